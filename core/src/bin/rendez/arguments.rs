@@ -1,0 +1,115 @@
+//! The command line's grammar and help.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser, Subcommand, value_parser};
+use rendez::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
+use rendez::{Format, Network, Options, Target};
+
+/// Multiparty session types under rendezvous communication
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Exit status: 0 everything holds; 1 a check fails; 2 the input or the call is wrong; 3 nothing fails, but something is unknown."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check every protocol, system and process
+    Check {
+        /// The documents, with `-` for standard input
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Print one JSON object per file, one per line
+        #[arg(long)]
+        json: bool,
+        /// The input's format, if the extension or the content does not tell
+        #[arg(long, value_name = "FORMAT")]
+        from: Option<Format>,
+        #[command(flatten)]
+        checking: Checking,
+    },
+    /// Print each protocol's projections as local types
+    Project {
+        #[command(flatten)]
+        input: Input,
+        /// Only this participant
+        #[arg(long)]
+        role: Option<String>,
+        /// Print automata, with the global states that each local state stands for
+        #[arg(long)]
+        knows: bool,
+    },
+    /// Write an item in another notation
+    Export {
+        #[command(flatten)]
+        input: Input,
+        #[arg(long, value_name = "FORMAT")]
+        to: Target,
+        /// Only this participant's automaton
+        #[arg(long)]
+        role: Option<String>,
+        /// A protocol's projections in place of its global automaton
+        #[arg(long)]
+        projections: bool,
+        #[command(flatten)]
+        checking: Checking,
+    },
+    /// Print a link that opens a document in the playground
+    Link {
+        #[command(flatten)]
+        input: Input,
+        /// The playground's address. Without it, only the part from `#` on is printed
+        #[arg(long, value_name = "URL", default_value = "", hide_default_value = true)]
+        base: String,
+        #[arg(long)]
+        network: Option<Network>,
+        /// How many messages a FIFO channel holds
+        #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
+        bound: Option<u32>,
+        /// Take FILE to be a link, and print the document in it
+        #[arg(long)]
+        decode: bool,
+    },
+    /// Print the protocol that is realizable exactly if a Turing machine does not accept
+    Turing {
+        /// The machine, with `-` for standard input
+        file: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// The document, with `-` for standard input
+    pub file: PathBuf,
+    /// The input's format, if the extension or the content does not tell
+    #[arg(long, value_name = "FORMAT")]
+    pub from: Option<Format>,
+    /// The protocol, system or process to use
+    #[arg(long, value_name = "NAME")]
+    pub item: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Checking {
+    #[arg(long, default_value = "rendezvous")]
+    network: Network,
+    /// How many messages a FIFO channel holds
+    #[arg(long, value_name = "K", default_value_t = DEFAULT_BOUND, value_parser = value_parser!(u32).range(1..))]
+    bound: u32,
+    /// The steps that deciding one item may take
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
+    budget: u64,
+}
+
+impl Checking {
+    pub fn options(&self) -> Options {
+        let mut options = Options::default();
+        (options.network, options.bound, options.budget) = (self.network, self.bound, self.budget);
+        options
+    }
+}

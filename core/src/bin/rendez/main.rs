@@ -1,0 +1,171 @@
+//! The `rendez` command.
+
+mod arguments;
+mod render;
+
+use std::io::{IsTerminal, Read, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use arguments::{Arguments, Checking, Command, Input};
+use clap::Parser;
+use render::Renderer;
+use rendez::limits::MAX_FILE_BYTES;
+use rendez::{Document, Format, ItemKind, Link, Report, Selection, Status, Target};
+
+fn main() -> ExitCode {
+    let status = run(Arguments::parse().command).unwrap_or_else(|message| {
+        _ = writeln!(std::io::stderr(), "{message}");
+        Status::BadInput
+    });
+    ExitCode::from(match status {
+        Status::Holds => 0,
+        Status::Fails => 1,
+        Status::BadInput => 2,
+        Status::Unknown => 3,
+    })
+}
+
+/// The error is ready to print.
+type Outcome<T = Status> = Result<T, String>;
+
+fn run(command: Command) -> Outcome {
+    let text = match command {
+        Command::Check { files, json, from, checking } => {
+            return files.iter().try_fold(Status::Holds, |worst, file| {
+                Ok(worst.max(check(file, from, &checking, json, files.len() > 1)?))
+            });
+        }
+        Command::Project { input, role, knows } => {
+            let (document, mut selection) = (open_readable(&input)?, Selection::default());
+            (selection.role, selection.knowledge) = (role, knows);
+            let protocols = document.items_of(ItemKind::Protocol);
+            let names = if input.item.is_some() || protocols.is_empty() {
+                vec![input.item]
+            } else {
+                protocols.into_iter().map(Some).collect()
+            };
+            let texts = names.into_iter().map(|name| {
+                selection.item = name;
+                document.export(Target::LocalTypes, &selection).map_err(failure)
+            });
+            texts.collect::<Outcome<Vec<String>>>()?.join("\n")
+        }
+        Command::Export { input, to, role, projections, checking } => {
+            let (document, mut selection) = (open_readable(&input)?, Selection::default());
+            (selection.item, selection.role, selection.projections, selection.options) =
+                (input.item, role, projections, checking.options());
+            document.export(to, &selection).map_err(failure)?
+        }
+        Command::Link { input, decode: true, .. } => {
+            Link::decode(&input.file.to_string_lossy()).map_err(failure)?.source
+        }
+        Command::Link { input, base, network, bound, .. } => {
+            let document = open(&input.file, input.from).map_err(failure)?;
+            // A document with mistakes is worth sharing, but one that could not be decoded has no text.
+            if document.source().is_empty() {
+                return Err(Renderer::for_errors(&input.file, "").diagnostics(document.diagnostics()));
+            }
+            let mut link = Link::new(document.source());
+            link.format =
+                Some(document.format()).filter(|format| *format != Format::detect(document.source()));
+            (link.item, link.network, link.bound) = (input.item, network, bound);
+            format!("{base}{}\n", link.encode())
+        }
+        Command::Turing { file } => {
+            let bytes = read(&file).map_err(failure)?;
+            let source = rendez::decode(&bytes)
+                .map_err(|error| Renderer::for_errors(&file, "").diagnostics(&[*error]))?;
+            rendez::turing_protocol(&source)
+                .map_err(|error| Renderer::for_errors(&file, &source).diagnostics(&[*error]))?
+        }
+    };
+    print(&text).map(|()| Status::Holds)
+}
+
+fn check(
+    file: &Path,
+    format: Option<Format>,
+    checking: &Checking,
+    json: bool,
+    is_one_of_many: bool,
+) -> Outcome {
+    let document = open(file, format);
+    let report =
+        document.as_ref().map_or_else(Report::of_error, |document| document.check(&checking.options()));
+    if json {
+        #[derive(serde::Serialize)]
+        struct Line<'a> {
+            #[serde(flatten)]
+            report: &'a Report,
+            file: &'a str,
+        }
+        print(
+            &(serde_json::to_string(&Line { report: &report, file: &file.to_string_lossy() })
+                .map_err(failure)?
+                + "\n"),
+        )?;
+    } else {
+        let source = document.as_ref().map_or("", Document::source);
+        if !report.diagnostics.is_empty() {
+            _ = writeln!(
+                std::io::stderr(),
+                "{}",
+                Renderer::for_errors(file, source).diagnostics(&report.diagnostics)
+            );
+        }
+        let renderer = Renderer { file, source, colour: wants_colour(std::io::stdout().is_terminal()) };
+        print(&report.items.iter().map(|item| renderer.item(item, is_one_of_many)).collect::<String>())?;
+    }
+    // Freeing a large document would only delay the exit.
+    if !is_one_of_many {
+        std::mem::forget(document);
+    }
+    Ok(report.status())
+}
+
+fn wants_colour(is_terminal: bool) -> bool {
+    is_terminal && std::env::var_os("NO_COLOR").is_none()
+}
+
+fn failure(cause: impl std::fmt::Display) -> String {
+    format!("error: {}", render::printable(&cause.to_string()))
+}
+
+/// Reads just enough of a file to tell that it is too large.
+fn read(file: &Path) -> Result<Vec<u8>, String> {
+    let input: std::io::Result<Box<dyn Read>> = match file.to_str() {
+        Some("-") => Ok(Box::new(std::io::stdin())),
+        _ => std::fs::File::open(file).map(|file| Box::new(file) as Box<dyn Read>),
+    };
+    let mut bytes = Vec::new();
+    let outcome = input.and_then(|input| input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    outcome.map(|_| bytes).map_err(|error| format!("Cannot read {}: {error}.", file.display()))
+}
+
+fn open(file: &Path, format: Option<Format>) -> Result<Document, String> {
+    Ok(Document::from_bytes(&read(file)?, format.or_else(|| Format::from_file_name(&file.to_string_lossy()))))
+}
+
+fn open_readable(input: &Input) -> Outcome<Document> {
+    let document = open(&input.file, input.from).map_err(failure)?;
+    let problems = Renderer::for_errors(&input.file, document.source()).diagnostics(document.diagnostics());
+    if document.has_errors() {
+        return Err(problems);
+    }
+    if !problems.is_empty() {
+        _ = writeln!(std::io::stderr(), "{problems}");
+    }
+    Ok(document)
+}
+
+/// A reader that has stopped listening, as `head` does, is no error.
+fn print(text: &str) -> Outcome<()> {
+    let mut output = std::io::stdout().lock();
+    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+            Err(failure(format!("Cannot write the output: {error}.")))
+        }
+        _ => Ok(()),
+    }
+}

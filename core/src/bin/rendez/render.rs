@@ -1,0 +1,107 @@
+//! Reports and diagnostics for the terminal.
+
+use std::fmt::Write;
+use std::io::IsTerminal;
+use std::ops::Range;
+use std::path::Path;
+
+use annotate_snippets::{AnnotationKind, Group, Level, Origin, Snippet};
+use rendez::{Diagnostic, ItemReport, Label, Severity, Status};
+
+pub struct Renderer<'a> {
+    pub file: &'a Path,
+    pub source: &'a str,
+    pub colour: bool,
+}
+
+/// The user's text with nothing in it that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, "\u{fffd}")
+}
+
+impl<'a> Renderer<'a> {
+    pub fn for_errors(file: &'a Path, source: &'a str) -> Self {
+        Renderer { file, source, colour: crate::wants_colour(std::io::stderr().is_terminal()) }
+    }
+
+    pub fn item(&self, item: &ItemReport, with_file: bool) -> String {
+        let (mark, colour) = match item.status() {
+            Status::Holds => ('✓', 32),
+            Status::Unknown => ('?', 33),
+            Status::Fails | Status::BadInput => ('✗', 31),
+        };
+        let mark = if self.colour { format!("\x1b[1;{colour}m{mark}\x1b[0m") } else { mark.to_string() };
+        let file = if with_file { format!("{}: ", self.file.display()) } else { String::new() };
+        let mut text = format!("{mark} {}\n", printable(&format!("{file}{}: {}", item.name, item.summary)));
+        let mut sentences: Vec<&String> = Vec::new();
+        if let Some(witness) = &item.witness {
+            for (number, step) in (1..).zip(&witness.run) {
+                let note =
+                    if witness.lost_after == Some(number) { "    ← no way back from here" } else { "" };
+                _ = writeln!(text, "  {number:>3}. {}{note}", printable(&step.to_string()));
+            }
+            sentences.extend(&witness.explanation);
+        }
+        let says_more = item.status() == Status::Unknown || item.fifo.is_some() || item.process.is_some();
+        sentences.extend(item.reasons.iter().filter(|_| says_more));
+        sentences.into_iter().fold(text, |text, sentence| text + "  " + &printable(sentence) + "\n")
+    }
+
+    pub fn diagnostics(&self, diagnostics: &[Diagnostic]) -> String {
+        diagnostics.iter().map(|diagnostic| self.diagnostic(diagnostic)).collect::<Vec<String>>().join("\n\n")
+    }
+
+    fn diagnostic(&self, diagnostic: &Diagnostic) -> String {
+        let level = match diagnostic.severity {
+            Severity::Error => Level::ERROR,
+            Severity::Warning => Level::WARNING,
+            _ => Level::NOTE,
+        };
+        let path = if self.file == Path::new("-") { "<stdin>".into() } else { self.file.to_string_lossy() };
+        let mut group = Group::with_title(level.primary_title(printable(&diagnostic.label.message)));
+        let labels: Vec<&Label> = std::iter::once(&diagnostic.label).chain(&diagnostic.related).collect();
+        match self.lines_around(&labels) {
+            Some((range, first_line)) => {
+                let annotations = labels.iter().enumerate().map(|(at, label)| {
+                    let span = label.span.start - range.start..label.span.end - range.start;
+                    if at == 0 {
+                        AnnotationKind::Primary.span(span)
+                    } else {
+                        AnnotationKind::Context.span(span).label(printable(&label.message))
+                    }
+                });
+                group = group.element(
+                    Snippet::source(&self.source[range.clone()])
+                        .path(&*path)
+                        .line_start(first_line)
+                        .annotations(annotations),
+                );
+            }
+            None => {
+                group =
+                    group.element(Origin::path(&*path).line(labels[0].line).char_column(labels[0].column));
+                let notes = labels[1..]
+                    .iter()
+                    .map(|it| format!("line {}, column {}: {}", it.line, it.column, printable(&it.message)));
+                group = group.elements(notes.map(|note| Level::NOTE.message(note)));
+            }
+        }
+        group = group.elements(diagnostic.hint.iter().map(|hint| Level::HELP.message(printable(hint))));
+        let renderer = if self.colour {
+            annotate_snippets::Renderer::styled()
+        } else {
+            annotate_snippets::Renderer::plain()
+        };
+        renderer.render(&[group])
+    }
+
+    /// The whole lines that hold all the labels, and the first one's number, unless they are too long to show.
+    fn lines_around(&self, labels: &[&Label]) -> Option<(Range<usize>, usize)> {
+        const MOST_BYTES: usize = 20_000;
+        let first = labels.iter().min_by_key(|label| label.span.start)?;
+        let last = labels.iter().map(|label| label.span.end).max()?;
+        let start = self.source.get(..first.span.start)?.rfind('\n').map_or(0, |at| at + 1);
+        let end = self.source.get(last..)?.find('\n').map_or(self.source.len(), |at| last + at);
+        (1..MOST_BYTES).contains(&(end - start)).then_some((start..end, first.line))
+    }
+}

@@ -1,0 +1,159 @@
+//! Errors, warnings and notes, each tied to a place in the source.
+
+use serde::{Deserialize, Serialize};
+
+use crate::limits::MAX_DIAGNOSTICS;
+
+/// A range of bytes in the UTF-8 source.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub struct Span {
+    pub start: usize,
+    pub end: usize,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Severity {
+    Error,
+    Warning,
+    Note,
+}
+
+/// Something to tell the author about a document.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Diagnostic {
+    pub severity: Severity,
+    #[serde(flatten)]
+    pub label: Label,
+    /// What to do about it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub hint: Option<String>,
+    /// The other places involved.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub related: Vec<Label>,
+    /// A type error fails a check. Any other error means that the input could not be read.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub type_error: bool,
+}
+
+/// A message and its place. Lines and columns count from 1, columns in characters.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Label {
+    pub message: String,
+    pub line: usize,
+    pub column: usize,
+    pub span: Span,
+}
+
+/// Boxed, so that the recursive parsers' stack frames stay small.
+pub(crate) type Fallible<T> = Result<T, Box<Diagnostic>>;
+
+impl Span {
+    pub(crate) fn new(start: usize, end: usize) -> Span {
+        Span { start, end }
+    }
+
+    pub(crate) fn to(self, other: Span) -> Span {
+        Span::new(self.start.min(other.start), self.end.max(other.end))
+    }
+}
+
+impl Label {
+    fn new(span: Span, message: impl Into<String>) -> Label {
+        Label { message: message.into(), line: 1, column: 1, span }
+    }
+}
+
+impl Diagnostic {
+    fn new(severity: Severity, span: Span, message: impl Into<String>) -> Self {
+        let label = Label::new(span, message);
+        Diagnostic { severity, label, hint: None, related: Vec::new(), type_error: false }
+    }
+
+    pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
+        Self::new(Severity::Error, span, message)
+    }
+
+    pub(crate) fn warning(span: Span, message: impl Into<String>) -> Self {
+        Self::new(Severity::Warning, span, message)
+    }
+
+    pub(crate) fn note(span: Span, message: impl Into<String>) -> Self {
+        Self::new(Severity::Note, span, message)
+    }
+
+    pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
+        Diagnostic { hint: Some(hint.into()), ..self }
+    }
+
+    pub(crate) fn also(mut self, span: Span, message: impl Into<String>) -> Self {
+        self.related.push(Label::new(span, message));
+        self
+    }
+
+    /// Replaces the hint with "did you mean", if one of `known` is close to `name`.
+    pub(crate) fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+        match closest(name, known) {
+            Some(candidate) => self.hint(format!("Did you mean `{candidate}`?")),
+            None => self,
+        }
+    }
+
+    pub(crate) fn fail<T>(self) -> Fallible<T> {
+        Err(Box::new(self))
+    }
+
+    /// Whether this makes the document bad input, as opposed to failing a check.
+    pub fn is_input_error(&self) -> bool {
+        self.severity == Severity::Error && !self.type_error
+    }
+}
+
+/// The name among `known` that `name` is most likely a misspelling of.
+pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    const LONGEST_NAME: usize = 64;
+    const MOST_CANDIDATES: usize = 500;
+    if name.len() > LONGEST_NAME {
+        return None;
+    }
+    let folded = name.to_lowercase();
+    known
+        .into_iter()
+        .take(MOST_CANDIDATES)
+        .filter(|candidate| *candidate != name && candidate.len() <= LONGEST_NAME)
+        .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
+        .filter(|(distance, _)| *distance <= (name.chars().count() / 3).max(1))
+        .min()
+        .map(|(_, candidate)| candidate)
+}
+
+/// Orders the diagnostics, drops repeats and any surplus, and fills in lines and columns.
+pub(crate) fn finish(diagnostics: &mut Vec<Diagnostic>, source: &str) {
+    let rank = |it: &Diagnostic| (it.severity, it.type_error, it.label.span);
+    diagnostics.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.label.message.cmp(&b.label.message)));
+    diagnostics.dedup_by(|a, b| a.label.span == b.label.span && a.label.message == b.label.message);
+    if diagnostics.len() > MAX_DIAGNOSTICS {
+        let span = diagnostics[MAX_DIAGNOSTICS].label.span;
+        diagnostics.truncate(MAX_DIAGNOSTICS);
+        diagnostics.push(Diagnostic::note(span, format!("Only the first {MAX_DIAGNOSTICS} problems are shown.")));
+    }
+    let mut labels: Vec<&mut Label> =
+        diagnostics.iter_mut().flat_map(|it| std::iter::once(&mut it.label).chain(&mut it.related)).collect();
+    labels.sort_by_key(|label| label.span.start);
+    let mut characters = source.char_indices().peekable();
+    let (mut line, mut column) = (1, 1);
+    for label in labels {
+        while let Some((at, character)) = characters.next_if(|(at, _)| *at < label.span.start) {
+            match character {
+                '\r' if source[at..].starts_with("\r\n") => {}
+                '\n' | '\r' => (line, column) = (line + 1, 1),
+                '\u{feff}' if at == 0 => {}
+                _ => column += 1,
+            }
+        }
+        (label.line, label.column) = (line, column);
+    }
+}

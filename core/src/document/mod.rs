@@ -1,0 +1,82 @@
+//! A parsed and compiled document: the entry point of the library.
+
+mod model;
+mod sorts;
+mod warnings;
+
+pub(crate) use model::{Meaning, Model, defined_twice};
+pub(crate) use sorts::{Endpoint, Type};
+
+use crate::diagnostic::{self, Diagnostic};
+use crate::report::ItemKind;
+use crate::syntax::{self, Format};
+
+/// A document that has been read and compiled. Reading never fails: what is wrong is in
+/// [`Document::diagnostics`], and the items that could be read can still be checked.
+pub struct Document {
+    source: String,
+    format: Format,
+    diagnostics: Vec<Diagnostic>,
+    pub(crate) model: Model,
+}
+
+/// The text in a file's bytes, read as [`Document::from_bytes`] reads it.
+pub fn decode(bytes: &[u8]) -> Result<String, Box<Diagnostic>> {
+    syntax::decode::decode(bytes).map(|(text, _)| text)
+}
+
+impl Document {
+    /// Reads `source`. With no format given, it is detected from the content.
+    pub fn parse(source: &str, format: Option<Format>) -> Document {
+        Document::read(source.to_owned(), format, Vec::new())
+    }
+
+    /// Reads a file's bytes, in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends.
+    pub fn from_bytes(bytes: &[u8], format: Option<Format>) -> Document {
+        match syntax::decode::decode(bytes) {
+            Ok((source, note)) => Document::read(source, format, Vec::from_iter(note)),
+            Err(error) => {
+                let (source, format) = (String::new(), format.unwrap_or_default());
+                Document { source, format, diagnostics: vec![*error], model: Model::default() }
+            }
+        }
+    }
+
+    fn read(source: String, format: Option<Format>, mut diagnostics: Vec<Diagnostic>) -> Document {
+        let format = format.unwrap_or_else(|| Format::detect(&source));
+        let tree = syntax::parse(&source, format, &mut diagnostics);
+        let model = Model::build(tree, format, &mut diagnostics);
+        diagnostic::finish(&mut diagnostics, &source);
+        Document { source, format, diagnostics, model }
+    }
+
+    /// The text that spans refer to.
+    pub fn source(&self) -> &str {
+        &self.source
+    }
+
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// What was found while reading. Type errors are found by [`Document::check`].
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
+    }
+
+    /// Whether some of the document could not be read.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(Diagnostic::is_input_error)
+    }
+
+    /// The names of the protocols, systems and processes that could be read, in order. A process that
+    /// shares its name with a protocol or system goes by `Name (process)`.
+    pub fn items(&self) -> Vec<String> {
+        self.model.checkable().map(|item| self.model.key(item)).collect()
+    }
+
+    /// Those of [`Document::items`] that are of one kind.
+    pub fn items_of(&self, kind: ItemKind) -> Vec<String> {
+        self.model.checkable().filter(|item| self.model.kind(*item) == kind).map(|item| self.model.key(item)).collect()
+    }
+}

@@ -1,0 +1,134 @@
+//! What the types of payloads mean, and when two are equal.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Meaning, Model};
+use crate::automata::State;
+use crate::diagnostic::Diagnostic;
+use crate::prose::{code, list};
+use crate::protocol::decompile::Machine;
+use crate::protocol::{Role, StateNames};
+use crate::syntax::tree::{ItemKind, Sort};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Type {
+    /// `int`, `bool`, `string` or an opaque sort. Such values may be copied and dropped.
+    Base(String),
+    Endpoint(Endpoint),
+    /// The type of something whose error has been reported. It fits everywhere.
+    Unknown,
+}
+
+/// A state of one participant's automaton in a protocol, system or `type` item.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Endpoint {
+    pub item: usize,
+    pub role: Role,
+    pub state: State,
+}
+
+static UNNAMED: StateNames = StateNames(Vec::new());
+
+impl Model {
+    pub fn type_of(&self, sort: &Sort) -> Type {
+        let start = |item: usize, role: Role| Type::Endpoint(Endpoint { item, role, state: 0 });
+        match sort {
+            Sort::Named(name) => match self.find(name).map(|item| (item, &self.meanings[item])) {
+                Some((item, Meaning::Type(local))) => start(item, local.role),
+                Some((_, Meaning::Broken)) => Type::Unknown,
+                _ => Type::Base(name.clone()),
+            },
+            Sort::Endpoint { system, role } => {
+                let found = self.find(system).and_then(|item| Some(start(item, self.system(item)?.alphabet.role(role)?)));
+                found.unwrap_or(Type::Unknown)
+            }
+        }
+    }
+
+    /// The automaton that an endpoint's state belongs to.
+    pub fn machine(&self, endpoint: Endpoint) -> Machine<'_> {
+        match &self.meanings[endpoint.item] {
+            Meaning::Type(local) => Machine { dfa: &local.dfa, alphabet: &local.alphabet, owner: Some(local.role), names: &UNNAMED },
+            _ => self.system(endpoint.item).expect("an endpoint is only made from a system").machine(endpoint.role),
+        }
+    }
+
+    /// Whether two types have the same participant and the same behaviour, payloads included. The pairs
+    /// under comparison are assumed equal, which makes the test coinductive.
+    pub fn same_type(&self, a: &Type, b: &Type) -> bool {
+        let (mut pending, mut assumed) = (vec![(a.clone(), b.clone())], FxHashSet::default());
+        while let Some(pair) = pending.pop() {
+            match pair {
+                (Type::Unknown, _) | (_, Type::Unknown) => {}
+                (a, b) if a == b => {}
+                (Type::Endpoint(a), Type::Endpoint(b)) if !assumed.insert((a, b)) => {}
+                (Type::Endpoint(a), Type::Endpoint(b)) => {
+                    let (left, right) = (self.behaviour(a), self.behaviour(b));
+                    if left.0 != right.0 {
+                        return false;
+                    }
+                    pending.extend(left.1.into_iter().zip(right.1));
+                }
+                _ => return false,
+            }
+        }
+        true
+    }
+
+    /// What a state shows at once, and the types of its payloads and successors, in a matching order.
+    fn behaviour(&self, endpoint: Endpoint) -> (impl PartialEq, Vec<Type>) {
+        let Machine { dfa, alphabet, .. } = self.machine(endpoint);
+        let mut edges: Vec<_> = dfa.edges(endpoint.state).iter().map(|edge| (alphabet.message(edge.letter), edge.to)).collect();
+        let shape = |it: &crate::protocol::Message| {
+            (alphabet.name(it.from).to_owned(), alphabet.name(it.to).to_owned(), it.label.clone(), it.payload.len())
+        };
+        edges.sort_by_cached_key(|(message, _)| (shape(message), message.payload.clone()));
+        let types = edges.iter().flat_map(|(message, state)| {
+            let next = Type::Endpoint(Endpoint { state: *state, ..endpoint });
+            message.payload.iter().map(|sort| self.type_of(sort)).chain([next])
+        });
+        let shapes: Vec<_> = edges.iter().map(|(message, _)| shape(message)).collect();
+        ((alphabet.name(endpoint.role).to_owned(), dfa.is_final(endpoint.state), shapes), types.collect())
+    }
+}
+
+/// Finds the payload types that are spelt differently under one label, but behave alike.
+pub fn aliases(model: &Model) -> FxHashMap<Sort, Sort> {
+    const MOST_SORTS: usize = 200;
+    let mut sorts: Vec<&Sort> = Vec::new();
+    for alphabet in (0..model.meanings.len()).filter_map(|item| model.alphabet(item)) {
+        sorts.extend(alphabet.twins().into_iter().flatten().flat_map(|letter| &alphabet.message(letter).payload));
+    }
+    sorts.sort();
+    sorts.dedup();
+    let typed = sorts.into_iter().map(|sort| (sort, model.type_of(sort)));
+    let typed: Vec<(&Sort, Type)> = typed.filter(|(_, it)| matches!(it, Type::Endpoint(_))).take(MOST_SORTS).collect();
+    let alias = |(at, (sort, own)): (usize, &(&Sort, Type))| {
+        typed[..at].iter().find(|(_, earlier)| model.same_type(earlier, own)).map(|(first, _)| ((*sort).clone(), (*first).clone()))
+    };
+    typed.iter().enumerate().filter_map(alias).collect()
+}
+
+/// Reports each `Name@role` that names no participant.
+pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
+    for item in &model.tree.items {
+        let parameters = if let ItemKind::Def { parameters, .. } = &item.kind { &parameters[..] } else { &[] };
+        let payloads = item.kind.bodies().into_iter().flat_map(|body| body.actions()).flat_map(|action| &action.payload);
+        for written in payloads.chain(parameters.iter().map(|(_, sort)| sort)) {
+            let Sort::Endpoint { system, role } = &written.sort else { continue };
+            let error = |message: String| Diagnostic::error(written.span, message);
+            match model.find(system).map(|found| (&model.meanings[found], model.alphabet(found))) {
+                Some((Meaning::Broken, _)) => {}
+                Some((Meaning::Protocol(_) | Meaning::System(_), Some(alphabet))) if alphabet.role(role).is_none() => {
+                    let hint = format!("Its participants are {}.", list(alphabet.names().map(code), "and"));
+                    diagnostics.push(error(format!("{} has no participant {}.", code(system), code(role))).hint(hint));
+                }
+                Some((Meaning::Protocol(_) | Meaning::System(_), _)) => {}
+                _ => {
+                    let known = model.names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
+                    diagnostics.push(error(format!("There is no protocol or system called {}.", code(system))).suggest(system, known));
+                }
+            }
+        }
+    }
+}

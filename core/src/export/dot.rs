@@ -1,0 +1,47 @@
+//! Automata for Graphviz, in the form that the DOT importer reads back.
+
+use std::fmt::Write;
+
+use crate::protocol::decompile::Machine;
+
+pub fn write(name: &str, machines: &[Machine]) -> String {
+    let mut text = format!("digraph {} {{\n  rankdir=LR;\n  node [shape=circle];\n", quote(name));
+    for (number, machine) in machines.iter().enumerate() {
+        let Some(owner) = machine.owner.map(|owner| machine.alphabet.name(owner)) else {
+            automaton(&mut text, *machine, "", "  ");
+            continue;
+        };
+        _ = writeln!(text, "  subgraph cluster_{number} {{\n    label={0};\n    participant={0};", quote(owner));
+        automaton(&mut text, *machine, &format!("{number}:"), "    ");
+        text += "  }\n";
+    }
+    text + "}\n"
+}
+
+/// `prefix` keeps the nodes of several automata apart.
+fn automaton(text: &mut String, machine: Machine, prefix: &str, indent: &str) {
+    let Machine { dfa, alphabet, owner, names } = machine;
+    let node = |state| quote(&format!("{prefix}{}", names.of(state)));
+    let mut marker = format!("{prefix}start");
+    while names.0.iter().any(|name| format!("{prefix}{name}") == marker) {
+        marker.push('_');
+    }
+    let marker = quote(&marker);
+    _ = writeln!(text, "{indent}{marker} [shape=none, label=\"\", width=0, height=0];");
+    for state in dfa.states() {
+        let shape = if dfa.is_final(state) { ", shape=doublecircle" } else { "" };
+        let class = if machine.is_idle(state) { ", class=idle" } else { "" };
+        _ = writeln!(text, "{indent}{} [label={}{shape}{class}];", node(state), quote(&names.of(state)));
+    }
+    _ = writeln!(text, "{indent}{marker} -> {};", node(0));
+    for (from, edge) in dfa.all_edges() {
+        let (shown, exact) = (alphabet.show(edge.letter, owner), alphabet.notation(edge.letter, owner));
+        let message = if shown == exact { String::new() } else { format!(", message={}", quote(&exact)) };
+        _ = writeln!(text, "{indent}{} -> {} [label={}{message}];", node(from), node(edge.to), quote(&shown));
+    }
+}
+
+/// Graphviz reads entities even in plain strings.
+fn quote(text: &str) -> String {
+    crate::syntax::print::quote(&text.replace('&', "&amp;"))
+}

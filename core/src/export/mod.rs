@@ -1,0 +1,208 @@
+//! Writes an item in other notations. Each writer escapes the user's names, so that they stay text.
+
+mod charts;
+mod dot;
+mod notation;
+mod promela;
+mod skeleton;
+mod tikz;
+
+use serde::{Deserialize, Serialize};
+
+use crate::automata::Dfa;
+use crate::budget::{Budget, Exhausted};
+use crate::document::{Document, Meaning};
+use crate::limits::MAX_COMPILE_STEPS;
+use crate::process::Program;
+use crate::prose::{code, list};
+use crate::protocol::decompile::Machine;
+use crate::protocol::{Protocol, Role};
+use crate::report::{Network, Options, Step};
+use crate::system::System;
+use crate::system::fifo::Event;
+
+/// What [`Document::export`] can write.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Target {
+    /// The whole document in Rendez's notation
+    Rdv,
+    /// Automata for Graphviz
+    Dot,
+    /// Automata as a LaTeX document
+    Tikz,
+    /// The system for SPIN, with rendezvous channels
+    Promela,
+    /// A protocol's projections as local types
+    #[cfg_attr(feature = "cli", value(alias = "local"))]
+    LocalTypes,
+    /// A protocol's projections as a `system` that implements it, to append to the document
+    System,
+    /// Well-typed processes for a protocol or system, to append to the document
+    Processes,
+    /// A run as a Mermaid sequence diagram
+    Mermaid,
+    /// A run as a PlantUML sequence diagram
+    Plantuml,
+    /// A run as a LaTeX document
+    TikzRun,
+}
+
+/// What to export. Start from [`Selection::default`] and set fields.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Selection {
+    /// One of [`Document::items`]. The default is the last.
+    pub item: Option<String>,
+    /// Only this participant's automaton.
+    pub role: Option<String>,
+    /// A protocol's projections in place of its global automaton.
+    pub projections: bool,
+    /// With local types, the global states that each local state stands for.
+    pub knowledge: bool,
+    /// The run to draw. The default is the counterexample, or failing that a short run.
+    pub run: Option<Vec<Step>>,
+    /// How that counterexample is looked for.
+    pub options: Options,
+}
+
+/// Why something cannot be exported.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct ExportError(String);
+
+type Exported<T = String> = Result<T, ExportError>;
+
+impl Document {
+    pub fn export(&self, target: Target, selection: &Selection) -> Result<String, ExportError> {
+        if target == Target::Rdv {
+            return notation::document(self);
+        }
+        let Some(item) = self.model.select(selection.item.as_deref()) else {
+            let items = list(self.items().into_iter().map(code), "and");
+            return Err(ExportError(match &selection.item {
+                Some(name) if !items.is_empty() => format!("There is no item called {}. The document has {items}.", code(name)),
+                _ => "The document has no protocol, system or process to export.".to_owned(),
+            }));
+        };
+        let subject = Subject { document: self, item, selection };
+        match target {
+            Target::Dot => subject.with_machines(|machines| dot::write(subject.name(), machines)),
+            Target::Tikz => subject.with_machines(tikz::automata),
+            Target::Promela => Ok(promela::write(subject.name(), subject.system()?)),
+            Target::LocalTypes | Target::System | Target::Rdv => notation::system(subject, target == Target::System),
+            Target::Processes => skeleton::write(subject),
+            Target::Mermaid => Ok(charts::mermaid(&subject.chart()?)),
+            Target::Plantuml => Ok(charts::plantuml(&subject.chart()?)),
+            Target::TikzRun => Ok(tikz::chart(&subject.chart()?)),
+        }
+    }
+}
+
+/// The item being exported.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    document: &'a Document,
+    item: usize,
+    selection: &'a Selection,
+}
+
+impl<'a> Subject<'a> {
+    fn name(self) -> &'a str {
+        &self.document.model.name(self.item).text
+    }
+
+    fn protocol(self) -> Option<&'a Protocol> {
+        self.document.model.protocol(self.item)
+    }
+
+    fn system(self) -> Exported<&'a System> {
+        match &self.document.model.meanings[self.item] {
+            Meaning::Protocol(protocol) => protocol.canonical().map_err(|limit| too_large("Projecting", limit)),
+            Meaning::System(written) => Ok(&written.system),
+            _ => Err(ExportError(format!("{} is a process. Choose a protocol or a system for this export.", code(self.name())))),
+        }
+    }
+
+    fn roles(self) -> Exported<Vec<Role>> {
+        let alphabet = &self.system()?.alphabet;
+        let Some(name) = &self.selection.role else { return Ok(alphabet.roles().collect()) };
+        let known = || list(alphabet.names().map(code), "and");
+        let unknown = || ExportError(format!("{} has no participant {}. It has {}.", code(self.name()), code(name), known()));
+        alphabet.role(name).map(|role| vec![role]).ok_or_else(unknown)
+    }
+
+    fn with_machines(self, write: impl FnOnce(&[Machine]) -> String) -> Exported {
+        if let Some(protocol) = self.protocol().filter(|_| self.selection.role.is_none() && !self.selection.projections) {
+            let dfa: &Dfa = &*protocol.whole().map_err(|limit| too_large("The shuffle of `||`", limit))?;
+            return Ok(write(&[Machine { dfa, alphabet: &protocol.alphabet, owner: None, names: &protocol.state_names }]));
+        }
+        let system = self.system()?;
+        Ok(write(&self.roles()?.into_iter().map(|role| system.machine(role)).collect::<Vec<Machine>>()))
+    }
+
+    fn chart(self) -> Exported<crate::chart::Chart> {
+        let model = &self.document.model;
+        let roles = model.alphabet(self.item).into_iter().flat_map(|alphabet| alphabet.names()).map(|role| (None, role));
+        let run = self.selection.run.clone().or_else(|| {
+            let mut report = self.document.check_item(&model.key(self.item), &self.selection.options);
+            Some(report.items.pop()?.witness?.run)
+        });
+        Ok(crate::chart::Chart::new(roles, &run.map_or_else(|| self.sample_run(), Ok)?))
+    }
+
+    /// A shortest run that finishes, or the first steps of one that goes on.
+    fn sample_run(self) -> Exported<Vec<Step>> {
+        const LENGTH: usize = 12;
+        let options = self.selection.options;
+        if matches!(self.document.model.meanings[self.item], Meaning::Code) {
+            let program = Program::new(&self.document.model).map_err(|error| ExportError(error.label.message))?;
+            let (mut running, _) = program.start(self.item);
+            let steps = std::iter::from_fn(|| {
+                let (exchange, step) = running.steps(&program).next()?;
+                running.reduce(exchange, &program);
+                Some(step)
+            });
+            return Ok(steps.take(4 * LENGTH).collect());
+        }
+        let (system, mut budget) = (self.system()?, Budget::new(options.budget));
+        let shortest = system.completion(system.initial(), &mut budget).ok().flatten().filter(|run| !run.is_empty());
+        let mut configuration = system.initial();
+        let wander = std::iter::from_fn(|| {
+            let letter = *system.enabled(&configuration, &mut Budget::new(u64::MAX)).ok()?.first()?;
+            system.fire(&mut configuration, letter).then_some(letter)
+        });
+        let word = shortest.unwrap_or_else(|| wander.take(LENGTH).collect());
+        Ok(match options.network {
+            Network::Rendezvous => Step::of_word(&word, &system.alphabet),
+            Network::Fifo => Event::split(&word).into_iter().map(|event| Step::of_event(event, &system.alphabet)).collect(),
+        })
+    }
+
+    /// `wanted`, with primes added until no item of the document has that name.
+    fn fresh_name(self, wanted: String) -> String {
+        let taken: rustc_hash::FxHashSet<&str> = self.document.model.names_of(|_| true).collect();
+        std::iter::successors(Some(wanted), |name| Some(format!("{name}'"))).find(|name| !taken.contains(&**name)).unwrap_or_default()
+    }
+}
+
+fn too_large(what: &str, limit: Exhausted) -> ExportError {
+    ExportError(format!("{what} passes {}.", limit.limit(MAX_COMPILE_STEPS)))
+}
+
+/// The letters of the edges from one state to another, for each pair of states that has any.
+pub(crate) fn merged_edges(machine: Machine) -> Vec<(u32, u32, Vec<crate::automata::Letter>)> {
+    let mut edges: Vec<_> = machine.dfa.all_edges().map(|(from, edge)| (from, edge.to, edge.letter)).collect();
+    edges.sort_unstable();
+    let groups = edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
+    groups.map(|group| (group[0].0, group[0].1, group.iter().map(|edge| edge.2).collect())).collect()
+}
+
+impl std::fmt::Display for ExportError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for ExportError {}

@@ -1,0 +1,72 @@
+//! Exports in Rendez's own notation: a converted document, and projections as local types.
+
+use std::fmt::Write;
+
+use super::{ExportError, Exported, Subject, too_large};
+use crate::budget::Budget;
+use crate::document::Document;
+use crate::limits::MAX_COMPILE_STEPS;
+use crate::protocol::decompile::{Machine, unplaced};
+use crate::protocol::{Protocol, Role, knowledge};
+use crate::syntax::Format;
+use crate::syntax::print::{self, Quoted};
+use crate::syntax::tree::{Body, Item, ItemKind};
+use crate::system::System;
+
+pub fn document(document: &Document) -> Exported {
+    if document.format() == Format::Rdv {
+        return Ok(document.source().to_owned());
+    }
+    if let Some(error) = document.diagnostics().iter().find(|it| it.is_input_error()) {
+        return Err(ExportError(format!("Line {} must be mended first, or part of the document would be lost.", error.label.line)));
+    }
+    let model = &document.model;
+    let mut texts: Vec<String> = model.tree.items.iter().map(print::item).collect();
+    // Scribble's loops may be unguarded, and ours may not. Such a protocol is written from its automaton.
+    let converted = Document::parse(&texts.join("\n"), Some(Format::Rdv));
+    for (item, text) in texts.iter_mut().enumerate() {
+        let reads_back = converted.model.find(&model.name(item).text).is_some_and(|it| converted.model.protocol(it).is_some());
+        if let Some(protocol) = model.protocol(item).filter(|_| !reads_back) {
+            let dfa = protocol.whole().map_err(|limit| too_large("The shuffle of `par`", limit))?;
+            let body = Machine { dfa: &dfa, alphabet: &protocol.alphabet, owner: None, names: &protocol.state_names }.to_body();
+            *text = print::item(&Item { name: model.name(item).clone(), kind: ItemKind::Protocol(body) });
+        }
+    }
+    Ok(texts.join("\n"))
+}
+
+pub fn system(subject: Subject, implements: bool) -> Exported {
+    let (system, roles) = (subject.system()?, subject.roles()?);
+    if roles.is_empty() {
+        return Err(ExportError(format!("`{}` has no participants.", subject.name())));
+    }
+    let is_partial = subject.selection.role.is_some();
+    let (protocol, mut text) = (subject.protocol(), String::new());
+    let mut bodies = Vec::new();
+    for role in roles {
+        let machine = system.machine(role);
+        let knowing = protocol.filter(|_| subject.selection.knowledge);
+        text += &knowing.map_or(Ok(String::new()), |protocol| comments(protocol, system, role))?;
+        let body = if knowing.is_some() { Body::Automaton(machine.to_automaton()) } else { machine.to_body() };
+        bodies.push((unplaced(system.alphabet.name(role)), body));
+    }
+    let (name, kind) = match bodies.pop_if(|_| is_partial) {
+        Some((role, body)) => (format!("{}_{}", subject.name(), role.text), ItemKind::Type { role, body }),
+        None => {
+            let implements = (implements && protocol.is_some()).then(|| unplaced(subject.name()));
+            (format!("{}_local", subject.name()), ItemKind::System { implements, roles: bodies })
+        }
+    };
+    Ok(text + &print::item(&Item { name: unplaced(subject.fresh_name(name)), kind }))
+}
+
+fn comments(protocol: &Protocol, system: &System, role: Role) -> Exported {
+    let part = &protocol.parts[protocol.part_of_role()[role.index()]];
+    let known = knowledge(part, system.local(role), &system.alphabet, role, &mut Budget::new(MAX_COMPILE_STEPS));
+    let mut text = String::new();
+    for (local, states) in known.map_err(|limit| too_large("Listing what each state knows", limit))?.into_iter().enumerate() {
+        let states: Vec<String> = states.into_iter().map(|state| Quoted(&protocol.state_names.of(state)).to_string()).collect();
+        _ = writeln!(text, "// {} in state {local} knows that the protocol is in: {}", Quoted(system.alphabet.name(role)), states.join(", "));
+    }
+    Ok(text)
+}

@@ -1,0 +1,50 @@
+//! Multiparty session types under rendezvous communication, after Elaine Li and Felix Stutz, *Global
+//! Protocols under Rendezvous Synchrony: From Realizability to Type Checking*.
+//!
+//! Read a [`Document`], then [check](Document::check) or [export](Document::export) it.
+//!
+//! ```
+//! use rendez::{Document, Options, Verdict, WitnessKind};
+//!
+//! let document = Document::parse("p -> q : a . r -> t : a + p -> q : b . r -> t : b", None);
+//! let report = document.check(&Options::default());
+//! assert_eq!(report.items[0].verdict, Verdict::Unrealizable);
+//! assert_eq!(report.items[0].witness.as_ref().unwrap().kind, WitnessKind::Forbidden);
+//! ```
+
+// Parts of the checkers are there for the page alone.
+#![cfg_attr(not(feature = "playground"), allow(dead_code))]
+
+mod automata;
+mod budget;
+mod chart;
+mod diagnostic;
+mod document;
+mod export;
+pub mod limits;
+mod link;
+mod process;
+mod prose;
+mod protocol;
+mod realizability;
+mod report;
+#[cfg(feature = "playground")]
+#[doc(hidden)]
+pub mod stage;
+mod syntax;
+mod system;
+#[cfg(test)]
+mod testing;
+mod turing;
+
+pub use diagnostic::{Diagnostic, Label, Severity, Span};
+pub use document::{Document, decode};
+pub use export::{ExportError, Selection, Target};
+pub use link::{Link, LinkError};
+pub use realizability::{Method, WitnessKind};
+pub use report::{
+    Evidence, FifoReport, ItemKind, ItemReport, Network, Options, ProcessReport, Report, Status, Step, Verdict, Witness,
+};
+pub use syntax::Format;
+pub use system::fifo::Action;
+pub use turing::turing_protocol;

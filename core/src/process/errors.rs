@@ -1,0 +1,219 @@
+//! The wording of every type error.
+
+use super::Slot;
+use crate::automata::Letter;
+use crate::budget::Exhausted;
+use crate::diagnostic::{Diagnostic, Span, closest};
+use crate::document::{Endpoint, Model, Type};
+use crate::limits::MAX_COMPILE_STEPS;
+use crate::prose::{code, count, list};
+use crate::protocol::Alphabet;
+use crate::syntax::tree::{Branch, Direction, ItemKind, Name, Reference};
+
+fn error(span: Span, message: String) -> Diagnostic {
+    Diagnostic { type_error: true, ..Diagnostic::error(span, message) }
+}
+
+pub fn unknown_name<'a>(reference: &Reference, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+    let name = &reference.name;
+    let hint = match reference.role {
+        Some(_) => format!("Open it first, with `new {} : G in …`.", name.text),
+        None => "A variable is a parameter, or comes from an earlier receive.".to_owned(),
+    };
+    let noun = if reference.role.is_some() { "session" } else { "variable" };
+    error(name.span, format!("There is no {noun} called {} here.", code(&name.text))).hint(hint).suggest(&name.text, known)
+}
+
+pub fn unknown_role(role: &Name, system: &Name, alphabet: &Alphabet) -> Diagnostic {
+    let others = alphabet.names().filter(|name| role.text.len() > 1 || name.eq_ignore_ascii_case(&role.text));
+    error(role.span, format!("{} has no participant {}.", code(&system.text), code(&role.text)))
+        .hint(format!("Its participants are {}.", list(alphabet.names().map(code), "and")))
+        .suggest(&role.text, others)
+        .also(system.span, "The session follows this.")
+}
+
+pub fn unknown_system(system: &Name, model: &Model) -> Diagnostic {
+    let known = model.names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
+    error(system.span, format!("There is no protocol or system called {}.", code(&system.text))).suggest(&system.text, known)
+}
+
+/// Nothing is known of the process then, so this is no type error.
+pub fn unprojectable(system: &Name, limit: Exhausted) -> Diagnostic {
+    Diagnostic::error(system.span, format!("Projecting {} passes {}.", code(&system.text), limit.limit(MAX_COMPILE_STEPS)))
+}
+
+pub fn unknown_definition(name: &Name, model: &Model) -> Diagnostic {
+    let known = model.names_of(|kind| matches!(kind, ItemKind::Def { .. }));
+    error(name.span, format!("There is no definition called {}.", code(&name.text))).suggest(&name.text, known)
+}
+
+pub fn argument_count(definition: &Name, wanted: usize, given: usize, call: Span) -> Diagnostic {
+    error(call, format!("{} takes {}, but this call gives {given}.", code(&definition.text), count(wanted, "argument")))
+        .also(definition.span, "It is defined here.")
+}
+
+pub fn bound_twice(name: &Name, first: Span) -> Diagnostic {
+    error(name.span, format!("Two values are both called {}.", code(&name.text))).also(first, "The other is here.")
+}
+
+pub fn variable_with_role(reference: &Reference, binder: &Name) -> Diagnostic {
+    error(reference.span, format!("{} is a variable, so it already stands for one participant.", code(&binder.text)))
+        .hint(format!("Name only the partner, as in `{}[q]!m`.", binder.text))
+        .also(binder.span, "It is bound here.")
+}
+
+pub fn session_without_role(reference: &Reference, binder: &Name) -> Diagnostic {
+    error(reference.span, format!("{} is a whole session. Say whose endpoint is meant.", code(&binder.text)))
+        .hint(format!("`{0}[p]` is p's endpoint, and `{0}[p][q]!m` sends `m` from p to q.", binder.text))
+        .also(binder.span, "It is opened here.")
+}
+
+pub fn not_an_endpoint(slot: Slot, sort: &str, span: Span) -> Diagnostic {
+    error(span, format!("{} holds a value of type {}, so nothing can be sent or received on it.", code(slot), code(sort)))
+        .also(slot.binder, "It is bound here.")
+}
+
+pub fn two_endpoints(first: &Reference, other: &Reference) -> Diagnostic {
+    error(other.span, format!("This choice has branches on both {} and {}.", code(first), code(other)))
+        .hint("All the branches of one choice must use the same endpoint.")
+        .also(first.span, "The first branch is here.")
+}
+
+pub fn used_after_sending(slot: Slot, span: Span, sent: Span) -> Diagnostic {
+    error(span, format!("{} is used after it was given away.", code(slot)))
+        .hint("An endpoint has one owner. Whoever received it carries on with it.")
+        .also(sent, "It is given away here.")
+}
+
+pub fn sent_over_itself(slot: Slot, span: Span, subject: Span) -> Diagnostic {
+    error(span, format!("{} cannot be sent over itself.", code(slot))).also(subject, "The message travels on it here.")
+}
+
+pub fn shared(slot: Slot, span: Span, first: Span) -> Diagnostic {
+    error(span, format!("Two threads both use {}.", code(slot)))
+        .hint("An endpoint has one owner at a time. Do both things in one thread, or send the endpoint over.")
+        .also(first, "The other thread uses it here.")
+}
+
+/// Types' errors point at the protocol as well as at the process.
+pub struct Against<'a> {
+    pub model: &'a Model,
+    pub slot: Slot<'a>,
+    pub endpoint: Endpoint,
+}
+
+impl Against<'_> {
+    fn show(&self, letter: Letter) -> String {
+        code(self.model.machine(self.endpoint).alphabet.show(letter, Some(self.endpoint.role)))
+    }
+
+    fn offered(&self) -> Vec<Letter> {
+        self.model.machine(self.endpoint).dfa.edges(self.endpoint.state).iter().map(|edge| edge.letter).collect()
+    }
+
+    fn offers(&self, word: &str) -> String {
+        list(self.offered().into_iter().map(|letter| self.show(letter)), word)
+    }
+
+    fn place(&self, letter: Letter) -> Span {
+        let mention = self.model.mentions[self.endpoint.item].iter().find(|(other, _)| *other == letter);
+        mention.map_or(self.model.name(self.endpoint.item).span, |(_, span)| *span)
+    }
+
+    fn pointing_at(&self, diagnostic: Diagnostic, letter: Option<&Letter>) -> Diagnostic {
+        match letter {
+            Some(letter) => diagnostic.also(self.place(*letter), format!("{} comes from here.", self.show(*letter))),
+            None => diagnostic.also(self.slot.binder, "The endpoint comes from here."),
+        }
+    }
+
+    pub fn unfinished(&self, span: Span, is_unused: bool) -> Diagnostic {
+        let (slot, offers) = (code(self.slot), self.offers("or"));
+        let message = match is_unused {
+            true => format!("No thread uses {slot}, which must still do {offers}."),
+            false => format!("The thread ends here, but {slot} must still do {offers}."),
+        };
+        let hint = match self.model.machine(self.endpoint).dfa.is_final(self.endpoint.state) {
+            true => "The session may stop here, but it may also go on, so somebody has to be ready for that.",
+            false => "An endpoint may be dropped only when it has nothing left to do.",
+        };
+        self.pointing_at(error(span, message).hint(hint), self.offered().first())
+    }
+
+    /// `missing` are the state's letters that no branch offers.
+    pub fn extra_branch(&self, branch: &Branch, missing: &[Letter]) -> Diagnostic {
+        let sign = if matches!(branch.direction, Direction::Send(_)) { '!' } else { '?' };
+        let written = format!("{}{sign}{}", branch.peer.text, branch.label.text);
+        if self.offered().is_empty() {
+            let message = format!("{} has finished, so it cannot do {}.", code(self.slot), code(written));
+            return self.pointing_at(error(branch.span, message), None);
+        }
+        let alphabet = self.model.machine(self.endpoint).alphabet;
+        let spelt = |letter: &Letter| alphabet.show(*letter, Some(self.endpoint.role)).split('(').next().unwrap_or_default().to_owned();
+        let candidates: Vec<String> = missing.iter().map(spelt).collect();
+        let message = format!("{} cannot do {} here. Its state offers {}.", code(self.slot), code(&written), self.offers("and"));
+        let diagnostic = match (closest(&written, candidates.iter().map(String::as_str)), &candidates[..]) {
+            (Some(meant), _) => error(branch.span, message).hint(format!("Did you mean `{meant}`?")),
+            (None, []) => error(branch.span, message).hint("A choice offers exactly what its state does. Remove this branch."),
+            (None, _) => error(branch.span, message),
+        };
+        self.pointing_at(diagnostic, missing.first().or(self.offered().first()))
+    }
+
+    pub fn missing_branches(&self, span: Span, missing: &[Letter]) -> Diagnostic {
+        let lacking = list(missing.iter().map(|letter| self.show(*letter)), "or");
+        let message = format!("There is no branch for {lacking}. Here {} must offer {}.", code(self.slot), self.offers("and"));
+        let alphabet = self.model.machine(self.endpoint).alphabet;
+        let hint = match missing.iter().all(|letter| alphabet.ends(*letter)[0] == self.endpoint.role) {
+            true => "Even a send cannot be left out: under rendezvous the receiver may accept only that one, and both would be stuck.",
+            false => "The partner may choose any of them, so each needs a branch.",
+        };
+        self.pointing_at(error(span, message).hint(hint), missing.first())
+    }
+
+    pub fn payload_count(&self, branch: &Branch, letter: Letter, given: usize) -> Diagnostic {
+        let wanted = count(self.model.machine(self.endpoint).alphabet.message(letter).payload.len(), "value");
+        let message = format!("{} carries {wanted}, but this prefix has {given}.", self.show(letter));
+        self.pointing_at(error(branch.span, message), Some(&letter))
+    }
+
+    pub fn payload_place(&self, letter: Letter) -> (Span, String) {
+        (self.place(letter), format!("{} asks for it here.", self.show(letter)))
+    }
+}
+
+pub fn wrong_value(model: &Model, span: Span, [found, wanted]: [&Type; 2], (place, why): (Span, String)) -> Diagnostic {
+    let (found_text, wanted_text) = (describe(model, found), describe(model, wanted));
+    let diagnostic = error(span, format!("This is {found_text}, but {wanted_text} is needed.")).also(place, why);
+    match wanted {
+        Type::Base(sort) if !["int", "bool", "string"].contains(&&**sort) => {
+            diagnostic.hint(format!("A value of the opaque sort is written `{sort}()`."))
+        }
+        Type::Endpoint(_) if found_text == wanted_text => diagnostic.hint("They start alike, but differ in a later step."),
+        _ => diagnostic,
+    }
+}
+
+fn describe(model: &Model, kind: &Type) -> String {
+    match kind {
+        Type::Base(sort) => format!("{} {}", if sort == "int" { "an" } else { "a" }, code(sort)),
+        Type::Unknown => "a value".to_owned(),
+        Type::Endpoint(endpoint) => {
+            let machine = model.machine(*endpoint);
+            let offers = machine.dfa.edges(endpoint.state).iter().map(|edge| code(machine.alphabet.show(edge.letter, machine.owner)));
+            let role = code(machine.alphabet.name(endpoint.role));
+            match list(offers, "or") {
+                offers if offers.is_empty() => format!("a finished endpoint of {role}"),
+                offers => format!("an endpoint of {role} that is about to do {offers}"),
+            }
+        }
+    }
+}
+
+pub fn payload_clash(system: &Name, labels: [String; 2], places: [Span; 2]) -> Diagnostic {
+    let [one, other] = labels.map(code);
+    error(system.span, format!("Processes cannot follow {}: it gives one label two payload types.", code(&system.text)))
+        .hint("A sender, a receiver and a label must determine the payload type.")
+        .also(places[1], format!("It is {other} here."))
+        .also(places[0], format!("It is {one} here."))
+}

@@ -1,0 +1,112 @@
+//! From a term or an `automaton` block to a deterministic automaton.
+
+mod automaton;
+mod term;
+
+use rustc_hash::FxHashMap;
+
+use super::{Alphabet, Message, Role, StateNames};
+use crate::automata::{Dfa, Letter};
+use crate::budget::{Budget, Exhausted};
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS};
+use crate::prose::code;
+use crate::syntax::tree::{Action, Body, Name, Sort};
+
+/// What a compiler needs to know about the rest of the document.
+pub trait Surroundings {
+    /// The item that `name` stands for inside a global term, or inside a local term of `owner`.
+    /// The error is `None` if it has been reported already.
+    fn inline(&self, name: &Name, owner: Option<&str>) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>>;
+    fn declares(&self, name: &str) -> bool;
+    /// The one spelling that stands for all the types that behave like `sort`.
+    fn representative(&self, sort: &Sort) -> Sort;
+    /// Whether a loop may come round without a message, as Scribble's may.
+    fn allows_unguarded_loops(&self) -> bool;
+}
+
+/// Compiles the bodies of one item, over one alphabet.
+pub struct Compiler<'a> {
+    pub alphabet: Alphabet,
+    /// Where each letter is written.
+    pub mentions: Vec<(Letter, Span)>,
+    /// Where each role is first written.
+    pub role_spans: FxHashMap<Role, Span>,
+    /// Whether an error was found. The automata are then of no use.
+    pub failed: bool,
+    /// Whose local type is being compiled, if any.
+    owner: Option<Role>,
+    surroundings: &'a dyn Surroundings,
+    budget: &'a mut Budget,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl<'a> Compiler<'a> {
+    pub fn new(
+        alphabet: Alphabet,
+        surroundings: &'a dyn Surroundings,
+        budget: &'a mut Budget,
+        diagnostics: &'a mut Vec<Diagnostic>,
+    ) -> Self {
+        let (mentions, role_spans) = Default::default();
+        Compiler { alphabet, mentions, role_spans, failed: false, owner: None, surroundings, budget, diagnostics }
+    }
+
+    /// The independent parts of a protocol.
+    pub fn global(&mut self, body: &Body) -> (Vec<Dfa>, StateNames) {
+        let result = match body {
+            Body::Term(term) => self.parts(term).map(|parts| (parts, StateNames::default())),
+            Body::Automaton(written) => self.automaton(written).map(|(dfa, names)| (vec![dfa], names)),
+        };
+        self.recover(result)
+    }
+
+    pub fn local(&mut self, owner: Role, body: &Body) -> (Dfa, StateNames) {
+        self.owner = Some(owner);
+        let result = match body {
+            Body::Term(term) => self.closed_term(term).map(|dfa| (dfa, StateNames::default())),
+            Body::Automaton(written) => self.automaton(written),
+        };
+        self.recover(result)
+    }
+
+    pub fn role(&mut self, name: &Name) -> Role {
+        let role = self.alphabet.add_role(&name.text);
+        self.role_spans.entry(role).or_insert(name.span);
+        role
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.failed |= diagnostic.is_input_error();
+        let room = if diagnostic.is_input_error() { 4 } else { 2 };
+        if self.diagnostics.len() <= room * MAX_DIAGNOSTICS {
+            self.diagnostics.push(diagnostic);
+        }
+    }
+
+    fn recover<T: Default>(&mut self, result: Fallible<T>) -> T {
+        result.unwrap_or_else(|error| {
+            self.report(*error);
+            T::default()
+        })
+    }
+
+    fn letter(&mut self, action: &Action) -> Letter {
+        let mut end = |written: &Option<Name>| written.as_ref().map(|name| self.role(name)).or(self.owner);
+        let [from, to] = [end(&action.from), end(&action.to)].map(|role| role.expect("a global message names both sides"));
+        if from == to {
+            let message = format!("{} sends this message to itself.", code(self.alphabet.name(from)));
+            self.report(Diagnostic::error(action.span, message).hint("A message needs two different participants."));
+        }
+        let payload = action.payload.iter().map(|written| self.surroundings.representative(&written.sort)).collect();
+        let letter = self.alphabet.add_letter(Message { from, to, label: action.label.clone(), payload });
+        self.mentions.push((letter, action.span));
+        letter
+    }
+}
+
+#[cold]
+fn too_large(span: Span, cause: &str, exhausted: Exhausted) -> Box<Diagnostic> {
+    let message = format!("This is too large: {cause} passes {}.", exhausted.limit(MAX_COMPILE_STEPS));
+    Box::new(Diagnostic::error(span, message))
+}

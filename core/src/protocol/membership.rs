@@ -1,0 +1,102 @@
+//! Whether a run is in a protocol up to reordering: a search over (state, position in each view).
+//!
+//! It is linear for a protocol without mixed choice, and exponential in the participants at worst.
+
+use std::collections::VecDeque;
+
+use super::{Alphabet, Protocol, Role};
+use crate::automata::{Dfa, Letter, Search};
+use crate::budget::{Bounded, Budget};
+
+/// What each participant has seen of a run, in order.
+pub struct Views(Vec<Vec<Letter>>);
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Extent {
+    /// The run is all of an accepted word.
+    Whole,
+    /// The run is a start of some path.
+    Prefix,
+}
+
+/// A letter of a matching path, and how many of its two participants have seen it.
+pub type Matched = (Letter, u8);
+
+impl Views {
+    pub fn of_word(alphabet: &Alphabet, word: &[Letter]) -> Views {
+        Views::of_events(alphabet, word.iter().flat_map(|letter| alphabet.ends(*letter).map(|role| (role, *letter))))
+    }
+
+    pub fn of_events(alphabet: &Alphabet, events: impl Iterator<Item = (Role, Letter)>) -> Views {
+        let mut views = vec![Vec::new(); alphabet.role_count()];
+        events.for_each(|(role, letter)| views[role.index()].push(letter));
+        Views(views)
+    }
+
+    /// A path of `dfa` that has these views, with as few unseen letters as possible.
+    pub fn find_in(&self, dfa: &Dfa, alphabet: &Alphabet, extent: Extent, budget: &mut Budget) -> Bounded<Option<Vec<Matched>>> {
+        let events: usize = self.0.iter().map(Vec::len).sum();
+        // A key is each view's position, then the state.
+        let state_at = self.0.len();
+        let mut key = vec![0; state_at + 1];
+        let mut search: Search<Matched> = Search::new(&key, budget)?;
+        let mut queue = VecDeque::from([(0, 0)]);
+        while let Some((node, seen)) = queue.pop_front() {
+            key.copy_from_slice(search.key(node));
+            let state = key[state_at];
+            if seen == events && (extent == Extent::Prefix || dfa.is_final(state)) {
+                return Ok(Some(search.path_to(node)));
+            }
+            budget.spend(1 + dfa.edges(state).len())?;
+            for edge in dfa.edges(state).iter().rev() {
+                let roles = alphabet.ends(edge.letter).map(Role::index);
+                let next = roles.map(|role| self.0[role].get(key[role] as usize));
+                if !next.iter().all(|next| next.map_or(extent == Extent::Prefix, |letter| *letter == edge.letter)) {
+                    continue;
+                }
+                let advances = next.map(|next| u32::from(next.is_some()));
+                let witnesses = (advances[0] + advances[1]) as u8;
+                (key[roles[0]], key[roles[1]], key[state_at]) =
+                    (key[roles[0]] + advances[0], key[roles[1]] + advances[1], edge.to);
+                match search.reach(node, (edge.letter, witnesses), &key, budget)? {
+                    (next, true) if witnesses == 0 => queue.push_back((next, seen)),
+                    (next, true) => queue.push_front((next, seen + usize::from(witnesses))),
+                    _ => {}
+                }
+                (key[roles[0]], key[roles[1]]) = (key[roles[0]] - advances[0], key[roles[1]] - advances[1]);
+            }
+        }
+        Ok(None)
+    }
+
+    /// A matching path in each part of `protocol`. `alphabet` may extend the protocol's own.
+    pub fn find(&self, protocol: &Protocol, alphabet: &Alphabet, extent: Extent, budget: &mut Budget) -> Bounded<Option<Vec<Vec<Matched>>>> {
+        let homes = protocol.part_of_role();
+        let mut paths = Vec::new();
+        for (number, part) in protocol.parts.iter().enumerate() {
+            budget.spend(self.0.len())?;
+            let is_here = |role: usize| homes.get(role).copied().unwrap_or(0) == number;
+            let own = self.0.iter().enumerate().map(|(role, view)| if is_here(role) { view.clone() } else { Vec::new() });
+            let Some(path) = Views(own.collect()).find_in(part, alphabet, extent, budget)? else { return Ok(None) };
+            paths.push(path);
+        }
+        Ok(Some(paths))
+    }
+
+    pub fn fit(&self, protocol: &Protocol, alphabet: &Alphabet, extent: Extent, budget: &mut Budget) -> Bounded<bool> {
+        Ok(self.find(protocol, alphabet, extent, budget)?.is_some())
+    }
+}
+
+/// The least `n` in `0..=length` for which `is_lost(n)`, given that what is lost stays lost.
+pub fn first_loss(length: usize, mut is_lost: impl FnMut(usize) -> Bounded<bool>) -> Bounded<Option<usize>> {
+    if !is_lost(length)? {
+        return Ok(None);
+    }
+    let (mut low, mut high) = (0, length);
+    while low < high {
+        let middle = low.midpoint(high);
+        if is_lost(middle)? { high = middle } else { low = middle + 1 }
+    }
+    Ok(Some(high))
+}

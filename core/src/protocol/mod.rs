@@ -1,0 +1,88 @@
+//! A global protocol as an automaton: how it is compiled, projected, classified and written back.
+
+mod alphabet;
+pub mod classify;
+pub mod compile;
+pub mod decompile;
+pub mod membership;
+mod project;
+#[cfg(test)]
+mod tests;
+
+use std::borrow::Cow;
+use std::sync::{Arc, OnceLock};
+
+pub use alphabet::{Alphabet, Message, Role, RoleSet};
+pub use project::knowledge;
+
+use crate::automata::{Dfa, State, shuffle};
+use crate::budget::{Bounded, Budget, Exhausted};
+use crate::limits::{MAX_COMPILE_STEPS, MAX_STATES};
+use crate::system::System;
+
+/// The names that an `automaton` gave to its states. A term's states have none, and go by number.
+#[derive(Debug, Clone, Default)]
+pub struct StateNames(pub Vec<String>);
+
+pub struct Protocol {
+    pub alphabet: Arc<Alphabet>,
+    /// The parts of a top-level `||` that share no participant. Most protocols have one.
+    pub parts: Vec<Dfa>,
+    pub state_names: StateNames,
+    canonical: OnceLock<Bounded<System>>,
+}
+
+impl StateNames {
+    pub fn of(&self, state: State) -> String {
+        self.0.get(state as usize).cloned().unwrap_or_else(|| state.to_string())
+    }
+}
+
+impl Protocol {
+    pub fn new(alphabet: Alphabet, mut parts: Vec<Dfa>, state_names: StateNames) -> Protocol {
+        // If one part can never finish, the whole never does, and no other part's ending counts.
+        if parts.len() > 1 && !parts.iter().all(Dfa::has_final) {
+            parts = parts.iter().map(|part| part.without_finals().minimized()).collect();
+        }
+        Protocol { alphabet: Arc::new(alphabet), parts, state_names, canonical: OnceLock::new() }
+    }
+
+    /// Whether every state can reach a final one.
+    pub fn ends(&self) -> bool {
+        self.parts.iter().all(|part| part.endless_state().is_none())
+    }
+
+    /// The projections on all participants, computed on first use.
+    pub fn canonical(&self) -> Bounded<&System> {
+        self.canonical.get_or_init(|| project::canonical_system(self)).as_ref().map_err(|exhausted| *exhausted)
+    }
+
+    /// An upper bound on the number of states of [`Protocol::whole`].
+    pub fn whole_size(&self) -> usize {
+        self.parts.iter().fold(1, |size, part| size.saturating_mul(part.len()))
+    }
+
+    /// The shuffle of the parts.
+    pub fn whole(&self) -> Bounded<Cow<'_, Dfa>> {
+        match &self.parts[..] {
+            [only] => Ok(Cow::Borrowed(only)),
+            _ if self.whole_size() > MAX_STATES => Err(Exhausted::States),
+            parts => shuffle_all(parts, &mut Budget::new(MAX_COMPILE_STEPS)).map(Cow::Owned),
+        }
+    }
+
+    /// For each role, the part that it acts in.
+    pub fn part_of_role(&self) -> Vec<usize> {
+        let mut homes = vec![0; self.alphabet.role_count()];
+        for (number, part) in self.parts.iter().enumerate().skip(1) {
+            for role in part.all_edges().flat_map(|(_, edge)| self.alphabet.ends(edge.letter)) {
+                homes[role.index()] = number;
+            }
+        }
+        homes
+    }
+}
+
+fn shuffle_all(parts: &[Dfa], budget: &mut Budget) -> Bounded<Dfa> {
+    parts.iter().try_fold(Dfa::empty_word(), |whole, part| shuffle(&whole, part, budget))
+}

@@ -1,0 +1,258 @@
+//! Whether a system realizes a protocol. Each procedure has a file of its own; this one picks among them.
+//!
+//! A procedure either proves that the system realizes the protocol, or gives a *stray* run: one that is a
+//! prefix of no path, or is complete and not accepted. `witness` turns that into the run that is shown.
+
+mod counting;
+pub mod fifo;
+mod follow;
+mod gaps;
+mod inclusion;
+mod missing;
+mod normal_form;
+mod parikh;
+mod search;
+#[cfg(test)]
+mod tests;
+mod witness;
+
+use serde::{Deserialize, Serialize};
+pub use witness::{Witness, WitnessKind};
+
+use crate::automata::{Dfa, Letter};
+use crate::budget::{Bounded, Budget, Exhausted};
+use crate::protocol::classify::{Classes, holds};
+use crate::protocol::membership::{Extent, Views};
+use crate::protocol::{Alphabet, Protocol};
+use crate::system::System;
+
+/// The procedure that gave a verdict.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    Follow,
+    Inclusion,
+    Search,
+    Counting,
+    Gaps,
+    Parikh,
+    Paths,
+    Exploration,
+    FifoSearch,
+    Acknowledgement,
+}
+
+pub enum Outcome {
+    Holds(Method),
+    Fails(Method, Witness),
+    Unknown(Doubt),
+}
+
+/// What ran out, and what was established before it did.
+#[derive(Debug, Clone, Copy)]
+pub struct Doubt {
+    pub limit: Exhausted,
+    /// No run of at most this many messages is stray.
+    pub clean_up_to: Option<usize>,
+}
+
+/// One part of a protocol, and a system that can run all of its paths.
+#[derive(Clone, Copy)]
+struct Problem<'a> {
+    protocol: &'a Dfa,
+    system: &'a System,
+    ends: bool,
+}
+
+#[derive(Debug, PartialEq, Eq)]
+enum Answer {
+    Realizes,
+    Stray(Vec<Letter>),
+    /// This procedure has nothing to say, however large the budget.
+    Inconclusive,
+}
+
+/// A protocol with the classes of each of its parts.
+pub struct Classified<'a> {
+    pub protocol: &'a Protocol,
+    pub whole: Classes,
+    parts: Vec<Classes>,
+}
+
+/// The share of the budget that each side job may take: a class test, or one search for a better witness.
+fn side_share(steps: u64) -> u64 {
+    steps / 10
+}
+
+impl<'a> Classified<'a> {
+    pub fn new(protocol: &'a Protocol, steps: u64) -> Self {
+        let share = side_share(steps) / protocol.parts.len() as u64;
+        let parts: Vec<Classes> = protocol.parts.iter().map(|it| Classes::of_part(it, &protocol.alphabet, share)).collect();
+        Classified { protocol, whole: Classes::of_whole(protocol, &parts, side_share(steps)), parts }
+    }
+
+    /// Whether the protocol's own projections realize it.
+    pub fn realizability(&self, canonical: &System, steps: u64) -> Outcome {
+        self.decide(canonical, &mut Budget::new(steps), steps)
+    }
+
+    /// Whether a written system realizes the protocol. Its alphabet must extend the protocol's.
+    pub fn verification(&self, system: &System, steps: u64) -> Outcome {
+        if !self.splits(system) {
+            let whole = self.protocol.whole().map(|whole| vec![whole.into_owned()]);
+            let joined = whole.map(|whole| Protocol::new((*self.protocol.alphabet).clone(), whole, Default::default()));
+            return joined.map_or_else(Outcome::from, |joined| Classified::new(&joined, steps).verification(system, steps));
+        }
+        let mut budget = Budget::new(steps);
+        match missing::find(self.protocol, system, &mut budget) {
+            Ok(Some(path)) => witness::for_missing(self.protocol, system, path, steps),
+            Ok(None) => self.decide(system, &mut budget, steps),
+            Err(limit) => limit.into(),
+        }
+    }
+
+    /// Whether a written system falls apart just as the protocol does.
+    fn splits(&self, system: &System) -> bool {
+        let homes = self.protocol.part_of_role();
+        let stays_home = |letter: Letter| {
+            let [from, to] = system.alphabet.ends(letter).map(|role| homes.get(role.index()));
+            from == to
+        };
+        self.parts.len() == 1
+            || (homes.len() == system.locals.len() && self.protocol.parts[0].has_final() && system.alphabet.letters().all(stays_home))
+    }
+
+    fn decide(&self, system: &System, budget: &mut Budget, steps: u64) -> Outcome {
+        // Every part is followed before any gets the dearer procedures, which may use up the budget.
+        let (mut open, mut doubt, mut dearest) = (Vec::new(), None, Method::Follow);
+        for (number, classes) in self.parts.iter().enumerate() {
+            match with_part(self.protocol, system, number, |problem| first_look(problem, classes, budget)) {
+                Ok((method, Answer::Stray(run))) => return witness::for_stray(self.protocol, system, method, run, steps),
+                Ok((method, Answer::Realizes)) => dearest = dearest.max(method),
+                Ok((_, Answer::Inconclusive)) | Err(_) => open.push(number),
+            }
+        }
+        for (done, number) in open.iter().enumerate() {
+            let share = budget.left() / (open.len() - done) as u64;
+            let classes = &self.parts[*number];
+            match with_part(self.protocol, system, *number, |it| budget.slice(share, |budget| interleave(it, classes, budget))) {
+                Ok((method, Some(run))) => return witness::for_stray(self.protocol, system, method, run, steps),
+                Ok((method, None)) => dearest = dearest.max(method),
+                Err(new) => doubt = Some(if self.parts.len() == 1 { new } else { Doubt { clean_up_to: None, ..new } }),
+            }
+        }
+        match doubt {
+            None => Outcome::Holds(dearest),
+            Some(doubt) => witness::any_deadlock(self.protocol, system, steps).unwrap_or(Outcome::Unknown(doubt)),
+        }
+    }
+}
+
+fn with_part<T>(protocol: &Protocol, system: &System, number: usize, work: impl FnOnce(Problem) -> T) -> T {
+    let part = &protocol.parts[number];
+    if protocol.parts.len() == 1 {
+        return work(Problem::new(part, system));
+    }
+    let homes = protocol.part_of_role();
+    work(Problem::new(part, &system.restricted(|role| homes[role.index()] == number)))
+}
+
+/// Following the protocol, which settles nearly everything that people write.
+fn first_look(problem: Problem, classes: &Classes, budget: &mut Budget) -> Bounded<(Method, Answer)> {
+    let is_exact = holds(&classes.no_mixed_choice);
+    let share = budget.left() - budget.left() / if is_exact { 10 } else { 2 };
+    let fault = budget.slice(share, |budget| follow::fault(problem, follow::Look::Everything, budget));
+    if matches!(fault, Ok(None)) {
+        return Ok((Method::Follow, Answer::Realizes));
+    }
+    if !is_exact && holds(&classes.commutation_closed) {
+        return Ok((Method::Inclusion, inclusion::decide(problem, budget)?));
+    }
+    Ok(match fault? {
+        Some(run) if is_exact || budget.slice(budget.left() / 2, |it| problem.is_stray(&run, it))? => (Method::Follow, Answer::Stray(run)),
+        _ => (Method::Follow, Answer::Inconclusive),
+    })
+}
+
+/// Gives each sound procedure a slice of the budget in turn, and quadruples the slice each round.
+/// The procedures that are exact for the protocol's classes go first.
+fn interleave(problem: Problem, classes: &Classes, budget: &mut Budget) -> Result<(Method, Option<Vec<Letter>>), Doubt> {
+    let mut methods = Vec::new();
+    methods.extend((problem.ends && holds(&classes.unambiguous)).then_some(Method::Counting));
+    methods.extend(holds(&classes.loop_connected).then_some(Method::Gaps));
+    methods.extend((problem.ends && holds(&classes.transitive)).then_some(Method::Parikh));
+    let rest = [Some(Method::Search), Some(Method::Gaps), problem.ends.then_some(Method::Counting)];
+    let rest: Vec<Method> = rest.into_iter().flatten().filter(|method| !methods.contains(method)).collect();
+    methods.extend(rest);
+
+    let mut doubt = Doubt { limit: Exhausted::Steps, clean_up_to: None };
+    let mut product = Err(Exhausted::Steps);
+    let mut slice = 50_000u64;
+    while budget.left() > 0 && !methods.is_empty() {
+        if product == Err(Exhausted::Steps) {
+            product = budget.slice(slice, |budget| problem.product(budget));
+        }
+        for method in methods.clone() {
+            let answer = budget.slice(slice, |budget| match (method, &product) {
+                (Method::Search, _) => search::decide(problem, &mut doubt.clean_up_to, budget),
+                (_, Err(limit)) => Err(*limit),
+                (Method::Counting, Ok(product)) => counting::decide(problem, product, holds(&classes.unambiguous), budget),
+                (Method::Parikh, Ok(product)) => parikh::decide(problem, product, budget),
+                (_, Ok(product)) => gaps::decide(problem, product, budget),
+            });
+            match answer {
+                Ok(Answer::Realizes) => return Ok((method, None)),
+                Ok(Answer::Stray(run)) => return Ok((method, Some(run))),
+                Err(Exhausted::Steps) => {}
+                Ok(Answer::Inconclusive) | Err(_) => methods.retain(|other| *other != method),
+            }
+        }
+        slice = slice.saturating_mul(4);
+    }
+    Err(Doubt { limit: if methods.is_empty() { Exhausted::Memory } else { Exhausted::Steps }, ..doubt })
+}
+
+impl<'a> Problem<'a> {
+    fn new(protocol: &'a Dfa, system: &'a System) -> Self {
+        Problem { protocol, system, ends: protocol.endless_state().is_none() }
+    }
+
+    fn alphabet(self) -> &'a Alphabet {
+        &self.system.alphabet
+    }
+
+    fn product(self, budget: &mut Budget) -> Bounded<Dfa> {
+        Ok(self.system.product(budget)?.dfa.minimized())
+    }
+
+    fn allows(self, run: &[Letter], extent: Extent, budget: &mut Budget) -> Bounded<bool> {
+        budget.spend(16 + run.len() + self.system.locals.len())?;
+        Ok(Views::of_word(self.alphabet(), run).find_in(self.protocol, self.alphabet(), extent, budget)?.is_some())
+    }
+
+    fn is_stray(self, run: &[Letter], budget: &mut Budget) -> Bounded<bool> {
+        let is_complete = self.system.run(run).is_some_and(|end| self.system.is_final(&end));
+        Ok(!self.allows(run, if is_complete { Extent::Whole } else { Extent::Prefix }, budget)?)
+    }
+
+    /// If the protocol ends, a run that can no longer finish is stray.
+    fn hopeless_run(self, product: &Dfa) -> Option<Answer> {
+        product.endless_state().filter(|_| self.ends).map(|state| Answer::Stray(product.path_to(state)))
+    }
+}
+
+impl From<Exhausted> for Outcome {
+    fn from(limit: Exhausted) -> Outcome {
+        Outcome::Unknown(Doubt { limit, clean_up_to: None })
+    }
+}
+
+/// Whether a system with no protocol can get stuck.
+pub fn deadlock_freedom(system: &System, steps: u64) -> Outcome {
+    match system.deadlock(system.initial(), &mut Budget::new(steps)) {
+        Ok(Some(run)) => witness::replayed(None, system, Method::Exploration, WitnessKind::Deadlock, run, steps),
+        Ok(None) => Outcome::Holds(Method::Exploration),
+        Err(limit) => limit.into(),
+    }
+}

@@ -1,0 +1,283 @@
+//! What a check found, as plain data. The command line prints it as JSON, and the page shows it.
+
+mod classes;
+pub(crate) mod fifo;
+pub(crate) mod process;
+pub(crate) mod story;
+mod verdicts;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::automata::Letter;
+use crate::diagnostic::{self, Diagnostic};
+use crate::document::{Document, Meaning};
+use crate::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
+use crate::protocol::Alphabet;
+use crate::realizability::{Method, WitnessKind};
+use crate::syntax::tree::Sort;
+use crate::system::fifo::{Action, Event};
+use process::Processes;
+
+/// How messages travel.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Network {
+    /// Sender and receiver act together
+    #[default]
+    Rendezvous,
+    /// Each ordered pair of participants has a queue
+    Fifo,
+}
+
+/// How to check. Start from [`Options::default`] and set fields.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Options {
+    /// The network of protocols and systems. Processes always meet by rendezvous.
+    pub network: Network,
+    /// How many messages a FIFO channel holds.
+    pub bound: u32,
+    /// The steps that deciding one item may take.
+    pub budget: u64,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The version of this format.
+    pub version: u32,
+    pub diagnostics: Vec<Diagnostic>,
+    pub items: Vec<ItemReport>,
+}
+
+/// The sum of a report. A greater one overrides a lesser.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Holds,
+    Unknown,
+    Fails,
+    BadInput,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ItemReport {
+    pub kind: ItemKind,
+    pub name: String,
+    pub verdict: Verdict,
+    /// The verdict in one sentence. Here and in all other prose, code stands between backticks.
+    pub summary: String,
+    /// More sentences on why.
+    pub reasons: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub method: Option<Method>,
+    /// Each class of the protocol: yes, no, or not determined.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub classes: BTreeMap<String, Option<bool>>,
+    /// Why the protocol is outside a class, or why it has mixed choice.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub evidence: BTreeMap<String, Evidence>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub witness: Option<Witness>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fifo: Option<FifoReport>,
+    #[serde(flatten)]
+    pub process: Option<ProcessReport>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ItemKind {
+    Protocol,
+    System,
+    Process,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Verdict {
+    Realizable,
+    Unrealizable,
+    Implements,
+    Violates,
+    DeadlockFree,
+    Deadlocks,
+    WellTyped,
+    IllTyped,
+    Unknown,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Evidence {
+    pub text: String,
+    /// The path to the state concerned, if any, and then the letters or words that the text names.
+    pub words: Vec<Vec<Step>>,
+}
+
+/// A counterexample, which has been replayed.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Witness {
+    pub kind: WitnessKind,
+    pub run: Vec<Step>,
+    /// The number of the step, from 1, after which the run could no longer be saved.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lost_after: Option<usize>,
+    /// What went wrong, in the protocol's own words.
+    pub explanation: Vec<String>,
+}
+
+/// One message of a run.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Step {
+    pub from: String,
+    pub to: String,
+    pub label: String,
+    /// The payload's types, or in a process its values.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub payload: Vec<String>,
+    /// Over FIFO channels, which half of the message this is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub action: Option<Action>,
+    /// In a process, the session.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub session: Option<String>,
+    /// In a process, which of several reductions that look alike this is.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub variant: u32,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FifoReport {
+    pub bound: u32,
+    /// The verdict of the same check under rendezvous.
+    pub rendezvous: Verdict,
+    /// If the search for a deadlock found none and finished: whether the bound never held a send back.
+    pub exhaustive: Option<bool>,
+    pub immediately_acknowledging: Option<bool>,
+    /// Condition (X). It is undetermined unless the system is immediately acknowledging.
+    pub condition_x: Option<bool>,
+    /// Each participant's state where Condition (X) fails.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub condition_x_configuration: BTreeMap<String, String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ProcessReport {
+    /// Whether the progress theorem applies.
+    pub progress: bool,
+    /// Whether exploration found a deadlock, if it finished within the budget.
+    pub deadlock: Option<bool>,
+}
+
+impl Document {
+    /// Checks every protocol, system and process.
+    pub fn check(&self, options: &Options) -> Report {
+        self.check_items(self.model.checkable(), options)
+    }
+
+    /// Checks the one item of [`Document::items`] with this name. Type errors are reported for all.
+    pub fn check_item(&self, name: &str, options: &Options) -> Report {
+        self.check_items(self.model.select(Some(name)).into_iter(), options)
+    }
+
+    fn check_items(&self, items: impl Iterator<Item = usize>, options: &Options) -> Report {
+        let model = &self.model;
+        let mut diagnostics = self.diagnostics().to_vec();
+        let processes = Processes::check(model, &mut diagnostics);
+        let reports = items.filter_map(|item| match &model.meanings[item] {
+            Meaning::Code => processes.as_ref()?.report(item, options),
+            _ => Some(verdicts::report(model, item, options, &mut diagnostics)),
+        });
+        let items = reports.collect();
+        diagnostic::finish(&mut diagnostics, self.source());
+        Report { version: 1, diagnostics, items }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { network: Network::Rendezvous, bound: DEFAULT_BOUND, budget: DEFAULT_BUDGET }
+    }
+}
+
+impl Report {
+    /// The report for input that could not be had at all.
+    pub fn of_error(message: impl Into<String>) -> Report {
+        Report { version: 1, diagnostics: vec![Diagnostic::error(Default::default(), message)], items: Vec::new() }
+    }
+
+    pub fn status(&self) -> Status {
+        let of_diagnostic = |it: &Diagnostic| match (it.is_input_error(), it.type_error) {
+            (true, _) => Status::BadInput,
+            (_, true) => Status::Fails,
+            _ => Status::Holds,
+        };
+        self.diagnostics.iter().map(of_diagnostic).chain(self.items.iter().map(ItemReport::status)).max().unwrap_or(Status::Holds)
+    }
+}
+
+impl ItemReport {
+    fn new(kind: ItemKind, name: &str, verdict: Verdict, summary: String) -> ItemReport {
+        let (reasons, method, classes, evidence, witness, fifo, process) = Default::default();
+        ItemReport { kind, name: name.to_owned(), verdict, summary, reasons, method, classes, evidence, witness, fifo, process }
+    }
+
+    /// A well-typed process that can deadlock fails. One whose exploration ran out is unknown, unless the
+    /// progress theorem covers it.
+    pub fn status(&self) -> Status {
+        match (self.verdict, &self.process) {
+            (Verdict::Unrealizable | Verdict::Violates | Verdict::Deadlocks | Verdict::IllTyped, _) => Status::Fails,
+            (_, Some(ProcessReport { deadlock: Some(true), .. })) => Status::Fails,
+            (Verdict::Unknown, _) | (_, Some(ProcessReport { deadlock: None, progress: false })) => Status::Unknown,
+            _ => Status::Holds,
+        }
+    }
+}
+
+impl Step {
+    pub(crate) fn of_letter(letter: Letter, alphabet: &Alphabet) -> Step {
+        let message = alphabet.message(letter);
+        let [from, to] = [message.from, message.to].map(|role| alphabet.name(role).to_owned());
+        Step { from, to, label: message.label.clone(), payload: message.payload.iter().map(Sort::plain).collect(), ..Step::default() }
+    }
+
+    pub(crate) fn of_word(word: &[Letter], alphabet: &Alphabet) -> Vec<Step> {
+        word.iter().map(|letter| Step::of_letter(*letter, alphabet)).collect()
+    }
+
+    pub(crate) fn of_event(event: Event, alphabet: &Alphabet) -> Step {
+        Step { action: Some(event.action), ..Step::of_letter(event.letter, alphabet) }
+    }
+
+    /// The label with its payload, as in `order(int)`.
+    pub fn message(&self) -> String {
+        crate::prose::message(&self.label, &self.payload)
+    }
+}
+
+impl std::fmt::Display for Step {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (Step { from, to, .. }, message) = (self, self.message());
+        match (self.action, &self.session) {
+            (Some(Action::Send), _) => write!(out, "{from} sends {message} to {to}"),
+            (Some(Action::Receive), _) => write!(out, "{to} receives {message} from {from}"),
+            (None, Some(session)) => write!(out, "{session}: {from} → {to} : {message}"),
+            (None, None) => write!(out, "{from} → {to} : {message}"),
+        }
+    }
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
+}

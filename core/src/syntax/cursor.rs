@@ -1,0 +1,184 @@
+//! What the recursive-descent parsers share: lookahead, a depth limit, and the wording of "expected".
+
+use std::borrow::Cow;
+
+use super::Format;
+use super::lexer::{Kind, Lexer, Token, normalized, unquoted};
+use super::tree::Name;
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::limits::MAX_NESTING;
+use crate::prose::code;
+
+pub struct Cursor<'a> {
+    pub source: &'a str,
+    tokens: Vec<Token>,
+    pub at: usize,
+    depth: usize,
+}
+
+impl<'a> Cursor<'a> {
+    pub fn new(source: &'a str, format: Format) -> Self {
+        let mut tokens: Vec<Token> = Lexer::new(source, format).filter(|token| token.kind != Kind::Comment).collect();
+        let end = tokens.last().map_or(0, |token| token.span.end);
+        tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
+        Cursor { source, tokens, at: 0, depth: 0 }
+    }
+
+    pub fn peek(&self, ahead: usize) -> Token {
+        self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.peek(0).kind
+    }
+
+    pub fn span(&self) -> Span {
+        self.peek(0).span
+    }
+
+    /// The span of the token just read.
+    pub fn previous(&self) -> Span {
+        self.tokens[self.at.saturating_sub(1)].span
+    }
+
+    /// From `start` to the end of the token just read.
+    pub fn since(&self, start: Span) -> Span {
+        start.to(self.previous())
+    }
+
+    pub fn text(&self, span: Span) -> &'a str {
+        &self.source[span.start..span.end]
+    }
+
+    /// The word `ahead` tokens on, or nothing if that token is no word.
+    pub fn word(&self, ahead: usize) -> Cow<'a, str> {
+        let token = self.peek(ahead);
+        if token.kind == Kind::Word { normalized(self.text(token.span)) } else { Cow::Borrowed("") }
+    }
+
+    pub fn advance(&mut self) -> Span {
+        let span = self.span();
+        self.at = (self.at + 1).min(self.tokens.len() - 1);
+        span
+    }
+
+    pub fn at_end(&self) -> bool {
+        self.kind() == Kind::End
+    }
+
+    pub fn sees(&self, ahead: usize, symbol: char) -> bool {
+        self.peek(ahead).kind == Kind::Symbol(symbol)
+    }
+
+    pub fn sees_name(&self, ahead: usize) -> bool {
+        matches!(self.peek(ahead).kind, Kind::Word | Kind::Quoted)
+    }
+
+    fn eat_if(&mut self, condition: bool) -> bool {
+        if condition {
+            self.advance();
+        }
+        condition
+    }
+
+    pub fn eat_kind(&mut self, kind: Kind) -> bool {
+        self.eat_if(self.kind() == kind)
+    }
+
+    pub fn eat(&mut self, symbol: char) -> bool {
+        self.eat_if(self.sees(0, symbol))
+    }
+
+    pub fn eat_word(&mut self, word: &str) -> bool {
+        self.eat_if(self.word(0) == word)
+    }
+
+    /// Reads `symbol`. `place` completes the error, as in "after the receiver".
+    pub fn expect(&mut self, symbol: char, place: &str) -> Fallible<()> {
+        if self.eat(symbol) { Ok(()) } else { self.expected(&format!("`{symbol}` {place}")).fail() }
+    }
+
+    pub fn expect_word(&mut self, word: &str, place: &str) -> Fallible<()> {
+        if self.eat_word(word) { Ok(()) } else { self.expected(&format!("`{word}` {place}")).fail() }
+    }
+
+    /// Reads the bracket that closes the one at `opener`.
+    pub fn close(&mut self, symbol: char, opener: Span) -> Fallible<()> {
+        if self.eat(symbol) { Ok(()) } else { self.unclosed(symbol, opener).fail() }
+    }
+
+    pub fn unclosed(&self, symbol: char, opener: Span) -> Diagnostic {
+        self.expected(&format!("`{symbol}`")).also(opener, "This bracket is still open.")
+    }
+
+    /// Reads a word or a quoted name. `what` says which, as in "the receiver".
+    pub fn name(&mut self, what: &str) -> Fallible<Name> {
+        let text = match self.kind() {
+            Kind::Word => self.word(0).into_owned(),
+            Kind::Quoted => unquoted(self.text(self.span())),
+            _ => return self.expected(what).fail(),
+        };
+        Ok(Name::new(text, self.advance()))
+    }
+
+    /// Reads one or more things with commas between them.
+    pub fn separated<T>(&mut self, mut element: impl FnMut(&mut Self) -> Fallible<T>) -> Fallible<Vec<T>> {
+        let mut elements = vec![element(self)?];
+        while self.eat(',') {
+            elements.push(element(self)?);
+        }
+        Ok(elements)
+    }
+
+    /// Reads a possibly empty list between brackets, or nothing if the opening bracket is not next.
+    pub fn bracketed<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        element: impl FnMut(&mut Self) -> Fallible<T>,
+    ) -> Fallible<Vec<T>> {
+        let opener = self.span();
+        if !self.eat(open) || self.eat(close) {
+            return Ok(Vec::new());
+        }
+        let elements = self.separated(element)?;
+        self.close(close, opener)?;
+        Ok(elements)
+    }
+
+    /// Runs `parse` one level deeper.
+    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+        if self.depth > MAX_NESTING {
+            return too_deep(self.previous()).fail();
+        }
+        self.depth += 1;
+        let result = parse(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// The error for finding the next token where `what` should be.
+    #[cold]
+    pub fn expected(&self, what: &str) -> Diagnostic {
+        let span = self.span();
+        let opener = |length: usize| {
+            let end = self.text(span).char_indices().nth(length).map_or(span.end, |(at, _)| span.start + at);
+            Span::new(span.start, end)
+        };
+        match self.kind() {
+            Kind::UnclosedComment => Diagnostic::error(opener(2), "This comment is never closed."),
+            Kind::UnclosedQuote => Diagnostic::error(opener(1), "This quotation mark is never closed.")
+                .hint("End the text with `\"` on the same line."),
+            Kind::End => Diagnostic::error(self.previous(), format!("Expected {what}, but the text ends here.")),
+            Kind::Symbol(symbol) if symbol.is_control() => {
+                Diagnostic::error(span, format!("Expected {what}, found the character U+{:04X}.", symbol as u32))
+            }
+            _ => Diagnostic::error(span, format!("Expected {what}, found {}.", code(self.text(span)))),
+        }
+    }
+}
+
+#[cold]
+pub fn too_deep(span: Span) -> Diagnostic {
+    Diagnostic::error(span, format!("This is nested more than {MAX_NESTING} levels deep, which is the limit."))
+        .hint("Give an inner part a name of its own, or write it as an `automaton`.")
+}

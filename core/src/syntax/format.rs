@@ -1,0 +1,80 @@
+//! The input formats, and how to tell them apart.
+
+use serde::{Deserialize, Serialize};
+
+use super::lexer::{Kind, Lexer, normalized};
+
+/// A syntax that Rendez reads.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Format {
+    /// Rendez's own notation
+    #[default]
+    Rdv,
+    /// Scribble or nuscr
+    #[cfg_attr(feature = "cli", value(aliases = ["scr", "nuscr"]))]
+    Scribble,
+    /// An mpstk global type
+    #[cfg_attr(feature = "cli", value(alias = "global"))]
+    MpstkGlobal,
+    /// An mpstk typing context
+    #[cfg_attr(feature = "cli", value(alias = "ctx"))]
+    MpstkContext,
+    /// Automata in Graphviz's DOT
+    Dot,
+}
+
+impl Format {
+    /// The format that a file's extension stands for.
+    pub fn from_file_name(name: &str) -> Option<Format> {
+        match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {
+            "rdv" => Some(Format::Rdv),
+            "scr" | "nuscr" => Some(Format::Scribble),
+            "global" => Some(Format::MpstkGlobal),
+            "ctx" => Some(Format::MpstkContext),
+            "dot" | "gv" => Some(Format::Dot),
+            _ => None,
+        }
+    }
+
+    /// The format that the start of `source` is written in. Text that fits several is Rendez's own.
+    pub fn detect(source: &str) -> Format {
+        let scribble = opening(source, Format::Scribble);
+        let hashed = opening(source, Format::MpstkGlobal);
+        let has_hash_comment = opening(source, Format::Rdv).iter().any(|token| token == "#");
+        let scribble: Vec<&str> = scribble.iter().map(String::as_str).collect();
+        let hashed: Vec<&str> = hashed.iter().map(String::as_str).collect();
+        let is_dot = |word: &str| ["digraph", "graph", "strict"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword));
+        match (&scribble[..], &hashed[..]) {
+            (_, [_, "->" | "<->", ..]) if !has_hash_comment && !has_mpstk_loop(&hashed) => Format::Rdv,
+            (["module" | "import" | "global" | "aux" | "explicit" | "nested" | "local" | "data" | "sig", ..], _)
+            | (["type", "<", ..] | ["protocol", _, "(" | "<", ..], _) => Format::Scribble,
+            (_, [first, ..]) if is_dot(first) => Format::Dot,
+            (_, [_, "[", _, "]", ":", ..]) => Format::MpstkContext,
+            (_, ["protocol" | "system" | "type" | "def" | "process", ..]) => Format::Rdv,
+            _ if has_hash_comment || has_mpstk_loop(&hashed) => Format::MpstkGlobal,
+            _ => Format::Rdv,
+        }
+    }
+}
+
+fn has_mpstk_loop(tokens: &[&str]) -> bool {
+    tokens.windows(4).any(|window| matches!(window, [before, "μ" | "rec", "(", _] if *before != ":"))
+        || matches!(tokens, ["μ" | "rec", "(", ..])
+}
+
+/// The first tokens of `source` when it is read as `format`.
+fn opening(source: &str, format: Format) -> Vec<String> {
+    const ENOUGH: usize = 400;
+    let tokens = Lexer::new(source, format).filter(|token| token.kind != Kind::Comment).take(ENOUGH);
+    let text = tokens.map(|token| match token.kind {
+        Kind::Word => normalized(&source[token.span.start..token.span.end]).into_owned(),
+        Kind::Symbol(symbol) => symbol.to_string(),
+        Kind::Arrow => "->".to_owned(),
+        Kind::BothWays => "<->".to_owned(),
+        _ => String::new(),
+    });
+    text.collect()
+}

@@ -1,0 +1,222 @@
+//! One lexer for all the formats, which differ only in their comments. It never fails: what it cannot
+//! read becomes a token that the parser reports.
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::Format;
+use crate::diagnostic::Span;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    /// An identifier, a keyword or a number.
+    Word,
+    Quoted,
+    Comment,
+    /// Punctuation, with each pasted look-alike mapped to its ASCII form.
+    Symbol(char),
+    Arrow,
+    BothWays,
+    DoubleBar,
+    UnclosedComment,
+    UnclosedQuote,
+    End,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Token {
+    pub kind: Kind,
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub struct Lexer<'a> {
+    source: &'a str,
+    format: Format,
+    at: usize,
+}
+
+impl<'a> Lexer<'a> {
+    pub fn new(source: &'a str, format: Format) -> Self {
+        Lexer { source, format, at: 0 }
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.source[self.at..]
+    }
+
+    fn skip_while(&mut self, keep: impl Fn(char) -> bool) {
+        self.at = self.source.len() - self.rest().trim_start_matches(keep).len();
+    }
+
+    fn eat(&mut self, wanted: char) -> bool {
+        let found = self.rest().chars().next().filter(|next| plain(*next) == wanted);
+        self.at += found.map_or(0, char::len_utf8);
+        found.is_some()
+    }
+
+    fn kind(&mut self, first: char) -> Kind {
+        let has_hash_comments = matches!(self.format, Format::MpstkGlobal | Format::MpstkContext | Format::Dot);
+        match plain(first) {
+            '/' if self.eat('/') => self.line_comment(),
+            '#' if has_hash_comments => self.line_comment(),
+            '/' if self.eat('*') => self.block_comment("*/"),
+            '(' if self.format == Format::Scribble && self.eat('*') => {
+                if self.eat(')') { self.line_comment() } else { self.nested_comment() }
+            }
+            '"' => self.quoted(first),
+            '-' if self.eat('>') => Kind::Arrow,
+            '→' => Kind::Arrow,
+            '<' if self.rest().starts_with("->") => {
+                self.at += 2;
+                Kind::BothWays
+            }
+            '↔' => Kind::BothWays,
+            '|' if self.eat('|') => Kind::DoubleBar,
+            '∥' => Kind::DoubleBar,
+            _ if starts_word(first) => {
+                self.skip_while(continues_word);
+                Kind::Word
+            }
+            symbol => Kind::Symbol(symbol),
+        }
+    }
+
+    fn line_comment(&mut self) -> Kind {
+        self.skip_while(|character| !is_line_end(character));
+        Kind::Comment
+    }
+
+    fn block_comment(&mut self, closer: &str) -> Kind {
+        let length = self.rest().find(closer);
+        self.at = length.map_or(self.source.len(), |length| self.at + length + closer.len());
+        if length.is_some() { Kind::Comment } else { Kind::UnclosedComment }
+    }
+
+    /// nuscr's `(* … *)`, which nests and also holds its pragmas.
+    fn nested_comment(&mut self) -> Kind {
+        let mut depth = 1usize;
+        while let Some(next) = self.rest().chars().next() {
+            self.at += next.len_utf8();
+            match next {
+                '(' if self.eat('*') => depth += usize::from(!self.eat(')')),
+                '*' if self.eat(')') => depth -= 1,
+                _ => {}
+            }
+            if depth == 0 {
+                return Kind::Comment;
+            }
+        }
+        Kind::UnclosedComment
+    }
+
+    fn quoted(&mut self, opener: char) -> Kind {
+        let mut characters = self.rest().char_indices();
+        while let Some((offset, character)) = characters.next() {
+            if character == '\\' {
+                characters.next();
+            } else if character == '"' || (opener != '"' && plain(character) == '"') {
+                self.at += offset + character.len_utf8();
+                return Kind::Quoted;
+            } else if is_line_end(character) && self.format != Format::Dot {
+                self.at += offset;
+                return Kind::UnclosedQuote;
+            }
+        }
+        self.at = self.source.len();
+        Kind::UnclosedQuote
+    }
+}
+
+impl Iterator for Lexer<'_> {
+    type Item = Token;
+
+    fn next(&mut self) -> Option<Token> {
+        self.skip_while(is_space);
+        let start = self.at;
+        let first = self.rest().chars().next()?;
+        self.at += first.len_utf8();
+        let kind = self.kind(first);
+        Some(Token { kind, span: Span::new(start, self.at) })
+    }
+}
+
+/// The character that a pasted symbol stands for.
+fn plain(character: char) -> char {
+    match character {
+        '⟶' | '➝' | '➔' | '⇾' => '→',
+        '⟷' | '⇄' => '↔',
+        '‖' => '∥',
+        '∣' => '|',
+        '·' | '⋅' | '∙' | '•' => '.',
+        '⊕' => '!',
+        '&' => '?',
+        '∗' | '⋆' => '*',
+        '−' | '–' | '‐' | '‑' => '-',
+        '⟨' | '\u{2329}' | '\u{3008}' => '<',
+        '⟩' | '\u{232a}' | '\u{3009}' => '>',
+        '“' | '”' | '„' => '"',
+        '∶' => ':',
+        '\u{37e}' => ';',
+        '！'..='～' => char::from_u32(character as u32 - 0xfee0).unwrap_or(character),
+        _ => character,
+    }
+}
+
+fn is_space(character: char) -> bool {
+    character.is_whitespace() || is_invisible(character) || character == '\u{1a}'
+}
+
+fn is_invisible(character: char) -> bool {
+    matches!(character, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' | '\u{200e}' | '\u{200f}')
+}
+
+pub fn is_line_end(character: char) -> bool {
+    matches!(character, '\n' | '\r' | '\u{85}' | '\u{2028}' | '\u{2029}')
+}
+
+fn starts_word(character: char) -> bool {
+    character.is_alphanumeric() || character == '_' || unicode_ident::is_xid_start(character)
+}
+
+fn continues_word(character: char) -> bool {
+    if character.is_ascii() {
+        return character.is_ascii_alphanumeric() || matches!(character, '_' | '\'');
+    }
+    let is_mark = unicode_ident::is_xid_continue(character) && character != '·';
+    is_mark || character.is_alphanumeric() || matches!(character, '′' | '’')
+}
+
+/// Whether `text` reads back as one word with this very text.
+pub fn is_word(text: &str) -> bool {
+    text.starts_with(starts_word) && text.chars().all(continues_word) && normalized(text) == text
+}
+
+/// A word's text in compatibility form, so that ligatures, mathematical italics and the two ways to
+/// spell an accent all name the same thing.
+pub fn normalized(word: &str) -> Cow<'_, str> {
+    if word.is_ascii() {
+        return Cow::Borrowed(word);
+    }
+    Cow::Owned(word.nfkc().map(|character| if matches!(character, '′' | '’') { '\'' } else { character }).collect())
+}
+
+/// The text between the quotes of a `Quoted` token, with escapes resolved.
+pub fn unquoted(token: &str) -> String {
+    let mut characters = token.chars();
+    characters.next();
+    characters.next_back();
+    let mut text = String::new();
+    while let Some(character) = characters.next() {
+        match (character, character == '\\') {
+            (_, false) => text.push(character),
+            (_, true) => match characters.next() {
+                Some('n') => text.push('\n'),
+                Some(escaped) if !is_line_end(escaped) => text.push(escaped),
+                _ => {}
+            },
+        }
+    }
+    text.chars().map(|character| if character != '\n' && is_line_end(character) { '\n' } else { character }).nfc().collect()
+}

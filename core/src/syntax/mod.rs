@@ -1,0 +1,33 @@
+//! From text to a tree. Parsing gives a tree and diagnostics, never a bare failure.
+
+pub mod cursor;
+pub mod decode;
+mod dot;
+mod format;
+pub mod lexer;
+mod mpstk;
+pub mod print;
+mod rdv;
+mod scribble;
+pub mod tree;
+
+pub use format::Format;
+
+use crate::diagnostic::Diagnostic;
+use crate::limits::MAX_SOURCE_BYTES;
+
+pub fn parse(source: &str, format: Format, diagnostics: &mut Vec<Diagnostic>) -> tree::Tree {
+    let items = match format {
+        _ if source.len() > MAX_SOURCE_BYTES => decode::too_large().fail(),
+        Format::Rdv => return rdv::parse(source, diagnostics),
+        Format::Scribble => Ok(scribble::parse(source, diagnostics)),
+        Format::MpstkGlobal => mpstk::parse_global(source),
+        Format::MpstkContext => mpstk::parse_context(source, diagnostics),
+        Format::Dot => dot::parse(source, diagnostics),
+    };
+    let items = items.unwrap_or_else(|error| {
+        diagnostics.push(*error);
+        Vec::new()
+    });
+    tree::Tree { items, processes: Vec::new() }
+}

@@ -1,0 +1,185 @@
+//! Writes terms, automata and items in Rendez's notation, so that they read back with the same meaning.
+
+use std::fmt::{self, Write};
+
+use super::lexer::is_word;
+use super::tree::{Action, Automaton, Body, Item, ItemKind, Name, Sort, Term, TermKind};
+
+/// A term that is longer than this is broken over lines.
+const LINE_WIDTH: usize = 64;
+
+/// A name, in quotes unless it is a plain word.
+pub struct Quoted<'a>(pub &'a str);
+
+impl fmt::Display for Quoted<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if is_word(self.0) { out.write_str(self.0) } else { out.write_str(&quote(self.0)) }
+    }
+}
+
+pub fn quote(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
+
+/// A label with its payload.
+pub fn message<'a>(label: &str, payload: impl Iterator<Item = &'a Sort>) -> String {
+    let sorts: Vec<String> = payload.map(Sort::to_string).collect();
+    match (label, sorts.is_empty()) {
+        ("", _) => format!("({})", sorts.join(", ")),
+        (_, true) => Quoted(label).to_string(),
+        (_, false) => format!("{}({})", Quoted(label), sorts.join(", ")),
+    }
+}
+
+/// A protocol, system or type, ending in a line break. No importer yields the other items.
+pub fn item(item: &Item) -> String {
+    let name = Quoted(&item.name.text);
+    match &item.kind {
+        ItemKind::Protocol(protocol) => format!("protocol {name} ={};\n", after_equals(protocol, 0)),
+        ItemKind::Type { role, body } => format!("type {name} = {} :{};\n", Quoted(&role.text), after_equals(body, 0)),
+        ItemKind::System { implements, roles } => {
+            let target = implements.as_ref().map(|target| format!(" implements {}", Quoted(&target.text)));
+            let mut text = format!("system {name}{} {{\n", target.unwrap_or_default());
+            for (role, body) in roles {
+                _ = writeln!(text, "  {} ={};", Quoted(&role.text), after_equals(body, 1));
+            }
+            text + "}\n"
+        }
+        ItemKind::Def { .. } | ItemKind::Process(_) | ItemKind::Broken => String::new(),
+    }
+}
+
+pub fn body(body: &Body, depth: usize) -> String {
+    match body {
+        Body::Term(term) => layout(term, Level::Choice, depth),
+        Body::Automaton(written) => automaton(written, depth),
+    }
+}
+
+fn after_equals(written: &Body, depth: usize) -> String {
+    match written {
+        Body::Term(term) if flat(term, Level::Choice).is_none() => line(depth + 1) + &body(written, depth + 1),
+        _ => format!(" {}", body(written, depth)),
+    }
+}
+
+fn line(depth: usize) -> String {
+    format!("\n{}", "  ".repeat(depth))
+}
+
+fn automaton(automaton: &Automaton, depth: usize) -> String {
+    let line_break = line(depth + 1);
+    let mut text = format!("automaton {{{line_break}initial {};", Quoted(&automaton.initial.text));
+    for (keyword, states) in [("final", &automaton.finals), ("idle", &automaton.idle)] {
+        if !states.is_empty() {
+            let states: Vec<String> = states.iter().map(|state| Quoted(&state.text).to_string()).collect();
+            _ = write!(text, "{line_break}{keyword} {};", states.join(", "));
+        }
+    }
+    for (from, action, to) in &automaton.edges {
+        _ = write!(text, "{line_break}{} [{}{}] {};", Quoted(&from.text), head(action), tail(action), Quoted(&to.text));
+    }
+    text + &line(depth) + "}"
+}
+
+fn head(action: &Action) -> String {
+    match (&action.from, &action.to) {
+        (Some(from), Some(to)) => format!("{} -> {} : ", Quoted(&from.text), Quoted(&to.text)),
+        (Some(from), None) => format!("{}?", Quoted(&from.text)),
+        (None, to) => format!("{}!", Quoted(to.as_ref().map_or("", |to| &to.text))),
+    }
+}
+
+fn tail(action: &Action) -> String {
+    message(&action.label, action.payload.iter().map(|written| &written.sort))
+}
+
+/// A name in a term, where a bare `end`, `rec` or `μX` would mean something else.
+fn reference(name: &Name) -> String {
+    let is_keyword = matches!(name.text.as_str(), "end" | "rec" | "automaton") || name.text.starts_with('μ');
+    if is_keyword { quote(&name.text) } else { Quoted(&name.text).to_string() }
+}
+
+/// The loosest operator that a position admits without brackets. `Choice` also means that nothing
+/// follows, so a `rec` may reach to the right.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Level {
+    Choice,
+    Shuffle,
+    Sequence,
+    Atom,
+}
+
+/// The branches of a choice that can be written `p -> q : { a . …, b . … }`.
+fn braced(branches: &[Term]) -> Option<Vec<(&Action, &[Term])>> {
+    let split: Option<Vec<(&Action, &[Term])>> = branches
+        .iter()
+        .map(|branch| {
+            let steps = if let TermKind::Sequence(steps) = &branch.kind { &steps[..] } else { std::slice::from_ref(branch) };
+            let TermKind::Action(first) = &steps.first()?.kind else { return None };
+            Some((&**first, &steps[1..]))
+        })
+        .collect();
+    split.filter(|split| split.iter().all(|(first, _)| head(first) == head(split[0].0)))
+}
+
+fn flat(term: &Term, level: Level) -> Option<String> {
+    const MOST_NODES: usize = 16;
+    let (mut pending, mut nodes) = (vec![term], 0);
+    while let Some(next) = pending.pop() {
+        nodes += next.children().len();
+        if nodes > MOST_NODES {
+            return None;
+        }
+        pending.extend(next.children());
+    }
+    Some(write(term, level, None)).filter(|text| text.chars().count() <= LINE_WIDTH)
+}
+
+fn layout(term: &Term, level: Level, depth: usize) -> String {
+    flat(term, level).unwrap_or_else(|| write(term, level, Some(depth)))
+}
+
+/// Writes `term` on one line, or broken at its top operator when it has a depth.
+fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
+    let child = |term: &Term, level: Level, deeper: usize| match depth {
+        Some(depth) => layout(term, level, depth + deeper),
+        None => write(term, level, None),
+    };
+    let gap = |deeper: usize| depth.map_or(" ".to_owned(), |depth| line(depth + deeper));
+    let steps = |steps: &[Term], open: bool, deeper: usize| -> Vec<String> {
+        let is_open = |at: usize| open && at + 1 == steps.len() && matches!(steps[at].kind, TermKind::Rec(..));
+        let level = |at: usize| if is_open(at) { Level::Choice } else { Level::Sequence };
+        steps.iter().enumerate().map(|(at, step)| child(step, level(at), deeper)).collect()
+    };
+    let infix = |terms: &[Term], operator: &str, level: Level| {
+        let operands: Vec<String> = terms.iter().map(|term| child(term, level, 1)).collect();
+        operands.join(&format!("{}{operator} ", gap(0)))
+    };
+    let (own, text) = match &term.kind {
+        TermKind::End => (Level::Atom, "end".to_owned()),
+        TermKind::Name(name) => (Level::Atom, reference(name)),
+        TermKind::Action(action) => (Level::Sequence, head(action) + &tail(action)),
+        TermKind::Star(body) => (Level::Sequence, child(body, Level::Atom, 0) + "*"),
+        TermKind::Rec(variable, body) => {
+            (Level::Choice, format!("rec {} . {}", reference(variable), child(body, Level::Choice, 0)))
+        }
+        TermKind::Sequence(terms) => {
+            (Level::Sequence, steps(terms, level == Level::Choice, 0).join(&format!(" .{}", gap(0))))
+        }
+        TermKind::Shuffle(terms) => (Level::Shuffle, infix(terms, "||", Level::Sequence)),
+        TermKind::Choice(branches) => match braced(branches) {
+            None => (Level::Choice, infix(branches, "+", Level::Shuffle)),
+            Some(split) => {
+                let written = split.iter().map(|(first, rest)| {
+                    let pieces: Vec<String> = std::iter::once(tail(first)).chain(steps(rest, true, 2)).collect();
+                    let joined = pieces.join(" . ");
+                    if joined.chars().count() <= LINE_WIDTH { joined } else { pieces.join(&format!(" .{}", gap(2))) }
+                });
+                let written = written.collect::<Vec<String>>().join(&format!(",{}", gap(1)));
+                (Level::Sequence, format!("{}{{{}{written}{}}}", head(split[0].0), gap(1), gap(0)))
+            }
+        },
+    };
+    if own < level { format!("({text})") } else { text }
+}

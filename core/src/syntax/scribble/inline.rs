@@ -1,0 +1,246 @@
+//! Expands `do` into terms. A call with the same roles and arguments as one that is still open becomes
+//! a recursion variable, so permuted roles unroll until they come round again.
+
+use rustc_hash::FxHashMap;
+
+use super::{Block, Call, Module, Payload, Protocol, Signature, Statement};
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::limits::{MAX_NESTING, MAX_STATES};
+use crate::prose::{code, count, list};
+use crate::syntax::cursor::too_deep;
+use crate::syntax::tree::{Action, Name, Sort, Term, TermKind, WrittenSort};
+
+pub struct Inliner<'a> {
+    module: &'a Module,
+    protocols: FxHashMap<&'a str, &'a Protocol>,
+    /// The loops and calls that are open, outermost first.
+    open: Vec<Binder<'a>>,
+    depth: usize,
+    statements: usize,
+}
+
+/// A protocol with its roles and parameters filled in.
+#[derive(Clone)]
+struct Instance<'a> {
+    protocol: &'a Protocol,
+    roles: Vec<String>,
+    /// Each argument as a label and a payload. A type is a label alone.
+    arguments: Vec<(String, Vec<Sort>)>,
+}
+
+enum Target<'a> {
+    Loop(&'a str),
+    Call(Instance<'a>),
+}
+
+struct Binder<'a> {
+    target: Target<'a>,
+    variable: String,
+    is_used: bool,
+}
+
+impl<'a> Inliner<'a> {
+    pub fn new(module: &'a Module, diagnostics: &mut Vec<Diagnostic>) -> Self {
+        let mut protocols = FxHashMap::default();
+        for protocol in &module.protocols {
+            if let Some(first) = protocols.insert(&*protocol.name.text, protocol) {
+                diagnostics.push(crate::document::defined_twice(&protocol.name, first.name.span));
+            }
+        }
+        Inliner { module, protocols, open: Vec::new(), depth: 0, statements: 0 }
+    }
+
+    pub fn protocol(&mut self, protocol: &'a Protocol) -> Fallible<Term> {
+        let roles = protocol.roles.iter().map(|role| role.text.clone()).collect();
+        let arguments = protocol.parameters.iter().map(|it| (it.name.text.clone(), Vec::new())).collect();
+        (self.open, self.depth) = (Vec::new(), 0);
+        self.enter(Instance { protocol, roles, arguments }, protocol.name.span)
+    }
+
+    fn enter(&mut self, instance: Instance<'a>, span: Span) -> Fallible<Term> {
+        let body = instance.protocol.body.as_ref().map_err(Box::clone)?;
+        self.bind(Target::Call(instance.clone()), Name::new(&instance.protocol.name.text, span), body, &instance)
+    }
+
+    fn bind(&mut self, target: Target<'a>, mut name: Name, body: &'a Block, within: &Instance<'a>) -> Fallible<Term> {
+        while self.open.iter().any(|binder| binder.variable == name.text) {
+            name.text.push('\'');
+        }
+        self.open.push(Binder { target, variable: name.text.clone(), is_used: false });
+        let term = self.block(body, within, name.span)?;
+        Ok(if self.open.pop().is_some_and(|binder| binder.is_used) { Term::rec(name, term) } else { term })
+    }
+
+    fn block(&mut self, block: &'a Block, within: &Instance<'a>, span: Span) -> Fallible<Term> {
+        self.depth += 1;
+        self.statements += block.len() + 1;
+        if self.depth > MAX_NESTING {
+            return too_deep(span).fail();
+        }
+        if self.statements > MAX_STATES {
+            let message = format!("Expanding each `do` passes the limit of {}.", count(MAX_STATES, "statement"));
+            return Diagnostic::error(span, message).fail();
+        }
+        let mut steps = Vec::new();
+        for statement in block {
+            steps.push(self.statement(statement, within, span)?);
+        }
+        self.depth -= 1;
+        Ok(Term::sequence(steps))
+    }
+
+    fn statement(&mut self, statement: &'a Statement, within: &Instance<'a>, span: Span) -> Fallible<Term> {
+        let (operator, blocks, span): (fn(Vec<Term>) -> TermKind, _, _) = match statement {
+            Statement::Choice { at, branches } => (TermKind::Choice, branches, within.role(at)?.span),
+            Statement::Par(parts) => (TermKind::Shuffle, parts, span),
+            Statement::Rec(name, body) => return self.bind(Target::Loop(&name.text), name.clone(), body, within),
+            Statement::Continue { variable, span } => return self.jump(variable, *span),
+            Statement::Message { signature, from, to, span } => return self.message(signature, from, to, *span, within),
+            Statement::Do(call) => {
+                let instance = self.instance(call, within)?;
+                let is_same = |binder: &&mut Binder| matches!(&binder.target, Target::Call(open) if open.is(&instance));
+                return match self.open.iter_mut().find(is_same) {
+                    Some(binder) => Ok(binder.reference(call.span)),
+                    None => self.enter(instance, call.span),
+                };
+            }
+        };
+        let mut terms = Vec::new();
+        for block in blocks {
+            terms.push(self.block(block, within, span)?);
+        }
+        let joined = Term::join(operator, terms);
+        Ok(if blocks.len() > 1 { Term { span, ..joined } } else { joined })
+    }
+
+    fn jump(&mut self, variable: &Name, span: Span) -> Fallible<Term> {
+        let mut loops = self.open.iter_mut().rev().take_while(|binder| matches!(binder.target, Target::Loop(_)));
+        match loops.find(|binder| matches!(binder.target, Target::Loop(name) if name == variable.text)) {
+            Some(binder) => Ok(binder.reference(span)),
+            None => Diagnostic::error(span, format!("No `rec {}` encloses this `continue`.", variable.text)).fail(),
+        }
+    }
+
+    fn message(&mut self, signature: &Signature, from: &Name, to: &[Name], span: Span, within: &Instance) -> Fallible<Term> {
+        let (label, sorts) = self.signature(signature, within)?;
+        self.statements += to.len() * (1 + sorts.len()) - 1;
+        let payload: Vec<WrittenSort> = sorts.into_iter().map(|sort| WrittenSort { sort, span }).collect();
+        let mut steps = Vec::new();
+        for receiver in to {
+            let (from, to) = (Some(within.role(from)?), Some(within.role(receiver)?));
+            steps.push(Term::action(Action { from, to, label: label.clone(), payload: payload.clone(), span }));
+        }
+        Ok(Term::sequence(steps))
+    }
+
+    fn signature(&self, signature: &Signature, within: &Instance) -> Fallible<(String, Vec<Sort>)> {
+        let label = self.own_name(&signature.label)?;
+        match &signature.payload {
+            None => Ok(within.argument(label).cloned().unwrap_or_else(|| (label.to_owned(), Vec::new()))),
+            Some(payload) => {
+                Ok((label.to_owned(), payload.iter().map(|it| self.sort(it, within)).collect::<Fallible<_>>()?))
+            }
+        }
+    }
+
+    fn sort(&self, payload: &Payload, within: &Instance) -> Fallible<Sort> {
+        let name = self.own_name(&payload.name)?;
+        let Some(role) = &payload.role else {
+            return Ok(Sort::Named(within.argument(name).map_or(name, |(sort, _)| sort).to_owned()));
+        };
+        let protocol = self.find(&payload.name)?;
+        protocol.position(role)?;
+        // An `aux` protocol is no item, so nothing can be known of its endpoints but their name.
+        Ok(match protocol.is_aux {
+            true => Sort::Named(format!("{name}@{}", role.text)),
+            false => Sort::Endpoint { system: name.to_owned(), role: role.text.clone() },
+        })
+    }
+
+    /// A name without this module's prefix. One from another module is an error.
+    fn own_name<'n>(&self, name: &'n Name) -> Fallible<&'n str> {
+        match name.text.rsplit_once('.') {
+            None => Ok(&name.text),
+            Some((module, member)) if module == self.module.name || self.module.name.rsplit('.').next() == Some(module) => {
+                Ok(member)
+            }
+            Some((module, _)) => {
+                let message = format!("{} comes from the missing import {}.", code(&name.text), code(module));
+                Diagnostic::error(name.span, message).hint("Rendez reads one file. Paste the declaration into it.").fail()
+            }
+        }
+    }
+
+    fn find(&self, name: &Name) -> Fallible<&'a Protocol> {
+        let own = self.own_name(name)?;
+        self.protocols.get(own).copied().ok_or_else(|| {
+            let error = Diagnostic::error(name.span, format!("There is no protocol {} in this module.", code(own)));
+            Box::new(error.suggest(own, self.module.protocols.iter().map(|protocol| &*protocol.name.text)))
+        })
+    }
+
+    fn instance(&self, call: &Call, within: &Instance) -> Fallible<Instance<'a>> {
+        let protocol = self.find(&call.protocol)?;
+        protocol.body.as_ref().map_err(Box::clone)?;
+        let mismatch = |problem: String| {
+            Diagnostic::error(call.span, format!("{} {problem}.", code(&protocol.name.text)))
+                .also(protocol.name.span, "It is declared here.")
+                .fail()
+        };
+        let sizes = [
+            (protocol.roles.len(), call.roles.len(), "role"),
+            (protocol.parameters.len(), call.arguments.len(), "argument"),
+        ];
+        if let Some((wanted, given, noun)) = sizes.into_iter().find(|(wanted, given, _)| wanted != given) {
+            return mismatch(format!("takes {}, but this `do` gives {given}", count(wanted, noun)));
+        }
+        let mut roles = vec![None; call.roles.len()];
+        for (at, (role, parameter)) in call.roles.iter().enumerate() {
+            let at = parameter.as_ref().map_or(Ok(at), |parameter| protocol.position(parameter))?;
+            roles[at] = Some(within.role(role)?.text);
+        }
+        let Some(roles) = roles.into_iter().collect() else {
+            return mismatch("is given one of its roles twice".to_owned());
+        };
+        let mut arguments = Vec::new();
+        for (parameter, argument) in protocol.parameters.iter().zip(&call.arguments) {
+            if !parameter.is_signature && argument.payload.is_some() {
+                return mismatch(format!("takes a type for {}, but this `do` gives a message", code(&parameter.name.text)));
+            }
+            arguments.push(self.signature(argument, within)?);
+        }
+        Ok(Instance { protocol, roles, arguments })
+    }
+}
+
+impl Protocol {
+    fn position(&self, role: &Name) -> Fallible<usize> {
+        let names = || self.roles.iter().map(|role| &*role.text);
+        names().position(|name| name == role.text).ok_or_else(|| {
+            let message = format!("The role {} is not declared in {}.", code(&role.text), code(&self.name.text));
+            let hint = format!("Its roles are {}.", list(names().map(code), "and"));
+            Box::new(Diagnostic::error(role.span, message).hint(hint))
+        })
+    }
+}
+
+impl Instance<'_> {
+    fn is(&self, other: &Instance) -> bool {
+        std::ptr::addr_eq(self.protocol, other.protocol) && self.roles == other.roles && self.arguments == other.arguments
+    }
+
+    fn role(&self, role: &Name) -> Fallible<Name> {
+        Ok(Name::new(&self.roles[self.protocol.position(role)?], role.span))
+    }
+
+    fn argument(&self, name: &str) -> Option<&(String, Vec<Sort>)> {
+        Some(&self.arguments[self.protocol.parameters.iter().position(|parameter| parameter.name.text == name)?])
+    }
+}
+
+impl Binder<'_> {
+    fn reference(&mut self, span: Span) -> Term {
+        self.is_used = true;
+        Term::name(Name::new(&self.variable, span))
+    }
+}

@@ -1,0 +1,120 @@
+//! Searches of a system's configurations under rendezvous.
+//!
+//! The searches for a deadlock and for a way to finish use stubborn sets: from each configuration they
+//! try only the moves of one group of participants that nobody else can disturb. That keeps a shortest
+//! run, and makes independent participants cost a sum instead of a product.
+
+use super::{Configuration, System};
+use crate::automata::{Dfa, Edge, Letter, Search, State};
+use crate::budget::{Bounded, Budget};
+use crate::protocol::{Role, RoleSet};
+
+/// The synchronous product, with the configuration that each state stands for.
+pub struct Product {
+    pub dfa: Dfa,
+    search: Search<Letter>,
+}
+
+impl Product {
+    pub fn configuration(&self, state: State) -> &[State] {
+        self.search.key(state)
+    }
+}
+
+impl System {
+    pub fn product(&self, budget: &mut Budget) -> Bounded<Product> {
+        let mut configuration = self.initial();
+        let mut search = Search::new(&configuration, budget)?;
+        let (mut dfa, mut edges) = (Dfa::default(), Vec::new());
+        while let Some(node) = search.next(&mut configuration) {
+            for letter in self.enabled(&configuration, budget)? {
+                budget.spend(8)?;
+                let (to, _) = search.reach(node, letter, &self.after(&configuration, letter), budget)?;
+                edges.push(Edge { letter, to });
+            }
+            dfa.push_state(self.is_final(&configuration), edges.drain(..));
+        }
+        Ok(Product { dfa, search })
+    }
+
+    /// A shortest run from `start` to a configuration that is not final and has no move.
+    pub fn deadlock(&self, start: Configuration, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+        self.reduced_search(start, budget, |configuration, budget| {
+            Ok(match self.enabled(configuration, budget)?.first() {
+                Some(letter) => Next::MovesAround(self.alphabet.ends(*letter)[0]),
+                None if self.is_final(configuration) => Next::Nothing,
+                None => Next::Found,
+            })
+        })
+    }
+
+    /// A shortest run from `start` to a final configuration.
+    pub fn completion(&self, start: Configuration, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+        self.reduced_search(start, budget, |configuration, _| {
+            Ok(self.unfinished(configuration).next().map_or(Next::Found, Next::MovesAround))
+        })
+    }
+
+    fn reduced_search(
+        &self,
+        mut configuration: Configuration,
+        budget: &mut Budget,
+        next: impl Fn(&[State], &mut Budget) -> Bounded<Next>,
+    ) -> Bounded<Option<Vec<Letter>>> {
+        let mut search = Search::new(&configuration, budget)?;
+        while let Some(node) = search.next(&mut configuration) {
+            match next(&configuration, budget)? {
+                Next::Found => return Ok(Some(search.path_to(node))),
+                Next::Nothing => {}
+                Next::MovesAround(role) => {
+                    for letter in self.stubborn_moves(&configuration, role, budget)? {
+                        search.reach(node, letter, &self.after(&configuration, letter), budget)?;
+                    }
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// The moves within the least group that holds `seed` and everyone whom a member offers anything.
+    /// Whatever the others do, the first move that touches the group is one of these.
+    fn stubborn_moves(&self, configuration: &[State], seed: Role, budget: &mut Budget) -> Bounded<Vec<Letter>> {
+        let mut group = RoleSet::empty(&self.alphabet);
+        group.insert(seed);
+        let (mut pending, mut moves) = (vec![seed], Vec::new());
+        while let Some(role) = pending.pop() {
+            let offers = self.offers(configuration, role);
+            budget.spend(1 + offers.len())?;
+            for edge in offers {
+                let partner = self.alphabet.partner(edge.letter, role);
+                pending.extend(group.insert(partner).then_some(partner));
+                if role < partner && self.target(configuration, partner, edge.letter).is_some() {
+                    moves.push(edge.letter);
+                }
+            }
+        }
+        moves.sort_unstable();
+        Ok(moves)
+    }
+
+    /// Each participant that can be left waiting for ever while not done, with a shortest run that does it.
+    pub fn stranded(&self, budget: &mut Budget) -> Bounded<Vec<(Role, Vec<Letter>)>> {
+        let product = self.product(budget)?;
+        let mut stranded = Vec::new();
+        for role in self.alphabet.roles() {
+            budget.spend(product.dfa.size())?;
+            let moves = |state| product.dfa.edges(state).iter().any(|edge| self.alphabet.involves(edge.letter, role));
+            let can_move_again = product.dfa.can_reach(moves);
+            let waits = |configuration| !self.is_done(configuration, role) && !self.offers(configuration, role).is_empty();
+            let state = product.dfa.states().find(|it| !can_move_again[*it as usize] && waits(product.configuration(*it)));
+            stranded.extend(state.map(|state| (role, product.search.path_to(state))));
+        }
+        Ok(stranded)
+    }
+}
+
+enum Next {
+    Found,
+    Nothing,
+    MovesAround(Role),
+}

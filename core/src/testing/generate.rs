@@ -1,0 +1,154 @@
+//! Random protocols and systems, as oracle graphs and as source text.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use fastrand::Rng;
+
+use super::oracle::{Graph, Machines, Message, ROLES, independent, involves};
+
+pub fn alphabet(rng: &mut Rng) -> Vec<Message> {
+    let roles = rng.usize(2..=ROLES).max(rng.usize(2..=ROLES));
+    let message = |rng: &mut Rng| {
+        let from = rng.usize(..roles);
+        (from, (from + rng.usize(1..roles)) % roles, rng.usize(..2))
+    };
+    (0..rng.usize(2..=6)).map(|_| message(rng)).collect()
+}
+
+/// An alphabet whose independence is transitive and not empty.
+pub fn transitive_alphabet(rng: &mut Rng) -> Vec<Message> {
+    let alphabets: [&[Message]; 5] = [
+        &[(0, 1, 0), (2, 3, 0)],
+        &[(0, 1, 0), (2, 3, 0), (4, 5, 0)],
+        &[(0, 1, 0), (2, 3, 0), (0, 2, 0)],
+        &[(0, 1, 0), (2, 3, 0), (0, 2, 0), (3, 1, 0)],
+        &[(0, 1, 0), (2, 3, 0), (1, 2, 0), (2, 1, 1)],
+    ];
+    rng.choice(alphabets).unwrap().to_vec()
+}
+
+/// A random automaton. Unless `mixed`, no state has two independent letters.
+pub fn graph(rng: &mut Rng, alphabet: &[Message], mixed: bool) -> Graph {
+    let (size, finality) = (rng.usize(1..=6), rng.usize(..4));
+    let mut edges = vec![BTreeMap::new(); size + 1];
+    for (state, edges) in edges.iter_mut().enumerate().take(size) {
+        for _ in 0..rng.usize(1..=3) {
+            let message = *rng.choice(alphabet).unwrap();
+            if mixed || !edges.keys().any(|other| independent(*other, message)) {
+                edges.insert(message, if rng.u8(..3) > 0 { rng.usize(state + 1..=size) } else { rng.usize(..=state) });
+            }
+        }
+    }
+    let finals: Vec<bool> = (0..=size).map(|state| state == size || rng.usize(..6) < finality).collect();
+    Graph::explore(0, |state| edges[*state].clone().into_iter().collect(), |state| finals[*state])
+}
+
+/// The product of some projections, keeping each trace's least interleaving and a few others. That is
+/// mostly realizable, so half of them then lose an edge or a final state.
+pub fn interleavings(rng: &mut Rng, alphabet: &[Message]) -> Graph {
+    loop {
+        let product = graph(rng, alphabet, true).project().product();
+        let mut order = alphabet.to_vec();
+        rng.shuffle(&mut order);
+        let rank = |message: Message| order.iter().position(|other| *other == message);
+        let is_lax: Vec<bool> = product.edges.iter().map(|_| rng.u8(..4) == 0).collect();
+        let moves = |(state, barred): &(usize, BTreeSet<Message>)| {
+            let edges = &product.edges[*state];
+            let allowed = edges.iter().filter(|(message, _)| is_lax[*state] || !barred.contains(message));
+            let next = allowed.map(|(read, to)| {
+                let stays = |it: &Message| independent(*it, *read) && (rank(*it) < rank(*read) || barred.contains(it));
+                (*read, (*to, edges.keys().copied().filter(stays).collect()))
+            });
+            next.collect()
+        };
+        let mut kept = Graph::explore((0, BTreeSet::new()), moves, |(state, _)| product.finals.contains(state));
+        if rng.bool() {
+            let state = rng.usize(..kept.edges.len());
+            if !kept.finals.remove(&state) {
+                kept.edges[state].pop_first();
+            }
+        }
+        let kept = pruned(&kept, rng.u8(..4) > 0);
+        if (2..=14).contains(&kept.edges.len()) && has_mixed_choice(&kept) {
+            return kept;
+        }
+    }
+}
+
+/// Removes the states that cannot finish or, if not `must_end`, those that can neither finish nor loop.
+fn pruned(graph: &Graph, must_end: bool) -> Graph {
+    let loops = |state: &usize| graph.reachable(graph.edges[*state].values().copied(), |_| true).contains(state);
+    let is_alive = |state: usize| graph.can_finish(state) || (!must_end && graph.reachable([state], |_| true).iter().any(loops));
+    let moves = |state: &usize| graph.edges[*state].clone().into_iter().filter(|(_, to)| is_alive(*to)).collect();
+    Graph::explore(0, moves, |state| graph.finals.contains(state))
+}
+
+pub fn has_mixed_choice(graph: &Graph) -> bool {
+    graph.edges.iter().any(|edges| edges.keys().any(|a| edges.keys().any(|b| independent(*a, *b))))
+}
+
+/// Any of the kinds above.
+pub fn protocol(rng: &mut Rng) -> Graph {
+    let letters = if rng.u8(..4) == 0 { transitive_alphabet(rng) } else { alphabet(rng) };
+    match rng.u8(..3) {
+        0 => interleavings(rng, &[&letters[..], &[(0, 1, 0), (2, 3, 0)]].concat()),
+        kind => graph(rng, &letters, kind == 1),
+    }
+}
+
+/// The projections, with up to two local edges or final states added or removed.
+pub fn altered_projections(rng: &mut Rng, protocol: &Graph) -> Machines {
+    let mut machines = protocol.project();
+    let letters: Vec<Message> = protocol.edges.iter().flat_map(|edges| edges.keys().copied()).chain([(0, 1, 2)]).collect();
+    for _ in 0..rng.usize(..3) {
+        let message = *rng.choice(&letters).unwrap();
+        let local = &mut machines.0[if rng.bool() { message.0 } else { message.1 }];
+        let (state, to) = (rng.usize(..local.edges.len()), rng.usize(..local.edges.len()));
+        match rng.u8(..4) {
+            0 => _ = local.edges[state].remove(&message),
+            1 => _ = local.finals.remove(&state) || local.finals.insert(state),
+            _ => _ = local.edges[state].insert(message, to),
+        }
+    }
+    machines
+}
+
+/// Each edge becomes an exchange: the message, and then its acknowledgement.
+pub fn acknowledged(graph: &Graph) -> Graph {
+    let moves = |(state, owed): &(usize, Option<Message>)| match owed {
+        Some((from, to, label)) => vec![((*to, *from, *label), (*state, None))],
+        None => graph.edges[*state].iter().map(|(message, to)| (*message, (*to, Some(*message)))).collect(),
+    };
+    Graph::explore((0, None), moves, |(state, owed)| owed.is_none() && graph.finals.contains(state))
+}
+
+/// An `automaton` block, as `owner` sees it if there is one.
+pub fn automaton_text(graph: &Graph, owner: Option<usize>) -> String {
+    let mut text = "automaton { initial 0;".to_owned();
+    for (state, edges) in graph.edges.iter().enumerate() {
+        if graph.finals.contains(&state) {
+            text += &format!(" final {state};");
+        } else if edges.is_empty() {
+            text += &format!(" idle {state};");
+        }
+        for (message @ (from, to, label), target) in edges {
+            let atom = match owner.filter(|owner| involves(*message, *owner)) {
+                None => format!("p{from} -> p{to} : m{label}"),
+                Some(owner) if owner == *from => format!("p{to}!m{label}"),
+                Some(_) => format!("p{from}?m{label}"),
+            };
+            text += &format!(" {state} [{atom}] {target};");
+        }
+    }
+    text + " }"
+}
+
+pub fn protocol_text(graph: &Graph) -> String {
+    format!("protocol G = {};\n", automaton_text(graph, None))
+}
+
+/// `header` is what stands between `system A` and the brace.
+pub fn system_text(machines: &Machines, header: &str) -> String {
+    let roles = machines.0.iter().enumerate().map(|(role, local)| format!("  p{role} = {};\n", automaton_text(local, Some(role))));
+    format!("system A {header} {{\n{}}}\n", roles.collect::<String>())
+}
