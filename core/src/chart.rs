@@ -37,9 +37,11 @@ pub struct Arrow {
 impl Chart {
     /// `known` are the sessions and roles that get a lifeline even if the run does not involve them.
     pub(crate) fn new<'a>(known: impl Iterator<Item = (Option<&'a str>, &'a str)>, run: &'a [Step]) -> Chart {
-        let involved = run.iter().flat_map(|step| [&step.from, &step.to].map(|role| (step.session.as_deref(), &**role)));
+        let involved =
+            run.iter().flat_map(|step| [&step.from, &step.to].map(|role| (step.session.as_deref(), &**role)));
         let (mut sessions, mut columns) = (FxHashMap::default(), FxHashMap::default());
-        let mut order: Vec<(Option<&str>, &str)> = known.chain(involved).filter(|key| columns.insert(*key, 0).is_none()).collect();
+        let mut order: Vec<(Option<&str>, &str)> =
+            known.chain(involved).filter(|key| columns.insert(*key, 0).is_none()).collect();
         for (session, _) in &order {
             let next = sessions.len();
             sessions.entry(*session).or_insert(next);
@@ -57,9 +59,18 @@ impl Chart {
             }
             channel.extend(step.action.map(|_| arrows.len()));
             let received = step.action.is_none().then_some(row);
-            arrows.push(Arrow { from, to, label: step.message(), name: step.label.clone(), sent: row, received });
+            arrows.push(Arrow {
+                from,
+                to,
+                label: step.message(),
+                name: step.label.clone(),
+                sent: row,
+                received,
+            });
         }
-        let lifelines = order.into_iter().map(|(session, role)| Lifeline { session: session.map(str::to_owned), role: role.to_owned() });
+        let lifelines = order
+            .into_iter()
+            .map(|(session, role)| Lifeline { session: session.map(str::to_owned), role: role.to_owned() });
         Chart { lifelines: lifelines.collect(), arrows, rows: run.len() }
     }
 }

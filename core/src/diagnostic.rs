@@ -138,7 +138,8 @@ pub(crate) fn finish(diagnostics: &mut Vec<Diagnostic>, source: &str) {
     if diagnostics.len() > MAX_DIAGNOSTICS {
         let span = diagnostics[MAX_DIAGNOSTICS].label.span;
         diagnostics.truncate(MAX_DIAGNOSTICS);
-        diagnostics.push(Diagnostic::note(span, format!("Only the first {MAX_DIAGNOSTICS} problems are shown.")));
+        diagnostics
+            .push(Diagnostic::note(span, format!("Only the first {MAX_DIAGNOSTICS} problems are shown.")));
     }
     let mut labels: Vec<&mut Label> =
         diagnostics.iter_mut().flat_map(|it| std::iter::once(&mut it.label).chain(&mut it.related)).collect();

@@ -38,13 +38,15 @@ mod testing;
 mod turing;
 
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
-pub use document::{Document, decode};
+pub use document::Document;
 pub use export::{ExportError, Selection, Target};
 pub use link::{Link, LinkError};
 pub use realizability::{Method, WitnessKind};
 pub use report::{
-    Evidence, FifoReport, ItemKind, ItemReport, Network, Options, ProcessReport, Report, Status, Step, Verdict, Witness,
+    Evidence, FifoReport, ItemKind, ItemReport, Network, Options, ProcessReport, Report, Status, Step,
+    Verdict, Witness,
 };
 pub use syntax::Format;
+pub use syntax::decode::decode;
 pub use system::fifo::Action;
 pub use turing::turing_protocol;

@@ -60,20 +60,29 @@ impl Link {
     pub fn decode(address: &str) -> Result<Link, LinkError> {
         let fragment = address.rsplit_once('#').map_or(address, |(_, fragment)| fragment).trim();
         let payload = ["v1:", "v1%3A", "v1%3a"].iter().find_map(|prefix| fragment.strip_prefix(prefix));
-        let payload = payload.ok_or(if "v1:".starts_with(fragment) { LinkError::Damaged } else { LinkError::UnknownVersion })?;
+        let payload = payload.ok_or(if "v1:".starts_with(fragment) {
+            LinkError::Damaged
+        } else {
+            LinkError::UnknownVersion
+        })?;
         let packed = URL_SAFE_NO_PAD.decode(payload.trim_end_matches('=')).or(Err(LinkError::Damaged))?;
         // JSON's escapes may double a source's size.
-        let json = decompress_to_vec_with_limit(&packed, 2 * MAX_SOURCE_BYTES).map_err(|error| match error.status {
-            TINFLStatus::HasMoreOutput => LinkError::TooLarge,
-            _ => LinkError::Damaged,
-        })?;
+        let json =
+            decompress_to_vec_with_limit(&packed, 2 * MAX_SOURCE_BYTES).map_err(|error| {
+                match error.status {
+                    TINFLStatus::HasMoreOutput => LinkError::TooLarge,
+                    _ => LinkError::Damaged,
+                }
+            })?;
         let link: Link = serde_json::from_slice(&json).or(Err(LinkError::Damaged))?;
         if link.source.len() > MAX_SOURCE_BYTES { Err(LinkError::TooLarge) } else { Ok(link) }
     }
 }
 
 /// An optional field that cannot be read is left out, so that the document still opens.
-fn lenient<'de, D: serde::Deserializer<'de>, T: serde::de::DeserializeOwned + Default>(input: D) -> Result<T, D::Error> {
+fn lenient<'de, D: serde::Deserializer<'de>, T: serde::de::DeserializeOwned + Default>(
+    input: D,
+) -> Result<T, D::Error> {
     let raw = Box::<serde_json::value::RawValue>::deserialize(input)?;
     Ok(serde_json::from_str(raw.get()).unwrap_or_default())
 }
@@ -81,9 +90,15 @@ fn lenient<'de, D: serde::Deserializer<'de>, T: serde::de::DeserializeOwned + De
 impl std::fmt::Display for LinkError {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
-            LinkError::UnknownVersion => out.write_str("This is not a link that this version of Rendez can open."),
-            LinkError::Damaged => out.write_str("This link is cut off or damaged. Ask for it again, and copy all of it."),
-            LinkError::TooLarge => write!(out, "This link holds more than {} MiB, which is the limit.", MAX_SOURCE_BYTES >> 20),
+            LinkError::UnknownVersion => {
+                out.write_str("This is not a link that this version of Rendez can open.")
+            }
+            LinkError::Damaged => {
+                out.write_str("This link is cut off or damaged. Ask for it again, and copy all of it.")
+            }
+            LinkError::TooLarge => {
+                write!(out, "This link holds more than {} MiB, which is the limit.", MAX_SOURCE_BYTES >> 20)
+            }
         }
     }
 }

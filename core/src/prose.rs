@@ -36,5 +36,9 @@ pub fn shorten(text: &str, most: usize) -> String {
 
 /// A label with its payload. An empty label shows as its brackets.
 pub fn message(label: &str, payload: &[String]) -> String {
-    if payload.is_empty() && !label.is_empty() { label.to_owned() } else { format!("{label}({})", payload.join(", ")) }
+    if payload.is_empty() && !label.is_empty() {
+        label.to_owned()
+    } else {
+        format!("{label}({})", payload.join(", "))
+    }
 }

@@ -21,7 +21,8 @@ pub struct Subsets {
 
 pub fn determinize(nfa: &impl Nondeterministic, starts: &[State], budget: &mut Budget) -> Bounded<Subsets> {
     budget.spend(nfa.state_count() / 16)?;
-    let mut closure = Closure { seen: vec![0; nfa.state_count()], round: 0, stack: Vec::new(), set: Vec::new() };
+    let mut closure =
+        Closure { seen: vec![0; nfa.state_count()], round: 0, stack: Vec::new(), set: Vec::new() };
     let mut members = Table::default();
     members.intern(closure.of(nfa, starts.iter().copied(), budget)?, budget)?;
     let mut dfa = Dfa::default();
@@ -174,6 +175,8 @@ impl Nondeterministic for Shuffle<'_> {
         let width = self.right.len() as State;
         let (row, column) = (state / width, state % width);
         let down = self.left.edges(row).iter().map(move |edge| (Some(edge.letter), edge.to * width + column));
-        down.chain(self.right.edges(column).iter().map(move |edge| (Some(edge.letter), row * width + edge.to)))
+        down.chain(
+            self.right.edges(column).iter().map(move |edge| (Some(edge.letter), row * width + edge.to)),
+        )
     }
 }

@@ -230,7 +230,8 @@ impl Dfa {
     pub fn renamed(&self, rename: impl Fn(Letter) -> Letter) -> Dfa {
         let mut result = Dfa::default();
         for state in self.states() {
-            let edges = self.edges(state).iter().map(|edge| Edge { letter: rename(edge.letter), to: edge.to });
+            let edges =
+                self.edges(state).iter().map(|edge| Edge { letter: rename(edge.letter), to: edge.to });
             result.push_state(self.is_final(state), edges);
         }
         result

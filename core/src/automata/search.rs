@@ -41,7 +41,8 @@ impl Table {
         const BYTES_PER_NODE: usize = 40;
         budget.spend(4 + key.len() / 8)?;
         let hash = FxBuildHasher.hash_one(key) as u32;
-        let same = |(other, node): &(u32, Node)| *other == hash && slice(&self.words, &self.ends, *node) == key;
+        let same =
+            |(other, node): &(u32, Node)| *other == hash && slice(&self.words, &self.ends, *node) == key;
         if let Some((_, node)) = self.index.find(widen(hash), same) {
             return Ok((*node, false));
         }
@@ -95,7 +96,13 @@ impl<Step: Copy> Search<Step> {
     }
 
     /// Records that `step` leads from `parent` to `key`. Gives the node, and whether it is new.
-    pub fn reach(&mut self, parent: Node, step: Step, key: &[u32], budget: &mut Budget) -> Bounded<(Node, bool)> {
+    pub fn reach(
+        &mut self,
+        parent: Node,
+        step: Step,
+        key: &[u32],
+        budget: &mut Budget,
+    ) -> Bounded<(Node, bool)> {
         let (node, is_new) = self.table.intern(key, budget)?;
         if is_new {
             self.parents.push((parent, step));

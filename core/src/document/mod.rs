@@ -20,11 +20,6 @@ pub struct Document {
     pub(crate) model: Model,
 }
 
-/// The text in a file's bytes, read as [`Document::from_bytes`] reads it.
-pub fn decode(bytes: &[u8]) -> Result<String, Box<Diagnostic>> {
-    syntax::decode::decode(bytes).map(|(text, _)| text)
-}
-
 impl Document {
     /// Reads `source`. With no format given, it is detected from the content.
     pub fn parse(source: &str, format: Option<Format>) -> Document {
@@ -77,6 +72,10 @@ impl Document {
 
     /// Those of [`Document::items`] that are of one kind.
     pub fn items_of(&self, kind: ItemKind) -> Vec<String> {
-        self.model.checkable().filter(|item| self.model.kind(*item) == kind).map(|item| self.model.key(item)).collect()
+        self.model
+            .checkable()
+            .filter(|item| self.model.kind(*item) == kind)
+            .map(|item| self.model.key(item))
+            .collect()
     }
 }

@@ -56,7 +56,8 @@ enum Namespace {
 }
 
 pub fn defined_twice(name: &Name, first: Span) -> Diagnostic {
-    Diagnostic::error(name.span, format!("{} is defined twice.", code(&name.text))).also(first, "It is first defined here.")
+    Diagnostic::error(name.span, format!("{} is defined twice.", code(&name.text)))
+        .also(first, "It is first defined here.")
 }
 
 impl Model {
@@ -166,7 +167,9 @@ impl Model {
             }
         }
         // A broken item may have been of any kind.
-        for (number, item) in self.tree.items.iter().enumerate().filter(|(_, it)| matches!(it.kind, ItemKind::Broken)) {
+        for (number, item) in
+            self.tree.items.iter().enumerate().filter(|(_, it)| matches!(it.kind, ItemKind::Broken))
+        {
             for namespace in [Namespace::Types, Namespace::Definitions] {
                 self.names.entry((namespace, item.name.text.clone())).or_insert(number);
             }
@@ -176,7 +179,8 @@ impl Model {
     /// The items in an order that puts each after those that it inlines or implements.
     fn order(&self, diagnostics: &mut Vec<Diagnostic>) -> Vec<usize> {
         let items = &self.tree.items;
-        let (mut order, mut entered, mut left) = (Vec::new(), vec![false; items.len()], vec![false; items.len()]);
+        let (mut order, mut entered, mut left) =
+            (Vec::new(), vec![false; items.len()], vec![false; items.len()]);
         let mut stack: Vec<(usize, bool)> = (0..items.len()).rev().map(|item| (item, false)).collect();
         while let Some((item, leaving)) = stack.pop() {
             if leaving {
@@ -184,10 +188,17 @@ impl Model {
                 order.push(item);
             } else if !std::mem::replace(&mut entered[item], true) {
                 stack.push((item, true));
-                for (name, used) in uses(&items[item].kind).into_iter().filter_map(|name| Some((name, self.find(&name.text)?))) {
+                for (name, used) in uses(&items[item].kind)
+                    .into_iter()
+                    .filter_map(|name| Some((name, self.find(&name.text)?)))
+                {
                     if entered[used] && !left[used] {
-                        let error = Diagnostic::error(name.span, format!("{} is defined in terms of itself.", code(&name.text)));
-                        diagnostics.push(error.hint("Write a loop with `rec`, as in `rec X . p -> q : m . X`."));
+                        let error = Diagnostic::error(
+                            name.span,
+                            format!("{} is defined in terms of itself.", code(&name.text)),
+                        );
+                        diagnostics
+                            .push(error.hint("Write a loop with `rec`, as in `rec X . p -> q : m . X`."));
                     }
                     stack.push((used, false));
                 }
@@ -222,13 +233,21 @@ impl Model {
                 let (dfa, _) = compiler.local(role, body);
                 Meaning::Type(LocalType { alphabet: std::mem::take(&mut compiler.alphabet), role, dfa })
             }
-            ItemKind::System { implements, roles } => self.compile_system(&item.name, implements.as_ref(), roles, compiler),
+            ItemKind::System { implements, roles } => {
+                self.compile_system(&item.name, implements.as_ref(), roles, compiler)
+            }
             ItemKind::Def { .. } | ItemKind::Process(_) => Meaning::Code,
             ItemKind::Broken => Meaning::Broken,
         }
     }
 
-    fn compile_system(&self, name: &Name, target: Option<&Name>, roles: &[(Name, Body)], compiler: &mut Compiler) -> Meaning {
+    fn compile_system(
+        &self,
+        name: &Name,
+        target: Option<&Name>,
+        roles: &[(Name, Body)],
+        compiler: &mut Compiler,
+    ) -> Meaning {
         match target.map(|target| self.inline(target, None)) {
             Some(Ok((alphabet, _))) => compiler.alphabet = alphabet.clone(),
             Some(Err(Some(error))) => compiler.report(error),
@@ -248,16 +267,26 @@ impl Model {
         }
         warnings::warn(compiler);
         for role in compiler.alphabet.roles().filter(|role| !defined.contains_key(role)) {
-            let (span, absent) = (compiler.role_spans.get(&role).unwrap_or(&name.span), compiler.alphabet.name(role));
-            let error = Diagnostic::error(*span, format!("The system {} does not define {}.", code(&name.text), code(absent)));
+            let (span, absent) =
+                (compiler.role_spans.get(&role).unwrap_or(&name.span), compiler.alphabet.name(role));
+            let error = Diagnostic::error(
+                *span,
+                format!("The system {} does not define {}.", code(&name.text), code(absent)),
+            );
             let error = error.hint(format!("Add a line such as `{absent} = end;`."));
-            let others = roles.iter().map(|(role, _)| &*role.text).filter(|other| absent.len() > 1 || other.eq_ignore_ascii_case(absent));
+            let others = roles
+                .iter()
+                .map(|(role, _)| &*role.text)
+                .filter(|other| absent.len() > 1 || other.eq_ignore_ascii_case(absent));
             compiler.report(error.suggest(absent, others));
         }
         let alphabet = std::mem::take(&mut compiler.alphabet);
         let (locals, state_names) = alphabet.roles().filter_map(|role| locals.remove(&role)).unzip();
         let system = System { alphabet: alphabet.into(), locals, state_names };
-        Meaning::System(WrittenSystem { system, implements: target.and_then(|target| self.find(&target.text)) })
+        Meaning::System(WrittenSystem {
+            system,
+            implements: target.and_then(|target| self.find(&target.text)),
+        })
     }
 }
 
@@ -265,9 +294,14 @@ impl Surroundings for Model {
     fn inline(&self, name: &Name, owner: Option<&str>) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>> {
         let (shown, wanted) = (code(&name.text), if owner.is_some() { "type" } else { "protocol" });
         let Some(item) = self.find(&name.text) else {
-            let fitting = self.names_of(|kind| matches!((kind, owner), (ItemKind::Protocol(_), None) | (ItemKind::Type { .. }, Some(_))));
-            let error = Diagnostic::error(name.span, format!("There is no {wanted} called {shown}, and no `rec` for it here."))
-                .hint(format!("A loop is written `rec {0} . … . {0}`, and `end` finishes.", name.text));
+            let fitting = self.names_of(|kind| {
+                matches!((kind, owner), (ItemKind::Protocol(_), None) | (ItemKind::Type { .. }, Some(_)))
+            });
+            let error = Diagnostic::error(
+                name.span,
+                format!("There is no {wanted} called {shown}, and no `rec` for it here."),
+            )
+            .hint(format!("A loop is written `rec {0} . … . {0}`, and `end` finishes.", name.text));
             return Err(Some(error.suggest(&name.text, fitting.chain(["end"]))));
         };
         let problem = match (&self.meanings[item], owner) {
@@ -276,7 +310,11 @@ impl Surroundings for Model {
                 return Ok((&local.alphabet, std::slice::from_ref(&local.dfa)));
             }
             (Meaning::Type(local), Some(owner)) => {
-                format!("{shown} is a type of {}, not of {}.", code(local.alphabet.name(local.role)), code(owner))
+                format!(
+                    "{shown} is a type of {}, not of {}.",
+                    code(local.alphabet.name(local.role)),
+                    code(owner)
+                )
             }
             (Meaning::Broken, _) => return Err(None),
             _ => format!("{shown} is not a {wanted}."),

@@ -39,7 +39,9 @@ impl Model {
                 _ => Type::Base(name.clone()),
             },
             Sort::Endpoint { system, role } => {
-                let found = self.find(system).and_then(|item| Some(start(item, self.system(item)?.alphabet.role(role)?)));
+                let found = self
+                    .find(system)
+                    .and_then(|item| Some(start(item, self.system(item)?.alphabet.role(role)?)));
                 found.unwrap_or(Type::Unknown)
             }
         }
@@ -48,8 +50,16 @@ impl Model {
     /// The automaton that an endpoint's state belongs to.
     pub fn machine(&self, endpoint: Endpoint) -> Machine<'_> {
         match &self.meanings[endpoint.item] {
-            Meaning::Type(local) => Machine { dfa: &local.dfa, alphabet: &local.alphabet, owner: Some(local.role), names: &UNNAMED },
-            _ => self.system(endpoint.item).expect("an endpoint is only made from a system").machine(endpoint.role),
+            Meaning::Type(local) => Machine {
+                dfa: &local.dfa,
+                alphabet: &local.alphabet,
+                owner: Some(local.role),
+                names: &UNNAMED,
+            },
+            _ => self
+                .system(endpoint.item)
+                .expect("an endpoint is only made from a system")
+                .machine(endpoint.role),
         }
     }
 
@@ -78,9 +88,15 @@ impl Model {
     /// What a state shows at once, and the types of its payloads and successors, in a matching order.
     fn behaviour(&self, endpoint: Endpoint) -> (impl PartialEq, Vec<Type>) {
         let Machine { dfa, alphabet, .. } = self.machine(endpoint);
-        let mut edges: Vec<_> = dfa.edges(endpoint.state).iter().map(|edge| (alphabet.message(edge.letter), edge.to)).collect();
+        let mut edges: Vec<_> =
+            dfa.edges(endpoint.state).iter().map(|edge| (alphabet.message(edge.letter), edge.to)).collect();
         let shape = |it: &crate::protocol::Message| {
-            (alphabet.name(it.from).to_owned(), alphabet.name(it.to).to_owned(), it.label.clone(), it.payload.len())
+            (
+                alphabet.name(it.from).to_owned(),
+                alphabet.name(it.to).to_owned(),
+                it.label.clone(),
+                it.payload.len(),
+            )
         };
         edges.sort_by_cached_key(|(message, _)| (shape(message), message.payload.clone()));
         let types = edges.iter().flat_map(|(message, state)| {
@@ -97,14 +113,20 @@ pub fn aliases(model: &Model) -> FxHashMap<Sort, Sort> {
     const MOST_SORTS: usize = 200;
     let mut sorts: Vec<&Sort> = Vec::new();
     for alphabet in (0..model.meanings.len()).filter_map(|item| model.alphabet(item)) {
-        sorts.extend(alphabet.twins().into_iter().flatten().flat_map(|letter| &alphabet.message(letter).payload));
+        sorts.extend(
+            alphabet.twins().into_iter().flatten().flat_map(|letter| &alphabet.message(letter).payload),
+        );
     }
     sorts.sort();
     sorts.dedup();
     let typed = sorts.into_iter().map(|sort| (sort, model.type_of(sort)));
-    let typed: Vec<(&Sort, Type)> = typed.filter(|(_, it)| matches!(it, Type::Endpoint(_))).take(MOST_SORTS).collect();
+    let typed: Vec<(&Sort, Type)> =
+        typed.filter(|(_, it)| matches!(it, Type::Endpoint(_))).take(MOST_SORTS).collect();
     let alias = |(at, (sort, own)): (usize, &(&Sort, Type))| {
-        typed[..at].iter().find(|(_, earlier)| model.same_type(earlier, own)).map(|(first, _)| ((*sort).clone(), (*first).clone()))
+        typed[..at]
+            .iter()
+            .find(|(_, earlier)| model.same_type(earlier, own))
+            .map(|(first, _)| ((*sort).clone(), (*first).clone()))
     };
     typed.iter().enumerate().filter_map(alias).collect()
 }
@@ -112,21 +134,31 @@ pub fn aliases(model: &Model) -> FxHashMap<Sort, Sort> {
 /// Reports each `Name@role` that names no participant.
 pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
     for item in &model.tree.items {
-        let parameters = if let ItemKind::Def { parameters, .. } = &item.kind { &parameters[..] } else { &[] };
-        let payloads = item.kind.bodies().into_iter().flat_map(|body| body.actions()).flat_map(|action| &action.payload);
+        let parameters =
+            if let ItemKind::Def { parameters, .. } = &item.kind { &parameters[..] } else { &[] };
+        let payloads =
+            item.kind.bodies().into_iter().flat_map(|body| body.actions()).flat_map(|action| &action.payload);
         for written in payloads.chain(parameters.iter().map(|(_, sort)| sort)) {
             let Sort::Endpoint { system, role } = &written.sort else { continue };
             let error = |message: String| Diagnostic::error(written.span, message);
             match model.find(system).map(|found| (&model.meanings[found], model.alphabet(found))) {
                 Some((Meaning::Broken, _)) => {}
-                Some((Meaning::Protocol(_) | Meaning::System(_), Some(alphabet))) if alphabet.role(role).is_none() => {
+                Some((Meaning::Protocol(_) | Meaning::System(_), Some(alphabet)))
+                    if alphabet.role(role).is_none() =>
+                {
                     let hint = format!("Its participants are {}.", list(alphabet.names().map(code), "and"));
-                    diagnostics.push(error(format!("{} has no participant {}.", code(system), code(role))).hint(hint));
+                    diagnostics.push(
+                        error(format!("{} has no participant {}.", code(system), code(role))).hint(hint),
+                    );
                 }
                 Some((Meaning::Protocol(_) | Meaning::System(_), _)) => {}
                 _ => {
-                    let known = model.names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
-                    diagnostics.push(error(format!("There is no protocol or system called {}.", code(system))).suggest(system, known));
+                    let known = model
+                        .names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
+                    diagnostics.push(
+                        error(format!("There is no protocol or system called {}.", code(system)))
+                            .suggest(system, known),
+                    );
                 }
             }
         }

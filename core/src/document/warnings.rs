@@ -14,8 +14,11 @@ pub fn warn(compiler: &mut Compiler) {
         let first = *folded.entry(alphabet.name(role).to_lowercase()).or_insert(role);
         let Some(span) = compiler.role_spans.get(&role).filter(|_| first != role) else { continue };
         let (name, other) = (code(alphabet.name(role)), code(alphabet.name(first)));
-        let warning = Diagnostic::warning(*span, format!("{name} and {other} differ only in case, so they are two participants."))
-            .hint("If they are meant to be one, spell them alike.");
+        let warning = Diagnostic::warning(
+            *span,
+            format!("{name} and {other} differ only in case, so they are two participants."),
+        )
+        .hint("If they are meant to be one, spell them alike.");
         warnings.push(match compiler.role_spans.get(&first) {
             Some(span) => warning.also(*span, format!("{other} is here.")),
             None => warning,
@@ -23,8 +26,11 @@ pub fn warn(compiler: &mut Compiler) {
     }
     for (letters, [span, first]) in alphabet.payload_clashes(&compiler.mentions) {
         let [label, other] = letters.map(|letter| code(alphabet.label(letter)));
-        let warning = Diagnostic::warning(span, format!("{label} and {other} share a label, but count as different messages."))
-            .hint("Processes tell messages apart by label alone. Give them one payload type, or two labels.");
+        let warning = Diagnostic::warning(
+            span,
+            format!("{label} and {other} share a label, but count as different messages."),
+        )
+        .hint("Processes tell messages apart by label alone. Give them one payload type, or two labels.");
         warnings.push(warning.also(first, format!("{other} is here.")));
     }
     warnings.into_iter().for_each(|warning| compiler.report(warning));

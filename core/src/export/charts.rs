@@ -41,7 +41,9 @@ impl Dialect {
     fn escape(&self, text: &str) -> String {
         let escape = |character: char| match character {
             _ if character.is_control() || character.is_whitespace() => " ".to_owned(),
-            _ if character.is_ascii_punctuation() && !"(),".contains(character) => (self.entity)(character as u32),
+            _ if character.is_ascii_punctuation() && !"(),".contains(character) => {
+                (self.entity)(character as u32)
+            }
             _ => character.to_string(),
         };
         text.chars().map(escape).collect()

@@ -11,7 +11,11 @@ pub fn write(name: &str, machines: &[Machine]) -> String {
             automaton(&mut text, *machine, "", "  ");
             continue;
         };
-        _ = writeln!(text, "  subgraph cluster_{number} {{\n    label={0};\n    participant={0};", quote(owner));
+        _ = writeln!(
+            text,
+            "  subgraph cluster_{number} {{\n    label={0};\n    participant={0};",
+            quote(owner)
+        );
         automaton(&mut text, *machine, &format!("{number}:"), "    ");
         text += "  }\n";
     }

@@ -82,7 +82,9 @@ impl Document {
         let Some(item) = self.model.select(selection.item.as_deref()) else {
             let items = list(self.items().into_iter().map(code), "and");
             return Err(ExportError(match &selection.item {
-                Some(name) if !items.is_empty() => format!("There is no item called {}. The document has {items}.", code(name)),
+                Some(name) if !items.is_empty() => {
+                    format!("There is no item called {}. The document has {items}.", code(name))
+                }
                 _ => "The document has no protocol, system or process to export.".to_owned(),
             }));
         };
@@ -91,7 +93,9 @@ impl Document {
             Target::Dot => subject.with_machines(|machines| dot::write(subject.name(), machines)),
             Target::Tikz => subject.with_machines(tikz::automata),
             Target::Promela => Ok(promela::write(subject.name(), subject.system()?)),
-            Target::LocalTypes | Target::System | Target::Rdv => notation::system(subject, target == Target::System),
+            Target::LocalTypes | Target::System | Target::Rdv => {
+                notation::system(subject, target == Target::System)
+            }
             Target::Processes => skeleton::write(subject),
             Target::Mermaid => Ok(charts::mermaid(&subject.chart()?)),
             Target::Plantuml => Ok(charts::plantuml(&subject.chart()?)),
@@ -119,9 +123,14 @@ impl<'a> Subject<'a> {
 
     fn system(self) -> Exported<&'a System> {
         match &self.document.model.meanings[self.item] {
-            Meaning::Protocol(protocol) => protocol.canonical().map_err(|limit| too_large("Projecting", limit)),
+            Meaning::Protocol(protocol) => {
+                protocol.canonical().map_err(|limit| too_large("Projecting", limit))
+            }
             Meaning::System(written) => Ok(&written.system),
-            _ => Err(ExportError(format!("{} is a process. Choose a protocol or a system for this export.", code(self.name())))),
+            _ => Err(ExportError(format!(
+                "{} is a process. Choose a protocol or a system for this export.",
+                code(self.name())
+            ))),
         }
     }
 
@@ -129,14 +138,28 @@ impl<'a> Subject<'a> {
         let alphabet = &self.system()?.alphabet;
         let Some(name) = &self.selection.role else { return Ok(alphabet.roles().collect()) };
         let known = || list(alphabet.names().map(code), "and");
-        let unknown = || ExportError(format!("{} has no participant {}. It has {}.", code(self.name()), code(name), known()));
+        let unknown = || {
+            ExportError(format!(
+                "{} has no participant {}. It has {}.",
+                code(self.name()),
+                code(name),
+                known()
+            ))
+        };
         alphabet.role(name).map(|role| vec![role]).ok_or_else(unknown)
     }
 
     fn with_machines(self, write: impl FnOnce(&[Machine]) -> String) -> Exported {
-        if let Some(protocol) = self.protocol().filter(|_| self.selection.role.is_none() && !self.selection.projections) {
+        if let Some(protocol) =
+            self.protocol().filter(|_| self.selection.role.is_none() && !self.selection.projections)
+        {
             let dfa: &Dfa = &*protocol.whole().map_err(|limit| too_large("The shuffle of `||`", limit))?;
-            return Ok(write(&[Machine { dfa, alphabet: &protocol.alphabet, owner: None, names: &protocol.state_names }]));
+            return Ok(write(&[Machine {
+                dfa,
+                alphabet: &protocol.alphabet,
+                owner: None,
+                names: &protocol.state_names,
+            }]));
         }
         let system = self.system()?;
         Ok(write(&self.roles()?.into_iter().map(|role| system.machine(role)).collect::<Vec<Machine>>()))
@@ -144,7 +167,11 @@ impl<'a> Subject<'a> {
 
     fn chart(self) -> Exported<crate::chart::Chart> {
         let model = &self.document.model;
-        let roles = model.alphabet(self.item).into_iter().flat_map(|alphabet| alphabet.names()).map(|role| (None, role));
+        let roles = model
+            .alphabet(self.item)
+            .into_iter()
+            .flat_map(|alphabet| alphabet.names())
+            .map(|role| (None, role));
         let run = self.selection.run.clone().or_else(|| {
             let mut report = self.document.check_item(&model.key(self.item), &self.selection.options);
             Some(report.items.pop()?.witness?.run)
@@ -157,7 +184,8 @@ impl<'a> Subject<'a> {
         const LENGTH: usize = 12;
         let options = self.selection.options;
         if matches!(self.document.model.meanings[self.item], Meaning::Code) {
-            let program = Program::new(&self.document.model).map_err(|error| ExportError(error.label.message))?;
+            let program =
+                Program::new(&self.document.model).map_err(|error| ExportError(error.label.message))?;
             let (mut running, _) = program.start(self.item);
             let steps = std::iter::from_fn(|| {
                 let (exchange, step) = running.steps(&program).next()?;
@@ -167,7 +195,8 @@ impl<'a> Subject<'a> {
             return Ok(steps.take(4 * LENGTH).collect());
         }
         let (system, mut budget) = (self.system()?, Budget::new(options.budget));
-        let shortest = system.completion(system.initial(), &mut budget).ok().flatten().filter(|run| !run.is_empty());
+        let shortest =
+            system.completion(system.initial(), &mut budget).ok().flatten().filter(|run| !run.is_empty());
         let mut configuration = system.initial();
         let wander = std::iter::from_fn(|| {
             let letter = *system.enabled(&configuration, &mut Budget::new(u64::MAX)).ok()?.first()?;
@@ -176,14 +205,18 @@ impl<'a> Subject<'a> {
         let word = shortest.unwrap_or_else(|| wander.take(LENGTH).collect());
         Ok(match options.network {
             Network::Rendezvous => Step::of_word(&word, &system.alphabet),
-            Network::Fifo => Event::split(&word).into_iter().map(|event| Step::of_event(event, &system.alphabet)).collect(),
+            Network::Fifo => {
+                Event::split(&word).into_iter().map(|event| Step::of_event(event, &system.alphabet)).collect()
+            }
         })
     }
 
     /// `wanted`, with primes added until no item of the document has that name.
     fn fresh_name(self, wanted: String) -> String {
         let taken: rustc_hash::FxHashSet<&str> = self.document.model.names_of(|_| true).collect();
-        std::iter::successors(Some(wanted), |name| Some(format!("{name}'"))).find(|name| !taken.contains(&**name)).unwrap_or_default()
+        std::iter::successors(Some(wanted), |name| Some(format!("{name}'")))
+            .find(|name| !taken.contains(&**name))
+            .unwrap_or_default()
     }
 }
 
@@ -192,8 +225,9 @@ fn too_large(what: &str, limit: Exhausted) -> ExportError {
 }
 
 /// The letters of the edges from one state to another, for each pair of states that has any.
-pub(crate) fn merged_edges(machine: Machine) -> Vec<(u32, u32, Vec<crate::automata::Letter>)> {
-    let mut edges: Vec<_> = machine.dfa.all_edges().map(|(from, edge)| (from, edge.to, edge.letter)).collect();
+fn merged_edges(machine: Machine) -> Vec<(u32, u32, Vec<crate::automata::Letter>)> {
+    let mut edges: Vec<_> =
+        machine.dfa.all_edges().map(|(from, edge)| (from, edge.to, edge.letter)).collect();
     edges.sort_unstable();
     let groups = edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
     groups.map(|group| (group[0].0, group[0].1, group.iter().map(|edge| edge.2).collect())).collect()

@@ -18,17 +18,29 @@ pub fn document(document: &Document) -> Exported {
         return Ok(document.source().to_owned());
     }
     if let Some(error) = document.diagnostics().iter().find(|it| it.is_input_error()) {
-        return Err(ExportError(format!("Line {} must be mended first, or part of the document would be lost.", error.label.line)));
+        return Err(ExportError(format!(
+            "Line {} must be mended first, or part of the document would be lost.",
+            error.label.line
+        )));
     }
     let model = &document.model;
     let mut texts: Vec<String> = model.tree.items.iter().map(print::item).collect();
     // Scribble's loops may be unguarded, and ours may not. Such a protocol is written from its automaton.
     let converted = Document::parse(&texts.join("\n"), Some(Format::Rdv));
     for (item, text) in texts.iter_mut().enumerate() {
-        let reads_back = converted.model.find(&model.name(item).text).is_some_and(|it| converted.model.protocol(it).is_some());
+        let reads_back = converted
+            .model
+            .find(&model.name(item).text)
+            .is_some_and(|it| converted.model.protocol(it).is_some());
         if let Some(protocol) = model.protocol(item).filter(|_| !reads_back) {
             let dfa = protocol.whole().map_err(|limit| too_large("The shuffle of `par`", limit))?;
-            let body = Machine { dfa: &dfa, alphabet: &protocol.alphabet, owner: None, names: &protocol.state_names }.to_body();
+            let body = Machine {
+                dfa: &dfa,
+                alphabet: &protocol.alphabet,
+                owner: None,
+                names: &protocol.state_names,
+            }
+            .to_body();
             *text = print::item(&Item { name: model.name(item).clone(), kind: ItemKind::Protocol(body) });
         }
     }
@@ -47,7 +59,8 @@ pub fn system(subject: Subject, implements: bool) -> Exported {
         let machine = system.machine(role);
         let knowing = protocol.filter(|_| subject.selection.knowledge);
         text += &knowing.map_or(Ok(String::new()), |protocol| comments(protocol, system, role))?;
-        let body = if knowing.is_some() { Body::Automaton(machine.to_automaton()) } else { machine.to_body() };
+        let body =
+            if knowing.is_some() { Body::Automaton(machine.to_automaton()) } else { machine.to_body() };
         bodies.push((unplaced(system.alphabet.name(role)), body));
     }
     let (name, kind) = match bodies.pop_if(|_| is_partial) {
@@ -62,11 +75,20 @@ pub fn system(subject: Subject, implements: bool) -> Exported {
 
 fn comments(protocol: &Protocol, system: &System, role: Role) -> Exported {
     let part = &protocol.parts[protocol.part_of_role()[role.index()]];
-    let known = knowledge(part, system.local(role), &system.alphabet, role, &mut Budget::new(MAX_COMPILE_STEPS));
+    let known =
+        knowledge(part, system.local(role), &system.alphabet, role, &mut Budget::new(MAX_COMPILE_STEPS));
     let mut text = String::new();
-    for (local, states) in known.map_err(|limit| too_large("Listing what each state knows", limit))?.into_iter().enumerate() {
-        let states: Vec<String> = states.into_iter().map(|state| Quoted(&protocol.state_names.of(state)).to_string()).collect();
-        _ = writeln!(text, "// {} in state {local} knows that the protocol is in: {}", Quoted(system.alphabet.name(role)), states.join(", "));
+    for (local, states) in
+        known.map_err(|limit| too_large("Listing what each state knows", limit))?.into_iter().enumerate()
+    {
+        let states: Vec<String> =
+            states.into_iter().map(|state| Quoted(&protocol.state_names.of(state)).to_string()).collect();
+        _ = writeln!(
+            text,
+            "// {} in state {local} knows that the protocol is in: {}",
+            Quoted(system.alphabet.name(role)),
+            states.join(", ")
+        );
     }
     Ok(text)
 }

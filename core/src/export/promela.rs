@@ -19,13 +19,20 @@ pub fn write(name: &str, system: &System) -> String {
     for role in alphabet.roles() {
         let local = system.local(role);
         let label = |state| format!("{}{state}", if local.is_final(state) { "end" } else { "s" });
-        let plain: String = alphabet.name(role).chars().filter(char::is_ascii_alphanumeric).take(32).collect();
+        let plain: String =
+            alphabet.name(role).chars().filter(char::is_ascii_alphanumeric).take(32).collect();
         _ = writeln!(text, "\nactive proctype P{}_{plain}() {{", role.0);
         for state in local.states() {
             let branches = local.edges(state).iter().map(|edge| {
-                let (ends, shown) = (alphabet.ends(edge.letter), comment(&alphabet.show(edge.letter, Some(role))));
+                let (ends, shown) =
+                    (alphabet.ends(edge.letter), comment(&alphabet.show(edge.letter, Some(role))));
                 let sign = if ends[0] == role { '!' } else { '?' };
-                format!("  :: {}{sign}{} -> goto {} /* {shown} */\n", channel(ends), edge.letter.0, label(edge.to))
+                format!(
+                    "  :: {}{sign}{} -> goto {} /* {shown} */\n",
+                    channel(ends),
+                    edge.letter.0,
+                    label(edge.to)
+                )
             });
             match branches.collect::<String>() {
                 branches if branches.is_empty() => _ = writeln!(text, "{}:\n  false;", label(state)),

@@ -20,7 +20,14 @@ const MOST_BYTES: usize = crate::limits::MAX_SOURCE_BYTES / 2;
 
 pub fn write(subject: Subject) -> Exported {
     subject.system()?;
-    let mut writer = Writer { subject, names: FxHashMap::default(), pending: Vec::new(), joins: FxHashMap::default(), fresh: 0, size: 0 };
+    let mut writer = Writer {
+        subject,
+        names: FxHashMap::default(),
+        pending: Vec::new(),
+        joins: FxHashMap::default(),
+        fresh: 0,
+        size: 0,
+    };
     let threads = writer.session("s", subject.item, None, 0)?;
     let (name, system) = (subject.fresh_name("Main".to_owned()), Quoted(subject.name()));
     let threads = if threads.is_empty() { "0".to_owned() } else { threads.join("\n  | ") };
@@ -64,23 +71,47 @@ impl<'a> Writer<'a> {
 
     fn grow(&mut self, bytes: usize) -> Exported<()> {
         self.size += bytes;
-        if self.size > MOST_BYTES { Err(ExportError("The processes would be too large to open.".to_owned())) } else { Ok(()) }
+        if self.size > MOST_BYTES {
+            Err(ExportError("The processes would be too large to open.".to_owned()))
+        } else {
+            Ok(())
+        }
     }
 
     /// A thread for each participant of a session, but the one that is to be delegated.
-    fn session(&mut self, name: &str, item: usize, except: Option<Endpoint>, depth: usize) -> Exported<Vec<String>> {
-        let Some(system) = self.model().system(item).filter(|_| !matches!(self.model().meanings[item], Meaning::Type(_))) else {
+    fn session(
+        &mut self,
+        name: &str,
+        item: usize,
+        except: Option<Endpoint>,
+        depth: usize,
+    ) -> Exported<Vec<String>> {
+        let Some(system) =
+            self.model().system(item).filter(|_| !matches!(self.model().meanings[item], Meaning::Type(_)))
+        else {
             let sort = code(&self.model().name(item).text);
-            return Err(ExportError(format!("No session is known that starts with an endpoint of the type {sort}. Write that payload as `Protocol@role`.")));
+            return Err(ExportError(format!(
+                "No session is known that starts with an endpoint of the type {sort}. Write that payload as `Protocol@role`."
+            )));
         };
         if let Some(letters) = system.alphabet.twins().first() {
             let [one, other] = letters.map(|letter| code(system.alphabet.label(letter)));
-            return Err(ExportError(format!("Processes cannot tell {one} from {other}. Give them two labels.")));
+            return Err(ExportError(format!(
+                "Processes cannot tell {one} from {other}. Give them two labels."
+            )));
         }
-        let endpoints = system.alphabet.roles().map(|role| Endpoint { item, role, state: 0 }).filter(|it| Some(*it) != except);
+        let endpoints = system
+            .alphabet
+            .roles()
+            .map(|role| Endpoint { item, role, state: 0 })
+            .filter(|it| Some(*it) != except);
         let mut threads = Vec::new();
         for endpoint in endpoints {
-            threads.extend(self.thread(&format!("{name}[{}]", Quoted(system.alphabet.name(endpoint.role))), endpoint, depth)?);
+            threads.extend(self.thread(
+                &format!("{name}[{}]", Quoted(system.alphabet.name(endpoint.role))),
+                endpoint,
+                depth,
+            )?);
         }
         Ok(threads)
     }
@@ -88,8 +119,18 @@ impl<'a> Writer<'a> {
     fn delegations(&self, endpoint: Endpoint) -> Vec<Delegation<'a>> {
         let (model, alphabet) = (self.model(), self.model().machine(endpoint).alphabet);
         let sends = self.edges(endpoint).iter().filter(|edge| alphabet.ends(edge.letter)[0] == endpoint.role);
-        let sorts = sends.flat_map(|edge| alphabet.message(edge.letter).payload.iter().enumerate().map(move |(at, sort)| (*edge, at, sort)));
-        sorts.filter_map(|(edge, at, sort)| if let Type::Endpoint(sent) = model.type_of(sort) { Some((edge, at, sort, sent)) } else { None }).collect()
+        let sorts = sends.flat_map(|edge| {
+            alphabet.message(edge.letter).payload.iter().enumerate().map(move |(at, sort)| (*edge, at, sort))
+        });
+        sorts
+            .filter_map(|(edge, at, sort)| {
+                if let Type::Endpoint(sent) = model.type_of(sort) {
+                    Some((edge, at, sort, sent))
+                } else {
+                    None
+                }
+            })
+            .collect()
     }
 
     fn is_join(&mut self, endpoint: Endpoint) -> bool {
@@ -107,7 +148,10 @@ impl<'a> Writer<'a> {
             return Ok(None);
         }
         if depth > 4 * DEEPEST {
-            return Err(ExportError("Each session here must open another before its first message, so there is no end to it.".to_owned()));
+            return Err(ExportError(
+                "Each session here must open another before its first message, so there is no end to it."
+                    .to_owned(),
+            ));
         }
         let delegations = self.delegations(endpoint);
         if delegations.is_empty() && depth <= DEEPEST && !self.is_join(endpoint) {
@@ -118,21 +162,36 @@ impl<'a> Writer<'a> {
             let session = self.fresh("d");
             others.extend(self.session(&session, sent.item, Some(sent), depth + DEEPEST)?);
             opened += &format!("new {session} : {} in ", Quoted(&self.model().name(sent.item).text));
-            arguments.push(format!("{session}[{}]", Quoted(self.model().machine(sent).alphabet.name(sent.role))));
+            arguments
+                .push(format!("{session}[{}]", Quoted(self.model().machine(sent).alphabet.name(sent.role))));
         }
         let call = format!("{}({})", self.name(endpoint), arguments.join(", "));
         self.grow(call.len() + opened.len())?;
         others.insert(0, call);
-        Ok(Some(if opened.is_empty() { others.concat() } else { format!("({opened}{})", others.join(" | ")) }))
+        Ok(Some(if opened.is_empty() {
+            others.concat()
+        } else {
+            format!("({opened}{})", others.join(" | "))
+        }))
     }
 
     /// The branches of a state. `held` are the endpoints that it may delegate. A straight run of
     /// messages is written in a loop.
-    fn choice(&mut self, channel: &str, endpoint: Endpoint, held: &[(String, Delegation)], depth: usize) -> Exported {
+    fn choice(
+        &mut self,
+        channel: &str,
+        endpoint: Endpoint,
+        held: &[(String, Delegation)],
+        depth: usize,
+    ) -> Exported {
         let mut branches = Vec::new();
         for edge in self.edges(endpoint) {
             let (mut text, mut spare) = self.prefix(channel, endpoint, *edge, held)?;
-            spare.extend(held.iter().filter(|(_, delegation)| delegation.0 != *edge).map(|(name, it)| (name.clone(), it.3)));
+            spare.extend(
+                held.iter()
+                    .filter(|(_, delegation)| delegation.0 != *edge)
+                    .map(|(name, it)| (name.clone(), it.3)),
+            );
             let mut next = Endpoint { state: edge.to, ..endpoint };
             while let [only] = self.edges(next)
                 && spare.is_empty()
@@ -158,7 +217,13 @@ impl<'a> Writer<'a> {
     }
 
     /// One send or receive, and the endpoints that it receives.
-    fn prefix(&mut self, channel: &str, endpoint: Endpoint, edge: Edge, held: &[(String, Delegation)]) -> Exported<(String, Vec<(String, Endpoint)>)> {
+    fn prefix(
+        &mut self,
+        channel: &str,
+        endpoint: Endpoint,
+        edge: Edge,
+        held: &[(String, Delegation)],
+    ) -> Exported<(String, Vec<(String, Endpoint)>)> {
         let (model, alphabet) = (self.model(), self.model().machine(endpoint).alphabet);
         let message = alphabet.message(edge.letter);
         let (sends, mut received, mut values) = (message.from == endpoint.role, Vec::new(), Vec::new());
@@ -175,19 +240,25 @@ impl<'a> Writer<'a> {
                     "string" => "\"text\"".to_owned(),
                     _ => format!("{}()", Quoted(&sort)),
                 },
-                _ => held.iter().find(|(_, it)| (it.0, it.1) == (edge, at)).map(|(name, _)| name.clone()).unwrap_or_default(),
+                _ => held
+                    .iter()
+                    .find(|(_, it)| (it.0, it.1) == (edge, at))
+                    .map(|(name, _)| name.clone())
+                    .unwrap_or_default(),
             });
         }
         let peer = Quoted(alphabet.name(alphabet.partner(edge.letter, endpoint.role)));
         let values = if values.is_empty() { String::new() } else { format!("({})", values.join(", ")) };
-        let text = format!("{channel}[{peer}]{}{}{values}", if sends { '!' } else { '?' }, Quoted(&message.label));
+        let text =
+            format!("{channel}[{peer}]{}{}{values}", if sends { '!' } else { '?' }, Quoted(&message.label));
         self.grow(text.len()).map(|()| (text, received))
     }
 
     fn name(&mut self, endpoint: Endpoint) -> String {
         if !self.names.contains_key(&endpoint) {
             let role = self.model().machine(endpoint).alphabet.name(endpoint.role);
-            let mut letters = role.chars().filter(char::is_ascii_alphanumeric).skip_while(char::is_ascii_digit);
+            let mut letters =
+                role.chars().filter(char::is_ascii_alphanumeric).skip_while(char::is_ascii_digit);
             let stem: String = letters.next().unwrap_or('P').to_uppercase().chain(letters).collect();
             self.pending.push(endpoint);
             self.names.insert(endpoint, self.subject.fresh_name(format!("{stem}_{}", self.pending.len())));
@@ -197,7 +268,8 @@ impl<'a> Writer<'a> {
 
     fn definition(&mut self, endpoint: Endpoint) -> Exported {
         let (name, machine) = (self.name(endpoint), self.model().machine(endpoint));
-        let (owner, role) = (self.model().name(endpoint.item).text.clone(), machine.alphabet.name(endpoint.role).to_owned());
+        let (owner, role) =
+            (self.model().name(endpoint.item).text.clone(), machine.alphabet.name(endpoint.role).to_owned());
         let (sort, declaration) = match (endpoint.state, &self.model().meanings[endpoint.item]) {
             (0, Meaning::Type(_)) => (Sort::Named(owner), String::new()),
             (0, _) => (Sort::Endpoint { system: owner, role }, String::new()),
@@ -207,13 +279,19 @@ impl<'a> Writer<'a> {
             }
         };
         self.grow(declaration.len())?;
-        let held: Vec<(String, Delegation)> = self.delegations(endpoint).into_iter().map(|it| (self.fresh("e"), it)).collect();
-        let extra: String = held.iter().map(|(name, delegation)| format!(", {name} : {}", delegation.2)).collect();
-        Ok(format!("{declaration}def {name}(x : {sort}{extra}) =\n    {};\n", self.choice("x", endpoint, &held, 0)?))
+        let held: Vec<(String, Delegation)> =
+            self.delegations(endpoint).into_iter().map(|it| (self.fresh("e"), it)).collect();
+        let extra: String =
+            held.iter().map(|(name, delegation)| format!(", {name} : {}", delegation.2)).collect();
+        Ok(format!(
+            "{declaration}def {name}(x : {sort}{extra}) =\n    {};\n",
+            self.choice("x", endpoint, &held, 0)?
+        ))
     }
 }
 
 fn type_item(name: String, role: String, machine: Machine, state: State) -> String {
-    let body = Machine { dfa: &machine.dfa.rebuild(state, Some), names: &StateNames::default(), ..machine }.to_body();
+    let body = Machine { dfa: &machine.dfa.rebuild(state, Some), names: &StateNames::default(), ..machine }
+        .to_body();
     print::item(&Item { name: unplaced(name), kind: ItemKind::Type { role: unplaced(role), body } })
 }

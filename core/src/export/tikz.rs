@@ -19,7 +19,8 @@ const PREAMBLE: &str = r"% Names in scripts other than Latin need lualatex, and 
 const CHARACTER: f64 = 0.17;
 
 pub fn automata(machines: &[Machine]) -> String {
-    machines.iter().fold(PREAMBLE.to_owned(), |text, machine| text + &automaton(*machine)) + "\\end{document}\n"
+    machines.iter().fold(PREAMBLE.to_owned(), |text, machine| text + &automaton(*machine))
+        + "\\end{document}\n"
 }
 
 fn automaton(machine: Machine) -> String {
@@ -37,9 +38,12 @@ fn automaton(machine: Machine) -> String {
         rows.push(heights[*column]);
         heights[*column] += 1;
     }
-    let lefts: Vec<f64> = widths.iter().scan(0.0, |x, width| Some(std::mem::replace(x, *x + width))).collect();
+    let lefts: Vec<f64> =
+        widths.iter().scan(0.0, |x, width| Some(std::mem::replace(x, *x + width))).collect();
     let row_height = 1.6 + 0.4 * edges.iter().map(|(_, _, letters)| letters.len()).max().unwrap_or(1) as f64;
-    let y = |state: State| row_height * ((heights[columns[state as usize]] - 1) as f64 / 2.0 - rows[state as usize] as f64);
+    let y = |state: State| {
+        row_height * ((heights[columns[state as usize]] - 1) as f64 / 2.0 - rows[state as usize] as f64)
+    };
 
     let title = owner.map(|owner| escape(alphabet.name(owner))).unwrap_or_default();
     let mut text = format!(
@@ -47,24 +51,42 @@ fn automaton(machine: Machine) -> String {
     );
     for state in dfa.states() {
         let style = [("state", true), ("initial", state == 0), ("accepting", dfa.is_final(state))];
-        let style: Vec<&str> = style.into_iter().filter(|(_, applies)| *applies).map(|(name, _)| name).collect();
+        let style: Vec<&str> =
+            style.into_iter().filter(|(_, applies)| *applies).map(|(name, _)| name).collect();
         let (x, name) = (lefts[columns[state as usize]], escape(&names.of(state)));
-        _ = writeln!(text, "  \\node[{}] (q{state}) at ({x:.2}, {:.2}) {{{name}}};", style.join(", "), y(state));
+        _ = writeln!(
+            text,
+            "  \\node[{}] (q{state}) at ({x:.2}, {:.2}) {{{name}}};",
+            style.join(", "),
+            y(state)
+        );
     }
     for (from, to, letters) in edges {
-        let label: Vec<String> = letters.iter().map(|letter| format!("{{{}}}", escape(&alphabet.show(*letter, owner)))).collect();
+        let label: Vec<String> =
+            letters.iter().map(|letter| format!("{{{}}}", escape(&alphabet.show(*letter, owner)))).collect();
         let span = columns[to as usize] as i64 - columns[from as usize] as i64;
         let is_low = y(from) + y(to) < 0.0;
         // Long edges arch away from the middle, and those that go back take the other side where they can.
         let (path, side) = match span {
             _ if from == to => (if is_low { "loop below" } else { "loop above" }.to_owned(), ""),
-            1 => (String::new(), if y(to) < y(from) && is_low { ", sloped, below" } else { ", sloped, above" }),
+            1 => {
+                (String::new(), if y(to) < y(from) && is_low { ", sloped, below" } else { ", sloped, above" })
+            }
             2.. if is_low => ("bend right=35".to_owned(), ", sloped, below"),
             2.. => ("bend left=35".to_owned(), ", sloped, above"),
-            _ if y(from) + y(to) > 0.0 => (format!("bend right={}", (75 + 10 * span).max(45)), ", sloped, above"),
-            _ => (format!("bend left={}", if is_low { (75 + 10 * span).max(45) } else { 30 }), ", sloped, below"),
+            _ if y(from) + y(to) > 0.0 => {
+                (format!("bend right={}", (75 + 10 * span).max(45)), ", sloped, above")
+            }
+            _ => (
+                format!("bend left={}", if is_low { (75 + 10 * span).max(45) } else { 30 }),
+                ", sloped, below",
+            ),
         };
-        _ = writeln!(text, "  \\path[->] (q{from}) edge[{path}] node[message{side}] {{{}}} (q{to});", label.join(r"\\"));
+        _ = writeln!(
+            text,
+            "  \\path[->] (q{from}) edge[{path}] node[message{side}] {{{}}} (q{to});",
+            label.join(r"\\")
+        );
     }
     text + "\\end{tikzpicture}\n"
 }
@@ -85,30 +107,74 @@ fn columns(dfa: &Dfa) -> Vec<usize> {
 
 pub fn chart(chart: &Chart) -> String {
     const ROW: f64 = 0.75;
-    let texts = chart.lifelines.iter().map(ToString::to_string).chain(chart.arrows.iter().map(|arrow| arrow.label.clone()));
+    let texts = chart
+        .lifelines
+        .iter()
+        .map(ToString::to_string)
+        .chain(chart.arrows.iter().map(|arrow| arrow.label.clone()));
     let pitch = 1.2 + CHARACTER * texts.map(|text| text.chars().count()).max().unwrap_or(0).max(5) as f64;
     let (x, y) = (|column: usize| pitch * column as f64, |row: usize| -0.35 - ROW * (row + 1) as f64);
     let mut text = format!("{PREAMBLE}\\begin{{tikzpicture}}[>={{Stealth}}, semithick]\n");
     for (column, lifeline) in chart.lifelines.iter().enumerate() {
         let name = escape(&lifeline.to_string());
-        _ = writeln!(text, "  \\node[draw, rounded corners=2pt, minimum height=6mm] (p{column}) at ({:.2}, 0) {{{name}}};", x(column));
+        _ = writeln!(
+            text,
+            "  \\node[draw, rounded corners=2pt, minimum height=6mm] (p{column}) at ({:.2}, 0) {{{name}}};",
+            x(column)
+        );
         _ = writeln!(text, "  \\draw[gray] (p{column}) -- ({:.2}, {:.2});", x(column), y(chart.rows));
     }
     for arrow in &chart.arrows {
         let (style, end) = match arrow.received {
             Some(row) => ("->", (x(arrow.to), y(row))),
-            None => ("-{Circle[open]}, dashed", (0.2 * x(arrow.from) + 0.8 * x(arrow.to), y(arrow.sent) - ROW / 2.0)),
+            None => (
+                "-{Circle[open]}, dashed",
+                (0.2 * x(arrow.from) + 0.8 * x(arrow.to), y(arrow.sent) - ROW / 2.0),
+            ),
         };
-        let label = format!("node[sloped, above, fill=white, inner sep=1pt, outer sep=1pt, font=\\small] {{{}}}", escape(&arrow.label));
-        _ = writeln!(text, "  \\draw[{style}] ({:.2}, {:.2}) -- {label} ({:.2}, {:.2});", x(arrow.from), y(arrow.sent), end.0, end.1);
+        let label = format!(
+            "node[sloped, above, fill=white, inner sep=1pt, outer sep=1pt, font=\\small] {{{}}}",
+            escape(&arrow.label)
+        );
+        _ = writeln!(
+            text,
+            "  \\draw[{style}] ({:.2}, {:.2}) -- {label} ({:.2}, {:.2});",
+            x(arrow.from),
+            y(arrow.sent),
+            end.0,
+            end.1
+        );
     }
     text + "\\end{tikzpicture}\n\\end{document}\n"
 }
 
 fn escape(text: &str) -> String {
     const GREEK: [&str; 25] = [
-        "alpha", "beta", "gamma", "delta", "varepsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu",
-        "xi", "mathit{o}", "pi", "rho", "varsigma", "sigma", "tau", "upsilon", "varphi", "chi", "psi", "omega",
+        "alpha",
+        "beta",
+        "gamma",
+        "delta",
+        "varepsilon",
+        "zeta",
+        "eta",
+        "theta",
+        "iota",
+        "kappa",
+        "lambda",
+        "mu",
+        "nu",
+        "xi",
+        "mathit{o}",
+        "pi",
+        "rho",
+        "varsigma",
+        "sigma",
+        "tau",
+        "upsilon",
+        "varphi",
+        "chi",
+        "psi",
+        "omega",
     ];
     let escape = |character: char| match character {
         '#' | '$' | '%' | '&' | '_' | '{' | '}' => format!("\\{character}"),

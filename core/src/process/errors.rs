@@ -21,7 +21,9 @@ pub fn unknown_name<'a>(reference: &Reference, known: impl Iterator<Item = &'a s
         None => "A variable is a parameter, or comes from an earlier receive.".to_owned(),
     };
     let noun = if reference.role.is_some() { "session" } else { "variable" };
-    error(name.span, format!("There is no {noun} called {} here.", code(&name.text))).hint(hint).suggest(&name.text, known)
+    error(name.span, format!("There is no {noun} called {} here.", code(&name.text)))
+        .hint(hint)
+        .suggest(&name.text, known)
 }
 
 pub fn unknown_role(role: &Name, system: &Name, alphabet: &Alphabet) -> Diagnostic {
@@ -34,32 +36,48 @@ pub fn unknown_role(role: &Name, system: &Name, alphabet: &Alphabet) -> Diagnost
 
 pub fn unknown_system(system: &Name, model: &Model) -> Diagnostic {
     let known = model.names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
-    error(system.span, format!("There is no protocol or system called {}.", code(&system.text))).suggest(&system.text, known)
+    error(system.span, format!("There is no protocol or system called {}.", code(&system.text)))
+        .suggest(&system.text, known)
 }
 
 /// Nothing is known of the process then, so this is no type error.
 pub fn unprojectable(system: &Name, limit: Exhausted) -> Diagnostic {
-    Diagnostic::error(system.span, format!("Projecting {} passes {}.", code(&system.text), limit.limit(MAX_COMPILE_STEPS)))
+    Diagnostic::error(
+        system.span,
+        format!("Projecting {} passes {}.", code(&system.text), limit.limit(MAX_COMPILE_STEPS)),
+    )
 }
 
 pub fn unknown_definition(name: &Name, model: &Model) -> Diagnostic {
     let known = model.names_of(|kind| matches!(kind, ItemKind::Def { .. }));
-    error(name.span, format!("There is no definition called {}.", code(&name.text))).suggest(&name.text, known)
+    error(name.span, format!("There is no definition called {}.", code(&name.text)))
+        .suggest(&name.text, known)
 }
 
 pub fn argument_count(definition: &Name, wanted: usize, given: usize, call: Span) -> Diagnostic {
-    error(call, format!("{} takes {}, but this call gives {given}.", code(&definition.text), count(wanted, "argument")))
-        .also(definition.span, "It is defined here.")
+    error(
+        call,
+        format!(
+            "{} takes {}, but this call gives {given}.",
+            code(&definition.text),
+            count(wanted, "argument")
+        ),
+    )
+    .also(definition.span, "It is defined here.")
 }
 
 pub fn bound_twice(name: &Name, first: Span) -> Diagnostic {
-    error(name.span, format!("Two values are both called {}.", code(&name.text))).also(first, "The other is here.")
+    error(name.span, format!("Two values are both called {}.", code(&name.text)))
+        .also(first, "The other is here.")
 }
 
 pub fn variable_with_role(reference: &Reference, binder: &Name) -> Diagnostic {
-    error(reference.span, format!("{} is a variable, so it already stands for one participant.", code(&binder.text)))
-        .hint(format!("Name only the partner, as in `{}[q]!m`.", binder.text))
-        .also(binder.span, "It is bound here.")
+    error(
+        reference.span,
+        format!("{} is a variable, so it already stands for one participant.", code(&binder.text)),
+    )
+    .hint(format!("Name only the partner, as in `{}[q]!m`.", binder.text))
+    .also(binder.span, "It is bound here.")
 }
 
 pub fn session_without_role(reference: &Reference, binder: &Name) -> Diagnostic {
@@ -69,8 +87,15 @@ pub fn session_without_role(reference: &Reference, binder: &Name) -> Diagnostic 
 }
 
 pub fn not_an_endpoint(slot: Slot, sort: &str, span: Span) -> Diagnostic {
-    error(span, format!("{} holds a value of type {}, so nothing can be sent or received on it.", code(slot), code(sort)))
-        .also(slot.binder, "It is bound here.")
+    error(
+        span,
+        format!(
+            "{} holds a value of type {}, so nothing can be sent or received on it.",
+            code(slot),
+            code(sort)
+        ),
+    )
+    .also(slot.binder, "It is bound here.")
 }
 
 pub fn two_endpoints(first: &Reference, other: &Reference) -> Diagnostic {
@@ -86,7 +111,8 @@ pub fn used_after_sending(slot: Slot, span: Span, sent: Span) -> Diagnostic {
 }
 
 pub fn sent_over_itself(slot: Slot, span: Span, subject: Span) -> Diagnostic {
-    error(span, format!("{} cannot be sent over itself.", code(slot))).also(subject, "The message travels on it here.")
+    error(span, format!("{} cannot be sent over itself.", code(slot)))
+        .also(subject, "The message travels on it here.")
 }
 
 pub fn shared(slot: Slot, span: Span, first: Span) -> Diagnostic {
@@ -108,7 +134,13 @@ impl Against<'_> {
     }
 
     fn offered(&self) -> Vec<Letter> {
-        self.model.machine(self.endpoint).dfa.edges(self.endpoint.state).iter().map(|edge| edge.letter).collect()
+        self.model
+            .machine(self.endpoint)
+            .dfa
+            .edges(self.endpoint.state)
+            .iter()
+            .map(|edge| edge.letter)
+            .collect()
     }
 
     fn offers(&self, word: &str) -> String {
@@ -122,7 +154,9 @@ impl Against<'_> {
 
     fn pointing_at(&self, diagnostic: Diagnostic, letter: Option<&Letter>) -> Diagnostic {
         match letter {
-            Some(letter) => diagnostic.also(self.place(*letter), format!("{} comes from here.", self.show(*letter))),
+            Some(letter) => {
+                diagnostic.also(self.place(*letter), format!("{} comes from here.", self.show(*letter)))
+            }
             None => diagnostic.also(self.slot.binder, "The endpoint comes from here."),
         }
     }
@@ -149,12 +183,20 @@ impl Against<'_> {
             return self.pointing_at(error(branch.span, message), None);
         }
         let alphabet = self.model.machine(self.endpoint).alphabet;
-        let spelt = |letter: &Letter| alphabet.show(*letter, Some(self.endpoint.role)).split('(').next().unwrap_or_default().to_owned();
+        let spelt = |letter: &Letter| {
+            alphabet.show(*letter, Some(self.endpoint.role)).split('(').next().unwrap_or_default().to_owned()
+        };
         let candidates: Vec<String> = missing.iter().map(spelt).collect();
-        let message = format!("{} cannot do {} here. Its state offers {}.", code(self.slot), code(&written), self.offers("and"));
+        let message = format!(
+            "{} cannot do {} here. Its state offers {}.",
+            code(self.slot),
+            code(&written),
+            self.offers("and")
+        );
         let diagnostic = match (closest(&written, candidates.iter().map(String::as_str)), &candidates[..]) {
             (Some(meant), _) => error(branch.span, message).hint(format!("Did you mean `{meant}`?")),
-            (None, []) => error(branch.span, message).hint("A choice offers exactly what its state does. Remove this branch."),
+            (None, []) => error(branch.span, message)
+                .hint("A choice offers exactly what its state does. Remove this branch."),
             (None, _) => error(branch.span, message),
         };
         self.pointing_at(diagnostic, missing.first().or(self.offered().first()))
@@ -162,10 +204,16 @@ impl Against<'_> {
 
     pub fn missing_branches(&self, span: Span, missing: &[Letter]) -> Diagnostic {
         let lacking = list(missing.iter().map(|letter| self.show(*letter)), "or");
-        let message = format!("There is no branch for {lacking}. Here {} must offer {}.", code(self.slot), self.offers("and"));
+        let message = format!(
+            "There is no branch for {lacking}. Here {} must offer {}.",
+            code(self.slot),
+            self.offers("and")
+        );
         let alphabet = self.model.machine(self.endpoint).alphabet;
         let hint = match missing.iter().all(|letter| alphabet.ends(*letter)[0] == self.endpoint.role) {
-            true => "Even a send cannot be left out: under rendezvous the receiver may accept only that one, and both would be stuck.",
+            true => {
+                "Even a send cannot be left out: under rendezvous the receiver may accept only that one, and both would be stuck."
+            }
             false => "The partner may choose any of them, so each needs a branch.",
         };
         self.pointing_at(error(span, message).hint(hint), missing.first())
@@ -182,14 +230,22 @@ impl Against<'_> {
     }
 }
 
-pub fn wrong_value(model: &Model, span: Span, [found, wanted]: [&Type; 2], (place, why): (Span, String)) -> Diagnostic {
+pub fn wrong_value(
+    model: &Model,
+    span: Span,
+    [found, wanted]: [&Type; 2],
+    (place, why): (Span, String),
+) -> Diagnostic {
     let (found_text, wanted_text) = (describe(model, found), describe(model, wanted));
-    let diagnostic = error(span, format!("This is {found_text}, but {wanted_text} is needed.")).also(place, why);
+    let diagnostic =
+        error(span, format!("This is {found_text}, but {wanted_text} is needed.")).also(place, why);
     match wanted {
         Type::Base(sort) if !["int", "bool", "string"].contains(&&**sort) => {
             diagnostic.hint(format!("A value of the opaque sort is written `{sort}()`."))
         }
-        Type::Endpoint(_) if found_text == wanted_text => diagnostic.hint("They start alike, but differ in a later step."),
+        Type::Endpoint(_) if found_text == wanted_text => {
+            diagnostic.hint("They start alike, but differ in a later step.")
+        }
         _ => diagnostic,
     }
 }
@@ -200,7 +256,11 @@ fn describe(model: &Model, kind: &Type) -> String {
         Type::Unknown => "a value".to_owned(),
         Type::Endpoint(endpoint) => {
             let machine = model.machine(*endpoint);
-            let offers = machine.dfa.edges(endpoint.state).iter().map(|edge| code(machine.alphabet.show(edge.letter, machine.owner)));
+            let offers = machine
+                .dfa
+                .edges(endpoint.state)
+                .iter()
+                .map(|edge| code(machine.alphabet.show(edge.letter, machine.owner)));
             let role = code(machine.alphabet.name(endpoint.role));
             match list(offers, "or") {
                 offers if offers.is_empty() => format!("a finished endpoint of {role}"),
@@ -212,8 +272,11 @@ fn describe(model: &Model, kind: &Type) -> String {
 
 pub fn payload_clash(system: &Name, labels: [String; 2], places: [Span; 2]) -> Diagnostic {
     let [one, other] = labels.map(code);
-    error(system.span, format!("Processes cannot follow {}: it gives one label two payload types.", code(&system.text)))
-        .hint("A sender, a receiver and a label must determine the payload type.")
-        .also(places[1], format!("It is {other} here."))
-        .also(places[0], format!("It is {one} here."))
+    error(
+        system.span,
+        format!("Processes cannot follow {}: it gives one label two payload types.", code(&system.text)),
+    )
+    .hint("A sender, a receiver and a label must determine the payload type.")
+    .also(places[1], format!("It is {other} here."))
+    .also(places[0], format!("It is {one} here."))
 }

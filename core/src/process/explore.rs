@@ -19,7 +19,8 @@ impl<'a> Running<'a> {
     /// Whether a program with no step left is stuck. A well-typed one whose sessions are all final has
     /// finished, even if a listener is left.
     pub fn is_stuck(&self, is_well_typed: bool, program: &Program<'a>) -> bool {
-        !self.threads.is_empty() && !(is_well_typed && self.sessions.iter().all(|session| session.is_final(program)))
+        !self.threads.is_empty()
+            && !(is_well_typed && self.sessions.iter().all(|session| session.is_final(program)))
     }
 }
 
@@ -31,7 +32,12 @@ struct Explorer<'a, 'p> {
 
 impl<'a> Program<'a> {
     /// A shortest run of the process `item` into a deadlock.
-    pub fn deadlock(&self, item: usize, is_well_typed: bool, budget: &mut Budget) -> Bounded<Option<Vec<Step>>> {
+    pub fn deadlock(
+        &self,
+        item: usize,
+        is_well_typed: bool,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Step>>> {
         let mut explorer = Explorer { program: self, is_well_typed, roles: FxHashMap::default() };
         let (start, _) = self.start(item);
         let Some(path) = explorer.search(start.clone(), budget)? else { return Ok(None) };
@@ -57,7 +63,8 @@ impl<'a> Explorer<'a, '_> {
             for exchange in running.exchanges(self.program) {
                 let mut next = running.clone();
                 next.reduce(exchange, self.program);
-                let sizes = next.threads.iter().map(|it| 8 + it.environment.len() + it.branches(self.program).len());
+                let sizes =
+                    next.threads.iter().map(|it| 8 + it.environment.len() + it.branches(self.program).len());
                 budget.spend(32 + 4 * sizes.sum::<usize>())?;
                 let has_stuck = self.set_aside(&mut next) || has_stuck;
                 if let (reached, true) = search.reach(node, exchange, &self.key(&next, has_stuck), budget)? {
@@ -72,11 +79,19 @@ impl<'a> Explorer<'a, '_> {
     /// can ever wake it. Says whether any of them was stuck, rather than finished.
     fn set_aside(&self, running: &mut Running<'a>) -> bool {
         let threads = running.threads.len() as u32;
-        let node = |session: SessionId| threads + running.sessions.partition_point(|other| other.id < session) as u32;
-        let links = (0..).zip(&running.threads).flat_map(|(at, thread)| thread.sessions().map(move |it| (at, node(it))));
-        let groups = components(running.threads.len() + running.sessions.len(), links.flat_map(|(a, b)| [(a, b), (b, a)]));
+        let node = |session: SessionId| {
+            threads + running.sessions.partition_point(|other| other.id < session) as u32
+        };
+        let links = (0..)
+            .zip(&running.threads)
+            .flat_map(|(at, thread)| thread.sessions().map(move |it| (at, node(it))));
+        let groups = components(
+            running.threads.len() + running.sessions.len(),
+            links.flat_map(|(a, b)| [(a, b), (b, a)]),
+        );
         let position = |id| running.threads.partition_point(|thread| thread.id < id);
-        let active: FxHashSet<u32> = running.exchanges(self.program).map(|it| groups[position(it.sender.0)]).collect();
+        let active: FxHashSet<u32> =
+            running.exchanges(self.program).map(|it| groups[position(it.sender.0)]).collect();
         let mut is_inert = groups.iter().map(|group| !active.contains(group));
         let mut inert = Running::default();
         inert.threads.extend(running.threads.extract_if(.., |_| is_inert.next() == Some(true)));
@@ -98,7 +113,8 @@ impl<'a> Explorer<'a, '_> {
             });
             std::iter::once(thread.term as u32).chain(data).collect()
         };
-        let mut threads: Vec<(Vec<u32>, &Thread)> = running.threads.iter().map(|thread| (shape(thread), thread)).collect();
+        let mut threads: Vec<(Vec<u32>, &Thread)> =
+            running.threads.iter().map(|thread| (shape(thread), thread)).collect();
         threads.sort_by(|a, b| a.0.cmp(&b.0));
         let (mut key, mut numbers) = (vec![u32::from(has_stuck)], FxHashMap::default());
         for (shape, thread) in threads {

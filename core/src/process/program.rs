@@ -8,7 +8,9 @@ use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::document::{Meaning, Model};
 use crate::limits::{MAX_DIAGNOSTICS, MAX_LIVE_NAMES};
 use crate::prose::count;
-use crate::syntax::tree::{Branch, Direction, ItemKind, Name, ProcessId, ProcessKind, Reference, Value, WrittenSort};
+use crate::syntax::tree::{
+    Branch, Direction, ItemKind, Name, ProcessId, ProcessKind, Reference, Value, WrittenSort,
+};
 
 /// A variable, or one participant's endpoint of a session.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -46,7 +48,8 @@ impl<'a> Program<'a> {
     pub fn new(model: &'a Model) -> Fallible<Self> {
         let size = model.tree.processes.len();
         let (binders, errors) = Default::default();
-        let mut program = Program { model, binders, free: Vec::with_capacity(size), is_shaky: vec![false; size], errors };
+        let mut program =
+            Program { model, binders, free: Vec::with_capacity(size), is_shaky: vec![false; size], errors };
         for (item, written) in model.tree.items.iter().enumerate() {
             match &written.kind {
                 ItemKind::Def { parameters, body } => program.resolve(item, parameters, *body),
@@ -60,7 +63,11 @@ impl<'a> Program<'a> {
             total += program.free[term].len();
             if total > MAX_LIVE_NAMES {
                 let limit = count(MAX_LIVE_NAMES, "live name");
-                return Diagnostic::error(program.span(term), format!("This process passes the limit of {limit}.")).fail();
+                return Diagnostic::error(
+                    program.span(term),
+                    format!("This process passes the limit of {limit}."),
+                )
+                .fail();
             }
         }
         Ok(program)
@@ -85,7 +92,8 @@ impl<'a> Program<'a> {
 
     /// The definition that a call reaches, if it has the right number of arguments.
     pub fn callee(&self, name: &Name, arguments: &[Value]) -> Option<(Parameters<'a>, ProcessId)> {
-        self.code(self.model.find_definition(&name.text)?).filter(|(parameters, _)| parameters.len() == arguments.len())
+        self.code(self.model.find_definition(&name.text)?)
+            .filter(|(parameters, _)| parameters.len() == arguments.len())
     }
 
     /// The protocol or system after `new s :`.
@@ -95,7 +103,11 @@ impl<'a> Program<'a> {
 
     pub fn slot(&self, reference: &'a Reference) -> Option<Slot<'a>> {
         let binder = *self.binders.get(&reference.span)?;
-        Some(Slot { binder, name: &reference.name.text, role: reference.role.as_ref().map(|role| &*role.text) })
+        Some(Slot {
+            binder,
+            name: &reference.name.text,
+            role: reference.role.as_ref().map(|role| &*role.text),
+        })
     }
 
     /// The slots that are free in `term`, in order, each with its first use.
@@ -120,7 +132,8 @@ impl<'a> Program<'a> {
             terms.push(term);
             pending.extend(self.children(term));
             if let ProcessKind::Call { name, .. } = self.term(term)
-                && let Some(callee) = self.model.find_definition(&name.text).filter(|callee| seen.insert(*callee))
+                && let Some(callee) =
+                    self.model.find_definition(&name.text).filter(|callee| seen.insert(*callee))
             {
                 items.push(callee);
                 pending.extend(self.code(callee).map(|(_, body)| body));
@@ -153,7 +166,8 @@ impl<'a> Program<'a> {
                     _ if found.len() > MAX_DIAGNOSTICS => {}
                     Some(Err(error)) => found.push(*error),
                     None => {
-                        let known = scope.iter().filter(|(_, bindings)| !bindings.is_empty()).map(|(name, _)| *name);
+                        let known =
+                            scope.iter().filter(|(_, bindings)| !bindings.is_empty()).map(|(name, _)| *name);
                         found.push(errors::unknown_name(reference, known));
                     }
                 }
@@ -169,7 +183,11 @@ impl<'a> Program<'a> {
                 }
                 ProcessKind::New { session, system, body } => {
                     found.extend(self.check_system(system).filter(|_| found.len() <= MAX_DIAGNOSTICS));
-                    stack.extend([Visit::Unbind(session), Visit::Term(*body), Visit::Bind((session, Some(system)))]);
+                    stack.extend([
+                        Visit::Unbind(session),
+                        Visit::Term(*body),
+                        Visit::Bind((session, Some(system))),
+                    ]);
                 }
                 ProcessKind::Call { name, arguments } if found.len() <= MAX_DIAGNOSTICS => {
                     found.extend(self.check_call(name, arguments, self.span(term)));
@@ -185,24 +203,33 @@ impl<'a> Program<'a> {
             (None, None) => Ok(()),
             (None, Some(_)) => errors::variable_with_role(reference, binder).fail(),
             (Some(_), None) => errors::session_without_role(reference, binder).fail(),
-            (Some(system), Some(role)) => match self.session_item(system).and_then(|item| self.model.alphabet(item)) {
-                Some(alphabet) if alphabet.role(&role.text).is_none() => errors::unknown_role(role, system, alphabet).fail(),
-                _ => Ok(()),
-            },
+            (Some(system), Some(role)) => {
+                match self.session_item(system).and_then(|item| self.model.alphabet(item)) {
+                    Some(alphabet) if alphabet.role(&role.text).is_none() => {
+                        errors::unknown_role(role, system, alphabet).fail()
+                    }
+                    _ => Ok(()),
+                }
+            }
         }
     }
 
     fn check_system(&self, system: &Name) -> Option<Diagnostic> {
         match self.model.find(&system.text).map(|item| &self.model.meanings[item]) {
             Some(Meaning::System(_) | Meaning::Broken) => None,
-            Some(Meaning::Protocol(protocol)) => protocol.canonical().err().map(|limit| errors::unprojectable(system, limit)),
+            Some(Meaning::Protocol(protocol)) => {
+                protocol.canonical().err().map(|limit| errors::unprojectable(system, limit))
+            }
             _ => Some(errors::unknown_system(system, self.model)),
         }
     }
 
     fn check_call(&self, name: &Name, arguments: &[Value], span: Span) -> Option<Diagnostic> {
-        let Some(item) = self.model.find_definition(&name.text) else { return Some(errors::unknown_definition(name, self.model)) };
-        let (parameters, _) = self.code(item).filter(|(parameters, _)| parameters.len() != arguments.len())?;
+        let Some(item) = self.model.find_definition(&name.text) else {
+            return Some(errors::unknown_definition(name, self.model));
+        };
+        let (parameters, _) =
+            self.code(item).filter(|(parameters, _)| parameters.len() != arguments.len())?;
         Some(errors::argument_count(self.model.name(item), parameters.len(), arguments.len(), span))
     }
 
@@ -211,8 +238,9 @@ impl<'a> Program<'a> {
         let mut free = references(self.term(term));
         let is_lost_call = matches!(self.term(term), ProcessKind::Call { name, arguments } if self.callee(name, arguments).is_none());
         let children = self.children(term);
-        self.is_shaky[term] =
-            is_lost_call || free.iter().any(|it| self.slot(it).is_none()) || children.iter().any(|child| self.is_shaky[*child]);
+        self.is_shaky[term] = is_lost_call
+            || free.iter().any(|it| self.slot(it).is_none())
+            || children.iter().any(|child| self.is_shaky[*child]);
         free.extend(children.iter().flat_map(|child| &self.free[*child]));
         // A binder's scope is inside the term that holds it, so exactly the binders written earlier are free.
         let start = self.span(term).start;
@@ -234,12 +262,15 @@ pub fn sent_by(branch: &Branch) -> &[Value] {
 /// The references at the top of a term, not in its continuations.
 fn references(term: &ProcessKind) -> Vec<&Reference> {
     fn among(values: &[Value]) -> impl Iterator<Item = &Reference> {
-        values.iter().filter_map(|value| if let Value::Reference(reference) = value { Some(reference) } else { None })
+        values
+            .iter()
+            .filter_map(|value| if let Value::Reference(reference) = value { Some(reference) } else { None })
     }
     match term {
-        ProcessKind::Choice(branches) => {
-            branches.iter().flat_map(|branch| std::iter::once(&branch.endpoint).chain(among(sent_by(branch)))).collect()
-        }
+        ProcessKind::Choice(branches) => branches
+            .iter()
+            .flat_map(|branch| std::iter::once(&branch.endpoint).chain(among(sent_by(branch))))
+            .collect(),
         ProcessKind::Call { arguments, .. } => among(arguments).collect(),
         _ => Vec::new(),
     }
@@ -247,7 +278,10 @@ fn references(term: &ProcessKind) -> Vec<&Reference> {
 
 fn repeats<'n>(names: impl Iterator<Item = &'n Name>) -> Vec<Diagnostic> {
     let mut seen = FxHashMap::default();
-    names.filter_map(|name| Some(errors::bound_twice(name, seen.insert(&name.text, name.span)?))).take(1).collect()
+    names
+        .filter_map(|name| Some(errors::bound_twice(name, seen.insert(&name.text, name.span)?)))
+        .take(1)
+        .collect()
 }
 
 impl std::fmt::Display for Slot<'_> {

@@ -14,7 +14,10 @@ pub enum Unmet {
     InnerSession(String),
     /// One thread holds both of these participants' endpoints.
     SharedThread([String; 2]),
-    NotSinkFinal { system: String, role: String },
+    NotSinkFinal {
+        system: String,
+        role: String,
+    },
     SystemDeadlocks(String),
     SystemUndecided(String),
 }
@@ -22,7 +25,8 @@ pub enum Unmet {
 impl Program<'_> {
     /// The premises that `item` fails. With none, it can take a step whenever its system can.
     pub fn unmet_premises(&self, item: usize, is_well_typed: bool, budget: &mut Budget) -> Vec<Unmet> {
-        let (mut sessions, mut threads, mut outer) = (Vec::new(), Vec::new(), rustc_hash::FxHashSet::default());
+        let (mut sessions, mut threads, mut outer) =
+            (Vec::new(), Vec::new(), rustc_hash::FxHashSet::default());
         let mut pending: Vec<ProcessId> = self.code(item).map(|(_, body)| body).into_iter().collect();
         while let Some(term) = pending.pop() {
             match self.term(term) {
@@ -40,18 +44,28 @@ impl Program<'_> {
         let mut unmet = Vec::from_iter((!is_well_typed).then_some(Unmet::IllTyped));
         unmet.extend((sessions.len() != 1).then_some(Unmet::Sessions(sessions.len())));
         unmet.extend(self.reachable(item).1.into_iter().find_map(|term| match self.term(term) {
-            ProcessKind::New { session, .. } if !outer.contains(&term) => Some(Unmet::InnerSession(session.text.clone())),
+            ProcessKind::New { session, .. } if !outer.contains(&term) => {
+                Some(Unmet::InnerSession(session.text.clone()))
+            }
             _ => None,
         }));
         let [name] = sessions[..] else { return unmet };
-        let Some(system) = self.session_item(name).and_then(|item| self.model.system(item)) else { return unmet };
+        let Some(system) = self.session_item(name).and_then(|item| self.model.system(item)) else {
+            return unmet;
+        };
         // An endpoint that has nothing to do may lie in any thread's context.
-        let is_active = |role: &&str| system.alphabet.role(role).is_some_and(|role| !system.local(role).edges(0).is_empty());
+        let is_active = |role: &&str| {
+            system.alphabet.role(role).is_some_and(|role| !system.local(role).edges(0).is_empty())
+        };
         unmet.extend(threads.into_iter().find_map(|thread| {
-            let mut roles = self.free(thread).filter_map(|(slot, _)| slot.role).filter(is_active).map(str::to_owned);
+            let mut roles =
+                self.free(thread).filter_map(|(slot, _)| slot.role).filter(is_active).map(str::to_owned);
             Some(Unmet::SharedThread([roles.next()?, roles.next()?]))
         }));
-        let owner = |role: Role| Unmet::NotSinkFinal { system: name.text.clone(), role: system.alphabet.name(role).to_owned() };
+        let owner = |role: Role| Unmet::NotSinkFinal {
+            system: name.text.clone(),
+            role: system.alphabet.name(role).to_owned(),
+        };
         unmet.extend(system.open_final_role().map(owner));
         match system.deadlock(system.initial(), budget) {
             Ok(None) => {}

@@ -20,7 +20,10 @@ pub type ThreadId = u32;
 pub enum Datum<'a> {
     Session(SessionId),
     Endpoint(SessionId, &'a str),
-    Constant { sort: &'a str, text: &'a str },
+    Constant {
+        sort: &'a str,
+        text: &'a str,
+    },
     /// What an unknown name stands for.
     Nothing,
 }
@@ -102,7 +105,10 @@ impl<'a> Thread<'a> {
 }
 
 fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
-    match (environment.binary_search_by_key(&slot.binder, |(binder, _)| *binder).map(|at| environment[at].1), slot.role) {
+    match (
+        environment.binary_search_by_key(&slot.binder, |(binder, _)| *binder).map(|at| environment[at].1),
+        slot.role,
+    ) {
         (Ok(Datum::Session(session)), Some(role)) => Datum::Endpoint(session, role),
         (Ok(datum), _) => datum,
         (Err(_), _) => Datum::Nothing,
@@ -143,7 +149,9 @@ impl<'a> Session<'a> {
     }
 
     pub fn is_final(&self, program: &Program<'a>) -> bool {
-        self.system(program).zip(self.configuration.as_ref()).is_some_and(|(system, now)| system.is_final(now))
+        self.system(program)
+            .zip(self.configuration.as_ref())
+            .is_some_and(|(system, now)| system.is_final(now))
     }
 
     /// The type that the typing context now gives to `role`'s endpoint.
@@ -158,7 +166,9 @@ impl<'a> Session<'a> {
         self.configuration = self.configuration.take().zip(system).and_then(|(mut now, system)| {
             let ends = [system.alphabet.role(from)?, system.alphabet.role(to)?];
             let mut letters = system.offers(&now, ends[0]).iter().map(|edge| edge.letter);
-            let letter = letters.find(|it| system.alphabet.ends(*it) == ends && system.alphabet.message(*it).label == label)?;
+            let letter = letters.find(|it| {
+                system.alphabet.ends(*it) == ends && system.alphabet.message(*it).label == label
+            })?;
             drop(letters);
             system.fire(&mut now, letter).then_some(now)
         });
@@ -182,13 +192,22 @@ impl<'a> Running<'a> {
                 let Some((session, role)) = thread.subject(branch, program) else { continue };
                 let (peer, label) = (&*branch.peer.text, &*branch.label.text);
                 match &branch.direction {
-                    Direction::Send(values) => sends.push(((session, role, peer, label, values.len()), (thread.id, at))),
-                    Direction::Receive(names) => receives.entry((session, peer, role, label, names.len())).or_default().push((thread.id, at)),
+                    Direction::Send(values) => {
+                        sends.push(((session, role, peer, label, values.len()), (thread.id, at)))
+                    }
+                    Direction::Receive(names) => receives
+                        .entry((session, peer, role, label, names.len()))
+                        .or_default()
+                        .push((thread.id, at)),
                 }
             }
         }
-        let receives: FxHashMap<_, std::rc::Rc<[(ThreadId, usize)]>> = receives.into_iter().map(|(key, it)| (key, it.into())).collect();
-        let matched: Vec<_> = sends.into_iter().filter_map(|(key, sender)| Some((sender, receives.get(&key)?.clone()))).collect();
+        let receives: FxHashMap<_, std::rc::Rc<[(ThreadId, usize)]>> =
+            receives.into_iter().map(|(key, it)| (key, it.into())).collect();
+        let matched: Vec<_> = sends
+            .into_iter()
+            .filter_map(|(key, sender)| Some((sender, receives.get(&key)?.clone())))
+            .collect();
         let pairs = matched.into_iter().flat_map(|(sender, receivers)| {
             (0..receivers.len()).map(move |at| Exchange { sender, receiver: receivers[at] })
         });
@@ -237,7 +256,8 @@ impl<'a> Running<'a> {
         for (id, at) in [exchange.sender, exchange.receiver] {
             let thread = self.threads.remove(self.threads.partition_point(|thread| thread.id < id));
             let branch = &thread.branches(program)[at];
-            if let Some((session, role)) = thread.subject(branch, program).filter(|_| id == exchange.sender.0) {
+            if let Some((session, role)) = thread.subject(branch, program).filter(|_| id == exchange.sender.0)
+            {
                 let at = self.sessions.partition_point(|other| other.id < session);
                 self.sessions[at].follow([role, &branch.peer.text], &branch.label.text, program);
             }
@@ -250,13 +270,25 @@ impl<'a> Running<'a> {
     }
 
     /// Adds `term` in normal form. Its first thread keeps the number `id`.
-    fn spawn(&mut self, program: &Program<'a>, mut id: Option<ThreadId>, term: ProcessId, environment: Environment<'a>, effects: &mut Effects<'a>) {
+    fn spawn(
+        &mut self,
+        program: &Program<'a>,
+        mut id: Option<ThreadId>,
+        term: ProcessId,
+        environment: Environment<'a>,
+        effects: &mut Effects<'a>,
+    ) {
         let mut pending = vec![(term, environment)];
         while let Some((term, mut environment)) = pending.pop() {
             match program.term(term) {
                 ProcessKind::Zero => {}
                 ProcessKind::Parallel(threads) => {
-                    pending.extend(threads.iter().rev().map(|thread| (*thread, restricted(&environment, *thread, program))));
+                    pending.extend(
+                        threads
+                            .iter()
+                            .rev()
+                            .map(|thread| (*thread, restricted(&environment, *thread, program))),
+                    );
                 }
                 ProcessKind::New { session, system, body } => {
                     effects.opened.push(self.open(session, system, program));
@@ -267,8 +299,10 @@ impl<'a> Running<'a> {
                     if let ProcessKind::Call { name, arguments } = kind
                         && let Some((parameters, body)) = program.callee(name, arguments)
                     {
-                        let values = arguments.iter().map(|argument| program.evaluate(argument, &environment));
-                        pending.push((body, parameters.iter().map(|(name, _)| name.span).zip(values).collect()));
+                        let values =
+                            arguments.iter().map(|argument| program.evaluate(argument, &environment));
+                        pending
+                            .push((body, parameters.iter().map(|(name, _)| name.span).zip(values).collect()));
                         effects.unfolded.push(&name.text);
                         continue;
                     }
@@ -306,7 +340,8 @@ impl<'a> Running<'a> {
                 Datum::Constant { sort, .. } => Some((slot, Type::Base(sort.to_owned()))),
                 _ => None,
             });
-            let typing = typed.collect::<Option<Vec<_>>>().map(|context| program.check_under(thread.term, context));
+            let typing =
+                typed.collect::<Option<Vec<_>>>().map(|context| program.check_under(thread.term, context));
             if program.is_shaky[thread.term] || typing.is_none_or(|typing| !typing.errors.is_empty()) {
                 return false;
             }
@@ -321,7 +356,9 @@ impl<'a> Running<'a> {
 }
 
 fn restricted<'a>(environment: &Environment<'a>, term: ProcessId, program: &Program<'a>) -> Environment<'a> {
-    let found = program.free(term).filter_map(|(slot, _)| environment.binary_search_by_key(&slot.binder, |(binder, _)| *binder).ok());
+    let found = program
+        .free(term)
+        .filter_map(|(slot, _)| environment.binary_search_by_key(&slot.binder, |(binder, _)| *binder).ok());
     let mut kept: Environment = found.map(|at| environment[at]).collect();
     kept.dedup_by_key(|(binder, _)| *binder);
     kept

@@ -66,7 +66,8 @@ impl<'a> Program<'a> {
     /// Checks one definition or process.
     pub fn check(&self, item: usize, keeps_derivation: bool) -> Typing<'a> {
         let Some((parameters, body)) = self.code(item) else { return Typing::default() };
-        let held = parameters.iter().map(|(name, written)| (variable(name), self.model.type_of(&written.sort)));
+        let held =
+            parameters.iter().map(|(name, written)| (variable(name), self.model.type_of(&written.sort)));
         let mut checker = Checker::new(self, keeps_derivation);
         let context = Context { held: held.collect(), ..Context::default() };
         if self.model.find_definition(&self.model.name(item).text) == Some(item) {
@@ -106,7 +107,9 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     fn run(mut self, term: ProcessId, context: Context<'a>) -> Typing<'a> {
         self.goals.push((term, context, self.current));
-        while let Some((term, mut context, parent)) = self.goals.pop().filter(|_| self.typing.errors.len() <= MAX_DIAGNOSTICS) {
+        while let Some((term, mut context, parent)) =
+            self.goals.pop().filter(|_| self.typing.errors.len() <= MAX_DIAGNOSTICS)
+        {
             self.current = parent;
             self.typing.met_unknown_type |= context.held.iter().any(|(_, kind)| *kind == Type::Unknown);
             let earlier = self.goals.len();
@@ -115,7 +118,9 @@ impl<'a, 'p> Checker<'a, 'p> {
                 ProcessKind::Zero => self.conclude(Rule::Zero, term, &context),
                 ProcessKind::Call { name, arguments } => self.call(term, name, arguments, context),
                 ProcessKind::Parallel(threads) => self.parallel(term, threads, context),
-                ProcessKind::New { session, system, body } => self.restriction(term, [session, system], *body, context),
+                ProcessKind::New { session, system, body } => {
+                    self.restriction(term, [session, system], *body, context)
+                }
                 ProcessKind::Choice(branches) => self.choice(term, branches, context),
             }
             self.goals[earlier..].reverse();
@@ -125,7 +130,8 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     fn conclude(&mut self, rule: Rule, term: ProcessId, context: &Context<'a>) {
         if self.keeps_derivation {
-            let judgement = Judgement { rule, parent: self.current, context: context.held.clone(), term, failed: false };
+            let judgement =
+                Judgement { rule, parent: self.current, context: context.held.clone(), term, failed: false };
             self.current = Some(self.typing.derivation.len());
             self.typing.derivation.push(judgement);
         }
@@ -147,29 +153,47 @@ impl<'a, 'p> Checker<'a, 'p> {
         context.given_away.retain(|(slot, _)| is_used(slot));
         context.held.retain(|(slot, kind)| matches!(kind, Type::Endpoint(_)) || is_used(slot));
         let goes_on = matches!(program.term(term), ProcessKind::Choice(_) | ProcessKind::New { .. });
-        let is_over = |endpoint: &Endpoint| program.model.machine(*endpoint).dfa.edges(endpoint.state).is_empty();
+        let is_over =
+            |endpoint: &Endpoint| program.model.machine(*endpoint).dfa.edges(endpoint.state).is_empty();
         let is_dropped = |slot: &Slot, endpoint: &Endpoint| !is_used(slot) && (!goes_on || is_over(endpoint));
         let dropped: Vec<(Slot<'a>, Endpoint)> = (context.held.iter())
-            .filter_map(|(slot, kind)| if let Type::Endpoint(endpoint) = kind { Some((*slot, *endpoint)) } else { None })
+            .filter_map(
+                |(slot, kind)| {
+                    if let Type::Endpoint(endpoint) = kind { Some((*slot, *endpoint)) } else { None }
+                },
+            )
             .filter(|(slot, endpoint)| is_dropped(slot, endpoint))
             .collect();
         if !dropped.is_empty() {
             self.conclude(Rule::End, term, context);
         }
         let is_excused = context.is_shaky || program.is_shaky[term];
-        for (slot, endpoint) in dropped.iter().filter(|(_, endpoint)| !is_over(endpoint) && !is_excused).take(MAX_DIAGNOSTICS) {
-            let is_unused = matches!(program.term(term), ProcessKind::Parallel(_)) || context.fresh.contains(slot);
+        for (slot, endpoint) in
+            dropped.iter().filter(|(_, endpoint)| !is_over(endpoint) && !is_excused).take(MAX_DIAGNOSTICS)
+        {
+            let is_unused =
+                matches!(program.term(term), ProcessKind::Parallel(_)) || context.fresh.contains(slot);
             let span = if context.fresh.contains(slot) { slot.binder } else { program.span(term) };
-            self.report(Against { model: program.model, slot: *slot, endpoint: *endpoint }.unfinished(span, is_unused));
+            self.report(
+                Against { model: program.model, slot: *slot, endpoint: *endpoint }
+                    .unfinished(span, is_unused),
+            );
         }
-        context.held.retain(|(slot, kind)| !matches!(kind, Type::Endpoint(endpoint) if is_dropped(slot, endpoint)));
+        context
+            .held
+            .retain(|(slot, kind)| !matches!(kind, Type::Endpoint(endpoint) if is_dropped(slot, endpoint)));
     }
 
     fn parallel(&mut self, term: ProcessId, threads: &[ProcessId], context: Context<'a>) {
         self.conclude(Rule::Parallel, term, &context);
         let mut owners: FxHashMap<Slot, Span> = FxHashMap::default();
         for thread in threads {
-            let mut own = Context { held: Vec::new(), fresh: Vec::new(), given_away: context.given_away.clone(), ..context };
+            let mut own = Context {
+                held: Vec::new(),
+                fresh: Vec::new(),
+                given_away: context.given_away.clone(),
+                ..context
+            };
             for (slot, span) in self.program.free(*thread) {
                 let Ok(at) = context.position(slot) else { continue };
                 let mut kind = context.held[at].1.clone();
@@ -185,15 +209,30 @@ impl<'a, 'p> Checker<'a, 'p> {
         }
     }
 
-    fn restriction(&mut self, term: ProcessId, [session, system]: [&'a Name; 2], body: ProcessId, mut context: Context<'a>) {
+    fn restriction(
+        &mut self,
+        term: ProcessId,
+        [session, system]: [&'a Name; 2],
+        body: ProcessId,
+        mut context: Context<'a>,
+    ) {
         self.conclude(Rule::Restriction, term, &context);
         let model = self.program.model;
-        if let Some((item, alphabet)) = self.program.session_item(system).and_then(|item| Some((item, model.alphabet(item)?))) {
+        if let Some((item, alphabet)) =
+            self.program.session_item(system).and_then(|item| Some((item, model.alphabet(item)?)))
+        {
             let twins = alphabet.twins().into_iter().next();
             if let Some(letters) = twins {
-                let clash = alphabet.payload_clashes(&model.mentions[item]).into_iter().find(|(found, _)| *found == letters);
+                let clash = alphabet
+                    .payload_clashes(&model.mentions[item])
+                    .into_iter()
+                    .find(|(found, _)| *found == letters);
                 let places = clash.map_or([model.name(item).span; 2], |(_, places)| places);
-                self.report(errors::payload_clash(system, letters.map(|letter| alphabet.label(letter)), places));
+                self.report(errors::payload_clash(
+                    system,
+                    letters.map(|letter| alphabet.label(letter)),
+                    places,
+                ));
             }
             let used: Vec<Slot> = self.program.free(body).map(|(slot, _)| slot).collect();
             for role in alphabet.roles().filter(|_| twins.is_none()) {
@@ -223,12 +262,18 @@ impl<'a, 'p> Checker<'a, 'p> {
     }
 
     /// Hands `value` over where `wanted` is needed. An endpoint leaves the context.
-    fn give(&mut self, value: &'a Value, wanted: &Type, place: impl FnOnce() -> (Span, String), context: &mut Context<'a>) {
+    fn give(
+        &mut self,
+        value: &'a Value,
+        wanted: &Type,
+        place: impl FnOnce() -> (Span, String),
+        context: &mut Context<'a>,
+    ) {
         let (slot, found) = match value {
             Value::Literal { sort, .. } => (None, Type::Base(sort.clone())),
-            Value::Reference(reference) => {
-                self.look_up(reference, context).map_or((None, Type::Unknown), |(slot, kind)| (Some(slot), kind))
-            }
+            Value::Reference(reference) => self
+                .look_up(reference, context)
+                .map_or((None, Type::Unknown), |(slot, kind)| (Some(slot), kind)),
         };
         if !self.program.model.same_type(&found, wanted) {
             self.report(errors::wrong_value(self.program.model, value.span(), [&found, wanted], place()));
@@ -246,14 +291,18 @@ impl<'a, 'p> Checker<'a, 'p> {
         self.conclude(Rule::Choice, term, &context);
         let (program, subject) = (self.program, &branches[0].endpoint);
         let known = self.look_up(subject, &context);
-        let is_other = |branch: &&Branch| program.slot(&branch.endpoint).zip(program.slot(subject)).is_some_and(|(a, b)| a != b);
+        let is_other = |branch: &&Branch| {
+            program.slot(&branch.endpoint).zip(program.slot(subject)).is_some_and(|(a, b)| a != b)
+        };
         let stranger = branches.iter().find(is_other);
         let against = match (known, stranger) {
             (_, Some(stranger)) => {
                 self.report(errors::two_endpoints(subject, &stranger.endpoint));
                 None
             }
-            (Some((slot, Type::Endpoint(endpoint))), None) => Some(Against { model: program.model, slot, endpoint }),
+            (Some((slot, Type::Endpoint(endpoint))), None) => {
+                Some(Against { model: program.model, slot, endpoint })
+            }
             (Some((slot, Type::Base(sort))), None) => {
                 self.report(errors::not_an_endpoint(slot, &sort, subject.span));
                 None
@@ -270,13 +319,26 @@ impl<'a, 'p> Checker<'a, 'p> {
         let edges = machine.dfa.edges(against.endpoint.state);
         let shape = |edge: &Edge| {
             let (message, role) = (machine.alphabet.message(edge.letter), against.endpoint.role);
-            (message.from == role, machine.alphabet.name(machine.alphabet.partner(edge.letter, role)), &*message.label)
+            (
+                message.from == role,
+                machine.alphabet.name(machine.alphabet.partner(edge.letter, role)),
+                &*message.label,
+            )
         };
         let positions: FxHashMap<(bool, &str, &str), usize> = edges.iter().map(shape).zip(0..).collect();
-        let position = |it: &Branch| positions.get(&(matches!(it.direction, Direction::Send(_)), &*it.peer.text, &*it.label.text)).copied();
+        let position = |it: &Branch| {
+            positions
+                .get(&(matches!(it.direction, Direction::Send(_)), &*it.peer.text, &*it.label.text))
+                .copied()
+        };
         let mut is_offered = vec![false; edges.len()];
         branches.iter().filter_map(position).for_each(|at| is_offered[at] = true);
-        let missing: Vec<Letter> = edges.iter().zip(is_offered).filter(|(_, offered)| !offered).map(|(edge, _)| edge.letter).collect();
+        let missing: Vec<Letter> = edges
+            .iter()
+            .zip(is_offered)
+            .filter(|(_, offered)| !offered)
+            .map(|(edge, _)| edge.letter)
+            .collect();
         // A branch with a wrong label is one mistake, not an extra branch and a missing one.
         if missing.len() > branches.iter().filter(|branch| position(branch).is_none()).count() {
             let span = branches[0].span.to(branches[branches.len() - 1].span);
@@ -303,7 +365,9 @@ impl<'a, 'p> Checker<'a, 'p> {
             self.report(against.payload_count(branch, edge.letter, given));
             context.is_shaky = true;
         }
-        let types = payload.iter().map(|sort| if given == payload.len() { model.type_of(sort) } else { Type::Unknown });
+        let types = payload
+            .iter()
+            .map(|sort| if given == payload.len() { model.type_of(sort) } else { Type::Unknown });
         let mut types = types.chain(std::iter::repeat(Type::Unknown));
         for (value, wanted) in sent_by(branch).iter().zip(&mut types) {
             match value {
@@ -323,7 +387,8 @@ impl<'a, 'p> Checker<'a, 'p> {
         for value in sent_by(branch) {
             self.give(value, &Type::Unknown, Default::default, &mut context);
         }
-        let touched = self.program.slot(&branch.endpoint).into_iter().chain(bound_by(branch).iter().map(variable));
+        let touched =
+            self.program.slot(&branch.endpoint).into_iter().chain(bound_by(branch).iter().map(variable));
         touched.for_each(|slot| context.set(slot, Type::Unknown));
         self.goals.push((branch.next, context, self.current));
     }

@@ -62,7 +62,8 @@ impl Alphabet {
     /// Adds all of `other`, and gives what each of its letters is called here.
     pub fn absorb(&mut self, other: &Alphabet) -> Vec<Letter> {
         let roles: Vec<Role> = other.names.iter().map(|name| self.add_role(name)).collect();
-        let rename = |it: &Message| Message { from: roles[it.from.index()], to: roles[it.to.index()], ..it.clone() };
+        let rename =
+            |it: &Message| Message { from: roles[it.from.index()], to: roles[it.to.index()], ..it.clone() };
         other.messages.iter().map(|message| self.add_letter(rename(message))).collect()
     }
 
@@ -133,7 +134,8 @@ impl Alphabet {
     /// The twins, with a place where each is written.
     pub fn payload_clashes(&self, mentions: &[(Letter, Span)]) -> Vec<([Letter; 2], [Span; 2])> {
         let twins = self.twins();
-        let places: FxHashMap<Letter, Span> = mentions.iter().rev().filter(|_| !twins.is_empty()).copied().collect();
+        let places: FxHashMap<Letter, Span> =
+            mentions.iter().rev().filter(|_| !twins.is_empty()).copied().collect();
         let placed = twins.into_iter().filter_map(|letters| {
             let [here, first] = letters.map(|letter| places.get(&letter).copied());
             Some((letters, [here.or(first)?, first.or(here)?]))
@@ -159,7 +161,13 @@ impl Alphabet {
         self.spell(letter, owner, |role| Quoted(self.name(role)).to_string(), &label)
     }
 
-    fn spell(&self, letter: Letter, owner: Option<Role>, name: impl Fn(Role) -> String, label: &str) -> String {
+    fn spell(
+        &self,
+        letter: Letter,
+        owner: Option<Role>,
+        name: impl Fn(Role) -> String,
+        label: &str,
+    ) -> String {
         let [from, to] = self.ends(letter);
         match owner {
             None => format!("{} → {} : {label}", name(from), name(to)),
@@ -171,7 +179,9 @@ impl Alphabet {
     /// A word, with its middle left out if it is long.
     pub fn show_word(&self, word: &[Letter]) -> String {
         const EACH_END: usize = 4;
-        let join = |letters: &[Letter]| letters.iter().map(|it| self.show(*it, None)).collect::<Vec<_>>().join(" . ");
+        let join = |letters: &[Letter]| {
+            letters.iter().map(|it| self.show(*it, None)).collect::<Vec<_>>().join(" . ")
+        };
         match word.len() {
             0 => "end".to_owned(),
             length if length <= 2 * EACH_END + 1 => join(word),

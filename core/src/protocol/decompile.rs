@@ -29,12 +29,17 @@ impl Machine<'_> {
 
     pub fn to_automaton(self) -> Automaton {
         let name = |state: State| unplaced(self.names.of(state));
-        let states = |keep: &dyn Fn(State) -> bool| self.dfa.states().filter(|it| keep(*it)).map(name).collect();
+        let states =
+            |keep: &dyn Fn(State) -> bool| self.dfa.states().filter(|it| keep(*it)).map(name).collect();
         Automaton {
             initial: name(0),
             finals: states(&|state| self.dfa.is_final(state)),
             idle: states(&|state| self.is_idle(state)),
-            edges: self.dfa.all_edges().map(|(from, edge)| (name(from), self.action(edge.letter), name(edge.to))).collect(),
+            edges: self
+                .dfa
+                .all_edges()
+                .map(|(from, edge)| (name(from), self.action(edge.letter), name(edge.to)))
+                .collect(),
         }
     }
 
@@ -46,9 +51,16 @@ impl Machine<'_> {
     fn action(self, letter: Letter) -> Action {
         let message = self.alphabet.message(letter);
         let side = |role: Role| (Some(role) != self.owner).then(|| unplaced(self.alphabet.name(role)));
-        let payload = message.payload.iter().map(|sort| WrittenSort { sort: sort.clone(), span: Span::default() });
+        let payload =
+            message.payload.iter().map(|sort| WrittenSort { sort: sort.clone(), span: Span::default() });
         let label = message.label.clone();
-        Action { from: side(message.from), to: side(message.to), label, payload: payload.collect(), span: Span::default() }
+        Action {
+            from: side(message.from),
+            to: side(message.to),
+            label,
+            payload: payload.collect(),
+            span: Span::default(),
+        }
     }
 }
 

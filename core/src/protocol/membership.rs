@@ -24,7 +24,10 @@ pub type Matched = (Letter, u8);
 
 impl Views {
     pub fn of_word(alphabet: &Alphabet, word: &[Letter]) -> Views {
-        Views::of_events(alphabet, word.iter().flat_map(|letter| alphabet.ends(*letter).map(|role| (role, *letter))))
+        Views::of_events(
+            alphabet,
+            word.iter().flat_map(|letter| alphabet.ends(*letter).map(|role| (role, *letter))),
+        )
     }
 
     pub fn of_events(alphabet: &Alphabet, events: impl Iterator<Item = (Role, Letter)>) -> Views {
@@ -34,7 +37,13 @@ impl Views {
     }
 
     /// A path of `dfa` that has these views, with as few unseen letters as possible.
-    pub fn find_in(&self, dfa: &Dfa, alphabet: &Alphabet, extent: Extent, budget: &mut Budget) -> Bounded<Option<Vec<Matched>>> {
+    pub fn find_in(
+        &self,
+        dfa: &Dfa,
+        alphabet: &Alphabet,
+        extent: Extent,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Matched>>> {
         let events: usize = self.0.iter().map(Vec::len).sum();
         // A key is each view's position, then the state.
         let state_at = self.0.len();
@@ -51,7 +60,10 @@ impl Views {
             for edge in dfa.edges(state).iter().rev() {
                 let roles = alphabet.ends(edge.letter).map(Role::index);
                 let next = roles.map(|role| self.0[role].get(key[role] as usize));
-                if !next.iter().all(|next| next.map_or(extent == Extent::Prefix, |letter| *letter == edge.letter)) {
+                if !next
+                    .iter()
+                    .all(|next| next.map_or(extent == Extent::Prefix, |letter| *letter == edge.letter))
+                {
                     continue;
                 }
                 let advances = next.map(|next| u32::from(next.is_some()));
@@ -70,20 +82,38 @@ impl Views {
     }
 
     /// A matching path in each part of `protocol`. `alphabet` may extend the protocol's own.
-    pub fn find(&self, protocol: &Protocol, alphabet: &Alphabet, extent: Extent, budget: &mut Budget) -> Bounded<Option<Vec<Vec<Matched>>>> {
+    pub fn find(
+        &self,
+        protocol: &Protocol,
+        alphabet: &Alphabet,
+        extent: Extent,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Vec<Matched>>>> {
         let homes = protocol.part_of_role();
         let mut paths = Vec::new();
         for (number, part) in protocol.parts.iter().enumerate() {
             budget.spend(self.0.len())?;
             let is_here = |role: usize| homes.get(role).copied().unwrap_or(0) == number;
-            let own = self.0.iter().enumerate().map(|(role, view)| if is_here(role) { view.clone() } else { Vec::new() });
-            let Some(path) = Views(own.collect()).find_in(part, alphabet, extent, budget)? else { return Ok(None) };
+            let own = self
+                .0
+                .iter()
+                .enumerate()
+                .map(|(role, view)| if is_here(role) { view.clone() } else { Vec::new() });
+            let Some(path) = Views(own.collect()).find_in(part, alphabet, extent, budget)? else {
+                return Ok(None);
+            };
             paths.push(path);
         }
         Ok(Some(paths))
     }
 
-    pub fn fit(&self, protocol: &Protocol, alphabet: &Alphabet, extent: Extent, budget: &mut Budget) -> Bounded<bool> {
+    pub fn fit(
+        &self,
+        protocol: &Protocol,
+        alphabet: &Alphabet,
+        extent: Extent,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
         Ok(self.find(protocol, alphabet, extent, budget)?.is_some())
     }
 }

@@ -54,7 +54,10 @@ impl Protocol {
 
     /// The projections on all participants, computed on first use.
     pub fn canonical(&self) -> Bounded<&System> {
-        self.canonical.get_or_init(|| project::canonical_system(self)).as_ref().map_err(|exhausted| *exhausted)
+        self.canonical
+            .get_or_init(|| project::canonical_system(self))
+            .as_ref()
+            .map_err(|exhausted| *exhausted)
     }
 
     /// An upper bound on the number of states of [`Protocol::whole`].

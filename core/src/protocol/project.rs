@@ -19,7 +19,13 @@ pub fn canonical_system(protocol: &Protocol) -> Bounded<System> {
 }
 
 /// What `role` knows: for each state of its automaton, the global states that it cannot tell apart there.
-pub fn knowledge(global: &Dfa, local: &Dfa, alphabet: &Alphabet, role: Role, budget: &mut Budget) -> Bounded<Vec<Vec<State>>> {
+pub fn knowledge(
+    global: &Dfa,
+    local: &Dfa,
+    alphabet: &Alphabet,
+    role: Role,
+    budget: &mut Budget,
+) -> Bounded<Vec<Vec<State>>> {
     let mut known = vec![Vec::new(); local.len()];
     let mut seen = FxHashSet::from_iter([(0, 0)]);
     let mut stack: Vec<(State, State)> = vec![(0, 0)];
@@ -27,7 +33,8 @@ pub fn knowledge(global: &Dfa, local: &Dfa, alphabet: &Alphabet, role: Role, bud
         budget.spend(4 * (1 + global.edges(state).len()))?;
         known[own as usize].push(state);
         for edge in global.edges(state) {
-            let next = if alphabet.involves(edge.letter, role) { local.step(own, edge.letter) } else { Some(own) };
+            let next =
+                if alphabet.involves(edge.letter, role) { local.step(own, edge.letter) } else { Some(own) };
             stack.extend(next.map(|own| (edge.to, own)).filter(|pair| seen.insert(*pair)));
         }
     }

@@ -14,7 +14,12 @@ const LENGTH: usize = 5;
 type Language = BTreeMap<Word, bool>;
 
 fn graph_of(dfa: &Dfa, alphabet: &Alphabet) -> Graph {
-    let moves = |state: &State| dfa.edges(*state).iter().map(|it| (message_of(&Step::of_letter(it.letter, alphabet)), it.to)).collect();
+    let moves = |state: &State| {
+        dfa.edges(*state)
+            .iter()
+            .map(|it| (message_of(&Step::of_letter(it.letter, alphabet)), it.to))
+            .collect()
+    };
     Graph::explore(0, moves, |state| dfa.is_final(*state))
 }
 
@@ -30,12 +35,18 @@ fn language_of(source: &str) -> Language {
 
 fn union(words: impl IntoIterator<Item = (Word, bool)>) -> Language {
     let mut language = Language::new();
-    words.into_iter().filter(|(word, _)| word.len() <= LENGTH).for_each(|(word, accepted)| *language.entry(word).or_default() |= accepted);
+    words
+        .into_iter()
+        .filter(|(word, _)| word.len() <= LENGTH)
+        .for_each(|(word, accepted)| *language.entry(word).or_default() |= accepted);
     language
 }
 
 fn sequence(a: &Language, b: &Language) -> Language {
-    let joined = a.iter().filter(|(_, accepted)| **accepted).flat_map(|(u, _)| b.iter().map(move |(v, accepted)| ([&u[..], v].concat(), *accepted)));
+    let joined = a
+        .iter()
+        .filter(|(_, accepted)| **accepted)
+        .flat_map(|(u, _)| b.iter().map(move |(v, accepted)| ([&u[..], v].concat(), *accepted)));
     union(a.keys().map(|word| (word.clone(), false)).chain(joined))
 }
 
@@ -43,7 +54,9 @@ fn interleave(u: &[Message], v: &[Message]) -> Vec<Word> {
     if u.is_empty() || v.is_empty() {
         return vec![[u, v].concat()];
     }
-    let first = |u: &[Message], v: &[Message]| interleave(&u[1..], v).into_iter().map(|rest| [&u[..1], &rest].concat()).collect::<Vec<Word>>();
+    let first = |u: &[Message], v: &[Message]| {
+        interleave(&u[1..], v).into_iter().map(|rest| [&u[..1], &rest].concat()).collect::<Vec<Word>>()
+    };
     [first(u, v), first(v, u)].concat()
 }
 
@@ -66,14 +79,25 @@ fn term(rng: &mut Rng, depth: usize) -> (String, Language) {
         5 => (format!("({a} + end)"), either(left, &end)),
         6 => (format!("({a})*"), fixed_point(|again| either(sequence(&left, again), &end))),
         7 => {
-            let pairs = left.iter().flat_map(|u| right.iter().map(move |v| (u, v))).filter(|(u, v)| u.0.len() + v.0.len() <= LENGTH);
-            (format!("({a} || {b})"), union(pairs.flat_map(|(u, v)| interleave(u.0, v.0).into_iter().map(move |word| (word, *u.1 && *v.1)))))
+            let pairs = left
+                .iter()
+                .flat_map(|u| right.iter().map(move |v| (u, v)))
+                .filter(|(u, v)| u.0.len() + v.0.len() <= LENGTH);
+            (
+                format!("({a} || {b})"),
+                union(pairs.flat_map(|(u, v)| {
+                    interleave(u.0, v.0).into_iter().map(move |word| (word, *u.1 && *v.1))
+                })),
+            )
         }
         _ => {
             let ((guard, first), has_exit) = (term(rng, 0), rng.bool());
             let round = |again: &Language| sequence(&sequence(&first, &left), again);
             match has_exit {
-                true => (format!("(rec X . {guard} . {a} . X + {b})"), fixed_point(|again| either(round(again), &right))),
+                true => (
+                    format!("(rec X . {guard} . {a} . X + {b})"),
+                    fixed_point(|again| either(round(again), &right)),
+                ),
                 false => (format!("(rec X . {guard} . {a} . X)"), fixed_point(round)),
             }
         }
@@ -96,7 +120,12 @@ fn automata_keep_their_meaning_as_terms_and_through_dot() {
         let graph = generate::protocol(rng);
         let document = read(&generate::protocol_text(&graph));
         let protocol = first_protocol(&document);
-        let machine = decompile::Machine { dfa: &protocol.parts[0], alphabet: &protocol.alphabet, owner: None, names: &protocol.state_names };
+        let machine = decompile::Machine {
+            dfa: &protocol.parts[0],
+            alphabet: &protocol.alphabet,
+            owner: None,
+            names: &protocol.state_names,
+        };
         let dot = document.export(Target::Dot, &Selection::default()).unwrap();
         let converted = read(&dot).export(Target::Rdv, &Selection::default()).unwrap();
         for text in [print::body(&machine.to_body(), 0), dot, converted] {
@@ -111,12 +140,19 @@ fn projections_match_the_definition_and_read_back() {
         let graph = generate::protocol(rng);
         let (document, expected) = (read(&generate::protocol_text(&graph)), graph.project());
         let projections = Selection { projections: true, ..Selection::default() };
-        let exports = [Target::LocalTypes, Target::Dot].map(|target| read(&document.export(target, &projections).unwrap()));
+        let exports = [Target::LocalTypes, Target::Dot]
+            .map(|target| read(&document.export(target, &projections).unwrap()));
         for document in exports.iter().chain([&document]) {
             let system = document.model.system(0).unwrap();
             for role in system.alphabet.roles() {
-                let (local, number) = (system.local(role), system.alphabet.name(role)[1..].parse::<usize>().unwrap());
-                assert_eq!(language(&graph_of(local, &system.alphabet)), language(&expected.0[number]), "{}", document.source());
+                let (local, number) =
+                    (system.local(role), system.alphabet.name(role)[1..].parse::<usize>().unwrap());
+                assert_eq!(
+                    language(&graph_of(local, &system.alphabet)),
+                    language(&expected.0[number]),
+                    "{}",
+                    document.source()
+                );
             }
         }
     });
@@ -131,7 +167,11 @@ fn minimising_leaves_no_two_states_alike() {
         let (dfa, alphabet) = (&first_protocol(&document).parts[0], &first_protocol(&document).alphabet);
         let future = |state| {
             let graph = graph_of(&dfa.rebuild(state, Some), alphabet);
-            graph.paths(8).into_iter().map(|(word, end)| (word, graph.finals.contains(&end))).collect::<Language>()
+            graph
+                .paths(8)
+                .into_iter()
+                .map(|(word, end)| (word, graph.finals.contains(&end)))
+                .collect::<Language>()
         };
         assert_eq!(dfa.minimized().len(), dfa.states().map(future).collect::<BTreeSet<Language>>().len());
         assert_eq!(language(&graph_of(&dfa.minimized(), alphabet)), language(&graph));
@@ -144,7 +184,14 @@ fn a_local_state_knows_the_global_states_that_look_the_same() {
     let protocol = first_protocol(&document);
     let known = |name: &str| {
         let role = protocol.alphabet.role(name).unwrap();
-        knowledge(&protocol.parts[0], protocol.canonical().unwrap().local(role), &protocol.alphabet, role, &mut Budget::new(1000)).unwrap()
+        knowledge(
+            &protocol.parts[0],
+            protocol.canonical().unwrap().local(role),
+            &protocol.alphabet,
+            role,
+            &mut Budget::new(1000),
+        )
+        .unwrap()
     };
     assert_eq!(known("p"), [vec![0], vec![1, 2, 3]]);
     assert_eq!(known("q"), [[0], [1], [2], [3]]);
@@ -164,9 +211,14 @@ fn has_disconnected_loop(graph: &Graph) -> bool {
     (0..64).any(|sides: u32| {
         let is_left = |role: usize| sides >> role & 1 == 1;
         let inside = |message: Message| is_left(message.0) == is_left(message.1);
-        let edges: Vec<_> = (0..graph.edges.len()).flat_map(|from| graph.edges[from].iter().map(move |(it, to)| (from, *it, *to))).filter(|it| inside(it.1)).collect();
+        let edges: Vec<_> = (0..graph.edges.len())
+            .flat_map(|from| graph.edges[from].iter().map(move |(it, to)| (from, *it, *to)))
+            .filter(|it| inside(it.1))
+            .collect();
         let joins = |from: usize, to: usize| graph.reachable([from], inside).contains(&to);
-        edges.iter().any(|a| edges.iter().any(|b| is_left(a.1.0) && !is_left(b.1.0) && joins(a.2, b.0) && joins(b.2, a.0)))
+        edges.iter().any(|a| {
+            edges.iter().any(|b| is_left(a.1.0) && !is_left(b.1.0) && joins(a.2, b.0) && joins(b.2, a.0))
+        })
     })
 }
 
@@ -178,13 +230,20 @@ fn classes_and_their_evidence_match_the_definitions() {
         let source = generate::protocol_text(&graph);
         let report = check(&source, Options { budget: 500_000, ..Options::default() });
         let letters: BTreeSet<Message> = graph.edges.iter().flat_map(|edges| edges.keys().copied()).collect();
-        let all_pairs = |test: fn(&Message, &Message) -> bool| graph.edges.iter().all(|it| it.keys().all(|a| it.keys().all(|b| test(a, b))));
-        let breaks = |a: &Message, b: &Message, c: &Message| a != c && independent(*a, *b) && independent(*b, *c) && !independent(*a, *c);
+        let all_pairs = |test: fn(&Message, &Message) -> bool| {
+            graph.edges.iter().all(|it| it.keys().all(|a| it.keys().all(|b| test(a, b))))
+        };
+        let breaks = |a: &Message, b: &Message, c: &Message| {
+            a != c && independent(*a, *b) && independent(*b, *c) && !independent(*a, *c)
+        };
         let expected = [
             ("directed", all_pairs(|a, b| (a.0, a.1) == (b.0, b.1))),
             ("sender_driven", all_pairs(|a, b| a.0 == b.0)),
             ("mixed_choice", !all_pairs(|a, b| involves(*a, b.0) || involves(*a, b.1))),
-            ("transitive", !letters.iter().any(|a| letters.iter().any(|b| letters.iter().any(|c| breaks(a, b, c))))),
+            (
+                "transitive",
+                !letters.iter().any(|a| letters.iter().any(|b| letters.iter().any(|c| breaks(a, b, c)))),
+            ),
             ("loop_connected", !has_disconnected_loop(&graph)),
             ("sink_final", graph.finals.iter().all(|state| graph.edges[*state].is_empty())),
             ("ending", graph.ends()),
@@ -193,31 +252,78 @@ fn classes_and_their_evidence_match_the_definitions() {
             assert_eq!(report.classes[class], Some(holds), "{class}: {source}");
         }
 
-        let words = |class: &str| report.evidence.get(class).map(|it| it.words.iter().map(|word| word.iter().map(message_of).collect()).collect::<Vec<Word>>());
+        let words = |class: &str| {
+            report.evidence.get(class).map(|it| {
+                it.words.iter().map(|word| word.iter().map(message_of).collect()).collect::<Vec<Word>>()
+            })
+        };
         let paths = language(&graph);
-        let accepted: Vec<&Word> = paths.iter().filter(|(_, accepted)| **accepted).map(|(word, _)| word).collect();
+        let accepted: Vec<&Word> =
+            paths.iter().filter(|(_, accepted)| **accepted).map(|(word, _)| word).collect();
         match words("unambiguous") {
-            Some(pair) => assert!(pair[0] != pair[1] && views(&pair[0]) == views(&pair[1]) && pair.iter().all(|it| graph.finals.contains(&graph.run(it).unwrap()))),
+            Some(pair) => assert!(
+                pair[0] != pair[1]
+                    && views(&pair[0]) == views(&pair[1])
+                    && pair.iter().all(|it| graph.finals.contains(&graph.run(it).unwrap()))
+            ),
             None if report.classes["unambiguous"].is_none() => {}
-            None => assert_eq!(accepted.iter().map(|word| views(word)).collect::<BTreeSet<_>>().len(), accepted.len(), "{source}"),
+            None => assert_eq!(
+                accepted.iter().map(|word| views(word)).collect::<BTreeSet<_>>().len(),
+                accepted.len(),
+                "{source}"
+            ),
         }
-        let swapped = |word: &Word, at: usize| [&word[..at], &[word[at + 1], word[at]], &word[at + 2..]].concat();
-        let survives = |word: &Word, at: usize| !independent(word[at], word[at + 1]) || paths.get(&swapped(word, at)) == paths.get(word);
+        let swapped =
+            |word: &Word, at: usize| [&word[..at], &[word[at + 1], word[at]], &word[at + 2..]].concat();
+        let survives = |word: &Word, at: usize| {
+            !independent(word[at], word[at + 1]) || paths.get(&swapped(word, at)) == paths.get(word)
+        };
         match words("commutation_closed") {
             Some(found) => {
-                let from = |word: Word| graph.run(&word).map(|state| Graph::explore(state, |it| graph.edges[*it].clone().into_iter().collect(), |it| graph.finals.contains(it)));
-                let [straight, crossed] = [found.concat(), swapped(&found.concat(), found[0].len())].map(|word| from(word).map(|it| it.paths(7).into_iter().map(|(word, end)| (word, it.finals.contains(&end))).collect::<Language>()));
+                let from = |word: Word| {
+                    graph.run(&word).map(|state| {
+                        Graph::explore(
+                            state,
+                            |it| graph.edges[*it].clone().into_iter().collect(),
+                            |it| graph.finals.contains(it),
+                        )
+                    })
+                };
+                let [straight, crossed] =
+                    [found.concat(), swapped(&found.concat(), found[0].len())].map(|word| {
+                        from(word).map(|it| {
+                            it.paths(7)
+                                .into_iter()
+                                .map(|(word, end)| (word, it.finals.contains(&end)))
+                                .collect::<Language>()
+                        })
+                    });
                 assert!(straight.is_some() && straight != crossed, "{source}");
             }
-            None => assert!(paths.keys().all(|word| (1..word.len()).all(|at| survives(word, at - 1))), "{source}"),
+            None => {
+                assert!(paths.keys().all(|word| (1..word.len()).all(|at| survives(word, at - 1))), "{source}")
+            }
         }
         if let Some(found) = words("loop_connected") {
-            assert!(is_disconnected(&found[1]) && graph.run(&found[0]).is_some() && graph.run(&found[0]) == graph.run(&found.concat()), "{source}");
+            assert!(
+                is_disconnected(&found[1])
+                    && graph.run(&found[0]).is_some()
+                    && graph.run(&found[0]) == graph.run(&found.concat()),
+                "{source}"
+            );
         }
         words("transitive").inspect(|it| assert!(breaks(&it[0][0], &it[1][0], &it[2][0]), "{source}"));
         report.classes.iter().for_each(|(class, answer)| tally.add(format!("{class} {answer:?}")));
     });
-    for class in ["directed", "mixed_choice", "commutation_closed", "loop_connected", "unambiguous", "transitive", "ending"] {
+    for class in [
+        "directed",
+        "mixed_choice",
+        "commutation_closed",
+        "loop_connected",
+        "unambiguous",
+        "transitive",
+        "ending",
+    ] {
         tally.require(20, &[&format!("{class} Some(true)"), &format!("{class} Some(false)")]);
     }
 }

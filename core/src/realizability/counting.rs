@@ -70,11 +70,18 @@ impl<'a> Counter<'a> {
 }
 
 /// An accepted word of `traces` of this length that is not in the protocol.
-fn outside(problem: Problem, traces: &Dfa, length: usize, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+fn outside(
+    problem: Problem,
+    traces: &Dfa,
+    length: usize,
+    budget: &mut Budget,
+) -> Bounded<Option<Vec<Letter>>> {
     // Row n says which states have an accepted word of exactly n letters.
     budget.spend((length + 1).saturating_mul(traces.size()))?;
     let first: Vec<bool> = traces.states().map(|state| traces.is_final(state)).collect();
-    let longer = |row: &Vec<bool>| Some(traces.states().map(|it| traces.edges(it).iter().any(|edge| row[edge.to as usize])).collect());
+    let longer = |row: &Vec<bool>| {
+        Some(traces.states().map(|it| traces.edges(it).iter().any(|edge| row[edge.to as usize])).collect())
+    };
     let rows: Vec<Vec<bool>> = std::iter::successors(Some(first), longer).take(length + 1).collect();
 
     let mut word = Vec::new();

@@ -21,7 +21,10 @@ pub enum FifoOutcome {
     Holds,
     Fails(WitnessKind, Vec<Event>),
     /// Nothing was found. `exhaustive` says whether the bound never held a send back.
-    NothingFound { exhaustive: bool, lacking: Premise },
+    NothingFound {
+        exhaustive: bool,
+        lacking: Premise,
+    },
     Unknown(Exhausted),
 }
 
@@ -41,14 +44,17 @@ pub fn check(protocol: Option<&Protocol>, fifo: Fifo, rendezvous: &Outcome, step
     let (system, side) = (fifo.system, side_share(steps));
     let automata = protocol.iter().flat_map(|protocol| &protocol.parts).chain(&system.locals);
     let mut budget = Budget::new(side);
-    let unacknowledged = automata.map(|it| unacknowledged(it, &system.alphabet, &mut budget)).find(|it| *it != Ok(None));
+    let unacknowledged =
+        automata.map(|it| unacknowledged(it, &system.alphabet, &mut budget)).find(|it| *it != Ok(None));
     let is_acknowledging = unacknowledged.is_none();
 
     let survey = fifo.survey(&mut Budget::new(steps));
     let outcome = match (survey, protocol) {
         (Ok(Survey::Deadlock(run)), _) => FifoOutcome::Fails(WitnessKind::Deadlock, run),
         (Ok(Survey::Clear { exhaustive: true, .. }), None) => FifoOutcome::Holds,
-        (Ok(Survey::Clear { exhaustive, .. }), None) => FifoOutcome::NothingFound { exhaustive, lacking: Premise::Exhaustive },
+        (Ok(Survey::Clear { exhaustive, .. }), None) => {
+            FifoOutcome::NothingFound { exhaustive, lacking: Premise::Exhaustive }
+        }
         (Ok(Survey::Clear { exhaustive, orderly }), Some(protocol)) => {
             let premises = [
                 (matches!(rendezvous, Outcome::Holds(_)), Premise::Rendezvous),
@@ -59,12 +65,13 @@ pub fn check(protocol: Option<&Protocol>, fifo: Fifo, rendezvous: &Outcome, step
             ];
             match premises.into_iter().find(|(holds, _)| !holds) {
                 None => FifoOutcome::Holds,
-                Some((_, lacking)) => {
-                    forbidden(protocol, fifo, rendezvous, side).unwrap_or(FifoOutcome::NothingFound { exhaustive, lacking })
-                }
+                Some((_, lacking)) => forbidden(protocol, fifo, rendezvous, side)
+                    .unwrap_or(FifoOutcome::NothingFound { exhaustive, lacking }),
             }
         }
-        (Err(limit), _) => protocol.and_then(|it| forbidden(it, fifo, rendezvous, side)).unwrap_or(FifoOutcome::Unknown(limit)),
+        (Err(limit), _) => protocol
+            .and_then(|it| forbidden(it, fifo, rendezvous, side))
+            .unwrap_or(FifoOutcome::Unknown(limit)),
     };
     Findings {
         outcome: replayed(protocol, fifo, outcome, steps),

@@ -50,7 +50,8 @@ pub fn fault(problem: Problem, look: Look, budget: &mut Budget) -> Bounded<Optio
     }
     for node in unsettled {
         let key = pairs.key(node);
-        if let Some(rest) = leaving_fault(problem, &key[..state_at], key[state_at], look, &mut ahead, budget)? {
+        if let Some(rest) = leaving_fault(problem, &key[..state_at], key[state_at], look, &mut ahead, budget)?
+        {
             return Ok(Some([pairs.path_to(node), rest].concat()));
         }
     }
@@ -112,7 +113,8 @@ fn leaving_fault(
             budget.spend(8)?;
             let (reached, true) = runs.reach(node, letter, &next, budget)? else { continue };
             if system.is_final(&next[..roles_at])
-                || (look == Look::Everything && !ahead.reaches(state, &touched, &next[minimal_at..], budget)?)
+                || (look == Look::Everything
+                    && !ahead.reaches(state, &touched, &next[minimal_at..], budget)?)
             {
                 return Ok(Some(runs.path_to(reached)));
             }
@@ -134,9 +136,11 @@ struct Lookahead<'a> {
 
 impl<'a> Lookahead<'a> {
     fn new(problem: Problem<'a>) -> Self {
-        let mut sources: Vec<(Letter, State)> = problem.protocol.all_edges().map(|(from, edge)| (edge.letter, from)).collect();
+        let mut sources: Vec<(Letter, State)> =
+            problem.protocol.all_edges().map(|(from, edge)| (edge.letter, from)).collect();
         sources.sort_unstable();
-        let (early, visited) = (vec![None; problem.alphabet().letter_count()], vec![0; problem.protocol.len()]);
+        let (early, visited) =
+            (vec![None; problem.alphabet().letter_count()], vec![0; problem.protocol.len()]);
         Lookahead { problem, incoming: problem.protocol.incoming(), sources, early, visited, round: 0 }
     }
 
@@ -146,13 +150,19 @@ impl<'a> Lookahead<'a> {
             self.round += 1;
             let first = self.sources.partition_point(|(other, _)| *other < letter);
             let sources = self.sources[first..].iter().take_while(|(other, _)| *other == letter);
-            let (mut stack, mut states): (Vec<State>, _) = (sources.map(|(_, from)| *from).collect(), Vec::new());
+            let (mut stack, mut states): (Vec<State>, _) =
+                (sources.map(|(_, from)| *from).collect(), Vec::new());
             while let Some(state) = stack.pop() {
                 if std::mem::replace(&mut self.visited[state as usize], self.round) != self.round {
                     let incoming = self.incoming.of(state);
                     budget.spend(incoming.len())?;
                     states.push(state);
-                    stack.extend(incoming.iter().filter(|(it, _)| self.problem.alphabet().independent(*it, letter)).map(|it| it.1));
+                    stack.extend(
+                        incoming
+                            .iter()
+                            .filter(|(it, _)| self.problem.alphabet().independent(*it, letter))
+                            .map(|it| it.1),
+                    );
                 }
             }
             states.sort_unstable();
@@ -162,7 +172,13 @@ impl<'a> Lookahead<'a> {
     }
 
     /// Whether letters that avoid `touched` lead from `state` to one of the `minimal` letters.
-    fn reaches(&mut self, state: State, touched: &RoleSet, minimal: &[u32], budget: &mut Budget) -> Bounded<bool> {
+    fn reaches(
+        &mut self,
+        state: State,
+        touched: &RoleSet,
+        minimal: &[u32],
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
         self.round += 1;
         let mut stack = vec![state];
         while let Some(state) = stack.pop() {
@@ -174,7 +190,12 @@ impl<'a> Lookahead<'a> {
             if edges.iter().any(|edge| minimal.contains(&edge.letter.0)) {
                 return Ok(true);
             }
-            stack.extend(edges.iter().filter(|edge| touched.avoids(self.problem.alphabet().ends(edge.letter))).map(|edge| edge.to));
+            stack.extend(
+                edges
+                    .iter()
+                    .filter(|edge| touched.avoids(self.problem.alphabet().ends(edge.letter)))
+                    .map(|edge| edge.to),
+            );
         }
         Ok(false)
     }

@@ -85,7 +85,10 @@ impl<'a> Reader<'a> {
                 lists.sort_unstable();
                 lists.dedup();
                 // Fewer lists accept fewer runs, so a superset of a set already seen here can add nothing.
-                if !seen.iter().any(|old| search.key(*old)[1..].iter().all(|list| lists.binary_search(list).is_ok())) {
+                if !seen
+                    .iter()
+                    .any(|old| search.key(*old)[1..].iter().all(|list| lists.binary_search(list).is_ok()))
+                {
                     seen.push(search.reach(node, edge.letter, &[vec![edge.to], lists].concat(), budget)?.0);
                 }
             }
@@ -103,7 +106,9 @@ impl<'a> Reader<'a> {
     }
 
     fn accepts(&self, list: Node) -> bool {
-        self.gaps(list).all(|gap| if gap.to == OPEN { self.problem.protocol.is_final(gap.from) } else { gap.from == gap.to })
+        self.gaps(list).all(|gap| {
+            if gap.to == OPEN { self.problem.protocol.is_final(gap.from) } else { gap.from == gap.to }
+        })
     }
 
     /// The lists that reading `letter` can make of `list`.
@@ -122,7 +127,8 @@ impl<'a> Reader<'a> {
             budget.spend(8 + starts.len())?;
             for &before in starts.iter().filter(|_| may_hold_it) {
                 let Some(after) = self.problem.protocol.step(before, letter) else { continue };
-                if gap.to == OPEN || self.reachable(after, gap.avoid, budget)?.binary_search(&gap.to).is_ok() {
+                if gap.to == OPEN || self.reachable(after, gap.avoid, budget)?.binary_search(&gap.to).is_ok()
+                {
                     let halves = [Gap { from: gap.from, to: before, avoid }, Gap { from: after, ..*gap }];
                     self.within_bound([&left[..], &halves, &gaps[at + 1..]].concat(), &mut results, budget)?;
                 }
@@ -158,7 +164,12 @@ impl<'a> Reader<'a> {
 
     fn has_loop(&mut self, gap: Gap, budget: &mut Budget) -> Bounded<bool> {
         let (problem, roles) = (self.problem, RoleSet(self.role_sets.key(gap.avoid).to_vec()));
-        for edge in problem.protocol.edges(gap.from).iter().filter(|edge| roles.avoids(problem.alphabet().ends(edge.letter))) {
+        for edge in problem
+            .protocol
+            .edges(gap.from)
+            .iter()
+            .filter(|edge| roles.avoids(problem.alphabet().ends(edge.letter)))
+        {
             if self.reachable(edge.to, gap.avoid, budget)?.binary_search(&gap.from).is_ok() {
                 return Ok(true);
             }

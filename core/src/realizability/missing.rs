@@ -10,7 +10,9 @@ use crate::system::System;
 /// A path whose last letter the system cannot run, or an accepted word that it cannot stop after.
 pub fn find(protocol: &Protocol, system: &System, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
     for number in 0..protocol.parts.len() {
-        let Some(mut path) = with_part(protocol, system, number, |problem| in_part(problem, budget))? else { continue };
+        let Some(mut path) = with_part(protocol, system, number, |problem| in_part(problem, budget))? else {
+            continue;
+        };
         for (_, other) in protocol.parts.iter().enumerate().filter(|(other, _)| *other != number) {
             path.extend(other.path_to_end(0).unwrap_or_default());
         }

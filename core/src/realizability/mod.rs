@@ -88,7 +88,8 @@ fn side_share(steps: u64) -> u64 {
 impl<'a> Classified<'a> {
     pub fn new(protocol: &'a Protocol, steps: u64) -> Self {
         let share = side_share(steps) / protocol.parts.len() as u64;
-        let parts: Vec<Classes> = protocol.parts.iter().map(|it| Classes::of_part(it, &protocol.alphabet, share)).collect();
+        let parts: Vec<Classes> =
+            protocol.parts.iter().map(|it| Classes::of_part(it, &protocol.alphabet, share)).collect();
         Classified { protocol, whole: Classes::of_whole(protocol, &parts, side_share(steps)), parts }
     }
 
@@ -101,8 +102,11 @@ impl<'a> Classified<'a> {
     pub fn verification(&self, system: &System, steps: u64) -> Outcome {
         if !self.splits(system) {
             let whole = self.protocol.whole().map(|whole| vec![whole.into_owned()]);
-            let joined = whole.map(|whole| Protocol::new((*self.protocol.alphabet).clone(), whole, Default::default()));
-            return joined.map_or_else(Outcome::from, |joined| Classified::new(&joined, steps).verification(system, steps));
+            let joined = whole
+                .map(|whole| Protocol::new((*self.protocol.alphabet).clone(), whole, Default::default()));
+            return joined.map_or_else(Outcome::from, |joined| {
+                Classified::new(&joined, steps).verification(system, steps)
+            });
         }
         let mut budget = Budget::new(steps);
         match missing::find(self.protocol, system, &mut budget) {
@@ -120,7 +124,9 @@ impl<'a> Classified<'a> {
             from == to
         };
         self.parts.len() == 1
-            || (homes.len() == system.locals.len() && self.protocol.parts[0].has_final() && system.alphabet.letters().all(stays_home))
+            || (homes.len() == system.locals.len()
+                && self.protocol.parts[0].has_final()
+                && system.alphabet.letters().all(stays_home))
     }
 
     fn decide(&self, system: &System, budget: &mut Budget, steps: u64) -> Outcome {
@@ -128,7 +134,9 @@ impl<'a> Classified<'a> {
         let (mut open, mut doubt, mut dearest) = (Vec::new(), None, Method::Follow);
         for (number, classes) in self.parts.iter().enumerate() {
             match with_part(self.protocol, system, number, |problem| first_look(problem, classes, budget)) {
-                Ok((method, Answer::Stray(run))) => return witness::for_stray(self.protocol, system, method, run, steps),
+                Ok((method, Answer::Stray(run))) => {
+                    return witness::for_stray(self.protocol, system, method, run, steps);
+                }
                 Ok((method, Answer::Realizes)) => dearest = dearest.max(method),
                 Ok((_, Answer::Inconclusive)) | Err(_) => open.push(number),
             }
@@ -136,15 +144,23 @@ impl<'a> Classified<'a> {
         for (done, number) in open.iter().enumerate() {
             let share = budget.left() / (open.len() - done) as u64;
             let classes = &self.parts[*number];
-            match with_part(self.protocol, system, *number, |it| budget.slice(share, |budget| interleave(it, classes, budget))) {
-                Ok((method, Some(run))) => return witness::for_stray(self.protocol, system, method, run, steps),
+            match with_part(self.protocol, system, *number, |it| {
+                budget.slice(share, |budget| interleave(it, classes, budget))
+            }) {
+                Ok((method, Some(run))) => {
+                    return witness::for_stray(self.protocol, system, method, run, steps);
+                }
                 Ok((method, None)) => dearest = dearest.max(method),
-                Err(new) => doubt = Some(if self.parts.len() == 1 { new } else { Doubt { clean_up_to: None, ..new } }),
+                Err(new) => {
+                    doubt = Some(if self.parts.len() == 1 { new } else { Doubt { clean_up_to: None, ..new } })
+                }
             }
         }
         match doubt {
             None => Outcome::Holds(dearest),
-            Some(doubt) => witness::any_deadlock(self.protocol, system, steps).unwrap_or(Outcome::Unknown(doubt)),
+            Some(doubt) => {
+                witness::any_deadlock(self.protocol, system, steps).unwrap_or(Outcome::Unknown(doubt))
+            }
         }
     }
 }
@@ -170,14 +186,20 @@ fn first_look(problem: Problem, classes: &Classes, budget: &mut Budget) -> Bound
         return Ok((Method::Inclusion, inclusion::decide(problem, budget)?));
     }
     Ok(match fault? {
-        Some(run) if is_exact || budget.slice(budget.left() / 2, |it| problem.is_stray(&run, it))? => (Method::Follow, Answer::Stray(run)),
+        Some(run) if is_exact || budget.slice(budget.left() / 2, |it| problem.is_stray(&run, it))? => {
+            (Method::Follow, Answer::Stray(run))
+        }
         _ => (Method::Follow, Answer::Inconclusive),
     })
 }
 
 /// Gives each sound procedure a slice of the budget in turn, and quadruples the slice each round.
 /// The procedures that are exact for the protocol's classes go first.
-fn interleave(problem: Problem, classes: &Classes, budget: &mut Budget) -> Result<(Method, Option<Vec<Letter>>), Doubt> {
+fn interleave(
+    problem: Problem,
+    classes: &Classes,
+    budget: &mut Budget,
+) -> Result<(Method, Option<Vec<Letter>>), Doubt> {
     let mut methods = Vec::new();
     methods.extend((problem.ends && holds(&classes.unambiguous)).then_some(Method::Counting));
     methods.extend(holds(&classes.loop_connected).then_some(Method::Gaps));
@@ -197,7 +219,9 @@ fn interleave(problem: Problem, classes: &Classes, budget: &mut Budget) -> Resul
             let answer = budget.slice(slice, |budget| match (method, &product) {
                 (Method::Search, _) => search::decide(problem, &mut doubt.clean_up_to, budget),
                 (_, Err(limit)) => Err(*limit),
-                (Method::Counting, Ok(product)) => counting::decide(problem, product, holds(&classes.unambiguous), budget),
+                (Method::Counting, Ok(product)) => {
+                    counting::decide(problem, product, holds(&classes.unambiguous), budget)
+                }
                 (Method::Parikh, Ok(product)) => parikh::decide(problem, product, budget),
                 (_, Ok(product)) => gaps::decide(problem, product, budget),
             });
@@ -228,7 +252,9 @@ impl<'a> Problem<'a> {
 
     fn allows(self, run: &[Letter], extent: Extent, budget: &mut Budget) -> Bounded<bool> {
         budget.spend(16 + run.len() + self.system.locals.len())?;
-        Ok(Views::of_word(self.alphabet(), run).find_in(self.protocol, self.alphabet(), extent, budget)?.is_some())
+        Ok(Views::of_word(self.alphabet(), run)
+            .find_in(self.protocol, self.alphabet(), extent, budget)?
+            .is_some())
     }
 
     fn is_stray(self, run: &[Letter], budget: &mut Budget) -> Bounded<bool> {
@@ -251,7 +277,9 @@ impl From<Exhausted> for Outcome {
 /// Whether a system with no protocol can get stuck.
 pub fn deadlock_freedom(system: &System, steps: u64) -> Outcome {
     match system.deadlock(system.initial(), &mut Budget::new(steps)) {
-        Ok(Some(run)) => witness::replayed(None, system, Method::Exploration, WitnessKind::Deadlock, run, steps),
+        Ok(Some(run)) => {
+            witness::replayed(None, system, Method::Exploration, WitnessKind::Deadlock, run, steps)
+        }
         Ok(None) => Outcome::Holds(Method::Exploration),
         Err(limit) => limit.into(),
     }

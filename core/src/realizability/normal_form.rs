@@ -8,8 +8,15 @@ use crate::budget::{Bounded, Budget};
 use crate::protocol::Alphabet;
 
 /// The letters barred after `read`. Only `enabled` ones matter: a barred letter's participants stand still.
-pub fn barred_after(read: Letter, barred: &[u32], enabled: impl Iterator<Item = Letter>, alphabet: &Alphabet) -> Vec<u32> {
-    let stays = |letter: &Letter| alphabet.independent(*letter, read) && (*letter < read || barred.contains(&letter.0));
+pub fn barred_after(
+    read: Letter,
+    barred: &[u32],
+    enabled: impl Iterator<Item = Letter>,
+    alphabet: &Alphabet,
+) -> Vec<u32> {
+    let stays = |letter: &Letter| {
+        alphabet.independent(*letter, read) && (*letter < read || barred.contains(&letter.0))
+    };
     enabled.filter(stays).map(|letter| letter.0).collect()
 }
 
@@ -25,7 +32,10 @@ pub fn least_words(product: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> B
         for edge in outgoing.iter().filter(|edge| !barred.contains(&edge.letter.0)) {
             budget.spend(8 + outgoing.len())?;
             let next = barred_after(edge.letter, barred, outgoing.iter().map(|edge| edge.letter), alphabet);
-            edges.push(Edge { letter: edge.letter, to: table.intern(&[vec![edge.to], next].concat(), budget)?.0 });
+            edges.push(Edge {
+                letter: edge.letter,
+                to: table.intern(&[vec![edge.to], next].concat(), budget)?.0,
+            });
         }
         dfa.push_state(product.is_final(key[0]), edges.drain(..));
     }

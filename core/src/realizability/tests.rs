@@ -15,10 +15,14 @@ fn judged(source: &str, judge: &Judge) -> String {
         None => assert_eq!(judge.short_stray_run().or_else(|| judge.short_missing_path()), None, "{source}"),
     }
     let is = |class: &str| report.classes[class] == Some(true);
-    let is_decidable = !is("mixed_choice") || is("commutation_closed") || (is("ending") && (is("transitive") || is("unambiguous")));
+    let is_decidable = !is("mixed_choice")
+        || is("commutation_closed")
+        || (is("ending") && (is("transitive") || is("unambiguous")));
     assert!(report.verdict != Verdict::Unknown || !is_decidable, "{source}");
     let ending = if judge.protocol.ends() { "ending" } else { "endless" };
-    report.witness.map_or(format!("{ending} {:?}", report.verdict), |witness| format!("{ending} {:?}", witness.kind))
+    report
+        .witness
+        .map_or(format!("{ending} {:?}", report.verdict), |witness| format!("{ending} {:?}", witness.kind))
 }
 
 fn canonical_judge(protocol: &Graph) -> Judge<'_> {
@@ -32,7 +36,16 @@ fn verdicts_and_witnesses_agree_with_the_oracle() {
         let protocol = generate::protocol(rng);
         tally.add(judged(&generate::protocol_text(&protocol), &canonical_judge(&protocol)));
     });
-    tally.require(10, &["ending Realizable", "ending Deadlock", "ending Forbidden", "endless Realizable", "endless Forbidden"]);
+    tally.require(
+        10,
+        &[
+            "ending Realizable",
+            "ending Deadlock",
+            "ending Forbidden",
+            "endless Realizable",
+            "endless Forbidden",
+        ],
+    );
 }
 
 #[test]
@@ -44,20 +57,32 @@ fn verification_of_altered_systems_agrees_with_the_oracle() {
         let source = generate::protocol_text(&protocol) + &generate::system_text(&machines, "implements G");
         tally.add(judged(&source, &Judge { protocol: &protocol, product: machines.product() }));
     });
-    tally.require(10, &["ending Implements", "ending Deadlock", "ending Forbidden", "ending Livelock", "ending Missing", "endless Missing"]);
+    tally.require(
+        10,
+        &[
+            "ending Implements",
+            "ending Deadlock",
+            "ending Forbidden",
+            "ending Livelock",
+            "ending Missing",
+            "endless Missing",
+        ],
+    );
 }
 
 #[test]
 fn independent_parts_get_the_verdict_of_their_shuffle() {
     let mut tally = Tally::default();
     for_seeds(600, |rng| {
-        let halves: [&[Message]; 2] = [&[(0, 1, 0), (0, 1, 1), (2, 3, 0), (1, 2, 0)], &[(4, 5, 0), (5, 4, 1)]];
+        let halves: [&[Message]; 2] =
+            [&[(0, 1, 0), (0, 1, 1), (2, 3, 0), (1, 2, 0)], &[(4, 5, 0), (5, 4, 1)]];
         let [left, right] = halves.map(|letters| generate::graph(rng, letters, false));
         let moves = |(a, b): &(usize, usize)| {
             let down = left.edges[*a].iter().map(|(message, to)| (*message, (*to, *b)));
             down.chain(right.edges[*b].iter().map(|(message, to)| (*message, (*a, *to)))).collect()
         };
-        let whole = Graph::explore((0, 0), moves, |(a, b)| left.finals.contains(a) && right.finals.contains(b));
+        let whole =
+            Graph::explore((0, 0), moves, |(a, b)| left.finals.contains(a) && right.finals.contains(b));
         let [a, b] = [&left, &right].map(|half| generate::automaton_text(half, None));
         let source = format!("protocol L = {a}; protocol R = {b}; protocol G = L || R;\n");
         tally.add(judged(&source, &canonical_judge(&whole)));
@@ -68,7 +93,17 @@ fn independent_parts_get_the_verdict_of_their_shuffle() {
         let source = source + &generate::system_text(&machines, "implements G");
         tally.add(judged(&source, &Judge { protocol: &whole, product: machines.product() }));
     });
-    tally.require(10, &["ending Realizable", "ending Forbidden", "endless Realizable", "endless Forbidden", "ending Implements", "ending Missing"]);
+    tally.require(
+        10,
+        &[
+            "ending Realizable",
+            "ending Forbidden",
+            "endless Realizable",
+            "endless Forbidden",
+            "ending Implements",
+            "ending Missing",
+        ],
+    );
 }
 
 /// The answer of each procedure that applies and finishes.
@@ -99,22 +134,36 @@ fn answers(problem: Problem, classes: &Classes, source: &str) -> Vec<(&'static s
     }
     for (name, answer) in &answers {
         let is_exact = matches!(*name, "inclusion" | "counting" | "parikh");
-        assert!(!is_exact || answer.as_ref().is_ok_and(|answer| *answer != Answer::Inconclusive), "{name} gave {answer:?}: {source}");
+        assert!(
+            !is_exact || answer.as_ref().is_ok_and(|answer| *answer != Answer::Inconclusive),
+            "{name} gave {answer:?}: {source}"
+        );
     }
-    answers.into_iter().filter_map(|(name, answer)| Some((name, answer.ok().filter(|it| *it != Answer::Inconclusive)?))).collect()
+    answers
+        .into_iter()
+        .filter_map(|(name, answer)| Some((name, answer.ok().filter(|it| *it != Answer::Inconclusive)?)))
+        .collect()
 }
 
 fn compare_procedures(source: &str, judge: &Judge, tally: &mut Tally) {
     let document = read(source);
-    let (protocol, system) = (first_protocol(&document), document.model.system(document.model.meanings.len() - 1).unwrap());
+    let (protocol, system) =
+        (first_protocol(&document), document.model.system(document.model.meanings.len() - 1).unwrap());
     if missing::find(protocol, system, &mut Budget::new(u64::MAX)).unwrap().is_some() {
         return;
     }
-    let answers = answers(Problem::new(&protocol.parts[0], system), &Classes::of_part(&protocol.parts[0], &protocol.alphabet, 100_000), source);
-    let has_stray = judge.short_stray_run().is_some() || answers.iter().any(|(_, answer)| *answer != Answer::Realizes);
+    let answers = answers(
+        Problem::new(&protocol.parts[0], system),
+        &Classes::of_part(&protocol.parts[0], &protocol.alphabet, 100_000),
+        source,
+    );
+    let has_stray =
+        judge.short_stray_run().is_some() || answers.iter().any(|(_, answer)| *answer != Answer::Realizes);
     for (name, answer) in answers {
         match &answer {
-            Answer::Stray(run) => assert!(judge.is_stray(&word_of(run, &system.alphabet)), "{name}: {source}"),
+            Answer::Stray(run) => {
+                assert!(judge.is_stray(&word_of(run, &system.alphabet)), "{name}: {source}")
+            }
             _ => assert!(!has_stray, "{name}: {source}"),
         }
         tally.add(format!("{name} {}", if answer == Answer::Realizes { "yes" } else { "no" }));
@@ -132,7 +181,11 @@ fn procedures_agree_on_mixed_choice() {
     let mut tally = Tally::default();
     for_seeds(700, |rng| {
         let letters = [generate::alphabet(rng), vec![(0, 1, 0), (2, 3, 0)]].concat();
-        let protocol = if rng.u8(..3) > 0 { generate::interleavings(rng, &letters) } else { generate::graph(rng, &letters, true) };
+        let protocol = if rng.u8(..3) > 0 {
+            generate::interleavings(rng, &letters)
+        } else {
+            generate::graph(rng, &letters, true)
+        };
         compare_procedures(&generate::protocol_text(&protocol), &canonical_judge(&protocol), &mut tally);
     });
     require_both_answers(&tally, &["follow", "inclusion", "counting", "small model", "gaps", "search"]);
@@ -143,7 +196,11 @@ fn procedures_agree_on_transitive_alphabets() {
     let mut tally = Tally::default();
     for_seeds(700, |rng| {
         let letters = generate::transitive_alphabet(rng);
-        let protocol = if rng.bool() { generate::interleavings(rng, &letters) } else { generate::graph(rng, &letters, true) };
+        let protocol = if rng.bool() {
+            generate::interleavings(rng, &letters)
+        } else {
+            generate::graph(rng, &letters, true)
+        };
         compare_procedures(&generate::protocol_text(&protocol), &canonical_judge(&protocol), &mut tally);
     });
     require_both_answers(&tally, &["parikh", "counting", "gaps"]);
@@ -165,17 +222,26 @@ fn procedures_agree_on_written_systems() {
 #[test]
 fn parikh_images_see_arbitrarily_far() {
     let protocol = |gap: bool| {
-        let surplus = format!("({}) . {}(r -> t : m)*", vec!["r -> t : m"; 300].join(" . "), if gap { "r -> t : m . " } else { "" });
+        let surplus = format!(
+            "({}) . {}(r -> t : m)*",
+            vec!["r -> t : m"; 300].join(" . "),
+            if gap { "r -> t : m . " } else { "" }
+        );
         let short = vec!["(r -> t : m + end)"; 299].join(" . ");
-        format!("(p -> q : m . r -> t : m + r -> t : m . p -> q : m)* . ((p -> q : m)* + {short} + {surplus})")
+        format!(
+            "(p -> q : m . r -> t : m + r -> t : m . p -> q : m)* . ((p -> q : m)* + {short} + {surplus})"
+        )
     };
     for gap in [false, true] {
         let document = read(&protocol(gap));
         let protocol = first_protocol(&document);
-        let (problem, mut budget) = (Problem::new(&protocol.parts[0], protocol.canonical().unwrap()), Budget::new(u64::MAX));
+        let (problem, mut budget) =
+            (Problem::new(&protocol.parts[0], protocol.canonical().unwrap()), Budget::new(u64::MAX));
         let answer = parikh::decide(problem, &problem.product(&mut budget).unwrap(), &mut budget).unwrap();
         match answer {
-            Answer::Stray(run) => assert!(gap && run.iter().map(|letter| 2 * letter.0 as i32 - 1).sum::<i32>() == 300),
+            Answer::Stray(run) => {
+                assert!(gap && run.iter().map(|letter| 2 * letter.0 as i32 - 1).sum::<i32>() == 300)
+            }
             answer => assert!(!gap && answer == Answer::Realizes),
         }
     }
@@ -201,9 +267,14 @@ fn deadlock_freedom_agrees_with_the_full_product() {
         let protocol = generate::protocol(rng);
         let machines = generate::altered_projections(rng, &protocol);
         let (source, product) = (generate::system_text(&machines, ""), machines.product());
-        let can_deadlock = (0..product.edges.len()).any(|it| product.edges[it].is_empty() && !product.finals.contains(&it));
+        let can_deadlock =
+            (0..product.edges.len()).any(|it| product.edges[it].is_empty() && !product.finals.contains(&it));
         let report = check(&source, Options::default());
-        assert_eq!(report.verdict, if can_deadlock { Verdict::Deadlocks } else { Verdict::DeadlockFree }, "{source}");
+        assert_eq!(
+            report.verdict,
+            if can_deadlock { Verdict::Deadlocks } else { Verdict::DeadlockFree },
+            "{source}"
+        );
         report.witness.inspect(|witness| Judge { protocol: &protocol, product }.verify(witness, &source));
         tally.add(can_deadlock);
     });

@@ -40,7 +40,13 @@ struct Finder<'a> {
     steps: u64,
 }
 
-pub(super) fn for_stray(protocol: &Protocol, system: &System, method: Method, stray: Vec<Letter>, steps: u64) -> Outcome {
+pub(super) fn for_stray(
+    protocol: &Protocol,
+    system: &System,
+    method: Method,
+    stray: Vec<Letter>,
+    steps: u64,
+) -> Outcome {
     match (Finder { protocol, system, steps }).best(Some(stray)) {
         Some(Witness { kind, run }) => replayed(Some(protocol), system, method, kind, run, steps),
         None => Exhausted::Steps.into(),
@@ -50,7 +56,8 @@ pub(super) fn for_stray(protocol: &Protocol, system: &System, method: Method, st
 /// A system that lacks a path may also do something wrong, which makes the better story.
 pub(super) fn for_missing(protocol: &Protocol, system: &System, path: Vec<Letter>, steps: u64) -> Outcome {
     let finder = Finder { protocol, system, steps };
-    let Witness { kind, run } = finder.best(None).unwrap_or(Witness { kind: WitnessKind::Missing, run: path });
+    let Witness { kind, run } =
+        finder.best(None).unwrap_or(Witness { kind: WitnessKind::Missing, run: path });
     replayed(Some(protocol), system, Method::Paths, kind, run, steps)
 }
 
@@ -74,16 +81,21 @@ impl Finder<'_> {
         let ends = self.protocol.ends();
         let mut candidates: Vec<Vec<Letter>> = stray.into_iter().collect();
         for number in 0..self.protocol.parts.len() {
-            with_part(self.protocol, self.system, number, |problem| candidates.extend(self.candidates(problem)));
+            with_part(self.protocol, self.system, number, |problem| {
+                candidates.extend(self.candidates(problem))
+            });
         }
         let early = candidates.iter().filter_map(|run| self.until_lost(run)).min_by_key(Vec::len);
         let complete = candidates.iter().filter_map(|run| self.completed(run));
         // The empty run has nothing to step through, so it is shown only if there is no other.
-        let forbidden = complete.chain(early.clone().filter(|_| !ends)).min_by_key(|run| (run.is_empty(), run.len()));
+        let forbidden =
+            complete.chain(early.clone().filter(|_| !ends)).min_by_key(|run| (run.is_empty(), run.len()));
         if let Some(run) = forbidden {
             return Some(Witness { kind: WitnessKind::Forbidden, run });
         }
-        let hopeless = early.clone().or_else(|| self.attempt(u64::MAX, |budget| self.hopeless(budget)).filter(|_| ends))?;
+        let hopeless = early
+            .clone()
+            .or_else(|| self.attempt(u64::MAX, |budget| self.hopeless(budget)).filter(|_| ends))?;
         let end = self.system.run(&hopeless)?;
         match self.system.completion(end, &mut Budget::new(side_share(self.steps))) {
             Ok(None) => Some(Witness { kind: WitnessKind::Livelock, run: hopeless }),
@@ -94,8 +106,9 @@ impl Finder<'_> {
     /// Runs of one part that are likely to be stray, and short.
     fn candidates(&self, problem: Problem) -> Vec<Vec<Letter>> {
         let parts = self.protocol.parts.len() as u64;
-        let faults = [follow::Look::Complete, follow::Look::Everything]
-            .map(|look| self.attempt(side_share(self.steps) / parts, |budget| follow::fault(problem, look, budget)));
+        let faults = [follow::Look::Complete, follow::Look::Everything].map(|look| {
+            self.attempt(side_share(self.steps) / parts, |budget| follow::fault(problem, look, budget))
+        });
         let shortest = self.attempt(SHORTENING_STEPS / parts, |budget| {
             let mut length = 1;
             loop {
@@ -121,7 +134,9 @@ impl Finder<'_> {
 
     /// The shortest start of `run` that is a prefix of no path.
     fn until_lost(&self, run: &[Letter]) -> Option<Vec<Letter>> {
-        let is_lost = |length: usize, budget: &mut Budget| Ok(!fits(self.protocol, self.system, &run[..length], Extent::Prefix, budget)?);
+        let is_lost = |length: usize, budget: &mut Budget| {
+            Ok(!fits(self.protocol, self.system, &run[..length], Extent::Prefix, budget)?)
+        };
         let length = first_loss(run.len(), |length| is_lost(length, &mut Budget::new(self.steps))).ok()??;
         Some(run[..length].to_vec())
     }
@@ -129,8 +144,10 @@ impl Finder<'_> {
     /// `run`, carried on to a final configuration, if the protocol does not accept that.
     fn completed(&self, run: &[Letter]) -> Option<Vec<Letter>> {
         let start = self.system.run(run)?;
-        let run = [run.to_vec(), self.attempt(u64::MAX, |budget| self.system.completion(start, budget))?].concat();
-        (fits(self.protocol, self.system, &run, Extent::Whole, &mut Budget::new(self.steps)) == Ok(false)).then_some(run)
+        let run =
+            [run.to_vec(), self.attempt(u64::MAX, |budget| self.system.completion(start, budget))?].concat();
+        (fits(self.protocol, self.system, &run, Extent::Whole, &mut Budget::new(self.steps)) == Ok(false))
+            .then_some(run)
     }
 
     fn hopeless(&self, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
@@ -139,7 +156,13 @@ impl Finder<'_> {
     }
 }
 
-fn fits(protocol: &Protocol, system: &System, run: &[Letter], extent: Extent, budget: &mut Budget) -> Bounded<bool> {
+fn fits(
+    protocol: &Protocol,
+    system: &System,
+    run: &[Letter],
+    extent: Extent,
+    budget: &mut Budget,
+) -> Bounded<bool> {
     Views::of_word(&system.alphabet, run).fit(protocol, &system.alphabet, extent, budget)
 }
 
@@ -155,14 +178,22 @@ pub(super) fn replayed(
     let budget = &mut Budget::new(steps);
     let mut holds = || -> Bounded<bool> {
         Ok(match (kind, system.run(&run), protocol) {
-            (WitnessKind::Deadlock, Some(end), _) => !system.is_final(&end) && system.enabled(&end, budget)?.is_empty(),
+            (WitnessKind::Deadlock, Some(end), _) => {
+                !system.is_final(&end) && system.enabled(&end, budget)?.is_empty()
+            }
             (WitnessKind::Livelock, Some(end), _) => {
                 !system.enabled(&end, budget)?.is_empty() && system.completion(end, budget)?.is_none()
             }
-            (WitnessKind::Forbidden, Some(end), Some(protocol)) => {
-                !fits(protocol, system, &run, if system.is_final(&end) { Extent::Whole } else { Extent::Prefix }, budget)?
+            (WitnessKind::Forbidden, Some(end), Some(protocol)) => !fits(
+                protocol,
+                system,
+                &run,
+                if system.is_final(&end) { Extent::Whole } else { Extent::Prefix },
+                budget,
+            )?,
+            (WitnessKind::Missing, None, Some(protocol)) => {
+                fits(protocol, system, &run, Extent::Prefix, budget)?
             }
-            (WitnessKind::Missing, None, Some(protocol)) => fits(protocol, system, &run, Extent::Prefix, budget)?,
             (WitnessKind::Missing, Some(end), Some(protocol)) => {
                 !system.is_final(&end) && fits(protocol, system, &run, Extent::Whole, budget)?
             }

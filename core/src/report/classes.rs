@@ -25,7 +25,10 @@ pub fn describe(classified: &Classified) -> (BTreeMap<String, Option<bool>>, BTr
     ];
     let (mut answers, mut evidence) = (BTreeMap::new(), BTreeMap::new());
     for (name, test, flaw) in tests {
-        answers.insert(name.to_owned(), test.as_ref().ok().map(|found| found.is_none() != (name == "mixed_choice")));
+        answers.insert(
+            name.to_owned(),
+            test.as_ref().ok().map(|found| found.is_none() != (name == "mixed_choice")),
+        );
         if let Ok(Some(found)) = test {
             evidence.insert(name.to_owned(), word(found, flaw, classified.protocol));
         }
@@ -43,19 +46,33 @@ fn word(found: &Found, flaw: &str, protocol: &Protocol) -> Evidence {
         _ => format!("After {}", word(path)),
     };
     let (text, words) = match found {
-        Found::Choice { path, letters: [a, b] } => {
-            (format!("{}, {} and {} {flaw}.", at(path), letter(a), letter(b)), vec![path.clone(), vec![*a], vec![*b]])
-        }
+        Found::Choice { path, letters: [a, b] } => (
+            format!("{}, {} and {} {flaw}.", at(path), letter(a), letter(b)),
+            vec![path.clone(), vec![*a], vec![*b]],
+        ),
         Found::Swap { path, letters: [a, b] } => (
-            format!("{}, {} then {} is allowed, but the other order does not lead to the same future.", at(path), letter(a), letter(b)),
+            format!(
+                "{}, {} then {} is allowed, but the other order does not lead to the same future.",
+                at(path),
+                letter(a),
+                letter(b)
+            ),
             vec![path.clone(), vec![*a, *b]],
         ),
-        Found::Loop { path, walk } => {
-            (format!("{}, the loop {} falls into groups that never meet.", at(path), word(walk)), vec![path.clone(), walk.clone()])
+        Found::Loop { path, walk } => (
+            format!("{}, the loop {} falls into groups that never meet.", at(path), word(walk)),
+            vec![path.clone(), walk.clone()],
+        ),
+        Found::Words([a, b]) => {
+            (format!("{} and {} differ only in order.", word(a), word(b)), vec![a.clone(), b.clone()])
         }
-        Found::Words([a, b]) => (format!("{} and {} differ only in order.", word(a), word(b)), vec![a.clone(), b.clone()]),
         Found::Letters([a, b, c]) => (
-            format!("{} is independent of both {} and {}, which share a participant.", letter(b), letter(a), letter(c)),
+            format!(
+                "{} is independent of both {} and {}, which share a participant.",
+                letter(b),
+                letter(a),
+                letter(c)
+            ),
             vec![vec![*a], vec![*b], vec![*c]],
         ),
         Found::State(path) => (format!("{}, the protocol {flaw}.", at(path)), vec![path.clone()]),

@@ -214,7 +214,11 @@ impl Default for Options {
 impl Report {
     /// The report for input that could not be had at all.
     pub fn of_error(message: impl Into<String>) -> Report {
-        Report { version: 1, diagnostics: vec![Diagnostic::error(Default::default(), message)], items: Vec::new() }
+        Report {
+            version: 1,
+            diagnostics: vec![Diagnostic::error(Default::default(), message)],
+            items: Vec::new(),
+        }
     }
 
     pub fn status(&self) -> Status {
@@ -223,23 +227,44 @@ impl Report {
             (_, true) => Status::Fails,
             _ => Status::Holds,
         };
-        self.diagnostics.iter().map(of_diagnostic).chain(self.items.iter().map(ItemReport::status)).max().unwrap_or(Status::Holds)
+        self.diagnostics
+            .iter()
+            .map(of_diagnostic)
+            .chain(self.items.iter().map(ItemReport::status))
+            .max()
+            .unwrap_or(Status::Holds)
     }
 }
 
 impl ItemReport {
     fn new(kind: ItemKind, name: &str, verdict: Verdict, summary: String) -> ItemReport {
         let (reasons, method, classes, evidence, witness, fifo, process) = Default::default();
-        ItemReport { kind, name: name.to_owned(), verdict, summary, reasons, method, classes, evidence, witness, fifo, process }
+        ItemReport {
+            kind,
+            name: name.to_owned(),
+            verdict,
+            summary,
+            reasons,
+            method,
+            classes,
+            evidence,
+            witness,
+            fifo,
+            process,
+        }
     }
 
     /// A well-typed process that can deadlock fails. One whose exploration ran out is unknown, unless the
     /// progress theorem covers it.
     pub fn status(&self) -> Status {
         match (self.verdict, &self.process) {
-            (Verdict::Unrealizable | Verdict::Violates | Verdict::Deadlocks | Verdict::IllTyped, _) => Status::Fails,
+            (Verdict::Unrealizable | Verdict::Violates | Verdict::Deadlocks | Verdict::IllTyped, _) => {
+                Status::Fails
+            }
             (_, Some(ProcessReport { deadlock: Some(true), .. })) => Status::Fails,
-            (Verdict::Unknown, _) | (_, Some(ProcessReport { deadlock: None, progress: false })) => Status::Unknown,
+            (Verdict::Unknown, _) | (_, Some(ProcessReport { deadlock: None, progress: false })) => {
+                Status::Unknown
+            }
             _ => Status::Holds,
         }
     }
@@ -249,7 +274,13 @@ impl Step {
     pub(crate) fn of_letter(letter: Letter, alphabet: &Alphabet) -> Step {
         let message = alphabet.message(letter);
         let [from, to] = [message.from, message.to].map(|role| alphabet.name(role).to_owned());
-        Step { from, to, label: message.label.clone(), payload: message.payload.iter().map(Sort::plain).collect(), ..Step::default() }
+        Step {
+            from,
+            to,
+            label: message.label.clone(),
+            payload: message.payload.iter().map(Sort::plain).collect(),
+            ..Step::default()
+        }
     }
 
     pub(crate) fn of_word(word: &[Letter], alphabet: &Alphabet) -> Vec<Step> {

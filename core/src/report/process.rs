@@ -26,7 +26,8 @@ impl<'a> Processes<'a> {
     pub fn check(model: &'a Model, diagnostics: &mut Vec<Diagnostic>) -> Option<Self> {
         let program = Program::new(model).map_err(|error| diagnostics.push(*error)).ok()?;
         let items = (0..model.meanings.len()).filter(|item| matches!(model.meanings[*item], Meaning::Code));
-        let typings: FxHashMap<usize, Typing> = items.map(|item| (item, program.check(item, false))).collect();
+        let typings: FxHashMap<usize, Typing> =
+            items.map(|item| (item, program.check(item, false))).collect();
         diagnostics.extend(typings.values().flat_map(|typing| typing.errors.iter().cloned()));
         Some(Processes { program, typings })
     }
@@ -36,14 +37,17 @@ impl<'a> Processes<'a> {
     pub fn errors(&self, item: usize) -> Option<Vec<&Diagnostic>> {
         let (model, (items, terms)) = (self.program.model, self.program.reachable(item));
         let opens_broken = |term: &usize| match self.program.term(*term) {
-            ProcessKind::New { system, .. } => model.find(&system.text).is_some_and(|it| matches!(model.meanings[it], Meaning::Broken)),
+            ProcessKind::New { system, .. } => {
+                model.find(&system.text).is_some_and(|it| matches!(model.meanings[it], Meaning::Broken))
+            }
             _ => false,
         };
         let typings: Vec<&Typing> = items.iter().map(|item| self.typings.get(item)).collect::<Option<_>>()?;
         let mut errors: Vec<&Diagnostic> = typings.iter().flat_map(|typing| &typing.errors).collect();
         errors.sort_by_key(|error| error.label.span);
         let is_readable = !terms.iter().any(opens_broken) && errors.iter().all(|error| error.type_error);
-        (is_readable && !(errors.is_empty() && typings.iter().any(|typing| typing.met_unknown_type))).then_some(errors)
+        (is_readable && !(errors.is_empty() && typings.iter().any(|typing| typing.met_unknown_type)))
+            .then_some(errors)
     }
 
     pub fn report(&self, item: usize, options: &Options) -> Option<ItemReport> {
@@ -53,23 +57,37 @@ impl<'a> Processes<'a> {
         let exploration = program.deadlock(item, is_well_typed, &mut Budget::new(options.budget));
         let summary = match (errors.first(), &exploration) {
             (Some(first), _) if errors.len() == 1 => format!("Ill-typed: {}", first.label.message),
-            (Some(first), _) => format!("Ill-typed, with {}. The first: {}", count(errors.len(), "error"), first.label.message),
+            (Some(first), _) => format!(
+                "Ill-typed, with {}. The first: {}",
+                count(errors.len(), "error"),
+                first.label.message
+            ),
             (None, Ok(Some(_))) => "Well typed, and yet it can deadlock.".to_owned(),
-            (None, _) if unmet.is_empty() => "Well typed, and the progress theorem rules out deadlock.".to_owned(),
+            (None, _) if unmet.is_empty() => {
+                "Well typed, and the progress theorem rules out deadlock.".to_owned()
+            }
             (None, Ok(None)) => "Well typed, and no run deadlocks.".to_owned(),
             (None, Err(_)) => "Well typed. Whether it can deadlock is unknown.".to_owned(),
         };
         let verdict = if is_well_typed { Verdict::WellTyped } else { Verdict::IllTyped };
         let mut report = ItemReport::new(ItemKind::Process, &program.model.name(item).text, verdict, summary);
-        report.process = Some(ProcessReport { progress: unmet.is_empty(), deadlock: exploration.as_ref().ok().map(Option::is_some) });
+        report.process = Some(ProcessReport {
+            progress: unmet.is_empty(),
+            deadlock: exploration.as_ref().ok().map(Option::is_some),
+        });
         report.reasons.push(match &unmet[..] {
             [] => "The progress theorem applies: there is one session, one thread per participant and no inner `new`, and the system is sink-final and deadlock-free.".to_owned(),
             _ => format!("The progress theorem does not apply: {}.", unmet.iter().map(premise).collect::<Vec<_>>().join("; ")),
         });
         report.reasons.push(match &exploration {
             Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
-            Ok(Some(run)) => format!("Exploring its reductions found a deadlock after {}.", count(run.len(), "step")),
-            Err(limit) => format!("Exploring its reductions found no deadlock, but stopped at {}.", limit.limit(options.budget)),
+            Ok(Some(run)) => {
+                format!("Exploring its reductions found a deadlock after {}.", count(run.len(), "step"))
+            }
+            Err(limit) => format!(
+                "Exploring its reductions found no deadlock, but stopped at {}.",
+                limit.limit(options.budget)
+            ),
         });
         if let Ok(Some(run)) = exploration {
             let (mut running, _) = program.start(item);
@@ -78,7 +96,8 @@ impl<'a> Processes<'a> {
                 running.reduce(exchange, program);
             }
             let explanation = who_waits(&running, program);
-            report.witness = Some(Witness { kind: WitnessKind::Deadlock, run, lost_after: None, explanation });
+            report.witness =
+                Some(Witness { kind: WitnessKind::Deadlock, run, lost_after: None, explanation });
         }
         Some(report)
     }
@@ -87,12 +106,20 @@ impl<'a> Processes<'a> {
 fn premise(unmet: &Unmet) -> String {
     match unmet {
         Unmet::IllTyped => "the process is not well typed".to_owned(),
-        Unmet::Sessions(sessions) => format!("it needs exactly one session, and this process starts with {sessions}"),
+        Unmet::Sessions(sessions) => {
+            format!("it needs exactly one session, and this process starts with {sessions}")
+        }
         Unmet::InnerSession(name) => format!("the session {} is opened later, by an inner `new`", code(name)),
-        Unmet::SharedThread([a, b]) => format!("it needs one thread per participant, and one thread plays both {a} and {b}"),
-        Unmet::NotSinkFinal { system, role } => format!("{} is not sink-final, as {role} may stop or go on", code(system)),
+        Unmet::SharedThread([a, b]) => {
+            format!("it needs one thread per participant, and one thread plays both {a} and {b}")
+        }
+        Unmet::NotSinkFinal { system, role } => {
+            format!("{} is not sink-final, as {role} may stop or go on", code(system))
+        }
         Unmet::SystemDeadlocks(system) => format!("the system {} itself can deadlock", code(system)),
-        Unmet::SystemUndecided(system) => format!("whether {} is deadlock-free was not settled within the budget", code(system)),
+        Unmet::SystemUndecided(system) => {
+            format!("whether {} is deadlock-free was not settled within the budget", code(system))
+        }
     }
 }
 
@@ -103,20 +130,27 @@ pub fn who_waits<'a>(running: &Running<'a>, program: &Program<'a>) -> Vec<String
             let Some((session, _)) = thread.subject(branch, program) else {
                 return format!("to use {}, which is no endpoint", code(&branch.endpoint));
             };
-            let holds = |other: &&Thread<'a>| other.endpoints(program).any(|held| held == (session, &*branch.peer.text));
+            let holds = |other: &&Thread<'a>| {
+                other.endpoints(program).any(|held| held == (session, &*branch.peer.text))
+            };
             let holder = match running.threads.iter().find(holds) {
                 Some(other) if other.id == thread.id => "which it holds itself".to_owned(),
                 Some(other) => format!("held by thread {}", other.id),
                 None => "which nobody holds".to_owned(),
             };
-            let (label, peer) = (code(&branch.label.text), code(format!("{}[{}]", running.session(session).name(), branch.peer.text)));
+            let (label, peer) = (
+                code(&branch.label.text),
+                code(format!("{}[{}]", running.session(session).name(), branch.peer.text)),
+            );
             match branch.direction {
                 Direction::Send(_) => format!("to send {label} to {peer} ({holder})"),
                 Direction::Receive(_) => format!("for {label} from {peer} ({holder})"),
             }
         });
         match list(waits, "or") {
-            waits if waits.is_empty() => format!("Thread {} makes a call that reaches no definition.", thread.id),
+            waits if waits.is_empty() => {
+                format!("Thread {} makes a call that reaches no definition.", thread.id)
+            }
             waits => format!("Thread {} waits {waits}.", thread.id),
         }
     };

@@ -21,7 +21,8 @@ pub struct Scene<'a> {
 
 /// The participants that are not done, leaving out those with nothing to wait for if there are others.
 pub fn waiting(system: &System, configuration: &[State]) -> Vec<Role> {
-    let (idle, waiting): (Vec<Role>, _) = system.unfinished(configuration).partition(|it| system.offers(configuration, *it).is_empty());
+    let (idle, waiting): (Vec<Role>, _) =
+        system.unfinished(configuration).partition(|it| system.offers(configuration, *it).is_empty());
     if waiting.is_empty() { idle } else { waiting }
 }
 
@@ -46,7 +47,9 @@ impl Scene<'_> {
     fn is_lost(self, run: &[Letter]) -> Bounded<bool> {
         let (alphabet, budget) = (&self.system.alphabet, &mut Budget::new(self.steps));
         match (self.protocol, self.system.run(run)) {
-            (Some(protocol), _) => Ok(!Views::of_word(alphabet, run).fit(protocol, alphabet, Extent::Prefix, budget)?),
+            (Some(protocol), _) => {
+                Ok(!Views::of_word(alphabet, run).fit(protocol, alphabet, Extent::Prefix, budget)?)
+            }
             (None, Some(end)) => Ok(self.system.completion(end, budget)?.is_none()),
             (None, None) => Ok(true),
         }
@@ -68,9 +71,11 @@ impl Scene<'_> {
     /// What `role` offers, as in "offers only `x` to q, or waits for `y` from r".
     pub fn stance(self, configuration: &[State], role: Role) -> String {
         let alphabet = &self.system.alphabet;
-        let mut letters: Vec<Letter> = self.system.offers(configuration, role).iter().map(|edge| edge.letter).collect();
+        let mut letters: Vec<Letter> =
+            self.system.offers(configuration, role).iter().map(|edge| edge.letter).collect();
         letters.sort_by_key(|letter| (alphabet.ends(*letter)[0] != role, alphabet.partner(*letter, role)));
-        let groups: Vec<&[Letter]> = letters.chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b)).collect();
+        let groups: Vec<&[Letter]> =
+            letters.chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b)).collect();
         let only = if groups.len() == 1 { " only" } else { "" };
         let phrases = groups.iter().map(|group| {
             let labels = list(group.iter().map(|letter| code(alphabet.label(*letter))), "or");
@@ -89,18 +94,24 @@ impl Scene<'_> {
     pub fn deadlock(self, run: &[Letter], end: &[State]) -> Vec<String> {
         let alphabet = &self.system.alphabet;
         let mut speakers = waiting(self.system, end);
-        let partners = speakers.iter().flat_map(|role| self.system.offers(end, *role).iter().map(|it| alphabet.partner(it.letter, *role)));
+        let partners = speakers.iter().flat_map(|role| {
+            self.system.offers(end, *role).iter().map(|it| alphabet.partner(it.letter, *role))
+        });
         speakers.extend(partners.collect::<Vec<Role>>());
         let mut seen = RoleSet::empty(alphabet);
         speakers.retain(|role| seen.insert(*role));
         speakers.truncate(MOST_SPEAKERS);
 
-        let stances: Vec<String> = speakers.iter().map(|role| format!("{} {}", self.name(*role), self.stance(end, *role))).collect();
+        let stances: Vec<String> =
+            speakers.iter().map(|role| format!("{} {}", self.name(*role), self.stance(end, *role))).collect();
         let heard = speakers.iter().filter_map(|role| {
             let last = run.iter().rev().find(|letter| alphabet.ends(**letter)[1] == *role)?;
             Some(format!("{} heard {}", self.name(*role), code(alphabet.label(*last))))
         });
-        let sentences = [stances.join(if stances.len() == 2 { ", and " } else { "; " }), heard.collect::<Vec<_>>().join("; ")];
+        let sentences = [
+            stances.join(if stances.len() == 2 { ", and " } else { "; " }),
+            heard.collect::<Vec<_>>().join("; "),
+        ];
         sentences.into_iter().filter(|sentence| !sentence.is_empty()).map(|sentence| sentence + ".").collect()
     }
 
@@ -114,10 +125,15 @@ impl Scene<'_> {
     pub fn stopped_early(self, run: &[Letter]) -> String {
         let alphabet = &self.system.alphabet;
         let next = self.protocol.and_then(|protocol| {
-            let paths = Views::of_word(alphabet, run).find(protocol, alphabet, Extent::Prefix, &mut Budget::new(self.steps)).ok()??;
+            let paths = Views::of_word(alphabet, run)
+                .find(protocol, alphabet, Extent::Prefix, &mut Budget::new(self.steps))
+                .ok()??;
             protocol.parts.iter().zip(paths).find_map(|(part, path)| {
                 let state = part.run(0, &path.iter().map(|(letter, _)| *letter).collect::<Vec<Letter>>())?;
-                let onward = || part.path_to_end(state).map_or(part.edges(state).first().map(|it| it.letter), |it| it.first().copied());
+                let onward = || {
+                    part.path_to_end(state)
+                        .map_or(part.edges(state).first().map(|it| it.letter), |it| it.first().copied())
+                };
                 path.iter().find(|(_, seen)| *seen == 0).map(|(letter, _)| *letter).or_else(onward)
             })
         });
@@ -129,7 +145,11 @@ impl Scene<'_> {
     pub fn wrong_turn(self, run: &[Letter]) -> Option<String> {
         let (alphabet, last) = (&self.system.alphabet, *run.last()?);
         if self.protocol.is_none() {
-            return Some(format!("After step {}, {}, there was no way left to finish.", run.len(), self.show(last)));
+            return Some(format!(
+                "After step {}, {}, there was no way left to finish.",
+                run.len(),
+                self.show(last)
+            ));
         }
         let mut involved = RoleSet::empty(alphabet).with(alphabet.ends(last));
         let mut is_cause = vec![false; run.len()];
@@ -138,7 +158,9 @@ impl Scene<'_> {
                 (is_cause[at], involved) = (true, involved.with(alphabet.ends(*letter)));
             }
         }
-        let with_start = |length: usize| -> Vec<Letter> { (0..run.len()).filter(|at| *at < length || is_cause[*at]).map(|at| run[at]).collect() };
+        let with_start = |length: usize| -> Vec<Letter> {
+            (0..run.len()).filter(|at| *at < length || is_cause[*at]).map(|at| run[at]).collect()
+        };
         let culprit = first_loss(run.len(), |length| self.is_lost(&with_start(length))).ok()??.checked_sub(1);
         let [from, to] = alphabet.ends(last).map(|role| self.name(role));
         Some(match culprit {
@@ -147,16 +169,22 @@ impl Scene<'_> {
                 self.show(last),
                 self.show(run[at])
             ),
-            None => format!("The protocol does not allow {} at step {}, but {from} and {to} both agree to it.", self.show(last), run.len()),
+            None => format!(
+                "The protocol does not allow {} at step {}, but {from} and {to} both agree to it.",
+                self.show(last),
+                run.len()
+            ),
         })
     }
 
     fn missing(self, path: &[Letter]) -> Vec<String> {
-        let (complete, before) = (self.system.run(path), self.system.run(&path[..path.len().saturating_sub(1)]));
+        let (complete, before) =
+            (self.system.run(path), self.system.run(&path[..path.len().saturating_sub(1)]));
         let (claim, configuration, culprits) = match (complete, before, path.last()) {
             (None, Some(before), Some(last)) => {
                 let ends = self.system.alphabet.ends(*last).into_iter();
-                let refusers = ends.filter(|role| self.system.target(&before, *role, *last).is_none()).collect();
+                let refusers =
+                    ends.filter(|role| self.system.target(&before, *role, *last).is_none()).collect();
                 (format!("The protocol allows {} here", self.show(*last)), before, refusers)
             }
             (end, ..) => {
@@ -165,7 +193,9 @@ impl Scene<'_> {
                 ("The protocol may end here".to_owned(), end, unfinished)
             }
         };
-        let stances = culprits.into_iter().map(|role| format!("{} {}", self.name(role), self.stance(&configuration, role)));
+        let stances = culprits
+            .into_iter()
+            .map(|role| format!("{} {}", self.name(role), self.stance(&configuration, role)));
         vec![format!("{claim}, but {}.", list(stances, "and"))]
     }
 }

@@ -18,7 +18,8 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a str, format: Format) -> Self {
-        let mut tokens: Vec<Token> = Lexer::new(source, format).filter(|token| token.kind != Kind::Comment).collect();
+        let mut tokens: Vec<Token> =
+            Lexer::new(source, format).filter(|token| token.kind != Kind::Comment).collect();
         let end = tokens.last().map_or(0, |token| token.span.end);
         tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
         Cursor { source, tokens, at: 0, depth: 0 }
@@ -168,10 +169,13 @@ impl<'a> Cursor<'a> {
             Kind::UnclosedComment => Diagnostic::error(opener(2), "This comment is never closed."),
             Kind::UnclosedQuote => Diagnostic::error(opener(1), "This quotation mark is never closed.")
                 .hint("End the text with `\"` on the same line."),
-            Kind::End => Diagnostic::error(self.previous(), format!("Expected {what}, but the text ends here.")),
-            Kind::Symbol(symbol) if symbol.is_control() => {
-                Diagnostic::error(span, format!("Expected {what}, found the character U+{:04X}.", symbol as u32))
+            Kind::End => {
+                Diagnostic::error(self.previous(), format!("Expected {what}, but the text ends here."))
             }
+            Kind::Symbol(symbol) if symbol.is_control() => Diagnostic::error(
+                span,
+                format!("Expected {what}, found the character U+{:04X}.", symbol as u32),
+            ),
             _ => Diagnostic::error(span, format!("Expected {what}, found {}.", code(self.text(span)))),
         }
     }
@@ -179,6 +183,9 @@ impl<'a> Cursor<'a> {
 
 #[cold]
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("This is nested more than {MAX_NESTING} levels deep, which is the limit."))
-        .hint("Give an inner part a name of its own, or write it as an `automaton`.")
+    Diagnostic::error(
+        span,
+        format!("This is nested more than {MAX_NESTING} levels deep, which is the limit."),
+    )
+    .hint("Give an inner part a name of its own, or write it as an `automaton`.")
 }

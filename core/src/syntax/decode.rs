@@ -3,8 +3,8 @@
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::limits::{MAX_FILE_BYTES, MAX_SOURCE_BYTES};
 
-/// The text with `\n` for every line end, and a note if its encoding had to be guessed.
-pub fn decode(bytes: &[u8]) -> Fallible<(String, Option<Diagnostic>)> {
+/// The text in a file's bytes, with `\n` for every line end, and a note if its encoding had to be guessed.
+pub fn decode(bytes: &[u8]) -> Result<(String, Option<Diagnostic>), Box<Diagnostic>> {
     if bytes.len() > MAX_FILE_BYTES {
         return too_large().fail();
     }
@@ -19,7 +19,10 @@ pub fn decode(bytes: &[u8]) -> Fallible<(String, Option<Diagnostic>)> {
         _ => {
             let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
             std::str::from_utf8(bytes).map(str::to_owned).unwrap_or_else(|_| {
-                let guess = Diagnostic::note(Span::default(), "This file is not UTF-8, so it was read as Windows-1252.");
+                let guess = Diagnostic::note(
+                    Span::default(),
+                    "This file is not UTF-8, so it was read as Windows-1252.",
+                );
                 note = Some(guess.hint("If a name looks wrong, save the file as UTF-8."));
                 windows_1252(bytes)
             })
@@ -36,7 +39,10 @@ pub fn decode(bytes: &[u8]) -> Fallible<(String, Option<Diagnostic>)> {
 
 pub fn too_large() -> Diagnostic {
     let limit = MAX_SOURCE_BYTES >> 20;
-    Diagnostic::error(Span::default(), format!("The document is larger than {limit} MiB, which is the limit."))
+    Diagnostic::error(
+        Span::default(),
+        format!("The document is larger than {limit} MiB, which is the limit."),
+    )
 }
 
 fn zeros(bytes: &[u8], parity: usize) -> usize {
@@ -65,6 +71,7 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Fallible<String> {
 /// Windows-1252 is Latin-1 but for one row. A general decoder would add its East Asian tables to the page.
 fn windows_1252(bytes: &[u8]) -> String {
     let row: Vec<char> = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ".chars().collect();
-    let character = |byte: u8| if let 0x80..0xa0 = byte { row[usize::from(byte - 0x80)] } else { char::from(byte) };
+    let character =
+        |byte: u8| if let 0x80..0xa0 = byte { row[usize::from(byte - 0x80)] } else { char::from(byte) };
     bytes.iter().copied().map(character).collect()
 }

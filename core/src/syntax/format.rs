@@ -46,10 +46,18 @@ impl Format {
         let has_hash_comment = opening(source, Format::Rdv).iter().any(|token| token == "#");
         let scribble: Vec<&str> = scribble.iter().map(String::as_str).collect();
         let hashed: Vec<&str> = hashed.iter().map(String::as_str).collect();
-        let is_dot = |word: &str| ["digraph", "graph", "strict"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword));
+        let is_dot = |word: &str| {
+            ["digraph", "graph", "strict"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
+        };
         match (&scribble[..], &hashed[..]) {
             (_, [_, "->" | "<->", ..]) if !has_hash_comment && !has_mpstk_loop(&hashed) => Format::Rdv,
-            (["module" | "import" | "global" | "aux" | "explicit" | "nested" | "local" | "data" | "sig", ..], _)
+            (
+                [
+                    "module" | "import" | "global" | "aux" | "explicit" | "nested" | "local" | "data" | "sig",
+                    ..,
+                ],
+                _,
+            )
             | (["type", "<", ..] | ["protocol", _, "(" | "<", ..], _) => Format::Scribble,
             (_, [first, ..]) if is_dot(first) => Format::Dot,
             (_, [_, "[", _, "]", ":", ..]) => Format::MpstkContext,

@@ -57,13 +57,18 @@ impl<'a> Lexer<'a> {
     }
 
     fn kind(&mut self, first: char) -> Kind {
-        let has_hash_comments = matches!(self.format, Format::MpstkGlobal | Format::MpstkContext | Format::Dot);
+        let has_hash_comments =
+            matches!(self.format, Format::MpstkGlobal | Format::MpstkContext | Format::Dot);
         match plain(first) {
             '/' if self.eat('/') => self.line_comment(),
             '#' if has_hash_comments => self.line_comment(),
             '/' if self.eat('*') => self.block_comment("*/"),
             '(' if self.format == Format::Scribble && self.eat('*') => {
-                if self.eat(')') { self.line_comment() } else { self.nested_comment() }
+                if self.eat(')') {
+                    self.line_comment()
+                } else {
+                    self.nested_comment()
+                }
             }
             '"' => self.quoted(first),
             '-' if self.eat('>') => Kind::Arrow,
@@ -199,7 +204,9 @@ pub fn normalized(word: &str) -> Cow<'_, str> {
     if word.is_ascii() {
         return Cow::Borrowed(word);
     }
-    Cow::Owned(word.nfkc().map(|character| if matches!(character, '′' | '’') { '\'' } else { character }).collect())
+    Cow::Owned(
+        word.nfkc().map(|character| if matches!(character, '′' | '’') { '\'' } else { character }).collect(),
+    )
 }
 
 /// The text between the quotes of a `Quoted` token, with escapes resolved.
@@ -218,5 +225,8 @@ pub fn unquoted(token: &str) -> String {
             },
         }
     }
-    text.chars().map(|character| if character != '\n' && is_line_end(character) { '\n' } else { character }).nfc().collect()
+    text.chars()
+        .map(|character| if character != '\n' && is_line_end(character) { '\n' } else { character })
+        .nfc()
+        .collect()
 }

@@ -40,7 +40,9 @@ pub fn parse_context(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Fallibl
         let mut roles: Vec<(Name, Body)> =
             session.iter().map(|(_, role, term)| (role.clone(), Body::Term(term.clone()))).collect();
         add_absent_partners(&mut roles, diagnostics);
-        reader.items.push(Item { name: session[0].0.clone(), kind: ItemKind::System { implements: None, roles } });
+        reader
+            .items
+            .push(Item { name: session[0].0.clone(), kind: ItemKind::System { implements: None, roles } });
     }
     reader.items.sort_by_key(|item| item.name.span);
     Ok(reader.items)
@@ -49,7 +51,8 @@ pub fn parse_context(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Fallibl
 /// A context may leave a partner out, and then nobody answers for it.
 fn add_absent_partners(roles: &mut Vec<(Name, Body)>, warnings: &mut Vec<Diagnostic>) {
     let mut known: FxHashSet<&str> = roles.iter().map(|(role, _)| &*role.text).collect();
-    let partners = roles.iter().flat_map(|(_, body)| body.actions()).flat_map(|it| it.from.iter().chain(&it.to));
+    let partners =
+        roles.iter().flat_map(|(_, body)| body.actions()).flat_map(|it| it.from.iter().chain(&it.to));
     for partner in partners.filter(|partner| known.insert(&partner.text)).cloned().collect::<Vec<Name>>() {
         let message = format!("The context has no entry for {}, so it never answers.", code(&partner.text));
         warnings.push(Diagnostic::warning(partner.span, message));
@@ -118,8 +121,15 @@ impl Reader {
 
     fn action(&mut self, cursor: &mut Cursor, (from, to): &Head) -> Fallible<Action> {
         let label = cursor.name("a label")?;
-        let payload = cursor.bracketed(['(', ')'], |cursor| self.payload(cursor))?.into_iter().flatten().collect();
-        Ok(Action { from: from.clone(), to: to.clone(), label: label.text, payload, span: cursor.since(label.span) })
+        let payload =
+            cursor.bracketed(['(', ')'], |cursor| self.payload(cursor))?.into_iter().flatten().collect();
+        Ok(Action {
+            from: from.clone(),
+            to: to.clone(),
+            label: label.text,
+            payload,
+            span: cursor.since(label.span),
+        })
     }
 
     /// Gives nothing for `end`, which is mpstk's way to send no payload.
@@ -136,7 +146,10 @@ impl Reader {
         } else {
             let body = Body::Term(self.term(cursor, true)?);
             let name = Name::new(format!("Session'{}", self.items.len() + 1), start);
-            self.items.push(Item { name: name.clone(), kind: ItemKind::Type { role: Name::new("_", start), body } });
+            self.items.push(Item {
+                name: name.clone(),
+                kind: ItemKind::Type { role: Name::new("_", start), body },
+            });
             name.text
         };
         Ok(Some(WrittenSort { sort: Sort::Named(name), span: cursor.since(start) }))

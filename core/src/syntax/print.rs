@@ -36,7 +36,9 @@ pub fn item(item: &Item) -> String {
     let name = Quoted(&item.name.text);
     match &item.kind {
         ItemKind::Protocol(protocol) => format!("protocol {name} ={};\n", after_equals(protocol, 0)),
-        ItemKind::Type { role, body } => format!("type {name} = {} :{};\n", Quoted(&role.text), after_equals(body, 0)),
+        ItemKind::Type { role, body } => {
+            format!("type {name} = {} :{};\n", Quoted(&role.text), after_equals(body, 0))
+        }
         ItemKind::System { implements, roles } => {
             let target = implements.as_ref().map(|target| format!(" implements {}", Quoted(&target.text)));
             let mut text = format!("system {name}{} {{\n", target.unwrap_or_default());
@@ -58,7 +60,9 @@ pub fn body(body: &Body, depth: usize) -> String {
 
 fn after_equals(written: &Body, depth: usize) -> String {
     match written {
-        Body::Term(term) if flat(term, Level::Choice).is_none() => line(depth + 1) + &body(written, depth + 1),
+        Body::Term(term) if flat(term, Level::Choice).is_none() => {
+            line(depth + 1) + &body(written, depth + 1)
+        }
         _ => format!(" {}", body(written, depth)),
     }
 }
@@ -77,7 +81,14 @@ fn automaton(automaton: &Automaton, depth: usize) -> String {
         }
     }
     for (from, action, to) in &automaton.edges {
-        _ = write!(text, "{line_break}{} [{}{}] {};", Quoted(&from.text), head(action), tail(action), Quoted(&to.text));
+        _ = write!(
+            text,
+            "{line_break}{} [{}{}] {};",
+            Quoted(&from.text),
+            head(action),
+            tail(action),
+            Quoted(&to.text)
+        );
     }
     text + &line(depth) + "}"
 }
@@ -115,7 +126,11 @@ fn braced(branches: &[Term]) -> Option<Vec<(&Action, &[Term])>> {
     let split: Option<Vec<(&Action, &[Term])>> = branches
         .iter()
         .map(|branch| {
-            let steps = if let TermKind::Sequence(steps) = &branch.kind { &steps[..] } else { std::slice::from_ref(branch) };
+            let steps = if let TermKind::Sequence(steps) = &branch.kind {
+                &steps[..]
+            } else {
+                std::slice::from_ref(branch)
+            };
             let TermKind::Action(first) = &steps.first()?.kind else { return None };
             Some((&**first, &steps[1..]))
         })
@@ -148,7 +163,8 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
     };
     let gap = |deeper: usize| depth.map_or(" ".to_owned(), |depth| line(depth + deeper));
     let steps = |steps: &[Term], open: bool, deeper: usize| -> Vec<String> {
-        let is_open = |at: usize| open && at + 1 == steps.len() && matches!(steps[at].kind, TermKind::Rec(..));
+        let is_open =
+            |at: usize| open && at + 1 == steps.len() && matches!(steps[at].kind, TermKind::Rec(..));
         let level = |at: usize| if is_open(at) { Level::Choice } else { Level::Sequence };
         steps.iter().enumerate().map(|(at, step)| child(step, level(at), deeper)).collect()
     };
@@ -172,9 +188,14 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
             None => (Level::Choice, infix(branches, "+", Level::Shuffle)),
             Some(split) => {
                 let written = split.iter().map(|(first, rest)| {
-                    let pieces: Vec<String> = std::iter::once(tail(first)).chain(steps(rest, true, 2)).collect();
+                    let pieces: Vec<String> =
+                        std::iter::once(tail(first)).chain(steps(rest, true, 2)).collect();
                     let joined = pieces.join(" . ");
-                    if joined.chars().count() <= LINE_WIDTH { joined } else { pieces.join(&format!(" .{}", gap(2))) }
+                    if joined.chars().count() <= LINE_WIDTH {
+                        joined
+                    } else {
+                        pieces.join(&format!(" .{}", gap(2)))
+                    }
                 });
                 let written = written.collect::<Vec<String>>().join(&format!(",{}", gap(1)));
                 (Level::Sequence, format!("{}{{{}{written}{}}}", head(split[0].0), gap(1), gap(0)))

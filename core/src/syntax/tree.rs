@@ -27,9 +27,18 @@ pub struct Item {
 #[derive(Debug)]
 pub enum ItemKind {
     Protocol(Body),
-    System { implements: Option<Name>, roles: Vec<(Name, Body)> },
-    Type { role: Name, body: Body },
-    Def { parameters: Vec<(Name, WrittenSort)>, body: ProcessId },
+    System {
+        implements: Option<Name>,
+        roles: Vec<(Name, Body)>,
+    },
+    Type {
+        role: Name,
+        body: Body,
+    },
+    Def {
+        parameters: Vec<(Name, WrittenSort)>,
+        body: ProcessId,
+    },
     Process(ProcessId),
     /// An item whose error has been reported. Using its name is no second error.
     Broken,
@@ -132,7 +141,11 @@ pub enum Direction {
 pub enum Value {
     Reference(Reference),
     /// A constant of the named sort, in its printed form.
-    Literal { sort: String, text: String, span: Span },
+    Literal {
+        sort: String,
+        text: String,
+        span: Span,
+    },
 }
 
 /// A variable, or the endpoint `name[role]`.
@@ -164,7 +177,9 @@ impl Body {
     pub fn actions(&self) -> Vec<&Action> {
         let (mut pending, mut actions) = match self {
             Body::Term(term) => (vec![term], Vec::new()),
-            Body::Automaton(automaton) => return automaton.edges.iter().map(|(_, action, _)| action).collect(),
+            Body::Automaton(automaton) => {
+                return automaton.edges.iter().map(|(_, action, _)| action).collect();
+            }
         };
         while let Some(term) = pending.pop() {
             pending.extend(term.children().iter().rev());

@@ -36,7 +36,8 @@ pub fn unacknowledged(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Bo
 
 fn acknowledges(reply: Letter, letter: Letter, alphabet: &Alphabet) -> bool {
     let (reply, message) = (alphabet.message(reply), alphabet.message(letter));
-    (reply.from, reply.to, &reply.label, &reply.payload) == (message.to, message.from, &message.label, &message.payload)
+    (reply.from, reply.to, &reply.label, &reply.payload)
+        == (message.to, message.from, &message.label, &message.payload)
 }
 
 impl System {
@@ -45,7 +46,9 @@ impl System {
         let mut openers: FxHashMap<[Role; 2], FxHashSet<Letter>> = FxHashMap::default();
         for role in self.alphabet.roles() {
             for state in self.reachable_by_exchanges(role, 0, |_| true, budget)? {
-                for (letter, _) in self.exchanges(role, state).filter(|(letter, _)| self.alphabet.ends(*letter)[0] == role) {
+                for (letter, _) in
+                    self.exchanges(role, state).filter(|(letter, _)| self.alphabet.ends(*letter)[0] == role)
+                {
                     openers.entry(self.alphabet.ends(letter)).or_default().insert(letter);
                 }
             }
@@ -53,7 +56,11 @@ impl System {
         let mut configuration = self.initial();
         let mut search: Search<[Letter; 2]> = Search::new(&configuration, budget)?;
         while let Some(node) = search.next(&mut configuration) {
-            for (role, edge) in self.alphabet.roles().flat_map(|it| self.offers(&configuration, it).iter().map(move |e| (it, e))) {
+            for (role, edge) in self
+                .alphabet
+                .roles()
+                .flat_map(|it| self.offers(&configuration, it).iter().map(move |e| (it, e)))
+            {
                 budget.spend(1)?;
                 let (letter, [from, to]) = (edge.letter, self.alphabet.ends(edge.letter));
                 if from != role {
@@ -61,9 +68,18 @@ impl System {
                 }
                 if self.is_enabled(&configuration, letter) {
                     let reply = self.local(role).edges(edge.to)[0].letter;
-                    search.reach(node, [letter, reply], &self.after(&self.after(&configuration, letter), reply), budget)?;
+                    search.reach(
+                        node,
+                        [letter, reply],
+                        &self.after(&self.after(&configuration, letter), reply),
+                        budget,
+                    )?;
                 } else if !self.comes_round(to, configuration[to.index()], &openers[&[from, to]], budget)? {
-                    return Ok(Some(Veto { run: search.path_to(node).concat(), configuration: configuration.clone(), letter }));
+                    return Ok(Some(Veto {
+                        run: search.path_to(node).concat(),
+                        configuration: configuration.clone(),
+                        letter,
+                    }));
                 }
             }
         }
@@ -71,11 +87,23 @@ impl System {
     }
 
     /// Whether `role` accepts all of `letters` wherever it stops after starting exchanges of its own.
-    fn comes_round(&self, role: Role, state: State, letters: &FxHashSet<Letter>, budget: &mut Budget) -> Bounded<bool> {
+    fn comes_round(
+        &self,
+        role: Role,
+        state: State,
+        letters: &FxHashSet<Letter>,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
         let is_own = |letter: Letter| self.alphabet.ends(letter)[0] == role;
-        let is_maximal = |state: &State| self.exchanges(role, *state).all(|(letter, to)| !is_own(letter) || to == *state);
-        let accepts_all = |state: State| letters.iter().all(|letter| self.local(role).step(state, *letter).is_some());
-        Ok(self.reachable_by_exchanges(role, state, is_own, budget)?.into_iter().filter(is_maximal).all(accepts_all))
+        let is_maximal =
+            |state: &State| self.exchanges(role, *state).all(|(letter, to)| !is_own(letter) || to == *state);
+        let accepts_all =
+            |state: State| letters.iter().all(|letter| self.local(role).step(state, *letter).is_some());
+        Ok(self
+            .reachable_by_exchanges(role, state, is_own, budget)?
+            .into_iter()
+            .filter(is_maximal)
+            .all(accepts_all))
     }
 
     /// The first letter of each exchange out of `state`, and the state after its acknowledgement.
@@ -94,7 +122,11 @@ impl System {
         let (mut seen, mut stack) = (FxHashSet::from_iter([start]), vec![start]);
         while let Some(state) = stack.pop() {
             budget.spend(4 + self.local(role).edges(state).len())?;
-            stack.extend(self.exchanges(role, state).filter(|(letter, to)| allowed(*letter) && seen.insert(*to)).map(|it| it.1));
+            stack.extend(
+                self.exchanges(role, state)
+                    .filter(|(letter, to)| allowed(*letter) && seen.insert(*to))
+                    .map(|it| it.1),
+            );
         }
         Ok(seen)
     }

@@ -78,7 +78,12 @@ impl System {
 
     /// The moves within the least group that holds `seed` and everyone whom a member offers anything.
     /// Whatever the others do, the first move that touches the group is one of these.
-    fn stubborn_moves(&self, configuration: &[State], seed: Role, budget: &mut Budget) -> Bounded<Vec<Letter>> {
+    fn stubborn_moves(
+        &self,
+        configuration: &[State],
+        seed: Role,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<Letter>> {
         let mut group = RoleSet::empty(&self.alphabet);
         group.insert(seed);
         let (mut pending, mut moves) = (vec![seed], Vec::new());
@@ -103,10 +108,16 @@ impl System {
         let mut stranded = Vec::new();
         for role in self.alphabet.roles() {
             budget.spend(product.dfa.size())?;
-            let moves = |state| product.dfa.edges(state).iter().any(|edge| self.alphabet.involves(edge.letter, role));
+            let moves =
+                |state| product.dfa.edges(state).iter().any(|edge| self.alphabet.involves(edge.letter, role));
             let can_move_again = product.dfa.can_reach(moves);
-            let waits = |configuration| !self.is_done(configuration, role) && !self.offers(configuration, role).is_empty();
-            let state = product.dfa.states().find(|it| !can_move_again[*it as usize] && waits(product.configuration(*it)));
+            let waits = |configuration| {
+                !self.is_done(configuration, role) && !self.offers(configuration, role).is_empty()
+            };
+            let state = product
+                .dfa
+                .states()
+                .find(|it| !can_move_again[*it as usize] && waits(product.configuration(*it)));
             stranded.extend(state.map(|state| (role, product.search.path_to(state))));
         }
         Ok(stranded)

@@ -55,7 +55,11 @@ impl Event {
 
     /// A rendezvous run as a FIFO run: each message is received as soon as it is sent.
     pub fn split(word: &[Letter]) -> Vec<Event> {
-        word.iter().flat_map(|letter| [Action::Send, Action::Receive].map(|action| Event { letter: *letter, action })).collect()
+        word.iter()
+            .flat_map(|letter| {
+                [Action::Send, Action::Receive].map(|action| Event { letter: *letter, action })
+            })
+            .collect()
     }
 
     pub fn views(run: &[Event], alphabet: &Alphabet) -> Views {
@@ -69,7 +73,10 @@ impl Snapshot {
     }
 
     fn from_key(key: &[u32], roles: usize) -> Snapshot {
-        Snapshot { states: key[..roles].to_vec(), in_flight: key[roles..].iter().copied().map(Letter).collect() }
+        Snapshot {
+            states: key[..roles].to_vec(),
+            in_flight: key[roles..].iter().copied().map(Letter).collect(),
+        }
     }
 
     /// Where the channel from `ends[0]` to `ends[1]` lies in `in_flight`.
@@ -101,7 +108,8 @@ impl Fifo<'_> {
         let alphabet = &self.system.alphabet;
         alphabet.roles().flat_map(move |role| {
             self.system.offers(&snapshot.states, role).iter().map(move |edge| {
-                let action = if alphabet.ends(edge.letter)[0] == role { Action::Send } else { Action::Receive };
+                let action =
+                    if alphabet.ends(edge.letter)[0] == role { Action::Send } else { Action::Receive };
                 let event = Event { letter: edge.letter, action };
                 (event, self.channel_allows(snapshot, event))
             })
@@ -119,13 +127,17 @@ impl Fifo<'_> {
 
     /// A send that only the bound holds back is no deadlock.
     pub fn is_deadlock(self, snapshot: &Snapshot) -> bool {
-        !self.is_final(snapshot) && self.offers(snapshot).all(|(event, can)| !can && event.action == Action::Receive)
+        !self.is_final(snapshot)
+            && self.offers(snapshot).all(|(event, can)| !can && event.action == Action::Receive)
     }
 
     pub fn after(self, snapshot: &Snapshot, event: Event) -> Option<Snapshot> {
         let alphabet = &self.system.alphabet;
         let actor = event.actor(alphabet);
-        let target = self.system.target(&snapshot.states, actor, event.letter).filter(|_| self.channel_allows(snapshot, event))?;
+        let target = self
+            .system
+            .target(&snapshot.states, actor, event.letter)
+            .filter(|_| self.channel_allows(snapshot, event))?;
         let channel = snapshot.channel(alphabet.ends(event.letter), alphabet);
         let mut next = snapshot.clone();
         next.states[actor.index()] = target;
@@ -143,7 +155,8 @@ impl Fifo<'_> {
     /// Receives come first, so that a shortest run keeps few messages in flight.
     fn successors(self, snapshot: &Snapshot, budget: &mut Budget) -> Bounded<Vec<(Event, Snapshot)>> {
         let offers: Vec<(Event, bool)> = self.offers(snapshot).collect();
-        let mut next: Vec<_> = offers.iter().filter_map(|(event, _)| Some((*event, self.after(snapshot, *event)?))).collect();
+        let mut next: Vec<_> =
+            offers.iter().filter_map(|(event, _)| Some((*event, self.after(snapshot, *event)?))).collect();
         budget.spend(4 * offers.len() + (8 + snapshot.states.len() / 4) * (1 + next.len()))?;
         next.sort_by_key(|(event, _)| (event.action == Action::Send, event.letter));
         Ok(next)
@@ -161,10 +174,14 @@ impl Fifo<'_> {
             if self.is_deadlock(&snapshot) {
                 return Ok(Survey::Deadlock(search.path_to(node)));
             }
-            exhaustive = exhaustive && self.offers(&snapshot).all(|(event, can)| can || event.action == Action::Receive);
+            exhaustive = exhaustive
+                && self.offers(&snapshot).all(|(event, can)| can || event.action == Action::Receive);
             orderly = orderly && snapshot.crossing(&self.system.alphabet).is_none();
             for (number, (event, next)) in (0..).zip(self.successors(&snapshot, budget)?) {
-                edges.push(Edge { letter: Letter(number), to: search.reach(node, event, &next.key(), budget)?.0 });
+                edges.push(Edge {
+                    letter: Letter(number),
+                    to: search.reach(node, event, &next.key(), budget)?.0,
+                });
             }
             graph.push_state(snapshot.in_flight.is_empty(), edges.drain(..));
         }

@@ -33,12 +33,20 @@ impl System {
     }
 
     pub fn machine(&self, role: Role) -> Machine<'_> {
-        Machine { dfa: self.local(role), alphabet: &self.alphabet, owner: Some(role), names: &self.state_names[role.index()] }
+        Machine {
+            dfa: self.local(role),
+            alphabet: &self.alphabet,
+            owner: Some(role),
+            names: &self.state_names[role.index()],
+        }
     }
 
     /// The same system with everyone outside `keep` finished from the start.
     pub fn restricted(&self, keep: impl Fn(Role) -> bool) -> System {
-        let locals = self.alphabet.roles().map(|role| if keep(role) { self.local(role).clone() } else { Dfa::empty_word() });
+        let locals = self
+            .alphabet
+            .roles()
+            .map(|role| if keep(role) { self.local(role).clone() } else { Dfa::empty_word() });
         System::new(self.alphabet.clone(), locals.collect())
     }
 

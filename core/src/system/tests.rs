@@ -20,7 +20,9 @@ struct Naive {
 
 impl Naive {
     fn moves(&self, machines: &Machines) -> Vec<((Message, Action), Naive)> {
-        let offers = (0..ROLES).flat_map(|role| machines.0[role].edges[self.states[role]].iter().map(move |(it, to)| (role, *it, *to)));
+        let offers = (0..ROLES).flat_map(|role| {
+            machines.0[role].edges[self.states[role]].iter().map(move |(it, to)| (role, *it, *to))
+        });
         let take = |(role, message, to): (usize, Message, usize)| {
             let mut next = self.clone();
             next.states[role] = to;
@@ -36,7 +38,8 @@ impl Naive {
     }
 
     fn is_final(&self, machines: &Machines) -> bool {
-        self.channels.values().all(VecDeque::is_empty) && (0..ROLES).all(|role| machines.0[role].finals.contains(&self.states[role]))
+        self.channels.values().all(VecDeque::is_empty)
+            && (0..ROLES).all(|role| machines.0[role].finals.contains(&self.states[role]))
     }
 
     fn is_deadlock(&self, machines: &Machines) -> bool {
@@ -45,7 +48,8 @@ impl Naive {
 
     fn is_forbidden(&self, machines: &Machines, protocol: &Graph) -> bool {
         let length = self.views.iter().map(Vec::len).sum::<usize>() / 2;
-        let matches = |(word, state): &(Word, usize)| protocol.finals.contains(state) && views(word) == self.views;
+        let matches =
+            |(word, state): &(Word, usize)| protocol.finals.contains(state) && views(word) == self.views;
         self.is_final(machines) && !protocol.paths(length).iter().any(matches)
     }
 }
@@ -56,7 +60,10 @@ fn every_rendezvous_run_is_a_fifo_run() {
         let document = read(&generate::protocol_text(&generate::protocol(rng)));
         let system = first_protocol(&document).canonical().unwrap();
         let (mut configuration, mut run) = (system.initial(), Vec::new());
-        while let Some(letter) = rng.choice(system.enabled(&configuration, &mut Budget::new(1000)).unwrap()).filter(|_| run.len() < 20) {
+        while let Some(letter) = rng
+            .choice(system.enabled(&configuration, &mut Budget::new(1000)).unwrap())
+            .filter(|_| run.len() < 20)
+        {
             system.fire(&mut configuration, letter);
             run.push(letter);
         }
@@ -75,9 +82,14 @@ fn fifo_verdicts_agree_with_the_definition() {
         let report = check(&source, over_fifo(rng.u32(1..=3)));
         if let Some(witness) = &report.witness {
             let end = witness.run.iter().fold(Naive::default(), |now, step| {
-                now.moves(&machines).into_iter().find(|(event, _)| *event == (message_of(step), step.action.unwrap())).unwrap().1
+                now.moves(&machines)
+                    .into_iter()
+                    .find(|(event, _)| *event == (message_of(step), step.action.unwrap()))
+                    .unwrap()
+                    .1
             });
-            let sent: Word = witness.run.iter().filter(|step| step.action == Some(Action::Send)).map(message_of).collect();
+            let sent: Word =
+                witness.run.iter().filter(|step| step.action == Some(Action::Send)).map(message_of).collect();
             let is_shown = match witness.kind {
                 WitnessKind::Deadlock => end.is_deadlock(&machines),
                 _ if end.is_final(&machines) => end.is_forbidden(&machines, &protocol),
@@ -87,10 +99,16 @@ fn fifo_verdicts_agree_with_the_definition() {
         }
         let mut level = BTreeSet::from([Naive::default()]);
         for _ in (0..12).filter(|_| report.verdict == Verdict::Realizable) {
-            assert!(!level.iter().any(|it| it.is_deadlock(&machines) || it.is_forbidden(&machines, &protocol)), "{source}");
-            level = level.iter().flat_map(|now| now.moves(&machines)).map(|(_, next)| next).take(300).collect();
+            assert!(
+                !level.iter().any(|it| it.is_deadlock(&machines) || it.is_forbidden(&machines, &protocol)),
+                "{source}"
+            );
+            level =
+                level.iter().flat_map(|now| now.moves(&machines)).map(|(_, next)| next).take(300).collect();
         }
-        tally.add(report.witness.map_or(format!("{:?}", report.verdict), |witness| format!("{:?}", witness.kind)));
+        tally.add(
+            report.witness.map_or(format!("{:?}", report.verdict), |witness| format!("{:?}", witness.kind)),
+        );
     });
     tally.require(10, &["Realizable", "Unknown", "Deadlock", "Forbidden"]);
 }
@@ -101,16 +119,25 @@ fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
     let mut tally = Tally::default();
     for_seeds(6000, |rng| {
         // Two senders that share a receiver are where its veto matters.
-        let letters = if rng.bool() { generate::alphabet(rng) } else { vec![(0, 1, 0), (0, 1, 1), (2, 1, 0), (2, 1, 1), (1, 0, 2)] };
+        let letters = if rng.bool() {
+            generate::alphabet(rng)
+        } else {
+            vec![(0, 1, 0), (0, 1, 1), (2, 1, 0), (2, 1, 1), (1, 0, 2)]
+        };
         let source = generate::protocol_text(&generate::acknowledged(&generate::graph(rng, &letters, false)));
         let document = read(&source);
         let system = first_protocol(&document).canonical().unwrap();
-        if system.open_final_role().is_some() || !first_protocol(&document).ends() || check(&source, Options::default()).verdict != Verdict::Realizable {
+        if system.open_final_role().is_some()
+            || !first_protocol(&document).ends()
+            || check(&source, Options::default()).verdict != Verdict::Realizable
+        {
             return;
         }
         let both_ways = system.alphabet.roles().any(|role| {
             let (local, sends) = (system.local(role), |letter| system.alphabet.ends(letter)[0] == role);
-            local.states().any(|state| local.edges(state).windows(2).any(|pair| sends(pair[0].letter) != sends(pair[1].letter)))
+            local.states().any(|state| {
+                local.edges(state).windows(2).any(|pair| sends(pair[0].letter) != sends(pair[1].letter))
+            })
         });
         let holds = system.condition_x(&mut Budget::new(u64::MAX)).unwrap().is_none();
         let deadlocks = match (Fifo { system, bound: 2 }).survey(&mut Budget::new(u64::MAX)).unwrap() {
@@ -120,16 +147,29 @@ fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
         assert!(!(holds && deadlocks) || both_ways, "{source}");
         tally.add(format!("X {holds}, deadlock {deadlocks}, mixed {both_ways}"));
     });
-    tally.require(5, &["X true, deadlock false, mixed false", "X false, deadlock true, mixed false", "X true, deadlock true, mixed true"]);
+    tally.require(
+        5,
+        &[
+            "X true, deadlock false, mixed false",
+            "X false, deadlock true, mixed false",
+            "X true, deadlock true, mixed true",
+        ],
+    );
 }
 
 /// Both protocols meet every premise of the lemma as the paper states it.
 #[test]
 fn crossing_messages_refute_the_lemma_as_stated() {
-    for (source, kind) in [("p <-> q : a + q <-> p : b", WitnessKind::Deadlock), ("p <-> q : m + q <-> p : m", WitnessKind::Forbidden)] {
+    for (source, kind) in [
+        ("p <-> q : a + q <-> p : b", WitnessKind::Deadlock),
+        ("p <-> q : m + q <-> p : m", WitnessKind::Forbidden),
+    ] {
         let report = check(source, over_fifo(3));
         let fifo = report.fifo.unwrap();
-        assert_eq!((fifo.rendezvous, fifo.immediately_acknowledging, fifo.condition_x), (Verdict::Realizable, Some(true), Some(true)));
+        assert_eq!(
+            (fifo.rendezvous, fifo.immediately_acknowledging, fifo.condition_x),
+            (Verdict::Realizable, Some(true), Some(true))
+        );
         assert_eq!(first_protocol(&read(source)).canonical().unwrap().open_final_role(), None);
         assert_eq!(report.witness.unwrap().kind, kind);
     }

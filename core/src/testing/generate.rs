@@ -35,7 +35,10 @@ pub fn graph(rng: &mut Rng, alphabet: &[Message], mixed: bool) -> Graph {
         for _ in 0..rng.usize(1..=3) {
             let message = *rng.choice(alphabet).unwrap();
             if mixed || !edges.keys().any(|other| independent(*other, message)) {
-                edges.insert(message, if rng.u8(..3) > 0 { rng.usize(state + 1..=size) } else { rng.usize(..=state) });
+                edges.insert(
+                    message,
+                    if rng.u8(..3) > 0 { rng.usize(state + 1..=size) } else { rng.usize(..=state) },
+                );
             }
         }
     }
@@ -56,12 +59,15 @@ pub fn interleavings(rng: &mut Rng, alphabet: &[Message]) -> Graph {
             let edges = &product.edges[*state];
             let allowed = edges.iter().filter(|(message, _)| is_lax[*state] || !barred.contains(message));
             let next = allowed.map(|(read, to)| {
-                let stays = |it: &Message| independent(*it, *read) && (rank(*it) < rank(*read) || barred.contains(it));
+                let stays = |it: &Message| {
+                    independent(*it, *read) && (rank(*it) < rank(*read) || barred.contains(it))
+                };
                 (*read, (*to, edges.keys().copied().filter(stays).collect()))
             });
             next.collect()
         };
-        let mut kept = Graph::explore((0, BTreeSet::new()), moves, |(state, _)| product.finals.contains(state));
+        let mut kept =
+            Graph::explore((0, BTreeSet::new()), moves, |(state, _)| product.finals.contains(state));
         if rng.bool() {
             let state = rng.usize(..kept.edges.len());
             if !kept.finals.remove(&state) {
@@ -77,9 +83,13 @@ pub fn interleavings(rng: &mut Rng, alphabet: &[Message]) -> Graph {
 
 /// Removes the states that cannot finish or, if not `must_end`, those that can neither finish nor loop.
 fn pruned(graph: &Graph, must_end: bool) -> Graph {
-    let loops = |state: &usize| graph.reachable(graph.edges[*state].values().copied(), |_| true).contains(state);
-    let is_alive = |state: usize| graph.can_finish(state) || (!must_end && graph.reachable([state], |_| true).iter().any(loops));
-    let moves = |state: &usize| graph.edges[*state].clone().into_iter().filter(|(_, to)| is_alive(*to)).collect();
+    let loops =
+        |state: &usize| graph.reachable(graph.edges[*state].values().copied(), |_| true).contains(state);
+    let is_alive = |state: usize| {
+        graph.can_finish(state) || (!must_end && graph.reachable([state], |_| true).iter().any(loops))
+    };
+    let moves =
+        |state: &usize| graph.edges[*state].clone().into_iter().filter(|(_, to)| is_alive(*to)).collect();
     Graph::explore(0, moves, |state| graph.finals.contains(state))
 }
 
@@ -99,7 +109,8 @@ pub fn protocol(rng: &mut Rng) -> Graph {
 /// The projections, with up to two local edges or final states added or removed.
 pub fn altered_projections(rng: &mut Rng, protocol: &Graph) -> Machines {
     let mut machines = protocol.project();
-    let letters: Vec<Message> = protocol.edges.iter().flat_map(|edges| edges.keys().copied()).chain([(0, 1, 2)]).collect();
+    let letters: Vec<Message> =
+        protocol.edges.iter().flat_map(|edges| edges.keys().copied()).chain([(0, 1, 2)]).collect();
     for _ in 0..rng.usize(..3) {
         let message = *rng.choice(&letters).unwrap();
         let local = &mut machines.0[if rng.bool() { message.0 } else { message.1 }];
@@ -149,6 +160,10 @@ pub fn protocol_text(graph: &Graph) -> String {
 
 /// `header` is what stands between `system A` and the brace.
 pub fn system_text(machines: &Machines, header: &str) -> String {
-    let roles = machines.0.iter().enumerate().map(|(role, local)| format!("  p{role} = {};\n", automaton_text(local, Some(role))));
+    let roles = machines
+        .0
+        .iter()
+        .enumerate()
+        .map(|(role, local)| format!("  p{role} = {};\n", automaton_text(local, Some(role))));
     format!("system A {header} {{\n{}}}\n", roles.collect::<String>())
 }

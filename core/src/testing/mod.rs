@@ -45,7 +45,10 @@ impl Tally {
     pub fn require(&self, at_least: usize, outcomes: &[&str]) {
         println!("{self:?}");
         for outcome in outcomes {
-            assert!(self.0.get(*outcome).is_some_and(|count| *count >= at_least), "too few of {outcome}: {self:?}");
+            assert!(
+                self.0.get(*outcome).is_some_and(|count| *count >= at_least),
+                "too few of {outcome}: {self:?}"
+            );
         }
     }
 }

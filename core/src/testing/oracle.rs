@@ -38,27 +38,41 @@ pub fn message_of(step: &Step) -> Message {
 
 impl Graph {
     /// The graph of everything reachable from `start`, numbered breadth first.
-    pub fn explore<T: Ord + Clone>(start: T, moves: impl Fn(&T) -> Vec<(Message, T)>, is_final: impl Fn(&T) -> bool) -> Graph {
-        let (mut numbers, mut queue, mut graph) = (BTreeMap::from([(start.clone(), 0)]), VecDeque::from([start]), Graph::default());
+    pub fn explore<T: Ord + Clone>(
+        start: T,
+        moves: impl Fn(&T) -> Vec<(Message, T)>,
+        is_final: impl Fn(&T) -> bool,
+    ) -> Graph {
+        let (mut numbers, mut queue, mut graph) =
+            (BTreeMap::from([(start.clone(), 0)]), VecDeque::from([start]), Graph::default());
         while let Some(node) = queue.pop_front() {
             graph.finals.extend(is_final(&node).then_some(graph.edges.len()));
             let edges = moves(&node).into_iter().map(|(message, next)| {
                 let fresh = numbers.len();
-                (message, *numbers.entry(next).or_insert_with_key(|next| {
-                    queue.push_back(next.clone());
-                    fresh
-                }))
+                (
+                    message,
+                    *numbers.entry(next).or_insert_with_key(|next| {
+                        queue.push_back(next.clone());
+                        fresh
+                    }),
+                )
             });
             graph.edges.push(edges.collect());
         }
         graph
     }
 
-    pub fn reachable(&self, from: impl IntoIterator<Item = usize>, allowed: impl Fn(Message) -> bool) -> BTreeSet<usize> {
+    pub fn reachable(
+        &self,
+        from: impl IntoIterator<Item = usize>,
+        allowed: impl Fn(Message) -> bool,
+    ) -> BTreeSet<usize> {
         let (mut seen, mut stack) = (BTreeSet::new(), Vec::from_iter(from));
         while let Some(state) = stack.pop() {
             if seen.insert(state) {
-                stack.extend(self.edges[state].iter().filter(|(message, _)| allowed(**message)).map(|(_, to)| *to));
+                stack.extend(
+                    self.edges[state].iter().filter(|(message, _)| allowed(**message)).map(|(_, to)| *to),
+                );
             }
         }
         seen
@@ -81,7 +95,9 @@ impl Graph {
         let mut paths = vec![(Vec::new(), 0)];
         let mut at = 0;
         while let Some((word, state)) = paths.get(at).cloned().filter(|(word, _)| word.len() < length) {
-            paths.extend(self.edges[state].iter().map(|(message, to)| ([&word[..], &[*message]].concat(), *to)));
+            paths.extend(
+                self.edges[state].iter().map(|(message, to)| ([&word[..], &[*message]].concat(), *to)),
+            );
             at += 1;
         }
         paths
@@ -92,7 +108,9 @@ impl Graph {
             let close = |states: Vec<usize>| self.reachable(states, |message| !involves(message, role));
             let moves = |states: &BTreeSet<usize>| {
                 let mut targets: BTreeMap<Message, Vec<usize>> = BTreeMap::new();
-                for (message, to) in states.iter().flat_map(|state| &self.edges[*state]).filter(|(it, _)| involves(**it, role)) {
+                for (message, to) in
+                    states.iter().flat_map(|state| &self.edges[*state]).filter(|(it, _)| involves(**it, role))
+                {
                     targets.entry(*message).or_default().push(*to);
                 }
                 targets.into_iter().map(|(message, states)| (message, close(states))).collect()
@@ -125,15 +143,19 @@ impl Graph {
 impl Machines {
     pub fn product(&self) -> Graph {
         let moves = |states: &Vec<usize>| {
-            let sends = (0..ROLES).flat_map(|role| self.0[role].edges[states[role]].iter().filter(move |(it, _)| it.0 == role));
+            let sends = (0..ROLES)
+                .flat_map(|role| self.0[role].edges[states[role]].iter().filter(move |(it, _)| it.0 == role));
             let fire = |(message, to): (&Message, &usize)| {
                 let mut next = states.clone();
-                (next[message.0], next[message.1]) = (*to, *self.0[message.1].edges[states[message.1]].get(message)?);
+                (next[message.0], next[message.1]) =
+                    (*to, *self.0[message.1].edges[states[message.1]].get(message)?);
                 Some((*message, next))
             };
             sends.filter_map(fire).collect()
         };
-        Graph::explore(vec![0; ROLES], moves, |states| (0..ROLES).all(|role| self.0[role].finals.contains(&states[role])))
+        Graph::explore(vec![0; ROLES], moves, |states| {
+            (0..ROLES).all(|role| self.0[role].finals.contains(&states[role]))
+        })
     }
 }
 
@@ -145,15 +167,20 @@ pub struct Judge<'a> {
 
 impl Judge<'_> {
     pub fn is_stray(&self, run: &[Message]) -> bool {
-        self.product.run(run).is_some_and(|end| !self.protocol.allows(run, self.product.finals.contains(&end)))
+        self.product
+            .run(run)
+            .is_some_and(|end| !self.protocol.allows(run, self.product.finals.contains(&end)))
     }
 
     /// One run for each trace, shortest first, until a length has too many.
     fn runs(&self) -> Vec<(Word, usize)> {
         let (mut all, mut level) = (Vec::new(), vec![(Vec::new(), 0)]);
         while all.len() < 400 && level.first().is_some_and(|(run, _): &(Word, usize)| run.len() <= 10) {
-            let longer = level.iter().flat_map(|(run, state)| self.product.edges[*state].iter().map(move |(it, to)| ([&run[..], &[*it]].concat(), *to)));
-            let distinct: BTreeMap<Vec<Word>, (Word, usize)> = longer.map(|(run, state)| (views(&run), (run, state))).collect();
+            let longer = level.iter().flat_map(|(run, state)| {
+                self.product.edges[*state].iter().map(move |(it, to)| ([&run[..], &[*it]].concat(), *to))
+            });
+            let distinct: BTreeMap<Vec<Word>, (Word, usize)> =
+                longer.map(|(run, state)| (views(&run), (run, state))).collect();
             all.extend(std::mem::replace(&mut level, distinct.into_values().collect()));
         }
         all
@@ -164,11 +191,17 @@ impl Judge<'_> {
     }
 
     fn is_missing(&self, word: &[Message], state: usize) -> bool {
-        self.product.run(word).is_none_or(|end| self.protocol.finals.contains(&state) && !self.product.finals.contains(&end))
+        self.product
+            .run(word)
+            .is_none_or(|end| self.protocol.finals.contains(&state) && !self.product.finals.contains(&end))
     }
 
     pub fn short_missing_path(&self) -> Option<Word> {
-        self.protocol.paths(5).into_iter().find(|(word, state)| self.is_missing(word, *state)).map(|(word, _)| word)
+        self.protocol
+            .paths(5)
+            .into_iter()
+            .find(|(word, state)| self.is_missing(word, *state))
+            .map(|(word, _)| word)
     }
 
     fn is_deadlock(&self, state: usize) -> bool {
@@ -188,15 +221,25 @@ impl Judge<'_> {
         let run: Word = witness.run.iter().map(message_of).collect();
         let end = self.product.run(&run);
         let ends = self.protocol.ends();
-        let is_forbidden = |run: &[Message], end: usize| (self.product.finals.contains(&end) || !ends) && self.is_stray(run);
+        let is_forbidden =
+            |run: &[Message], end: usize| (self.product.finals.contains(&end) || !ends) && self.is_stray(run);
         let shortest_forbidden = || {
-            let lengths = self.runs().into_iter().filter(|(run, end)| is_forbidden(run, *end)).map(|(run, _)| run.len());
+            let lengths = self
+                .runs()
+                .into_iter()
+                .filter(|(run, end)| is_forbidden(run, *end))
+                .map(|(run, _)| run.len());
             lengths.min_by_key(|length| (*length == 0, *length))
         };
         let is_valid = match witness.kind {
-            WitnessKind::Deadlock => self.is_deadlock(end.unwrap()) && self.shortest_deadlock() == Some(run.len()),
+            WitnessKind::Deadlock => {
+                self.is_deadlock(end.unwrap()) && self.shortest_deadlock() == Some(run.len())
+            }
             _ if self.shortest_deadlock().is_some() => false,
-            WitnessKind::Forbidden => is_forbidden(&run, end.unwrap()) && shortest_forbidden().is_none_or(|it| it == run.len() || it == 0),
+            WitnessKind::Forbidden => {
+                is_forbidden(&run, end.unwrap())
+                    && shortest_forbidden().is_none_or(|it| it == run.len() || it == 0)
+            }
             _ if shortest_forbidden().is_some() => false,
             WitnessKind::Livelock => ends && !self.product.can_finish(end.unwrap()),
             WitnessKind::Missing => self.is_missing(&run, self.protocol.run(&run).unwrap()),

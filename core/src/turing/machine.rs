@@ -47,7 +47,11 @@ impl Machine {
             }
         }
         if let Some(surplus) = input.get(LONGEST_INPUT) {
-            return Diagnostic::error(surplus.span, format!("The input may have at most {LONGEST_INPUT} symbols.")).fail();
+            return Diagnostic::error(
+                surplus.span,
+                format!("The input may have at most {LONGEST_INPUT} symbols."),
+            )
+            .fail();
         }
         let mut states = vec![start.clone(), accept.clone()];
         let mut symbols: Vec<Name> = std::iter::once(&blank).chain(&input).cloned().collect();
@@ -62,25 +66,48 @@ impl Machine {
             let rule = Rule { state: next.text.clone(), write: write.text.clone(), moves_left };
             let is_second = rules.insert((state.text.clone(), read.text.clone()), rule).is_some();
             if is_second || state.text == accept.text {
-                let why = if is_second { "There is already a rule for this state and symbol." } else { "The accepting state has no rules." };
+                let why = if is_second {
+                    "There is already a rule for this state and symbol."
+                } else {
+                    "The accepting state has no rules."
+                };
                 return Diagnostic::error(state.span.to(read.span), why).fail();
             }
             states.extend([state, next]);
             symbols.extend([read, write]);
         }
-        let texts = |names: &[Name]| -> BTreeSet<String> { names.iter().map(|name| name.text.clone()).collect() };
+        let texts =
+            |names: &[Name]| -> BTreeSet<String> { names.iter().map(|name| name.text.clone()).collect() };
         let (state_set, symbol_set) = (texts(&states), texts(&symbols));
-        let is_taken = |name: &&Name| reserved.contains(&&*name.text) || (state_set.contains(&name.text) && symbol_set.contains(&name.text));
+        let is_taken = |name: &&Name| {
+            reserved.contains(&&*name.text)
+                || (state_set.contains(&name.text) && symbol_set.contains(&name.text))
+        };
         if let Some(name) = states.iter().chain(&symbols).find(is_taken) {
             return Diagnostic::error(name.span, format!("The name {} is already in use.", code(&name.text)))
-                .hint(format!("States and symbols must differ from each other, and from {}.", reserved.join(", ")))
+                .hint(format!(
+                    "States and symbols must differ from each other, and from {}.",
+                    reserved.join(", ")
+                ))
                 .fail();
         }
         if state_set.len() + symbol_set.len() > MOST_NAMES {
-            return Diagnostic::error(Span::default(), format!("A machine may have at most {MOST_NAMES} states and symbols.")).fail();
+            return Diagnostic::error(
+                Span::default(),
+                format!("A machine may have at most {MOST_NAMES} states and symbols."),
+            )
+            .fail();
         }
         let input = input.into_iter().map(|name| name.text).collect();
-        Ok(Machine { start: start.text, accept: accept.text, blank: blank.text, input, states: state_set, symbols: symbol_set, rules })
+        Ok(Machine {
+            start: start.text,
+            accept: accept.text,
+            blank: blank.text,
+            input,
+            states: state_set,
+            symbols: symbol_set,
+            rules,
+        })
     }
 
     /// The first configuration: the state, and then the tape from the head on.
@@ -91,7 +118,8 @@ impl Machine {
 }
 
 fn rule(cursor: &mut Cursor) -> Fallible<[Name; 4]> {
-    let (state, read) = (cursor.name("a rule, as in `a 0 -> b 1 right;`")?, cursor.name("the symbol that is read")?);
+    let (state, read) =
+        (cursor.name("a rule, as in `a 0 -> b 1 right;`")?, cursor.name("the symbol that is read")?);
     if !cursor.eat_kind(Kind::Arrow) {
         return cursor.expected("`->`").fail();
     }

@@ -26,7 +26,8 @@ pub fn turing_protocol(source: &str) -> Result<String, Box<Diagnostic>> {
         Box::new(errors.remove(0))
     })?;
     let all: Vec<&str> = machine.symbols.iter().chain(&machine.states).map(String::as_str).collect();
-    let [c, d] = [("p2", "p1"), ("p4", "p5")].map(|(speaker, listener)| Tape { speaker, listener, all: &all });
+    let [c, d] =
+        [("p2", "p1"), ("p4", "p5")].map(|(speaker, listener)| Tape { speaker, listener, all: &all });
     Ok(Reduction { machine: &machine, c, d }.protocol())
 }
 
@@ -56,8 +57,10 @@ fn either(alternatives: impl IntoIterator<Item = String>) -> String {
 
 impl Tape<'_> {
     fn one_of<T: AsRef<str>>(self, labels: impl IntoIterator<Item = T>) -> String {
-        let labels: Vec<String> = labels.into_iter().map(|label| Quoted(label.as_ref()).to_string()).collect();
-        let choice = if let [only] = &labels[..] { only.clone() } else { format!("{{ {} }}", labels.join(", ")) };
+        let labels: Vec<String> =
+            labels.into_iter().map(|label| Quoted(label.as_ref()).to_string()).collect();
+        let choice =
+            if let [only] = &labels[..] { only.clone() } else { format!("{{ {} }}", labels.join(", ")) };
         format!("{} <-> {} : {choice}", self.speaker, self.listener)
     }
 
@@ -87,9 +90,12 @@ impl Tape<'_> {
 
     /// The rest of a configuration that does not start with `word`, or if `or_longer`, is not exactly `word`.
     fn unlike(self, word: &[&str], or_longer: bool) -> String {
-        let Some((first, more)) = word.split_first() else { return then([self.one_of(self.all), self.rest()]) };
+        let Some((first, more)) = word.split_first() else {
+            return then([self.one_of(self.all), self.rest()]);
+        };
         let other = then([self.one_of(self.all.iter().filter(|label| *label != first)), self.rest()]);
-        let later = (or_longer || !more.is_empty()).then(|| then([self.say(&[first]), self.unlike(more, or_longer)]));
+        let later =
+            (or_longer || !more.is_empty()).then(|| then([self.say(&[first]), self.unlike(more, or_longer)]));
         either([self.close(), other].into_iter().chain(later))
     }
 }
@@ -104,15 +110,40 @@ impl Reduction<'_> {
             then([c.any(), state.clone()]),
             then([c.any(), state.clone(), c.any(), state, c.any()]),
         ]);
-        let not_accepting = format!("({})*", c.one_of(c.all.iter().filter(|label| **label != machine.accept)));
+        let not_accepting =
+            format!("({})*", c.one_of(c.all.iter().filter(|label| **label != machine.accept)));
         let failures = [
-            ("Some Cᵢ is malformed. A malformed Dᵢ is caught here too, or else differs from Cᵢ.", vec![rounds.clone(), c.open(), malformed, c.close(), d.block(), rounds.clone()]),
-            ("C₁ is not the first configuration.", vec![c.open(), c.unlike(&machine.initial(), true), d.block(), rounds.clone()]),
-            ("The last configuration does not accept.", vec![rounds.clone(), c.open(), not_accepting, c.close(), d.block()]),
-            ("Cᵢ ≠ Dᵢ. The two dictations are independent, so they can be compared symbol by symbol.", vec![rounds.clone(), c.open(), d.open(), self.differ(), rounds.clone()]),
-            ("Cᵢ₊₁ does not follow from Dᵢ.", vec![rounds.clone(), c.block(), d.open(), c.open(), self.wrong_step(), d.block(), rounds.clone()]),
+            (
+                "Some Cᵢ is malformed. A malformed Dᵢ is caught here too, or else differs from Cᵢ.",
+                vec![rounds.clone(), c.open(), malformed, c.close(), d.block(), rounds.clone()],
+            ),
+            (
+                "C₁ is not the first configuration.",
+                vec![c.open(), c.unlike(&machine.initial(), true), d.block(), rounds.clone()],
+            ),
+            (
+                "The last configuration does not accept.",
+                vec![rounds.clone(), c.open(), not_accepting, c.close(), d.block()],
+            ),
+            (
+                "Cᵢ ≠ Dᵢ. The two dictations are independent, so they can be compared symbol by symbol.",
+                vec![rounds.clone(), c.open(), d.open(), self.differ(), rounds.clone()],
+            ),
+            (
+                "Cᵢ₊₁ does not follow from Dᵢ.",
+                vec![
+                    rounds.clone(),
+                    c.block(),
+                    d.open(),
+                    c.open(),
+                    self.wrong_step(),
+                    d.block(),
+                    rounds.clone(),
+                ],
+            ),
         ];
-        let failures: Vec<String> = failures.iter().map(|(why, steps)| format!("// {why}\n    {}", steps.join("\n    . "))).collect();
+        let failures: Vec<String> =
+            failures.iter().map(|(why, steps)| format!("// {why}\n    {}", steps.join("\n    . "))).collect();
         format!(
             "// Realizable exactly if the Turing machine does not accept its input.\n\
              protocol Machine = (\n  \
@@ -135,7 +166,8 @@ impl Reduction<'_> {
     /// The rests of two configurations that differ.
     fn differ(&self) -> String {
         let Reduction { c, d, .. } = *self;
-        let mismatches = c.all.iter().map(|label| then([c.say(&[label]), c.rest(), d.unlike(&[label], false)]));
+        let mismatches =
+            c.all.iter().map(|label| then([c.say(&[label]), c.rest(), d.unlike(&[label], false)]));
         then([self.same(c.all), either(mismatches.chain([then([c.close(), d.unlike(&[], true)])]))])
     }
 
@@ -145,25 +177,41 @@ impl Reduction<'_> {
         // What a step makes of the cells around the head: anywhere on the tape, and at its left end.
         let (mut windows, mut first_windows) = (Vec::new(), Vec::new());
         let (mut wrong, mut spares_left_cell) = (Vec::new(), vec![d.one_of(&machine.symbols)]);
-        for (state, read) in machine.states.iter().flat_map(|state| machine.symbols.iter().map(move |read| (&**state, &**read))) {
+        for (state, read) in machine
+            .states
+            .iter()
+            .flat_map(|state| machine.symbols.iter().map(move |read| (&**state, &**read)))
+        {
             let Some(rule) = machine.rules.get(&(state.to_owned(), read.to_owned())) else {
                 spares_left_cell.push(d.say(&[state, read]));
                 wrong.push(then([d.say(&[state, read]), d.rest(), c.rest()]));
                 continue;
             };
-            let (next, write, cells) = (&*rule.state, &*rule.write, machine.symbols.iter().map(String::as_str));
+            let (next, write, cells) =
+                (&*rule.state, &*rule.write, machine.symbols.iter().map(String::as_str));
             if rule.moves_left {
                 windows.extend(cells.map(|cell| (vec![cell, state, read], vec![next, cell, write])));
                 first_windows.push((vec![state, read], vec![next, write]));
             } else {
                 windows.extend(cells.map(|cell| (vec![state, read, cell], vec![write, next, cell])));
                 spares_left_cell.push(d.say(&[state, read]));
-                wrong.push(then([d.say(&[state, read]), d.close(), c.unlike(&[write, next, &machine.blank], true)]));
+                wrong.push(then([
+                    d.say(&[state, read]),
+                    d.close(),
+                    c.unlike(&[write, next, &machine.blank], true),
+                ]));
             }
         }
         let spared = either(spares_left_cell);
-        wrong.extend(machine.symbols.iter().map(|cell| then([d.say(&[cell]), spared.clone(), d.rest(), c.unlike(&[cell], false)])));
-        let bad_window = |(before, after): &(Vec<&str>, Vec<&str>)| then([d.say(before), d.rest(), c.unlike(after, false)]);
+        wrong.extend(
+            machine
+                .symbols
+                .iter()
+                .map(|cell| then([d.say(&[cell]), spared.clone(), d.rest(), c.unlike(&[cell], false)])),
+        );
+        let bad_window = |(before, after): &(Vec<&str>, Vec<&str>)| {
+            then([d.say(before), d.rest(), c.unlike(after, false)])
+        };
         let good_window = |(before, after): &(Vec<&str>, Vec<&str>)| then([d.say(before), c.say(after)]);
         wrong.extend(windows.iter().map(bad_window));
 
@@ -172,7 +220,10 @@ impl Reduction<'_> {
         ways.extend(first_windows.iter().map(bad_window));
         if !windows.is_empty() {
             let anywhere = then([same_cells, either(windows.iter().map(good_window))]);
-            ways.push(then([either(std::iter::once(anywhere).chain(first_windows.iter().map(good_window))), self.differ()]));
+            ways.push(then([
+                either(std::iter::once(anywhere).chain(first_windows.iter().map(good_window))),
+                self.differ(),
+            ]));
         }
         either(ways)
     }

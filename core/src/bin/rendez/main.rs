@@ -74,7 +74,7 @@ fn run(command: Command) -> Outcome {
         }
         Command::Turing { file } => {
             let bytes = read(&file).map_err(failure)?;
-            let source = rendez::decode(&bytes)
+            let (source, _) = rendez::decode(&bytes)
                 .map_err(|error| Renderer::for_errors(&file, "").diagnostics(&[*error]))?;
             rendez::turing_protocol(&source)
                 .map_err(|error| Renderer::for_errors(&file, &source).diagnostics(&[*error]))?

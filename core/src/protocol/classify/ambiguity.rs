@@ -20,7 +20,12 @@ pub fn test(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Test {
         let edges = dfa.edges(state);
         budget.spend(edges.len() * edges.len())?;
         for (at, a) in edges.iter().enumerate() {
-            forks.extend(edges[..at].iter().filter(|b| alphabet.independent(a.letter, b.letter)).map(|b| (state, *b, *a)));
+            forks.extend(
+                edges[..at]
+                    .iter()
+                    .filter(|b| alphabet.independent(a.letter, b.letter))
+                    .map(|b| (state, *b, *a)),
+            );
         }
     }
     let mut steps = 1_000;
@@ -30,7 +35,9 @@ pub fn test(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Test {
             match budget.slice(steps, |budget| two_words(&dfa, alphabet, fork, budget)) {
                 Ok(Some(words)) => return Ok(Some(Evidence::Words(words))),
                 Ok(None) => {}
-                Err(_) if budget.slice(steps, |budget| is_told_apart(&dfa, alphabet, fork, budget)) == Ok(true) => {}
+                Err(_)
+                    if budget.slice(steps, |budget| is_told_apart(&dfa, alphabet, fork, budget))
+                        == Ok(true) => {}
                 Err(_) => open.push(fork),
             }
         }
@@ -59,7 +66,9 @@ fn is_told_apart(dfa: &Dfa, alphabet: &Alphabet, (_, a, b): Fork, budget: &mut B
                 continue 'roles;
             }
             budget.spend(4 * (1 + dfa.edges(left).len() + dfa.edges(right).len()))?;
-            stack.extend(view.moves(left).filter(|(letter, _)| letter.is_none()).map(|(_, to)| (to, right, owed)));
+            stack.extend(
+                view.moves(left).filter(|(letter, _)| letter.is_none()).map(|(_, to)| (to, right, owed)),
+            );
             for (letter, to) in view.moves(right) {
                 match (letter, owed) {
                     (None, _) => stack.push((left, to, owed)),
@@ -74,7 +83,12 @@ fn is_told_apart(dfa: &Dfa, alphabet: &Alphabet, (_, a, b): Fork, budget: &mut B
 }
 
 /// Walks two paths from the fork in step, keeping the letters that each has read and the other has not.
-fn two_words(dfa: &Dfa, alphabet: &Alphabet, (state, a, b): Fork, budget: &mut Budget) -> Bounded<Option<[Vec<Letter>; 2]>> {
+fn two_words(
+    dfa: &Dfa,
+    alphabet: &Alphabet,
+    (state, a, b): Fork,
+    budget: &mut Budget,
+) -> Bounded<Option<[Vec<Letter>; 2]>> {
     // A key is the two states, then the two surpluses, which are equally long.
     let mut key = vec![a.to, b.to, a.letter.0, b.letter.0];
     let mut search: Search<[Letter; 2]> = Search::new(&key, budget)?;
@@ -82,9 +96,11 @@ fn two_words(dfa: &Dfa, alphabet: &Alphabet, (state, a, b): Fork, budget: &mut B
         let (left, right) = (key[0], key[1]);
         let surplus: Vec<Letter> = key[2..].iter().copied().map(Letter).collect();
         if surplus.is_empty() && (left == right || (dfa.is_final(left) && dfa.is_final(right))) {
-            let (start, middle, end) = (dfa.path_to(state), search.path_to(node), dfa.path_to_end(left).unwrap_or_default());
+            let (start, middle, end) =
+                (dfa.path_to(state), search.path_to(node), dfa.path_to_end(left).unwrap_or_default());
             let word = |side: usize, first: Letter| {
-                [start.clone(), vec![first], middle.iter().map(|pair| pair[side]).collect(), end.clone()].concat()
+                [start.clone(), vec![first], middle.iter().map(|pair| pair[side]).collect(), end.clone()]
+                    .concat()
             };
             return Ok(Some([word(0, a.letter), word(1, b.letter)]));
         }
@@ -92,8 +108,11 @@ fn two_words(dfa: &Dfa, alphabet: &Alphabet, (state, a, b): Fork, budget: &mut B
             budget.spend(8 + surplus.len())?;
             let (own, other) = surplus.split_at(surplus.len() / 2);
             let (mut own, mut other) = (own.to_vec(), other.to_vec());
-            if read(x.letter, &mut own, &mut other, alphabet) && read(y.letter, &mut other, &mut own, alphabet) {
-                let next: Vec<u32> = [x.to, y.to].into_iter().chain(own.iter().chain(&other).map(|it| it.0)).collect();
+            if read(x.letter, &mut own, &mut other, alphabet)
+                && read(y.letter, &mut other, &mut own, alphabet)
+            {
+                let next: Vec<u32> =
+                    [x.to, y.to].into_iter().chain(own.iter().chain(&other).map(|it| it.0)).collect();
                 search.reach(node, [x.letter, y.letter], &next, budget)?;
             }
         }

@@ -19,12 +19,18 @@ struct Candidate {
 
 pub fn disconnected_loop(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Test {
     let all: Vec<Arc> = dfa.all_edges().map(|(from, edge)| (from, edge.letter, edge.to)).collect();
-    let mut pending: Vec<Candidate> =
-        cycles(&all, dfa.len()).into_iter().map(|arcs| Candidate { arcs, sides: FxHashMap::default() }).collect();
+    let mut pending: Vec<Candidate> = cycles(&all, dfa.len())
+        .into_iter()
+        .map(|arcs| Candidate { arcs, sides: FxHashMap::default() })
+        .collect();
     while let Some(Candidate { arcs, mut sides }) = pending.pop() {
         budget.spend(arcs.len() + sides.len())?;
-        let fits = |side: bool, (_, letter, _): &&Arc| alphabet.ends(*letter).iter().all(|it| sides.get(it) != Some(&!side));
-        let (Some(left), Some(right)) = (arcs.iter().find(|it| fits(false, it)), arcs.iter().find(|it| fits(true, it))) else {
+        let fits = |side: bool, (_, letter, _): &&Arc| {
+            alphabet.ends(*letter).iter().all(|it| sides.get(it) != Some(&!side))
+        };
+        let (Some(left), Some(right)) =
+            (arcs.iter().find(|it| fits(false, it)), arcs.iter().find(|it| fits(true, it)))
+        else {
             continue;
         };
         // Settling a neighbour of a settled participant cuts edges soonest.
@@ -39,7 +45,8 @@ pub fn disconnected_loop(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) ->
         for side in [true, false].into_iter().skip(usize::from(sides.is_empty())) {
             sides.insert(role, side);
             let crosses = |(_, letter, _): &Arc| {
-                alphabet.involves(*letter, role) && sides.get(&alphabet.partner(*letter, role)) == Some(&!side)
+                alphabet.involves(*letter, role)
+                    && sides.get(&alphabet.partner(*letter, role)) == Some(&!side)
             };
             let kept: Vec<Arc> = arcs.iter().filter(|arc| !crosses(arc)).copied().collect();
             let pieces = if kept.len() == arcs.len() { vec![kept] } else { cycles(&kept, dfa.len()) };
@@ -71,12 +78,21 @@ fn cycles(arcs: &[Arc], state_count: usize) -> Vec<Vec<Arc>> {
 /// A word from one state to another along `arcs`, which are strongly connected.
 fn connect(dfa: &Dfa, arcs: &[Arc], from: State, to: State) -> Vec<Letter> {
     let allowed: FxHashSet<&Arc> = arcs.iter().collect();
-    let path = dfa.shortest_path(from, |state, edge| allowed.contains(&(state, edge.letter, edge.to)), |state| state == to);
+    let path = dfa.shortest_path(
+        from,
+        |state, edge| allowed.contains(&(state, edge.letter, edge.to)),
+        |state| state == to,
+    );
     path.unwrap_or_default()
 }
 
 fn evidence(dfa: &Dfa, arcs: &[Arc], left: Arc, right: Arc) -> Evidence {
-    let walk = [vec![left.1], connect(dfa, arcs, left.2, right.0), vec![right.1], connect(dfa, arcs, right.2, left.0)];
+    let walk = [
+        vec![left.1],
+        connect(dfa, arcs, left.2, right.0),
+        vec![right.1],
+        connect(dfa, arcs, right.2, left.0),
+    ];
     Evidence::Loop { path: dfa.path_to(left.0), walk: walk.concat() }
 }
 

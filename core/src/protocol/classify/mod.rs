@@ -75,16 +75,22 @@ impl Classes {
         let [first, second, ..] = &parts[..] else { return of_parts[0].clone() };
         let worst = |class: fn(&Classes) -> &Test| {
             let failing = of_parts.iter().map(class).enumerate().filter(|(_, test)| !holds(test));
-            failing.min_by_key(|(_, test)| test.is_err()).map_or((0, Ok(None)), |(at, test)| (at, test.clone()))
+            failing
+                .min_by_key(|(_, test)| test.is_err())
+                .map_or((0, Ok(None)), |(at, test)| (at, test.clone()))
         };
         let finish_others = |except: usize| -> Vec<Letter> {
             let others = parts.iter().enumerate().filter(|(at, _)| *at != except);
             others.flat_map(|(_, part)| part.path_to_end(0).unwrap_or_default()).collect()
         };
-        let at_start = Ok(Some(Evidence::Choice { path: Vec::new(), letters: [first, second].map(|it| it.edges(0)[0].letter) }));
+        let at_start = Ok(Some(Evidence::Choice {
+            path: Vec::new(),
+            letters: [first, second].map(|it| it.edges(0)[0].letter),
+        }));
         let mut loops = parts.iter().filter_map(loops::some_loop);
         let mut words = parts.iter().enumerate().filter_map(|(at, part)| {
-            let finishing = part.edges(0).iter().find_map(|edge| Some((edge.letter, part.path_to_end(edge.to)?)));
+            let finishing =
+                part.edges(0).iter().find_map(|edge| Some((edge.letter, part.path_to_end(edge.to)?)));
             finishing.map(|(first, rest)| (at, [vec![first], rest].concat()))
         });
         let mut letters: Vec<Letter> = parts.iter().flat_map(Dfa::letters).collect();
@@ -95,21 +101,29 @@ impl Classes {
             no_mixed_choice: at_start,
             commutation_closed: worst(|it| &it.commutation_closed).1,
             loop_connected: match (loops.next(), loops.next()) {
-                (Some(a), Some(b)) => Ok(Some(Evidence::Loop { path: [a.0, b.0].concat(), walk: [a.1, b.1].concat() })),
+                (Some(a), Some(b)) => {
+                    Ok(Some(Evidence::Loop { path: [a.0, b.0].concat(), walk: [a.1, b.1].concat() }))
+                }
                 _ => worst(|it| &it.loop_connected).1,
             },
             // With at most one part that has a non-empty word, the others add nothing to any accepted word.
             unambiguous: match (words.next(), words.next()) {
                 (Some((a, one)), Some((b, other))) => {
                     let rest = parts.iter().enumerate().filter(|(at, _)| *at != a && *at != b);
-                    let rest: Vec<Letter> = rest.flat_map(|(_, part)| part.path_to_end(0).unwrap_or_default()).collect();
-                    Ok(Some(Evidence::Words([[&one[..], &other, &rest].concat(), [other, one, rest].concat()])))
+                    let rest: Vec<Letter> =
+                        rest.flat_map(|(_, part)| part.path_to_end(0).unwrap_or_default()).collect();
+                    Ok(Some(Evidence::Words([
+                        [&one[..], &other, &rest].concat(),
+                        [other, one, rest].concat(),
+                    ])))
                 }
                 _ => worst(|it| &it.unambiguous).1,
             },
             transitive: transitive(&letters, &protocol.alphabet, &mut Budget::new(steps)),
             sink_final: match worst(|it| &it.sink_final) {
-                (at, Ok(Some(Evidence::State(path)))) => Ok(Some(Evidence::State([path, finish_others(at)].concat()))),
+                (at, Ok(Some(Evidence::State(path)))) => {
+                    Ok(Some(Evidence::State([path, finish_others(at)].concat())))
+                }
                 (_, test) => test,
             },
             ending: worst(|it| &it.ending).1,
@@ -141,7 +155,8 @@ fn by_pair(letters: &[Letter], alphabet: &Alphabet) -> Vec<(Letter, Option<Lette
 fn independent_pair(letters: &[Letter], alphabet: &Alphabet) -> Option<[Letter; 2]> {
     // A pair that meets four others, which all meet, shares their common participant. So four tries suffice.
     let pairs = by_pair(letters, alphabet);
-    let independent_of = |a: Letter| pairs.iter().find(|(b, _)| alphabet.independent(a, *b)).map(|(b, _)| [a, *b]);
+    let independent_of =
+        |a: Letter| pairs.iter().find(|(b, _)| alphabet.independent(a, *b)).map(|(b, _)| [a, *b]);
     pairs.iter().take(4).find_map(|(a, _)| independent_of(*a))
 }
 
@@ -150,9 +165,14 @@ fn commutation_closed(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Te
     let minimal = dfa.minimized();
     for (state, first) in minimal.all_edges() {
         budget.spend(1 + minimal.edges(first.to).len() / 4)?;
-        for second in minimal.edges(first.to).iter().filter(|it| alphabet.independent(first.letter, it.letter)) {
+        for second in
+            minimal.edges(first.to).iter().filter(|it| alphabet.independent(first.letter, it.letter))
+        {
             if minimal.run(state, &[second.letter, first.letter]) != Some(second.to) {
-                return Ok(Some(Evidence::Swap { path: minimal.path_to(state), letters: [first.letter, second.letter] }));
+                return Ok(Some(Evidence::Swap {
+                    path: minimal.path_to(state),
+                    letters: [first.letter, second.letter],
+                }));
             }
         }
     }
@@ -166,7 +186,9 @@ fn transitive(letters: &[Letter], alphabet: &Alphabet, budget: &mut Budget) -> T
         budget.spend(pairs.len())?;
         holders.clear();
         for (letter, twin) in pairs.iter().filter(|(letter, _)| alphabet.independent(*letter, *middle)) {
-            let rival = twin.or_else(|| alphabet.ends(*letter).into_iter().find_map(|role| holders.insert(role, *letter)));
+            let rival = twin.or_else(|| {
+                alphabet.ends(*letter).into_iter().find_map(|role| holders.insert(role, *letter))
+            });
             if let Some(rival) = rival {
                 return Ok(Some(Evidence::Letters([*letter.min(&rival), *middle, *letter.max(&rival)])));
             }

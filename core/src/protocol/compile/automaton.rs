@@ -14,7 +14,8 @@ impl Compiler<'_> {
         let mut nfa = Nfa::default();
         let (mut names, mut numbers) = (Vec::<&Name>::new(), FxHashMap::<&str, State>::default());
         let ends = written.edges.iter().flat_map(|(from, _, to)| [from, to]);
-        for name in std::iter::once(&written.initial).chain(ends).chain(&written.finals).chain(&written.idle) {
+        for name in std::iter::once(&written.initial).chain(ends).chain(&written.finals).chain(&written.idle)
+        {
             numbers.entry(&name.text).or_insert_with(|| {
                 names.push(name);
                 nfa.add_state()
@@ -26,16 +27,19 @@ impl Compiler<'_> {
         for (from, action, to) in &written.edges {
             let letter = self.letter(action);
             nfa.add_move(number(from), Some(letter), number(to));
-            let (target, first) = *first_edges.entry((number(from), letter)).or_insert((number(to), action.span));
+            let (target, first) =
+                *first_edges.entry((number(from), letter)).or_insert((number(to), action.span));
             if target != number(to) {
                 self.note_alike(letter, action.span, first);
             }
         }
-        let idle: FxHashSet<State> = written.idle.iter().filter(|_| self.owner.is_some()).map(number).collect();
+        let idle: FxHashSet<State> =
+            written.idle.iter().filter(|_| self.owner.is_some()).map(number).collect();
         self.check_states(&nfa, &names, &idle);
 
         let subsets = determinize(&nfa, &[0], self.budget);
-        let subsets = subsets.map_err(|limit| too_large(written.initial.span, "the subset construction", limit))?;
+        let subsets =
+            subsets.map_err(|limit| too_large(written.initial.span, "the subset construction", limit))?;
         let mut taken = FxHashSet::default();
         let state_names = subsets.dfa.states().map(|state| {
             let members = subsets.members.key(state).iter().map(|member| &*names[*member as usize].text);
@@ -63,9 +67,15 @@ impl Compiler<'_> {
         for (state, name) in (0..).zip(names) {
             let shown = || code(&name.text);
             if !reached[state as usize] {
-                self.report(Diagnostic::warning(name.span, format!("The state {} can never be reached.", shown())));
+                self.report(Diagnostic::warning(
+                    name.span,
+                    format!("The state {} can never be reached.", shown()),
+                ));
             } else if nfa.moves(state).next().is_none() && !nfa.is_final(state) && !idle.contains(&state) {
-                let error = Diagnostic::error(name.span, format!("The state {} has no way on, but is not final.", shown()));
+                let error = Diagnostic::error(
+                    name.span,
+                    format!("The state {} has no way on, but is not final.", shown()),
+                );
                 self.report(error.hint("Mark it as final, or give it an edge."));
             }
         }

@@ -49,7 +49,16 @@ impl<'a> Compiler<'a> {
         diagnostics: &'a mut Vec<Diagnostic>,
     ) -> Self {
         let (mentions, role_spans) = Default::default();
-        Compiler { alphabet, mentions, role_spans, failed: false, owner: None, surroundings, budget, diagnostics }
+        Compiler {
+            alphabet,
+            mentions,
+            role_spans,
+            failed: false,
+            owner: None,
+            surroundings,
+            budget,
+            diagnostics,
+        }
     }
 
     /// The independent parts of a protocol.
@@ -93,12 +102,16 @@ impl<'a> Compiler<'a> {
 
     fn letter(&mut self, action: &Action) -> Letter {
         let mut end = |written: &Option<Name>| written.as_ref().map(|name| self.role(name)).or(self.owner);
-        let [from, to] = [end(&action.from), end(&action.to)].map(|role| role.expect("a global message names both sides"));
+        let [from, to] =
+            [end(&action.from), end(&action.to)].map(|role| role.expect("a global message names both sides"));
         if from == to {
             let message = format!("{} sends this message to itself.", code(self.alphabet.name(from)));
-            self.report(Diagnostic::error(action.span, message).hint("A message needs two different participants."));
+            self.report(
+                Diagnostic::error(action.span, message).hint("A message needs two different participants."),
+            );
         }
-        let payload = action.payload.iter().map(|written| self.surroundings.representative(&written.sort)).collect();
+        let payload =
+            action.payload.iter().map(|written| self.surroundings.representative(&written.sort)).collect();
         let letter = self.alphabet.add_letter(Message { from, to, label: action.label.clone(), payload });
         self.mentions.push((letter, action.span));
         letter

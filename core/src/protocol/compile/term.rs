@@ -76,12 +76,18 @@ impl Compiler<'_> {
         let (entry, exit) = (construction.nfa.add_state(), construction.nfa.add_state());
         construction.nfa.set_final(exit);
         let barrier = construction.variables.len();
-        self.build(term, Place { entry, exit, first_in_tail: barrier, first_unguarded: barrier }, &mut construction)?;
+        self.build(
+            term,
+            Place { entry, exit, first_in_tail: barrier, first_unguarded: barrier },
+            &mut construction,
+        )?;
         let subsets = determinize(&construction.nfa, &[entry], self.budget);
-        let dfa = subsets.map_err(|limit| too_large(term.span, "the subset construction", limit))?.dfa.minimized();
+        let dfa =
+            subsets.map_err(|limit| too_large(term.span, "the subset construction", limit))?.dfa.minimized();
         let is_dead_end = |state| dfa.edges(state).is_empty() && !dfa.is_final(state);
         if self.owner.is_none() && !self.failed && dfa.states().any(is_dead_end) {
-            let message = "This has a loop that goes round without a message and has no way out (unguarded recursion).";
+            let message =
+                "This has a loop that goes round without a message and has no way out (unguarded recursion).";
             self.report(Diagnostic::error(term.span, message));
         }
         Ok(dfa)
@@ -91,7 +97,12 @@ impl Compiler<'_> {
         shuffle_all(operands, self.budget).map_err(|limit| too_large(span, "the shuffle of `||`", limit))
     }
 
-    fn build<'t>(&mut self, term: &'t Term, place: Place, within: &mut Construction<'t>) -> Fallible<Opening> {
+    fn build<'t>(
+        &mut self,
+        term: &'t Term,
+        place: Place,
+        within: &mut Construction<'t>,
+    ) -> Fallible<Opening> {
         match &term.kind {
             TermKind::End => {
                 within.nfa.add_move(place.entry, None, place.exit);
@@ -130,7 +141,12 @@ impl Compiler<'_> {
         }
     }
 
-    fn sequence<'t>(&mut self, steps: &'t [Term], place: Place, within: &mut Construction<'t>) -> Fallible<Opening> {
+    fn sequence<'t>(
+        &mut self,
+        steps: &'t [Term],
+        place: Place,
+        within: &mut Construction<'t>,
+    ) -> Fallible<Opening> {
         let mut opening = Opening { may_be_empty: true, letters: Vec::new() };
         let mut here = Place { exit: place.entry, first_in_tail: within.variables.len(), ..place };
         for (at, step) in steps.iter().enumerate() {
@@ -152,15 +168,23 @@ impl Compiler<'_> {
         Ok(opening)
     }
 
-    fn choice<'t>(&mut self, branches: &'t [Term], place: Place, within: &mut Construction<'t>) -> Fallible<Opening> {
+    fn choice<'t>(
+        &mut self,
+        branches: &'t [Term],
+        place: Place,
+        within: &mut Construction<'t>,
+    ) -> Fallible<Opening> {
         let mut opening = Opening::default();
         let mut earlier: FxHashMap<Letter, Span> = FxHashMap::default();
         let mut alike = None;
         for branch in branches {
             let next = self.build(branch, place, within)?;
-            alike = alike.or_else(|| next.letters.iter().find_map(|(it, span)| Some((*it, *span, *earlier.get(it)?))));
+            alike = alike
+                .or_else(|| next.letters.iter().find_map(|(it, span)| Some((*it, *span, *earlier.get(it)?))));
             opening.may_be_empty |= next.may_be_empty;
-            opening.letters.extend(next.letters.into_iter().filter(|(it, span)| earlier.insert(*it, *span).is_none()));
+            opening
+                .letters
+                .extend(next.letters.into_iter().filter(|(it, span)| earlier.insert(*it, *span).is_none()));
         }
         if let Some((letter, span, first)) = alike {
             self.note_alike(letter, span, first);
@@ -170,7 +194,8 @@ impl Compiler<'_> {
 
     pub(super) fn note_alike(&mut self, letter: Letter, span: Span, first: Span) {
         let message = format!("Two branches start with {}.", code(self.alphabet.show(letter, self.owner)));
-        let note = Diagnostic::note(span, message).hint("They are merged, so the choice is made later, where they differ.");
+        let note = Diagnostic::note(span, message)
+            .hint("They are merged, so the choice is made later, where they differ.");
         self.report(note.also(first, "The other one starts here."));
     }
 
@@ -188,8 +213,11 @@ impl Compiler<'_> {
             Diagnostic::error(name.span, format!("More can follow this jump back to {shown} (non-tail recursion)."))
                 .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")
         } else if at >= place.first_unguarded && !self.surroundings.allows_unguarded_loops() {
-            Diagnostic::error(name.span, format!("{shown} can be reached without any message (unguarded recursion)."))
-                .hint("Put a message before it, so that each round does something.")
+            Diagnostic::error(
+                name.span,
+                format!("{shown} can be reached without any message (unguarded recursion)."),
+            )
+            .hint("Put a message before it, so that each round does something.")
         } else {
             within.nfa.add_move(place.entry, None, head);
             return Ok(Opening::default());
@@ -206,7 +234,9 @@ impl Compiler<'_> {
             Err(error) => {
                 self.failed = true;
                 if let Some(error) = error {
-                    self.report(error.suggest(&name.text, variables.iter().map(|(variable, _)| &*variable.text)));
+                    self.report(
+                        error.suggest(&name.text, variables.iter().map(|(variable, _)| &*variable.text)),
+                    );
                 }
                 return Ok(Vec::new());
             }
@@ -221,7 +251,13 @@ impl Compiler<'_> {
     }
 
     /// Puts the shuffle of `parts` at `place`.
-    fn splice(&mut self, parts: &[Dfa], span: Span, place: Place, within: &mut Construction) -> Fallible<Opening> {
+    fn splice(
+        &mut self,
+        parts: &[Dfa],
+        span: Span,
+        place: Place,
+        within: &mut Construction,
+    ) -> Fallible<Opening> {
         let whole;
         let dfa = match parts {
             [only] => only,

@@ -31,7 +31,9 @@ pub fn automaton(set: &Semilinear, budget: &mut Budget) -> Bounded<Dfa> {
         let mut starts = Vec::new();
         for part in [&union, &plus(&dfa, &linear.base, &none, budget)?] {
             let first = both.embed(part, budget)?;
-            part.states().filter(|state| part.is_final(*state)).for_each(|state| both.set_final(first + state));
+            part.states()
+                .filter(|state| part.is_final(*state))
+                .for_each(|state| both.set_final(first + state));
             starts.push(first);
         }
         union = determinize(&both, &starts, budget)?.dfa.minimized();
@@ -54,7 +56,8 @@ fn plus(dfa: &Dfa, offset: &Vector, period: &Vector, budget: &mut Budget) -> Bou
         for (edge, factor) in dfa.edges(inner).iter().flat_map(|edge| [(edge, 0), (edge, 1)]) {
             let (mut bits, mut next) = (0, vec![edge.to]);
             for (axis, (carry, step)) in carry.iter().zip(period).enumerate() {
-                let total = u64::from(*carry) + u64::from(edge.letter.0 >> axis & 1) + u64::from(factor * step);
+                let total =
+                    u64::from(*carry) + u64::from(edge.letter.0 >> axis & 1) + u64::from(factor * step);
                 bits |= (total as u32 & 1) << axis;
                 next.push((total / 2) as u32);
             }
@@ -70,14 +73,24 @@ fn plus(dfa: &Dfa, offset: &Vector, period: &Vector, budget: &mut Budget) -> Bou
 }
 
 /// Runs all the automata side by side, to list which configuration goes with which protocol states.
-pub fn kinds(of_system: &[(State, Dfa)], of_protocol: &[(State, Dfa)], dimension: usize, budget: &mut Budget) -> Bounded<Vec<Kind>> {
+pub fn kinds(
+    of_system: &[(State, Dfa)],
+    of_protocol: &[(State, Dfa)],
+    dimension: usize,
+    budget: &mut Budget,
+) -> Bounded<Vec<Kind>> {
     const DEAD: State = State::MAX;
     let mut key = vec![0; of_system.len() + of_protocol.len()];
     let mut search: Search<Letter> = Search::new(&key, budget)?;
     let (mut kinds, mut seen) = (Vec::new(), BTreeSet::new());
     while let Some(node) = search.next(&mut key) {
         let accepting = |automata: &[(State, Dfa)], key: &[State]| -> Vec<State> {
-            automata.iter().zip(key).filter(|((_, dfa), at)| **at != DEAD && dfa.is_final(**at)).map(|((it, _), _)| *it).collect()
+            automata
+                .iter()
+                .zip(key)
+                .filter(|((_, dfa), at)| **at != DEAD && dfa.is_final(**at))
+                .map(|((it, _), _)| *it)
+                .collect()
         };
         if let Some(&configuration) = accepting(of_system, &key).first() {
             let states = accepting(of_protocol, &key[of_system.len()..]);
@@ -86,10 +99,13 @@ pub fn kinds(of_system: &[(State, Dfa)], of_protocol: &[(State, Dfa)], dimension
             }
         }
         let alive = of_system.iter().zip(&key).filter(|(_, at)| **at != DEAD);
-        let letters: BTreeSet<Letter> = alive.flat_map(|((_, dfa), at)| dfa.edges(*at)).map(|edge| edge.letter).collect();
+        let letters: BTreeSet<Letter> =
+            alive.flat_map(|((_, dfa), at)| dfa.edges(*at)).map(|edge| edge.letter).collect();
         for letter in letters {
             budget.spend(4 + key.len())?;
-            let step = |((_, dfa), at): (&(State, Dfa), &State)| if *at == DEAD { DEAD } else { dfa.step(*at, letter).unwrap_or(DEAD) };
+            let step = |((_, dfa), at): (&(State, Dfa), &State)| {
+                if *at == DEAD { DEAD } else { dfa.step(*at, letter).unwrap_or(DEAD) }
+            };
             let next: Vec<State> = of_system.iter().chain(of_protocol).zip(&key).map(step).collect();
             search.reach(node, letter, &next, budget)?;
         }
@@ -101,5 +117,7 @@ fn decode(code: &[Letter], dimension: usize) -> Bounded<Vector> {
     if code.len() > u32::BITS as usize {
         return Err(Exhausted::Memory);
     }
-    Ok((0..dimension).map(|axis| code.iter().rev().fold(0, |count, bits| count << 1 | (bits.0 >> axis & 1))).collect())
+    Ok((0..dimension)
+        .map(|axis| code.iter().rev().fold(0, |count, bits| count << 1 | (bits.0 >> axis & 1)))
+        .collect())
 }

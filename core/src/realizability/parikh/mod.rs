@@ -17,7 +17,9 @@ use semilinear::{Linear, Semilinear, Vector};
 
 pub fn decide(problem: Problem, product: &Dfa, budget: &mut Budget) -> Bounded<Answer> {
     let letters = problem.protocol.letters();
-    if let Some((state, edge)) = product.all_edges().find(|(_, edge)| letters.binary_search(&edge.letter).is_err()) {
+    if let Some((state, edge)) =
+        product.all_edges().find(|(_, edge)| letters.binary_search(&edge.letter).is_err())
+    {
         return Ok(Answer::Stray([product.path_to(state), vec![edge.letter]].concat()));
     }
     if let Some(stray) = problem.hopeless_run(product) {
@@ -35,7 +37,9 @@ pub fn decide(problem: Problem, product: &Dfa, budget: &mut Budget) -> Bounded<A
         let (configuration, states) = (key[0], &key[2..]);
         if product.is_final(configuration) && !states.iter().any(|state| problem.protocol.is_final(*state)) {
             let spell = |(clique, counts): &(usize, Vector)| spell(&cliques[*clique], counts);
-            return Ok(Answer::Stray(search.path_to(node).into_iter().flat_map(|block| spell(&blocks[block])).collect()));
+            return Ok(Answer::Stray(
+                search.path_to(node).into_iter().flat_map(|block| spell(&blocks[block])).collect(),
+            ));
         }
         for (number, clique) in cliques.iter().enumerate().filter(|(number, _)| *number as u32 != key[1]) {
             let of_system = encode(system_images(product, configuration, clique, budget)?, budget)?;
@@ -46,14 +50,18 @@ pub fn decide(problem: Problem, product: &Dfa, budget: &mut Budget) -> Bounded<A
             if !images.contains_key(&source) {
                 let mut sets = semilinear::path_images(problem.protocol, states, clique, budget)?;
                 // After this block the word ends or changes clique, so only states that allow that matter.
-                let leaves = |state: State| problem.protocol.edges(state).iter().any(|edge| !clique.contains(&edge.letter));
+                let leaves = |state: State| {
+                    problem.protocol.edges(state).iter().any(|edge| !clique.contains(&edge.letter))
+                };
                 sets.retain(|(state, _)| problem.protocol.is_final(*state) || leaves(*state));
                 images.insert(source.clone(), encode(sets, budget)?);
             }
             for kind in binary::kinds(&of_system, &images[&source], clique.len(), budget)? {
                 let next = [vec![kind.configuration, number as u32], kind.states].concat();
                 if search.reach(node, blocks.len(), &next, budget)?.1 {
-                    budget.spend(kind.sample.iter().fold(0, |sum: usize, count| sum.saturating_add(*count as usize)))?;
+                    budget.spend(
+                        kind.sample.iter().fold(0, |sum: usize, count| sum.saturating_add(*count as usize)),
+                    )?;
                     blocks.push((number, kind.sample));
                 }
             }
@@ -74,7 +82,11 @@ fn cliques(problem: Problem, letters: &[Letter]) -> Vec<Vec<Letter>> {
 }
 
 fn spell(clique: &[Letter], counts: &Vector) -> Vec<Letter> {
-    clique.iter().zip(counts).flat_map(|(letter, count)| std::iter::repeat_n(*letter, *count as usize)).collect()
+    clique
+        .iter()
+        .zip(counts)
+        .flat_map(|(letter, count)| std::iter::repeat_n(*letter, *count as usize))
+        .collect()
 }
 
 fn encode(sets: Vec<(State, Semilinear)>, budget: &mut Budget) -> Bounded<Vec<(State, Dfa)>> {
@@ -83,7 +95,12 @@ fn encode(sets: Vec<(State, Semilinear)>, budget: &mut Budget) -> Bounded<Vec<(S
 
 /// For each state of the product, the non-zero vectors that lead to it from `start`. The letters of a clique
 /// commute there, and repeating one runs down a path into a cycle, so no elimination is needed.
-fn system_images(product: &Dfa, start: State, clique: &[Letter], budget: &mut Budget) -> Bounded<Vec<(State, Semilinear)>> {
+fn system_images(
+    product: &Dfa,
+    start: State,
+    clique: &[Letter],
+    budget: &mut Budget,
+) -> Bounded<Vec<(State, Semilinear)>> {
     let mut reached = vec![(start, Linear { base: vec![0; clique.len()], periods: Vec::new() })];
     for (axis, letter) in clique.iter().enumerate() {
         let mut longer = Vec::new();

@@ -21,9 +21,16 @@ pub struct Linear {
 pub struct Semilinear(pub Vec<Linear>);
 
 /// For each state, the count vectors of the paths to it from `sources` that use only the clique's letters.
-pub fn path_images(dfa: &Dfa, sources: &[State], clique: &[Letter], budget: &mut Budget) -> Bounded<Vec<(State, Semilinear)>> {
+pub fn path_images(
+    dfa: &Dfa,
+    sources: &[State],
+    clique: &[Letter],
+    budget: &mut Budget,
+) -> Bounded<Vec<(State, Semilinear)>> {
     const SOURCE: State = State::MAX;
-    let unit = |axis: Option<usize>| Semilinear::point((0..clique.len()).map(|at| u32::from(Some(at) == axis)).collect());
+    let unit = |axis: Option<usize>| {
+        Semilinear::point((0..clique.len()).map(|at| u32::from(Some(at) == axis)).collect())
+    };
     let mut graph = Graph::default();
     let mut stack = sources.to_vec();
     let mut states: BTreeSet<State> = stack.iter().copied().collect();
@@ -31,7 +38,9 @@ pub fn path_images(dfa: &Dfa, sources: &[State], clique: &[Letter], budget: &mut
         graph.add(SOURCE, *source, unit(None), budget)?;
     }
     while let Some(state) = stack.pop() {
-        for (axis, to) in clique.iter().enumerate().filter_map(|(axis, letter)| Some((axis, dfa.step(state, *letter)?))) {
+        for (axis, to) in
+            clique.iter().enumerate().filter_map(|(axis, letter)| Some((axis, dfa.step(state, *letter)?)))
+        {
             graph.add(state, to, unit(Some(axis)), budget)?;
             stack.extend(states.insert(to).then_some(to));
         }
@@ -69,19 +78,32 @@ impl Graph {
     }
 
     fn degree(&self, state: State) -> usize {
-        self.outgoing.get(&state).map_or(0, BTreeMap::len) * self.incoming.get(&state).map_or(0, BTreeSet::len)
+        self.outgoing.get(&state).map_or(0, BTreeMap::len)
+            * self.incoming.get(&state).map_or(0, BTreeSet::len)
     }
 
     /// Routes every path around `state`. Gives the ways into it, each with any number of its loops.
-    fn eliminate(&mut self, state: State, dimension: usize, budget: &mut Budget) -> Bounded<Vec<(State, Semilinear)>> {
+    fn eliminate(
+        &mut self,
+        state: State,
+        dimension: usize,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<(State, Semilinear)>> {
         let mut exits = self.outgoing.remove(&state).unwrap_or_default();
         let loops = exits.remove(&state).unwrap_or_default().star(dimension, budget)?;
         for to in exits.keys() {
             self.incoming.entry(*to).or_default().remove(&state);
         }
         let mut entries = Vec::new();
-        for from in self.incoming.remove(&state).unwrap_or_default().into_iter().filter(|from| *from != state) {
-            let entry = self.outgoing.entry(from).or_default().remove(&state).unwrap_or_default().sum(&loops, budget)?;
+        for from in self.incoming.remove(&state).unwrap_or_default().into_iter().filter(|from| *from != state)
+        {
+            let entry = self
+                .outgoing
+                .entry(from)
+                .or_default()
+                .remove(&state)
+                .unwrap_or_default()
+                .sum(&loops, budget)?;
             for (to, exit) in &exits {
                 self.add(from, *to, entry.sum(exit, budget)?, budget)?;
             }
@@ -125,7 +147,10 @@ impl Semilinear {
         let mut result = Semilinear::default();
         for (a, b) in self.0.iter().flat_map(|a| other.0.iter().map(move |b| (a, b))) {
             let base = a.base.iter().zip(&b.base).map(|(x, y)| x.checked_add(*y).ok_or(Exhausted::Memory));
-            result.add(Linear::new(base.collect::<Bounded<_>>()?, [&a.periods[..], &b.periods].concat(), budget)?, budget)?;
+            result.add(
+                Linear::new(base.collect::<Bounded<_>>()?, [&a.periods[..], &b.periods].concat(), budget)?,
+                budget,
+            )?;
         }
         Ok(result)
     }
@@ -171,7 +196,8 @@ impl Linear {
 
     /// `(b, P)` and `(b + p, P + p)` together are `(b, P + p)`.
     fn joined(&self, other: &Linear, budget: &mut Budget) -> Bounded<Option<Linear>> {
-        let Some(step) = difference(&other.base, &self.base).filter(|step| other.periods.contains(step)) else {
+        let Some(step) = difference(&other.base, &self.base).filter(|step| other.periods.contains(step))
+        else {
             return Ok(None);
         };
         let joined = Linear::new(self.base.clone(), [&self.periods[..], &[step]].concat(), budget)?;
@@ -182,7 +208,9 @@ impl Linear {
     pub fn without_zero(&self) -> Vec<Linear> {
         match self.base.iter().any(|count| *count > 0) {
             true => vec![self.clone()],
-            false => self.periods.iter().map(|period| Linear { base: period.clone(), ..self.clone() }).collect(),
+            false => {
+                self.periods.iter().map(|period| Linear { base: period.clone(), ..self.clone() }).collect()
+            }
         }
     }
 }
@@ -197,7 +225,8 @@ fn generates(periods: &[Vector], target: &Vector, budget: &mut Budget) -> Bounde
     while let Some(rest) = stack.pop() {
         let Some(axis) = rest.iter().position(|count| *count > 0) else { return Ok(true) };
         budget.spend(4 + 4 * periods.len())?;
-        let smaller = periods.iter().filter(|period| period[axis] > 0).filter_map(|period| difference(&rest, period));
+        let smaller =
+            periods.iter().filter(|period| period[axis] > 0).filter_map(|period| difference(&rest, period));
         stack.extend(smaller.filter(|smaller| seen.insert(smaller.clone())));
     }
     Ok(false)

@@ -63,7 +63,11 @@ impl Graph {
                 defaults.edge.read(cursor)?;
             } else if eat_keyword(cursor, "graph") || cursor.sees(1, '=') {
                 let mut own = Attributes::default();
-                if cursor.sees(0, '[') { own.read(cursor)? } else { own.assignment(cursor)? }
+                if cursor.sees(0, '[') {
+                    own.read(cursor)?
+                } else {
+                    own.assignment(cursor)?
+                }
                 defaults.edge.participant = own.participant.or(defaults.edge.participant);
             } else if !cursor.eat(';') && !cursor.eat(',') {
                 mentioned.extend(self.chain(cursor, &defaults)?);
@@ -173,5 +177,8 @@ fn identifier(cursor: &mut Cursor) -> Fallible<Name> {
         text += &cursor.name("a name")?.text;
     }
     let entities = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&rarr;", "→"), ("&amp;", "&")];
-    Ok(Name::new(entities.iter().fold(text, |text, (entity, meaning)| text.replace(entity, meaning)), cursor.since(start)))
+    Ok(Name::new(
+        entities.iter().fold(text, |text, (entity, meaning)| text.replace(entity, meaning)),
+        cursor.since(start),
+    ))
 }

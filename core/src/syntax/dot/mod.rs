@@ -43,7 +43,9 @@ fn item(graph: &Graph, diagnostics: &mut Vec<Diagnostic>) -> Fallible<ItemKind> 
         match owner {
             Some(owner) => roles.push(((*owner).clone(), body)),
             None if groups.len() == 1 => return Ok(ItemKind::Protocol(body)),
-            None => return Diagnostic::error(edges[0].from.span, "This edge belongs to no participant.").fail(),
+            None => {
+                return Diagnostic::error(edges[0].from.span, "This edge belongs to no participant.").fail();
+            }
         }
     }
     if roles.is_empty() {
@@ -52,7 +54,12 @@ fn item(graph: &Graph, diagnostics: &mut Vec<Diagnostic>) -> Fallible<ItemKind> 
     Ok(ItemKind::System { implements: None, roles })
 }
 
-fn automaton(graph: &Graph, edges: &[&Edge], local: bool, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Automaton> {
+fn automaton(
+    graph: &Graph,
+    edges: &[&Edge],
+    local: bool,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Fallible<Automaton> {
     let entered: FxHashSet<&str> = edges.iter().map(|edge| &*edge.to.text).collect();
     let (mut initial, mut transitions) = (None::<Name>, Vec::new());
     for edge in edges {
@@ -63,7 +70,9 @@ fn automaton(graph: &Graph, edges: &[&Edge], local: bool, diagnostics: &mut Vec<
                     transitions.push((edge.from.clone(), action(line, label.span, local)?, edge.to.clone()));
                 }
             }
-            None if initial.is_none() && !entered.contains(&*edge.from.text) => initial = Some(edge.to.clone()),
+            None if initial.is_none() && !entered.contains(&*edge.from.text) => {
+                initial = Some(edge.to.clone())
+            }
             None => {
                 return Diagnostic::error(edge.from.span.to(edge.to.span), "This edge has no message.")
                     .hint("Label it like `A->B:m`. Only the one edge that marks the initial state has no label.")
@@ -74,17 +83,21 @@ fn automaton(graph: &Graph, edges: &[&Edge], local: bool, diagnostics: &mut Vec<
     let initial = initial.unwrap_or_else(|| {
         let first = edges[0].from.clone();
         let message = format!("No edge marks the initial state, so {} is taken for it.", code(&first.text));
-        diagnostics.push(Diagnostic::warning(first.span, message).hint("Add an unlabelled edge such as `s0 -> 0`."));
+        diagnostics
+            .push(Diagnostic::warning(first.span, message).hint("Add an unlabelled edge such as `s0 -> 0`."));
         first
     });
     let mut seen = FxHashSet::default();
     let mentioned = transitions.iter().flat_map(|(from, _, to)| [from, to]);
-    let states: Vec<&Name> = std::iter::once(&initial).chain(mentioned).filter(|it| seen.insert(&it.text)).collect();
+    let states: Vec<&Name> =
+        std::iter::once(&initial).chain(mentioned).filter(|it| seen.insert(&it.text)).collect();
     let left: FxHashSet<&str> = transitions.iter().map(|(from, _, _)| &*from.text).collect();
     let is_double = |state: &Name| graph.nodes[&state.text].is_double == Some(true);
     let is_idle = |state: &Name| graph.nodes[&state.text].is_idle;
     let marks_finals = states.iter().any(|state| is_double(state));
-    let is_final = |state: &Name| if marks_finals { is_double(state) } else { !left.contains(&*state.text) && !is_idle(state) };
+    let is_final = |state: &Name| {
+        if marks_finals { is_double(state) } else { !left.contains(&*state.text) && !is_idle(state) }
+    };
     let finals = states.iter().copied().filter(|state| is_final(state)).cloned().collect();
     let idle = states.iter().copied().filter(|state| is_idle(state)).cloned().collect();
     Ok(Automaton { initial, finals, idle, edges: transitions })
@@ -98,11 +111,19 @@ fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
         let (from, rest) = text.split_once("->").or_else(|| text.split_once('→')).filter(|_| !local)?;
         let (to, label) = rest.split_once(':')?;
         let name = |text: &str| Some(Name::new(text.trim(), span)).filter(|name| !name.text.is_empty());
-        Some(Action { from: Some(name(from)?), to: Some(name(to)?), label: label.trim().to_owned(), payload: vec![], span })
+        Some(Action {
+            from: Some(name(from)?),
+            to: Some(name(to)?),
+            label: label.trim().to_owned(),
+            payload: vec![],
+            span,
+        })
     };
     let Some(mut action) = strict.filter(|_| cursor.previous().end == text.len()).or_else(loose) else {
         let hint = if local { "Write it like `q!m` or `p?m`." } else { "Write it like `A->B:m`." };
-        return Diagnostic::error(span, format!("The label {} is not a message.", code(text))).hint(hint).fail();
+        return Diagnostic::error(span, format!("The label {} is not a message.", code(text)))
+            .hint(hint)
+            .fail();
     };
     // Positions inside a label do not survive its escapes, so everything points at the whole label.
     action.span = span;

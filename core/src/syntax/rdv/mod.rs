@@ -53,7 +53,8 @@ fn declared_names(cursor: &mut Cursor) -> FxHashSet<String> {
 
 /// Whether an item certainly starts here. A keyword alone is not enough, as it may be a label.
 fn starts_item(cursor: &Cursor) -> bool {
-    let header = cursor.sees(2, '=') || cursor.sees(2, '{') || cursor.sees(2, '(') || cursor.word(2) == "implements";
+    let header =
+        cursor.sees(2, '=') || cursor.sees(2, '{') || cursor.sees(2, '(') || cursor.word(2) == "implements";
     header && cursor.sees_name(1) && ITEM_KEYWORDS.contains(&&*cursor.word(0))
 }
 
@@ -131,7 +132,10 @@ impl Parser<'_, '_> {
                 self.cursor.expect(':', "after the participant, as in `type T = p : q!hello;`")?;
                 ItemKind::Type { role, body: self.body(true)? }
             }
-            "def" => ItemKind::Def { parameters, body: process::guarded(&mut self.cursor, &mut self.tree.processes)? },
+            "def" => ItemKind::Def {
+                parameters,
+                body: process::guarded(&mut self.cursor, &mut self.tree.processes)?,
+            },
             _ => ItemKind::Process(process::parse(&mut self.cursor, &mut self.tree.processes)?),
         })
     }

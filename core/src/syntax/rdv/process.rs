@@ -49,9 +49,12 @@ fn choice(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> 
         match std::mem::replace(&mut table[summand].kind, ProcessKind::Zero) {
             ProcessKind::Choice(more) => branches.extend(more),
             _ => {
-                return Diagnostic::error(table[summand].span, "Each branch of a `+` must start with a send or a receive.")
-                    .hint("A choice is made by the first message, as in `s[p][q]!yes + s[p][q]!no`.")
-                    .fail();
+                return Diagnostic::error(
+                    table[summand].span,
+                    "Each branch of a `+` must start with a send or a receive.",
+                )
+                .hint("A choice is made by the first message, as in `s[p][q]!yes + s[p][q]!no`.")
+                .fail();
             }
         }
         if !cursor.eat('+') {
@@ -123,7 +126,9 @@ fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
     }
     let hint = match &*cursor.word(0) {
         "end" => "A finished process is written `0`.",
-        _ => "`s[p][q]!m` sends `m` from `p` to `q` in session `s`. A definition is called with brackets: `Name(x)`.",
+        _ => {
+            "`s[p][q]!m` sends `m` from `p` to `q` in session `s`. A definition is called with brackets: `Name(x)`."
+        }
     };
     cursor.expected("a send, a receive, a call, `new`, `0` or `(`").hint(hint).fail()
 }

@@ -77,7 +77,9 @@ impl Terms<'_> {
                 cursor.advance();
                 cursor.name("a name for the loop, as in `rec X . p -> q : m . X`")?
             }
-            Some(rest) if cursor.sees(1, '.') && !self.declared.contains(&*word) => Name::new(rest, cursor.advance()),
+            Some(rest) if cursor.sees(1, '.') && !self.declared.contains(&*word) => {
+                Name::new(rest, cursor.advance())
+            }
             _ => return Ok(None),
         };
         cursor.expect('.', "after the name of the loop")?;
@@ -109,7 +111,8 @@ impl Terms<'_> {
                 cursor.advance();
                 let to = cursor.name("the receiver")?;
                 if !cursor.eat(':') {
-                    let hint = format!("A message has a label, as in `{} -> {} : hello`.", first.text, to.text);
+                    let hint =
+                        format!("A message has a label, as in `{} -> {} : hello`.", first.text, to.text);
                     return cursor.expected("`:` after the receiver").hint(hint).fail();
                 }
                 Ok(Head { from: Some(first), to: Some(to), there_and_back: operator == Kind::BothWays, span })
@@ -121,7 +124,9 @@ impl Terms<'_> {
             }
             (_, true) => cursor
                 .expected("`!` or `?`")
-                .hint("This is one participant's view: `q!m` sends `m` to `q`, and `p?m` receives it from `p`.")
+                .hint(
+                    "This is one participant's view: `q!m` sends `m` to `q`, and `p?m` receives it from `p`.",
+                )
                 .fail(),
             (_, false) => cursor
                 .expected("`->`")
@@ -205,7 +210,8 @@ impl Head {
 
 /// Reads a label and its payload. The label may be left out before a payload.
 fn message(cursor: &mut Cursor) -> Fallible<(String, Vec<WrittenSort>)> {
-    let label = if cursor.sees(0, '(') { String::new() } else { cursor.name("a label for the message")?.text };
+    let label =
+        if cursor.sees(0, '(') { String::new() } else { cursor.name("a label for the message")?.text };
     let brackets = if cursor.sees(0, '<') { ['<', '>'] } else { ['(', ')'] };
     Ok((label, cursor.bracketed(brackets, sort)?))
 }
@@ -228,7 +234,8 @@ fn starred(cursor: &mut Cursor, term: Term) -> Term {
 }
 
 fn starts_message(cursor: &Cursor) -> bool {
-    cursor.sees_name(0) && matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays | Kind::Symbol('!' | '?'))
+    cursor.sees_name(0)
+        && matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays | Kind::Symbol('!' | '?'))
 }
 
 /// Whether more of a term or a process comes next.
@@ -259,9 +266,13 @@ pub fn semicolon_for_sequence(span: Span) -> Diagnostic {
 /// Adds the likely reason why a term stopped at the next token.
 pub fn explain_stop(cursor: &Cursor, error: Diagnostic) -> Diagnostic {
     match cursor.kind() {
-        _ if continues(cursor) => error.hint("Write `.` between steps in a row, or `+` between alternatives."),
+        _ if continues(cursor) => {
+            error.hint("Write `.` between steps in a row, or `+` between alternatives.")
+        }
         Kind::Symbol('|') => error.hint("Write `+` for a choice, or `||` for parts that run side by side."),
-        Kind::Symbol(',') => error.hint("Write `+` for a choice, or put the labels in braces: `p -> q : { a, b }`."),
+        Kind::Symbol(',') => {
+            error.hint("Write `+` for a choice, or put the labels in braces: `p -> q : { a, b }`.")
+        }
         Kind::Symbol(closer @ (')' | '}' | ']')) if error.related.is_empty() => {
             error.hint(format!("This {} has no opening bracket.", code(closer)))
         }

@@ -59,10 +59,21 @@ impl<'a> Inliner<'a> {
 
     fn enter(&mut self, instance: Instance<'a>, span: Span) -> Fallible<Term> {
         let body = instance.protocol.body.as_ref().map_err(Box::clone)?;
-        self.bind(Target::Call(instance.clone()), Name::new(&instance.protocol.name.text, span), body, &instance)
+        self.bind(
+            Target::Call(instance.clone()),
+            Name::new(&instance.protocol.name.text, span),
+            body,
+            &instance,
+        )
     }
 
-    fn bind(&mut self, target: Target<'a>, mut name: Name, body: &'a Block, within: &Instance<'a>) -> Fallible<Term> {
+    fn bind(
+        &mut self,
+        target: Target<'a>,
+        mut name: Name,
+        body: &'a Block,
+        within: &Instance<'a>,
+    ) -> Fallible<Term> {
         while self.open.iter().any(|binder| binder.variable == name.text) {
             name.text.push('\'');
         }
@@ -78,7 +89,8 @@ impl<'a> Inliner<'a> {
             return too_deep(span).fail();
         }
         if self.statements > MAX_STATES {
-            let message = format!("Expanding each `do` passes the limit of {}.", count(MAX_STATES, "statement"));
+            let message =
+                format!("Expanding each `do` passes the limit of {}.", count(MAX_STATES, "statement"));
             return Diagnostic::error(span, message).fail();
         }
         let mut steps = Vec::new();
@@ -93,12 +105,17 @@ impl<'a> Inliner<'a> {
         let (operator, blocks, span): (fn(Vec<Term>) -> TermKind, _, _) = match statement {
             Statement::Choice { at, branches } => (TermKind::Choice, branches, within.role(at)?.span),
             Statement::Par(parts) => (TermKind::Shuffle, parts, span),
-            Statement::Rec(name, body) => return self.bind(Target::Loop(&name.text), name.clone(), body, within),
+            Statement::Rec(name, body) => {
+                return self.bind(Target::Loop(&name.text), name.clone(), body, within);
+            }
             Statement::Continue { variable, span } => return self.jump(variable, *span),
-            Statement::Message { signature, from, to, span } => return self.message(signature, from, to, *span, within),
+            Statement::Message { signature, from, to, span } => {
+                return self.message(signature, from, to, *span, within);
+            }
             Statement::Do(call) => {
                 let instance = self.instance(call, within)?;
-                let is_same = |binder: &&mut Binder| matches!(&binder.target, Target::Call(open) if open.is(&instance));
+                let is_same =
+                    |binder: &&mut Binder| matches!(&binder.target, Target::Call(open) if open.is(&instance));
                 return match self.open.iter_mut().find(is_same) {
                     Some(binder) => Ok(binder.reference(call.span)),
                     None => self.enter(instance, call.span),
@@ -114,21 +131,36 @@ impl<'a> Inliner<'a> {
     }
 
     fn jump(&mut self, variable: &Name, span: Span) -> Fallible<Term> {
-        let mut loops = self.open.iter_mut().rev().take_while(|binder| matches!(binder.target, Target::Loop(_)));
+        let mut loops =
+            self.open.iter_mut().rev().take_while(|binder| matches!(binder.target, Target::Loop(_)));
         match loops.find(|binder| matches!(binder.target, Target::Loop(name) if name == variable.text)) {
             Some(binder) => Ok(binder.reference(span)),
-            None => Diagnostic::error(span, format!("No `rec {}` encloses this `continue`.", variable.text)).fail(),
+            None => Diagnostic::error(span, format!("No `rec {}` encloses this `continue`.", variable.text))
+                .fail(),
         }
     }
 
-    fn message(&mut self, signature: &Signature, from: &Name, to: &[Name], span: Span, within: &Instance) -> Fallible<Term> {
+    fn message(
+        &mut self,
+        signature: &Signature,
+        from: &Name,
+        to: &[Name],
+        span: Span,
+        within: &Instance,
+    ) -> Fallible<Term> {
         let (label, sorts) = self.signature(signature, within)?;
         self.statements += to.len() * (1 + sorts.len()) - 1;
         let payload: Vec<WrittenSort> = sorts.into_iter().map(|sort| WrittenSort { sort, span }).collect();
         let mut steps = Vec::new();
         for receiver in to {
             let (from, to) = (Some(within.role(from)?), Some(within.role(receiver)?));
-            steps.push(Term::action(Action { from, to, label: label.clone(), payload: payload.clone(), span }));
+            steps.push(Term::action(Action {
+                from,
+                to,
+                label: label.clone(),
+                payload: payload.clone(),
+                span,
+            }));
         }
         Ok(Term::sequence(steps))
     }
@@ -137,9 +169,10 @@ impl<'a> Inliner<'a> {
         let label = self.own_name(&signature.label)?;
         match &signature.payload {
             None => Ok(within.argument(label).cloned().unwrap_or_else(|| (label.to_owned(), Vec::new()))),
-            Some(payload) => {
-                Ok((label.to_owned(), payload.iter().map(|it| self.sort(it, within)).collect::<Fallible<_>>()?))
-            }
+            Some(payload) => Ok((
+                label.to_owned(),
+                payload.iter().map(|it| self.sort(it, within)).collect::<Fallible<_>>()?,
+            )),
         }
     }
 
@@ -161,12 +194,16 @@ impl<'a> Inliner<'a> {
     fn own_name<'n>(&self, name: &'n Name) -> Fallible<&'n str> {
         match name.text.rsplit_once('.') {
             None => Ok(&name.text),
-            Some((module, member)) if module == self.module.name || self.module.name.rsplit('.').next() == Some(module) => {
+            Some((module, member))
+                if module == self.module.name || self.module.name.rsplit('.').next() == Some(module) =>
+            {
                 Ok(member)
             }
             Some((module, _)) => {
                 let message = format!("{} comes from the missing import {}.", code(&name.text), code(module));
-                Diagnostic::error(name.span, message).hint("Rendez reads one file. Paste the declaration into it.").fail()
+                Diagnostic::error(name.span, message)
+                    .hint("Rendez reads one file. Paste the declaration into it.")
+                    .fail()
             }
         }
     }
@@ -174,7 +211,8 @@ impl<'a> Inliner<'a> {
     fn find(&self, name: &Name) -> Fallible<&'a Protocol> {
         let own = self.own_name(name)?;
         self.protocols.get(own).copied().ok_or_else(|| {
-            let error = Diagnostic::error(name.span, format!("There is no protocol {} in this module.", code(own)));
+            let error =
+                Diagnostic::error(name.span, format!("There is no protocol {} in this module.", code(own)));
             Box::new(error.suggest(own, self.module.protocols.iter().map(|protocol| &*protocol.name.text)))
         })
     }
@@ -205,7 +243,10 @@ impl<'a> Inliner<'a> {
         let mut arguments = Vec::new();
         for (parameter, argument) in protocol.parameters.iter().zip(&call.arguments) {
             if !parameter.is_signature && argument.payload.is_some() {
-                return mismatch(format!("takes a type for {}, but this `do` gives a message", code(&parameter.name.text)));
+                return mismatch(format!(
+                    "takes a type for {}, but this `do` gives a message",
+                    code(&parameter.name.text)
+                ));
             }
             arguments.push(self.signature(argument, within)?);
         }
@@ -217,7 +258,8 @@ impl Protocol {
     fn position(&self, role: &Name) -> Fallible<usize> {
         let names = || self.roles.iter().map(|role| &*role.text);
         names().position(|name| name == role.text).ok_or_else(|| {
-            let message = format!("The role {} is not declared in {}.", code(&role.text), code(&self.name.text));
+            let message =
+                format!("The role {} is not declared in {}.", code(&role.text), code(&self.name.text));
             let hint = format!("Its roles are {}.", list(names().map(code), "and"));
             Box::new(Diagnostic::error(role.span, message).hint(hint))
         })
@@ -226,7 +268,9 @@ impl Protocol {
 
 impl Instance<'_> {
     fn is(&self, other: &Instance) -> bool {
-        std::ptr::addr_eq(self.protocol, other.protocol) && self.roles == other.roles && self.arguments == other.arguments
+        std::ptr::addr_eq(self.protocol, other.protocol)
+            && self.roles == other.roles
+            && self.arguments == other.arguments
     }
 
     fn role(&self, role: &Name) -> Fallible<Name> {
@@ -234,7 +278,10 @@ impl Instance<'_> {
     }
 
     fn argument(&self, name: &str) -> Option<&(String, Vec<Sort>)> {
-        Some(&self.arguments[self.protocol.parameters.iter().position(|parameter| parameter.name.text == name)?])
+        Some(
+            &self.arguments
+                [self.protocol.parameters.iter().position(|parameter| parameter.name.text == name)?],
+        )
     }
 }
 

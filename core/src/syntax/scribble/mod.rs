@@ -22,7 +22,9 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
         };
         items.push(Item { name: protocol.name.clone(), kind });
     }
-    diagnostics.extend(module.protocols.iter().filter_map(|protocol| protocol.body.as_ref().err()).map(|e| (**e).clone()));
+    diagnostics.extend(
+        module.protocols.iter().filter_map(|protocol| protocol.body.as_ref().err()).map(|e| (**e).clone()),
+    );
     if items.is_empty() && !diagnostics.iter().any(Diagnostic::is_input_error) {
         let error = Diagnostic::error(Span::default(), "This module has no global protocol to check.");
         diagnostics.push(error.hint("Each `global protocol` that is not `aux` is checked."));

@@ -47,7 +47,11 @@ fn unsupported<T>(span: Span, construct: &str, why: &str) -> Fallible<T> {
 }
 
 fn refinement<T>(span: Span) -> Fallible<T> {
-    unsupported(span, "refinements", "Messages have types here, but no values to constrain. Remove the refinement.")
+    unsupported(
+        span,
+        "refinements",
+        "Messages have types here, but no values to constrain. Remove the refinement.",
+    )
 }
 
 fn nested_protocol<T>(span: Span) -> Fallible<T> {
@@ -64,7 +68,8 @@ fn declaration(cursor: &mut Cursor, module: &mut Module, diagnostics: &mut Vec<D
         if cursor.eat_word("as") {
             cursor.name("the module's alias")?;
         }
-        let message = format!("The import of {} is not followed: Rendez reads one file.", code(&imported.text));
+        let message =
+            format!("The import of {} is not followed: Rendez reads one file.", code(&imported.text));
         diagnostics.push(Diagnostic::warning(cursor.since(start), message));
     } else if ["type", "data", "sig"].iter().any(|keyword| cursor.eat_word(keyword)) {
         cursor.bracketed(['<', '>'], |cursor| cursor.name("the type's language"))?;
@@ -87,10 +92,13 @@ fn protocol(cursor: &mut Cursor) -> Fallible<Protocol> {
         match &*cursor.word(0) {
             "nested" => return nested_protocol(cursor.span()),
             "local" => {
-                let why = "Write the global protocol, or write the local types as a `system` in Rendez's notation.";
+                let why =
+                    "Write the global protocol, or write the local types as a `system` in Rendez's notation.";
                 return unsupported(cursor.span(), "Scribble's local protocols", why);
             }
-            modifier => (is_aux, is_global) = (is_aux || modifier == "aux", is_global || modifier == "global"),
+            modifier => {
+                (is_aux, is_global) = (is_aux || modifier == "aux", is_global || modifier == "global")
+            }
         }
         cursor.advance();
     }
@@ -98,7 +106,8 @@ fn protocol(cursor: &mut Cursor) -> Fallible<Protocol> {
         return cursor.expected("`global protocol`, `module`, `import`, `type`, `data` or `sig`").fail();
     }
     let name = cursor.name("the protocol's name")?;
-    let mut protocol = Protocol { name, is_aux, parameters: Vec::new(), roles: Vec::new(), body: Ok(Vec::new()) };
+    let mut protocol =
+        Protocol { name, is_aux, parameters: Vec::new(), roles: Vec::new(), body: Ok(Vec::new()) };
     protocol.body = header(cursor, &mut protocol).and_then(|()| block(cursor));
     if protocol.body.is_err() {
         cursor.at = start;
@@ -121,7 +130,11 @@ fn header(cursor: &mut Cursor, protocol: &mut Protocol) -> Fallible<()> {
     protocol.roles = cursor.bracketed(['(', ')'], |cursor| {
         cursor.expect_word("role", "before each role")?;
         let role = cursor.name("the role's name")?;
-        if cursor.sees(0, ';') && cursor.word(1) == "new" { nested_protocol(cursor.peek(1).span) } else { Ok(role) }
+        if cursor.sees(0, ';') && cursor.word(1) == "new" {
+            nested_protocol(cursor.peek(1).span)
+        } else {
+            Ok(role)
+        }
     })?;
     if cursor.sees(0, '(') || cursor.sees(0, '@') { refinement(cursor.span()) } else { Ok(()) }
 }
@@ -167,12 +180,20 @@ fn statement(cursor: &mut Cursor) -> Fallible<Statement> {
 fn simple_statement(cursor: &mut Cursor, is_label: bool) -> Fallible<Statement> {
     let start = cursor.span();
     let connection = |span| {
-        unsupported(span, "explicit connections", "Every two participants can always talk here. Use a plain message.")
+        unsupported(
+            span,
+            "explicit connections",
+            "Every two participants can always talk here. Use a plain message.",
+        )
     };
     let statement = match &*cursor.word(0) {
         "connect" | "disconnect" | "wrap" if !is_label => return connection(start),
         "interruptible" if !is_label => {
-            return unsupported(start, "interruptible blocks", "Write each possible interruption as a choice.");
+            return unsupported(
+                start,
+                "interruptible blocks",
+                "Write each possible interruption as a choice.",
+            );
         }
         "nested" | "protocol" if !is_label => return nested_protocol(start),
         _ if cursor.word(1) == "calls" => return nested_protocol(cursor.peek(1).span),
@@ -210,7 +231,10 @@ fn call(cursor: &mut Cursor) -> Fallible<Call> {
     let arguments = cursor.bracketed(['<', '>'], signature)?;
     let roles = cursor.bracketed(['(', ')'], |cursor| {
         let role = cursor.name("a role")?;
-        Ok((role, if cursor.eat_word("as") { Some(cursor.name("a role of the called protocol")?) } else { None }))
+        Ok((
+            role,
+            if cursor.eat_word("as") { Some(cursor.name("a role of the called protocol")?) } else { None },
+        ))
     })?;
     Ok(Call { protocol, arguments, roles, span: cursor.since(start) })
 }

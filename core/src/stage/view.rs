@@ -1,0 +1,204 @@
+//! The data that the page draws from.
+
+use serde::{Deserialize, Serialize};
+
+use super::Chart;
+use crate::{Diagnostic, Format, ItemKind, Options, Span, Step};
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Request {
+    /// The default is the last item.
+    pub item: Option<String>,
+    pub options: Options,
+    pub run: Vec<Step>,
+    /// How many steps of the run to take.
+    pub position: usize,
+    pub view: View,
+    /// How many more automata or lines of the derivation than usual to show, as a multiple.
+    pub more: usize,
+}
+
+/// The tabs of the main pane. Links name them, so a name is never changed.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum View {
+    #[default]
+    Automata,
+    LocalTypes,
+    Product,
+    Derivation,
+}
+
+/// What there is to know about the text, whatever is selected.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Outline {
+    pub format: Format,
+    pub diagnostics: Vec<Diagnostic>,
+    pub items: Vec<(String, ItemKind)>,
+    /// Every participant, in the order that gives each its colour.
+    pub roles: Vec<String>,
+    /// Where each message is written, with its key.
+    pub mentions: Vec<(Span, String)>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Frame {
+    pub item: String,
+    /// How many steps of the requested run are possible, and how many of those were taken.
+    pub length: usize,
+    pub position: usize,
+    pub standing: Standing,
+    /// The step, from 1, after which the run could no longer be saved.
+    pub lost_after: Option<usize>,
+    /// Sentences on where the run stands.
+    pub story: Vec<String>,
+    pub moves: Vec<Step>,
+    pub more_moves: bool,
+    /// Offers that cannot happen now, each with the reason.
+    pub blocked: Vec<(Step, String)>,
+
+    /// The protocol, its independent parts, or the product.
+    pub globals: Vec<Graph>,
+    pub locals: Vec<Graph>,
+    /// Each participant's local type.
+    pub local_types: Vec<(String, String)>,
+    /// How many automata, types or lines of the derivation were left out.
+    pub omitted: usize,
+    /// Why a picture is missing.
+    pub notice: Option<String>,
+
+    pub chart: Chart,
+    /// The rows before this one are left out.
+    pub first_row: usize,
+    /// What each stuck participant is offering.
+    pub offers: Vec<Offer>,
+    /// The row in which an endpoint changed hands, its lifeline, and its new thread.
+    pub handovers: Vec<(usize, usize, u32)>,
+    pub channels: Vec<Channel>,
+
+    pub threads: Vec<Thread>,
+    pub context: Vec<Binding>,
+    /// The rules that the last step used.
+    pub rules: Vec<String>,
+    pub derivation: Vec<Judgement>,
+}
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Standing {
+    #[default]
+    Running,
+    /// Everyone is done, or may be.
+    Finished,
+    Deadlock,
+    /// The run has left the protocol, or stops where the protocol does not.
+    Forbidden,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Graph {
+    pub title: String,
+    /// Whose automaton this is.
+    pub role: Option<String>,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    /// The number of states, of which `nodes` may be only those around the current one.
+    pub total: usize,
+    /// Which of the frame's global graphs the nodes' `knows` refer to.
+    pub home: usize,
+    /// Whether its owner is stuck or, in a global graph, the run has left it.
+    pub in_trouble: bool,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Node {
+    /// State 0 is initial.
+    pub state: u32,
+    pub name: String,
+    pub is_final: bool,
+    pub is_current: bool,
+    /// Whether it has edges that are not shown.
+    pub is_cut: bool,
+    /// The global states that its owner cannot tell apart here.
+    pub knows: Vec<u32>,
+}
+
+/// All the transitions from one node to another.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Edge {
+    pub from: usize,
+    pub to: usize,
+    pub labels: Vec<Label>,
+    /// How many more there are.
+    pub omitted: usize,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Label {
+    pub step: Step,
+    /// The move that takes this transition, if it is enabled.
+    pub enabled: Option<usize>,
+    /// Whether the run has used it.
+    pub is_taken: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Offer {
+    pub owner: usize,
+    pub partner: usize,
+    pub sends: bool,
+    pub label: String,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Channel {
+    pub from: String,
+    pub to: String,
+    /// Oldest first.
+    pub messages: Vec<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Thread {
+    pub id: u32,
+    pub holds: Vec<Holding>,
+    pub branches: Vec<Line>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Holding {
+    pub endpoint: String,
+    pub role: String,
+    /// The thread that handed it over in the last step.
+    pub came_from: Option<u32>,
+}
+
+/// One branch of a thread.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    pub prefix: String,
+    pub rest: String,
+    pub key: String,
+    pub enabled: Option<usize>,
+}
+
+/// One entry of the typing context.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Binding {
+    pub endpoint: String,
+    pub role: String,
+    /// Its state's name and what that offers, unless the program has left its types behind.
+    pub kind: Option<(String, String)>,
+    pub has_moved: bool,
+}
+
+/// One line of a derivation, which lists each conclusion before its premises.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Judgement {
+    pub rule: String,
+    pub context: String,
+    pub process: String,
+    /// An only premise is not indented, so that a long thread stays in view.
+    pub indent: usize,
+    /// How many of the following lines are its proof.
+    pub proof: usize,
+    pub failed: bool,
+}

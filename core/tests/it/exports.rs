@@ -1,0 +1,90 @@
+use std::process::Command;
+
+use rendez::{Network, Selection, Target, Verdict};
+
+use crate::{check, export, read, run};
+
+const AWKWARD: &str = r#"protocol "a \"b\"" = "<b>&amp;" -> a_b : "x\"y\\z" . a_b -> é : "*/ %$#{}~^;"(int) . é -> a_b : { "<i>__", b };"#;
+
+#[test]
+fn awkward_names_come_out_as_text() {
+    let targets = [
+        Target::Dot,
+        Target::Tikz,
+        Target::Promela,
+        Target::LocalTypes,
+        Target::Processes,
+        Target::Mermaid,
+        Target::Plantuml,
+        Target::TikzRun,
+    ];
+    let texts = targets.map(|target| format!("--- {target:?}\n{}", export(AWKWARD, target)));
+    insta::assert_snapshot!(texts.concat());
+}
+
+#[test]
+fn awkward_names_read_back() {
+    let dot = export(AWKWARD, Target::Dot);
+    assert_eq!(export(&dot, Target::Dot), dot);
+    assert_eq!(export(&export(&dot, Target::Rdv), Target::Dot), dot);
+    let system = export(AWKWARD, Target::System);
+    assert_eq!(check(&(AWKWARD.to_owned() + &system)).verdict, Verdict::Implements);
+    assert_eq!(
+        check(&(AWKWARD.to_owned() + &export(AWKWARD, Target::Processes))).verdict,
+        Verdict::WellTyped
+    );
+}
+
+#[test]
+#[ignore = "needs Graphviz"]
+fn graphviz_reads_the_dot() {
+    for projections in [false, true] {
+        let mut selection = Selection::default();
+        selection.projections = projections;
+        let dot = read(AWKWARD).export(Target::Dot, &selection).unwrap();
+        let svg = run(Command::new("dot").arg("-Tsvg"), &dot);
+        assert_eq!((svg.status, &*svg.stderr), (0, ""));
+        assert!(
+            svg.stdout.contains("&lt;b&gt;&amp;amp;") && svg.stdout.contains(r"x&quot;y\z"),
+            "{}",
+            svg.stdout
+        );
+        let rewritten = run(Command::new("dot").arg("-Tdot"), &dot).stdout;
+        assert_eq!(check(&rewritten).verdict, check(&dot).verdict, "{rewritten}");
+    }
+}
+
+#[test]
+fn a_run_over_fifo_shows_what_is_never_read() {
+    let mut selection = Selection::default();
+    selection.options.network = Network::Fifo;
+    let chart = read("p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2")
+        .export(Target::Mermaid, &selection)
+        .unwrap();
+    assert!(chart.ends_with("  P0-)P1: m1\n  P2--xP1: m2\n"), "{chart}");
+}
+
+#[test]
+fn an_export_that_makes_no_sense_says_so() {
+    let document = read("protocol G = p -> q : m; process G = new s : G in s[p][q]!m | s[q][p]?m;");
+    assert_eq!(document.items(), ["G", "G (process)"]);
+    let error = document.export(Target::Dot, &Selection::default()).unwrap_err();
+    assert_eq!(error.to_string(), "`G` is a process. Choose a protocol or a system for this export.");
+    assert!(document.export(Target::Plantuml, &Selection::default()).unwrap().contains("P0 -> P1: m"));
+    assert!(
+        read("type T = a : b!m; protocol G = p -> q : m(T);")
+            .export(Target::Processes, &Selection::default())
+            .is_err()
+    );
+}
+
+#[test]
+fn a_protocol_that_delegates_itself_has_well_typed_processes() {
+    let source = "protocol G = p -> q : m(G@p);";
+    let mut options = rendez::Options::default();
+    options.budget = 10_000;
+    assert_eq!(
+        read(&(source.to_owned() + &export(source, Target::Processes))).check(&options).items[1].verdict,
+        Verdict::WellTyped
+    );
+}

@@ -1,0 +1,81 @@
+use rendez::{ItemReport, Network, Options, Verdict, WitnessKind};
+
+use crate::{check, read};
+
+fn over_fifo(source: &str, bound: u32) -> ItemReport {
+    let mut options = Options::default();
+    (options.network, options.bound, options.budget) = (Network::Fifo, bound, 1_000_000);
+    read(source).check(&options).items.pop().unwrap()
+}
+
+#[test]
+fn a_protocol_that_works_under_rendezvous_only_says_why() {
+    let cases = [
+        ("p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2", "the receiver loses its veto."),
+        ("p -> q : m + q -> p : m", "both can send at once."),
+        ("a -> b : m + b -> c : m", "both can send at once."),
+        (
+            "p -> q : a . p -> r : go . r -> q : b + p -> r : run . r -> q : b . q -> p : ok",
+            "one message can overtake another.",
+        ),
+    ];
+    for (source, cause) in cases {
+        let report = over_fifo(source, 3);
+        assert_eq!((check(source).verdict, report.verdict), (Verdict::Realizable, Verdict::Unrealizable));
+        assert!(
+            report.summary.ends_with(&format!("though it works under rendezvous: {cause}")),
+            "{source}: {}",
+            report.summary
+        );
+    }
+}
+
+#[test]
+fn a_circular_wait_deadlocks_under_rendezvous_only() {
+    let source = include_str!("../cases/systems/circular-wait.rdv");
+    assert_eq!(
+        (check(source).verdict, over_fifo(source, 1).verdict),
+        (Verdict::Deadlocks, Verdict::DeadlockFree)
+    );
+    assert!(over_fifo(source, 1).summary.contains("Under rendezvous it deadlocks"));
+}
+
+#[test]
+fn a_forbidden_run_is_found_even_if_it_ends_where_allowed_ones_do() {
+    let witness = over_fifo("(p -> q : m + q -> p : m)*", 1).witness.unwrap();
+    assert_eq!((witness.kind, witness.run.len()), (WitnessKind::Forbidden, 4));
+}
+
+#[test]
+fn a_bounded_search_that_finds_nothing_says_its_bound() {
+    let report = over_fifo("(p -> q : more)* . p -> q : stop", 5);
+    assert_eq!((report.verdict, report.fifo.unwrap().exhaustive), (Verdict::Unknown, Some(false)));
+    assert!(report.summary.contains("up to 5 messages per channel"));
+    assert_eq!(over_fifo("system S { p = rec X . q!m . X; q = idle; }", 2).verdict, Verdict::Unknown);
+}
+
+#[test]
+fn acknowledging_protocols_can_be_realizable() {
+    let report = over_fifo(include_str!("../cases/protocols/five-party-tapes.rdv"), 2);
+    let facts = report.fifo.unwrap();
+    assert_eq!(
+        (report.verdict, facts.immediately_acknowledging, facts.condition_x),
+        (Verdict::Realizable, Some(true), Some(true))
+    );
+}
+
+#[test]
+fn condition_x_fails_with_its_configuration() {
+    let facts = over_fifo("p <-> q : m1 . r <-> q : m1 + p <-> q : m2 . r <-> q : m2", 2).fifo.unwrap();
+    assert_eq!((facts.immediately_acknowledging, facts.condition_x), (Some(true), Some(false)));
+    assert_eq!(facts.condition_x_configuration.values().collect::<Vec<_>>(), ["0", "0", "0"]);
+}
+
+/// r can send the wrong message and wait for ever, while p and q go round: no deadlock, and no complete run.
+#[test]
+fn a_message_that_is_never_read_blocks_the_proof() {
+    let source = "p <-> q : m1 . (p <-> q : a)* . p <-> q : b . r <-> q : m1 + p <-> q : m2 . r <-> q : m2";
+    let endless = format!("({source}) || rec X . u <-> v : tick . X");
+    assert_eq!(check(&endless).verdict, Verdict::Realizable);
+    assert_eq!(over_fifo(&endless, 3).verdict, Verdict::Unknown);
+}

@@ -1,0 +1,244 @@
+//! Keeps the pictures and the verdict up to date with the text. One worker draws and steps, and another
+//! checks, so a long check holds up neither typing nor stepping.
+
+use std::rc::Rc;
+
+use gloo_timers::callback::Timeout;
+use rendez::stage::{Outline, Request};
+use rendez::{Diagnostic, ItemReport};
+use yew::html::Scope;
+
+use super::{App, Mode, Msg, Notice, Remedy, Thread};
+use crate::browser::worker::{Outcome, Signal, Worker};
+use crate::jobs::{Job, Reply, Scene, Task};
+
+const TYPING_PAUSE_MS: u32 = 150;
+/// A check that takes longer than this says so.
+const SLOW_MS: u32 = 200;
+/// Every check is first tried with this budget, so that something true can be said at once.
+const QUICK_BUDGET: u64 = 300_000;
+const LONGER: u64 = 10;
+
+pub struct Analysis {
+    pub outline: Rc<Outline>,
+    /// Whether the outline, and the scene if there is one, are of the text as it stands.
+    pub outline_is_fresh: bool,
+    pub diagnostics: Rc<Vec<Diagnostic>>,
+    /// The last scene that could be drawn.
+    pub scene: Option<Rc<Scene>>,
+    /// Whether the text now gives no scene.
+    pub is_broken: bool,
+    pub report: Option<Rc<ItemReport>>,
+    pub checking: Checking,
+    pub is_slow: bool,
+    pub grade: Option<Result<(), String>>,
+    pub(super) stage: Worker,
+    checker: Worker,
+    width: f64,
+    pause: Option<Timeout>,
+    slow_timer: Option<Timeout>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Checking {
+    /// The report is of an earlier text.
+    Pending,
+    /// The report is of this text, under the quick budget.
+    Provisional,
+    Done,
+    Cancelled,
+    Crashed,
+}
+
+impl Analysis {
+    pub fn new(scope: &Scope<App>) -> Analysis {
+        let worker = |thread: Thread| {
+            Worker::new(thread == Thread::Stage, scope.callback(move |signal| Msg::Worker(thread, signal)))
+        };
+        Analysis {
+            outline: Rc::default(),
+            outline_is_fresh: false,
+            diagnostics: Rc::default(),
+            scene: None,
+            is_broken: false,
+            report: None,
+            checking: Checking::Pending,
+            is_slow: false,
+            grade: None,
+            stage: worker(Thread::Stage),
+            checker: worker(Thread::Checker),
+            width: 0.0,
+            pause: None,
+            slow_timer: None,
+        }
+    }
+
+    pub fn cancel(&mut self) {
+        self.checker.cancel();
+        if self.checking == Checking::Pending {
+            self.report = None;
+        }
+        self.checking = Checking::Cancelled;
+    }
+
+    /// Whether the scene answers the newest request.
+    pub fn is_settled(&self) -> bool {
+        self.pause.is_none() && !self.stage.is_working()
+    }
+
+    /// The report, if it is of the text as it stands.
+    pub fn fresh_report(&self) -> Option<&Rc<ItemReport>> {
+        self.report.as_ref().filter(|_| self.checking != Checking::Pending && !self.is_broken)
+    }
+}
+
+impl App {
+    pub(super) fn job(&self, task: Task) -> Job {
+        Job { source: self.source.clone(), format: self.format, task }
+    }
+
+    /// Notes that the text has changed, and analyses it once typing pauses.
+    pub(super) fn analyse_soon(&mut self) {
+        self.stop_playing();
+        (self.analysis.checking, self.analysis.outline_is_fresh) = (Checking::Pending, false);
+        self.analysis.pause = Some(self.later(TYPING_PAUSE_MS, Msg::Analyse));
+    }
+
+    /// Makes a change that bears on the verdict.
+    pub(super) fn reconsider(&mut self, change: impl FnOnce(&mut App)) {
+        change(self);
+        self.analyse();
+    }
+
+    /// Makes a change that bears only on what is shown.
+    pub(super) fn redraw(&mut self, change: impl FnOnce(&mut Request)) {
+        change(&mut self.request);
+        self.show(false);
+        self.remember();
+    }
+
+    pub(super) fn analyse(&mut self) {
+        self.stop_playing();
+        (self.analysis.pause, self.analysis.outline_is_fresh) = (None, false);
+        (self.analysis.checking, self.analysis.is_slow) = (Checking::Pending, false);
+        self.analysis.slow_timer = Some(self.later(SLOW_MS, Msg::CheckIsSlow));
+        self.check(QUICK_BUDGET);
+        self.show(true);
+        self.remember();
+    }
+
+    pub(super) fn search_longer(&mut self) {
+        if self.analysis.checking == Checking::Done {
+            self.request.options.budget = self.request.options.budget.saturating_mul(LONGER);
+        }
+        self.analyse();
+    }
+
+    fn check(&mut self, most: u64) {
+        let mut options = self.request.options;
+        options.budget = options.budget.min(most);
+        let lesson =
+            self.documents.lesson.filter(|_| most > QUICK_BUDGET).map(|lesson| lesson.id().to_owned());
+        let job = self.job(Task::Check { item: self.request.item.clone(), options, lesson });
+        self.analysis.checker.submit(&job, true);
+    }
+
+    fn show(&mut self, interrupts: bool) {
+        let Analysis { width, outline_is_fresh, .. } = self.analysis;
+        if width > 0.0 {
+            let job = self.job(Task::Show {
+                request: self.request.clone(),
+                width,
+                with_outline: !outline_is_fresh,
+            });
+            self.analysis.stage.submit(&job, interrupts);
+        }
+    }
+
+    /// Lays the automata out again if the room for them has changed.
+    pub(super) fn fit_pictures(&mut self) {
+        // The least scale at which the styles show a diagram, and the padding around it.
+        let (least_scale, padding) = (if self.mode == Mode::Presenting { 1.1 } else { 0.82 }, 44.0);
+        let pane = self.pictures.cast::<web_sys::HtmlElement>().map_or(0, |pane| pane.offset_width());
+        let page = crate::browser::document().body().map_or(0, |body| body.offset_width());
+        let room = f64::from(if pane > 0 { pane } else { page });
+        let width = (((room - padding) / least_scale / 20.0).floor() * 20.0).max(20.0);
+        if std::mem::replace(&mut self.analysis.width, width) != width {
+            self.show(false);
+        }
+    }
+
+    pub(super) fn answered(&mut self, thread: Thread, signal: Signal) {
+        let worker =
+            if thread == Thread::Stage { &mut self.analysis.stage } else { &mut self.analysis.checker };
+        // While typing goes on, an answer is about an earlier text.
+        match worker.handle(signal).filter(|_| self.analysis.pause.is_none()) {
+            Some(Outcome::Done(reply)) => self.take_in(*reply),
+            Some(Outcome::Failed { started }) => {
+                if thread == Thread::Stage {
+                    self.analysis.is_broken = true;
+                } else {
+                    self.analysis.cancel();
+                    self.analysis.checking = Checking::Crashed;
+                }
+                self.worker_failed(started);
+            }
+            None => {}
+        }
+    }
+
+    pub(super) fn worker_failed(&mut self, started: bool) {
+        self.notify(Some(match started {
+            true => Notice::problem(
+                "The work on this document stopped, most likely for lack of memory. Your text is safe.",
+            ),
+            false => Notice {
+                remedy: Some(Remedy::Reload),
+                ..Notice::problem("Part of Rendez could not be loaded. Your text is safe.")
+            },
+        }));
+    }
+
+    fn take_in(&mut self, reply: Reply) {
+        match reply {
+            Reply::Shown { outline, scene } => {
+                if let Some(outline) = outline {
+                    self.editor
+                        .iter()
+                        .for_each(|editor| editor.describe(&self.source, self.format, &outline));
+                    // The checker's list is the fuller one.
+                    if self.analysis.checking == Checking::Pending
+                        || self.analysis.checking == Checking::Cancelled
+                    {
+                        self.set_diagnostics(outline.diagnostics.clone());
+                    }
+                    (self.analysis.outline, self.analysis.outline_is_fresh) = (Rc::new(outline), true);
+                }
+                self.analysis.is_broken = scene.is_none();
+                self.analysis.scene = scene.or(self.analysis.scene.take());
+                self.point(None);
+                self.resume_stepping();
+                self.documents.settle(&self.scope, self.mode);
+            }
+            Reply::Checked { mut report, grade } => {
+                self.set_diagnostics(report.diagnostics);
+                self.analysis.report = report.items.pop().map(Rc::new);
+                if self.analysis.checking == Checking::Pending {
+                    self.analysis.checking = Checking::Provisional;
+                    return self.check(u64::MAX);
+                }
+                (self.analysis.checking, self.analysis.slow_timer) = (Checking::Done, None);
+                if grade == Some(Ok(())) {
+                    self.store_lesson(|progress| progress.solved = true);
+                }
+                self.analysis.grade = grade;
+            }
+            Reply::Exported(_) => {}
+        }
+    }
+
+    fn set_diagnostics(&mut self, diagnostics: Vec<Diagnostic>) {
+        self.editor.iter().for_each(|editor| editor.set_diagnostics(&self.source, &diagnostics));
+        self.analysis.diagnostics = Rc::new(diagnostics);
+    }
+}

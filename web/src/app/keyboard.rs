@@ -1,0 +1,36 @@
+//! The page's keys. A presenter's clicker sends the arrows or Page Up and Page Down.
+
+use wasm_bindgen::JsCast;
+use web_sys::{Element, KeyboardEvent};
+
+use super::{Dialog, Msg, Stride};
+
+fn meaning(key: &str) -> Option<Msg> {
+    Some(Msg::Step(match key {
+        "ArrowRight" | "PageDown" => Stride::Forward,
+        "ArrowLeft" | "PageUp" => Stride::Back,
+        "Home" => Stride::Reset,
+        "End" => Stride::End,
+        "r" => Stride::Random,
+        "p" => Stride::TogglePlay,
+        "s" => Stride::ShowMe,
+        "?" | "F1" => return Some(Msg::Dialog(Some(Dialog::Guide))),
+        "Escape" => return Some(Msg::Present(false)),
+        digit => Stride::Take(digit.parse::<usize>().ok()?.checked_sub(1)?),
+    }))
+}
+
+/// Takes the event for the page, unless it belongs to whatever has the focus.
+pub fn claim(event: &KeyboardEvent) -> Option<Msg> {
+    let key = event.key();
+    let inside = |selector: &str| {
+        event.target().and_then(|it| it.dyn_ref::<Element>()?.closest(selector).ok()?).is_some()
+    };
+    let is_typing = inside(".editor, input, select, textarea") && !matches!(&*key, "F1" | "Escape");
+    let is_panning = inside(".diagram.zoomed .viewport") && key.starts_with("Arrow");
+    let is_modified = event.ctrl_key() || event.meta_key() || event.alt_key();
+    if is_typing || is_panning || is_modified || event.default_prevented() || inside("dialog") {
+        return None;
+    }
+    meaning(&key).inspect(|_| event.prevent_default())
+}

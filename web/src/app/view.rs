@@ -1,0 +1,156 @@
+//! Arranges the components, and gives each its share of the state.
+
+use std::rc::Rc;
+
+use rendez::{ItemKind, Network};
+use yew::prelude::*;
+
+use super::{App, Checking, Dialog, Mode, Pane};
+use crate::browser::address;
+use crate::components::chart::ChartView;
+use crate::components::dialog::Modal;
+use crate::components::export::ExportSheet;
+use crate::components::gallery::Gallery;
+use crate::components::guide::Guide;
+use crate::components::lesson::LessonCard;
+use crate::components::pictures::{Pictures, Tabs};
+use crate::components::problems::Problems;
+use crate::components::share::ShareSheet;
+use crate::components::stepper::Stepper;
+use crate::components::verdict::VerdictBar;
+use crate::components::why::Why;
+use crate::components::{Shared, bars};
+
+pub fn page(app: &App) -> Html {
+    let analysis = &app.analysis;
+    let shared =
+        Shared { send: app.send.clone(), outline: analysis.outline.clone(), pointer: app.pointer.clone() };
+    let is_hidden = |pane: Pane| app.mode == Mode::Presenting && app.hidden.contains(&pane);
+    let classes = classes!(
+        "app",
+        match app.mode {
+            Mode::Editing => "editing",
+            Mode::Presenting => "presenting",
+            Mode::Embedded => "embedded",
+        },
+        match app.pane {
+            Pane::Source => "at-source",
+            Pane::Chart => "at-chart",
+            _ => "at-pictures",
+        },
+        is_hidden(Pane::Source).then_some("no-source"),
+        is_hidden(Pane::Verdict).then_some("no-verdict"),
+        is_hidden(Pane::Global).then_some("no-global"),
+        is_hidden(Pane::Participants).then_some("no-participants"),
+        is_hidden(Pane::Chart).then_some("no-chart"),
+        analysis.is_broken.then_some("broken"),
+    );
+    let is_busy =
+        !analysis.is_settled() || matches!(analysis.checking, Checking::Pending | Checking::Provisional);
+    html! {
+        <ContextProvider<Shared> context={shared.clone()}>
+            <div class={classes} data-busy={is_busy.to_string()}>
+                { match app.mode {
+                    Mode::Editing => bars::header(&shared, app.is_dark, app.documents.lesson.is_some()),
+                    Mode::Presenting => bars::presenter(&shared, app.is_dark, &app.hidden),
+                    Mode::Embedded => bars::embedded(address::base() + &app.link().encode()),
+                } }
+                <main>
+                    { bars::panes(&shared, app.pane) }
+                    if app.mode != Mode::Embedded { { source(app) } }
+                    { stage(app) }
+                </main>
+                if app.dialog.is_none() { { bars::notice(&shared, app.notice.as_ref()) } }
+                { for app.dialog.map(|dialog| self::dialog(app, dialog, &shared)) }
+            </div>
+        </ContextProvider<Shared>>
+    }
+}
+
+fn source(app: &App) -> Html {
+    let analysis = &app.analysis;
+    html! {
+        <section class="source" aria-label="Source">
+            <div class="lesson-slot">
+                if let Some(lesson) = app.documents.lesson {
+                    <LessonCard {lesson} progress={app.documents.progress.clone()} grade={analysis.grade.clone()} />
+                }
+            </div>
+            <div class="editor" ref={app.editor_host.clone()} />
+            <Problems diagnostics={analysis.diagnostics.clone()} chosen={app.format} />
+        </section>
+    }
+}
+
+fn stage(app: &App) -> Html {
+    let (analysis, options) = (&app.analysis, app.request.options);
+    let item = analysis.scene.as_ref().map(|scene| &scene.frame.item);
+    let kind = analysis.outline.items.iter().find(|(name, _)| Some(name) == item).map(|(_, kind)| *kind);
+    let is_process = kind
+        .map_or(analysis.scene.as_ref().is_some_and(|it| !it.frame.context.is_empty()), |it| {
+            it == ItemKind::Process
+        });
+    // The counterexample, once the run has gone as far along it as it can.
+    let reached = analysis.fresh_report().zip(app.witness_ahead()).zip(analysis.scene.as_ref()).and_then(
+        |((report, ahead), scene)| {
+            ahead
+                .first()
+                .is_none_or(|next| !scene.frame.moves.contains(next) && !scene.frame.more_moves)
+                .then(|| Rc::clone(report))
+        },
+    );
+    let error = analysis
+        .diagnostics
+        .iter()
+        .find(|it| it.is_input_error())
+        .filter(|_| analysis.is_broken || analysis.report.is_none());
+    html! {
+        <>
+            <VerdictBar
+                report={analysis.report.clone()}
+                checking={analysis.checking}
+                is_slow={analysis.is_slow}
+                error={error.cloned()}
+            />
+            <section class="pictures" aria-label="Automata" ref={app.pictures.clone()}>
+                <Tabs item={item.cloned()} {kind} view={app.request.view} />
+                if let Some(scene) = &analysis.scene {
+                    <Pictures scene={scene.clone()} />
+                } else {
+                    <p class="placeholder">{ if analysis.is_broken { "The automata will appear here." } else { "Drawing…" } }</p>
+                }
+            </section>
+            <section class="run" aria-label="Run">
+                if let Some(scene) = &analysis.scene {
+                    <ChartView scene={scene.clone()} />
+                }
+            </section>
+            <Stepper
+                scene={analysis.scene.clone()}
+                {reached}
+                last={analysis.scene.as_ref().and_then(|it| app.request.run.get(it.frame.position.checked_sub(1)?).cloned())}
+                is_playing={app.stepping.playing.is_some()}
+                is_enabled={!analysis.is_broken}
+                bound={(!is_process).then_some((options.network == Network::Fifo).then_some(options.bound))}
+            />
+        </>
+    }
+}
+
+fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
+    let item = app.analysis.scene.as_ref().map(|scene| scene.frame.item.clone()).unwrap_or_default();
+    let (title, content) = match dialog {
+        Dialog::Gallery => ("Examples", html! { <Gallery /> }),
+        Dialog::Share => ("Share", html! { <ShareSheet fragment={app.link().encode()} /> }),
+        Dialog::Export => (
+            "Export",
+            html! { <ExportSheet {item} export={app.exporting.export} preview={app.exporting.preview.clone()} /> },
+        ),
+        Dialog::Guide => ("Notation", html! { <Guide /> }),
+        Dialog::Why => (
+            "Why this verdict",
+            html! { { for app.analysis.report.clone().map(|report| html! { <Why {report} /> }) } },
+        ),
+    };
+    html! { <Modal key={title} {title}>{ content }{ bars::notice(shared, app.notice.as_ref()) }</Modal> }
+}

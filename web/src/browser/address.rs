@@ -1,0 +1,27 @@
+//! The address bar.
+
+use wasm_bindgen::JsValue;
+
+use super::window;
+
+/// The page's address without its query and fragment.
+pub fn base() -> String {
+    let address = window().location().href().unwrap_or_default();
+    address.split(['?', '#']).next().unwrap_or_default().to_owned()
+}
+
+/// From `#` on, or nothing.
+pub fn fragment() -> String {
+    window().location().hash().unwrap_or_default()
+}
+
+pub fn is_embedded() -> bool {
+    window().location().search().is_ok_and(|query| query.split(['?', '&', '=']).any(|part| part == "embed"))
+}
+
+/// Changes the fragment without adding to the history. A browser that refuses loses nothing.
+pub fn replace(fragment: &str) {
+    _ = window()
+        .history()
+        .and_then(|history| history.replace_state_with_url(&JsValue::NULL, "", Some(&(base() + fragment))));
+}

@@ -1,0 +1,207 @@
+//! The editor's boundary. The core counts bytes and CodeMirror counts UTF-16 units; they meet only here.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use rendez::stage::{Outline, TokenClass, highlight, keywords};
+use rendez::{Diagnostic, Format, Severity, Span};
+use serde::Serialize;
+use wasm_bindgen::prelude::{Closure, JsValue, wasm_bindgen};
+use yew::Callback;
+
+use crate::components::colour;
+
+#[wasm_bindgen(js_namespace = rendez)]
+extern "C" {
+    #[wasm_bindgen(js_name = Editor)]
+    type CodeMirror;
+    #[wasm_bindgen(constructor, js_class = "Editor")]
+    fn new(
+        host: &web_sys::HtmlElement,
+        text: &str,
+        lexer: JsValue,
+        on_edit: JsValue,
+        on_point: JsValue,
+    ) -> CodeMirror;
+    #[wasm_bindgen(method, js_name = setText)]
+    fn set_text(this: &CodeMirror, text: &str, at: usize);
+    #[wasm_bindgen(method, js_name = setDiagnostics)]
+    fn set_diagnostics(this: &CodeMirror, json: &str);
+    #[wasm_bindgen(method)]
+    fn light(this: &CodeMirror, json: &str);
+    #[wasm_bindgen(method)]
+    fn refresh(this: &CodeMirror);
+    #[wasm_bindgen(method)]
+    fn select(this: &CodeMirror, from: usize, to: usize);
+}
+
+pub struct Editor {
+    view: CodeMirror,
+    /// The format that was chosen, if any, and the participants in the order of their colours.
+    style: Rc<RefCell<(Option<Format>, Vec<String>)>>,
+    /// Where each message is written, in UTF-16 units.
+    mentions: Rc<RefCell<Vec<(usize, usize, String)>>>,
+}
+
+/// Converts byte offsets in a text to UTF-16 offsets. It holds, for each character outside ASCII, the
+/// byte offset of its end and how many more bytes than units there are up to there.
+struct Offsets(Vec<(usize, usize)>);
+
+impl Offsets {
+    fn of(text: &str) -> Offsets {
+        let wide = text.char_indices().filter(|(_, character)| !character.is_ascii());
+        let running = wide.scan(0, |surplus, (at, character)| {
+            *surplus += character.len_utf8() - character.len_utf16();
+            Some((at + character.len_utf8(), *surplus))
+        });
+        Offsets(running.collect())
+    }
+
+    fn units(&self, bytes: usize) -> usize {
+        bytes
+            - self.0[..self.0.partition_point(|(end, _)| *end <= bytes)]
+                .last()
+                .map_or(0, |(_, surplus)| *surplus)
+    }
+
+    fn range(&self, span: Span) -> (usize, usize) {
+        (self.units(span.start), self.units(span.end))
+    }
+}
+
+fn json(value: &impl Serialize) -> String {
+    serde_json::to_string(value).unwrap_or_default()
+}
+
+impl Editor {
+    /// `on_edit` is told whether the whole text was replaced, and `on_point` which message is pointed at.
+    pub fn mount(
+        host: &web_sys::HtmlElement,
+        text: &str,
+        on_edit: Callback<(String, bool)>,
+        on_point: Callback<Option<String>>,
+    ) -> Editor {
+        let style: Rc<RefCell<(Option<Format>, Vec<String>)>> = Rc::default();
+        let mentions: Rc<RefCell<Vec<(usize, usize, String)>>> = Rc::default();
+        let (shared_style, shared_mentions) = (style.clone(), mentions.clone());
+        let lexer = Closure::<dyn Fn(String) -> String>::new(move |text: String| {
+            let (format, roles) = &*shared_style.borrow();
+            tokens(&text, format.unwrap_or_else(|| Format::detect(&text)), roles)
+        });
+        let on_edit =
+            Closure::<dyn Fn(String, bool)>::new(move |text, replaced| on_edit.emit((text, replaced)));
+        let on_point = Closure::<dyn Fn(i32)>::new(move |position: i32| {
+            let holds = |(from, to, _): &&(usize, usize, String)| {
+                usize::try_from(position).is_ok_and(|it| (*from..=*to).contains(&it))
+            };
+            let key = shared_mentions.borrow().iter().find(holds).map(|(_, _, key)| key.clone());
+            on_point.emit(key);
+        });
+        let view = CodeMirror::new(
+            host,
+            text,
+            lexer.into_js_value(),
+            on_edit.into_js_value(),
+            on_point.into_js_value(),
+        );
+        Editor { view, style, mentions }
+    }
+
+    /// Replaces the text, and shows the place `at`.
+    pub fn set_text(&self, text: &str, at: usize) {
+        self.view.set_text(text, Offsets::of(text).units(at));
+    }
+
+    /// Takes in what was found out about `text`, which must be the text in the editor.
+    pub fn describe(&self, text: &str, format: Option<Format>, outline: &Outline) {
+        let offsets = Offsets::of(text);
+        let mentions = outline
+            .mentions
+            .iter()
+            .map(|(span, key)| (offsets.units(span.start), offsets.units(span.end), key.clone()));
+        self.mentions.replace(mentions.collect());
+        let style = (format, outline.roles.clone());
+        if self.style.replace(style.clone()) != style {
+            self.view.refresh();
+        }
+    }
+
+    pub fn set_diagnostics(&self, text: &str, diagnostics: &[Diagnostic]) {
+        #[derive(Serialize)]
+        struct Squiggle {
+            from: usize,
+            to: usize,
+            severity: &'static str,
+            message: String,
+        }
+        let offsets = Offsets::of(text);
+        let squiggle = |span: Span, severity: &'static str, message: String| {
+            let (from, to) = offsets.range(span);
+            Squiggle { from, to, severity, message: message.replace('`', "") }
+        };
+        let squiggles = diagnostics.iter().flat_map(|diagnostic| {
+            let severity = match diagnostic.severity {
+                Severity::Error => "error",
+                Severity::Warning => "warning",
+                _ => "info",
+            };
+            let message =
+                [Some(&diagnostic.label.message), diagnostic.hint.as_ref()].into_iter().flatten().cloned();
+            let related = diagnostic
+                .related
+                .iter()
+                .map(|it| squiggle(it.span, "info", format!("{}\n{}", diagnostic.label.message, it.message)));
+            related.chain([squiggle(
+                diagnostic.label.span,
+                severity,
+                message.collect::<Vec<String>>().join("\n"),
+            )])
+        });
+        self.view.set_diagnostics(&json(&squiggles.collect::<Vec<Squiggle>>()));
+    }
+
+    /// Lights every place where the message with this key is written.
+    pub fn light(&self, key: Option<&str>) {
+        let mentions = self.mentions.borrow().clone();
+        let lit = mentions
+            .iter()
+            .filter(|(_, _, other)| Some(&**other) == key)
+            .map(|(from, to, _)| (from, to, "lit"));
+        self.view.light(&json(&lit.collect::<Vec<_>>()));
+    }
+
+    pub fn select(&self, text: &str, span: Span) {
+        let (from, to) = Offsets::of(text).range(span);
+        self.view.select(from, to);
+    }
+}
+
+fn tokens(text: &str, format: Format, roles: &[String]) -> String {
+    let offsets = Offsets::of(text);
+    let tokens = highlight(text, format).into_iter().map(|(span, class)| {
+        let name = match class {
+            TokenClass::Comment => "comment".to_owned(),
+            TokenClass::Keyword => "keyword".to_owned(),
+            TokenClass::Role => format!("participant {}", colour(roles, &text[span.start..span.end])),
+            TokenClass::Label => "label".to_owned(),
+            TokenClass::Name => "name".to_owned(),
+            TokenClass::Literal => "literal".to_owned(),
+            TokenClass::Operator => "operator".to_owned(),
+        };
+        (offsets.units(span.start), offsets.units(span.end), name)
+    });
+    json(&(tokens.collect::<Vec<_>>(), keywords(format)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Offsets;
+
+    #[test]
+    fn offsets_count_utf16_units() {
+        let text = "μX . 😀 p → q";
+        for (at, _) in text.char_indices().chain([(text.len(), ' ')]) {
+            assert_eq!(Offsets::of(text).units(at), text[..at].encode_utf16().count());
+        }
+    }
+}

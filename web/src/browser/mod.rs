@@ -1,0 +1,46 @@
+//! The page's contact with the browser: the shims, the editor, the workers, storage and the address.
+
+pub mod address;
+pub mod editor;
+pub mod storage;
+pub mod worker;
+
+use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
+
+#[wasm_bindgen(js_namespace = rendez)]
+extern "C" {
+    #[wasm_bindgen(js_name = chooseFile)]
+    pub fn choose_file(limit: usize, on_file: &JsValue);
+    #[wasm_bindgen(js_name = onFileDrop)]
+    pub fn on_file_drop(limit: usize, on_file: &JsValue);
+    pub fn download(name: &str, text: &str);
+    pub fn copy(text: &str, on_done: JsValue);
+    #[wasm_bindgen(js_name = pictureTitles)]
+    pub fn picture_titles() -> Vec<String>;
+    #[wasm_bindgen(js_name = savePicture)]
+    pub fn save_picture(title: &str, file_name: &str, on_failure: JsValue);
+    #[wasm_bindgen(js_name = keepInView)]
+    pub fn keep_in_view(viewport: &web_sys::HtmlElement);
+    #[wasm_bindgen(js_name = keepOffline)]
+    pub fn keep_offline(on_update: JsValue);
+    #[wasm_bindgen(js_name = setFullScreen)]
+    pub fn set_full_screen(on: bool);
+    #[wasm_bindgen(js_name = startWorker)]
+    fn start_worker(draws: bool) -> web_sys::Worker;
+}
+
+pub fn window() -> web_sys::Window {
+    web_sys::window().expect("the page runs in a window")
+}
+
+pub fn document() -> web_sys::Document {
+    window().document().expect("a window has a document")
+}
+
+/// A name that any file system takes.
+pub fn file_name(stem: &str, extension: &str) -> String {
+    let words: Vec<&str> =
+        stem.split(|it: char| !it.is_alphanumeric() && it != '_').filter(|word| !word.is_empty()).collect();
+    let stem: String = words.join("-").chars().take(60).collect();
+    format!("{}.{extension}", if stem.is_empty() { "rendez" } else { &stem })
+}

@@ -1,0 +1,130 @@
+//! A worker that does one job at a time. Only the newest job matters: a newer one waits for the worker,
+//! and if the old one is stale and slow, the worker is terminated and started again.
+
+use gloo_events::{EventListener, EventListenerOptions};
+use gloo_timers::callback::Timeout;
+use wasm_bindgen::JsCast;
+use yew::Callback;
+
+use crate::jobs::{Job, Reply};
+
+/// How long a stale job may go on. Starting a worker costs about as much.
+const GRACE_MS: u32 = 120;
+
+pub enum Signal {
+    Message(String),
+    Crashed,
+    Overdue,
+}
+
+pub enum Outcome {
+    Done(Box<Reply>),
+    /// The worker died during a job or, if it never started, could not be loaded.
+    Failed {
+        started: bool,
+    },
+}
+
+pub struct Worker {
+    draws: bool,
+    on_signal: Callback<Signal>,
+    thread: Option<Thread>,
+    waiting: Option<String>,
+}
+
+struct Thread {
+    worker: web_sys::Worker,
+    is_ready: bool,
+    is_busy: bool,
+    deadline: Option<Timeout>,
+    _listeners: [EventListener; 2],
+}
+
+impl Worker {
+    /// The thread starts with the first job. Each signal must be passed back to [`Worker::handle`].
+    pub fn new(draws: bool, on_signal: Callback<Signal>) -> Worker {
+        Worker { draws, on_signal, thread: None, waiting: None }
+    }
+
+    /// Whether the newest job is still unanswered.
+    pub fn is_working(&self) -> bool {
+        self.waiting.is_some() || self.thread.as_ref().is_some_and(|thread| thread.is_busy)
+    }
+
+    /// `interrupts` says that the job in hand is about another text, so nothing is gained by finishing it.
+    pub fn submit(&mut self, job: &Job, interrupts: bool) {
+        self.waiting = serde_json::to_string(job).ok();
+        if let Some(thread) = self.thread.as_mut().filter(|thread| thread.is_busy && interrupts) {
+            let on_signal = self.on_signal.clone();
+            thread
+                .deadline
+                .get_or_insert_with(|| Timeout::new(GRACE_MS, move || on_signal.emit(Signal::Overdue)));
+        }
+        self.dispatch();
+    }
+
+    pub fn cancel(&mut self) {
+        self.waiting = None;
+        self.thread.take_if(|thread| thread.is_busy);
+    }
+
+    pub fn handle(&mut self, signal: Signal) -> Option<Outcome> {
+        let thread = self.thread.as_mut()?;
+        let outcome = match signal {
+            Signal::Message(text) => {
+                (thread.is_ready, thread.is_busy, thread.deadline) = (true, false, None);
+                let is_wanted = !text.is_empty() && self.waiting.is_none();
+                is_wanted.then(|| {
+                    serde_json::from_str(&text).map_or(Outcome::Failed { started: true }, Outcome::Done)
+                })
+            }
+            Signal::Crashed | Signal::Overdue => {
+                let started = thread.is_ready;
+                self.thread = None;
+                self.waiting.take_if(|_| !started);
+                self.waiting.is_none().then_some(Outcome::Failed { started })
+            }
+        };
+        self.dispatch();
+        outcome
+    }
+
+    fn dispatch(&mut self) {
+        if self.waiting.is_none() {
+            return;
+        }
+        let thread = self.thread.get_or_insert_with(|| Thread::start(self.draws, &self.on_signal));
+        if let Some(job) = self.waiting.take_if(|_| thread.is_ready && !thread.is_busy) {
+            thread.is_busy = thread.worker.post_message(&job.into()).is_ok();
+        }
+    }
+}
+
+impl Thread {
+    fn start(draws: bool, on_signal: &Callback<Signal>) -> Thread {
+        let worker = super::start_worker(draws);
+        let (on_message, on_error) = (on_signal.clone(), on_signal.clone());
+        let listeners = [
+            EventListener::new(&worker, "message", move |event| {
+                let text = event.unchecked_ref::<web_sys::MessageEvent>().data().as_string();
+                on_message.emit(Signal::Message(text.unwrap_or_default()));
+            }),
+            EventListener::new_with_options(
+                &worker,
+                "error",
+                EventListenerOptions::enable_prevent_default(),
+                move |event| {
+                    event.prevent_default();
+                    on_error.emit(Signal::Crashed);
+                },
+            ),
+        ];
+        Thread { worker, is_ready: false, is_busy: false, deadline: None, _listeners: listeners }
+    }
+}
+
+impl Drop for Thread {
+    fn drop(&mut self) {
+        self.worker.terminate();
+    }
+}

@@ -1,0 +1,112 @@
+//! The bars around the panes: the header in each mode, a phone's pane switch, and notices.
+
+use yew::prelude::*;
+
+use super::{Shared, icons, prose};
+use crate::app::{Dialog, Msg, Notice, Opening, Pane, Remedy};
+use crate::{browser, catalog};
+
+fn brand() -> Html {
+    html! {
+        <h1>
+            <svg viewBox="0 0 32 22" aria-hidden="true">
+                <circle class="r0" cx="11" cy="11" r="8.5" /><circle class="r1" cx="21" cy="11" r="8.5" />
+            </svg>
+            <span>{ "Rendez" }</span>
+        </h1>
+    }
+}
+
+fn theme(shared: &Shared, is_dark: bool) -> Html {
+    let (icon, label) = if is_dark { (icons::SUN, "Light theme") } else { (icons::MOON, "Dark theme") };
+    icons::button(icon, label, shared.on(|| Msg::ToggleTheme))
+}
+
+pub fn header(shared: &Shared, is_dark: bool, is_touring: bool) -> Html {
+    let opens = |dialog: Dialog| shared.on(move || Msg::Dialog(Some(dialog)));
+    let tour = shared.on(move || {
+        Msg::Open(
+            catalog::lessons().next().filter(|_| !is_touring).map_or(Opening::LeaveLesson, Opening::Lesson),
+        )
+    });
+    html! {
+        <header>
+            { brand() }
+            <button onclick={opens(Dialog::Gallery)}>{ "Examples" }</button>
+            <button onclick={tour} aria-pressed={is_touring.to_string()}>{ "Tour" }</button>
+            <button class="wide-only" onclick={shared.on(|| Msg::ChooseFile)}>{ "Open" }</button>
+            <span class="spring" />
+            <button onclick={opens(Dialog::Share)}>{ "Share" }</button>
+            <button onclick={opens(Dialog::Export)}>{ "Export" }</button>
+            <button class="wide-only" onclick={shared.on(|| Msg::Present(true))}>{ "Present" }</button>
+            { theme(shared, is_dark) }
+            { icons::button(icons::QUESTION, "Notation guide", opens(Dialog::Guide)) }
+        </header>
+    }
+}
+
+pub fn presenter(shared: &Shared, is_dark: bool, hidden: &[Pane]) -> Html {
+    let panes = [
+        (Pane::Source, "Source"),
+        (Pane::Verdict, "Verdict"),
+        (Pane::Global, "Protocol"),
+        (Pane::Participants, "Participants"),
+        (Pane::Chart, "Chart"),
+    ];
+    html! {
+        <header>
+            { brand() }
+            <button onclick={shared.on(|| Msg::Dialog(Some(Dialog::Gallery)))}>{ "Examples" }</button>
+            <span class="spring" />
+            <div class="switch" role="group" aria-label="Panes to show">
+                { for panes.map(|(pane, name)| html! {
+                    <button aria-pressed={(!hidden.contains(&pane)).to_string()} onclick={shared.on(move || Msg::TogglePane(pane))}>{ name }</button>
+                }) }
+            </div>
+            { theme(shared, is_dark) }
+            { icons::button(icons::CROSS, "Stop presenting", shared.on(|| Msg::Present(false))) }
+        </header>
+    }
+}
+
+pub fn embedded(address: String) -> Html {
+    html! {
+        <header>
+            { brand() }
+            <span class="spring" />
+            <a href={address} target="_blank" rel="noopener">{ "Open in Rendez" }</a>
+        </header>
+    }
+}
+
+pub fn panes(shared: &Shared, current: Pane) -> Html {
+    html! {
+        <div class="panes switch" role="group" aria-label="Pane to show">
+            { for [(Pane::Source, "Source"), (Pane::Global, "Automata"), (Pane::Chart, "Chart")].map(|(pane, name)| html! {
+                <button aria-pressed={(pane == current).to_string()} onclick={shared.on(move || Msg::ShowPane(pane))}>{ name }</button>
+            }) }
+        </div>
+    }
+}
+
+pub fn notice(shared: &Shared, notice: Option<&Notice>) -> Html {
+    let remedy = |remedy: Remedy| match remedy {
+        Remedy::Undo => {
+            html! { <button onclick={shared.on(|| Msg::Open(Opening::Previous))}>{ "Undo" }</button> }
+        }
+        Remedy::Reload => {
+            html! { <button onclick={|_| _ = browser::window().location().reload()}>{ "Reload" }</button> }
+        }
+    };
+    html! {
+        <aside class="notices" aria-label="Notices" aria-live="polite">
+            if let Some(notice) = notice {
+                <div class={classes!("notice", notice.is_problem.then_some("problem"))} role={notice.is_problem.then_some("alert")}>
+                    <p>{ prose(&notice.text) }</p>
+                    { for notice.remedy.map(remedy) }
+                    { icons::button(icons::CROSS, "Dismiss", shared.on(|| Msg::Notify(None))) }
+                </div>
+            }
+        </aside>
+    }
+}

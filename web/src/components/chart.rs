@@ -1,0 +1,221 @@
+//! The run so far, as a sequence chart.
+
+use rendez::stage::{Arrow, Frame, Offer, Standing, message_key};
+use yew::prelude::*;
+
+use super::diagram::Diagram;
+use super::{Pointer, SceneProps, Shared, px, use_shared};
+use crate::jobs::Point;
+use crate::lettering::{arrowhead, shorten, width};
+
+const ROW: f64 = 36.0;
+/// A send and its receive each take a row, so these are shorter.
+const FIFO_ROW: f64 = 28.0;
+const HEAD: f64 = 26.0;
+/// The margin in which the steps are numbered.
+const NUMBERS: f64 = 22.0;
+const LEAST_WIDTH: f64 = 236.0;
+
+/// Where the lifelines and the rows go.
+struct Grid<'a> {
+    frame: &'a Frame,
+    columns: Vec<f64>,
+    width: f64,
+    /// The top of the lifelines' names.
+    top: f64,
+    row: f64,
+}
+
+impl<'a> Grid<'a> {
+    fn new(frame: &'a Frame) -> Self {
+        let lifelines = &frame.chart.lifelines;
+        let left = NUMBERS + if frame.chart.rows > 99 { 14.0 } else { 0.0 };
+        let widths: Vec<f64> = lifelines.iter().map(|it| width(&shorten(&it.role)) + 16.0).collect();
+        let longest = frame
+            .chart
+            .arrows
+            .iter()
+            .map(|arrow| width(&shorten(&arrow.label)) + 12.0)
+            .fold(LEAST_WIDTH, f64::max);
+        let slack = (longest - widths.iter().sum::<f64>()).max(0.0) / widths.len().max(1) as f64;
+        let ends: Vec<f64> = widths
+            .iter()
+            .scan(left, |x, width| Some(std::mem::replace(x, *x + width + slack) + width + slack))
+            .collect();
+        let columns = ends.iter().zip(&widths).map(|(end, width)| end - (width + slack) / 2.0).collect();
+        let top = if lifelines.iter().any(|it| it.session.is_some()) { 24.0 } else { 4.0 };
+        let row = if frame.channels.is_empty()
+            && frame.chart.arrows.iter().all(|it| it.received == Some(it.sent))
+        {
+            ROW
+        } else {
+            FIFO_ROW
+        };
+        Grid { frame, columns, width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0, top, row }
+    }
+
+    fn y(&self, row: usize) -> f64 {
+        let skipped = if self.frame.first_row > 0 { ROW } else { 0.0 };
+        let handovers = self.frame.handovers.iter().filter(|(at, ..)| *at < row).count();
+        self.top
+            + HEAD
+            + ROW
+            + skipped
+            + self.row * row.saturating_sub(self.frame.first_row) as f64
+            + HEAD * handovers as f64
+    }
+
+    fn bottom(&self) -> f64 {
+        (self.y(self.frame.chart.rows) + ROW * self.frame.offers.len() as f64 - 12.0)
+            .max(self.top + HEAD + 3.0 * ROW)
+    }
+
+    /// A centre for `text` near `x` that keeps it inside the picture.
+    fn inside(&self, x: f64, text: &str) -> f64 {
+        let half = width(text) / 2.0 + 4.0;
+        x.min(self.width - half).max(NUMBERS + half)
+    }
+}
+
+#[component]
+pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
+    let (shared, frame) = (use_shared(), &scene.frame);
+    let grid = Grid::new(frame);
+    // A long chart repeats the names at its foot, where the eye is.
+    let has_foot = frame.chart.rows > 9;
+    let height = grid.bottom() + if has_foot { HEAD + 4.0 } else { 4.0 };
+    let lost = frame.lost_after.map(|step| step - 1).filter(|row| *row >= frame.first_row);
+    let note =
+        lost.map(|row| html! { <strong class="trouble">{ format!("lost at step {}", row + 1) }</strong> });
+    html! {
+        <Diagram title="Sequence chart" {note} description={describe(frame)} class="chart" width={grid.width} {height}>
+            { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - 24.0)} width={px(grid.width - 2.0)} height="33" rx="6" /> }) }
+            { sessions(&grid) }
+            { for grid.columns.iter().zip(&frame.chart.lifelines).map(|(x, it)| lifeline(&shared, &grid, *x, &it.role, has_foot)) }
+            if frame.first_row > 0 {
+                <text class="aside" x={px(grid.width / 2.0)} y={px(grid.top + HEAD + 26.0)}>{ format!("… {} earlier steps", frame.first_row) }</text>
+            }
+            { for (frame.first_row..frame.chart.rows).map(|row| html! {
+                <text key={row} class="number" x={px(if frame.chart.rows > 99 { 32.0 } else { 18.0 })} y={px(grid.y(row) + 4.0)}>{ row + 1 }</text>
+            }) }
+            <g>{ for frame.chart.arrows.iter().map(|it| message(&shared, &grid, it)) }</g>
+            { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
+            { for frame.offers.iter().enumerate().map(|(at, it)| offer(&grid, it, grid.y(frame.chart.rows) + ROW * at as f64)) }
+            <rect class="target focus" x={px(frame.chart.arrows.last().map_or(0.0, |it| grid.columns[it.from]))} y={px(height - 30.0)} width="1" height="28" />
+        </Diagram>
+    }
+}
+
+fn sessions(grid: &Grid) -> Html {
+    let lifelines: Vec<_> = grid.frame.chart.lifelines.iter().zip(&grid.columns).collect();
+    let groups = lifelines.chunk_by(|a, b| a.0.session == b.0.session).filter_map(|group| {
+        let (name, first, last) = (group[0].0.session.as_ref()?, *group[0].1, *group[group.len() - 1].1);
+        Some(html! {
+            <g class="session">
+                <path d={format!("M{first:.1} 23v-4H{last:.1}v4")} />
+                <text class="aside" x={px(first.midpoint(last))} y="14">{ format!("session {}", shorten(name)) }</text>
+            </g>
+        })
+    });
+    groups.collect()
+}
+
+fn lifeline(shared: &Shared, grid: &Grid, x: f64, role: &str, has_foot: bool) -> Html {
+    let name = shorten(role);
+    let plate = |y: f64| {
+        html! {
+            <>
+                <rect x={px(x - width(&name) / 2.0 - 6.0)} y={px(y)} width={px(width(&name) + 12.0)} height={px(HEAD)} rx="6" />
+                <text x={px(x)} y={px(y + 17.5)}>{ &name }</text>
+            </>
+        }
+    };
+    html! {
+        <g class={classes!("lifeline", shared.colour(role))}>
+            <path d={format!("M{x:.1} {:.1}V{:.1}", grid.top + HEAD, grid.bottom())} />
+            { plate(grid.top) }
+            if has_foot { { plate(grid.bottom()) } }
+        </g>
+    }
+}
+
+fn arrow(start: Point, end: Point) -> Html {
+    html! {
+        <>
+            <path class="shaft" d={format!("M{:.1} {:.1}L{:.1} {:.1}", start.0, start.1, end.0 - 3.0 * (end.0 - start.0).signum(), end.1)} />
+            <polygon class="head" points={arrowhead(start, end)} />
+        </>
+    }
+}
+
+fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
+    let (frame, label) = (grid.frame, shorten(&message.label));
+    let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
+    let start = (from, grid.y(message.sent));
+    // A message in flight stops short of its receiver.
+    let end = message
+        .received
+        .map_or((to - 12.0 * (to - from).signum(), start.1 + 0.45 * grid.row), |row| (to, grid.y(row)));
+    let is_level = message.received == Some(message.sent);
+    let centre =
+        if is_level { from.midpoint(to) } else { from + (to - from).signum() * (width(&label) / 2.0 + 7.0) };
+    let (x, y) = (grid.inside(centre, &label), start.1 - if is_level { 7.0 } else { 4.0 });
+    let key = message_key(
+        &frame.chart.lifelines[message.from].role,
+        &frame.chart.lifelines[message.to].role,
+        &message.name,
+    );
+    let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Message(key.clone()));
+    let is_latest = message.received.unwrap_or(message.sent) + 1 == frame.chart.rows;
+    let flight = message.received.is_none().then_some(if frame.standing == Standing::Deadlock {
+        "in-flight unread"
+    } else {
+        "in-flight"
+    });
+    html! {
+        <g key={message.sent} class={classes!("message", is_latest.then_some("latest"), flight, shared.lit(&key))} {onpointerenter} {onpointerleave}>
+            <rect class="target" x={px(x - width(&label) / 2.0 - 3.0)} y={px(y - 13.0)} width={px(width(&label) + 6.0)} height="18" rx="4" />
+            { arrow(start, end) }
+            <text x={px(x)} y={px(y)}>{ label }</text>
+        </g>
+    }
+}
+
+fn handover(shared: &Shared, grid: &Grid, row: usize, column: usize, thread: u32) -> Html {
+    let (text, y) = (format!("now thread {thread}"), grid.y(row) + 22.0);
+    let x = grid.inside(grid.columns[column], &text);
+    html! {
+        <g class={classes!("handover", shared.colour(&grid.frame.chart.lifelines[column].role))}>
+            <rect x={px(x - width(&text) / 2.0)} y={px(y - 11.0)} width={px(width(&text))} height="20" rx="10" />
+            <text x={px(x)} y={px(y + 3.5)}>{ text }</text>
+        </g>
+    }
+}
+
+/// A dashed arrow that does not arrive: out from a sender, or in to a receiver.
+fn offer(grid: &Grid, offer: &Offer, y: f64) -> Html {
+    let (own, other) = (grid.columns[offer.owner], grid.columns[offer.partner]);
+    let (near, far) = ((own, y), (other - 12.0 * (other - own).signum(), y));
+    let label = format!("{}{}", if offer.sends { '!' } else { '?' }, shorten(&offer.label));
+    html! {
+        <g class="message offer">
+            { if offer.sends { arrow(near, far) } else { arrow(far, near) } }
+            <circle class="head" cx={px(own)} cy={px(y)} r="3.5" />
+            <text x={px(grid.inside(own.midpoint(other), &label))} y={px(y - 7.0)}>{ label }</text>
+        </g>
+    }
+}
+
+/// The text alternative.
+fn describe(frame: &Frame) -> String {
+    let name = |column: usize| &frame.chart.lifelines[column];
+    let messages = frame.chart.arrows.iter().map(|it| {
+        let flight = if it.received.is_none() { ", still in flight" } else { "" };
+        format!(" {}: {} sends {} to {}{flight}.", it.sent + 1, name(it.from), it.label, name(it.to))
+    });
+    let offers = frame.offers.iter().map(|it| match it.sends {
+        true => format!(" {} waits to send {} to {}.", name(it.owner), it.label, name(it.partner)),
+        false => format!(" {} waits for {} from {}.", name(it.owner), it.label, name(it.partner)),
+    });
+    format!("Sequence chart after {} steps.{}", frame.chart.rows, messages.chain(offers).collect::<String>())
+}

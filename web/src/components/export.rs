@@ -1,0 +1,69 @@
+//! The exports: choose one, see it, and copy or save it.
+
+use std::rc::Rc;
+
+use rendez::Target;
+use yew::prelude::*;
+
+use super::diagram::save_buttons;
+use super::{prose, use_shared};
+use crate::app::{Export, Msg, Purpose};
+use crate::browser;
+
+/// Each export's group, name and file extension.
+const EXPORTS: [(&str, &str, &str, Export); 10] = [
+    ("Document", ".rdv", "rdv", Export::FIRST),
+    ("Automaton", "DOT", "dot", Export::of(Target::Dot)),
+    ("Automaton", "TikZ", "tex", Export::of(Target::Tikz)),
+    ("Projections", "Local types", "rdv", Export::of(Target::LocalTypes)),
+    ("Projections", "DOT", "dot", Export { target: Target::Dot, projections: true }),
+    ("Projections", "TikZ", "tex", Export { target: Target::Tikz, projections: true }),
+    ("Projections", "Promela", "pml", Export::of(Target::Promela)),
+    ("Run", "Mermaid", "mmd", Export::of(Target::Mermaid)),
+    ("Run", "PlantUML", "puml", Export::of(Target::Plantuml)),
+    ("Run", "TikZ", "tex", Export::of(Target::TikzRun)),
+];
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub item: String,
+    pub export: Export,
+    pub preview: Option<Rc<Result<String, String>>>,
+}
+
+#[component]
+pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
+    let (shared, pictures) = (use_shared(), use_memo((), |()| browser::picture_titles()));
+    let choice = |&(_, name, _, other): &(&str, &'static str, &str, Export)| {
+        html! { <button aria-pressed={(other == *export).to_string()} onclick={shared.on(move || Msg::Export(other, Purpose::Preview))}>{ name }</button> }
+    };
+    let extension =
+        EXPORTS.iter().find(|(.., other)| other == export).map_or("txt", |(_, _, extension, _)| extension);
+    let file = browser::file_name(
+        &if export.target == Target::LocalTypes { format!("{item} local") } else { item.clone() },
+        extension,
+    );
+    let picture = |title: &String| html! { <li><span>{ title }</span>{ save_buttons(&shared, title) }</li> };
+    let text = preview.as_deref().and_then(|result| result.as_ref().ok()).cloned();
+    let (to_copy, to_save) = (text.clone().unwrap_or_default(), text.clone().unwrap_or_default());
+    html! {
+        <div class="export">
+            <div class="choices">
+                { for EXPORTS.chunk_by(|a, b| a.0 == b.0).map(|group| html! {
+                    <div role="group" aria-label={group[0].0}><h3>{ group[0].0 }</h3><div class="switch">{ for group.iter().map(choice) }</div></div>
+                }) }
+            </div>
+            if let Some(Err(problem)) = preview.as_deref() {
+                <p class="warning">{ prose(problem) }</p>
+            } else {
+                <textarea readonly=true rows="13" wrap="off" aria-label="Exported text" value={text.clone().unwrap_or_default()} />
+            }
+            <div class="actions">
+                <button disabled={text.is_none()} onclick={shared.on(move || Msg::Copy(to_copy.clone()))}>{ "Copy" }</button>
+                <button class="primary" disabled={text.is_none()} onclick={{ let file = file.clone(); move |_| browser::download(&file, &to_save) }}>{ format!("Save {file}") }</button>
+            </div>
+            <h3>{ "Pictures, as they are shown" }</h3>
+            <ul>{ for pictures.iter().map(picture) }</ul>
+        </div>
+    }
+}

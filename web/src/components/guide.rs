@@ -1,0 +1,73 @@
+//! The notation and the keys, on one screen.
+
+use yew::prelude::*;
+
+const SECTIONS: [(&str, &[(&str, &str)]); 4] = [
+    (
+        "Protocols",
+        &[
+            ("protocol G = …;", "names a protocol"),
+            ("p -> q : m", "p sends m to q"),
+            ("p -> q : m(int)", "with a payload"),
+            ("p <-> q : m", "there, then back"),
+            ("A . B", "A, and then B"),
+            ("A + B", "A or B"),
+            ("p -> q : { a . A, b }", "a choice of labels"),
+            ("A || B", "side by side"),
+            ("(A)*", "any number of times"),
+            ("rec X . A . X", "a loop"),
+            ("end", "nothing more"),
+        ],
+    ),
+    (
+        "Processes",
+        &[
+            ("process Main = …;", "names a process"),
+            ("new s : G in P", "opens a session"),
+            ("s[p][q]!m(3) . P", "as p, send to q"),
+            ("s[q][p]?m(x) . P", "as q, receive from p"),
+            ("P + Q", "offer both"),
+            ("P | Q", "two threads"),
+            ("0", "finished"),
+            ("def D(x : G@p) = …;", "a definition"),
+            ("D(s[p])", "calls it"),
+            ("m(G@p)", "a payload that is an endpoint"),
+            ("type T = p : q!m;", "an endpoint's type"),
+        ],
+    ),
+    (
+        "Systems and automata",
+        &[
+            ("system A implements G { … }", "to be verified"),
+            ("p = q!m . r?n;", "send to q, then hear from r"),
+            ("automaton { initial a; … }", "in place of a term"),
+            ("final b; a [p -> q : m] b;", "its final states and edges"),
+            ("// and /* */", "comments"),
+        ],
+    ),
+    (
+        "Keys, outside the editor",
+        &[
+            ("→  ←  PgDn  PgUp", "forward, back"),
+            ("1 … 9", "take that move"),
+            ("Home  End", "start, end of the run"),
+            ("s  p  r", "show me, play, random"),
+            ("?  F1", "this guide; F1 works anywhere"),
+        ],
+    ),
+];
+
+#[component]
+pub fn Guide() -> Html {
+    let row = |(notation, meaning): &(&str, &str)| html! { <tr><th scope="row"><code>{ notation }</code></th><td>{ meaning }</td></tr> };
+    html! {
+        <div class="guide">
+            { for SECTIONS.map(|(title, rows)| html! { <section><h3>{ title }</h3><table>{ for rows.iter().map(row) }</table></section> }) }
+            <p>
+                { "Rendez implements " }
+                <cite>{ "Global Protocols under Rendezvous Synchrony: From Realizability to Type Checking" }</cite>
+                { ", by Elaine Li and Felix Stutz." }
+            </p>
+        </div>
+    }
+}

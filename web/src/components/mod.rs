@@ -1,0 +1,116 @@
+//! The pieces of the page. They draw from plain data and send messages; none holds the document's state.
+
+mod automaton;
+pub mod bars;
+pub mod chart;
+mod derivation;
+mod diagram;
+pub mod dialog;
+pub mod export;
+pub mod gallery;
+pub mod guide;
+mod icons;
+pub mod lesson;
+pub mod pictures;
+pub mod problems;
+pub mod share;
+pub mod stepper;
+mod threads;
+pub mod verdict;
+pub mod why;
+
+use std::rc::Rc;
+
+use rendez::stage::Outline;
+use yew::prelude::*;
+
+use crate::app::Msg;
+use crate::jobs::Scene;
+
+/// What every component may need.
+#[derive(Clone)]
+pub struct Shared {
+    pub send: Callback<Msg>,
+    pub outline: Rc<Outline>,
+    pub pointer: Option<Pointer>,
+}
+
+/// What is being pointed at.
+#[derive(Clone, PartialEq)]
+pub enum Pointer {
+    /// A message, by its key.
+    Message(String),
+    /// A local state: a global graph, and the states of it that its owner cannot tell apart.
+    Knowledge(usize, Vec<u32>),
+}
+
+impl PartialEq for Shared {
+    fn eq(&self, other: &Shared) -> bool {
+        Rc::ptr_eq(&self.outline, &other.outline) && self.pointer == other.pointer
+    }
+}
+
+#[derive(Properties)]
+pub struct SceneProps {
+    pub scene: Rc<Scene>,
+}
+
+impl PartialEq for SceneProps {
+    fn eq(&self, other: &SceneProps) -> bool {
+        Rc::ptr_eq(&self.scene, &other.scene)
+    }
+}
+
+#[hook]
+fn use_shared() -> Shared {
+    use_context().expect("the page provides it")
+}
+
+/// The class that gives a participant its colour.
+pub fn colour(roles: &[String], role: &str) -> &'static str {
+    const CLASSES: [&str; 8] = ["r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"];
+    roles.iter().position(|other| other == role).map_or("", |at| CLASSES[at % CLASSES.len()])
+}
+
+impl Shared {
+    /// A handler that sends a message, whatever the event.
+    fn on<E: 'static>(&self, message: impl Fn() -> Msg + 'static) -> Callback<E> {
+        self.send.reform(move |_| message())
+    }
+
+    fn colour(&self, role: &str) -> &'static str {
+        colour(&self.outline.roles, role)
+    }
+
+    fn role(&self, role: &str) -> Html {
+        html! { <span class={classes!("role", self.colour(role))}>{ role }</span> }
+    }
+
+    /// The handlers for the pointer's entering and leaving.
+    fn pointing(&self, pointer: Pointer) -> (Callback<PointerEvent>, Callback<PointerEvent>) {
+        (self.on(move || Msg::Point(Some(pointer.clone()))), self.on(|| Msg::Point(None)))
+    }
+
+    fn lit(&self, key: &str) -> Option<&'static str> {
+        matches!(&self.pointer, Some(Pointer::Message(other)) if other == key).then_some("lit")
+    }
+}
+
+/// A sentence whose parts between backticks are set as code.
+fn prose(text: &str) -> Html {
+    text.split('`')
+        .enumerate()
+        .map(|(at, part)| {
+            if at % 2 == 0 {
+                html! { { part } }
+            } else {
+                html! { <code>{ part }</code> }
+            }
+        })
+        .collect()
+}
+
+/// A number as an SVG attribute.
+fn px(value: f64) -> String {
+    format!("{value:.1}")
+}

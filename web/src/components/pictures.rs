@@ -1,0 +1,88 @@
+//! The main pane and its tabs.
+
+use rendez::stage::View;
+use rendez::{Format, ItemKind, Target};
+use web_sys::HtmlSelectElement;
+use yew::prelude::*;
+
+use super::automaton::Automaton;
+use super::derivation::Derivation;
+use super::threads::threads;
+use super::{SceneProps, use_shared};
+use crate::app::{Export, Msg, Purpose};
+
+#[derive(Properties, PartialEq)]
+pub struct TabsProps {
+    pub item: Option<String>,
+    pub kind: Option<ItemKind>,
+    pub view: View,
+}
+
+#[component]
+pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
+    let shared = use_shared();
+    let views: &[(View, &str)] = match kind {
+        Some(ItemKind::Process) => &[(View::Automata, "Threads"), (View::Derivation, "Derivation")],
+        _ => &[(View::Automata, "Automata"), (View::LocalTypes, "Local types"), (View::Product, "Product")],
+    };
+    let current = if views.iter().any(|(other, _)| other == view) { *view } else { View::Automata };
+    let option = |(name, kind): &(String, ItemKind)| {
+        let kind = match kind {
+            ItemKind::Protocol => "protocol",
+            ItemKind::System => "system",
+            _ => "process",
+        };
+        html! { <option key={format!("{name} {item:?}")} value={name.clone()} selected={Some(name) == item.as_ref()}>{ format!("{kind} {}", name.trim_end_matches(" (process)")) }</option> }
+    };
+    let append = |target: Target, name: &str, title: &'static str| {
+        html! { <button class="quiet" {title} onclick={shared.on(move || Msg::Export(Export::of(target), Purpose::Append))}>{ name }</button> }
+    };
+    let can_append = shared.outline.format == Format::Rdv;
+    html! {
+        <div class="tabs">
+            if shared.outline.items.len() > 1 {
+                <select aria-label="Item to show" onchange={shared.send.reform(|event: Event| Msg::Select(event.target_unchecked_into::<HtmlSelectElement>().value()))}>
+                    { for shared.outline.items.iter().map(option) }
+                </select>
+            }
+            <div class="views" role="group" aria-label="View">
+                { for views.iter().map(|&(view, name)| html! {
+                    <button aria-pressed={(view == current).to_string()} onclick={shared.on(move || Msg::SetView(view))}>{ name }</button>
+                }) }
+            </div>
+            <span class="spring" />
+            if can_append && *kind == Some(ItemKind::Protocol) {
+                { append(Target::System, "+ System", "Add the projections to the document, as a system to edit") }
+            }
+            if can_append && matches!(kind, Some(ItemKind::Protocol | ItemKind::System)) {
+                { append(Target::Processes, "+ Processes", "Add well-typed processes to the document") }
+            }
+        </div>
+    }
+}
+
+#[component]
+pub fn Pictures(SceneProps { scene }: &SceneProps) -> Html {
+    let (shared, frame) = (use_shared(), &scene.frame);
+    let automata = frame.globals.iter().chain(&frame.locals).zip(&scene.drawings).enumerate().map(|(at, (graph, drawing))| {
+        let (key, number) = (format!("{} {}", graph.role.is_some(), graph.title), Some(at).filter(|at| *at < frame.globals.len()));
+        match drawing.clone() {
+            Some(drawing) => html! { <Automaton {key} graph={graph.clone()} {drawing} {number} /> },
+            None => html! { <p {key} class="placeholder">{ format!("{} could not be laid out.", graph.title) }</p> },
+        }
+    });
+    html! {
+        <div class="cards" tabindex="0" role="group" aria-label="Pictures">
+            { for frame.notice.iter().map(|notice| html! { <p class="placeholder">{ notice }</p> }) }
+            { threads(&shared, frame) }
+            if !frame.derivation.is_empty() { <Derivation lines={frame.derivation.clone()} /> }
+            { for frame.local_types.iter().map(|(role, text)| html! {
+                <section class="card local-type"><h2>{ shared.role(role) }</h2><pre>{ text }</pre></section>
+            }) }
+            <>{ for automata }</>
+            if frame.omitted > 0 {
+                <button class="show-more" onclick={shared.on(|| Msg::ShowMore)}>{ format!("Show more ({} not shown)", frame.omitted) }</button>
+            }
+        </div>
+    }
+}

@@ -1,0 +1,74 @@
+//! Below the editor: the diagnostics, and the format of the text.
+
+use std::rc::Rc;
+
+use rendez::{Diagnostic, Format, Label, Severity, Target};
+use web_sys::HtmlSelectElement;
+use yew::prelude::*;
+
+use super::{prose, use_shared};
+use crate::app::{Export, Msg, Purpose};
+
+const FORMATS: [(Format, &str); 5] = [
+    (Format::Rdv, "Rendez"),
+    (Format::Scribble, "Scribble"),
+    (Format::MpstkGlobal, "mpstk global"),
+    (Format::MpstkContext, "mpstk context"),
+    (Format::Dot, "DOT"),
+];
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub diagnostics: Rc<Vec<Diagnostic>>,
+    pub chosen: Option<Format>,
+}
+
+#[component]
+pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
+    let shared = use_shared();
+    let place = |label: &Label| {
+        let span = label.span;
+        html! { <button class="place" onclick={shared.on(move || Msg::Reveal(span))}>{ format!("{}:{}", label.line, label.column) }</button> }
+    };
+    let problem = |diagnostic: &Diagnostic| {
+        let (class, word) = match diagnostic.severity {
+            Severity::Error => ("error", "Error "),
+            Severity::Warning => ("warning", "Warning "),
+            _ => ("remark", "Note "),
+        };
+        html! {
+            <li {class}>
+                <p><strong>{ word }</strong>{ place(&diagnostic.label) }{ prose(&diagnostic.label.message) }</p>
+                { for diagnostic.hint.iter().map(|hint| html! { <p class="hint">{ prose(hint) }</p> }) }
+                { for diagnostic.related.iter().map(|it| html! { <p class="hint">{ place(it) }{ prose(&it.message) }</p> }) }
+            </li>
+        }
+    };
+    let format = shared.outline.format;
+    let detected = FORMATS
+        .iter()
+        .find(|(other, _)| *other == format && chosen.is_none())
+        .map(|(_, name)| format!("{name} (detected)"));
+    let onchange = shared.send.reform(|event: Event| {
+        let name = event.target_unchecked_into::<HtmlSelectElement>().value();
+        Msg::SetFormat(FORMATS.iter().find(|(_, other)| *other == name).map(|(format, _)| *format))
+    });
+    html! {
+        <div class="problems">
+            if !diagnostics.is_empty() { <ul aria-label="Problems">{ for diagnostics.iter().map(problem) }</ul> }
+            <div class="footing">
+                <span>{ if diagnostics.is_empty() { "No problems" } else { "" } }</span>
+                <span class="spring" />
+                if format != Format::Rdv {
+                    <button onclick={shared.on(|| Msg::Export(Export::of(Target::Rdv), Purpose::Replace))}>{ "Convert to .rdv" }</button>
+                }
+                <>{ for [html! {
+                    <select key={format!("{chosen:?}")} aria-label="Format" {onchange}>
+                        <option selected={chosen.is_none()}>{ detected.unwrap_or_else(|| "Detect".to_owned()) }</option>
+                        { for FORMATS.map(|(format, name)| html! { <option selected={*chosen == Some(format)}>{ name }</option> }) }
+                    </select>
+                }] }</>
+            </div>
+        </div>
+    }
+}

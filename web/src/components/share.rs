@@ -1,0 +1,45 @@
+//! A link to what is on the screen, and a snippet that embeds it.
+
+use web_sys::HtmlTextAreaElement;
+use yew::prelude::*;
+
+use super::use_shared;
+use crate::app::Msg;
+use crate::browser::address;
+
+/// Chat and mail programs tend to cut a link that is longer than this.
+const SAFE_LENGTH: usize = 4_000;
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub fragment: String,
+}
+
+#[component]
+pub fn ShareSheet(Props { fragment }: &Props) -> Html {
+    let shared = use_shared();
+    let field = |name: &'static str, about: &str, action: &str, text: String| {
+        let onfocus = |event: FocusEvent| event.target_unchecked_into::<HtmlTextAreaElement>().select();
+        html! {
+            <section>
+                <h3>{ name }</h3>
+                <p>{ about }</p>
+                <textarea readonly=true rows="3" aria-label={name} value={text.clone()} {onfocus} />
+                <button class="primary" onclick={shared.on(move || Msg::Copy(text.clone()))}>{ action }</button>
+            </section>
+        }
+    };
+    let source = format!("{}?embed{fragment}", address::base().replace('&', "&amp;"));
+    let snippet = format!(
+        r#"<iframe src="{source}" title="Rendez" width="100%" height="560" loading="lazy"></iframe>"#
+    );
+    html! {
+        <div class="share">
+            { field("Link", "It holds the text, the network and the step that you are on. Nothing is uploaded.", "Copy link", address::base() + fragment) }
+            if fragment.len() > SAFE_LENGTH {
+                <p class="warning">{ "This link is long, and some programs may cut it. A file from Export is safer." }</p>
+            }
+            { field("Embed", "A compact stepper for a course page.", "Copy snippet", snippet) }
+        </div>
+    }
+}

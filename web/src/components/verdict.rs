@@ -1,0 +1,77 @@
+//! The verdict: one sentence with an icon, and what can be done about it.
+
+use std::rc::Rc;
+
+use rendez::{Diagnostic, ItemReport, Status};
+use yew::prelude::*;
+
+use super::{icons, prose, use_shared};
+use crate::app::{Checking, Dialog, Msg, Stride};
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub report: Option<Rc<ItemReport>>,
+    pub checking: Checking,
+    pub is_slow: bool,
+    /// The error that keeps the text from having a verdict.
+    pub error: Option<Diagnostic>,
+}
+
+#[component]
+pub fn VerdictBar(props: &Props) -> Html {
+    let shared = use_shared();
+    let is_running = matches!(props.checking, Checking::Pending | Checking::Provisional);
+    let is_waiting = props.checking == Checking::Pending && props.is_slow;
+    let report = props.report.as_ref().filter(|_| props.error.is_none() && !is_waiting);
+    let (tone, icon, sentence) = match (&props.error, report, props.checking) {
+        (Some(error), ..) => {
+            ("error", icons::ALERT, format!("Line {}: {}", error.label.line, error.label.message))
+        }
+        (_, Some(report), _) => match report.status() {
+            Status::Holds => ("good", icons::CHECK, report.summary.clone()),
+            Status::Unknown if is_running => {
+                ("waiting", icons::WAIT, "No answer yet: still searching…".to_owned())
+            }
+            Status::Unknown => ("doubt", icons::QUESTION, report.summary.clone()),
+            Status::Fails | Status::BadInput => ("bad", icons::CROSS, report.summary.clone()),
+        },
+        (.., Checking::Cancelled) => {
+            ("doubt", icons::QUESTION, "Unknown: the check was cancelled.".to_owned())
+        }
+        (.., Checking::Crashed) => {
+            ("doubt", icons::QUESTION, "Unknown: the check stopped before it had an answer.".to_owned())
+        }
+        (.., Checking::Done) => (
+            "waiting",
+            icons::WAIT,
+            "Nothing to check yet: write a protocol, a system or a process.".to_owned(),
+        ),
+        _ => ("waiting", icons::WAIT, "Checking…".to_owned()),
+    };
+    let cut = sentence.find([':', ',']).or(sentence.find('.')).map_or(sentence.len(), |at| at + 1);
+    let (head, tail) = sentence.split_at(cut);
+    let has_witness = report.is_some_and(|report| report.witness.is_some());
+    // Over FIFO a search that finished has nothing to gain from more steps.
+    let is_finished =
+        report.and_then(|report| report.fifo.as_ref()).is_some_and(|fifo| fifo.exhaustive.is_some());
+    html! {
+        <section class={classes!("verdict", tone, (props.checking == Checking::Pending).then_some("stale"))} aria-label="Verdict">
+            <span class="badge">{ icons::icon(icon) }</span>
+            <p role="status"><strong>{ prose(head) }</strong>{ prose(tail) }</p>
+            <div class="actions">
+                if is_running && props.is_slow && tone == "waiting" {
+                    <progress aria-label="Checking" />
+                    <button onclick={shared.on(|| Msg::CancelCheck)}>{ "Cancel" }</button>
+                } else if tone == "doubt" && !is_finished {
+                    <button onclick={shared.on(|| Msg::SearchLonger)}>{ "Search longer" }</button>
+                }
+                if has_witness {
+                    <button class="primary" onclick={shared.on(|| Msg::Step(Stride::ShowMe))}>{ "Show me" }</button>
+                }
+                if report.is_some() {
+                    <button onclick={shared.on(|| Msg::Dialog(Some(Dialog::Why)))}>{ "Why?" }</button>
+                }
+            </div>
+        </section>
+    }
+}

@@ -1,0 +1,97 @@
+//! Grades an exercise by the goals in its header.
+//!
+//! | goal | holds when |
+//! |---|---|
+//! | `verdict: ITEM VERDICT` | the item gets that verdict, and passes its check |
+//! | `unchanged: ITEM` | the item still means what it did |
+//! | `allows: ITEM RUN` | the item can finish after these messages, with any new ones in between |
+//! | `forbids: ITEM RUN` | it cannot |
+//!
+//! A message is new if no goal mentions it. So a repair may add messages, but not lose the original story.
+
+use std::collections::BTreeSet;
+
+use rendez::stage::{Request, Standing, show};
+use rendez::{Document, Options, Selection, Status, Step, Target};
+
+use crate::catalog::Entry;
+
+/// The error says what is still to do.
+pub fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
+    if document.has_errors() {
+        return Err("The text has an error.".to_owned());
+    }
+    let goals = |key| exercise.fields(key).map(|goal| goal.split_once(' ').unwrap_or((goal, "")));
+    let items = document.items();
+    if let Some((item, _)) =
+        goals("verdict").chain(goals("unchanged")).find(|(item, _)| !items.iter().any(|it| it == item))
+    {
+        return Err(format!("The document still needs `{item}`."));
+    }
+    let original = Document::parse(exercise.source(), None);
+    if let Some((item, _)) =
+        goals("unchanged").find(|(item, _)| meaning(document, item) != meaning(&original, item))
+    {
+        return Err(format!("Leave `{item}` as it was."));
+    }
+    let mut options = Options::default();
+    (options.network, options.budget) = (exercise.link().network.unwrap_or_default(), options.budget / 10);
+    for (item, verdict) in goals("verdict") {
+        let report = document.check_item(item, &options).items.pop();
+        let has_verdict = report.as_ref().is_some_and(|it| {
+            serde_json::to_string(&it.verdict).is_ok_and(|it| it.trim_matches('"') == verdict)
+        });
+        if !has_verdict {
+            return Err(format!("The verdict on `{item}` is not yet \"{verdict}\"."));
+        }
+        if report.is_some_and(|report| report.status() != Status::Holds) {
+            return Err(format!("`{item}` can still deadlock."));
+        }
+    }
+    let keys = |run: &str| -> Vec<String> {
+        run.split(" . ").map(|message| message.replace("->", "→").replace(' ', "")).collect()
+    };
+    let known: BTreeSet<String> =
+        goals("allows").chain(goals("forbids")).flat_map(|(_, run)| keys(run)).collect();
+    if let Some((_, run)) = goals("allows").find(|(item, run)| !can_run(document, item, &keys(run), &known)) {
+        return Err(format!("This run must be possible: `{run}`."));
+    }
+    match goals("forbids").find(|(item, run)| can_run(document, item, &keys(run), &known)) {
+        Some((_, run)) => Err(format!("This run must not be possible: `{run}`.")),
+        None => Ok(()),
+    }
+}
+
+fn meaning(document: &Document, item: &str) -> Option<String> {
+    let mut selection = Selection::default();
+    selection.item = Some(item.to_owned());
+    document.export(Target::Dot, &selection).ok()
+}
+
+fn can_run(document: &Document, item: &str, wanted: &[String], known: &BTreeSet<String>) -> bool {
+    const MOST_STATES: usize = 1_000;
+    let (mut seen, mut pending) = (BTreeSet::new(), vec![(Vec::<Step>::new(), 0)]);
+    while let Some((run, matched)) = pending.pop().filter(|_| seen.len() < MOST_STATES) {
+        let request = Request { item: Some(item.to_owned()), position: run.len(), run, ..Request::default() };
+        let Some(frame) = show(document, &request).1 else { return false };
+        if matched == wanted.len() && frame.standing == Standing::Finished {
+            return true;
+        }
+        let states: Vec<u32> = frame
+            .locals
+            .iter()
+            .flat_map(|it| &it.nodes)
+            .filter(|it| it.is_current)
+            .map(|it| it.state)
+            .collect();
+        if seen.insert((states, matched)) {
+            for step in frame.moves {
+                let is_next = wanted.get(matched) == Some(&step.key());
+                if is_next || !known.contains(&step.key()) {
+                    pending.push(([&request.run[..], &[step]].concat(), matched + usize::from(is_next)));
+                }
+            }
+        }
+    }
+    false
+}

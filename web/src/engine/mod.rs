@@ -1,0 +1,73 @@
+//! What runs in a worker.
+
+mod grade;
+mod layout;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
+
+use rendez::{Document, Format};
+use wasm_bindgen::prelude::wasm_bindgen;
+
+use crate::catalog;
+use crate::jobs::{Job, Reply, Scene, Task};
+use layout::Layouts;
+
+#[wasm_bindgen]
+extern "C" {
+    /// Graphviz's JSON for a graph, or nothing if it failed.
+    #[wasm_bindgen(js_namespace = rendez, js_name = layOut)]
+    fn lay_out(dot: &str) -> String;
+}
+
+#[wasm_bindgen]
+#[derive(Default)]
+pub struct Engine {
+    /// The last document, which the next job is most likely about too.
+    opened: Option<(Option<Format>, Document)>,
+    layouts: Layouts,
+}
+
+#[wasm_bindgen]
+impl Engine {
+    #[wasm_bindgen(constructor)]
+    pub fn new() -> Engine {
+        console_error_panic_hook::set_once();
+        Engine::default()
+    }
+
+    pub fn run(&mut self, job: &str) -> String {
+        let reply = self.answer(serde_json::from_str(job).expect("the page sends only jobs"));
+        serde_json::to_string(&reply).expect("a reply is plain data")
+    }
+}
+
+impl Engine {
+    fn answer(&mut self, Job { source, format, task }: Job) -> Reply {
+        self.opened.take_if(|(old_format, document)| (*old_format, document.source()) != (format, &*source));
+        let (_, document) = self.opened.get_or_insert_with(|| (format, Document::parse(&source, format)));
+        match task {
+            Task::Show { request, width, with_outline } => {
+                let (outline, frame) = rendez::stage::show(document, &request);
+                let scene = frame.map(|frame| {
+                    let graphs = frame.globals.iter().chain(&frame.locals);
+                    let drawings = graphs.map(|graph| self.layouts.draw(graph, width, lay_out)).collect();
+                    Rc::new(Scene { frame, drawings })
+                });
+                Reply::Shown { outline: with_outline.then_some(outline), scene }
+            }
+            Task::Check { item, options, lesson } => {
+                let items = document.items();
+                let name = item.filter(|item| items.contains(item)).or_else(|| items.last().cloned());
+                let exercise =
+                    lesson.as_deref().and_then(catalog::lesson).filter(|lesson| lesson.is_exercise());
+                let report = document.check_item(&name.unwrap_or_default(), &options);
+                Reply::Checked { report, grade: exercise.map(|exercise| grade::grade(exercise, document)) }
+            }
+            Task::Export { target, selection } => {
+                Reply::Exported(document.export(target, &selection).map_err(|it| it.to_string()))
+            }
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! What the page asks of its workers, and what they answer. Both travel as JSON.
+
+use std::rc::Rc;
+
+use rendez::stage::{Frame, Outline, Request};
+use rendez::{Format, Options, Report, Selection, Target};
+use serde::{Deserialize, Serialize};
+
+#[derive(Serialize, Deserialize)]
+pub struct Job {
+    pub source: Rc<str>,
+    pub format: Option<Format>,
+    pub task: Task,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Task {
+    /// `width` is the room for one automaton, in unscaled pixels.
+    Show {
+        request: Request,
+        width: f64,
+        with_outline: bool,
+    },
+    Check {
+        item: Option<String>,
+        options: Options,
+        lesson: Option<String>,
+    },
+    Export {
+        target: Target,
+        selection: Selection,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Reply {
+    Shown {
+        outline: Option<Outline>,
+        scene: Option<Rc<Scene>>,
+    },
+    /// `grade` says, for an exercise, what is still to do.
+    Checked {
+        report: Report,
+        grade: Option<Result<(), String>>,
+    },
+    Exported(Result<String, String>),
+}
+
+/// A frame, with a drawing for each of its global graphs and then each of its local ones.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Scene {
+    pub frame: Frame,
+    pub drawings: Vec<Option<Rc<Drawing>>>,
+}
+
+/// Where the parts of a graph go, in pixels from the top left.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Drawing {
+    pub width: f64,
+    pub height: f64,
+    pub nodes: Vec<Point>,
+    /// The graph's edges, then the entry arrow if the initial state is shown.
+    pub edges: Vec<Curve>,
+}
+
+pub type Point = (f64, f64);
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Curve {
+    /// An SVG path, and the points of the arrowhead at its end.
+    pub path: String,
+    pub head: String,
+    /// The centre of the label.
+    pub label: Point,
+}

@@ -1,0 +1,151 @@
+// CodeMirror behind a small interface. Every position here counts UTF-16 units.
+// It lives in a shadow root, where its styles are constructed sheets that a strict policy allows.
+
+import { autocompletion, type CompletionContext, type CompletionResult } from "@codemirror/autocomplete";
+import { defaultKeymap, history, historyKeymap, isolateHistory, toggleComment } from "@codemirror/commands";
+import { bracketMatching } from "@codemirror/language";
+import { setDiagnostics, type Diagnostic } from "@codemirror/lint";
+import { EditorState, StateEffect, StateField, type Extension, type Text } from "@codemirror/state";
+import { Decoration, EditorView, keymap, lineNumbers, type DecorationSet } from "@codemirror/view";
+
+import { theme } from "./editor-theme.ts";
+
+/** A longer document is edited without highlighting. */
+const LONGEST_HIGHLIGHTED = 100_000;
+
+type Token = [from: number, to: number, className: string];
+
+/** Gives the tokens of a text and the keywords of its format, as JSON. */
+type Lexer = (text: string) => string;
+
+interface Lexed {
+  tokens: Token[];
+  keywords: string[];
+  decorations: DecorationSet;
+}
+
+const relex = StateEffect.define();
+const setLit = StateEffect.define<DecorationSet>();
+
+const lit = StateField.define<DecorationSet>({
+  create: () => Decoration.none,
+  update: (marks, change) => change.effects.find((it) => it.is(setLit))?.value ?? marks.map(change.changes),
+  provide: (field) => EditorView.decorations.from(field),
+});
+
+function marks(tokens: Token[], length: number): DecorationSet {
+  const inside = tokens.filter(([from, to]) => from < to && to <= length);
+  return Decoration.set(
+    inside.map(([from, to, name]) => Decoration.mark({ class: name }).range(from, to)),
+    true,
+  );
+}
+
+function language(lexer: Lexer): Extension {
+  const lex = (text: Text): Lexed => {
+    const source = text.length > LONGEST_HIGHLIGHTED ? "" : text.toString();
+    const [tokens, keywords] = JSON.parse(lexer(source)) as [Token[], string[]];
+    return { tokens, keywords, decorations: marks(tokens, text.length) };
+  };
+  const lexed = StateField.define<Lexed>({
+    create: (state) => lex(state.doc),
+    update: (old, change) =>
+      change.docChanged || change.effects.some((it) => it.is(relex)) ? lex(change.newDoc) : old,
+    provide: (field) => EditorView.decorations.from(field, (value) => value.decorations),
+  });
+  const complete = (context: CompletionContext): CompletionResult | null => {
+    const word = context.matchBefore(/[\p{L}\p{N}_']*/u);
+    const { tokens, keywords } = context.state.field(lexed);
+    const inComment = tokens.some(
+      ([from, to, name]) => name === "comment" && from < context.pos && context.pos <= to,
+    );
+    if (word === null || inComment || (word.text.length < 2 && !context.explicit)) return null;
+    const kinds = new Map(keywords.map((keyword) => [keyword, "keyword"]));
+    for (const [from, to, name] of tokens) {
+      const kind = /^(participant|label|name)/.exec(name)?.[0];
+      if (kind !== undefined && from !== word.from) kinds.set(context.state.sliceDoc(from, to), kind);
+    }
+    // A finished word offers nothing, so that Enter starts a new line.
+    if (kinds.has(word.text) && !context.explicit) return null;
+    const fitting = [...kinds].filter(([label]) => label.startsWith(word.text));
+    return { from: word.from, options: fitting.map(([label, detail]) => ({ label, detail })) };
+  };
+  return [lexed, autocompletion({ override: [complete], icons: false })];
+}
+
+export class Editor {
+  private readonly view: EditorView;
+  private isSetting = false;
+
+  /** `onEdit` is told whether the whole text was replaced; `onPoint` gets -1 for no position. */
+  constructor(
+    host: HTMLElement,
+    text: string,
+    lexer: Lexer,
+    onEdit: (text: string, replaced: boolean) => void,
+    onPoint: (position: number) => void,
+  ) {
+    const root = host.attachShadow({ mode: "open" });
+    const extensions = [
+      lineNumbers(),
+      history(),
+      bracketMatching(),
+      language(lexer),
+      lit,
+      theme,
+      EditorView.lineWrapping,
+      EditorState.languageData.of(() => [{ commentTokens: { line: "//" } }]),
+      keymap.of([...defaultKeymap, ...historyKeymap, { key: "Mod-/", run: toggleComment }]),
+      EditorView.contentAttributes.of({ "aria-label": "Document", tabindex: "0" }),
+      EditorView.updateListener.of((update) => {
+        if (!update.docChanged || this.isSetting) return;
+        let removed = 0;
+        update.changes.iterChangedRanges((from, to) => (removed += to - from));
+        onEdit(update.state.doc.toString(), removed === update.startState.doc.length);
+      }),
+      EditorView.domEventHandlers({
+        mousemove: (event, view) => {
+          const isOnText = event.target instanceof HTMLElement && event.target.closest("span") !== null;
+          onPoint(isOnText ? (view.posAtCoords(event) ?? -1) : -1);
+        },
+        mouseleave: () => onPoint(-1),
+      }),
+    ];
+    this.view = new EditorView({ state: EditorState.create({ doc: text, extensions }), parent: root, root });
+  }
+
+  /** Replaces the text as one step that can be undone, and shows the place `at`. */
+  setText(text: string, at: number): void {
+    this.isSetting = true;
+    this.view.dispatch({
+      changes: { from: 0, to: this.view.state.doc.length, insert: text },
+      selection: { anchor: at },
+      effects: [EditorView.scrollIntoView(at, { y: "start" }), setLit.of(Decoration.none)],
+      annotations: isolateHistory.of("full"),
+    });
+    this.isSetting = false;
+  }
+
+  setDiagnostics(json: string): void {
+    const length = this.view.state.doc.length;
+    const diagnostics = (JSON.parse(json) as Diagnostic[]).filter((it) => it.to <= length);
+    this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
+  }
+
+  light(json: string): void {
+    this.view.dispatch({
+      effects: setLit.of(marks(JSON.parse(json) as Token[], this.view.state.doc.length)),
+    });
+  }
+
+  /** Highlights again, after the format or the participants' colours have changed. */
+  refresh(): void {
+    this.view.dispatch({ effects: relex.of(null) });
+  }
+
+  select(from: number, to: number): void {
+    if (to > this.view.state.doc.length) return;
+    this.view.dispatch({ selection: { anchor: from, head: to }, scrollIntoView: true });
+    this.view.focus();
+  }
+}

@@ -1,0 +1,63 @@
+// The page's entry point: it hands the shims to the wasm module and starts it.
+
+import initialize, { start } from "rendez-web";
+
+import { Editor } from "./editor.ts";
+import { chooseFile, download, onFileDrop } from "./files.ts";
+import { pictureTitles, savePicture } from "./pictures.ts";
+import { enablePanning, keepInView } from "./viewport.ts";
+
+const beside = (name: string): URL => new URL(name, import.meta.url);
+
+async function compile(): Promise<WebAssembly.Module> {
+  const response = await fetch(beside("rendez.wasm"));
+  // Not every static server knows the type that streaming needs.
+  return response.headers.get("content-type") === "application/wasm"
+    ? WebAssembly.compileStreaming(response)
+    : WebAssembly.compile(await response.arrayBuffer());
+}
+
+/** Keeps the site for offline use, and calls back when a new release has replaced this one. */
+function keepOffline(onUpdate: () => void): void {
+  try {
+    let isControlled = navigator.serviceWorker.controller !== null;
+    navigator.serviceWorker.addEventListener("controllerchange", () => {
+      if (isControlled) onUpdate();
+      isControlled = true;
+    });
+    navigator.serviceWorker.register(beside("../offline.js")).catch(() => undefined);
+  } catch {
+    // Plain HTTP and some embeddings have no service workers. The page works without.
+  }
+}
+
+function setFullScreen(on: boolean): void {
+  if (!document.fullscreenEnabled || on === (document.fullscreenElement !== null)) return;
+  (on ? document.documentElement.requestFullscreen() : document.exitFullscreen()).catch(() => undefined);
+}
+
+function copy(text: string, onDone: (copied: boolean) => void): void {
+  Promise.resolve()
+    .then(() => navigator.clipboard.writeText(text))
+    .then(
+      () => onDone(true),
+      () => onDone(false),
+    );
+}
+
+try {
+  const module = await compile();
+  // A worker gets the compiled module itself, so it starts at once and always matches the page.
+  const startWorker = (draws: boolean): Worker => {
+    const worker = new Worker(beside("worker.js"), { type: "module" });
+    worker.postMessage({ module, draws });
+    return worker;
+  };
+  const shims = { Editor, chooseFile, copy, download, keepInView, keepOffline, onFileDrop };
+  Object.assign(globalThis, { rendez: { ...shims, pictureTitles, savePicture, setFullScreen, startWorker } });
+  enablePanning();
+  await initialize({ module_or_path: module });
+  start();
+} catch (error) {
+  document.querySelector(".loading")?.replaceChildren(`Rendez could not start: ${String(error)}`);
+}
