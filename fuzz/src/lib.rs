@@ -15,7 +15,12 @@ pub fn exercise(bytes: &[u8], format: Format) {
     let report = document.check(&options);
     let mut labels = report.diagnostics.iter().flat_map(|it| it.related.iter().chain([&it.label]));
     assert!(labels.all(|label| source.get(label.span.start..label.span.end).is_some()));
-    let run = report.items.last().and_then(|item| item.witness.clone()).map(|witness| witness.run).unwrap_or_default();
+    let run = report
+        .items
+        .last()
+        .and_then(|item| item.witness.clone())
+        .map(|witness| witness.run)
+        .unwrap_or_default();
     show(&document, &Request { options, position: run.len(), run, ..Request::default() });
     if document.has_errors() {
         return;
@@ -25,7 +30,8 @@ pub fn exercise(bytes: &[u8], format: Format) {
     selection.options = options;
     let read_back = |text: String, format: Format| {
         let copy = Document::parse(&text, Some(format));
-        let errors = copy.diagnostics().iter().filter(|it| it.is_input_error() && !it.label.message.contains("limit"));
+        let errors =
+            copy.diagnostics().iter().filter(|it| it.is_input_error() && !it.label.message.contains("limit"));
         assert_eq!(errors.collect::<Vec<_>>(), [] as [&rendez::Diagnostic; 0], "{text}");
         copy
     };
@@ -36,7 +42,9 @@ pub fn exercise(bytes: &[u8], format: Format) {
         }
     }
     for target in [Target::System, Target::Processes] {
-        if let (Ok(text), Ok(items)) = (document.export(Target::Rdv, &selection), document.export(target, &selection)) {
+        if let (Ok(text), Ok(items)) =
+            (document.export(Target::Rdv, &selection), document.export(target, &selection))
+        {
             read_back(rendez::stage::append(&text, &items), Format::Rdv);
         }
     }

@@ -15,21 +15,9 @@ pub struct Job {
 
 #[derive(Serialize, Deserialize)]
 pub enum Task {
-    /// `width` is the room for one automaton, in unscaled pixels.
-    Show {
-        request: Request,
-        width: f64,
-        with_outline: bool,
-    },
-    Check {
-        item: Option<String>,
-        options: Options,
-        lesson: Option<String>,
-    },
-    Export {
-        target: Target,
-        selection: Selection,
-    },
+    Show { request: Request, room: Room, with_outline: bool },
+    Check { item: Option<String>, options: Options, lesson: Option<String> },
+    Export { target: Target, selection: Selection },
 }
 
 #[derive(Serialize, Deserialize)]
@@ -51,6 +39,17 @@ pub enum Reply {
 pub struct Scene {
     pub frame: Frame,
     pub drawings: Vec<Option<Rc<Drawing>>>,
+    /// The scale at which they all fit, and whether the protocol stands beside the participants.
+    pub scale: f64,
+    pub beside: bool,
+}
+
+/// The size of the pane for the automata, and how much larger than usual its text should be.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Room {
+    pub width: f64,
+    pub height: f64,
+    pub magnification: f64,
 }
 
 /// Where the parts of a graph go, in pixels from the top left.
@@ -58,6 +57,8 @@ pub struct Scene {
 pub struct Drawing {
     pub width: f64,
     pub height: f64,
+    /// Whether global labels have their participants on a line of their own.
+    pub is_stacked: bool,
     pub nodes: Vec<Point>,
     /// The graph's edges, then the entry arrow if the initial state is shown.
     pub edges: Vec<Curve>,

@@ -10,8 +10,8 @@ pub const CHARACTER: f64 = 8.45;
 pub const LINE: f64 = 17.0;
 pub const RADIUS: f64 = 15.0;
 const LONGEST_NAME: usize = 28;
-/// A global label that is longer than this takes two lines.
-const LONGEST_LINE: usize = 13;
+/// If a global label is longer than this, all take two lines.
+const LONGEST_LINE: usize = 14;
 
 /// One line of an edge's label.
 #[derive(Debug, PartialEq)]
@@ -41,25 +41,25 @@ pub fn half_width(node: &Node) -> f64 {
     RADIUS.max(width(&shorten(&node.name)) / 2.0 + 6.0)
 }
 
-pub fn lines(graph: &Graph, edge: &Edge) -> Vec<Line> {
+pub fn has_long_label(graph: &Graph) -> bool {
+    let mut labels = graph.edges.iter().flat_map(|edge| &edge.labels);
+    labels.any(|label| label.step.to_string().chars().count() > LONGEST_LINE)
+}
+
+pub fn lines(graph: &Graph, edge: &Edge, is_stacked: bool) -> Vec<Line> {
     let role = |name: &str| (shorten(name), Some(name.to_owned()));
     let plain = |text: String| (text, None);
-    let is_short = |step: &rendez::Step| step.to_string().chars().count() <= LONGEST_LINE;
-    let fits_one_line = edge.labels.iter().all(|label| is_short(&label.step));
     let (mut lines, mut pair) = (Vec::new(), None);
     for (at, label) in edge.labels.iter().enumerate() {
         let (from, to, message) = (&label.step.from, &label.step.to, shorten(&label.step.message()));
-        let arrow = vec![role(from), plain(" → ".to_owned()), role(to)];
+        let arrow = vec![role(from), plain("→".to_owned()), role(to)];
         let pieces = match &graph.role {
             Some(owner) if owner == from => vec![role(to), plain(format!("!{message}"))],
             Some(_) => vec![role(from), plain(format!("?{message}"))],
-            None if fits_one_line => [arrow, vec![plain(format!(" : {message}"))]].concat(),
+            None if !is_stacked => [arrow, vec![plain(format!(": {message}"))]].concat(),
             None => {
                 if pair.replace((from, to)) != Some((from, to)) {
-                    lines.push(Line {
-                        label: Some(at),
-                        pieces: vec![role(from), plain("→".to_owned()), role(to)],
-                    });
+                    lines.push(Line { label: Some(at), pieces: arrow });
                 }
                 vec![plain(message)]
             }

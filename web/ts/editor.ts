@@ -109,6 +109,14 @@ export class Editor {
           onPoint(isOnText ? (view.posAtCoords(event) ?? -1) : -1);
         },
         mouseleave: () => onPoint(-1),
+        // Typing over a selection natively makes Chromium write a style attribute, which the policy forbids.
+        beforeinput: (event, view) => {
+          const { inputType, data, isComposing } = event;
+          if (inputType !== "insertText" || data === null || isComposing || view.state.selection.main.empty)
+            return false;
+          view.dispatch(view.state.replaceSelection(data), { userEvent: "input.type", scrollIntoView: true });
+          return true;
+        },
       }),
     ];
     this.view = new EditorView({ state: EditorState.create({ doc: text, extensions }), parent: root, root });

@@ -10,7 +10,7 @@ use yew::html::Scope;
 
 use super::{App, Mode, Msg, Notice, Remedy, Thread};
 use crate::browser::worker::{Outcome, Signal, Worker};
-use crate::jobs::{Job, Reply, Scene, Task};
+use crate::jobs::{Job, Reply, Room, Scene, Task};
 
 const TYPING_PAUSE_MS: u32 = 150;
 /// A check that takes longer than this says so.
@@ -34,7 +34,7 @@ pub struct Analysis {
     pub grade: Option<Result<(), String>>,
     pub(super) stage: Worker,
     checker: Worker,
-    width: f64,
+    room: Option<Room>,
     pause: Option<Timeout>,
     slow_timer: Option<Timeout>,
 }
@@ -67,7 +67,7 @@ impl Analysis {
             grade: None,
             stage: worker(Thread::Stage),
             checker: worker(Thread::Checker),
-            width: 0.0,
+            room: None,
             pause: None,
             slow_timer: None,
         }
@@ -144,26 +144,35 @@ impl App {
     }
 
     fn show(&mut self, interrupts: bool) {
-        let Analysis { width, outline_is_fresh, .. } = self.analysis;
-        if width > 0.0 {
-            let job = self.job(Task::Show {
-                request: self.request.clone(),
-                width,
-                with_outline: !outline_is_fresh,
-            });
+        if let Analysis { room: Some(room), outline_is_fresh, .. } = self.analysis {
+            let job =
+                self.job(Task::Show { request: self.request.clone(), room, with_outline: !outline_is_fresh });
             self.analysis.stage.submit(&job, interrupts);
         }
     }
 
     /// Lays the automata out again if the room for them has changed.
     pub(super) fn fit_pictures(&mut self) {
-        // The least scale at which the styles show a diagram, and the padding around it.
-        let (least_scale, padding) = (if self.mode == Mode::Presenting { 1.1 } else { 0.82 }, 44.0);
-        let pane = self.pictures.cast::<web_sys::HtmlElement>().map_or(0, |pane| pane.offset_width());
-        let page = crate::browser::document().body().map_or(0, |body| body.offset_width());
-        let room = f64::from(if pane > 0 { pane } else { page });
-        let width = (((room - padding) / least_scale / 20.0).floor() * 20.0).max(20.0);
-        if std::mem::replace(&mut self.analysis.width, width) != width {
+        let size = |element: web_sys::HtmlElement| {
+            (f64::from(element.offset_width()), f64::from(element.offset_height()))
+        };
+        let Some(page) = crate::browser::document().body().map(size) else { return };
+        let width = self
+            .pictures
+            .cast()
+            .map(size)
+            .map(|(width, _)| width)
+            .filter(|width| *width > 0.0)
+            .unwrap_or(page.0);
+        // The height is reckoned from the page's, so that nothing jumps when the stepper grows to tell a story.
+        let (magnification, bars) = match self.mode {
+            Mode::Editing => (1.0, 245.0),
+            Mode::Presenting => (1.35, 235.0),
+            Mode::Embedded => (1.0, 170.0),
+        };
+        let coarse = |length: f64| (length / 10.0).floor() * 10.0;
+        let room = Room { width: coarse(width - 14.0), height: coarse(page.1 - bars), magnification };
+        if self.analysis.room.replace(room) != Some(room) {
             self.show(false);
         }
     }

@@ -60,8 +60,8 @@ pub fn page(app: &App) -> Html {
                     if app.mode != Mode::Embedded { { source(app) } }
                     { stage(app) }
                 </main>
-                if app.dialog.is_none() { { bars::notice(&shared, app.notice.as_ref()) } }
-                { for app.dialog.map(|dialog| self::dialog(app, dialog, &shared)) }
+                // Always one node: Yew would rebuild the editor's host if its siblings came and went.
+                <div>{ app.dialog.map_or_else(|| bars::notice(&shared, app.notice.as_ref()), |it| dialog(app, it, &shared)) }</div>
             </div>
         </ContextProvider<Shared>>
     }

@@ -40,7 +40,7 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
     html! {
         <Diagram title={graph.title.clone()} {note} description={describe(graph)} {class} width={drawing.width} height={drawing.height}>
             { for drawing.edges.get(graph.edges.len()).map(|entry| html! { <g class="edge">{ arrow(entry) }</g> }) }
-            { for graph.edges.iter().zip(&drawing.edges).map(|(it, curve)| edge(&shared, graph, it, curve)) }
+            { for graph.edges.iter().zip(&drawing.edges).map(|(it, curve)| edge(&shared, it, &lines(graph, it, drawing.is_stacked), curve)) }
             { for graph.nodes.iter().zip(&drawing.nodes).map(|(it, at)| node(&shared, graph, it, *at, known.contains(&it.state))) }
         </Diagram>
     }
@@ -50,10 +50,10 @@ fn arrow(curve: &Curve) -> Html {
     html! { <><path class="shaft" d={curve.path.clone()} /><polygon class="head" points={curve.head.clone()} /></> }
 }
 
-fn edge(shared: &Shared, graph: &Graph, edge: &Edge, curve: &Curve) -> Html {
+fn edge(shared: &Shared, edge: &Edge, lines: &[Line], curve: &Curve) -> Html {
     let take = |number: usize| shared.on::<MouseEvent>(move || Msg::Step(Stride::Take(number)));
     let enabled = edge.labels.iter().find_map(|label| label.enabled);
-    let lines = lines(graph, edge);
+
     let top = curve.label.1 - LINE * lines.len() as f64 / 2.0;
     let line = |(row, line): (usize, &Line)| {
         let (label, y) = (line.label.map(|at| &edge.labels[at]), top + LINE * row as f64);

@@ -10,7 +10,7 @@ use crate::lettering::{arrowhead, shorten, width};
 
 const ROW: f64 = 36.0;
 /// A send and its receive each take a row, so these are shorter.
-const FIFO_ROW: f64 = 28.0;
+const FIFO_ROW: f64 = 32.0;
 const HEAD: f64 = 26.0;
 /// The margin in which the steps are numbered.
 const NUMBERS: f64 = 22.0;
@@ -63,6 +63,7 @@ impl<'a> Grid<'a> {
             + skipped
             + self.row * row.saturating_sub(self.frame.first_row) as f64
             + HEAD * handovers as f64
+            + if row == self.frame.chart.rows { 8.0 } else { 0.0 }
     }
 
     fn bottom(&self) -> f64 {
@@ -89,7 +90,6 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
         lost.map(|row| html! { <strong class="trouble">{ format!("lost at step {}", row + 1) }</strong> });
     html! {
         <Diagram title="Sequence chart" {note} description={describe(frame)} class="chart" width={grid.width} {height}>
-            { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - 24.0)} width={px(grid.width - 2.0)} height="33" rx="6" /> }) }
             { sessions(&grid) }
             { for grid.columns.iter().zip(&frame.chart.lifelines).map(|(x, it)| lifeline(&shared, &grid, *x, &it.role, has_foot)) }
             if frame.first_row > 0 {
@@ -101,6 +101,7 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
             <g>{ for frame.chart.arrows.iter().map(|it| message(&shared, &grid, it)) }</g>
             { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
             { for frame.offers.iter().enumerate().map(|(at, it)| offer(&grid, it, grid.y(frame.chart.rows) + ROW * at as f64)) }
+            { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + 11.0)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
             <rect class="target focus" x={px(frame.chart.arrows.last().map_or(0.0, |it| grid.columns[it.from]))} y={px(height - 30.0)} width="1" height="28" />
         </Diagram>
     }
@@ -148,6 +149,16 @@ fn arrow(start: Point, end: Point) -> Html {
     }
 }
 
+/// A label that hides any lifeline behind it.
+fn caption(x: f64, y: f64, text: &str) -> Html {
+    html! {
+        <>
+            <rect class="backing" x={px(x - width(text) / 2.0 - 2.0)} y={px(y - 13.0)} width={px(width(text) + 4.0)} height="17" rx="4" />
+            <text x={px(x)} y={px(y)}>{ text }</text>
+        </>
+    }
+}
+
 fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     let (frame, label) = (grid.frame, shorten(&message.label));
     let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
@@ -174,9 +185,8 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     });
     html! {
         <g key={message.sent} class={classes!("message", is_latest.then_some("latest"), flight, shared.lit(&key))} {onpointerenter} {onpointerleave}>
-            <rect class="target" x={px(x - width(&label) / 2.0 - 3.0)} y={px(y - 13.0)} width={px(width(&label) + 6.0)} height="18" rx="4" />
+            { caption(x, y, &label) }
             { arrow(start, end) }
-            <text x={px(x)} y={px(y)}>{ label }</text>
         </g>
     }
 }
@@ -201,7 +211,7 @@ fn offer(grid: &Grid, offer: &Offer, y: f64) -> Html {
         <g class="message offer">
             { if offer.sends { arrow(near, far) } else { arrow(far, near) } }
             <circle class="head" cx={px(own)} cy={px(y)} r="3.5" />
-            <text x={px(grid.inside(own.midpoint(other), &label))} y={px(y - 7.0)}>{ label }</text>
+            { caption(grid.inside(own.midpoint(other), &label), y - 7.0, &label) }
         </g>
     }
 }

@@ -3,7 +3,7 @@
 use web_sys::HtmlElement;
 use yew::prelude::*;
 
-use super::{Shared, icons, px, use_shared};
+use super::{Shared, icons, px, set_property, use_shared};
 use crate::app::Msg;
 use crate::browser;
 
@@ -32,11 +32,11 @@ enum Zoom {
 pub fn Diagram(props: &Props) -> Html {
     let (shared, card, viewport) = (use_shared(), use_node_ref(), use_node_ref());
     let (zoom, is_enlarged) = (use_state(|| Zoom::Readable), use_state(|| false));
-    // The page's policy forbids style attributes, so sizes are set as properties.
+
     use_effect_with((card.clone(), props.width, props.height, *zoom), |(card, width, height, zoom)| {
         let scale = if let Zoom::Scale(scale) = zoom { *scale } else { 1.0 };
         for (name, value) in [("--w", width), ("--h", height), ("--zoom", &scale)] {
-            _ = card.cast::<HtmlElement>().map(|card| card.style().set_property(name, &value.to_string()));
+            set_property(card, name, *value);
         }
     });
     use_effect_with((viewport.clone(), props.description.clone(), *is_enlarged), |(viewport, ..)| {

@@ -110,6 +110,13 @@ fn prose(text: &str) -> Html {
         .collect()
 }
 
+/// Sets a variable for the styles. The page's policy forbids doing that with an attribute.
+fn set_property(node: &NodeRef, name: &str, value: f64) {
+    _ = node
+        .cast::<web_sys::HtmlElement>()
+        .map(|element| element.style().set_property(name, &value.to_string()));
+}
+
 /// A number as an SVG attribute.
 fn px(value: f64) -> String {
     format!("{value:.1}")

@@ -8,7 +8,7 @@ use yew::prelude::*;
 use super::automaton::Automaton;
 use super::derivation::Derivation;
 use super::threads::threads;
-use super::{SceneProps, use_shared};
+use super::{SceneProps, set_property, use_shared};
 use crate::app::{Export, Msg, Purpose};
 
 #[derive(Properties, PartialEq)]
@@ -63,23 +63,28 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
 
 #[component]
 pub fn Pictures(SceneProps { scene }: &SceneProps) -> Html {
-    let (shared, frame) = (use_shared(), &scene.frame);
-    let automata = frame.globals.iter().chain(&frame.locals).zip(&scene.drawings).enumerate().map(|(at, (graph, drawing))| {
-        let (key, number) = (format!("{} {}", graph.role.is_some(), graph.title), Some(at).filter(|at| *at < frame.globals.len()));
+    let (shared, frame, node) = (use_shared(), &scene.frame, use_node_ref());
+    use_effect_with((node.clone(), scene.scale), |(node, scale)| set_property(node, "--scale", *scale));
+    let mut automata = frame.globals.iter().chain(&frame.locals).zip(&scene.drawings).enumerate().map(|(at, (graph, drawing))| {
+        let (key, number) = (graph.title.clone(), Some(at).filter(|at| *at < frame.globals.len()));
         match drawing.clone() {
             Some(drawing) => html! { <Automaton {key} graph={graph.clone()} {drawing} {number} /> },
             None => html! { <p {key} class="placeholder">{ format!("{} could not be laid out.", graph.title) }</p> },
         }
     });
+    let globals: Vec<Html> = automata.by_ref().take(frame.globals.len()).collect();
     html! {
-        <div class="cards" tabindex="0" role="group" aria-label="Pictures">
+        <div class={classes!("cards", scene.beside.then_some("beside"))} ref={node} tabindex="0" role="group" aria-label="Pictures">
             { for frame.notice.iter().map(|notice| html! { <p class="placeholder">{ notice }</p> }) }
-            { threads(&shared, frame) }
-            if !frame.derivation.is_empty() { <Derivation lines={frame.derivation.clone()} /> }
-            { for frame.local_types.iter().map(|(role, text)| html! {
-                <section class="card local-type"><h2>{ shared.role(role) }</h2><pre>{ text }</pre></section>
-            }) }
-            <>{ for automata }</>
+            <div class="shelves texts">
+                { threads(&shared, frame) }
+                if !frame.derivation.is_empty() { <Derivation lines={frame.derivation.clone()} /> }
+                { for frame.local_types.iter().map(|(role, text)| html! {
+                    <section class="card local-type"><h2>{ shared.role(role) }</h2><pre>{ text }</pre></section>
+                }) }
+            </div>
+            <div class="shelves globals">{ for globals }</div>
+            <div class="shelves locals">{ for automata }</div>
             if frame.omitted > 0 {
                 <button class="show-more" onclick={shared.on(|| Msg::ShowMore)}>{ format!("Show more ({} not shown)", frame.omitted) }</button>
             }

@@ -11,7 +11,7 @@ use super::{Pointer, Shared, icons, prose, use_shared};
 use crate::app::{Msg, Stride};
 use crate::jobs::Scene;
 
-const MOST_BLOCKED: usize = 4;
+const MOST_BLOCKED: usize = 2;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -49,6 +49,9 @@ pub fn Stepper(props: &Props) -> Html {
             if let Some((tone, title, sentences)) = &story {
                 <p class={classes!("story", *tone)}><strong>{ title }</strong>{ for sentences.iter().map(|it| html! { <>{ " " }{ prose(it) }</> }) }</p>
             }
+            if !frame.channels.is_empty() {
+                <ul class="channels" aria-label="Channels">{ for frame.channels.iter().map(|it| channel(&shared, it)) }</ul>
+            }
             <div class="controls">
                 { control(can_go_back, icons::RESET, "Reset", Stride::Reset) }
                 { control(can_go_back, icons::BACK, "Back", Stride::Back) }
@@ -62,9 +65,6 @@ pub fn Stepper(props: &Props) -> Html {
             </div>
             { moves(&shared, frame, props.is_enabled) }
             { for props.bound.map(|bound| network(&shared, bound)) }
-            if !frame.channels.is_empty() {
-                <ul class="channels" aria-label="Channels">{ for frame.channels.iter().map(|it| channel(&shared, it)) }</ul>
-            }
         </section>
     }
 }
@@ -118,15 +118,18 @@ fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
             </button>
         }
     };
-    let blocked = |(step, reason): &(Step, String)| html! { <span class="blocked"><s>{ step.to_string() }</s>{ format!(" {reason}") }</span> };
-    let unlisted = frame.blocked.get(MOST_BLOCKED..).unwrap_or_default();
+    let blocked = |(step, reason): &(Step, String)| html! { <span class="blocked"><span class="code">{ step.to_string() }</span>{ format!(" ({reason})") }</span> };
+    // Those that someone refuses come first, and say the most. The rest are a click away.
+    let (listed, unlisted) = frame
+        .blocked
+        .split_at(frame.blocked.len().min(MOST_BLOCKED.min(4usize.saturating_sub(frame.moves.len()))));
     html! {
         <div class="moves" role="group" aria-label="Next moves" tabindex="0">
             { for frame.moves.iter().enumerate().map(button) }
             if frame.more_moves { <span class="blocked">{ "and more moves" }</span> }
-            { for frame.blocked.iter().take(MOST_BLOCKED).map(blocked) }
+            { for listed.iter().map(blocked) }
             if !unlisted.is_empty() {
-                <details><summary>{ format!("{} more blocked", unlisted.len()) }</summary>{ for unlisted.iter().map(blocked) }</details>
+                <details><summary>{ format!("{}{} blocked", unlisted.len(), if listed.is_empty() { "" } else { " more" }) }</summary>{ for unlisted.iter().map(blocked) }</details>
             }
         </div>
     }

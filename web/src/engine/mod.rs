@@ -1,5 +1,6 @@
 //! What runs in a worker.
 
+mod arrange;
 mod grade;
 mod layout;
 #[cfg(test)]
@@ -11,7 +12,7 @@ use rendez::{Document, Format};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::catalog;
-use crate::jobs::{Job, Reply, Scene, Task};
+use crate::jobs::{Job, Reply, Task};
 use layout::Layouts;
 
 #[wasm_bindgen]
@@ -48,13 +49,10 @@ impl Engine {
         self.opened.take_if(|(old_format, document)| (*old_format, document.source()) != (format, &*source));
         let (_, document) = self.opened.get_or_insert_with(|| (format, Document::parse(&source, format)));
         match task {
-            Task::Show { request, width, with_outline } => {
+            Task::Show { request, room, with_outline } => {
                 let (outline, frame) = rendez::stage::show(document, &request);
-                let scene = frame.map(|frame| {
-                    let graphs = frame.globals.iter().chain(&frame.locals);
-                    let drawings = graphs.map(|graph| self.layouts.draw(graph, width, lay_out)).collect();
-                    Rc::new(Scene { frame, drawings })
-                });
+                let draw = |graph: &_, style| self.layouts.draw(graph, style, lay_out);
+                let scene = frame.map(|frame| Rc::new(arrange::arrange(frame, room, draw)));
                 Reply::Shown { outline: with_outline.then_some(outline), scene }
             }
             Task::Check { item, options, lesson } => {

@@ -138,7 +138,7 @@ impl Play<'_> {
                 (true, Action::Receive) => format!("{} comes first", alphabet.label(*queue.first()?)),
                 _ if system.is_enabled(&self.now.states, event.letter) => return None,
                 (false, Action::Send) => format!("{to} refuses"),
-                (false, Action::Receive) => format!("{from} does not offer it"),
+                (false, Action::Receive) => format!("{from} is not sending it"),
             })
         };
         let offers =

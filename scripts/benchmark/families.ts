@@ -1,0 +1,111 @@
+// The families as whole processes beside SPIN, and inside one process beside wasm.
+
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+
+import { percentile, printTable, withSite } from "./measure.ts";
+
+interface Family {
+  name: string;
+  milliseconds: number;
+  source: string;
+}
+
+const rendez = resolve("target/release/rendez");
+const cwd = mkdtempSync(join(tmpdir(), "rendez-bench-"));
+const run = (command: string, args: string[], folder = cwd): string =>
+  execFileSync(command, args, { cwd: folder, encoding: "utf8", maxBuffer: 1 << 28 });
+
+/** The median time of a whole process in milliseconds, and its peak memory in megabytes. */
+function measure(command: string[], runs: number): [number, number] {
+  const options = [
+    "-N",
+    "-i",
+    "--style",
+    "none",
+    "--warmup",
+    "1",
+    "--runs",
+    String(runs),
+    "--export-json",
+    "times.json",
+  ];
+  spawnSync("hyperfine", [...options, command.map((part) => `'${part}'`).join(" ")], { cwd });
+  const { results } = JSON.parse(readFileSync(join(cwd, "times.json"), "utf8")) as {
+    results: [{ median: number }];
+  };
+  const { stderr } = spawnSync("/usr/bin/time", ["-f", "%M", ...command], {
+    cwd,
+    encoding: "utf8",
+    maxBuffer: 1 << 28,
+  });
+  return [results[0].median * 1e3, Number(stderr.trim().split("\n").pop()) / 1024];
+}
+
+/** Runs in the page: the times of checking a source in a worker. A comment keeps it from being cached. */
+async function checkInWorker(source: string): Promise<number[]> {
+  const worker = (
+    globalThis as unknown as { rendez: { startWorker(draws: boolean): Worker } }
+  ).rendez.startWorker(false);
+  await new Promise((done) => (worker.onmessage = done));
+  const task = {
+    Check: { item: null, lesson: null, options: { network: "rendezvous", bound: 3, budget: 50_000_000 } },
+  };
+  const times: number[] = [];
+  for (let round = 0; round < 21; round++) {
+    const job = JSON.stringify({ source: `${source}// ${String(round)}`, format: null, task });
+    const start = performance.now();
+    worker.postMessage(job);
+    const reply = await new Promise<MessageEvent<string>>((done) => (worker.onmessage = done));
+    times.push(performance.now() - start);
+    if (!reply.data.includes('realizable"')) throw new Error(reply.data);
+  }
+  worker.terminate();
+  return times;
+}
+
+const lines = run("cargo", ["bench", "--quiet", "--package", "rendez", "--bench", "families"], ".")
+  .trim()
+  .split("\n");
+const families = lines.map((line) => JSON.parse(line) as Family);
+
+writeFileSync(join(cwd, "input.rdv"), families[0]?.source ?? "");
+writeFileSync(join(cwd, "model.pml"), run(rendez, ["export", "--to", "promela", "input.rdv"]));
+run("spin", ["-a", "model.pml"]);
+run("gcc", ["-O2", "-w", "-DSAFETY", "-DVECTORSZ=2048", "-o", "pan", "pan.c"]);
+const search = run("./pan", ["-m1000000"]);
+if (!search.includes("errors: 0") || search.includes("too small")) throw new Error(search);
+const [spin, spinMemory] = measure(["./pan", "-m1000000"], 5);
+const states = /(\d+) states, stored/.exec(search)?.[1] ?? "?";
+console.log(
+  `SPIN on workers 11: ${spin.toFixed(0)} ms, ${spinMemory.toFixed(0)} MB, ${states} states stored\n`,
+);
+
+await withSite(async (browser, url) => {
+  const page = await browser.newPage();
+  await page.goto(url);
+  await page.waitForSelector('.app[data-busy="false"]');
+  const rows: string[][] = [];
+  for (const { name, milliseconds, source } of families) {
+    writeFileSync(join(cwd, "input.rdv"), source);
+    const [whole, memory] = measure([rendez, "check", "--json", "input.rdv"], 21);
+    const wasm = percentile(await page.evaluate(checkInWorker, source), 0.5);
+    const [share, ratio] = [`1/${(spin / whole).toFixed(0)}`, (wasm / milliseconds).toFixed(1)];
+    rows.push([
+      `\`${name}\``,
+      whole.toFixed(1),
+      share,
+      memory.toFixed(0),
+      milliseconds.toFixed(1),
+      wasm.toFixed(1),
+      ratio,
+    ]);
+  }
+  printTable(
+    ["family", "process, ms", "of SPIN's time", "peak MB", "native, ms", "wasm, ms", "wasm / native"],
+    rows,
+  );
+});
+rmSync(cwd, { recursive: true });

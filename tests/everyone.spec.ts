@@ -1,0 +1,121 @@
+import axe from "axe-core";
+
+import { expect, test, type Playground } from "./playground.ts";
+
+async function audit(app: Playground, view: string) {
+  await app.page.evaluate(axe.source);
+  const violations = await app.page.evaluate(
+    async () => (await (window as unknown as { axe: typeof axe }).axe.run()).violations,
+  );
+  const grave = violations.filter(({ impact }) => impact === "serious" || impact === "critical");
+  expect(
+    grave.map(({ id, nodes }) => `${view}: ${id} at ${nodes.map(({ target }) => target).join("; ")}`),
+  ).toEqual([]);
+}
+
+for (const colorScheme of ["light", "dark"] as const) {
+  test.describe(`in the ${colorScheme} theme`, () => {
+    test.use({ colorScheme, reducedMotion: "reduce" });
+
+    test("axe finds nothing serious in any main view", async ({ app }) => {
+      await app.open("#example=split-decision");
+      await expect(app.page.locator("html")).toHaveAttribute("data-theme", colorScheme);
+      await audit(app, "start");
+      await app.press("s", "End");
+      await audit(app, "deadlock");
+      for (const dialog of ["Why?", "Examples", "Share", "Export", "Notation guide"]) {
+        await app.click(dialog);
+        await audit(app, dialog);
+        await app.click("Close");
+      }
+      for (const view of ["Local types", "Product", "FIFO", "Present"]) {
+        await app.click(view);
+        await audit(app, view);
+      }
+      for (const address of [
+        "#lesson=knowledge",
+        "#example=figure-1-as-printed",
+        "?embed#example=oauth",
+        "#example=delegation",
+      ]) {
+        await app.open(address);
+        await app.press("ArrowRight", "ArrowRight");
+        await audit(app, address);
+      }
+      await app.click("Derivation");
+      await audit(app, "derivation");
+      await app.write("p -> q");
+      await audit(app, "error");
+      await app.page.setViewportSize({ width: 390, height: 844 });
+      await app.open("#example=figure-1-fifo");
+      await audit(app, "phone");
+    });
+  });
+}
+
+test("diagrams have a text alternative", async ({ app }) => {
+  await app.open();
+  await app.press("1");
+  await expect(app.diagram("r").getByRole("img")).toHaveAccessibleName(
+    /Now in state 0\..*From 0 to 1, r sends m1 to q\./,
+  );
+  await expect(app.diagram("Sequence chart").getByRole("img")).toHaveAccessibleName(/1: p sends m1 to q\./);
+});
+
+test("reduced motion is respected", async ({ app }) => {
+  await app.open();
+  await app.press("1");
+  await expect(app.page.locator(".message.latest")).toHaveCSS("animation-name", "appear");
+  await app.page.emulateMedia({ reducedMotion: "reduce" });
+  await expect(app.page.locator(".message.latest")).toHaveCSS("animation-name", "none");
+});
+
+test("the keyboard alone is enough", async ({ app }) => {
+  const activate = async (name: string | RegExp) => {
+    for (
+      let tabs = 0;
+      tabs < 80 && !(await app.button(name).evaluate((it) => it === document.activeElement));
+      tabs++
+    ) {
+      await app.page.keyboard.press("Tab");
+    }
+    await expect(app.button(name)).toBeFocused();
+    await app.press("Enter");
+  };
+  await app.open();
+  await activate("Examples");
+  await activate(/^Split decision/);
+  await activate("a → p : two");
+  await activate("b → q : one");
+  await expect(app.story).toContainText("Deadlock.");
+  await activate("Why?");
+  await app.press("Escape");
+  await expect(app.button("Why?")).toBeFocused();
+});
+
+test.describe("on a phone", () => {
+  test.use({ viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true });
+
+  test("a lesson can be read, edited and stepped by touch", async ({ app }) => {
+    const tap = async (name: string) => {
+      await app.button(name).first().tap();
+      await app.settled();
+      const buttons = await app.page
+        .locator("header button:visible, .stepper button:visible, .verdict button")
+        .all();
+      for (const button of buttons) await expect(button).toBeInViewport({ ratio: 1 });
+    };
+    await app.open();
+    await tap("Tour");
+    await expect(app.page.locator(".task")).toBeInViewport({ ratio: 1 });
+    await app.write("protocol G = ann -> bob : hi . bob -> cat : news . bob -> ann : bye;");
+    await expect(app.page.locator(".grade")).toHaveText("Solved.");
+    await tap("Automata");
+    await app.diagram("ann").locator(".label.enabled").tap();
+    await tap("FIFO");
+    await tap("bob sends news to cat");
+    await tap("Chart");
+    await expect(app.page.locator(".message")).toHaveText(["hi", "news"]);
+    await expect(app.diagram("Sequence chart")).toBeInViewport({ ratio: 1 });
+  });
+});

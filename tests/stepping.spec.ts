@@ -1,0 +1,114 @@
+import { expect, link, test } from "./playground.ts";
+
+test("Show me plays split-decision into its deadlock", async ({ app }) => {
+  await app.open("#example=split-decision");
+  await app.click("Show me");
+  await expect(app.story).toContainText(
+    "Deadlock. p offers only x to q, and q accepts only y from p. p heard one; q heard two.",
+  );
+  await expect(app.page.locator(".local.in-trouble .title")).toHaveText(["p", "q"]);
+  await expect(app.page.locator(".offer")).toHaveText(["!x", "?y"]);
+  await expect(app.diagram("Sequence chart")).toContainText("lost at step 2");
+  await expect(app.diagram("Protocol")).toContainText("the run has left it");
+});
+
+test("a run is stepped by edge, button and keyboard, and each step is announced", async ({ app }) => {
+  const announced = app.page.locator(".stepper [aria-live]");
+  await app.open();
+  await expect(app.page.locator(".blocked").first()).toHaveText("r → q : m1 (q refuses)");
+  await app.diagram("q").locator(".label", { hasText: "p?m2" }).click();
+  await expect(announced).toHaveText("Step 1: p → q : m2.");
+  await app.click("r → q : m2");
+  await expect(announced).toHaveText("Step 2: r → q : m2. Complete. Everyone is done.");
+  await app.press("ArrowLeft", "ArrowLeft");
+  await expect(app.position).toHaveText("Step 0 of 2");
+  await app.press("ArrowRight");
+  await expect(announced).toHaveText("Step 1: p → q : m2.");
+  await app.press("Home", "1", "1");
+  await expect(announced).toContainText("Step 2: r → q : m1.");
+  await app.click("Reset");
+  await app.click("Random step");
+  await expect(app.position).toContainText("Step 1");
+  await app.click("Play");
+  await expect(app.story).toContainText("Complete.");
+});
+
+test("the global view follows the run up to reordering", async ({ app }) => {
+  await app.open(link({ source: "p -> q : a . r -> t : b" }));
+  await app.diagram("Protocol").locator(".label", { hasText: "b" }).click();
+  await expect(app.diagram("Protocol").locator(".edge.taken")).toHaveText("r→t: b");
+  await expect(app.diagram("Protocol").locator(".current")).toHaveText("0");
+  await app.click("p → q : a");
+  await expect(app.diagram("Protocol").locator(".current")).toHaveText("2");
+});
+
+test("the switch shows Figure 1 failing over FIFO, and a link carries the setting", async ({ app }) => {
+  await app.open();
+  await app.click("FIFO");
+  await expect(app.verdict).toContainText("though it works under rendezvous: the receiver loses its veto");
+  await app.click("Show me");
+  await expect(app.story).toContainText("m2 from r is never read");
+  await expect(app.page.getByRole("list", { name: "Channels" }).getByRole("listitem")).toHaveText([
+    "p → qempty",
+    "r → qm2",
+  ]);
+  await expect(app.page.locator(".message.in-flight")).toHaveText("m2");
+  await app.open((await app.shared()).slice(app.url.length));
+  await expect(app.button("FIFO")).toHaveAttribute("aria-pressed", "true");
+  await expect(app.position).toHaveText("Step 3");
+  await app.click("Rendezvous");
+  await expect(app.verdict).toContainText("Realizable:");
+});
+
+test("a full channel holds a send back until the bound is raised", async ({ app }) => {
+  await app.open(link({ source: "p -> q : a . p -> q : b", network: "fifo", bound: 1 }));
+  await app.click("p sends a to q");
+  await expect(app.page.locator(".blocked")).toContainText("the channel is full");
+  await app.page.getByLabel("Bound").fill("2");
+  await app.press("Tab");
+  await expect(app.button("p sends b to q")).toBeVisible();
+});
+
+test("the delegation example is stepped to its end", async ({ app }) => {
+  await app.open("#example=delegation");
+  await app.click("s[you][shop]!order(3)");
+  await expect(app.page.locator(".context tr").nth(1)).toContainText("you!bill(int)");
+  await app.click("h[clerk][boss]?take(x)");
+  await expect(app.page.locator(".holding.arrived")).toHaveText("s[shop] from thread 2");
+  await expect(app.page.locator(".handover")).toHaveText("now thread 3");
+  await app.open((await app.shared()).slice(app.url.length));
+  await app.click("s[shop][you]!bill(12)");
+  await expect(app.story).toHaveText("Complete. Every thread has finished.");
+  await app.click("Back");
+  await expect(app.page.locator(".rules")).toContainText("PR-exc");
+});
+
+test("crossed sessions are stepped into their deadlock", async ({ app }) => {
+  await app.open("#example=crossed-sessions");
+  await expect(app.verdict).toHaveText("Well typed, and yet it can deadlock.");
+  await app.click("s[p][q]!hi");
+  await app.click("t[q][p]?hi");
+  await expect(app.story).toContainText("Thread 1 waits to send bye to s[q] (held by thread 2).");
+  await expect(app.story).toContainText("Thread 2 waits for bye from t[p] (held by thread 1).");
+});
+
+test("skeleton processes are well typed, and their derivation folds", async ({ app }) => {
+  await app.open("#example=two-buyers");
+  await app.click("+ Processes");
+  await expect(app.verdict).toContainText("Well typed");
+  await app.click("Derivation");
+  await expect(app.page.locator(".derivation li").nth(10)).toBeVisible();
+  await app.click("PT-ν");
+  await expect(app.page.locator(".derivation li")).toHaveCount(1);
+});
+
+test("a program of 2,000 prefixes checks and steps", async ({ app }) => {
+  const chain = (step: string) => Array(2000).fill(step).join(" . ");
+  const source = `protocol G = ${chain("p -> q : m")}; process P = new s : G in ${chain("s[p][q]!m")} | ${chain("s[q][p]?m")};`;
+  await app.open(link({ source, run: Array(1999).fill({ from: "p", to: "q", label: "m" }) }));
+  await expect(app.verdict).toContainText("Well typed");
+  await app.click("Forward");
+  await expect(app.story).toContainText("Complete.");
+  await app.click("Derivation");
+  await expect(app.button(/Show more/)).toBeVisible();
+});
