@@ -96,6 +96,22 @@ test("the keyboard alone is enough", async ({ app }) => {
 test.describe("on a phone", () => {
   test.use({ viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true });
 
+  test("a lesson's link opens on the lesson, and a tapped state stays lit", async ({ app }) => {
+    await app.open("#lesson=knowledge");
+    await expect(app.page.locator(".task")).toBeVisible();
+    await app.button("Automata").first().tap();
+    await app.settled();
+    await app.diagram("r").locator(".state").first().tap();
+    await expect(app.diagram("Protocol").locator(".state.lit")).toHaveCount(3);
+  });
+
+  test("the chart opens on the latest step", async ({ app }) => {
+    await app.open("#example=streaming");
+    await app.press(...Array(40).fill("1"));
+    await app.button("Chart").tap();
+    await expect(app.page.locator(".message.latest")).toBeInViewport();
+  });
+
   test("a lesson can be read, edited and stepped by touch", async ({ app }) => {
     const tap = async (name: string) => {
       await app.button(name).first().tap();

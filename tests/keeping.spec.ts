@@ -152,5 +152,5 @@ test("text and pictures are exported", async ({ app }) => {
     (svg) => new DOMParser().parseFromString(svg, "image/svg+xml").documentElement.textContent,
     svg,
   );
-  expect(text).toBe("<a&b>→qm01");
+  expect(text).toBe("<a&b>→q: m01");
 });

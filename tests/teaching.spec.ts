@@ -115,3 +115,13 @@ test("the embed snippet gives a course page a stepper", async ({ app, browser })
   await expect(frame.locator(".story")).toContainText("Deadlock.");
   await Promise.all([page.close(), course.close()]);
 });
+
+test("a lesson keeps its own text, whatever is undone in it", async ({ app }) => {
+  await app.open("#lesson=choice");
+  await app.write("my -> answer : m");
+  await app.click("Previous lesson");
+  await app.click("Next lesson");
+  await app.editor.press("ControlOrMeta+z");
+  await app.page.reload();
+  await expect(app.editor).toHaveText("my -> answer : m");
+});

@@ -48,7 +48,9 @@ impl Exhausted {
     /// The limit that was reached, as a noun phrase. `steps` is the size of the budget in force.
     pub fn limit(self, steps: u64) -> String {
         match self {
-            Exhausted::Steps => format!("the budget of {} steps", grouped(steps)),
+            Exhausted::Steps => {
+                format!("the budget of {} step{}", grouped(steps), if steps == 1 { "" } else { "s" })
+            }
             Exhausted::States => format!("the limit of {} states", grouped(MAX_STATES as u64)),
             Exhausted::Memory => format!("the limit of {} MiB for one search", MAX_SEARCH_BYTES >> 20),
         }

@@ -29,3 +29,6 @@ pub const DEFAULT_BOUND: u32 = 3;
 
 /// The most names that the process terms of one document may have in use, summed over all subterms.
 pub const MAX_LIVE_NAMES: usize = 5_000_000;
+
+/// The longest message, in bytes: its participants, label and payload types together.
+pub const MAX_MESSAGE_BYTES: usize = 1_000;

@@ -54,7 +54,7 @@ async function checkInWorker(source: string): Promise<number[]> {
     Check: { item: null, lesson: null, options: { network: "rendezvous", bound: 3, budget: 50_000_000 } },
   };
   const times: number[] = [];
-  for (let round = 0; round < 21; round++) {
+  for (let round = 0; round < 60; round++) {
     const job = JSON.stringify({ source: `${source}// ${String(round)}`, format: null, task });
     const start = performance.now();
     worker.postMessage(job);
@@ -63,7 +63,8 @@ async function checkInWorker(source: string): Promise<number[]> {
     if (!reply.data.includes('realizable"')) throw new Error(reply.data);
   }
   worker.terminate();
-  return times;
+  // The first rounds run before the browser has optimised the code.
+  return times.slice(-21);
 }
 
 const lines = run("cargo", ["bench", "--quiet", "--package", "rendez", "--bench", "families"], ".")

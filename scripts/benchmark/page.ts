@@ -28,7 +28,8 @@ const STOPWATCH = `
 `;
 
 await withSite(async (browser, url) => {
-  const [loads, edits, steps, longSteps]: [number[], number[], number[], number[]] = [[], [], [], []];
+  type Times = number[];
+  const [loads, answers, edits, steps, longSteps]: [Times, Times, Times, Times, Times] = [[], [], [], [], []];
   const run = Array.from({ length: 1000 }, () => ({ from: "a", to: "c", label: "retry" }));
   const longRun = link({
     source: "rec X . a -> c : { retry . X, go . c -> b : go . b -> a : done . X }",
@@ -56,9 +57,15 @@ await withSite(async (browser, url) => {
     await label.dblclick();
     await page.keyboard.press("ArrowRight");
     for (const key of ["x", "x", "Backspace", "Backspace"]) {
-      await page.evaluate("void (globalThis.done = settling())");
+      await page.evaluate(
+        `void (globalThis.done = [until(() => document.querySelector('[data-answered="true"]')), settling()])`,
+      );
       await page.keyboard.press(key);
-      edits.push((await page.evaluate<number>("done.then((end) => end - edited)")) - TYPING_PAUSE_MS);
+      const [first, last] = await page.evaluate<[number, number]>(
+        "Promise.all(done.map(async (end) => (await end) - edited))",
+      );
+      answers.push(first - TYPING_PAUSE_MS);
+      edits.push(last - TYPING_PAUSE_MS);
     }
     await context.close();
   }
@@ -71,7 +78,8 @@ await withSite(async (browser, url) => {
     ["in ms", "samples", "median", "95th percentile", "worst"],
     [
       row("cold load to first verdict", loads),
-      row("end of the typing pause to final verdict and pictures", edits),
+      row("end of the typing pause to new verdict and pictures", answers),
+      row("the same, until the check under the full budget is in", edits),
       row("a step", steps),
       row("a step after 1,000 others", longSteps),
     ],

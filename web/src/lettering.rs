@@ -9,7 +9,7 @@ use crate::jobs::Point;
 pub const CHARACTER: f64 = 8.45;
 pub const LINE: f64 = 17.0;
 pub const RADIUS: f64 = 15.0;
-const LONGEST_NAME: usize = 28;
+const LONGEST_NAME: usize = 48;
 /// If a global label is longer than this, all take two lines.
 const LONGEST_LINE: usize = 14;
 

@@ -36,7 +36,7 @@ export const theme = EditorView.theme({
   ".comment": { color: "var(--muted)", fontStyle: "italic" },
   ".keyword": { fontWeight: "700" },
   ".participant": { fontWeight: "600" },
-  ".operator": { color: "var(--muted)" },
+  ".operator": { color: "var(--muted)", whiteSpace: "nowrap" },
   ".literal": { fontStyle: "italic" },
   ".lit": { background: "var(--lit)", borderRadius: "2px" },
   ...Object.fromEntries(participants),

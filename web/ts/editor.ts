@@ -75,6 +75,7 @@ function language(lexer: Lexer): Extension {
 
 export class Editor {
   private readonly view: EditorView;
+  private readonly extensions: Extension;
   private isSetting = false;
 
   /** `onEdit` is told whether the whole text was replaced; `onPoint` gets -1 for no position. */
@@ -86,7 +87,7 @@ export class Editor {
     onPoint: (position: number) => void,
   ) {
     const root = host.attachShadow({ mode: "open" });
-    const extensions = [
+    this.extensions = [
       lineNumbers(),
       history(),
       bracketMatching(),
@@ -119,7 +120,16 @@ export class Editor {
         },
       }),
     ];
-    this.view = new EditorView({ state: EditorState.create({ doc: text, extensions }), parent: root, root });
+    this.view = new EditorView({
+      state: EditorState.create({ doc: text, extensions: this.extensions }),
+      parent: root,
+      root,
+    });
+  }
+
+  /** Starts on another text, with nothing to undo. */
+  reset(text: string): void {
+    this.view.setState(EditorState.create({ doc: text, extensions: this.extensions }));
   }
 
   /** Replaces the text as one step that can be undone, and shows the place `at`. */

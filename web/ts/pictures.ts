@@ -13,13 +13,15 @@ export function pictureTitles(): string[] {
   return pictures().map((picture) => picture.dataset.title ?? "");
 }
 
+const isInvisible = (paint: string): boolean => paint === "none" || paint === "rgba(0, 0, 0, 0)";
+
 function standalone(picture: SVGSVGElement): string {
   const copy = picture.cloneNode(true) as SVGSVGElement;
   const originals = [picture, ...picture.querySelectorAll("*")];
   [copy, ...copy.querySelectorAll("*")].forEach((element, at) => {
     const style = getComputedStyle(originals[at] ?? picture);
     const isText = element instanceof SVGTextContentElement;
-    if (element.matches(".target")) element.remove();
+    if (element.matches(".target") && [style.fill, style.stroke].every(isInvisible)) element.remove();
     if (isText || element instanceof SVGGeometryElement) {
       for (const name of isText ? [...PAINT, ...TYPE] : PAINT)
         element.setAttribute(name, style.getPropertyValue(name));

@@ -11,8 +11,14 @@ export function enablePanning(): void {
   });
 }
 
-/** Scrolls so that the diagram's `.focus` element is in view, if it is not. */
-export function keepInView(viewport: HTMLElement): void {
+const followed = new WeakSet<Element>();
+const resizing = new ResizeObserver((entries) => entries.forEach(({ target }) => keepInView(target)));
+
+/** Scrolls so that the diagram's `.focus` element is in view, now and whenever the viewport appears or is resized. */
+export function keepInView(viewport: Element): void {
+  if (!viewport.isConnected) return resizing.unobserve(viewport);
+  if (!followed.has(viewport)) resizing.observe(viewport);
+  followed.add(viewport);
   const focus = viewport.querySelector(".focus")?.getBoundingClientRect();
   if (focus === undefined) return;
   const frame = viewport.getBoundingClientRect();

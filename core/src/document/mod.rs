@@ -5,7 +5,7 @@ mod sorts;
 mod warnings;
 
 pub(crate) use model::{Meaning, Model, defined_twice};
-pub(crate) use sorts::{Endpoint, Type};
+pub(crate) use sorts::{BASE_TYPES, Endpoint, Equalities, Type};
 
 use crate::diagnostic::{self, Diagnostic};
 use crate::report::ItemKind;

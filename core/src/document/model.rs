@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{sorts, warnings};
+use super::{BASE_TYPES, sorts, warnings};
 use crate::automata::{Dfa, Letter};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Span};
@@ -24,7 +24,7 @@ pub struct Model {
     /// The item that each name stands for. Definitions and processes each have a namespace of their own.
     names: FxHashMap<(Namespace, String), usize>,
     /// Payload types that behave like another, and are therefore replaced by it in every letter.
-    pub(super) aliases: FxHashMap<Sort, Sort>,
+    aliases: FxHashMap<Sort, Sort>,
     format: Format,
 }
 
@@ -65,11 +65,24 @@ impl Model {
         let mut model = Model { tree, format, ..Model::default() };
         model.declare(diagnostics);
         let order = model.order(diagnostics);
-        let mut found = model.compile(&order);
-        model.aliases = sorts::aliases(&model);
-        if !model.aliases.is_empty() {
-            found = model.compile(&order);
-        }
+        let mut budget = Budget::new(MAX_COMPILE_STEPS);
+        // Payload types that behave alike make one letter. Merging some can show others to be alike too.
+        let found = loop {
+            let found = model.compile(&order, &mut budget);
+            match sorts::aliases(&model, &mut budget) {
+                Ok(new) if new.is_empty() => break found,
+                Ok(new) => {
+                    model.aliases.values_mut().for_each(|old| *old = new.get(old).unwrap_or(old).clone());
+                    model.aliases.extend(new);
+                }
+                Err(limit) => {
+                    model.meanings.fill_with(|| Meaning::Broken);
+                    let message =
+                        format!("Comparing the payload types passes {}.", limit.limit(MAX_COMPILE_STEPS));
+                    break vec![Diagnostic::error(Span::default(), message)];
+                }
+            }
+        };
         diagnostics.extend(found);
         sorts::check(&model, diagnostics);
         model
@@ -161,6 +174,13 @@ impl Model {
                 ItemKind::Broken => continue,
                 _ => Namespace::Types,
             };
+            if namespace == Namespace::Types && BASE_TYPES.contains(&&*name.text) {
+                diagnostics.push(Diagnostic::error(
+                    name.span,
+                    format!("{} is the name of a built-in type.", code(&name.text)),
+                ));
+                continue;
+            }
             let first = *self.names.entry((namespace, name.text.clone())).or_insert(number);
             if first != number {
                 diagnostics.push(defined_twice(name, self.tree.items[first].name.span));
@@ -207,12 +227,12 @@ impl Model {
         order
     }
 
-    fn compile(&mut self, order: &[usize]) -> Vec<Diagnostic> {
-        let (mut budget, mut diagnostics) = (Budget::new(MAX_COMPILE_STEPS), Vec::new());
+    fn compile(&mut self, order: &[usize], budget: &mut Budget) -> Vec<Diagnostic> {
+        let mut diagnostics = Vec::new();
         self.meanings = self.tree.items.iter().map(|_| Meaning::Broken).collect();
         self.mentions = vec![Vec::new(); order.len()];
         for &item in order {
-            let mut compiler = Compiler::new(Alphabet::default(), self, &mut budget, &mut diagnostics);
+            let mut compiler = Compiler::new(Alphabet::default(), self, budget, &mut diagnostics);
             let meaning = self.compile_item(&self.tree.items[item], &mut compiler);
             if !compiler.failed {
                 (self.mentions[item], self.meanings[item]) = (compiler.mentions, meaning);

@@ -1,10 +1,14 @@
 //! What the types of payloads mean, and when two are equal.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Meaning, Model};
 use crate::automata::State;
+use crate::budget::{Bounded, Budget, Exhausted};
 use crate::diagnostic::Diagnostic;
+use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
 use crate::protocol::{Role, StateNames};
@@ -26,6 +30,10 @@ pub struct Endpoint {
     pub role: Role,
     pub state: State,
 }
+
+pub type Equalities = FxHashSet<(Endpoint, Endpoint)>;
+
+pub const BASE_TYPES: [&str; 3] = ["int", "bool", "string"];
 
 static UNNAMED: StateNames = StateNames(Vec::new());
 
@@ -64,25 +72,35 @@ impl Model {
     }
 
     /// Whether two types have the same participant and the same behaviour, payloads included. The pairs
-    /// under comparison are assumed equal, which makes the test coinductive.
-    pub fn same_type(&self, a: &Type, b: &Type) -> bool {
-        let (mut pending, mut assumed) = (vec![(a.clone(), b.clone())], FxHashSet::default());
+    /// under comparison are assumed equal, which makes the test coinductive. If all goes well they are
+    /// equal, and join those that are `known` to be.
+    pub fn same_type(
+        &self,
+        a: &Type,
+        b: &Type,
+        known: &mut Equalities,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        let (mut pending, mut assumed) = (vec![(a.clone(), b.clone())], Equalities::default());
         while let Some(pair) = pending.pop() {
             match pair {
                 (Type::Unknown, _) | (_, Type::Unknown) => {}
                 (a, b) if a == b => {}
-                (Type::Endpoint(a), Type::Endpoint(b)) if !assumed.insert((a, b)) => {}
+                (Type::Endpoint(a), Type::Endpoint(b))
+                    if known.contains(&(a, b)) || !assumed.insert((a, b)) => {}
                 (Type::Endpoint(a), Type::Endpoint(b)) => {
                     let (left, right) = (self.behaviour(a), self.behaviour(b));
+                    budget.spend(32 * (1 + left.1.len() + right.1.len()))?;
                     if left.0 != right.0 {
-                        return false;
+                        return Ok(false);
                     }
                     pending.extend(left.1.into_iter().zip(right.1));
                 }
-                _ => return false,
+                _ => return Ok(false),
             }
         }
-        true
+        known.extend(assumed);
+        Ok(true)
     }
 
     /// What a state shows at once, and the types of its payloads and successors, in a matching order.
@@ -108,30 +126,27 @@ impl Model {
     }
 }
 
-/// Finds the payload types that are spelt differently under one label, but behave alike.
-pub fn aliases(model: &Model) -> FxHashMap<Sort, Sort> {
-    const MOST_SORTS: usize = 200;
-    let mut sorts: Vec<&Sort> = Vec::new();
-    for alphabet in (0..model.meanings.len()).filter_map(|item| model.alphabet(item)) {
-        sorts.extend(
-            alphabet.twins().into_iter().flatten().flat_map(|letter| &alphabet.message(letter).payload),
-        );
+/// The payload types that share a label with another and behave like it, each with the one to use instead.
+pub fn aliases(model: &Model, budget: &mut Budget) -> Bounded<FxHashMap<Sort, Sort>> {
+    let (mut aliases, mut known) = (FxHashMap::default(), Equalities::default());
+    let mut distinct: Vec<(&Sort, Type)> = Vec::new();
+    let alphabets = (0..model.meanings.len()).filter_map(|item| model.alphabet(item));
+    let twins = alphabets
+        .flat_map(|it| it.twins().into_iter().flatten().flat_map(|letter| &it.message(letter).payload));
+    'sorts: for sort in twins.collect::<BTreeSet<&Sort>>() {
+        let own @ Type::Endpoint(_) = model.type_of(sort) else { continue };
+        for (earlier, other) in &distinct {
+            if model.same_type(other, &own, &mut known, budget)? {
+                aliases.insert(sort.clone(), (*earlier).clone());
+                continue 'sorts;
+            }
+        }
+        distinct.push((sort, own));
     }
-    sorts.sort();
-    sorts.dedup();
-    let typed = sorts.into_iter().map(|sort| (sort, model.type_of(sort)));
-    let typed: Vec<(&Sort, Type)> =
-        typed.filter(|(_, it)| matches!(it, Type::Endpoint(_))).take(MOST_SORTS).collect();
-    let alias = |(at, (sort, own)): (usize, &(&Sort, Type))| {
-        typed[..at]
-            .iter()
-            .find(|(_, earlier)| model.same_type(earlier, own))
-            .map(|(first, _)| ((*sort).clone(), (*first).clone()))
-    };
-    typed.iter().enumerate().filter_map(alias).collect()
+    Ok(aliases)
 }
 
-/// Reports each `Name@role` that names no participant.
+/// Reports each `Name@role` that stands for no state.
 pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
     for item in &model.tree.items {
         let parameters =
@@ -151,7 +166,17 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
                         error(format!("{} has no participant {}.", code(system), code(role))).hint(hint),
                     );
                 }
-                Some((Meaning::Protocol(_) | Meaning::System(_), _)) => {}
+                Some((Meaning::Protocol(protocol), _)) => {
+                    let too_large = |limit: Exhausted| {
+                        error(format!(
+                            "Projecting {} passes {}.",
+                            code(system),
+                            limit.limit(MAX_COMPILE_STEPS)
+                        ))
+                    };
+                    diagnostics.extend(protocol.canonical().err().map(too_large));
+                }
+                Some((Meaning::System(_), _)) => {}
                 _ => {
                     let known = model
                         .names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));

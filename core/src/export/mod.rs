@@ -54,7 +54,7 @@ pub enum Target {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Selection {
-    /// One of [`Document::items`]. The default is the last.
+    /// One of [`Document::items`]. The default is the last that the target can be written of.
     pub item: Option<String>,
     /// Only this participant's automaton.
     pub role: Option<String>,
@@ -79,7 +79,10 @@ impl Document {
         if target == Target::Rdv {
             return notation::document(self);
         }
-        let Some(item) = self.model.select(selection.item.as_deref()) else {
+        let is_run = matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
+        let fitting = self.model.checkable().rfind(|item| self.model.alphabet(*item).is_some());
+        let default = fitting.filter(|_| selection.item.is_none() && !is_run);
+        let Some(item) = default.or_else(|| self.model.select(selection.item.as_deref())) else {
             let items = list(self.items().into_iter().map(code), "and");
             return Err(ExportError(match &selection.item {
                 Some(name) if !items.is_empty() => {

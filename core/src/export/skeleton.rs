@@ -212,7 +212,7 @@ impl<'a> Writer<'a> {
                 _ => format!("{text} . ({})", threads.join(" | ")),
             });
         }
-        let is_long = branches.iter().map(String::len).sum::<usize>() > 48;
+        let is_long = branches.iter().map(String::len).sum::<usize>() > 36;
         Ok(branches.join(&if is_long { format!("\n{}+ ", "  ".repeat(depth + 2)) } else { " + ".to_owned() }))
     }
 

@@ -61,20 +61,36 @@ fn automaton(machine: Machine) -> String {
             y(state)
         );
     }
-    for (from, to, letters) in edges {
+    // Long edges arch away from the middle. On the middle line, those that go back pass below.
+    let arches_below = |from: State, to: State| {
+        let height = y(from) + y(to);
+        height < 0.0 || (height == 0.0 && columns[to as usize] <= columns[from as usize])
+    };
+    let is_covered = |state: State, below: bool| {
+        edges.iter().any(|(from, to, _)| {
+            let [start, end, own] = [*from, *to, state].map(|it| columns[it as usize]);
+            from != to
+                && end != start + 1
+                && (start.min(end)..=start.max(end)).contains(&own)
+                && arches_below(*from, *to) == below
+        })
+    };
+    for &(from, to, ref letters) in &edges {
         let label: Vec<String> =
             letters.iter().map(|letter| format!("{{{}}}", escape(&alphabet.show(*letter, owner)))).collect();
         let span = columns[to as usize] as i64 - columns[from as usize] as i64;
         let is_low = y(from) + y(to) < 0.0;
-        // Long edges arch away from the middle, and those that go back take the other side where they can.
+
         let (path, side) = match span {
-            _ if from == to => (if is_low { "loop below" } else { "loop above" }.to_owned(), ""),
+            _ if from == to => {
+                (if is_low != is_covered(from, is_low) { "loop below" } else { "loop above" }.to_owned(), "")
+            }
             1 => {
                 (String::new(), if y(to) < y(from) && is_low { ", sloped, below" } else { ", sloped, above" })
             }
             2.. if is_low => ("bend right=35".to_owned(), ", sloped, below"),
             2.. => ("bend left=35".to_owned(), ", sloped, above"),
-            _ if y(from) + y(to) > 0.0 => {
+            _ if !arches_below(from, to) => {
                 (format!("bend right={}", (75 + 10 * span).max(45)), ", sloped, above")
             }
             _ => (

@@ -4,7 +4,7 @@ use super::Slot;
 use crate::automata::Letter;
 use crate::budget::Exhausted;
 use crate::diagnostic::{Diagnostic, Span, closest};
-use crate::document::{Endpoint, Model, Type};
+use crate::document::{BASE_TYPES, Endpoint, Model, Type};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, count, list};
 use crate::protocol::Alphabet;
@@ -48,6 +48,14 @@ pub fn unprojectable(system: &Name, limit: Exhausted) -> Diagnostic {
     )
 }
 
+/// Nothing is known of the value then, so this is no type error either.
+pub fn incomparable(span: Span, limit: Exhausted) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        format!("Comparing the type of this value passes {}.", limit.limit(MAX_COMPILE_STEPS)),
+    )
+}
+
 pub fn unknown_definition(name: &Name, model: &Model) -> Diagnostic {
     let known = model.names_of(|kind| matches!(kind, ItemKind::Def { .. }));
     error(name.span, format!("There is no definition called {}.", code(&name.text)))
@@ -86,7 +94,7 @@ pub fn session_without_role(reference: &Reference, binder: &Name) -> Diagnostic 
         .also(binder.span, "It is opened here.")
 }
 
-pub fn not_an_endpoint(slot: Slot, sort: &str, span: Span) -> Diagnostic {
+pub fn not_an_endpoint(model: &Model, slot: Slot, sort: &str, span: Span) -> Diagnostic {
     error(
         span,
         format!(
@@ -96,6 +104,12 @@ pub fn not_an_endpoint(slot: Slot, sort: &str, span: Span) -> Diagnostic {
         ),
     )
     .also(slot.binder, "It is bound here.")
+    .suggest(sort, type_names(model))
+}
+
+/// The names that an opaque sort may be a misspelling of.
+fn type_names(model: &Model) -> impl Iterator<Item = &str> {
+    model.names_of(|kind| matches!(kind, ItemKind::Type { .. })).chain(BASE_TYPES)
 }
 
 pub fn two_endpoints(first: &Reference, other: &Reference) -> Diagnostic {
@@ -240,8 +254,8 @@ pub fn wrong_value(
     let diagnostic =
         error(span, format!("This is {found_text}, but {wanted_text} is needed.")).also(place, why);
     match wanted {
-        Type::Base(sort) if !["int", "bool", "string"].contains(&&**sort) => {
-            diagnostic.hint(format!("A value of the opaque sort is written `{sort}()`."))
+        Type::Base(sort) if !BASE_TYPES.contains(&&**sort) => {
+            diagnostic.hint(format!("Such a value is written `{sort}()`.")).suggest(sort, type_names(model))
         }
         Type::Endpoint(_) if found_text == wanted_text => {
             diagnostic.hint("They start alike, but differ in a later step.")
@@ -252,7 +266,11 @@ pub fn wrong_value(
 
 fn describe(model: &Model, kind: &Type) -> String {
     match kind {
-        Type::Base(sort) => format!("{} {}", if sort == "int" { "an" } else { "a" }, code(sort)),
+        Type::Base(sort) => match &**sort {
+            "int" => "an `int`".to_owned(),
+            "bool" | "string" => format!("a {}", code(sort)),
+            _ => format!("a value of the opaque sort {}", code(sort)),
+        },
         Type::Unknown => "a value".to_owned(),
         Type::Endpoint(endpoint) => {
             let machine = model.machine(*endpoint);

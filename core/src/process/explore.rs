@@ -19,8 +19,8 @@ impl<'a> Running<'a> {
     /// Whether a program with no step left is stuck. A well-typed one whose sessions are all final has
     /// finished, even if a listener is left.
     pub fn is_stuck(&self, is_well_typed: bool, program: &Program<'a>) -> bool {
-        !self.threads.is_empty()
-            && !(is_well_typed && self.sessions.iter().all(|session| session.is_final(program)))
+        let is_complete = is_well_typed && self.sessions.iter().all(|session| session.is_final(program));
+        !self.threads.is_empty() && !is_complete
     }
 }
 
@@ -53,6 +53,7 @@ impl<'a> Program<'a> {
 
 impl<'a> Explorer<'a, '_> {
     fn search(&mut self, mut start: Running<'a>, budget: &mut Budget) -> Bounded<Option<Vec<Exchange>>> {
+        start.opened = Default::default();
         let has_stuck = self.set_aside(&mut start);
         let mut search = Search::new(&self.key(&start, has_stuck), budget)?;
         let mut queue = VecDeque::from([(0, start, has_stuck)]);
@@ -62,7 +63,10 @@ impl<'a> Explorer<'a, '_> {
             }
             for exchange in running.exchanges(self.program) {
                 let mut next = running.clone();
-                next.reduce(exchange, self.program);
+                let opened = next.reduce(exchange, self.program).opened;
+                next.opened = Default::default();
+                let sessions = next.sessions.iter().chain(&opened);
+                budget.spend(sessions.map(|it| 16 + it.configuration.as_ref().map_or(0, Vec::len)).sum())?;
                 let sizes =
                     next.threads.iter().map(|it| 8 + it.environment.len() + it.branches(self.program).len());
                 budget.spend(32 + 4 * sizes.sum::<usize>())?;

@@ -1,5 +1,6 @@
 //! π-calculus processes with mixed choice and delegation: their names, types, reductions and deadlocks.
 
+pub mod code;
 mod errors;
 pub mod explore;
 mod program;

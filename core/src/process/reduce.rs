@@ -55,7 +55,8 @@ pub struct Running<'a> {
     /// In the order of their numbers, like the sessions.
     pub threads: Vec<Thread<'a>>,
     pub sessions: Vec<Session<'a>>,
-    opened: FxHashMap<&'a str, u32>,
+    /// How many sessions of each name there have been. It serves only to name the next one.
+    pub(super) opened: FxHashMap<&'a str, u32>,
     last_thread: ThreadId,
     last_session: SessionId,
 }

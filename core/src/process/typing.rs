@@ -6,9 +6,10 @@ use rustc_hash::FxHashMap;
 use super::errors::{self, Against};
 use super::program::{Program, Slot, bound_by, sent_by};
 use crate::automata::{Edge, Letter};
+use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::document::{Endpoint, Type};
-use crate::limits::MAX_DIAGNOSTICS;
+use crate::document::{Endpoint, Equalities, Type};
+use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS};
 use crate::syntax::tree::{Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,6 +57,9 @@ struct Checker<'a, 'p> {
     program: &'p Program<'a>,
     typing: Typing<'a>,
     keeps_derivation: bool,
+    equalities: Equalities,
+    /// For comparing types.
+    budget: Budget,
     /// The goals still to be proved, the next one last.
     goals: Vec<(ProcessId, Context<'a>, Option<usize>)>,
     /// The judgement that new goals are premises of.
@@ -102,7 +106,16 @@ impl<'a> Context<'a> {
 
 impl<'a, 'p> Checker<'a, 'p> {
     fn new(program: &'p Program<'a>, keeps_derivation: bool) -> Self {
-        Checker { program, typing: Typing::default(), keeps_derivation, goals: Vec::new(), current: None }
+        let (equalities, budget) = (Equalities::default(), Budget::new(MAX_COMPILE_STEPS));
+        Checker {
+            program,
+            equalities,
+            budget,
+            typing: Typing::default(),
+            keeps_derivation,
+            goals: Vec::new(),
+            current: None,
+        }
     }
 
     fn run(mut self, term: ProcessId, context: Context<'a>) -> Typing<'a> {
@@ -275,7 +288,10 @@ impl<'a, 'p> Checker<'a, 'p> {
                 .look_up(reference, context)
                 .map_or((None, Type::Unknown), |(slot, kind)| (Some(slot), kind)),
         };
-        if !self.program.model.same_type(&found, wanted) {
+        let is_same = self.program.model.same_type(&found, wanted, &mut self.equalities, &mut self.budget);
+        if let Err(limit) = is_same {
+            self.report(errors::incomparable(value.span(), limit));
+        } else if is_same == Ok(false) {
             self.report(errors::wrong_value(self.program.model, value.span(), [&found, wanted], place()));
             context.is_shaky |= matches!(wanted, Type::Endpoint(_));
         }
@@ -304,7 +320,7 @@ impl<'a, 'p> Checker<'a, 'p> {
                 Some(Against { model: program.model, slot, endpoint })
             }
             (Some((slot, Type::Base(sort))), None) => {
-                self.report(errors::not_an_endpoint(slot, &sort, subject.span));
+                self.report(errors::not_an_endpoint(program.model, slot, &sort, subject.span));
                 None
             }
             _ => None,

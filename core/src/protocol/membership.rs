@@ -44,6 +44,17 @@ impl Views {
         extent: Extent,
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Matched>>> {
+        self.search(dfa, |letter| alphabet.ends(letter).map(Role::index), extent, budget)
+    }
+
+    /// `columns` says which two views a letter is in.
+    fn search(
+        &self,
+        dfa: &Dfa,
+        columns: impl Fn(Letter) -> [usize; 2],
+        extent: Extent,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Matched>>> {
         let events: usize = self.0.iter().map(Vec::len).sum();
         // A key is each view's position, then the state.
         let state_at = self.0.len();
@@ -58,7 +69,7 @@ impl Views {
             }
             budget.spend(1 + dfa.edges(state).len())?;
             for edge in dfa.edges(state).iter().rev() {
-                let roles = alphabet.ends(edge.letter).map(Role::index);
+                let roles = columns(edge.letter);
                 let next = roles.map(|role| self.0[role].get(key[role] as usize));
                 if !next
                     .iter()
@@ -89,22 +100,22 @@ impl Views {
         extent: Extent,
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Vec<Matched>>>> {
-        let homes = protocol.part_of_role();
-        let mut paths = Vec::new();
-        for (number, part) in protocol.parts.iter().enumerate() {
-            budget.spend(self.0.len())?;
-            let is_here = |role: usize| homes.get(role).copied().unwrap_or(0) == number;
-            let own = self
-                .0
-                .iter()
-                .enumerate()
-                .map(|(role, view)| if is_here(role) { view.clone() } else { Vec::new() });
-            let Some(path) = Views(own.collect()).find_in(part, alphabet, extent, budget)? else {
-                return Ok(None);
-            };
-            paths.push(path);
+        let mut homes = protocol.part_of_role().into_iter();
+        let mut shares: Vec<Views> = protocol.parts.iter().map(|_| Views(Vec::new())).collect();
+        let mut columns = Vec::new();
+        for view in &self.0 {
+            let share = &mut shares[homes.next().unwrap_or(0)].0;
+            columns.push(share.len());
+            share.push(view.clone());
         }
-        Ok(Some(paths))
+        budget.spend(self.0.len())?;
+        let columns = |letter: Letter| alphabet.ends(letter).map(|role| columns[role.index()]);
+        protocol
+            .parts
+            .iter()
+            .zip(shares)
+            .map(|(part, share)| share.search(part, columns, extent, budget))
+            .collect()
     }
 
     pub fn fit(

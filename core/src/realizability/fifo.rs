@@ -65,12 +65,12 @@ pub fn check(protocol: Option<&Protocol>, fifo: Fifo, rendezvous: &Outcome, step
             ];
             match premises.into_iter().find(|(holds, _)| !holds) {
                 None => FifoOutcome::Holds,
-                Some((_, lacking)) => forbidden(protocol, fifo, rendezvous, side)
+                Some((_, lacking)) => other_fault(protocol, fifo, rendezvous, side)
                     .unwrap_or(FifoOutcome::NothingFound { exhaustive, lacking }),
             }
         }
         (Err(limit), _) => protocol
-            .and_then(|it| forbidden(it, fifo, rendezvous, side))
+            .and_then(|it| other_fault(it, fifo, rendezvous, side))
             .unwrap_or(FifoOutcome::Unknown(limit)),
     };
     Findings {
@@ -80,17 +80,24 @@ pub fn check(protocol: Option<&Protocol>, fifo: Fifo, rendezvous: &Outcome, step
     }
 }
 
-/// Every rendezvous run is a FIFO run, so a forbidden one is forbidden here too.
-fn forbidden(protocol: &Protocol, fifo: Fifo, rendezvous: &Outcome, steps: u64) -> Option<FifoOutcome> {
+/// Every rendezvous run is a FIFO run, so a forbidden one is forbidden here too. And a participant that lacks
+/// its part in a run lacks it on any network.
+fn other_fault(protocol: &Protocol, fifo: Fifo, rendezvous: &Outcome, steps: u64) -> Option<FifoOutcome> {
     let run = match rendezvous {
         Outcome::Fails(_, Witness { kind: WitnessKind::Forbidden, run }) => Event::split(run),
+        Outcome::Fails(_, Witness { kind: WitnessKind::Missing, run }) => {
+            return Some(FifoOutcome::Fails(WitnessKind::Missing, Event::split(run)));
+        }
         _ => fifo.forbidden_run(protocol, &mut Budget::new(steps)).ok()??,
     };
     Some(FifoOutcome::Fails(WitnessKind::Forbidden, run))
 }
 
 fn replayed(protocol: Option<&Protocol>, fifo: Fifo, outcome: FifoOutcome, steps: u64) -> FifoOutcome {
-    let FifoOutcome::Fails(kind, run) = &outcome else { return outcome };
+    // A missing run has been replayed under rendezvous.
+    let FifoOutcome::Fails(kind @ (WitnessKind::Deadlock | WitnessKind::Forbidden), run) = &outcome else {
+        return outcome;
+    };
     let alphabet = &fifo.system.alphabet;
     let holds = fifo.run(run).is_some_and(|end| match protocol.filter(|_| *kind == WitnessKind::Forbidden) {
         Some(protocol) => {

@@ -1,7 +1,7 @@
 //! The first half of verification: can a written system run every path of the protocol, and stop
 //! wherever the protocol may?
 
-use super::{Problem, with_part};
+use super::{Problem, parts};
 use crate::automata::{Letter, Search};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::Protocol;
@@ -9,10 +9,8 @@ use crate::system::System;
 
 /// A path whose last letter the system cannot run, or an accepted word that it cannot stop after.
 pub fn find(protocol: &Protocol, system: &System, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
-    for number in 0..protocol.parts.len() {
-        let Some(mut path) = with_part(protocol, system, number, |problem| in_part(problem, budget))? else {
-            continue;
-        };
+    for (number, part) in parts::split(protocol, system).iter().enumerate() {
+        let Some(mut path) = in_part(part.problem(), budget)?.map(|path| part.lift(path)) else { continue };
         for (_, other) in protocol.parts.iter().enumerate().filter(|(other, _)| *other != number) {
             path.extend(other.path_to_end(0).unwrap_or_default());
         }

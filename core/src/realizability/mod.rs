@@ -11,6 +11,7 @@ mod inclusion;
 mod missing;
 mod normal_form;
 mod parikh;
+mod parts;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -130,29 +131,24 @@ impl<'a> Classified<'a> {
     }
 
     fn decide(&self, system: &System, budget: &mut Budget, steps: u64) -> Outcome {
+        let parts = parts::split(self.protocol, system);
+        let refuted = |method, run| witness::for_stray(self.protocol, system, method, run, steps);
         // Every part is followed before any gets the dearer procedures, which may use up the budget.
         let (mut open, mut doubt, mut dearest) = (Vec::new(), None, Method::Follow);
-        for (number, classes) in self.parts.iter().enumerate() {
-            match with_part(self.protocol, system, number, |problem| first_look(problem, classes, budget)) {
-                Ok((method, Answer::Stray(run))) => {
-                    return witness::for_stray(self.protocol, system, method, run, steps);
-                }
+        for (part, classes) in parts.iter().zip(&self.parts) {
+            match first_look(part.problem(), classes, budget) {
+                Ok((method, Answer::Stray(run))) => return refuted(method, part.lift(run)),
                 Ok((method, Answer::Realizes)) => dearest = dearest.max(method),
-                Ok((_, Answer::Inconclusive)) | Err(_) => open.push(number),
+                Ok((_, Answer::Inconclusive)) | Err(_) => open.push((part, classes)),
             }
         }
-        for (done, number) in open.iter().enumerate() {
+        for (done, (part, classes)) in open.iter().enumerate() {
             let share = budget.left() / (open.len() - done) as u64;
-            let classes = &self.parts[*number];
-            match with_part(self.protocol, system, *number, |it| {
-                budget.slice(share, |budget| interleave(it, classes, budget))
-            }) {
-                Ok((method, Some(run))) => {
-                    return witness::for_stray(self.protocol, system, method, run, steps);
-                }
+            match budget.slice(share, |budget| interleave(part.problem(), classes, budget)) {
+                Ok((method, Some(run))) => return refuted(method, part.lift(run)),
                 Ok((method, None)) => dearest = dearest.max(method),
                 Err(new) => {
-                    doubt = Some(if self.parts.len() == 1 { new } else { Doubt { clean_up_to: None, ..new } })
+                    doubt = Some(if parts.len() == 1 { new } else { Doubt { clean_up_to: None, ..new } })
                 }
             }
         }
@@ -163,15 +159,6 @@ impl<'a> Classified<'a> {
             }
         }
     }
-}
-
-fn with_part<T>(protocol: &Protocol, system: &System, number: usize, work: impl FnOnce(Problem) -> T) -> T {
-    let part = &protocol.parts[number];
-    if protocol.parts.len() == 1 {
-        return work(Problem::new(part, system));
-    }
-    let homes = protocol.part_of_role();
-    work(Problem::new(part, &system.restricted(|role| homes[role.index()] == number)))
 }
 
 /// Following the protocol, which settles nearly everything that people write.

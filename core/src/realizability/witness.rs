@@ -3,7 +3,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Method, Outcome, Problem, follow, search, side_share, with_part};
+use super::{Method, Outcome, Problem, follow, parts, search, side_share};
 use crate::automata::Letter;
 use crate::budget::{Bounded, Budget, Exhausted};
 use crate::protocol::Protocol;
@@ -33,6 +33,9 @@ pub struct Witness {
 
 /// The most steps spent on making a counterexample shorter. Small protocols need far fewer.
 const SHORTENING_STEPS: u64 = 200_000;
+
+/// The most runs, besides the stray one, that are tried as counterexamples.
+const MOST_CANDIDATES: usize = 12;
 
 struct Finder<'a> {
     protocol: &'a Protocol,
@@ -79,12 +82,14 @@ impl Finder<'_> {
             return Some(Witness { kind: WitnessKind::Deadlock, run });
         }
         let ends = self.protocol.ends();
-        let mut candidates: Vec<Vec<Letter>> = stray.into_iter().collect();
-        for number in 0..self.protocol.parts.len() {
-            with_part(self.protocol, self.system, number, |problem| {
-                candidates.extend(self.candidates(problem))
-            });
+        let mut candidates: Vec<Vec<Letter>> = Vec::new();
+        for part in parts::split(self.protocol, self.system) {
+            candidates.extend(self.candidates(part.problem()).into_iter().map(|run| part.lift(run)));
         }
+        candidates.sort_by_key(|run| (run.is_empty(), run.len()));
+        candidates.dedup();
+        candidates.truncate(MOST_CANDIDATES);
+        candidates.extend(stray);
         let early = candidates.iter().filter_map(|run| self.until_lost(run)).min_by_key(Vec::len);
         let complete = candidates.iter().filter_map(|run| self.completed(run));
         // The empty run has nothing to step through, so it is shown only if there is no other.

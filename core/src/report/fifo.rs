@@ -19,7 +19,7 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
     let (earlier, earlier_witness) = (report.verdict, report.witness.take());
     report.reasons.clear();
     let mut exhaustive = None;
-    let contrast = match (rendezvous, earlier_witness.map(|witness| witness.kind)) {
+    let contrast = match (rendezvous, earlier_witness.as_ref().map(|witness| witness.kind)) {
         (_, Some(WitnessKind::Deadlock)) => {
             " Under rendezvous it deadlocks, because a sender must wait for its receiver."
         }
@@ -33,6 +33,11 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
             let too = if matches!(rendezvous, Outcome::Holds(_)) { ", as under rendezvous" } else { "" };
             exhaustive = Some(true);
             (verdict, Some(method), format!("{opening} over FIFO channels{too}.{contrast}"))
+        }
+        FifoOutcome::Fails(WitnessKind::Missing, run) => {
+            let run = run.iter().map(|event| Step::of_event(*event, &scene.system.alphabet)).collect();
+            report.witness = earlier_witness.map(|witness| Witness { run, ..witness });
+            (report.verdict, report.method, std::mem::take(&mut report.summary))
         }
         FifoOutcome::Fails(kind, run) => {
             let (verdict, opening) = question.answer(false);

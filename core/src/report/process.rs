@@ -8,6 +8,7 @@ use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::document::{Meaning, Model};
 use crate::process::Program;
+use crate::process::code::Printer;
 use crate::process::progress::Unmet;
 use crate::process::reduce::{Running, Thread};
 use crate::process::typing::Typing;
@@ -138,8 +139,9 @@ pub fn who_waits<'a>(running: &Running<'a>, program: &Program<'a>) -> Vec<String
                 Some(other) => format!("held by thread {}", other.id),
                 None => "which nobody holds".to_owned(),
             };
+            let printer = Printer { program, value: &|_| None };
             let (label, peer) = (
-                code(&branch.label.text),
+                code(printer.message(branch)),
                 code(format!("{}[{}]", running.session(session).name(), branch.peer.text)),
             );
             match branch.direction {

@@ -2,7 +2,6 @@
 //!
 //! This module serves the page in this repository, and is not part of the library's stable API.
 
-mod code;
 mod graph;
 mod machines;
 mod text;
@@ -22,7 +21,7 @@ use crate::{Format, Step};
 /// The most moves, blocked offers, automata and chart rows in one frame.
 const MOST_MOVES: usize = 60;
 const MOST_AUTOMATA: usize = 12;
-const MOST_ROWS: usize = 100;
+const MOST_ROWS: usize = 60;
 
 /// What the editor needs, and the frame if there is something to show.
 pub fn show(document: &Document, request: &Request) -> (Outline, Option<Frame>) {

@@ -2,13 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use super::code::Printer;
 use super::graph::graph;
 use super::view::{Binding, Frame, Graph, Holding, Judgement, Line, Offer, Request, Standing, Thread, View};
 use super::{MOST_AUTOMATA, MOST_MOVES, asks_for, chart, message_key};
 use crate::Step;
 use crate::document::{Endpoint, Model, Type};
 use crate::process::Program;
+use crate::process::code::Printer;
 use crate::process::reduce::{self, Datum, Effects, Exchange, Running, Session, SessionId};
 use crate::process::typing::Rule;
 use crate::prose::{code, list, shorten};

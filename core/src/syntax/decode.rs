@@ -19,12 +19,12 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<Diagnostic>), Box<Diagnost
         _ => {
             let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
             std::str::from_utf8(bytes).map(str::to_owned).unwrap_or_else(|_| {
-                let guess = Diagnostic::note(
-                    Span::default(),
-                    "This file is not UTF-8, so it was read as Windows-1252.",
+                let (text, guess) = guess(bytes);
+                note = Some(
+                    Diagnostic::note(Span::default(), guess)
+                        .hint("If a name looks wrong, save the file as UTF-8."),
                 );
-                note = Some(guess.hint("If a name looks wrong, save the file as UTF-8."));
-                windows_1252(bytes)
+                text
             })
         }
     };
@@ -66,6 +66,17 @@ fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Fallible<String> {
     let characters = units.iter().map(|bytes| char::from_u32(unit(*bytes))).enumerate();
     let text = characters.map(|(at, character)| character.ok_or_else(|| damaged("UTF-32", 4 * at))).collect();
     if rest.is_empty() { text } else { Err(damaged("UTF-32", bytes.len())) }
+}
+
+/// Reads what is not UTF-8: all of the file as Windows-1252 or, if it is mostly UTF-8, only the stray bytes.
+fn guess(bytes: &[u8]) -> (String, &'static str) {
+    let wide = |chunk: std::str::Utf8Chunk| chunk.valid().chars().filter(|it| !it.is_ascii()).count();
+    if bytes.utf8_chunks().map(wide).sum::<usize>() <= bytes.utf8_chunks().map(|it| it.invalid().len()).sum()
+    {
+        return (windows_1252(bytes), "This file is not UTF-8, so it was read as Windows-1252.");
+    }
+    let pieces = bytes.utf8_chunks().map(|chunk| chunk.valid().to_owned() + &windows_1252(chunk.invalid()));
+    (pieces.collect(), "Some bytes of this file are not UTF-8, so they were read as Windows-1252.")
 }
 
 /// Windows-1252 is Latin-1 but for one row. A general decoder would add its East Asian tables to the page.

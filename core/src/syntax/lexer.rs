@@ -219,7 +219,8 @@ pub fn unquoted(token: &str) -> String {
         match (character, character == '\\') {
             (_, false) => text.push(character),
             (_, true) => match characters.next() {
-                Some('n') => text.push('\n'),
+                // Graphviz has three ways to end a line.
+                Some('n' | 'l' | 'r') => text.push('\n'),
                 Some(escaped) if !is_line_end(escaped) => text.push(escaped),
                 _ => {}
             },

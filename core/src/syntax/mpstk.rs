@@ -64,6 +64,9 @@ fn add_absent_partners(roles: &mut Vec<(Name, Body)>, warnings: &mut Vec<Diagnos
 struct Reader {
     /// A `type` item for each session type that is sent as a payload.
     items: Vec<Item>,
+    /// The recursion variables in scope, and how many of them belong outside the payload being read.
+    variables: Vec<String>,
+    outer: usize,
 }
 
 impl Reader {
@@ -100,11 +103,26 @@ impl Reader {
             let opener = cursor.advance();
             let variable = cursor.name("a recursion variable")?;
             cursor.close(')', opener)?;
-            return Ok(Term::rec(variable, self.term(cursor, local)?));
+            self.variables.push(variable.text.clone());
+            let body = self.term(cursor, local)?;
+            self.variables.pop();
+            return Ok(Term::rec(variable, body));
         }
-        match cursor.eat_word("end") {
-            true => Ok(Term::end(opener)),
-            false => cursor.name("a message, `μ(t)`, a variable or `end`").map(Term::name),
+        if cursor.eat_word("end") {
+            return Ok(Term::end(opener));
+        }
+        let name = cursor.name("a message, `μ(t)`, a variable or `end`")?;
+        match self.variables.iter().rposition(|variable| *variable == name.text) {
+            Some(at) if at >= self.outer => Ok(Term::name(name)),
+            Some(_) => Diagnostic::error(
+                name.span,
+                "Rendez does not support a recursion variable inside a payload.",
+            )
+            .hint("A payload's type must be closed. Rendez's own notation can name it, with a `type` item.")
+            .fail(),
+            None => {
+                Diagnostic::error(name.span, format!("No `μ({})` encloses this variable.", name.text)).fail()
+            }
         }
     }
 
@@ -135,7 +153,8 @@ impl Reader {
     /// Gives nothing for `end`, which is mpstk's way to send no payload.
     fn payload(&mut self, cursor: &mut Cursor) -> Fallible<Option<WrittenSort>> {
         let start = cursor.span();
-        let name = if cursor.sees_name(0) && (cursor.sees(1, ')') || cursor.sees(1, ',')) {
+        let is_alone = cursor.sees_name(0) && (cursor.sees(1, ')') || cursor.sees(1, ','));
+        let name = if is_alone && !self.variables.iter().any(|variable| *variable == cursor.word(0)) {
             let name = cursor.name("a type")?.text;
             match name.as_str() {
                 "end" => return Ok(None),
@@ -144,7 +163,9 @@ impl Reader {
                 _ => name,
             }
         } else {
+            let outer = std::mem::replace(&mut self.outer, self.variables.len());
             let body = Body::Term(self.term(cursor, true)?);
+            self.outer = outer;
             let name = Name::new(format!("Session'{}", self.items.len() + 1), start);
             self.items.push(Item {
                 name: name.clone(),

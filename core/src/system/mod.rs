@@ -41,15 +41,6 @@ impl System {
         }
     }
 
-    /// The same system with everyone outside `keep` finished from the start.
-    pub fn restricted(&self, keep: impl Fn(Role) -> bool) -> System {
-        let locals = self
-            .alphabet
-            .roles()
-            .map(|role| if keep(role) { self.local(role).clone() } else { Dfa::empty_word() });
-        System::new(self.alphabet.clone(), locals.collect())
-    }
-
     pub fn initial(&self) -> Configuration {
         vec![0; self.locals.len()]
     }

@@ -68,7 +68,10 @@ fn a_run_over_fifo_shows_what_is_never_read() {
 fn an_export_that_makes_no_sense_says_so() {
     let document = read("protocol G = p -> q : m; process G = new s : G in s[p][q]!m | s[q][p]?m;");
     assert_eq!(document.items(), ["G", "G (process)"]);
-    let error = document.export(Target::Dot, &Selection::default()).unwrap_err();
+    let mut process = Selection::default();
+    process.item = Some("G (process)".to_owned());
+    assert!(document.export(Target::Dot, &Selection::default()).is_ok());
+    let error = document.export(Target::Dot, &process).unwrap_err();
     assert_eq!(error.to_string(), "`G` is a process. Choose a protocol or a system for this export.");
     assert!(document.export(Target::Plantuml, &Selection::default()).unwrap().contains("P0 -> P1: m"));
     assert!(
@@ -87,4 +90,30 @@ fn a_protocol_that_delegates_itself_has_well_typed_processes() {
         read(&(source.to_owned() + &export(source, Target::Processes))).check(&options).items[1].verdict,
         Verdict::WellTyped
     );
+}
+
+#[test]
+fn a_delegated_payload_survives_dot() {
+    let dot = export("protocol H = a -> b : x; protocol G = p -> q : m(H@a);", Target::Dot);
+    assert_eq!(
+        export(&dot, Target::Rdv),
+        "protocol G = automaton {\n  initial 0;\n  final 1;\n  0 [p -> q : m(\"H@a\")] 1;\n};\n"
+    );
+}
+
+#[test]
+fn a_participant_may_have_the_name_of_a_keyword() {
+    for name in ["μ", "rec", "end", "automaton", "idle", "protocol", "new", "ν", "initial"] {
+        let source = format!("protocol G = (p -> {name} : {name} . {name} -> p : {name})*;");
+        assert_eq!(
+            check(&(source.clone() + &export(&source, Target::System))).verdict,
+            Verdict::Implements,
+            "{name}"
+        );
+        assert_eq!(
+            check(&(source.clone() + &export(&source, Target::Processes))).verdict,
+            Verdict::WellTyped,
+            "{name}"
+        );
+    }
 }

@@ -79,3 +79,12 @@ fn a_message_that_is_never_read_blocks_the_proof() {
     assert_eq!(check(&endless).verdict, Verdict::Realizable);
     assert_eq!(over_fifo(&endless, 3).verdict, Verdict::Unknown);
 }
+
+#[test]
+fn a_missing_run_is_missing_on_any_network() {
+    let report = over_fifo(
+        "protocol G = p <-> q : { m, n }; system A implements G { p = q!m . q?m; q = p?m . p!m; }",
+        2,
+    );
+    assert_eq!((report.verdict, report.witness.unwrap().kind), (Verdict::Violates, WitnessKind::Missing));
+}

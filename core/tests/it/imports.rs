@@ -178,3 +178,50 @@ fn the_content_tells_the_format() {
         assert_eq!(Format::detect(source), format, "{source}");
     }
 }
+
+#[test]
+fn dot_is_read_as_graphviz_draws_it() {
+    for style in ["peripheries=2, shape=circle", "shape=circle, peripheries=2", "shape=doublecircle"] {
+        let graph =
+            format!("digraph {{ s -> a; a [{style}]; a -> b [label=\"p->q:m\"]; b [shape=doublecircle] }}");
+        assert_means(&graph, "end + p -> q : m");
+    }
+    for end in [r"\n", r"\l", r"\r"] {
+        assert_means(
+            &format!("digraph {{ s -> a; a -> b [label=\"p->q:m{end}q->p:n{end}\"] }}"),
+            "p -> q : m + q -> p : n",
+        );
+    }
+    for label in ["p<->q:n", "p->q,r:n", "p->q:{m,n}", "p->q:m, r->t:n"] {
+        assert!(
+            error(&format!("digraph {{ s -> a; a -> b [label=\"{label}\"] }}"))
+                .0
+                .ends_with("is not a message."),
+            "{label}"
+        );
+    }
+}
+
+#[test]
+fn any_number_of_session_payloads_match_by_behaviour() {
+    let side = |step: &str| vec![step; 300].join(" . ");
+    assert_eq!(
+        check(&format!("s[p]: {}, s[q]: {}", side("q⊕m(r⊕x)"), side("p&m(r⊕x)"))).verdict,
+        Verdict::DeadlockFree
+    );
+    for context in ["s[p]: μ(t) q⊕m(t) . t", "s[p]: μ(t) q⊕m(r⊕x . t) . t"] {
+        assert_eq!(
+            error(context),
+            ("Rendez does not support a recursion variable inside a payload.".to_owned(), "t".to_owned())
+        );
+    }
+    assert_eq!(
+        check("s[p]: μ(t) q⊕m(μ(t) r⊕x . t) . t, s[q]: μ(u) p&m(μ(v) r⊕x . r⊕x . v) . u").verdict,
+        Verdict::DeadlockFree
+    );
+}
+
+#[test]
+fn a_role_declared_twice_is_an_error() {
+    assert_eq!(error("global protocol P(role A, role A, role B) { }").0, "`A` is defined twice.");
+}

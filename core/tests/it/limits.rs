@@ -13,6 +13,7 @@ fn five_thousand_messages_are_within_the_limits() {
         family("ring", 2500),
         family("workers", 833),
         family("pairs", 1667),
+        strangers.replace(" . ", " || "),
         strangers,
         options,
     ] {
@@ -93,11 +94,17 @@ fn whatever_blows_up_names_its_limit() {
         .contains("500,000 statements")
     );
 
-    let projection = check(&format!(
-        "(p -> q : {{ a, b }})* . p -> r : go . p -> q : a{}",
-        " . p -> q : { a, b }".repeat(30)
-    ));
+    let hard =
+        format!("(p -> q : {{ a, b }})* . p -> r : go . p -> q : a{}", " . p -> q : { a, b }".repeat(30));
+    let projection = check(&hard);
     assert_eq!(projection.summary, "Unknown: projecting the protocol passes the limit of 500,000 states.");
+    let report = Document::parse(
+        &format!("protocol G = {hard}; def D(x : G@q) = x[p]?a; process P = new s : G in 0;"),
+        None,
+    )
+    .check(&Options::default());
+    let messages: Vec<&str> = report.diagnostics.iter().map(|it| &*it.label.message).collect();
+    assert_eq!(messages, ["Projecting `G` passes the limit of 500,000 states."; 2]);
 }
 
 #[test]
@@ -148,4 +155,19 @@ fn a_session_opened_each_round_leaves_finitely_many_states() {
 fn diagnostics_are_capped() {
     let report = Document::parse(&"protocol G = ;\n".repeat(10_000), None).check(&Options::default());
     assert_eq!(report.diagnostics.len(), MAX_DIAGNOSTICS + 1);
+}
+
+#[test]
+fn a_small_file_cannot_stand_for_a_huge_one() {
+    let label = "m".repeat(50_000);
+    let calls: String = (1..17)
+        .map(|at| format!("aux protocol P{at}(role A, role B) {{ do P{0}(A, B); do P{0}(A, B); }}", at - 1))
+        .collect();
+    let first = format!(
+        "global protocol M(role A, role B) {{ do P16(A, B); }} aux protocol P0(role A, role B) {{ {label}() from A to B; }}"
+    );
+    assert!(error(&(first + &calls)).0.contains("500,000 statements"));
+    assert!(error(&format!("p -> q : {label}")).0.contains("1,000 bytes"));
+    let group = format!("{{ {} }}", (0..100).map(|at| format!("n{at} ")).collect::<String>());
+    assert!(error(&format!("digraph {{ {} }}", vec![group; 1000].join(" -> "))).0.contains("500,000 edges"));
 }

@@ -25,6 +25,9 @@ fn syntax_errors() {
             "p -> q : a, b",
             "p -> q : a | p -> q : b",
             "p -> q : hello world",
+            "p -> q : { tea water }",
+            "p -> q : { tea + water }",
+            "process P = s[p][q]!{ a, b };",
             "(p -> q : a . q -> r : b",
             "p -> q : a)",
             "p -> q : a .",
@@ -52,6 +55,7 @@ fn errors_of_meaning() {
         "",
         &[
             "p -> p : m",
+            "type int = p : q!m;",
             "rec Loop . p -> q : m . Lopo",
             "p -> q : m . X",
             "rec X . X + p -> q : m",
@@ -75,6 +79,7 @@ fn warnings_and_notes() {
         "",
         &[
             "Bob -> ann : a . ann -> bob : b",
+            "(rec X . p -> q : m . X) . q -> p : late",
             "p -> q : m . q -> r : a + p -> q : m . q -> r : b",
             "p -> q : m(int) . p -> q : m(bool)",
             "system A { p = rec X . q!m . X; q = rec X . p?m . X; r = q?never; }",
@@ -102,6 +107,8 @@ fn type_errors() {
             "def D(g : Give@a) = g[b]!take(g);",
             "def D(x : G@p, g : Give@a) = g[b]!take(x) + x[q]!stop;",
             "def D(n : int) = n[q]!stop;",
+            "type Type = p : q!m; def D(x : Tpye) = x[q]!m;",
+            "protocol H = p -> q : m(Int); def D(x : H@p) = x[q]!m(3);",
             "def D(x : G@p, x : int) = x[q]!stop;",
             "def D(chan : G@p) = chna[q]!stop;",
             "def D(x : G@p) = x[p][q]!stop;",
@@ -115,6 +122,8 @@ fn type_errors() {
             "process M = new s : G in P(s[q]) | Q(s[p]);",
             "protocol H = p -> q : m(int) . p -> q : m(bool); process M = new s : H in 0;",
             "protocol H = p -> q : m(Order); def D(x : H@p) = x[q]!m(3);",
+            "type T = p : q!ask(int) . q?other + q!stop; def D(x : T) = x[q]!ask(1) . x[q]?other + x[q]!stop; process M = new s : G in D(s[p]) | Q(s[q]);",
+            "protocol H = (p -> q : m)*; process M = new s : H in 0;",
         ]
     ));
 }
@@ -147,4 +156,12 @@ fn types_that_behave_alike_are_equal() {
         rendez(&["check", "-"], source.replace("q!m(Twice) . q!m(Once)", "q!m(Twice) . q!n")).status,
         1
     );
+}
+
+#[test]
+fn types_are_equal_that_become_so_once_their_payloads_are() {
+    let source = "type A = z : y!k; type B = z : y!k;
+        type T = a : b!m(A) . c!x + b!m(B) . c!y; type U = a : b!m(A) . c!{ x, y };
+        system S { p = q!m(T); q = p?m(U); }";
+    assert_eq!(rendez(&["check", "-"], source).status, 0);
 }

@@ -79,6 +79,10 @@ fn a_guessed_encoding_is_said_and_a_damaged_file_is_refused() {
         diagnostics(b"p -> q : \x93caf\xe9\x94"),
         [(Severity::Note, "This file is not UTF-8, so it was read as Windows-1252.".to_owned())]
     );
+    let mostly_utf8 = ["p → q : a · q → p : b // ".as_bytes(), b"caf\xe9"].concat();
+    assert!(
+        matches!(&diagnostics(&mostly_utf8)[..], [(Severity::Note, note)] if note.starts_with("Some bytes"))
+    );
     assert!(diagnostics(b"\xff\xfep\0 ")[0].1.contains("damaged or cut off"));
     assert!(diagnostics(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")[0].1.contains("not a text file"));
     assert_eq!(error("p -> q : \u{7}").0, "Expected a label for the message, found the character U+0007.");

@@ -10,6 +10,7 @@ use yew::html::Scope;
 
 use super::{App, Mode, Msg, Notice, Remedy, Thread};
 use crate::browser::worker::{Outcome, Signal, Worker};
+use crate::catalog::Entry;
 use crate::jobs::{Job, Reply, Room, Scene, Task};
 
 const TYPING_PAUSE_MS: u32 = 150;
@@ -237,7 +238,8 @@ impl App {
                     return self.check(u64::MAX);
                 }
                 (self.analysis.checking, self.analysis.slow_timer) = (Checking::Done, None);
-                if grade == Some(Ok(())) {
+                let is_shown = self.documents.lesson.and_then(Entry::solution) == Some(&self.source);
+                if grade == Some(Ok(())) && !is_shown {
                     self.store_lesson(|progress| progress.solved = true);
                 }
                 self.analysis.grade = grade;

@@ -120,9 +120,15 @@ impl App {
         // The editor has one kind of line end, and spans must count as it does.
         self.source = link.source.replace("\r\n", "\n").replace('\r', "\n").into();
         self.format = link.format;
-        self.documents.lesson = lesson;
+        let old_lesson = std::mem::replace(&mut self.documents.lesson, lesson);
+        self.pane = if lesson.is_some() { Pane::Source } else { Pane::Global };
         self.documents.draft = Some(self.source.clone());
-        self.editor.iter().for_each(|editor| editor.set_text(&self.source, 0));
+        // Each lesson keeps its own text, so an undo must not carry one into another.
+        match &self.editor {
+            Some(editor) if old_lesson != lesson => editor.reset(&self.source),
+            Some(editor) => editor.set_text(&self.source, 0),
+            None => {}
+        }
         (self.analysis.scene, self.analysis.report, self.analysis.grade, self.analysis.is_broken) =
             (None, None, None, false);
         self.analyse();
@@ -175,7 +181,12 @@ impl App {
                 (example.link(), None, Some(format!("“{}”", example.field("title"))))
             }
             Opening::Lesson(lesson) => (self.lesson_link(lesson), Some(lesson), None),
-            Opening::LessonText(text) => return self.rewrite(text.to_owned(), 0, "Replaced the text."),
+            Opening::LessonText(text) => {
+                self.switch_network(
+                    self.documents.lesson.and_then(|it| it.link().network).unwrap_or_default(),
+                );
+                return self.rewrite(text.to_owned(), 0, "Replaced the text.");
+            }
             Opening::LeaveLesson => {
                 (self.documents.before_tour.take().unwrap_or_else(|| self.link()), None, None)
             }
@@ -194,7 +205,6 @@ impl App {
         }
         self.documents.previous = Some((self.link(), self.documents.lesson));
         self.dialog = None;
-        self.pane = if lesson.is_some() { Pane::Source } else { Pane::Global };
         self.notify(
             what.filter(|_| self.mode != Mode::Embedded).map(|what| undoable(format!("Opened {what}."))),
         );

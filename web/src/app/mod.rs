@@ -293,6 +293,8 @@ impl App {
     fn present(&mut self, on: bool) {
         if self.mode != Mode::Embedded {
             self.mode = if on { Mode::Presenting } else { Mode::Editing };
+            // A lesson is part of the source pane.
+            self.hidden.retain(|pane| *pane != Pane::Source || self.documents.lesson.is_none());
             self.notify(None);
             browser::set_full_screen(on);
         }

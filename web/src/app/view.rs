@@ -45,18 +45,19 @@ pub fn page(app: &App) -> Html {
         is_hidden(Pane::Chart).then_some("no-chart"),
         analysis.is_broken.then_some("broken"),
     );
-    let is_busy =
-        !analysis.is_settled() || matches!(analysis.checking, Checking::Pending | Checking::Provisional);
+    // The browser tests and the benchmark wait on these.
+    let is_answered = analysis.is_settled() && analysis.checking != Checking::Pending;
+    let is_busy = !is_answered || analysis.checking == Checking::Provisional;
     html! {
         <ContextProvider<Shared> context={shared.clone()}>
-            <div class={classes} data-busy={is_busy.to_string()}>
+            <div class={classes} data-busy={is_busy.to_string()} data-answered={is_answered.to_string()}>
                 { match app.mode {
                     Mode::Editing => bars::header(&shared, app.is_dark, app.documents.lesson.is_some()),
                     Mode::Presenting => bars::presenter(&shared, app.is_dark, &app.hidden),
                     Mode::Embedded => bars::embedded(address::base() + &app.link().encode()),
                 } }
                 <main>
-                    { bars::panes(&shared, app.pane) }
+                    { bars::panes(&shared, app.pane, app.documents.lesson.is_some()) }
                     if app.mode != Mode::Embedded { { source(app) } }
                     { stage(app) }
                 </main>
@@ -73,7 +74,7 @@ fn source(app: &App) -> Html {
         <section class="source" aria-label="Source">
             <div class="lesson-slot">
                 if let Some(lesson) = app.documents.lesson {
-                    <LessonCard {lesson} progress={app.documents.progress.clone()} grade={analysis.grade.clone()} />
+                    <LessonCard {lesson} progress={app.documents.progress.clone()} grade={analysis.grade.clone()} network={app.request.options.network} />
                 }
             </div>
             <div class="editor" ref={app.editor_host.clone()} />
@@ -131,7 +132,7 @@ fn stage(app: &App) -> Html {
                 last={analysis.scene.as_ref().and_then(|it| app.request.run.get(it.frame.position.checked_sub(1)?).cloned())}
                 is_playing={app.stepping.playing.is_some()}
                 is_enabled={!analysis.is_broken}
-                bound={(!is_process).then_some((options.network == Network::Fifo).then_some(options.bound))}
+                bound={(!is_process && !analysis.is_broken).then_some((options.network == Network::Fifo).then_some(options.bound))}
             />
         </>
     }

@@ -30,6 +30,8 @@ extern "C" {
     #[wasm_bindgen(method)]
     fn light(this: &CodeMirror, json: &str);
     #[wasm_bindgen(method)]
+    fn reset(this: &CodeMirror, text: &str);
+    #[wasm_bindgen(method)]
     fn refresh(this: &CodeMirror);
     #[wasm_bindgen(method)]
     fn select(this: &CodeMirror, from: usize, to: usize);
@@ -105,6 +107,11 @@ impl Editor {
             on_point.into_js_value(),
         );
         Editor { view, style, mentions }
+    }
+
+    /// Starts on another text, with nothing to undo.
+    pub fn reset(&self, text: &str) {
+        self.view.reset(text);
     }
 
     /// Replaces the text, and shows the place `at`.

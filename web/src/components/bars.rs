@@ -79,10 +79,10 @@ pub fn embedded(address: String) -> Html {
     }
 }
 
-pub fn panes(shared: &Shared, current: Pane) -> Html {
+pub fn panes(shared: &Shared, current: Pane, is_touring: bool) -> Html {
     html! {
         <div class="panes switch" role="group" aria-label="Pane to show">
-            { for [(Pane::Source, "Source"), (Pane::Global, "Automata"), (Pane::Chart, "Chart")].map(|(pane, name)| html! {
+            { for [(Pane::Source, if is_touring { "Lesson" } else { "Source" }), (Pane::Global, "Automata"), (Pane::Chart, "Chart")].map(|(pane, name)| html! {
                 <button aria-pressed={(pane == current).to_string()} onclick={shared.on(move || Msg::ShowPane(pane))}>{ name }</button>
             }) }
         </div>

@@ -92,6 +92,9 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
         <Diagram title="Sequence chart" {note} description={describe(frame)} class="chart" width={grid.width} {height}>
             { sessions(&grid) }
             { for grid.columns.iter().zip(&frame.chart.lifelines).map(|(x, it)| lifeline(&shared, &grid, *x, &it.role, has_foot)) }
+            if frame.chart.lifelines.is_empty() {
+                <text class="aside" x={px(grid.width / 2.0)} y="60">{ "Nobody has moved yet." }</text>
+            }
             if frame.first_row > 0 {
                 <text class="aside" x={px(grid.width / 2.0)} y={px(grid.top + HEAD + 26.0)}>{ format!("… {} earlier steps", frame.first_row) }</text>
             }

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rendez::Network;
 use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
@@ -15,10 +16,11 @@ pub struct Props {
     pub lesson: Entry,
     pub progress: Rc<Lessons>,
     pub grade: Option<Result<(), String>>,
+    pub network: Network,
 }
 
 #[component]
-pub fn LessonCard(Props { lesson, progress, grade }: &Props) -> Html {
+pub fn LessonCard(Props { lesson, progress, grade, network }: &Props) -> Html {
     let (shared, lesson) = (use_shared(), *lesson);
     let all: Vec<Entry> = catalog::lessons().collect();
     let at = all.iter().position(|other| *other == lesson).unwrap_or(0);
@@ -51,7 +53,7 @@ pub fn LessonCard(Props { lesson, progress, grade }: &Props) -> Html {
             </div>
             <p class={classes!("grade", is_solved.then_some("solved"))} aria-live="polite">
                 { match grade {
-                    Some(Ok(())) => html! { <>{ icons::icon(icons::CHECK) }<strong>{ "Solved." }</strong></> },
+                    Some(Ok(())) => html! { <>{ icons::icon(icons::CHECK) }<strong>{ if *network == lesson.link().network.unwrap_or_default() { "Solved." } else { "Solved, on the lesson's own network." } }</strong></> },
                     Some(Err(to_do)) => html! { <span><strong>{ "Not yet. " }</strong>{ prose(to_do) }</span> },
                     None => Html::default(),
                 } }

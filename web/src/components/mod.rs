@@ -86,9 +86,15 @@ impl Shared {
         html! { <span class={classes!("role", self.colour(role))}>{ role }</span> }
     }
 
-    /// The handlers for the pointer's entering and leaving.
+    /// The handlers for the pointer's entering and leaving. A finger cannot hover, so what it taps stays lit.
     fn pointing(&self, pointer: Pointer) -> (Callback<PointerEvent>, Callback<PointerEvent>) {
-        (self.on(move || Msg::Point(Some(pointer.clone()))), self.on(|| Msg::Point(None)))
+        let send = self.send.clone();
+        let leave = move |event: PointerEvent| {
+            if event.pointer_type() != "touch" {
+                send.emit(Msg::Point(None));
+            }
+        };
+        (self.on(move || Msg::Point(Some(pointer.clone()))), leave.into())
     }
 
     fn lit(&self, key: &str) -> Option<&'static str> {

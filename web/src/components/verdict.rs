@@ -29,9 +29,11 @@ pub fn VerdictBar(props: &Props) -> Html {
         }
         (_, Some(report), _) => match report.status() {
             Status::Holds => ("good", icons::CHECK, report.summary.clone()),
-            Status::Unknown if is_running => {
-                ("waiting", icons::WAIT, "No answer yet: still searching…".to_owned())
-            }
+            Status::Unknown if is_running => (
+                "doubt",
+                icons::WAIT,
+                "Unknown so far: a quick check found neither a proof nor a counterexample.".to_owned(),
+            ),
             Status::Unknown => ("doubt", icons::QUESTION, report.summary.clone()),
             Status::Fails | Status::BadInput => ("bad", icons::CROSS, report.summary.clone()),
         },
@@ -59,10 +61,10 @@ pub fn VerdictBar(props: &Props) -> Html {
             <span class="badge">{ icons::icon(icon) }</span>
             <p role="status"><strong>{ prose(head) }</strong>{ prose(tail) }</p>
             <div class="actions">
-                if is_running && props.is_slow && tone == "waiting" {
+                if is_running && props.is_slow && matches!(tone, "waiting" | "doubt") {
                     <progress aria-label="Checking" />
                     <button onclick={shared.on(|| Msg::CancelCheck)}>{ "Cancel" }</button>
-                } else if tone == "doubt" && !is_finished {
+                } else if tone == "doubt" && !is_running && !is_finished {
                     <button onclick={shared.on(|| Msg::SearchLonger)}>{ "Search longer" }</button>
                 }
                 if has_witness {

@@ -4,7 +4,7 @@
 //! |---|---|
 //! | `verdict: ITEM VERDICT` | the item gets that verdict, and passes its check |
 //! | `unchanged: ITEM` | the item still means what it did |
-//! | `allows: ITEM RUN` | the item can finish after these messages, with any new ones in between |
+//! | `allows: ITEM RUN` | the item can finish after these messages, with any new ones in between; `or` parts runs of which one is enough |
 //! | `forbids: ITEM RUN` | it cannot |
 //!
 //! A message is new if no goal mentions it. So a repair may add messages, but not lose the original story.
@@ -42,7 +42,8 @@ pub fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
             serde_json::to_string(&it.verdict).is_ok_and(|it| it.trim_matches('"') == verdict)
         });
         if !has_verdict {
-            return Err(format!("The verdict on `{item}` is not yet \"{verdict}\"."));
+            let goal = if verdict == "implements" { "a match for its protocol" } else { verdict };
+            return Err(format!("`{item}` has to be {}.", goal.replace("well-", "well ")));
         }
         if report.is_some_and(|report| report.status() != Status::Holds) {
             return Err(format!("`{item}` can still deadlock."));
@@ -51,9 +52,13 @@ pub fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
     let keys = |run: &str| -> Vec<String> {
         run.split(" . ").map(|message| message.replace("->", "→").replace(' ', "")).collect()
     };
-    let known: BTreeSet<String> =
-        goals("allows").chain(goals("forbids")).flat_map(|(_, run)| keys(run)).collect();
-    if let Some((_, run)) = goals("allows").find(|(item, run)| !can_run(document, item, &keys(run), &known)) {
+    let known: BTreeSet<String> = goals("allows")
+        .chain(goals("forbids"))
+        .flat_map(|(_, runs)| runs.split(" or ").flat_map(keys))
+        .collect();
+    if let Some((_, run)) = goals("allows")
+        .find(|(item, runs)| !runs.split(" or ").any(|run| can_run(document, item, &keys(run), &known)))
+    {
         return Err(format!("This run must be possible: `{run}`."));
     }
     match goals("forbids").find(|(item, run)| can_run(document, item, &keys(run), &known)) {

@@ -115,6 +115,13 @@ fn a_repair_may_not_allow_what_the_protocol_forbade() {
 }
 
 #[test]
+fn either_thread_may_be_reordered() {
+    let lesson = crate::catalog::lesson("two-sessions").unwrap();
+    let other = lesson.source().replace("s[p][q]!m . t[a][b]!n", "t[a][b]!n . s[p][q]!m");
+    assert_eq!(grade(lesson, &Document::parse(&other, None)), Ok(()));
+}
+
+#[test]
 fn the_turing_example_is_what_the_reduction_writes() {
     let written =
         rendez::turing_protocol(include_str!("../../../static/machines/walks-for-ever.tm")).unwrap();

@@ -89,7 +89,7 @@ pub struct Input {
     /// The input's format, if the extension or the content does not tell
     #[arg(long, value_name = "FORMAT")]
     pub from: Option<Format>,
-    /// The protocol, system or process to use
+    /// The protocol, system or process to use, if not the last
     #[arg(long, value_name = "NAME")]
     pub item: Option<String>,
 }

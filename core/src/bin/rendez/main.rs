@@ -49,7 +49,11 @@ fn run(command: Command) -> Outcome {
                 selection.item = name;
                 document.export(Target::LocalTypes, &selection).map_err(failure)
             });
-            texts.collect::<Outcome<Vec<String>>>()?.join("\n")
+            let (texts, errors): (Vec<_>, Vec<_>) = texts.partition(Result::is_ok);
+            // A participant need not be in every protocol.
+            let kept =
+                if selection.role.is_some() && !texts.is_empty() { texts } else { [texts, errors].concat() };
+            kept.into_iter().collect::<Outcome<Vec<String>>>()?.join("\n")
         }
         Command::Export { input, to, role, projections, checking } => {
             let (document, mut selection) = (open_readable(&input)?, Selection::default());
@@ -65,6 +69,11 @@ fn run(command: Command) -> Outcome {
             // A document with mistakes is worth sharing, but one that could not be decoded has no text.
             if document.source().is_empty() {
                 return Err(Renderer::for_errors(&input.file, "").diagnostics(document.diagnostics()));
+            }
+            if let Some(item) =
+                input.item.as_ref().filter(|item| !document.has_errors() && !document.items().contains(item))
+            {
+                return Err(failure(format!("There is no item called `{item}`.")));
             }
             let mut link = Link::new(document.source());
             link.format =

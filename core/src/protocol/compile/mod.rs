@@ -9,8 +9,8 @@ use super::{Alphabet, Message, Role, StateNames};
 use crate::automata::{Dfa, Letter};
 use crate::budget::{Budget, Exhausted};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
-use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS};
-use crate::prose::code;
+use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS, MAX_MESSAGE_BYTES};
+use crate::prose::{code, count};
 use crate::syntax::tree::{Action, Body, Name, Sort};
 
 /// What a compiler needs to know about the rest of the document.
@@ -109,6 +109,16 @@ impl<'a> Compiler<'a> {
             self.report(
                 Diagnostic::error(action.span, message).hint("A message needs two different participants."),
             );
+        }
+        let names = [self.alphabet.name(from), self.alphabet.name(to), &action.label].map(str::len);
+        if names.into_iter().chain(action.payload.iter().map(|it| it.sort.plain().len())).sum::<usize>()
+            > MAX_MESSAGE_BYTES
+        {
+            let limit = count(MAX_MESSAGE_BYTES, "byte");
+            self.report(Diagnostic::error(
+                action.span,
+                format!("The names in this message pass the limit of {limit}."),
+            ));
         }
         let payload =
             action.payload.iter().map(|written| self.surroundings.representative(&written.sort)).collect();

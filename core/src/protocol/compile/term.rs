@@ -27,10 +27,11 @@ struct Place {
     first_unguarded: usize,
 }
 
-/// How a term can begin.
+/// How a term can begin, and whether anything can come after it.
 #[derive(Default)]
 struct Opening {
     may_be_empty: bool,
+    may_end: bool,
     letters: Vec<(Letter, Span)>,
 }
 
@@ -106,12 +107,12 @@ impl Compiler<'_> {
         match &term.kind {
             TermKind::End => {
                 within.nfa.add_move(place.entry, None, place.exit);
-                Ok(Opening { may_be_empty: true, letters: Vec::new() })
+                Ok(Opening { may_be_empty: true, may_end: true, letters: Vec::new() })
             }
             TermKind::Action(action) => {
                 let letter = self.letter(action);
                 within.nfa.add_move(place.entry, Some(letter), place.exit);
-                Ok(Opening { may_be_empty: false, letters: vec![(letter, action.span)] })
+                Ok(Opening { may_be_empty: false, may_end: true, letters: vec![(letter, action.span)] })
             }
             TermKind::Sequence(steps) => self.sequence(steps, place, within),
             TermKind::Choice(branches) => self.choice(branches, place, within),
@@ -120,7 +121,7 @@ impl Compiler<'_> {
                 within.nfa.add_move(place.entry, None, hub);
                 within.nfa.add_move(hub, None, place.exit);
                 let inner = Place { entry: hub, exit: hub, first_in_tail: within.variables.len(), ..place };
-                Ok(Opening { may_be_empty: true, ..self.build(body, inner, within)? })
+                Ok(Opening { may_be_empty: true, may_end: true, ..self.build(body, inner, within)? })
             }
             TermKind::Rec(variable, body) => {
                 let head = within.nfa.add_state();
@@ -147,7 +148,7 @@ impl Compiler<'_> {
         place: Place,
         within: &mut Construction<'t>,
     ) -> Fallible<Opening> {
-        let mut opening = Opening { may_be_empty: true, letters: Vec::new() };
+        let mut opening = Opening { may_be_empty: true, may_end: true, letters: Vec::new() };
         let mut here = Place { exit: place.entry, first_in_tail: within.variables.len(), ..place };
         for (at, step) in steps.iter().enumerate() {
             here.entry = here.exit;
@@ -157,6 +158,15 @@ impl Compiler<'_> {
                 here.exit = within.nfa.add_state();
             }
             let next = self.build(step, here, within)?;
+            if let Some(unreached) =
+                steps.get(at + 1).filter(|_| opening.may_end && !next.may_end && !self.failed)
+            {
+                self.report(Diagnostic::warning(
+                    unreached.span,
+                    "This can never be reached: what comes before it never ends.",
+                ));
+            }
+            opening.may_end &= next.may_end;
             if opening.may_be_empty {
                 opening.letters.extend(next.letters);
                 opening.may_be_empty = next.may_be_empty;
@@ -182,6 +192,7 @@ impl Compiler<'_> {
             alike = alike
                 .or_else(|| next.letters.iter().find_map(|(it, span)| Some((*it, *span, *earlier.get(it)?))));
             opening.may_be_empty |= next.may_be_empty;
+            opening.may_end |= next.may_end;
             opening
                 .letters
                 .extend(next.letters.into_iter().filter(|(it, span)| earlier.insert(*it, *span).is_none()));
@@ -241,7 +252,7 @@ impl Compiler<'_> {
                 return Ok(Vec::new());
             }
         };
-        let cost = 32 * alphabet.letter_count() + 8 * parts.iter().map(Dfa::size).sum::<usize>();
+        let cost = 96 * alphabet.letter_count() + 32 * parts.iter().map(Dfa::size).sum::<usize>();
         self.budget.spend(cost).map_err(|limit| too_large(name.span, "inlining", limit))?;
         let renamed = self.alphabet.absorb(alphabet);
         for role in alphabet.names() {
@@ -272,6 +283,6 @@ impl Compiler<'_> {
             within.nfa.add_move(base + state, None, place.exit);
         }
         let letters = dfa.edges(0).iter().map(|edge| (edge.letter, span)).collect();
-        Ok(Opening { may_be_empty: dfa.is_final(0) && !parts.is_empty(), letters })
+        Ok(Opening { may_be_empty: dfa.is_final(0) && !parts.is_empty(), may_end: dfa.has_final(), letters })
     }
 }

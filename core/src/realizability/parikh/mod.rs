@@ -15,6 +15,9 @@ use crate::automata::{Dfa, Letter, Search, State};
 use crate::budget::{Bounded, Budget};
 use semilinear::{Linear, Semilinear, Vector};
 
+/// For each state, the automaton of the vectors that lead to it.
+type Images = Vec<(State, Dfa)>;
+
 pub fn decide(problem: Problem, product: &Dfa, budget: &mut Budget) -> Bounded<Answer> {
     let letters = problem.protocol.letters();
     if let Some((state, edge)) =
@@ -27,7 +30,7 @@ pub fn decide(problem: Problem, product: &Dfa, budget: &mut Budget) -> Bounded<A
     }
     budget.spend(letters.len().saturating_mul(letters.len()))?;
     let cliques = cliques(problem, &letters);
-    let mut images: FxHashMap<(usize, Vec<State>), Vec<(State, Dfa)>> = FxHashMap::default();
+    let mut images: FxHashMap<(usize, Vec<State>), Images> = FxHashMap::default();
     let mut blocks: Vec<(usize, Vector)> = Vec::new();
 
     // A key is the product's state, the last block's clique, and then the protocol's states.
@@ -89,7 +92,7 @@ fn spell(clique: &[Letter], counts: &Vector) -> Vec<Letter> {
         .collect()
 }
 
-fn encode(sets: Vec<(State, Semilinear)>, budget: &mut Budget) -> Bounded<Vec<(State, Dfa)>> {
+fn encode(sets: Vec<(State, Semilinear)>, budget: &mut Budget) -> Bounded<Images> {
     sets.into_iter().map(|(state, set)| Ok((state, binary::automaton(&set, budget)?))).collect()
 }
 

@@ -125,7 +125,7 @@ fn globals(play: &Play, protocol: &Protocol, moves: &[Move], roles: &[Role], fra
         let title = if automata.len() == 1 {
             "Protocol".to_owned()
         } else {
-            format!("Protocol, part {} of {}", number + 1, automata.len())
+            format!("Part {} of {}", number + 1, automata.len())
         };
         let machine = Machine { dfa, alphabet, owner: None, names: &protocol.state_names };
         let moves = if frame.lost_after.is_some() { &[] } else { moves };

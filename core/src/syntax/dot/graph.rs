@@ -3,6 +3,8 @@
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::limits::MAX_STATES;
+use crate::prose::count;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
 use crate::syntax::tree::Name;
@@ -14,7 +16,8 @@ pub struct Attributes {
     /// The exact message, where the label alone would be ambiguous.
     pub message: Option<Name>,
     pub participant: Option<Name>,
-    pub is_double: Option<bool>,
+    is_double_circle: Option<bool>,
+    has_two_outlines: Option<bool>,
     pub is_idle: bool,
 }
 
@@ -29,6 +32,8 @@ pub struct Graph {
     pub name: Name,
     pub nodes: FxHashMap<String, Attributes>,
     pub edges: Vec<Edge>,
+    /// The edges so far, with those that carry long texts counted several times.
+    weight: usize,
 }
 
 /// The attributes that new nodes and edges start with.
@@ -78,7 +83,6 @@ impl Graph {
 
     /// Reads a node or a subgraph, and any edges that lead on from it.
     fn chain(&mut self, cursor: &mut Cursor, defaults: &Defaults) -> Fallible<Vec<Name>> {
-        const MOST_EDGES: usize = 10_000;
         let mut stops = vec![self.stop(cursor, defaults)?];
         while cursor.eat_kind(Kind::Arrow) {
             stops.push(self.stop(cursor, defaults)?);
@@ -86,8 +90,14 @@ impl Graph {
         let mut attributes = if stops.len() > 1 { defaults.edge.clone() } else { Attributes::default() };
         attributes.read(cursor)?;
         for pair in stops.windows(2) {
-            if pair[0].len().saturating_mul(pair[1].len()) > MOST_EDGES {
-                let message = format!("One arrow between groups may stand for at most {MOST_EDGES} edges.");
+            let texts =
+                [&attributes.label, &attributes.message, &attributes.participant].into_iter().flatten();
+            let longest = pair.iter().flatten().map(|name| name.text.len()).max().unwrap_or(0);
+            let each = 1 + (longest + texts.map(|it| it.text.len()).sum::<usize>()) / 128;
+            self.weight =
+                self.weight.saturating_add(pair[0].len().saturating_mul(pair[1].len()).saturating_mul(each));
+            if self.weight > MAX_STATES {
+                let message = format!("This graph passes the limit of {}.", count(MAX_STATES, "edge"));
                 return Diagnostic::error(cursor.previous(), message).fail();
             }
             for (from, to) in pair[0].iter().flat_map(|from| pair[1].iter().map(move |to| (from, to))) {
@@ -96,7 +106,8 @@ impl Graph {
         }
         for name in stops.iter().flatten().filter(|_| stops.len() == 1) {
             let node = self.nodes.entry(name.text.clone()).or_default();
-            node.is_double = attributes.is_double.or(node.is_double);
+            node.is_double_circle = attributes.is_double_circle.or(node.is_double_circle);
+            node.has_two_outlines = attributes.has_two_outlines.or(node.has_two_outlines);
             node.is_idle |= attributes.is_idle;
         }
         Ok(stops.concat())
@@ -121,6 +132,10 @@ impl Graph {
 }
 
 impl Attributes {
+    pub fn is_double(&self) -> bool {
+        self.has_two_outlines.or(self.is_double_circle) == Some(true)
+    }
+
     fn read(&mut self, cursor: &mut Cursor) -> Fallible<()> {
         while cursor.sees(0, '[') {
             let opener = cursor.advance();
@@ -141,8 +156,8 @@ impl Attributes {
             "label" => self.label = Some(value),
             "message" => self.message = Some(value),
             "participant" => self.participant = Some(value),
-            "shape" => self.is_double = Some(value.text == "doublecircle"),
-            "peripheries" => self.is_double = Some(value.text == "2"),
+            "shape" => self.is_double_circle = Some(value.text == "doublecircle"),
+            "peripheries" => self.has_two_outlines = Some(value.text == "2"),
             "class" => self.is_idle = value.text == "idle",
             _ => {}
         }

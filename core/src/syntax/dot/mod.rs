@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Format;
 use super::cursor::Cursor;
 use super::rdv::Terms;
-use super::tree::{Action, Automaton, Body, Item, ItemKind, Name};
+use super::tree::{Action, Automaton, Body, Item, ItemKind, Name, Sort, WrittenSort};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::prose::code;
 use graph::{Edge, Graph};
@@ -92,7 +92,7 @@ fn automaton(
     let states: Vec<&Name> =
         std::iter::once(&initial).chain(mentioned).filter(|it| seen.insert(&it.text)).collect();
     let left: FxHashSet<&str> = transitions.iter().map(|(from, _, _)| &*from.text).collect();
-    let is_double = |state: &Name| graph.nodes[&state.text].is_double == Some(true);
+    let is_double = |state: &Name| graph.nodes[&state.text].is_double();
     let is_idle = |state: &Name| graph.nodes[&state.text].is_idle;
     let marks_finals = states.iter().any(|state| is_double(state));
     let is_final = |state: &Name| {
@@ -110,6 +110,13 @@ fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
     let loose = || {
         let (from, rest) = text.split_once("->").or_else(|| text.split_once('→')).filter(|_| !local)?;
         let (to, label) = rest.split_once(':')?;
+        // What looks like several messages, or several participants, is not taken for one with an odd name.
+        if [from, to].concat().contains(['<', '>', ',', '{', '}'])
+            || label.contains(['{', '}', '→'])
+            || label.contains("->")
+        {
+            return None;
+        }
         let name = |text: &str| Some(Name::new(text.trim(), span)).filter(|name| !name.text.is_empty());
         Some(Action {
             from: Some(name(from)?),
@@ -120,7 +127,11 @@ fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
         })
     };
     let Some(mut action) = strict.filter(|_| cursor.previous().end == text.len()).or_else(loose) else {
-        let hint = if local { "Write it like `q!m` or `p?m`." } else { "Write it like `A->B:m`." };
+        let hint = if local {
+            "Write it like `q!m` or `p?m`."
+        } else {
+            "Write it like `A->B:m`, with one message on each line."
+        };
         return Diagnostic::error(span, format!("The label {} is not a message.", code(text)))
             .hint(hint)
             .fail();
@@ -128,6 +139,7 @@ fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
     // Positions inside a label do not survive its escapes, so everything points at the whole label.
     action.span = span;
     action.from.iter_mut().chain(&mut action.to).for_each(|name| name.span = span);
-    action.payload.iter_mut().for_each(|sort| sort.span = span);
+    // A graph cannot declare the protocol in `G@p`, so that is an opaque sort here.
+    action.payload.iter_mut().for_each(|it| *it = WrittenSort { sort: Sort::Named(it.sort.plain()), span });
     Ok(action)
 }

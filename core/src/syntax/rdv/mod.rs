@@ -10,7 +10,7 @@ use super::Format;
 use super::cursor::Cursor;
 use super::lexer::Kind;
 use super::tree::{Body, Item, ItemKind, Name, Tree};
-use crate::diagnostic::{Diagnostic, Fallible, Span, closest};
+use crate::diagnostic::{Diagnostic, Fallible, closest};
 use crate::limits::MAX_DIAGNOSTICS;
 pub use term::Terms;
 
@@ -20,10 +20,7 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let mut cursor = Cursor::new(source, Format::Rdv);
     let declared = declared_names(&mut cursor);
     let mut parser = Parser { cursor, declared, tree: Tree::default(), diagnostics };
-    if parser.cursor.at_end() {
-        let empty = Diagnostic::error(Span::default(), "The document is empty.");
-        parser.diagnostics.push(empty.hint("Start with a message, such as `p -> q : hello`."));
-    } else if !looks_like_item(&parser.cursor) {
+    if !looks_like_item(&parser.cursor) {
         parser.bare_term();
     }
     while !parser.cursor.at_end() && parser.diagnostics.len() <= MAX_DIAGNOSTICS {

@@ -145,6 +145,12 @@ fn prefix(cursor: &mut Cursor) -> Fallible<Branch> {
     if !sends && !cursor.eat('?') {
         return cursor.expected("`!` to send or `?` to receive").fail();
     }
+    if cursor.sees(0, '{') {
+        return cursor
+            .expected("a label for the message")
+            .hint("A process writes each branch in full: `x[q]!a + x[q]!b`.")
+            .fail();
+    }
     let label = cursor.name("a label for the message")?;
     let brackets = if cursor.sees(0, '<') { ['<', '>'] } else { ['(', ')'] };
     let direction = match sends {

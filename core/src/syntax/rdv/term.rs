@@ -150,6 +150,12 @@ impl Terms<'_> {
                 break;
             }
         }
+        if cursor.sees(0, '+') || (cursor.sees_name(0) && !continues(cursor) && !super::starts_item(cursor)) {
+            return cursor
+                .expected("`,` or `}`")
+                .hint("Between braces, a comma goes before each further branch.")
+                .fail();
+        }
         close(cursor, '}', opener)?;
         Ok(Term { span: cursor.since(head.span), ..Term::join(TermKind::Choice, branches) })
     }
@@ -243,7 +249,8 @@ pub fn continues(cursor: &Cursor) -> bool {
     let ends_here = cursor.peek(1).kind == Kind::End || cursor.sees(1, ';');
     let is_prefix = cursor.sees_name(0) && cursor.sees(1, '[');
     let is_keyword = matches!(&*cursor.word(0), "rec" | "μ") || (cursor.word(0) == "end" && ends_here);
-    starts_message(cursor) || is_prefix || is_keyword || cursor.sees(0, '(')
+    // In a system, a keyword before `=` is the next participant's name.
+    starts_message(cursor) || is_prefix || (is_keyword && !cursor.sees(1, '=')) || cursor.sees(0, '(')
 }
 
 pub fn close(cursor: &mut Cursor, symbol: char, opener: Span) -> Fallible<()> {

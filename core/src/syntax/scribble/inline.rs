@@ -82,17 +82,22 @@ impl<'a> Inliner<'a> {
         Ok(if self.open.pop().is_some_and(|binder| binder.is_used) { Term::rec(name, term) } else { term })
     }
 
+    fn check_size(&self, span: Span) -> Fallible<()> {
+        if self.statements > MAX_STATES {
+            let message =
+                format!("Expanding each `do` passes the limit of {}.", count(MAX_STATES, "statement"));
+            return Diagnostic::error(span, message).fail();
+        }
+        Ok(())
+    }
+
     fn block(&mut self, block: &'a Block, within: &Instance<'a>, span: Span) -> Fallible<Term> {
         self.depth += 1;
         self.statements += block.len() + 1;
         if self.depth > MAX_NESTING {
             return too_deep(span).fail();
         }
-        if self.statements > MAX_STATES {
-            let message =
-                format!("Expanding each `do` passes the limit of {}.", count(MAX_STATES, "statement"));
-            return Diagnostic::error(span, message).fail();
-        }
+        self.check_size(span)?;
         let mut steps = Vec::new();
         for statement in block {
             steps.push(self.statement(statement, within, span)?);
@@ -149,7 +154,12 @@ impl<'a> Inliner<'a> {
         within: &Instance,
     ) -> Fallible<Term> {
         let (label, sorts) = self.signature(signature, within)?;
-        self.statements += to.len() * (1 + sorts.len()) - 1;
+        // A long message counts as several, so that the limit also bounds memory.
+        let text = label.len()
+            + within.roles.iter().map(String::len).max().unwrap_or(0)
+            + sorts.iter().map(|it| 32 + it.plain().len()).sum::<usize>();
+        self.statements += to.len() * (1 + text / 128) - 1;
+        self.check_size(span)?;
         let payload: Vec<WrittenSort> = sorts.into_iter().map(|sort| WrittenSort { sort, span }).collect();
         let mut steps = Vec::new();
         for receiver in to {

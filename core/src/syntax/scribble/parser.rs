@@ -1,5 +1,7 @@
 //! Reads a Scribble module. After an error it resumes at the next protocol.
 
+use rustc_hash::FxHashMap;
+
 use super::{Block, Call, Module, Parameter, Payload, Protocol, Signature, Statement};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::limits::MAX_DIAGNOSTICS;
@@ -136,6 +138,12 @@ fn header(cursor: &mut Cursor, protocol: &mut Protocol) -> Fallible<()> {
             Ok(role)
         }
     })?;
+    let mut declared = FxHashMap::default();
+    if let Some((role, first)) =
+        protocol.roles.iter().find_map(|it| Some((it, declared.insert(&it.text, it.span)?)))
+    {
+        return crate::document::defined_twice(role, first).fail();
+    }
     if cursor.sees(0, '(') || cursor.sees(0, '@') { refinement(cursor.span()) } else { Ok(()) }
 }
 
