@@ -13,14 +13,16 @@ if (site === undefined) throw new Error("Trunk runs this script. Use scripts/bui
 const folder = join(site, "RELEASE");
 const bindings = join(site, "rendez-web.js");
 const common: BuildOptions = { bundle: true, minify: true, target: "es2022", logLevel: "warning" };
-await build({
+// Built apart, so that neither waits for a chunk that they share. Only Graphviz is split off.
+const scripts: BuildOptions = {
   ...common,
-  entryPoints: { page: "web/ts/page.ts", worker: "web/ts/workers/engine.ts" },
   alias: { "rendez-web": bindings },
   format: "esm",
   splitting: true,
   outdir: folder,
-});
+};
+await build({ ...scripts, entryPoints: { page: "web/ts/page.ts" } });
+await build({ ...scripts, entryPoints: { worker: "web/ts/workers/engine.ts" } });
 await build({ ...common, entryPoints: ["static/styles/page.css"], outdir: folder });
 rmSync(bindings);
 renameSync(join(site, "rendez-web_bg.wasm"), join(folder, "rendez.wasm"));

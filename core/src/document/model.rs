@@ -268,6 +268,16 @@ impl Model {
         roles: &[(Name, Body)],
         compiler: &mut Compiler,
     ) -> Meaning {
+        if let Some(target) = target.filter(|target| !self.declares(&target.text)) {
+            let error = Diagnostic::error(
+                target.span,
+                format!("There is no protocol called {}.", code(&target.text)),
+            );
+            compiler.report(
+                error.suggest(&target.text, self.names_of(|kind| matches!(kind, ItemKind::Protocol(_)))),
+            );
+            return Meaning::Broken;
+        }
         match target.map(|target| self.inline(target, None)) {
             Some(Ok((alphabet, _))) => compiler.alphabet = alphabet.clone(),
             Some(Err(Some(error))) => compiler.report(error),

@@ -58,7 +58,7 @@ fn starts_item(cursor: &Cursor) -> bool {
 /// Whether the author meant an item here, perhaps with a mistake in its header.
 fn looks_like_item(cursor: &Cursor) -> bool {
     let keyword = ITEM_KEYWORDS.contains(&&*cursor.word(0));
-    let is_term = cursor.peek(1).kind == Kind::Arrow || cursor.peek(1).kind == Kind::BothWays;
+    let is_term = matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays) || cursor.sees(2, '>');
     let header = cursor.sees(1, '=') || (cursor.sees_name(1) && (cursor.sees(2, '=') || cursor.sees(2, '{')));
     !is_term && (keyword || (cursor.sees_name(0) && header))
 }
