@@ -84,7 +84,7 @@ impl Finder<'_> {
         let ends = self.protocol.ends();
         let mut candidates: Vec<Vec<Letter>> = Vec::new();
         for part in parts::split(self.protocol, self.system) {
-            candidates.extend(self.candidates(part.problem()).into_iter().map(|run| part.lift(run)));
+            candidates.extend(self.candidates(part.problem(), ends).into_iter().map(|run| part.lift(run)));
         }
         candidates.sort_by_key(|run| (run.is_empty(), run.len()));
         candidates.dedup();
@@ -109,27 +109,17 @@ impl Finder<'_> {
     }
 
     /// Runs of one part that are likely to be stray, and short.
-    fn candidates(&self, problem: Problem) -> Vec<Vec<Letter>> {
+    fn candidates(&self, problem: Problem, ends: bool) -> Vec<Vec<Letter>> {
         let parts = self.protocol.parts.len() as u64;
         let faults = [follow::Look::Complete, follow::Look::Everything].map(|look| {
             self.attempt(side_share(self.steps) / parts, |budget| follow::fault(problem, look, budget))
         });
-        let shortest = self.attempt(SHORTENING_STEPS / parts, |budget| {
-            let mut length = 1;
-            loop {
-                let mut any = false;
-                let is_forbidden = |run: &[Letter], is_complete: bool, budget: &mut Budget| {
-                    any = true;
-                    Ok((is_complete || !problem.ends) && problem.is_stray(run, budget)?)
-                };
-                let found = search::find_run(problem, length, is_forbidden, budget)?;
-                if found.is_some() || !any {
-                    return Ok(found);
-                }
-                length += 1;
-            }
+        // A complete run grows when the other parts are finished too, so a longer prefix may beat it.
+        let extents = [Extent::Whole, Extent::Prefix].into_iter().take(if ends { 1 } else { 2 });
+        let shortest = extents.map(|extent| {
+            self.attempt(SHORTENING_STEPS / parts, |budget| shortest_outside(problem, extent, budget))
         });
-        faults.into_iter().chain([shortest]).flatten().collect()
+        faults.into_iter().chain(shortest).flatten().collect()
     }
 
     fn deadlock_after(&self, run: &[Letter]) -> Option<Vec<Letter>> {
@@ -158,6 +148,23 @@ impl Finder<'_> {
     fn hopeless(&self, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
         let product = self.system.product(budget)?.dfa;
         Ok(product.endless_state().map(|state| product.path_to(state)))
+    }
+}
+
+/// A shortest non-empty run that is complete and not accepted, or that is a prefix of no path.
+fn shortest_outside(problem: Problem, extent: Extent, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+    let mut length = 1;
+    loop {
+        let mut any = false;
+        let is_outside = |run: &[Letter], is_complete: bool, budget: &mut Budget| {
+            any = true;
+            Ok((is_complete || extent == Extent::Prefix) && !problem.allows(run, extent, budget)?)
+        };
+        let found = search::find_run(problem, length, is_outside, budget)?;
+        if found.is_some() || !any {
+            return Ok(found);
+        }
+        length += 1;
     }
 }
 

@@ -92,7 +92,11 @@ fn story<'a>(
     };
     // Before the first step there is nothing to tell, unless there can be no step.
     let has_begun = frame.position > 0 || frame.moves.is_empty();
-    (has_begun && (frame.standing != Standing::Running || !frame.story.is_empty())).then_some((tone, title, &frame.story))
+    (has_begun && (frame.standing != Standing::Running || !frame.story.is_empty())).then_some((
+        tone,
+        title,
+        &frame.story,
+    ))
 }
 
 fn spell(shared: &Shared, step: &Step) -> Html {
