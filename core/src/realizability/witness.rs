@@ -91,7 +91,8 @@ impl Finder<'_> {
         candidates.truncate(MOST_CANDIDATES);
         candidates.extend(stray);
         let early = candidates.iter().filter_map(|run| self.until_lost(run)).min_by_key(Vec::len);
-        let complete = candidates.iter().filter_map(|run| self.completed(run));
+        // A run that cannot finish may have a start that is already lost and still can.
+        let complete = candidates.iter().chain(&early).filter_map(|run| self.completed(run));
         // The empty run has nothing to step through, so it is shown only if there is no other.
         let forbidden =
             complete.chain(early.clone().filter(|_| !ends)).min_by_key(|run| (run.is_empty(), run.len()));
