@@ -9,7 +9,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
     let document = Document::from_bytes(bytes, Some(format));
     let (source, mut options) = (document.source(), Options::default());
     options.budget = 20_000;
-    options.network = if bytes.len() % 4 == 0 { Network::Fifo } else { Network::Rendezvous };
+    options.network = if bytes.len().is_multiple_of(4) { Network::Fifo } else { Network::Rendezvous };
     Format::detect(source);
     assert!(highlight(source, format).iter().all(|(span, _)| source.get(span.start..span.end).is_some()));
     let report = document.check(&options);
