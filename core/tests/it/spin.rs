@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use rendez::{Document, Options, Selection, Target, Verdict};
+use rendez::{Document, ItemKind, Options, Selection, Target, Verdict};
 
 use crate::{check, files, run};
 
@@ -34,7 +34,9 @@ fn spin_agrees_on_deadlocks() {
         assert_eq!(spin_finds_a_deadlock(&promela), deadlocks, "{}", file.display());
         let mut options = Options::default();
         options.budget = 1_000_000;
-        let witness = document.check(&options).items.pop().unwrap().witness;
+        // The model is of the last protocol or system. A process has no Promela.
+        let mut items = document.check(&options).items.into_iter();
+        let witness = items.rfind(|item| item.kind != ItemKind::Process).unwrap().witness;
         assert_eq!(
             witness.is_some_and(|witness| witness.kind == rendez::WitnessKind::Deadlock),
             deadlocks,
