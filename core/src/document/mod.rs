@@ -5,7 +5,7 @@ mod sorts;
 mod warnings;
 
 pub(crate) use model::{Meaning, Model, defined_twice};
-pub(crate) use sorts::{BASE_TYPES, Endpoint, Equalities, Type};
+pub(crate) use sorts::{BASE_TYPES, Endpoint, Equalities, Type, unknown_role, unknown_system, unprojectable};
 
 use crate::diagnostic::{self, Diagnostic};
 use crate::report::ItemKind;

@@ -7,11 +7,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Meaning, Model};
 use crate::automata::State;
 use crate::budget::{Bounded, Budget, Exhausted};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
-use crate::protocol::{Role, StateNames};
+use crate::protocol::{Alphabet, Role, StateNames};
 use crate::syntax::tree::{ItemKind, Sort};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -155,37 +155,36 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
             item.kind.bodies().into_iter().flat_map(|body| body.actions()).flat_map(|action| &action.payload);
         for written in payloads.chain(parameters.iter().map(|(_, sort)| sort)) {
             let Sort::Endpoint { system, role } = &written.sort else { continue };
-            let error = |message: String| Diagnostic::error(written.span, message);
             match model.find(system).map(|found| (&model.meanings[found], model.alphabet(found))) {
                 Some((Meaning::Broken, _)) => {}
                 Some((Meaning::Protocol(_) | Meaning::System(_), Some(alphabet)))
                     if alphabet.role(role).is_none() =>
                 {
-                    let hint = format!("Its participants are {}.", list(alphabet.names().map(code), "and"));
-                    diagnostics.push(
-                        error(format!("{} has no participant {}.", code(system), code(role))).hint(hint),
-                    );
+                    diagnostics.push(unknown_role(system, role, written.span, alphabet));
                 }
                 Some((Meaning::Protocol(protocol), _)) => {
-                    let too_large = |limit: Exhausted| {
-                        error(format!(
-                            "Projecting {} passes {}.",
-                            code(system),
-                            limit.limit(MAX_COMPILE_STEPS)
-                        ))
-                    };
-                    diagnostics.extend(protocol.canonical().err().map(too_large));
-                }
-                Some((Meaning::System(_), _)) => {}
-                _ => {
-                    let known = model
-                        .names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
-                    diagnostics.push(
-                        error(format!("There is no protocol or system called {}.", code(system)))
-                            .suggest(system, known),
+                    diagnostics.extend(
+                        protocol.canonical().err().map(|limit| unprojectable(system, written.span, limit)),
                     );
                 }
+                Some((Meaning::System(_), _)) => {}
+                _ => diagnostics.push(unknown_system(model, system, written.span)),
             }
         }
     }
+}
+
+pub fn unknown_role(system: &str, role: &str, span: Span, alphabet: &Alphabet) -> Diagnostic {
+    Diagnostic::error(span, format!("{} has no participant {}.", code(system), code(role)))
+        .hint(format!("Its participants are {}.", list(alphabet.names().map(code), "and")))
+}
+
+pub fn unknown_system(model: &Model, name: &str, span: Span) -> Diagnostic {
+    let known = model.names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
+    Diagnostic::error(span, format!("There is no protocol or system called {}.", code(name)))
+        .suggest(name, known)
+}
+
+pub fn unprojectable(name: &str, span: Span, limit: Exhausted) -> Diagnostic {
+    Diagnostic::error(span, format!("Projecting {} passes {}.", code(name), limit.limit(MAX_COMPILE_STEPS)))
 }

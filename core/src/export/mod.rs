@@ -157,12 +157,7 @@ impl<'a> Subject<'a> {
             self.protocol().filter(|_| self.selection.role.is_none() && !self.selection.projections)
         {
             let dfa: &Dfa = &*protocol.whole().map_err(|limit| too_large("The shuffle of `||`", limit))?;
-            return Ok(write(&[Machine {
-                dfa,
-                alphabet: &protocol.alphabet,
-                owner: None,
-                names: &protocol.state_names,
-            }]));
+            return Ok(write(&[protocol.machine(dfa)]));
         }
         let system = self.system()?;
         Ok(write(&self.roles()?.into_iter().map(|role| system.machine(role)).collect::<Vec<Machine>>()))
@@ -208,9 +203,7 @@ impl<'a> Subject<'a> {
         let word = shortest.unwrap_or_else(|| wander.take(LENGTH).collect());
         Ok(match options.network {
             Network::Rendezvous => Step::of_word(&word, &system.alphabet),
-            Network::Fifo => {
-                Event::split(&word).into_iter().map(|event| Step::of_event(event, &system.alphabet)).collect()
-            }
+            Network::Fifo => Step::of_events(&Event::split(&word), &system.alphabet),
         })
     }
 

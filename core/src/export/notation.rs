@@ -6,7 +6,7 @@ use super::{ExportError, Exported, Subject, too_large};
 use crate::budget::Budget;
 use crate::document::Document;
 use crate::limits::MAX_COMPILE_STEPS;
-use crate::protocol::decompile::{Machine, unplaced};
+use crate::protocol::decompile::unplaced;
 use crate::protocol::{Protocol, Role, knowledge};
 use crate::syntax::Format;
 use crate::syntax::print::{self, Quoted};
@@ -34,13 +34,7 @@ pub fn document(document: &Document) -> Exported {
             .is_some_and(|it| converted.model.protocol(it).is_some());
         if let Some(protocol) = model.protocol(item).filter(|_| !reads_back) {
             let dfa = protocol.whole().map_err(|limit| too_large("The shuffle of `par`", limit))?;
-            let body = Machine {
-                dfa: &dfa,
-                alphabet: &protocol.alphabet,
-                owner: None,
-                names: &protocol.state_names,
-            }
-            .to_body();
+            let body = protocol.machine(&dfa).to_body();
             *text = print::item(&Item { name: model.name(item).clone(), kind: ItemKind::Protocol(body) });
         }
     }

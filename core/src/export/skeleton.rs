@@ -86,9 +86,7 @@ impl<'a> Writer<'a> {
         except: Option<Endpoint>,
         depth: usize,
     ) -> Exported<Vec<String>> {
-        let Some(system) =
-            self.model().system(item).filter(|_| !matches!(self.model().meanings[item], Meaning::Type(_)))
-        else {
+        let Some(system) = self.model().system(item) else {
             let sort = code(&self.model().name(item).text);
             return Err(ExportError(format!(
                 "No session is known that starts with an endpoint of the type {sort}. Write that payload as `Protocol@role`."

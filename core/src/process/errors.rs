@@ -4,7 +4,7 @@ use super::Slot;
 use crate::automata::Letter;
 use crate::budget::Exhausted;
 use crate::diagnostic::{Diagnostic, Span, closest};
-use crate::document::{BASE_TYPES, Endpoint, Model, Type};
+use crate::document::{self, BASE_TYPES, Endpoint, Model, Type};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, count, list};
 use crate::protocol::Alphabet;
@@ -28,27 +28,16 @@ pub fn unknown_name<'a>(reference: &Reference, known: impl Iterator<Item = &'a s
 
 pub fn unknown_role(role: &Name, system: &Name, alphabet: &Alphabet) -> Diagnostic {
     let others = alphabet.names().filter(|name| role.text.len() > 1 || name.eq_ignore_ascii_case(&role.text));
-    error(role.span, format!("{} has no participant {}.", code(&system.text), code(&role.text)))
-        .hint(format!("Its participants are {}.", list(alphabet.names().map(code), "and")))
+    Diagnostic { type_error: true, ..document::unknown_role(&system.text, &role.text, role.span, alphabet) }
         .suggest(&role.text, others)
         .also(system.span, "The session follows this.")
 }
 
 pub fn unknown_system(system: &Name, model: &Model) -> Diagnostic {
-    let known = model.names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
-    error(system.span, format!("There is no protocol or system called {}.", code(&system.text)))
-        .suggest(&system.text, known)
+    Diagnostic { type_error: true, ..document::unknown_system(model, &system.text, system.span) }
 }
 
-/// Nothing is known of the process then, so this is no type error.
-pub fn unprojectable(system: &Name, limit: Exhausted) -> Diagnostic {
-    Diagnostic::error(
-        system.span,
-        format!("Projecting {} passes {}.", code(&system.text), limit.limit(MAX_COMPILE_STEPS)),
-    )
-}
-
-/// Nothing is known of the value then, so this is no type error either.
+/// Nothing is known of the value then, so this is no type error.
 pub fn incomparable(span: Span, limit: Exhausted) -> Diagnostic {
     Diagnostic::error(
         span,

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::errors;
 use crate::diagnostic::{Diagnostic, Fallible, Span};
-use crate::document::{Meaning, Model};
+use crate::document::{Meaning, Model, unprojectable};
 use crate::limits::{MAX_DIAGNOSTICS, MAX_LIVE_NAMES};
 use crate::prose::count;
 use crate::syntax::tree::{
@@ -218,7 +218,8 @@ impl<'a> Program<'a> {
         match self.model.find(&system.text).map(|item| &self.model.meanings[item]) {
             Some(Meaning::System(_) | Meaning::Broken) => None,
             Some(Meaning::Protocol(protocol)) => {
-                protocol.canonical().err().map(|limit| errors::unprojectable(system, limit))
+                // Nothing is known of the process then, so this is no type error.
+                protocol.canonical().err().map(|limit| unprojectable(&system.text, system.span, limit))
             }
             _ => Some(errors::unknown_system(system, self.model)),
         }

@@ -60,6 +60,11 @@ impl Protocol {
             .map_err(|exhausted| *exhausted)
     }
 
+    /// `dfa`, which is the whole protocol or one of its parts, with the protocol's names.
+    pub fn machine<'a>(&'a self, dfa: &'a Dfa) -> decompile::Machine<'a> {
+        decompile::Machine { dfa, alphabet: &self.alphabet, owner: None, names: &self.state_names }
+    }
+
     /// An upper bound on the number of states of [`Protocol::whole`].
     pub fn whole_size(&self) -> usize {
         self.parts.iter().fold(1, |size, part| size.saturating_mul(part.len()))

@@ -35,7 +35,7 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
             (verdict, Some(method), format!("{opening} over FIFO channels{too}.{contrast}"))
         }
         FifoOutcome::Fails(WitnessKind::Missing, run) => {
-            let run = run.iter().map(|event| Step::of_event(*event, &scene.system.alphabet)).collect();
+            let run = Step::of_events(run, &scene.system.alphabet);
             report.witness = earlier_witness.map(|witness| Witness { run, ..witness });
             (report.verdict, report.method, std::mem::take(&mut report.summary))
         }
@@ -58,7 +58,7 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
                     "{opening} over FIFO channels: the participants can do something that the protocol forbids."
                 )
             };
-            let steps = run.iter().map(|event| Step::of_event(*event, &scene.system.alphabet)).collect();
+            let steps = Step::of_events(run, &scene.system.alphabet);
             report.witness =
                 Some(Witness { kind: *kind, run: steps, lost_after: lost_after(scene, run), explanation });
             (verdict, Some(Method::FifoSearch), summary)

@@ -287,8 +287,10 @@ impl Step {
         word.iter().map(|letter| Step::of_letter(*letter, alphabet)).collect()
     }
 
-    pub(crate) fn of_event(event: Event, alphabet: &Alphabet) -> Step {
-        Step { action: Some(event.action), ..Step::of_letter(event.letter, alphabet) }
+    pub(crate) fn of_events(run: &[Event], alphabet: &Alphabet) -> Vec<Step> {
+        run.iter()
+            .map(|event| Step { action: Some(event.action), ..Step::of_letter(event.letter, alphabet) })
+            .collect()
     }
 
     /// The label with its payload, as in `order(int)`.
