@@ -2,7 +2,7 @@
 // It lives in a shadow root, where its styles are constructed sheets that a strict policy allows.
 
 import { autocompletion, type CompletionContext, type CompletionResult } from "@codemirror/autocomplete";
-import { defaultKeymap, history, historyKeymap, isolateHistory, toggleComment } from "@codemirror/commands";
+import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
 import { setDiagnostics, type Diagnostic } from "@codemirror/lint";
 import { EditorState, StateEffect, StateField, type Extension, type Text } from "@codemirror/state";
@@ -96,7 +96,7 @@ export class Editor {
       theme,
       EditorView.lineWrapping,
       EditorState.languageData.of(() => [{ commentTokens: { line: "//" } }]),
-      keymap.of([...defaultKeymap, ...historyKeymap, { key: "Mod-/", run: toggleComment }]),
+      keymap.of([...defaultKeymap, ...historyKeymap]),
       EditorView.contentAttributes.of({ "aria-label": "Document", tabindex: "0" }),
       EditorView.updateListener.of((update) => {
         if (!update.docChanged || this.isSetting) return;

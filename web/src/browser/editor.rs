@@ -169,12 +169,14 @@ impl Editor {
 
     /// Lights every place where the message with this key is written.
     pub fn light(&self, key: Option<&str>) {
-        let mentions = self.mentions.borrow().clone();
-        let lit = mentions
+        let lit: Vec<_> = self
+            .mentions
+            .borrow()
             .iter()
             .filter(|(_, _, other)| Some(&**other) == key)
-            .map(|(from, to, _)| (from, to, "lit"));
-        self.view.light(&json(&lit.collect::<Vec<_>>()));
+            .map(|(from, to, _)| (*from, *to, "lit"))
+            .collect();
+        self.view.light(&json(&lit));
     }
 
     pub fn select(&self, text: &str, span: Span) {
