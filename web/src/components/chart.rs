@@ -11,6 +11,8 @@ use crate::lettering::{arrowhead, shorten, width};
 const ROW: f64 = 36.0;
 /// A send and its receive each take a row, so these are shorter.
 const FIFO_ROW: f64 = 32.0;
+/// How far the arrow of a message in flight falls. Its head stays inside its own row.
+const IN_FLIGHT_DROP: f64 = 10.0;
 const HEAD: f64 = 26.0;
 /// The margin in which the steps are numbered.
 const NUMBERS: f64 = 22.0;
@@ -24,6 +26,8 @@ struct Grid<'a> {
     /// The top of the lifelines' names.
     top: f64,
     row: f64,
+    /// How much of a row lies below the start of its arrow.
+    below: f64,
 }
 
 impl<'a> Grid<'a> {
@@ -44,14 +48,14 @@ impl<'a> Grid<'a> {
             .collect();
         let columns = ends.iter().zip(&widths).map(|(end, width)| end - (width + slack) / 2.0).collect();
         let top = if lifelines.iter().any(|it| it.session.is_some()) { 24.0 } else { 4.0 };
-        let row = if frame.channels.is_empty()
+        let (row, below) = if frame.channels.is_empty()
             && frame.chart.arrows.iter().all(|it| it.received == Some(it.sent))
         {
-            ROW
+            (ROW, 11.0)
         } else {
-            FIFO_ROW
+            (FIFO_ROW, 15.5)
         };
-        Grid { frame, columns, width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0, top, row }
+        Grid { frame, columns, width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0, top, row, below }
     }
 
     fn y(&self, row: usize) -> f64 {
@@ -104,7 +108,7 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
             <g>{ for frame.chart.arrows.iter().map(|it| message(&shared, &grid, it)) }</g>
             { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
             { for frame.offers.iter().enumerate().map(|(at, it)| offer(&grid, it, grid.y(frame.chart.rows) + ROW * at as f64)) }
-            { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + 11.0)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
+            { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + grid.below)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
             <rect class="target focus" x={px(frame.chart.arrows.last().map_or(0.0, |it| grid.columns[it.from]))} y={px(height - 30.0)} width="1" height="28" />
         </Diagram>
     }
@@ -169,7 +173,7 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     // A message in flight stops short of its receiver.
     let end = message
         .received
-        .map_or((to - 12.0 * (to - from).signum(), start.1 + 0.45 * grid.row), |row| (to, grid.y(row)));
+        .map_or((to - 12.0 * (to - from).signum(), start.1 + IN_FLIGHT_DROP), |row| (to, grid.y(row)));
     let is_level = message.received == Some(message.sent);
     let centre =
         if is_level { from.midpoint(to) } else { from + (to - from).signum() * (width(&label) / 2.0 + 7.0) };
