@@ -1,35 +1,49 @@
 // The page's latencies, over every example of the gallery.
 
+import type { Page } from "@playwright/test";
+
 import { gzippedSize, ids, link } from "../lib/site.ts";
 import { percentile, printTable, withSite } from "./measure.ts";
 
 const TYPING_PAUSE_MS = 150;
+const BETWEEN_KEYS_MS = 20;
+const ANSWERED = '.app[data-answered="true"]';
 const SETTLED = '.app[data-busy="false"]';
 
-// This runs in the page, where it is plain JavaScript. It times an event until the page holds its effect.
+// This runs in the page, where it is plain JavaScript. Each time ends when the page has painted a frame that
+// holds the result: a message posted in an animation frame is delivered after that frame's layout and painting.
 const STOPWATCH = `
-  globalThis.until = (condition) => new Promise((done) => {
-    const check = () => condition() && (observer.disconnect(), done(performance.now()));
-    const observer = new MutationObserver(check);
-    observer.observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
+  const appearing = (selector) => new Promise((done) => {
+    const observer = new MutationObserver(() => document.querySelector(selector) && (observer.disconnect(), done()));
+    observer.observe(document, { subtree: true, childList: true, attributes: true });
   });
-  globalThis.firstVerdict = until(() => document.querySelector(".verdict:not(.waiting, .stale)"));
-  globalThis.settling = () => until(() => document.querySelector('${SETTLED}'));
-  addEventListener("keydown", () => (globalThis.edited = performance.now()), true);
-  globalThis.step = async (key) => {
-    const [start, settled] = [performance.now(), settling()];
-    document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true, cancelable: true }));
-    await settled;
-    document.body.getBoundingClientRect();
-    const time = performance.now() - start;
-    await new Promise((done) => requestAnimationFrame(() => setTimeout(done, 20)));
-    return time;
+  const nextPaint = () => new Promise((done) => requestAnimationFrame(() => {
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => done(performance.now());
+    port2.postMessage(null);
+  }));
+  globalThis.painted = (selector) => appearing(selector).then(nextPaint);
+  globalThis.paintedAfterWork = (selector) => appearing('[data-answered="false"]').then(() => painted(selector));
+  globalThis.loading = Promise.all([painted(".verdict:not(.waiting, .stale)"), painted(".cards[style]")]);
+  addEventListener("keydown", () => (globalThis.pressed = performance.now()), true);
+  globalThis.watch = (...selectors) => {
+    globalThis.times = Promise.all(selectors.map(async (selector) => (await paintedAfterWork(selector)) - pressed));
   };
 `;
 
+/** The times from a key's press until each of the selectors matches what is painted. */
+async function press(page: Page, key: string, ...selectors: string[]): Promise<number[]> {
+  await page.evaluate(`watch(...${JSON.stringify(selectors)})`);
+  await page.keyboard.press(key);
+  const times = await page.evaluate<number[]>("times");
+  await page.waitForTimeout(BETWEEN_KEYS_MS);
+  return times;
+}
+
 await withSite(async (browser, url) => {
-  type Times = number[];
-  const [loads, answers, edits, steps, longSteps]: [Times, Times, Times, Times, Times] = [[], [], [], [], []];
+  // One row of times for each sample.
+  const [loads, edits]: [number[][], number[][]] = [[], []];
+  const [steps, longSteps]: [number[][], number[][]] = [[], []];
   const run = Array.from({ length: 1000 }, () => ({ from: "a", to: "c", label: "retry" }));
   const longRun = link({
     source: "rec X . a -> c : { retry . X, go . c -> b : go . b -> a : done . X }",
@@ -40,46 +54,42 @@ await withSite(async (browser, url) => {
     await context.addInitScript(STOPWATCH);
     const page = await context.newPage();
     await page.goto(url + address);
-    const load = await page.evaluate<number>("firstVerdict");
+    const load = await page.evaluate<number[]>("loading");
     await page.waitForSelector(SETTLED);
     await page.waitForTimeout(1000);
     if (address === longRun) {
-      for (let count = 0; count < 50; count++) longSteps.push(await page.evaluate<number>("step('r')"));
+      for (let count = 0; count < 50; count++) longSteps.push(await press(page, "r", SETTLED));
       break;
     }
     loads.push(load);
     if (await page.locator(".move").count()) {
-      for (const key of ["1", "ArrowLeft", "ArrowRight", "Home"])
-        steps.push(await page.evaluate<number>(`step('${key}')`));
+      for (const key of ["1", "ArrowLeft", "ArrowRight", "Home"]) steps.push(await press(page, key, SETTLED));
     }
     // Lengthening one label at a time changes the automata, so they must be laid out again.
     const label = page.locator(".cm-content .label").last();
     await label.dblclick();
     await page.keyboard.press("ArrowRight");
     for (const key of ["x", "x", "Backspace", "Backspace"]) {
-      await page.evaluate(
-        `void (globalThis.done = [until(() => document.querySelector('[data-answered="true"]')), settling()])`,
-      );
-      await page.keyboard.press(key);
-      const [first, last] = await page.evaluate<[number, number]>(
-        "Promise.all(done.map(async (end) => (await end) - edited))",
-      );
-      answers.push(first - TYPING_PAUSE_MS);
-      edits.push(last - TYPING_PAUSE_MS);
+      const times = await press(page, key, ANSWERED, SETTLED);
+      edits.push(times.map((time) => time - TYPING_PAUSE_MS));
     }
     await context.close();
   }
-  const row = (name: string, times: number[]): string[] => [
-    name,
-    String(times.length),
-    ...[0.5, 0.95, 1].map((share) => percentile(times, share).toFixed(0)),
-  ];
+  const row = (name: string, samples: number[][], column = 0): string[] => {
+    const times = samples.map((sample) => sample[column] ?? NaN);
+    return [
+      name,
+      String(times.length),
+      ...[0.5, 0.95, 1].map((share) => percentile(times, share).toFixed(0)),
+    ];
+  };
   printTable(
     ["in ms", "samples", "median", "95th percentile", "worst"],
     [
       row("cold load to first verdict", loads),
-      row("end of the typing pause to new verdict and pictures", answers),
-      row("the same, until the check under the full budget is in", edits),
+      row("cold load to first pictures", loads, 1),
+      row("end of the typing pause to new verdict and pictures", edits),
+      row("the same, until the check under the full budget is in", edits, 1),
       row("a step", steps),
       row("a step after 1,000 others", longSteps),
     ],
