@@ -1,6 +1,6 @@
 //! What the parsers' fuzz targets share.
 
-use rendez::stage::{Request, highlight, show};
+use rendez::stage::{Request, frame, highlight, outline};
 use rendez::{Document, Format, Network, Options, Selection, Target, Verdict};
 
 /// Reads, checks, draws and exports. Nothing may panic, every span must lie on the text, and whatever is
@@ -21,7 +21,8 @@ pub fn exercise(bytes: &[u8], format: Format) {
         .and_then(|item| item.witness.clone())
         .map(|witness| witness.run)
         .unwrap_or_default();
-    show(&document, &Request { options, position: run.len(), run, ..Request::default() });
+    frame(&document, &Request { options, position: run.len(), run, ..Request::default() });
+    outline(&document);
     if document.has_errors() {
         return;
     }

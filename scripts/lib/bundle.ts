@@ -13,12 +13,15 @@ if (site === undefined) throw new Error("Trunk runs this script. Use scripts/bui
 const folder = join(site, "RELEASE");
 const bindings = join(site, "rendez-web.js");
 const common: BuildOptions = { bundle: true, minify: true, target: "es2022", logLevel: "warning" };
-// Built apart, so that neither waits for a chunk that they share. Only Graphviz is split off.
+// Built apart, so that neither waits for a chunk that they share. Graphviz and the editor are split off.
 const scripts: BuildOptions = {
   ...common,
   alias: { "rendez-web": bindings },
   format: "esm",
   splitting: true,
+  chunkNames: "[name]",
+  // CodeMirror builds a word segmenter as it loads, which is slow, for commands that the editor does not bind.
+  define: { "Intl.Segmenter": "undefined" },
   outdir: folder,
 };
 await build({ ...scripts, entryPoints: { page: "web/ts/page.ts" } });

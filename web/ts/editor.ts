@@ -4,7 +4,7 @@
 import { autocompletion, type CompletionContext, type CompletionResult } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap, isolateHistory } from "@codemirror/commands";
 import { bracketMatching } from "@codemirror/language";
-import { setDiagnostics, type Diagnostic } from "@codemirror/lint";
+import { diagnosticCount, setDiagnostics, type Diagnostic } from "@codemirror/lint";
 import { EditorState, StateEffect, StateField, type Extension, type Text } from "@codemirror/state";
 import { Decoration, EditorView, keymap, lineNumbers, type DecorationSet } from "@codemirror/view";
 
@@ -147,13 +147,14 @@ export class Editor {
   setDiagnostics(json: string): void {
     const length = this.view.state.doc.length;
     const diagnostics = (JSON.parse(json) as Diagnostic[]).filter((it) => it.to <= length);
+    if (diagnostics.length === 0 && diagnosticCount(this.view.state) === 0) return;
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }
 
   light(json: string): void {
-    this.view.dispatch({
-      effects: setLit.of(marks(JSON.parse(json) as Token[], this.view.state.doc.length)),
-    });
+    const wanted = marks(JSON.parse(json) as Token[], this.view.state.doc.length);
+    if (wanted.size > 0 || this.view.state.field(lit).size > 0)
+      this.view.dispatch({ effects: setLit.of(wanted) });
   }
 
   /** Highlights again, after the format or the participants' colours have changed. */

@@ -2,9 +2,9 @@
 
 import initialize, { start } from "rendez-web";
 
-import { Editor } from "./editor.ts";
 import { chooseFile, download, onFileDrop } from "./files.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
+import { prepareWorker, startWorker } from "./spawn.ts";
 import { enablePanning, keepInView } from "./viewport.ts";
 
 const beside = (name: string): URL => new URL(name, import.meta.url);
@@ -46,15 +46,14 @@ function copy(text: string, onDone: (copied: boolean) => void): void {
 }
 
 try {
-  const module = await compile();
-  // A worker gets the compiled module itself, so it starts at once and always matches the page.
-  const startWorker = (draws: boolean): Worker => {
-    const worker = new Worker(beside("worker.js"), { type: "module" });
-    worker.postMessage({ module, draws });
-    return worker;
-  };
-  const shims = { Editor, chooseFile, copy, download, keepInView, keepOffline, onFileDrop };
-  Object.assign(globalThis, { rendez: { ...shims, pictureTitles, savePicture, setFullScreen, startWorker } });
+  prepareWorker(false);
+  prepareWorker(true);
+  // The editor is a file of its own, so that the workers and the module need not wait for it.
+  const [module, { Editor }] = await Promise.all([compile(), import("./editor.ts")]);
+  const shims = { Editor, chooseFile, copy, download, keepInView, keepOffline, onFileDrop, pictureTitles };
+  Object.assign(globalThis, {
+    rendez: { ...shims, savePicture, setFullScreen, startWorker: startWorker.bind(null, module) },
+  });
   enablePanning();
   await initialize({ module_or_path: module });
   start();

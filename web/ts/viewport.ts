@@ -12,13 +12,21 @@ export function enablePanning(): void {
 }
 
 const followed = new WeakSet<Element>();
-const resizing = new ResizeObserver((entries) => entries.forEach(({ target }) => keepInView(target)));
+const resizing = new ResizeObserver((entries) => entries.forEach(({ target }) => follow(target)));
 
-/** Scrolls so that the diagram's `.focus` element is in view, now and whenever the viewport appears or is resized. */
+/** Scrolls so that the diagram's `.focus` element is in view, soon and whenever the viewport appears or is resized. */
 export function keepInView(viewport: Element): void {
+  if (followed.has(viewport)) {
+    // Measuring at once would lay the page out again for every diagram that changes.
+    requestAnimationFrame(() => follow(viewport));
+  } else {
+    followed.add(viewport);
+    resizing.observe(viewport);
+  }
+}
+
+function follow(viewport: Element): void {
   if (!viewport.isConnected) return resizing.unobserve(viewport);
-  if (!followed.has(viewport)) resizing.observe(viewport);
-  followed.add(viewport);
   const focus = viewport.querySelector(".focus")?.getBoundingClientRect();
   if (focus === undefined) return;
   const frame = viewport.getBoundingClientRect();

@@ -23,23 +23,27 @@ const MOST_MOVES: usize = 60;
 const MOST_AUTOMATA: usize = 12;
 const MOST_ROWS: usize = 60;
 
-/// What the editor needs, and the frame if there is something to show.
-pub fn show(document: &Document, request: &Request) -> (Outline, Option<Frame>) {
+/// The selected item at the requested step, if there is something to show.
+pub fn frame(document: &Document, request: &Request) -> Option<Frame> {
+    // An imported file may hold protocols that we cannot read beside others that we can.
+    if document.has_errors() && document.format() == Format::Rdv {
+        return None;
+    }
+    let model = &document.model;
+    let item = model.select(request.item.as_deref()).or_else(|| model.select(None))?;
+    let frame = match &model.meanings[item] {
+        Meaning::Code => threads::frame(&Processes::check(model, &mut Vec::new())?, item, request),
+        _ => machines::frame(model, item, request),
+    };
+    Some(Frame { item: model.key(item), ..frame })
+}
+
+/// What the editor needs.
+pub fn outline(document: &Document) -> Outline {
     let model = &document.model;
     let mut diagnostics = document.diagnostics().to_vec();
     let processes = Processes::check(model, &mut diagnostics);
     diagnostic::finish(&mut diagnostics, document.source());
-
-    // An imported file may hold protocols that we cannot read beside others that we can.
-    let is_readable = !document.has_errors() || document.format() != Format::Rdv;
-    let item = model.select(request.item.as_deref()).or_else(|| model.select(None)).filter(|_| is_readable);
-    let frame = item.and_then(|item| {
-        let frame = match &model.meanings[item] {
-            Meaning::Code => threads::frame(processes.as_ref()?, item, request),
-            _ => machines::frame(model, item, request),
-        };
-        Some(Frame { item: model.key(item), ..frame })
-    });
 
     let written = model
         .mentions
@@ -56,14 +60,13 @@ pub fn show(document: &Document, request: &Request) -> (Outline, Option<Frame>) 
     let mut seen = rustc_hash::FxHashSet::default();
     let roles = (0..model.meanings.len()).filter_map(|item| model.alphabet(item)).flat_map(Alphabet::names);
     const MOST_MENTIONS: usize = 5_000;
-    let outline = Outline {
+    Outline {
         format: document.format(),
         diagnostics,
         items: model.checkable().map(|item| (model.key(item), model.kind(item))).collect(),
         roles: roles.filter(|role| seen.insert(*role)).map(str::to_owned).collect(),
         mentions: mentions.take(MOST_MENTIONS).collect(),
-    };
-    (outline, frame)
+    }
 }
 
 /// What a message is known by wherever it is drawn or written.

@@ -1,5 +1,7 @@
 //! Keeps the pictures and the verdict up to date with the text. One worker draws and steps, and another
 //! checks, so a long check holds up neither typing nor stepping.
+//!
+//! Work starts at every keystroke, but its results are shown only once typing pauses.
 
 use std::rc::Rc;
 
@@ -33,7 +35,7 @@ pub struct Analysis {
     pub checking: Checking,
     pub is_slow: bool,
     pub grade: Option<Result<(), String>>,
-    pub(super) stage: Worker,
+    stage: Worker,
     checker: Worker,
     room: Option<Room>,
     pause: Option<Timeout>,
@@ -82,6 +84,10 @@ impl Analysis {
         self.checking = Checking::Cancelled;
     }
 
+    fn worker(&mut self, thread: Thread) -> &mut Worker {
+        if thread == Thread::Stage { &mut self.stage } else { &mut self.checker }
+    }
+
     /// Whether the scene answers the newest request.
     pub fn is_settled(&self) -> bool {
         self.pause.is_none() && !self.stage.is_working()
@@ -98,11 +104,10 @@ impl App {
         Job { source: self.source.clone(), format: self.format, task }
     }
 
-    /// Notes that the text has changed, and analyses it once typing pauses.
+    /// Notes that the text has changed, and shows what follows from that once typing pauses.
     pub(super) fn analyse_soon(&mut self) {
-        self.stop_playing();
-        (self.analysis.checking, self.analysis.outline_is_fresh) = (Checking::Pending, false);
-        self.analysis.pause = Some(self.later(TYPING_PAUSE_MS, Msg::Analyse));
+        self.start_analysis();
+        self.analysis.pause = Some(self.later(TYPING_PAUSE_MS, Msg::TypingPaused));
     }
 
     /// Makes a change that bears on the verdict.
@@ -114,18 +119,31 @@ impl App {
     /// Makes a change that bears only on what is shown.
     pub(super) fn redraw(&mut self, change: impl FnOnce(&mut Request)) {
         change(&mut self.request);
-        self.show(false);
+        self.show();
         self.remember();
     }
 
     pub(super) fn analyse(&mut self) {
+        self.start_analysis();
+        self.await_analysis();
+    }
+
+    fn start_analysis(&mut self) {
         self.stop_playing();
-        (self.analysis.pause, self.analysis.outline_is_fresh) = (None, false);
-        (self.analysis.checking, self.analysis.is_slow) = (Checking::Pending, false);
-        self.analysis.slow_timer = Some(self.later(SLOW_MS, Msg::CheckIsSlow));
+        (self.analysis.checking, self.analysis.outline_is_fresh) = (Checking::Pending, false);
         self.check(QUICK_BUDGET);
-        self.show(true);
+        self.show();
         self.remember();
+    }
+
+    /// Takes in the results that are there, and from now on the others as they come.
+    pub(super) fn await_analysis(&mut self) {
+        (self.analysis.pause, self.analysis.is_slow) = (None, false);
+        self.analysis.slow_timer = Some(self.later(SLOW_MS, Msg::CheckIsSlow));
+        // Not at every keystroke, since a new worker must load Graphviz and lay everything out again.
+        self.analysis.stage.interrupt();
+        self.collect(Thread::Checker);
+        self.collect(Thread::Stage);
     }
 
     pub(super) fn search_longer(&mut self) {
@@ -141,14 +159,15 @@ impl App {
         let lesson =
             self.documents.lesson.filter(|_| most > QUICK_BUDGET).map(|lesson| lesson.id().to_owned());
         let job = self.job(Task::Check { item: self.request.item.clone(), options, lesson });
-        self.analysis.checker.submit(&job, true);
+        self.analysis.checker.submit(&job);
+        self.analysis.checker.interrupt();
     }
 
-    fn show(&mut self, interrupts: bool) {
+    fn show(&mut self) {
         if let Analysis { room: Some(room), outline_is_fresh, .. } = self.analysis {
             let job =
                 self.job(Task::Show { request: self.request.clone(), room, with_outline: !outline_is_fresh });
-            self.analysis.stage.submit(&job, interrupts);
+            self.analysis.stage.submit(&job);
         }
     }
 
@@ -174,15 +193,19 @@ impl App {
         let coarse = |length: f64| (length / 10.0).floor() * 10.0;
         let room = Room { width: coarse(width - 14.0), height: coarse(page.1 - bars), magnification };
         if self.analysis.room.replace(room) != Some(room) {
-            self.show(false);
+            self.show();
         }
     }
 
     pub(super) fn answered(&mut self, thread: Thread, signal: Signal) {
-        let worker =
-            if thread == Thread::Stage { &mut self.analysis.stage } else { &mut self.analysis.checker };
-        // While typing goes on, an answer is about an earlier text.
-        match worker.handle(signal).filter(|_| self.analysis.pause.is_none()) {
+        self.analysis.worker(thread).handle(signal);
+        if self.analysis.pause.is_none() {
+            self.collect(thread);
+        }
+    }
+
+    fn collect(&mut self, thread: Thread) {
+        match self.analysis.worker(thread).take_outcome() {
             Some(Outcome::Done(reply)) => self.take_in(*reply),
             Some(Outcome::Failed { started }) => {
                 if thread == Thread::Stage {

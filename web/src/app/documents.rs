@@ -217,20 +217,29 @@ impl App {
         self.documents.previous = Some((self.link(), self.documents.lesson));
         self.editor.iter().for_each(|editor| editor.set_text(&text, at));
         self.request = Request { options: self.request.options, ..Request::default() };
-        self.edited(text, true);
+        self.take_text(text, true);
         self.analyse();
+        self.store_text();
         self.notify(Some(undoable(what.to_owned())));
     }
 
     pub(super) fn edited(&mut self, text: String, replaced: bool) {
+        self.take_text(text, replaced);
+        self.analyse_soon();
+        self.store_text();
+    }
+
+    fn take_text(&mut self, text: String, replaced: bool) {
         self.source = text.into();
         self.request.options.budget = Options::default().budget;
         if replaced {
             // This is a new document, which must not take the place of the old one's draft.
             (self.format, self.documents.draft) = (None, None);
         }
-        self.analyse_soon();
-        self.remember();
+    }
+
+    /// Keeps the text as the lesson's, or as a draft.
+    fn store_text(&mut self) {
         if self.documents.lesson.is_some() {
             return self.store_lesson_text();
         }

@@ -69,11 +69,13 @@ impl App {
         let exporting = &mut self.exporting;
         (exporting.export, exporting.purpose, exporting.preview, exporting.source) =
             (export, purpose, None, self.source.clone());
-        exporting.worker.submit(&job, true);
+        exporting.worker.submit(&job);
+        exporting.worker.interrupt();
     }
 
     pub(super) fn exported(&mut self, signal: Signal) {
-        let result = match self.exporting.worker.handle(signal) {
+        self.exporting.worker.handle(signal);
+        let result = match self.exporting.worker.take_outcome() {
             Some(Outcome::Done(reply)) => match *reply {
                 Reply::Exported(result) if self.exporting.source == self.source => result,
                 _ => return,

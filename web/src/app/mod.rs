@@ -109,7 +109,7 @@ pub enum Msg {
     SetFormat(Option<Format>),
     WriteAddress,
 
-    Analyse,
+    TypingPaused,
     Worker(Thread, Signal),
     CheckIsSlow,
     CancelCheck,
@@ -212,7 +212,7 @@ impl Component for App {
                 self.write_address();
                 return false;
             }
-            Msg::Analyse => self.analyse(),
+            Msg::TypingPaused => self.await_analysis(),
             Msg::Worker(Thread::Exporter, signal) => self.exported(signal),
             Msg::Worker(thread, signal) => self.answered(thread, signal),
             Msg::CheckIsSlow => self.analysis.is_slow = true,

@@ -30,12 +30,15 @@ pub struct Worker {
     on_signal: Callback<Signal>,
     thread: Option<Thread>,
     waiting: Option<String>,
+    outcome: Option<Outcome>,
 }
 
 struct Thread {
     worker: web_sys::Worker,
     is_ready: bool,
     is_busy: bool,
+    /// Whether nothing is gained by finishing the job in hand.
+    is_stale: bool,
     deadline: Option<Timeout>,
     _listeners: [EventListener; 2],
 }
@@ -43,7 +46,7 @@ struct Thread {
 impl Worker {
     /// The thread starts with the first job. Each signal must be passed back to [`Worker::handle`].
     pub fn new(draws: bool, on_signal: Callback<Signal>) -> Worker {
-        Worker { draws, on_signal, thread: None, waiting: None }
+        Worker { draws, on_signal, thread: None, waiting: None, outcome: None }
     }
 
     /// Whether the newest job is still unanswered.
@@ -51,30 +54,39 @@ impl Worker {
         self.waiting.is_some() || self.thread.as_ref().is_some_and(|thread| thread.is_busy)
     }
 
-    /// `interrupts` says that the job in hand is about another text, so nothing is gained by finishing it.
-    pub fn submit(&mut self, job: &Job, interrupts: bool) {
-        self.waiting = serde_json::to_string(job).ok();
-        if let Some(thread) = self.thread.as_mut().filter(|thread| thread.is_busy && interrupts) {
-            let on_signal = self.on_signal.clone();
-            thread
-                .deadline
-                .get_or_insert_with(|| Timeout::new(GRACE_MS, move || on_signal.emit(Signal::Overdue)));
+    pub fn submit(&mut self, job: &Job) {
+        (self.waiting, self.outcome) = (serde_json::to_string(job).ok(), None);
+        self.dispatch();
+    }
+
+    /// Says that an older job in hand is about another text, so the newest should not wait long for it.
+    pub fn interrupt(&mut self) {
+        if let Some(thread) = self.thread.as_mut().filter(|_| self.waiting.is_some()) {
+            thread.is_stale = true;
         }
         self.dispatch();
     }
 
     pub fn cancel(&mut self) {
-        self.waiting = None;
+        (self.waiting, self.outcome) = (None, None);
         self.thread.take_if(|thread| thread.is_busy);
     }
 
-    pub fn handle(&mut self, signal: Signal) -> Option<Outcome> {
-        let thread = self.thread.as_mut()?;
+    /// How the newest job ended, if it has. It is given once.
+    pub fn take_outcome(&mut self) -> Option<Outcome> {
+        self.outcome.take()
+    }
+
+    pub fn handle(&mut self, signal: Signal) {
+        let Some(thread) = self.thread.as_mut() else { return };
         let outcome = match signal {
+            Signal::Message(text) if text.is_empty() => {
+                thread.is_ready = true;
+                None
+            }
             Signal::Message(text) => {
-                (thread.is_ready, thread.is_busy, thread.deadline) = (true, false, None);
-                let is_wanted = !text.is_empty() && self.waiting.is_none();
-                is_wanted.then(|| {
+                (thread.is_busy, thread.is_stale, thread.deadline) = (false, false, None);
+                self.waiting.is_none().then(|| {
                     serde_json::from_str(&text).map_or(Outcome::Failed { started: true }, Outcome::Done)
                 })
             }
@@ -85,8 +97,8 @@ impl Worker {
                 self.waiting.is_none().then_some(Outcome::Failed { started })
             }
         };
+        self.outcome = outcome.or(self.outcome.take());
         self.dispatch();
-        outcome
     }
 
     fn dispatch(&mut self) {
@@ -94,8 +106,13 @@ impl Worker {
             return;
         }
         let thread = self.thread.get_or_insert_with(|| Thread::start(self.draws, &self.on_signal));
-        if let Some(job) = self.waiting.take_if(|_| thread.is_ready && !thread.is_busy) {
+        if let Some(job) = self.waiting.take_if(|_| !thread.is_busy) {
             thread.is_busy = thread.worker.post_message(&job.into()).is_ok();
+        } else if thread.is_stale && thread.is_ready {
+            let on_signal = self.on_signal.clone();
+            thread
+                .deadline
+                .get_or_insert_with(|| Timeout::new(GRACE_MS, move || on_signal.emit(Signal::Overdue)));
         }
     }
 }
@@ -119,7 +136,14 @@ impl Thread {
                 },
             ),
         ];
-        Thread { worker, is_ready: false, is_busy: false, deadline: None, _listeners: listeners }
+        Thread {
+            worker,
+            is_ready: false,
+            is_busy: false,
+            is_stale: false,
+            deadline: None,
+            _listeners: listeners,
+        }
     }
 }
 

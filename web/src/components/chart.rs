@@ -17,6 +17,9 @@ const HEAD: f64 = 26.0;
 /// The margin in which the steps are numbered.
 const NUMBERS: f64 = 22.0;
 const LEAST_WIDTH: f64 = 236.0;
+/// Rows keep their coordinates while earlier ones drop out, so that a step changes few elements. The
+/// coordinates start again after this many rows, since browsers hold them with little precision.
+const ROWS_PER_ORIGIN: usize = 1_000;
 
 /// Where the lifelines and the rows go.
 struct Grid<'a> {
@@ -58,6 +61,12 @@ impl<'a> Grid<'a> {
         Grid { frame, columns, width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0, top, row, below }
     }
 
+    /// How far the group that holds the rows is moved up.
+    fn lift(&self) -> f64 {
+        self.row * (self.frame.first_row % ROWS_PER_ORIGIN) as f64
+    }
+
+    /// The height of a row's arrow within that group.
     fn y(&self, row: usize) -> f64 {
         let skipped = if self.frame.first_row > 0 { ROW } else { 0.0 };
         let handovers = self.frame.handovers.iter().filter(|(at, ..)| *at < row).count();
@@ -66,12 +75,13 @@ impl<'a> Grid<'a> {
             + ROW
             + skipped
             + self.row * row.saturating_sub(self.frame.first_row) as f64
+            + self.lift()
             + HEAD * handovers as f64
             + if row == self.frame.chart.rows { 8.0 } else { 0.0 }
     }
 
     fn bottom(&self) -> f64 {
-        (self.y(self.frame.chart.rows) + ROW * self.frame.offers.len() as f64 - 12.0)
+        (self.y(self.frame.chart.rows) - self.lift() + ROW * self.frame.offers.len() as f64 - 12.0)
             .max(self.top + HEAD + 3.0 * ROW)
     }
 
@@ -102,13 +112,15 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
             if frame.first_row > 0 {
                 <text class="aside" x={px(grid.width / 2.0)} y={px(grid.top + HEAD + 26.0)}>{ format!("… {} earlier steps", frame.first_row) }</text>
             }
-            { for (frame.first_row..frame.chart.rows).map(|row| html! {
-                <text key={row} class="number" x={px(if frame.chart.rows > 99 { 32.0 } else { 18.0 })} y={px(grid.y(row) + 4.0)}>{ row + 1 }</text>
-            }) }
-            <g>{ for frame.chart.arrows.iter().map(|it| message(&shared, &grid, it)) }</g>
-            { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
-            { for frame.offers.iter().enumerate().map(|(at, it)| offer(&grid, it, grid.y(frame.chart.rows) + ROW * at as f64)) }
-            { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + grid.below)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
+            <g transform={format!("translate(0 {})", -grid.lift())}>
+                <g>{ for (frame.first_row..frame.chart.rows).map(|row| html! {
+                    <text key={row} class="number" x={px(if frame.chart.rows > 99 { 32.0 } else { 18.0 })} y={px(grid.y(row) + 4.0)}>{ row + 1 }</text>
+                }) }</g>
+                <g>{ for frame.chart.arrows.iter().map(|it| message(&shared, &grid, it)) }</g>
+                { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
+                { for frame.offers.iter().enumerate().map(|(at, it)| offer(&grid, it, grid.y(frame.chart.rows) + ROW * at as f64)) }
+                { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + grid.below)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
+            </g>
             <rect class="target focus" x={px(frame.chart.arrows.last().map_or(0.0, |it| grid.columns[it.from]))} y={px(height - 30.0)} width="1" height="28" />
         </Diagram>
     }

@@ -3,7 +3,7 @@
 use web_sys::HtmlElement;
 use yew::prelude::*;
 
-use super::{Shared, icons, px, set_property, use_shared};
+use super::{Shared, icons, px, use_properties, use_shared};
 use crate::app::Msg;
 use crate::browser;
 
@@ -33,12 +33,8 @@ pub fn Diagram(props: &Props) -> Html {
     let (shared, card, viewport) = (use_shared(), use_node_ref(), use_node_ref());
     let (zoom, is_enlarged) = (use_state(|| Zoom::Readable), use_state(|| false));
 
-    use_effect_with((card.clone(), props.width, props.height, *zoom), |(card, width, height, zoom)| {
-        let scale = if let Zoom::Scale(scale) = zoom { *scale } else { 1.0 };
-        for (name, value) in [("--w", width), ("--h", height), ("--zoom", &scale)] {
-            set_property(card, name, *value);
-        }
-    });
+    let scale = if let Zoom::Scale(scale) = *zoom { scale } else { 1.0 };
+    use_properties(&card, [("--w", props.width), ("--h", props.height), ("--zoom", scale)]);
     use_effect_with((viewport.clone(), props.description.clone(), *is_enlarged), |(viewport, ..)| {
         viewport.cast::<HtmlElement>().inspect(browser::keep_in_view);
     });
@@ -90,17 +86,19 @@ pub fn Diagram(props: &Props) -> Html {
                     { icons::button(toggle_icon, format!("{toggle_label} {title}"), set(Zoom::Readable, !enlarged).reform(drop)) }
                 </span>
             </figcaption>
-            <div class="viewport" ref={viewport} tabindex="0" role="group" aria-label={title}>
-                <svg
-                    viewBox={format!("0 0 {} {}", props.width, props.height)}
-                    width={px(props.width)}
-                    height={px(props.height)}
-                    role="img"
-                    aria-label={&props.description}
-                    data-title={title}
-                >
-                    { props.children.clone() }
-                </svg>
+            <div class="opening">
+                <div class="viewport" ref={viewport} tabindex="0" role="group" aria-label={title}>
+                    <svg
+                        viewBox={format!("0 0 {} {}", props.width, props.height)}
+                        width={px(props.width)}
+                        height={px(props.height)}
+                        role="img"
+                        aria-label={&props.description}
+                        data-title={title}
+                    >
+                        { props.children.clone() }
+                    </svg>
+                </div>
             </div>
         </figure>
     }

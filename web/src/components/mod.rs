@@ -116,11 +116,21 @@ fn prose(text: &str) -> Html {
         .collect()
 }
 
-/// Sets a variable for the styles. The page's policy forbids doing that with an attribute.
-fn set_property(node: &NodeRef, name: &str, value: f64) {
-    _ = node
-        .cast::<web_sys::HtmlElement>()
-        .map(|element| element.style().set_property(name, &value.to_string()));
+/// Sets variables for the styles. The page's policy forbids doing that with an attribute.
+///
+/// A frame may be painted before effects run. So an element that is there already gets its values at once,
+/// and the styles hide a new one until it has them.
+#[hook]
+fn use_properties<const N: usize>(node: &NodeRef, properties: [(&'static str, f64); N]) {
+    let set = |(node, properties): &(NodeRef, [(&str, f64); N])| {
+        if let Some(element) = node.cast::<web_sys::HtmlElement>() {
+            for (name, value) in properties {
+                _ = element.style().set_property(name, &value.to_string());
+            }
+        }
+    };
+    use_memo((node.clone(), properties), set);
+    use_effect_with((node.clone(), properties), set);
 }
 
 /// A number as an SVG attribute.

@@ -8,7 +8,7 @@ use yew::prelude::*;
 use super::automaton::Automaton;
 use super::derivation::Derivation;
 use super::threads::threads;
-use super::{SceneProps, set_property, use_shared};
+use super::{SceneProps, use_properties, use_shared};
 use crate::app::{Export, Msg, Purpose};
 
 #[derive(Properties, PartialEq)]
@@ -64,7 +64,7 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
 #[component]
 pub fn Pictures(SceneProps { scene }: &SceneProps) -> Html {
     let (shared, frame, node) = (use_shared(), &scene.frame, use_node_ref());
-    use_effect_with((node.clone(), scene.scale), |(node, scale)| set_property(node, "--scale", *scale));
+    use_properties(&node, [("--scale", scene.scale)]);
     let mut automata = frame.globals.iter().chain(&frame.locals).zip(&scene.drawings).enumerate().map(|(at, (graph, drawing))| {
         let (key, number) = (graph.title.clone(), Some(at).filter(|at| *at < frame.globals.len()));
         match drawing.clone() {

@@ -11,7 +11,7 @@
 
 use std::collections::BTreeSet;
 
-use rendez::stage::{Request, Standing, show};
+use rendez::stage::{self, Request, Standing};
 use rendez::{Document, Options, Selection, Status, Step, Target};
 
 use crate::catalog::Entry;
@@ -78,7 +78,7 @@ fn can_run(document: &Document, item: &str, wanted: &[String], known: &BTreeSet<
     let (mut seen, mut pending) = (BTreeSet::new(), vec![(Vec::<Step>::new(), 0)]);
     while let Some((run, matched)) = pending.pop().filter(|_| seen.len() < MOST_STATES) {
         let request = Request { item: Some(item.to_owned()), position: run.len(), run, ..Request::default() };
-        let Some(frame) = show(document, &request).1 else { return false };
+        let Some(frame) = stage::frame(document, &request) else { return false };
         if matched == wanted.len() && frame.standing == Standing::Finished {
             return true;
         }

@@ -8,7 +8,7 @@ mod tests;
 
 use std::rc::Rc;
 
-use rendez::{Document, Format};
+use rendez::{Document, Format, stage};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::catalog;
@@ -50,10 +50,10 @@ impl Engine {
         let (_, document) = self.opened.get_or_insert_with(|| (format, Document::parse(&source, format)));
         match task {
             Task::Show { request, room, with_outline } => {
-                let (outline, frame) = rendez::stage::show(document, &request);
+                let frame = stage::frame(document, &request);
                 let draw = |graph: &_, style| self.layouts.draw(graph, style, lay_out);
                 let scene = frame.map(|frame| Rc::new(arrange::arrange(frame, room, draw)));
-                Reply::Shown { outline: with_outline.then_some(outline), scene }
+                Reply::Shown { outline: with_outline.then(|| stage::outline(document)), scene }
             }
             Task::Check { item, options, lesson } => {
                 let items = document.items();

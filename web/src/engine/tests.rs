@@ -1,6 +1,6 @@
 use std::collections::BTreeSet;
 
-use rendez::stage::{Request, Standing, show};
+use rendez::stage::{self, Request, Standing};
 use rendez::{Document, ItemReport, Network, Options, WitnessKind};
 
 use super::grade::grade;
@@ -54,7 +54,7 @@ fn every_counterexample_plays_to_its_end() {
             run: witness.run.clone(),
             ..Request::default()
         };
-        let frame = show(&Document::parse(entry.source(), None), &request).1.unwrap();
+        let frame = stage::frame(&Document::parse(entry.source(), None), &request).unwrap();
         let expected = match witness.kind {
             WitnessKind::Deadlock => (Standing::Deadlock, witness.run.len()),
             WitnessKind::Missing => (Standing::Running, witness.run.len() - 1),

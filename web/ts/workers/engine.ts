@@ -1,5 +1,5 @@
 // A worker that runs jobs. Its first message brings the wasm module, and it answers with an empty text
-// when it is ready. Only the worker that draws loads Graphviz.
+// when it is ready. Jobs may come before that. Only the worker named "draws" loads Graphviz.
 
 import initialize, { Engine } from "rendez-web";
 
@@ -11,13 +11,19 @@ async function loadGraphviz(): Promise<void> {
   Object.assign(globalThis, { rendez: { layOut } });
 }
 
-self.onmessage = ({ data }: MessageEvent<{ module: WebAssembly.Module; draws: boolean }>) => {
-  Promise.all([initialize({ module_or_path: data.module }), data.draws ? loadGraphviz() : undefined]).then(
-    () => {
-      const engine = new Engine();
-      self.onmessage = (job: MessageEvent<string>) => self.postMessage(engine.run(job.data));
-      self.postMessage("");
-    },
-    (error: unknown) => self.reportError(error),
-  );
+const graphviz = self.name === "draws" ? loadGraphviz() : undefined;
+
+async function start(module: WebAssembly.Module): Promise<Engine> {
+  await Promise.all([initialize({ module_or_path: module }), graphviz]);
+  self.postMessage("");
+  return new Engine();
+}
+
+self.onmessage = ({ data }: MessageEvent<WebAssembly.Module>) => {
+  const starting = start(data);
+  self.onmessage = (job: MessageEvent<string>) => {
+    starting
+      .then((engine) => self.postMessage(engine.run(job.data)))
+      .catch((error: unknown) => self.reportError(error));
+  };
 };
