@@ -7,33 +7,42 @@ import { percentile, printTable, withSite } from "./measure.ts";
 
 const TYPING_PAUSE_MS = 150;
 const BETWEEN_KEYS_MS = 20;
-const ANSWERED = '.app[data-answered="true"]';
+
 const SETTLED = '.app[data-busy="false"]';
 
 // This runs in the page, where it is plain JavaScript. Each time ends when the page has painted a frame that
 // holds the result: a message posted in an animation frame is delivered after that frame's layout and painting.
 const STOPWATCH = `
-  const appearing = (selector) => new Promise((done) => {
-    const observer = new MutationObserver(() => document.querySelector(selector) && (observer.disconnect(), done()));
-    observer.observe(document, { subtree: true, childList: true, attributes: true });
+  const until = (condition) => new Promise((done) => {
+    const observer = new MutationObserver(() => condition() && (observer.disconnect(), done()));
+    observer.observe(document, { subtree: true, childList: true, attributes: true, characterData: true });
   });
+  const appearing = (selector) => until(() => document.querySelector(selector));
   const nextPaint = () => new Promise((done) => requestAnimationFrame(() => {
     const { port1, port2 } = new MessageChannel();
     port1.onmessage = () => done(performance.now());
     port2.postMessage(null);
   }));
-  globalThis.painted = (selector) => appearing(selector).then(nextPaint);
-  globalThis.paintedAfterWork = (selector) => appearing('[data-answered="false"]').then(() => painted(selector));
+  const painted = (selector) => appearing(selector).then(nextPaint);
   globalThis.loading = Promise.all([painted(".verdict:not(.waiting, .stale)"), painted(".cards[style]")]);
-  addEventListener("keydown", () => (globalThis.pressed = performance.now()), true);
-  globalThis.watch = (...selectors) => {
-    globalThis.times = Promise.all(selectors.map(async (selector) => (await paintedAfterWork(selector)) - pressed));
+
+  let pressed;
+  addEventListener("keydown", () => (pressed = performance.now()), true);
+  const watch = (ends) => void (globalThis.times = Promise.all(ends.map(async (end) => (await end) - pressed)));
+  globalThis.watchEdit = () => watch(['[data-answered="true"]', '${SETTLED}'].map(async (selector) => {
+    await appearing('[data-answered="false"]');
+    return painted(selector);
+  }));
+  globalThis.watchStep = () => {
+    const position = document.querySelector(".position");
+    const before = position.textContent;
+    watch([until(() => position.textContent !== before).then(nextPaint)]);
   };
 `;
 
-/** The times from a key's press until each of the selectors matches what is painted. */
-async function press(page: Page, key: string, ...selectors: string[]): Promise<number[]> {
-  await page.evaluate(`watch(...${JSON.stringify(selectors)})`);
+/** The times from a key's press until its effects are painted. */
+async function press(page: Page, key: string, watcher: "watchEdit" | "watchStep"): Promise<number[]> {
+  await page.evaluate(`${watcher}()`);
   await page.keyboard.press(key);
   const times = await page.evaluate<number[]>("times");
   await page.waitForTimeout(BETWEEN_KEYS_MS);
@@ -58,19 +67,20 @@ await withSite(async (browser, url) => {
     await page.waitForSelector(SETTLED);
     await page.waitForTimeout(1000);
     if (address === longRun) {
-      for (let count = 0; count < 50; count++) longSteps.push(await press(page, "r", SETTLED));
+      for (let count = 0; count < 50; count++) longSteps.push(await press(page, "r", "watchStep"));
       break;
     }
     loads.push(load);
     if (await page.locator(".move").count()) {
-      for (const key of ["1", "ArrowLeft", "ArrowRight", "Home"]) steps.push(await press(page, key, SETTLED));
+      for (const key of ["1", "ArrowLeft", "ArrowRight", "Home"])
+        steps.push(await press(page, key, "watchStep"));
     }
     // Lengthening one label at a time changes the automata, so they must be laid out again.
     const label = page.locator(".cm-content .label").last();
     await label.dblclick();
     await page.keyboard.press("ArrowRight");
     for (const key of ["x", "x", "Backspace", "Backspace"]) {
-      const times = await press(page, key, ANSWERED, SETTLED);
+      const times = await press(page, key, "watchEdit");
       edits.push(times.map((time) => time - TYPING_PAUSE_MS));
     }
     await context.close();

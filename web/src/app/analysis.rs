@@ -10,6 +10,7 @@ use rendez::stage::{Outline, Request};
 use rendez::{Diagnostic, ItemReport};
 use yew::html::Scope;
 
+use super::foresight::Foresight;
 use super::{App, Mode, Msg, Notice, Remedy, Thread};
 use crate::browser::worker::{Outcome, Signal, Worker};
 use crate::catalog::Entry;
@@ -35,6 +36,7 @@ pub struct Analysis {
     pub checking: Checking,
     pub is_slow: bool,
     pub grade: Option<Result<(), String>>,
+    pub(super) foresight: Foresight,
     stage: Worker,
     checker: Worker,
     room: Option<Room>,
@@ -68,6 +70,7 @@ impl Analysis {
             checking: Checking::Pending,
             is_slow: false,
             grade: None,
+            foresight: Foresight::default(),
             stage: worker(Thread::Stage),
             checker: worker(Thread::Checker),
             room: None,
@@ -90,7 +93,7 @@ impl Analysis {
 
     /// Whether the scene answers the newest request.
     pub fn is_settled(&self) -> bool {
-        self.pause.is_none() && !self.stage.is_working()
+        self.pause.is_none() && (self.foresight.is_guessing || !self.stage.is_working())
     }
 
     /// The report, if it is of the text as it stands.
@@ -164,9 +167,13 @@ impl App {
     }
 
     fn show(&mut self) {
+        self.analysis.foresight = Foresight::default();
+        self.ask_for_scene(self.request.clone());
+    }
+
+    pub(super) fn ask_for_scene(&mut self, request: Request) {
         if let Analysis { room: Some(room), outline_is_fresh, .. } = self.analysis {
-            let job =
-                self.job(Task::Show { request: self.request.clone(), room, with_outline: !outline_is_fresh });
+            let job = self.job(Task::Show { request, room, with_outline: !outline_is_fresh });
             self.analysis.stage.submit(&job);
         }
     }
@@ -197,15 +204,19 @@ impl App {
         }
     }
 
-    pub(super) fn answered(&mut self, thread: Thread, signal: Signal) {
+    /// Says whether the page may have changed.
+    pub(super) fn answered(&mut self, thread: Thread, signal: Signal) -> bool {
         self.analysis.worker(thread).handle(signal);
-        if self.analysis.pause.is_none() {
-            self.collect(thread);
-        }
+        self.analysis.pause.is_none() && self.collect(thread)
     }
 
-    fn collect(&mut self, thread: Thread) {
+    fn collect(&mut self, thread: Thread) -> bool {
         match self.analysis.worker(thread).take_outcome() {
+            None => return false,
+            Some(outcome) if thread == Thread::Stage && self.analysis.foresight.is_guessing => {
+                self.guessed(outcome);
+                return false;
+            }
             Some(Outcome::Done(reply)) => self.take_in(*reply),
             Some(Outcome::Failed { started }) => {
                 if thread == Thread::Stage {
@@ -216,8 +227,8 @@ impl App {
                 }
                 self.worker_failed(started);
             }
-            None => {}
         }
+        true
     }
 
     pub(super) fn worker_failed(&mut self, started: bool) {
@@ -251,6 +262,7 @@ impl App {
                 self.analysis.scene = scene.or(self.analysis.scene.take());
                 self.point(None);
                 self.resume_stepping();
+
                 self.documents.settle(&self.scope, self.mode);
             }
             Reply::Checked { mut report, grade } => {

@@ -3,6 +3,7 @@
 mod analysis;
 mod documents;
 mod exporting;
+mod foresight;
 mod keyboard;
 mod stepping;
 mod view;
@@ -121,6 +122,7 @@ pub enum Msg {
     ShowMore,
 
     Step(Stride),
+    Stepped,
     Export(Export, Purpose),
     SavePicture(String, &'static str),
     Copy(String),
@@ -214,7 +216,7 @@ impl Component for App {
             }
             Msg::TypingPaused => self.await_analysis(),
             Msg::Worker(Thread::Exporter, signal) => self.exported(signal),
-            Msg::Worker(thread, signal) => self.answered(thread, signal),
+            Msg::Worker(thread, signal) => return self.answered(thread, signal),
             Msg::CheckIsSlow => self.analysis.is_slow = true,
             Msg::CancelCheck => self.analysis.cancel(),
             Msg::SearchLonger => self.search_longer(),
@@ -226,6 +228,10 @@ impl Component for App {
             Msg::SetView(view) => self.redraw(|request| request.view = view),
             Msg::ShowMore => self.redraw(|request| request.more = 2 * request.more + 1),
             Msg::Step(stride) => self.step(stride),
+            Msg::Stepped => {
+                self.stepped();
+                return false;
+            }
             Msg::Export(export, purpose) => self.export(export, purpose),
             Msg::SavePicture(title, extension) => self.save_picture(&title, extension),
             Msg::Copy(text) => self.copy(&text),

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use gloo_timers::callback::Timeout;
+use rendez::stage::Request;
 use rendez::{Action, Network, Step};
 
 use super::{App, Msg, Pane};
@@ -27,10 +28,28 @@ pub enum Stride {
     Tick,
 }
 
+/// Where a stride leads: to a position, perhaps by a step that takes the place of the rest of the run.
+#[derive(PartialEq)]
+pub struct Turn {
+    position: usize,
+    new_step: Option<Step>,
+}
+
+impl Turn {
+    pub fn apply(&self, request: &mut Request) {
+        if let Some(step) = &self.new_step {
+            request.run.truncate(self.position - 1);
+            request.run.push(step.clone());
+        }
+        request.position = self.position;
+    }
+}
+
 #[derive(Default)]
 pub struct Stepping {
     pub playing: Option<Playing>,
     timer: Option<Timeout>,
+    afterwards: Option<Timeout>,
     /// Strides asked for while the moves on offer were not yet known.
     queued: VecDeque<Stride>,
 }
@@ -58,6 +77,13 @@ impl App {
         {
             self.stride(stride);
         }
+        self.stepping.afterwards = Some(self.later(0, Msg::Stepped));
+    }
+
+    /// What can wait until a step has been drawn.
+    pub(super) fn stepped(&mut self) {
+        self.remember();
+        self.guess_next();
     }
 
     /// The counterexample's steps, if the run so far is a start of them.
@@ -66,41 +92,51 @@ impl App {
         self.analysis.fresh_report()?.witness.as_ref()?.run.strip_prefix(self.request.run.get(..position)?)
     }
 
+    /// Where a stride would lead, if anywhere.
+    pub(super) fn turn(&self, stride: Stride) -> Option<Turn> {
+        let frame = &self.analysis.scene.as_ref().filter(|_| !self.analysis.is_broken)?.frame;
+        let jump =
+            |position: usize| (position != frame.position).then_some(Turn { position, new_step: None });
+        let onward = self.request.run[..frame.length].get(frame.position);
+        let witness = || self.witness_ahead()?.first().filter(|step| frame.moves.contains(step));
+        let next = match stride {
+            Stride::Take(number) => frame.moves.get(number),
+            Stride::Forward => onward.or_else(witness).or(frame.moves.first()),
+            Stride::Random => frame.moves.get((js_sys::Math::random() * frame.moves.len() as f64) as usize),
+            Stride::Back => return jump(frame.position.saturating_sub(1)),
+            Stride::Reset => return jump(0),
+            Stride::End => return jump(frame.length),
+            Stride::TogglePlay | Stride::ShowMe | Stride::Tick => None,
+        };
+        Some(Turn { position: frame.position + 1, new_step: Some(next?).filter(|_| next != onward).cloned() })
+    }
+
     fn stride(&mut self, stride: Stride) {
         let Some(scene) = self.analysis.scene.clone().filter(|_| !self.analysis.is_broken) else { return };
-        let (frame, was_playing) = (&scene.frame, self.stepping.playing.take());
-        let random = frame.moves.get((js_sys::Math::random() * frame.moves.len() as f64) as usize);
-        let onward = self.request.run[..frame.length].get(frame.position);
-        let witness =
-            self.witness_ahead().and_then(<[Step]>::first).filter(|step| frame.moves.contains(step));
-        let mode = if onward.is_some() { Playing::Run } else { Playing::AtRandom };
-        let (next, playing) = match (stride, was_playing) {
-            (Stride::Take(number), _) => (frame.moves.get(number), None),
-            (Stride::Forward, _) => (onward.or(witness).or(frame.moves.first()), None),
-            (Stride::Random, _) => (random, None),
-            (Stride::TogglePlay, None) => (onward.or(random), Some(mode)),
-            (Stride::Tick, Some(Playing::Run)) => (onward, was_playing),
-            (Stride::Tick, Some(Playing::AtRandom)) => (random, was_playing),
-            (Stride::Tick | Stride::TogglePlay, _) => (None, None),
-            (Stride::Back, _) => {
-                return self.redraw(|request| request.position = frame.position.saturating_sub(1));
-            }
-            (Stride::Reset, _) => return self.redraw(|request| request.position = 0),
-            (Stride::End, _) => return self.redraw(|request| request.position = frame.length),
+        let frame = &scene.frame;
+        let playing = match (stride, self.stepping.playing.take()) {
             (Stride::ShowMe, _) => return self.show_me(),
+            (Stride::TogglePlay, None) if frame.position < frame.length => Some(Playing::Run),
+            (Stride::TogglePlay, None) => Some(Playing::AtRandom),
+            (Stride::Tick, Some(Playing::Run)) if frame.position == frame.length => None,
+            (Stride::Tick, playing) => playing,
+            _ => None,
         };
-        let Some(next) = next.cloned() else { return };
-        let is_new = onward != Some(&next);
-        self.redraw(|request| {
-            if is_new {
-                request.run.truncate(frame.position);
-                request.run.push(next);
-            }
-            request.position = frame.position + 1;
-        });
-        self.play(
-            playing.filter(|playing| *playing == Playing::AtRandom || frame.position + 1 < frame.length),
-        );
+        let Some(turn) = self.turn(match playing {
+            Some(Playing::Run) => Stride::Forward,
+            Some(Playing::AtRandom) => Stride::Random,
+            None => stride,
+        }) else {
+            return;
+        };
+        if let Some(scene) = self.analysis.foresight.take(&turn) {
+            turn.apply(&mut self.request);
+            self.analysis.scene = Some(scene);
+            self.point(None);
+        } else {
+            self.redraw(|request| turn.apply(request));
+        }
+        self.play(playing.filter(|playing| *playing == Playing::AtRandom || turn.position < frame.length));
     }
 
     fn show_me(&mut self) {
