@@ -6,7 +6,8 @@ import { gzippedSize, ids, link } from "../lib/site.ts";
 import { percentile, printTable, withSite } from "./measure.ts";
 
 const TYPING_PAUSE_MS = 150;
-const BETWEEN_KEYS_MS = 20;
+/** A quick tap. The benchmark keeps still meanwhile, so that it does not compete with the page. */
+const KEY_DOWN_MS = 60;
 
 const SETTLED = '.app[data-busy="false"]';
 
@@ -43,10 +44,8 @@ const STOPWATCH = `
 /** The times from a key's press until its effects are painted. */
 async function press(page: Page, key: string, watcher: "watchEdit" | "watchStep"): Promise<number[]> {
   await page.evaluate(`${watcher}()`);
-  await page.keyboard.press(key);
-  const times = await page.evaluate<number[]>("times");
-  await page.waitForTimeout(BETWEEN_KEYS_MS);
-  return times;
+  await page.keyboard.press(key, { delay: KEY_DOWN_MS });
+  return page.evaluate<number[]>("times");
 }
 
 await withSite(async (browser, url) => {
