@@ -66,7 +66,7 @@ pub struct Drawing {
 
 pub type Point = (f64, f64);
 
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Curve {
     /// An SVG path, and the points of the arrowhead at its end.
     pub path: String,

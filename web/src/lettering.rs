@@ -46,14 +46,15 @@ pub fn has_long_label(graph: &Graph) -> bool {
     labels.any(|label| label.step.to_string().chars().count() > LONGEST_LINE)
 }
 
-pub fn lines(graph: &Graph, edge: &Edge, is_stacked: bool) -> Vec<Line> {
+/// `owner` is whose automaton the edge is in, unless it is a global one.
+pub fn lines(owner: Option<&str>, edge: &Edge, is_stacked: bool) -> Vec<Line> {
     let role = |name: &str| (shorten(name), Some(name.to_owned()));
     let plain = |text: String| (text, None);
     let (mut lines, mut pair) = (Vec::new(), None);
     for (at, label) in edge.labels.iter().enumerate() {
         let (from, to, message) = (&label.step.from, &label.step.to, shorten(&label.step.message()));
         let arrow = vec![role(from), plain("→".to_owned()), role(to)];
-        let pieces = match &graph.role {
+        let pieces = match owner {
             Some(owner) if owner == from => vec![role(to), plain(format!("!{message}"))],
             Some(_) => vec![role(from), plain(format!("?{message}"))],
             None if !is_stacked => [arrow, vec![plain(format!(": {message}"))]].concat(),

@@ -52,7 +52,7 @@ pub fn page(app: &App) -> Html {
         <ContextProvider<Shared> context={shared.clone()}>
             <div class={classes} data-busy={is_busy.to_string()} data-answered={is_answered.to_string()}>
                 { match app.mode {
-                    Mode::Editing => bars::header(&shared, app.is_dark, app.documents.lesson.is_some()),
+                    Mode::Editing => html! { <bars::Header is_dark={app.is_dark} is_touring={app.documents.lesson.is_some()} /> },
                     Mode::Presenting => bars::presenter(&shared, app.is_dark, &app.hidden),
                     Mode::Embedded => bars::embedded(address::base() + &app.link().encode()),
                 } }

@@ -1,4 +1,4 @@
-//! An automaton, drawn as in a textbook.
+//! An automaton, drawn as in a textbook. Each edge and state is a component, so a step redraws only a few.
 
 use std::rc::Rc;
 
@@ -6,7 +6,7 @@ use rendez::stage::{Edge, Graph, Node};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
-use super::{Pointer, Shared, px, use_shared};
+use super::{Pointer, px, use_shared};
 use crate::app::{Msg, Stride};
 use crate::jobs::{Curve, Drawing, Point};
 use crate::lettering::{LINE, Line, RADIUS, half_width, lines, shorten};
@@ -40,8 +40,12 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
     html! {
         <Diagram title={graph.title.clone()} {note} description={describe(graph)} {class} width={drawing.width} height={drawing.height}>
             { for drawing.edges.get(graph.edges.len()).map(|entry| html! { <g class="edge">{ arrow(entry) }</g> }) }
-            { for graph.edges.iter().zip(&drawing.edges).map(|(it, curve)| edge(&shared, it, &lines(graph, it, drawing.is_stacked), curve)) }
-            { for graph.nodes.iter().zip(&drawing.nodes).map(|(it, at)| node(&shared, graph, it, *at, known.contains(&it.state))) }
+            { for graph.edges.iter().zip(&drawing.edges).map(|(edge, curve)| html! {
+                <EdgeView edge={edge.clone()} curve={curve.clone()} owner={graph.role.clone()} is_stacked={drawing.is_stacked} />
+            }) }
+            { for graph.nodes.iter().zip(&drawing.nodes).map(|(node, centre)| html! {
+                <StateView node={node.clone()} centre={*centre} home={graph.home} is_known={known.contains(&node.state)} />
+            }) }
         </Diagram>
     }
 }
@@ -50,7 +54,17 @@ fn arrow(curve: &Curve) -> Html {
     html! { <><path class="shaft" d={curve.path.clone()} /><polygon class="head" points={curve.head.clone()} /></> }
 }
 
-fn edge(shared: &Shared, edge: &Edge, lines: &[Line], curve: &Curve) -> Html {
+#[derive(Properties, PartialEq)]
+struct EdgeProps {
+    edge: Edge,
+    curve: Curve,
+    owner: Option<String>,
+    is_stacked: bool,
+}
+
+#[component]
+fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
+    let (shared, lines) = (use_shared(), lines(owner.as_deref(), edge, *is_stacked));
     let take = |number: usize| shared.on::<MouseEvent>(move || Msg::Step(Stride::Take(number)));
     let enabled = edge.labels.iter().find_map(|label| label.enabled);
 
@@ -82,13 +96,23 @@ fn edge(shared: &Shared, edge: &Edge, lines: &[Line], curve: &Curve) -> Html {
     }
 }
 
-fn node(shared: &Shared, graph: &Graph, node: &Node, (x, y): Point, is_known: bool) -> Html {
+#[derive(Properties, PartialEq)]
+struct StateProps {
+    node: Node,
+    centre: Point,
+    /// The global graph that its `knows` refer to.
+    home: usize,
+    is_known: bool,
+}
+
+#[component]
+fn StateView(StateProps { node, centre, home, is_known }: &StateProps) -> Html {
+    let (shared, (x, y)) = (use_shared(), *centre);
     let ring = |class: &'static str, inset: f64| {
         let (half, radius) = (half_width(node) - inset, RADIUS - inset);
         html! { <rect {class} x={px(x - half)} y={px(y - radius)} width={px(2.0 * half)} height={px(2.0 * radius)} rx={px(radius)} /> }
     };
-    let (onpointerenter, onpointerleave) =
-        shared.pointing(Pointer::Knowledge(graph.home, node.knows.clone()));
+    let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Knowledge(*home, node.knows.clone()));
     let class = classes!(
         "state",
         node.is_current.then_some("current focus"),

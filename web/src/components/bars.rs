@@ -2,7 +2,7 @@
 
 use yew::prelude::*;
 
-use super::{Shared, icons, prose};
+use super::{Shared, icons, prose, use_shared};
 use crate::app::{Dialog, Msg, Notice, Opening, Pane, Remedy};
 use crate::{browser, catalog};
 
@@ -22,7 +22,15 @@ fn theme(shared: &Shared, is_dark: bool) -> Html {
     icons::button(icon, label, shared.on(|| Msg::ToggleTheme))
 }
 
-pub fn header(shared: &Shared, is_dark: bool, is_touring: bool) -> Html {
+#[derive(Properties, PartialEq)]
+pub struct HeaderProps {
+    pub is_dark: bool,
+    pub is_touring: bool,
+}
+
+#[component]
+pub fn Header(&HeaderProps { is_dark, is_touring }: &HeaderProps) -> Html {
+    let shared = &use_shared();
     let opens = |dialog: Dialog| shared.on(move || Msg::Dialog(Some(dialog)));
     let tour = shared.on(move || {
         Msg::Open(

@@ -28,63 +28,39 @@ enum Zoom {
     Scale(f64),
 }
 
+/// The zoom, and whether the card is enlarged.
+type Showing = (Zoom, bool);
+
+const AT_FIRST: Showing = (Zoom::Readable, false);
+
 #[component]
 pub fn Diagram(props: &Props) -> Html {
-    let (shared, card, viewport) = (use_shared(), use_node_ref(), use_node_ref());
-    let (zoom, is_enlarged) = (use_state(|| Zoom::Readable), use_state(|| false));
-
-    let scale = if let Zoom::Scale(scale) = *zoom { scale } else { 1.0 };
+    let (card, viewport, showing) = (use_node_ref(), use_node_ref(), use_state(|| AT_FIRST));
+    let (zoom, is_enlarged) = *showing;
+    let (state, scale) = match zoom {
+        Zoom::Readable => (None, 1.0),
+        Zoom::Whole => (Some("whole"), 1.0),
+        Zoom::Scale(scale) => (Some("zoomed"), scale),
+    };
     use_properties(&card, [("--w", props.width), ("--h", props.height), ("--zoom", scale)]);
-    use_effect_with((viewport.clone(), props.description.clone(), *is_enlarged), |(viewport, ..)| {
+    use_effect_with((viewport.clone(), props.description.clone(), is_enlarged), |(viewport, ..)| {
         viewport.cast::<HtmlElement>().inspect(browser::keep_in_view);
     });
 
-    let zoom_by = |factor: f64| {
-        let (zoom, viewport, width) = (zoom.clone(), viewport.clone(), props.width);
-        Callback::from(move |_| {
-            let shown = viewport
-                .cast::<HtmlElement>()
-                .and_then(|it| it.first_element_child())
-                .map_or(0, |it| it.client_width());
-            zoom.set(Zoom::Scale((factor * f64::from(shown) / width).clamp(0.1, 8.0)));
-        })
-    };
-    let set = |wanted: Zoom, enlarged: bool| {
-        let (zoom, is_enlarged) = (zoom.clone(), is_enlarged.clone());
-        Callback::from(move |()| {
-            zoom.set(wanted);
-            is_enlarged.set(enlarged);
-        })
-    };
-    let (shrink, enlarged) = (set(Zoom::Readable, false), *is_enlarged);
+    let setter = showing.setter();
     let onkeydown = move |event: KeyboardEvent| {
-        if enlarged && event.key() == "Escape" {
+        if is_enlarged && event.key() == "Escape" {
             event.prevent_default();
-            shrink.emit(());
+            setter.set(AT_FIRST);
         }
     };
     let title = &props.title;
-    let state = match *zoom {
-        Zoom::Readable => None,
-        Zoom::Whole => Some("whole"),
-        Zoom::Scale(_) => Some("zoomed"),
-    };
-    let (toggle_icon, toggle_label) =
-        if enlarged { (icons::CROSS, "Shrink") } else { (icons::ENLARGE, "Enlarge") };
     html! {
-        <figure class={classes!("diagram", props.class.clone(), state, enlarged.then_some("enlarged"))} ref={card} {onkeydown}>
+        <figure class={classes!("diagram", props.class.clone(), state, is_enlarged.then_some("enlarged"))} ref={card} {onkeydown}>
             <figcaption>
                 <span class="title">{ title }</span>
                 <span class="note">{ props.note.clone() }</span>
-                <span class="tools">
-                    <span class="more">
-                        if enlarged { { save_buttons(&shared, title) } }
-                        { icons::button(icons::MINUS, format!("Zoom out of {title}"), zoom_by(0.8)) }
-                        { icons::button(icons::PLUS, format!("Zoom in on {title}"), zoom_by(1.25)) }
-                        { icons::button(icons::FIT, format!("Fit {title}"), set(Zoom::Whole, enlarged).reform(drop)) }
-                    </span>
-                    { icons::button(toggle_icon, format!("{toggle_label} {title}"), set(Zoom::Readable, !enlarged).reform(drop)) }
-                </span>
+                <Tools {title} width={props.width} viewport={viewport.clone()} {is_enlarged} setter={showing.setter()} />
             </figcaption>
             <div class="opening">
                 <div class="viewport" ref={viewport} tabindex="0" role="group" aria-label={title}>
@@ -101,6 +77,47 @@ pub fn Diagram(props: &Props) -> Html {
                 </div>
             </div>
         </figure>
+    }
+}
+
+#[derive(Properties, PartialEq)]
+struct ToolsProps {
+    title: AttrValue,
+    width: f64,
+    viewport: NodeRef,
+    is_enlarged: bool,
+    setter: UseStateSetter<Showing>,
+}
+
+#[component]
+fn Tools(ToolsProps { title, width, viewport, is_enlarged, setter }: &ToolsProps) -> Html {
+    let (shared, enlarged) = (use_shared(), *is_enlarged);
+    let zoom_by = |factor: f64| {
+        let (setter, viewport, width) = (setter.clone(), viewport.clone(), *width);
+        Callback::from(move |_| {
+            let shown = viewport
+                .cast::<HtmlElement>()
+                .and_then(|it| it.first_element_child())
+                .map_or(0, |it| it.client_width());
+            setter.set((Zoom::Scale((factor * f64::from(shown) / width).clamp(0.1, 8.0)), enlarged));
+        })
+    };
+    let set = |zoom: Zoom, enlarged: bool| {
+        let setter = setter.clone();
+        Callback::from(move |_| setter.set((zoom, enlarged)))
+    };
+    let (toggle_icon, toggle_label) =
+        if enlarged { (icons::CROSS, "Shrink") } else { (icons::ENLARGE, "Enlarge") };
+    html! {
+        <span class="tools">
+            <span class="more">
+                if enlarged { { save_buttons(&shared, title) } }
+                { icons::button(icons::MINUS, format!("Zoom out of {title}"), zoom_by(0.8)) }
+                { icons::button(icons::PLUS, format!("Zoom in on {title}"), zoom_by(1.25)) }
+                { icons::button(icons::FIT, format!("Fit {title}"), set(Zoom::Whole, enlarged)) }
+            </span>
+            { icons::button(toggle_icon, format!("{toggle_label} {title}"), set(Zoom::Readable, !enlarged)) }
+        </span>
     }
 }
 

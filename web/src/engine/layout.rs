@@ -53,7 +53,7 @@ impl Layouts {
 }
 
 fn label_size(graph: &Graph, edge: &Edge, is_stacked: bool) -> (f64, f64) {
-    let lines = lines(graph, edge, is_stacked);
+    let lines = lines(graph.role.as_deref(), edge, is_stacked);
     (lines.iter().map(Line::width).fold(0.0, f64::max) + 10.0, LINE * lines.len() as f64 + 4.0)
 }
 
