@@ -112,3 +112,32 @@ test("a program of 2,000 prefixes checks and steps", async ({ app }) => {
   await app.click("Derivation");
   await expect(app.button(/Show more/)).toBeVisible();
 });
+
+test("Show me stops where the system lacks the protocol's step", async ({ app }) => {
+  const source = "protocol G = p -> q : { a, b }; system S implements G { p = q!a; q = p?a; }";
+  await app.open(link({ source }));
+  await app.click("Show me");
+  await expect(app.story).toContainText("A run is missing.");
+  await expect(app.button("Play")).toBeVisible();
+  await expect(app.position).toHaveText("Step 0");
+});
+
+test("the chart of a long run keeps its newest rows in place and in view", async ({ app }) => {
+  const chart = app.diagram("Sequence chart");
+  const offset = async (selector: string) => {
+    const [picture, part] = await Promise.all(
+      [chart.getByRole("img"), chart.locator(selector).last()].map((it) => it.boundingBox()),
+    );
+    return Math.round((part?.y ?? NaN) - (picture?.y ?? NaN));
+  };
+  const run = Array(1058).fill({ from: "p", to: "q", label: "m" });
+  await app.open(link({ source: "rec X . p -> q : { m . X, stop }", run }));
+  const places = [await offset(".number"), await offset(".message text")];
+  // The rows' coordinates start again at step 1,060.
+  for (const step of ["1059", "1060", "1061"]) {
+    await app.click("p → q : m");
+    await expect(chart.locator(".number").last()).toHaveText(step);
+    await expect(chart.locator(".latest text")).toBeInViewport();
+    expect([await offset(".number"), await offset(".message text")]).toEqual(places);
+  }
+});

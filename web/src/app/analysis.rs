@@ -84,7 +84,11 @@ impl Analysis {
         if self.checking == Checking::Pending {
             self.report = None;
         }
-        self.checking = Checking::Cancelled;
+        self.stop_waiting(Checking::Cancelled);
+    }
+
+    fn stop_waiting(&mut self, checking: Checking) {
+        (self.checking, self.is_slow, self.slow_timer) = (checking, false, None);
     }
 
     fn worker(&mut self, thread: Thread) -> &mut Worker {
@@ -272,7 +276,7 @@ impl App {
                     self.analysis.checking = Checking::Provisional;
                     return self.check(u64::MAX);
                 }
-                (self.analysis.checking, self.analysis.slow_timer) = (Checking::Done, None);
+                self.analysis.stop_waiting(Checking::Done);
                 let is_shown = self.documents.lesson.and_then(Entry::solution) == Some(&self.source);
                 if grade == Some(Ok(())) && !is_shown {
                     self.store_lesson(|progress| progress.solved = true);

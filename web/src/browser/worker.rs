@@ -11,7 +11,11 @@ use crate::jobs::{Job, Reply};
 /// How long a stale job may go on. Starting a worker costs about as much.
 const GRACE_MS: u32 = 120;
 
-pub enum Signal {
+/// What happened, and to which of the threads that have served the worker. A signal may still be on
+/// its way when its thread is replaced, and must not pass for the new thread's answer.
+pub struct Signal(u32, Event);
+
+enum Event {
     Message(String),
     Crashed,
     Overdue,
@@ -29,12 +33,14 @@ pub struct Worker {
     draws: bool,
     on_signal: Callback<Signal>,
     thread: Option<Thread>,
+    threads_started: u32,
     waiting: Option<String>,
     outcome: Option<Outcome>,
 }
 
 struct Thread {
     worker: web_sys::Worker,
+    on_event: Callback<Event>,
     is_ready: bool,
     is_busy: bool,
     /// Whether nothing is gained by finishing the job in hand.
@@ -46,7 +52,7 @@ struct Thread {
 impl Worker {
     /// The thread starts with the first job. Each signal must be passed back to [`Worker::handle`].
     pub fn new(draws: bool, on_signal: Callback<Signal>) -> Worker {
-        Worker { draws, on_signal, thread: None, waiting: None, outcome: None }
+        Worker { draws, on_signal, thread: None, threads_started: 0, waiting: None, outcome: None }
     }
 
     /// Whether the newest job is still unanswered.
@@ -77,20 +83,22 @@ impl Worker {
         self.outcome.take()
     }
 
-    pub fn handle(&mut self, signal: Signal) {
-        let Some(thread) = self.thread.as_mut() else { return };
-        let outcome = match signal {
-            Signal::Message(text) if text.is_empty() => {
+    pub fn handle(&mut self, Signal(number, event): Signal) {
+        let Some(thread) = self.thread.as_mut().filter(|_| number == self.threads_started) else { return };
+        let outcome = match event {
+            Event::Message(text) if text.is_empty() => {
                 thread.is_ready = true;
                 None
             }
-            Signal::Message(text) => {
+            Event::Message(text) => {
                 (thread.is_busy, thread.is_stale, thread.deadline) = (false, false, None);
                 self.waiting.is_none().then(|| {
                     serde_json::from_str(&text).map_or(Outcome::Failed { started: true }, Outcome::Done)
                 })
             }
-            Signal::Crashed | Signal::Overdue => {
+            // The stale job ended just in time.
+            Event::Overdue if !thread.is_stale => None,
+            Event::Crashed | Event::Overdue => {
                 let started = thread.is_ready;
                 self.thread = None;
                 self.waiting.take_if(|_| !started);
@@ -105,26 +113,30 @@ impl Worker {
         if self.waiting.is_none() {
             return;
         }
-        let thread = self.thread.get_or_insert_with(|| Thread::start(self.draws, &self.on_signal));
+        let thread = self.thread.get_or_insert_with(|| {
+            self.threads_started += 1;
+            let number = self.threads_started;
+            Thread::start(self.draws, self.on_signal.reform(move |event| Signal(number, event)))
+        });
         if let Some(job) = self.waiting.take_if(|_| !thread.is_busy) {
             thread.is_busy = thread.worker.post_message(&job.into()).is_ok();
         } else if thread.is_stale && thread.is_ready {
-            let on_signal = self.on_signal.clone();
+            let on_event = thread.on_event.clone();
             thread
                 .deadline
-                .get_or_insert_with(|| Timeout::new(GRACE_MS, move || on_signal.emit(Signal::Overdue)));
+                .get_or_insert_with(|| Timeout::new(GRACE_MS, move || on_event.emit(Event::Overdue)));
         }
     }
 }
 
 impl Thread {
-    fn start(draws: bool, on_signal: &Callback<Signal>) -> Thread {
+    fn start(draws: bool, on_event: Callback<Event>) -> Thread {
         let worker = super::start_worker(draws);
-        let (on_message, on_error) = (on_signal.clone(), on_signal.clone());
+        let (on_message, on_error) = (on_event.clone(), on_event.clone());
         let listeners = [
             EventListener::new(&worker, "message", move |event| {
                 let text = event.unchecked_ref::<web_sys::MessageEvent>().data().as_string();
-                on_message.emit(Signal::Message(text.unwrap_or_default()));
+                on_message.emit(Event::Message(text.unwrap_or_default()));
             }),
             EventListener::new_with_options(
                 &worker,
@@ -132,12 +144,13 @@ impl Thread {
                 EventListenerOptions::enable_prevent_default(),
                 move |event| {
                     event.prevent_default();
-                    on_error.emit(Signal::Crashed);
+                    on_error.emit(Event::Crashed);
                 },
             ),
         ];
         Thread {
             worker,
+            on_event,
             is_ready: false,
             is_busy: false,
             is_stale: false,
