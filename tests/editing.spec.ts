@@ -124,3 +124,36 @@ test("names stay text", async ({ app }) => {
   await expect(app.story).toContainText("<img src=x>");
   await expect(app.page.locator("main img:not(.cm-widgetBuffer), main b")).toHaveCount(0);
 });
+
+test("every enlarged diagram fills the page down to the stepper, however the cards were arranged", async ({
+  app,
+}) => {
+  for (const width of [1366, 390]) {
+    await app.page.setViewportSize({ width, height: 768 });
+    await app.open("#example=two-buyers");
+    await expect(app.page.locator(".cards.beside")).toHaveCount(width === 390 ? 1 : 0);
+    for (const title of ["Protocol", "shop", "Sequence chart"]) {
+      if (width === 390 && title === "Sequence chart") await app.click("Chart");
+      await app.click(`Enlarge ${title}`);
+      const [card, stepper] = await Promise.all([
+        app.diagram(title).boundingBox(),
+        app.page.locator(".stepper").boundingBox(),
+      ]);
+      expect(card?.width).toBe(width - 16);
+      expect((card?.y ?? NaN) + (card?.height ?? NaN) + 8).toBeCloseTo(stepper?.y ?? NaN);
+      await app.click(`Shrink ${title}`);
+    }
+  }
+});
+
+test("several notes are folded away, and errors never are", async ({ app }) => {
+  const merged = (name: string) => `protocol ${name} = p -> q : a . p -> q : b + p -> q : a . p -> q : c;`;
+  const notes = app.page.getByRole("list", { name: "Notes" }).getByRole("listitem");
+  await app.open(link({ source: merged("A") }));
+  await expect(notes).toHaveCount(1);
+  await app.write(`${merged("A")} ${merged("B")} protocol C = Oops;`);
+  await expect(app.page.getByRole("list", { name: "Problems" })).toContainText("Oops");
+  await expect(notes).toHaveCount(0);
+  await app.page.getByText("2 notes").click();
+  await expect(notes).toHaveCount(2);
+});

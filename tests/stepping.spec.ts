@@ -141,3 +141,14 @@ test("the chart of a long run keeps its newest rows in place and in view", async
     expect([await offset(".number"), await offset(".message text")]).toEqual(places);
   }
 });
+
+test("over FIFO, someone who has finished with a message unread is not called stuck", async ({ app }) => {
+  for (const [example, tags] of [
+    ["both-send", ["unread message", "unread message"]],
+    ["figure-1-fifo", ["stuck"]],
+  ] as const) {
+    await app.open(`#example=${example}`);
+    await app.click("Show me");
+    await expect(app.page.locator(".local .trouble")).toHaveText([...tags]);
+  }
+});

@@ -106,6 +106,8 @@ pub struct Graph {
     pub home: usize,
     /// Whether its owner is stuck or, in a global graph, the run has left it.
     pub in_trouble: bool,
+    /// Whether its owner has finished, and is in trouble only for a message left in a channel.
+    pub has_only_unread: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]

@@ -22,8 +22,12 @@ pub struct Props {
 #[component]
 pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
     let shared = use_shared();
-    let trouble =
-        graph.in_trouble.then_some(if graph.role.is_some() { "stuck" } else { "the run has left it" });
+    let trouble = graph.in_trouble.then_some(match graph.role {
+        None => "the run has left it",
+
+        Some(_) if graph.has_only_unread => "unread message",
+        Some(_) => "stuck",
+    });
     let extent = (graph.nodes.len() < graph.total)
         .then(|| format!("showing {} of {} states", graph.nodes.len(), graph.total));
     let note = html! { <>{ for trouble.map(|text| html! { <strong class="trouble">{ text }</strong> }) }{ for extent }</> };

@@ -44,6 +44,12 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
             </li>
         }
     };
+    // Several notes would crowd out the editor, and none needs acting on.
+    let (notes, faults): (Vec<&Diagnostic>, _) =
+        diagnostics.iter().partition(|it| it.severity == Severity::Note);
+    let list = |name: &'static str, diagnostics: &[&Diagnostic]| {
+        html! { if !diagnostics.is_empty() { <ul aria-label={name}>{ for diagnostics.iter().copied().map(problem) }</ul> } }
+    };
     let format = shared.outline.format;
     let detected = FORMATS
         .iter()
@@ -55,7 +61,14 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
     });
     html! {
         <div class="problems">
-            if !diagnostics.is_empty() { <ul aria-label="Problems">{ for diagnostics.iter().map(problem) }</ul> }
+            <div class="listing">
+                { list("Problems", &faults) }
+                if notes.len() > 1 {
+                    <details><summary>{ format!("{} notes", notes.len()) }</summary>{ list("Notes", &notes) }</details>
+                } else {
+                    { list("Notes", &notes) }
+                }
+            </div>
             <div class="footing">
                 <span>{ if diagnostics.is_empty() { "No problems" } else { "" } }</span>
                 <span class="spring" />

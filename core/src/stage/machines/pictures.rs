@@ -42,7 +42,11 @@ pub fn draw(play: &Play, moves: &[Move], stuck: &[Role], request: &Request, fram
     }
     frame.locals = roles
         .iter()
-        .map(|role| Graph { in_trouble: stuck.contains(role), ..local(play, moves, *role) })
+        .map(|role| {
+            let in_trouble = stuck.contains(role);
+            let has_finished = system.local(*role).is_final(play.now.states[role.index()]);
+            Graph { in_trouble, has_only_unread: in_trouble && has_finished, ..local(play, moves, *role) }
+        })
         .collect();
     if request.view == View::Product {
         frame.globals.extend(product(play, moves));
