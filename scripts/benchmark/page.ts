@@ -3,12 +3,14 @@
 import type { Page } from "@playwright/test";
 
 import { gzippedSize, ids, link } from "../lib/site.ts";
-import { percentile, printTable, withSite } from "./measure.ts";
+import { percentile, printTable, watchStolenTime, withSite } from "./measure.ts";
 
 const TYPING_PAUSE_MS = 150;
 /** A quick tap. The benchmark keeps still meanwhile, so that it does not compete with the page. */
 const KEY_DOWN_MS = 60;
 
+/** Chromium keeps both cores busy for a while after it opens a window, even an empty one. */
+const WINDOW_OPENING_MS = 1_000;
 const SETTLED = '.app[data-busy="false"]';
 
 // This runs in the page, where it is plain JavaScript. Each time ends when the page has painted a frame that
@@ -41,6 +43,9 @@ const STOPWATCH = `
   };
 `;
 
+/** The least that a step can cost on this machine. */
+const BARE_PAGE = `data:text/html,<body class="position" onkeydown="document.body.textContent = event.key">`;
+
 /** The times from a key's press until its effects are painted. */
 async function press(page: Page, key: string, watcher: "watchEdit" | "watchStep"): Promise<number[]> {
   await page.evaluate(`${watcher}()`);
@@ -51,7 +56,8 @@ async function press(page: Page, key: string, watcher: "watchEdit" | "watchStep"
 await withSite(async (browser, url) => {
   // One row of times for each sample.
   const [loads, edits]: [number[][], number[][]] = [[], []];
-  const [steps, longSteps]: [number[][], number[][]] = [[], []];
+  const [steps, longSteps, bareSteps]: [number[][], number[][], number[][]] = [[], [], []];
+  const stolenShare = watchStolenTime();
   const run = Array.from({ length: 1000 }, () => ({ from: "a", to: "c", label: "retry" }));
   const longRun = link({
     source: "rec X . a -> c : { retry . X, go . c -> b : go . b -> a : done . X }",
@@ -61,6 +67,7 @@ await withSite(async (browser, url) => {
     const context = await browser.newContext({ viewport: { width: 1366, height: 768 } });
     await context.addInitScript(STOPWATCH);
     const page = await context.newPage();
+    await page.waitForTimeout(WINDOW_OPENING_MS);
     await page.goto(url + address);
     const load = await page.evaluate<number[]>("loading");
     await page.waitForSelector(SETTLED);
@@ -82,6 +89,8 @@ await withSite(async (browser, url) => {
       const times = await press(page, key, "watchEdit");
       edits.push(times.map((time) => time - TYPING_PAUSE_MS));
     }
+    await page.goto(BARE_PAGE);
+    for (const key of "abcd") bareSteps.push(await press(page, key, "watchStep"));
     await context.close();
   }
   const row = (name: string, samples: number[][], column = 0): string[] => {
@@ -101,8 +110,12 @@ await withSite(async (browser, url) => {
       row("the same, until the check under the full budget is in", edits, 1),
       row("a step", steps),
       row("a step after 1,000 others", longSteps),
+      row("for comparison, a bare page that shows the key", bareSteps),
     ],
   );
+  const stolen = 100 * stolenShare();
+  if (!Number.isNaN(stolen))
+    console.log(`The host took ${stolen.toFixed(0)}% of the time in which this machine had work.`);
 });
 
 const size = gzippedSize("dist");
