@@ -57,6 +57,23 @@ test("what is found while typing is shown only at the pause, and only for the la
   await expect(app.diagram("t")).toContainText("r?b");
 });
 
+test("a long document goes to the workers only at the pause", async ({ app }) => {
+  await app.page.clock.install();
+  await app.open(link({ source: `// ${"long ".repeat(5000)}\np -> q : a` }));
+  await app.editor.focus();
+  await app.press("ControlOrMeta+End");
+  await quiet(app.page);
+  await app.page.clock.pauseAt(Date.now() + 600_000);
+  await quiet(app.page);
+  const before = await app.page.evaluate("asked");
+  await app.page.keyboard.insertText(" + r -> t : b");
+  await expect(app.page.locator(".app")).toHaveAttribute("data-busy", "true");
+  expect(await app.page.evaluate("asked")).toBe(before);
+  await app.page.clock.resume();
+  await expect(app.verdict).toContainText("Not realizable");
+  await expect(app.diagram("t")).toContainText("r?b");
+});
+
 test("a likely step is drawn without asking a worker", async ({ app }) => {
   await app.open();
   await quiet(app.page);

@@ -8,7 +8,6 @@ import { percentile, printTable, watchStolenTime, withSite } from "./measure.ts"
 const TYPING_PAUSE_MS = 150;
 /** A quick tap. The benchmark keeps still meanwhile, so that it does not compete with the page. */
 const KEY_DOWN_MS = 60;
-
 /** Chromium keeps both cores busy for a while after it opens a window, even an empty one. */
 const WINDOW_OPENING_MS = 1_000;
 const SETTLED = '.app[data-busy="false"]';

@@ -1,7 +1,7 @@
 //! Keeps the pictures and the verdict up to date with the text. One worker draws and steps, and another
 //! checks, so a long check holds up neither typing nor stepping.
 //!
-//! Work starts at every keystroke, but its results are shown only once typing pauses.
+//! For most documents work starts at every keystroke, but its results are shown only once typing pauses.
 
 use std::rc::Rc;
 
@@ -22,6 +22,8 @@ const SLOW_MS: u32 = 200;
 /// Every check is first tried with this budget, so that something true can be said at once.
 const QUICK_BUDGET: u64 = 300_000;
 const LONGER: u64 = 10;
+/// Every job carries the text, so for a longer one working ahead would cost the page more than it saves.
+const LONGEST_WORKED_AHEAD: usize = 20_000;
 
 pub struct Analysis {
     pub outline: Rc<Outline>,
@@ -53,6 +55,12 @@ pub enum Checking {
     Done,
     Cancelled,
     Crashed,
+}
+
+impl Checking {
+    pub fn is_running(self) -> bool {
+        matches!(self, Checking::Pending | Checking::Provisional)
+    }
 }
 
 impl Analysis {
@@ -111,10 +119,22 @@ impl App {
         Job { source: self.source.clone(), format: self.format, task }
     }
 
+    pub(super) fn works_ahead(&self) -> bool {
+        self.source.len() <= LONGEST_WORKED_AHEAD
+    }
+
     /// Notes that the text has changed, and shows what follows from that once typing pauses.
     pub(super) fn analyse_soon(&mut self) {
-        self.start_analysis();
+        self.outdate();
+        if self.works_ahead() {
+            self.start_analysis();
+        }
+        self.remember();
         self.analysis.pause = Some(self.later(TYPING_PAUSE_MS, Msg::TypingPaused));
+    }
+
+    pub(super) fn typing_paused(&mut self) {
+        if self.works_ahead() { self.await_analysis() } else { self.analyse() }
     }
 
     /// Makes a change that bears on the verdict.
@@ -131,20 +151,24 @@ impl App {
     }
 
     pub(super) fn analyse(&mut self) {
+        self.outdate();
         self.start_analysis();
+        self.remember();
         self.await_analysis();
     }
 
-    fn start_analysis(&mut self) {
+    fn outdate(&mut self) {
         self.stop_playing();
         (self.analysis.checking, self.analysis.outline_is_fresh) = (Checking::Pending, false);
+    }
+
+    fn start_analysis(&mut self) {
         self.check(QUICK_BUDGET);
         self.show();
-        self.remember();
     }
 
     /// Takes in the results that are there, and from now on the others as they come.
-    pub(super) fn await_analysis(&mut self) {
+    fn await_analysis(&mut self) {
         (self.analysis.pause, self.analysis.is_slow) = (None, false);
         self.analysis.slow_timer = Some(self.later(SLOW_MS, Msg::CheckIsSlow));
         // Not at every keystroke, since a new worker must load Graphviz and lay everything out again.
@@ -266,7 +290,6 @@ impl App {
                 self.analysis.scene = scene.or(self.analysis.scene.take());
                 self.point(None);
                 self.resume_stepping();
-
                 self.documents.settle(&self.scope, self.mode);
             }
             Reply::Checked { mut report, grade } => {

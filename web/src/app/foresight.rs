@@ -11,8 +11,6 @@ use crate::jobs::{Reply, Scene};
 
 const LIKELY: [Stride; 6] =
     [Stride::Forward, Stride::Back, Stride::Take(0), Stride::Take(1), Stride::Take(2), Stride::Reset];
-/// Every job carries the text, so for a longer one the guesses would cost more than they save.
-const LONGEST_SOURCE: usize = 20_000;
 
 /// What is known of the turns from the current request. Any other change of the request resets it.
 #[derive(Default)]
@@ -34,7 +32,7 @@ impl Foresight {
 impl App {
     pub(super) fn guess_next(&mut self) {
         let Foresight { asked, known, .. } = &self.analysis.foresight;
-        if asked.is_some() || !self.analysis.is_settled() || self.source.len() > LONGEST_SOURCE {
+        if asked.is_some() || !self.analysis.is_settled() || !self.works_ahead() {
             return;
         }
         let mut turns = LIKELY.into_iter().filter_map(|stride| self.turn(stride));

@@ -214,10 +214,11 @@ impl Component for App {
                 self.write_address();
                 return false;
             }
-            Msg::TypingPaused => self.await_analysis(),
+            Msg::TypingPaused => self.typing_paused(),
             Msg::Worker(Thread::Exporter, signal) => self.exported(signal),
             Msg::Worker(thread, signal) => return self.answered(thread, signal),
-            Msg::CheckIsSlow => self.analysis.is_slow = true,
+            // The message may have been on its way when the check ended.
+            Msg::CheckIsSlow => self.analysis.is_slow = self.analysis.checking.is_running(),
             Msg::CancelCheck => self.analysis.cancel(),
             Msg::SearchLonger => self.search_longer(),
             Msg::Select(item) => self.reconsider(|app| {

@@ -20,7 +20,7 @@ pub struct Props {
 #[component]
 pub fn VerdictBar(props: &Props) -> Html {
     let shared = use_shared();
-    let is_running = matches!(props.checking, Checking::Pending | Checking::Provisional);
+    let is_running = props.checking.is_running();
     let is_waiting = props.checking == Checking::Pending && props.is_slow;
     let report = props.report.as_ref().filter(|_| props.error.is_none() && !is_waiting);
     let (tone, icon, sentence) = match (&props.error, report, props.checking) {
