@@ -154,3 +154,15 @@ test("text and pictures are exported", async ({ app }) => {
   );
   expect(text).toBe("<a&b>→q: m01");
 });
+
+test("a step survives a reload", async ({ app }) => {
+  await app.open();
+  // The page stores its state when it writes the address, which must not pass for storing the step.
+  await expect(app.page).toHaveURL(/#example=/);
+  await app.press("1");
+  await expect
+    .poll(() => app.page.evaluate(() => sessionStorage.getItem("rendez.v1.tab")))
+    .toContain('"label":"m1"');
+  await app.page.reload();
+  await expect(app.position).toHaveText("Step 1");
+});

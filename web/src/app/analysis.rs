@@ -194,7 +194,7 @@ impl App {
         self.analysis.checker.interrupt();
     }
 
-    fn show(&mut self) {
+    pub(super) fn show(&mut self) {
         self.analysis.foresight = Foresight::default();
         self.ask_for_scene(self.request.clone());
     }

@@ -108,6 +108,7 @@ pub enum Msg {
     Open(Opening),
     ChooseFile,
     SetFormat(Option<Format>),
+    Remember,
     WriteAddress,
 
     TypingPaused,
@@ -122,7 +123,7 @@ pub enum Msg {
     ShowMore,
 
     Step(Stride),
-    Stepped,
+    GuessNext,
     Export(Export, Purpose),
     SavePicture(String, &'static str),
     Copy(String),
@@ -210,6 +211,10 @@ impl Component for App {
             Msg::Open(opening) => self.open(opening),
             Msg::ChooseFile => self.documents.choose_file(),
             Msg::SetFormat(format) => self.reconsider(|app| app.format = format),
+            Msg::Remember => {
+                self.remember();
+                return false;
+            }
             Msg::WriteAddress => {
                 self.write_address();
                 return false;
@@ -229,8 +234,8 @@ impl Component for App {
             Msg::SetView(view) => self.redraw(|request| request.view = view),
             Msg::ShowMore => self.redraw(|request| request.more = 2 * request.more + 1),
             Msg::Step(stride) => self.step(stride),
-            Msg::Stepped => {
-                self.stepped();
+            Msg::GuessNext => {
+                self.guess_next();
                 return false;
             }
             Msg::Export(export, purpose) => self.export(export, purpose),

@@ -49,7 +49,9 @@ impl Turn {
 pub struct Stepping {
     pub playing: Option<Playing>,
     timer: Option<Timeout>,
-    afterwards: Option<Timeout>,
+    /// These two chores wait until the step has been drawn.
+    remembering: Option<Timeout>,
+    guessing: Option<Timeout>,
     /// Strides asked for while the moves on offer were not yet known.
     queued: VecDeque<Stride>,
 }
@@ -77,13 +79,7 @@ impl App {
         {
             self.stride(stride);
         }
-        self.stepping.afterwards = Some(self.later(0, Msg::Stepped));
-    }
-
-    /// What can wait until a step has been drawn.
-    pub(super) fn stepped(&mut self) {
-        self.remember();
-        self.guess_next();
+        self.stepping.guessing = Some(self.later(0, Msg::GuessNext));
     }
 
     /// The counterexample's steps, if the run so far is a start of them.
@@ -129,13 +125,14 @@ impl App {
         }) else {
             return;
         };
+        turn.apply(&mut self.request);
         if let Some(scene) = self.analysis.foresight.take(&turn) {
-            turn.apply(&mut self.request);
             self.analysis.scene = Some(scene);
             self.point(None);
         } else {
-            self.redraw(|request| turn.apply(request));
+            self.show();
         }
+        self.stepping.remembering = Some(self.later(0, Msg::Remember));
         self.play(playing.filter(|playing| *playing == Playing::AtRandom || turn.position < frame.length));
     }
 

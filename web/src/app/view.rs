@@ -47,7 +47,7 @@ pub fn page(app: &App) -> Html {
     );
     // The browser tests and the benchmark wait on these.
     let is_answered = analysis.is_settled() && analysis.checking != Checking::Pending;
-    let is_busy = !is_answered || analysis.checking == Checking::Provisional;
+    let is_busy = !analysis.is_settled() || analysis.checking.is_running();
     html! {
         <ContextProvider<Shared> context={shared.clone()}>
             <div class={classes} data-busy={is_busy.to_string()} data-answered={is_answered.to_string()}>
