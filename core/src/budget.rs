@@ -2,7 +2,8 @@
 
 use crate::limits::{MAX_SEARCH_BYTES, MAX_STATES};
 
-/// The steps that a computation may still take. One step is about one look at a transition.
+/// The steps that a computation may still take. One step is about one look at a
+/// transition.
 #[derive(Debug)]
 pub struct Budget {
     left: u64,
@@ -45,14 +46,23 @@ impl Budget {
 }
 
 impl Exhausted {
-    /// The limit that was reached, as a noun phrase. `steps` is the size of the budget in force.
+    /// The limit that was reached, as a noun phrase. `steps` is the size of the budget in
+    /// force.
     pub fn limit(self, steps: u64) -> String {
         match self {
             Exhausted::Steps => {
-                format!("the budget of {} step{}", grouped(steps), if steps == 1 { "" } else { "s" })
+                format!(
+                    "the budget of {} step{}",
+                    grouped(steps),
+                    if steps == 1 { "" } else { "s" }
+                )
             }
-            Exhausted::States => format!("the limit of {} states", grouped(MAX_STATES as u64)),
-            Exhausted::Memory => format!("the limit of {} MiB for one search", MAX_SEARCH_BYTES >> 20),
+            Exhausted::States => {
+                format!("the limit of {} states", grouped(MAX_STATES as u64))
+            }
+            Exhausted::Memory => {
+                format!("the limit of {} MiB for one search", MAX_SEARCH_BYTES >> 20)
+            }
         }
     }
 }

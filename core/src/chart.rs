@@ -29,19 +29,27 @@ pub struct Arrow {
     pub label: String,
     /// The label without its payload.
     pub name: String,
-    /// The rows, from 0, in which it is sent and received. Under rendezvous they are the same.
+    /// The rows, from 0, in which it is sent and received. Under rendezvous they are the
+    /// same.
     pub sent: usize,
     pub received: Option<usize>,
 }
 
 impl Chart {
-    /// `known` are the sessions and roles that get a lifeline even if the run does not involve them.
-    pub(crate) fn new<'a>(known: impl Iterator<Item = (Option<&'a str>, &'a str)>, run: &'a [Step]) -> Chart {
-        let involved =
-            run.iter().flat_map(|step| [&step.from, &step.to].map(|role| (step.session.as_deref(), &**role)));
+    /// `known` are the sessions and roles that get a lifeline even if the run does not
+    /// involve them.
+    pub(crate) fn new<'a>(
+        known: impl Iterator<Item = (Option<&'a str>, &'a str)>,
+        run: &'a [Step],
+    ) -> Chart {
+        let involved = run.iter().flat_map(|step| {
+            [&step.from, &step.to].map(|role| (step.session.as_deref(), &**role))
+        });
         let (mut sessions, mut columns) = (FxHashMap::default(), FxHashMap::default());
-        let mut order: Vec<(Option<&str>, &str)> =
-            known.chain(involved).filter(|key| columns.insert(*key, 0).is_none()).collect();
+        let mut order: Vec<(Option<&str>, &str)> = known
+            .chain(involved)
+            .filter(|key| columns.insert(*key, 0).is_none())
+            .collect();
         for (session, _) in &order {
             let next = sessions.len();
             sessions.entry(*session).or_insert(next);
@@ -49,12 +57,17 @@ impl Chart {
         order.sort_by_key(|(session, _)| sessions[session]);
         columns.extend(order.iter().copied().zip(0..));
 
-        let (mut arrows, mut in_flight) = (Vec::<Arrow>::new(), FxHashMap::<_, VecDeque<usize>>::default());
+        let (mut arrows, mut in_flight) =
+            (Vec::<Arrow>::new(), FxHashMap::<_, VecDeque<usize>>::default());
         for (row, step) in run.iter().enumerate() {
-            let [from, to] = [&step.from, &step.to].map(|role| columns[&(step.session.as_deref(), &**role)]);
+            let [from, to] = [&step.from, &step.to]
+                .map(|role| columns[&(step.session.as_deref(), &**role)]);
             let channel = in_flight.entry((from, to)).or_default();
             if step.action == Some(Action::Receive) {
-                channel.pop_front().into_iter().for_each(|arrow| arrows[arrow].received = Some(row));
+                channel
+                    .pop_front()
+                    .into_iter()
+                    .for_each(|arrow| arrows[arrow].received = Some(row));
                 continue;
             }
             channel.extend(step.action.map(|_| arrows.len()));
@@ -68,10 +81,15 @@ impl Chart {
                 received,
             });
         }
-        let lifelines = order
-            .into_iter()
-            .map(|(session, role)| Lifeline { session: session.map(str::to_owned), role: role.to_owned() });
-        Chart { lifelines: lifelines.collect(), arrows, rows: run.len() }
+        let lifelines = order.into_iter().map(|(session, role)| Lifeline {
+            session: session.map(str::to_owned),
+            role: role.to_owned(),
+        });
+        Chart {
+            lifelines: lifelines.collect(),
+            arrows,
+            rows: run.len(),
+        }
     }
 }
 

@@ -5,7 +5,19 @@ use serde::{Deserialize, Serialize};
 use crate::limits::MAX_DIAGNOSTICS;
 
 /// A range of bytes in the UTF-8 source.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug,
+    Clone,
+    Copy,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+)]
 pub struct Span {
     pub start: usize,
     pub end: usize,
@@ -33,7 +45,8 @@ pub struct Diagnostic {
     /// The other places involved.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub related: Vec<Label>,
-    /// A type error fails a check. Any other error means that the input could not be read.
+    /// A type error fails a check. Any other error means that the input could not be
+    /// read.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub type_error: bool,
 }
@@ -70,7 +83,13 @@ impl Label {
 impl Diagnostic {
     fn new(severity: Severity, span: Span, message: impl Into<String>) -> Self {
         let label = Label::new(span, message);
-        Diagnostic { severity, label, hint: None, related: Vec::new(), type_error: false }
+        Diagnostic {
+            severity,
+            label,
+            hint: None,
+            related: Vec::new(),
+            type_error: false,
+        }
     }
 
     pub(crate) fn error(span: Span, message: impl Into<String>) -> Self {
@@ -95,7 +114,11 @@ impl Diagnostic {
     }
 
     /// Replaces the hint with "did you mean", if one of `known` is close to `name`.
-    pub(crate) fn suggest<'a>(self, name: &str, known: impl IntoIterator<Item = &'a str>) -> Self {
+    pub(crate) fn suggest<'a>(
+        self,
+        name: &str,
+        known: impl IntoIterator<Item = &'a str>,
+    ) -> Self {
         match closest(name, known) {
             Some(candidate) => self.hint(format!("Did you mean `{candidate}`?")),
             None => self,
@@ -113,7 +136,10 @@ impl Diagnostic {
 }
 
 /// The name among `known` that `name` is most likely a misspelling of.
-pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub(crate) fn closest<'a>(
+    name: &str,
+    known: impl IntoIterator<Item = &'a str>,
+) -> Option<&'a str> {
     const LONGEST_NAME: usize = 64;
     const MOST_CANDIDATES: usize = 500;
     if name.len() > LONGEST_NAME {
@@ -124,7 +150,9 @@ pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
         .into_iter()
         .take(MOST_CANDIDATES)
         .filter(|candidate| *candidate != name && candidate.len() <= LONGEST_NAME)
-        .map(|candidate| (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate))
+        .map(|candidate| {
+            (strsim::osa_distance(&folded, &candidate.to_lowercase()), candidate)
+        })
         .filter(|(distance, _)| *distance <= (name.chars().count() / 3).max(1))
         .min()
         .map(|(_, candidate)| candidate)
@@ -133,21 +161,33 @@ pub(crate) fn closest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) 
 /// Orders the diagnostics, drops repeats and any surplus, and fills in lines and columns.
 pub(crate) fn finish(diagnostics: &mut Vec<Diagnostic>, source: &str) {
     let rank = |it: &Diagnostic| (it.severity, it.type_error, it.label.span);
-    diagnostics.sort_by(|a, b| rank(a).cmp(&rank(b)).then_with(|| a.label.message.cmp(&b.label.message)));
-    diagnostics.dedup_by(|a, b| a.label.span == b.label.span && a.label.message == b.label.message);
+    diagnostics.sort_by(|a, b| {
+        rank(a)
+            .cmp(&rank(b))
+            .then_with(|| a.label.message.cmp(&b.label.message))
+    });
+    diagnostics.dedup_by(|a, b| {
+        a.label.span == b.label.span && a.label.message == b.label.message
+    });
     if diagnostics.len() > MAX_DIAGNOSTICS {
         let span = diagnostics[MAX_DIAGNOSTICS].label.span;
         diagnostics.truncate(MAX_DIAGNOSTICS);
-        diagnostics
-            .push(Diagnostic::note(span, format!("Only the first {MAX_DIAGNOSTICS} problems are shown.")));
+        diagnostics.push(Diagnostic::note(
+            span,
+            format!("Only the first {MAX_DIAGNOSTICS} problems are shown."),
+        ));
     }
-    let mut labels: Vec<&mut Label> =
-        diagnostics.iter_mut().flat_map(|it| std::iter::once(&mut it.label).chain(&mut it.related)).collect();
+    let mut labels: Vec<&mut Label> = diagnostics
+        .iter_mut()
+        .flat_map(|it| std::iter::once(&mut it.label).chain(&mut it.related))
+        .collect();
     labels.sort_by_key(|label| label.span.start);
     let mut characters = source.char_indices().peekable();
     let (mut line, mut column) = (1, 1);
     for label in labels {
-        while let Some((at, character)) = characters.next_if(|(at, _)| *at < label.span.start) {
+        while let Some((at, character)) =
+            characters.next_if(|(at, _)| *at < label.span.start)
+        {
             match character {
                 '\r' if source[at..].starts_with("\r\n") => {}
                 '\n' | '\r' => (line, column) = (line + 1, 1),

@@ -1,5 +1,6 @@
-//! Multiparty session types under rendezvous communication, after Elaine Li and Felix Stutz, *Global
-//! Protocols under Rendezvous Synchrony: From Realizability to Type Checking*.
+//! Multiparty session types under rendezvous communication, after Elaine Li and Felix
+//! Stutz, *Global Protocols under Rendezvous Synchrony: From Realizability to Type
+//! Checking*.
 //!
 //! Read a [`Document`], then [check](Document::check) or [export](Document::export) it.
 //!
@@ -43,8 +44,8 @@ pub use export::{ExportError, Selection, Target};
 pub use link::{Link, LinkError};
 pub use realizability::{Method, WitnessKind};
 pub use report::{
-    Evidence, FifoReport, ItemKind, ItemReport, Network, Options, ProcessReport, Report, Status, Step,
-    Verdict, Witness,
+    Evidence, FifoReport, ItemKind, ItemReport, Network, Options, ProcessReport, Report,
+    Status, Step, Verdict, Witness,
 };
 pub use syntax::Format;
 pub use syntax::decode::decode;

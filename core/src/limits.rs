@@ -1,4 +1,5 @@
-//! The named limits on input and on work. Passing one is an ordinary error, or an `unknown` verdict.
+//! The named limits on input and on work. Passing one is an ordinary error, or an
+//! `unknown` verdict.
 
 /// The largest document, in bytes of UTF-8. It also bounds what a link may inflate to.
 pub const MAX_SOURCE_BYTES: usize = 8 << 20;
@@ -6,13 +7,16 @@ pub const MAX_SOURCE_BYTES: usize = 8 << 20;
 /// The largest file that is read at all. UTF-16 takes two bytes for each ASCII letter.
 pub const MAX_FILE_BYTES: usize = 2 * MAX_SOURCE_BYTES + 2;
 
-/// How deep brackets, `rec`, `new`, blocks and Scribble's `do` may nest. Sequences do not count.
+/// How deep brackets, `rec`, `new`, blocks and Scribble's `do` may nest. Sequences do not
+/// count.
 pub const MAX_NESTING: usize = 256;
 
-/// The most states in one automaton, whether it grew by inlining, a shuffle or a subset construction.
+/// The most states in one automaton, whether it grew by inlining, a shuffle or a subset
+/// construction.
 pub const MAX_STATES: usize = 500_000;
 
-/// The steps allowed for compiling one document, and again for projecting each of its protocols.
+/// The steps allowed for compiling one document, and again for projecting each of its
+/// protocols.
 pub const MAX_COMPILE_STEPS: u64 = 300_000_000;
 
 /// The memory that one search may fill, in bytes, whatever its budget.
@@ -27,7 +31,8 @@ pub const DEFAULT_BUDGET: u64 = 50_000_000;
 /// How many messages a FIFO channel holds unless told otherwise.
 pub const DEFAULT_BOUND: u32 = 3;
 
-/// The most names that the process terms of one document may have in use, summed over all subterms.
+/// The most names that the process terms of one document may have in use, summed over all
+/// subterms.
 pub const MAX_LIVE_NAMES: usize = 5_000_000;
 
 /// The longest message, in bytes: its participants, label and payload types together.

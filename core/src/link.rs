@@ -1,4 +1,5 @@
-//! Links to the playground: `#v1:`, then unpadded base64url of raw deflate of a JSON object.
+//! Links to the playground: `#v1:`, then unpadded base64url of raw deflate of a JSON
+//! object.
 
 use base64::Engine;
 use base64::engine::general_purpose::URL_SAFE_NO_PAD;
@@ -13,24 +14,56 @@ use crate::{Format, Network, Step};
 #[non_exhaustive]
 pub struct Link {
     pub source: String,
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
     pub format: Option<Format>,
     /// The selected item.
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
     pub item: Option<String>,
     /// The page's tab.
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
     pub view: Option<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
     pub network: Option<Network>,
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
     pub bound: Option<u32>,
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
     pub budget: Option<u64>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Vec::is_empty",
+        deserialize_with = "lenient"
+    )]
     pub run: Vec<Step>,
     /// How many steps of the run have been taken. Without it, all have.
-    #[serde(default, skip_serializing_if = "Option::is_none", deserialize_with = "lenient")]
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
     pub position: Option<usize>,
 }
 
@@ -52,30 +85,44 @@ impl Link {
 
     /// The fragment, from `#v1:` on, to append to the playground's address.
     pub fn encode(&self) -> String {
-        let json = serde_json::to_vec(self).expect("a link holds only strings and numbers");
-        format!("#v1:{}", URL_SAFE_NO_PAD.encode(miniz_oxide::deflate::compress_to_vec(&json, 6)))
+        let json =
+            serde_json::to_vec(self).expect("a link holds only strings and numbers");
+        format!(
+            "#v1:{}",
+            URL_SAFE_NO_PAD.encode(miniz_oxide::deflate::compress_to_vec(&json, 6))
+        )
     }
 
     /// Reads a whole address, or its fragment with or without the `#`.
     pub fn decode(address: &str) -> Result<Link, LinkError> {
-        let fragment = address.rsplit_once('#').map_or(address, |(_, fragment)| fragment).trim();
-        let payload = ["v1:", "v1%3A", "v1%3a"].iter().find_map(|prefix| fragment.strip_prefix(prefix));
+        let fragment = address
+            .rsplit_once('#')
+            .map_or(address, |(_, fragment)| fragment)
+            .trim();
+        let payload = ["v1:", "v1%3A", "v1%3a"]
+            .iter()
+            .find_map(|prefix| fragment.strip_prefix(prefix));
         let payload = payload.ok_or(if "v1:".starts_with(fragment) {
             LinkError::Damaged
         } else {
             LinkError::UnknownVersion
         })?;
-        let packed = URL_SAFE_NO_PAD.decode(payload.trim_end_matches('=')).or(Err(LinkError::Damaged))?;
+        let packed = URL_SAFE_NO_PAD
+            .decode(payload.trim_end_matches('='))
+            .or(Err(LinkError::Damaged))?;
         // JSON's escapes may double a source's size.
-        let json =
-            decompress_to_vec_with_limit(&packed, 2 * MAX_SOURCE_BYTES).map_err(|error| {
-                match error.status {
-                    TINFLStatus::HasMoreOutput => LinkError::TooLarge,
-                    _ => LinkError::Damaged,
-                }
-            })?;
+        let json = decompress_to_vec_with_limit(&packed, 2 * MAX_SOURCE_BYTES).map_err(
+            |error| match error.status {
+                TINFLStatus::HasMoreOutput => LinkError::TooLarge,
+                _ => LinkError::Damaged,
+            },
+        )?;
         let link: Link = serde_json::from_slice(&json).or(Err(LinkError::Damaged))?;
-        if link.source.len() > MAX_SOURCE_BYTES { Err(LinkError::TooLarge) } else { Ok(link) }
+        if link.source.len() > MAX_SOURCE_BYTES {
+            Err(LinkError::TooLarge)
+        } else {
+            Ok(link)
+        }
     }
 }
 
@@ -93,11 +140,15 @@ impl std::fmt::Display for LinkError {
             LinkError::UnknownVersion => {
                 out.write_str("This is not a link that this version of Rendez can open.")
             }
-            LinkError::Damaged => {
-                out.write_str("This link is cut off or damaged. Ask for it again, and copy all of it.")
-            }
+            LinkError::Damaged => out.write_str(
+                "This link is cut off or damaged. Ask for it again, and copy all of it.",
+            ),
             LinkError::TooLarge => {
-                write!(out, "This link holds more than {} MiB, which is the limit.", MAX_SOURCE_BYTES >> 20)
+                write!(
+                    out,
+                    "This link holds more than {} MiB, which is the limit.",
+                    MAX_SOURCE_BYTES >> 20
+                )
             }
         }
     }

@@ -3,7 +3,8 @@
 /// `a`, `a and b`, `a, b and c`, with `word` for "and". A long list ends in "… 3 more".
 pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, word: &str) -> String {
     const LONGEST: usize = 6;
-    let mut items: Vec<String> = items.into_iter().map(|item| item.as_ref().to_owned()).collect();
+    let mut items: Vec<String> =
+        items.into_iter().map(|item| item.as_ref().to_owned()).collect();
     if items.len() > LONGEST {
         let more = items.len() - (LONGEST - 1);
         items.truncate(LONGEST - 1);
@@ -18,7 +19,11 @@ pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, word: &str) -> St
 
 /// `1 message`, `2 messages`.
 pub fn count(number: usize, noun: &str) -> String {
-    format!("{} {noun}{}", crate::budget::grouped(number as u64), if number == 1 { "" } else { "s" })
+    format!(
+        "{} {noun}{}",
+        crate::budget::grouped(number as u64),
+        if number == 1 { "" } else { "s" }
+    )
 }
 
 /// The user's text between backticks, which the page sets as code.

@@ -3,13 +3,15 @@
 /// The component of each of `size` nodes, named by one of its members.
 pub fn components(size: usize, edges: impl Iterator<Item = (u32, u32)>) -> Vec<u32> {
     let mut forward: Vec<(u32, u32)> = edges.collect();
-    let mut backward: Vec<(u32, u32)> = forward.iter().map(|&(from, to)| (to, from)).collect();
+    let mut backward: Vec<(u32, u32)> =
+        forward.iter().map(|&(from, to)| (to, from)).collect();
     forward.sort_unstable();
     backward.sort_unstable();
 
     let mut finished = Vec::with_capacity(size);
     let mut seen = vec![false; size];
-    let mut stack: Vec<(u32, bool)> = (0..size as u32).map(|node| (node, false)).collect();
+    let mut stack: Vec<(u32, bool)> =
+        (0..size as u32).map(|node| (node, false)).collect();
     while let Some((node, leaving)) = stack.pop() {
         if leaving {
             finished.push(node);
@@ -35,5 +37,8 @@ pub fn components(size: usize, edges: impl Iterator<Item = (u32, u32)>) -> Vec<u
 
 fn neighbours(sorted: &[(u32, u32)], node: u32) -> impl Iterator<Item = u32> {
     let start = sorted.partition_point(|(from, _)| *from < node);
-    sorted[start..].iter().take_while(move |(from, _)| *from == node).map(|(_, to)| *to)
+    sorted[start..]
+        .iter()
+        .take_while(move |(from, _)| *from == node)
+        .map(|(_, to)| *to)
 }

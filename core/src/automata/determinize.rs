@@ -1,4 +1,5 @@
-//! The subset construction. It is exponential at worst, so it runs under a budget and a state limit.
+//! The subset construction. It is exponential at worst, so it runs under a budget and a
+//! state limit.
 
 use super::{Dfa, Edge, Letter, State, Table};
 use crate::budget::{Bounded, Budget, Exhausted};
@@ -12,17 +13,25 @@ pub trait Nondeterministic {
     fn moves(&self, state: State) -> impl Iterator<Item = (Option<Letter>, State)>;
 }
 
-/// A deterministic automaton, and for each of its states the original states that it stands for,
-/// less those that are not final and only move silently.
+/// A deterministic automaton, and for each of its states the original states that it
+/// stands for, less those that are not final and only move silently.
 pub struct Subsets {
     pub dfa: Dfa,
     pub members: Table,
 }
 
-pub fn determinize(nfa: &impl Nondeterministic, starts: &[State], budget: &mut Budget) -> Bounded<Subsets> {
+pub fn determinize(
+    nfa: &impl Nondeterministic,
+    starts: &[State],
+    budget: &mut Budget,
+) -> Bounded<Subsets> {
     budget.spend(nfa.state_count() / 16)?;
-    let mut closure =
-        Closure { seen: vec![0; nfa.state_count()], round: 0, stack: Vec::new(), set: Vec::new() };
+    let mut closure = Closure {
+        seen: vec![0; nfa.state_count()],
+        round: 0,
+        stack: Vec::new(),
+        set: Vec::new(),
+    };
     let mut members = Table::default();
     members.intern(closure.of(nfa, starts.iter().copied(), budget)?, budget)?;
     let mut dfa = Dfa::default();
@@ -35,13 +44,17 @@ pub fn determinize(nfa: &impl Nondeterministic, starts: &[State], budget: &mut B
         let is_final = subset.iter().any(|state| nfa.is_final(*state));
         moves.clear();
         for state in subset {
-            moves.extend(nfa.moves(*state).filter_map(|(letter, to)| Some((letter?, to))));
+            moves
+                .extend(nfa.moves(*state).filter_map(|(letter, to)| Some((letter?, to))));
         }
         budget.spend(8 * moves.len())?;
         moves.sort_unstable();
         for group in moves.chunk_by(|a, b| a.0 == b.0) {
             let target = closure.of(nfa, group.iter().map(|(_, to)| *to), budget)?;
-            edges.push(Edge { letter: group[0].0, to: members.intern(target, budget)?.0 });
+            edges.push(Edge {
+                letter: group[0].0,
+                to: members.intern(target, budget)?.0,
+            });
         }
         dfa.push_state(is_final, edges.drain(..));
     }
@@ -67,7 +80,8 @@ impl Closure {
         self.stack.extend(seeds);
         let mut steps = 0;
         while let Some(state) = self.stack.pop() {
-            if std::mem::replace(&mut self.seen[state as usize], self.round) == self.round {
+            if std::mem::replace(&mut self.seen[state as usize], self.round) == self.round
+            {
                 continue;
             }
             let mut matters = nfa.is_final(state);
@@ -91,7 +105,8 @@ impl Closure {
 /// A nondeterministic automaton that is built state by state.
 #[derive(Default)]
 pub struct Nfa {
-    /// Each state's latest move. Moves are chained through `moves`, to avoid a list per state.
+    /// Each state's latest move. Moves are chained through `moves`, to avoid a list per
+    /// state.
     latest: Vec<u32>,
     moves: Vec<(Option<Letter>, State, u32)>,
     finals: Vec<bool>,
@@ -111,11 +126,13 @@ impl Nfa {
     }
 
     pub fn add_move(&mut self, from: State, letter: Option<Letter>, to: State) {
-        let earlier = std::mem::replace(&mut self.latest[from as usize], self.moves.len() as u32);
+        let earlier =
+            std::mem::replace(&mut self.latest[from as usize], self.moves.len() as u32);
         self.moves.push((letter, to, earlier));
     }
 
-    /// Copies the states and edges of `dfa`, but not its finality. State `q` becomes the result plus `q`.
+    /// Copies the states and edges of `dfa`, but not its finality. State `q` becomes the
+    /// result plus `q`.
     pub fn embed(&mut self, dfa: &Dfa, budget: &mut Budget) -> Bounded<State> {
         budget.spend(8 * dfa.size())?;
         if self.finals.len() + dfa.len() > 2 * MAX_STATES {
@@ -174,9 +191,16 @@ impl Nondeterministic for Shuffle<'_> {
     fn moves(&self, state: State) -> impl Iterator<Item = (Option<Letter>, State)> {
         let width = self.right.len() as State;
         let (row, column) = (state / width, state % width);
-        let down = self.left.edges(row).iter().map(move |edge| (Some(edge.letter), edge.to * width + column));
+        let down = self
+            .left
+            .edges(row)
+            .iter()
+            .map(move |edge| (Some(edge.letter), edge.to * width + column));
         down.chain(
-            self.right.edges(column).iter().map(move |edge| (Some(edge.letter), row * width + edge.to)),
+            self.right
+                .edges(column)
+                .iter()
+                .map(move |edge| (Some(edge.letter), row * width + edge.to)),
         )
     }
 }

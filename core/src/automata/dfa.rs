@@ -14,8 +14,9 @@ pub struct Edge {
     pub to: State,
 }
 
-/// State 0 is initial, and every state is reachable. A state that cannot reach a final one is still
-/// meaningful, as a point in a protocol that never ends, so nothing removes one unasked.
+/// State 0 is initial, and every state is reachable. A state that cannot reach a final
+/// one is still meaningful, as a point in a protocol that never ends, so nothing removes
+/// one unasked.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Dfa {
     /// Where each state's edges end in `edges`. They are sorted by letter.
@@ -83,12 +84,14 @@ impl Dfa {
     }
 
     pub fn all_edges(&self) -> impl Iterator<Item = (State, Edge)> {
-        self.states().flat_map(|from| self.edges(from).iter().map(move |edge| (from, *edge)))
+        self.states()
+            .flat_map(|from| self.edges(from).iter().map(move |edge| (from, *edge)))
     }
 
     /// The letters on its edges, in order and without repeats.
     pub fn letters(&self) -> Vec<Letter> {
-        let mut letters: Vec<Letter> = self.edges.iter().map(|edge| edge.letter).collect();
+        let mut letters: Vec<Letter> =
+            self.edges.iter().map(|edge| edge.letter).collect();
         letters.sort_unstable();
         letters.dedup();
         letters
@@ -97,7 +100,10 @@ impl Dfa {
     #[inline]
     pub fn step(&self, state: State, letter: Letter) -> Option<State> {
         let edges = self.edges(state);
-        edges.binary_search_by_key(&letter, |edge| edge.letter).ok().map(|at| edges[at].to)
+        edges
+            .binary_search_by_key(&letter, |edge| edge.letter)
+            .ok()
+            .map(|at| edges[at].to)
     }
 
     pub fn run(&self, from: State, word: &[Letter]) -> Option<State> {
@@ -124,7 +130,8 @@ impl Dfa {
     pub fn can_reach(&self, goal: impl Fn(State) -> bool) -> Vec<bool> {
         let incoming = self.incoming();
         let mut reaches: Vec<bool> = self.states().map(goal).collect();
-        let mut stack: Vec<State> = self.states().filter(|state| reaches[*state as usize]).collect();
+        let mut stack: Vec<State> =
+            self.states().filter(|state| reaches[*state as usize]).collect();
         while let Some(state) = stack.pop() {
             for &(_, from) in incoming.of(state) {
                 if !std::mem::replace(&mut reaches[from as usize], true) {
@@ -141,15 +148,20 @@ impl Dfa {
 
     /// The first state that cannot reach a final one.
     pub fn endless_state(&self) -> Option<State> {
-        self.can_finish().iter().position(|can| !can).map(|state| state as State)
+        self.can_finish()
+            .iter()
+            .position(|can| !can)
+            .map(|state| state as State)
     }
 
     /// The first final state that has a way on.
     pub fn open_final_state(&self) -> Option<State> {
-        self.states().find(|state| self.is_final(*state) && !self.edges(*state).is_empty())
+        self.states()
+            .find(|state| self.is_final(*state) && !self.edges(*state).is_empty())
     }
 
-    /// A shortest word from `from` to a state that satisfies `goal`, along edges that `allowed` admits.
+    /// A shortest word from `from` to a state that satisfies `goal`, along edges that
+    /// `allowed` admits.
     pub fn shortest_path(
         &self,
         from: State,
@@ -160,13 +172,18 @@ impl Dfa {
         let mut queue = VecDeque::from([from]);
         while let Some(state) = queue.pop_front() {
             if goal(state) {
-                let back = std::iter::successors(parents[state as usize], |(up, _)| parents[*up as usize]);
+                let back = std::iter::successors(parents[state as usize], |(up, _)| {
+                    parents[*up as usize]
+                });
                 let mut word: Vec<Letter> = back.map(|(_, letter)| letter).collect();
                 word.reverse();
                 return Some(word);
             }
             for edge in self.edges(state) {
-                if edge.to != from && parents[edge.to as usize].is_none() && allowed(state, *edge) {
+                if edge.to != from
+                    && parents[edge.to as usize].is_none()
+                    && allowed(state, *edge)
+                {
                     parents[edge.to as usize] = Some((state, edge.letter));
                     queue.push_back(edge.to);
                 }
@@ -176,15 +193,16 @@ impl Dfa {
     }
 
     pub fn path_to(&self, target: State) -> Vec<Letter> {
-        self.shortest_path(0, |_, _| true, |state| state == target).unwrap_or_default()
+        self.shortest_path(0, |_, _| true, |state| state == target)
+            .unwrap_or_default()
     }
 
     pub fn path_to_end(&self, from: State) -> Option<Vec<Letter>> {
         self.shortest_path(from, |_, _| true, |state| self.is_final(state))
     }
 
-    /// The states in the order in which a depth-first search leaves them. An edge closes a loop just when
-    /// it does not lead to an earlier one.
+    /// The states in the order in which a depth-first search leaves them. An edge closes
+    /// a loop just when it does not lead to an earlier one.
     pub fn postorder(&self) -> Vec<State> {
         let (mut order, mut entered) = (Vec::new(), vec![false; self.len()]);
         let mut stack = vec![(0, false)];
@@ -199,8 +217,8 @@ impl Dfa {
         order
     }
 
-    /// The part reachable from `root`, numbered breadth first. Each edge's target is first passed
-    /// through `redirect`, which may also drop the edge.
+    /// The part reachable from `root`, numbered breadth first. Each edge's target is
+    /// first passed through `redirect`, which may also drop the edge.
     pub fn rebuild(&self, root: State, redirect: impl Fn(State) -> Option<State>) -> Dfa {
         let mut numbers = vec![State::MAX; self.len()];
         let mut order = vec![root];
@@ -226,12 +244,15 @@ impl Dfa {
         self.rebuild(0, |state| useful[state as usize].then_some(state))
     }
 
-    /// The same automaton over other letters. `rename` must keep distinct letters distinct.
+    /// The same automaton over other letters. `rename` must keep distinct letters
+    /// distinct.
     pub fn renamed(&self, rename: impl Fn(Letter) -> Letter) -> Dfa {
         let mut result = Dfa::default();
         for state in self.states() {
-            let edges =
-                self.edges(state).iter().map(|edge| Edge { letter: rename(edge.letter), to: edge.to });
+            let edges = self
+                .edges(state)
+                .iter()
+                .map(|edge| Edge { letter: rename(edge.letter), to: edge.to });
             result.push_state(self.is_final(state), edges);
         }
         result
@@ -245,6 +266,7 @@ impl Dfa {
 
 impl Incoming {
     pub fn of(&self, state: State) -> &[(Letter, State)] {
-        &self.edges[self.starts[state as usize] as usize..self.starts[state as usize + 1] as usize]
+        &self.edges[self.starts[state as usize] as usize
+            ..self.starts[state as usize + 1] as usize]
     }
 }

@@ -1,7 +1,7 @@
 //! Hopcroft's partition refinement for partial transition tables, in O(m log m log n).
 //!
-//! Two states merge when they have the same paths and accept the same words, so the parts of a
-//! protocol that never end survive.
+//! Two states merge when they have the same paths and accept the same words, so the parts
+//! of a protocol that never end survive.
 
 use super::{Dfa, Letter, State};
 
@@ -10,19 +10,26 @@ impl Dfa {
         let incoming = self.incoming();
         let mut partition = Partition::new(self.len());
         partition.split(self.states().filter(|state| self.is_final(*state)));
-        // A split numbers its smaller half last, so walking the blocks in order is Hopcroft's worklist.
+        // A split numbers its smaller half last, so walking the blocks in order is
+        // Hopcroft's worklist.
         let mut entering: Vec<(Letter, State)> = Vec::new();
         let mut splitter = 0;
         while splitter < partition.blocks.len() {
             entering.clear();
-            entering.extend(partition.members(splitter).iter().flat_map(|state| incoming.of(*state)));
+            entering.extend(
+                partition
+                    .members(splitter)
+                    .iter()
+                    .flat_map(|state| incoming.of(*state)),
+            );
             entering.sort_unstable();
             for group in entering.chunk_by(|a, b| a.0 == b.0) {
                 partition.split(group.iter().map(|(_, from)| *from));
             }
             splitter += 1;
         }
-        let representative = |state: State| partition.members(partition.block_of[state as usize])[0];
+        let representative =
+            |state: State| partition.members(partition.block_of[state as usize])[0];
         self.rebuild(representative(0), |state| Some(representative(state)))
     }
 }

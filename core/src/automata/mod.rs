@@ -1,4 +1,5 @@
-//! Finite automata over numbered letters, and the searches that the other modules build on.
+//! Finite automata over numbered letters, and the searches that the other modules build
+//! on.
 
 mod components;
 mod determinize;

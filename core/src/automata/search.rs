@@ -41,19 +41,23 @@ impl Table {
         const BYTES_PER_NODE: usize = 40;
         budget.spend(4 + key.len() / 8)?;
         let hash = FxBuildHasher.hash_one(key) as u32;
-        let same =
-            |(other, node): &(u32, Node)| *other == hash && slice(&self.words, &self.ends, *node) == key;
+        let same = |(other, node): &(u32, Node)| {
+            *other == hash && slice(&self.words, &self.ends, *node) == key
+        };
         if let Some((_, node)) = self.index.find(widen(hash), same) {
             return Ok((*node, false));
         }
         budget.spend(4)?;
-        if 4 * (self.words.len() + key.len()) + BYTES_PER_NODE * self.len() > MAX_SEARCH_BYTES {
+        if 4 * (self.words.len() + key.len()) + BYTES_PER_NODE * self.len()
+            > MAX_SEARCH_BYTES
+        {
             return Err(Exhausted::Memory);
         }
         let node = self.len() as Node;
         self.words.extend_from_slice(key);
         self.ends.push(self.words.len() as u32);
-        self.index.insert_unique(widen(hash), (hash, node), |(hash, _)| widen(*hash));
+        self.index
+            .insert_unique(widen(hash), (hash, node), |(hash, _)| widen(*hash));
         Ok((node, true))
     }
 }
@@ -95,7 +99,8 @@ impl<Step: Copy> Search<Step> {
         Some(node)
     }
 
-    /// Records that `step` leads from `parent` to `key`. Gives the node, and whether it is new.
+    /// Records that `step` leads from `parent` to `key`. Gives the node, and whether it
+    /// is new.
     pub fn reach(
         &mut self,
         parent: Node,

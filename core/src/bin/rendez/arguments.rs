@@ -109,7 +109,8 @@ pub struct Checking {
 impl Checking {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
-        (options.network, options.bound, options.budget) = (self.network, self.bound, self.budget);
+        (options.network, options.bound, options.budget) =
+            (self.network, self.bound, self.budget);
         options
     }
 }

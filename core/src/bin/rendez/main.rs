@@ -37,7 +37,8 @@ fn run(command: Command) -> Outcome {
             });
         }
         Command::Project { input, role, knows } => {
-            let (document, mut selection) = (open_readable(&input)?, Selection::default());
+            let (document, mut selection) =
+                (open_readable(&input)?, Selection::default());
             (selection.role, selection.knowledge) = (role, knows);
             let protocols = document.items_of(ItemKind::Protocol);
             let names = if input.item.is_some() || protocols.is_empty() {
@@ -51,12 +52,16 @@ fn run(command: Command) -> Outcome {
             });
             let (texts, errors): (Vec<_>, Vec<_>) = texts.partition(Result::is_ok);
             // A participant need not be in every protocol.
-            let kept =
-                if selection.role.is_some() && !texts.is_empty() { texts } else { [texts, errors].concat() };
+            let kept = if selection.role.is_some() && !texts.is_empty() {
+                texts
+            } else {
+                [texts, errors].concat()
+            };
             kept.into_iter().collect::<Outcome<Vec<String>>>()?.join("\n")
         }
         Command::Export { input, to, role, projections, checking } => {
-            let (document, mut selection) = (open_readable(&input)?, Selection::default());
+            let (document, mut selection) =
+                (open_readable(&input)?, Selection::default());
             (selection.item, selection.role, selection.projections, selection.options) =
                 (input.item, role, projections, checking.options());
             document.export(to, &selection).map_err(failure)?
@@ -66,27 +71,33 @@ fn run(command: Command) -> Outcome {
         }
         Command::Link { input, base, network, bound, .. } => {
             let document = open(&input.file, input.from).map_err(failure)?;
-            // A document with mistakes is worth sharing, but one that could not be decoded has no text.
+            // A document with mistakes is worth sharing, but one that could not be
+            // decoded has no text.
             if document.source().is_empty() {
-                return Err(Renderer::for_errors(&input.file, "").diagnostics(document.diagnostics()));
+                return Err(Renderer::for_errors(&input.file, "")
+                    .diagnostics(document.diagnostics()));
             }
-            if let Some(item) =
-                input.item.as_ref().filter(|item| !document.has_errors() && !document.items().contains(item))
+            if let Some(item) = input
+                .item
+                .as_ref()
+                .filter(|item| !document.has_errors() && !document.items().contains(item))
             {
                 return Err(failure(format!("There is no item called `{item}`.")));
             }
             let mut link = Link::new(document.source());
-            link.format =
-                Some(document.format()).filter(|format| *format != Format::detect(document.source()));
+            link.format = Some(document.format())
+                .filter(|format| *format != Format::detect(document.source()));
             (link.item, link.network, link.bound) = (input.item, network, bound);
             format!("{base}{}\n", link.encode())
         }
         Command::Turing { file } => {
             let bytes = read(&file).map_err(failure)?;
-            let (source, _) = rendez::decode(&bytes)
-                .map_err(|error| Renderer::for_errors(&file, "").diagnostics(&[*error]))?;
-            rendez::turing_protocol(&source)
-                .map_err(|error| Renderer::for_errors(&file, &source).diagnostics(&[*error]))?
+            let (source, _) = rendez::decode(&bytes).map_err(|error| {
+                Renderer::for_errors(&file, "").diagnostics(&[*error])
+            })?;
+            rendez::turing_protocol(&source).map_err(|error| {
+                Renderer::for_errors(&file, &source).diagnostics(&[*error])
+            })?
         }
     };
     print(&text).map(|()| Status::Holds)
@@ -100,8 +111,9 @@ fn check(
     is_one_of_many: bool,
 ) -> Outcome {
     let document = open(file, format);
-    let report =
-        document.as_ref().map_or_else(Report::of_error, |document| document.check(&checking.options()));
+    let report = document
+        .as_ref()
+        .map_or_else(Report::of_error, |document| document.check(&checking.options()));
     if json {
         #[derive(serde::Serialize)]
         struct Line<'a> {
@@ -110,8 +122,11 @@ fn check(
             file: &'a str,
         }
         print(
-            &(serde_json::to_string(&Line { report: &report, file: &file.to_string_lossy() })
-                .map_err(failure)?
+            &(serde_json::to_string(&Line {
+                report: &report,
+                file: &file.to_string_lossy(),
+            })
+            .map_err(failure)?
                 + "\n"),
         )?;
     } else {
@@ -123,8 +138,18 @@ fn check(
                 Renderer::for_errors(file, source).diagnostics(&report.diagnostics)
             );
         }
-        let renderer = Renderer { file, source, colour: wants_colour(std::io::stdout().is_terminal()) };
-        print(&report.items.iter().map(|item| renderer.item(item, is_one_of_many)).collect::<String>())?;
+        let renderer = Renderer {
+            file,
+            source,
+            colour: wants_colour(std::io::stdout().is_terminal()),
+        };
+        print(
+            &report
+                .items
+                .iter()
+                .map(|item| renderer.item(item, is_one_of_many))
+                .collect::<String>(),
+        )?;
     }
     // Freeing a large document would only delay the exit.
     if !is_one_of_many {
@@ -148,17 +173,24 @@ fn read(file: &Path) -> Result<Vec<u8>, String> {
         _ => std::fs::File::open(file).map(|file| Box::new(file) as Box<dyn Read>),
     };
     let mut bytes = Vec::new();
-    let outcome = input.and_then(|input| input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
-    outcome.map(|_| bytes).map_err(|error| format!("Cannot read {}: {error}.", file.display()))
+    let outcome = input
+        .and_then(|input| input.take(MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes));
+    outcome
+        .map(|_| bytes)
+        .map_err(|error| format!("Cannot read {}: {error}.", file.display()))
 }
 
 fn open(file: &Path, format: Option<Format>) -> Result<Document, String> {
-    Ok(Document::from_bytes(&read(file)?, format.or_else(|| Format::from_file_name(&file.to_string_lossy()))))
+    Ok(Document::from_bytes(
+        &read(file)?,
+        format.or_else(|| Format::from_file_name(&file.to_string_lossy())),
+    ))
 }
 
 fn open_readable(input: &Input) -> Outcome<Document> {
     let document = open(&input.file, input.from).map_err(failure)?;
-    let problems = Renderer::for_errors(&input.file, document.source()).diagnostics(document.diagnostics());
+    let problems = Renderer::for_errors(&input.file, document.source())
+        .diagnostics(document.diagnostics());
     if document.has_errors() {
         return Err(problems);
     }

@@ -21,7 +21,11 @@ pub fn printable(text: &str) -> String {
 
 impl<'a> Renderer<'a> {
     pub fn for_errors(file: &'a Path, source: &'a str) -> Self {
-        Renderer { file, source, colour: crate::wants_colour(std::io::stderr().is_terminal()) }
+        Renderer {
+            file,
+            source,
+            colour: crate::wants_colour(std::io::stderr().is_terminal()),
+        }
     }
 
     pub fn item(&self, item: &ItemReport, with_file: bool) -> String {
@@ -30,25 +34,48 @@ impl<'a> Renderer<'a> {
             Status::Unknown => ('?', 33),
             Status::Fails | Status::BadInput => ('✗', 31),
         };
-        let mark = if self.colour { format!("\x1b[1;{colour}m{mark}\x1b[0m") } else { mark.to_string() };
-        let file = if with_file { format!("{}: ", self.file.display()) } else { String::new() };
-        let mut text = format!("{mark} {}\n", printable(&format!("{file}{}: {}", item.name, item.summary)));
+        let mark = if self.colour {
+            format!("\x1b[1;{colour}m{mark}\x1b[0m")
+        } else {
+            mark.to_string()
+        };
+        let file =
+            if with_file { format!("{}: ", self.file.display()) } else { String::new() };
+        let mut text = format!(
+            "{mark} {}\n",
+            printable(&format!("{file}{}: {}", item.name, item.summary))
+        );
         let mut sentences: Vec<&String> = Vec::new();
         if let Some(witness) = &item.witness {
             for (number, step) in (1..).zip(&witness.run) {
-                let note =
-                    if witness.lost_after == Some(number) { "    ← no way back from here" } else { "" };
-                _ = writeln!(text, "  {number:>3}. {}{note}", printable(&step.to_string()));
+                let note = if witness.lost_after == Some(number) {
+                    "    ← no way back from here"
+                } else {
+                    ""
+                };
+                _ = writeln!(
+                    text,
+                    "  {number:>3}. {}{note}",
+                    printable(&step.to_string())
+                );
             }
             sentences.extend(&witness.explanation);
         }
-        let says_more = item.status() == Status::Unknown || item.fifo.is_some() || item.process.is_some();
+        let says_more = item.status() == Status::Unknown
+            || item.fifo.is_some()
+            || item.process.is_some();
         sentences.extend(item.reasons.iter().filter(|_| says_more));
-        sentences.into_iter().fold(text, |text, sentence| text + "  " + &printable(sentence) + "\n")
+        sentences
+            .into_iter()
+            .fold(text, |text, sentence| text + "  " + &printable(sentence) + "\n")
     }
 
     pub fn diagnostics(&self, diagnostics: &[Diagnostic]) -> String {
-        diagnostics.iter().map(|diagnostic| self.diagnostic(diagnostic)).collect::<Vec<String>>().join("\n\n")
+        diagnostics
+            .iter()
+            .map(|diagnostic| self.diagnostic(diagnostic))
+            .collect::<Vec<String>>()
+            .join("\n\n")
     }
 
     fn diagnostic(&self, diagnostic: &Diagnostic) -> String {
@@ -57,17 +84,27 @@ impl<'a> Renderer<'a> {
             Severity::Warning => Level::WARNING,
             _ => Level::NOTE,
         };
-        let path = if self.file == Path::new("-") { "<stdin>".into() } else { self.file.to_string_lossy() };
-        let mut group = Group::with_title(level.primary_title(printable(&diagnostic.label.message)));
-        let labels: Vec<&Label> = std::iter::once(&diagnostic.label).chain(&diagnostic.related).collect();
+        let path = if self.file == Path::new("-") {
+            "<stdin>".into()
+        } else {
+            self.file.to_string_lossy()
+        };
+        let mut group =
+            Group::with_title(level.primary_title(printable(&diagnostic.label.message)));
+        let labels: Vec<&Label> = std::iter::once(&diagnostic.label)
+            .chain(&diagnostic.related)
+            .collect();
         match self.lines_around(&labels) {
             Some((range, first_line)) => {
                 let annotations = labels.iter().enumerate().map(|(at, label)| {
-                    let span = label.span.start - range.start..label.span.end - range.start;
+                    let span =
+                        label.span.start - range.start..label.span.end - range.start;
                     if at == 0 {
                         AnnotationKind::Primary.span(span)
                     } else {
-                        AnnotationKind::Context.span(span).label(printable(&label.message))
+                        AnnotationKind::Context
+                            .span(span)
+                            .label(printable(&label.message))
                     }
                 });
                 group = group.element(
@@ -78,15 +115,28 @@ impl<'a> Renderer<'a> {
                 );
             }
             None => {
-                group =
-                    group.element(Origin::path(&*path).line(labels[0].line).char_column(labels[0].column));
-                let notes = labels[1..]
-                    .iter()
-                    .map(|it| format!("line {}, column {}: {}", it.line, it.column, printable(&it.message)));
+                group = group.element(
+                    Origin::path(&*path)
+                        .line(labels[0].line)
+                        .char_column(labels[0].column),
+                );
+                let notes = labels[1..].iter().map(|it| {
+                    format!(
+                        "line {}, column {}: {}",
+                        it.line,
+                        it.column,
+                        printable(&it.message)
+                    )
+                });
                 group = group.elements(notes.map(|note| Level::NOTE.message(note)));
             }
         }
-        group = group.elements(diagnostic.hint.iter().map(|hint| Level::HELP.message(printable(hint))));
+        group = group.elements(
+            diagnostic
+                .hint
+                .iter()
+                .map(|hint| Level::HELP.message(printable(hint))),
+        );
         let renderer = if self.colour {
             annotate_snippets::Renderer::styled()
         } else {
@@ -95,13 +145,24 @@ impl<'a> Renderer<'a> {
         renderer.render(&[group])
     }
 
-    /// The whole lines that hold all the labels, and the first one's number, unless they are too long to show.
+    /// The whole lines that hold all the labels, and the first one's number, unless they
+    /// are too long to show.
     fn lines_around(&self, labels: &[&Label]) -> Option<(Range<usize>, usize)> {
         const MOST_BYTES: usize = 20_000;
         let first = labels.iter().min_by_key(|label| label.span.start)?;
         let last = labels.iter().map(|label| label.span.end).max()?;
-        let start = self.source.get(..first.span.start)?.rfind('\n').map_or(0, |at| at + 1);
-        let end = self.source.get(last..)?.find('\n').map_or(self.source.len(), |at| last + at);
-        (1..MOST_BYTES).contains(&(end - start)).then_some((start..end, first.line))
+        let start = self
+            .source
+            .get(..first.span.start)?
+            .rfind('\n')
+            .map_or(0, |at| at + 1);
+        let end = self
+            .source
+            .get(last..)?
+            .find('\n')
+            .map_or(self.source.len(), |at| last + at);
+        (1..MOST_BYTES)
+            .contains(&(end - start))
+            .then_some((start..end, first.line))
     }
 }
