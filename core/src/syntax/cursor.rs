@@ -1,4 +1,5 @@
-//! What the recursive-descent parsers share: lookahead, a depth limit, and the wording of "expected".
+//! What the recursive-descent parsers share: lookahead, a depth limit, and the wording of
+//! "expected".
 
 use std::borrow::Cow;
 
@@ -18,8 +19,9 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a str, format: Format) -> Self {
-        let mut tokens: Vec<Token> =
-            Lexer::new(source, format).filter(|token| token.kind != Kind::Comment).collect();
+        let mut tokens: Vec<Token> = Lexer::new(source, format)
+            .filter(|token| token.kind != Kind::Comment)
+            .collect();
         let end = tokens.last().map_or(0, |token| token.span.end);
         tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
         Cursor { source, tokens, at: 0, depth: 0 }
@@ -54,7 +56,11 @@ impl<'a> Cursor<'a> {
     /// The word `ahead` tokens on, or nothing if that token is no word.
     pub fn word(&self, ahead: usize) -> Cow<'a, str> {
         let token = self.peek(ahead);
-        if token.kind == Kind::Word { normalized(self.text(token.span)) } else { Cow::Borrowed("") }
+        if token.kind == Kind::Word {
+            normalized(self.text(token.span))
+        } else {
+            Cow::Borrowed("")
+        }
     }
 
     pub fn advance(&mut self) -> Span {
@@ -96,11 +102,19 @@ impl<'a> Cursor<'a> {
 
     /// Reads `symbol`. `place` completes the error, as in "after the receiver".
     pub fn expect(&mut self, symbol: char, place: &str) -> Fallible<()> {
-        if self.eat(symbol) { Ok(()) } else { self.expected(&format!("`{symbol}` {place}")).fail() }
+        if self.eat(symbol) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{symbol}` {place}")).fail()
+        }
     }
 
     pub fn expect_word(&mut self, word: &str, place: &str) -> Fallible<()> {
-        if self.eat_word(word) { Ok(()) } else { self.expected(&format!("`{word}` {place}")).fail() }
+        if self.eat_word(word) {
+            Ok(())
+        } else {
+            self.expected(&format!("`{word}` {place}")).fail()
+        }
     }
 
     /// Reads the bracket that closes the one at `opener`.
@@ -109,7 +123,8 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn unclosed(&self, symbol: char, opener: Span) -> Diagnostic {
-        self.expected(&format!("`{symbol}`")).also(opener, "This bracket is still open.")
+        self.expected(&format!("`{symbol}`"))
+            .also(opener, "This bracket is still open.")
     }
 
     /// Reads a word or a quoted name. `what` says which, as in "the receiver".
@@ -123,7 +138,10 @@ impl<'a> Cursor<'a> {
     }
 
     /// Reads one or more things with commas between them.
-    pub fn separated<T>(&mut self, mut element: impl FnMut(&mut Self) -> Fallible<T>) -> Fallible<Vec<T>> {
+    pub fn separated<T>(
+        &mut self,
+        mut element: impl FnMut(&mut Self) -> Fallible<T>,
+    ) -> Fallible<Vec<T>> {
         let mut elements = vec![element(self)?];
         while self.eat(',') {
             elements.push(element(self)?);
@@ -131,7 +149,8 @@ impl<'a> Cursor<'a> {
         Ok(elements)
     }
 
-    /// Reads a possibly empty list between brackets, or nothing if the opening bracket is not next.
+    /// Reads a possibly empty list between brackets, or nothing if the opening bracket is
+    /// not next.
     pub fn bracketed<T>(
         &mut self,
         [open, close]: [char; 2],
@@ -147,7 +166,10 @@ impl<'a> Cursor<'a> {
     }
 
     /// Runs `parse` one level deeper.
-    pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Fallible<T>) -> Fallible<T> {
+    pub fn nested<T>(
+        &mut self,
+        parse: impl FnOnce(&mut Self) -> Fallible<T>,
+    ) -> Fallible<T> {
         if self.depth > MAX_NESTING {
             return too_deep(self.previous()).fail();
         }
@@ -162,21 +184,33 @@ impl<'a> Cursor<'a> {
     pub fn expected(&self, what: &str) -> Diagnostic {
         let span = self.span();
         let opener = |length: usize| {
-            let end = self.text(span).char_indices().nth(length).map_or(span.end, |(at, _)| span.start + at);
+            let end = self
+                .text(span)
+                .char_indices()
+                .nth(length)
+                .map_or(span.end, |(at, _)| span.start + at);
             Span::new(span.start, end)
         };
         match self.kind() {
-            Kind::UnclosedComment => Diagnostic::error(opener(2), "This comment is never closed."),
-            Kind::UnclosedQuote => Diagnostic::error(opener(1), "This quotation mark is never closed.")
-                .hint("End the text with `\"` on the same line."),
-            Kind::End => {
-                Diagnostic::error(self.previous(), format!("Expected {what}, but the text ends here."))
+            Kind::UnclosedComment => {
+                Diagnostic::error(opener(2), "This comment is never closed.")
             }
+            Kind::UnclosedQuote => {
+                Diagnostic::error(opener(1), "This quotation mark is never closed.")
+                    .hint("End the text with `\"` on the same line.")
+            }
+            Kind::End => Diagnostic::error(
+                self.previous(),
+                format!("Expected {what}, but the text ends here."),
+            ),
             Kind::Symbol(symbol) if symbol.is_control() => Diagnostic::error(
                 span,
                 format!("Expected {what}, found the character U+{:04X}.", symbol as u32),
             ),
-            _ => Diagnostic::error(span, format!("Expected {what}, found {}.", code(self.text(span)))),
+            _ => Diagnostic::error(
+                span,
+                format!("Expected {what}, found {}.", code(self.text(span))),
+            ),
         }
     }
 }
@@ -185,7 +219,9 @@ impl<'a> Cursor<'a> {
 pub fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(
         span,
-        format!("This is nested more than {MAX_NESTING} levels deep, which is the limit."),
+        format!(
+            "This is nested more than {MAX_NESTING} levels deep, which is the limit."
+        ),
     )
     .hint("Give an inner part a name of its own, or write it as an `automaton`.")
 }

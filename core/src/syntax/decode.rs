@@ -3,7 +3,8 @@
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::limits::{MAX_FILE_BYTES, MAX_SOURCE_BYTES};
 
-/// The text in a file's bytes, with `\n` for every line end, and a note if its encoding had to be guessed.
+/// The text in a file's bytes, with `\n` for every line end, and a note if its encoding
+/// had to be guessed.
 pub fn decode(bytes: &[u8]) -> Result<(String, Option<Diagnostic>), Box<Diagnostic>> {
     if bytes.len() > MAX_FILE_BYTES {
         return too_large().fail();
@@ -14,8 +15,12 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<Diagnostic>), Box<Diagnost
         [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes)?,
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
-        _ if zeros(bytes, 1) > 4 * zeros(bytes, 0) + bytes.len() / 8 => utf16(bytes, u16::from_le_bytes)?,
-        _ if zeros(bytes, 0) > 4 * zeros(bytes, 1) + bytes.len() / 8 => utf16(bytes, u16::from_be_bytes)?,
+        _ if zeros(bytes, 1) > 4 * zeros(bytes, 0) + bytes.len() / 8 => {
+            utf16(bytes, u16::from_le_bytes)?
+        }
+        _ if zeros(bytes, 0) > 4 * zeros(bytes, 1) + bytes.len() / 8 => {
+            utf16(bytes, u16::from_be_bytes)?
+        }
         _ => {
             let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
             std::str::from_utf8(bytes).map(str::to_owned).unwrap_or_else(|_| {
@@ -29,7 +34,11 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<Diagnostic>), Box<Diagnost
         }
     };
     if text.contains('\0') {
-        return Diagnostic::error(Span::default(), "This is not a text file: it contains zero bytes.").fail();
+        return Diagnostic::error(
+            Span::default(),
+            "This is not a text file: it contains zero bytes.",
+        )
+        .fail();
     }
     if text.len() > MAX_SOURCE_BYTES {
         return too_large().fail();
@@ -46,43 +55,74 @@ pub fn too_large() -> Diagnostic {
 }
 
 fn zeros(bytes: &[u8], parity: usize) -> usize {
-    bytes.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count()
+    bytes
+        .iter()
+        .skip(parity)
+        .step_by(2)
+        .filter(|byte| **byte == 0)
+        .count()
 }
 
 fn damaged(encoding: &str, offset: usize) -> Box<Diagnostic> {
-    let message = format!("This file starts as {encoding}, but is damaged or cut off near byte {offset}.");
+    let message = format!(
+        "This file starts as {encoding}, but is damaged or cut off near byte {offset}."
+    );
     Box::new(Diagnostic::error(Span::default(), message).hint("Save it again as UTF-8."))
 }
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Fallible<String> {
     let (units, rest) = bytes.as_chunks::<2>();
     let characters = char::decode_utf16(units.iter().copied().map(unit)).enumerate();
-    let text = characters.map(|(at, character)| character.map_err(|_| damaged("UTF-16", 2 * at))).collect();
+    let text = characters
+        .map(|(at, character)| character.map_err(|_| damaged("UTF-16", 2 * at)))
+        .collect();
     if rest.is_empty() { text } else { Err(damaged("UTF-16", bytes.len())) }
 }
 
 fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Fallible<String> {
     let (units, rest) = bytes.as_chunks::<4>();
     let characters = units.iter().map(|bytes| char::from_u32(unit(*bytes))).enumerate();
-    let text = characters.map(|(at, character)| character.ok_or_else(|| damaged("UTF-32", 4 * at))).collect();
+    let text = characters
+        .map(|(at, character)| character.ok_or_else(|| damaged("UTF-32", 4 * at)))
+        .collect();
     if rest.is_empty() { text } else { Err(damaged("UTF-32", bytes.len())) }
 }
 
-/// Reads what is not UTF-8: all of the file as Windows-1252 or, if it is mostly UTF-8, only the stray bytes.
+/// Reads what is not UTF-8: all of the file as Windows-1252 or, if it is mostly UTF-8,
+/// only the stray bytes.
 fn guess(bytes: &[u8]) -> (String, &'static str) {
-    let wide = |chunk: std::str::Utf8Chunk| chunk.valid().chars().filter(|it| !it.is_ascii()).count();
-    if bytes.utf8_chunks().map(wide).sum::<usize>() <= bytes.utf8_chunks().map(|it| it.invalid().len()).sum()
+    let wide = |chunk: std::str::Utf8Chunk| {
+        chunk.valid().chars().filter(|it| !it.is_ascii()).count()
+    };
+    if bytes.utf8_chunks().map(wide).sum::<usize>()
+        <= bytes.utf8_chunks().map(|it| it.invalid().len()).sum()
     {
-        return (windows_1252(bytes), "This file is not UTF-8, so it was read as Windows-1252.");
+        return (
+            windows_1252(bytes),
+            "This file is not UTF-8, so it was read as Windows-1252.",
+        );
     }
-    let pieces = bytes.utf8_chunks().map(|chunk| chunk.valid().to_owned() + &windows_1252(chunk.invalid()));
-    (pieces.collect(), "Some bytes of this file are not UTF-8, so they were read as Windows-1252.")
+    let pieces = bytes
+        .utf8_chunks()
+        .map(|chunk| chunk.valid().to_owned() + &windows_1252(chunk.invalid()));
+    (
+        pieces.collect(),
+        "Some bytes of this file are not UTF-8, so they were read as Windows-1252.",
+    )
 }
 
-/// Windows-1252 is Latin-1 but for one row. A general decoder would add its East Asian tables to the page.
+/// Windows-1252 is Latin-1 but for one row. A general decoder would add its East Asian
+/// tables to the page.
 fn windows_1252(bytes: &[u8]) -> String {
-    let row: Vec<char> = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ".chars().collect();
-    let character =
-        |byte: u8| if let 0x80..0xa0 = byte { row[usize::from(byte - 0x80)] } else { char::from(byte) };
+    let row: Vec<char> = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ"
+        .chars()
+        .collect();
+    let character = |byte: u8| {
+        if let 0x80..0xa0 = byte {
+            row[usize::from(byte - 0x80)]
+        } else {
+            char::from(byte)
+        }
+    };
     bytes.iter().copied().map(character).collect()
 }

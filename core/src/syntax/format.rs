@@ -39,21 +39,30 @@ impl Format {
         }
     }
 
-    /// The format that the start of `source` is written in. Text that fits several is Rendez's own.
+    /// The format that the start of `source` is written in. Text that fits several is
+    /// Rendez's own.
     pub fn detect(source: &str) -> Format {
         let scribble = opening(source, Format::Scribble);
         let hashed = opening(source, Format::MpstkGlobal);
-        let has_hash_comment = opening(source, Format::Rdv).iter().any(|token| token == "#");
+        let has_hash_comment =
+            opening(source, Format::Rdv).iter().any(|token| token == "#");
         let scribble: Vec<&str> = scribble.iter().map(String::as_str).collect();
         let hashed: Vec<&str> = hashed.iter().map(String::as_str).collect();
         let is_dot = |word: &str| {
-            ["digraph", "graph", "strict"].iter().any(|keyword| word.eq_ignore_ascii_case(keyword))
+            ["digraph", "graph", "strict"]
+                .iter()
+                .any(|keyword| word.eq_ignore_ascii_case(keyword))
         };
         match (&scribble[..], &hashed[..]) {
-            (_, [_, "->" | "<->", ..]) if !has_hash_comment && !has_mpstk_loop(&hashed) => Format::Rdv,
+            (_, [_, "->" | "<->", ..])
+                if !has_hash_comment && !has_mpstk_loop(&hashed) =>
+            {
+                Format::Rdv
+            }
             (
                 [
-                    "module" | "import" | "global" | "aux" | "explicit" | "nested" | "local" | "data" | "sig",
+                    "module" | "import" | "global" | "aux" | "explicit" | "nested"
+                    | "local" | "data" | "sig",
                     ..,
                 ],
                 _,
@@ -69,14 +78,18 @@ impl Format {
 }
 
 fn has_mpstk_loop(tokens: &[&str]) -> bool {
-    tokens.windows(4).any(|window| matches!(window, [before, "μ" | "rec", "(", _] if *before != ":"))
+    tokens
+        .windows(4)
+        .any(|window| matches!(window, [before, "μ" | "rec", "(", _] if *before != ":"))
         || matches!(tokens, ["μ" | "rec", "(", ..])
 }
 
 /// The first tokens of `source` when it is read as `format`.
 fn opening(source: &str, format: Format) -> Vec<String> {
     const ENOUGH: usize = 400;
-    let tokens = Lexer::new(source, format).filter(|token| token.kind != Kind::Comment).take(ENOUGH);
+    let tokens = Lexer::new(source, format)
+        .filter(|token| token.kind != Kind::Comment)
+        .take(ENOUGH);
     let text = tokens.map(|token| match token.kind {
         Kind::Word => normalized(&source[token.span.start..token.span.end]).into_owned(),
         Kind::Symbol(symbol) => symbol.to_string(),

@@ -1,5 +1,5 @@
-//! One lexer for all the formats, which differ only in their comments. It never fails: what it cannot
-//! read becomes a token that the parser reports.
+//! One lexer for all the formats, which differ only in their comments. It never fails:
+//! what it cannot read becomes a token that the parser reports.
 
 use std::borrow::Cow;
 
@@ -57,8 +57,10 @@ impl<'a> Lexer<'a> {
     }
 
     fn kind(&mut self, first: char) -> Kind {
-        let has_hash_comments =
-            matches!(self.format, Format::MpstkGlobal | Format::MpstkContext | Format::Dot);
+        let has_hash_comments = matches!(
+            self.format,
+            Format::MpstkGlobal | Format::MpstkContext | Format::Dot
+        );
         match plain(first) {
             '/' if self.eat('/') => self.line_comment(),
             '#' if has_hash_comments => self.line_comment(),
@@ -95,7 +97,8 @@ impl<'a> Lexer<'a> {
 
     fn block_comment(&mut self, closer: &str) -> Kind {
         let length = self.rest().find(closer);
-        self.at = length.map_or(self.source.len(), |length| self.at + length + closer.len());
+        self.at =
+            length.map_or(self.source.len(), |length| self.at + length + closer.len());
         if length.is_some() { Kind::Comment } else { Kind::UnclosedComment }
     }
 
@@ -174,7 +177,10 @@ fn is_space(character: char) -> bool {
 }
 
 fn is_invisible(character: char) -> bool {
-    matches!(character, '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' | '\u{200e}' | '\u{200f}')
+    matches!(
+        character,
+        '\u{feff}' | '\u{200b}' | '\u{2060}' | '\u{ad}' | '\u{200e}' | '\u{200f}'
+    )
 }
 
 pub fn is_line_end(character: char) -> bool {
@@ -182,7 +188,9 @@ pub fn is_line_end(character: char) -> bool {
 }
 
 fn starts_word(character: char) -> bool {
-    character.is_alphanumeric() || character == '_' || unicode_ident::is_xid_start(character)
+    character.is_alphanumeric()
+        || character == '_'
+        || unicode_ident::is_xid_start(character)
 }
 
 fn continues_word(character: char) -> bool {
@@ -195,17 +203,25 @@ fn continues_word(character: char) -> bool {
 
 /// Whether `text` reads back as one word with this very text.
 pub fn is_word(text: &str) -> bool {
-    text.starts_with(starts_word) && text.chars().all(continues_word) && normalized(text) == text
+    text.starts_with(starts_word)
+        && text.chars().all(continues_word)
+        && normalized(text) == text
 }
 
-/// A word's text in compatibility form, so that ligatures, mathematical italics and the two ways to
-/// spell an accent all name the same thing.
+/// A word's text in compatibility form, so that ligatures, mathematical italics and the
+/// two ways to spell an accent all name the same thing.
 pub fn normalized(word: &str) -> Cow<'_, str> {
     if word.is_ascii() {
         return Cow::Borrowed(word);
     }
     Cow::Owned(
-        word.nfkc().map(|character| if matches!(character, '′' | '’') { '\'' } else { character }).collect(),
+        word.nfkc()
+            .map(
+                |character| {
+                    if matches!(character, '′' | '’') { '\'' } else { character }
+                },
+            )
+            .collect(),
     )
 }
 
@@ -227,7 +243,11 @@ pub fn unquoted(token: &str) -> String {
         }
     }
     text.chars()
-        .map(|character| if character != '\n' && is_line_end(character) { '\n' } else { character })
+        .map(
+            |character| {
+                if character != '\n' && is_line_end(character) { '\n' } else { character }
+            },
+        )
         .nfc()
         .collect()
 }

@@ -16,10 +16,16 @@ pub use format::Format;
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_SOURCE_BYTES;
 
-pub fn parse(source: &str, format: Format, diagnostics: &mut Vec<Diagnostic>) -> tree::Tree {
+pub fn parse(
+    source: &str,
+    format: Format,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> tree::Tree {
     let items = match format {
         _ if source.len() > MAX_SOURCE_BYTES => decode::too_large().fail(),
-        _ if lexer::Lexer::new(source, format).all(|token| token.kind == lexer::Kind::Comment) => {
+        _ if lexer::Lexer::new(source, format)
+            .all(|token| token.kind == lexer::Kind::Comment) =>
+        {
             let empty = Diagnostic::error(Default::default(), "The document is empty.");
             if format == Format::Rdv {
                 empty.hint("Start with a message, such as `p -> q : hello`.")

@@ -5,24 +5,33 @@ use rustc_hash::FxHashSet;
 use super::Format;
 use super::cursor::Cursor;
 use super::lexer::Kind;
-use super::tree::{Action, Body, Item, ItemKind, Name, Sort, Term, TermKind, WrittenSort};
+use super::tree::{
+    Action, Body, Item, ItemKind, Name, Sort, Term, TermKind, WrittenSort,
+};
 use crate::diagnostic::{Diagnostic, Fallible};
 use crate::prose::code;
 
 pub fn parse_global(source: &str) -> Fallible<Vec<Item>> {
-    let (mut cursor, mut reader) = (Cursor::new(source, Format::MpstkGlobal), Reader::default());
+    let (mut cursor, mut reader) =
+        (Cursor::new(source, Format::MpstkGlobal), Reader::default());
     let name = Name::new("Main", cursor.span());
     let term = reader.term(&mut cursor, false)?;
     if !cursor.at_end() {
         return cursor.expected("the end of the global type").fail();
     }
-    reader.items.push(Item { name, kind: ItemKind::Protocol(Body::Term(term)) });
+    reader
+        .items
+        .push(Item { name, kind: ItemKind::Protocol(Body::Term(term)) });
     Ok(reader.items)
 }
 
 /// One system for each session.
-pub fn parse_context(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Vec<Item>> {
-    let (mut cursor, mut reader) = (Cursor::new(source, Format::MpstkContext), Reader::default());
+pub fn parse_context(
+    source: &str,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Fallible<Vec<Item>> {
+    let (mut cursor, mut reader) =
+        (Cursor::new(source, Format::MpstkContext), Reader::default());
     let mut entries = cursor.separated(|cursor| {
         let session = cursor.name("a session, as in `s[p]: q⊕hello`")?;
         let opener = cursor.span();
@@ -37,12 +46,15 @@ pub fn parse_context(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Fallibl
     }
     entries.sort_by(|a, b| a.0.text.cmp(&b.0.text));
     for session in entries.chunk_by(|a, b| a.0.text == b.0.text) {
-        let mut roles: Vec<(Name, Body)> =
-            session.iter().map(|(_, role, term)| (role.clone(), Body::Term(term.clone()))).collect();
+        let mut roles: Vec<(Name, Body)> = session
+            .iter()
+            .map(|(_, role, term)| (role.clone(), Body::Term(term.clone())))
+            .collect();
         add_absent_partners(&mut roles, diagnostics);
-        reader
-            .items
-            .push(Item { name: session[0].0.clone(), kind: ItemKind::System { implements: None, roles } });
+        reader.items.push(Item {
+            name: session[0].0.clone(),
+            kind: ItemKind::System { implements: None, roles },
+        });
     }
     reader.items.sort_by_key(|item| item.name.span);
     Ok(reader.items)
@@ -51,10 +63,19 @@ pub fn parse_context(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Fallibl
 /// A context may leave a partner out, and then nobody answers for it.
 fn add_absent_partners(roles: &mut Vec<(Name, Body)>, warnings: &mut Vec<Diagnostic>) {
     let mut known: FxHashSet<&str> = roles.iter().map(|(role, _)| &*role.text).collect();
-    let partners =
-        roles.iter().flat_map(|(_, body)| body.actions()).flat_map(|it| it.from.iter().chain(&it.to));
-    for partner in partners.filter(|partner| known.insert(&partner.text)).cloned().collect::<Vec<Name>>() {
-        let message = format!("The context has no entry for {}, so it never answers.", code(&partner.text));
+    let partners = roles
+        .iter()
+        .flat_map(|(_, body)| body.actions())
+        .flat_map(|it| it.from.iter().chain(&it.to));
+    for partner in partners
+        .filter(|partner| known.insert(&partner.text))
+        .cloned()
+        .collect::<Vec<Name>>()
+    {
+        let message = format!(
+            "The context has no entry for {}, so it never answers.",
+            code(&partner.text)
+        );
         warnings.push(Diagnostic::warning(partner.span, message));
         roles.push((partner.clone(), Body::Term(Term::end(partner.span))));
     }
@@ -64,7 +85,8 @@ fn add_absent_partners(roles: &mut Vec<(Name, Body)>, warnings: &mut Vec<Diagnos
 struct Reader {
     /// A `type` item for each session type that is sent as a payload.
     items: Vec<Item>,
-    /// The recursion variables in scope, and how many of them belong outside the payload being read.
+    /// The recursion variables in scope, and how many of them belong outside the payload
+    /// being read.
     variables: Vec<String>,
     outer: usize,
 }
@@ -126,11 +148,17 @@ impl Reader {
         }
     }
 
-    fn branches(&mut self, cursor: &mut Cursor, head: &Head, local: bool) -> Fallible<Term> {
+    fn branches(
+        &mut self,
+        cursor: &mut Cursor,
+        head: &Head,
+        local: bool,
+    ) -> Fallible<Term> {
         let opener = cursor.advance();
         let branches = cursor.separated(|cursor| {
             let first = Term::action(self.action(cursor, head)?);
-            let rest = if cursor.eat('.') { Some(self.term(cursor, local)?) } else { None };
+            let rest =
+                if cursor.eat('.') { Some(self.term(cursor, local)?) } else { None };
             Ok(Term::sequence(std::iter::once(first).chain(rest)))
         })?;
         cursor.close('}', opener)?;
@@ -139,8 +167,11 @@ impl Reader {
 
     fn action(&mut self, cursor: &mut Cursor, (from, to): &Head) -> Fallible<Action> {
         let label = cursor.name("a label")?;
-        let payload =
-            cursor.bracketed(['(', ')'], |cursor| self.payload(cursor))?.into_iter().flatten().collect();
+        let payload = cursor
+            .bracketed(['(', ')'], |cursor| self.payload(cursor))?
+            .into_iter()
+            .flatten()
+            .collect();
         Ok(Action {
             from: from.clone(),
             to: to.clone(),
@@ -153,8 +184,11 @@ impl Reader {
     /// Gives nothing for `end`, which is mpstk's way to send no payload.
     fn payload(&mut self, cursor: &mut Cursor) -> Fallible<Option<WrittenSort>> {
         let start = cursor.span();
-        let is_alone = cursor.sees_name(0) && (cursor.sees(1, ')') || cursor.sees(1, ','));
-        let name = if is_alone && !self.variables.iter().any(|variable| *variable == cursor.word(0)) {
+        let is_alone =
+            cursor.sees_name(0) && (cursor.sees(1, ')') || cursor.sees(1, ','));
+        let name = if is_alone
+            && !self.variables.iter().any(|variable| *variable == cursor.word(0))
+        {
             let name = cursor.name("a type")?.text;
             match name.as_str() {
                 "end" => return Ok(None),
@@ -181,9 +215,12 @@ impl Reader {
 type Head = (Option<Name>, Option<Name>);
 
 fn head(cursor: &mut Cursor, local: bool) -> Fallible<Option<Head>> {
-    let is_ascii_select = cursor.sees(1, '(') && cursor.sees(2, '+') && cursor.sees(3, ')');
+    let is_ascii_select =
+        cursor.sees(1, '(') && cursor.sees(2, '+') && cursor.sees(3, ')');
     let is_local = cursor.sees(1, '!') || cursor.sees(1, '?') || is_ascii_select;
-    if !cursor.sees_name(0) || !(if local { is_local } else { cursor.peek(1).kind == Kind::Arrow }) {
+    if !cursor.sees_name(0)
+        || !(if local { is_local } else { cursor.peek(1).kind == Kind::Arrow })
+    {
         return Ok(None);
     }
     let first = Some(cursor.name("a participant")?);

@@ -1,4 +1,5 @@
-//! Writes terms, automata and items in Rendez's notation, so that they read back with the same meaning.
+//! Writes terms, automata and items in Rendez's notation, so that they read back with the
+//! same meaning.
 
 use std::fmt::{self, Write};
 
@@ -13,12 +14,19 @@ pub struct Quoted<'a>(pub &'a str);
 
 impl fmt::Display for Quoted<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        if is_word(self.0) { out.write_str(self.0) } else { out.write_str(&quote(self.0)) }
+        if is_word(self.0) {
+            out.write_str(self.0)
+        } else {
+            out.write_str(&quote(self.0))
+        }
     }
 }
 
 pub fn quote(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n")
+    )
 }
 
 /// A label with its payload.
@@ -31,19 +39,29 @@ pub fn message<'a>(label: &str, payload: impl Iterator<Item = &'a Sort>) -> Stri
     }
 }
 
-/// A protocol, system or type, ending in a line break. No importer yields the other items.
+/// A protocol, system or type, ending in a line break. No importer yields the other
+/// items.
 pub fn item(item: &Item) -> String {
     let name = Quoted(&item.name.text);
     match &item.kind {
-        ItemKind::Protocol(protocol) => format!("protocol {name} ={};\n", after_equals(protocol, 0)),
+        ItemKind::Protocol(protocol) => {
+            format!("protocol {name} ={};\n", after_equals(protocol, 0))
+        }
         ItemKind::Type { role, body } => {
             format!("type {name} = {} :{};\n", Quoted(&role.text), after_equals(body, 0))
         }
         ItemKind::System { implements, roles } => {
-            let target = implements.as_ref().map(|target| format!(" implements {}", Quoted(&target.text)));
+            let target = implements
+                .as_ref()
+                .map(|target| format!(" implements {}", Quoted(&target.text)));
             let mut text = format!("system {name}{} {{\n", target.unwrap_or_default());
             for (role, body) in roles {
-                _ = writeln!(text, "  {} ={};", Quoted(&role.text), after_equals(body, 1));
+                _ = writeln!(
+                    text,
+                    "  {} ={};",
+                    Quoted(&role.text),
+                    after_equals(body, 1)
+                );
             }
             text + "}\n"
         }
@@ -73,10 +91,12 @@ fn line(depth: usize) -> String {
 
 fn automaton(automaton: &Automaton, depth: usize) -> String {
     let line_break = line(depth + 1);
-    let mut text = format!("automaton {{{line_break}initial {};", Quoted(&automaton.initial.text));
+    let mut text =
+        format!("automaton {{{line_break}initial {};", Quoted(&automaton.initial.text));
     for (keyword, states) in [("final", &automaton.finals), ("idle", &automaton.idle)] {
         if !states.is_empty() {
-            let states: Vec<String> = states.iter().map(|state| Quoted(&state.text).to_string()).collect();
+            let states: Vec<String> =
+                states.iter().map(|state| Quoted(&state.text).to_string()).collect();
             _ = write!(text, "{line_break}{keyword} {};", states.join(", "));
         }
     }
@@ -95,7 +115,9 @@ fn automaton(automaton: &Automaton, depth: usize) -> String {
 
 fn head(action: &Action) -> String {
     match (&action.from, &action.to) {
-        (Some(from), Some(to)) => format!("{} -> {} : ", Quoted(&from.text), Quoted(&to.text)),
+        (Some(from), Some(to)) => {
+            format!("{} -> {} : ", Quoted(&from.text), Quoted(&to.text))
+        }
         (Some(from), None) => format!("{}?", Quoted(&from.text)),
         (None, to) => format!("{}!", Quoted(to.as_ref().map_or("", |to| &to.text))),
     }
@@ -107,12 +129,13 @@ fn tail(action: &Action) -> String {
 
 /// A name in a term, where a bare `end`, `rec` or `μX` would mean something else.
 fn reference(name: &Name) -> String {
-    let is_keyword = matches!(name.text.as_str(), "end" | "rec" | "automaton") || name.text.starts_with('μ');
+    let is_keyword = matches!(name.text.as_str(), "end" | "rec" | "automaton")
+        || name.text.starts_with('μ');
     if is_keyword { quote(&name.text) } else { Quoted(&name.text).to_string() }
 }
 
-/// The loosest operator that a position admits without brackets. `Choice` also means that nothing
-/// follows, so a `rec` may reach to the right.
+/// The loosest operator that a position admits without brackets. `Choice` also means that
+/// nothing follows, so a `rec` may reach to the right.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Level {
     Choice,
@@ -163,13 +186,19 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
     };
     let gap = |deeper: usize| depth.map_or(" ".to_owned(), |depth| line(depth + deeper));
     let steps = |steps: &[Term], open: bool, deeper: usize| -> Vec<String> {
-        let is_open =
-            |at: usize| open && at + 1 == steps.len() && matches!(steps[at].kind, TermKind::Rec(..));
+        let is_open = |at: usize| {
+            open && at + 1 == steps.len() && matches!(steps[at].kind, TermKind::Rec(..))
+        };
         let level = |at: usize| if is_open(at) { Level::Choice } else { Level::Sequence };
-        steps.iter().enumerate().map(|(at, step)| child(step, level(at), deeper)).collect()
+        steps
+            .iter()
+            .enumerate()
+            .map(|(at, step)| child(step, level(at), deeper))
+            .collect()
     };
     let infix = |terms: &[Term], operator: &str, level: Level| {
-        let operands: Vec<String> = terms.iter().map(|term| child(term, level, 1)).collect();
+        let operands: Vec<String> =
+            terms.iter().map(|term| child(term, level, 1)).collect();
         operands.join(&format!("{}{operator} ", gap(0)))
     };
     let (own, text) = match &term.kind {
@@ -177,19 +206,22 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
         TermKind::Name(name) => (Level::Atom, reference(name)),
         TermKind::Action(action) => (Level::Sequence, head(action) + &tail(action)),
         TermKind::Star(body) => (Level::Sequence, child(body, Level::Atom, 0) + "*"),
-        TermKind::Rec(variable, body) => {
-            (Level::Choice, format!("rec {} . {}", reference(variable), child(body, Level::Choice, 0)))
-        }
-        TermKind::Sequence(terms) => {
-            (Level::Sequence, steps(terms, level == Level::Choice, 0).join(&format!(" .{}", gap(0))))
-        }
+        TermKind::Rec(variable, body) => (
+            Level::Choice,
+            format!("rec {} . {}", reference(variable), child(body, Level::Choice, 0)),
+        ),
+        TermKind::Sequence(terms) => (
+            Level::Sequence,
+            steps(terms, level == Level::Choice, 0).join(&format!(" .{}", gap(0))),
+        ),
         TermKind::Shuffle(terms) => (Level::Shuffle, infix(terms, "||", Level::Sequence)),
         TermKind::Choice(branches) => match braced(branches) {
             None => (Level::Choice, infix(branches, "+", Level::Shuffle)),
             Some(split) => {
                 let written = split.iter().map(|(first, rest)| {
-                    let pieces: Vec<String> =
-                        std::iter::once(tail(first)).chain(steps(rest, true, 2)).collect();
+                    let pieces: Vec<String> = std::iter::once(tail(first))
+                        .chain(steps(rest, true, 2))
+                        .collect();
                     let joined = pieces.join(" . ");
                     if joined.chars().count() <= LINE_WIDTH {
                         joined
@@ -197,8 +229,12 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
                         pieces.join(&format!(" .{}", gap(2)))
                     }
                 });
-                let written = written.collect::<Vec<String>>().join(&format!(",{}", gap(1)));
-                (Level::Sequence, format!("{}{{{}{written}{}}}", head(split[0].0), gap(1), gap(0)))
+                let written =
+                    written.collect::<Vec<String>>().join(&format!(",{}", gap(1)));
+                (
+                    Level::Sequence,
+                    format!("{}{{{}{written}{}}}", head(split[0].0), gap(1), gap(0)),
+                )
             }
         },
     };

@@ -8,7 +8,8 @@ use crate::diagnostic::Span;
 #[derive(Debug, Default)]
 pub struct Tree {
     pub items: Vec<Item>,
-    /// Every process term, children before parents. A flat table keeps long chains of prefixes off the stack.
+    /// Every process term, children before parents. A flat table keeps long chains of
+    /// prefixes off the stack.
     pub processes: Vec<Process>,
 }
 
@@ -166,7 +167,9 @@ impl ItemKind {
     pub fn bodies(&self) -> Vec<&Body> {
         match self {
             ItemKind::Protocol(body) | ItemKind::Type { body, .. } => vec![body],
-            ItemKind::System { roles, .. } => roles.iter().map(|(_, body)| body).collect(),
+            ItemKind::System { roles, .. } => {
+                roles.iter().map(|(_, body)| body).collect()
+            }
             ItemKind::Def { .. } | ItemKind::Process(_) | ItemKind::Broken => Vec::new(),
         }
     }
@@ -197,7 +200,10 @@ impl Term {
     }
 
     pub fn action(action: Action) -> Term {
-        Term { span: action.span, kind: TermKind::Action(Box::new(action)) }
+        Term {
+            span: action.span,
+            kind: TermKind::Action(Box::new(action)),
+        }
     }
 
     pub fn name(name: Name) -> Term {
@@ -205,7 +211,10 @@ impl Term {
     }
 
     pub fn rec(variable: Name, body: Term) -> Term {
-        Term { span: variable.span.to(body.span), kind: TermKind::Rec(variable, Box::new(body)) }
+        Term {
+            span: variable.span.to(body.span),
+            kind: TermKind::Rec(variable, Box::new(body)),
+        }
     }
 
     /// Joins `terms` with an operator. One term stands for itself, and none for `end`.
@@ -213,11 +222,15 @@ impl Term {
         match terms.as_slice() {
             [] => Term::end(Span::default()),
             [_] => terms.swap_remove(0),
-            [first, .., last] => Term { span: first.span.to(last.span), kind: operator(terms) },
+            [first, .., last] => Term {
+                span: first.span.to(last.span),
+                kind: operator(terms),
+            },
         }
     }
 
-    /// Joins `terms` in sequence, flattening sequences among them and dropping each `end`.
+    /// Joins `terms` in sequence, flattening sequences among them and dropping each
+    /// `end`.
     pub fn sequence(terms: impl IntoIterator<Item = Term>) -> Term {
         let mut flat = Vec::new();
         for term in terms {
@@ -233,7 +246,9 @@ impl Term {
     pub fn children(&self) -> &[Term] {
         match &self.kind {
             TermKind::End | TermKind::Action(_) | TermKind::Name(_) => &[],
-            TermKind::Sequence(terms) | TermKind::Choice(terms) | TermKind::Shuffle(terms) => terms,
+            TermKind::Sequence(terms)
+            | TermKind::Choice(terms)
+            | TermKind::Shuffle(terms) => terms,
             TermKind::Star(body) | TermKind::Rec(_, body) => std::slice::from_ref(body),
         }
     }
@@ -262,7 +277,9 @@ impl fmt::Display for Sort {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Sort::Named(name) => write!(out, "{}", Quoted(name)),
-            Sort::Endpoint { system, role } => write!(out, "{}@{}", Quoted(system), Quoted(role)),
+            Sort::Endpoint { system, role } => {
+                write!(out, "{}@{}", Quoted(system), Quoted(role))
+            }
         }
     }
 }

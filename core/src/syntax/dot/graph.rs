@@ -47,9 +47,13 @@ pub fn parse(cursor: &mut Cursor) -> Fallible<Graph> {
     eat_keyword(cursor, "strict");
     let start = cursor.span();
     if !eat_keyword(cursor, "digraph") {
-        return cursor.expected("`digraph`").hint("An automaton is a directed graph.").fail();
+        return cursor
+            .expected("`digraph`")
+            .hint("An automaton is a directed graph.")
+            .fail();
     }
-    let name = if cursor.sees(0, '{') { Name::new("Main", start) } else { identifier(cursor)? };
+    let name =
+        if cursor.sees(0, '{') { Name::new("Main", start) } else { identifier(cursor)? };
     let mut graph = Graph { name, ..Graph::default() };
     graph.block(cursor, Defaults::default())?;
     Ok(graph)
@@ -57,7 +61,11 @@ pub fn parse(cursor: &mut Cursor) -> Fallible<Graph> {
 
 impl Graph {
     /// Reads `{ … }`, and gives the nodes that it mentions.
-    fn block(&mut self, cursor: &mut Cursor, mut defaults: Defaults) -> Fallible<Vec<Name>> {
+    fn block(
+        &mut self,
+        cursor: &mut Cursor,
+        mut defaults: Defaults,
+    ) -> Fallible<Vec<Name>> {
         let opener = cursor.span();
         cursor.expect('{', "to open the graph")?;
         let mut mentioned = Vec::new();
@@ -87,21 +95,35 @@ impl Graph {
         while cursor.eat_kind(Kind::Arrow) {
             stops.push(self.stop(cursor, defaults)?);
         }
-        let mut attributes = if stops.len() > 1 { defaults.edge.clone() } else { Attributes::default() };
+        let mut attributes =
+            if stops.len() > 1 { defaults.edge.clone() } else { Attributes::default() };
         attributes.read(cursor)?;
         for pair in stops.windows(2) {
-            let texts =
-                [&attributes.label, &attributes.message, &attributes.participant].into_iter().flatten();
-            let longest = pair.iter().flatten().map(|name| name.text.len()).max().unwrap_or(0);
+            let texts = [&attributes.label, &attributes.message, &attributes.participant]
+                .into_iter()
+                .flatten();
+            let longest =
+                pair.iter().flatten().map(|name| name.text.len()).max().unwrap_or(0);
             let each = 1 + (longest + texts.map(|it| it.text.len()).sum::<usize>()) / 128;
-            self.weight =
-                self.weight.saturating_add(pair[0].len().saturating_mul(pair[1].len()).saturating_mul(each));
+            self.weight = self.weight.saturating_add(
+                pair[0].len().saturating_mul(pair[1].len()).saturating_mul(each),
+            );
             if self.weight > MAX_STATES {
-                let message = format!("This graph passes the limit of {}.", count(MAX_STATES, "edge"));
+                let message = format!(
+                    "This graph passes the limit of {}.",
+                    count(MAX_STATES, "edge")
+                );
                 return Diagnostic::error(cursor.previous(), message).fail();
             }
-            for (from, to) in pair[0].iter().flat_map(|from| pair[1].iter().map(move |to| (from, to))) {
-                self.edges.push(Edge { from: from.clone(), to: to.clone(), attributes: attributes.clone() });
+            for (from, to) in pair[0]
+                .iter()
+                .flat_map(|from| pair[1].iter().map(move |to| (from, to)))
+            {
+                self.edges.push(Edge {
+                    from: from.clone(),
+                    to: to.clone(),
+                    attributes: attributes.clone(),
+                });
             }
         }
         for name in stops.iter().flatten().filter(|_| stops.len() == 1) {
@@ -125,7 +147,9 @@ impl Graph {
             while cursor.eat(':') {
                 identifier(cursor)?;
             }
-            self.nodes.entry(name.text.clone()).or_insert_with(|| defaults.node.clone());
+            self.nodes
+                .entry(name.text.clone())
+                .or_insert_with(|| defaults.node.clone());
             Ok(name)
         })
     }
@@ -174,7 +198,9 @@ fn identifier(cursor: &mut Cursor) -> Fallible<Name> {
     let start = cursor.span();
     if cursor.sees(0, '<') {
         let error = Diagnostic::error(start, "Rendez does not support HTML-like labels.");
-        return error.hint("Write the text in quotes, as in `label=\"A->B:m\"`.").fail();
+        return error
+            .hint("Write the text in quotes, as in `label=\"A->B:m\"`.")
+            .fail();
     }
     let mut text = String::new();
     for sign in ['-', '.'] {
@@ -183,7 +209,10 @@ fn identifier(cursor: &mut Cursor) -> Fallible<Name> {
     text += &cursor.name("a name")?.text;
     loop {
         let touches = |span: Span| cursor.previous().end == span.start;
-        if cursor.sees(0, '.') && touches(cursor.span()) && cursor.peek(1).kind == Kind::Word {
+        if cursor.sees(0, '.')
+            && touches(cursor.span())
+            && cursor.peek(1).kind == Kind::Word
+        {
             text.push('.');
         } else if !(cursor.sees(0, '+') && cursor.peek(1).kind == Kind::Quoted) {
             break;
@@ -191,9 +220,12 @@ fn identifier(cursor: &mut Cursor) -> Fallible<Name> {
         cursor.advance();
         text += &cursor.name("a name")?.text;
     }
-    let entities = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&rarr;", "→"), ("&amp;", "&")];
+    let entities =
+        [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&rarr;", "→"), ("&amp;", "&")];
     Ok(Name::new(
-        entities.iter().fold(text, |text, (entity, meaning)| text.replace(entity, meaning)),
+        entities
+            .iter()
+            .fold(text, |text, (entity, meaning)| text.replace(entity, meaning)),
         cursor.since(start),
     ))
 }

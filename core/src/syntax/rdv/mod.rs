@@ -1,5 +1,5 @@
-//! The parser of Rendez's own notation. After an error it resumes at the next item, or in a `system`
-//! at the next participant.
+//! The parser of Rendez's own notation. After an error it resumes at the next item, or in
+//! a `system` at the next participant.
 
 mod process;
 mod term;
@@ -19,7 +19,12 @@ const ITEM_KEYWORDS: [&str; 5] = ["protocol", "system", "type", "def", "process"
 pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let mut cursor = Cursor::new(source, Format::Rdv);
     let declared = declared_names(&mut cursor);
-    let mut parser = Parser { cursor, declared, tree: Tree::default(), diagnostics };
+    let mut parser = Parser {
+        cursor,
+        declared,
+        tree: Tree::default(),
+        diagnostics,
+    };
     if !looks_like_item(&parser.cursor) {
         parser.bare_term();
     }
@@ -48,32 +53,41 @@ fn declared_names(cursor: &mut Cursor) -> FxHashSet<String> {
     names
 }
 
-/// Whether an item certainly starts here. A keyword alone is not enough, as it may be a label.
+/// Whether an item certainly starts here. A keyword alone is not enough, as it may be a
+/// label.
 fn starts_item(cursor: &Cursor) -> bool {
-    let header =
-        cursor.sees(2, '=') || cursor.sees(2, '{') || cursor.sees(2, '(') || cursor.word(2) == "implements";
+    let header = cursor.sees(2, '=')
+        || cursor.sees(2, '{')
+        || cursor.sees(2, '(')
+        || cursor.word(2) == "implements";
     header && cursor.sees_name(1) && ITEM_KEYWORDS.contains(&&*cursor.word(0))
 }
 
 /// Whether the author meant an item here, perhaps with a mistake in its header.
 fn looks_like_item(cursor: &Cursor) -> bool {
     let keyword = ITEM_KEYWORDS.contains(&&*cursor.word(0));
-    let is_term = matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays) || cursor.sees(2, '>');
-    let header = cursor.sees(1, '=') || (cursor.sees_name(1) && (cursor.sees(2, '=') || cursor.sees(2, '{')));
+    let is_term = matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays)
+        || cursor.sees(2, '>');
+    let header = cursor.sees(1, '=')
+        || (cursor.sees_name(1) && (cursor.sees(2, '=') || cursor.sees(2, '{')));
     !is_term && (keyword || (cursor.sees_name(0) && header))
 }
 
 impl Parser<'_, '_> {
     fn bare_term(&mut self) {
         let name = Name::new("Main", self.cursor.span());
-        let result = self.body(false).and_then(|body| self.terminator().map(|()| ItemKind::Protocol(body)));
+        let result = self
+            .body(false)
+            .and_then(|body| self.terminator().map(|()| ItemKind::Protocol(body)));
         self.finish_item(name, result);
     }
 
     fn item(&mut self) {
         let keyword = self.cursor.word(0).into_owned();
         if !ITEM_KEYWORDS.contains(&keyword.as_str()) {
-            let mut error = self.cursor.expected("`protocol`, `system`, `type`, `def` or `process`");
+            let mut error = self
+                .cursor
+                .expected("`protocol`, `system`, `type`, `def` or `process`");
             error = match closest(&keyword, ITEM_KEYWORDS) {
                 Some(meant) => error.hint(format!("Did you mean `{meant}`?")),
                 None => error.hint("Each item starts with a keyword, as in `protocol G = p -> q : hello;`."),
@@ -92,7 +106,9 @@ impl Parser<'_, '_> {
         };
         let result = match keyword.as_str() {
             "system" => self.system(),
-            _ => self.definition(&keyword).and_then(|kind| self.terminator().map(|()| kind)),
+            _ => self
+                .definition(&keyword)
+                .and_then(|kind| self.terminator().map(|()| kind)),
         };
         self.finish_item(name, result);
     }
@@ -126,14 +142,20 @@ impl Parser<'_, '_> {
             "protocol" => ItemKind::Protocol(self.body(false)?),
             "type" => {
                 let role = self.cursor.name("the participant that has this type")?;
-                self.cursor.expect(':', "after the participant, as in `type T = p : q!hello;`")?;
+                self.cursor.expect(
+                    ':',
+                    "after the participant, as in `type T = p : q!hello;`",
+                )?;
                 ItemKind::Type { role, body: self.body(true)? }
             }
             "def" => ItemKind::Def {
                 parameters,
                 body: process::guarded(&mut self.cursor, &mut self.tree.processes)?,
             },
-            _ => ItemKind::Process(process::parse(&mut self.cursor, &mut self.tree.processes)?),
+            _ => ItemKind::Process(process::parse(
+                &mut self.cursor,
+                &mut self.tree.processes,
+            )?),
         })
     }
 
@@ -148,12 +170,20 @@ impl Parser<'_, '_> {
             return Ok(());
         }
         if starts_item(cursor) {
-            return Diagnostic::error(cursor.previous(), "This item needs a `;` at its end.").fail();
+            return Diagnostic::error(
+                cursor.previous(),
+                "This item needs a `;` at its end.",
+            )
+            .fail();
         }
         if !cursor.eat(';') {
             return term::explain_stop(cursor, cursor.expected("`;`")).fail();
         }
-        if term::continues(cursor) { term::semicolon_for_sequence(cursor.previous()).fail() } else { Ok(()) }
+        if term::continues(cursor) {
+            term::semicolon_for_sequence(cursor.previous()).fail()
+        } else {
+            Ok(())
+        }
     }
 
     fn system(&mut self) -> Fallible<ItemKind> {
@@ -162,12 +192,21 @@ impl Parser<'_, '_> {
             false => None,
         };
         let opener = self.cursor.span();
-        self.cursor.expect('{', "before the participants, as in `system A { p = q!m; q = p?m; }`")?;
+        self.cursor.expect(
+            '{',
+            "before the participants, as in `system A { p = q!m; q = p?m; }`",
+        )?;
         let (mut roles, mut broken) = (Vec::new(), false);
-        while !self.cursor.sees(0, '}') && !self.cursor.at_end() && !starts_item(&self.cursor) {
+        while !self.cursor.sees(0, '}')
+            && !self.cursor.at_end()
+            && !starts_item(&self.cursor)
+        {
             match self.role() {
                 Ok(role) => roles.push(role),
-                Err(error) if self.skip_to_role() && self.diagnostics.len() < MAX_DIAGNOSTICS => {
+                Err(error)
+                    if self.skip_to_role()
+                        && self.diagnostics.len() < MAX_DIAGNOSTICS =>
+                {
                     self.diagnostics.push(*error);
                     broken = true;
                 }
@@ -176,9 +215,12 @@ impl Parser<'_, '_> {
         }
         self.cursor.close('}', opener)?;
         if roles.is_empty() && !broken {
-            return Diagnostic::error(self.cursor.since(opener), "A system needs at least one participant.")
-                .hint("Give each one a local type, as in `p = q!hello;`.")
-                .fail();
+            return Diagnostic::error(
+                self.cursor.since(opener),
+                "A system needs at least one participant.",
+            )
+            .hint("Give each one a local type, as in `p = q!hello;`.")
+            .fail();
         }
         self.cursor.eat(';');
         Ok(if broken { ItemKind::Broken } else { ItemKind::System { implements, roles } })

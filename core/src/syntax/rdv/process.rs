@@ -5,7 +5,9 @@ use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::{Kind, unquoted};
 use crate::syntax::print::quote;
-use crate::syntax::tree::{Branch, Direction, Name, Process, ProcessId, ProcessKind, Reference, Value};
+use crate::syntax::tree::{
+    Branch, Direction, Name, Process, ProcessId, ProcessKind, Reference, Value,
+};
 
 pub fn parse(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
     cursor.nested(|cursor| {
@@ -122,7 +124,10 @@ fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
     }
     if cursor.sees_name(0) && cursor.sees(1, '(') && !super::starts_item(cursor) {
         let name = cursor.name("a definition")?;
-        return Ok(ProcessKind::Call { name, arguments: cursor.bracketed(['(', ')'], value)? });
+        return Ok(ProcessKind::Call {
+            name,
+            arguments: cursor.bracketed(['(', ')'], value)?,
+        });
     }
     let hint = match &*cursor.word(0) {
         "end" => "A finished process is written `0`.",
@@ -130,7 +135,10 @@ fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
             "`s[p][q]!m` sends `m` from `p` to `q` in session `s`. A definition is called with brackets: `Name(x)`."
         }
     };
-    cursor.expected("a send, a receive, a call, `new`, `0` or `(`").hint(hint).fail()
+    cursor
+        .expected("a send, a receive, a call, `new`, `0` or `(`")
+        .hint(hint)
+        .fail()
 }
 
 fn prefix(cursor: &mut Cursor) -> Fallible<Branch> {
@@ -138,7 +146,10 @@ fn prefix(cursor: &mut Cursor) -> Fallible<Branch> {
     let start = name.span;
     let first = index(cursor)?;
     let (endpoint, peer) = match cursor.sees(0, '[') {
-        true => (Reference { name, role: Some(first), span: cursor.since(start) }, index(cursor)?),
+        true => (
+            Reference { name, role: Some(first), span: cursor.since(start) },
+            index(cursor)?,
+        ),
         false => (Reference { name, role: None, span: start }, first),
     };
     let sends = cursor.eat('!');
@@ -157,7 +168,14 @@ fn prefix(cursor: &mut Cursor) -> Fallible<Branch> {
         true => Direction::Send(cursor.bracketed(brackets, value)?),
         false => Direction::Receive(cursor.bracketed(brackets, variable)?),
     };
-    Ok(Branch { endpoint, peer, label, direction, next: 0, span: cursor.since(start) })
+    Ok(Branch {
+        endpoint,
+        peer,
+        label,
+        direction,
+        next: 0,
+        span: cursor.since(start),
+    })
 }
 
 fn index(cursor: &mut Cursor) -> Fallible<Name> {
@@ -178,15 +196,23 @@ fn variable(cursor: &mut Cursor) -> Fallible<Name> {
 fn literal_sort(word: &str) -> Option<&'static str> {
     match word {
         "true" | "false" => Some("bool"),
-        _ if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit()) => Some("int"),
+        _ if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Some("int")
+        }
         _ => None,
     }
 }
 
 fn value(cursor: &mut Cursor) -> Fallible<Value> {
     let start = cursor.span();
-    let sign = if literal_sort(&cursor.word(1)) == Some("int") && cursor.eat('-') { "-" } else { "" };
-    let (sort, text) = if let Some(sort) = literal_sort(&cursor.word(0)).filter(|_| !cursor.sees(1, '(')) {
+    let sign = if literal_sort(&cursor.word(1)) == Some("int") && cursor.eat('-') {
+        "-"
+    } else {
+        ""
+    };
+    let (sort, text) = if let Some(sort) =
+        literal_sort(&cursor.word(0)).filter(|_| !cursor.sees(1, '('))
+    {
         (sort.to_owned(), format!("{sign}{}", cursor.name("a value")?.text))
     } else if cursor.sees_name(0) && cursor.sees(1, '(') {
         let sort = cursor.name("a sort")?;
@@ -197,7 +223,9 @@ fn value(cursor: &mut Cursor) -> Fallible<Value> {
         cursor.advance();
         ("string".to_owned(), quote(&unquoted(cursor.text(start))))
     } else {
-        let name = cursor.name("a value, such as `3`, `true`, `\"text\"`, a variable or an endpoint")?;
+        let name = cursor.name(
+            "a value, such as `3`, `true`, `\"text\"`, a variable or an endpoint",
+        )?;
         let role = if cursor.sees(0, '[') { Some(index(cursor)?) } else { None };
         return Ok(Value::Reference(Reference { name, role, span: cursor.since(start) }));
     };

@@ -6,12 +6,15 @@ use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::prose::code;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
-use crate::syntax::tree::{Action, Automaton, Body, Name, Sort, Term, TermKind, WrittenSort};
+use crate::syntax::tree::{
+    Action, Automaton, Body, Name, Sort, Term, TermKind, WrittenSort,
+};
 
 pub struct Terms<'a> {
     /// Whether messages are written `q!m` and `p?m`, rather than `p -> q : m`.
     pub local: bool,
-    /// The document's items, which tell `μX . …` from a protocol whose name starts with μ.
+    /// The document's items, which tell `μX . …` from a protocol whose name starts with
+    /// μ.
     pub declared: &'a FxHashSet<String>,
 }
 
@@ -31,17 +34,20 @@ impl Terms<'_> {
         self.term(cursor).map(Body::Term)
     }
 
-    /// Reads all four levels of precedence in one frame, so that nesting costs little stack.
+    /// Reads all four levels of precedence in one frame, so that nesting costs little
+    /// stack.
     fn term(&self, cursor: &mut Cursor) -> Fallible<Term> {
         cursor.nested(|cursor| {
-            let (mut choice, mut shuffle, mut sequence) = (Vec::new(), Vec::new(), Vec::new());
+            let (mut choice, mut shuffle, mut sequence) =
+                (Vec::new(), Vec::new(), Vec::new());
             loop {
                 let atom = self.atom(cursor)?;
                 sequence.push(starred(cursor, atom));
                 if cursor.eat('.') {
                     continue;
                 }
-                shuffle.push(Term::join(TermKind::Sequence, std::mem::take(&mut sequence)));
+                shuffle
+                    .push(Term::join(TermKind::Sequence, std::mem::take(&mut sequence)));
                 if cursor.eat_kind(Kind::DoubleBar) {
                     continue;
                 }
@@ -90,7 +96,8 @@ impl Terms<'_> {
         if cursor.eat_word("end") {
             return Ok(Term::end(cursor.previous()));
         }
-        let example = if self.local { "`q!hello` or `p?hello`" } else { "`p -> q : hello`" };
+        let example =
+            if self.local { "`q!hello` or `p?hello`" } else { "`p -> q : hello`" };
         if !cursor.sees_name(0) || super::starts_item(cursor) {
             let error = cursor.expected("a message, a name, `rec`, `end` or `(`");
             return error.hint(format!("A message is written {example}.")).fail();
@@ -145,19 +152,27 @@ impl Terms<'_> {
         loop {
             let first = head.exchange(head.action(cursor, cursor.span())?);
             let rest = if cursor.eat('.') { Some(self.term(cursor)?) } else { None };
-            branches.push(Term::join(TermKind::Sequence, std::iter::once(first).chain(rest).collect()));
+            branches.push(Term::join(
+                TermKind::Sequence,
+                std::iter::once(first).chain(rest).collect(),
+            ));
             if !cursor.eat(',') || cursor.sees(0, '}') {
                 break;
             }
         }
-        if cursor.sees(0, '+') || (cursor.sees_name(0) && !continues(cursor) && !super::starts_item(cursor)) {
+        if cursor.sees(0, '+')
+            || (cursor.sees_name(0) && !continues(cursor) && !super::starts_item(cursor))
+        {
             return cursor
                 .expected("`,` or `}`")
                 .hint("Between braces, a comma goes before each further branch.")
                 .fail();
         }
         close(cursor, '}', opener)?;
-        Ok(Term { span: cursor.since(head.span), ..Term::join(TermKind::Choice, branches) })
+        Ok(Term {
+            span: cursor.since(head.span),
+            ..Term::join(TermKind::Choice, branches)
+        })
     }
 
     /// Reads one message with no braces, as on an automaton's edge.
@@ -165,9 +180,12 @@ impl Terms<'_> {
         let head = self.head(cursor)?;
         let action = head.action(cursor, head.span)?;
         if head.there_and_back {
-            return Diagnostic::error(action.span, "An edge carries one message, and `<->` stands for two.")
-                .hint("Write two edges, with a state between them.")
-                .fail();
+            return Diagnostic::error(
+                action.span,
+                "An edge carries one message, and `<->` stands for two.",
+            )
+            .hint("Write two edges, with a state between them.")
+            .fail();
         }
         Ok(action)
     }
@@ -175,23 +193,39 @@ impl Terms<'_> {
     fn automaton(&self, cursor: &mut Cursor) -> Fallible<Automaton> {
         cursor.advance();
         let opener = cursor.advance();
-        cursor.expect_word("initial", "and the first state, as in `automaton { initial a; … }`")?;
+        cursor.expect_word(
+            "initial",
+            "and the first state, as in `automaton { initial a; … }`",
+        )?;
         let initial = cursor.name("the initial state")?;
-        let mut automaton = Automaton { initial, finals: Vec::new(), idle: Vec::new(), edges: Vec::new() };
+        let mut automaton = Automaton {
+            initial,
+            finals: Vec::new(),
+            idle: Vec::new(),
+            edges: Vec::new(),
+        };
         while !cursor.sees(0, '}') && !cursor.at_end() {
             cursor.expect(';', "at the end of the line")?;
             let is_edge = cursor.sees(1, '[');
             if !is_edge && cursor.eat_word("final") {
-                automaton.finals.extend(cursor.separated(|cursor| cursor.name("a final state"))?);
+                automaton
+                    .finals
+                    .extend(cursor.separated(|cursor| cursor.name("a final state"))?);
             } else if !is_edge && cursor.eat_word("idle") {
-                automaton.idle.extend(cursor.separated(|cursor| cursor.name("an idle state"))?);
+                automaton
+                    .idle
+                    .extend(cursor.separated(|cursor| cursor.name("an idle state"))?);
             } else if !cursor.sees(0, '}') && !cursor.at_end() {
                 let from = cursor.name("a state, or `}`")?;
                 let bracket = cursor.span();
                 cursor.expect('[', "and a message, as in `a [p -> q : m] b;`")?;
                 let action = self.single_action(cursor)?;
                 cursor.close(']', bracket)?;
-                automaton.edges.push((from, action, cursor.name("the state that the edge leads to")?));
+                automaton.edges.push((
+                    from,
+                    action,
+                    cursor.name("the state that the edge leads to")?,
+                ));
             }
         }
         cursor.close('}', opener)?;
@@ -202,22 +236,35 @@ impl Terms<'_> {
 impl Head {
     fn action(&self, cursor: &mut Cursor, start: Span) -> Fallible<Action> {
         let (label, payload) = message(cursor)?;
-        Ok(Action { from: self.from.clone(), to: self.to.clone(), label, payload, span: cursor.since(start) })
+        Ok(Action {
+            from: self.from.clone(),
+            to: self.to.clone(),
+            label,
+            payload,
+            span: cursor.since(start),
+        })
     }
 
     fn exchange(&self, there: Action) -> Term {
         if !self.there_and_back {
             return Term::action(there);
         }
-        let back = Action { from: there.to.clone(), to: there.from.clone(), ..there.clone() };
+        let back = Action {
+            from: there.to.clone(),
+            to: there.from.clone(),
+            ..there.clone()
+        };
         Term::join(TermKind::Sequence, vec![Term::action(there), Term::action(back)])
     }
 }
 
 /// Reads a label and its payload. The label may be left out before a payload.
 fn message(cursor: &mut Cursor) -> Fallible<(String, Vec<WrittenSort>)> {
-    let label =
-        if cursor.sees(0, '(') { String::new() } else { cursor.name("a label for the message")?.text };
+    let label = if cursor.sees(0, '(') {
+        String::new()
+    } else {
+        cursor.name("a label for the message")?.text
+    };
     let brackets = if cursor.sees(0, '<') { ['<', '>'] } else { ['(', ')'] };
     Ok((label, cursor.bracketed(brackets, sort)?))
 }
@@ -225,7 +272,10 @@ fn message(cursor: &mut Cursor) -> Fallible<(String, Vec<WrittenSort>)> {
 pub fn sort(cursor: &mut Cursor) -> Fallible<WrittenSort> {
     let name = cursor.name("a type, such as `int`, `bool` or `string`")?;
     let sort = match cursor.eat('@') {
-        true => Sort::Endpoint { system: name.text, role: cursor.name("a participant after `@`")?.text },
+        true => Sort::Endpoint {
+            system: name.text,
+            role: cursor.name("a participant after `@`")?.text,
+        },
         false => Sort::Named(name.text),
     };
     Ok(WrittenSort { sort, span: cursor.since(name.span) })
@@ -236,21 +286,31 @@ fn starred(cursor: &mut Cursor, term: Term) -> Term {
         return term;
     }
     while cursor.eat('*') {}
-    Term { span: cursor.since(term.span), kind: TermKind::Star(Box::new(term)) }
+    Term {
+        span: cursor.since(term.span),
+        kind: TermKind::Star(Box::new(term)),
+    }
 }
 
 fn starts_message(cursor: &Cursor) -> bool {
     cursor.sees_name(0)
-        && matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays | Kind::Symbol('!' | '?'))
+        && matches!(
+            cursor.peek(1).kind,
+            Kind::Arrow | Kind::BothWays | Kind::Symbol('!' | '?')
+        )
 }
 
 /// Whether more of a term or a process comes next.
 pub fn continues(cursor: &Cursor) -> bool {
     let ends_here = cursor.peek(1).kind == Kind::End || cursor.sees(1, ';');
     let is_prefix = cursor.sees_name(0) && cursor.sees(1, '[');
-    let is_keyword = matches!(&*cursor.word(0), "rec" | "μ") || (cursor.word(0) == "end" && ends_here);
+    let is_keyword =
+        matches!(&*cursor.word(0), "rec" | "μ") || (cursor.word(0) == "end" && ends_here);
     // In a system, a keyword before `=` is the next participant's name.
-    starts_message(cursor) || is_prefix || (is_keyword && !cursor.sees(1, '=')) || cursor.sees(0, '(')
+    starts_message(cursor)
+        || is_prefix
+        || (is_keyword && !cursor.sees(1, '='))
+        || cursor.sees(0, '(')
 }
 
 pub fn close(cursor: &mut Cursor, symbol: char, opener: Span) -> Fallible<()> {
@@ -258,7 +318,11 @@ pub fn close(cursor: &mut Cursor, symbol: char, opener: Span) -> Fallible<()> {
         return Ok(());
     }
     let stop = cursor.at;
-    if cursor.eat(';') && !cursor.at_end() && !super::starts_item(cursor) && !cursor.sees(1, '=') {
+    if cursor.eat(';')
+        && !cursor.at_end()
+        && !super::starts_item(cursor)
+        && !cursor.sees(1, '=')
+    {
         return semicolon_for_sequence(cursor.previous()).fail();
     }
     cursor.at = stop;

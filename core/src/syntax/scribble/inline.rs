@@ -1,5 +1,6 @@
-//! Expands `do` into terms. A call with the same roles and arguments as one that is still open becomes
-//! a recursion variable, so permuted roles unroll until they come round again.
+//! Expands `do` into terms. A call with the same roles and arguments as one that is still
+//! open becomes a recursion variable, so permuted roles unroll until they come round
+//! again.
 
 use rustc_hash::FxHashMap;
 
@@ -44,15 +45,28 @@ impl<'a> Inliner<'a> {
         let mut protocols = FxHashMap::default();
         for protocol in &module.protocols {
             if let Some(first) = protocols.insert(&*protocol.name.text, protocol) {
-                diagnostics.push(crate::document::defined_twice(&protocol.name, first.name.span));
+                diagnostics.push(crate::document::defined_twice(
+                    &protocol.name,
+                    first.name.span,
+                ));
             }
         }
-        Inliner { module, protocols, open: Vec::new(), depth: 0, statements: 0 }
+        Inliner {
+            module,
+            protocols,
+            open: Vec::new(),
+            depth: 0,
+            statements: 0,
+        }
     }
 
     pub fn protocol(&mut self, protocol: &'a Protocol) -> Fallible<Term> {
         let roles = protocol.roles.iter().map(|role| role.text.clone()).collect();
-        let arguments = protocol.parameters.iter().map(|it| (it.name.text.clone(), Vec::new())).collect();
+        let arguments = protocol
+            .parameters
+            .iter()
+            .map(|it| (it.name.text.clone(), Vec::new()))
+            .collect();
         (self.open, self.depth) = (Vec::new(), 0);
         self.enter(Instance { protocol, roles, arguments }, protocol.name.span)
     }
@@ -77,21 +91,36 @@ impl<'a> Inliner<'a> {
         while self.open.iter().any(|binder| binder.variable == name.text) {
             name.text.push('\'');
         }
-        self.open.push(Binder { target, variable: name.text.clone(), is_used: false });
+        self.open.push(Binder {
+            target,
+            variable: name.text.clone(),
+            is_used: false,
+        });
         let term = self.block(body, within, name.span)?;
-        Ok(if self.open.pop().is_some_and(|binder| binder.is_used) { Term::rec(name, term) } else { term })
+        Ok(if self.open.pop().is_some_and(|binder| binder.is_used) {
+            Term::rec(name, term)
+        } else {
+            term
+        })
     }
 
     fn check_size(&self, span: Span) -> Fallible<()> {
         if self.statements > MAX_STATES {
-            let message =
-                format!("Expanding each `do` passes the limit of {}.", count(MAX_STATES, "statement"));
+            let message = format!(
+                "Expanding each `do` passes the limit of {}.",
+                count(MAX_STATES, "statement")
+            );
             return Diagnostic::error(span, message).fail();
         }
         Ok(())
     }
 
-    fn block(&mut self, block: &'a Block, within: &Instance<'a>, span: Span) -> Fallible<Term> {
+    fn block(
+        &mut self,
+        block: &'a Block,
+        within: &Instance<'a>,
+        span: Span,
+    ) -> Fallible<Term> {
         self.depth += 1;
         self.statements += block.len() + 1;
         if self.depth > MAX_NESTING {
@@ -106,9 +135,17 @@ impl<'a> Inliner<'a> {
         Ok(Term::sequence(steps))
     }
 
-    fn statement(&mut self, statement: &'a Statement, within: &Instance<'a>, span: Span) -> Fallible<Term> {
-        let (operator, blocks, span): (fn(Vec<Term>) -> TermKind, _, _) = match statement {
-            Statement::Choice { at, branches } => (TermKind::Choice, branches, within.role(at)?.span),
+    fn statement(
+        &mut self,
+        statement: &'a Statement,
+        within: &Instance<'a>,
+        span: Span,
+    ) -> Fallible<Term> {
+        let (operator, blocks, span): (fn(Vec<Term>) -> TermKind, _, _) = match statement
+        {
+            Statement::Choice { at, branches } => {
+                (TermKind::Choice, branches, within.role(at)?.span)
+            }
             Statement::Par(parts) => (TermKind::Shuffle, parts, span),
             Statement::Rec(name, body) => {
                 return self.bind(Target::Loop(&name.text), name.clone(), body, within);
@@ -119,8 +156,7 @@ impl<'a> Inliner<'a> {
             }
             Statement::Do(call) => {
                 let instance = self.instance(call, within)?;
-                let is_same =
-                    |binder: &&mut Binder| matches!(&binder.target, Target::Call(open) if open.is(&instance));
+                let is_same = |binder: &&mut Binder| matches!(&binder.target, Target::Call(open) if open.is(&instance));
                 return match self.open.iter_mut().find(is_same) {
                     Some(binder) => Ok(binder.reference(call.span)),
                     None => self.enter(instance, call.span),
@@ -136,12 +172,20 @@ impl<'a> Inliner<'a> {
     }
 
     fn jump(&mut self, variable: &Name, span: Span) -> Fallible<Term> {
-        let mut loops =
-            self.open.iter_mut().rev().take_while(|binder| matches!(binder.target, Target::Loop(_)));
-        match loops.find(|binder| matches!(binder.target, Target::Loop(name) if name == variable.text)) {
+        let mut loops = self
+            .open
+            .iter_mut()
+            .rev()
+            .take_while(|binder| matches!(binder.target, Target::Loop(_)));
+        match loops.find(
+            |binder| matches!(binder.target, Target::Loop(name) if name == variable.text),
+        ) {
             Some(binder) => Ok(binder.reference(span)),
-            None => Diagnostic::error(span, format!("No `rec {}` encloses this `continue`.", variable.text))
-                .fail(),
+            None => Diagnostic::error(
+                span,
+                format!("No `rec {}` encloses this `continue`.", variable.text),
+            )
+            .fail(),
         }
     }
 
@@ -160,7 +204,8 @@ impl<'a> Inliner<'a> {
             + sorts.iter().map(|it| 32 + it.plain().len()).sum::<usize>();
         self.statements += to.len() * (1 + text / 128) - 1;
         self.check_size(span)?;
-        let payload: Vec<WrittenSort> = sorts.into_iter().map(|sort| WrittenSort { sort, span }).collect();
+        let payload: Vec<WrittenSort> =
+            sorts.into_iter().map(|sort| WrittenSort { sort, span }).collect();
         let mut steps = Vec::new();
         for receiver in to {
             let (from, to) = (Some(within.role(from)?), Some(within.role(receiver)?));
@@ -175,13 +220,23 @@ impl<'a> Inliner<'a> {
         Ok(Term::sequence(steps))
     }
 
-    fn signature(&self, signature: &Signature, within: &Instance) -> Fallible<(String, Vec<Sort>)> {
+    fn signature(
+        &self,
+        signature: &Signature,
+        within: &Instance,
+    ) -> Fallible<(String, Vec<Sort>)> {
         let label = self.own_name(&signature.label)?;
         match &signature.payload {
-            None => Ok(within.argument(label).cloned().unwrap_or_else(|| (label.to_owned(), Vec::new()))),
+            None => Ok(within
+                .argument(label)
+                .cloned()
+                .unwrap_or_else(|| (label.to_owned(), Vec::new()))),
             Some(payload) => Ok((
                 label.to_owned(),
-                payload.iter().map(|it| self.sort(it, within)).collect::<Fallible<_>>()?,
+                payload
+                    .iter()
+                    .map(|it| self.sort(it, within))
+                    .collect::<Fallible<_>>()?,
             )),
         }
     }
@@ -189,11 +244,14 @@ impl<'a> Inliner<'a> {
     fn sort(&self, payload: &Payload, within: &Instance) -> Fallible<Sort> {
         let name = self.own_name(&payload.name)?;
         let Some(role) = &payload.role else {
-            return Ok(Sort::Named(within.argument(name).map_or(name, |(sort, _)| sort).to_owned()));
+            return Ok(Sort::Named(
+                within.argument(name).map_or(name, |(sort, _)| sort).to_owned(),
+            ));
         };
         let protocol = self.find(&payload.name)?;
         protocol.position(role)?;
-        // An `aux` protocol is no item, so nothing can be known of its endpoints but their name.
+        // An `aux` protocol is no item, so nothing can be known of its endpoints but
+        // their name.
         Ok(match protocol.is_aux {
             true => Sort::Named(format!("{name}@{}", role.text)),
             false => Sort::Endpoint { system: name.to_owned(), role: role.text.clone() },
@@ -205,12 +263,17 @@ impl<'a> Inliner<'a> {
         match name.text.rsplit_once('.') {
             None => Ok(&name.text),
             Some((module, member))
-                if module == self.module.name || self.module.name.rsplit('.').next() == Some(module) =>
+                if module == self.module.name
+                    || self.module.name.rsplit('.').next() == Some(module) =>
             {
                 Ok(member)
             }
             Some((module, _)) => {
-                let message = format!("{} comes from the missing import {}.", code(&name.text), code(module));
+                let message = format!(
+                    "{} comes from the missing import {}.",
+                    code(&name.text),
+                    code(module)
+                );
                 Diagnostic::error(name.span, message)
                     .hint("Rendez reads one file. Paste the declaration into it.")
                     .fail()
@@ -221,9 +284,14 @@ impl<'a> Inliner<'a> {
     fn find(&self, name: &Name) -> Fallible<&'a Protocol> {
         let own = self.own_name(name)?;
         self.protocols.get(own).copied().ok_or_else(|| {
-            let error =
-                Diagnostic::error(name.span, format!("There is no protocol {} in this module.", code(own)));
-            Box::new(error.suggest(own, self.module.protocols.iter().map(|protocol| &*protocol.name.text)))
+            let error = Diagnostic::error(
+                name.span,
+                format!("There is no protocol {} in this module.", code(own)),
+            );
+            Box::new(error.suggest(
+                own,
+                self.module.protocols.iter().map(|protocol| &*protocol.name.text),
+            ))
         })
     }
 
@@ -231,20 +299,30 @@ impl<'a> Inliner<'a> {
         let protocol = self.find(&call.protocol)?;
         protocol.body.as_ref().map_err(Box::clone)?;
         let mismatch = |problem: String| {
-            Diagnostic::error(call.span, format!("{} {problem}.", code(&protocol.name.text)))
-                .also(protocol.name.span, "It is declared here.")
-                .fail()
+            Diagnostic::error(
+                call.span,
+                format!("{} {problem}.", code(&protocol.name.text)),
+            )
+            .also(protocol.name.span, "It is declared here.")
+            .fail()
         };
         let sizes = [
             (protocol.roles.len(), call.roles.len(), "role"),
             (protocol.parameters.len(), call.arguments.len(), "argument"),
         ];
-        if let Some((wanted, given, noun)) = sizes.into_iter().find(|(wanted, given, _)| wanted != given) {
-            return mismatch(format!("takes {}, but this `do` gives {given}", count(wanted, noun)));
+        if let Some((wanted, given, noun)) =
+            sizes.into_iter().find(|(wanted, given, _)| wanted != given)
+        {
+            return mismatch(format!(
+                "takes {}, but this `do` gives {given}",
+                count(wanted, noun)
+            ));
         }
         let mut roles = vec![None; call.roles.len()];
         for (at, (role, parameter)) in call.roles.iter().enumerate() {
-            let at = parameter.as_ref().map_or(Ok(at), |parameter| protocol.position(parameter))?;
+            let at = parameter
+                .as_ref()
+                .map_or(Ok(at), |parameter| protocol.position(parameter))?;
             roles[at] = Some(within.role(role)?.text);
         }
         let Some(roles) = roles.into_iter().collect() else {
@@ -268,8 +346,11 @@ impl Protocol {
     fn position(&self, role: &Name) -> Fallible<usize> {
         let names = || self.roles.iter().map(|role| &*role.text);
         names().position(|name| name == role.text).ok_or_else(|| {
-            let message =
-                format!("The role {} is not declared in {}.", code(&role.text), code(&self.name.text));
+            let message = format!(
+                "The role {} is not declared in {}.",
+                code(&role.text),
+                code(&self.name.text)
+            );
             let hint = format!("Its roles are {}.", list(names().map(code), "and"));
             Box::new(Diagnostic::error(role.span, message).hint(hint))
         })
@@ -289,8 +370,11 @@ impl Instance<'_> {
 
     fn argument(&self, name: &str) -> Option<&(String, Vec<Sort>)> {
         Some(
-            &self.arguments
-                [self.protocol.parameters.iter().position(|parameter| parameter.name.text == name)?],
+            &self.arguments[self
+                .protocol
+                .parameters
+                .iter()
+                .position(|parameter| parameter.name.text == name)?],
         )
     }
 }

@@ -1,6 +1,8 @@
-//! Scribble and nuscr. `parser` reads a module, and `inline` turns each protocol into a term.
+//! Scribble and nuscr. `parser` reads a module, and `inline` turns each protocol into a
+//! term.
 //!
-//! Scribble's own well-formedness rules are not imposed: the question here is realizability.
+//! Scribble's own well-formedness rules are not imposed: the question here is
+//! realizability.
 
 mod inline;
 mod parser;
@@ -23,11 +25,19 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
         items.push(Item { name: protocol.name.clone(), kind });
     }
     diagnostics.extend(
-        module.protocols.iter().filter_map(|protocol| protocol.body.as_ref().err()).map(|e| (**e).clone()),
+        module
+            .protocols
+            .iter()
+            .filter_map(|protocol| protocol.body.as_ref().err())
+            .map(|e| (**e).clone()),
     );
     if items.is_empty() && !diagnostics.iter().any(Diagnostic::is_input_error) {
-        let error = Diagnostic::error(Span::default(), "This module has no global protocol to check.");
-        diagnostics.push(error.hint("Each `global protocol` that is not `aux` is checked."));
+        let error = Diagnostic::error(
+            Span::default(),
+            "This module has no global protocol to check.",
+        );
+        diagnostics
+            .push(error.hint("Each `global protocol` that is not `aux` is checked."));
     }
     items
 }

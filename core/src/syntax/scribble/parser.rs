@@ -34,18 +34,24 @@ fn skip_declaration(cursor: &mut Cursor) {
     }
     let mut depth = 0usize;
     loop {
-        depth = (depth + usize::from(cursor.sees(0, '{'))).saturating_sub(usize::from(cursor.sees(0, '}')));
+        depth = (depth + usize::from(cursor.sees(0, '{')))
+            .saturating_sub(usize::from(cursor.sees(0, '}')));
         cursor.advance();
         let word = cursor.word(0);
-        let starts_protocol = (word == "protocol" || MODIFIERS.contains(&&*word)) && cursor.sees_name(1);
-        if cursor.at_end() || (starts_protocol && (depth == 0 || word == "global" || word == "aux")) {
+        let starts_protocol =
+            (word == "protocol" || MODIFIERS.contains(&&*word)) && cursor.sees_name(1);
+        if cursor.at_end()
+            || (starts_protocol && (depth == 0 || word == "global" || word == "aux"))
+        {
             return;
         }
     }
 }
 
 fn unsupported<T>(span: Span, construct: &str, why: &str) -> Fallible<T> {
-    Diagnostic::error(span, format!("Rendez does not support {construct}.")).hint(why).fail()
+    Diagnostic::error(span, format!("Rendez does not support {construct}."))
+        .hint(why)
+        .fail()
 }
 
 fn refinement<T>(span: Span) -> Fallible<T> {
@@ -61,7 +67,11 @@ fn nested_protocol<T>(span: Span) -> Fallible<T> {
     unsupported(span, "nested protocols", why)
 }
 
-fn declaration(cursor: &mut Cursor, module: &mut Module, diagnostics: &mut Vec<Diagnostic>) -> Fallible<()> {
+fn declaration(
+    cursor: &mut Cursor,
+    module: &mut Module,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Fallible<()> {
     let start = cursor.span();
     if cursor.eat_word("module") {
         module.name = qualified(cursor, "the module's name")?.text;
@@ -70,8 +80,10 @@ fn declaration(cursor: &mut Cursor, module: &mut Module, diagnostics: &mut Vec<D
         if cursor.eat_word("as") {
             cursor.name("the module's alias")?;
         }
-        let message =
-            format!("The import of {} is not followed: Rendez reads one file.", code(&imported.text));
+        let message = format!(
+            "The import of {} is not followed: Rendez reads one file.",
+            code(&imported.text)
+        );
         diagnostics.push(Diagnostic::warning(cursor.since(start), message));
     } else if ["type", "data", "sig"].iter().any(|keyword| cursor.eat_word(keyword)) {
         cursor.bracketed(['<', '>'], |cursor| cursor.name("the type's language"))?;
@@ -94,22 +106,29 @@ fn protocol(cursor: &mut Cursor) -> Fallible<Protocol> {
         match &*cursor.word(0) {
             "nested" => return nested_protocol(cursor.span()),
             "local" => {
-                let why =
-                    "Write the global protocol, or write the local types as a `system` in Rendez's notation.";
+                let why = "Write the global protocol, or write the local types as a `system` in Rendez's notation.";
                 return unsupported(cursor.span(), "Scribble's local protocols", why);
             }
             modifier => {
-                (is_aux, is_global) = (is_aux || modifier == "aux", is_global || modifier == "global")
+                (is_aux, is_global) =
+                    (is_aux || modifier == "aux", is_global || modifier == "global")
             }
         }
         cursor.advance();
     }
     if !cursor.eat_word("protocol") && !is_global {
-        return cursor.expected("`global protocol`, `module`, `import`, `type`, `data` or `sig`").fail();
+        return cursor
+            .expected("`global protocol`, `module`, `import`, `type`, `data` or `sig`")
+            .fail();
     }
     let name = cursor.name("the protocol's name")?;
-    let mut protocol =
-        Protocol { name, is_aux, parameters: Vec::new(), roles: Vec::new(), body: Ok(Vec::new()) };
+    let mut protocol = Protocol {
+        name,
+        is_aux,
+        parameters: Vec::new(),
+        roles: Vec::new(),
+        body: Ok(Vec::new()),
+    };
     protocol.body = header(cursor, &mut protocol).and_then(|()| block(cursor));
     if protocol.body.is_err() {
         cursor.at = start;
@@ -124,7 +143,10 @@ fn header(cursor: &mut Cursor, protocol: &mut Protocol) -> Fallible<()> {
         if !is_signature && !cursor.eat_word("data") {
             cursor.expect_word("type", "or `sig` before a parameter")?;
         }
-        Ok(Parameter { name: cursor.name("the parameter's name")?, is_signature })
+        Ok(Parameter {
+            name: cursor.name("the parameter's name")?,
+            is_signature,
+        })
     })?;
     if !cursor.sees(0, '(') {
         return cursor.expected("`(` and the protocol's roles").fail();
@@ -139,12 +161,18 @@ fn header(cursor: &mut Cursor, protocol: &mut Protocol) -> Fallible<()> {
         }
     })?;
     let mut declared = FxHashMap::default();
-    if let Some((role, first)) =
-        protocol.roles.iter().find_map(|it| Some((it, declared.insert(&it.text, it.span)?)))
+    if let Some((role, first)) = protocol
+        .roles
+        .iter()
+        .find_map(|it| Some((it, declared.insert(&it.text, it.span)?)))
     {
         return crate::document::defined_twice(role, first).fail();
     }
-    if cursor.sees(0, '(') || cursor.sees(0, '@') { refinement(cursor.span()) } else { Ok(()) }
+    if cursor.sees(0, '(') || cursor.sees(0, '@') {
+        refinement(cursor.span())
+    } else {
+        Ok(())
+    }
 }
 
 fn block(cursor: &mut Cursor) -> Fallible<Block> {
@@ -152,7 +180,10 @@ fn block(cursor: &mut Cursor) -> Fallible<Block> {
     cursor.expect('{', "to open a block")?;
     cursor.nested(|cursor| {
         let mut statements = Vec::new();
-        while !cursor.sees(0, '}') && !cursor.at_end() && !matches!(&*cursor.word(0), "global" | "aux") {
+        while !cursor.sees(0, '}')
+            && !cursor.at_end()
+            && !matches!(&*cursor.word(0), "global" | "aux")
+        {
             statements.push(statement(cursor)?);
         }
         cursor.close('}', opener).map(|()| statements)
@@ -171,7 +202,10 @@ fn statement(cursor: &mut Cursor) -> Fallible<Statement> {
     let is_label = cursor.sees(1, '(') || cursor.word(1) == "from";
     if !is_label && cursor.eat_word("choice") {
         cursor.expect_word("at", "and the role that chooses")?;
-        Ok(Statement::Choice { at: cursor.name("the role that chooses")?, branches: blocks(cursor, "or")? })
+        Ok(Statement::Choice {
+            at: cursor.name("the role that chooses")?,
+            branches: blocks(cursor, "or")?,
+        })
     } else if !is_label && cursor.eat_word("par") {
         Ok(Statement::Par(blocks(cursor, "and")?))
     } else if !is_label && cursor.eat_word("rec") {
@@ -207,7 +241,10 @@ fn simple_statement(cursor: &mut Cursor, is_label: bool) -> Fallible<Statement> 
         _ if cursor.word(1) == "calls" => return nested_protocol(cursor.peek(1).span),
         "continue" if !is_label => {
             cursor.advance();
-            Statement::Continue { variable: cursor.name("the name of a loop")?, span: cursor.since(start) }
+            Statement::Continue {
+                variable: cursor.name("the name of a loop")?,
+                span: cursor.since(start),
+            }
         }
         "do" if !is_label => Statement::Do(call(cursor)?),
         _ => {
@@ -241,18 +278,33 @@ fn call(cursor: &mut Cursor) -> Fallible<Call> {
         let role = cursor.name("a role")?;
         Ok((
             role,
-            if cursor.eat_word("as") { Some(cursor.name("a role of the called protocol")?) } else { None },
+            if cursor.eat_word("as") {
+                Some(cursor.name("a role of the called protocol")?)
+            } else {
+                None
+            },
         ))
     })?;
-    Ok(Call { protocol, arguments, roles, span: cursor.since(start) })
+    Ok(Call {
+        protocol,
+        arguments,
+        roles,
+        span: cursor.since(start),
+    })
 }
 
 fn signature(cursor: &mut Cursor) -> Fallible<Signature> {
     let label = match cursor.sees(0, '(') {
         true => Name::new("", cursor.span()),
-        false => qualified(cursor, "a message, `choice`, `rec`, `continue`, `do` or `}`")?,
+        false => {
+            qualified(cursor, "a message, `choice`, `rec`, `continue`, `do` or `}`")?
+        }
     };
-    let payload = if cursor.sees(0, '(') { Some(cursor.bracketed(['(', ')'], payload)?) } else { None };
+    let payload = if cursor.sees(0, '(') {
+        Some(cursor.bracketed(['(', ')'], payload)?)
+    } else {
+        None
+    };
     Ok(Signature { label, payload })
 }
 
@@ -265,7 +317,14 @@ fn payload(cursor: &mut Cursor) -> Fallible<Payload> {
     if cursor.sees(0, '{') {
         return refinement(cursor.span());
     }
-    Ok(Payload { name, role: if cursor.eat('@') { Some(cursor.name("the delegated role")?) } else { None } })
+    Ok(Payload {
+        name,
+        role: if cursor.eat('@') {
+            Some(cursor.name("the delegated role")?)
+        } else {
+            None
+        },
+    })
 }
 
 fn qualified(cursor: &mut Cursor, what: &str) -> Fallible<Name> {
