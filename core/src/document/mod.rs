@@ -5,7 +5,9 @@ mod sorts;
 mod warnings;
 
 pub(crate) use model::{Meaning, Model, defined_twice};
-pub(crate) use sorts::{BASE_TYPES, Endpoint, Equalities, Type, unknown_role, unknown_system, unprojectable};
+pub(crate) use sorts::{
+    BASE_TYPES, Endpoint, Equalities, Type, unknown_role, unknown_system, unprojectable,
+};
 
 use crate::diagnostic::{self, Diagnostic};
 use crate::report::ItemKind;
@@ -26,18 +28,28 @@ impl Document {
         Document::read(source.to_owned(), format, Vec::new())
     }
 
-    /// Reads a file's bytes, in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends.
+    /// Reads a file's bytes, in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line
+    /// ends.
     pub fn from_bytes(bytes: &[u8], format: Option<Format>) -> Document {
         match syntax::decode::decode(bytes) {
             Ok((source, note)) => Document::read(source, format, Vec::from_iter(note)),
             Err(error) => {
                 let (source, format) = (String::new(), format.unwrap_or_default());
-                Document { source, format, diagnostics: vec![*error], model: Model::default() }
+                Document {
+                    source,
+                    format,
+                    diagnostics: vec![*error],
+                    model: Model::default(),
+                }
             }
         }
     }
 
-    fn read(source: String, format: Option<Format>, mut diagnostics: Vec<Diagnostic>) -> Document {
+    fn read(
+        source: String,
+        format: Option<Format>,
+        mut diagnostics: Vec<Diagnostic>,
+    ) -> Document {
         let format = format.unwrap_or_else(|| Format::detect(&source));
         let tree = syntax::parse(&source, format, &mut diagnostics);
         let model = Model::build(tree, format, &mut diagnostics);
@@ -64,8 +76,8 @@ impl Document {
         self.diagnostics.iter().any(Diagnostic::is_input_error)
     }
 
-    /// The names of the protocols, systems and processes that could be read, in order. A process that
-    /// shares its name with a protocol or system goes by `Name (process)`.
+    /// The names of the protocols, systems and processes that could be read, in order. A
+    /// process that shares its name with a protocol or system goes by `Name (process)`.
     pub fn items(&self) -> Vec<String> {
         self.model.checkable().map(|item| self.model.key(item)).collect()
     }

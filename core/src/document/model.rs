@@ -21,9 +21,11 @@ pub struct Model {
     pub meanings: Vec<Meaning>,
     /// For each item, where each of its letters is written.
     pub mentions: Vec<Vec<(Letter, Span)>>,
-    /// The item that each name stands for. Definitions and processes each have a namespace of their own.
+    /// The item that each name stands for. Definitions and processes each have a
+    /// namespace of their own.
     names: FxHashMap<(Namespace, String), usize>,
-    /// Payload types that behave like another, and are therefore replaced by it in every letter.
+    /// Payload types that behave like another, and are therefore replaced by it in every
+    /// letter.
     aliases: FxHashMap<Sort, Sort>,
     format: Format,
 }
@@ -66,19 +68,25 @@ impl Model {
         model.declare(diagnostics);
         let order = model.order(diagnostics);
         let mut budget = Budget::new(MAX_COMPILE_STEPS);
-        // Payload types that behave alike make one letter. Merging some can show others to be alike too.
+        // Payload types that behave alike make one letter. Merging some can show others
+        // to be alike too.
         let found = loop {
             let found = model.compile(&order, &mut budget);
             match sorts::aliases(&model, &mut budget) {
                 Ok(new) if new.is_empty() => break found,
                 Ok(new) => {
-                    model.aliases.values_mut().for_each(|old| *old = new.get(old).unwrap_or(old).clone());
+                    model
+                        .aliases
+                        .values_mut()
+                        .for_each(|old| *old = new.get(old).unwrap_or(old).clone());
                     model.aliases.extend(new);
                 }
                 Err(limit) => {
                     model.meanings.fill_with(|| Meaning::Broken);
-                    let message =
-                        format!("Comparing the payload types passes {}.", limit.limit(MAX_COMPILE_STEPS));
+                    let message = format!(
+                        "Comparing the payload types passes {}.",
+                        limit.limit(MAX_COMPILE_STEPS)
+                    );
                     break vec![Diagnostic::error(Span::default(), message)];
                 }
             }
@@ -98,8 +106,15 @@ impl Model {
     }
 
     /// The names of the items whose kind satisfies `keep`.
-    pub fn names_of(&self, keep: impl Fn(&ItemKind) -> bool) -> impl Iterator<Item = &str> {
-        self.tree.items.iter().filter(move |item| keep(&item.kind)).map(|item| &*item.name.text)
+    pub fn names_of(
+        &self,
+        keep: impl Fn(&ItemKind) -> bool,
+    ) -> impl Iterator<Item = &str> {
+        self.tree
+            .items
+            .iter()
+            .filter(move |item| keep(&item.kind))
+            .map(|item| &*item.name.text)
     }
 
     pub fn name(&self, item: usize) -> &Name {
@@ -127,17 +142,24 @@ impl Model {
     /// A name for `item` that no other checkable item has.
     pub fn key(&self, item: usize) -> String {
         let name = &self.name(item).text;
-        let is_shadowed = matches!(self.meanings[item], Meaning::Code) && self.find(name).is_some();
+        let is_shadowed =
+            matches!(self.meanings[item], Meaning::Code) && self.find(name).is_some();
         if is_shadowed { format!("{name} (process)") } else { name.clone() }
     }
 
     /// The checkable item with this key, or with none given the last.
     pub fn select(&self, key: Option<&str>) -> Option<usize> {
-        self.checkable().rev().find(|item| key.is_none_or(|key| self.key(*item) == key))
+        self.checkable()
+            .rev()
+            .find(|item| key.is_none_or(|key| self.key(*item) == key))
     }
 
     pub fn protocol(&self, item: usize) -> Option<&Protocol> {
-        if let Meaning::Protocol(protocol) = &self.meanings[item] { Some(protocol) } else { None }
+        if let Meaning::Protocol(protocol) = &self.meanings[item] {
+            Some(protocol)
+        } else {
+            None
+        }
     }
 
     /// The protocol that `item` is, or that it implements.
@@ -181,17 +203,24 @@ impl Model {
                 ));
                 continue;
             }
-            let first = *self.names.entry((namespace, name.text.clone())).or_insert(number);
+            let first =
+                *self.names.entry((namespace, name.text.clone())).or_insert(number);
             if first != number {
                 diagnostics.push(defined_twice(name, self.tree.items[first].name.span));
             }
         }
         // A broken item may have been of any kind.
-        for (number, item) in
-            self.tree.items.iter().enumerate().filter(|(_, it)| matches!(it.kind, ItemKind::Broken))
+        for (number, item) in self
+            .tree
+            .items
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| matches!(it.kind, ItemKind::Broken))
         {
             for namespace in [Namespace::Types, Namespace::Definitions] {
-                self.names.entry((namespace, item.name.text.clone())).or_insert(number);
+                self.names
+                    .entry((namespace, item.name.text.clone()))
+                    .or_insert(number);
             }
         }
     }
@@ -201,7 +230,8 @@ impl Model {
         let items = &self.tree.items;
         let (mut order, mut entered, mut left) =
             (Vec::new(), vec![false; items.len()], vec![false; items.len()]);
-        let mut stack: Vec<(usize, bool)> = (0..items.len()).rev().map(|item| (item, false)).collect();
+        let mut stack: Vec<(usize, bool)> =
+            (0..items.len()).rev().map(|item| (item, false)).collect();
         while let Some((item, leaving)) = stack.pop() {
             if leaving {
                 left[item] = true;
@@ -215,10 +245,14 @@ impl Model {
                     if entered[used] && !left[used] {
                         let error = Diagnostic::error(
                             name.span,
-                            format!("{} is defined in terms of itself.", code(&name.text)),
+                            format!(
+                                "{} is defined in terms of itself.",
+                                code(&name.text)
+                            ),
                         );
-                        diagnostics
-                            .push(error.hint("Write a loop with `rec`, as in `rec X . p -> q : m . X`."));
+                        diagnostics.push(error.hint(
+                            "Write a loop with `rec`, as in `rec X . p -> q : m . X`.",
+                        ));
                     }
                     stack.push((used, false));
                 }
@@ -232,7 +266,8 @@ impl Model {
         self.meanings = self.tree.items.iter().map(|_| Meaning::Broken).collect();
         self.mentions = vec![Vec::new(); order.len()];
         for &item in order {
-            let mut compiler = Compiler::new(Alphabet::default(), self, budget, &mut diagnostics);
+            let mut compiler =
+                Compiler::new(Alphabet::default(), self, budget, &mut diagnostics);
             let meaning = self.compile_item(&self.tree.items[item], &mut compiler);
             if !compiler.failed {
                 (self.mentions[item], self.meanings[item]) = (compiler.mentions, meaning);
@@ -246,12 +281,20 @@ impl Model {
             ItemKind::Protocol(body) => {
                 let (parts, names) = compiler.global(body);
                 warnings::warn(compiler);
-                Meaning::Protocol(Protocol::new(std::mem::take(&mut compiler.alphabet), parts, names))
+                Meaning::Protocol(Protocol::new(
+                    std::mem::take(&mut compiler.alphabet),
+                    parts,
+                    names,
+                ))
             }
             ItemKind::Type { role, body } => {
                 let role = compiler.role(role);
                 let (dfa, _) = compiler.local(role, body);
-                Meaning::Type(LocalType { alphabet: std::mem::take(&mut compiler.alphabet), role, dfa })
+                Meaning::Type(LocalType {
+                    alphabet: std::mem::take(&mut compiler.alphabet),
+                    role,
+                    dfa,
+                })
             }
             ItemKind::System { implements, roles } => {
                 self.compile_system(&item.name, implements.as_ref(), roles, compiler)
@@ -273,9 +316,10 @@ impl Model {
                 target.span,
                 format!("There is no protocol called {}.", code(&target.text)),
             );
-            compiler.report(
-                error.suggest(&target.text, self.names_of(|kind| matches!(kind, ItemKind::Protocol(_)))),
-            );
+            compiler.report(error.suggest(
+                &target.text,
+                self.names_of(|kind| matches!(kind, ItemKind::Protocol(_))),
+            ));
             return Meaning::Broken;
         }
         match target.map(|target| self.inline(target, None)) {
@@ -297,11 +341,17 @@ impl Model {
         }
         warnings::warn(compiler);
         for role in compiler.alphabet.roles().filter(|role| !defined.contains_key(role)) {
-            let (span, absent) =
-                (compiler.role_spans.get(&role).unwrap_or(&name.span), compiler.alphabet.name(role));
+            let (span, absent) = (
+                compiler.role_spans.get(&role).unwrap_or(&name.span),
+                compiler.alphabet.name(role),
+            );
             let error = Diagnostic::error(
                 *span,
-                format!("The system {} does not define {}.", code(&name.text), code(absent)),
+                format!(
+                    "The system {} does not define {}.",
+                    code(&name.text),
+                    code(absent)
+                ),
             );
             let error = error.hint(format!("Add a line such as `{absent} = end;`."));
             let others = roles
@@ -311,7 +361,8 @@ impl Model {
             compiler.report(error.suggest(absent, others));
         }
         let alphabet = std::mem::take(&mut compiler.alphabet);
-        let (locals, state_names) = alphabet.roles().filter_map(|role| locals.remove(&role)).unzip();
+        let (locals, state_names) =
+            alphabet.roles().filter_map(|role| locals.remove(&role)).unzip();
         let system = System { alphabet: alphabet.into(), locals, state_names };
         Meaning::System(WrittenSystem {
             system,
@@ -321,22 +372,37 @@ impl Model {
 }
 
 impl Surroundings for Model {
-    fn inline(&self, name: &Name, owner: Option<&str>) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>> {
-        let (shown, wanted) = (code(&name.text), if owner.is_some() { "type" } else { "protocol" });
+    fn inline(
+        &self,
+        name: &Name,
+        owner: Option<&str>,
+    ) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>> {
+        let (shown, wanted) =
+            (code(&name.text), if owner.is_some() { "type" } else { "protocol" });
         let Some(item) = self.find(&name.text) else {
             let fitting = self.names_of(|kind| {
-                matches!((kind, owner), (ItemKind::Protocol(_), None) | (ItemKind::Type { .. }, Some(_)))
+                matches!(
+                    (kind, owner),
+                    (ItemKind::Protocol(_), None) | (ItemKind::Type { .. }, Some(_))
+                )
             });
             let error = Diagnostic::error(
                 name.span,
                 format!("There is no {wanted} called {shown}, and no `rec` for it here."),
             )
-            .hint(format!("A loop is written `rec {0} . … . {0}`, and `end` finishes.", name.text));
+            .hint(format!(
+                "A loop is written `rec {0} . … . {0}`, and `end` finishes.",
+                name.text
+            ));
             return Err(Some(error.suggest(&name.text, fitting.chain(["end"]))));
         };
         let problem = match (&self.meanings[item], owner) {
-            (Meaning::Protocol(protocol), None) => return Ok((&protocol.alphabet, &protocol.parts)),
-            (Meaning::Type(local), Some(owner)) if local.alphabet.name(local.role) == owner => {
+            (Meaning::Protocol(protocol), None) => {
+                return Ok((&protocol.alphabet, &protocol.parts));
+            }
+            (Meaning::Type(local), Some(owner))
+                if local.alphabet.name(local.role) == owner =>
+            {
                 return Ok((&local.alphabet, std::slice::from_ref(&local.dfa)));
             }
             (Meaning::Type(local), Some(owner)) => {
@@ -349,7 +415,10 @@ impl Surroundings for Model {
             (Meaning::Broken, _) => return Err(None),
             _ => format!("{shown} is not a {wanted}."),
         };
-        Err(Some(Diagnostic::error(name.span, problem).also(self.name(item).span, "It is defined here.")))
+        Err(Some(
+            Diagnostic::error(name.span, problem)
+                .also(self.name(item).span, "It is defined here."),
+        ))
     }
 
     fn declares(&self, name: &str) -> bool {

@@ -39,17 +39,20 @@ static UNNAMED: StateNames = StateNames(Vec::new());
 
 impl Model {
     pub fn type_of(&self, sort: &Sort) -> Type {
-        let start = |item: usize, role: Role| Type::Endpoint(Endpoint { item, role, state: 0 });
+        let start =
+            |item: usize, role: Role| Type::Endpoint(Endpoint { item, role, state: 0 });
         match sort {
-            Sort::Named(name) => match self.find(name).map(|item| (item, &self.meanings[item])) {
-                Some((item, Meaning::Type(local))) => start(item, local.role),
-                Some((_, Meaning::Broken)) => Type::Unknown,
-                _ => Type::Base(name.clone()),
-            },
+            Sort::Named(name) => {
+                match self.find(name).map(|item| (item, &self.meanings[item])) {
+                    Some((item, Meaning::Type(local))) => start(item, local.role),
+                    Some((_, Meaning::Broken)) => Type::Unknown,
+                    _ => Type::Base(name.clone()),
+                }
+            }
             Sort::Endpoint { system, role } => {
-                let found = self
-                    .find(system)
-                    .and_then(|item| Some(start(item, self.system(item)?.alphabet.role(role)?)));
+                let found = self.find(system).and_then(|item| {
+                    Some(start(item, self.system(item)?.alphabet.role(role)?))
+                });
                 found.unwrap_or(Type::Unknown)
             }
         }
@@ -71,9 +74,10 @@ impl Model {
         }
     }
 
-    /// Whether two types have the same participant and the same behaviour, payloads included. The pairs
-    /// under comparison are assumed equal, which makes the test coinductive. If all goes well they are
-    /// equal, and join those that are `known` to be.
+    /// Whether two types have the same participant and the same behaviour, payloads
+    /// included. The pairs under comparison are assumed equal, which makes the test
+    /// coinductive. If all goes well they are equal, and join those that are `known` to
+    /// be.
     pub fn same_type(
         &self,
         a: &Type,
@@ -81,7 +85,8 @@ impl Model {
         known: &mut Equalities,
         budget: &mut Budget,
     ) -> Bounded<bool> {
-        let (mut pending, mut assumed) = (vec![(a.clone(), b.clone())], Equalities::default());
+        let (mut pending, mut assumed) =
+            (vec![(a.clone(), b.clone())], Equalities::default());
         while let Some(pair) = pending.pop() {
             match pair {
                 (Type::Unknown, _) | (_, Type::Unknown) => {}
@@ -103,11 +108,15 @@ impl Model {
         Ok(true)
     }
 
-    /// What a state shows at once, and the types of its payloads and successors, in a matching order.
+    /// What a state shows at once, and the types of its payloads and successors, in a
+    /// matching order.
     fn behaviour(&self, endpoint: Endpoint) -> (impl PartialEq, Vec<Type>) {
         let Machine { dfa, alphabet, .. } = self.machine(endpoint);
-        let mut edges: Vec<_> =
-            dfa.edges(endpoint.state).iter().map(|edge| (alphabet.message(edge.letter), edge.to)).collect();
+        let mut edges: Vec<_> = dfa
+            .edges(endpoint.state)
+            .iter()
+            .map(|edge| (alphabet.message(edge.letter), edge.to))
+            .collect();
         let shape = |it: &crate::protocol::Message| {
             (
                 alphabet.name(it.from).to_owned(),
@@ -116,23 +125,36 @@ impl Model {
                 it.payload.len(),
             )
         };
-        edges.sort_by_cached_key(|(message, _)| (shape(message), message.payload.clone()));
+        edges
+            .sort_by_cached_key(|(message, _)| (shape(message), message.payload.clone()));
         let types = edges.iter().flat_map(|(message, state)| {
             let next = Type::Endpoint(Endpoint { state: *state, ..endpoint });
             message.payload.iter().map(|sort| self.type_of(sort)).chain([next])
         });
         let shapes: Vec<_> = edges.iter().map(|(message, _)| shape(message)).collect();
-        ((alphabet.name(endpoint.role).to_owned(), dfa.is_final(endpoint.state), shapes), types.collect())
+        (
+            (
+                alphabet.name(endpoint.role).to_owned(),
+                dfa.is_final(endpoint.state),
+                shapes,
+            ),
+            types.collect(),
+        )
     }
 }
 
-/// The payload types that share a label with another and behave like it, each with the one to use instead.
+/// The payload types that share a label with another and behave like it, each with the
+/// one to use instead.
 pub fn aliases(model: &Model, budget: &mut Budget) -> Bounded<FxHashMap<Sort, Sort>> {
     let (mut aliases, mut known) = (FxHashMap::default(), Equalities::default());
     let mut distinct: Vec<(&Sort, Type)> = Vec::new();
     let alphabets = (0..model.meanings.len()).filter_map(|item| model.alphabet(item));
-    let twins = alphabets
-        .flat_map(|it| it.twins().into_iter().flatten().flat_map(|letter| &it.message(letter).payload));
+    let twins = alphabets.flat_map(|it| {
+        it.twins()
+            .into_iter()
+            .flatten()
+            .flat_map(|letter| &it.message(letter).payload)
+    });
     'sorts: for sort in twins.collect::<BTreeSet<&Sort>>() {
         let own @ Type::Endpoint(_) = model.type_of(sort) else { continue };
         for (earlier, other) in &distinct {
@@ -149,13 +171,23 @@ pub fn aliases(model: &Model, budget: &mut Budget) -> Bounded<FxHashMap<Sort, So
 /// Reports each `Name@role` that stands for no state.
 pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
     for item in &model.tree.items {
-        let parameters =
-            if let ItemKind::Def { parameters, .. } = &item.kind { &parameters[..] } else { &[] };
-        let payloads =
-            item.kind.bodies().into_iter().flat_map(|body| body.actions()).flat_map(|action| &action.payload);
+        let parameters = if let ItemKind::Def { parameters, .. } = &item.kind {
+            &parameters[..]
+        } else {
+            &[]
+        };
+        let payloads = item
+            .kind
+            .bodies()
+            .into_iter()
+            .flat_map(|body| body.actions())
+            .flat_map(|action| &action.payload);
         for written in payloads.chain(parameters.iter().map(|(_, sort)| sort)) {
             let Sort::Endpoint { system, role } = &written.sort else { continue };
-            match model.find(system).map(|found| (&model.meanings[found], model.alphabet(found))) {
+            match model
+                .find(system)
+                .map(|found| (&model.meanings[found], model.alphabet(found)))
+            {
                 Some((Meaning::Broken, _)) => {}
                 Some((Meaning::Protocol(_) | Meaning::System(_), Some(alphabet)))
                     if alphabet.role(role).is_none() =>
@@ -164,7 +196,10 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
                 }
                 Some((Meaning::Protocol(protocol), _)) => {
                     diagnostics.extend(
-                        protocol.canonical().err().map(|limit| unprojectable(system, written.span, limit)),
+                        protocol
+                            .canonical()
+                            .err()
+                            .map(|limit| unprojectable(system, written.span, limit)),
                     );
                 }
                 Some((Meaning::System(_), _)) => {}
@@ -174,17 +209,32 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
     }
 }
 
-pub fn unknown_role(system: &str, role: &str, span: Span, alphabet: &Alphabet) -> Diagnostic {
-    Diagnostic::error(span, format!("{} has no participant {}.", code(system), code(role)))
-        .hint(format!("Its participants are {}.", list(alphabet.names().map(code), "and")))
+pub fn unknown_role(
+    system: &str,
+    role: &str,
+    span: Span,
+    alphabet: &Alphabet,
+) -> Diagnostic {
+    Diagnostic::error(
+        span,
+        format!("{} has no participant {}.", code(system), code(role)),
+    )
+    .hint(format!("Its participants are {}.", list(alphabet.names().map(code), "and")))
 }
 
 pub fn unknown_system(model: &Model, name: &str, span: Span) -> Diagnostic {
-    let known = model.names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
-    Diagnostic::error(span, format!("There is no protocol or system called {}.", code(name)))
-        .suggest(name, known)
+    let known = model
+        .names_of(|kind| matches!(kind, ItemKind::Protocol(_) | ItemKind::System { .. }));
+    Diagnostic::error(
+        span,
+        format!("There is no protocol or system called {}.", code(name)),
+    )
+    .suggest(name, known)
 }
 
 pub fn unprojectable(name: &str, span: Span, limit: Exhausted) -> Diagnostic {
-    Diagnostic::error(span, format!("Projecting {} passes {}.", code(name), limit.limit(MAX_COMPILE_STEPS)))
+    Diagnostic::error(
+        span,
+        format!("Projecting {} passes {}.", code(name), limit.limit(MAX_COMPILE_STEPS)),
+    )
 }

@@ -12,11 +12,15 @@ pub fn warn(compiler: &mut Compiler) {
     let mut folded = FxHashMap::default();
     for role in alphabet.roles() {
         let first = *folded.entry(alphabet.name(role).to_lowercase()).or_insert(role);
-        let Some(span) = compiler.role_spans.get(&role).filter(|_| first != role) else { continue };
+        let Some(span) = compiler.role_spans.get(&role).filter(|_| first != role) else {
+            continue;
+        };
         let (name, other) = (code(alphabet.name(role)), code(alphabet.name(first)));
         let warning = Diagnostic::warning(
             *span,
-            format!("{name} and {other} differ only in case, so they are two participants."),
+            format!(
+                "{name} and {other} differ only in case, so they are two participants."
+            ),
         )
         .hint("If they are meant to be one, spell them alike.");
         warnings.push(match compiler.role_spans.get(&first) {

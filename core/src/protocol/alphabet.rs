@@ -61,10 +61,18 @@ impl Alphabet {
 
     /// Adds all of `other`, and gives what each of its letters is called here.
     pub fn absorb(&mut self, other: &Alphabet) -> Vec<Letter> {
-        let roles: Vec<Role> = other.names.iter().map(|name| self.add_role(name)).collect();
-        let rename =
-            |it: &Message| Message { from: roles[it.from.index()], to: roles[it.to.index()], ..it.clone() };
-        other.messages.iter().map(|message| self.add_letter(rename(message))).collect()
+        let roles: Vec<Role> =
+            other.names.iter().map(|name| self.add_role(name)).collect();
+        let rename = |it: &Message| Message {
+            from: roles[it.from.index()],
+            to: roles[it.to.index()],
+            ..it.clone()
+        };
+        other
+            .messages
+            .iter()
+            .map(|message| self.add_letter(rename(message)))
+            .collect()
     }
 
     pub fn role(&self, name: &str) -> Option<Role> {
@@ -122,17 +130,26 @@ impl Alphabet {
         !self.involves(b, from) && !self.involves(b, to)
     }
 
-    /// Each letter that differs from an earlier one only in its payload, beside that earlier one.
+    /// Each letter that differs from an earlier one only in its payload, beside that
+    /// earlier one.
     pub fn twins(&self) -> Vec<[Letter; 2]> {
         let mut firsts = FxHashMap::default();
         let with_first = self.letters().filter(|_| self.has_payloads).map(|letter| {
-            [letter, *firsts.entry((self.ends(letter), &self.message(letter).label)).or_insert(letter)]
+            [
+                letter,
+                *firsts
+                    .entry((self.ends(letter), &self.message(letter).label))
+                    .or_insert(letter),
+            ]
         });
         with_first.filter(|[letter, first]| letter != first).collect()
     }
 
     /// The twins, with a place where each is written.
-    pub fn payload_clashes(&self, mentions: &[(Letter, Span)]) -> Vec<([Letter; 2], [Span; 2])> {
+    pub fn payload_clashes(
+        &self,
+        mentions: &[(Letter, Span)],
+    ) -> Vec<([Letter; 2], [Span; 2])> {
         let twins = self.twins();
         let places: FxHashMap<Letter, Span> =
             mentions.iter().rev().filter(|_| !twins.is_empty()).copied().collect();
@@ -143,10 +160,14 @@ impl Alphabet {
         placed.collect()
     }
 
-    /// The label and payload, as in `order(int)`. Names are shown as they are, without quotes.
+    /// The label and payload, as in `order(int)`. Names are shown as they are, without
+    /// quotes.
     pub fn label(&self, letter: Letter) -> String {
         let Message { label, payload, .. } = self.message(letter);
-        crate::prose::message(label, &payload.iter().map(Sort::plain).collect::<Vec<String>>())
+        crate::prose::message(
+            label,
+            &payload.iter().map(Sort::plain).collect::<Vec<String>>(),
+        )
     }
 
     /// `p → q : m`, or as `owner` sees it, `q!m` or `p?m`.
@@ -180,12 +201,20 @@ impl Alphabet {
     pub fn show_word(&self, word: &[Letter]) -> String {
         const EACH_END: usize = 4;
         let join = |letters: &[Letter]| {
-            letters.iter().map(|it| self.show(*it, None)).collect::<Vec<_>>().join(" . ")
+            letters
+                .iter()
+                .map(|it| self.show(*it, None))
+                .collect::<Vec<_>>()
+                .join(" . ")
         };
         match word.len() {
             0 => "end".to_owned(),
             length if length <= 2 * EACH_END + 1 => join(word),
-            length => format!("{} . … . {}", join(&word[..EACH_END]), join(&word[length - EACH_END..])),
+            length => format!(
+                "{} . … . {}",
+                join(&word[..EACH_END]),
+                join(&word[length - EACH_END..])
+            ),
         }
     }
 }

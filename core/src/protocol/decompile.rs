@@ -1,7 +1,9 @@
-//! Writes an automaton back as a term, or as an `automaton` block where a term would be unreadable.
+//! Writes an automaton back as a term, or as an `automaton` block where a term would be
+//! unreadable.
 //!
-//! Edges that close a loop become recursion variables. Where all branches of a choice meet again, the
-//! rest is written once, after the choice, so `n` choices in a row take linear space.
+//! Edges that close a loop become recursion variables. Where all branches of a choice
+//! meet again, the rest is written once, after the choice, so `n` choices in a row take
+//! linear space.
 
 use super::{Alphabet, Role, StateNames};
 use crate::automata::{Dfa, Letter, State};
@@ -24,13 +26,16 @@ pub struct Machine<'a> {
 impl Machine<'_> {
     pub fn to_body(self) -> Body {
         let mut writer = Writer::new(self);
-        writer.term(0, None, 0).map_or_else(|| Body::Automaton(self.to_automaton()), Body::Term)
+        writer
+            .term(0, None, 0)
+            .map_or_else(|| Body::Automaton(self.to_automaton()), Body::Term)
     }
 
     pub fn to_automaton(self) -> Automaton {
         let name = |state: State| unplaced(self.names.of(state));
-        let states =
-            |keep: &dyn Fn(State) -> bool| self.dfa.states().filter(|it| keep(*it)).map(name).collect();
+        let states = |keep: &dyn Fn(State) -> bool| {
+            self.dfa.states().filter(|it| keep(*it)).map(name).collect()
+        };
         Automaton {
             initial: name(0),
             finals: states(&|state| self.dfa.is_final(state)),
@@ -50,9 +55,13 @@ impl Machine<'_> {
 
     fn action(self, letter: Letter) -> Action {
         let message = self.alphabet.message(letter);
-        let side = |role: Role| (Some(role) != self.owner).then(|| unplaced(self.alphabet.name(role)));
-        let payload =
-            message.payload.iter().map(|sort| WrittenSort { sort: sort.clone(), span: Span::default() });
+        let side = |role: Role| {
+            (Some(role) != self.owner).then(|| unplaced(self.alphabet.name(role)))
+        };
+        let payload = message
+            .payload
+            .iter()
+            .map(|sort| WrittenSort { sort: sort.clone(), span: Span::default() });
         let label = message.label.clone();
         Action {
             from: side(message.from),
@@ -71,7 +80,8 @@ pub fn unplaced(text: impl Into<String>) -> Name {
 struct Writer<'a> {
     machine: Machine<'a>,
     is_loop_head: Vec<bool>,
-    /// The first state that all paths from each state pass through before they end or loop back.
+    /// The first state that all paths from each state pass through before they end or
+    /// loop back.
     joins: Vec<Option<State>>,
     /// The loops that are open, and whether each has been jumped to.
     open: Vec<(State, bool)>,
@@ -81,11 +91,15 @@ struct Writer<'a> {
 impl<'a> Writer<'a> {
     fn new(machine: Machine<'a>) -> Self {
         let dfa = machine.dfa;
-        let (mut is_loop_head, mut joins) = (vec![false; dfa.len()], vec![None; dfa.len()]);
-        // A state's distance from the end along `joins`. It is known once the search has left the state.
+        let (mut is_loop_head, mut joins) =
+            (vec![false; dfa.len()], vec![None; dfa.len()]);
+        // A state's distance from the end along `joins`. It is known once the search has
+        // left the state.
         let mut heights: Vec<Option<usize>> = vec![None; dfa.len()];
         for state in dfa.postorder() {
-            let height = |state: Option<State>| state.and_then(|state| heights[state as usize]).unwrap_or(0);
+            let height = |state: Option<State>| {
+                state.and_then(|state| heights[state as usize]).unwrap_or(0)
+            };
             let targets = dfa.edges(state).iter().map(|edge| {
                 let loops_back = heights[edge.to as usize].is_none();
                 is_loop_head[edge.to as usize] |= loops_back;
@@ -99,13 +113,26 @@ impl<'a> Writer<'a> {
                 a
             });
             let join = join.flatten().filter(|_| !dfa.is_final(state));
-            (joins[state as usize], heights[state as usize]) = (join, Some(height(join) + 1));
+            (joins[state as usize], heights[state as usize]) =
+                (join, Some(height(join) + 1));
         }
-        Writer { machine, is_loop_head, joins, open: Vec::new(), room: MOST_GROWTH * dfa.size() + 32 }
+        Writer {
+            machine,
+            is_loop_head,
+            joins,
+            open: Vec::new(),
+            room: MOST_GROWTH * dfa.size() + 32,
+        }
     }
 
-    /// The paths from `state` up to `stop`, or to their ends. Gives nothing if that takes too much room.
-    fn term(&mut self, mut state: State, stop: Option<State>, depth: usize) -> Option<Term> {
+    /// The paths from `state` up to `stop`, or to their ends. Gives nothing if that takes
+    /// too much room.
+    fn term(
+        &mut self,
+        mut state: State,
+        stop: Option<State>,
+        depth: usize,
+    ) -> Option<Term> {
         let mut steps = Vec::new();
         while Some(state) != stop {
             if stop.is_none() && self.is_loop_head[state as usize] {
@@ -141,14 +168,20 @@ impl<'a> Writer<'a> {
     /// The branches out of `state`, each up to where they all meet.
     fn choice(&mut self, state: State, depth: usize) -> Option<Term> {
         let dfa = self.machine.dfa;
-        self.room = self.room.checked_sub(dfa.edges(state).len()).filter(|_| depth <= DEEPEST)?;
+        self.room = self
+            .room
+            .checked_sub(dfa.edges(state).len())
+            .filter(|_| depth <= DEEPEST)?;
         if self.machine.is_idle(state) {
             return Some(Term::name(unplaced("idle")));
         }
         let mut branches = Vec::new();
         for edge in dfa.edges(state) {
             let rest = self.term(edge.to, self.joins[state as usize], depth)?;
-            branches.push(Term::sequence([Term::action(self.machine.action(edge.letter)), rest]));
+            branches.push(Term::sequence([
+                Term::action(self.machine.action(edge.letter)),
+                rest,
+            ]));
         }
         branches.extend(dfa.is_final(state).then(|| Term::end(Span::default())));
         Some(Term::join(TermKind::Choice, branches))

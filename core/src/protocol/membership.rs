@@ -1,6 +1,8 @@
-//! Whether a run is in a protocol up to reordering: a search over (state, position in each view).
+//! Whether a run is in a protocol up to reordering: a search over (state, position in
+//! each view).
 //!
-//! It is linear for a protocol without mixed choice, and exponential in the participants at worst.
+//! It is linear for a protocol without mixed choice, and exponential in the participants
+//! at worst.
 
 use std::collections::VecDeque;
 
@@ -26,11 +28,15 @@ impl Views {
     pub fn of_word(alphabet: &Alphabet, word: &[Letter]) -> Views {
         Views::of_events(
             alphabet,
-            word.iter().flat_map(|letter| alphabet.ends(*letter).map(|role| (role, *letter))),
+            word.iter()
+                .flat_map(|letter| alphabet.ends(*letter).map(|role| (role, *letter))),
         )
     }
 
-    pub fn of_events(alphabet: &Alphabet, events: impl Iterator<Item = (Role, Letter)>) -> Views {
+    pub fn of_events(
+        alphabet: &Alphabet,
+        events: impl Iterator<Item = (Role, Letter)>,
+    ) -> Views {
         let mut views = vec![Vec::new(); alphabet.role_count()];
         events.for_each(|(role, letter)| views[role.index()].push(letter));
         Views(views)
@@ -71,10 +77,9 @@ impl Views {
             for edge in dfa.edges(state).iter().rev() {
                 let roles = columns(edge.letter);
                 let next = roles.map(|role| self.0[role].get(key[role] as usize));
-                if !next
-                    .iter()
-                    .all(|next| next.map_or(extent == Extent::Prefix, |letter| *letter == edge.letter))
-                {
+                if !next.iter().all(|next| {
+                    next.map_or(extent == Extent::Prefix, |letter| *letter == edge.letter)
+                }) {
                     continue;
                 }
                 let advances = next.map(|next| u32::from(next.is_some()));
@@ -83,16 +88,20 @@ impl Views {
                     (key[roles[0]] + advances[0], key[roles[1]] + advances[1], edge.to);
                 match search.reach(node, (edge.letter, witnesses), &key, budget)? {
                     (next, true) if witnesses == 0 => queue.push_back((next, seen)),
-                    (next, true) => queue.push_front((next, seen + usize::from(witnesses))),
+                    (next, true) => {
+                        queue.push_front((next, seen + usize::from(witnesses)))
+                    }
                     _ => {}
                 }
-                (key[roles[0]], key[roles[1]]) = (key[roles[0]] - advances[0], key[roles[1]] - advances[1]);
+                (key[roles[0]], key[roles[1]]) =
+                    (key[roles[0]] - advances[0], key[roles[1]] - advances[1]);
             }
         }
         Ok(None)
     }
 
-    /// A matching path in each part of `protocol`. `alphabet` may extend the protocol's own.
+    /// A matching path in each part of `protocol`. `alphabet` may extend the protocol's
+    /// own.
     pub fn find(
         &self,
         protocol: &Protocol,
@@ -101,7 +110,8 @@ impl Views {
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Vec<Matched>>>> {
         let mut homes = protocol.part_of_role().into_iter();
-        let mut shares: Vec<Views> = protocol.parts.iter().map(|_| Views(Vec::new())).collect();
+        let mut shares: Vec<Views> =
+            protocol.parts.iter().map(|_| Views(Vec::new())).collect();
         let mut columns = Vec::new();
         for view in &self.0 {
             let share = &mut shares[homes.next().unwrap_or(0)].0;
@@ -109,7 +119,8 @@ impl Views {
             share.push(view.clone());
         }
         budget.spend(self.0.len())?;
-        let columns = |letter: Letter| alphabet.ends(letter).map(|role| columns[role.index()]);
+        let columns =
+            |letter: Letter| alphabet.ends(letter).map(|role| columns[role.index()]);
         protocol
             .parts
             .iter()
@@ -129,8 +140,12 @@ impl Views {
     }
 }
 
-/// The least `n` in `0..=length` for which `is_lost(n)`, given that what is lost stays lost.
-pub fn first_loss(length: usize, mut is_lost: impl FnMut(usize) -> Bounded<bool>) -> Bounded<Option<usize>> {
+/// The least `n` in `0..=length` for which `is_lost(n)`, given that what is lost stays
+/// lost.
+pub fn first_loss(
+    length: usize,
+    mut is_lost: impl FnMut(usize) -> Bounded<bool>,
+) -> Bounded<Option<usize>> {
     if !is_lost(length)? {
         return Ok(None);
     }

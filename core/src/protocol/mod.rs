@@ -1,4 +1,5 @@
-//! A global protocol as an automaton: how it is compiled, projected, classified and written back.
+//! A global protocol as an automaton: how it is compiled, projected, classified and
+//! written back.
 
 mod alphabet;
 pub mod classify;
@@ -20,7 +21,8 @@ use crate::budget::{Bounded, Budget, Exhausted};
 use crate::limits::{MAX_COMPILE_STEPS, MAX_STATES};
 use crate::system::System;
 
-/// The names that an `automaton` gave to its states. A term's states have none, and go by number.
+/// The names that an `automaton` gave to its states. A term's states have none, and go by
+/// number.
 #[derive(Debug, Clone, Default)]
 pub struct StateNames(pub Vec<String>);
 
@@ -34,17 +36,30 @@ pub struct Protocol {
 
 impl StateNames {
     pub fn of(&self, state: State) -> String {
-        self.0.get(state as usize).cloned().unwrap_or_else(|| state.to_string())
+        self.0
+            .get(state as usize)
+            .cloned()
+            .unwrap_or_else(|| state.to_string())
     }
 }
 
 impl Protocol {
-    pub fn new(alphabet: Alphabet, mut parts: Vec<Dfa>, state_names: StateNames) -> Protocol {
-        // If one part can never finish, the whole never does, and no other part's ending counts.
+    pub fn new(
+        alphabet: Alphabet,
+        mut parts: Vec<Dfa>,
+        state_names: StateNames,
+    ) -> Protocol {
+        // If one part can never finish, the whole never does, and no other part's ending
+        // counts.
         if parts.len() > 1 && !parts.iter().all(Dfa::has_final) {
             parts = parts.iter().map(|part| part.without_finals().minimized()).collect();
         }
-        Protocol { alphabet: Arc::new(alphabet), parts, state_names, canonical: OnceLock::new() }
+        Protocol {
+            alphabet: Arc::new(alphabet),
+            parts,
+            state_names,
+            canonical: OnceLock::new(),
+        }
     }
 
     /// Whether every state can reach a final one.
@@ -62,12 +77,19 @@ impl Protocol {
 
     /// `dfa`, which is the whole protocol or one of its parts, with the protocol's names.
     pub fn machine<'a>(&'a self, dfa: &'a Dfa) -> decompile::Machine<'a> {
-        decompile::Machine { dfa, alphabet: &self.alphabet, owner: None, names: &self.state_names }
+        decompile::Machine {
+            dfa,
+            alphabet: &self.alphabet,
+            owner: None,
+            names: &self.state_names,
+        }
     }
 
     /// An upper bound on the number of states of [`Protocol::whole`].
     pub fn whole_size(&self) -> usize {
-        self.parts.iter().fold(1, |size, part| size.saturating_mul(part.len()))
+        self.parts
+            .iter()
+            .fold(1, |size, part| size.saturating_mul(part.len()))
     }
 
     /// The shuffle of the parts.
@@ -75,7 +97,9 @@ impl Protocol {
         match &self.parts[..] {
             [only] => Ok(Cow::Borrowed(only)),
             _ if self.whole_size() > MAX_STATES => Err(Exhausted::States),
-            parts => shuffle_all(parts, &mut Budget::new(MAX_COMPILE_STEPS)).map(Cow::Owned),
+            parts => {
+                shuffle_all(parts, &mut Budget::new(MAX_COMPILE_STEPS)).map(Cow::Owned)
+            }
         }
     }
 
@@ -83,7 +107,9 @@ impl Protocol {
     pub fn part_of_role(&self) -> Vec<usize> {
         let mut homes = vec![0; self.alphabet.role_count()];
         for (number, part) in self.parts.iter().enumerate().skip(1) {
-            for role in part.all_edges().flat_map(|(_, edge)| self.alphabet.ends(edge.letter)) {
+            for role in
+                part.all_edges().flat_map(|(_, edge)| self.alphabet.ends(edge.letter))
+            {
                 homes[role.index()] = number;
             }
         }
@@ -92,5 +118,7 @@ impl Protocol {
 }
 
 fn shuffle_all(parts: &[Dfa], budget: &mut Budget) -> Bounded<Dfa> {
-    parts.iter().try_fold(Dfa::empty_word(), |whole, part| shuffle(&whole, part, budget))
+    parts
+        .iter()
+        .try_fold(Dfa::empty_word(), |whole, part| shuffle(&whole, part, budget))
 }

@@ -18,7 +18,8 @@ pub fn canonical_system(protocol: &Protocol) -> Bounded<System> {
     Ok(System::new(alphabet.clone(), locals.collect::<Bounded<_>>()?))
 }
 
-/// What `role` knows: for each state of its automaton, the global states that it cannot tell apart there.
+/// What `role` knows: for each state of its automaton, the global states that it cannot
+/// tell apart there.
 pub fn knowledge(
     global: &Dfa,
     local: &Dfa,
@@ -33,9 +34,13 @@ pub fn knowledge(
         budget.spend(4 * (1 + global.edges(state).len()))?;
         known[own as usize].push(state);
         for edge in global.edges(state) {
-            let next =
-                if alphabet.involves(edge.letter, role) { local.step(own, edge.letter) } else { Some(own) };
-            stack.extend(next.map(|own| (edge.to, own)).filter(|pair| seen.insert(*pair)));
+            let next = if alphabet.involves(edge.letter, role) {
+                local.step(own, edge.letter)
+            } else {
+                Some(own)
+            };
+            stack
+                .extend(next.map(|own| (edge.to, own)).filter(|pair| seen.insert(*pair)));
         }
     }
     known.iter_mut().for_each(|states| states.sort_unstable());
@@ -60,7 +65,11 @@ impl Nondeterministic for View<'_> {
 
     #[inline]
     fn moves(&self, state: State) -> impl Iterator<Item = (Option<Letter>, State)> {
-        let visible = |letter: Letter| self.alphabet.involves(letter, self.role).then_some(letter);
-        self.global.edges(state).iter().map(move |edge| (visible(edge.letter), edge.to))
+        let visible =
+            |letter: Letter| self.alphabet.involves(letter, self.role).then_some(letter);
+        self.global
+            .edges(state)
+            .iter()
+            .map(move |edge| (visible(edge.letter), edge.to))
     }
 }

@@ -4,7 +4,9 @@ use fastrand::Rng;
 
 use super::*;
 use crate::syntax::print;
-use crate::testing::oracle::{Graph, Message, Word, independent, involves, message_of, views};
+use crate::testing::oracle::{
+    Graph, Message, Word, independent, involves, message_of, views,
+};
 use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
 use crate::{Options, Selection, Step, Target};
 
@@ -24,7 +26,11 @@ fn graph_of(dfa: &Dfa, alphabet: &Alphabet) -> Graph {
 }
 
 fn language(graph: &Graph) -> Language {
-    graph.paths(LENGTH).into_iter().map(|(word, state)| (word, graph.finals.contains(&state))).collect()
+    graph
+        .paths(LENGTH)
+        .into_iter()
+        .map(|(word, state)| (word, graph.finals.contains(&state)))
+        .collect()
 }
 
 fn language_of(source: &str) -> Language {
@@ -43,10 +49,9 @@ fn union(words: impl IntoIterator<Item = (Word, bool)>) -> Language {
 }
 
 fn sequence(a: &Language, b: &Language) -> Language {
-    let joined = a
-        .iter()
-        .filter(|(_, accepted)| **accepted)
-        .flat_map(|(u, _)| b.iter().map(move |(v, accepted)| ([&u[..], v].concat(), *accepted)));
+    let joined = a.iter().filter(|(_, accepted)| **accepted).flat_map(|(u, _)| {
+        b.iter().map(move |(v, accepted)| ([&u[..], v].concat(), *accepted))
+    });
     union(a.keys().map(|word| (word.clone(), false)).chain(joined))
 }
 
@@ -55,7 +60,10 @@ fn interleave(u: &[Message], v: &[Message]) -> Vec<Word> {
         return vec![[u, v].concat()];
     }
     let first = |u: &[Message], v: &[Message]| {
-        interleave(&u[1..], v).into_iter().map(|rest| [&u[..1], &rest].concat()).collect::<Vec<Word>>()
+        interleave(&u[1..], v)
+            .into_iter()
+            .map(|rest| [&u[..1], &rest].concat())
+            .collect::<Vec<Word>>()
     };
     [first(u, v), first(v, u)].concat()
 }
@@ -68,8 +76,12 @@ fn fixed_point(step: impl Fn(&Language) -> Language) -> Language {
 fn term(rng: &mut Rng, depth: usize) -> (String, Language) {
     let end = union([(vec![], true)]);
     if depth == 0 || rng.u8(..5) == 0 {
-        let message @ (from, to, label) = rng.choice([(0, 1, 0), (0, 1, 1), (1, 2, 0), (2, 3, 0)]).unwrap();
-        return (format!("p{from} -> p{to} : m{label}"), union([(vec![], false), (vec![message], true)]));
+        let message @ (from, to, label) =
+            rng.choice([(0, 1, 0), (0, 1, 1), (1, 2, 0), (2, 3, 0)]).unwrap();
+        return (
+            format!("p{from} -> p{to} : m{label}"),
+            union([(vec![], false), (vec![message], true)]),
+        );
     }
     let ((a, left), (b, right)) = (term(rng, depth - 1), term(rng, depth - 1));
     let either = |a: Language, b: &Language| union(a.into_iter().chain(b.clone()));
@@ -77,7 +89,9 @@ fn term(rng: &mut Rng, depth: usize) -> (String, Language) {
         0..=2 => (format!("({a} . {b})"), sequence(&left, &right)),
         3 | 4 => (format!("({a} + {b})"), either(left, &right)),
         5 => (format!("({a} + end)"), either(left, &end)),
-        6 => (format!("({a})*"), fixed_point(|again| either(sequence(&left, again), &end))),
+        6 => {
+            (format!("({a})*"), fixed_point(|again| either(sequence(&left, again), &end)))
+        }
         7 => {
             let pairs = left
                 .iter()
@@ -138,15 +152,18 @@ fn automata_keep_their_meaning_as_terms_and_through_dot() {
 fn projections_match_the_definition_and_read_back() {
     for_seeds(600, |rng| {
         let graph = generate::protocol(rng);
-        let (document, expected) = (read(&generate::protocol_text(&graph)), graph.project());
+        let (document, expected) =
+            (read(&generate::protocol_text(&graph)), graph.project());
         let projections = Selection { projections: true, ..Selection::default() };
         let exports = [Target::LocalTypes, Target::Dot]
             .map(|target| read(&document.export(target, &projections).unwrap()));
         for document in exports.iter().chain([&document]) {
             let system = document.model.system(0).unwrap();
             for role in system.alphabet.roles() {
-                let (local, number) =
-                    (system.local(role), system.alphabet.name(role)[1..].parse::<usize>().unwrap());
+                let (local, number) = (
+                    system.local(role),
+                    system.alphabet.name(role)[1..].parse::<usize>().unwrap(),
+                );
                 assert_eq!(
                     language(&graph_of(local, &system.alphabet)),
                     language(&expected.0[number]),
@@ -164,7 +181,8 @@ fn minimising_leaves_no_two_states_alike() {
         let letters = [(0, 1, 0), (0, 1, 1)];
         let graph = generate::graph(rng, &letters, true);
         let document = read(&generate::protocol_text(&graph));
-        let (dfa, alphabet) = (&first_protocol(&document).parts[0], &first_protocol(&document).alphabet);
+        let (dfa, alphabet) =
+            (&first_protocol(&document).parts[0], &first_protocol(&document).alphabet);
         let future = |state| {
             let graph = graph_of(&dfa.rebuild(state, Some), alphabet);
             graph
@@ -173,7 +191,10 @@ fn minimising_leaves_no_two_states_alike() {
                 .map(|(word, end)| (word, graph.finals.contains(&end)))
                 .collect::<Language>()
         };
-        assert_eq!(dfa.minimized().len(), dfa.states().map(future).collect::<BTreeSet<Language>>().len());
+        assert_eq!(
+            dfa.minimized().len(),
+            dfa.states().map(future).collect::<BTreeSet<Language>>().len()
+        );
         assert_eq!(language(&graph_of(&dfa.minimized(), alphabet)), language(&graph));
     });
 }
@@ -201,7 +222,10 @@ fn a_local_state_knows_the_global_states_that_look_the_same() {
 fn is_disconnected(walk: &[Message]) -> bool {
     let mut group = BTreeSet::from_iter(walk.first());
     for _ in walk {
-        group = walk.iter().filter(|a| group.iter().any(|b| !independent(**a, **b))).collect();
+        group = walk
+            .iter()
+            .filter(|a| group.iter().any(|b| !independent(**a, **b)))
+            .collect();
     }
     walk.iter().any(|message| !group.contains(message))
 }
@@ -212,12 +236,17 @@ fn has_disconnected_loop(graph: &Graph) -> bool {
         let is_left = |role: usize| sides >> role & 1 == 1;
         let inside = |message: Message| is_left(message.0) == is_left(message.1);
         let edges: Vec<_> = (0..graph.edges.len())
-            .flat_map(|from| graph.edges[from].iter().map(move |(it, to)| (from, *it, *to)))
+            .flat_map(|from| {
+                graph.edges[from].iter().map(move |(it, to)| (from, *it, *to))
+            })
             .filter(|it| inside(it.1))
             .collect();
-        let joins = |from: usize, to: usize| graph.reachable([from], inside).contains(&to);
+        let joins =
+            |from: usize, to: usize| graph.reachable([from], inside).contains(&to);
         edges.iter().any(|a| {
-            edges.iter().any(|b| is_left(a.1.0) && !is_left(b.1.0) && joins(a.2, b.0) && joins(b.2, a.0))
+            edges.iter().any(|b| {
+                is_left(a.1.0) && !is_left(b.1.0) && joins(a.2, b.0) && joins(b.2, a.0)
+            })
         })
     })
 }
@@ -229,9 +258,13 @@ fn classes_and_their_evidence_match_the_definitions() {
         let graph = generate::protocol(rng);
         let source = generate::protocol_text(&graph);
         let report = check(&source, Options { budget: 500_000, ..Options::default() });
-        let letters: BTreeSet<Message> = graph.edges.iter().flat_map(|edges| edges.keys().copied()).collect();
+        let letters: BTreeSet<Message> =
+            graph.edges.iter().flat_map(|edges| edges.keys().copied()).collect();
         let all_pairs = |test: fn(&Message, &Message) -> bool| {
-            graph.edges.iter().all(|it| it.keys().all(|a| it.keys().all(|b| test(a, b))))
+            graph
+                .edges
+                .iter()
+                .all(|it| it.keys().all(|a| it.keys().all(|b| test(a, b))))
         };
         let breaks = |a: &Message, b: &Message, c: &Message| {
             a != c && independent(*a, *b) && independent(*b, *c) && !independent(*a, *c)
@@ -242,10 +275,15 @@ fn classes_and_their_evidence_match_the_definitions() {
             ("mixed_choice", !all_pairs(|a, b| involves(*a, b.0) || involves(*a, b.1))),
             (
                 "transitive",
-                !letters.iter().any(|a| letters.iter().any(|b| letters.iter().any(|c| breaks(a, b, c)))),
+                !letters.iter().any(|a| {
+                    letters.iter().any(|b| letters.iter().any(|c| breaks(a, b, c)))
+                }),
             ),
             ("loop_connected", !has_disconnected_loop(&graph)),
-            ("sink_final", graph.finals.iter().all(|state| graph.edges[*state].is_empty())),
+            (
+                "sink_final",
+                graph.finals.iter().all(|state| graph.edges[*state].is_empty()),
+            ),
             ("ending", graph.ends()),
         ];
         for (class, holds) in expected {
@@ -254,17 +292,25 @@ fn classes_and_their_evidence_match_the_definitions() {
 
         let words = |class: &str| {
             report.evidence.get(class).map(|it| {
-                it.words.iter().map(|word| word.iter().map(message_of).collect()).collect::<Vec<Word>>()
+                it.words
+                    .iter()
+                    .map(|word| word.iter().map(message_of).collect())
+                    .collect::<Vec<Word>>()
             })
         };
         let paths = language(&graph);
-        let accepted: Vec<&Word> =
-            paths.iter().filter(|(_, accepted)| **accepted).map(|(word, _)| word).collect();
+        let accepted: Vec<&Word> = paths
+            .iter()
+            .filter(|(_, accepted)| **accepted)
+            .map(|(word, _)| word)
+            .collect();
         match words("unambiguous") {
             Some(pair) => assert!(
                 pair[0] != pair[1]
                     && views(&pair[0]) == views(&pair[1])
-                    && pair.iter().all(|it| graph.finals.contains(&graph.run(it).unwrap()))
+                    && pair
+                        .iter()
+                        .all(|it| graph.finals.contains(&graph.run(it).unwrap()))
             ),
             None if report.classes["unambiguous"].is_none() => {}
             None => assert_eq!(
@@ -273,10 +319,12 @@ fn classes_and_their_evidence_match_the_definitions() {
                 "{source}"
             ),
         }
-        let swapped =
-            |word: &Word, at: usize| [&word[..at], &[word[at + 1], word[at]], &word[at + 2..]].concat();
+        let swapped = |word: &Word, at: usize| {
+            [&word[..at], &[word[at + 1], word[at]], &word[at + 2..]].concat()
+        };
         let survives = |word: &Word, at: usize| {
-            !independent(word[at], word[at + 1]) || paths.get(&swapped(word, at)) == paths.get(word)
+            !independent(word[at], word[at + 1])
+                || paths.get(&swapped(word, at)) == paths.get(word)
         };
         match words("commutation_closed") {
             Some(found) => {
@@ -290,18 +338,25 @@ fn classes_and_their_evidence_match_the_definitions() {
                     })
                 };
                 let [straight, crossed] =
-                    [found.concat(), swapped(&found.concat(), found[0].len())].map(|word| {
-                        from(word).map(|it| {
-                            it.paths(7)
-                                .into_iter()
-                                .map(|(word, end)| (word, it.finals.contains(&end)))
-                                .collect::<Language>()
-                        })
-                    });
+                    [found.concat(), swapped(&found.concat(), found[0].len())].map(
+                        |word| {
+                            from(word).map(|it| {
+                                it.paths(7)
+                                    .into_iter()
+                                    .map(|(word, end)| (word, it.finals.contains(&end)))
+                                    .collect::<Language>()
+                            })
+                        },
+                    );
                 assert!(straight.is_some() && straight != crossed, "{source}");
             }
             None => {
-                assert!(paths.keys().all(|word| (1..word.len()).all(|at| survives(word, at - 1))), "{source}")
+                assert!(
+                    paths
+                        .keys()
+                        .all(|word| (1..word.len()).all(|at| survives(word, at - 1))),
+                    "{source}"
+                )
             }
         }
         if let Some(found) = words("loop_connected") {
@@ -312,8 +367,12 @@ fn classes_and_their_evidence_match_the_definitions() {
                 "{source}"
             );
         }
-        words("transitive").inspect(|it| assert!(breaks(&it[0][0], &it[1][0], &it[2][0]), "{source}"));
-        report.classes.iter().for_each(|(class, answer)| tally.add(format!("{class} {answer:?}")));
+        words("transitive")
+            .inspect(|it| assert!(breaks(&it[0][0], &it[1][0], &it[2][0]), "{source}"));
+        report
+            .classes
+            .iter()
+            .for_each(|(class, answer)| tally.add(format!("{class} {answer:?}")));
     });
     for class in [
         "directed",
@@ -324,6 +383,9 @@ fn classes_and_their_evidence_match_the_definitions() {
         "transitive",
         "ending",
     ] {
-        tally.require(20, &[&format!("{class} Some(true)"), &format!("{class} Some(false)")]);
+        tally.require(
+            20,
+            &[&format!("{class} Some(true)"), &format!("{class} Some(false)")],
+        );
     }
 }

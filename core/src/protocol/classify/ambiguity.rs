@@ -1,5 +1,5 @@
-//! Whether two accepted words have one trace. That is undecidable, so a proof and a search for the two
-//! words take turns, and both may run out.
+//! Whether two accepted words have one trace. That is undecidable, so a proof and a
+//! search for the two words take turns, and both may run out.
 //!
 //! Two such words part at a fork: a state with two independent letters.
 
@@ -36,8 +36,9 @@ pub fn test(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Test {
                 Ok(Some(words)) => return Ok(Some(Evidence::Words(words))),
                 Ok(None) => {}
                 Err(_)
-                    if budget.slice(steps, |budget| is_told_apart(&dfa, alphabet, fork, budget))
-                        == Ok(true) => {}
+                    if budget.slice(steps, |budget| {
+                        is_told_apart(&dfa, alphabet, fork, budget)
+                    }) == Ok(true) => {}
                 Err(_) => open.push(fork),
             }
         }
@@ -49,12 +50,20 @@ pub fn test(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Test {
     }
 }
 
-/// Whether some participant sees different things after the fork's two letters, on every way to the end.
-fn is_told_apart(dfa: &Dfa, alphabet: &Alphabet, (_, a, b): Fork, budget: &mut Budget) -> Bounded<bool> {
+/// Whether some participant sees different things after the fork's two letters, on every
+/// way to the end.
+fn is_told_apart(
+    dfa: &Dfa,
+    alphabet: &Alphabet,
+    (_, a, b): Fork,
+    budget: &mut Budget,
+) -> Bounded<bool> {
     'roles: for role in alphabet.roles() {
         let view = View { global: dfa, alphabet, role };
-        // At most one of two independent letters is visible. The other side must then show it first.
-        let (ahead, behind) = if alphabet.involves(b.letter, role) { (b, a) } else { (a, b) };
+        // At most one of two independent letters is visible. The other side must then
+        // show it first.
+        let (ahead, behind) =
+            if alphabet.involves(b.letter, role) { (b, a) } else { (a, b) };
         let owed = alphabet.involves(ahead.letter, role).then_some(ahead.letter);
         let mut stack = vec![(ahead.to, behind.to, owed)];
         let mut seen = FxHashSet::default();
@@ -67,13 +76,19 @@ fn is_told_apart(dfa: &Dfa, alphabet: &Alphabet, (_, a, b): Fork, budget: &mut B
             }
             budget.spend(4 * (1 + dfa.edges(left).len() + dfa.edges(right).len()))?;
             stack.extend(
-                view.moves(left).filter(|(letter, _)| letter.is_none()).map(|(_, to)| (to, right, owed)),
+                view.moves(left)
+                    .filter(|(letter, _)| letter.is_none())
+                    .map(|(_, to)| (to, right, owed)),
             );
             for (letter, to) in view.moves(right) {
                 match (letter, owed) {
                     (None, _) => stack.push((left, to, owed)),
-                    (Some(letter), None) => stack.extend(dfa.step(left, letter).map(|left| (left, to, None))),
-                    (Some(_), Some(_)) => stack.extend((letter == owed).then_some((left, to, None))),
+                    (Some(letter), None) => {
+                        stack.extend(dfa.step(left, letter).map(|left| (left, to, None)))
+                    }
+                    (Some(_), Some(_)) => {
+                        stack.extend((letter == owed).then_some((left, to, None)))
+                    }
                 }
             }
         }
@@ -82,7 +97,8 @@ fn is_told_apart(dfa: &Dfa, alphabet: &Alphabet, (_, a, b): Fork, budget: &mut B
     Ok(false)
 }
 
-/// Walks two paths from the fork in step, keeping the letters that each has read and the other has not.
+/// Walks two paths from the fork in step, keeping the letters that each has read and the
+/// other has not.
 fn two_words(
     dfa: &Dfa,
     alphabet: &Alphabet,
@@ -95,24 +111,40 @@ fn two_words(
     while let Some(node) = search.next(&mut key) {
         let (left, right) = (key[0], key[1]);
         let surplus: Vec<Letter> = key[2..].iter().copied().map(Letter).collect();
-        if surplus.is_empty() && (left == right || (dfa.is_final(left) && dfa.is_final(right))) {
-            let (start, middle, end) =
-                (dfa.path_to(state), search.path_to(node), dfa.path_to_end(left).unwrap_or_default());
+        if surplus.is_empty()
+            && (left == right || (dfa.is_final(left) && dfa.is_final(right)))
+        {
+            let (start, middle, end) = (
+                dfa.path_to(state),
+                search.path_to(node),
+                dfa.path_to_end(left).unwrap_or_default(),
+            );
             let word = |side: usize, first: Letter| {
-                [start.clone(), vec![first], middle.iter().map(|pair| pair[side]).collect(), end.clone()]
-                    .concat()
+                [
+                    start.clone(),
+                    vec![first],
+                    middle.iter().map(|pair| pair[side]).collect(),
+                    end.clone(),
+                ]
+                .concat()
             };
             return Ok(Some([word(0, a.letter), word(1, b.letter)]));
         }
-        for (x, y) in dfa.edges(left).iter().flat_map(|x| dfa.edges(right).iter().map(move |y| (x, y))) {
+        for (x, y) in dfa
+            .edges(left)
+            .iter()
+            .flat_map(|x| dfa.edges(right).iter().map(move |y| (x, y)))
+        {
             budget.spend(8 + surplus.len())?;
             let (own, other) = surplus.split_at(surplus.len() / 2);
             let (mut own, mut other) = (own.to_vec(), other.to_vec());
             if read(x.letter, &mut own, &mut other, alphabet)
                 && read(y.letter, &mut other, &mut own, alphabet)
             {
-                let next: Vec<u32> =
-                    [x.to, y.to].into_iter().chain(own.iter().chain(&other).map(|it| it.0)).collect();
+                let next: Vec<u32> = [x.to, y.to]
+                    .into_iter()
+                    .chain(own.iter().chain(&other).map(|it| it.0))
+                    .collect();
                 search.reach(node, [x.letter, y.letter], &next, budget)?;
             }
         }
@@ -120,9 +152,18 @@ fn two_words(
     Ok(None)
 }
 
-/// Lets one path read `letter`. It must be independent of the other's surplus, or cancel a minimal letter of it.
-fn read(letter: Letter, own: &mut Vec<Letter>, other: &mut Vec<Letter>, alphabet: &Alphabet) -> bool {
-    match other.iter().position(|earlier| !alphabet.independent(*earlier, letter)) {
+/// Lets one path read `letter`. It must be independent of the other's surplus, or cancel
+/// a minimal letter of it.
+fn read(
+    letter: Letter,
+    own: &mut Vec<Letter>,
+    other: &mut Vec<Letter>,
+    alphabet: &Alphabet,
+) -> bool {
+    match other
+        .iter()
+        .position(|earlier| !alphabet.independent(*earlier, letter))
+    {
         Some(at) => other.remove(at) == letter,
         None => {
             own.push(letter);

@@ -1,5 +1,6 @@
-//! Loop-connectedness. The problem is coNP-complete, so this is a backtracking search: it puts the
-//! participants on two sides, drops the letters that cross, and looks for a loop that uses both sides.
+//! Loop-connectedness. The problem is coNP-complete, so this is a backtracking search: it
+//! puts the participants on two sides, drops the letters that cross, and looks for a loop
+//! that uses both sides.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -18,7 +19,10 @@ struct Candidate {
 }
 
 pub fn disconnected_loop(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Test {
-    let all: Vec<Arc> = dfa.all_edges().map(|(from, edge)| (from, edge.letter, edge.to)).collect();
+    let all: Vec<Arc> = dfa
+        .all_edges()
+        .map(|(from, edge)| (from, edge.letter, edge.to))
+        .collect();
     let mut pending: Vec<Candidate> = cycles(&all, dfa.len())
         .into_iter()
         .map(|arcs| Candidate { arcs, sides: FxHashMap::default() })
@@ -28,17 +32,22 @@ pub fn disconnected_loop(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) ->
         let fits = |side: bool, (_, letter, _): &&Arc| {
             alphabet.ends(*letter).iter().all(|it| sides.get(it) != Some(&!side))
         };
-        let (Some(left), Some(right)) =
-            (arcs.iter().find(|it| fits(false, it)), arcs.iter().find(|it| fits(true, it)))
-        else {
+        let (Some(left), Some(right)) = (
+            arcs.iter().find(|it| fits(false, it)),
+            arcs.iter().find(|it| fits(true, it)),
+        ) else {
             continue;
         };
         // Settling a neighbour of a settled participant cuts edges soonest.
         let unsettled = arcs.iter().flat_map(|(_, letter, _)| {
             let [from, to] = alphabet.ends(*letter);
-            [(from, to), (to, from)].into_iter().filter(|(role, _)| !sides.contains_key(role))
+            [(from, to), (to, from)]
+                .into_iter()
+                .filter(|(role, _)| !sides.contains_key(role))
         });
-        let Some((role, _)) = unsettled.min_by_key(|(_, partner)| !sides.contains_key(partner)) else {
+        let Some((role, _)) =
+            unsettled.min_by_key(|(_, partner)| !sides.contains_key(partner))
+        else {
             return Ok(Some(evidence(dfa, &arcs, *left, *right)));
         };
         // The two sides are alike, so the first participant need only try one.
@@ -48,10 +57,19 @@ pub fn disconnected_loop(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) ->
                 alphabet.involves(*letter, role)
                     && sides.get(&alphabet.partner(*letter, role)) == Some(&!side)
             };
-            let kept: Vec<Arc> = arcs.iter().filter(|arc| !crosses(arc)).copied().collect();
-            let pieces = if kept.len() == arcs.len() { vec![kept] } else { cycles(&kept, dfa.len()) };
+            let kept: Vec<Arc> =
+                arcs.iter().filter(|arc| !crosses(arc)).copied().collect();
+            let pieces = if kept.len() == arcs.len() {
+                vec![kept]
+            } else {
+                cycles(&kept, dfa.len())
+            };
             budget.spend(2 * arcs.len() + pieces.len() * sides.len())?;
-            pending.extend(pieces.into_iter().map(|arcs| Candidate { arcs, sides: sides.clone() }));
+            pending.extend(
+                pieces
+                    .into_iter()
+                    .map(|arcs| Candidate { arcs, sides: sides.clone() }),
+            );
         }
     }
     Ok(None)
@@ -59,20 +77,31 @@ pub fn disconnected_loop(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) ->
 
 /// The edges that lie on a cycle, grouped by strongly connected component.
 fn cycles(arcs: &[Arc], state_count: usize) -> Vec<Vec<Arc>> {
-    // A few edges of a large automaton are renumbered, so that the cost depends on them alone.
+    // A few edges of a large automaton are renumbered, so that the cost depends on them
+    // alone.
     let mut states: Vec<State> = Vec::new();
     if 4 * arcs.len() < state_count {
         states.extend(arcs.iter().flat_map(|(from, _, to)| [from, to]));
         states.sort_unstable();
         states.dedup();
     }
-    let number = |state: State| states.binary_search(&state).map_or(state, |at| at as u32);
-    let size = if states.is_empty() && !arcs.is_empty() { state_count } else { states.len() };
-    let component = components(size, arcs.iter().map(|(from, _, to)| (number(*from), number(*to))));
+    let number =
+        |state: State| states.binary_search(&state).map_or(state, |at| at as u32);
+    let size =
+        if states.is_empty() && !arcs.is_empty() { state_count } else { states.len() };
+    let component =
+        components(size, arcs.iter().map(|(from, _, to)| (number(*from), number(*to))));
     let of = |state: State| component[number(state) as usize];
-    let mut inner: Vec<Arc> = arcs.iter().filter(|(from, _, to)| of(*from) == of(*to)).copied().collect();
+    let mut inner: Vec<Arc> = arcs
+        .iter()
+        .filter(|(from, _, to)| of(*from) == of(*to))
+        .copied()
+        .collect();
     inner.sort_by_key(|(from, _, _)| of(*from));
-    inner.chunk_by(|a, b| of(a.0) == of(b.0)).map(<[Arc]>::to_vec).collect()
+    inner
+        .chunk_by(|a, b| of(a.0) == of(b.0))
+        .map(<[Arc]>::to_vec)
+        .collect()
 }
 
 /// A word from one state to another along `arcs`, which are strongly connected.
@@ -98,7 +127,10 @@ fn evidence(dfa: &Dfa, arcs: &[Arc], left: Arc, right: Arc) -> Evidence {
 
 /// A path to some loop of `dfa`, and one round of it.
 pub fn some_loop(dfa: &Dfa) -> Option<(Vec<Letter>, Vec<Letter>)> {
-    let all: Vec<Arc> = dfa.all_edges().map(|(from, edge)| (from, edge.letter, edge.to)).collect();
+    let all: Vec<Arc> = dfa
+        .all_edges()
+        .map(|(from, edge)| (from, edge.letter, edge.to))
+        .collect();
     let arcs = cycles(&all, dfa.len()).pop()?;
     let (from, letter, to) = arcs[0];
     Some((dfa.path_to(from), [vec![letter], connect(dfa, &arcs, to, from)].concat()))

@@ -1,4 +1,5 @@
-//! The classes that a protocol belongs to, each with the evidence against it where it does not.
+//! The classes that a protocol belongs to, each with the evidence against it where it
+//! does not.
 
 mod ambiguity;
 mod loops;
@@ -9,14 +10,16 @@ use super::{Alphabet, Protocol, Role};
 use crate::automata::{Dfa, Letter};
 use crate::budget::{Bounded, Budget};
 
-/// `Ok(None)` is a yes, `Ok(Some(evidence))` a no, and an error means that the test ran out of budget.
+/// `Ok(None)` is a yes, `Ok(Some(evidence))` a no, and an error means that the test ran
+/// out of budget.
 pub type Test = Bounded<Option<Evidence>>;
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Evidence {
     /// Two letters out of the state that `path` leads to.
     Choice { path: Vec<Letter>, letters: [Letter; 2] },
-    /// After `path`, these independent letters may come in this order, but swapping them changes the future.
+    /// After `path`, these independent letters may come in this order, but swapping them
+    /// changes the future.
     Swap { path: Vec<Letter>, letters: [Letter; 2] },
     /// A closed walk whose letters fall into independent groups.
     Loop { path: Vec<Letter>, walk: Vec<Letter> },
@@ -48,40 +51,63 @@ pub fn holds(test: &Test) -> bool {
 impl Classes {
     /// Each test that can blow up may take `steps`.
     pub fn of_part(dfa: &Dfa, alphabet: &Alphabet, steps: u64) -> Classes {
-        let no_mixed_choice = Ok(choice(dfa, |letters| independent_pair(letters, alphabet)));
+        let no_mixed_choice =
+            Ok(choice(dfa, |letters| independent_pair(letters, alphabet)));
         let differ = |letters: &[Letter], sides: usize| {
             let key = |letter: Letter| alphabet.ends(letter).into_iter().take(sides);
-            Some([*letters.first()?, *letters.iter().find(|other| key(**other).ne(key(letters[0])))?])
+            Some([
+                *letters.first()?,
+                *letters.iter().find(|other| key(**other).ne(key(letters[0])))?,
+            ])
         };
         Classes {
             directed: Ok(choice(dfa, |letters| differ(letters, 2))),
             sender_driven: Ok(choice(dfa, |letters| differ(letters, 1))),
-            commutation_closed: commutation_closed(dfa, alphabet, &mut Budget::new(steps)),
-            loop_connected: loops::disconnected_loop(dfa, alphabet, &mut Budget::new(steps)),
+            commutation_closed: commutation_closed(
+                dfa,
+                alphabet,
+                &mut Budget::new(steps),
+            ),
+            loop_connected: loops::disconnected_loop(
+                dfa,
+                alphabet,
+                &mut Budget::new(steps),
+            ),
             unambiguous: match holds(&no_mixed_choice) {
                 true => Ok(None),
                 false => ambiguity::test(dfa, alphabet, &mut Budget::new(steps)),
             },
             no_mixed_choice,
             transitive: transitive(&dfa.letters(), alphabet, &mut Budget::new(steps)),
-            sink_final: Ok(dfa.open_final_state().map(|state| Evidence::State(dfa.path_to(state)))),
-            ending: Ok(dfa.endless_state().map(|state| Evidence::State(dfa.path_to(state)))),
+            sink_final: Ok(dfa
+                .open_final_state()
+                .map(|state| Evidence::State(dfa.path_to(state)))),
+            ending: Ok(dfa
+                .endless_state()
+                .map(|state| Evidence::State(dfa.path_to(state)))),
         }
     }
 
-    /// The classes of the shuffle of a protocol's parts, worked out from theirs without building it.
+    /// The classes of the shuffle of a protocol's parts, worked out from theirs without
+    /// building it.
     pub fn of_whole(protocol: &Protocol, of_parts: &[Classes], steps: u64) -> Classes {
         let parts = &protocol.parts;
         let [first, second, ..] = &parts[..] else { return of_parts[0].clone() };
         let worst = |class: fn(&Classes) -> &Test| {
-            let failing = of_parts.iter().map(class).enumerate().filter(|(_, test)| !holds(test));
+            let failing = of_parts
+                .iter()
+                .map(class)
+                .enumerate()
+                .filter(|(_, test)| !holds(test));
             failing
                 .min_by_key(|(_, test)| test.is_err())
                 .map_or((0, Ok(None)), |(at, test)| (at, test.clone()))
         };
         let finish_others = |except: usize| -> Vec<Letter> {
             let others = parts.iter().enumerate().filter(|(at, _)| *at != except);
-            others.flat_map(|(_, part)| part.path_to_end(0).unwrap_or_default()).collect()
+            others
+                .flat_map(|(_, part)| part.path_to_end(0).unwrap_or_default())
+                .collect()
         };
         let at_start = Ok(Some(Evidence::Choice {
             path: Vec::new(),
@@ -89,8 +115,10 @@ impl Classes {
         }));
         let mut loops = parts.iter().filter_map(loops::some_loop);
         let mut words = parts.iter().enumerate().filter_map(|(at, part)| {
-            let finishing =
-                part.edges(0).iter().find_map(|edge| Some((edge.letter, part.path_to_end(edge.to)?)));
+            let finishing = part
+                .edges(0)
+                .iter()
+                .find_map(|edge| Some((edge.letter, part.path_to_end(edge.to)?)));
             finishing.map(|(first, rest)| (at, [vec![first], rest].concat()))
         });
         let mut letters: Vec<Letter> = parts.iter().flat_map(Dfa::letters).collect();
@@ -101,17 +129,21 @@ impl Classes {
             no_mixed_choice: at_start,
             commutation_closed: worst(|it| &it.commutation_closed).1,
             loop_connected: match (loops.next(), loops.next()) {
-                (Some(a), Some(b)) => {
-                    Ok(Some(Evidence::Loop { path: [a.0, b.0].concat(), walk: [a.1, b.1].concat() }))
-                }
+                (Some(a), Some(b)) => Ok(Some(Evidence::Loop {
+                    path: [a.0, b.0].concat(),
+                    walk: [a.1, b.1].concat(),
+                })),
                 _ => worst(|it| &it.loop_connected).1,
             },
-            // With at most one part that has a non-empty word, the others add nothing to any accepted word.
+            // With at most one part that has a non-empty word, the others add nothing to
+            // any accepted word.
             unambiguous: match (words.next(), words.next()) {
                 (Some((a, one)), Some((b, other))) => {
-                    let rest = parts.iter().enumerate().filter(|(at, _)| *at != a && *at != b);
-                    let rest: Vec<Letter> =
-                        rest.flat_map(|(_, part)| part.path_to_end(0).unwrap_or_default()).collect();
+                    let rest =
+                        parts.iter().enumerate().filter(|(at, _)| *at != a && *at != b);
+                    let rest: Vec<Letter> = rest
+                        .flat_map(|(_, part)| part.path_to_end(0).unwrap_or_default())
+                        .collect();
                     Ok(Some(Evidence::Words([
                         [&one[..], &other, &rest].concat(),
                         [other, one, rest].concat(),
@@ -132,16 +164,23 @@ impl Classes {
 }
 
 /// The first state among whose letters `find` picks two.
-fn choice(dfa: &Dfa, find: impl Fn(&[Letter]) -> Option<[Letter; 2]>) -> Option<Evidence> {
+fn choice(
+    dfa: &Dfa,
+    find: impl Fn(&[Letter]) -> Option<[Letter; 2]>,
+) -> Option<Evidence> {
     let mut letters = Vec::new();
-    dfa.states().filter(|state| dfa.edges(*state).len() > 1).find_map(|state| {
-        letters.clear();
-        letters.extend(dfa.edges(state).iter().map(|edge| edge.letter));
-        find(&letters).map(|letters| Evidence::Choice { path: dfa.path_to(state), letters })
-    })
+    dfa.states()
+        .filter(|state| dfa.edges(*state).len() > 1)
+        .find_map(|state| {
+            letters.clear();
+            letters.extend(dfa.edges(state).iter().map(|edge| edge.letter));
+            find(&letters)
+                .map(|letters| Evidence::Choice { path: dfa.path_to(state), letters })
+        })
 }
 
-/// One letter for each pair of participants that talk, with a second letter of that pair if there is one.
+/// One letter for each pair of participants that talk, with a second letter of that pair
+/// if there is one.
 fn by_pair(letters: &[Letter], alphabet: &Alphabet) -> Vec<(Letter, Option<Letter>)> {
     let pair = |letter: &Letter| {
         let [from, to] = alphabet.ends(*letter);
@@ -149,14 +188,22 @@ fn by_pair(letters: &[Letter], alphabet: &Alphabet) -> Vec<(Letter, Option<Lette
     };
     let mut sorted = letters.to_vec();
     sorted.sort_by_key(pair);
-    sorted.chunk_by(|a, b| pair(a) == pair(b)).map(|group| (group[0], group.get(1).copied())).collect()
+    sorted
+        .chunk_by(|a, b| pair(a) == pair(b))
+        .map(|group| (group[0], group.get(1).copied()))
+        .collect()
 }
 
 fn independent_pair(letters: &[Letter], alphabet: &Alphabet) -> Option<[Letter; 2]> {
-    // A pair that meets four others, which all meet, shares their common participant. So four tries suffice.
+    // A pair that meets four others, which all meet, shares their common participant. So
+    // four tries suffice.
     let pairs = by_pair(letters, alphabet);
-    let independent_of =
-        |a: Letter| pairs.iter().find(|(b, _)| alphabet.independent(a, *b)).map(|(b, _)| [a, *b]);
+    let independent_of = |a: Letter| {
+        pairs
+            .iter()
+            .find(|(b, _)| alphabet.independent(a, *b))
+            .map(|(b, _)| [a, *b])
+    };
     pairs.iter().take(4).find_map(|(a, _)| independent_of(*a))
 }
 
@@ -165,8 +212,10 @@ fn commutation_closed(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Te
     let minimal = dfa.minimized();
     for (state, first) in minimal.all_edges() {
         budget.spend(1 + minimal.edges(first.to).len() / 4)?;
-        for second in
-            minimal.edges(first.to).iter().filter(|it| alphabet.independent(first.letter, it.letter))
+        for second in minimal
+            .edges(first.to)
+            .iter()
+            .filter(|it| alphabet.independent(first.letter, it.letter))
         {
             if minimal.run(state, &[second.letter, first.letter]) != Some(second.to) {
                 return Ok(Some(Evidence::Swap {
@@ -185,12 +234,22 @@ fn transitive(letters: &[Letter], alphabet: &Alphabet, budget: &mut Budget) -> T
     for (middle, _) in &pairs {
         budget.spend(pairs.len())?;
         holders.clear();
-        for (letter, twin) in pairs.iter().filter(|(letter, _)| alphabet.independent(*letter, *middle)) {
+        for (letter, twin) in pairs
+            .iter()
+            .filter(|(letter, _)| alphabet.independent(*letter, *middle))
+        {
             let rival = twin.or_else(|| {
-                alphabet.ends(*letter).into_iter().find_map(|role| holders.insert(role, *letter))
+                alphabet
+                    .ends(*letter)
+                    .into_iter()
+                    .find_map(|role| holders.insert(role, *letter))
             });
             if let Some(rival) = rival {
-                return Ok(Some(Evidence::Letters([*letter.min(&rival), *middle, *letter.max(&rival)])));
+                return Ok(Some(Evidence::Letters([
+                    *letter.min(&rival),
+                    *middle,
+                    *letter.max(&rival),
+                ])));
             }
         }
     }

@@ -15,9 +15,13 @@ use crate::syntax::tree::{Action, Body, Name, Sort};
 
 /// What a compiler needs to know about the rest of the document.
 pub trait Surroundings {
-    /// The item that `name` stands for inside a global term, or inside a local term of `owner`.
-    /// The error is `None` if it has been reported already.
-    fn inline(&self, name: &Name, owner: Option<&str>) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>>;
+    /// The item that `name` stands for inside a global term, or inside a local term of
+    /// `owner`. The error is `None` if it has been reported already.
+    fn inline(
+        &self,
+        name: &Name,
+        owner: Option<&str>,
+    ) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>>;
     fn declares(&self, name: &str) -> bool;
     /// The one spelling that stands for all the types that behave like `sort`.
     fn representative(&self, sort: &Sort) -> Sort;
@@ -64,8 +68,12 @@ impl<'a> Compiler<'a> {
     /// The independent parts of a protocol.
     pub fn global(&mut self, body: &Body) -> (Vec<Dfa>, StateNames) {
         let result = match body {
-            Body::Term(term) => self.parts(term).map(|parts| (parts, StateNames::default())),
-            Body::Automaton(written) => self.automaton(written).map(|(dfa, names)| (vec![dfa], names)),
+            Body::Term(term) => {
+                self.parts(term).map(|parts| (parts, StateNames::default()))
+            }
+            Body::Automaton(written) => {
+                self.automaton(written).map(|(dfa, names)| (vec![dfa], names))
+            }
         };
         self.recover(result)
     }
@@ -73,7 +81,9 @@ impl<'a> Compiler<'a> {
     pub fn local(&mut self, owner: Role, body: &Body) -> (Dfa, StateNames) {
         self.owner = Some(owner);
         let result = match body {
-            Body::Term(term) => self.closed_term(term).map(|dfa| (dfa, StateNames::default())),
+            Body::Term(term) => {
+                self.closed_term(term).map(|dfa| (dfa, StateNames::default()))
+            }
             Body::Automaton(written) => self.automaton(written),
         };
         self.recover(result)
@@ -101,17 +111,27 @@ impl<'a> Compiler<'a> {
     }
 
     fn letter(&mut self, action: &Action) -> Letter {
-        let mut end = |written: &Option<Name>| written.as_ref().map(|name| self.role(name)).or(self.owner);
-        let [from, to] =
-            [end(&action.from), end(&action.to)].map(|role| role.expect("a global message names both sides"));
+        let mut end = |written: &Option<Name>| {
+            written.as_ref().map(|name| self.role(name)).or(self.owner)
+        };
+        let [from, to] = [end(&action.from), end(&action.to)]
+            .map(|role| role.expect("a global message names both sides"));
         if from == to {
-            let message = format!("{} sends this message to itself.", code(self.alphabet.name(from)));
+            let message = format!(
+                "{} sends this message to itself.",
+                code(self.alphabet.name(from))
+            );
             self.report(
-                Diagnostic::error(action.span, message).hint("A message needs two different participants."),
+                Diagnostic::error(action.span, message)
+                    .hint("A message needs two different participants."),
             );
         }
-        let names = [self.alphabet.name(from), self.alphabet.name(to), &action.label].map(str::len);
-        if names.into_iter().chain(action.payload.iter().map(|it| it.sort.plain().len())).sum::<usize>()
+        let names = [self.alphabet.name(from), self.alphabet.name(to), &action.label]
+            .map(str::len);
+        if names
+            .into_iter()
+            .chain(action.payload.iter().map(|it| it.sort.plain().len()))
+            .sum::<usize>()
             > MAX_MESSAGE_BYTES
         {
             let limit = count(MAX_MESSAGE_BYTES, "byte");
@@ -120,9 +140,17 @@ impl<'a> Compiler<'a> {
                 format!("The names in this message pass the limit of {limit}."),
             ));
         }
-        let payload =
-            action.payload.iter().map(|written| self.surroundings.representative(&written.sort)).collect();
-        let letter = self.alphabet.add_letter(Message { from, to, label: action.label.clone(), payload });
+        let payload = action
+            .payload
+            .iter()
+            .map(|written| self.surroundings.representative(&written.sort))
+            .collect();
+        let letter = self.alphabet.add_letter(Message {
+            from,
+            to,
+            label: action.label.clone(),
+            payload,
+        });
         self.mentions.push((letter, action.span));
         letter
     }
@@ -130,6 +158,9 @@ impl<'a> Compiler<'a> {
 
 #[cold]
 fn too_large(span: Span, cause: &str, exhausted: Exhausted) -> Box<Diagnostic> {
-    let message = format!("This is too large: {cause} passes {}.", exhausted.limit(MAX_COMPILE_STEPS));
+    let message = format!(
+        "This is too large: {cause} passes {}.",
+        exhausted.limit(MAX_COMPILE_STEPS)
+    );
     Box::new(Diagnostic::error(span, message))
 }

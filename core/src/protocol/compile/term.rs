@@ -9,7 +9,8 @@ use crate::prose::code;
 use crate::protocol::shuffle_all;
 use crate::syntax::tree::{Name, Term, TermKind};
 
-/// The automaton under construction, and the recursion variables in scope, outermost first.
+/// The automaton under construction, and the recursion variables in scope, outermost
+/// first.
 #[derive(Default)]
 struct Construction<'t> {
     nfa: Nfa,
@@ -21,7 +22,8 @@ struct Construction<'t> {
 struct Place {
     entry: State,
     exit: State,
-    /// The variables before this index have something after them here, so they may not be used.
+    /// The variables before this index have something after them here, so they may not be
+    /// used.
     first_in_tail: usize,
     /// The variables from this index on have had no message since their `rec`.
     first_unguarded: usize,
@@ -36,7 +38,8 @@ struct Opening {
 }
 
 impl Compiler<'_> {
-    /// Compiles the operands of a top-level `||` apart, and shuffles only those that share a participant.
+    /// Compiles the operands of a top-level `||` apart, and shuffles only those that
+    /// share a participant.
     pub(super) fn parts(&mut self, term: &Term) -> Fallible<Vec<Dfa>> {
         let (mut pending, mut operands) = (vec![term], Vec::new());
         while let Some(term) = pending.pop() {
@@ -51,14 +54,23 @@ impl Compiler<'_> {
         }
         let mut links = Vec::new();
         for (number, operand) in operands.iter().enumerate() {
-            for role in operand.letters().into_iter().flat_map(|letter| self.alphabet.ends(letter)) {
+            for role in operand
+                .letters()
+                .into_iter()
+                .flat_map(|letter| self.alphabet.ends(letter))
+            {
                 let (operand, role) = (number as u32, operands.len() as u32 + role.0);
                 links.extend([(operand, role), (role, operand)]);
             }
         }
-        let group_of = components(operands.len() + self.alphabet.role_count(), links.into_iter());
+        let group_of =
+            components(operands.len() + self.alphabet.role_count(), links.into_iter());
         let (mut groups, mut positions) = (Vec::<Vec<Dfa>>::new(), FxHashMap::default());
-        for (operand, group) in operands.into_iter().zip(group_of).filter(|(operand, _)| operand.size() > 1) {
+        for (operand, group) in operands
+            .into_iter()
+            .zip(group_of)
+            .filter(|(operand, _)| operand.size() > 1)
+        {
             let at = *positions.entry(group).or_insert(groups.len());
             groups.resize_with(groups.len().max(at + 1), Vec::new);
             groups[at].push(operand);
@@ -72,30 +84,41 @@ impl Compiler<'_> {
     }
 
     /// Compiles `term` on its own. The `outer` variables are in scope, but out of reach.
-    fn separate_term<'t>(&mut self, term: &'t Term, outer: Vec<(&'t Name, State)>) -> Fallible<Dfa> {
+    fn separate_term<'t>(
+        &mut self,
+        term: &'t Term,
+        outer: Vec<(&'t Name, State)>,
+    ) -> Fallible<Dfa> {
         let mut construction = Construction { nfa: Nfa::default(), variables: outer };
         let (entry, exit) = (construction.nfa.add_state(), construction.nfa.add_state());
         construction.nfa.set_final(exit);
         let barrier = construction.variables.len();
         self.build(
             term,
-            Place { entry, exit, first_in_tail: barrier, first_unguarded: barrier },
+            Place {
+                entry,
+                exit,
+                first_in_tail: barrier,
+                first_unguarded: barrier,
+            },
             &mut construction,
         )?;
         let subsets = determinize(&construction.nfa, &[entry], self.budget);
-        let dfa =
-            subsets.map_err(|limit| too_large(term.span, "the subset construction", limit))?.dfa.minimized();
+        let dfa = subsets
+            .map_err(|limit| too_large(term.span, "the subset construction", limit))?
+            .dfa
+            .minimized();
         let is_dead_end = |state| dfa.edges(state).is_empty() && !dfa.is_final(state);
         if self.owner.is_none() && !self.failed && dfa.states().any(is_dead_end) {
-            let message =
-                "This has a loop that goes round without a message and has no way out (unguarded recursion).";
+            let message = "This has a loop that goes round without a message and has no way out (unguarded recursion).";
             self.report(Diagnostic::error(term.span, message));
         }
         Ok(dfa)
     }
 
     fn shuffled(&mut self, operands: &[Dfa], span: Span) -> Fallible<Dfa> {
-        shuffle_all(operands, self.budget).map_err(|limit| too_large(span, "the shuffle of `||`", limit))
+        shuffle_all(operands, self.budget)
+            .map_err(|limit| too_large(span, "the shuffle of `||`", limit))
     }
 
     fn build<'t>(
@@ -107,12 +130,20 @@ impl Compiler<'_> {
         match &term.kind {
             TermKind::End => {
                 within.nfa.add_move(place.entry, None, place.exit);
-                Ok(Opening { may_be_empty: true, may_end: true, letters: Vec::new() })
+                Ok(Opening {
+                    may_be_empty: true,
+                    may_end: true,
+                    letters: Vec::new(),
+                })
             }
             TermKind::Action(action) => {
                 let letter = self.letter(action);
                 within.nfa.add_move(place.entry, Some(letter), place.exit);
-                Ok(Opening { may_be_empty: false, may_end: true, letters: vec![(letter, action.span)] })
+                Ok(Opening {
+                    may_be_empty: false,
+                    may_end: true,
+                    letters: vec![(letter, action.span)],
+                })
             }
             TermKind::Sequence(steps) => self.sequence(steps, place, within),
             TermKind::Choice(branches) => self.choice(branches, place, within),
@@ -120,8 +151,17 @@ impl Compiler<'_> {
                 let hub = within.nfa.add_state();
                 within.nfa.add_move(place.entry, None, hub);
                 within.nfa.add_move(hub, None, place.exit);
-                let inner = Place { entry: hub, exit: hub, first_in_tail: within.variables.len(), ..place };
-                Ok(Opening { may_be_empty: true, may_end: true, ..self.build(body, inner, within)? })
+                let inner = Place {
+                    entry: hub,
+                    exit: hub,
+                    first_in_tail: within.variables.len(),
+                    ..place
+                };
+                Ok(Opening {
+                    may_be_empty: true,
+                    may_end: true,
+                    ..self.build(body, inner, within)?
+                })
             }
             TermKind::Rec(variable, body) => {
                 let head = within.nfa.add_state();
@@ -148,8 +188,16 @@ impl Compiler<'_> {
         place: Place,
         within: &mut Construction<'t>,
     ) -> Fallible<Opening> {
-        let mut opening = Opening { may_be_empty: true, may_end: true, letters: Vec::new() };
-        let mut here = Place { exit: place.entry, first_in_tail: within.variables.len(), ..place };
+        let mut opening = Opening {
+            may_be_empty: true,
+            may_end: true,
+            letters: Vec::new(),
+        };
+        let mut here = Place {
+            exit: place.entry,
+            first_in_tail: within.variables.len(),
+            ..place
+        };
         for (at, step) in steps.iter().enumerate() {
             here.entry = here.exit;
             if at + 1 == steps.len() {
@@ -158,8 +206,9 @@ impl Compiler<'_> {
                 here.exit = within.nfa.add_state();
             }
             let next = self.build(step, here, within)?;
-            if let Some(unreached) =
-                steps.get(at + 1).filter(|_| opening.may_end && !next.may_end && !self.failed)
+            if let Some(unreached) = steps
+                .get(at + 1)
+                .filter(|_| opening.may_end && !next.may_end && !self.failed)
             {
                 self.report(Diagnostic::warning(
                     unreached.span,
@@ -189,13 +238,18 @@ impl Compiler<'_> {
         let mut alike = None;
         for branch in branches {
             let next = self.build(branch, place, within)?;
-            alike = alike
-                .or_else(|| next.letters.iter().find_map(|(it, span)| Some((*it, *span, *earlier.get(it)?))));
+            alike = alike.or_else(|| {
+                next.letters
+                    .iter()
+                    .find_map(|(it, span)| Some((*it, *span, *earlier.get(it)?)))
+            });
             opening.may_be_empty |= next.may_be_empty;
             opening.may_end |= next.may_end;
-            opening
-                .letters
-                .extend(next.letters.into_iter().filter(|(it, span)| earlier.insert(*it, *span).is_none()));
+            opening.letters.extend(
+                next.letters
+                    .into_iter()
+                    .filter(|(it, span)| earlier.insert(*it, *span).is_none()),
+            );
         }
         if let Some((letter, span, first)) = alike {
             self.note_alike(letter, span, first);
@@ -204,15 +258,30 @@ impl Compiler<'_> {
     }
 
     pub(super) fn note_alike(&mut self, letter: Letter, span: Span, first: Span) {
-        let message = format!("Two branches start with {}.", code(self.alphabet.show(letter, self.owner)));
+        let message = format!(
+            "Two branches start with {}.",
+            code(self.alphabet.show(letter, self.owner))
+        );
         let note = Diagnostic::note(span, message)
             .hint("They are merged, so the choice is made later, where they differ.");
         self.report(note.also(first, "The other one starts here."));
     }
 
-    fn name(&mut self, name: &Name, place: Place, within: &mut Construction) -> Fallible<Opening> {
-        let Some(at) = within.variables.iter().rposition(|(variable, _)| variable.text == name.text) else {
-            if name.text == "idle" && self.owner.is_some() && !self.surroundings.declares("idle") {
+    fn name(
+        &mut self,
+        name: &Name,
+        place: Place,
+        within: &mut Construction,
+    ) -> Fallible<Opening> {
+        let Some(at) = within
+            .variables
+            .iter()
+            .rposition(|(variable, _)| variable.text == name.text)
+        else {
+            if name.text == "idle"
+                && self.owner.is_some()
+                && !self.surroundings.declares("idle")
+            {
                 return Ok(Opening::default());
             }
             let parts = self.inlined(name, &within.variables)?;
@@ -223,10 +292,14 @@ impl Compiler<'_> {
         let error = if at < place.first_in_tail {
             Diagnostic::error(name.span, format!("More can follow this jump back to {shown} (non-tail recursion)."))
                 .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")
-        } else if at >= place.first_unguarded && !self.surroundings.allows_unguarded_loops() {
+        } else if at >= place.first_unguarded
+            && !self.surroundings.allows_unguarded_loops()
+        {
             Diagnostic::error(
                 name.span,
-                format!("{shown} can be reached without any message (unguarded recursion)."),
+                format!(
+                    "{shown} can be reached without any message (unguarded recursion)."
+                ),
             )
             .hint("Put a message before it, so that each round does something.")
         } else {
@@ -238,27 +311,38 @@ impl Compiler<'_> {
     }
 
     /// The parts of another item, over this item's alphabet.
-    fn inlined(&mut self, name: &Name, variables: &[(&Name, State)]) -> Fallible<Vec<Dfa>> {
+    fn inlined(
+        &mut self,
+        name: &Name,
+        variables: &[(&Name, State)],
+    ) -> Fallible<Vec<Dfa>> {
         let owner = self.owner.map(|owner| self.alphabet.name(owner));
         let (alphabet, parts) = match self.surroundings.inline(name, owner) {
             Ok(found) => found,
             Err(error) => {
                 self.failed = true;
                 if let Some(error) = error {
-                    self.report(
-                        error.suggest(&name.text, variables.iter().map(|(variable, _)| &*variable.text)),
-                    );
+                    self.report(error.suggest(
+                        &name.text,
+                        variables.iter().map(|(variable, _)| &*variable.text),
+                    ));
                 }
                 return Ok(Vec::new());
             }
         };
-        let cost = 96 * alphabet.letter_count() + 32 * parts.iter().map(Dfa::size).sum::<usize>();
-        self.budget.spend(cost).map_err(|limit| too_large(name.span, "inlining", limit))?;
+        let cost = 96 * alphabet.letter_count()
+            + 32 * parts.iter().map(Dfa::size).sum::<usize>();
+        self.budget
+            .spend(cost)
+            .map_err(|limit| too_large(name.span, "inlining", limit))?;
         let renamed = self.alphabet.absorb(alphabet);
         for role in alphabet.names() {
             self.role(&Name::new(role, name.span));
         }
-        Ok(parts.iter().map(|part| part.renamed(|letter| renamed[letter.index()])).collect())
+        Ok(parts
+            .iter()
+            .map(|part| part.renamed(|letter| renamed[letter.index()]))
+            .collect())
     }
 
     /// Puts the shuffle of `parts` at `place`.
@@ -277,12 +361,19 @@ impl Compiler<'_> {
                 &whole
             }
         };
-        let base = within.nfa.embed(dfa, self.budget).map_err(|limit| too_large(span, "inlining", limit))?;
+        let base = within
+            .nfa
+            .embed(dfa, self.budget)
+            .map_err(|limit| too_large(span, "inlining", limit))?;
         within.nfa.add_move(place.entry, None, base);
         for state in dfa.states().filter(|state| dfa.is_final(*state)) {
             within.nfa.add_move(base + state, None, place.exit);
         }
         let letters = dfa.edges(0).iter().map(|edge| (edge.letter, span)).collect();
-        Ok(Opening { may_be_empty: dfa.is_final(0) && !parts.is_empty(), may_end: dfa.has_final(), letters })
+        Ok(Opening {
+            may_be_empty: dfa.is_final(0) && !parts.is_empty(),
+            may_end: dfa.has_final(),
+            letters,
+        })
     }
 }
