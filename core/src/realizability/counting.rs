@@ -1,9 +1,9 @@
 //! Counting, exact for unambiguous protocols that end.
 //!
-//! The protocol's traces are among the system's, so the two sets are equal just when they are equally
-//! many at every length. Both counts obey linear recurrences, so agreement below the sum of the two
-//! automata's sizes is agreement for ever. The cost is cubic in that sum, and the system's automaton is
-//! exponential in the participants.
+//! The protocol's traces are among the system's, so the two sets are equal just when they
+//! are equally many at every length. Both counts obey linear recurrences, so agreement
+//! below the sum of the two automata's sizes is agreement for ever. The cost is cubic in
+//! that sum, and the system's automaton is exponential in the participants.
 
 use num_bigint::BigUint;
 
@@ -13,13 +13,20 @@ use crate::automata::{Dfa, Letter};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::membership::Extent;
 
-/// `is_unambiguous` must have been proved. Without it, every short trace is tested for membership instead,
-/// which by the paper's small-model bound is as good.
-pub fn decide(problem: Problem, product: &Dfa, is_unambiguous: bool, budget: &mut Budget) -> Bounded<Answer> {
+/// `is_unambiguous` must have been proved. Without it, every short trace is tested for
+/// membership instead, which by the paper's small-model bound is as good.
+pub fn decide(
+    problem: Problem,
+    product: &Dfa,
+    is_unambiguous: bool,
+    budget: &mut Budget,
+) -> Bounded<Answer> {
     if let Some(stray) = problem.hopeless_run(product) {
         return Ok(stray);
     }
-    let traces = least_words(product, problem.alphabet(), budget)?.trimmed().minimized();
+    let traces = least_words(product, problem.alphabet(), budget)?
+        .trimmed()
+        .minimized();
     let horizon = problem.protocol.len() + traces.len();
     let (mut words, mut runs) = (Counter::new(problem.protocol), Counter::new(&traces));
     let mut agree = true;
@@ -27,7 +34,8 @@ pub fn decide(problem: Problem, product: &Dfa, is_unambiguous: bool, budget: &mu
         let (words, runs) = (words.next(budget)?, runs.next(budget)?);
         agree &= words == runs;
         if words < runs {
-            return Ok(outside(problem, &traces, length, budget)?.map_or(Answer::Inconclusive, Answer::Stray));
+            return Ok(outside(problem, &traces, length, budget)?
+                .map_or(Answer::Inconclusive, Answer::Stray));
         }
     }
     if !agree {
@@ -49,14 +57,25 @@ struct Counter<'a> {
 
 impl<'a> Counter<'a> {
     fn new(dfa: &'a Dfa) -> Self {
-        Counter { dfa, paths: dfa.states().map(|state| BigUint::from(state == 0)).collect() }
+        Counter {
+            dfa,
+            paths: dfa.states().map(|state| BigUint::from(state == 0)).collect(),
+        }
     }
 
     fn next(&mut self, budget: &mut Budget) -> Bounded<BigUint> {
-        let (mut accepted, mut longer) = (BigUint::ZERO, vec![BigUint::ZERO; self.paths.len()]);
+        let (mut accepted, mut longer) =
+            (BigUint::ZERO, vec![BigUint::ZERO; self.paths.len()]);
         budget.spend(self.paths.len() / 2)?;
-        for (state, paths) in self.dfa.states().zip(&self.paths).filter(|(_, paths)| paths.bits() > 0) {
-            budget.spend((1 + self.dfa.edges(state).len()) * (2 + paths.bits() as usize / 512))?;
+        for (state, paths) in self
+            .dfa
+            .states()
+            .zip(&self.paths)
+            .filter(|(_, paths)| paths.bits() > 0)
+        {
+            budget.spend(
+                (1 + self.dfa.edges(state).len()) * (2 + paths.bits() as usize / 512),
+            )?;
             if self.dfa.is_final(state) {
                 accepted += paths;
             }
@@ -80,9 +99,15 @@ fn outside(
     budget.spend((length + 1).saturating_mul(traces.size()))?;
     let first: Vec<bool> = traces.states().map(|state| traces.is_final(state)).collect();
     let longer = |row: &Vec<bool>| {
-        Some(traces.states().map(|it| traces.edges(it).iter().any(|edge| row[edge.to as usize])).collect())
+        Some(
+            traces
+                .states()
+                .map(|it| traces.edges(it).iter().any(|edge| row[edge.to as usize]))
+                .collect(),
+        )
     };
-    let rows: Vec<Vec<bool>> = std::iter::successors(Some(first), longer).take(length + 1).collect();
+    let rows: Vec<Vec<bool>> =
+        std::iter::successors(Some(first), longer).take(length + 1).collect();
 
     let mut word = Vec::new();
     let mut stack = vec![(0usize, None, 0)];
@@ -94,7 +119,12 @@ fn outside(
             continue;
         }
         if depth < length {
-            stack.extend(traces.edges(state).iter().map(|edge| (depth + 1, Some(edge.letter), edge.to)));
+            stack.extend(
+                traces
+                    .edges(state)
+                    .iter()
+                    .map(|edge| (depth + 1, Some(edge.letter), edge.to)),
+            );
         } else if !problem.allows(&word, Extent::Whole, budget)? {
             return Ok(Some(word));
         }

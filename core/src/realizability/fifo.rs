@@ -1,5 +1,6 @@
-//! Realizability and deadlock freedom over FIFO channels. The problem is undecidable, so beyond one
-//! sufficient condition this only searches for counterexamples, up to a bound on the channels.
+//! Realizability and deadlock freedom over FIFO channels. The problem is undecidable, so
+//! beyond one sufficient condition this only searches for counterexamples, up to a bound
+//! on the channels.
 
 use super::{Outcome, Witness, WitnessKind, side_share};
 use crate::automata::Letter;
@@ -38,14 +39,23 @@ pub enum Premise {
     Orderly,
 }
 
-/// Checks the system against `protocol`, or without one for deadlock. `rendezvous` is the outcome of the
-/// same check under rendezvous.
-pub fn check(protocol: Option<&Protocol>, fifo: Fifo, rendezvous: &Outcome, steps: u64) -> Findings {
+/// Checks the system against `protocol`, or without one for deadlock. `rendezvous` is the
+/// outcome of the same check under rendezvous.
+pub fn check(
+    protocol: Option<&Protocol>,
+    fifo: Fifo,
+    rendezvous: &Outcome,
+    steps: u64,
+) -> Findings {
     let (system, side) = (fifo.system, side_share(steps));
-    let automata = protocol.iter().flat_map(|protocol| &protocol.parts).chain(&system.locals);
+    let automata = protocol
+        .iter()
+        .flat_map(|protocol| &protocol.parts)
+        .chain(&system.locals);
     let mut budget = Budget::new(side);
-    let unacknowledged =
-        automata.map(|it| unacknowledged(it, &system.alphabet, &mut budget)).find(|it| *it != Ok(None));
+    let unacknowledged = automata
+        .map(|it| unacknowledged(it, &system.alphabet, &mut budget))
+        .find(|it| *it != Ok(None));
     let is_acknowledging = unacknowledged.is_none();
 
     let survey = fifo.survey(&mut Budget::new(steps));
@@ -80,11 +90,18 @@ pub fn check(protocol: Option<&Protocol>, fifo: Fifo, rendezvous: &Outcome, step
     }
 }
 
-/// Every rendezvous run is a FIFO run, so a forbidden one is forbidden here too. And a participant that lacks
-/// its part in a run lacks it on any network.
-fn other_fault(protocol: &Protocol, fifo: Fifo, rendezvous: &Outcome, steps: u64) -> Option<FifoOutcome> {
+/// Every rendezvous run is a FIFO run, so a forbidden one is forbidden here too. And a
+/// participant that lacks its part in a run lacks it on any network.
+fn other_fault(
+    protocol: &Protocol,
+    fifo: Fifo,
+    rendezvous: &Outcome,
+    steps: u64,
+) -> Option<FifoOutcome> {
     let run = match rendezvous {
-        Outcome::Fails(_, Witness { kind: WitnessKind::Forbidden, run }) => Event::split(run),
+        Outcome::Fails(_, Witness { kind: WitnessKind::Forbidden, run }) => {
+            Event::split(run)
+        }
         Outcome::Fails(_, Witness { kind: WitnessKind::Missing, run }) => {
             return Some(FifoOutcome::Fails(WitnessKind::Missing, Event::split(run)));
         }
@@ -93,18 +110,33 @@ fn other_fault(protocol: &Protocol, fifo: Fifo, rendezvous: &Outcome, steps: u64
     Some(FifoOutcome::Fails(WitnessKind::Forbidden, run))
 }
 
-fn replayed(protocol: Option<&Protocol>, fifo: Fifo, outcome: FifoOutcome, steps: u64) -> FifoOutcome {
+fn replayed(
+    protocol: Option<&Protocol>,
+    fifo: Fifo,
+    outcome: FifoOutcome,
+    steps: u64,
+) -> FifoOutcome {
     // A missing run has been replayed under rendezvous.
-    let FifoOutcome::Fails(kind @ (WitnessKind::Deadlock | WitnessKind::Forbidden), run) = &outcome else {
+    let FifoOutcome::Fails(kind @ (WitnessKind::Deadlock | WitnessKind::Forbidden), run) =
+        &outcome
+    else {
         return outcome;
     };
     let alphabet = &fifo.system.alphabet;
-    let holds = fifo.run(run).is_some_and(|end| match protocol.filter(|_| *kind == WitnessKind::Forbidden) {
-        Some(protocol) => {
-            let extent = if fifo.is_final(&end) { Extent::Whole } else { Extent::Prefix };
-            Event::views(run, alphabet).fit(protocol, alphabet, extent, &mut Budget::new(steps)) == Ok(false)
+    let holds = fifo.run(run).is_some_and(|end| {
+        match protocol.filter(|_| *kind == WitnessKind::Forbidden) {
+            Some(protocol) => {
+                let extent =
+                    if fifo.is_final(&end) { Extent::Whole } else { Extent::Prefix };
+                Event::views(run, alphabet).fit(
+                    protocol,
+                    alphabet,
+                    extent,
+                    &mut Budget::new(steps),
+                ) == Ok(false)
+            }
+            None => fifo.is_deadlock(&end),
         }
-        None => fifo.is_deadlock(&end),
     });
     if holds { outcome } else { FifoOutcome::Unknown(Exhausted::Steps) }
 }

@@ -1,9 +1,10 @@
-//! Following the protocol: walk it and the system together, and look at the runs that *leave* it, those
-//! in which no letter out of the current state could have come first.
+//! Following the protocol: walk it and the system together, and look at the runs that
+//! *leave* it, those in which no letter out of the current state could have come first.
 //!
-//! No fault proves that the system realizes the protocol, whatever its class. A fault is a stray run if
-//! there is no mixed choice, and otherwise only a candidate. The cost is one visit per reachable pair,
-//! plus an exponential exploration at each pair where the settled-choice shortcut does not apply.
+//! No fault proves that the system realizes the protocol, whatever its class. A fault is
+//! a stray run if there is no mixed choice, and otherwise only a candidate. The cost is
+//! one visit per reachable pair, plus an exponential exploration at each pair where the
+//! settled-choice shortcut does not apply.
 
 use super::Problem;
 use crate::automata::{Incoming, Letter, Search, State};
@@ -17,7 +18,11 @@ pub enum Look {
     Complete,
 }
 
-pub fn fault(problem: Problem, look: Look, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+pub fn fault(
+    problem: Problem,
+    look: Look,
+    budget: &mut Budget,
+) -> Bounded<Option<Vec<Letter>>> {
     let Problem { protocol, system, .. } = problem;
     let mut ahead = Lookahead::new(problem);
     // A key is the configuration, then the protocol's state.
@@ -32,7 +37,9 @@ pub fn fault(problem: Problem, look: Look, budget: &mut Budget) -> Bounded<Optio
         }
         if look == Look::Everything {
             for letter in system.enabled(configuration, budget)? {
-                if protocol.step(state, letter).is_none() && !ahead.may_come_early(letter, state, budget)? {
+                if protocol.step(state, letter).is_none()
+                    && !ahead.may_come_early(letter, state, budget)?
+                {
                     return Ok(Some(pairs.path_through(node, letter)));
                 }
             }
@@ -50,28 +57,45 @@ pub fn fault(problem: Problem, look: Look, budget: &mut Budget) -> Bounded<Optio
     }
     for node in unsettled {
         let key = pairs.key(node);
-        if let Some(rest) = leaving_fault(problem, &key[..state_at], key[state_at], look, &mut ahead, budget)?
-        {
+        if let Some(rest) = leaving_fault(
+            problem,
+            &key[..state_at],
+            key[state_at],
+            look,
+            &mut ahead,
+            budget,
+        )? {
             return Ok(Some([pairs.path_to(node), rest].concat()));
         }
     }
     Ok(None)
 }
 
-/// The settled-choice shortcut. Close the participants of the state's letters under "offers something
-/// to". If none of their other offers is enabled, no leaving run can touch them; and if one of them is
-/// not done, no leaving run is complete.
-fn is_settled(problem: Problem, configuration: &[State], state: State, budget: &mut Budget) -> Bounded<bool> {
+/// The settled-choice shortcut. Close the participants of the state's letters under
+/// "offers something to". If none of their other offers is enabled, no leaving run can
+/// touch them; and if one of them is not done, no leaving run is complete.
+fn is_settled(
+    problem: Problem,
+    configuration: &[State],
+    state: State,
+    budget: &mut Budget,
+) -> Bounded<bool> {
     let Problem { protocol, system, .. } = problem;
     let mut group = RoleSet::empty(problem.alphabet());
-    let choosers = protocol.edges(state).iter().flat_map(|edge| problem.alphabet().ends(edge.letter));
+    let choosers = protocol
+        .edges(state)
+        .iter()
+        .flat_map(|edge| problem.alphabet().ends(edge.letter));
     let mut pending: Vec<Role> = choosers.filter(|role| group.insert(*role)).collect();
     let mut someone_waits = false;
     while let Some(role) = pending.pop() {
         someone_waits |= !system.is_done(configuration, role);
         let offers = system.offers(configuration, role);
         budget.spend(1 + offers.len())?;
-        for edge in offers.iter().filter(|edge| protocol.step(state, edge.letter).is_none()) {
+        for edge in offers
+            .iter()
+            .filter(|edge| protocol.step(state, edge.letter).is_none())
+        {
             let partner = problem.alphabet().partner(edge.letter, role);
             if system.target(configuration, partner, edge.letter).is_some() {
                 return Ok(false);
@@ -82,8 +106,8 @@ fn is_settled(problem: Problem, configuration: &[State], state: State, budget: &
     Ok(someone_waits)
 }
 
-/// Explores the runs that leave the protocol at `state`, each summarised by its configuration, its
-/// participants and its minimal letters.
+/// Explores the runs that leave the protocol at `state`, each summarised by its
+/// configuration, its participants and its minimal letters.
 fn leaving_fault(
     problem: Problem,
     configuration: &[State],
@@ -111,7 +135,9 @@ fn leaving_fault(
                 next[minimal_at..].sort_unstable();
             }
             budget.spend(8)?;
-            let (reached, true) = runs.reach(node, letter, &next, budget)? else { continue };
+            let (reached, true) = runs.reach(node, letter, &next, budget)? else {
+                continue;
+            };
             if system.is_final(&next[..roles_at])
                 || (look == Look::Everything
                     && !ahead.reaches(state, &touched, &next[minimal_at..], budget)?)
@@ -123,7 +149,8 @@ fn leaving_fault(
     Ok(None)
 }
 
-/// Answers whether the protocol can get to a letter without involving certain participants.
+/// Answers whether the protocol can get to a letter without involving certain
+/// participants.
 struct Lookahead<'a> {
     problem: Problem<'a>,
     incoming: Incoming,
@@ -136,31 +163,54 @@ struct Lookahead<'a> {
 
 impl<'a> Lookahead<'a> {
     fn new(problem: Problem<'a>) -> Self {
-        let mut sources: Vec<(Letter, State)> =
-            problem.protocol.all_edges().map(|(from, edge)| (edge.letter, from)).collect();
+        let mut sources: Vec<(Letter, State)> = problem
+            .protocol
+            .all_edges()
+            .map(|(from, edge)| (edge.letter, from))
+            .collect();
         sources.sort_unstable();
-        let (early, visited) =
-            (vec![None; problem.alphabet().letter_count()], vec![0; problem.protocol.len()]);
-        Lookahead { problem, incoming: problem.protocol.incoming(), sources, early, visited, round: 0 }
+        let (early, visited) = (
+            vec![None; problem.alphabet().letter_count()],
+            vec![0; problem.protocol.len()],
+        );
+        Lookahead {
+            problem,
+            incoming: problem.protocol.incoming(),
+            sources,
+            early,
+            visited,
+            round: 0,
+        }
     }
 
-    /// Whether letters independent of `letter` lead from `state` to it. One backward search serves all states.
-    fn may_come_early(&mut self, letter: Letter, state: State, budget: &mut Budget) -> Bounded<bool> {
+    /// Whether letters independent of `letter` lead from `state` to it. One backward
+    /// search serves all states.
+    fn may_come_early(
+        &mut self,
+        letter: Letter,
+        state: State,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
         if self.early[letter.index()].is_none() {
             self.round += 1;
             let first = self.sources.partition_point(|(other, _)| *other < letter);
-            let sources = self.sources[first..].iter().take_while(|(other, _)| *other == letter);
+            let sources =
+                self.sources[first..].iter().take_while(|(other, _)| *other == letter);
             let (mut stack, mut states): (Vec<State>, _) =
                 (sources.map(|(_, from)| *from).collect(), Vec::new());
             while let Some(state) = stack.pop() {
-                if std::mem::replace(&mut self.visited[state as usize], self.round) != self.round {
+                if std::mem::replace(&mut self.visited[state as usize], self.round)
+                    != self.round
+                {
                     let incoming = self.incoming.of(state);
                     budget.spend(incoming.len())?;
                     states.push(state);
                     stack.extend(
                         incoming
                             .iter()
-                            .filter(|(it, _)| self.problem.alphabet().independent(*it, letter))
+                            .filter(|(it, _)| {
+                                self.problem.alphabet().independent(*it, letter)
+                            })
                             .map(|it| it.1),
                     );
                 }
@@ -168,10 +218,13 @@ impl<'a> Lookahead<'a> {
             states.sort_unstable();
             self.early[letter.index()] = Some(states);
         }
-        Ok(self.early[letter.index()].as_ref().is_some_and(|states| states.binary_search(&state).is_ok()))
+        Ok(self.early[letter.index()]
+            .as_ref()
+            .is_some_and(|states| states.binary_search(&state).is_ok()))
     }
 
-    /// Whether letters that avoid `touched` lead from `state` to one of the `minimal` letters.
+    /// Whether letters that avoid `touched` lead from `state` to one of the `minimal`
+    /// letters.
     fn reaches(
         &mut self,
         state: State,
@@ -182,7 +235,9 @@ impl<'a> Lookahead<'a> {
         self.round += 1;
         let mut stack = vec![state];
         while let Some(state) = stack.pop() {
-            if std::mem::replace(&mut self.visited[state as usize], self.round) == self.round {
+            if std::mem::replace(&mut self.visited[state as usize], self.round)
+                == self.round
+            {
                 continue;
             }
             let edges = self.problem.protocol.edges(state);
@@ -193,7 +248,9 @@ impl<'a> Lookahead<'a> {
             stack.extend(
                 edges
                     .iter()
-                    .filter(|edge| touched.avoids(self.problem.alphabet().ends(edge.letter)))
+                    .filter(|edge| {
+                        touched.avoids(self.problem.alphabet().ends(edge.letter))
+                    })
                     .map(|edge| edge.to),
             );
         }

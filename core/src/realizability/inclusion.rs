@@ -1,11 +1,15 @@
-//! Plain automaton inclusion, exact for commutation-closed protocols: every reordering of a path is a
-//! path, so the system must follow the protocol letter by letter. Linear in the pairs that it visits.
+//! Plain automaton inclusion, exact for commutation-closed protocols: every reordering of
+//! a path is a path, so the system must follow the protocol letter by letter. Linear in
+//! the pairs that it visits.
 
 use super::{Answer, Problem};
 use crate::automata::Search;
 use crate::budget::{Bounded, Budget};
 
-pub fn decide(Problem { protocol, system, .. }: Problem, budget: &mut Budget) -> Bounded<Answer> {
+pub fn decide(
+    Problem { protocol, system, .. }: Problem,
+    budget: &mut Budget,
+) -> Bounded<Answer> {
     // A key is the configuration, then the protocol's state.
     let state_at = system.locals.len();
     let mut key = vec![0; state_at + 1];

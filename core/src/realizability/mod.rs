@@ -1,7 +1,9 @@
-//! Whether a system realizes a protocol. Each procedure has a file of its own; this one picks among them.
+//! Whether a system realizes a protocol. Each procedure has a file of its own; this one
+//! picks among them.
 //!
-//! A procedure either proves that the system realizes the protocol, or gives a *stray* run: one that is a
-//! prefix of no path, or is complete and not accepted. `witness` turns that into the run that is shown.
+//! A procedure either proves that the system realizes the protocol, or gives a *stray*
+//! run: one that is a prefix of no path, or is complete and not accepted. `witness` turns
+//! that into the run that is shown.
 
 mod counting;
 pub mod fifo;
@@ -81,7 +83,8 @@ pub struct Classified<'a> {
     parts: Vec<Classes>,
 }
 
-/// The share of the budget that each side job may take: a class test, or one search for a better witness.
+/// The share of the budget that each side job may take: a class test, or one search for a
+/// better witness.
 fn side_share(steps: u64) -> u64 {
     steps / 10
 }
@@ -89,9 +92,16 @@ fn side_share(steps: u64) -> u64 {
 impl<'a> Classified<'a> {
     pub fn new(protocol: &'a Protocol, steps: u64) -> Self {
         let share = side_share(steps) / protocol.parts.len() as u64;
-        let parts: Vec<Classes> =
-            protocol.parts.iter().map(|it| Classes::of_part(it, &protocol.alphabet, share)).collect();
-        Classified { protocol, whole: Classes::of_whole(protocol, &parts, side_share(steps)), parts }
+        let parts: Vec<Classes> = protocol
+            .parts
+            .iter()
+            .map(|it| Classes::of_part(it, &protocol.alphabet, share))
+            .collect();
+        Classified {
+            protocol,
+            whole: Classes::of_whole(protocol, &parts, side_share(steps)),
+            parts,
+        }
     }
 
     /// Whether the protocol's own projections realize it.
@@ -99,12 +109,18 @@ impl<'a> Classified<'a> {
         self.decide(canonical, &mut Budget::new(steps), steps)
     }
 
-    /// Whether a written system realizes the protocol. Its alphabet must extend the protocol's.
+    /// Whether a written system realizes the protocol. Its alphabet must extend the
+    /// protocol's.
     pub fn verification(&self, system: &System, steps: u64) -> Outcome {
         if !self.splits(system) {
             let whole = self.protocol.whole().map(|whole| vec![whole.into_owned()]);
-            let joined = whole
-                .map(|whole| Protocol::new((*self.protocol.alphabet).clone(), whole, Default::default()));
+            let joined = whole.map(|whole| {
+                Protocol::new(
+                    (*self.protocol.alphabet).clone(),
+                    whole,
+                    Default::default(),
+                )
+            });
             return joined.map_or_else(Outcome::from, |joined| {
                 Classified::new(&joined, steps).verification(system, steps)
             });
@@ -121,7 +137,8 @@ impl<'a> Classified<'a> {
     fn splits(&self, system: &System) -> bool {
         let homes = self.protocol.part_of_role();
         let stays_home = |letter: Letter| {
-            let [from, to] = system.alphabet.ends(letter).map(|role| homes.get(role.index()));
+            let [from, to] =
+                system.alphabet.ends(letter).map(|role| homes.get(role.index()));
             from == to
         };
         self.parts.len() == 1
@@ -132,40 +149,54 @@ impl<'a> Classified<'a> {
 
     fn decide(&self, system: &System, budget: &mut Budget, steps: u64) -> Outcome {
         let parts = parts::split(self.protocol, system);
-        let refuted = |method, run| witness::for_stray(self.protocol, system, method, run, steps);
-        // Every part is followed before any gets the dearer procedures, which may use up the budget.
+        let refuted =
+            |method, run| witness::for_stray(self.protocol, system, method, run, steps);
+        // Every part is followed before any gets the dearer procedures, which may use up
+        // the budget.
         let (mut open, mut doubt, mut dearest) = (Vec::new(), None, Method::Follow);
         for (part, classes) in parts.iter().zip(&self.parts) {
             match first_look(part.problem(), classes, budget) {
-                Ok((method, Answer::Stray(run))) => return refuted(method, part.lift(run)),
+                Ok((method, Answer::Stray(run))) => {
+                    return refuted(method, part.lift(run));
+                }
                 Ok((method, Answer::Realizes)) => dearest = dearest.max(method),
                 Ok((_, Answer::Inconclusive)) | Err(_) => open.push((part, classes)),
             }
         }
         for (done, (part, classes)) in open.iter().enumerate() {
             let share = budget.left() / (open.len() - done) as u64;
-            match budget.slice(share, |budget| interleave(part.problem(), classes, budget)) {
+            match budget
+                .slice(share, |budget| interleave(part.problem(), classes, budget))
+            {
                 Ok((method, Some(run))) => return refuted(method, part.lift(run)),
                 Ok((method, None)) => dearest = dearest.max(method),
                 Err(new) => {
-                    doubt = Some(if parts.len() == 1 { new } else { Doubt { clean_up_to: None, ..new } })
+                    doubt = Some(if parts.len() == 1 {
+                        new
+                    } else {
+                        Doubt { clean_up_to: None, ..new }
+                    })
                 }
             }
         }
         match doubt {
             None => Outcome::Holds(dearest),
-            Some(doubt) => {
-                witness::any_deadlock(self.protocol, system, steps).unwrap_or(Outcome::Unknown(doubt))
-            }
+            Some(doubt) => witness::any_deadlock(self.protocol, system, steps)
+                .unwrap_or(Outcome::Unknown(doubt)),
         }
     }
 }
 
 /// Following the protocol, which settles nearly everything that people write.
-fn first_look(problem: Problem, classes: &Classes, budget: &mut Budget) -> Bounded<(Method, Answer)> {
+fn first_look(
+    problem: Problem,
+    classes: &Classes,
+    budget: &mut Budget,
+) -> Bounded<(Method, Answer)> {
     let is_exact = holds(&classes.no_mixed_choice);
     let share = budget.left() - budget.left() / if is_exact { 10 } else { 2 };
-    let fault = budget.slice(share, |budget| follow::fault(problem, follow::Look::Everything, budget));
+    let fault = budget
+        .slice(share, |budget| follow::fault(problem, follow::Look::Everything, budget));
     if matches!(fault, Ok(None)) {
         return Ok((Method::Follow, Answer::Realizes));
     }
@@ -173,26 +204,41 @@ fn first_look(problem: Problem, classes: &Classes, budget: &mut Budget) -> Bound
         return Ok((Method::Inclusion, inclusion::decide(problem, budget)?));
     }
     Ok(match fault? {
-        Some(run) if is_exact || budget.slice(budget.left() / 2, |it| problem.is_stray(&run, it))? => {
+        Some(run)
+            if is_exact
+                || budget
+                    .slice(budget.left() / 2, |it| problem.is_stray(&run, it))? =>
+        {
             (Method::Follow, Answer::Stray(run))
         }
         _ => (Method::Follow, Answer::Inconclusive),
     })
 }
 
-/// Gives each sound procedure a slice of the budget in turn, and quadruples the slice each round.
-/// The procedures that are exact for the protocol's classes go first.
+/// Gives each sound procedure a slice of the budget in turn, and quadruples the slice
+/// each round. The procedures that are exact for the protocol's classes go first.
 fn interleave(
     problem: Problem,
     classes: &Classes,
     budget: &mut Budget,
 ) -> Result<(Method, Option<Vec<Letter>>), Doubt> {
     let mut methods = Vec::new();
-    methods.extend((problem.ends && holds(&classes.unambiguous)).then_some(Method::Counting));
+    methods.extend(
+        (problem.ends && holds(&classes.unambiguous)).then_some(Method::Counting),
+    );
     methods.extend(holds(&classes.loop_connected).then_some(Method::Gaps));
-    methods.extend((problem.ends && holds(&classes.transitive)).then_some(Method::Parikh));
-    let rest = [Some(Method::Search), Some(Method::Gaps), problem.ends.then_some(Method::Counting)];
-    let rest: Vec<Method> = rest.into_iter().flatten().filter(|method| !methods.contains(method)).collect();
+    methods
+        .extend((problem.ends && holds(&classes.transitive)).then_some(Method::Parikh));
+    let rest = [
+        Some(Method::Search),
+        Some(Method::Gaps),
+        problem.ends.then_some(Method::Counting),
+    ];
+    let rest: Vec<Method> = rest
+        .into_iter()
+        .flatten()
+        .filter(|method| !methods.contains(method))
+        .collect();
     methods.extend(rest);
 
     let mut doubt = Doubt { limit: Exhausted::Steps, clean_up_to: None };
@@ -204,11 +250,16 @@ fn interleave(
         }
         for method in methods.clone() {
             let answer = budget.slice(slice, |budget| match (method, &product) {
-                (Method::Search, _) => search::decide(problem, &mut doubt.clean_up_to, budget),
-                (_, Err(limit)) => Err(*limit),
-                (Method::Counting, Ok(product)) => {
-                    counting::decide(problem, product, holds(&classes.unambiguous), budget)
+                (Method::Search, _) => {
+                    search::decide(problem, &mut doubt.clean_up_to, budget)
                 }
+                (_, Err(limit)) => Err(*limit),
+                (Method::Counting, Ok(product)) => counting::decide(
+                    problem,
+                    product,
+                    holds(&classes.unambiguous),
+                    budget,
+                ),
                 (Method::Parikh, Ok(product)) => parikh::decide(problem, product, budget),
                 (_, Ok(product)) => gaps::decide(problem, product, budget),
             });
@@ -216,17 +267,26 @@ fn interleave(
                 Ok(Answer::Realizes) => return Ok((method, None)),
                 Ok(Answer::Stray(run)) => return Ok((method, Some(run))),
                 Err(Exhausted::Steps) => {}
-                Ok(Answer::Inconclusive) | Err(_) => methods.retain(|other| *other != method),
+                Ok(Answer::Inconclusive) | Err(_) => {
+                    methods.retain(|other| *other != method)
+                }
             }
         }
         slice = slice.saturating_mul(4);
     }
-    Err(Doubt { limit: if methods.is_empty() { Exhausted::Memory } else { Exhausted::Steps }, ..doubt })
+    Err(Doubt {
+        limit: if methods.is_empty() { Exhausted::Memory } else { Exhausted::Steps },
+        ..doubt
+    })
 }
 
 impl<'a> Problem<'a> {
     fn new(protocol: &'a Dfa, system: &'a System) -> Self {
-        Problem { protocol, system, ends: protocol.endless_state().is_none() }
+        Problem {
+            protocol,
+            system,
+            ends: protocol.endless_state().is_none(),
+        }
     }
 
     fn alphabet(self) -> &'a Alphabet {
@@ -237,7 +297,12 @@ impl<'a> Problem<'a> {
         Ok(self.system.product(budget)?.dfa.minimized())
     }
 
-    fn allows(self, run: &[Letter], extent: Extent, budget: &mut Budget) -> Bounded<bool> {
+    fn allows(
+        self,
+        run: &[Letter],
+        extent: Extent,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
         budget.spend(16 + run.len() + self.system.locals.len())?;
         Ok(Views::of_word(self.alphabet(), run)
             .find_in(self.protocol, self.alphabet(), extent, budget)?
@@ -245,13 +310,21 @@ impl<'a> Problem<'a> {
     }
 
     fn is_stray(self, run: &[Letter], budget: &mut Budget) -> Bounded<bool> {
-        let is_complete = self.system.run(run).is_some_and(|end| self.system.is_final(&end));
-        Ok(!self.allows(run, if is_complete { Extent::Whole } else { Extent::Prefix }, budget)?)
+        let is_complete =
+            self.system.run(run).is_some_and(|end| self.system.is_final(&end));
+        Ok(!self.allows(
+            run,
+            if is_complete { Extent::Whole } else { Extent::Prefix },
+            budget,
+        )?)
     }
 
     /// If the protocol ends, a run that can no longer finish is stray.
     fn hopeless_run(self, product: &Dfa) -> Option<Answer> {
-        product.endless_state().filter(|_| self.ends).map(|state| Answer::Stray(product.path_to(state)))
+        product
+            .endless_state()
+            .filter(|_| self.ends)
+            .map(|state| Answer::Stray(product.path_to(state)))
     }
 }
 
@@ -264,9 +337,14 @@ impl From<Exhausted> for Outcome {
 /// Whether a system with no protocol can get stuck.
 pub fn deadlock_freedom(system: &System, steps: u64) -> Outcome {
     match system.deadlock(system.initial(), &mut Budget::new(steps)) {
-        Ok(Some(run)) => {
-            witness::replayed(None, system, Method::Exploration, WitnessKind::Deadlock, run, steps)
-        }
+        Ok(Some(run)) => witness::replayed(
+            None,
+            system,
+            Method::Exploration,
+            WitnessKind::Deadlock,
+            run,
+            steps,
+        ),
         Ok(None) => Outcome::Holds(Method::Exploration),
         Err(limit) => limit.into(),
     }

@@ -1,5 +1,5 @@
-//! Splits a protocol and a system into independent problems, each over an alphabet of its own, so that many
-//! parts cost their sum.
+//! Splits a protocol and a system into independent problems, each over an alphabet of its
+//! own, so that many parts cost their sum.
 
 use rustc_hash::FxHashMap;
 
@@ -21,18 +21,33 @@ pub fn split<'a>(protocol: &'a Protocol, system: &'a System) -> Vec<Part<'a>> {
         return vec![Part::Whole(only, system)];
     }
     let mut members = vec![Vec::new(); protocol.parts.len()];
-    system.alphabet.roles().zip(protocol.part_of_role()).for_each(|(role, home)| members[home].push(role));
-    protocol.parts.iter().zip(members).map(|(part, roles)| own(part, &roles, system)).collect()
+    system
+        .alphabet
+        .roles()
+        .zip(protocol.part_of_role())
+        .for_each(|(role, home)| members[home].push(role));
+    protocol
+        .parts
+        .iter()
+        .zip(members)
+        .map(|(part, roles)| own(part, &roles, system))
+        .collect()
 }
 
 fn own<'a>(part: &Dfa, roles: &[Role], system: &System) -> Part<'a> {
-    let mut letters: Vec<Letter> =
-        roles.iter().map(|role| system.local(*role)).chain([part]).flat_map(Dfa::letters).collect();
+    let mut letters: Vec<Letter> = roles
+        .iter()
+        .map(|role| system.local(*role))
+        .chain([part])
+        .flat_map(Dfa::letters)
+        .collect();
     letters.sort_unstable();
     letters.dedup();
     let mut alphabet = Alphabet::default();
-    let renamed: FxHashMap<Role, Role> =
-        roles.iter().map(|role| (*role, alphabet.add_role(system.alphabet.name(*role)))).collect();
+    let renamed: FxHashMap<Role, Role> = roles
+        .iter()
+        .map(|role| (*role, alphabet.add_role(system.alphabet.name(*role))))
+        .collect();
     for message in letters.iter().map(|letter| system.alphabet.message(*letter)) {
         alphabet.add_letter(Message {
             from: renamed[&message.from],
@@ -40,8 +55,11 @@ fn own<'a>(part: &Dfa, roles: &[Role], system: &System) -> Part<'a> {
             ..message.clone()
         });
     }
-    let rename =
-        |dfa: &Dfa| dfa.renamed(|letter| Letter(letters.partition_point(|other| *other < letter) as u32));
+    let rename = |dfa: &Dfa| {
+        dfa.renamed(|letter| {
+            Letter(letters.partition_point(|other| *other < letter) as u32)
+        })
+    };
     let locals = roles.iter().map(|role| rename(system.local(*role))).collect();
     Part::Own(rename(part), System::new(alphabet.into(), locals), letters)
 }

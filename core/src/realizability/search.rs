@@ -1,6 +1,8 @@
-//! The search for a stray run: every trace of the system, shortest first, tested for membership.
+//! The search for a stray run: every trace of the system, shortest first, tested for
+//! membership.
 //!
-//! It finds a stray run whenever there is one, and proves the absence of one only if the system has no loop.
+//! It finds a stray run whenever there is one, and proves the absence of one only if the
+//! system has no loop.
 
 use super::normal_form::barred_after;
 use super::{Answer, Problem};
@@ -9,13 +11,21 @@ use crate::budget::{Bounded, Budget};
 use crate::protocol::membership::Extent;
 
 /// Goes on from the length in `clean_up_to`, and keeps it up to date.
-pub fn decide(problem: Problem, clean_up_to: &mut Option<usize>, budget: &mut Budget) -> Bounded<Answer> {
+pub fn decide(
+    problem: Problem,
+    clean_up_to: &mut Option<usize>,
+    budget: &mut Budget,
+) -> Bounded<Answer> {
     loop {
         let length = clean_up_to.map_or(0, |clean| clean + 1);
         let mut any = false;
         let is_stray = |run: &[Letter], is_complete: bool, budget: &mut Budget| {
             any = true;
-            Ok(!problem.allows(run, if is_complete { Extent::Whole } else { Extent::Prefix }, budget)?)
+            Ok(!problem.allows(
+                run,
+                if is_complete { Extent::Whole } else { Extent::Prefix },
+                budget,
+            )?)
         };
         match find_run(problem, length, is_stray, budget)? {
             Some(run) => return Ok(Answer::Stray(run)),
@@ -25,8 +35,8 @@ pub fn decide(problem: Problem, clean_up_to: &mut Option<usize>, budget: &mut Bu
     }
 }
 
-/// The first run of exactly `length` letters, one per trace, that is `wanted`. The test is told whether
-/// the run is complete.
+/// The first run of exactly `length` letters, one per trace, that is `wanted`. The test
+/// is told whether the run is complete.
 pub fn find_run(
     problem: Problem,
     length: usize,
@@ -48,8 +58,18 @@ pub fn find_run(
         let enabled = system.enabled(&configuration, budget)?;
         for letter in enabled.iter().rev().filter(|letter| !barred.contains(&letter.0)) {
             budget.spend(8 + enabled.len() + configuration.len() / 2)?;
-            let barred = barred_after(*letter, &barred, enabled.iter().copied(), problem.alphabet());
-            stack.push((depth + 1, Some(*letter), system.after(&configuration, *letter), barred));
+            let barred = barred_after(
+                *letter,
+                &barred,
+                enabled.iter().copied(),
+                problem.alphabet(),
+            );
+            stack.push((
+                depth + 1,
+                Some(*letter),
+                system.after(&configuration, *letter),
+                barred,
+            ));
         }
     }
     Ok(None)

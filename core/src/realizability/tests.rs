@@ -7,12 +7,17 @@ fn word_of(run: &[Letter], alphabet: &Alphabet) -> Word {
     Step::of_word(run, alphabet).iter().map(message_of).collect()
 }
 
-/// Holds the verdict on the last item of `source` against the oracle, and gives it with its witness's kind.
+/// Holds the verdict on the last item of `source` against the oracle, and gives it with
+/// its witness's kind.
 fn judged(source: &str, judge: &Judge) -> String {
     let report = check(source, Options::default());
     match &report.witness {
         Some(witness) => judge.verify(witness, source),
-        None => assert_eq!(judge.short_stray_run().or_else(|| judge.short_missing_path()), None, "{source}"),
+        None => assert_eq!(
+            judge.short_stray_run().or_else(|| judge.short_missing_path()),
+            None,
+            "{source}"
+        ),
     }
     let is = |class: &str| report.classes[class] == Some(true);
     let is_decidable = !is("mixed_choice")
@@ -22,7 +27,9 @@ fn judged(source: &str, judge: &Judge) -> String {
     let ending = if judge.protocol.ends() { "ending" } else { "endless" };
     report
         .witness
-        .map_or(format!("{ending} {:?}", report.verdict), |witness| format!("{ending} {:?}", witness.kind))
+        .map_or(format!("{ending} {:?}", report.verdict), |witness| {
+            format!("{ending} {:?}", witness.kind)
+        })
 }
 
 fn canonical_judge(protocol: &Graph) -> Judge<'_> {
@@ -34,7 +41,10 @@ fn verdicts_and_witnesses_agree_with_the_oracle() {
     let mut tally = Tally::default();
     for_seeds(2500, |rng| {
         let protocol = generate::protocol(rng);
-        tally.add(judged(&generate::protocol_text(&protocol), &canonical_judge(&protocol)));
+        tally.add(judged(
+            &generate::protocol_text(&protocol),
+            &canonical_judge(&protocol),
+        ));
     });
     tally.require(
         10,
@@ -54,8 +64,12 @@ fn verification_of_altered_systems_agrees_with_the_oracle() {
     for_seeds(1500, |rng| {
         let protocol = generate::protocol(rng);
         let machines = generate::altered_projections(rng, &protocol);
-        let source = generate::protocol_text(&protocol) + &generate::system_text(&machines, "implements G");
-        tally.add(judged(&source, &Judge { protocol: &protocol, product: machines.product() }));
+        let source = generate::protocol_text(&protocol)
+            + &generate::system_text(&machines, "implements G");
+        tally.add(judged(
+            &source,
+            &Judge { protocol: &protocol, product: machines.product() },
+        ));
     });
     tally.require(
         10,
@@ -79,19 +93,29 @@ fn independent_parts_get_the_verdict_of_their_shuffle() {
         let [left, right] = halves.map(|letters| generate::graph(rng, letters, false));
         let moves = |(a, b): &(usize, usize)| {
             let down = left.edges[*a].iter().map(|(message, to)| (*message, (*to, *b)));
-            down.chain(right.edges[*b].iter().map(|(message, to)| (*message, (*a, *to)))).collect()
+            down.chain(right.edges[*b].iter().map(|(message, to)| (*message, (*a, *to))))
+                .collect()
         };
-        let whole =
-            Graph::explore((0, 0), moves, |(a, b)| left.finals.contains(a) && right.finals.contains(b));
+        let whole = Graph::explore((0, 0), moves, |(a, b)| {
+            left.finals.contains(a) && right.finals.contains(b)
+        });
         let [a, b] = [&left, &right].map(|half| generate::automaton_text(half, None));
-        let source = format!("protocol L = {a}; protocol R = {b}; protocol G = L || R;\n");
+        let source =
+            format!("protocol L = {a}; protocol R = {b}; protocol G = L || R;\n");
         tally.add(judged(&source, &canonical_judge(&whole)));
 
         let shuffled = check(&generate::protocol_text(&whole), Options::default());
-        assert_eq!(check(&source, Options::default()).classes, shuffled.classes, "{source}");
+        assert_eq!(
+            check(&source, Options::default()).classes,
+            shuffled.classes,
+            "{source}"
+        );
         let machines = generate::altered_projections(rng, &whole);
         let source = source + &generate::system_text(&machines, "implements G");
-        tally.add(judged(&source, &Judge { protocol: &whole, product: machines.product() }));
+        tally.add(judged(
+            &source,
+            &Judge { protocol: &whole, product: machines.product() },
+        ));
     });
     tally.require(
         10,
@@ -107,14 +131,21 @@ fn independent_parts_get_the_verdict_of_their_shuffle() {
 }
 
 /// The answer of each procedure that applies and finishes.
-fn answers(problem: Problem, classes: &Classes, source: &str) -> Vec<(&'static str, Answer)> {
+fn answers(
+    problem: Problem,
+    classes: &Classes,
+    source: &str,
+) -> Vec<(&'static str, Answer)> {
     let budget = || Budget::new(1_000_000);
     let product = problem.product(&mut budget()).unwrap();
-    let follow = follow::fault(problem, follow::Look::Everything, &mut budget()).map(|fault| match fault {
-        None => Answer::Realizes,
-        Some(run) if holds(&classes.no_mixed_choice) => Answer::Stray(run),
-        Some(_) => Answer::Inconclusive,
-    });
+    let follow =
+        follow::fault(problem, follow::Look::Everything, &mut budget()).map(|fault| {
+            match fault {
+                None => Answer::Realizes,
+                Some(run) if holds(&classes.no_mixed_choice) => Answer::Stray(run),
+                Some(_) => Answer::Inconclusive,
+            }
+        });
     let mut answers = vec![
         ("follow", follow),
         ("gaps", gaps::decide(problem, &product, &mut budget())),
@@ -124,32 +155,47 @@ fn answers(problem: Problem, classes: &Classes, source: &str) -> Vec<(&'static s
         answers.push(("inclusion", inclusion::decide(problem, &mut budget())));
     }
     if problem.ends {
-        answers.push(("small model", counting::decide(problem, &product, false, &mut Budget::new(200_000))));
+        answers.push((
+            "small model",
+            counting::decide(problem, &product, false, &mut Budget::new(200_000)),
+        ));
     }
     if problem.ends && holds(&classes.unambiguous) {
-        answers.push(("counting", counting::decide(problem, &product, true, &mut budget())));
+        answers
+            .push(("counting", counting::decide(problem, &product, true, &mut budget())));
     }
     if problem.ends && holds(&classes.transitive) {
-        answers.push(("parikh", parikh::decide(problem, &product, &mut Budget::new(u64::MAX))));
+        answers.push((
+            "parikh",
+            parikh::decide(problem, &product, &mut Budget::new(u64::MAX)),
+        ));
     }
     for (name, answer) in &answers {
         let is_exact = matches!(*name, "inclusion" | "counting" | "parikh");
         assert!(
-            !is_exact || answer.as_ref().is_ok_and(|answer| *answer != Answer::Inconclusive),
+            !is_exact
+                || answer.as_ref().is_ok_and(|answer| *answer != Answer::Inconclusive),
             "{name} gave {answer:?}: {source}"
         );
     }
     answers
         .into_iter()
-        .filter_map(|(name, answer)| Some((name, answer.ok().filter(|it| *it != Answer::Inconclusive)?)))
+        .filter_map(|(name, answer)| {
+            Some((name, answer.ok().filter(|it| *it != Answer::Inconclusive)?))
+        })
         .collect()
 }
 
 fn compare_procedures(source: &str, judge: &Judge, tally: &mut Tally) {
     let document = read(source);
-    let (protocol, system) =
-        (first_protocol(&document), document.model.system(document.model.meanings.len() - 1).unwrap());
-    if missing::find(protocol, system, &mut Budget::new(u64::MAX)).unwrap().is_some() {
+    let (protocol, system) = (
+        first_protocol(&document),
+        document.model.system(document.model.meanings.len() - 1).unwrap(),
+    );
+    if missing::find(protocol, system, &mut Budget::new(u64::MAX))
+        .unwrap()
+        .is_some()
+    {
         return;
     }
     let answers = answers(
@@ -157,16 +203,22 @@ fn compare_procedures(source: &str, judge: &Judge, tally: &mut Tally) {
         &Classes::of_part(&protocol.parts[0], &protocol.alphabet, 100_000),
         source,
     );
-    let has_stray =
-        judge.short_stray_run().is_some() || answers.iter().any(|(_, answer)| *answer != Answer::Realizes);
+    let has_stray = judge.short_stray_run().is_some()
+        || answers.iter().any(|(_, answer)| *answer != Answer::Realizes);
     for (name, answer) in answers {
         match &answer {
             Answer::Stray(run) => {
-                assert!(judge.is_stray(&word_of(run, &system.alphabet)), "{name}: {source}")
+                assert!(
+                    judge.is_stray(&word_of(run, &system.alphabet)),
+                    "{name}: {source}"
+                )
             }
             _ => assert!(!has_stray, "{name}: {source}"),
         }
-        tally.add(format!("{name} {}", if answer == Answer::Realizes { "yes" } else { "no" }));
+        tally.add(format!(
+            "{name} {}",
+            if answer == Answer::Realizes { "yes" } else { "no" }
+        ));
     }
 }
 
@@ -186,9 +238,16 @@ fn procedures_agree_on_mixed_choice() {
         } else {
             generate::graph(rng, &letters, true)
         };
-        compare_procedures(&generate::protocol_text(&protocol), &canonical_judge(&protocol), &mut tally);
+        compare_procedures(
+            &generate::protocol_text(&protocol),
+            &canonical_judge(&protocol),
+            &mut tally,
+        );
     });
-    require_both_answers(&tally, &["follow", "inclusion", "counting", "small model", "gaps", "search"]);
+    require_both_answers(
+        &tally,
+        &["follow", "inclusion", "counting", "small model", "gaps", "search"],
+    );
 }
 
 #[test]
@@ -201,7 +260,11 @@ fn procedures_agree_on_transitive_alphabets() {
         } else {
             generate::graph(rng, &letters, true)
         };
-        compare_procedures(&generate::protocol_text(&protocol), &canonical_judge(&protocol), &mut tally);
+        compare_procedures(
+            &generate::protocol_text(&protocol),
+            &canonical_judge(&protocol),
+            &mut tally,
+        );
     });
     require_both_answers(&tally, &["parikh", "counting", "gaps"]);
 }
@@ -212,8 +275,13 @@ fn procedures_agree_on_written_systems() {
     for_seeds(700, |rng| {
         let protocol = generate::protocol(rng);
         let machines = generate::altered_projections(rng, &protocol);
-        let source = generate::protocol_text(&protocol) + &generate::system_text(&machines, "implements G");
-        compare_procedures(&source, &Judge { protocol: &protocol, product: machines.product() }, &mut tally);
+        let source = generate::protocol_text(&protocol)
+            + &generate::system_text(&machines, "implements G");
+        compare_procedures(
+            &source,
+            &Judge { protocol: &protocol, product: machines.product() },
+            &mut tally,
+        );
     });
     require_both_answers(&tally, &["follow", "inclusion", "counting", "gaps", "parikh"]);
 }
@@ -235,12 +303,19 @@ fn parikh_images_see_arbitrarily_far() {
     for gap in [false, true] {
         let document = read(&protocol(gap));
         let protocol = first_protocol(&document);
-        let (problem, mut budget) =
-            (Problem::new(&protocol.parts[0], protocol.canonical().unwrap()), Budget::new(u64::MAX));
-        let answer = parikh::decide(problem, &problem.product(&mut budget).unwrap(), &mut budget).unwrap();
+        let (problem, mut budget) = (
+            Problem::new(&protocol.parts[0], protocol.canonical().unwrap()),
+            Budget::new(u64::MAX),
+        );
+        let answer =
+            parikh::decide(problem, &problem.product(&mut budget).unwrap(), &mut budget)
+                .unwrap();
         match answer {
             Answer::Stray(run) => {
-                assert!(gap && run.iter().map(|letter| 2 * letter.0 as i32 - 1).sum::<i32>() == 300)
+                assert!(
+                    gap && run.iter().map(|letter| 2 * letter.0 as i32 - 1).sum::<i32>()
+                        == 300
+                )
             }
             answer => assert!(!gap && answer == Answer::Realizes),
         }
@@ -253,8 +328,13 @@ fn a_small_budget_gives_unknown_and_never_another_verdict() {
     for_seeds(400, |rng| {
         let source = generate::protocol_text(&generate::protocol(rng));
         let full = check(&source, Options::default()).verdict;
-        let starved = check(&source, Options { budget: 1 << rng.u64(..14), ..Options::default() }).verdict;
-        assert!(starved == Verdict::Unknown || full == Verdict::Unknown || starved == full, "{source}");
+        let starved =
+            check(&source, Options { budget: 1 << rng.u64(..14), ..Options::default() })
+                .verdict;
+        assert!(
+            starved == Verdict::Unknown || full == Verdict::Unknown || starved == full,
+            "{source}"
+        );
         tally.add(format!("{starved:?}"));
     });
     tally.require(10, &["Unknown", "Realizable", "Unrealizable"]);
@@ -266,16 +346,19 @@ fn deadlock_freedom_agrees_with_the_full_product() {
     for_seeds(1000, |rng| {
         let protocol = generate::protocol(rng);
         let machines = generate::altered_projections(rng, &protocol);
-        let (source, product) = (generate::system_text(&machines, ""), machines.product());
-        let can_deadlock =
-            (0..product.edges.len()).any(|it| product.edges[it].is_empty() && !product.finals.contains(&it));
+        let (source, product) =
+            (generate::system_text(&machines, ""), machines.product());
+        let can_deadlock = (0..product.edges.len())
+            .any(|it| product.edges[it].is_empty() && !product.finals.contains(&it));
         let report = check(&source, Options::default());
         assert_eq!(
             report.verdict,
             if can_deadlock { Verdict::Deadlocks } else { Verdict::DeadlockFree },
             "{source}"
         );
-        report.witness.inspect(|witness| Judge { protocol: &protocol, product }.verify(witness, &source));
+        report.witness.inspect(|witness| {
+            Judge { protocol: &protocol, product }.verify(witness, &source)
+        });
         tally.add(can_deadlock);
     });
     tally.require(50, &["true", "false"]);

@@ -1,5 +1,6 @@
-//! From a stray run to the counterexample that is shown: a deadlock if there is one, else a forbidden run,
-//! else a livelock, each as short as a side budget can make it. It is replayed before it is reported.
+//! From a stray run to the counterexample that is shown: a deadlock if there is one, else
+//! a forbidden run, else a livelock, each as short as a side budget can make it. It is
+//! replayed before it is reported.
 
 use serde::{Deserialize, Serialize};
 
@@ -17,7 +18,8 @@ use crate::system::System;
 pub enum WitnessKind {
     /// The run stops where nobody can move and somebody is not done.
     Deadlock,
-    /// The run is complete but not in the protocol, or it is a start of no run of the protocol.
+    /// The run is complete but not in the protocol, or it is a start of no run of the
+    /// protocol.
     Forbidden,
     /// The run can go on, but can never finish.
     Livelock,
@@ -31,7 +33,8 @@ pub struct Witness {
     pub run: Vec<Letter>,
 }
 
-/// The most steps spent on making a counterexample shorter. Small protocols need far fewer.
+/// The most steps spent on making a counterexample shorter. Small protocols need far
+/// fewer.
 const SHORTENING_STEPS: u64 = 200_000;
 
 /// The most runs, besides the stray one, that are tried as counterexamples.
@@ -51,57 +54,95 @@ pub(super) fn for_stray(
     steps: u64,
 ) -> Outcome {
     match (Finder { protocol, system, steps }).best(Some(stray)) {
-        Some(Witness { kind, run }) => replayed(Some(protocol), system, method, kind, run, steps),
+        Some(Witness { kind, run }) => {
+            replayed(Some(protocol), system, method, kind, run, steps)
+        }
         None => Exhausted::Steps.into(),
     }
 }
 
 /// A system that lacks a path may also do something wrong, which makes the better story.
-pub(super) fn for_missing(protocol: &Protocol, system: &System, path: Vec<Letter>, steps: u64) -> Outcome {
+pub(super) fn for_missing(
+    protocol: &Protocol,
+    system: &System,
+    path: Vec<Letter>,
+    steps: u64,
+) -> Outcome {
     let finder = Finder { protocol, system, steps };
-    let Witness { kind, run } =
-        finder.best(None).unwrap_or(Witness { kind: WitnessKind::Missing, run: path });
+    let Witness { kind, run } = finder
+        .best(None)
+        .unwrap_or(Witness { kind: WitnessKind::Missing, run: path });
     replayed(Some(protocol), system, Method::Paths, kind, run, steps)
 }
 
 /// The last try when the procedures have run out.
-pub(super) fn any_deadlock(protocol: &Protocol, system: &System, steps: u64) -> Option<Outcome> {
+pub(super) fn any_deadlock(
+    protocol: &Protocol,
+    system: &System,
+    steps: u64,
+) -> Option<Outcome> {
     let run = Finder { protocol, system, steps }.deadlock_after(&[])?;
-    Some(replayed(Some(protocol), system, Method::Exploration, WitnessKind::Deadlock, run, steps))
+    Some(replayed(
+        Some(protocol),
+        system,
+        Method::Exploration,
+        WitnessKind::Deadlock,
+        run,
+        steps,
+    ))
 }
 
 impl Finder<'_> {
     /// Runs a side search, for which running out is the same as finding nothing.
-    fn attempt<T>(&self, most: u64, search: impl FnOnce(&mut Budget) -> Bounded<Option<T>>) -> Option<T> {
-        search(&mut Budget::new(side_share(self.steps).min(most))).ok().flatten()
+    fn attempt<T>(
+        &self,
+        most: u64,
+        search: impl FnOnce(&mut Budget) -> Bounded<Option<T>>,
+    ) -> Option<T> {
+        search(&mut Budget::new(side_share(self.steps).min(most)))
+            .ok()
+            .flatten()
     }
 
     fn best(&self, stray: Option<Vec<Letter>>) -> Option<Witness> {
-        let deadlock = self.deadlock_after(&[]).or_else(|| self.deadlock_after(stray.as_ref()?));
+        let deadlock = self
+            .deadlock_after(&[])
+            .or_else(|| self.deadlock_after(stray.as_ref()?));
         if let Some(run) = deadlock {
             return Some(Witness { kind: WitnessKind::Deadlock, run });
         }
         let ends = self.protocol.ends();
         let mut candidates: Vec<Vec<Letter>> = Vec::new();
         for part in parts::split(self.protocol, self.system) {
-            candidates.extend(self.candidates(part.problem(), ends).into_iter().map(|run| part.lift(run)));
+            candidates.extend(
+                self.candidates(part.problem(), ends)
+                    .into_iter()
+                    .map(|run| part.lift(run)),
+            );
         }
         candidates.sort_by_key(|run| (run.is_empty(), run.len()));
         candidates.dedup();
         candidates.truncate(MOST_CANDIDATES);
         candidates.extend(stray);
-        let early = candidates.iter().filter_map(|run| self.until_lost(run)).min_by_key(Vec::len);
+        let early = candidates
+            .iter()
+            .filter_map(|run| self.until_lost(run))
+            .min_by_key(Vec::len);
         // A run that cannot finish may have a start that is already lost and still can.
-        let complete = candidates.iter().chain(&early).filter_map(|run| self.completed(run));
-        // The empty run has nothing to step through, so it is shown only if there is no other.
-        let forbidden =
-            complete.chain(early.clone().filter(|_| !ends)).min_by_key(|run| (run.is_empty(), run.len()));
+        let complete =
+            candidates.iter().chain(&early).filter_map(|run| self.completed(run));
+        // The empty run has nothing to step through, so it is shown only if there is no
+        // other.
+        let forbidden = complete
+            .chain(early.clone().filter(|_| !ends))
+            .min_by_key(|run| (run.is_empty(), run.len()));
         if let Some(run) = forbidden {
             return Some(Witness { kind: WitnessKind::Forbidden, run });
         }
-        let hopeless = early
-            .clone()
-            .or_else(|| self.attempt(u64::MAX, |budget| self.hopeless(budget)).filter(|_| ends))?;
+        let hopeless = early.clone().or_else(|| {
+            self.attempt(u64::MAX, |budget| self.hopeless(budget))
+                .filter(|_| ends)
+        })?;
         let end = self.system.run(&hopeless)?;
         match self.system.completion(end, &mut Budget::new(side_share(self.steps))) {
             Ok(None) => Some(Witness { kind: WitnessKind::Livelock, run: hopeless }),
@@ -113,19 +154,33 @@ impl Finder<'_> {
     fn candidates(&self, problem: Problem, ends: bool) -> Vec<Vec<Letter>> {
         let parts = self.protocol.parts.len() as u64;
         let faults = [follow::Look::Complete, follow::Look::Everything].map(|look| {
-            self.attempt(side_share(self.steps) / parts, |budget| follow::fault(problem, look, budget))
+            self.attempt(side_share(self.steps) / parts, |budget| {
+                follow::fault(problem, look, budget)
+            })
         });
-        // A complete run grows when the other parts are finished too, so a longer prefix may beat it.
-        let extents = [Extent::Whole, Extent::Prefix].into_iter().take(if ends { 1 } else { 2 });
+        // A complete run grows when the other parts are finished too, so a longer prefix
+        // may beat it.
+        let extents =
+            [Extent::Whole, Extent::Prefix]
+                .into_iter()
+                .take(if ends { 1 } else { 2 });
         let shortest = extents.map(|extent| {
-            self.attempt(SHORTENING_STEPS / parts, |budget| shortest_outside(problem, extent, budget))
+            self.attempt(SHORTENING_STEPS / parts, |budget| {
+                shortest_outside(problem, extent, budget)
+            })
         });
         faults.into_iter().chain(shortest).flatten().collect()
     }
 
     fn deadlock_after(&self, run: &[Letter]) -> Option<Vec<Letter>> {
         let start = self.system.run(run)?;
-        Some([run.to_vec(), self.attempt(u64::MAX, |budget| self.system.deadlock(start, budget))?].concat())
+        Some(
+            [
+                run.to_vec(),
+                self.attempt(u64::MAX, |budget| self.system.deadlock(start, budget))?,
+            ]
+            .concat(),
+        )
     }
 
     /// The shortest start of `run` that is a prefix of no path.
@@ -133,17 +188,28 @@ impl Finder<'_> {
         let is_lost = |length: usize, budget: &mut Budget| {
             Ok(!fits(self.protocol, self.system, &run[..length], Extent::Prefix, budget)?)
         };
-        let length = first_loss(run.len(), |length| is_lost(length, &mut Budget::new(self.steps))).ok()??;
+        let length =
+            first_loss(run.len(), |length| is_lost(length, &mut Budget::new(self.steps)))
+                .ok()??;
         Some(run[..length].to_vec())
     }
 
     /// `run`, carried on to a final configuration, if the protocol does not accept that.
     fn completed(&self, run: &[Letter]) -> Option<Vec<Letter>> {
         let start = self.system.run(run)?;
-        let run =
-            [run.to_vec(), self.attempt(u64::MAX, |budget| self.system.completion(start, budget))?].concat();
-        (fits(self.protocol, self.system, &run, Extent::Whole, &mut Budget::new(self.steps)) == Ok(false))
-            .then_some(run)
+        let run = [
+            run.to_vec(),
+            self.attempt(u64::MAX, |budget| self.system.completion(start, budget))?,
+        ]
+        .concat();
+        (fits(
+            self.protocol,
+            self.system,
+            &run,
+            Extent::Whole,
+            &mut Budget::new(self.steps),
+        ) == Ok(false))
+        .then_some(run)
     }
 
     fn hopeless(&self, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
@@ -152,14 +218,20 @@ impl Finder<'_> {
     }
 }
 
-/// A shortest non-empty run that is complete and not accepted, or that is a prefix of no path.
-fn shortest_outside(problem: Problem, extent: Extent, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+/// A shortest non-empty run that is complete and not accepted, or that is a prefix of no
+/// path.
+fn shortest_outside(
+    problem: Problem,
+    extent: Extent,
+    budget: &mut Budget,
+) -> Bounded<Option<Vec<Letter>>> {
     let mut length = 1;
     loop {
         let mut any = false;
         let is_outside = |run: &[Letter], is_complete: bool, budget: &mut Budget| {
             any = true;
-            Ok((is_complete || extent == Extent::Prefix) && !problem.allows(run, extent, budget)?)
+            Ok((is_complete || extent == Extent::Prefix)
+                && !problem.allows(run, extent, budget)?)
         };
         let found = search::find_run(problem, length, is_outside, budget)?;
         if found.is_some() || !any {
@@ -179,7 +251,8 @@ fn fits(
     Views::of_word(&system.alphabet, run).fit(protocol, &system.alphabet, extent, budget)
 }
 
-/// The negative verdict, if the run shows what its kind claims. Otherwise there is no verdict.
+/// The negative verdict, if the run shows what its kind claims. Otherwise there is no
+/// verdict.
 pub(super) fn replayed(
     protocol: Option<&Protocol>,
     system: &System,
@@ -195,7 +268,8 @@ pub(super) fn replayed(
                 !system.is_final(&end) && system.enabled(&end, budget)?.is_empty()
             }
             (WitnessKind::Livelock, Some(end), _) => {
-                !system.enabled(&end, budget)?.is_empty() && system.completion(end, budget)?.is_none()
+                !system.enabled(&end, budget)?.is_empty()
+                    && system.completion(end, budget)?.is_none()
             }
             (WitnessKind::Forbidden, Some(end), Some(protocol)) => !fits(
                 protocol,
@@ -208,7 +282,8 @@ pub(super) fn replayed(
                 fits(protocol, system, &run, Extent::Prefix, budget)?
             }
             (WitnessKind::Missing, Some(end), Some(protocol)) => {
-                !system.is_final(&end) && fits(protocol, system, &run, Extent::Whole, budget)?
+                !system.is_final(&end)
+                    && fits(protocol, system, &run, Extent::Whole, budget)?
             }
             _ => false,
         })

@@ -1,5 +1,5 @@
-//! Automata over binary-coded vectors. A letter is one bit of every coordinate, least significant first,
-//! and a vector is accepted with any number of leading zeros.
+//! Automata over binary-coded vectors. A letter is one bit of every coordinate, least
+//! significant first, and a vector is accepted with any number of leading zeros.
 
 use std::collections::BTreeSet;
 
@@ -14,8 +14,8 @@ pub struct Kind {
     pub sample: Vector,
 }
 
-/// Builds the automaton one period and one linear set at a time, minimising in between. Guessing all the
-/// factors at once makes the subset construction explode.
+/// Builds the automaton one period and one linear set at a time, minimising in between.
+/// Guessing all the factors at once makes the subset construction explode.
 pub fn automaton(set: &Semilinear, budget: &mut Budget) -> Bounded<Dfa> {
     let mut union = Dfa::empty_word().without_finals();
     for linear in &set.0 {
@@ -41,9 +41,14 @@ pub fn automaton(set: &Semilinear, budget: &mut Budget) -> Bounded<Dfa> {
     Ok(union)
 }
 
-/// The vectors of `dfa`, plus `offset`, plus any multiple of `period`. It adds bit by bit, guessing the
-/// factor's bits, and a state is one of `dfa` with the carry.
-fn plus(dfa: &Dfa, offset: &Vector, period: &Vector, budget: &mut Budget) -> Bounded<Dfa> {
+/// The vectors of `dfa`, plus `offset`, plus any multiple of `period`. It adds bit by
+/// bit, guessing the factor's bits, and a state is one of `dfa` with the carry.
+fn plus(
+    dfa: &Dfa,
+    offset: &Vector,
+    period: &Vector,
+    budget: &mut Budget,
+) -> Bounded<Dfa> {
     let (mut nfa, mut states) = (Nfa::default(), Table::default());
     states.intern(&[&[0], &offset[..]].concat(), budget)?;
     let mut state = nfa.add_state();
@@ -53,11 +58,14 @@ fn plus(dfa: &Dfa, offset: &Vector, period: &Vector, budget: &mut Budget) -> Bou
         if dfa.is_final(inner) && carry.iter().all(|count| *count == 0) {
             nfa.set_final(state);
         }
-        for (edge, factor) in dfa.edges(inner).iter().flat_map(|edge| [(edge, 0), (edge, 1)]) {
+        for (edge, factor) in
+            dfa.edges(inner).iter().flat_map(|edge| [(edge, 0), (edge, 1)])
+        {
             let (mut bits, mut next) = (0, vec![edge.to]);
             for (axis, (carry, step)) in carry.iter().zip(period).enumerate() {
-                let total =
-                    u64::from(*carry) + u64::from(edge.letter.0 >> axis & 1) + u64::from(factor * step);
+                let total = u64::from(*carry)
+                    + u64::from(edge.letter.0 >> axis & 1)
+                    + u64::from(factor * step);
                 bits |= (total as u32 & 1) << axis;
                 next.push((total / 2) as u32);
             }
@@ -72,7 +80,8 @@ fn plus(dfa: &Dfa, offset: &Vector, period: &Vector, budget: &mut Budget) -> Bou
     Ok(determinize(&nfa, &[0], budget)?.dfa.trimmed().minimized())
 }
 
-/// Runs all the automata side by side, to list which configuration goes with which protocol states.
+/// Runs all the automata side by side, to list which configuration goes with which
+/// protocol states.
 pub fn kinds(
     of_system: &[(State, Dfa)],
     of_protocol: &[(State, Dfa)],
@@ -95,18 +104,25 @@ pub fn kinds(
         if let Some(&configuration) = accepting(of_system, &key).first() {
             let states = accepting(of_protocol, &key[of_system.len()..]);
             if seen.insert((configuration, states.clone())) {
-                kinds.push(Kind { configuration, states, sample: decode(&search.path_to(node), dimension)? });
+                kinds.push(Kind {
+                    configuration,
+                    states,
+                    sample: decode(&search.path_to(node), dimension)?,
+                });
             }
         }
         let alive = of_system.iter().zip(&key).filter(|(_, at)| **at != DEAD);
-        let letters: BTreeSet<Letter> =
-            alive.flat_map(|((_, dfa), at)| dfa.edges(*at)).map(|edge| edge.letter).collect();
+        let letters: BTreeSet<Letter> = alive
+            .flat_map(|((_, dfa), at)| dfa.edges(*at))
+            .map(|edge| edge.letter)
+            .collect();
         for letter in letters {
             budget.spend(4 + key.len())?;
             let step = |((_, dfa), at): (&(State, Dfa), &State)| {
                 if *at == DEAD { DEAD } else { dfa.step(*at, letter).unwrap_or(DEAD) }
             };
-            let next: Vec<State> = of_system.iter().chain(of_protocol).zip(&key).map(step).collect();
+            let next: Vec<State> =
+                of_system.iter().chain(of_protocol).zip(&key).map(step).collect();
             search.reach(node, letter, &next, budget)?;
         }
     }
@@ -118,6 +134,10 @@ fn decode(code: &[Letter], dimension: usize) -> Bounded<Vector> {
         return Err(Exhausted::Memory);
     }
     Ok((0..dimension)
-        .map(|axis| code.iter().rev().fold(0, |count, bits| count << 1 | (bits.0 >> axis & 1)))
+        .map(|axis| {
+            code.iter()
+                .rev()
+                .fold(0, |count, bits| count << 1 | (bits.0 >> axis & 1))
+        })
         .collect())
 }

@@ -1,4 +1,5 @@
-//! Semilinear sets of count vectors, and the Parikh images of an automaton's paths by state elimination.
+//! Semilinear sets of count vectors, and the Parikh images of an automaton's paths by
+//! state elimination.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -20,7 +21,8 @@ pub struct Linear {
 #[derive(Debug, Clone, Default)]
 pub struct Semilinear(pub Vec<Linear>);
 
-/// For each state, the count vectors of the paths to it from `sources` that use only the clique's letters.
+/// For each state, the count vectors of the paths to it from `sources` that use only the
+/// clique's letters.
 pub fn path_images(
     dfa: &Dfa,
     sources: &[State],
@@ -29,7 +31,9 @@ pub fn path_images(
 ) -> Bounded<Vec<(State, Semilinear)>> {
     const SOURCE: State = State::MAX;
     let unit = |axis: Option<usize>| {
-        Semilinear::point((0..clique.len()).map(|at| u32::from(Some(at) == axis)).collect())
+        Semilinear::point(
+            (0..clique.len()).map(|at| u32::from(Some(at) == axis)).collect(),
+        )
     };
     let mut graph = Graph::default();
     let mut stack = sources.to_vec();
@@ -38,17 +42,22 @@ pub fn path_images(
         graph.add(SOURCE, *source, unit(None), budget)?;
     }
     while let Some(state) = stack.pop() {
-        for (axis, to) in
-            clique.iter().enumerate().filter_map(|(axis, letter)| Some((axis, dfa.step(state, *letter)?)))
+        for (axis, to) in clique
+            .iter()
+            .enumerate()
+            .filter_map(|(axis, letter)| Some((axis, dfa.step(state, *letter)?)))
         {
             graph.add(state, to, unit(Some(axis)), budget)?;
             stack.extend(states.insert(to).then_some(to));
         }
     }
 
-    // Remove the states, least connected first, and note how each was entered from those that remain.
+    // Remove the states, least connected first, and note how each was entered from those
+    // that remain.
     let mut removed = Vec::new();
-    while let Some(state) = states.iter().copied().min_by_key(|state| graph.degree(*state)) {
+    while let Some(state) =
+        states.iter().copied().min_by_key(|state| graph.degree(*state))
+    {
         budget.spend(4 * states.len())?;
         states.remove(&state);
         removed.push((state, graph.eliminate(state, clique.len(), budget)?));
@@ -72,9 +81,20 @@ struct Graph {
 }
 
 impl Graph {
-    fn add(&mut self, from: State, to: State, set: Semilinear, budget: &mut Budget) -> Bounded<()> {
+    fn add(
+        &mut self,
+        from: State,
+        to: State,
+        set: Semilinear,
+        budget: &mut Budget,
+    ) -> Bounded<()> {
         self.incoming.entry(to).or_default().insert(from);
-        self.outgoing.entry(from).or_default().entry(to).or_default().add_all(set, budget)
+        self.outgoing
+            .entry(from)
+            .or_default()
+            .entry(to)
+            .or_default()
+            .add_all(set, budget)
     }
 
     fn degree(&self, state: State) -> usize {
@@ -82,7 +102,8 @@ impl Graph {
             * self.incoming.get(&state).map_or(0, BTreeSet::len)
     }
 
-    /// Routes every path around `state`. Gives the ways into it, each with any number of its loops.
+    /// Routes every path around `state`. Gives the ways into it, each with any number of
+    /// its loops.
     fn eliminate(
         &mut self,
         state: State,
@@ -95,7 +116,12 @@ impl Graph {
             self.incoming.entry(*to).or_default().remove(&state);
         }
         let mut entries = Vec::new();
-        for from in self.incoming.remove(&state).unwrap_or_default().into_iter().filter(|from| *from != state)
+        for from in self
+            .incoming
+            .remove(&state)
+            .unwrap_or_default()
+            .into_iter()
+            .filter(|from| *from != state)
         {
             let entry = self
                 .outgoing
@@ -122,7 +148,8 @@ impl Semilinear {
         other.0.into_iter().try_for_each(|linear| self.add(linear, budget))
     }
 
-    /// Adds a linear set, dropping whatever is subsumed and joining two sets where they make one.
+    /// Adds a linear set, dropping whatever is subsumed and joining two sets where they
+    /// make one.
     fn add(&mut self, mut new: Linear, budget: &mut Budget) -> Bounded<()> {
         let mut at = 0;
         while let Some(old) = self.0.get(at) {
@@ -132,7 +159,9 @@ impl Semilinear {
             }
             if new.includes(old, budget)? {
                 self.0.swap_remove(at);
-            } else if let Some(joined) = old.joined(&new, budget)?.or(new.joined(old, budget)?) {
+            } else if let Some(joined) =
+                old.joined(&new, budget)?.or(new.joined(old, budget)?)
+            {
                 self.0.swap_remove(at);
                 (new, at) = (joined, 0);
             } else {
@@ -146,22 +175,32 @@ impl Semilinear {
     fn sum(&self, other: &Semilinear, budget: &mut Budget) -> Bounded<Semilinear> {
         let mut result = Semilinear::default();
         for (a, b) in self.0.iter().flat_map(|a| other.0.iter().map(move |b| (a, b))) {
-            let base = a.base.iter().zip(&b.base).map(|(x, y)| x.checked_add(*y).ok_or(Exhausted::Memory));
+            let base = a
+                .base
+                .iter()
+                .zip(&b.base)
+                .map(|(x, y)| x.checked_add(*y).ok_or(Exhausted::Memory));
             result.add(
-                Linear::new(base.collect::<Bounded<_>>()?, [&a.periods[..], &b.periods].concat(), budget)?,
+                Linear::new(
+                    base.collect::<Bounded<_>>()?,
+                    [&a.periods[..], &b.periods].concat(),
+                    budget,
+                )?,
                 budget,
             )?;
         }
         Ok(result)
     }
 
-    /// Any number of members added up. Order does not matter, so each linear set is repeated on its own.
+    /// Any number of members added up. Order does not matter, so each linear set is
+    /// repeated on its own.
     fn star(&self, dimension: usize, budget: &mut Budget) -> Bounded<Semilinear> {
         let zero = Semilinear::point(vec![0; dimension]);
         let mut result = zero.clone();
         for linear in &self.0 {
             let mut repeated = zero.clone();
-            let periods = [&linear.periods[..], std::slice::from_ref(&linear.base)].concat();
+            let periods =
+                [&linear.periods[..], std::slice::from_ref(&linear.base)].concat();
             repeated.add(Linear::new(linear.base.clone(), periods, budget)?, budget)?;
             result = result.sum(&repeated, budget)?;
         }
@@ -171,9 +210,15 @@ impl Semilinear {
 
 impl Linear {
     /// Keeps only the periods that the others do not generate.
-    fn new(base: Vector, mut periods: Vec<Vector>, budget: &mut Budget) -> Bounded<Linear> {
+    fn new(
+        base: Vector,
+        mut periods: Vec<Vector>,
+        budget: &mut Budget,
+    ) -> Bounded<Linear> {
         budget.spend(16 + 4 * periods.len())?;
-        periods.sort_by_key(|period| period.iter().map(|count| u64::from(*count)).sum::<u64>());
+        periods.sort_by_key(|period| {
+            period.iter().map(|count| u64::from(*count)).sum::<u64>()
+        });
         let mut kept = Vec::new();
         for period in periods {
             if !generates(&kept, &period, budget)? {
@@ -196,21 +241,32 @@ impl Linear {
 
     /// `(b, P)` and `(b + p, P + p)` together are `(b, P + p)`.
     fn joined(&self, other: &Linear, budget: &mut Budget) -> Bounded<Option<Linear>> {
-        let Some(step) = difference(&other.base, &self.base).filter(|step| other.periods.contains(step))
+        let Some(step) = difference(&other.base, &self.base)
+            .filter(|step| other.periods.contains(step))
         else {
             return Ok(None);
         };
-        let joined = Linear::new(self.base.clone(), [&self.periods[..], &[step]].concat(), budget)?;
-        let shifted = Linear { base: other.base.clone(), periods: joined.periods.clone() };
-        Ok((other.includes(&shifted, budget)? && shifted.includes(other, budget)?).then_some(joined))
+        let joined = Linear::new(
+            self.base.clone(),
+            [&self.periods[..], &[step]].concat(),
+            budget,
+        )?;
+        let shifted = Linear {
+            base: other.base.clone(),
+            periods: joined.periods.clone(),
+        };
+        Ok((other.includes(&shifted, budget)? && shifted.includes(other, budget)?)
+            .then_some(joined))
     }
 
     pub fn without_zero(&self) -> Vec<Linear> {
         match self.base.iter().any(|count| *count > 0) {
             true => vec![self.clone()],
-            false => {
-                self.periods.iter().map(|period| Linear { base: period.clone(), ..self.clone() }).collect()
-            }
+            false => self
+                .periods
+                .iter()
+                .map(|period| Linear { base: period.clone(), ..self.clone() })
+                .collect(),
         }
     }
 }
@@ -223,10 +279,14 @@ fn difference(larger: &Vector, smaller: &Vector) -> Option<Vector> {
 fn generates(periods: &[Vector], target: &Vector, budget: &mut Budget) -> Bounded<bool> {
     let (mut seen, mut stack) = (FxHashSet::default(), vec![target.clone()]);
     while let Some(rest) = stack.pop() {
-        let Some(axis) = rest.iter().position(|count| *count > 0) else { return Ok(true) };
+        let Some(axis) = rest.iter().position(|count| *count > 0) else {
+            return Ok(true);
+        };
         budget.spend(4 + 4 * periods.len())?;
-        let smaller =
-            periods.iter().filter(|period| period[axis] > 0).filter_map(|period| difference(&rest, period));
+        let smaller = periods
+            .iter()
+            .filter(|period| period[axis] > 0)
+            .filter_map(|period| difference(&rest, period));
         stack.extend(smaller.filter(|smaller| seen.insert(smaller.clone())));
     }
     Ok(false)
