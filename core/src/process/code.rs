@@ -20,14 +20,21 @@ enum Level {
 impl<'a> Printer<'a, '_> {
     pub fn prefix(&self, branch: &'a Branch) -> String {
         let sign = if matches!(branch.direction, Direction::Send(_)) { '!' } else { '?' };
-        format!("{}[{}]{sign}{}", self.reference(&branch.endpoint), branch.peer.text, self.message(branch))
+        format!(
+            "{}[{}]{sign}{}",
+            self.reference(&branch.endpoint),
+            branch.peer.text,
+            self.message(branch)
+        )
     }
 
     /// A prefix's label, with its values or variables.
     pub fn message(&self, branch: &'a Branch) -> String {
         let payload = match &branch.direction {
             Direction::Send(values) => self.values(values),
-            Direction::Receive(names) => names.iter().map(|name| name.text.clone()).collect(),
+            Direction::Receive(names) => {
+                names.iter().map(|name| name.text.clone()).collect()
+            }
         };
         message(&branch.label.text, &payload)
     }

@@ -11,10 +11,16 @@ use crate::protocol::Alphabet;
 use crate::syntax::tree::{Branch, Direction, ItemKind, Name, Reference};
 
 fn error(span: Span, message: String) -> Diagnostic {
-    Diagnostic { type_error: true, ..Diagnostic::error(span, message) }
+    Diagnostic {
+        type_error: true,
+        ..Diagnostic::error(span, message)
+    }
 }
 
-pub fn unknown_name<'a>(reference: &Reference, known: impl Iterator<Item = &'a str>) -> Diagnostic {
+pub fn unknown_name<'a>(
+    reference: &Reference,
+    known: impl Iterator<Item = &'a str>,
+) -> Diagnostic {
     let name = &reference.name;
     let hint = match reference.role {
         Some(_) => format!("Open it first, with `new {} : G in …`.", name.text),
@@ -27,21 +33,32 @@ pub fn unknown_name<'a>(reference: &Reference, known: impl Iterator<Item = &'a s
 }
 
 pub fn unknown_role(role: &Name, system: &Name, alphabet: &Alphabet) -> Diagnostic {
-    let others = alphabet.names().filter(|name| role.text.len() > 1 || name.eq_ignore_ascii_case(&role.text));
-    Diagnostic { type_error: true, ..document::unknown_role(&system.text, &role.text, role.span, alphabet) }
-        .suggest(&role.text, others)
-        .also(system.span, "The session follows this.")
+    let others = alphabet
+        .names()
+        .filter(|name| role.text.len() > 1 || name.eq_ignore_ascii_case(&role.text));
+    Diagnostic {
+        type_error: true,
+        ..document::unknown_role(&system.text, &role.text, role.span, alphabet)
+    }
+    .suggest(&role.text, others)
+    .also(system.span, "The session follows this.")
 }
 
 pub fn unknown_system(system: &Name, model: &Model) -> Diagnostic {
-    Diagnostic { type_error: true, ..document::unknown_system(model, &system.text, system.span) }
+    Diagnostic {
+        type_error: true,
+        ..document::unknown_system(model, &system.text, system.span)
+    }
 }
 
 /// Nothing is known of the value then, so this is no type error.
 pub fn incomparable(span: Span, limit: Exhausted) -> Diagnostic {
     Diagnostic::error(
         span,
-        format!("Comparing the type of this value passes {}.", limit.limit(MAX_COMPILE_STEPS)),
+        format!(
+            "Comparing the type of this value passes {}.",
+            limit.limit(MAX_COMPILE_STEPS)
+        ),
     )
 }
 
@@ -51,7 +68,12 @@ pub fn unknown_definition(name: &Name, model: &Model) -> Diagnostic {
         .suggest(&name.text, known)
 }
 
-pub fn argument_count(definition: &Name, wanted: usize, given: usize, call: Span) -> Diagnostic {
+pub fn argument_count(
+    definition: &Name,
+    wanted: usize,
+    given: usize,
+    call: Span,
+) -> Diagnostic {
     error(
         call,
         format!(
@@ -71,16 +93,28 @@ pub fn bound_twice(name: &Name, first: Span) -> Diagnostic {
 pub fn variable_with_role(reference: &Reference, binder: &Name) -> Diagnostic {
     error(
         reference.span,
-        format!("{} is a variable, so it already stands for one participant.", code(&binder.text)),
+        format!(
+            "{} is a variable, so it already stands for one participant.",
+            code(&binder.text)
+        ),
     )
     .hint(format!("Name only the partner, as in `{}[q]!m`.", binder.text))
     .also(binder.span, "It is bound here.")
 }
 
 pub fn session_without_role(reference: &Reference, binder: &Name) -> Diagnostic {
-    error(reference.span, format!("{} is a whole session. Say whose endpoint is meant.", code(&binder.text)))
-        .hint(format!("`{0}[p]` is p's endpoint, and `{0}[p][q]!m` sends `m` from p to q.", binder.text))
-        .also(binder.span, "It is opened here.")
+    error(
+        reference.span,
+        format!(
+            "{} is a whole session. Say whose endpoint is meant.",
+            code(&binder.text)
+        ),
+    )
+    .hint(format!(
+        "`{0}[p]` is p's endpoint, and `{0}[p][q]!m` sends `m` from p to q.",
+        binder.text
+    ))
+    .also(binder.span, "It is opened here.")
 }
 
 pub fn not_an_endpoint(model: &Model, slot: Slot, sort: &str, span: Span) -> Diagnostic {
@@ -98,13 +132,18 @@ pub fn not_an_endpoint(model: &Model, slot: Slot, sort: &str, span: Span) -> Dia
 
 /// The names that an opaque sort may be a misspelling of.
 fn type_names(model: &Model) -> impl Iterator<Item = &str> {
-    model.names_of(|kind| matches!(kind, ItemKind::Type { .. })).chain(BASE_TYPES)
+    model
+        .names_of(|kind| matches!(kind, ItemKind::Type { .. }))
+        .chain(BASE_TYPES)
 }
 
 pub fn two_endpoints(first: &Reference, other: &Reference) -> Diagnostic {
-    error(other.span, format!("This choice has branches on both {} and {}.", code(first), code(other)))
-        .hint("All the branches of one choice must use the same endpoint.")
-        .also(first.span, "The first branch is here.")
+    error(
+        other.span,
+        format!("This choice has branches on both {} and {}.", code(first), code(other)),
+    )
+    .hint("All the branches of one choice must use the same endpoint.")
+    .also(first.span, "The first branch is here.")
 }
 
 pub fn used_after_sending(slot: Slot, span: Span, sent: Span) -> Diagnostic {
@@ -133,7 +172,12 @@ pub struct Against<'a> {
 
 impl Against<'_> {
     fn show(&self, letter: Letter) -> String {
-        code(self.model.machine(self.endpoint).alphabet.show(letter, Some(self.endpoint.role)))
+        code(
+            self.model
+                .machine(self.endpoint)
+                .alphabet
+                .show(letter, Some(self.endpoint.role)),
+        )
     }
 
     fn offered(&self) -> Vec<Letter> {
@@ -151,15 +195,18 @@ impl Against<'_> {
     }
 
     fn place(&self, letter: Letter) -> Span {
-        let mention = self.model.mentions[self.endpoint.item].iter().find(|(other, _)| *other == letter);
+        let mention = self.model.mentions[self.endpoint.item]
+            .iter()
+            .find(|(other, _)| *other == letter);
         mention.map_or(self.model.name(self.endpoint.item).span, |(_, span)| *span)
     }
 
     fn pointing_at(&self, diagnostic: Diagnostic, letter: Option<&Letter>) -> Diagnostic {
         match letter {
-            Some(letter) => {
-                diagnostic.also(self.place(*letter), format!("{} comes from here.", self.show(*letter)))
-            }
+            Some(letter) => diagnostic.also(
+                self.place(*letter),
+                format!("{} comes from here.", self.show(*letter)),
+            ),
             None => diagnostic.also(self.slot.binder, "The endpoint comes from here."),
         }
     }
@@ -170,8 +217,15 @@ impl Against<'_> {
             true => format!("No thread uses {slot}, which must still do {offers}."),
             false => format!("The thread ends here, but {slot} must still do {offers}."),
         };
-        let hint = match self.model.machine(self.endpoint).dfa.is_final(self.endpoint.state) {
-            true => "The session may stop here, but it may also go on, so somebody has to be ready for that.",
+        let hint = match self
+            .model
+            .machine(self.endpoint)
+            .dfa
+            .is_final(self.endpoint.state)
+        {
+            true => {
+                "The session may stop here, but it may also go on, so somebody has to be ready for that."
+            }
             false => "An endpoint may be dropped only when it has nothing left to do.",
         };
         self.pointing_at(error(span, message).hint(hint), self.offered().first())
@@ -182,12 +236,21 @@ impl Against<'_> {
         let sign = if matches!(branch.direction, Direction::Send(_)) { '!' } else { '?' };
         let written = format!("{}{sign}{}", branch.peer.text, branch.label.text);
         if self.offered().is_empty() {
-            let message = format!("{} has finished, so it cannot do {}.", code(self.slot), code(written));
+            let message = format!(
+                "{} has finished, so it cannot do {}.",
+                code(self.slot),
+                code(written)
+            );
             return self.pointing_at(error(branch.span, message), None);
         }
         let alphabet = self.model.machine(self.endpoint).alphabet;
         let spelt = |letter: &Letter| {
-            alphabet.show(*letter, Some(self.endpoint.role)).split('(').next().unwrap_or_default().to_owned()
+            alphabet
+                .show(*letter, Some(self.endpoint.role))
+                .split('(')
+                .next()
+                .unwrap_or_default()
+                .to_owned()
         };
         let candidates: Vec<String> = missing.iter().map(spelt).collect();
         let message = format!(
@@ -196,8 +259,13 @@ impl Against<'_> {
             code(&written),
             self.offers("and")
         );
-        let diagnostic = match (closest(&written, candidates.iter().map(String::as_str)), &candidates[..]) {
-            (Some(meant), _) => error(branch.span, message).hint(format!("Did you mean `{meant}`?")),
+        let diagnostic = match (
+            closest(&written, candidates.iter().map(String::as_str)),
+            &candidates[..],
+        ) {
+            (Some(meant), _) => {
+                error(branch.span, message).hint(format!("Did you mean `{meant}`?"))
+            }
             (None, []) => error(branch.span, message)
                 .hint("A choice offers exactly what its state does. Remove this branch."),
             (None, _) => error(branch.span, message),
@@ -213,7 +281,10 @@ impl Against<'_> {
             self.offers("and")
         );
         let alphabet = self.model.machine(self.endpoint).alphabet;
-        let hint = match missing.iter().all(|letter| alphabet.ends(*letter)[0] == self.endpoint.role) {
+        let hint = match missing
+            .iter()
+            .all(|letter| alphabet.ends(*letter)[0] == self.endpoint.role)
+        {
             true => {
                 "Even a send cannot be left out: under rendezvous the receiver may accept only that one, and both would be stuck."
             }
@@ -222,9 +293,25 @@ impl Against<'_> {
         self.pointing_at(error(span, message).hint(hint), missing.first())
     }
 
-    pub fn payload_count(&self, branch: &Branch, letter: Letter, given: usize) -> Diagnostic {
-        let wanted = count(self.model.machine(self.endpoint).alphabet.message(letter).payload.len(), "value");
-        let message = format!("{} carries {wanted}, but this prefix has {given}.", self.show(letter));
+    pub fn payload_count(
+        &self,
+        branch: &Branch,
+        letter: Letter,
+        given: usize,
+    ) -> Diagnostic {
+        let wanted = count(
+            self.model
+                .machine(self.endpoint)
+                .alphabet
+                .message(letter)
+                .payload
+                .len(),
+            "value",
+        );
+        let message = format!(
+            "{} carries {wanted}, but this prefix has {given}.",
+            self.show(letter)
+        );
         self.pointing_at(error(branch.span, message), Some(&letter))
     }
 
@@ -241,11 +328,12 @@ pub fn wrong_value(
 ) -> Diagnostic {
     let (found_text, wanted_text) = (describe(model, found), describe(model, wanted));
     let diagnostic =
-        error(span, format!("This is {found_text}, but {wanted_text} is needed.")).also(place, why);
+        error(span, format!("This is {found_text}, but {wanted_text} is needed."))
+            .also(place, why);
     match wanted {
-        Type::Base(sort) if !BASE_TYPES.contains(&&**sort) => {
-            diagnostic.hint(format!("Such a value is written `{sort}()`.")).suggest(sort, type_names(model))
-        }
+        Type::Base(sort) if !BASE_TYPES.contains(&&**sort) => diagnostic
+            .hint(format!("Such a value is written `{sort}()`."))
+            .suggest(sort, type_names(model)),
         Type::Endpoint(_) if found_text == wanted_text => {
             diagnostic.hint("They start alike, but differ in a later step.")
         }
@@ -277,11 +365,18 @@ fn describe(model: &Model, kind: &Type) -> String {
     }
 }
 
-pub fn payload_clash(system: &Name, labels: [String; 2], places: [Span; 2]) -> Diagnostic {
+pub fn payload_clash(
+    system: &Name,
+    labels: [String; 2],
+    places: [Span; 2],
+) -> Diagnostic {
     let [one, other] = labels.map(code);
     error(
         system.span,
-        format!("Processes cannot follow {}: it gives one label two payload types.", code(&system.text)),
+        format!(
+            "Processes cannot follow {}: it gives one label two payload types.",
+            code(&system.text)
+        ),
     )
     .hint("A sender, a receiver and a label must determine the payload type.")
     .also(places[1], format!("It is {other} here."))

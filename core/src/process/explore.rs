@@ -1,9 +1,9 @@
-//! The search for a deadlock among a program's reductions: breadth first, so a run that it finds is a
-//! shortest one.
+//! The search for a deadlock among a program's reductions: breadth first, so a run that
+//! it finds is a shortest one.
 //!
-//! States are identified up to the names of sessions and threads, and the values of constants, which no
-//! construct can test. Threads that can never move again are set aside. So a program that opens a
-//! session each round has finitely many states.
+//! States are identified up to the names of sessions and threads, and the values of
+//! constants, which no construct can test. Threads that can never move again are set
+//! aside. So a program that opens a session each round has finitely many states.
 
 use std::collections::VecDeque;
 
@@ -16,10 +16,11 @@ use crate::automata::{Search, components};
 use crate::budget::{Bounded, Budget};
 
 impl<'a> Running<'a> {
-    /// Whether a program with no step left is stuck. A well-typed one whose sessions are all final has
-    /// finished, even if a listener is left.
+    /// Whether a program with no step left is stuck. A well-typed one whose sessions are
+    /// all final has finished, even if a listener is left.
     pub fn is_stuck(&self, is_well_typed: bool, program: &Program<'a>) -> bool {
-        let is_complete = is_well_typed && self.sessions.iter().all(|session| session.is_final(program));
+        let is_complete = is_well_typed
+            && self.sessions.iter().all(|session| session.is_final(program));
         !self.threads.is_empty() && !is_complete
     }
 }
@@ -38,7 +39,11 @@ impl<'a> Program<'a> {
         is_well_typed: bool,
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Step>>> {
-        let mut explorer = Explorer { program: self, is_well_typed, roles: FxHashMap::default() };
+        let mut explorer = Explorer {
+            program: self,
+            is_well_typed,
+            roles: FxHashMap::default(),
+        };
         let (start, _) = self.start(item);
         let Some(path) = explorer.search(start.clone(), budget)? else { return Ok(None) };
         let mut running = start;
@@ -52,7 +57,11 @@ impl<'a> Program<'a> {
 }
 
 impl<'a> Explorer<'a, '_> {
-    fn search(&mut self, mut start: Running<'a>, budget: &mut Budget) -> Bounded<Option<Vec<Exchange>>> {
+    fn search(
+        &mut self,
+        mut start: Running<'a>,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Exchange>>> {
         start.opened = Default::default();
         let has_stuck = self.set_aside(&mut start);
         let mut search = Search::new(&self.key(&start, has_stuck), budget)?;
@@ -66,12 +75,20 @@ impl<'a> Explorer<'a, '_> {
                 let opened = next.reduce(exchange, self.program).opened;
                 next.opened = Default::default();
                 let sessions = next.sessions.iter().chain(&opened);
-                budget.spend(sessions.map(|it| 16 + it.configuration.as_ref().map_or(0, Vec::len)).sum())?;
-                let sizes =
-                    next.threads.iter().map(|it| 8 + it.environment.len() + it.branches(self.program).len());
+                budget.spend(
+                    sessions
+                        .map(|it| 16 + it.configuration.as_ref().map_or(0, Vec::len))
+                        .sum(),
+                )?;
+                let sizes = next
+                    .threads
+                    .iter()
+                    .map(|it| 8 + it.environment.len() + it.branches(self.program).len());
                 budget.spend(32 + 4 * sizes.sum::<usize>())?;
                 let has_stuck = self.set_aside(&mut next) || has_stuck;
-                if let (reached, true) = search.reach(node, exchange, &self.key(&next, has_stuck), budget)? {
+                if let (reached, true) =
+                    search.reach(node, exchange, &self.key(&next, has_stuck), budget)?
+                {
                     queue.push_back((reached, next, has_stuck));
                 }
             }
@@ -79,8 +96,9 @@ impl<'a> Explorer<'a, '_> {
         Ok(None)
     }
 
-    /// Removes each group of threads that has no step and shares no session with the rest, since nothing
-    /// can ever wake it. Says whether any of them was stuck, rather than finished.
+    /// Removes each group of threads that has no step and shares no session with the
+    /// rest, since nothing can ever wake it. Says whether any of them was stuck, rather
+    /// than finished.
     fn set_aside(&self, running: &mut Running<'a>) -> bool {
         let threads = running.threads.len() as u32;
         let node = |session: SessionId| {
@@ -94,11 +112,15 @@ impl<'a> Explorer<'a, '_> {
             links.flat_map(|(a, b)| [(a, b), (b, a)]),
         );
         let position = |id| running.threads.partition_point(|thread| thread.id < id);
-        let active: FxHashSet<u32> =
-            running.exchanges(self.program).map(|it| groups[position(it.sender.0)]).collect();
+        let active: FxHashSet<u32> = running
+            .exchanges(self.program)
+            .map(|it| groups[position(it.sender.0)])
+            .collect();
         let mut is_inert = groups.iter().map(|group| !active.contains(group));
         let mut inert = Running::default();
-        inert.threads.extend(running.threads.extract_if(.., |_| is_inert.next() == Some(true)));
+        inert
+            .threads
+            .extend(running.threads.extract_if(.., |_| is_inert.next() == Some(true)));
         let mut effects = Effects::default();
         running.collect(&mut effects);
         inert.sessions = effects.collected;

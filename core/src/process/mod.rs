@@ -1,4 +1,5 @@
-//! π-calculus processes with mixed choice and delegation: their names, types, reductions and deadlocks.
+//! π-calculus processes with mixed choice and delegation: their names, types, reductions
+//! and deadlocks.
 
 pub mod code;
 mod errors;

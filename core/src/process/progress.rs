@@ -23,11 +23,18 @@ pub enum Unmet {
 }
 
 impl Program<'_> {
-    /// The premises that `item` fails. With none, it can take a step whenever its system can.
-    pub fn unmet_premises(&self, item: usize, is_well_typed: bool, budget: &mut Budget) -> Vec<Unmet> {
+    /// The premises that `item` fails. With none, it can take a step whenever its system
+    /// can.
+    pub fn unmet_premises(
+        &self,
+        item: usize,
+        is_well_typed: bool,
+        budget: &mut Budget,
+    ) -> Vec<Unmet> {
         let (mut sessions, mut threads, mut outer) =
             (Vec::new(), Vec::new(), rustc_hash::FxHashSet::default());
-        let mut pending: Vec<ProcessId> = self.code(item).map(|(_, body)| body).into_iter().collect();
+        let mut pending: Vec<ProcessId> =
+            self.code(item).map(|(_, body)| body).into_iter().collect();
         while let Some(term) = pending.pop() {
             match self.term(term) {
                 ProcessKind::New { system, .. } => sessions.push(system),
@@ -43,23 +50,33 @@ impl Program<'_> {
 
         let mut unmet = Vec::from_iter((!is_well_typed).then_some(Unmet::IllTyped));
         unmet.extend((sessions.len() != 1).then_some(Unmet::Sessions(sessions.len())));
-        unmet.extend(self.reachable(item).1.into_iter().find_map(|term| match self.term(term) {
-            ProcessKind::New { session, .. } if !outer.contains(&term) => {
-                Some(Unmet::InnerSession(session.text.clone()))
+        unmet.extend(self.reachable(item).1.into_iter().find_map(|term| {
+            match self.term(term) {
+                ProcessKind::New { session, .. } if !outer.contains(&term) => {
+                    Some(Unmet::InnerSession(session.text.clone()))
+                }
+                _ => None,
             }
-            _ => None,
         }));
         let [name] = sessions[..] else { return unmet };
-        let Some(system) = self.session_item(name).and_then(|item| self.model.system(item)) else {
+        let Some(system) =
+            self.session_item(name).and_then(|item| self.model.system(item))
+        else {
             return unmet;
         };
         // An endpoint that has nothing to do may lie in any thread's context.
         let is_active = |role: &&str| {
-            system.alphabet.role(role).is_some_and(|role| !system.local(role).edges(0).is_empty())
+            system
+                .alphabet
+                .role(role)
+                .is_some_and(|role| !system.local(role).edges(0).is_empty())
         };
         unmet.extend(threads.into_iter().find_map(|thread| {
-            let mut roles =
-                self.free(thread).filter_map(|(slot, _)| slot.role).filter(is_active).map(str::to_owned);
+            let mut roles = self
+                .free(thread)
+                .filter_map(|(slot, _)| slot.role)
+                .filter(is_active)
+                .map(str::to_owned);
             Some(Unmet::SharedThread([roles.next()?, roles.next()?]))
         }));
         let owner = |role: Role| Unmet::NotSinkFinal {

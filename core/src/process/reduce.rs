@@ -1,8 +1,9 @@
-//! The reductions, up to structural congruence. The reducer ignores types, so ill-typed programs run too.
+//! The reductions, up to structural congruence. The reducer ignores types, so ill-typed
+//! programs run too.
 //!
-//! A running program is kept in normal form: its sessions outermost, and a list of threads, each a choice
-//! with the values of its free names. Calls are unfolded at once, and a session that no thread mentions
-//! is collected.
+//! A running program is kept in normal form: its sessions outermost, and a list of
+//! threads, each a choice with the values of its free names. Calls are unfolded at once,
+//! and a session that no thread mentions is collected.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,7 +11,9 @@ use super::program::{Program, Slot, bound_by, sent_by};
 use crate::Step;
 use crate::diagnostic::Span;
 use crate::document::{Endpoint, Type};
-use crate::syntax::tree::{Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value};
+use crate::syntax::tree::{
+    Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value,
+};
 use crate::system::{Configuration, System};
 
 pub type SessionId = u32;
@@ -46,7 +49,8 @@ pub struct Session<'a> {
     /// How many sessions of this name came before it.
     earlier: u32,
     pub item: Option<usize>,
-    /// Where its system stands, unless the program has done something that the system does not allow.
+    /// Where its system stands, unless the program has done something that the system
+    /// does not allow.
     pub configuration: Option<Configuration>,
 }
 
@@ -55,7 +59,8 @@ pub struct Running<'a> {
     /// In the order of their numbers, like the sessions.
     pub threads: Vec<Thread<'a>>,
     pub sessions: Vec<Session<'a>>,
-    /// How many sessions of each name there have been. It serves only to name the next one.
+    /// How many sessions of each name there have been. It serves only to name the next
+    /// one.
     pub(super) opened: FxHashMap<&'a str, u32>,
     last_thread: ThreadId,
     last_session: SessionId,
@@ -78,11 +83,19 @@ pub struct Effects<'a> {
 
 impl<'a> Thread<'a> {
     pub fn branches(&self, program: &Program<'a>) -> &'a [Branch] {
-        if let ProcessKind::Choice(branches) = program.term(self.term) { branches } else { &[] }
+        if let ProcessKind::Choice(branches) = program.term(self.term) {
+            branches
+        } else {
+            &[]
+        }
     }
 
     /// The session and the participant that a branch acts as.
-    pub fn subject(&self, branch: &'a Branch, program: &Program<'a>) -> Option<(SessionId, &'a str)> {
+    pub fn subject(
+        &self,
+        branch: &'a Branch,
+        program: &Program<'a>,
+    ) -> Option<(SessionId, &'a str)> {
         match program.dereference(&branch.endpoint, &self.environment) {
             Datum::Endpoint(session, role) => Some((session, role)),
             _ => None,
@@ -97,17 +110,24 @@ impl<'a> Thread<'a> {
     }
 
     /// The endpoints that it holds.
-    pub fn endpoints(&self, program: &Program<'a>) -> impl Iterator<Item = (SessionId, &'a str)> {
-        program.free(self.term).filter_map(|(slot, _)| match look_up(slot, &self.environment) {
-            Datum::Endpoint(session, role) => Some((session, role)),
-            _ => None,
+    pub fn endpoints(
+        &self,
+        program: &Program<'a>,
+    ) -> impl Iterator<Item = (SessionId, &'a str)> {
+        program.free(self.term).filter_map(|(slot, _)| {
+            match look_up(slot, &self.environment) {
+                Datum::Endpoint(session, role) => Some((session, role)),
+                _ => None,
+            }
         })
     }
 }
 
 fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
     match (
-        environment.binary_search_by_key(&slot.binder, |(binder, _)| *binder).map(|at| environment[at].1),
+        environment
+            .binary_search_by_key(&slot.binder, |(binder, _)| *binder)
+            .map(|at| environment[at].1),
         slot.role,
     ) {
         (Ok(Datum::Session(session)), Some(role)) => Datum::Endpoint(session, role),
@@ -117,8 +137,13 @@ fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
 }
 
 impl<'a> Program<'a> {
-    pub fn dereference(&self, reference: &'a Reference, environment: &Environment<'a>) -> Datum<'a> {
-        self.slot(reference).map_or(Datum::Nothing, |slot| look_up(slot, environment))
+    pub fn dereference(
+        &self,
+        reference: &'a Reference,
+        environment: &Environment<'a>,
+    ) -> Datum<'a> {
+        self.slot(reference)
+            .map_or(Datum::Nothing, |slot| look_up(slot, environment))
     }
 
     pub fn evaluate(&self, value: &'a Value, environment: &Environment<'a>) -> Datum<'a> {
@@ -142,7 +167,11 @@ impl<'a> Program<'a> {
 impl<'a> Session<'a> {
     /// Its name, numbered if it is not the first of that name.
     pub fn name(&self) -> String {
-        if self.earlier == 0 { self.name.to_owned() } else { format!("{}#{}", self.name, self.earlier + 1) }
+        if self.earlier == 0 {
+            self.name.to_owned()
+        } else {
+            format!("{}#{}", self.name, self.earlier + 1)
+        }
     }
 
     pub fn system(&self, program: &Program<'a>) -> Option<&'a System> {
@@ -158,21 +187,28 @@ impl<'a> Session<'a> {
     /// The type that the typing context now gives to `role`'s endpoint.
     pub fn type_of(&self, role: &str, program: &Program<'a>) -> Option<Endpoint> {
         let role = self.system(program)?.alphabet.role(role)?;
-        Some(Endpoint { item: self.item?, role, state: self.configuration.as_ref()?[role.index()] })
+        Some(Endpoint {
+            item: self.item?,
+            role,
+            state: self.configuration.as_ref()?[role.index()],
+        })
     }
 
     /// Rule TR-Σ: the typing context takes the same step.
     fn follow(&mut self, [from, to]: [&str; 2], label: &str, program: &Program<'a>) {
         let system = self.system(program);
-        self.configuration = self.configuration.take().zip(system).and_then(|(mut now, system)| {
-            let ends = [system.alphabet.role(from)?, system.alphabet.role(to)?];
-            let mut letters = system.offers(&now, ends[0]).iter().map(|edge| edge.letter);
-            let letter = letters.find(|it| {
-                system.alphabet.ends(*it) == ends && system.alphabet.message(*it).label == label
-            })?;
-            drop(letters);
-            system.fire(&mut now, letter).then_some(now)
-        });
+        self.configuration =
+            self.configuration.take().zip(system).and_then(|(mut now, system)| {
+                let ends = [system.alphabet.role(from)?, system.alphabet.role(to)?];
+                let mut letters =
+                    system.offers(&now, ends[0]).iter().map(|edge| edge.letter);
+                let letter = letters.find(|it| {
+                    system.alphabet.ends(*it) == ends
+                        && system.alphabet.message(*it).label == label
+                })?;
+                drop(letters);
+                system.fire(&mut now, letter).then_some(now)
+            });
     }
 }
 
@@ -185,17 +221,25 @@ impl<'a> Running<'a> {
         &self.sessions[self.sessions.partition_point(|session| session.id < id)]
     }
 
-    /// Every exchange that can happen, lazily: many threads on one endpoint make quadratically many.
-    pub fn exchanges(&self, program: &Program<'a>) -> impl Iterator<Item = Exchange> + use<> {
-        let (mut sends, mut receives) = (Vec::new(), FxHashMap::<_, Vec<(ThreadId, usize)>>::default());
+    /// Every exchange that can happen, lazily: many threads on one endpoint make
+    /// quadratically many.
+    pub fn exchanges(
+        &self,
+        program: &Program<'a>,
+    ) -> impl Iterator<Item = Exchange> + use<> {
+        let (mut sends, mut receives) =
+            (Vec::new(), FxHashMap::<_, Vec<(ThreadId, usize)>>::default());
         for thread in &self.threads {
             for (at, branch) in thread.branches(program).iter().enumerate() {
-                let Some((session, role)) = thread.subject(branch, program) else { continue };
+                let Some((session, role)) = thread.subject(branch, program) else {
+                    continue;
+                };
                 let (peer, label) = (&*branch.peer.text, &*branch.label.text);
                 match &branch.direction {
-                    Direction::Send(values) => {
-                        sends.push(((session, role, peer, label, values.len()), (thread.id, at)))
-                    }
+                    Direction::Send(values) => sends.push((
+                        (session, role, peer, label, values.len()),
+                        (thread.id, at),
+                    )),
                     Direction::Receive(names) => receives
                         .entry((session, peer, role, label, names.len()))
                         .or_default()
@@ -210,12 +254,14 @@ impl<'a> Running<'a> {
             .filter_map(|(key, sender)| Some((sender, receives.get(&key)?.clone())))
             .collect();
         let pairs = matched.into_iter().flat_map(|(sender, receivers)| {
-            (0..receivers.len()).map(move |at| Exchange { sender, receiver: receivers[at] })
+            (0..receivers.len())
+                .map(move |at| Exchange { sender, receiver: receivers[at] })
         });
         pairs.filter(|exchange| exchange.sender.0 != exchange.receiver.0)
     }
 
-    /// The exchanges as steps of a run. Those that look alike are told apart by `variant`.
+    /// The exchanges as steps of a run. Those that look alike are told apart by
+    /// `variant`.
     pub fn steps(&self, program: &Program<'a>) -> impl Iterator<Item = (Exchange, Step)> {
         let mut alike: FxHashMap<Step, u32> = FxHashMap::default();
         self.exchanges(program).filter_map(move |exchange| {
@@ -226,7 +272,11 @@ impl<'a> Running<'a> {
                 from: role.to_owned(),
                 to: branch.peer.text.clone(),
                 label: branch.label.text.clone(),
-                payload: self.sent(exchange, program).into_iter().map(|datum| self.show(datum)).collect(),
+                payload: self
+                    .sent(exchange, program)
+                    .into_iter()
+                    .map(|datum| self.show(datum))
+                    .collect(),
                 session: Some(self.session(session).name()),
                 ..Step::default()
             };
@@ -239,7 +289,9 @@ impl<'a> Running<'a> {
     pub fn show(&self, datum: Datum) -> String {
         match datum {
             Datum::Session(session) => self.session(session).name(),
-            Datum::Endpoint(session, role) => format!("{}[{role}]", self.session(session).name()),
+            Datum::Endpoint(session, role) => {
+                format!("{}[{role}]", self.session(session).name())
+            }
             Datum::Constant { text, .. } => text.to_owned(),
             Datum::Nothing => "?".to_owned(),
         }
@@ -248,22 +300,37 @@ impl<'a> Running<'a> {
     pub fn sent(&self, exchange: Exchange, program: &Program<'a>) -> Vec<Datum<'a>> {
         let thread = self.thread(exchange.sender.0);
         let values = sent_by(&thread.branches(program)[exchange.sender.1]);
-        values.iter().map(|value| program.evaluate(value, &thread.environment)).collect()
+        values
+            .iter()
+            .map(|value| program.evaluate(value, &thread.environment))
+            .collect()
     }
 
     pub fn reduce(&mut self, exchange: Exchange, program: &Program<'a>) -> Effects<'a> {
         let sent = self.sent(exchange, program);
         let mut effects = Effects::default();
         for (id, at) in [exchange.sender, exchange.receiver] {
-            let thread = self.threads.remove(self.threads.partition_point(|thread| thread.id < id));
+            let thread = self
+                .threads
+                .remove(self.threads.partition_point(|thread| thread.id < id));
             let branch = &thread.branches(program)[at];
-            if let Some((session, role)) = thread.subject(branch, program).filter(|_| id == exchange.sender.0)
+            if let Some((session, role)) =
+                thread.subject(branch, program).filter(|_| id == exchange.sender.0)
             {
                 let at = self.sessions.partition_point(|other| other.id < session);
-                self.sessions[at].follow([role, &branch.peer.text], &branch.label.text, program);
+                self.sessions[at].follow(
+                    [role, &branch.peer.text],
+                    &branch.label.text,
+                    program,
+                );
             }
             let mut environment = thread.environment;
-            environment.extend(bound_by(branch).iter().map(|name| name.span).zip(sent.iter().copied()));
+            environment.extend(
+                bound_by(branch)
+                    .iter()
+                    .map(|name| name.span)
+                    .zip(sent.iter().copied()),
+            );
             self.spawn(program, Some(id), branch.next, environment, &mut effects);
         }
         self.collect(&mut effects);
@@ -284,12 +351,9 @@ impl<'a> Running<'a> {
             match program.term(term) {
                 ProcessKind::Zero => {}
                 ProcessKind::Parallel(threads) => {
-                    pending.extend(
-                        threads
-                            .iter()
-                            .rev()
-                            .map(|thread| (*thread, restricted(&environment, *thread, program))),
-                    );
+                    pending.extend(threads.iter().rev().map(|thread| {
+                        (*thread, restricted(&environment, *thread, program))
+                    }));
                 }
                 ProcessKind::New { session, system, body } => {
                     effects.opened.push(self.open(session, system, program));
@@ -300,66 +364,119 @@ impl<'a> Running<'a> {
                     if let ProcessKind::Call { name, arguments } = kind
                         && let Some((parameters, body)) = program.callee(name, arguments)
                     {
-                        let values =
-                            arguments.iter().map(|argument| program.evaluate(argument, &environment));
-                        pending
-                            .push((body, parameters.iter().map(|(name, _)| name.span).zip(values).collect()));
+                        let values = arguments
+                            .iter()
+                            .map(|argument| program.evaluate(argument, &environment));
+                        pending.push((
+                            body,
+                            parameters
+                                .iter()
+                                .map(|(name, _)| name.span)
+                                .zip(values)
+                                .collect(),
+                        ));
                         effects.unfolded.push(&name.text);
                         continue;
                     }
                     self.last_thread += u32::from(id.is_none());
                     let id = id.take().unwrap_or(self.last_thread);
-                    let thread = Thread { id, term, environment: restricted(&environment, term, program) };
-                    self.threads.insert(self.threads.partition_point(|other| other.id < id), thread);
+                    let thread = Thread {
+                        id,
+                        term,
+                        environment: restricted(&environment, term, program),
+                    };
+                    self.threads.insert(
+                        self.threads.partition_point(|other| other.id < id),
+                        thread,
+                    );
                 }
             }
         }
     }
 
-    fn open(&mut self, name: &'a Name, system: &Name, program: &Program<'a>) -> Session<'a> {
+    fn open(
+        &mut self,
+        name: &'a Name,
+        system: &Name,
+        program: &Program<'a>,
+    ) -> Session<'a> {
         let opened = self.opened.entry(&name.text).or_default();
         (*opened, self.last_session) = (*opened + 1, self.last_session + 1);
         let (id, item) = (self.last_session, program.session_item(system));
-        let configuration = item.and_then(|item| program.model.system(item)).map(System::initial);
-        self.sessions.push(Session { id, name: &name.text, earlier: *opened - 1, item, configuration });
+        let configuration =
+            item.and_then(|item| program.model.system(item)).map(System::initial);
+        self.sessions.push(Session {
+            id,
+            name: &name.text,
+            earlier: *opened - 1,
+            item,
+            configuration,
+        });
         self.session(id).clone()
     }
 
     pub fn collect(&mut self, effects: &mut Effects<'a>) {
-        let live: FxHashSet<SessionId> = self.threads.iter().flat_map(Thread::sessions).collect();
-        effects.collected.extend(self.sessions.extract_if(.., |session| !live.contains(&session.id)));
+        let live: FxHashSet<SessionId> =
+            self.threads.iter().flat_map(Thread::sessions).collect();
+        effects
+            .collected
+            .extend(self.sessions.extract_if(.., |session| !live.contains(&session.id)));
     }
 
-    /// Whether the threads are well typed under the context that the sessions' configurations give.
+    /// Whether the threads are well typed under the context that the sessions'
+    /// configurations give.
     pub fn is_well_typed(&self, program: &Program<'a>) -> bool {
         let mut held = FxHashSet::default();
         for thread in &self.threads {
-            let typed = program.free(thread.term).map(|(slot, _)| match look_up(slot, &thread.environment) {
-                Datum::Endpoint(session, role) if held.insert((session, role)) => {
-                    Some((slot, Type::Endpoint(self.session(session).type_of(role, program)?)))
+            let typed = program.free(thread.term).map(|(slot, _)| {
+                match look_up(slot, &thread.environment) {
+                    Datum::Endpoint(session, role) if held.insert((session, role)) => {
+                        Some((
+                            slot,
+                            Type::Endpoint(self.session(session).type_of(role, program)?),
+                        ))
+                    }
+                    Datum::Constant { sort, .. } => {
+                        Some((slot, Type::Base(sort.to_owned())))
+                    }
+                    _ => None,
                 }
-                Datum::Constant { sort, .. } => Some((slot, Type::Base(sort.to_owned()))),
-                _ => None,
             });
-            let typing =
-                typed.collect::<Option<Vec<_>>>().map(|context| program.check_under(thread.term, context));
-            if program.is_shaky[thread.term] || typing.is_none_or(|typing| !typing.errors.is_empty()) {
+            let typing = typed
+                .collect::<Option<Vec<_>>>()
+                .map(|context| program.check_under(thread.term, context));
+            if program.is_shaky[thread.term]
+                || typing.is_none_or(|typing| !typing.errors.is_empty())
+            {
                 return false;
             }
         }
         self.sessions.iter().all(|session| {
-            session.system(program).zip(session.configuration.as_ref()).is_some_and(|(system, now)| {
-                let is_held = |role| held.contains(&(session.id, system.alphabet.name(role)));
-                system.alphabet.roles().all(|role| is_held(role) || system.offers(now, role).is_empty())
-            })
+            session
+                .system(program)
+                .zip(session.configuration.as_ref())
+                .is_some_and(|(system, now)| {
+                    let is_held =
+                        |role| held.contains(&(session.id, system.alphabet.name(role)));
+                    system
+                        .alphabet
+                        .roles()
+                        .all(|role| is_held(role) || system.offers(now, role).is_empty())
+                })
         })
     }
 }
 
-fn restricted<'a>(environment: &Environment<'a>, term: ProcessId, program: &Program<'a>) -> Environment<'a> {
-    let found = program
-        .free(term)
-        .filter_map(|(slot, _)| environment.binary_search_by_key(&slot.binder, |(binder, _)| *binder).ok());
+fn restricted<'a>(
+    environment: &Environment<'a>,
+    term: ProcessId,
+    program: &Program<'a>,
+) -> Environment<'a> {
+    let found = program.free(term).filter_map(|(slot, _)| {
+        environment
+            .binary_search_by_key(&slot.binder, |(binder, _)| *binder)
+            .ok()
+    });
     let mut kept: Environment = found.map(|at| environment[at]).collect();
     kept.dedup_by_key(|(binder, _)| *binder);
     kept

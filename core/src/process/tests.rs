@@ -14,7 +14,8 @@ fn small_graph(rng: &mut Rng) -> Graph {
     generate::graph(rng, &letters, mixed)
 }
 
-/// Protocols with a skeleton for the last. Often one label carries values, or an endpoint of another protocol.
+/// Protocols with a skeleton for the last. Often one label carries values, or an endpoint
+/// of another protocol.
 fn program(rng: &mut Rng) -> String {
     let inner = small_graph(rng);
     let delegated = inner.edges[0].keys().next().unwrap().1;
@@ -26,20 +27,30 @@ fn program(rng: &mut Rng) -> String {
             format!("(bool, H@p{delegated})"),
         ])
         .unwrap();
-    let outer = generate::protocol_text(&small_graph(rng)).replace("m1]", &format!("m1{payload}]"));
-    let protocols = generate::protocol_text(&inner).replace("protocol G", "protocol H") + &outer;
-    let skeleton = read(&protocols).export(Target::Processes, &Selection::default()).unwrap();
+    let outer = generate::protocol_text(&small_graph(rng))
+        .replace("m1]", &format!("m1{payload}]"));
+    let protocols =
+        generate::protocol_text(&inner).replace("protocol G", "protocol H") + &outer;
+    let skeleton = read(&protocols)
+        .export(Target::Processes, &Selection::default())
+        .unwrap();
     protocols + &skeleton
 }
 
-/// Two sessions of one straight protocol, which each thread interleaves in an order of its own.
+/// Two sessions of one straight protocol, which each thread interleaves in an order of
+/// its own.
 fn interleaved_sessions(rng: &mut Rng) -> String {
     let letters = generate::alphabet(rng);
-    let steps: Vec<String> =
-        letters.iter().map(|(from, to, label)| format!("p{from} -> p{to} : m{label}")).collect();
+    let steps: Vec<String> = letters
+        .iter()
+        .map(|(from, to, label)| format!("p{from} -> p{to} : m{label}"))
+        .collect();
     let threads = (0..6).map(|role| {
         let prefixes = |session: &str| -> Vec<String> {
-            let own = letters.iter().rev().filter(|(from, to, _)| *from == role || *to == role);
+            let own = letters
+                .iter()
+                .rev()
+                .filter(|(from, to, _)| *from == role || *to == role);
             own.map(|(from, to, label)| {
                 if *from == role {
                     format!("{session}[p{role}][p{to}]!m{label}")
@@ -53,7 +64,11 @@ fn interleaved_sessions(rng: &mut Rng) -> String {
         while queues.iter().any(|queue| !queue.is_empty()) {
             merged.extend(queues[usize::from(rng.u8(..5) == 0)].pop());
         }
-        merged.into_iter().chain(["0".to_owned()]).collect::<Vec<String>>().join(" . ")
+        merged
+            .into_iter()
+            .chain(["0".to_owned()])
+            .collect::<Vec<String>>()
+            .join(" . ")
     });
     format!(
         "protocol G = {};\nprocess Main = new s : G in new t : G in {};",
@@ -70,7 +85,8 @@ fn main_of(document: &Document) -> usize {
 fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
     let mut tally = Tally::default();
     for_seeds(500, |rng| {
-        let source = if rng.u8(..4) == 0 { interleaved_sessions(rng) } else { program(rng) };
+        let source =
+            if rng.u8(..4) == 0 { interleaved_sessions(rng) } else { program(rng) };
         assert_eq!(
             check(&source, Options { budget: 1000, ..Options::default() }).verdict,
             Verdict::WellTyped,
@@ -81,11 +97,15 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
         let (mut running, _) = program.start(main_of(&document));
         for _ in 0..25 {
             assert!(running.is_well_typed(&program), "{source}");
-            let Some((exchange, step)) = rng.choice(running.steps(&program).collect::<Vec<_>>()) else {
+            let Some((exchange, step)) =
+                rng.choice(running.steps(&program).collect::<Vec<_>>())
+            else {
                 break;
             };
-            let delegates =
-                running.sent(exchange, &program).iter().any(|datum| matches!(datum, Datum::Endpoint(..)));
+            let delegates = running
+                .sent(exchange, &program)
+                .iter()
+                .any(|datum| matches!(datum, Datum::Endpoint(..)));
             tally.add(if delegates {
                 "delegation"
             } else if running.sessions.len() > 1 {
@@ -98,13 +118,19 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
             let collected = running.reduce(exchange, &program).collected;
             for old in before {
                 let (new, system) = (
-                    running.sessions.iter().chain(&collected).find(|it| it.id == old.id).unwrap(),
+                    running
+                        .sessions
+                        .iter()
+                        .chain(&collected)
+                        .find(|it| it.id == old.id)
+                        .unwrap(),
                     old.system(&program).unwrap(),
                 );
                 let is_step = |letter: &_| {
                     let named = crate::Step::of_letter(*letter, &system.alphabet);
                     Some(old.name()) == step.session
-                        && (&named.from, &named.to, &named.label) == (&step.from, &step.to, &step.label)
+                        && (&named.from, &named.to, &named.label)
+                            == (&step.from, &step.to, &step.label)
                 };
                 let mut expected = old.configuration.clone().unwrap();
                 assert!(
@@ -122,15 +148,24 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
     tally.require(100, &["delegation", "several sessions", "one session"]);
 }
 
-/// The fewest steps to a deadlock within `depth`, by trying every run, with no states identified.
-fn naive_deadlock<'a>(running: &Running<'a>, program: &Program<'a>, depth: usize) -> Option<usize> {
+/// The fewest steps to a deadlock within `depth`, by trying every run, with no states
+/// identified.
+fn naive_deadlock<'a>(
+    running: &Running<'a>,
+    program: &Program<'a>,
+    depth: usize,
+) -> Option<usize> {
     let mut level = vec![running.clone()];
     (0..=depth).find(|_| {
-        let is_stuck =
-            level.iter().any(|it| it.exchanges(program).next().is_none() && it.is_stuck(true, program));
-        let successors =
-            level.iter().flat_map(|now| now.exchanges(program).map(move |exchange| (now.clone(), exchange)));
-        level = successors.map(|(mut next, exchange)| (next.reduce(exchange, program), next).1).collect();
+        let is_stuck = level.iter().any(|it| {
+            it.exchanges(program).next().is_none() && it.is_stuck(true, program)
+        });
+        let successors = level.iter().flat_map(|now| {
+            now.exchanges(program).map(move |exchange| (now.clone(), exchange))
+        });
+        level = successors
+            .map(|(mut next, exchange)| (next.reduce(exchange, program), next).1)
+            .collect();
         is_stuck
     })
 }
@@ -140,13 +175,17 @@ fn exploration_finds_shortest_deadlocks_and_none_under_the_progress_premises() {
     const DEPTH: usize = 4;
     let mut tally = Tally::default();
     for_seeds(500, |rng| {
-        let source = if rng.u8(..3) == 0 { interleaved_sessions(rng) } else { program(rng) };
+        let source =
+            if rng.u8(..3) == 0 { interleaved_sessions(rng) } else { program(rng) };
         let report = check(&source, Options { budget: 300_000, ..Options::default() });
         let facts = report.process.unwrap();
         assert!(!facts.progress || facts.deadlock == Some(false), "{source}");
         let document = read(&source);
         let program = Program::new(&document.model).unwrap();
-        let found = report.witness.map(|witness| witness.run.len()).filter(|length| *length <= DEPTH);
+        let found = report
+            .witness
+            .map(|witness| witness.run.len())
+            .filter(|length| *length <= DEPTH);
         if facts.deadlock.is_some() {
             assert_eq!(
                 found,
@@ -170,15 +209,20 @@ fn exploration_finds_shortest_deadlocks_and_none_under_the_progress_premises() {
 fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
     let mut tally = Tally::default();
     for_seeds(600, |rng| {
-        let source = if rng.u8(..4) == 0 { interleaved_sessions(rng) } else { program(rng) };
+        let source =
+            if rng.u8(..4) == 0 { interleaved_sessions(rng) } else { program(rng) };
         let document = read(&source);
         let program = Program::new(&document.model).unwrap();
         let terms = program.reachable(main_of(&document)).1;
         let choices: Vec<&[Branch]> = terms
             .iter()
-            .filter_map(
-                |it| if let ProcessKind::Choice(all) = program.term(*it) { Some(&all[..]) } else { None },
-            )
+            .filter_map(|it| {
+                if let ProcessKind::Choice(all) = program.term(*it) {
+                    Some(&all[..])
+                } else {
+                    None
+                }
+            })
             .collect();
         let branches = rng.choice(choices).unwrap();
         let text = |span: crate::Span| &source[span.start..span.end];
@@ -190,16 +234,24 @@ fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
             }
             (1, _) => {
                 let stop = source.rfind(';').unwrap();
-                let ProcessKind::New { body, .. } = program.term(terms[0]) else { unreachable!() };
+                let ProcessKind::New { body, .. } = program.term(terms[0]) else {
+                    unreachable!()
+                };
                 let thread = program
                     .children(*body)
                     .into_iter()
                     .chain([*body])
                     .find(|it| program.free(*it).next().is_some())
                     .unwrap();
-                let thread =
-                    if matches!(program.term(*body), ProcessKind::Parallel(_)) { thread } else { *body };
-                broken.replace_range(stop..stop, &format!(" | ({})", text(program.span(thread))));
+                let thread = if matches!(program.term(*body), ProcessKind::Parallel(_)) {
+                    thread
+                } else {
+                    *body
+                };
+                broken.replace_range(
+                    stop..stop,
+                    &format!(" | ({})", text(program.span(thread))),
+                );
                 "duplicated"
             }
             _ => {

@@ -1,5 +1,5 @@
-//! The paper's typing rules. The checker keeps its own stack, so a long process costs no recursion, and it
-//! carries on after an error with the types that it can still trust.
+//! The paper's typing rules. The checker keeps its own stack, so a long process costs no
+//! recursion, and it carries on after an error with the types that it can still trust.
 
 use rustc_hash::FxHashMap;
 
@@ -10,7 +10,9 @@ use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::document::{Endpoint, Equalities, Type};
 use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS};
-use crate::syntax::tree::{Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value};
+use crate::syntax::tree::{
+    Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value,
+};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
@@ -23,7 +25,8 @@ pub enum Rule {
     Restriction,
 }
 
-/// One rule's conclusion. A derivation lists them from the root, each before its premises.
+/// One rule's conclusion. A derivation lists them from the root, each before its
+/// premises.
 pub struct Judgement<'a> {
     pub rule: Rule,
     pub parent: Option<usize>,
@@ -38,7 +41,8 @@ pub struct Typing<'a> {
     pub derivation: Vec<Judgement<'a>>,
     /// Where each prefix is written, with the item and the letter that it was matched to.
     pub mentions: Vec<(Span, usize, Letter)>,
-    /// Whether some type was unknown. With no error here, its cause is elsewhere in the document.
+    /// Whether some type was unknown. With no error here, its cause is elsewhere in the
+    /// document.
     pub met_unknown_type: bool,
 }
 
@@ -70,8 +74,9 @@ impl<'a> Program<'a> {
     /// Checks one definition or process.
     pub fn check(&self, item: usize, keeps_derivation: bool) -> Typing<'a> {
         let Some((parameters, body)) = self.code(item) else { return Typing::default() };
-        let held =
-            parameters.iter().map(|(name, written)| (variable(name), self.model.type_of(&written.sort)));
+        let held = parameters
+            .iter()
+            .map(|(name, written)| (variable(name), self.model.type_of(&written.sort)));
         let mut checker = Checker::new(self, keeps_derivation);
         let context = Context { held: held.collect(), ..Context::default() };
         if self.model.find_definition(&self.model.name(item).text) == Some(item) {
@@ -82,7 +87,11 @@ impl<'a> Program<'a> {
     }
 
     /// Checks a term in a given context, as re-typing a running thread does.
-    pub fn check_under(&self, term: ProcessId, held: Vec<(Slot<'a>, Type)>) -> Typing<'a> {
+    pub fn check_under(
+        &self,
+        term: ProcessId,
+        held: Vec<(Slot<'a>, Type)>,
+    ) -> Typing<'a> {
         Checker::new(self, false).run(term, Context { held, ..Context::default() })
     }
 }
@@ -106,7 +115,8 @@ impl<'a> Context<'a> {
 
 impl<'a, 'p> Checker<'a, 'p> {
     fn new(program: &'p Program<'a>, keeps_derivation: bool) -> Self {
-        let (equalities, budget) = (Equalities::default(), Budget::new(MAX_COMPILE_STEPS));
+        let (equalities, budget) =
+            (Equalities::default(), Budget::new(MAX_COMPILE_STEPS));
         Checker {
             program,
             equalities,
@@ -120,16 +130,21 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     fn run(mut self, term: ProcessId, context: Context<'a>) -> Typing<'a> {
         self.goals.push((term, context, self.current));
-        while let Some((term, mut context, parent)) =
-            self.goals.pop().filter(|_| self.typing.errors.len() <= MAX_DIAGNOSTICS)
+        while let Some((term, mut context, parent)) = self
+            .goals
+            .pop()
+            .filter(|_| self.typing.errors.len() <= MAX_DIAGNOSTICS)
         {
             self.current = parent;
-            self.typing.met_unknown_type |= context.held.iter().any(|(_, kind)| *kind == Type::Unknown);
+            self.typing.met_unknown_type |=
+                context.held.iter().any(|(_, kind)| *kind == Type::Unknown);
             let earlier = self.goals.len();
             self.drop_unused(term, &mut context);
             match self.program.term(term) {
                 ProcessKind::Zero => self.conclude(Rule::Zero, term, &context),
-                ProcessKind::Call { name, arguments } => self.call(term, name, arguments, context),
+                ProcessKind::Call { name, arguments } => {
+                    self.call(term, name, arguments, context)
+                }
                 ProcessKind::Parallel(threads) => self.parallel(term, threads, context),
                 ProcessKind::New { session, system, body } => {
                     self.restriction(term, [session, system], *body, context)
@@ -143,8 +158,13 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     fn conclude(&mut self, rule: Rule, term: ProcessId, context: &Context<'a>) {
         if self.keeps_derivation {
-            let judgement =
-                Judgement { rule, parent: self.current, context: context.held.clone(), term, failed: false };
+            let judgement = Judgement {
+                rule,
+                parent: self.current,
+                context: context.held.clone(),
+                term,
+                failed: false,
+            };
             self.current = Some(self.typing.derivation.len());
             self.typing.derivation.push(judgement);
         }
@@ -157,39 +177,59 @@ impl<'a, 'p> Checker<'a, 'p> {
         }
     }
 
-    /// Forgets what `term` does not mention. For an endpoint that is rule PT-end, and it waits until the
-    /// thread ends or splits, where an error is easiest to understand.
+    /// Forgets what `term` does not mention. For an endpoint that is rule PT-end, and it
+    /// waits until the thread ends or splits, where an error is easiest to understand.
     fn drop_unused(&mut self, term: ProcessId, context: &mut Context<'a>) {
         let program = self.program;
         let used: Vec<Slot> = program.free(term).map(|(slot, _)| slot).collect();
         let is_used = |slot: &Slot| used.binary_search(slot).is_ok();
         context.given_away.retain(|(slot, _)| is_used(slot));
-        context.held.retain(|(slot, kind)| matches!(kind, Type::Endpoint(_)) || is_used(slot));
-        let goes_on = matches!(program.term(term), ProcessKind::Choice(_) | ProcessKind::New { .. });
-        let is_over =
-            |endpoint: &Endpoint| program.model.machine(*endpoint).dfa.edges(endpoint.state).is_empty();
-        let is_dropped = |slot: &Slot, endpoint: &Endpoint| !is_used(slot) && (!goes_on || is_over(endpoint));
+        context
+            .held
+            .retain(|(slot, kind)| matches!(kind, Type::Endpoint(_)) || is_used(slot));
+        let goes_on = matches!(
+            program.term(term),
+            ProcessKind::Choice(_) | ProcessKind::New { .. }
+        );
+        let is_over = |endpoint: &Endpoint| {
+            program.model.machine(*endpoint).dfa.edges(endpoint.state).is_empty()
+        };
+        let is_dropped = |slot: &Slot, endpoint: &Endpoint| {
+            !is_used(slot) && (!goes_on || is_over(endpoint))
+        };
         let dropped: Vec<(Slot<'a>, Endpoint)> = (context.held.iter())
-            .filter_map(
-                |(slot, kind)| {
-                    if let Type::Endpoint(endpoint) = kind { Some((*slot, *endpoint)) } else { None }
-                },
-            )
+            .filter_map(|(slot, kind)| {
+                if let Type::Endpoint(endpoint) = kind {
+                    Some((*slot, *endpoint))
+                } else {
+                    None
+                }
+            })
             .filter(|(slot, endpoint)| is_dropped(slot, endpoint))
             .collect();
         if !dropped.is_empty() {
             self.conclude(Rule::End, term, context);
         }
         let is_excused = context.is_shaky || program.is_shaky[term];
-        for (slot, endpoint) in
-            dropped.iter().filter(|(_, endpoint)| !is_over(endpoint) && !is_excused).take(MAX_DIAGNOSTICS)
+        for (slot, endpoint) in dropped
+            .iter()
+            .filter(|(_, endpoint)| !is_over(endpoint) && !is_excused)
+            .take(MAX_DIAGNOSTICS)
         {
-            let is_unused =
-                matches!(program.term(term), ProcessKind::Parallel(_)) || context.fresh.contains(slot);
-            let span = if context.fresh.contains(slot) { slot.binder } else { program.span(term) };
+            let is_unused = matches!(program.term(term), ProcessKind::Parallel(_))
+                || context.fresh.contains(slot);
+            let span = if context.fresh.contains(slot) {
+                slot.binder
+            } else {
+                program.span(term)
+            };
             self.report(
-                Against { model: program.model, slot: *slot, endpoint: *endpoint }
-                    .unfinished(span, is_unused),
+                Against {
+                    model: program.model,
+                    slot: *slot,
+                    endpoint: *endpoint,
+                }
+                .unfinished(span, is_unused),
             );
         }
         context
@@ -231,8 +271,10 @@ impl<'a, 'p> Checker<'a, 'p> {
     ) {
         self.conclude(Rule::Restriction, term, &context);
         let model = self.program.model;
-        if let Some((item, alphabet)) =
-            self.program.session_item(system).and_then(|item| Some((item, model.alphabet(item)?)))
+        if let Some((item, alphabet)) = self
+            .program
+            .session_item(system)
+            .and_then(|item| Some((item, model.alphabet(item)?)))
         {
             let twins = alphabet.twins().into_iter().next();
             if let Some(letters) = twins {
@@ -240,7 +282,8 @@ impl<'a, 'p> Checker<'a, 'p> {
                     .payload_clashes(&model.mentions[item])
                     .into_iter()
                     .find(|(found, _)| *found == letters);
-                let places = clash.map_or([model.name(item).span; 2], |(_, places)| places);
+                let places =
+                    clash.map_or([model.name(item).span; 2], |(_, places)| places);
                 self.report(errors::payload_clash(
                     system,
                     letters.map(|letter| alphabet.label(letter)),
@@ -249,29 +292,59 @@ impl<'a, 'p> Checker<'a, 'p> {
             }
             let used: Vec<Slot> = self.program.free(body).map(|(slot, _)| slot).collect();
             for role in alphabet.roles().filter(|_| twins.is_none()) {
-                let slot = Slot { role: Some(alphabet.name(role)), ..variable(session) };
-                context.fresh.extend(used.binary_search(&slot).is_err().then_some(slot));
+                let slot = Slot {
+                    role: Some(alphabet.name(role)),
+                    ..variable(session)
+                };
+                context
+                    .fresh
+                    .extend(used.binary_search(&slot).is_err().then_some(slot));
                 context.set(slot, Type::Endpoint(Endpoint { item, role, state: 0 }));
             }
         }
         self.goals.push((body, context, self.current));
     }
 
-    fn call(&mut self, term: ProcessId, name: &Name, arguments: &'a [Value], mut context: Context<'a>) {
+    fn call(
+        &mut self,
+        term: ProcessId,
+        name: &Name,
+        arguments: &'a [Value],
+        mut context: Context<'a>,
+    ) {
         self.conclude(Rule::Call, term, &context);
         let Some((parameters, _)) = self.program.callee(name, arguments) else { return };
         for (argument, (parameter, written)) in arguments.iter().zip(parameters) {
-            let place = (written.span, format!("The parameter `{}` asks for it here.", parameter.text));
-            self.give(argument, &self.program.model.type_of(&written.sort), || place, &mut context);
+            let place = (
+                written.span,
+                format!("The parameter `{}` asks for it here.", parameter.text),
+            );
+            self.give(
+                argument,
+                &self.program.model.type_of(&written.sort),
+                || place,
+                &mut context,
+            );
         }
     }
 
-    fn look_up(&mut self, reference: &'a Reference, context: &Context<'a>) -> Option<(Slot<'a>, Type)> {
+    fn look_up(
+        &mut self,
+        reference: &'a Reference,
+        context: &Context<'a>,
+    ) -> Option<(Slot<'a>, Type)> {
         let slot = self.program.slot(reference)?;
-        if let Some((_, sent)) = context.given_away.iter().find(|(other, _)| *other == slot) {
+        if let Some((_, sent)) =
+            context.given_away.iter().find(|(other, _)| *other == slot)
+        {
             self.report(errors::used_after_sending(slot, reference.span, *sent));
         }
-        Some((slot, context.position(slot).map_or(Type::Unknown, |at| context.held[at].1.clone())))
+        Some((
+            slot,
+            context
+                .position(slot)
+                .map_or(Type::Unknown, |at| context.held[at].1.clone()),
+        ))
     }
 
     /// Hands `value` over where `wanted` is needed. An endpoint leaves the context.
@@ -288,11 +361,21 @@ impl<'a, 'p> Checker<'a, 'p> {
                 .look_up(reference, context)
                 .map_or((None, Type::Unknown), |(slot, kind)| (Some(slot), kind)),
         };
-        let is_same = self.program.model.same_type(&found, wanted, &mut self.equalities, &mut self.budget);
+        let is_same = self.program.model.same_type(
+            &found,
+            wanted,
+            &mut self.equalities,
+            &mut self.budget,
+        );
         if let Err(limit) = is_same {
             self.report(errors::incomparable(value.span(), limit));
         } else if is_same == Ok(false) {
-            self.report(errors::wrong_value(self.program.model, value.span(), [&found, wanted], place()));
+            self.report(errors::wrong_value(
+                self.program.model,
+                value.span(),
+                [&found, wanted],
+                place(),
+            ));
             context.is_shaky |= matches!(wanted, Type::Endpoint(_));
         }
         context.is_shaky |= found == Type::Unknown;
@@ -303,12 +386,20 @@ impl<'a, 'p> Checker<'a, 'p> {
         }
     }
 
-    fn choice(&mut self, term: ProcessId, branches: &'a [Branch], mut context: Context<'a>) {
+    fn choice(
+        &mut self,
+        term: ProcessId,
+        branches: &'a [Branch],
+        mut context: Context<'a>,
+    ) {
         self.conclude(Rule::Choice, term, &context);
         let (program, subject) = (self.program, &branches[0].endpoint);
         let known = self.look_up(subject, &context);
         let is_other = |branch: &&Branch| {
-            program.slot(&branch.endpoint).zip(program.slot(subject)).is_some_and(|(a, b)| a != b)
+            program
+                .slot(&branch.endpoint)
+                .zip(program.slot(subject))
+                .is_some_and(|(a, b)| a != b)
         };
         let stranger = branches.iter().find(is_other);
         let against = match (known, stranger) {
@@ -320,43 +411,64 @@ impl<'a, 'p> Checker<'a, 'p> {
                 Some(Against { model: program.model, slot, endpoint })
             }
             (Some((slot, Type::Base(sort))), None) => {
-                self.report(errors::not_an_endpoint(program.model, slot, &sort, subject.span));
+                self.report(errors::not_an_endpoint(
+                    program.model,
+                    slot,
+                    &sort,
+                    subject.span,
+                ));
                 None
             }
             _ => None,
         };
         let Some(against) = against else {
             context.is_shaky = true;
-            context.given_away.retain(|(slot, _)| Some(*slot) != program.slot(subject));
-            return branches.iter().for_each(|branch| self.blind_branch(branch, context.clone()));
+            context
+                .given_away
+                .retain(|(slot, _)| Some(*slot) != program.slot(subject));
+            return branches
+                .iter()
+                .for_each(|branch| self.blind_branch(branch, context.clone()));
         };
 
         let machine = program.model.machine(against.endpoint);
         let edges = machine.dfa.edges(against.endpoint.state);
         let shape = |edge: &Edge| {
-            let (message, role) = (machine.alphabet.message(edge.letter), against.endpoint.role);
+            let (message, role) =
+                (machine.alphabet.message(edge.letter), against.endpoint.role);
             (
                 message.from == role,
                 machine.alphabet.name(machine.alphabet.partner(edge.letter, role)),
                 &*message.label,
             )
         };
-        let positions: FxHashMap<(bool, &str, &str), usize> = edges.iter().map(shape).zip(0..).collect();
+        let positions: FxHashMap<(bool, &str, &str), usize> =
+            edges.iter().map(shape).zip(0..).collect();
         let position = |it: &Branch| {
             positions
-                .get(&(matches!(it.direction, Direction::Send(_)), &*it.peer.text, &*it.label.text))
+                .get(&(
+                    matches!(it.direction, Direction::Send(_)),
+                    &*it.peer.text,
+                    &*it.label.text,
+                ))
                 .copied()
         };
         let mut is_offered = vec![false; edges.len()];
-        branches.iter().filter_map(position).for_each(|at| is_offered[at] = true);
+        branches
+            .iter()
+            .filter_map(position)
+            .for_each(|at| is_offered[at] = true);
         let missing: Vec<Letter> = edges
             .iter()
             .zip(is_offered)
             .filter(|(_, offered)| !offered)
             .map(|(edge, _)| edge.letter)
             .collect();
-        // A branch with a wrong label is one mistake, not an extra branch and a missing one.
-        if missing.len() > branches.iter().filter(|branch| position(branch).is_none()).count() {
+        // A branch with a wrong label is one mistake, not an extra branch and a missing
+        // one.
+        if missing.len()
+            > branches.iter().filter(|branch| position(branch).is_none()).count()
+        {
             let span = branches[0].span.to(branches[branches.len() - 1].span);
             self.report(against.missing_branches(span, &missing));
         }
@@ -372,39 +484,69 @@ impl<'a, 'p> Checker<'a, 'p> {
         }
     }
 
-    fn branch(&mut self, branch: &'a Branch, edge: Edge, against: &Against<'a>, mut context: Context<'a>) {
+    fn branch(
+        &mut self,
+        branch: &'a Branch,
+        edge: Edge,
+        against: &Against<'a>,
+        mut context: Context<'a>,
+    ) {
         let model = self.program.model;
-        let payload = &model.machine(against.endpoint).alphabet.message(edge.letter).payload;
-        self.typing.mentions.push((branch.span, against.endpoint.item, edge.letter));
+        let payload =
+            &model.machine(against.endpoint).alphabet.message(edge.letter).payload;
+        self.typing
+            .mentions
+            .push((branch.span, against.endpoint.item, edge.letter));
         let given = sent_by(branch).len() + bound_by(branch).len();
         if given != payload.len() {
             self.report(against.payload_count(branch, edge.letter, given));
             context.is_shaky = true;
         }
-        let types = payload
-            .iter()
-            .map(|sort| if given == payload.len() { model.type_of(sort) } else { Type::Unknown });
+        let types = payload.iter().map(|sort| {
+            if given == payload.len() { model.type_of(sort) } else { Type::Unknown }
+        });
         let mut types = types.chain(std::iter::repeat(Type::Unknown));
         for (value, wanted) in sent_by(branch).iter().zip(&mut types) {
             match value {
-                Value::Reference(reference) if self.program.slot(reference) == Some(against.slot) => {
-                    self.report(errors::sent_over_itself(against.slot, reference.span, branch.endpoint.span));
+                Value::Reference(reference)
+                    if self.program.slot(reference) == Some(against.slot) =>
+                {
+                    self.report(errors::sent_over_itself(
+                        against.slot,
+                        reference.span,
+                        branch.endpoint.span,
+                    ));
                 }
-                _ => self.give(value, &wanted, || against.payload_place(edge.letter), &mut context),
+                _ => self.give(
+                    value,
+                    &wanted,
+                    || against.payload_place(edge.letter),
+                    &mut context,
+                ),
             }
         }
-        bound_by(branch).iter().zip(types).for_each(|(name, kind)| context.set(variable(name), kind));
-        context.set(against.slot, Type::Endpoint(Endpoint { state: edge.to, ..against.endpoint }));
+        bound_by(branch)
+            .iter()
+            .zip(types)
+            .for_each(|(name, kind)| context.set(variable(name), kind));
+        context.set(
+            against.slot,
+            Type::Endpoint(Endpoint { state: edge.to, ..against.endpoint }),
+        );
         self.goals.push((branch.next, context, self.current));
     }
 
-    /// Goes on past a prefix that could not be typed, knowing nothing more of what it touches.
+    /// Goes on past a prefix that could not be typed, knowing nothing more of what it
+    /// touches.
     fn blind_branch(&mut self, branch: &'a Branch, mut context: Context<'a>) {
         for value in sent_by(branch) {
             self.give(value, &Type::Unknown, Default::default, &mut context);
         }
-        let touched =
-            self.program.slot(&branch.endpoint).into_iter().chain(bound_by(branch).iter().map(variable));
+        let touched = self
+            .program
+            .slot(&branch.endpoint)
+            .into_iter()
+            .chain(bound_by(branch).iter().map(variable));
         touched.for_each(|slot| context.set(slot, Type::Unknown));
         self.goals.push((branch.next, context, self.current));
     }

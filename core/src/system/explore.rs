@@ -1,8 +1,9 @@
 //! Searches of a system's configurations under rendezvous.
 //!
-//! The searches for a deadlock and for a way to finish use stubborn sets: from each configuration they
-//! try only the moves of one group of participants that nobody else can disturb. That keeps a shortest
-//! run, and makes independent participants cost a sum instead of a product.
+//! The searches for a deadlock and for a way to finish use stubborn sets: from each
+//! configuration they try only the moves of one group of participants that nobody else
+//! can disturb. That keeps a shortest run, and makes independent participants cost a sum
+//! instead of a product.
 
 use super::{Configuration, System};
 use crate::automata::{Dfa, Edge, Letter, Search, State};
@@ -29,7 +30,12 @@ impl System {
         while let Some(node) = search.next(&mut configuration) {
             for letter in self.enabled(&configuration, budget)? {
                 budget.spend(8)?;
-                let (to, _) = search.reach(node, letter, &self.after(&configuration, letter), budget)?;
+                let (to, _) = search.reach(
+                    node,
+                    letter,
+                    &self.after(&configuration, letter),
+                    budget,
+                )?;
                 edges.push(Edge { letter, to });
             }
             dfa.push_state(self.is_final(&configuration), edges.drain(..));
@@ -38,7 +44,11 @@ impl System {
     }
 
     /// A shortest run from `start` to a configuration that is not final and has no move.
-    pub fn deadlock(&self, start: Configuration, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+    pub fn deadlock(
+        &self,
+        start: Configuration,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Letter>>> {
         self.reduced_search(start, budget, |configuration, budget| {
             Ok(match self.enabled(configuration, budget)?.first() {
                 Some(letter) => Next::MovesAround(self.alphabet.ends(*letter)[0]),
@@ -49,9 +59,16 @@ impl System {
     }
 
     /// A shortest run from `start` to a final configuration.
-    pub fn completion(&self, start: Configuration, budget: &mut Budget) -> Bounded<Option<Vec<Letter>>> {
+    pub fn completion(
+        &self,
+        start: Configuration,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Letter>>> {
         self.reduced_search(start, budget, |configuration, _| {
-            Ok(self.unfinished(configuration).next().map_or(Next::Found, Next::MovesAround))
+            Ok(self
+                .unfinished(configuration)
+                .next()
+                .map_or(Next::Found, Next::MovesAround))
         })
     }
 
@@ -68,7 +85,12 @@ impl System {
                 Next::Nothing => {}
                 Next::MovesAround(role) => {
                     for letter in self.stubborn_moves(&configuration, role, budget)? {
-                        search.reach(node, letter, &self.after(&configuration, letter), budget)?;
+                        search.reach(
+                            node,
+                            letter,
+                            &self.after(&configuration, letter),
+                            budget,
+                        )?;
                     }
                 }
             }
@@ -76,8 +98,9 @@ impl System {
         Ok(None)
     }
 
-    /// The moves within the least group that holds `seed` and everyone whom a member offers anything.
-    /// Whatever the others do, the first move that touches the group is one of these.
+    /// The moves within the least group that holds `seed` and everyone whom a member
+    /// offers anything. Whatever the others do, the first move that touches the group is
+    /// one of these.
     fn stubborn_moves(
         &self,
         configuration: &[State],
@@ -93,7 +116,9 @@ impl System {
             for edge in offers {
                 let partner = self.alphabet.partner(edge.letter, role);
                 pending.extend(group.insert(partner).then_some(partner));
-                if role < partner && self.target(configuration, partner, edge.letter).is_some() {
+                if role < partner
+                    && self.target(configuration, partner, edge.letter).is_some()
+                {
                     moves.push(edge.letter);
                 }
             }
@@ -102,22 +127,28 @@ impl System {
         Ok(moves)
     }
 
-    /// Each participant that can be left waiting for ever while not done, with a shortest run that does it.
+    /// Each participant that can be left waiting for ever while not done, with a shortest
+    /// run that does it.
     pub fn stranded(&self, budget: &mut Budget) -> Bounded<Vec<(Role, Vec<Letter>)>> {
         let product = self.product(budget)?;
         let mut stranded = Vec::new();
         for role in self.alphabet.roles() {
             budget.spend(product.dfa.size())?;
-            let moves =
-                |state| product.dfa.edges(state).iter().any(|edge| self.alphabet.involves(edge.letter, role));
+            let moves = |state| {
+                product
+                    .dfa
+                    .edges(state)
+                    .iter()
+                    .any(|edge| self.alphabet.involves(edge.letter, role))
+            };
             let can_move_again = product.dfa.can_reach(moves);
             let waits = |configuration| {
-                !self.is_done(configuration, role) && !self.offers(configuration, role).is_empty()
+                !self.is_done(configuration, role)
+                    && !self.offers(configuration, role).is_empty()
             };
-            let state = product
-                .dfa
-                .states()
-                .find(|it| !can_move_again[*it as usize] && waits(product.configuration(*it)));
+            let state = product.dfa.states().find(|it| {
+                !can_move_again[*it as usize] && waits(product.configuration(*it))
+            });
             stranded.extend(state.map(|state| (role, product.search.path_to(state))));
         }
         Ok(stranded)

@@ -1,5 +1,5 @@
-//! A system over FIFO channels, one for each ordered pair of participants, each holding at most `bound`
-//! messages.
+//! A system over FIFO channels, one for each ordered pair of participants, each holding
+//! at most `bound` messages.
 
 use serde::{Deserialize, Serialize};
 
@@ -10,7 +10,9 @@ use crate::protocol::membership::{Extent, Views};
 use crate::protocol::{Alphabet, Protocol, Role};
 
 /// One half of a message's journey over a FIFO channel.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
     Send,
@@ -42,8 +44,9 @@ pub enum Survey {
     Clear {
         /// Whether the bound never held a send back.
         exhaustive: bool,
-        /// Whether no two participants ever have messages for each other at once, and the channels
-        /// can always be emptied. In an acknowledging system, every run then settles into a rendezvous run.
+        /// Whether no two participants ever have messages for each other at once, and the
+        /// channels can always be emptied. In an acknowledging system, every run then
+        /// settles into a rendezvous run.
         orderly: bool,
     },
 }
@@ -57,19 +60,27 @@ impl Event {
     pub fn split(word: &[Letter]) -> Vec<Event> {
         word.iter()
             .flat_map(|letter| {
-                [Action::Send, Action::Receive].map(|action| Event { letter: *letter, action })
+                [Action::Send, Action::Receive]
+                    .map(|action| Event { letter: *letter, action })
             })
             .collect()
     }
 
     pub fn views(run: &[Event], alphabet: &Alphabet) -> Views {
-        Views::of_events(alphabet, run.iter().map(|event| (event.actor(alphabet), event.letter)))
+        Views::of_events(
+            alphabet,
+            run.iter().map(|event| (event.actor(alphabet), event.letter)),
+        )
     }
 }
 
 impl Snapshot {
     fn key(&self) -> Vec<u32> {
-        self.states.iter().copied().chain(self.in_flight.iter().map(|letter| letter.0)).collect()
+        self.states
+            .iter()
+            .copied()
+            .chain(self.in_flight.iter().map(|letter| letter.0))
+            .collect()
     }
 
     fn from_key(key: &[u32], roles: usize) -> Snapshot {
@@ -80,9 +91,17 @@ impl Snapshot {
     }
 
     /// Where the channel from `ends[0]` to `ends[1]` lies in `in_flight`.
-    pub fn channel(&self, ends: [Role; 2], alphabet: &Alphabet) -> std::ops::Range<usize> {
-        let start = self.in_flight.partition_point(|letter| alphabet.ends(*letter) < ends);
-        start..self.in_flight.partition_point(|letter| alphabet.ends(*letter) <= ends)
+    pub fn channel(
+        &self,
+        ends: [Role; 2],
+        alphabet: &Alphabet,
+    ) -> std::ops::Range<usize> {
+        let start =
+            self.in_flight.partition_point(|letter| alphabet.ends(*letter) < ends);
+        start
+            ..self
+                .in_flight
+                .partition_point(|letter| alphabet.ends(*letter) <= ends)
     }
 
     /// Two messages that travel in opposite directions between the same participants.
@@ -96,7 +115,10 @@ impl Snapshot {
 
 impl Fifo<'_> {
     pub fn initial(self) -> Snapshot {
-        Snapshot { states: self.system.initial(), in_flight: Vec::new() }
+        Snapshot {
+            states: self.system.initial(),
+            in_flight: Vec::new(),
+        }
     }
 
     pub fn is_final(self, snapshot: &Snapshot) -> bool {
@@ -108,8 +130,11 @@ impl Fifo<'_> {
         let alphabet = &self.system.alphabet;
         alphabet.roles().flat_map(move |role| {
             self.system.offers(&snapshot.states, role).iter().map(move |edge| {
-                let action =
-                    if alphabet.ends(edge.letter)[0] == role { Action::Send } else { Action::Receive };
+                let action = if alphabet.ends(edge.letter)[0] == role {
+                    Action::Send
+                } else {
+                    Action::Receive
+                };
                 let event = Event { letter: edge.letter, action };
                 (event, self.channel_allows(snapshot, event))
             })
@@ -118,7 +143,8 @@ impl Fifo<'_> {
 
     fn channel_allows(self, snapshot: &Snapshot, event: Event) -> bool {
         let alphabet = &self.system.alphabet;
-        let queue = &snapshot.in_flight[snapshot.channel(alphabet.ends(event.letter), alphabet)];
+        let queue =
+            &snapshot.in_flight[snapshot.channel(alphabet.ends(event.letter), alphabet)];
         match event.action {
             Action::Send => queue.len() < self.bound,
             Action::Receive => queue.first() == Some(&event.letter),
@@ -128,7 +154,9 @@ impl Fifo<'_> {
     /// A send that only the bound holds back is no deadlock.
     pub fn is_deadlock(self, snapshot: &Snapshot) -> bool {
         !self.is_final(snapshot)
-            && self.offers(snapshot).all(|(event, can)| !can && event.action == Action::Receive)
+            && self
+                .offers(snapshot)
+                .all(|(event, can)| !can && event.action == Action::Receive)
     }
 
     pub fn after(self, snapshot: &Snapshot, event: Event) -> Option<Snapshot> {
@@ -149,15 +177,25 @@ impl Fifo<'_> {
     }
 
     pub fn run(self, events: &[Event]) -> Option<Snapshot> {
-        events.iter().try_fold(self.initial(), |snapshot, event| self.after(&snapshot, *event))
+        events
+            .iter()
+            .try_fold(self.initial(), |snapshot, event| self.after(&snapshot, *event))
     }
 
     /// Receives come first, so that a shortest run keeps few messages in flight.
-    fn successors(self, snapshot: &Snapshot, budget: &mut Budget) -> Bounded<Vec<(Event, Snapshot)>> {
+    fn successors(
+        self,
+        snapshot: &Snapshot,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<(Event, Snapshot)>> {
         let offers: Vec<(Event, bool)> = self.offers(snapshot).collect();
-        let mut next: Vec<_> =
-            offers.iter().filter_map(|(event, _)| Some((*event, self.after(snapshot, *event)?))).collect();
-        budget.spend(4 * offers.len() + (8 + snapshot.states.len() / 4) * (1 + next.len()))?;
+        let mut next: Vec<_> = offers
+            .iter()
+            .filter_map(|(event, _)| Some((*event, self.after(snapshot, *event)?)))
+            .collect();
+        budget.spend(
+            4 * offers.len() + (8 + snapshot.states.len() / 4) * (1 + next.len()),
+        )?;
         next.sort_by_key(|(event, _)| (event.action == Action::Send, event.letter));
         Ok(next)
     }
@@ -166,7 +204,8 @@ impl Fifo<'_> {
     pub fn survey(self, budget: &mut Budget) -> Bounded<Survey> {
         let mut key = self.initial().key();
         let mut search = Search::new(&key, budget)?;
-        // The graph of snapshots, with those whose channels are empty as its final states.
+        // The graph of snapshots, with those whose channels are empty as its final
+        // states.
         let (mut graph, mut edges) = (Dfa::default(), Vec::new());
         let (mut exhaustive, mut orderly) = (true, true);
         while let Some(node) = search.next(&mut key) {
@@ -175,9 +214,12 @@ impl Fifo<'_> {
                 return Ok(Survey::Deadlock(search.path_to(node)));
             }
             exhaustive = exhaustive
-                && self.offers(&snapshot).all(|(event, can)| can || event.action == Action::Receive);
+                && self
+                    .offers(&snapshot)
+                    .all(|(event, can)| can || event.action == Action::Receive);
             orderly = orderly && snapshot.crossing(&self.system.alphabet).is_none();
-            for (number, (event, next)) in (0..).zip(self.successors(&snapshot, budget)?) {
+            for (number, (event, next)) in (0..).zip(self.successors(&snapshot, budget)?)
+            {
                 edges.push(Edge {
                     letter: Letter(number),
                     to: search.reach(node, event, &next.key(), budget)?.0,
@@ -185,12 +227,20 @@ impl Fifo<'_> {
             }
             graph.push_state(snapshot.in_flight.is_empty(), edges.drain(..));
         }
-        Ok(Survey::Clear { exhaustive, orderly: orderly && graph.endless_state().is_none() })
+        Ok(Survey::Clear {
+            exhaustive,
+            orderly: orderly && graph.endless_state().is_none(),
+        })
     }
 
-    /// A shortest complete run whose views are those of no word of `protocol`. Runs that reach one
-    /// snapshot with different views are kept apart, so with a loop this stops only when the budget does.
-    pub fn forbidden_run(self, protocol: &Protocol, budget: &mut Budget) -> Bounded<Option<Vec<Event>>> {
+    /// A shortest complete run whose views are those of no word of `protocol`. Runs that
+    /// reach one snapshot with different views are kept apart, so with a loop this stops
+    /// only when the budget does.
+    pub fn forbidden_run(
+        self,
+        protocol: &Protocol,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Event>>> {
         let (alphabet, roles) = (&self.system.alphabet, self.system.locals.len());
         // A view is numbered by its last letter and the number of the view before that.
         let mut views = Table::default();
@@ -202,7 +252,12 @@ impl Fifo<'_> {
             if self.is_final(&snapshot) {
                 let run = search.path_to(node);
                 budget.spend(run.len())?;
-                if !Event::views(&run, alphabet).fit(protocol, alphabet, Extent::Whole, budget)? {
+                if !Event::views(&run, alphabet).fit(
+                    protocol,
+                    alphabet,
+                    Extent::Whole,
+                    budget,
+                )? {
                     return Ok(Some(run));
                 }
             }

@@ -25,7 +25,11 @@ pub struct System {
 
 impl System {
     pub fn new(alphabet: Arc<Alphabet>, locals: Vec<Dfa>) -> System {
-        System { state_names: vec![StateNames::default(); locals.len()], alphabet, locals }
+        System {
+            state_names: vec![StateNames::default(); locals.len()],
+            alphabet,
+            locals,
+        }
     }
 
     pub fn local(&self, role: Role) -> &Dfa {
@@ -51,7 +55,9 @@ impl System {
 
     /// The participants that are not in a final state.
     pub fn unfinished(&self, configuration: &[State]) -> impl Iterator<Item = Role> {
-        self.alphabet.roles().filter(move |role| !self.is_done(configuration, *role))
+        self.alphabet
+            .roles()
+            .filter(move |role| !self.is_done(configuration, *role))
     }
 
     pub fn is_final(&self, configuration: &[State]) -> bool {
@@ -60,7 +66,9 @@ impl System {
 
     /// The first participant that has a final state with a way on.
     pub fn open_final_role(&self) -> Option<Role> {
-        self.alphabet.roles().find(|role| self.local(*role).open_final_state().is_some())
+        self.alphabet
+            .roles()
+            .find(|role| self.local(*role).open_final_state().is_some())
     }
 
     #[inline]
@@ -70,16 +78,28 @@ impl System {
 
     /// Where `letter` takes `role`, if it offers it.
     #[inline]
-    pub fn target(&self, configuration: &[State], role: Role, letter: Letter) -> Option<State> {
+    pub fn target(
+        &self,
+        configuration: &[State],
+        role: Role,
+        letter: Letter,
+    ) -> Option<State> {
         self.local(role).step(configuration[role.index()], letter)
     }
 
     pub fn is_enabled(&self, configuration: &[State], letter: Letter) -> bool {
-        self.alphabet.ends(letter).iter().all(|role| self.target(configuration, *role, letter).is_some())
+        self.alphabet
+            .ends(letter)
+            .iter()
+            .all(|role| self.target(configuration, *role, letter).is_some())
     }
 
     /// The letters that both their participants offer, in order.
-    pub fn enabled(&self, configuration: &[State], budget: &mut Budget) -> Bounded<Vec<Letter>> {
+    pub fn enabled(
+        &self,
+        configuration: &[State],
+        budget: &mut Budget,
+    ) -> Bounded<Vec<Letter>> {
         let (mut letters, mut offers) = (Vec::new(), 0);
         for role in self.alphabet.roles() {
             for edge in self.offers(configuration, role) {
@@ -95,11 +115,16 @@ impl System {
         Ok(letters)
     }
 
-    /// Moves both participants of `letter` on, if it is enabled. Anything after the states is left alone.
+    /// Moves both participants of `letter` on, if it is enabled. Anything after the
+    /// states is left alone.
     #[inline]
     pub fn fire(&self, configuration: &mut [State], letter: Letter) -> bool {
         let [from, to] = self.alphabet.ends(letter);
-        let targets = self.target(configuration, from, letter).zip(self.target(configuration, to, letter));
+        let targets = self.target(configuration, from, letter).zip(self.target(
+            configuration,
+            to,
+            letter,
+        ));
         if let Some(targets) = targets {
             (configuration[from.index()], configuration[to.index()]) = targets;
         }
@@ -117,6 +142,8 @@ impl System {
     /// The configuration after `word`, if the system can run it.
     pub fn run(&self, word: &[Letter]) -> Option<Configuration> {
         let mut configuration = self.initial();
-        word.iter().all(|letter| self.fire(&mut configuration, *letter)).then_some(configuration)
+        word.iter()
+            .all(|letter| self.fire(&mut configuration, *letter))
+            .then_some(configuration)
     }
 }

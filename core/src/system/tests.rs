@@ -21,7 +21,9 @@ struct Naive {
 impl Naive {
     fn moves(&self, machines: &Machines) -> Vec<((Message, Action), Naive)> {
         let offers = (0..ROLES).flat_map(|role| {
-            machines.0[role].edges[self.states[role]].iter().map(move |(it, to)| (role, *it, *to))
+            machines.0[role].edges[self.states[role]]
+                .iter()
+                .map(move |(it, to)| (role, *it, *to))
         });
         let take = |(role, message, to): (usize, Message, usize)| {
             let mut next = self.clone();
@@ -32,7 +34,8 @@ impl Naive {
                 channel.push_back(message);
                 return Some(((message, Action::Send), next));
             }
-            (channel.pop_front() == Some(message)).then_some(((message, Action::Receive), next))
+            (channel.pop_front() == Some(message))
+                .then_some(((message, Action::Receive), next))
         };
         offers.filter_map(take).collect()
     }
@@ -48,8 +51,9 @@ impl Naive {
 
     fn is_forbidden(&self, machines: &Machines, protocol: &Graph) -> bool {
         let length = self.views.iter().map(Vec::len).sum::<usize>() / 2;
-        let matches =
-            |(word, state): &(Word, usize)| protocol.finals.contains(state) && views(word) == self.views;
+        let matches = |(word, state): &(Word, usize)| {
+            protocol.finals.contains(state) && views(word) == self.views
+        };
         self.is_final(machines) && !protocol.paths(length).iter().any(matches)
     }
 }
@@ -77,7 +81,8 @@ fn fifo_verdicts_agree_with_the_definition() {
     let mut tally = Tally::default();
     for_seeds(900, |rng| {
         let protocol = generate::protocol(rng);
-        let protocol = if rng.bool() { generate::acknowledged(&protocol) } else { protocol };
+        let protocol =
+            if rng.bool() { generate::acknowledged(&protocol) } else { protocol };
         let (source, machines) = (generate::protocol_text(&protocol), protocol.project());
         let report = check(&source, over_fifo(rng.u32(1..=3)));
         if let Some(witness) = &report.witness {
@@ -88,8 +93,12 @@ fn fifo_verdicts_agree_with_the_definition() {
                     .unwrap()
                     .1
             });
-            let sent: Word =
-                witness.run.iter().filter(|step| step.action == Some(Action::Send)).map(message_of).collect();
+            let sent: Word = witness
+                .run
+                .iter()
+                .filter(|step| step.action == Some(Action::Send))
+                .map(message_of)
+                .collect();
             let is_shown = match witness.kind {
                 WitnessKind::Deadlock => end.is_deadlock(&machines),
                 _ if end.is_final(&machines) => end.is_forbidden(&machines, &protocol),
@@ -100,20 +109,26 @@ fn fifo_verdicts_agree_with_the_definition() {
         let mut level = BTreeSet::from([Naive::default()]);
         for _ in (0..12).filter(|_| report.verdict == Verdict::Realizable) {
             assert!(
-                !level.iter().any(|it| it.is_deadlock(&machines) || it.is_forbidden(&machines, &protocol)),
+                !level.iter().any(|it| it.is_deadlock(&machines)
+                    || it.is_forbidden(&machines, &protocol)),
                 "{source}"
             );
-            level =
-                level.iter().flat_map(|now| now.moves(&machines)).map(|(_, next)| next).take(300).collect();
+            level = level
+                .iter()
+                .flat_map(|now| now.moves(&machines))
+                .map(|(_, next)| next)
+                .take(300)
+                .collect();
         }
-        tally.add(
-            report.witness.map_or(format!("{:?}", report.verdict), |witness| format!("{:?}", witness.kind)),
-        );
+        tally.add(report.witness.map_or(format!("{:?}", report.verdict), |witness| {
+            format!("{:?}", witness.kind)
+        }));
     });
     tally.require(10, &["Realizable", "Unknown", "Deadlock", "Forbidden"]);
 }
 
-/// The paper's lemma, with the premise that it lacks: no participant chooses between sending and receiving.
+/// The paper's lemma, with the premise that it lacks: no participant chooses between
+/// sending and receiving.
 #[test]
 fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
     let mut tally = Tally::default();
@@ -124,7 +139,9 @@ fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
         } else {
             vec![(0, 1, 0), (0, 1, 1), (2, 1, 0), (2, 1, 1), (1, 0, 2)]
         };
-        let source = generate::protocol_text(&generate::acknowledged(&generate::graph(rng, &letters, false)));
+        let source = generate::protocol_text(&generate::acknowledged(&generate::graph(
+            rng, &letters, false,
+        )));
         let document = read(&source);
         let system = first_protocol(&document).canonical().unwrap();
         if system.open_final_role().is_some()
@@ -134,13 +151,20 @@ fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
             return;
         }
         let both_ways = system.alphabet.roles().any(|role| {
-            let (local, sends) = (system.local(role), |letter| system.alphabet.ends(letter)[0] == role);
+            let (local, sends) =
+                (system.local(role), |letter| system.alphabet.ends(letter)[0] == role);
             local.states().any(|state| {
-                local.edges(state).windows(2).any(|pair| sends(pair[0].letter) != sends(pair[1].letter))
+                local
+                    .edges(state)
+                    .windows(2)
+                    .any(|pair| sends(pair[0].letter) != sends(pair[1].letter))
             })
         });
         let holds = system.condition_x(&mut Budget::new(u64::MAX)).unwrap().is_none();
-        let deadlocks = match (Fifo { system, bound: 2 }).survey(&mut Budget::new(u64::MAX)).unwrap() {
+        let deadlocks = match (Fifo { system, bound: 2 })
+            .survey(&mut Budget::new(u64::MAX))
+            .unwrap()
+        {
             Survey::Deadlock(_) => true,
             Survey::Clear { .. } => false,
         };
@@ -170,7 +194,10 @@ fn crossing_messages_refute_the_lemma_as_stated() {
             (fifo.rendezvous, fifo.immediately_acknowledging, fifo.condition_x),
             (Verdict::Realizable, Some(true), Some(true))
         );
-        assert_eq!(first_protocol(&read(source)).canonical().unwrap().open_final_role(), None);
+        assert_eq!(
+            first_protocol(&read(source)).canonical().unwrap().open_final_role(),
+            None
+        );
         assert_eq!(report.witness.unwrap().kind, kind);
     }
 }
