@@ -1,5 +1,5 @@
-//! Runs as Mermaid and PlantUML. Neither can slant an arrow, so over FIFO channels a message is drawn
-//! where it is sent, and a note marks where it is received.
+//! Runs as Mermaid and PlantUML. Neither can slant an arrow, so over FIFO channels a
+//! message is drawn where it is sent, and a note marks where it is received.
 
 use std::fmt::Write;
 
@@ -8,7 +8,8 @@ use crate::chart::{Arrow, Chart};
 struct Dialect {
     frame: [&'static str; 2],
     participant: fn(usize, &str) -> String,
-    /// The arrows for a rendezvous, a message that is received later, and one that is never received.
+    /// The arrows for a rendezvous, a message that is received later, and one that is
+    /// never received.
     arrows: [&'static str; 3],
     note: &'static str,
     /// The code for a character that would otherwise be markup.
@@ -52,11 +53,16 @@ impl Dialect {
     fn write(&self, chart: &Chart) -> String {
         let mut text = self.frame[0].to_owned();
         for (number, lifeline) in chart.lifelines.iter().enumerate() {
-            _ = writeln!(text, "  {}", (self.participant)(number, &self.escape(&lifeline.to_string())));
+            _ = writeln!(
+                text,
+                "  {}",
+                (self.participant)(number, &self.escape(&lifeline.to_string()))
+            );
         }
         let mut rows = vec![String::new(); chart.rows];
         for Arrow { from, to, label, sent, received, .. } in &chart.arrows {
-            let (label, style) = (self.escape(label), received.map_or(2, |row| usize::from(row != *sent)));
+            let (label, style) =
+                (self.escape(label), received.map_or(2, |row| usize::from(row != *sent)));
             rows[*sent] = format!("  P{from}{}P{to}: {label}\n", self.arrows[style]);
             if let Some(row) = received.filter(|row| *row > sent + 1) {
                 rows[row] = format!("  {} P{to}: receives {label}\n", self.note);

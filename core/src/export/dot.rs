@@ -5,7 +5,8 @@ use std::fmt::Write;
 use crate::protocol::decompile::Machine;
 
 pub fn write(name: &str, machines: &[Machine]) -> String {
-    let mut text = format!("digraph {} {{\n  rankdir=LR;\n  node [shape=circle];\n", quote(name));
+    let mut text =
+        format!("digraph {} {{\n  rankdir=LR;\n  node [shape=circle];\n", quote(name));
     for (number, machine) in machines.iter().enumerate() {
         let Some(owner) = machine.owner.map(|owner| machine.alphabet.name(owner)) else {
             automaton(&mut text, *machine, "", "  ");
@@ -35,13 +36,29 @@ fn automaton(text: &mut String, machine: Machine, prefix: &str, indent: &str) {
     for state in dfa.states() {
         let shape = if dfa.is_final(state) { ", shape=doublecircle" } else { "" };
         let class = if machine.is_idle(state) { ", class=idle" } else { "" };
-        _ = writeln!(text, "{indent}{} [label={}{shape}{class}];", node(state), quote(&names.of(state)));
+        _ = writeln!(
+            text,
+            "{indent}{} [label={}{shape}{class}];",
+            node(state),
+            quote(&names.of(state))
+        );
     }
     _ = writeln!(text, "{indent}{marker} -> {};", node(0));
     for (from, edge) in dfa.all_edges() {
-        let (shown, exact) = (alphabet.show(edge.letter, owner), alphabet.notation(edge.letter, owner));
-        let message = if shown == exact { String::new() } else { format!(", message={}", quote(&exact)) };
-        _ = writeln!(text, "{indent}{} -> {} [label={}{message}];", node(from), node(edge.to), quote(&shown));
+        let (shown, exact) =
+            (alphabet.show(edge.letter, owner), alphabet.notation(edge.letter, owner));
+        let message = if shown == exact {
+            String::new()
+        } else {
+            format!(", message={}", quote(&exact))
+        };
+        _ = writeln!(
+            text,
+            "{indent}{} -> {} [label={}{message}];",
+            node(from),
+            node(edge.to),
+            quote(&shown)
+        );
     }
 }
 

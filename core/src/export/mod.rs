@@ -1,4 +1,5 @@
-//! Writes an item in other notations. Each writer escapes the user's names, so that they stay text.
+//! Writes an item in other notations. Each writer escapes the user's names, so that they
+//! stay text.
 
 mod charts;
 mod dot;
@@ -38,7 +39,8 @@ pub enum Target {
     /// A protocol's projections as local types
     #[cfg_attr(feature = "cli", value(alias = "local"))]
     LocalTypes,
-    /// A protocol's projections as a `system` that implements it, to append to the document
+    /// A protocol's projections as a `system` that implements it, to append to the
+    /// document
     System,
     /// Well-typed processes for a protocol or system, to append to the document
     Processes,
@@ -54,7 +56,8 @@ pub enum Target {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Selection {
-    /// One of [`Document::items`]. The default is the last that the target can be written of.
+    /// One of [`Document::items`]. The default is the last that the target can be written
+    /// of.
     pub item: Option<String>,
     /// Only this participant's automaton.
     pub role: Option<String>,
@@ -75,25 +78,40 @@ pub struct ExportError(String);
 type Exported<T = String> = Result<T, ExportError>;
 
 impl Document {
-    pub fn export(&self, target: Target, selection: &Selection) -> Result<String, ExportError> {
+    pub fn export(
+        &self,
+        target: Target,
+        selection: &Selection,
+    ) -> Result<String, ExportError> {
         if target == Target::Rdv {
             return notation::document(self);
         }
-        let is_run = matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
-        let fitting = self.model.checkable().rfind(|item| self.model.alphabet(*item).is_some());
+        let is_run =
+            matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
+        let fitting = self
+            .model
+            .checkable()
+            .rfind(|item| self.model.alphabet(*item).is_some());
         let default = fitting.filter(|_| selection.item.is_none() && !is_run);
-        let Some(item) = default.or_else(|| self.model.select(selection.item.as_deref())) else {
+        let Some(item) = default.or_else(|| self.model.select(selection.item.as_deref()))
+        else {
             let items = list(self.items().into_iter().map(code), "and");
             return Err(ExportError(match &selection.item {
                 Some(name) if !items.is_empty() => {
-                    format!("There is no item called {}. The document has {items}.", code(name))
+                    format!(
+                        "There is no item called {}. The document has {items}.",
+                        code(name)
+                    )
                 }
-                _ => "The document has no protocol, system or process to export.".to_owned(),
+                _ => "The document has no protocol, system or process to export."
+                    .to_owned(),
             }));
         };
         let subject = Subject { document: self, item, selection };
         match target {
-            Target::Dot => subject.with_machines(|machines| dot::write(subject.name(), machines)),
+            Target::Dot => {
+                subject.with_machines(|machines| dot::write(subject.name(), machines))
+            }
             Target::Tikz => subject.with_machines(tikz::automata),
             Target::Promela => Ok(promela::write(subject.name(), subject.system()?)),
             Target::LocalTypes | Target::System | Target::Rdv => {
@@ -139,7 +157,9 @@ impl<'a> Subject<'a> {
 
     fn roles(self) -> Exported<Vec<Role>> {
         let alphabet = &self.system()?.alphabet;
-        let Some(name) = &self.selection.role else { return Ok(alphabet.roles().collect()) };
+        let Some(name) = &self.selection.role else {
+            return Ok(alphabet.roles().collect());
+        };
         let known = || list(alphabet.names().map(code), "and");
         let unknown = || {
             ExportError(format!(
@@ -153,14 +173,23 @@ impl<'a> Subject<'a> {
     }
 
     fn with_machines(self, write: impl FnOnce(&[Machine]) -> String) -> Exported {
-        if let Some(protocol) =
-            self.protocol().filter(|_| self.selection.role.is_none() && !self.selection.projections)
+        if let Some(protocol) = self
+            .protocol()
+            .filter(|_| self.selection.role.is_none() && !self.selection.projections)
         {
-            let dfa: &Dfa = &*protocol.whole().map_err(|limit| too_large("The shuffle of `||`", limit))?;
+            let dfa: &Dfa = &*protocol
+                .whole()
+                .map_err(|limit| too_large("The shuffle of `||`", limit))?;
             return Ok(write(&[protocol.machine(dfa)]));
         }
         let system = self.system()?;
-        Ok(write(&self.roles()?.into_iter().map(|role| system.machine(role)).collect::<Vec<Machine>>()))
+        Ok(write(
+            &self
+                .roles()?
+                .into_iter()
+                .map(|role| system.machine(role))
+                .collect::<Vec<Machine>>(),
+        ))
     }
 
     fn chart(self) -> Exported<crate::chart::Chart> {
@@ -171,7 +200,9 @@ impl<'a> Subject<'a> {
             .flat_map(|alphabet| alphabet.names())
             .map(|role| (None, role));
         let run = self.selection.run.clone().or_else(|| {
-            let mut report = self.document.check_item(&model.key(self.item), &self.selection.options);
+            let mut report = self
+                .document
+                .check_item(&model.key(self.item), &self.selection.options);
             Some(report.items.pop()?.witness?.run)
         });
         Ok(crate::chart::Chart::new(roles, &run.map_or_else(|| self.sample_run(), Ok)?))
@@ -182,8 +213,8 @@ impl<'a> Subject<'a> {
         const LENGTH: usize = 12;
         let options = self.selection.options;
         if matches!(self.document.model.meanings[self.item], Meaning::Code) {
-            let program =
-                Program::new(&self.document.model).map_err(|error| ExportError(error.label.message))?;
+            let program = Program::new(&self.document.model)
+                .map_err(|error| ExportError(error.label.message))?;
             let (mut running, _) = program.start(self.item);
             let steps = std::iter::from_fn(|| {
                 let (exchange, step) = running.steps(&program).next()?;
@@ -193,11 +224,17 @@ impl<'a> Subject<'a> {
             return Ok(steps.take(4 * LENGTH).collect());
         }
         let (system, mut budget) = (self.system()?, Budget::new(options.budget));
-        let shortest =
-            system.completion(system.initial(), &mut budget).ok().flatten().filter(|run| !run.is_empty());
+        let shortest = system
+            .completion(system.initial(), &mut budget)
+            .ok()
+            .flatten()
+            .filter(|run| !run.is_empty());
         let mut configuration = system.initial();
         let wander = std::iter::from_fn(|| {
-            let letter = *system.enabled(&configuration, &mut Budget::new(u64::MAX)).ok()?.first()?;
+            let letter = *system
+                .enabled(&configuration, &mut Budget::new(u64::MAX))
+                .ok()?
+                .first()?;
             system.fire(&mut configuration, letter).then_some(letter)
         });
         let word = shortest.unwrap_or_else(|| wander.take(LENGTH).collect());
@@ -209,7 +246,8 @@ impl<'a> Subject<'a> {
 
     /// `wanted`, with primes added until no item of the document has that name.
     fn fresh_name(self, wanted: String) -> String {
-        let taken: rustc_hash::FxHashSet<&str> = self.document.model.names_of(|_| true).collect();
+        let taken: rustc_hash::FxHashSet<&str> =
+            self.document.model.names_of(|_| true).collect();
         std::iter::successors(Some(wanted), |name| Some(format!("{name}'")))
             .find(|name| !taken.contains(&**name))
             .unwrap_or_default()
@@ -220,13 +258,19 @@ fn too_large(what: &str, limit: Exhausted) -> ExportError {
     ExportError(format!("{what} passes {}.", limit.limit(MAX_COMPILE_STEPS)))
 }
 
-/// The letters of the edges from one state to another, for each pair of states that has any.
+/// The letters of the edges from one state to another, for each pair of states that has
+/// any.
 fn merged_edges(machine: Machine) -> Vec<(u32, u32, Vec<crate::automata::Letter>)> {
-    let mut edges: Vec<_> =
-        machine.dfa.all_edges().map(|(from, edge)| (from, edge.to, edge.letter)).collect();
+    let mut edges: Vec<_> = machine
+        .dfa
+        .all_edges()
+        .map(|(from, edge)| (from, edge.to, edge.letter))
+        .collect();
     edges.sort_unstable();
     let groups = edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
-    groups.map(|group| (group[0].0, group[0].1, group.iter().map(|edge| edge.2).collect())).collect()
+    groups
+        .map(|group| (group[0].0, group[0].1, group.iter().map(|edge| edge.2).collect()))
+        .collect()
 }
 
 impl std::fmt::Display for ExportError {

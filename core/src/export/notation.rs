@@ -1,4 +1,5 @@
-//! Exports in Rendez's own notation: a converted document, and projections as local types.
+//! Exports in Rendez's own notation: a converted document, and projections as local
+//! types.
 
 use std::fmt::Write;
 
@@ -25,7 +26,8 @@ pub fn document(document: &Document) -> Exported {
     }
     let model = &document.model;
     let mut texts: Vec<String> = model.tree.items.iter().map(print::item).collect();
-    // Scribble's loops may be unguarded, and ours may not. Such a protocol is written from its automaton.
+    // Scribble's loops may be unguarded, and ours may not. Such a protocol is written
+    // from its automaton.
     let converted = Document::parse(&texts.join("\n"), Some(Format::Rdv));
     for (item, text) in texts.iter_mut().enumerate() {
         let reads_back = converted
@@ -33,9 +35,14 @@ pub fn document(document: &Document) -> Exported {
             .find(&model.name(item).text)
             .is_some_and(|it| converted.model.protocol(it).is_some());
         if let Some(protocol) = model.protocol(item).filter(|_| !reads_back) {
-            let dfa = protocol.whole().map_err(|limit| too_large("The shuffle of `par`", limit))?;
+            let dfa = protocol
+                .whole()
+                .map_err(|limit| too_large("The shuffle of `par`", limit))?;
             let body = protocol.machine(&dfa).to_body();
-            *text = print::item(&Item { name: model.name(item).clone(), kind: ItemKind::Protocol(body) });
+            *text = print::item(&Item {
+                name: model.name(item).clone(),
+                kind: ItemKind::Protocol(body),
+            });
         }
     }
     Ok(texts.join("\n"))
@@ -52,16 +59,26 @@ pub fn system(subject: Subject, implements: bool) -> Exported {
     for role in roles {
         let machine = system.machine(role);
         let knowing = protocol.filter(|_| subject.selection.knowledge);
-        text += &knowing.map_or(Ok(String::new()), |protocol| comments(protocol, system, role))?;
-        let body =
-            if knowing.is_some() { Body::Automaton(machine.to_automaton()) } else { machine.to_body() };
+        text += &knowing
+            .map_or(Ok(String::new()), |protocol| comments(protocol, system, role))?;
+        let body = if knowing.is_some() {
+            Body::Automaton(machine.to_automaton())
+        } else {
+            machine.to_body()
+        };
         bodies.push((unplaced(system.alphabet.name(role)), body));
     }
     let (name, kind) = match bodies.pop_if(|_| is_partial) {
-        Some((role, body)) => (format!("{}_{}", subject.name(), role.text), ItemKind::Type { role, body }),
+        Some((role, body)) => {
+            (format!("{}_{}", subject.name(), role.text), ItemKind::Type { role, body })
+        }
         None => {
-            let implements = (implements && protocol.is_some()).then(|| unplaced(subject.name()));
-            (format!("{}_local", subject.name()), ItemKind::System { implements, roles: bodies })
+            let implements =
+                (implements && protocol.is_some()).then(|| unplaced(subject.name()));
+            (
+                format!("{}_local", subject.name()),
+                ItemKind::System { implements, roles: bodies },
+            )
         }
     };
     Ok(text + &print::item(&Item { name: unplaced(subject.fresh_name(name)), kind }))
@@ -69,14 +86,23 @@ pub fn system(subject: Subject, implements: bool) -> Exported {
 
 fn comments(protocol: &Protocol, system: &System, role: Role) -> Exported {
     let part = &protocol.parts[protocol.part_of_role()[role.index()]];
-    let known =
-        knowledge(part, system.local(role), &system.alphabet, role, &mut Budget::new(MAX_COMPILE_STEPS));
+    let known = knowledge(
+        part,
+        system.local(role),
+        &system.alphabet,
+        role,
+        &mut Budget::new(MAX_COMPILE_STEPS),
+    );
     let mut text = String::new();
-    for (local, states) in
-        known.map_err(|limit| too_large("Listing what each state knows", limit))?.into_iter().enumerate()
+    for (local, states) in known
+        .map_err(|limit| too_large("Listing what each state knows", limit))?
+        .into_iter()
+        .enumerate()
     {
-        let states: Vec<String> =
-            states.into_iter().map(|state| Quoted(&protocol.state_names.of(state)).to_string()).collect();
+        let states: Vec<String> = states
+            .into_iter()
+            .map(|state| Quoted(&protocol.state_names.of(state)).to_string())
+            .collect();
         _ = writeln!(
             text,
             "// {} in state {local} knows that the protocol is in: {}",

@@ -1,5 +1,5 @@
-//! A system for SPIN. Channels have no capacity, which is rendezvous, and final states are valid end
-//! states, so SPIN's "invalid end state" is a deadlock here.
+//! A system for SPIN. Channels have no capacity, which is rendezvous, and final states
+//! are valid end states, so SPIN's "invalid end state" is a deadlock here.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -11,21 +11,39 @@ pub fn write(name: &str, system: &System) -> String {
     let alphabet = &system.alphabet;
     let channel = |[from, to]: [Role; 2]| format!("c{}_{}", from.0, to.0);
     let kind = if alphabet.letter_count() <= 256 { "byte" } else { "int" };
-    let mut text = format!("/* {}: each message is a number, on a rendezvous channel. */\n\n", comment(name));
-    for ends in alphabet.letters().map(|letter| alphabet.ends(letter)).collect::<BTreeSet<[Role; 2]>>() {
+    let mut text = format!(
+        "/* {}: each message is a number, on a rendezvous channel. */\n\n",
+        comment(name)
+    );
+    for ends in alphabet
+        .letters()
+        .map(|letter| alphabet.ends(letter))
+        .collect::<BTreeSet<[Role; 2]>>()
+    {
         let [from, to] = ends.map(|role| comment(alphabet.name(role)));
-        _ = writeln!(text, "chan {} = [0] of {{ {kind} }}; /* {from} to {to} */", channel(ends));
+        _ = writeln!(
+            text,
+            "chan {} = [0] of {{ {kind} }}; /* {from} to {to} */",
+            channel(ends)
+        );
     }
     for role in alphabet.roles() {
         let local = system.local(role);
-        let label = |state| format!("{}{state}", if local.is_final(state) { "end" } else { "s" });
-        let plain: String =
-            alphabet.name(role).chars().filter(char::is_ascii_alphanumeric).take(32).collect();
+        let label =
+            |state| format!("{}{state}", if local.is_final(state) { "end" } else { "s" });
+        let plain: String = alphabet
+            .name(role)
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .take(32)
+            .collect();
         _ = writeln!(text, "\nactive proctype P{}_{plain}() {{", role.0);
         for state in local.states() {
             let branches = local.edges(state).iter().map(|edge| {
-                let (ends, shown) =
-                    (alphabet.ends(edge.letter), comment(&alphabet.show(edge.letter, Some(role))));
+                let (ends, shown) = (
+                    alphabet.ends(edge.letter),
+                    comment(&alphabet.show(edge.letter, Some(role))),
+                );
                 let sign = if ends[0] == role { '!' } else { '?' };
                 format!(
                     "  :: {}{sign}{} -> goto {} /* {shown} */\n",
@@ -35,8 +53,12 @@ pub fn write(name: &str, system: &System) -> String {
                 )
             });
             match branches.collect::<String>() {
-                branches if branches.is_empty() => _ = writeln!(text, "{}:\n  false;", label(state)),
-                branches => _ = writeln!(text, "{}:\n  if\n{branches}  fi;", label(state)),
+                branches if branches.is_empty() => {
+                    _ = writeln!(text, "{}:\n  false;", label(state))
+                }
+                branches => {
+                    _ = writeln!(text, "{}:\n  if\n{branches}  fi;", label(state))
+                }
             }
         }
         text += "}\n";
@@ -48,5 +70,7 @@ pub fn write(name: &str, system: &System) -> String {
 }
 
 fn comment(text: &str) -> String {
-    text.replace(char::is_control, " ").replace("*/", "* /").replace("/*", "/ *")
+    text.replace(char::is_control, " ")
+        .replace("*/", "* /")
+        .replace("/*", "/ *")
 }

@@ -1,7 +1,8 @@
-//! Well-typed processes for a system: one thread per participant that offers exactly what its automaton does.
+//! Well-typed processes for a system: one thread per participant that offers exactly what
+//! its automaton does.
 //!
-//! A state becomes a definition where paths join or loop, and is written in place otherwise. To delegate an
-//! endpoint, a thread first opens a session of its own for it.
+//! A state becomes a definition where paths join or loop, and is written in place
+//! otherwise. To delegate an endpoint, a thread first opens a session of its own for it.
 
 use rustc_hash::FxHashMap;
 
@@ -30,7 +31,8 @@ pub fn write(subject: Subject) -> Exported {
     };
     let threads = writer.session("s", subject.item, None, 0)?;
     let (name, system) = (subject.fresh_name("Main".to_owned()), Quoted(subject.name()));
-    let threads = if threads.is_empty() { "0".to_owned() } else { threads.join("\n  | ") };
+    let threads =
+        if threads.is_empty() { "0".to_owned() } else { threads.join("\n  | ") };
     let main = format!("process {name} = new s : {system} in\n    {threads};\n");
     let mut text = String::new();
     let mut done = 0;
@@ -46,7 +48,8 @@ struct Writer<'a> {
     names: FxHashMap<Endpoint, String>,
     /// The states that have been given a definition's name, in order.
     pending: Vec<Endpoint>,
-    /// For each automaton, by its initial state, whether each state can be entered in more than one way.
+    /// For each automaton, by its initial state, whether each state can be entered in
+    /// more than one way.
     joins: FxHashMap<Endpoint, Vec<bool>>,
     fresh: usize,
     size: usize,
@@ -116,9 +119,17 @@ impl<'a> Writer<'a> {
 
     fn delegations(&self, endpoint: Endpoint) -> Vec<Delegation<'a>> {
         let (model, alphabet) = (self.model(), self.model().machine(endpoint).alphabet);
-        let sends = self.edges(endpoint).iter().filter(|edge| alphabet.ends(edge.letter)[0] == endpoint.role);
+        let sends = self
+            .edges(endpoint)
+            .iter()
+            .filter(|edge| alphabet.ends(edge.letter)[0] == endpoint.role);
         let sorts = sends.flat_map(|edge| {
-            alphabet.message(edge.letter).payload.iter().enumerate().map(move |(at, sort)| (*edge, at, sort))
+            alphabet
+                .message(edge.letter)
+                .payload
+                .iter()
+                .enumerate()
+                .map(move |(at, sort)| (*edge, at, sort))
         });
         sorts
             .filter_map(|(edge, at, sort)| {
@@ -133,15 +144,27 @@ impl<'a> Writer<'a> {
 
     fn is_join(&mut self, endpoint: Endpoint) -> bool {
         let dfa = self.model().machine(endpoint).dfa;
-        let joins = self.joins.entry(Endpoint { state: 0, ..endpoint }).or_insert_with(|| {
-            let incoming = dfa.incoming();
-            dfa.states().map(|state| incoming.of(state).len() + usize::from(state == 0) > 1).collect()
-        });
+        let joins =
+            self.joins
+                .entry(Endpoint { state: 0, ..endpoint })
+                .or_insert_with(|| {
+                    let incoming = dfa.incoming();
+                    dfa.states()
+                        .map(|state| {
+                            incoming.of(state).len() + usize::from(state == 0) > 1
+                        })
+                        .collect()
+                });
         joins[endpoint.state as usize]
     }
 
     /// The process that carries `endpoint` to its end, if it has anything left to do.
-    fn thread(&mut self, channel: &str, endpoint: Endpoint, depth: usize) -> Exported<Option<String>> {
+    fn thread(
+        &mut self,
+        channel: &str,
+        endpoint: Endpoint,
+        depth: usize,
+    ) -> Exported<Option<String>> {
         if self.edges(endpoint).is_empty() {
             return Ok(None);
         }
@@ -155,13 +178,24 @@ impl<'a> Writer<'a> {
         if delegations.is_empty() && depth <= DEEPEST && !self.is_join(endpoint) {
             return self.choice(channel, endpoint, &[], depth).map(Some);
         }
-        let (mut arguments, mut opened, mut others) = (vec![channel.to_owned()], String::new(), Vec::new());
+        let (mut arguments, mut opened, mut others) =
+            (vec![channel.to_owned()], String::new(), Vec::new());
         for (_, _, _, sent) in delegations {
             let session = self.fresh("d");
-            others.extend(self.session(&session, sent.item, Some(sent), depth + DEEPEST)?);
-            opened += &format!("new {session} : {} in ", Quoted(&self.model().name(sent.item).text));
-            arguments
-                .push(format!("{session}[{}]", Quoted(self.model().machine(sent).alphabet.name(sent.role))));
+            others.extend(self.session(
+                &session,
+                sent.item,
+                Some(sent),
+                depth + DEEPEST,
+            )?);
+            opened += &format!(
+                "new {session} : {} in ",
+                Quoted(&self.model().name(sent.item).text)
+            );
+            arguments.push(format!(
+                "{session}[{}]",
+                Quoted(self.model().machine(sent).alphabet.name(sent.role))
+            ));
         }
         let call = format!("{}({})", self.name(endpoint), arguments.join(", "));
         self.grow(call.len() + opened.len())?;
@@ -173,8 +207,8 @@ impl<'a> Writer<'a> {
         }))
     }
 
-    /// The branches of a state. `held` are the endpoints that it may delegate. A straight run of
-    /// messages is written in a loop.
+    /// The branches of a state. `held` are the endpoints that it may delegate. A straight
+    /// run of messages is written in a loop.
     fn choice(
         &mut self,
         channel: &str,
@@ -211,7 +245,11 @@ impl<'a> Writer<'a> {
             });
         }
         let is_long = branches.iter().map(String::len).sum::<usize>() > 36;
-        Ok(branches.join(&if is_long { format!("\n{}+ ", "  ".repeat(depth + 2)) } else { " + ".to_owned() }))
+        Ok(branches.join(&if is_long {
+            format!("\n{}+ ", "  ".repeat(depth + 2))
+        } else {
+            " + ".to_owned()
+        }))
     }
 
     /// One send or receive, and the endpoints that it receives.
@@ -224,7 +262,8 @@ impl<'a> Writer<'a> {
     ) -> Exported<(String, Vec<(String, Endpoint)>)> {
         let (model, alphabet) = (self.model(), self.model().machine(endpoint).alphabet);
         let message = alphabet.message(edge.letter);
-        let (sends, mut received, mut values) = (message.from == endpoint.role, Vec::new(), Vec::new());
+        let (sends, mut received, mut values) =
+            (message.from == endpoint.role, Vec::new(), Vec::new());
         for (at, sort) in message.payload.iter().enumerate() {
             values.push(match (model.type_of(sort), sends) {
                 (Type::Endpoint(kind), false) => {
@@ -246,41 +285,62 @@ impl<'a> Writer<'a> {
             });
         }
         let peer = Quoted(alphabet.name(alphabet.partner(edge.letter, endpoint.role)));
-        let values = if values.is_empty() { String::new() } else { format!("({})", values.join(", ")) };
-        let text =
-            format!("{channel}[{peer}]{}{}{values}", if sends { '!' } else { '?' }, Quoted(&message.label));
+        let values = if values.is_empty() {
+            String::new()
+        } else {
+            format!("({})", values.join(", "))
+        };
+        let text = format!(
+            "{channel}[{peer}]{}{}{values}",
+            if sends { '!' } else { '?' },
+            Quoted(&message.label)
+        );
         self.grow(text.len()).map(|()| (text, received))
     }
 
     fn name(&mut self, endpoint: Endpoint) -> String {
         if !self.names.contains_key(&endpoint) {
             let role = self.model().machine(endpoint).alphabet.name(endpoint.role);
-            let mut letters =
-                role.chars().filter(char::is_ascii_alphanumeric).skip_while(char::is_ascii_digit);
-            let stem: String = letters.next().unwrap_or('P').to_uppercase().chain(letters).collect();
+            let mut letters = role
+                .chars()
+                .filter(char::is_ascii_alphanumeric)
+                .skip_while(char::is_ascii_digit);
+            let stem: String =
+                letters.next().unwrap_or('P').to_uppercase().chain(letters).collect();
             self.pending.push(endpoint);
-            self.names.insert(endpoint, self.subject.fresh_name(format!("{stem}_{}", self.pending.len())));
+            self.names.insert(
+                endpoint,
+                self.subject.fresh_name(format!("{stem}_{}", self.pending.len())),
+            );
         }
         self.names[&endpoint].clone()
     }
 
     fn definition(&mut self, endpoint: Endpoint) -> Exported {
         let (name, machine) = (self.name(endpoint), self.model().machine(endpoint));
-        let (owner, role) =
-            (self.model().name(endpoint.item).text.clone(), machine.alphabet.name(endpoint.role).to_owned());
-        let (sort, declaration) = match (endpoint.state, &self.model().meanings[endpoint.item]) {
-            (0, Meaning::Type(_)) => (Sort::Named(owner), String::new()),
-            (0, _) => (Sort::Endpoint { system: owner, role }, String::new()),
-            (state, _) => {
-                let sort = self.subject.fresh_name(format!("{name}_type"));
-                (Sort::Named(sort.clone()), type_item(sort, role, machine, state))
-            }
-        };
+        let (owner, role) = (
+            self.model().name(endpoint.item).text.clone(),
+            machine.alphabet.name(endpoint.role).to_owned(),
+        );
+        let (sort, declaration) =
+            match (endpoint.state, &self.model().meanings[endpoint.item]) {
+                (0, Meaning::Type(_)) => (Sort::Named(owner), String::new()),
+                (0, _) => (Sort::Endpoint { system: owner, role }, String::new()),
+                (state, _) => {
+                    let sort = self.subject.fresh_name(format!("{name}_type"));
+                    (Sort::Named(sort.clone()), type_item(sort, role, machine, state))
+                }
+            };
         self.grow(declaration.len())?;
-        let held: Vec<(String, Delegation)> =
-            self.delegations(endpoint).into_iter().map(|it| (self.fresh("e"), it)).collect();
-        let extra: String =
-            held.iter().map(|(name, delegation)| format!(", {name} : {}", delegation.2)).collect();
+        let held: Vec<(String, Delegation)> = self
+            .delegations(endpoint)
+            .into_iter()
+            .map(|it| (self.fresh("e"), it))
+            .collect();
+        let extra: String = held
+            .iter()
+            .map(|(name, delegation)| format!(", {name} : {}", delegation.2))
+            .collect();
         Ok(format!(
             "{declaration}def {name}(x : {sort}{extra}) =\n    {};\n",
             self.choice("x", endpoint, &held, 0)?
@@ -289,7 +349,14 @@ impl<'a> Writer<'a> {
 }
 
 fn type_item(name: String, role: String, machine: Machine, state: State) -> String {
-    let body = Machine { dfa: &machine.dfa.rebuild(state, Some), names: &StateNames::default(), ..machine }
-        .to_body();
-    print::item(&Item { name: unplaced(name), kind: ItemKind::Type { role: unplaced(role), body } })
+    let body = Machine {
+        dfa: &machine.dfa.rebuild(state, Some),
+        names: &StateNames::default(),
+        ..machine
+    }
+    .to_body();
+    print::item(&Item {
+        name: unplaced(name),
+        kind: ItemKind::Type { role: unplaced(role), body },
+    })
 }

@@ -1,4 +1,5 @@
-//! Automata and runs as LaTeX documents that compile alone. Each `tikzpicture` can be copied out of one.
+//! Automata and runs as LaTeX documents that compile alone. Each `tikzpicture` can be
+//! copied out of one.
 
 use std::fmt::Write;
 
@@ -19,7 +20,9 @@ const PREAMBLE: &str = r"% Names in scripts other than Latin need lualatex, and 
 const CHARACTER: f64 = 0.17;
 
 pub fn automata(machines: &[Machine]) -> String {
-    machines.iter().fold(PREAMBLE.to_owned(), |text, machine| text + &automaton(*machine))
+    machines
+        .iter()
+        .fold(PREAMBLE.to_owned(), |text, machine| text + &automaton(*machine))
         + "\\end{document}\n"
 }
 
@@ -28,21 +31,30 @@ fn automaton(machine: Machine) -> String {
     let edges = merged_edges(machine);
     let columns = columns(dfa);
     let column_count = columns.iter().max().map_or(1, |last| last + 1);
-    let (mut widths, mut heights) = (vec![2.4f64; column_count], vec![0usize; column_count]);
+    let (mut widths, mut heights) =
+        (vec![2.4f64; column_count], vec![0usize; column_count]);
     for (from, edge) in dfa.all_edges() {
         let width = &mut widths[columns[from as usize]];
-        *width = width.max(1.7 + CHARACTER * alphabet.show(edge.letter, owner).chars().count() as f64);
+        *width = width.max(
+            1.7 + CHARACTER * alphabet.show(edge.letter, owner).chars().count() as f64,
+        );
     }
     let mut rows = Vec::new();
     for column in &columns {
         rows.push(heights[*column]);
         heights[*column] += 1;
     }
-    let lefts: Vec<f64> =
-        widths.iter().scan(0.0, |x, width| Some(std::mem::replace(x, *x + width))).collect();
-    let row_height = 1.6 + 0.4 * edges.iter().map(|(_, _, letters)| letters.len()).max().unwrap_or(1) as f64;
+    let lefts: Vec<f64> = widths
+        .iter()
+        .scan(0.0, |x, width| Some(std::mem::replace(x, *x + width)))
+        .collect();
+    let row_height = 1.6
+        + 0.4
+            * edges.iter().map(|(_, _, letters)| letters.len()).max().unwrap_or(1) as f64;
     let y = |state: State| {
-        row_height * ((heights[columns[state as usize]] - 1) as f64 / 2.0 - rows[state as usize] as f64)
+        row_height
+            * ((heights[columns[state as usize]] - 1) as f64 / 2.0
+                - rows[state as usize] as f64)
     };
 
     let title = owner.map(|owner| escape(alphabet.name(owner))).unwrap_or_default();
@@ -50,9 +62,16 @@ fn automaton(machine: Machine) -> String {
         "\\begin{{tikzpicture}}[>={{Stealth}}, semithick, initial text={{{title}}},\n    every state/.style={{minimum size=8mm, inner sep=2pt}}, message/.style={{font=\\small, align=center, inner sep=2pt}}]\n"
     );
     for state in dfa.states() {
-        let style = [("state", true), ("initial", state == 0), ("accepting", dfa.is_final(state))];
-        let style: Vec<&str> =
-            style.into_iter().filter(|(_, applies)| *applies).map(|(name, _)| name).collect();
+        let style = [
+            ("state", true),
+            ("initial", state == 0),
+            ("accepting", dfa.is_final(state)),
+        ];
+        let style: Vec<&str> = style
+            .into_iter()
+            .filter(|(_, applies)| *applies)
+            .map(|(name, _)| name)
+            .collect();
         let (x, name) = (lefts[columns[state as usize]], escape(&names.of(state)));
         _ = writeln!(
             text,
@@ -61,7 +80,8 @@ fn automaton(machine: Machine) -> String {
             y(state)
         );
     }
-    // Long edges arch away from the middle. On the middle line, those that go back pass below.
+    // Long edges arch away from the middle. On the middle line, those that go back pass
+    // below.
     let arches_below = |from: State, to: State| {
         let height = y(from) + y(to);
         height < 0.0 || (height == 0.0 && columns[to as usize] <= columns[from as usize])
@@ -76,25 +96,41 @@ fn automaton(machine: Machine) -> String {
         })
     };
     for &(from, to, ref letters) in &edges {
-        let label: Vec<String> =
-            letters.iter().map(|letter| format!("{{{}}}", escape(&alphabet.show(*letter, owner)))).collect();
+        let label: Vec<String> = letters
+            .iter()
+            .map(|letter| format!("{{{}}}", escape(&alphabet.show(*letter, owner))))
+            .collect();
         let span = columns[to as usize] as i64 - columns[from as usize] as i64;
         let is_low = y(from) + y(to) < 0.0;
 
         let (path, side) = match span {
-            _ if from == to => {
-                (if is_low != is_covered(from, is_low) { "loop below" } else { "loop above" }.to_owned(), "")
-            }
-            1 => {
-                (String::new(), if y(to) < y(from) && is_low { ", sloped, below" } else { ", sloped, above" })
-            }
+            _ if from == to => (
+                if is_low != is_covered(from, is_low) {
+                    "loop below"
+                } else {
+                    "loop above"
+                }
+                .to_owned(),
+                "",
+            ),
+            1 => (
+                String::new(),
+                if y(to) < y(from) && is_low {
+                    ", sloped, below"
+                } else {
+                    ", sloped, above"
+                },
+            ),
             2.. if is_low => ("bend right=35".to_owned(), ", sloped, below"),
             2.. => ("bend left=35".to_owned(), ", sloped, above"),
             _ if !arches_below(from, to) => {
                 (format!("bend right={}", (75 + 10 * span).max(45)), ", sloped, above")
             }
             _ => (
-                format!("bend left={}", if is_low { (75 + 10 * span).max(45) } else { 30 }),
+                format!(
+                    "bend left={}",
+                    if is_low { (75 + 10 * span).max(45) } else { 30 }
+                ),
                 ", sloped, below",
             ),
         };
@@ -107,15 +143,24 @@ fn automaton(machine: Machine) -> String {
     text + "\\end{tikzpicture}\n"
 }
 
-/// Each state's column: its longest distance from the start, leaving out the edges that close a loop.
+/// Each state's column: its longest distance from the start, leaving out the edges that
+/// close a loop.
 fn columns(dfa: &Dfa) -> Vec<usize> {
     let order = dfa.postorder();
     let mut rank = vec![0; dfa.len()];
-    order.iter().enumerate().for_each(|(at, state)| rank[*state as usize] = at);
+    order
+        .iter()
+        .enumerate()
+        .for_each(|(at, state)| rank[*state as usize] = at);
     let mut columns = vec![0; dfa.len()];
     for from in order.into_iter().rev() {
-        for edge in dfa.edges(from).iter().filter(|edge| rank[edge.to as usize] < rank[from as usize]) {
-            columns[edge.to as usize] = columns[edge.to as usize].max(columns[from as usize] + 1);
+        for edge in dfa
+            .edges(from)
+            .iter()
+            .filter(|edge| rank[edge.to as usize] < rank[from as usize])
+        {
+            columns[edge.to as usize] =
+                columns[edge.to as usize].max(columns[from as usize] + 1);
         }
     }
     columns
@@ -128,9 +173,15 @@ pub fn chart(chart: &Chart) -> String {
         .iter()
         .map(ToString::to_string)
         .chain(chart.arrows.iter().map(|arrow| arrow.label.clone()));
-    let pitch = 1.2 + CHARACTER * texts.map(|text| text.chars().count()).max().unwrap_or(0).max(5) as f64;
-    let (x, y) = (|column: usize| pitch * column as f64, |row: usize| -0.35 - ROW * (row + 1) as f64);
-    let mut text = format!("{PREAMBLE}\\begin{{tikzpicture}}[>={{Stealth}}, semithick]\n");
+    let pitch = 1.2
+        + CHARACTER
+            * texts.map(|text| text.chars().count()).max().unwrap_or(0).max(5) as f64;
+    let (x, y) = (
+        |column: usize| pitch * column as f64,
+        |row: usize| -0.35 - ROW * (row + 1) as f64,
+    );
+    let mut text =
+        format!("{PREAMBLE}\\begin{{tikzpicture}}[>={{Stealth}}, semithick]\n");
     for (column, lifeline) in chart.lifelines.iter().enumerate() {
         let name = escape(&lifeline.to_string());
         _ = writeln!(
@@ -138,7 +189,12 @@ pub fn chart(chart: &Chart) -> String {
             "  \\node[draw, rounded corners=2pt, minimum height=6mm] (p{column}) at ({:.2}, 0) {{{name}}};",
             x(column)
         );
-        _ = writeln!(text, "  \\draw[gray] (p{column}) -- ({:.2}, {:.2});", x(column), y(chart.rows));
+        _ = writeln!(
+            text,
+            "  \\draw[gray] (p{column}) -- ({:.2}, {:.2});",
+            x(column),
+            y(chart.rows)
+        );
     }
     for arrow in &chart.arrows {
         let (style, end) = match arrow.received {

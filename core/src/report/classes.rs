@@ -9,7 +9,9 @@ use crate::protocol::Protocol;
 use crate::protocol::classify::Evidence as Found;
 use crate::realizability::Classified;
 
-pub fn describe(classified: &Classified) -> (BTreeMap<String, Option<bool>>, BTreeMap<String, Evidence>) {
+pub fn describe(
+    classified: &Classified,
+) -> (BTreeMap<String, Option<bool>>, BTreeMap<String, Evidence>) {
     let classes = &classified.whole;
     // Each test, and what is wrong with its evidence.
     let tests = [
@@ -27,7 +29,9 @@ pub fn describe(classified: &Classified) -> (BTreeMap<String, Option<bool>>, BTr
     for (name, test, flaw) in tests {
         answers.insert(
             name.to_owned(),
-            test.as_ref().ok().map(|found| found.is_none() != (name == "mixed_choice")),
+            test.as_ref()
+                .ok()
+                .map(|found| found.is_none() != (name == "mixed_choice")),
         );
         if let Ok(Some(found)) = test {
             evidence.insert(name.to_owned(), word(found, flaw, classified.protocol));
@@ -42,7 +46,10 @@ fn word(found: &Found, flaw: &str, protocol: &Protocol) -> Evidence {
     let word = |word: &[Letter]| format!("`{}`", alphabet.show_word(word));
     let at = |path: &[Letter]| match (&protocol.parts[..], path) {
         (_, []) => "At the start".to_owned(),
-        ([only], _) => format!("In state {}", protocol.state_names.of(only.run(0, path).unwrap_or(0))),
+        ([only], _) => format!(
+            "In state {}",
+            protocol.state_names.of(only.run(0, path).unwrap_or(0))
+        ),
         _ => format!("After {}", word(path)),
     };
     let (text, words) = match found {
@@ -60,12 +67,17 @@ fn word(found: &Found, flaw: &str, protocol: &Protocol) -> Evidence {
             vec![path.clone(), vec![*a, *b]],
         ),
         Found::Loop { path, walk } => (
-            format!("{}, the loop {} falls into groups that never meet.", at(path), word(walk)),
+            format!(
+                "{}, the loop {} falls into groups that never meet.",
+                at(path),
+                word(walk)
+            ),
             vec![path.clone(), walk.clone()],
         ),
-        Found::Words([a, b]) => {
-            (format!("{} and {} differ only in order.", word(a), word(b)), vec![a.clone(), b.clone()])
-        }
+        Found::Words([a, b]) => (
+            format!("{} and {} differ only in order.", word(a), word(b)),
+            vec![a.clone(), b.clone()],
+        ),
         Found::Letters([a, b, c]) => (
             format!(
                 "{} is independent of both {} and {}, which share a participant.",
@@ -75,7 +87,12 @@ fn word(found: &Found, flaw: &str, protocol: &Protocol) -> Evidence {
             ),
             vec![vec![*a], vec![*b], vec![*c]],
         ),
-        Found::State(path) => (format!("{}, the protocol {flaw}.", at(path)), vec![path.clone()]),
+        Found::State(path) => {
+            (format!("{}, the protocol {flaw}.", at(path)), vec![path.clone()])
+        }
     };
-    Evidence { text, words: words.iter().map(|word| Step::of_word(word, alphabet)).collect() }
+    Evidence {
+        text,
+        words: words.iter().map(|word| Step::of_word(word, alphabet)).collect(),
+    }
 }

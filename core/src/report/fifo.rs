@@ -1,4 +1,5 @@
-//! Words the outcome over FIFO channels, and how it differs from the one under rendezvous.
+//! Words the outcome over FIFO channels, and how it differs from the one under
+//! rendezvous.
 
 use super::story::{MOST_SPEAKERS, Scene, waiting};
 use super::verdicts::{Question, describe};
@@ -13,13 +14,22 @@ use crate::realizability::{Method, Outcome, WitnessKind};
 use crate::system::fifo::{Action, Event, Fifo, Snapshot};
 
 /// Rewrites `report`, which holds the outcome under rendezvous.
-pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, scene: Scene, bound: u32) {
+pub fn word(
+    report: &mut ItemReport,
+    question: Question,
+    rendezvous: &Outcome,
+    scene: Scene,
+    bound: u32,
+) {
     let fifo = Fifo { system: scene.system, bound: bound.max(1) as usize };
     let findings = check(scene.protocol, fifo, rendezvous, scene.steps);
     let (earlier, earlier_witness) = (report.verdict, report.witness.take());
     report.reasons.clear();
     let mut exhaustive = None;
-    let contrast = match (rendezvous, earlier_witness.as_ref().map(|witness| witness.kind)) {
+    let contrast = match (
+        rendezvous,
+        earlier_witness.as_ref().map(|witness| witness.kind),
+    ) {
         (_, Some(WitnessKind::Deadlock)) => {
             " Under rendezvous it deadlocks, because a sender must wait for its receiver."
         }
@@ -28,11 +38,23 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
     };
     (report.verdict, report.method, report.summary) = match &findings.outcome {
         FifoOutcome::Holds => {
-            let method = if scene.protocol.is_some() { Method::Acknowledgement } else { Method::FifoSearch };
+            let method = if scene.protocol.is_some() {
+                Method::Acknowledgement
+            } else {
+                Method::FifoSearch
+            };
             let (verdict, opening) = question.answer(true);
-            let too = if matches!(rendezvous, Outcome::Holds(_)) { ", as under rendezvous" } else { "" };
+            let too = if matches!(rendezvous, Outcome::Holds(_)) {
+                ", as under rendezvous"
+            } else {
+                ""
+            };
             exhaustive = Some(true);
-            (verdict, Some(method), format!("{opening} over FIFO channels{too}.{contrast}"))
+            (
+                verdict,
+                Some(method),
+                format!("{opening} over FIFO channels{too}.{contrast}"),
+            )
         }
         FifoOutcome::Fails(WitnessKind::Missing, run) => {
             let run = Step::of_events(run, &scene.system.alphabet);
@@ -50,7 +72,9 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
             let summary = if matches!(rendezvous, Outcome::Holds(_)) {
                 let (headline, sentence) = cause(fifo, run, &end);
                 explanation.extend(sentence);
-                format!("{opening} over FIFO channels, though it works under rendezvous: {headline}.")
+                format!(
+                    "{opening} over FIFO channels, though it works under rendezvous: {headline}."
+                )
             } else if *kind == WitnessKind::Deadlock {
                 format!("{opening} over FIFO channels: a run can get stuck.")
             } else {
@@ -59,8 +83,12 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
                 )
             };
             let steps = Step::of_events(run, &scene.system.alphabet);
-            report.witness =
-                Some(Witness { kind: *kind, run: steps, lost_after: lost_after(scene, run), explanation });
+            report.witness = Some(Witness {
+                kind: *kind,
+                run: steps,
+                lost_after: lost_after(scene, run),
+                explanation,
+            });
             (verdict, Some(Method::FifoSearch), summary)
         }
         FifoOutcome::NothingFound { exhaustive: is_exhaustive, lacking } => {
@@ -84,20 +112,31 @@ pub fn word(report: &mut ItemReport, question: Question, rendezvous: &Outcome, s
             )
         }
     };
-    report.reasons.extend(report.method.map(|method| describe(method).to_owned()));
+    report
+        .reasons
+        .extend(report.method.map(|method| describe(method).to_owned()));
     let mut facts = FifoReport {
         bound: fifo.bound as u32,
         rendezvous: earlier,
         exhaustive,
-        immediately_acknowledging: findings.unacknowledged.as_ref().ok().map(Option::is_none),
-        condition_x: findings.veto.as_ref().and_then(|veto| veto.as_ref().ok()).map(Option::is_none),
+        immediately_acknowledging: findings
+            .unacknowledged
+            .as_ref()
+            .ok()
+            .map(Option::is_none),
+        condition_x: findings
+            .veto
+            .as_ref()
+            .and_then(|veto| veto.as_ref().ok())
+            .map(Option::is_none),
         condition_x_configuration: Default::default(),
     };
     conditions(&findings, scene, &mut facts, &mut report.reasons);
     report.fifo = Some(facts);
 }
 
-pub const FORBIDDEN: &str = "No run of the protocol lets each participant see what it has seen here.";
+pub const FORBIDDEN: &str =
+    "No run of the protocol lets each participant see what it has seen here.";
 
 fn unproved(premise: Premise) -> &'static str {
     match premise {
@@ -107,15 +146,24 @@ fn unproved(premise: Premise) -> &'static str {
         Premise::Acknowledging => {
             "The question is undecidable in general. Rendez says yes only if every message is acknowledged at once, as `<->` does."
         }
-        Premise::SinkFinal => "Rendez says yes only if no participant can go on after it may have stopped.",
-        Premise::Exhaustive => "The bound held a send back, so runs with fuller channels were not explored.",
+        Premise::SinkFinal => {
+            "Rendez says yes only if no participant can go on after it may have stopped."
+        }
+        Premise::Exhaustive => {
+            "The bound held a send back, so runs with fuller channels were not explored."
+        }
         Premise::Orderly => {
             "Two messages can cross, or one can stay unread for ever, so a run need not match any rendezvous run."
         }
     }
 }
 
-fn conditions(findings: &Findings, scene: Scene, facts: &mut FifoReport, reasons: &mut Vec<String>) {
+fn conditions(
+    findings: &Findings,
+    scene: Scene,
+    facts: &mut FifoReport,
+    reasons: &mut Vec<String>,
+) {
     let (system, alphabet) = (scene.system, &scene.system.alphabet);
     reasons.push(match &findings.unacknowledged {
         Ok(None) => "Immediately acknowledging: yes.".to_owned(),
@@ -166,8 +214,13 @@ pub fn lost_after(scene: Scene, run: &[Event]) -> Option<usize> {
 
 pub fn deadlock(scene: Scene, end: &Snapshot) -> Vec<String> {
     let alphabet = &scene.system.alphabet;
-    let stance = |role: Role| format!("{} {}", alphabet.name(role), scene.stance(&end.states, role));
-    let heads = end.in_flight.chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b)).map(|queue| queue[0]);
+    let stance = |role: Role| {
+        format!("{} {}", alphabet.name(role), scene.stance(&end.states, role))
+    };
+    let heads = end
+        .in_flight
+        .chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b))
+        .map(|queue| queue[0]);
     let mut mentioned = RoleSet::empty(alphabet);
     let mut sentences = Vec::new();
     for letter in heads.take(MOST_SPEAKERS) {
@@ -180,8 +233,14 @@ pub fn deadlock(scene: Scene, end: &Snapshot) -> Vec<String> {
             stance(to)
         ));
     }
-    let others = waiting(scene.system, &end.states).into_iter().filter(|role| !mentioned.contains(*role));
-    sentences.extend(others.take(MOST_SPEAKERS).map(|role| format!("{}, which never comes.", stance(role))));
+    let others = waiting(scene.system, &end.states)
+        .into_iter()
+        .filter(|role| !mentioned.contains(*role));
+    sentences.extend(
+        others
+            .take(MOST_SPEAKERS)
+            .map(|role| format!("{}, which never comes.", stance(role))),
+    );
     sentences
 }
 
@@ -189,18 +248,29 @@ pub fn deadlock(scene: Scene, end: &Snapshot) -> Vec<String> {
 fn cause(fifo: Fifo, run: &[Event], end: &Snapshot) -> (&'static str, Option<String>) {
     let (system, alphabet) = (fifo.system, &fifo.system.alphabet);
     let said = |letter: Letter| {
-        format!("{}'s {}", alphabet.name(alphabet.ends(letter)[0]), code(alphabet.label(letter)))
+        format!(
+            "{}'s {}",
+            alphabet.name(alphabet.ends(letter)[0]),
+            code(alphabet.label(letter))
+        )
     };
     let (mut snapshot, mut race, mut overtaking) = (fifo.initial(), None, None);
     for (at, event) in run.iter().enumerate() {
         let actor = event.actor(alphabet);
         let is_due = |letter: &Letter| {
-            alphabet.ends(*letter)[1] == actor && alphabet.ends(*letter) != alphabet.ends(event.letter)
+            alphabet.ends(*letter)[1] == actor
+                && alphabet.ends(*letter) != alphabet.ends(event.letter)
         };
-        let would_take =
-            |letter: &Letter| is_due(letter) && system.target(&snapshot.states, actor, *letter).is_some();
+        let would_take = |letter: &Letter| {
+            is_due(letter) && system.target(&snapshot.states, actor, *letter).is_some()
+        };
         if event.action == Action::Send {
-            race = race.or(end.in_flight.iter().copied().find(would_take).map(|other| [event.letter, other]));
+            race = race.or(end
+                .in_flight
+                .iter()
+                .copied()
+                .find(would_take)
+                .map(|other| [event.letter, other]));
         } else {
             let mut waiting = snapshot.in_flight.iter().copied().filter(would_take);
             overtaking = overtaking.or(waiting
@@ -208,7 +278,8 @@ fn cause(fifo: Fifo, run: &[Event], end: &Snapshot) -> (&'static str, Option<Str
                 .map(|other| [event.letter, other]));
         }
         snapshot = fifo.after(&snapshot, *event).unwrap_or(snapshot);
-        if let Some([a, b]) = snapshot.crossing(alphabet).filter(|_| overtaking.is_none()) {
+        if let Some([a, b]) = snapshot.crossing(alphabet).filter(|_| overtaking.is_none())
+        {
             let sentence = format!(
                 "{} and {} cross. In a rendezvous only one of them could have happened.",
                 said(a),
@@ -249,20 +320,29 @@ fn cause(fifo: Fifo, run: &[Event], end: &Snapshot) -> (&'static str, Option<Str
     )
 }
 
-/// Whether the last send of `earlier` in `run` is in the causal past of the last send of `later`.
+/// Whether the last send of `earlier` in `run` is in the causal past of the last send of
+/// `later`.
 fn led_to(fifo: Fifo, run: &[Event], earlier: Letter, later: Letter) -> bool {
     let alphabet = &fifo.system.alphabet;
-    let sent =
-        |letter: Letter| run.iter().rposition(|event| *event == Event { letter, action: Action::Send });
-    let Some((start, stop)) = sent(earlier).zip(sent(later)).filter(|(start, stop)| start < stop) else {
+    let sent = |letter: Letter| {
+        run.iter()
+            .rposition(|event| *event == Event { letter, action: Action::Send })
+    };
+    let Some((start, stop)) =
+        sent(earlier).zip(sent(later)).filter(|(start, stop)| start < stop)
+    else {
         return false;
     };
     let (mut informed, mut carriers) = (RoleSet::empty(alphabet), Vec::new());
     informed.insert(run[start].actor(alphabet));
     for event in &run[start + 1..stop] {
         match event.action {
-            Action::Send if informed.contains(event.actor(alphabet)) => carriers.push(event.letter),
-            Action::Receive if carriers.contains(&event.letter) => _ = informed.insert(event.actor(alphabet)),
+            Action::Send if informed.contains(event.actor(alphabet)) => {
+                carriers.push(event.letter)
+            }
+            Action::Receive if carriers.contains(&event.letter) => {
+                _ = informed.insert(event.actor(alphabet))
+            }
             _ => {}
         }
     }

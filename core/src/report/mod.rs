@@ -1,4 +1,5 @@
-//! What a check found, as plain data. The command line prints it as JSON, and the page shows it.
+//! What a check found, as plain data. The command line prints it as JSON, and the page
+//! shows it.
 
 mod classes;
 pub(crate) mod fifo;
@@ -69,7 +70,8 @@ pub struct ItemReport {
     pub kind: ItemKind,
     pub name: String,
     pub verdict: Verdict,
-    /// The verdict in one sentence. Here and in all other prose, code stands between backticks.
+    /// The verdict in one sentence. Here and in all other prose, code stands between
+    /// backticks.
     pub summary: String,
     /// More sentences on why.
     pub reasons: Vec<String>,
@@ -117,7 +119,8 @@ pub enum Verdict {
 #[non_exhaustive]
 pub struct Evidence {
     pub text: String,
-    /// The path to the state concerned, if any, and then the letters or words that the text names.
+    /// The path to the state concerned, if any, and then the letters or words that the
+    /// text names.
     pub words: Vec<Vec<Step>>,
 }
 
@@ -161,7 +164,8 @@ pub struct FifoReport {
     pub bound: u32,
     /// The verdict of the same check under rendezvous.
     pub rendezvous: Verdict,
-    /// If the search for a deadlock found none and finished: whether the bound never held a send back.
+    /// If the search for a deadlock found none and finished: whether the bound never held
+    /// a send back.
     pub exhaustive: Option<bool>,
     pub immediately_acknowledging: Option<bool>,
     /// Condition (X). It is undetermined unless the system is immediately acknowledging.
@@ -186,12 +190,17 @@ impl Document {
         self.check_items(self.model.checkable(), options)
     }
 
-    /// Checks the one item of [`Document::items`] with this name. Type errors are reported for all.
+    /// Checks the one item of [`Document::items`] with this name. Type errors are
+    /// reported for all.
     pub fn check_item(&self, name: &str, options: &Options) -> Report {
         self.check_items(self.model.select(Some(name)).into_iter(), options)
     }
 
-    fn check_items(&self, items: impl Iterator<Item = usize>, options: &Options) -> Report {
+    fn check_items(
+        &self,
+        items: impl Iterator<Item = usize>,
+        options: &Options,
+    ) -> Report {
         let model = &self.model;
         let mut diagnostics = self.diagnostics().to_vec();
         let processes = Processes::check(model, &mut diagnostics);
@@ -207,7 +216,11 @@ impl Document {
 
 impl Default for Options {
     fn default() -> Self {
-        Options { network: Network::Rendezvous, bound: DEFAULT_BOUND, budget: DEFAULT_BUDGET }
+        Options {
+            network: Network::Rendezvous,
+            bound: DEFAULT_BOUND,
+            budget: DEFAULT_BUDGET,
+        }
     }
 }
 
@@ -238,7 +251,8 @@ impl Report {
 
 impl ItemReport {
     fn new(kind: ItemKind, name: &str, verdict: Verdict, summary: String) -> ItemReport {
-        let (reasons, method, classes, evidence, witness, fifo, process) = Default::default();
+        let (reasons, method, classes, evidence, witness, fifo, process) =
+            Default::default();
         ItemReport {
             kind,
             name: name.to_owned(),
@@ -254,15 +268,20 @@ impl ItemReport {
         }
     }
 
-    /// A well-typed process that can deadlock fails. One whose exploration ran out is unknown, unless the
-    /// progress theorem covers it.
+    /// A well-typed process that can deadlock fails. One whose exploration ran out is
+    /// unknown, unless the progress theorem covers it.
     pub fn status(&self) -> Status {
         match (self.verdict, &self.process) {
-            (Verdict::Unrealizable | Verdict::Violates | Verdict::Deadlocks | Verdict::IllTyped, _) => {
-                Status::Fails
-            }
+            (
+                Verdict::Unrealizable
+                | Verdict::Violates
+                | Verdict::Deadlocks
+                | Verdict::IllTyped,
+                _,
+            ) => Status::Fails,
             (_, Some(ProcessReport { deadlock: Some(true), .. })) => Status::Fails,
-            (Verdict::Unknown, _) | (_, Some(ProcessReport { deadlock: None, progress: false })) => {
+            (Verdict::Unknown, _)
+            | (_, Some(ProcessReport { deadlock: None, progress: false })) => {
                 Status::Unknown
             }
             _ => Status::Holds,
@@ -273,7 +292,8 @@ impl ItemReport {
 impl Step {
     pub(crate) fn of_letter(letter: Letter, alphabet: &Alphabet) -> Step {
         let message = alphabet.message(letter);
-        let [from, to] = [message.from, message.to].map(|role| alphabet.name(role).to_owned());
+        let [from, to] =
+            [message.from, message.to].map(|role| alphabet.name(role).to_owned());
         Step {
             from,
             to,
@@ -289,7 +309,10 @@ impl Step {
 
     pub(crate) fn of_events(run: &[Event], alphabet: &Alphabet) -> Vec<Step> {
         run.iter()
-            .map(|event| Step { action: Some(event.action), ..Step::of_letter(event.letter, alphabet) })
+            .map(|event| Step {
+                action: Some(event.action),
+                ..Step::of_letter(event.letter, alphabet)
+            })
             .collect()
     }
 
@@ -304,7 +327,9 @@ impl std::fmt::Display for Step {
         let (Step { from, to, .. }, message) = (self, self.message());
         match (self.action, &self.session) {
             (Some(Action::Send), _) => write!(out, "{from} sends {message} to {to}"),
-            (Some(Action::Receive), _) => write!(out, "{to} receives {message} from {from}"),
+            (Some(Action::Receive), _) => {
+                write!(out, "{to} receives {message} from {from}")
+            }
             (None, Some(session)) => write!(out, "{session}: {from} → {to} : {message}"),
             (None, None) => write!(out, "{from} → {to} : {message}"),
         }

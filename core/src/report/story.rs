@@ -19,16 +19,22 @@ pub struct Scene<'a> {
     pub steps: u64,
 }
 
-/// The participants that are not done, leaving out those with nothing to wait for if there are others.
+/// The participants that are not done, leaving out those with nothing to wait for if
+/// there are others.
 pub fn waiting(system: &System, configuration: &[State]) -> Vec<Role> {
-    let (idle, waiting): (Vec<Role>, _) =
-        system.unfinished(configuration).partition(|it| system.offers(configuration, *it).is_empty());
+    let (idle, waiting): (Vec<Role>, _) = system
+        .unfinished(configuration)
+        .partition(|it| system.offers(configuration, *it).is_empty());
     if waiting.is_empty() { idle } else { waiting }
 }
 
 impl Scene<'_> {
     /// The step after which the run was lost, and the sentences that explain it.
-    pub fn explain(self, kind: WitnessKind, run: &[Letter]) -> (Option<usize>, Vec<String>) {
+    pub fn explain(
+        self,
+        kind: WitnessKind,
+        run: &[Letter],
+    ) -> (Option<usize>, Vec<String>) {
         if kind == WitnessKind::Missing {
             return (None, self.missing(run));
         }
@@ -47,17 +53,23 @@ impl Scene<'_> {
     fn is_lost(self, run: &[Letter]) -> Bounded<bool> {
         let (alphabet, budget) = (&self.system.alphabet, &mut Budget::new(self.steps));
         match (self.protocol, self.system.run(run)) {
-            (Some(protocol), _) => {
-                Ok(!Views::of_word(alphabet, run).fit(protocol, alphabet, Extent::Prefix, budget)?)
-            }
+            (Some(protocol), _) => Ok(!Views::of_word(alphabet, run).fit(
+                protocol,
+                alphabet,
+                Extent::Prefix,
+                budget,
+            )?),
             (None, Some(end)) => Ok(self.system.completion(end, budget)?.is_none()),
             (None, None) => Ok(true),
         }
     }
 
-    /// The step, from 1, with which the run left the protocol or, with no protocol, lost every way to finish.
+    /// The step, from 1, with which the run left the protocol or, with no protocol, lost
+    /// every way to finish.
     pub fn lost_after(self, run: &[Letter]) -> Option<usize> {
-        first_loss(run.len(), |length| self.is_lost(&run[..length])).ok()?.filter(|step| *step > 0)
+        first_loss(run.len(), |length| self.is_lost(&run[..length]))
+            .ok()?
+            .filter(|step| *step > 0)
     }
 
     fn name(&self, role: Role) -> &str {
@@ -71,16 +83,26 @@ impl Scene<'_> {
     /// What `role` offers, as in "offers only `x` to q, or waits for `y` from r".
     pub fn stance(self, configuration: &[State], role: Role) -> String {
         let alphabet = &self.system.alphabet;
-        let mut letters: Vec<Letter> =
-            self.system.offers(configuration, role).iter().map(|edge| edge.letter).collect();
-        letters.sort_by_key(|letter| (alphabet.ends(*letter)[0] != role, alphabet.partner(*letter, role)));
-        let groups: Vec<&[Letter]> =
-            letters.chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b)).collect();
+        let mut letters: Vec<Letter> = self
+            .system
+            .offers(configuration, role)
+            .iter()
+            .map(|edge| edge.letter)
+            .collect();
+        letters.sort_by_key(|letter| {
+            (alphabet.ends(*letter)[0] != role, alphabet.partner(*letter, role))
+        });
+        let groups: Vec<&[Letter]> = letters
+            .chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b))
+            .collect();
         let only = if groups.len() == 1 { " only" } else { "" };
         let phrases = groups.iter().map(|group| {
-            let labels = list(group.iter().map(|letter| code(alphabet.label(*letter))), "or");
+            let labels =
+                list(group.iter().map(|letter| code(alphabet.label(*letter))), "or");
             match alphabet.ends(group[0]) {
-                [from, to] if from == role => format!("offers{only} {labels} to {}", self.name(to)),
+                [from, to] if from == role => {
+                    format!("offers{only} {labels} to {}", self.name(to))
+                }
                 [from, _] => format!("accepts{only} {labels} from {}", self.name(from)),
             }
         });
@@ -95,28 +117,41 @@ impl Scene<'_> {
         let alphabet = &self.system.alphabet;
         let mut speakers = waiting(self.system, end);
         let partners = speakers.iter().flat_map(|role| {
-            self.system.offers(end, *role).iter().map(|it| alphabet.partner(it.letter, *role))
+            self.system
+                .offers(end, *role)
+                .iter()
+                .map(|it| alphabet.partner(it.letter, *role))
         });
         speakers.extend(partners.collect::<Vec<Role>>());
         let mut seen = RoleSet::empty(alphabet);
         speakers.retain(|role| seen.insert(*role));
         speakers.truncate(MOST_SPEAKERS);
 
-        let stances: Vec<String> =
-            speakers.iter().map(|role| format!("{} {}", self.name(*role), self.stance(end, *role))).collect();
+        let stances: Vec<String> = speakers
+            .iter()
+            .map(|role| format!("{} {}", self.name(*role), self.stance(end, *role)))
+            .collect();
         let heard = speakers.iter().filter_map(|role| {
-            let last = run.iter().rev().find(|letter| alphabet.ends(**letter)[1] == *role)?;
+            let last =
+                run.iter().rev().find(|letter| alphabet.ends(**letter)[1] == *role)?;
             Some(format!("{} heard {}", self.name(*role), code(alphabet.label(*last))))
         });
         let sentences = [
             stances.join(if stances.len() == 2 { ", and " } else { "; " }),
             heard.collect::<Vec<_>>().join("; "),
         ];
-        sentences.into_iter().filter(|sentence| !sentence.is_empty()).map(|sentence| sentence + ".").collect()
+        sentences
+            .into_iter()
+            .filter(|sentence| !sentence.is_empty())
+            .map(|sentence| sentence + ".")
+            .collect()
     }
 
     pub fn livelock(self, end: &[State]) -> String {
-        let moves = self.system.enabled(end, &mut Budget::new(self.steps)).unwrap_or_default();
+        let moves = self
+            .system
+            .enabled(end, &mut Budget::new(self.steps))
+            .unwrap_or_default();
         let moves = list(moves.into_iter().map(|letter| self.show(letter)), "or");
         format!("{moves} can still happen, but no run from here lets everyone finish.")
     }
@@ -129,19 +164,32 @@ impl Scene<'_> {
                 .find(protocol, alphabet, Extent::Prefix, &mut Budget::new(self.steps))
                 .ok()??;
             protocol.parts.iter().zip(paths).find_map(|(part, path)| {
-                let state = part.run(0, &path.iter().map(|(letter, _)| *letter).collect::<Vec<Letter>>())?;
+                let state = part.run(
+                    0,
+                    &path.iter().map(|(letter, _)| *letter).collect::<Vec<Letter>>(),
+                )?;
                 let onward = || {
                     part.path_to_end(state)
-                        .map_or(part.edges(state).first().map(|it| it.letter), |it| it.first().copied())
+                        .map_or(part.edges(state).first().map(|it| it.letter), |it| {
+                            it.first().copied()
+                        })
                 };
-                path.iter().find(|(_, seen)| *seen == 0).map(|(letter, _)| *letter).or_else(onward)
+                path.iter()
+                    .find(|(_, seen)| *seen == 0)
+                    .map(|(letter, _)| *letter)
+                    .or_else(onward)
             })
         });
-        let owed = next.map(|letter| format!(": it still needs {}", self.show(letter))).unwrap_or_default();
-        format!("Every participant may stop here, but the protocol is not finished{owed}.")
+        let owed = next
+            .map(|letter| format!(": it still needs {}", self.show(letter)))
+            .unwrap_or_default();
+        format!(
+            "Every participant may stop here, but the protocol is not finished{owed}."
+        )
     }
 
-    /// For a run whose last step left the protocol. If an unrelated earlier step is to blame, it is named.
+    /// For a run whose last step left the protocol. If an unrelated earlier step is to
+    /// blame, it is named.
     pub fn wrong_turn(self, run: &[Letter]) -> Option<String> {
         let (alphabet, last) = (&self.system.alphabet, *run.last()?);
         if self.protocol.is_none() {
@@ -159,9 +207,14 @@ impl Scene<'_> {
             }
         }
         let with_start = |length: usize| -> Vec<Letter> {
-            (0..run.len()).filter(|at| *at < length || is_cause[*at]).map(|at| run[at]).collect()
+            (0..run.len())
+                .filter(|at| *at < length || is_cause[*at])
+                .map(|at| run[at])
+                .collect()
         };
-        let culprit = first_loss(run.len(), |length| self.is_lost(&with_start(length))).ok()??.checked_sub(1);
+        let culprit = first_loss(run.len(), |length| self.is_lost(&with_start(length)))
+            .ok()??
+            .checked_sub(1);
         let [from, to] = alphabet.ends(last).map(|role| self.name(role));
         Some(match culprit {
             Some(at) => format!(
@@ -178,24 +231,32 @@ impl Scene<'_> {
     }
 
     fn missing(self, path: &[Letter]) -> Vec<String> {
-        let (complete, before) =
-            (self.system.run(path), self.system.run(&path[..path.len().saturating_sub(1)]));
+        let (complete, before) = (
+            self.system.run(path),
+            self.system.run(&path[..path.len().saturating_sub(1)]),
+        );
         let (claim, configuration, culprits) = match (complete, before, path.last()) {
             (None, Some(before), Some(last)) => {
                 let ends = self.system.alphabet.ends(*last).into_iter();
-                let refusers =
-                    ends.filter(|role| self.system.target(&before, *role, *last).is_none()).collect();
-                (format!("The protocol allows {} here", self.show(*last)), before, refusers)
+                let refusers = ends
+                    .filter(|role| self.system.target(&before, *role, *last).is_none())
+                    .collect();
+                (
+                    format!("The protocol allows {} here", self.show(*last)),
+                    before,
+                    refusers,
+                )
             }
             (end, ..) => {
                 let end = end.unwrap_or_else(|| self.system.initial());
-                let unfinished: Vec<Role> = self.system.unfinished(&end).take(MOST_SPEAKERS).collect();
+                let unfinished: Vec<Role> =
+                    self.system.unfinished(&end).take(MOST_SPEAKERS).collect();
                 ("The protocol may end here".to_owned(), end, unfinished)
             }
         };
-        let stances = culprits
-            .into_iter()
-            .map(|role| format!("{} {}", self.name(role), self.stance(&configuration, role)));
+        let stances = culprits.into_iter().map(|role| {
+            format!("{} {}", self.name(role), self.stance(&configuration, role))
+        });
         vec![format!("{claim}, but {}.", list(stances, "and"))]
     }
 }

@@ -29,11 +29,14 @@ pub fn report(
     let protocol = model.specification(item);
     let question = match &model.meanings[item] {
         Meaning::System(written) => {
-            written.implements.map_or(Question::DeadlockFree, |it| Question::Implements(&model.name(it).text))
+            written.implements.map_or(Question::DeadlockFree, |it| {
+                Question::Implements(&model.name(it).text)
+            })
         }
         _ => Question::Realizable,
     };
-    let mut report = ItemReport::new(model.kind(item), name, Verdict::Unknown, String::new());
+    let mut report =
+        ItemReport::new(model.kind(item), name, Verdict::Unknown, String::new());
     let classified = protocol.map(|protocol| Classified::new(protocol, steps));
     if let Some(classified) = &classified {
         (report.classes, report.evidence) = classes::describe(classified);
@@ -42,11 +45,16 @@ pub fn report(
         let limit = protocol
             .and_then(|protocol| protocol.canonical().err())
             .map(|limit| limit.limit(MAX_COMPILE_STEPS));
-        report.summary = format!("Unknown: projecting the protocol passes {}.", limit.unwrap_or_default());
+        report.summary = format!(
+            "Unknown: projecting the protocol passes {}.",
+            limit.unwrap_or_default()
+        );
         return report;
     };
     let outcome = match (&classified, question) {
-        (Some(classified), Question::Realizable) => classified.realizability(system, steps),
+        (Some(classified), Question::Realizable) => {
+            classified.realizability(system, steps)
+        }
         (Some(classified), _) => classified.verification(system, steps),
         (None, _) => realizability::deadlock_freedom(system, steps),
     };
@@ -55,7 +63,13 @@ pub fn report(
     if options.network == Network::Fifo {
         fifo::word(&mut report, question, &outcome, scene, options.bound);
     } else if report.verdict == Verdict::DeadlockFree {
-        warn_of_stranded(&mut report, &model.tree.items[item], system, steps, diagnostics);
+        warn_of_stranded(
+            &mut report,
+            &model.tree.items[item],
+            system,
+            steps,
+            diagnostics,
+        );
     }
     report
 }
@@ -64,12 +78,24 @@ impl Question<'_> {
     /// The verdict and the words that announce it.
     pub fn answer(self, holds: bool) -> (Verdict, String) {
         match (self, holds) {
-            (Question::Realizable, true) => (Verdict::Realizable, "Realizable".to_owned()),
-            (Question::Realizable, false) => (Verdict::Unrealizable, "Not realizable".to_owned()),
-            (Question::Implements(name), true) => (Verdict::Implements, format!("Implements {name}")),
-            (Question::Implements(name), false) => (Verdict::Violates, format!("Does not implement {name}")),
-            (Question::DeadlockFree, true) => (Verdict::DeadlockFree, "Deadlock-free".to_owned()),
-            (Question::DeadlockFree, false) => (Verdict::Deadlocks, "Deadlocks".to_owned()),
+            (Question::Realizable, true) => {
+                (Verdict::Realizable, "Realizable".to_owned())
+            }
+            (Question::Realizable, false) => {
+                (Verdict::Unrealizable, "Not realizable".to_owned())
+            }
+            (Question::Implements(name), true) => {
+                (Verdict::Implements, format!("Implements {name}"))
+            }
+            (Question::Implements(name), false) => {
+                (Verdict::Violates, format!("Does not implement {name}"))
+            }
+            (Question::DeadlockFree, true) => {
+                (Verdict::DeadlockFree, "Deadlock-free".to_owned())
+            }
+            (Question::DeadlockFree, false) => {
+                (Verdict::Deadlocks, "Deadlocks".to_owned())
+            }
         }
     }
 }
@@ -80,39 +106,58 @@ fn word(report: &mut ItemReport, question: Question, outcome: &Outcome, scene: S
         Outcome::Holds(method) if scene.protocol.is_none() => {
             (*method, true, "nobody can get stuck".to_owned())
         }
-        Outcome::Holds(method) => {
-            (*method, true, "together, the participants do exactly what the protocol says".to_owned())
-        }
+        Outcome::Holds(method) => (
+            *method,
+            true,
+            "together, the participants do exactly what the protocol says".to_owned(),
+        ),
         Outcome::Fails(method, realizability::Witness { kind, run }) => {
             let alphabet = &scene.system.alphabet;
             let (lost_after, explanation) = scene.explain(*kind, run);
-            report.witness =
-                Some(Witness { kind: *kind, run: Step::of_word(run, alphabet), lost_after, explanation });
+            report.witness = Some(Witness {
+                kind: *kind,
+                run: Step::of_word(run, alphabet),
+                lost_after,
+                explanation,
+            });
             let end = scene.system.run(run).unwrap_or_else(|| scene.system.initial());
-            let stuck =
-                list(story::waiting(scene.system, &end).into_iter().map(|role| alphabet.name(role)), "and");
+            let stuck = list(
+                story::waiting(scene.system, &end)
+                    .into_iter()
+                    .map(|role| alphabet.name(role)),
+                "and",
+            );
             let how = match kind {
                 WitnessKind::Deadlock => format!("{stuck} can get stuck"),
                 WitnessKind::Forbidden if scene.system.is_final(&end) => {
-                    "the participants can finish a run that the protocol forbids".to_owned()
+                    "the participants can finish a run that the protocol forbids"
+                        .to_owned()
                 }
                 WitnessKind::Forbidden => {
-                    "the participants can do something that the protocol forbids".to_owned()
+                    "the participants can do something that the protocol forbids"
+                        .to_owned()
                 }
                 WitnessKind::Livelock => {
                     "the participants can go on for ever with no way to finish".to_owned()
                 }
-                WitnessKind::Missing => "the system lacks a run that the protocol has".to_owned(),
+                WitnessKind::Missing => {
+                    "the system lacks a run that the protocol has".to_owned()
+                }
             };
             (*method, false, how)
         }
     };
     let (verdict, opening) = question.answer(holds);
-    (report.verdict, report.summary, report.method) = (verdict, format!("{opening}: {how}."), Some(method));
+    (report.verdict, report.summary, report.method) =
+        (verdict, format!("{opening}: {how}."), Some(method));
     report.reasons.push(describe(method).to_owned());
 }
 
-fn word_doubt(report: &mut ItemReport, Doubt { limit, clean_up_to }: Doubt, scene: Scene) {
+fn word_doubt(
+    report: &mut ItemReport,
+    Doubt { limit, clean_up_to }: Doubt,
+    scene: Scene,
+) {
     let limit = limit.limit(scene.steps);
     report.summary = match clean_up_to {
         Some(length) => format!(
@@ -127,7 +172,9 @@ fn word_doubt(report: &mut ItemReport, Doubt { limit, clean_up_to }: Doubt, scen
         || is("loop_connected", true)
         || (is("ending", true) && (is("unambiguous", true) || is("transitive", true)));
     let reason = match scene.protocol.is_none() || is_decidable {
-        true => "This question is decidable, so a large enough budget settles it, memory permitting.",
+        true => {
+            "This question is decidable, so a large enough budget settles it, memory permitting."
+        }
         false => {
             "The protocol is not known to lie in a decidable class. Outside them no procedure can always answer, though a larger budget may."
         }
@@ -143,7 +190,9 @@ pub fn describe(method: Method) -> &'static str {
         Method::Inclusion => {
             "Decided by automaton inclusion: the protocol lists every order of its independent messages, so the participants must follow it step by step."
         }
-        Method::Search => "Decided by trying the participants' runs one by one, shortest first.",
+        Method::Search => {
+            "Decided by trying the participants' runs one by one, shortest first."
+        }
         Method::Counting => {
             "Decided by counting: Rendez compared how many runs of each length the protocol and the participants have."
         }
@@ -154,7 +203,9 @@ pub fn describe(method: Method) -> &'static str {
             "Decided by Parikh images: among independent messages only their numbers matter, and those were compared exactly."
         }
         Method::Paths => "Decided by running the protocol's own paths in the system.",
-        Method::Exploration => "Decided by exploring the configurations that the participants can reach.",
+        Method::Exploration => {
+            "Decided by exploring the configurations that the participants can reach."
+        }
         Method::FifoSearch => {
             "Decided by exploring the participants' states together with the contents of their channels."
         }
@@ -184,16 +235,20 @@ fn warn_of_stranded(
     };
     for (role, run) in stranded {
         let name = system.alphabet.name(role);
-        let span =
-            roles.iter().find(|(role, _)| role.text == name).map_or(item.name.span, |(role, _)| role.span);
+        let span = roles
+            .iter()
+            .find(|(role, _)| role.text == name)
+            .map_or(item.name.span, |(role, _)| role.span);
         let when = match run.is_empty() {
             true => "from the very start".to_owned(),
             false => format!("after {}", code(system.alphabet.show_word(&run))),
         };
-        let message = format!("{} is not done, but can never move again {when}.", code(name));
+        let message =
+            format!("{} is not done, but can never move again {when}.", code(name));
         report.reasons.push(message.clone());
         diagnostics.push(
-            Diagnostic::warning(span, message).hint("The others go on for ever, so this is no deadlock."),
+            Diagnostic::warning(span, message)
+                .hint("The others go on for ever, so this is no deadlock."),
         );
     }
 }
