@@ -7,7 +7,8 @@ use crate::Step;
 use crate::automata::{Letter, State};
 use crate::protocol::decompile::Machine;
 
-/// An automaton with more states or transitions than this is shown only around its current state.
+/// An automaton with more states or transitions than this is shown only around its
+/// current state.
 pub const MOST_STATES: usize = 24;
 const MOST_TRANSITIONS: usize = 80;
 const WINDOW_STATES: usize = 9;
@@ -23,8 +24,11 @@ pub fn graph(
 ) -> Graph {
     let Machine { dfa, alphabet, owner, names } = machine;
     let is_whole = dfa.len() <= MOST_STATES && dfa.size() - dfa.len() <= MOST_TRANSITIONS;
-    let states: Vec<State> =
-        if is_whole { dfa.states().collect() } else { window(machine, current.unwrap_or(0)) };
+    let states: Vec<State> = if is_whole {
+        dfa.states().collect()
+    } else {
+        window(machine, current.unwrap_or(0))
+    };
     let positions: FxHashMap<State, usize> = states.iter().copied().zip(0..).collect();
     let (mut nodes, mut edges) = (Vec::new(), Vec::<Edge>::new());
     for (from, state) in states.iter().copied().enumerate() {
@@ -51,19 +55,41 @@ pub fn graph(
                 continue;
             }
             let (enabled, is_taken) = mark(state, transition.letter);
-            edge.labels.push(Label { step: Step::of_letter(transition.letter, alphabet), enabled, is_taken });
+            edge.labels.push(Label {
+                step: Step::of_letter(transition.letter, alphabet),
+                enabled,
+                is_taken,
+            });
         }
         let (is_final, is_current) = (dfa.is_final(state), current == Some(state));
-        nodes.push(Node { state, name: names.of(state), is_final, is_current, is_cut, knows: Vec::new() });
+        nodes.push(Node {
+            state,
+            name: names.of(state),
+            is_final,
+            is_current,
+            is_cut,
+            knows: Vec::new(),
+        });
     }
     let role = owner.map(|owner| alphabet.name(owner).to_owned());
-    Graph { title, role, nodes, edges, total: dfa.len(), ..Graph::default() }
+    Graph {
+        title,
+        role,
+        nodes,
+        edges,
+        total: dfa.len(),
+        ..Graph::default()
+    }
 }
 
 /// One state that leads to `centre`, then `centre`, and then the nearest that follow it.
 fn window(machine: Machine, centre: State) -> Vec<State> {
-    let before = machine.dfa.all_edges().find(|(from, edge)| edge.to == centre && *from < centre);
-    let mut states: Vec<State> = before.map(|(from, _)| from).into_iter().chain([centre]).collect();
+    let before = machine
+        .dfa
+        .all_edges()
+        .find(|(from, edge)| edge.to == centre && *from < centre);
+    let mut states: Vec<State> =
+        before.map(|(from, _)| from).into_iter().chain([centre]).collect();
     let mut next = states.len() - 1;
     while let Some(&state) = states.get(next) {
         for edge in machine.dfa.edges(state) {

@@ -1,6 +1,7 @@
 //! Everything that the page shows of a document at one step of a run, as plain data.
 //!
-//! This module serves the page in this repository, and is not part of the library's stable API.
+//! This module serves the page in this repository, and is not part of the library's
+//! stable API.
 
 mod graph;
 mod machines;
@@ -32,7 +33,9 @@ pub fn frame(document: &Document, request: &Request) -> Option<Frame> {
     let model = &document.model;
     let item = model.select(request.item.as_deref()).or_else(|| model.select(None))?;
     let frame = match &model.meanings[item] {
-        Meaning::Code => threads::frame(&Processes::check(model, &mut Vec::new())?, item, request),
+        Meaning::Code => {
+            threads::frame(&Processes::check(model, &mut Vec::new())?, item, request)
+        }
         _ => machines::frame(model, item, request),
     };
     Some(Frame { item: model.key(item), ..frame })
@@ -45,25 +48,28 @@ pub fn outline(document: &Document) -> Outline {
     let processes = Processes::check(model, &mut diagnostics);
     diagnostic::finish(&mut diagnostics, document.source());
 
-    let written = model
-        .mentions
-        .iter()
-        .enumerate()
-        .flat_map(|(item, all)| all.iter().map(move |(letter, span)| (*span, item, *letter)));
+    let written = model.mentions.iter().enumerate().flat_map(|(item, all)| {
+        all.iter().map(move |(letter, span)| (*span, item, *letter))
+    });
     let typed = processes
         .iter()
         .flat_map(|it| it.typings.values())
         .flat_map(|typing| typing.mentions.iter().copied());
-    let mentions = written
-        .chain(typed)
-        .filter_map(|(span, item, letter)| Some((span, letter_key(letter, model.alphabet(item)?))));
+    let mentions = written.chain(typed).filter_map(|(span, item, letter)| {
+        Some((span, letter_key(letter, model.alphabet(item)?)))
+    });
     let mut seen = rustc_hash::FxHashSet::default();
-    let roles = (0..model.meanings.len()).filter_map(|item| model.alphabet(item)).flat_map(Alphabet::names);
+    let roles = (0..model.meanings.len())
+        .filter_map(|item| model.alphabet(item))
+        .flat_map(Alphabet::names);
     const MOST_MENTIONS: usize = 5_000;
     Outline {
         format: document.format(),
         diagnostics,
-        items: model.checkable().map(|item| (model.key(item), model.kind(item))).collect(),
+        items: model
+            .checkable()
+            .map(|item| (model.key(item), model.kind(item)))
+            .collect(),
         roles: roles.filter(|role| seen.insert(*role)).map(str::to_owned).collect(),
         mentions: mentions.take(MOST_MENTIONS).collect(),
     }
@@ -86,7 +92,8 @@ impl Step {
     }
 }
 
-/// Whether `step`, perhaps from a link that names no payloads, asks for the move `offered`.
+/// Whether `step`, perhaps from a link that names no payloads, asks for the move
+/// `offered`.
 fn asks_for(step: &Step, offered: &Step) -> bool {
     let core = |step: &Step| (step.action, step.variant);
     (&step.from, &step.to, &step.label, core(step))
@@ -95,23 +102,35 @@ fn asks_for(step: &Step, offered: &Step) -> bool {
         && (step.session.is_none() || step.session == offered.session)
 }
 
-/// The last rows of the chart of `run`. Only the lifelines that fit, or that those rows use, are kept.
-fn chart<'a>(known: impl Iterator<Item = (Option<&'a str>, &'a str)>, run: &'a [Step]) -> (Chart, usize) {
+/// The last rows of the chart of `run`. Only the lifelines that fit, or that those rows
+/// use, are kept.
+fn chart<'a>(
+    known: impl Iterator<Item = (Option<&'a str>, &'a str)>,
+    run: &'a [Step],
+) -> (Chart, usize) {
     let known: Vec<(Option<&str>, &str)> = known.take(MOST_AUTOMATA).collect();
     let mut chart = Chart::new(known.iter().copied(), run);
     let first_row = run.len().saturating_sub(MOST_ROWS);
-    chart.arrows.retain(|arrow| arrow.received.is_none_or(|row| row >= first_row));
-    let mut is_kept: Vec<bool> =
-        chart.lifelines.iter().map(|it| known.contains(&(it.session.as_deref(), &it.role))).collect();
-    chart.arrows.iter().flat_map(|arrow| [arrow.from, arrow.to]).for_each(|column| is_kept[column] = true);
+    chart
+        .arrows
+        .retain(|arrow| arrow.received.is_none_or(|row| row >= first_row));
+    let mut is_kept: Vec<bool> = chart
+        .lifelines
+        .iter()
+        .map(|it| known.contains(&(it.session.as_deref(), &it.role)))
+        .collect();
+    chart
+        .arrows
+        .iter()
+        .flat_map(|arrow| [arrow.from, arrow.to])
+        .for_each(|column| is_kept[column] = true);
     let columns: Vec<usize> = is_kept
         .iter()
         .scan(0, |next, kept| Some(std::mem::replace(next, *next + usize::from(*kept))))
         .collect();
-    chart
-        .arrows
-        .iter_mut()
-        .for_each(|arrow| (arrow.from, arrow.to) = (columns[arrow.from], columns[arrow.to]));
+    chart.arrows.iter_mut().for_each(|arrow| {
+        (arrow.from, arrow.to) = (columns[arrow.from], columns[arrow.to])
+    });
     let mut is_kept = is_kept.into_iter();
     chart.lifelines.retain(|_| is_kept.next() == Some(true));
     (chart, first_row)
@@ -119,6 +138,8 @@ fn chart<'a>(known: impl Iterator<Item = (Option<&'a str>, &'a str)>, run: &'a [
 
 impl Chart {
     fn column(&self, session: Option<&str>, role: &str) -> Option<usize> {
-        self.lifelines.iter().position(|it| it.session.as_deref() == session && it.role == role)
+        self.lifelines
+            .iter()
+            .position(|it| it.session.as_deref() == session && it.role == role)
     }
 }

@@ -1,4 +1,5 @@
-//! What the editor needs from the lexer. It looks only at neighbouring tokens, so it works on broken text.
+//! What the editor needs from the lexer. It looks only at neighbouring tokens, so it
+//! works on broken text.
 
 use crate::syntax::lexer::{Kind, Lexer, Token, normalized};
 use crate::{Format, Span};
@@ -40,30 +41,41 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
             "false",
         ],
         Format::Scribble => &[
-            "module", "import", "type", "data", "sig", "as", "global", "aux", "protocol", "role", "from",
-            "to", "choice", "at", "or", "rec", "continue", "do", "par", "and",
+            "module", "import", "type", "data", "sig", "as", "global", "aux", "protocol",
+            "role", "from", "to", "choice", "at", "or", "rec", "continue", "do", "par",
+            "and",
         ],
-        Format::MpstkGlobal | Format::MpstkContext => &["rec", "μ", "end", "Int", "Bool", "Str", "Unit"],
-        Format::Dot => &["strict", "digraph", "subgraph", "graph", "node", "edge", "label", "shape"],
+        Format::MpstkGlobal | Format::MpstkContext => {
+            &["rec", "μ", "end", "Int", "Bool", "Str", "Unit"]
+        }
+        Format::Dot => {
+            &["strict", "digraph", "subgraph", "graph", "node", "edge", "label", "shape"]
+        }
     }
 }
 
 pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
     let (comments, tokens): (Vec<Token>, Vec<Token>) = Lexer::new(source, format)
         .partition(|token| matches!(token.kind, Kind::Comment | Kind::UnclosedComment));
-    let mut classes: Vec<(Span, TokenClass)> =
-        comments.iter().map(|token| (token.span, TokenClass::Comment)).collect();
+    let mut classes: Vec<(Span, TokenClass)> = comments
+        .iter()
+        .map(|token| (token.span, TokenClass::Comment))
+        .collect();
     // Whether each open brace holds a list of labels.
     let mut braces: Vec<bool> = Vec::new();
     for (at, token) in tokens.iter().enumerate() {
-        let near = |offset: isize| at.checked_add_signed(offset).and_then(|at| tokens.get(at));
+        let near =
+            |offset: isize| at.checked_add_signed(offset).and_then(|at| tokens.get(at));
         let kind = |offset: isize| near(offset).map_or(Kind::End, |token| token.kind);
         let word = |offset: isize| {
-            near(offset).map_or_else(Default::default, |it| normalized(&source[it.span.start..it.span.end]))
+            near(offset).map_or_else(Default::default, |it| {
+                normalized(&source[it.span.start..it.span.end])
+            })
         };
-        let is_arrow = |offset: isize| matches!(kind(offset), Kind::Arrow | Kind::BothWays);
-        let starts_label =
-            matches!(kind(-1), Kind::Symbol('!' | '?')) || (kind(-1) == Kind::Symbol(':') && is_arrow(-3));
+        let is_arrow =
+            |offset: isize| matches!(kind(offset), Kind::Arrow | Kind::BothWays);
+        let starts_label = matches!(kind(-1), Kind::Symbol('!' | '?'))
+            || (kind(-1) == Kind::Symbol(':') && is_arrow(-3));
         let is_keyword = keywords(format).contains(&&*word(0));
         let class = match (token.kind, format) {
             (Kind::Symbol('{'), _) => {
@@ -76,21 +88,32 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             }
             (Kind::Symbol('(' | ')' | '[' | ']' | ',' | ';'), _) => continue,
             (Kind::Quoted | Kind::UnclosedQuote, _) => TokenClass::Literal,
-            (Kind::Word, Format::Scribble | Format::Dot) if is_keyword => TokenClass::Keyword,
+            (Kind::Word, Format::Scribble | Format::Dot) if is_keyword => {
+                TokenClass::Keyword
+            }
             (Kind::Word, Format::Dot) => TokenClass::Name,
-            (Kind::Word, Format::Scribble) if matches!(&*word(-1), "from" | "to" | "at" | "role") => {
+            (Kind::Word, Format::Scribble)
+                if matches!(&*word(-1), "from" | "to" | "at" | "role") =>
+            {
                 TokenClass::Role
             }
-            (Kind::Word, Format::Scribble) if matches!(kind(-1), Kind::Symbol('{' | '}' | ';')) => {
+            (Kind::Word, Format::Scribble)
+                if matches!(kind(-1), Kind::Symbol('{' | '}' | ';')) =>
+            {
                 TokenClass::Label
             }
             (Kind::Word, _) if starts_label => TokenClass::Label,
             (Kind::Word, _)
-                if braces.last() == Some(&true) && matches!(kind(-1), Kind::Symbol('{' | ',')) =>
+                if braces.last() == Some(&true)
+                    && matches!(kind(-1), Kind::Symbol('{' | ',')) =>
             {
                 TokenClass::Label
             }
-            (Kind::Word, _) if is_arrow(1) || is_arrow(-1) || matches!(kind(1), Kind::Symbol('!' | '?')) => {
+            (Kind::Word, _)
+                if is_arrow(1)
+                    || is_arrow(-1)
+                    || matches!(kind(1), Kind::Symbol('!' | '?')) =>
+            {
                 TokenClass::Role
             }
             (Kind::Word, _)
@@ -99,9 +122,13 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             {
                 TokenClass::Role
             }
-            (Kind::Word, _) if !braces.is_empty() && kind(1) == Kind::Symbol('=') => TokenClass::Role,
+            (Kind::Word, _) if !braces.is_empty() && kind(1) == Kind::Symbol('=') => {
+                TokenClass::Role
+            }
             (Kind::Word, _) if is_keyword => TokenClass::Keyword,
-            (Kind::Word, _) if word(0).bytes().all(|byte| byte.is_ascii_digit()) => TokenClass::Literal,
+            (Kind::Word, _) if word(0).bytes().all(|byte| byte.is_ascii_digit()) => {
+                TokenClass::Literal
+            }
             (Kind::Word, _) => TokenClass::Name,
             _ => TokenClass::Operator,
         };
@@ -113,8 +140,11 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
 
 /// `source` with more items after it. Its last `;`, which was optional, is supplied.
 pub fn append(source: &str, items: &str) -> String {
-    let last = Lexer::new(source, Format::Rdv).filter(|token| token.kind != Kind::Comment).last();
-    let (code, comments) = source.trim_end().split_at(last.map_or(0, |token| token.span.end));
+    let last = Lexer::new(source, Format::Rdv)
+        .filter(|token| token.kind != Kind::Comment)
+        .last();
+    let (code, comments) =
+        source.trim_end().split_at(last.map_or(0, |token| token.span.end));
     let is_closed = last.is_none_or(|token| token.kind == Kind::Symbol(';'));
     format!("{code}{}{comments}\n\n{items}", if is_closed { "" } else { ";" })
 }

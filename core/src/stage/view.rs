@@ -14,7 +14,8 @@ pub struct Request {
     /// How many steps of the run to take.
     pub position: usize,
     pub view: View,
-    /// How many more automata or lines of the derivation than usual to show, as a multiple.
+    /// How many more automata or lines of the derivation than usual to show, as a
+    /// multiple.
     pub more: usize,
 }
 
@@ -43,7 +44,8 @@ pub struct Outline {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
     pub item: String,
-    /// How many steps of the requested run are possible, and how many of those were taken.
+    /// How many steps of the requested run are possible, and how many of those were
+    /// taken.
     pub length: usize,
     pub position: usize,
     pub standing: Standing,
@@ -106,7 +108,8 @@ pub struct Graph {
     pub home: usize,
     /// Whether its owner is stuck or, in a global graph, the run has left it.
     pub in_trouble: bool,
-    /// Whether its owner has finished, and is in trouble only for a message left in a channel.
+    /// Whether its owner has finished, and is in trouble only for a message left in a
+    /// channel.
     pub has_only_unread: bool,
 }
 
@@ -187,7 +190,8 @@ pub struct Line {
 pub struct Binding {
     pub endpoint: String,
     pub role: String,
-    /// Its state's name and what that offers, unless the program has left its types behind.
+    /// Its state's name and what that offers, unless the program has left its types
+    /// behind.
     pub kind: Option<(String, String)>,
     pub has_moved: bool,
 }

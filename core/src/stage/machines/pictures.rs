@@ -16,9 +16,16 @@ use crate::stage::view::{Frame, Graph, Request, View};
 use crate::syntax::print;
 use crate::system::fifo::{Action, Event};
 
-pub fn draw(play: &Play, moves: &[Move], stuck: &[Role], request: &Request, frame: &mut Frame) {
+pub fn draw(
+    play: &Play,
+    moves: &[Move],
+    stuck: &[Role],
+    request: &Request,
+    frame: &mut Frame,
+) {
     let (system, alphabet) = (play.scene.system, &play.scene.system.alphabet);
-    // With too many to show, those come first who are stuck, have just moved, or are about to.
+    // With too many to show, those come first who are stuck, have just moved, or are
+    // about to.
     let recent = play
         .events
         .last()
@@ -26,71 +33,111 @@ pub fn draw(play: &Play, moves: &[Move], stuck: &[Role], request: &Request, fram
         .into_iter()
         .chain(moves.iter().map(|(letter, _)| *letter));
     let mut seen = FxHashSet::default();
-    let roles =
-        stuck.iter().copied().chain(recent.flat_map(|letter| alphabet.ends(letter))).chain(alphabet.roles());
-    let mut roles: Vec<Role> =
-        roles.filter(|role| seen.insert(*role)).take(MOST_AUTOMATA * (1 + request.more)).collect();
+    let roles = stuck
+        .iter()
+        .copied()
+        .chain(recent.flat_map(|letter| alphabet.ends(letter)))
+        .chain(alphabet.roles());
+    let mut roles: Vec<Role> = roles
+        .filter(|role| seen.insert(*role))
+        .take(MOST_AUTOMATA * (1 + request.more))
+        .collect();
     roles.sort_unstable();
     frame.omitted = system.locals.len() - roles.len();
 
     if request.view == View::LocalTypes {
-        let written =
-            |role: &Role| crate::prose::shorten(&print::body(&system.machine(*role).to_body(), 0), 20_000);
-        frame.local_types =
-            roles.iter().map(|role| (alphabet.name(*role).to_owned(), written(role))).collect();
+        let written = |role: &Role| {
+            crate::prose::shorten(
+                &print::body(&system.machine(*role).to_body(), 0),
+                20_000,
+            )
+        };
+        frame.local_types = roles
+            .iter()
+            .map(|role| (alphabet.name(*role).to_owned(), written(role)))
+            .collect();
         return;
     }
     frame.locals = roles
         .iter()
         .map(|role| {
             let in_trouble = stuck.contains(role);
-            let has_finished = system.local(*role).is_final(play.now.states[role.index()]);
-            Graph { in_trouble, has_only_unread: in_trouble && has_finished, ..local(play, moves, *role) }
+            let has_finished =
+                system.local(*role).is_final(play.now.states[role.index()]);
+            Graph {
+                in_trouble,
+                has_only_unread: in_trouble && has_finished,
+                ..local(play, moves, *role)
+            }
         })
         .collect();
     if request.view == View::Product {
         frame.globals.extend(product(play, moves));
-        frame.notice =
-            frame.globals.is_empty().then(|| "The product has too many states to draw.".to_owned());
+        frame.notice = frame
+            .globals
+            .is_empty()
+            .then(|| "The product has too many states to draw.".to_owned());
     } else if let Some(protocol) = play.scene.protocol {
         globals(play, protocol, moves, &roles, frame);
     }
 }
 
 fn local(play: &Play, moves: &[Move], role: Role) -> Graph {
-    let (machine, current) = (play.scene.system.machine(role), play.now.states[role.index()]);
-    let own =
-        play.events.iter().filter(|event| event.actor(machine.alphabet) == role).map(|event| event.letter);
+    let (machine, current) =
+        (play.scene.system.machine(role), play.now.states[role.index()]);
+    let own = play
+        .events
+        .iter()
+        .filter(|event| event.actor(machine.alphabet) == role)
+        .map(|event| event.letter);
     let taken = transitions(machine.dfa, own);
-    graph(machine, machine.alphabet.name(role).to_owned(), Some(current), |state, letter| {
-        let is_own = |action: Action| Event { letter, action }.actor(machine.alphabet) == role;
-        let enabled = moves
-            .iter()
-            .position(|(other, action)| state == current && *other == letter && action.is_none_or(is_own));
-        (enabled, taken.contains(&(state, letter)))
-    })
+    graph(
+        machine,
+        machine.alphabet.name(role).to_owned(),
+        Some(current),
+        |state, letter| {
+            let is_own =
+                |action: Action| Event { letter, action }.actor(machine.alphabet) == role;
+            let enabled = moves.iter().position(|(other, action)| {
+                state == current && *other == letter && action.is_none_or(is_own)
+            });
+            (enabled, taken.contains(&(state, letter)))
+        },
+    )
 }
 
 /// The transitions that a path from the initial state uses.
-fn transitions(dfa: &Dfa, word: impl Iterator<Item = Letter>) -> FxHashSet<(State, Letter)> {
-    word.scan(0, |state, letter| Some((std::mem::replace(state, dfa.step(*state, letter)?), letter)))
-        .collect()
+fn transitions(
+    dfa: &Dfa,
+    word: impl Iterator<Item = Letter>,
+) -> FxHashSet<(State, Letter)> {
+    word.scan(0, |state, letter| {
+        Some((std::mem::replace(state, dfa.step(*state, letter)?), letter))
+    })
+    .collect()
 }
 
 fn product(play: &Play, moves: &[Move]) -> Option<Graph> {
     let system = play.scene.system;
     let product = system.product(&mut Budget::new(STEPS)).ok()?;
-    let current = product
-        .dfa
-        .states()
-        .find(|state| product.configuration(*state) == play.now.states && play.now.in_flight.is_empty());
-    let taken = transitions(&product.dfa, play.word().into_iter().filter(|_| !play.is_fifo));
-    let machine =
-        Machine { dfa: &product.dfa, alphabet: &system.alphabet, owner: None, names: &StateNames::default() };
-    let title = format!("Product of {}", crate::prose::list(system.alphabet.names(), "and"));
+    let current = product.dfa.states().find(|state| {
+        product.configuration(*state) == play.now.states && play.now.in_flight.is_empty()
+    });
+    let taken =
+        transitions(&product.dfa, play.word().into_iter().filter(|_| !play.is_fifo));
+    let machine = Machine {
+        dfa: &product.dfa,
+        alphabet: &system.alphabet,
+        owner: None,
+        names: &StateNames::default(),
+    };
+    let title =
+        format!("Product of {}", crate::prose::list(system.alphabet.names(), "and"));
     let mut graph = graph(machine, title, current, |state, letter| {
         (
-            moves.iter().position(|(other, _)| Some(state) == current && *other == letter),
+            moves
+                .iter()
+                .position(|(other, _)| Some(state) == current && *other == letter),
             taken.contains(&(state, letter)),
         )
     });
@@ -105,23 +152,37 @@ fn product(play: &Play, moves: &[Move]) -> Option<Graph> {
     Some(graph)
 }
 
-/// The protocol, or its parts if their shuffle would be too large, and what each local state knows of it.
-fn globals(play: &Play, protocol: &Protocol, moves: &[Move], roles: &[Role], frame: &mut Frame) {
+/// The protocol, or its parts if their shuffle would be too large, and what each local
+/// state knows of it.
+fn globals(
+    play: &Play,
+    protocol: &Protocol,
+    moves: &[Move],
+    roles: &[Role],
+    frame: &mut Frame,
+) {
     let alphabet = &play.scene.system.alphabet;
-    let kept =
-        frame.lost_after.map_or(play.events.len(), |step| (step - 1) * if play.is_fifo { 1 } else { 2 });
+    let kept = frame
+        .lost_after
+        .map_or(play.events.len(), |step| (step - 1) * if play.is_fifo { 1 } else { 2 });
     let views = Event::views(&play.events[..kept], alphabet);
     let whole = (protocol.parts.len() > 1 && protocol.whole_size() <= MOST_STATES)
         .then(|| protocol.whole().ok())
         .flatten();
     let (automata, paths, homes): (Vec<Cow<Dfa>>, _, _) = match whole {
         Some(whole) => {
-            let path = views.find_in(&whole, alphabet, Extent::Prefix, &mut Budget::new(STEPS));
+            let path =
+                views.find_in(&whole, alphabet, Extent::Prefix, &mut Budget::new(STEPS));
             (vec![whole], path.map(|path| path.map(|path| vec![path])), Vec::new())
         }
         None => {
-            let paths = views.find(protocol, alphabet, Extent::Prefix, &mut Budget::new(STEPS));
-            (protocol.parts.iter().map(Cow::Borrowed).collect(), paths, protocol.part_of_role())
+            let paths =
+                views.find(protocol, alphabet, Extent::Prefix, &mut Budget::new(STEPS));
+            (
+                protocol.parts.iter().map(Cow::Borrowed).collect(),
+                paths,
+                protocol.part_of_role(),
+            )
         }
     };
     let paths = paths.ok().flatten();
@@ -131,18 +192,30 @@ fn globals(play: &Play, protocol: &Protocol, moves: &[Move], roles: &[Role], fra
         } else {
             format!("Part {} of {}", number + 1, automata.len())
         };
-        let machine = Machine { dfa, alphabet, owner: None, names: &protocol.state_names };
+        let machine = Machine {
+            dfa,
+            alphabet,
+            owner: None,
+            names: &protocol.state_names,
+        };
         let moves = if frame.lost_after.is_some() { &[] } else { moves };
-        let graph = global(machine, title, paths.as_ref().map(|paths| &paths[number][..]), moves);
-        frame.globals.push(Graph { in_trouble: frame.lost_after.is_some(), ..graph });
+        let graph =
+            global(machine, title, paths.as_ref().map(|paths| &paths[number][..]), moves);
+        frame
+            .globals
+            .push(Graph { in_trouble: frame.lost_after.is_some(), ..graph });
     }
     let mut budget = Budget::new(STEPS);
     for (role, local) in roles.iter().zip(&mut frame.locals) {
         local.home = homes.get(role.index()).copied().unwrap_or(0);
         let Some(shown) = frame.globals.get(local.home) else { continue };
-        let Ok(known) =
-            knowledge(&automata[local.home], play.scene.system.local(*role), alphabet, *role, &mut budget)
-        else {
+        let Ok(known) = knowledge(
+            &automata[local.home],
+            play.scene.system.local(*role),
+            alphabet,
+            *role,
+            &mut budget,
+        ) else {
             break;
         };
         for node in &mut local.nodes {
@@ -156,11 +229,19 @@ fn globals(play: &Play, protocol: &Protocol, moves: &[Move], roles: &[Role], fra
     }
 }
 
-/// The current state is where the matching path's first unfinished letter starts. Letters beyond it may
-/// have happened early, and others may be about to.
-fn global(machine: Machine, title: String, path: Option<&[Matched]>, moves: &[Move]) -> Graph {
-    let Some(path) = path else { return graph(machine, title, None, |_, _| (None, false)) };
-    let (mut taken, mut owed, mut current, mut end) = (FxHashSet::default(), FxHashSet::default(), None, 0);
+/// The current state is where the matching path's first unfinished letter starts. Letters
+/// beyond it may have happened early, and others may be about to.
+fn global(
+    machine: Machine,
+    title: String,
+    path: Option<&[Matched]>,
+    moves: &[Move],
+) -> Graph {
+    let Some(path) = path else {
+        return graph(machine, title, None, |_, _| (None, false));
+    };
+    let (mut taken, mut owed, mut current, mut end) =
+        (FxHashSet::default(), FxHashSet::default(), None, 0);
     for (letter, seen) in path {
         if *seen == 2 {
             taken.insert((end, *letter));
@@ -171,7 +252,9 @@ fn global(machine: Machine, title: String, path: Option<&[Matched]>, moves: &[Mo
         end = machine.dfa.step(end, *letter).unwrap_or(end);
     }
     let may_come_early = |state: State, letter: Letter| {
-        let is_free = |_, edge: crate::automata::Edge| machine.alphabet.independent(edge.letter, letter);
+        let is_free = |_, edge: crate::automata::Edge| {
+            machine.alphabet.independent(edge.letter, letter)
+        };
         state == end
             || (machine.dfa.len() <= MOST_STATES
                 && machine.dfa.shortest_path(end, is_free, |it| it == state).is_some())
@@ -182,7 +265,9 @@ fn global(machine: Machine, title: String, path: Option<&[Matched]>, moves: &[Mo
                 || (action != Some(Action::Receive) && may_come_early(state, letter))
         };
         (
-            moves.iter().position(|(other, action)| *other == letter && is_here(*action)),
+            moves
+                .iter()
+                .position(|(other, action)| *other == letter && is_here(*action)),
             taken.contains(&(state, letter)),
         )
     })
