@@ -3,17 +3,25 @@
 use rendez::stage::{Request, frame, highlight, outline};
 use rendez::{Document, Format, Network, Options, Selection, Target, Verdict};
 
-/// Reads, checks, draws and exports. Nothing may panic, every span must lie on the text, and whatever is
-/// exported in a format that Rendez reads must read back.
+/// Reads, checks, draws and exports. Nothing may panic, every span must lie on the text,
+/// and whatever is exported in a format that Rendez reads must read back.
 pub fn exercise(bytes: &[u8], format: Format) {
     let document = Document::from_bytes(bytes, Some(format));
     let (source, mut options) = (document.source(), Options::default());
     options.budget = 20_000;
-    options.network = if bytes.len().is_multiple_of(4) { Network::Fifo } else { Network::Rendezvous };
+    options.network =
+        if bytes.len().is_multiple_of(4) { Network::Fifo } else { Network::Rendezvous };
     Format::detect(source);
-    assert!(highlight(source, format).iter().all(|(span, _)| source.get(span.start..span.end).is_some()));
+    assert!(
+        highlight(source, format)
+            .iter()
+            .all(|(span, _)| source.get(span.start..span.end).is_some())
+    );
     let report = document.check(&options);
-    let mut labels = report.diagnostics.iter().flat_map(|it| it.related.iter().chain([&it.label]));
+    let mut labels = report
+        .diagnostics
+        .iter()
+        .flat_map(|it| it.related.iter().chain([&it.label]));
     assert!(labels.all(|label| source.get(label.span.start..label.span.end).is_some()));
     let run = report
         .items
@@ -21,7 +29,15 @@ pub fn exercise(bytes: &[u8], format: Format) {
         .and_then(|item| item.witness.clone())
         .map(|witness| witness.run)
         .unwrap_or_default();
-    frame(&document, &Request { options, position: run.len(), run, ..Request::default() });
+    frame(
+        &document,
+        &Request {
+            options,
+            position: run.len(),
+            run,
+            ..Request::default()
+        },
+    );
     outline(&document);
     if document.has_errors() {
         return;
@@ -31,25 +47,33 @@ pub fn exercise(bytes: &[u8], format: Format) {
     selection.options = options;
     let read_back = |text: String, format: Format| {
         let copy = Document::parse(&text, Some(format));
-        let errors =
-            copy.diagnostics().iter().filter(|it| it.is_input_error() && !it.label.message.contains("limit"));
+        let errors = copy
+            .diagnostics()
+            .iter()
+            .filter(|it| it.is_input_error() && !it.label.message.contains("limit"));
         assert_eq!(errors.collect::<Vec<_>>(), [] as [&rendez::Diagnostic; 0], "{text}");
         copy
     };
     if let Ok(text) = document.export(Target::Rdv, &selection) {
         let copy = read_back(text, Format::Rdv).check(&options);
         for (old, new) in report.items.iter().zip(&copy.items) {
-            assert!(old.verdict == new.verdict || [old.verdict, new.verdict].contains(&Verdict::Unknown));
+            assert!(
+                old.verdict == new.verdict
+                    || [old.verdict, new.verdict].contains(&Verdict::Unknown)
+            );
         }
     }
     for target in [Target::System, Target::Processes] {
-        if let (Ok(text), Ok(items)) =
-            (document.export(Target::Rdv, &selection), document.export(target, &selection))
-        {
+        if let (Ok(text), Ok(items)) = (
+            document.export(Target::Rdv, &selection),
+            document.export(target, &selection),
+        ) {
             read_back(rendez::stage::append(&text, &items), Format::Rdv);
         }
     }
-    for target in [Target::Dot, Target::Tikz, Target::Promela, Target::Mermaid, Target::TikzRun] {
+    for target in
+        [Target::Dot, Target::Tikz, Target::Promela, Target::Mermaid, Target::TikzRun]
+    {
         _ = document.export(target, &selection);
     }
 }

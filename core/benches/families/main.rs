@@ -1,5 +1,6 @@
-//! Times reading and checking each family inside one process. It prints a JSON line for each, with its
-//! source, which `scripts/bench` also gives to the command line, to the browser and to SPIN.
+//! Times reading and checking each family inside one process. It prints a JSON line for
+//! each, with its source, which `scripts/bench` also gives to the command line, to the
+//! browser and to SPIN.
 
 mod protocols;
 
@@ -25,7 +26,9 @@ fn main() {
         let source = protocols::family(name, size);
         let timed = |_| {
             let start = Instant::now();
-            std::hint::black_box(Document::parse(&source, None).check(&Options::default()));
+            std::hint::black_box(
+                Document::parse(&source, None).check(&Options::default()),
+            );
             start.elapsed()
         };
         let mut times: Vec<_> = (0..RUNS).map(timed).collect();

@@ -3,20 +3,27 @@
 pub fn family(name: &str, size: usize) -> String {
     let each = |step: &str| {
         (0..size)
-            .map(|at| step.replace('#', &at.to_string()).replace('%', &((at + 1) % size).to_string()))
+            .map(|at| {
+                step.replace('#', &at.to_string())
+                    .replace('%', &((at + 1) % size).to_string())
+            })
             .collect::<Vec<_>>()
             .join(" . ")
     };
-    let job =
-        ["m -> w# : task", "w# -> h# : work . h# -> w# : done", "w# -> m : result"].map(each).join(" . ");
+    let job = ["m -> w# : task", "w# -> h# : work . h# -> w# : done", "w# -> m : result"]
+        .map(each)
+        .join(" . ");
     let stop = each("m -> w# : stop . w# -> h# : stop");
     let term = match name {
         // A token goes round until the first participant stops it.
         "ring" => format!("({})* . {}", each("p# -> p% : go"), each("p# -> p% : stop")),
         // A linear protocol whose product is exponential.
         "workers" => format!("({job})* . {stop}"),
-        // The only unrealizable one: a last pair must report whether any job ran, which nobody told it.
-        "workers_bad" => format!("({job}) . ({job})* . {stop} . x -> y : some + {stop} . x -> y : none"),
+        // The only unrealizable one: a last pair must report whether any job ran, which
+        // nobody told it.
+        "workers_bad" => format!(
+            "({job}) . ({job})* . {stop} . x -> y : some + {stop} . x -> y : none"
+        ),
         // Independent loops, written one after another.
         "pairs" => each("(c# -> s# : ask . s# -> c# : tell)* . c# -> s# : bye"),
         // Choices in a row, each passed on.

@@ -37,17 +37,27 @@ pub fn graph(rng: &mut Rng, alphabet: &[Message], mixed: bool) -> Graph {
             if mixed || !edges.keys().any(|other| independent(*other, message)) {
                 edges.insert(
                     message,
-                    if rng.u8(..3) > 0 { rng.usize(state + 1..=size) } else { rng.usize(..=state) },
+                    if rng.u8(..3) > 0 {
+                        rng.usize(state + 1..=size)
+                    } else {
+                        rng.usize(..=state)
+                    },
                 );
             }
         }
     }
-    let finals: Vec<bool> = (0..=size).map(|state| state == size || rng.usize(..6) < finality).collect();
-    Graph::explore(0, |state| edges[*state].clone().into_iter().collect(), |state| finals[*state])
+    let finals: Vec<bool> = (0..=size)
+        .map(|state| state == size || rng.usize(..6) < finality)
+        .collect();
+    Graph::explore(
+        0,
+        |state| edges[*state].clone().into_iter().collect(),
+        |state| finals[*state],
+    )
 }
 
-/// The product of some projections, keeping each trace's least interleaving and a few others. That is
-/// mostly realizable, so half of them then lose an edge or a final state.
+/// The product of some projections, keeping each trace's least interleaving and a few
+/// others. That is mostly realizable, so half of them then lose an edge or a final state.
 pub fn interleavings(rng: &mut Rng, alphabet: &[Message]) -> Graph {
     loop {
         let product = graph(rng, alphabet, true).project().product();
@@ -57,17 +67,21 @@ pub fn interleavings(rng: &mut Rng, alphabet: &[Message]) -> Graph {
         let is_lax: Vec<bool> = product.edges.iter().map(|_| rng.u8(..4) == 0).collect();
         let moves = |(state, barred): &(usize, BTreeSet<Message>)| {
             let edges = &product.edges[*state];
-            let allowed = edges.iter().filter(|(message, _)| is_lax[*state] || !barred.contains(message));
+            let allowed = edges
+                .iter()
+                .filter(|(message, _)| is_lax[*state] || !barred.contains(message));
             let next = allowed.map(|(read, to)| {
                 let stays = |it: &Message| {
-                    independent(*it, *read) && (rank(*it) < rank(*read) || barred.contains(it))
+                    independent(*it, *read)
+                        && (rank(*it) < rank(*read) || barred.contains(it))
                 };
                 (*read, (*to, edges.keys().copied().filter(stays).collect()))
             });
             next.collect()
         };
-        let mut kept =
-            Graph::explore((0, BTreeSet::new()), moves, |(state, _)| product.finals.contains(state));
+        let mut kept = Graph::explore((0, BTreeSet::new()), moves, |(state, _)| {
+            product.finals.contains(state)
+        });
         if rng.bool() {
             let state = rng.usize(..kept.edges.len());
             if !kept.finals.remove(&state) {
@@ -81,20 +95,33 @@ pub fn interleavings(rng: &mut Rng, alphabet: &[Message]) -> Graph {
     }
 }
 
-/// Removes the states that cannot finish or, if not `must_end`, those that can neither finish nor loop.
+/// Removes the states that cannot finish or, if not `must_end`, those that can neither
+/// finish nor loop.
 fn pruned(graph: &Graph, must_end: bool) -> Graph {
-    let loops =
-        |state: &usize| graph.reachable(graph.edges[*state].values().copied(), |_| true).contains(state);
-    let is_alive = |state: usize| {
-        graph.can_finish(state) || (!must_end && graph.reachable([state], |_| true).iter().any(loops))
+    let loops = |state: &usize| {
+        graph
+            .reachable(graph.edges[*state].values().copied(), |_| true)
+            .contains(state)
     };
-    let moves =
-        |state: &usize| graph.edges[*state].clone().into_iter().filter(|(_, to)| is_alive(*to)).collect();
+    let is_alive = |state: usize| {
+        graph.can_finish(state)
+            || (!must_end && graph.reachable([state], |_| true).iter().any(loops))
+    };
+    let moves = |state: &usize| {
+        graph.edges[*state]
+            .clone()
+            .into_iter()
+            .filter(|(_, to)| is_alive(*to))
+            .collect()
+    };
     Graph::explore(0, moves, |state| graph.finals.contains(state))
 }
 
 pub fn has_mixed_choice(graph: &Graph) -> bool {
-    graph.edges.iter().any(|edges| edges.keys().any(|a| edges.keys().any(|b| independent(*a, *b))))
+    graph
+        .edges
+        .iter()
+        .any(|edges| edges.keys().any(|a| edges.keys().any(|b| independent(*a, *b))))
 }
 
 /// Any of the kinds above.
@@ -109,12 +136,17 @@ pub fn protocol(rng: &mut Rng) -> Graph {
 /// The projections, with up to two local edges or final states added or removed.
 pub fn altered_projections(rng: &mut Rng, protocol: &Graph) -> Machines {
     let mut machines = protocol.project();
-    let letters: Vec<Message> =
-        protocol.edges.iter().flat_map(|edges| edges.keys().copied()).chain([(0, 1, 2)]).collect();
+    let letters: Vec<Message> = protocol
+        .edges
+        .iter()
+        .flat_map(|edges| edges.keys().copied())
+        .chain([(0, 1, 2)])
+        .collect();
     for _ in 0..rng.usize(..3) {
         let message = *rng.choice(&letters).unwrap();
         let local = &mut machines.0[if rng.bool() { message.0 } else { message.1 }];
-        let (state, to) = (rng.usize(..local.edges.len()), rng.usize(..local.edges.len()));
+        let (state, to) =
+            (rng.usize(..local.edges.len()), rng.usize(..local.edges.len()));
         match rng.u8(..4) {
             0 => _ = local.edges[state].remove(&message),
             1 => _ = local.finals.remove(&state) || local.finals.insert(state),
@@ -128,9 +160,14 @@ pub fn altered_projections(rng: &mut Rng, protocol: &Graph) -> Machines {
 pub fn acknowledged(graph: &Graph) -> Graph {
     let moves = |(state, owed): &(usize, Option<Message>)| match owed {
         Some((from, to, label)) => vec![((*to, *from, *label), (*state, None))],
-        None => graph.edges[*state].iter().map(|(message, to)| (*message, (*to, Some(*message)))).collect(),
+        None => graph.edges[*state]
+            .iter()
+            .map(|(message, to)| (*message, (*to, Some(*message))))
+            .collect(),
     };
-    Graph::explore((0, None), moves, |(state, owed)| owed.is_none() && graph.finals.contains(state))
+    Graph::explore((0, None), moves, |(state, owed)| {
+        owed.is_none() && graph.finals.contains(state)
+    })
 }
 
 /// An `automaton` block, as `owner` sees it if there is one.
@@ -160,10 +197,8 @@ pub fn protocol_text(graph: &Graph) -> String {
 
 /// `header` is what stands between `system A` and the brace.
 pub fn system_text(machines: &Machines, header: &str) -> String {
-    let roles = machines
-        .0
-        .iter()
-        .enumerate()
-        .map(|(role, local)| format!("  p{role} = {};\n", automaton_text(local, Some(role))));
+    let roles = machines.0.iter().enumerate().map(|(role, local)| {
+        format!("  p{role} = {};\n", automaton_text(local, Some(role)))
+    });
     format!("system A {header} {{\n{}}}\n", roles.collect::<String>())
 }

@@ -1,4 +1,5 @@
-//! Support for the property tests: seeded generators, and an oracle written from the definitions alone.
+//! Support for the property tests: seeded generators, and an oracle written from the
+//! definitions alone.
 
 pub mod generate;
 pub mod oracle;
@@ -10,7 +11,8 @@ use crate::{Document, ItemReport, Options};
 
 /// Runs `test` on seeds `0..cases`. Set `RENDEZ_CASES` to a factor to run more.
 pub fn for_seeds(cases: u64, mut test: impl FnMut(&mut Rng)) {
-    let factor = std::env::var("RENDEZ_CASES").map_or(1, |factor| factor.parse().unwrap());
+    let factor =
+        std::env::var("RENDEZ_CASES").map_or(1, |factor| factor.parse().unwrap());
     for seed in 0..cases * factor {
         test(&mut Rng::with_seed(seed));
     }
@@ -30,7 +32,10 @@ pub fn first_protocol(document: &Document) -> &Protocol {
 pub fn check(source: &str, mut options: Options) -> ItemReport {
     options.budget = options.budget.min(2_000_000);
     let document = read(source);
-    document.check_item(document.items().last().unwrap(), &options).items.remove(0)
+    document
+        .check_item(document.items().last().unwrap(), &options)
+        .items
+        .remove(0)
 }
 
 /// Counts outcomes, so that a test can show that its generator reached each of them.

@@ -1,4 +1,5 @@
-//! The definitions, computed by brute force. It shares no code with the library's algorithms.
+//! The definitions, computed by brute force. It shares no code with the library's
+//! algorithms.
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
@@ -28,7 +29,14 @@ pub fn involves(message: Message, role: usize) -> bool {
 }
 
 pub fn views(word: &[Message]) -> Vec<Word> {
-    (0..ROLES).map(|role| word.iter().copied().filter(|message| involves(*message, role)).collect()).collect()
+    (0..ROLES)
+        .map(|role| {
+            word.iter()
+                .copied()
+                .filter(|message| involves(*message, role))
+                .collect()
+        })
+        .collect()
 }
 
 pub fn message_of(step: &Step) -> Message {
@@ -43,8 +51,11 @@ impl Graph {
         moves: impl Fn(&T) -> Vec<(Message, T)>,
         is_final: impl Fn(&T) -> bool,
     ) -> Graph {
-        let (mut numbers, mut queue, mut graph) =
-            (BTreeMap::from([(start.clone(), 0)]), VecDeque::from([start]), Graph::default());
+        let (mut numbers, mut queue, mut graph) = (
+            BTreeMap::from([(start.clone(), 0)]),
+            VecDeque::from([start]),
+            Graph::default(),
+        );
         while let Some(node) = queue.pop_front() {
             graph.finals.extend(is_final(&node).then_some(graph.edges.len()));
             let edges = moves(&node).into_iter().map(|(message, next)| {
@@ -71,7 +82,10 @@ impl Graph {
         while let Some(state) = stack.pop() {
             if seen.insert(state) {
                 stack.extend(
-                    self.edges[state].iter().filter(|(message, _)| allowed(**message)).map(|(_, to)| *to),
+                    self.edges[state]
+                        .iter()
+                        .filter(|(message, _)| allowed(**message))
+                        .map(|(_, to)| *to),
                 );
             }
         }
@@ -87,16 +101,21 @@ impl Graph {
     }
 
     pub fn run(&self, word: &[Message]) -> Option<usize> {
-        word.iter().try_fold(0, |state, message| self.edges[state].get(message).copied())
+        word.iter()
+            .try_fold(0, |state, message| self.edges[state].get(message).copied())
     }
 
     /// Every path of at most `length` messages, with the state that it reaches.
     pub fn paths(&self, length: usize) -> Vec<(Word, usize)> {
         let mut paths = vec![(Vec::new(), 0)];
         let mut at = 0;
-        while let Some((word, state)) = paths.get(at).cloned().filter(|(word, _)| word.len() < length) {
+        while let Some((word, state)) =
+            paths.get(at).cloned().filter(|(word, _)| word.len() < length)
+        {
             paths.extend(
-                self.edges[state].iter().map(|(message, to)| ([&word[..], &[*message]].concat(), *to)),
+                self.edges[state]
+                    .iter()
+                    .map(|(message, to)| ([&word[..], &[*message]].concat(), *to)),
             );
             at += 1;
         }
@@ -105,22 +124,32 @@ impl Graph {
 
     pub fn project(&self) -> Machines {
         let local = |role: usize| {
-            let close = |states: Vec<usize>| self.reachable(states, |message| !involves(message, role));
+            let close = |states: Vec<usize>| {
+                self.reachable(states, |message| !involves(message, role))
+            };
             let moves = |states: &BTreeSet<usize>| {
                 let mut targets: BTreeMap<Message, Vec<usize>> = BTreeMap::new();
-                for (message, to) in
-                    states.iter().flat_map(|state| &self.edges[*state]).filter(|(it, _)| involves(**it, role))
+                for (message, to) in states
+                    .iter()
+                    .flat_map(|state| &self.edges[*state])
+                    .filter(|(it, _)| involves(**it, role))
                 {
                     targets.entry(*message).or_default().push(*to);
                 }
-                targets.into_iter().map(|(message, states)| (message, close(states))).collect()
+                targets
+                    .into_iter()
+                    .map(|(message, states)| (message, close(states)))
+                    .collect()
             };
-            Graph::explore(close(vec![0]), moves, |states| !states.is_disjoint(&self.finals))
+            Graph::explore(close(vec![0]), moves, |states| {
+                !states.is_disjoint(&self.finals)
+            })
         };
         Machines((0..ROLES).map(local).collect())
     }
 
-    /// Whether `run`, up to swapping, is an accepted word or, if not `whole`, can be extended to a path.
+    /// Whether `run`, up to swapping, is an accepted word or, if not `whole`, can be
+    /// extended to a path.
     pub fn allows(&self, run: &[Message], whole: bool) -> bool {
         let (mut seen, mut stack) = (BTreeSet::new(), vec![(0, run.to_vec())]);
         while let Some((state, rest)) = stack.pop() {
@@ -128,11 +157,14 @@ impl Graph {
                 return true;
             }
             for (message, to) in &self.edges[state] {
-                let next = match rest.iter().position(|other| !independent(*other, *message)) {
-                    Some(at) if rest[at] == *message => (*to, [&rest[..at], &rest[at + 1..]].concat()),
-                    None if !whole => (*to, rest.clone()),
-                    _ => continue,
-                };
+                let next =
+                    match rest.iter().position(|other| !independent(*other, *message)) {
+                        Some(at) if rest[at] == *message => {
+                            (*to, [&rest[..at], &rest[at + 1..]].concat())
+                        }
+                        None if !whole => (*to, rest.clone()),
+                        _ => continue,
+                    };
                 stack.extend(seen.insert(next.clone()).then_some(next));
             }
         }
@@ -143,8 +175,11 @@ impl Graph {
 impl Machines {
     pub fn product(&self) -> Graph {
         let moves = |states: &Vec<usize>| {
-            let sends = (0..ROLES)
-                .flat_map(|role| self.0[role].edges[states[role]].iter().filter(move |(it, _)| it.0 == role));
+            let sends = (0..ROLES).flat_map(|role| {
+                self.0[role].edges[states[role]]
+                    .iter()
+                    .filter(move |(it, _)| it.0 == role)
+            });
             let fire = |(message, to): (&Message, &usize)| {
                 let mut next = states.clone();
                 (next[message.0], next[message.1]) =
@@ -167,17 +202,21 @@ pub struct Judge<'a> {
 
 impl Judge<'_> {
     pub fn is_stray(&self, run: &[Message]) -> bool {
-        self.product
-            .run(run)
-            .is_some_and(|end| !self.protocol.allows(run, self.product.finals.contains(&end)))
+        self.product.run(run).is_some_and(|end| {
+            !self.protocol.allows(run, self.product.finals.contains(&end))
+        })
     }
 
     /// One run for each trace, shortest first, until a length has too many.
     fn runs(&self) -> Vec<(Word, usize)> {
         let (mut all, mut level) = (Vec::new(), vec![(Vec::new(), 0)]);
-        while all.len() < 400 && level.first().is_some_and(|(run, _): &(Word, usize)| run.len() <= 10) {
+        while all.len() < 400
+            && level.first().is_some_and(|(run, _): &(Word, usize)| run.len() <= 10)
+        {
             let longer = level.iter().flat_map(|(run, state)| {
-                self.product.edges[*state].iter().map(move |(it, to)| ([&run[..], &[*it]].concat(), *to))
+                self.product.edges[*state]
+                    .iter()
+                    .map(move |(it, to)| ([&run[..], &[*it]].concat(), *to))
             });
             let distinct: BTreeMap<Vec<Word>, (Word, usize)> =
                 longer.map(|(run, state)| (views(&run), (run, state))).collect();
@@ -187,13 +226,16 @@ impl Judge<'_> {
     }
 
     pub fn short_stray_run(&self) -> Option<Word> {
-        self.runs().into_iter().map(|(run, _)| run).find(|run| self.is_stray(run))
+        self.runs()
+            .into_iter()
+            .map(|(run, _)| run)
+            .find(|run| self.is_stray(run))
     }
 
     fn is_missing(&self, word: &[Message], state: usize) -> bool {
-        self.product
-            .run(word)
-            .is_none_or(|end| self.protocol.finals.contains(&state) && !self.product.finals.contains(&end))
+        self.product.run(word).is_none_or(|end| {
+            self.protocol.finals.contains(&state) && !self.product.finals.contains(&end)
+        })
     }
 
     pub fn short_missing_path(&self) -> Option<Word> {
@@ -211,18 +253,25 @@ impl Judge<'_> {
     fn shortest_deadlock(&self) -> Option<usize> {
         let mut level = BTreeSet::from([0]);
         (0..self.product.edges.len()).find(|_| {
-            let next = level.iter().flat_map(|state| self.product.edges[*state].values().copied()).collect();
-            std::mem::replace(&mut level, next).into_iter().any(|state| self.is_deadlock(state))
+            let next = level
+                .iter()
+                .flat_map(|state| self.product.edges[*state].values().copied())
+                .collect();
+            std::mem::replace(&mut level, next)
+                .into_iter()
+                .any(|state| self.is_deadlock(state))
         })
     }
 
-    /// Panics unless the witness shows what its kind says, and no kind that should be preferred was at hand.
+    /// Panics unless the witness shows what its kind says, and no kind that should be
+    /// preferred was at hand.
     pub fn verify(&self, witness: &Witness, source: &str) {
         let run: Word = witness.run.iter().map(message_of).collect();
         let end = self.product.run(&run);
         let ends = self.protocol.ends();
-        let is_forbidden =
-            |run: &[Message], end: usize| (self.product.finals.contains(&end) || !ends) && self.is_stray(run);
+        let is_forbidden = |run: &[Message], end: usize| {
+            (self.product.finals.contains(&end) || !ends) && self.is_stray(run)
+        };
         let shortest_forbidden = || {
             let lengths = self
                 .runs()
@@ -233,7 +282,8 @@ impl Judge<'_> {
         };
         let is_valid = match witness.kind {
             WitnessKind::Deadlock => {
-                self.is_deadlock(end.unwrap()) && self.shortest_deadlock() == Some(run.len())
+                self.is_deadlock(end.unwrap())
+                    && self.shortest_deadlock() == Some(run.len())
             }
             _ if self.shortest_deadlock().is_some() => false,
             WitnessKind::Forbidden => {
@@ -242,7 +292,9 @@ impl Judge<'_> {
             }
             _ if shortest_forbidden().is_some() => false,
             WitnessKind::Livelock => ends && !self.product.can_finish(end.unwrap()),
-            WitnessKind::Missing => self.is_missing(&run, self.protocol.run(&run).unwrap()),
+            WitnessKind::Missing => {
+                self.is_missing(&run, self.protocol.run(&run).unwrap())
+            }
         };
         assert!(is_valid, "{source}\n{:?} {run:?}", witness.kind);
     }

@@ -38,7 +38,8 @@ impl Machine {
             let name = cursor.name(what)?;
             cursor.expect(';', "at the end of the line").map(|()| name)
         };
-        let (start, accept) = (field("start", "the first state")?, field("accept", "the accepting state")?);
+        let (start, accept) =
+            (field("start", "the first state")?, field("accept", "the accepting state")?);
         let blank = field("blank", "the blank symbol")?;
         let mut input = Vec::new();
         if cursor.eat_word("input") {
@@ -54,7 +55,8 @@ impl Machine {
             .fail();
         }
         let mut states = vec![start.clone(), accept.clone()];
-        let mut symbols: Vec<Name> = std::iter::once(&blank).chain(&input).cloned().collect();
+        let mut symbols: Vec<Name> =
+            std::iter::once(&blank).chain(&input).cloned().collect();
         let mut rules = BTreeMap::new();
         while !cursor.at_end() {
             let [state, read, next, write] = rule(&mut cursor)?;
@@ -63,8 +65,13 @@ impl Machine {
                 cursor.expect_word("right", "or `left`")?;
             }
             cursor.expect(';', "at the end of the rule")?;
-            let rule = Rule { state: next.text.clone(), write: write.text.clone(), moves_left };
-            let is_second = rules.insert((state.text.clone(), read.text.clone()), rule).is_some();
+            let rule = Rule {
+                state: next.text.clone(),
+                write: write.text.clone(),
+                moves_left,
+            };
+            let is_second =
+                rules.insert((state.text.clone(), read.text.clone()), rule).is_some();
             if is_second || state.text == accept.text {
                 let why = if is_second {
                     "There is already a rule for this state and symbol."
@@ -76,20 +83,24 @@ impl Machine {
             states.extend([state, next]);
             symbols.extend([read, write]);
         }
-        let texts =
-            |names: &[Name]| -> BTreeSet<String> { names.iter().map(|name| name.text.clone()).collect() };
+        let texts = |names: &[Name]| -> BTreeSet<String> {
+            names.iter().map(|name| name.text.clone()).collect()
+        };
         let (state_set, symbol_set) = (texts(&states), texts(&symbols));
         let is_taken = |name: &&Name| {
             reserved.contains(&&*name.text)
                 || (state_set.contains(&name.text) && symbol_set.contains(&name.text))
         };
         if let Some(name) = states.iter().chain(&symbols).find(is_taken) {
-            return Diagnostic::error(name.span, format!("The name {} is already in use.", code(&name.text)))
-                .hint(format!(
-                    "States and symbols must differ from each other, and from {}.",
-                    reserved.join(", ")
-                ))
-                .fail();
+            return Diagnostic::error(
+                name.span,
+                format!("The name {} is already in use.", code(&name.text)),
+            )
+            .hint(format!(
+                "States and symbols must differ from each other, and from {}.",
+                reserved.join(", ")
+            ))
+            .fail();
         }
         if state_set.len() + symbol_set.len() > MOST_NAMES {
             return Diagnostic::error(
@@ -112,16 +123,27 @@ impl Machine {
 
     /// The first configuration: the state, and then the tape from the head on.
     pub fn initial(&self) -> Vec<&str> {
-        let tape = if self.input.is_empty() { std::slice::from_ref(&self.blank) } else { &self.input };
+        let tape = if self.input.is_empty() {
+            std::slice::from_ref(&self.blank)
+        } else {
+            &self.input
+        };
         std::iter::once(&self.start).chain(tape).map(String::as_str).collect()
     }
 }
 
 fn rule(cursor: &mut Cursor) -> Fallible<[Name; 4]> {
-    let (state, read) =
-        (cursor.name("a rule, as in `a 0 -> b 1 right;`")?, cursor.name("the symbol that is read")?);
+    let (state, read) = (
+        cursor.name("a rule, as in `a 0 -> b 1 right;`")?,
+        cursor.name("the symbol that is read")?,
+    );
     if !cursor.eat_kind(Kind::Arrow) {
         return cursor.expected("`->`").fail();
     }
-    Ok([state, read, cursor.name("the next state")?, cursor.name("the symbol that is written")?])
+    Ok([
+        state,
+        read,
+        cursor.name("the next state")?,
+        cursor.name("the symbol that is written")?,
+    ])
 }

@@ -4,15 +4,15 @@ use crate::protocol::membership::{Extent, Views};
 use crate::testing::{Tally, first_protocol, for_seeds, read};
 use crate::{Document, Options, Verdict};
 
-const ACCEPTS: &str =
-    "start a; accept f; blank _; input 1; a 1 -> a 0 right; a _ -> b 1 left; b 0 -> f 0 left;";
+const ACCEPTS: &str = "start a; accept f; blank _; input 1; a 1 -> a 0 right; a _ -> b 1 left; b 0 -> f 0 left;";
 const RUNS_FOR_EVER: &str = "start a; accept f; blank _; a _ -> a _ right;";
 
 type Tapes = Vec<Vec<String>>;
 
 /// The configurations up to the one that accepts, if that comes soon.
 fn computation(machine: &Machine) -> Option<Tapes> {
-    let mut tapes: Tapes = vec![machine.initial().into_iter().map(str::to_owned).collect()];
+    let mut tapes: Tapes =
+        vec![machine.initial().into_iter().map(str::to_owned).collect()];
     while tapes.len() < 7 {
         let mut tape = tapes[tapes.len() - 1].clone();
         let head = tape.iter().position(|cell| machine.states.contains(cell)).unwrap();
@@ -33,10 +33,14 @@ fn computation(machine: &Machine) -> Option<Tapes> {
 /// Whether the trace of these dictations is in the branch.
 fn is_in(document: &Document, branch: &str, [c, d]: [&Tapes; 2]) -> bool {
     let mut exchanges = vec![("p2", "p3", branch)];
-    for (tape, speaker, listener) in c.iter().zip(d).flat_map(|(c, d)| [(c, "p2", "p1"), (d, "p4", "p5")]) {
+    for (tape, speaker, listener) in
+        c.iter().zip(d).flat_map(|(c, d)| [(c, "p2", "p1"), (d, "p4", "p5")])
+    {
         exchanges.extend([("p3", speaker, "round"), (speaker, listener, "begin")]);
         exchanges.extend(
-            tape.iter().map(|cell| (speaker, listener, &**cell)).chain([(speaker, listener, "close")]),
+            tape.iter()
+                .map(|cell| (speaker, listener, &**cell))
+                .chain([(speaker, listener, "close")]),
         );
     }
     exchanges.extend([
@@ -45,12 +49,17 @@ fn is_in(document: &Document, branch: &str, [c, d]: [&Tapes; 2]) -> bool {
         ("p3", "p4", "stop"),
         ("p4", "p5", "stop"),
     ]);
-    let (protocol, alphabet) = (first_protocol(document), &first_protocol(document).alphabet);
-    let letter =
-        |text: String| alphabet.letters().find(|letter| alphabet.show(*letter, None) == text).unwrap();
-    let texts = exchanges
-        .iter()
-        .flat_map(|(a, b, label)| [format!("{a} → {b} : {label}"), format!("{b} → {a} : {label}")]);
+    let (protocol, alphabet) =
+        (first_protocol(document), &first_protocol(document).alphabet);
+    let letter = |text: String| {
+        alphabet
+            .letters()
+            .find(|letter| alphabet.show(*letter, None) == text)
+            .unwrap()
+    };
+    let texts = exchanges.iter().flat_map(|(a, b, label)| {
+        [format!("{a} → {b} : {label}"), format!("{b} → {a} : {label}")]
+    });
     Views::of_word(alphabet, &texts.map(letter).collect::<Vec<_>>())
         .fit(protocol, alphabet, Extent::Whole, &mut Budget::new(u64::MAX))
         .unwrap()
@@ -59,11 +68,14 @@ fn is_in(document: &Document, branch: &str, [c, d]: [&Tapes; 2]) -> bool {
 /// Every way to replace, insert or delete one symbol.
 fn changes(tapes: &Tapes, machine: &Machine) -> Vec<Tapes> {
     let mut changed = Vec::new();
-    for (row, column) in
-        (0..tapes.len()).flat_map(|row| (0..=tapes[row].len()).map(move |column| (row, column)))
+    for (row, column) in (0..tapes.len())
+        .flat_map(|row| (0..=tapes[row].len()).map(move |column| (row, column)))
     {
         let symbols = machine.symbols.iter().chain(&machine.states).cloned().map(Some);
-        for (symbol, removed) in symbols.chain([None]).flat_map(|symbol| [(symbol.clone(), 0), (symbol, 1)]) {
+        for (symbol, removed) in symbols
+            .chain([None])
+            .flat_map(|symbol| [(symbol.clone(), 0), (symbol, 1)])
+        {
             let mut copy = tapes.clone();
             copy[row].splice(column..(column + removed).min(tapes[row].len()), symbol);
             changed.extend((copy != *tapes).then_some(copy));
@@ -77,12 +89,16 @@ fn check_branches(source: &str) -> bool {
     let Some(tapes) = computation(&machine) else { return false };
     let document = read(&turing_protocol(source).unwrap());
     assert!(
-        is_in(&document, "left", [&tapes, &tapes]) && !is_in(&document, "right", [&tapes, &tapes]),
+        is_in(&document, "left", [&tapes, &tapes])
+            && !is_in(&document, "right", [&tapes, &tapes]),
         "{source}"
     );
     for changed in changes(&tapes, &machine) {
         for pair in [[&changed, &tapes], [&tapes, &changed], [&changed, &changed]] {
-            assert!(is_in(&document, "left", pair) && is_in(&document, "right", pair), "{source}\n{pair:?}");
+            assert!(
+                is_in(&document, "left", pair) && is_in(&document, "right", pair),
+                "{source}\n{pair:?}"
+            );
         }
     }
     for other in [
@@ -96,9 +112,10 @@ fn check_branches(source: &str) -> bool {
 }
 
 fn verdict(machine: &str) -> Verdict {
-    read(&turing_protocol(machine).unwrap()).check(&Options { budget: 5_000_000, ..Options::default() }).items
-        [0]
-    .verdict
+    read(&turing_protocol(machine).unwrap())
+        .check(&Options { budget: 5_000_000, ..Options::default() })
+        .items[0]
+        .verdict
 }
 
 #[test]
@@ -108,7 +125,12 @@ fn only_the_accepting_computation_is_missing_from_the_right_branch() {
     for_seeds(12, |rng| {
         let mut pick = |options: &[&'static str]| *rng.choice(options).unwrap();
         let rules = ["a _", "a 1"].map(|left| {
-            format!("{left} -> {} {} {};", pick(&["a", "f"]), pick(&["_", "1"]), pick(&["left", "right"]))
+            format!(
+                "{left} -> {} {} {};",
+                pick(&["a", "f"]),
+                pick(&["_", "1"]),
+                pick(&["left", "right"])
+            )
         });
         tally.add(check_branches(&format!(
             "start a; accept f; blank _; input 1 {}; {}",
@@ -121,12 +143,18 @@ fn only_the_accepting_computation_is_missing_from_the_right_branch() {
 
 #[test]
 fn the_verdict_never_contradicts_the_machine() {
-    for machine in [ACCEPTS, "start a; accept f; blank _; a _ -> f _ left;", "start a; accept a; blank _;"] {
+    for machine in [
+        ACCEPTS,
+        "start a; accept f; blank _; a _ -> f _ left;",
+        "start a; accept a; blank _;",
+    ] {
         assert_ne!(verdict(machine), Verdict::Realizable, "{machine}");
     }
-    for machine in
-        [RUNS_FOR_EVER, "start a; accept f; blank _;", "start a; accept f; blank _; a _ -> a _ left;"]
-    {
+    for machine in [
+        RUNS_FOR_EVER,
+        "start a; accept f; blank _;",
+        "start a; accept f; blank _; a _ -> a _ left;",
+    ] {
         assert_ne!(verdict(machine), Verdict::Unrealizable, "{machine}");
     }
 }
@@ -134,13 +162,22 @@ fn the_verdict_never_contradicts_the_machine() {
 #[test]
 fn a_bad_machine_is_refused_with_its_place() {
     let error = |rules: &str| {
-        turing_protocol(&format!("start a; accept f; blank _;\n{rules}")).map(drop).unwrap_err().label
+        turing_protocol(&format!("start a; accept f; blank _;\n{rules}"))
+            .map(drop)
+            .unwrap_err()
+            .label
     };
-    assert_eq!(error("a _ -> a _ up;").message, "Expected `right` or `left`, found `up`.");
+    assert_eq!(
+        error("a _ -> a _ up;").message,
+        "Expected `right` or `left`, found `up`."
+    );
     assert_eq!((error("a _ -> a _ up;").line, error("a _ -> a _ up;").column), (2, 12));
     assert_eq!(
         error("a _ -> a _ left; a _ -> f _ left;").message,
         "There is already a rule for this state and symbol."
     );
-    assert_eq!(error("a _ -> a stop left;").message, "The name `stop` is already in use.");
+    assert_eq!(
+        error("a _ -> a stop left;").message,
+        "The name `stop` is already in use."
+    );
 }

@@ -3,8 +3,10 @@ use serde_json::{Value, json};
 
 use crate::{check, rendez};
 
-const FIGURE_1: &str = "protocol G = p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2;";
-const SPLIT: &str = "a -> p : one . b -> q : one . p -> q : x + a -> p : two . b -> q : two . p -> q : y";
+const FIGURE_1: &str =
+    "protocol G = p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2;";
+const SPLIT: &str =
+    "a -> p : one . b -> q : one . p -> q : x + a -> p : two . b -> q : two . p -> q : y";
 
 #[test]
 fn the_exit_status_sums_up_the_report() {
@@ -22,13 +24,18 @@ fn the_exit_status_sums_up_the_report() {
         (&[], "protocol G = p -> q : m + r -> t : m; protocol H = p;", 2),
     ];
     for (flags, source, status) in calls {
-        assert_eq!(rendez(&[&["check", "-"], flags].concat(), source).status, status, "{flags:?} {source}");
+        assert_eq!(
+            rendez(&[&["check", "-"], flags].concat(), source).status,
+            status,
+            "{flags:?} {source}"
+        );
     }
 }
 
 #[test]
 fn json_has_the_released_fields() {
-    let report: Value = serde_json::from_str(&rendez(&["check", "--json", "-"], SPLIT).stdout).unwrap();
+    let report: Value =
+        serde_json::from_str(&rendez(&["check", "--json", "-"], SPLIT).stdout).unwrap();
     let item = &report["items"][0];
     assert_eq!((&report["version"], &report["diagnostics"]), (&json!(1), &json!([])));
     assert_eq!(
@@ -45,7 +52,11 @@ fn json_has_the_released_fields() {
     );
 
     let report: Value = serde_json::from_str(
-        &rendez(&["check", "--json", "--network", "fifo", "-"], "p -> q : m + q -> p : m").stdout,
+        &rendez(
+            &["check", "--json", "--network", "fifo", "-"],
+            "p -> q : m + q -> p : m",
+        )
+        .stdout,
     )
     .unwrap();
     assert_eq!(
@@ -53,19 +64,30 @@ fn json_has_the_released_fields() {
         json!({ "from": "p", "to": "q", "label": "m", "action": "send" })
     );
 
-    let process = "protocol G = p -> q : m; process P = new s : G in s[p][q]!m | s[q][p]?m;";
-    let report: Value =
-        serde_json::from_str(&rendez(&["check", "--json", "--budget", "1", "-"], process).stdout).unwrap();
+    let process =
+        "protocol G = p -> q : m; process P = new s : G in s[p][q]!m | s[q][p]?m;";
+    let report: Value = serde_json::from_str(
+        &rendez(&["check", "--json", "--budget", "1", "-"], process).stdout,
+    )
+    .unwrap();
     assert_eq!(report["items"][1].get("deadlock"), Some(&Value::Null));
 }
 
 #[test]
 fn each_file_gets_a_line_of_json_whatever_is_wrong_with_it() {
-    let output = rendez(&["check", "--json", "no-such-file.rdv", "-"], "// 😀\nμX . p -> 😀");
-    let lines: Vec<Value> = output.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let output =
+        rendez(&["check", "--json", "no-such-file.rdv", "-"], "// 😀\nμX . p -> 😀");
+    let lines: Vec<Value> = output
+        .stdout
+        .lines()
+        .map(|line| serde_json::from_str(line).unwrap())
+        .collect();
     assert_eq!((output.status, lines.len()), (2, 2));
     assert!(
-        lines[0]["diagnostics"][0]["message"].as_str().unwrap().starts_with("Cannot read no-such-file.rdv")
+        lines[0]["diagnostics"][0]["message"]
+            .as_str()
+            .unwrap()
+            .starts_with("Cannot read no-such-file.rdv")
     );
     let diagnostic = &lines[1]["diagnostics"][0];
     assert_eq!(
@@ -83,7 +105,10 @@ fn projections_are_printed_as_a_document() {
     );
     assert_eq!(check(&output.stdout).verdict, Verdict::DeadlockFree);
     let knowing = rendez(&["project", "--role", "r", "--knows", "-"], FIGURE_1).stdout;
-    assert!(knowing.starts_with("// r in state 0 knows that the protocol is in: 0, 1, 2\n"), "{knowing}");
+    assert!(
+        knowing.starts_with("// r in state 0 knows that the protocol is in: 0, 1, 2\n"),
+        "{knowing}"
+    );
     assert_eq!(
         rendez(&["project", "--role", "x", "-"], FIGURE_1).stderr,
         "error: `G` has no participant `x`. It has `p`, `q` and `r`.\n"
@@ -92,11 +117,15 @@ fn projections_are_printed_as_a_document() {
 
 #[test]
 fn a_link_carries_its_document() {
-    let address = rendez(&["link", "--base", "https://example.org/rendez/", "-"], FIGURE_1).stdout;
+    let address =
+        rendez(&["link", "--base", "https://example.org/rendez/", "-"], FIGURE_1).stdout;
     assert!(address.starts_with("https://example.org/rendez/#v1:"));
     assert_eq!(Link::decode(&address), Ok(Link::new(FIGURE_1)));
     assert_eq!(rendez(&["link", "--decode", address.trim()], "").stdout, FIGURE_1);
-    assert_eq!(rendez(&["link", "--decode", &address[..address.len() - 9]], "").status, 2);
+    assert_eq!(
+        rendez(&["link", "--decode", &address[..address.len() - 9]], "").status,
+        2
+    );
 }
 
 #[test]

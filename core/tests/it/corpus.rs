@@ -1,4 +1,5 @@
-//! Other tools' files, which are kept outside the project, in the folder that `RENDEZ_CORPUS` names.
+//! Other tools' files, which are kept outside the project, in the folder that
+//! `RENDEZ_CORPUS` names.
 
 use std::path::Path;
 
@@ -7,8 +8,10 @@ use rendez::{Document, Format, Options, Report, Status, Verdict};
 use crate::{files, read};
 
 fn check(file: &Path) -> (Document, Report) {
-    let document =
-        Document::from_bytes(&std::fs::read(file).unwrap(), Format::from_file_name(file.to_str().unwrap()));
+    let document = Document::from_bytes(
+        &std::fs::read(file).unwrap(),
+        Format::from_file_name(file.to_str().unwrap()),
+    );
     let report = document.check(&Options::default());
     (document, report)
 }
@@ -20,7 +23,9 @@ fn the_corpus_gives_its_expected_verdicts() {
     let table = std::fs::read_to_string(Path::new(&corpus).join("expected.tsv")).unwrap();
     assert!(table.lines().count() > 1);
     for row in table.lines().skip(1) {
-        let [file, name, verdict] = row.split('\t').collect::<Vec<_>>()[..] else { panic!("{row}") };
+        let [file, name, verdict] = row.split('\t').collect::<Vec<_>>()[..] else {
+            panic!("{row}")
+        };
         let (_, report) = check(&Path::new(&corpus).join(file));
         let item = report
             .items
@@ -30,20 +35,30 @@ fn the_corpus_gives_its_expected_verdicts() {
         assert_eq!(serde_json::to_value(item.verdict).unwrap(), verdict, "{row}");
     }
 
-    for file in files(&corpus).iter().filter(|file| Format::from_file_name(file.to_str().unwrap()).is_some())
+    for file in files(&corpus)
+        .iter()
+        .filter(|file| Format::from_file_name(file.to_str().unwrap()).is_some())
     {
         let (document, report) = check(file);
-        assert!(!report.items.is_empty() || report.status() == Status::BadInput, "{}", file.display());
-        let verdicts =
-            |report: &Report| report.items.iter().map(|item| item.verdict).collect::<Vec<Verdict>>();
+        assert!(
+            !report.items.is_empty() || report.status() == Status::BadInput,
+            "{}",
+            file.display()
+        );
+        let verdicts = |report: &Report| {
+            report.items.iter().map(|item| item.verdict).collect::<Vec<Verdict>>()
+        };
         assert_eq!(
-            verdicts(&Document::parse(document.source(), None).check(&Options::default())),
+            verdicts(
+                &Document::parse(document.source(), None).check(&Options::default())
+            ),
             verdicts(&report),
             "{}",
             file.display()
         );
         if !document.has_errors() {
-            let converted = read(&document.export(rendez::Target::Rdv, &Default::default()).unwrap());
+            let converted =
+                read(&document.export(rendez::Target::Rdv, &Default::default()).unwrap());
             assert_eq!(
                 verdicts(&converted.check(&Options::default())),
                 verdicts(&report),

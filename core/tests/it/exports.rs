@@ -18,7 +18,8 @@ fn awkward_names_come_out_as_text() {
         Target::Plantuml,
         Target::TikzRun,
     ];
-    let texts = targets.map(|target| format!("--- {target:?}\n{}", export(AWKWARD, target)));
+    let texts =
+        targets.map(|target| format!("--- {target:?}\n{}", export(AWKWARD, target)));
     insta::assert_snapshot!(texts.concat());
 }
 
@@ -45,7 +46,8 @@ fn graphviz_reads_the_dot() {
         let svg = run(Command::new("dot").arg("-Tsvg"), &dot);
         assert_eq!((svg.status, &*svg.stderr), (0, ""));
         assert!(
-            svg.stdout.contains("&lt;b&gt;&amp;amp;") && svg.stdout.contains(r"x&quot;y\z"),
+            svg.stdout.contains("&lt;b&gt;&amp;amp;")
+                && svg.stdout.contains(r"x&quot;y\z"),
             "{}",
             svg.stdout
         );
@@ -66,14 +68,23 @@ fn a_run_over_fifo_shows_what_is_never_read() {
 
 #[test]
 fn an_export_that_makes_no_sense_says_so() {
-    let document = read("protocol G = p -> q : m; process G = new s : G in s[p][q]!m | s[q][p]?m;");
+    let document =
+        read("protocol G = p -> q : m; process G = new s : G in s[p][q]!m | s[q][p]?m;");
     assert_eq!(document.items(), ["G", "G (process)"]);
     let mut process = Selection::default();
     process.item = Some("G (process)".to_owned());
     assert!(document.export(Target::Dot, &Selection::default()).is_ok());
     let error = document.export(Target::Dot, &process).unwrap_err();
-    assert_eq!(error.to_string(), "`G` is a process. Choose a protocol or a system for this export.");
-    assert!(document.export(Target::Plantuml, &Selection::default()).unwrap().contains("P0 -> P1: m"));
+    assert_eq!(
+        error.to_string(),
+        "`G` is a process. Choose a protocol or a system for this export."
+    );
+    assert!(
+        document
+            .export(Target::Plantuml, &Selection::default())
+            .unwrap()
+            .contains("P0 -> P1: m")
+    );
     assert!(
         read("type T = a : b!m; protocol G = p -> q : m(T);")
             .export(Target::Processes, &Selection::default())
@@ -87,14 +98,18 @@ fn a_protocol_that_delegates_itself_has_well_typed_processes() {
     let mut options = rendez::Options::default();
     options.budget = 10_000;
     assert_eq!(
-        read(&(source.to_owned() + &export(source, Target::Processes))).check(&options).items[1].verdict,
+        read(&(source.to_owned() + &export(source, Target::Processes)))
+            .check(&options)
+            .items[1]
+            .verdict,
         Verdict::WellTyped
     );
 }
 
 #[test]
 fn a_delegated_payload_survives_dot() {
-    let dot = export("protocol H = a -> b : x; protocol G = p -> q : m(H@a);", Target::Dot);
+    let dot =
+        export("protocol H = a -> b : x; protocol G = p -> q : m(H@a);", Target::Dot);
     assert_eq!(
         export(&dot, Target::Rdv),
         "protocol G = automaton {\n  initial 0;\n  final 1;\n  0 [p -> q : m(\"H@a\")] 1;\n};\n"
@@ -103,8 +118,11 @@ fn a_delegated_payload_survives_dot() {
 
 #[test]
 fn a_participant_may_have_the_name_of_a_keyword() {
-    for name in ["μ", "rec", "end", "automaton", "idle", "protocol", "new", "ν", "initial"] {
-        let source = format!("protocol G = (p -> {name} : {name} . {name} -> p : {name})*;");
+    for name in
+        ["μ", "rec", "end", "automaton", "idle", "protocol", "new", "ν", "initial"]
+    {
+        let source =
+            format!("protocol G = (p -> {name} : {name} . {name} -> p : {name})*;");
         assert_eq!(
             check(&(source.clone() + &export(&source, Target::System))).verdict,
             Verdict::Implements,

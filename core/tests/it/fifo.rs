@@ -11,7 +11,10 @@ fn over_fifo(source: &str, bound: u32) -> ItemReport {
 #[test]
 fn a_protocol_that_works_under_rendezvous_only_says_why() {
     let cases = [
-        ("p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2", "the receiver loses its veto."),
+        (
+            "p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2",
+            "the receiver loses its veto.",
+        ),
         ("p -> q : m + q -> p : m", "both can send at once."),
         ("a -> b : m + b -> c : m", "both can send at once."),
         (
@@ -21,9 +24,14 @@ fn a_protocol_that_works_under_rendezvous_only_says_why() {
     ];
     for (source, cause) in cases {
         let report = over_fifo(source, 3);
-        assert_eq!((check(source).verdict, report.verdict), (Verdict::Realizable, Verdict::Unrealizable));
+        assert_eq!(
+            (check(source).verdict, report.verdict),
+            (Verdict::Realizable, Verdict::Unrealizable)
+        );
         assert!(
-            report.summary.ends_with(&format!("though it works under rendezvous: {cause}")),
+            report
+                .summary
+                .ends_with(&format!("though it works under rendezvous: {cause}")),
             "{source}: {}",
             report.summary
         );
@@ -49,9 +57,15 @@ fn a_forbidden_run_is_found_even_if_it_ends_where_allowed_ones_do() {
 #[test]
 fn a_bounded_search_that_finds_nothing_says_its_bound() {
     let report = over_fifo("(p -> q : more)* . p -> q : stop", 5);
-    assert_eq!((report.verdict, report.fifo.unwrap().exhaustive), (Verdict::Unknown, Some(false)));
+    assert_eq!(
+        (report.verdict, report.fifo.unwrap().exhaustive),
+        (Verdict::Unknown, Some(false))
+    );
     assert!(report.summary.contains("up to 5 messages per channel"));
-    assert_eq!(over_fifo("system S { p = rec X . q!m . X; q = idle; }", 2).verdict, Verdict::Unknown);
+    assert_eq!(
+        over_fifo("system S { p = rec X . q!m . X; q = idle; }", 2).verdict,
+        Verdict::Unknown
+    );
 }
 
 #[test]
@@ -66,12 +80,21 @@ fn acknowledging_protocols_can_be_realizable() {
 
 #[test]
 fn condition_x_fails_with_its_configuration() {
-    let facts = over_fifo("p <-> q : m1 . r <-> q : m1 + p <-> q : m2 . r <-> q : m2", 2).fifo.unwrap();
-    assert_eq!((facts.immediately_acknowledging, facts.condition_x), (Some(true), Some(false)));
-    assert_eq!(facts.condition_x_configuration.values().collect::<Vec<_>>(), ["0", "0", "0"]);
+    let facts = over_fifo("p <-> q : m1 . r <-> q : m1 + p <-> q : m2 . r <-> q : m2", 2)
+        .fifo
+        .unwrap();
+    assert_eq!(
+        (facts.immediately_acknowledging, facts.condition_x),
+        (Some(true), Some(false))
+    );
+    assert_eq!(
+        facts.condition_x_configuration.values().collect::<Vec<_>>(),
+        ["0", "0", "0"]
+    );
 }
 
-/// r can send the wrong message and wait for ever, while p and q go round: no deadlock, and no complete run.
+/// r can send the wrong message and wait for ever, while p and q go round: no deadlock,
+/// and no complete run.
 #[test]
 fn a_message_that_is_never_read_blocks_the_proof() {
     let source = "p <-> q : m1 . (p <-> q : a)* . p <-> q : b . r <-> q : m1 + p <-> q : m2 . r <-> q : m2";
@@ -86,5 +109,8 @@ fn a_missing_run_is_missing_on_any_network() {
         "protocol G = p <-> q : { m, n }; system A implements G { p = q!m . q?m; q = p?m . p!m; }",
         2,
     );
-    assert_eq!((report.verdict, report.witness.unwrap().kind), (Verdict::Violates, WitnessKind::Missing));
+    assert_eq!(
+        (report.verdict, report.witness.unwrap().kind),
+        (Verdict::Violates, WitnessKind::Missing)
+    );
 }

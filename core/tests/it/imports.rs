@@ -9,12 +9,19 @@ fn scribble(body: &str) -> String {
 /// Two protocols are the same if each one's projections implement the other.
 #[track_caller]
 fn assert_means(foreign: &str, term: &str) {
-    let (converted, own) = (export(foreign, Target::Rdv), format!("protocol Expected = {term};"));
+    let (converted, own) =
+        (export(foreign, Target::Rdv), format!("protocol Expected = {term};"));
     let name = read(foreign).items().pop().unwrap();
     for system in [export(foreign, Target::System), export(&converted, Target::System)] {
-        let verdict =
-            check(&(own.clone() + &system.replacen(&format!("implements {name}"), "implements Expected", 1)))
-                .verdict;
+        let verdict = check(
+            &(own.clone()
+                + &system.replacen(
+                    &format!("implements {name}"),
+                    "implements Expected",
+                    1,
+                )),
+        )
+        .verdict;
         assert_eq!(verdict, Verdict::Implements, "{foreign}\n{converted}");
     }
 }
@@ -48,7 +55,10 @@ fn shapes_that_trip_other_tools() {
             "rec X { a() from A to B; rec X { b() from A to B; continue X; } }",
             "A -> B : a . rec X . A -> B : b . X",
         ),
-        ("choice at A { a() from A to B; } or { } z() from A to B;", "(A -> B : a + end) . A -> B : z"),
+        (
+            "choice at A { a() from A to B; } or { } z() from A to B;",
+            "(A -> B : a + end) . A -> B : z",
+        ),
         ("m() from A to B, C;", "A -> B : m . A -> C : m"),
         (
             "par { a() from A to B; } and { b() from B to A; } z() from A to B;",
@@ -85,14 +95,25 @@ fn declarations_parameters_comments_and_pragmas() {
         }"#;
     assert_eq!(read(source).items(), ["Game", "Main"]);
     let expected = "A -> B : Hello . A -> B : name(Text) . B -> A : is(Count) . B -> A : Hello . A -> B : is(Text) . A -> B : play(Game@U)";
-    assert_means(source, &format!("Rest; protocol Game = U -> V : move; protocol Rest = {expected}"));
+    assert_means(
+        source,
+        &format!("Rest; protocol Game = U -> V : move; protocol Rest = {expected}"),
+    );
 }
 
 #[test]
 fn what_has_no_meaning_here_is_named() {
     let refused = [
-        ("rec X { a() from A to B; continue X; b() from A to B; }", "non-tail recursion", "continue X"),
-        ("a() from A to B; do P(A, B, C); b() from A to B;", "non-tail recursion", "do P(A, B, C)"),
+        (
+            "rec X { a() from A to B; continue X; b() from A to B; }",
+            "non-tail recursion",
+            "continue X",
+        ),
+        (
+            "a() from A to B; do P(A, B, C); b() from A to B;",
+            "non-tail recursion",
+            "do P(A, B, C)",
+        ),
         ("rec X { continue X; }", "unguarded recursion", "X { continue X"),
         ("A calls Q(B);", "nested protocols", "calls"),
         ("nested protocol Q(role X) { }", "nested protocols", "nested"),
@@ -110,7 +131,10 @@ fn what_has_no_meaning_here_is_named() {
     ];
     for (body, cause, marked) in refused {
         let (message, text) = error(&scribble(body));
-        assert!(message.contains(cause) && text == marked, "{body}: {message} at {text:?}");
+        assert!(
+            message.contains(cause) && text == marked,
+            "{body}: {message} at {text:?}"
+        );
     }
     assert_eq!(error("p -> q : a . q -> q : m(int) . end").1, "q -> q : m(int)");
 }
@@ -118,10 +142,14 @@ fn what_has_no_meaning_here_is_named() {
 #[test]
 fn one_bad_protocol_does_not_hide_the_others() {
     let document = Document::parse(
-        &(scribble("connect A to B;") + "global protocol Q(role A, role B) { m() from A to B; }"),
+        &(scribble("connect A to B;")
+            + "global protocol Q(role A, role B) { m() from A to B; }"),
         None,
     );
-    assert!(document.has_errors() && document.export(Target::Rdv, &Default::default()).is_err());
+    assert!(
+        document.has_errors()
+            && document.export(Target::Rdv, &Default::default()).is_err()
+    );
     assert_eq!(document.check(&Options::default()).items[0].name, "Q");
 }
 
@@ -181,9 +209,14 @@ fn the_content_tells_the_format() {
 
 #[test]
 fn dot_is_read_as_graphviz_draws_it() {
-    for style in ["peripheries=2, shape=circle", "shape=circle, peripheries=2", "shape=doublecircle"] {
-        let graph =
-            format!("digraph {{ s -> a; a [{style}]; a -> b [label=\"p->q:m\"]; b [shape=doublecircle] }}");
+    for style in [
+        "peripheries=2, shape=circle",
+        "shape=circle, peripheries=2",
+        "shape=doublecircle",
+    ] {
+        let graph = format!(
+            "digraph {{ s -> a; a [{style}]; a -> b [label=\"p->q:m\"]; b [shape=doublecircle] }}"
+        );
         assert_means(&graph, "end + p -> q : m");
     }
     for end in [r"\n", r"\l", r"\r"] {
@@ -212,16 +245,24 @@ fn any_number_of_session_payloads_match_by_behaviour() {
     for context in ["s[p]: μ(t) q⊕m(t) . t", "s[p]: μ(t) q⊕m(r⊕x . t) . t"] {
         assert_eq!(
             error(context),
-            ("Rendez does not support a recursion variable inside a payload.".to_owned(), "t".to_owned())
+            (
+                "Rendez does not support a recursion variable inside a payload."
+                    .to_owned(),
+                "t".to_owned()
+            )
         );
     }
     assert_eq!(
-        check("s[p]: μ(t) q⊕m(μ(t) r⊕x . t) . t, s[q]: μ(u) p&m(μ(v) r⊕x . r⊕x . v) . u").verdict,
+        check("s[p]: μ(t) q⊕m(μ(t) r⊕x . t) . t, s[q]: μ(u) p&m(μ(v) r⊕x . r⊕x . v) . u")
+            .verdict,
         Verdict::DeadlockFree
     );
 }
 
 #[test]
 fn a_role_declared_twice_is_an_error() {
-    assert_eq!(error("global protocol P(role A, role A, role B) { }").0, "`A` is defined twice.");
+    assert_eq!(
+        error("global protocol P(role A, role A, role B) { }").0,
+        "`A` is defined twice."
+    );
 }

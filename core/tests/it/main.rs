@@ -26,13 +26,22 @@ struct Output {
 }
 
 fn run(command: &mut Command, input: impl AsRef<[u8]>) -> Output {
-    let mut child =
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = command
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     // A command that stops reading early closes the pipe, which is its right.
     _ = child.stdin.take().unwrap().write_all(input.as_ref());
     let output = child.wait_with_output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    Output { status: output.status.code().unwrap(), stdout, stderr }
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    Output {
+        status: output.status.code().unwrap(),
+        stdout,
+        stderr,
+    }
 }
 
 fn rendez(arguments: &[&str], input: impl AsRef<[u8]>) -> Output {
@@ -68,11 +77,14 @@ fn error(source: &str) -> (String, String) {
 
 /// Every file under `folder`, which may be relative to the tests.
 fn files(folder: impl AsRef<Path>) -> Vec<PathBuf> {
-    let entries =
-        std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(folder)).unwrap();
+    let entries = std::fs::read_dir(
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests").join(folder),
+    )
+    .unwrap();
     let paths = entries.map(|entry| entry.unwrap().path());
-    let mut found: Vec<PathBuf> =
-        paths.flat_map(|path| if path.is_dir() { files(path) } else { vec![path] }).collect();
+    let mut found: Vec<PathBuf> = paths
+        .flat_map(|path| if path.is_dir() { files(path) } else { vec![path] })
+        .collect();
     found.sort();
     found
 }

@@ -131,7 +131,11 @@ fn type_errors() {
 #[test]
 fn counterexamples() {
     let story = |name: &&str| {
-        rendez(&["check", &format!("{}/tests/cases/{name}.rdv", env!("CARGO_MANIFEST_DIR"))], "").stdout
+        rendez(
+            &["check", &format!("{}/tests/cases/{name}.rdv", env!("CARGO_MANIFEST_DIR"))],
+            "",
+        )
+        .stdout
     };
     let names = [
         "protocols/split-decision",
@@ -153,7 +157,11 @@ fn types_that_behave_alike_are_equal() {
         def Pass(x : Twice, g : A@a) = g[b]!take(x);";
     assert_eq!(rendez(&["check", "-"], source).status, 0);
     assert_eq!(
-        rendez(&["check", "-"], source.replace("q!m(Twice) . q!m(Once)", "q!m(Twice) . q!n")).status,
+        rendez(
+            &["check", "-"],
+            source.replace("q!m(Twice) . q!m(Once)", "q!m(Twice) . q!n")
+        )
+        .status,
         1
     );
 }

@@ -14,8 +14,17 @@ const SOURCES: [&str; 5] = [
 
 fn variants(text: &str) -> Vec<Vec<u8>> {
     let marked = format!("\u{feff}{text}");
-    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-    let edits = [("\n", "\r\n"), ("\n", "\r"), ("  ", "\t"), (" ", "\u{a0}"), ("ä", "a\u{308}"), ("->", "→")];
+    let utf16 = |text: &str, unit: fn(u16) -> [u8; 2]| {
+        text.encode_utf16().flat_map(unit).collect()
+    };
+    let edits = [
+        ("\n", "\r\n"),
+        ("\n", "\r"),
+        ("  ", "\t"),
+        (" ", "\u{a0}"),
+        ("ä", "a\u{308}"),
+        ("->", "→"),
+    ];
     let encodings = [
         marked.clone().into_bytes(),
         utf16(&marked, u16::to_le_bytes),
@@ -25,7 +34,11 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
         marked.chars().flat_map(|it| u32::from(it).to_le_bytes()).collect(),
         text.chars().map(|it| it as u8).collect(),
     ];
-    edits.iter().map(|(from, to)| text.replace(from, to).into_bytes()).chain(encodings).collect()
+    edits
+        .iter()
+        .map(|(from, to)| text.replace(from, to).into_bytes())
+        .chain(encodings)
+        .collect()
 }
 
 #[test]
@@ -61,7 +74,10 @@ fn symbols_pasted_from_a_paper_work() {
         export("rec X . p -> q : file1 . (q -> p : ok)* . X", Target::Dot)
     );
     assert_eq!(
-        export("protocol μέρος = α -> β : μ; protocol Main = μέρος . μέρος;", Target::Dot),
+        export(
+            "protocol μέρος = α -> β : μ; protocol Main = μέρος . μέρος;",
+            Target::Dot
+        ),
         export("α -> β : μ . α -> β : μ", Target::Dot)
     );
 }
@@ -77,13 +93,23 @@ fn a_guessed_encoding_is_said_and_a_damaged_file_is_refused() {
     };
     assert_eq!(
         diagnostics(b"p -> q : \x93caf\xe9\x94"),
-        [(Severity::Note, "This file is not UTF-8, so it was read as Windows-1252.".to_owned())]
+        [(
+            Severity::Note,
+            "This file is not UTF-8, so it was read as Windows-1252.".to_owned()
+        )]
     );
     let mostly_utf8 = ["p → q : a · q → p : b // ".as_bytes(), b"caf\xe9"].concat();
     assert!(
         matches!(&diagnostics(&mostly_utf8)[..], [(Severity::Note, note)] if note.starts_with("Some bytes"))
     );
     assert!(diagnostics(b"\xff\xfep\0 ")[0].1.contains("damaged or cut off"));
-    assert!(diagnostics(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")[0].1.contains("not a text file"));
-    assert_eq!(error("p -> q : \u{7}").0, "Expected a label for the message, found the character U+0007.");
+    assert!(
+        diagnostics(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")[0]
+            .1
+            .contains("not a text file")
+    );
+    assert_eq!(
+        error("p -> q : \u{7}").0,
+        "Expected a label for the message, found the character U+0007."
+    );
 }

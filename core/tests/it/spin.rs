@@ -9,9 +9,18 @@ fn spin_finds_a_deadlock(promela: &str) -> bool {
     std::fs::write(folder.path().join("model.pml"), promela).unwrap();
     let script = "spin -a model.pml && gcc -w -O0 -DSAFETY -o pan pan.c && ./pan -w16";
     let output = run(Command::new("sh").args(["-c", script]).current_dir(&folder), "");
-    assert!(output.stdout.contains("errors: "), "{promela}\n{}{}", output.stdout, output.stderr);
+    assert!(
+        output.stdout.contains("errors: "),
+        "{promela}\n{}{}",
+        output.stdout,
+        output.stderr
+    );
     let is_clean = output.stdout.contains("errors: 0");
-    assert!(is_clean || output.stdout.contains("invalid end state (at depth"), "{}", output.stdout);
+    assert!(
+        is_clean || output.stdout.contains("invalid end state (at depth"),
+        "{}",
+        output.stdout
+    );
     !is_clean
 }
 
@@ -19,18 +28,26 @@ fn spin_finds_a_deadlock(promela: &str) -> bool {
 #[ignore = "needs SPIN and gcc"]
 fn spin_agrees_on_deadlocks() {
     let mut seen = [0, 0];
-    let examples =
-        [files("cases/protocols"), files("cases/systems"), files("../../static/examples")].concat();
+    let examples = [
+        files("cases/protocols"),
+        files("cases/systems"),
+        files("../../static/examples"),
+    ]
+    .concat();
     let mut models = std::collections::BTreeSet::new();
     for file in examples {
         let source = std::fs::read_to_string(&file).unwrap();
         let document = Document::parse(&source, None);
-        let Ok(promela) = document.export(Target::Promela, &Selection::default()) else { continue };
+        let Ok(promela) = document.export(Target::Promela, &Selection::default()) else {
+            continue;
+        };
         if !models.insert(promela.clone()) {
             continue;
         }
-        let deadlocks = check(&document.export(Target::LocalTypes, &Selection::default()).unwrap()).verdict
-            == Verdict::Deadlocks;
+        let deadlocks =
+            check(&document.export(Target::LocalTypes, &Selection::default()).unwrap())
+                .verdict
+                == Verdict::Deadlocks;
         assert_eq!(spin_finds_a_deadlock(&promela), deadlocks, "{}", file.display());
         let mut options = Options::default();
         options.budget = 1_000_000;
