@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 fn main() -> std::io::Result<()> {
-    let variable = |name: &str| PathBuf::from(std::env::var_os(name).expect("cargo sets this variable"));
+    let variable = |name: &str| {
+        PathBuf::from(std::env::var_os(name).expect("cargo sets this variable"))
+    };
     for folder in ["examples", "lessons"] {
         let path = variable("CARGO_MANIFEST_DIR").join("../static").join(folder);
         println!("cargo::rerun-if-changed={}", path.display());
@@ -19,8 +21,8 @@ fn table(folder: &Path) -> std::io::Result<String> {
         .collect::<std::io::Result<Vec<PathBuf>>>()?;
     files.retain(|file| file.extension().is_some_and(|extension| extension == "rdv"));
     files.sort();
-    let rows = files
-        .iter()
-        .map(|file| format!("({:?}, include_str!({file:?})),", file.file_stem().unwrap_or_default()));
+    let rows = files.iter().map(|file| {
+        format!("({:?}, include_str!({file:?})),", file.file_stem().unwrap_or_default())
+    });
     Ok(format!("&[{}]", rows.collect::<String>()))
 }

@@ -1,7 +1,8 @@
 //! The examples and the lessons, from `static/`.
 //!
-//! A file is a document under a header of `//! key: value` lines. A lesson's solution follows a
-//! `//! solution` line. The file's name is its place in the order, a dash, and its ID.
+//! A file is a document under a header of `//! key: value` lines. A lesson's solution
+//! follows a `//! solution` line. The file's name is its place in the order, a dash, and
+//! its ID.
 
 use rendez::{Link, Network};
 
@@ -42,8 +43,12 @@ impl Entry {
     }
 
     pub fn source(self) -> &'static str {
-        let header: usize =
-            self.text.split_inclusive('\n').take_while(|line| line.starts_with("//!")).map(str::len).sum();
+        let header: usize = self
+            .text
+            .split_inclusive('\n')
+            .take_while(|line| line.starts_with("//!"))
+            .map(str::len)
+            .sum();
         self.text[header..].split(SOLUTION).next().unwrap_or_default()
     }
 

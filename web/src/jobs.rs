@@ -39,12 +39,14 @@ pub enum Reply {
 pub struct Scene {
     pub frame: Frame,
     pub drawings: Vec<Option<Rc<Drawing>>>,
-    /// The scale at which they all fit, and whether the protocol stands beside the participants.
+    /// The scale at which they all fit, and whether the protocol stands beside the
+    /// participants.
     pub scale: f64,
     pub beside: bool,
 }
 
-/// The size of the pane for the automata, and how much larger than usual its text should be.
+/// The size of the pane for the automata, and how much larger than usual its text should
+/// be.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 pub struct Room {
     pub width: f64,

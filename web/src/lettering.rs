@@ -1,4 +1,5 @@
-//! The text and shapes in diagrams, and their sizes. The worker reserves room by them, and the page draws by them.
+//! The text and shapes in diagrams, and their sizes. The worker reserves room by them,
+//! and the page draws by them.
 //!
 //! Diagrams use a monospaced font, so no text has to be measured.
 
@@ -33,7 +34,9 @@ pub fn shorten(text: &str) -> String {
 
 /// East Asian scripts and emoji take two cells.
 pub fn width(text: &str) -> f64 {
-    text.chars().map(|character| if character < '\u{2e80}' { CHARACTER } else { 2.0 * CHARACTER }).sum()
+    text.chars()
+        .map(|character| if character < '\u{2e80}' { CHARACTER } else { 2.0 * CHARACTER })
+        .sum()
 }
 
 /// Half the width of a state, which is a circle unless its name is long.
@@ -52,7 +55,8 @@ pub fn lines(owner: Option<&str>, edge: &Edge, is_stacked: bool) -> Vec<Line> {
     let plain = |text: String| (text, None);
     let (mut lines, mut pair) = (Vec::new(), None);
     for (at, label) in edge.labels.iter().enumerate() {
-        let (from, to, message) = (&label.step.from, &label.step.to, shorten(&label.step.message()));
+        let (from, to, message) =
+            (&label.step.from, &label.step.to, shorten(&label.step.message()));
         let arrow = vec![role(from), plain("→".to_owned()), role(to)];
         let pieces = match owner {
             Some(owner) if owner == from => vec![role(to), plain(format!("!{message}"))],
@@ -67,10 +71,10 @@ pub fn lines(owner: Option<&str>, edge: &Edge, is_stacked: bool) -> Vec<Line> {
         };
         lines.push(Line { label: Some(at), pieces });
     }
-    lines.extend(
-        (edge.omitted > 0)
-            .then(|| Line { label: None, pieces: vec![plain(format!("… {} more", edge.omitted))] }),
-    );
+    lines.extend((edge.omitted > 0).then(|| Line {
+        label: None,
+        pieces: vec![plain(format!("… {} more", edge.omitted))],
+    }));
     lines
 }
 
@@ -84,7 +88,10 @@ impl Line {
 pub fn arrowhead(from: Point, tip: Point) -> String {
     const LENGTH: f64 = 9.0;
     let distance = (tip.0 - from.0).hypot(tip.1 - from.1).max(0.01);
-    let (dx, dy) = (LENGTH * (tip.0 - from.0) / distance, LENGTH * (tip.1 - from.1) / distance);
-    let corner = |side: f64| format!("{:.1},{:.1}", tip.0 - dx + side * dy, tip.1 - dy - side * dx);
+    let (dx, dy) =
+        (LENGTH * (tip.0 - from.0) / distance, LENGTH * (tip.1 - from.1) / distance);
+    let corner = |side: f64| {
+        format!("{:.1},{:.1}", tip.0 - dx + side * dy, tip.1 - dy - side * dx)
+    };
     format!("{:.1},{:.1} {} {}", tip.0, tip.1, corner(0.4), corner(-0.4))
 }

@@ -1,6 +1,8 @@
-//! The playground. One wasm module serves both the page (`start`) and its workers (`Engine`).
+//! The playground. One wasm module serves both the page (`start`) and its workers
+//! (`Engine`).
 //!
-//! The page computes no verdict: parsing, checking, stepping and layout are jobs for the workers.
+//! The page computes no verdict: parsing, checking, stepping and layout are jobs for the
+//! workers.
 
 mod app;
 mod browser;
@@ -15,6 +17,8 @@ use wasm_bindgen::prelude::wasm_bindgen;
 #[wasm_bindgen]
 pub fn start() {
     console_error_panic_hook::set_once();
-    let root = browser::document().get_element_by_id("root").expect("index.html has a root element");
+    let root = browser::document()
+        .get_element_by_id("root")
+        .expect("index.html has a root element");
     yew::Renderer::<app::App>::with_root(root).render();
 }

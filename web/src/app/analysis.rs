@@ -1,7 +1,8 @@
-//! Keeps the pictures and the verdict up to date with the text. One worker draws and steps, and another
-//! checks, so a long check holds up neither typing nor stepping.
+//! Keeps the pictures and the verdict up to date with the text. One worker draws and
+//! steps, and another checks, so a long check holds up neither typing nor stepping.
 //!
-//! For most documents work starts at every keystroke, but its results are shown only once typing pauses.
+//! For most documents work starts at every keystroke, but its results are shown only once
+//! typing pauses.
 
 use std::rc::Rc;
 
@@ -19,10 +20,12 @@ use crate::jobs::{Job, Reply, Room, Scene, Task};
 const TYPING_PAUSE_MS: u32 = 150;
 /// A check that takes longer than this says so.
 const SLOW_MS: u32 = 200;
-/// Every check is first tried with this budget, so that something true can be said at once.
+/// Every check is first tried with this budget, so that something true can be said at
+/// once.
 const QUICK_BUDGET: u64 = 300_000;
 const LONGER: u64 = 10;
-/// Every job carries the text, so for a longer one working ahead would cost the page more than it saves.
+/// Every job carries the text, so for a longer one working ahead would cost the page more
+/// than it saves.
 const LONGEST_WORKED_AHEAD: usize = 20_000;
 
 pub struct Analysis {
@@ -66,7 +69,10 @@ impl Checking {
 impl Analysis {
     pub fn new(scope: &Scope<App>) -> Analysis {
         let worker = |thread: Thread| {
-            Worker::new(thread == Thread::Stage, scope.callback(move |signal| Msg::Worker(thread, signal)))
+            Worker::new(
+                thread == Thread::Stage,
+                scope.callback(move |signal| Msg::Worker(thread, signal)),
+            )
         };
         Analysis {
             outline: Rc::default(),
@@ -110,20 +116,27 @@ impl Analysis {
 
     /// The report, if it is of the text as it stands.
     pub fn fresh_report(&self) -> Option<&Rc<ItemReport>> {
-        self.report.as_ref().filter(|_| self.checking != Checking::Pending && !self.is_broken)
+        self.report
+            .as_ref()
+            .filter(|_| self.checking != Checking::Pending && !self.is_broken)
     }
 }
 
 impl App {
     pub(super) fn job(&self, task: Task) -> Job {
-        Job { source: self.source.clone(), format: self.format, task }
+        Job {
+            source: self.source.clone(),
+            format: self.format,
+            task,
+        }
     }
 
     pub(super) fn works_ahead(&self) -> bool {
         self.source.len() <= LONGEST_WORKED_AHEAD
     }
 
-    /// Notes that the text has changed, and shows what follows from that once typing pauses.
+    /// Notes that the text has changed, and shows what follows from that once typing
+    /// pauses.
     pub(super) fn analyse_soon(&mut self) {
         self.outdate();
         if self.works_ahead() {
@@ -159,7 +172,8 @@ impl App {
 
     fn outdate(&mut self) {
         self.stop_playing();
-        (self.analysis.checking, self.analysis.outline_is_fresh) = (Checking::Pending, false);
+        (self.analysis.checking, self.analysis.outline_is_fresh) =
+            (Checking::Pending, false);
     }
 
     fn start_analysis(&mut self) {
@@ -171,7 +185,8 @@ impl App {
     fn await_analysis(&mut self) {
         (self.analysis.pause, self.analysis.is_slow) = (None, false);
         self.analysis.slow_timer = Some(self.later(SLOW_MS, Msg::CheckIsSlow));
-        // Not at every keystroke, since a new worker must load Graphviz and lay everything out again.
+        // Not at every keystroke, since a new worker must load Graphviz and lay
+        // everything out again.
         self.analysis.stage.interrupt();
         self.collect(Thread::Checker);
         self.collect(Thread::Stage);
@@ -179,7 +194,8 @@ impl App {
 
     pub(super) fn search_longer(&mut self) {
         if self.analysis.checking == Checking::Done {
-            self.request.options.budget = self.request.options.budget.saturating_mul(LONGER);
+            self.request.options.budget =
+                self.request.options.budget.saturating_mul(LONGER);
         }
         self.analyse();
     }
@@ -187,9 +203,13 @@ impl App {
     fn check(&mut self, most: u64) {
         let mut options = self.request.options;
         options.budget = options.budget.min(most);
-        let lesson =
-            self.documents.lesson.filter(|_| most > QUICK_BUDGET).map(|lesson| lesson.id().to_owned());
-        let job = self.job(Task::Check { item: self.request.item.clone(), options, lesson });
+        let lesson = self
+            .documents
+            .lesson
+            .filter(|_| most > QUICK_BUDGET)
+            .map(|lesson| lesson.id().to_owned());
+        let job =
+            self.job(Task::Check { item: self.request.item.clone(), options, lesson });
         self.analysis.checker.submit(&job);
         self.analysis.checker.interrupt();
     }
@@ -201,7 +221,8 @@ impl App {
 
     pub(super) fn ask_for_scene(&mut self, request: Request) {
         if let Analysis { room: Some(room), outline_is_fresh, .. } = self.analysis {
-            let job = self.job(Task::Show { request, room, with_outline: !outline_is_fresh });
+            let job =
+                self.job(Task::Show { request, room, with_outline: !outline_is_fresh });
             self.analysis.stage.submit(&job);
         }
     }
@@ -219,14 +240,19 @@ impl App {
             .map(|(width, _)| width)
             .filter(|width| *width > 0.0)
             .unwrap_or(page.0);
-        // The height is reckoned from the page's, so that nothing jumps when the stepper grows to tell a story.
+        // The height is reckoned from the page's, so that nothing jumps when the stepper
+        // grows to tell a story.
         let (magnification, bars) = match self.mode {
             Mode::Editing => (1.0, 245.0),
             Mode::Presenting => (1.35, 235.0),
             Mode::Embedded => (1.0, 170.0),
         };
         let coarse = |length: f64| (length / 10.0).floor() * 10.0;
-        let room = Room { width: coarse(width - 14.0), height: coarse(page.1 - bars), magnification };
+        let room = Room {
+            width: coarse(width - 14.0),
+            height: coarse(page.1 - bars),
+            magnification,
+        };
         if self.analysis.room.replace(room) != Some(room) {
             self.show();
         }
@@ -241,7 +267,9 @@ impl App {
     fn collect(&mut self, thread: Thread) -> bool {
         match self.analysis.worker(thread).take_outcome() {
             None => return false,
-            Some(outcome) if thread == Thread::Stage && self.analysis.foresight.is_guessing => {
+            Some(outcome)
+                if thread == Thread::Stage && self.analysis.foresight.is_guessing =>
+            {
                 self.guessed(outcome);
                 return false;
             }
@@ -275,16 +303,17 @@ impl App {
         match reply {
             Reply::Shown { outline, scene } => {
                 if let Some(outline) = outline {
-                    self.editor
-                        .iter()
-                        .for_each(|editor| editor.describe(&self.source, self.format, &outline));
+                    self.editor.iter().for_each(|editor| {
+                        editor.describe(&self.source, self.format, &outline)
+                    });
                     // The checker's list is the fuller one.
                     if self.analysis.checking == Checking::Pending
                         || self.analysis.checking == Checking::Cancelled
                     {
                         self.set_diagnostics(outline.diagnostics.clone());
                     }
-                    (self.analysis.outline, self.analysis.outline_is_fresh) = (Rc::new(outline), true);
+                    (self.analysis.outline, self.analysis.outline_is_fresh) =
+                        (Rc::new(outline), true);
                 }
                 self.analysis.is_broken = scene.is_none();
                 self.analysis.scene = scene.or(self.analysis.scene.take());
@@ -300,7 +329,8 @@ impl App {
                     return self.check(u64::MAX);
                 }
                 self.analysis.stop_waiting(Checking::Done);
-                let is_shown = self.documents.lesson.and_then(Entry::solution) == Some(&self.source);
+                let is_shown =
+                    self.documents.lesson.and_then(Entry::solution) == Some(&self.source);
                 if grade == Some(Ok(())) && !is_shown {
                     self.store_lesson(|progress| progress.solved = true);
                 }
@@ -311,7 +341,9 @@ impl App {
     }
 
     fn set_diagnostics(&mut self, diagnostics: Vec<Diagnostic>) {
-        self.editor.iter().for_each(|editor| editor.set_diagnostics(&self.source, &diagnostics));
+        self.editor
+            .iter()
+            .for_each(|editor| editor.set_diagnostics(&self.source, &diagnostics));
         self.analysis.diagnostics = Rc::new(diagnostics);
     }
 }

@@ -1,5 +1,6 @@
-//! Where the document comes from and where it is kept: examples, lessons, files, links, drafts and the
-//! address bar. Only an edit ever writes a draft, and every opening can be undone.
+//! Where the document comes from and where it is kept: examples, lessons, files, links,
+//! drafts and the address bar. Only an edit ever writes a draft, and every opening can be
+//! undone.
 
 use std::rc::Rc;
 
@@ -17,10 +18,14 @@ use crate::browser::{self, address};
 use crate::catalog::{self, Entry};
 
 const ADDRESS_DELAY_MS: u32 = 1_000;
-/// A longer document is not kept in the address bar, though Share still makes a link of it.
+/// A longer document is not kept in the address bar, though Share still makes a link of
+/// it.
 const LONGEST_IN_ADDRESS: usize = 100_000;
-const VIEWS: [(View, &str); 3] =
-    [(View::LocalTypes, "local-types"), (View::Product, "product"), (View::Derivation, "derivation")];
+const VIEWS: [(View, &str); 3] = [
+    (View::LocalTypes, "local-types"),
+    (View::Product, "product"),
+    (View::Derivation, "derivation"),
+];
 
 pub enum Opening {
     Address,
@@ -51,9 +56,10 @@ pub struct Documents {
 impl Documents {
     pub fn new(scope: &Scope<App>) -> Documents {
         let scope = scope.clone();
-        let on_file = Closure::<dyn Fn(String, Option<Vec<u8>>)>::new(move |name, bytes| {
-            scope.send_message(Msg::Open(Opening::File(name, bytes)))
-        });
+        let on_file =
+            Closure::<dyn Fn(String, Option<Vec<u8>>)>::new(move |name, bytes| {
+                scope.send_message(Msg::Open(Opening::File(name, bytes)))
+            });
         let (progress, on_file) = (Rc::new(storage::lessons()), on_file.into_js_value());
         if !address::is_embedded() {
             browser::on_file_drop(MAX_FILE_BYTES + 1, &on_file);
@@ -76,14 +82,20 @@ impl Documents {
         browser::choose_file(MAX_FILE_BYTES + 1, &self.on_file);
     }
 
-    /// Starts keeping the site offline. That waits for the first pictures, so as not to compete with them.
+    /// Starts keeping the site offline. That waits for the first pictures, so as not to
+    /// compete with them.
     pub fn settle(&mut self, scope: &Scope<App>, mode: Mode) {
         if !std::mem::replace(&mut self.keeps_offline, true) {
-            let notice =
-                Notice { remedy: Some(Remedy::Reload), ..Notice::plain("A new version of Rendez is ready.") };
-            let notify = scope
-                .callback(move |()| Msg::Notify(Some(notice.clone()).filter(|_| mode != Mode::Embedded)));
-            browser::keep_offline(Closure::<dyn Fn()>::new(move || notify.emit(())).into_js_value());
+            let notice = Notice {
+                remedy: Some(Remedy::Reload),
+                ..Notice::plain("A new version of Rendez is ready.")
+            };
+            let notify = scope.callback(move |()| {
+                Msg::Notify(Some(notice.clone()).filter(|_| mode != Mode::Embedded))
+            });
+            browser::keep_offline(
+                Closure::<dyn Fn()>::new(move || notify.emit(())).into_js_value(),
+            );
         }
     }
 }
@@ -91,11 +103,15 @@ impl Documents {
 impl App {
     /// All that affects what is shown.
     pub(super) fn link(&self) -> Link {
-        let (Request { item, options, run, position, view, .. }, usual) = (&self.request, Options::default());
+        let (Request { item, options, run, position, view, .. }, usual) =
+            (&self.request, Options::default());
         let mut link = Link::new(&*self.source);
         (link.format, link.item, link.run) = (self.format, item.clone(), run.clone());
         link.position = Some(*position).filter(|position| *position < run.len());
-        link.view = VIEWS.iter().find(|(other, _)| other == view).map(|(_, name)| (*name).to_owned());
+        link.view = VIEWS
+            .iter()
+            .find(|(other, _)| other == view)
+            .map(|(_, name)| (*name).to_owned());
         link.network = Some(options.network).filter(|it| *it != usual.network);
         link.bound = Some(options.bound).filter(|it| *it != usual.bound);
         link.budget = Some(options.budget).filter(|it| *it != usual.budget);
@@ -107,7 +123,10 @@ impl App {
         options.network = link.network.unwrap_or(options.network);
         options.bound = link.bound.unwrap_or(options.bound).max(1);
         options.budget = link.budget.unwrap_or(options.budget);
-        let view = VIEWS.iter().find(|(_, name)| Some(*name) == link.view.as_deref()).map(|(view, _)| *view);
+        let view = VIEWS
+            .iter()
+            .find(|(_, name)| Some(*name) == link.view.as_deref())
+            .map(|(view, _)| *view);
         let position = link.position.unwrap_or(usize::MAX).min(link.run.len());
         self.request = Request {
             item: link.item,
@@ -129,21 +148,34 @@ impl App {
             Some(editor) => editor.set_text(&self.source, 0),
             None => {}
         }
-        (self.analysis.scene, self.analysis.report, self.analysis.grade, self.analysis.is_broken) =
-            (None, None, None, false);
+        (
+            self.analysis.scene,
+            self.analysis.report,
+            self.analysis.grade,
+            self.analysis.is_broken,
+        ) = (None, None, None, false);
         self.analyse();
     }
 
-    /// The tab's own state after a reload, else the address, else the newest draft, else the first example.
+    /// The tab's own state after a reload, else the address, else the newest draft, else
+    /// the first example.
     pub(super) fn open_first(&mut self) {
-        if let Some(tab) =
-            storage::tab().filter(|tab| tab.fragment == address::fragment() && self.mode != Mode::Embedded)
-        {
+        if let Some(tab) = storage::tab().filter(|tab| {
+            tab.fragment == address::fragment() && self.mode != Mode::Embedded
+        }) {
             return self.load(tab.link, tab.lesson.as_deref().and_then(catalog::lesson));
         }
         let (link, lesson) = self.read_address().unwrap_or_else(|| {
-            let draft = storage::drafts().into_iter().next().filter(|_| self.mode != Mode::Embedded);
-            (draft.or_else(|| catalog::examples().next().map(Entry::link)).unwrap_or_default(), None)
+            let draft = storage::drafts()
+                .into_iter()
+                .next()
+                .filter(|_| self.mode != Mode::Embedded);
+            (
+                draft
+                    .or_else(|| catalog::examples().next().map(Entry::link))
+                    .unwrap_or_default(),
+                None,
+            )
         });
         self.load(link, lesson);
     }
@@ -159,15 +191,23 @@ impl App {
             Some(("#lesson", id)) => catalog::lesson(id)
                 .map(|it| (self.lesson_link(it), Some(it)))
                 .ok_or(format!("There is no lesson called `{id}`.")),
-            _ => Link::decode(&fragment).map(|link| (link, None)).map_err(|error| error.to_string()),
+            _ => Link::decode(&fragment)
+                .map(|link| (link, None))
+                .map_err(|error| error.to_string()),
         };
-        found.map_err(|problem| self.notify(Some(Notice::problem(problem)))).ok()
+        found
+            .map_err(|problem| self.notify(Some(Notice::problem(problem))))
+            .ok()
     }
 
     fn lesson_link(&self, lesson: Entry) -> Link {
         let mut link = lesson.link();
-        link.source =
-            self.documents.progress.get(lesson.id()).and_then(|it| it.source.clone()).unwrap_or(link.source);
+        link.source = self
+            .documents
+            .progress
+            .get(lesson.id())
+            .and_then(|it| it.source.clone())
+            .unwrap_or(link.source);
         link
     }
 
@@ -183,13 +223,18 @@ impl App {
             Opening::Lesson(lesson) => (self.lesson_link(lesson), Some(lesson), None),
             Opening::LessonText(text) => {
                 self.switch_network(
-                    self.documents.lesson.and_then(|it| it.link().network).unwrap_or_default(),
+                    self.documents
+                        .lesson
+                        .and_then(|it| it.link().network)
+                        .unwrap_or_default(),
                 );
                 return self.rewrite(text.to_owned(), 0, "Replaced the text.");
             }
-            Opening::LeaveLesson => {
-                (self.documents.before_tour.take().unwrap_or_else(|| self.link()), None, None)
-            }
+            Opening::LeaveLesson => (
+                self.documents.before_tour.take().unwrap_or_else(|| self.link()),
+                None,
+                None,
+            ),
             Opening::Draft(draft) => (draft, None, Some("the draft".to_owned())),
             Opening::File(name, bytes) => match read_file(&name, bytes.as_deref()) {
                 Ok((link, what)) => (link, None, Some(what)),
@@ -206,7 +251,8 @@ impl App {
         self.documents.previous = Some((self.link(), self.documents.lesson));
         self.dialog = None;
         self.notify(
-            what.filter(|_| self.mode != Mode::Embedded).map(|what| undoable(format!("Opened {what}."))),
+            what.filter(|_| self.mode != Mode::Embedded)
+                .map(|what| undoable(format!("Opened {what}."))),
         );
         self.load(link, lesson);
         self.store_lesson_text();
@@ -216,7 +262,10 @@ impl App {
     pub(super) fn rewrite(&mut self, text: String, at: usize, what: &str) {
         self.documents.previous = Some((self.link(), self.documents.lesson));
         self.editor.iter().for_each(|editor| editor.set_text(&text, at));
-        self.request = Request { options: self.request.options, ..Request::default() };
+        self.request = Request {
+            options: self.request.options,
+            ..Request::default()
+        };
         self.take_text(text, true);
         self.analyse();
         self.store_text();
@@ -233,7 +282,8 @@ impl App {
         self.source = text.into();
         self.request.options.budget = Options::default().budget;
         if replaced {
-            // This is a new document, which must not take the place of the old one's draft.
+            // This is a new document, which must not take the place of the old one's
+            // draft.
             (self.format, self.documents.draft) = (None, None);
         }
     }
@@ -256,34 +306,44 @@ impl App {
     }
 
     fn store_lesson_text(&mut self) {
-        let source = Some(self.source.to_string())
-            .filter(|source| self.documents.lesson.is_some_and(|it| it.source() != source));
+        let source = Some(self.source.to_string()).filter(|source| {
+            self.documents.lesson.is_some_and(|it| it.source() != source)
+        });
         self.store_lesson(|progress| progress.source = source);
     }
 
     pub(super) fn store_lesson(&mut self, change: impl FnOnce(&mut Progress)) {
-        if let Some(lesson) = self.documents.lesson.filter(|_| self.mode != Mode::Embedded) {
-            let progress =
-                Rc::make_mut(&mut self.documents.progress).entry(lesson.id().to_owned()).or_default();
+        if let Some(lesson) =
+            self.documents.lesson.filter(|_| self.mode != Mode::Embedded)
+        {
+            let progress = Rc::make_mut(&mut self.documents.progress)
+                .entry(lesson.id().to_owned())
+                .or_default();
             change(progress);
             storage::store_lesson(lesson.id(), progress);
         }
     }
 
-    /// Makes sure that a reload comes back to this state: at once in the tab, and soon in the address.
+    /// Makes sure that a reload comes back to this state: at once in the tab, and soon in
+    /// the address.
     pub(super) fn remember(&mut self) {
         if self.mode == Mode::Embedded {
             return;
         }
         self.store_tab();
         if self.documents.address_timer.is_none() {
-            self.documents.address_timer = Some(self.later(ADDRESS_DELAY_MS, Msg::WriteAddress));
+            self.documents.address_timer =
+                Some(self.later(ADDRESS_DELAY_MS, Msg::WriteAddress));
         }
     }
 
     fn store_tab(&self) {
         let lesson = self.documents.lesson.map(|lesson| lesson.id().to_owned());
-        storage::store_tab(&Tab { fragment: address::fragment(), link: self.link(), lesson });
+        storage::store_tab(&Tab {
+            fragment: address::fragment(),
+            link: self.link(),
+            lesson,
+        });
     }
 
     pub(super) fn write_address(&mut self) {
@@ -309,15 +369,17 @@ fn undoable(text: String) -> Notice {
 /// The file as a document, and how to speak of it.
 fn read_file(name: &str, bytes: Option<&[u8]>) -> Result<(Link, String), String> {
     let bytes = bytes.ok_or_else(|| format!("`{name}` could not be read."))?;
-    let (source, note) =
-        rendez::decode(bytes).map_err(|error| format!("`{name}` was not opened. {}", error.label.message))?;
+    let (source, note) = rendez::decode(bytes)
+        .map_err(|error| format!("`{name}` was not opened. {}", error.label.message))?;
     let mut link = Link::new(source);
-    link.format = Format::from_file_name(name).filter(|format| *format != Format::detect(&link.source));
+    link.format = Format::from_file_name(name)
+        .filter(|format| *format != Format::detect(&link.source));
     Ok((
         link,
         format!(
             "`{name}`{}",
-            note.map(|note| format!(". {}", note.label.message.trim_end_matches('.'))).unwrap_or_default()
+            note.map(|note| format!(". {}", note.label.message.trim_end_matches('.')))
+                .unwrap_or_default()
         ),
     ))
 }

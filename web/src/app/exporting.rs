@@ -44,7 +44,10 @@ impl Export {
 
 impl Exporting {
     pub fn new(scope: &Scope<App>) -> Exporting {
-        let worker = Worker::new(false, scope.callback(|signal| Msg::Worker(Thread::Exporter, signal)));
+        let worker = Worker::new(
+            false,
+            scope.callback(|signal| Msg::Worker(Thread::Exporter, signal)),
+        );
         Exporting {
             export: Export::FIRST,
             preview: None,
@@ -59,7 +62,8 @@ impl App {
     pub(super) fn export(&mut self, export: Export, purpose: Purpose) {
         let frame = self.analysis.scene.as_ref().map(|scene| &scene.frame);
         let mut selection = Selection::default();
-        (selection.item, selection.options) = (frame.map(|frame| frame.item.clone()), self.request.options);
+        (selection.item, selection.options) =
+            (frame.map(|frame| frame.item.clone()), self.request.options);
         selection.projections = export.projections;
         selection.run = frame
             .and_then(|frame| self.request.run.get(..frame.position))
@@ -86,7 +90,9 @@ impl App {
         match (self.exporting.purpose, result) {
             (Purpose::Preview, result) => self.exporting.preview = Some(Rc::new(result)),
             (_, Err(problem)) => self.notify(Some(Notice::problem(problem))),
-            (Purpose::Replace, Ok(text)) => self.rewrite(text, 0, "Converted to Rendez's notation."),
+            (Purpose::Replace, Ok(text)) => {
+                self.rewrite(text, 0, "Converted to Rendez's notation.")
+            }
             (Purpose::Append, Ok(items)) => {
                 let text = rendez::stage::append(&self.source, &items);
                 let at = text.len() - items.len();
@@ -98,7 +104,9 @@ impl App {
     pub(super) fn save_picture(&self, title: &str, extension: &str) {
         let item = self.analysis.scene.as_ref().map_or("", |scene| &scene.frame.item);
         let notify = self.scope.callback(|()| {
-            Msg::Notify(Some(Notice::problem("The browser could not draw this picture. Try SVG.")))
+            Msg::Notify(Some(Notice::problem(
+                "The browser could not draw this picture. Try SVG.",
+            )))
         });
         browser::save_picture(
             title,
@@ -115,6 +123,9 @@ impl App {
                 Notice::problem("The browser refused. Select the text and copy it.")
             }))
         });
-        browser::copy(text, Closure::once_into_js(move |copied: bool| notify.emit(copied)));
+        browser::copy(
+            text,
+            Closure::once_into_js(move |copied: bool| notify.emit(copied)),
+        );
     }
 }

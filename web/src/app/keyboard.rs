@@ -24,12 +24,21 @@ fn meaning(key: &str) -> Option<Msg> {
 pub fn claim(event: &KeyboardEvent) -> Option<Msg> {
     let key = event.key();
     let inside = |selector: &str| {
-        event.target().and_then(|it| it.dyn_ref::<Element>()?.closest(selector).ok()?).is_some()
+        event
+            .target()
+            .and_then(|it| it.dyn_ref::<Element>()?.closest(selector).ok()?)
+            .is_some()
     };
-    let is_typing = inside(".editor, input, select, textarea") && !matches!(&*key, "F1" | "Escape");
+    let is_typing =
+        inside(".editor, input, select, textarea") && !matches!(&*key, "F1" | "Escape");
     let is_panning = inside(".diagram.zoomed .viewport") && key.starts_with("Arrow");
     let is_modified = event.ctrl_key() || event.meta_key() || event.alt_key();
-    if is_typing || is_panning || is_modified || event.default_prevented() || inside("dialog") {
+    if is_typing
+        || is_panning
+        || is_modified
+        || event.default_prevented()
+        || inside("dialog")
+    {
         return None;
     }
     meaning(&key).inspect(|_| event.prevent_default())

@@ -1,4 +1,5 @@
-//! The page's state, and the one place where it changes. Each submodule handles one kind of message.
+//! The page's state, and the one place where it changes. Each submodule handles one kind
+//! of message.
 
 mod analysis;
 mod documents;
@@ -29,7 +30,8 @@ use crate::components::Pointer;
 
 pub struct App {
     scope: Scope<App>,
-    /// One callback for all components, so that their properties stay equal from one render to the next.
+    /// One callback for all components, so that their properties stay equal from one
+    /// render to the next.
     send: Callback<Msg>,
     source: Rc<str>,
     /// The format, if it was chosen and not left to be detected.
@@ -155,21 +157,25 @@ impl Component for App {
 
     fn create(context: &Context<Self>) -> Self {
         let scope = context.link().clone();
-        let listen =
-            |target: &web_sys::EventTarget, name: &'static str, message: fn(&Event) -> Option<Msg>| {
-                let scope = scope.clone();
-                let options = EventListenerOptions::enable_prevent_default();
-                EventListener::new_with_options(target, name, options, move |event| {
-                    scope.send_message_batch(Vec::from_iter(message(event)))
-                })
-            };
+        let listen = |target: &web_sys::EventTarget,
+                      name: &'static str,
+                      message: fn(&Event) -> Option<Msg>| {
+            let scope = scope.clone();
+            let options = EventListenerOptions::enable_prevent_default();
+            EventListener::new_with_options(target, name, options, move |event| {
+                scope.send_message_batch(Vec::from_iter(message(event)))
+            })
+        };
         let window = browser::window();
         let listeners = vec![
             listen(&window, "keydown", |event| keyboard::claim(event.dyn_ref()?)),
             listen(&window, "hashchange", |_| Some(Msg::Open(Opening::Address))),
             listen(&window, "resize", |_| Some(Msg::Resized)),
             listen(&window, "fullscreenchange", |_| {
-                browser::document().fullscreen_element().is_none().then_some(Msg::Present(false))
+                browser::document()
+                    .fullscreen_element()
+                    .is_none()
+                    .then_some(Msg::Present(false))
             }),
         ];
         let prefers_dark = window
@@ -223,14 +229,24 @@ impl Component for App {
             Msg::Worker(Thread::Exporter, signal) => self.exported(signal),
             Msg::Worker(thread, signal) => return self.answered(thread, signal),
             // The message may have been on its way when the check ended.
-            Msg::CheckIsSlow => self.analysis.is_slow = self.analysis.checking.is_running(),
+            Msg::CheckIsSlow => {
+                self.analysis.is_slow = self.analysis.checking.is_running()
+            }
             Msg::CancelCheck => self.analysis.cancel(),
             Msg::SearchLonger => self.search_longer(),
             Msg::Select(item) => self.reconsider(|app| {
-                app.request = Request { item: Some(item), options: app.request.options, ..Request::default() }
+                app.request = Request {
+                    item: Some(item),
+                    options: app.request.options,
+                    ..Request::default()
+                }
             }),
-            Msg::SetNetwork(network) => self.reconsider(|app| app.switch_network(network)),
-            Msg::SetBound(bound) => self.reconsider(|app| app.request.options.bound = bound),
+            Msg::SetNetwork(network) => {
+                self.reconsider(|app| app.switch_network(network))
+            }
+            Msg::SetBound(bound) => {
+                self.reconsider(|app| app.request.options.bound = bound)
+            }
             Msg::SetView(view) => self.redraw(|request| request.view = view),
             Msg::ShowMore => self.redraw(|request| request.more = 2 * request.more + 1),
             Msg::Step(stride) => self.step(stride),
@@ -243,7 +259,10 @@ impl Component for App {
             Msg::Copy(text) => self.copy(&text),
             Msg::Point(pointer) if pointer == self.pointer => return false,
             Msg::Point(pointer) => self.point(pointer),
-            Msg::Reveal(span) => self.editor.iter().for_each(|editor| editor.select(&self.source, span)),
+            Msg::Reveal(span) => self
+                .editor
+                .iter()
+                .for_each(|editor| editor.select(&self.source, span)),
             Msg::Dialog(dialog) => self.show_dialog(dialog),
             Msg::Notify(notice) => self.notify(notice),
             Msg::Present(on) => self.present(on),
@@ -267,8 +286,11 @@ impl Component for App {
 
     fn rendered(&mut self, _: &Context<Self>, is_first: bool) {
         if let Some(host) = self.editor_host.cast().filter(|_| is_first) {
-            let on_edit = self.scope.callback(|(text, replaced)| Msg::Edited(text, replaced));
-            let on_point = self.scope.callback(|key: Option<String>| Msg::Point(key.map(Pointer::Message)));
+            let on_edit =
+                self.scope.callback(|(text, replaced)| Msg::Edited(text, replaced));
+            let on_point = self
+                .scope
+                .callback(|key: Option<String>| Msg::Point(key.map(Pointer::Message)));
             self.editor = Some(Editor::mount(&host, &self.source, on_edit, on_point));
         }
         self.fit_pictures();
@@ -283,14 +305,19 @@ impl App {
 
     /// A problem stays until it is dismissed, and anything else for a few seconds.
     fn notify(&mut self, notice: Option<Notice>) {
-        let passes = notice.as_ref().is_some_and(|it| !it.is_problem && it.remedy != Some(Remedy::Reload));
+        let passes = notice
+            .as_ref()
+            .is_some_and(|it| !it.is_problem && it.remedy != Some(Remedy::Reload));
         self.notice_timer = passes.then(|| self.later(8_000, Msg::Notify(None)));
         self.notice = notice;
     }
 
     fn point(&mut self, pointer: Option<Pointer>) {
-        let key = if let Some(Pointer::Message(key)) = &pointer { Some(&**key) } else { None };
-        self.editor.iter().for_each(|editor| editor.light(key.filter(|_| self.analysis.outline_is_fresh)));
+        let key =
+            if let Some(Pointer::Message(key)) = &pointer { Some(&**key) } else { None };
+        self.editor.iter().for_each(|editor| {
+            editor.light(key.filter(|_| self.analysis.outline_is_fresh))
+        });
         self.pointer = pointer;
     }
 
@@ -306,7 +333,8 @@ impl App {
         if self.mode != Mode::Embedded {
             self.mode = if on { Mode::Presenting } else { Mode::Editing };
             // A lesson is part of the source pane.
-            self.hidden.retain(|pane| *pane != Pane::Source || self.documents.lesson.is_none());
+            self.hidden
+                .retain(|pane| *pane != Pane::Source || self.documents.lesson.is_none());
             self.notify(None);
             browser::set_full_screen(on);
         }
@@ -314,7 +342,9 @@ impl App {
 
     fn apply_theme(&self) -> &'static str {
         let theme = if self.is_dark { "dark" } else { "light" };
-        _ = browser::document().document_element().map(|root| root.set_attribute("data-theme", theme));
+        _ = browser::document()
+            .document_element()
+            .map(|root| root.set_attribute("data-theme", theme));
         theme
     }
 }

@@ -1,4 +1,5 @@
-//! Moving along a run. The page holds only the list of steps and a position; the worker says what they mean.
+//! Moving along a run. The page holds only the list of steps and a position; the worker
+//! says what they mean.
 
 use std::collections::VecDeque;
 
@@ -28,7 +29,8 @@ pub enum Stride {
     Tick,
 }
 
-/// Where a stride leads: to a position, perhaps by a step that takes the place of the rest of the run.
+/// Where a stride leads: to a position, perhaps by a step that takes the place of the
+/// rest of the run.
 #[derive(PartialEq)]
 pub struct Turn {
     position: usize,
@@ -85,34 +87,60 @@ impl App {
     /// The counterexample's steps, if the run so far is a start of them.
     pub(super) fn witness_ahead(&self) -> Option<&[Step]> {
         let position = self.analysis.scene.as_ref()?.frame.position;
-        self.analysis.fresh_report()?.witness.as_ref()?.run.strip_prefix(self.request.run.get(..position)?)
+        self.analysis
+            .fresh_report()?
+            .witness
+            .as_ref()?
+            .run
+            .strip_prefix(self.request.run.get(..position)?)
     }
 
     /// Where a stride would lead, if anywhere.
     pub(super) fn turn(&self, stride: Stride) -> Option<Turn> {
-        let frame = &self.analysis.scene.as_ref().filter(|_| !self.analysis.is_broken)?.frame;
-        let jump =
-            |position: usize| (position != frame.position).then_some(Turn { position, new_step: None });
+        let frame = &self
+            .analysis
+            .scene
+            .as_ref()
+            .filter(|_| !self.analysis.is_broken)?
+            .frame;
+        let jump = |position: usize| {
+            (position != frame.position).then_some(Turn { position, new_step: None })
+        };
         let onward = self.request.run[..frame.length].get(frame.position);
-        let witness = || self.witness_ahead()?.first().filter(|step| frame.moves.contains(step));
+        let witness = || {
+            self.witness_ahead()?
+                .first()
+                .filter(|step| frame.moves.contains(step))
+        };
         let next = match stride {
             Stride::Take(number) => frame.moves.get(number),
             Stride::Forward => onward.or_else(witness).or(frame.moves.first()),
-            Stride::Random => frame.moves.get((js_sys::Math::random() * frame.moves.len() as f64) as usize),
+            Stride::Random => frame
+                .moves
+                .get((js_sys::Math::random() * frame.moves.len() as f64) as usize),
             Stride::Back => return jump(frame.position.saturating_sub(1)),
             Stride::Reset => return jump(0),
             Stride::End => return jump(frame.length),
             Stride::TogglePlay | Stride::ShowMe | Stride::Tick => None,
         };
-        Some(Turn { position: frame.position + 1, new_step: Some(next?).filter(|_| next != onward).cloned() })
+        Some(Turn {
+            position: frame.position + 1,
+            new_step: Some(next?).filter(|_| next != onward).cloned(),
+        })
     }
 
     fn stride(&mut self, stride: Stride) {
-        let Some(scene) = self.analysis.scene.clone().filter(|_| !self.analysis.is_broken) else { return };
+        let Some(scene) =
+            self.analysis.scene.clone().filter(|_| !self.analysis.is_broken)
+        else {
+            return;
+        };
         let frame = &scene.frame;
         let playing = match (stride, self.stepping.playing.take()) {
             (Stride::ShowMe, _) => return self.show_me(),
-            (Stride::TogglePlay, None) if frame.position < frame.length => Some(Playing::Run),
+            (Stride::TogglePlay, None) if frame.position < frame.length => {
+                Some(Playing::Run)
+            }
             (Stride::TogglePlay, None) => Some(Playing::AtRandom),
             (Stride::Tick, Some(Playing::Run)) if frame.position == frame.length => None,
             (Stride::Tick, playing) => playing,
@@ -133,12 +161,16 @@ impl App {
             self.show();
         }
         self.stepping.remembering = Some(self.later(0, Msg::Remember));
-        self.play(playing.filter(|playing| *playing == Playing::AtRandom || turn.position < frame.length));
+        self.play(playing.filter(|playing| {
+            *playing == Playing::AtRandom || turn.position < frame.length
+        }));
     }
 
     fn show_me(&mut self) {
-        let Some(run) =
-            self.analysis.fresh_report().and_then(|report| Some(report.witness.as_ref()?.run.clone()))
+        let Some(run) = self
+            .analysis
+            .fresh_report()
+            .and_then(|report| Some(report.witness.as_ref()?.run.clone()))
         else {
             return;
         };
@@ -151,13 +183,16 @@ impl App {
     }
 
     fn play(&mut self, playing: Option<Playing>) {
-        let hurry = if playing == Some(Playing::Run) { self.request.run.len() as u32 } else { 0 };
+        let hurry =
+            if playing == Some(Playing::Run) { self.request.run.len() as u32 } else { 0 };
         self.stepping.playing = playing;
-        self.stepping.timer =
-            playing.map(|_| self.later(STEP_MS.min(WHOLE_RUN_MS / hurry.max(1)), Msg::Step(Stride::Tick)));
+        self.stepping.timer = playing.map(|_| {
+            self.later(STEP_MS.min(WHOLE_RUN_MS / hurry.max(1)), Msg::Step(Stride::Tick))
+        });
     }
 
-    /// Carries the run over. A rendezvous is a send and its receive; a FIFO run has no such counterpart.
+    /// Carries the run over. A rendezvous is a send and its receive; a FIFO run has no
+    /// such counterpart.
     pub(super) fn switch_network(&mut self, network: Network) {
         let request = &mut self.request;
         if std::mem::replace(&mut request.options.network, network) == network {

@@ -23,9 +23,13 @@ use crate::components::{Shared, bars};
 
 pub fn page(app: &App) -> Html {
     let analysis = &app.analysis;
-    let shared =
-        Shared { send: app.send.clone(), outline: analysis.outline.clone(), pointer: app.pointer.clone() };
-    let is_hidden = |pane: Pane| app.mode == Mode::Presenting && app.hidden.contains(&pane);
+    let shared = Shared {
+        send: app.send.clone(),
+        outline: analysis.outline.clone(),
+        pointer: app.pointer.clone(),
+    };
+    let is_hidden =
+        |pane: Pane| app.mode == Mode::Presenting && app.hidden.contains(&pane);
     let classes = classes!(
         "app",
         match app.mode {
@@ -61,7 +65,8 @@ pub fn page(app: &App) -> Html {
                     if app.mode != Mode::Embedded { { source(app) } }
                     { stage(app) }
                 </main>
-                // Always one node: Yew would rebuild the editor's host if its siblings came and went.
+                // Always one node: Yew would rebuild the editor's host if its siblings
+                // came and went.
                 <div>{ app.dialog.map_or_else(|| bars::notice(&shared, app.notice.as_ref()), |it| dialog(app, it, &shared)) }</div>
             </div>
         </ContextProvider<Shared>>
@@ -86,20 +91,29 @@ fn source(app: &App) -> Html {
 fn stage(app: &App) -> Html {
     let (analysis, options) = (&app.analysis, app.request.options);
     let item = analysis.scene.as_ref().map(|scene| &scene.frame.item);
-    let kind = analysis.outline.items.iter().find(|(name, _)| Some(name) == item).map(|(_, kind)| *kind);
-    let is_process = kind
-        .map_or(analysis.scene.as_ref().is_some_and(|it| !it.frame.context.is_empty()), |it| {
-            it == ItemKind::Process
-        });
+    let kind = analysis
+        .outline
+        .items
+        .iter()
+        .find(|(name, _)| Some(name) == item)
+        .map(|(_, kind)| *kind);
+    let is_process = kind.map_or(
+        analysis.scene.as_ref().is_some_and(|it| !it.frame.context.is_empty()),
+        |it| it == ItemKind::Process,
+    );
     // The counterexample, once the run has gone as far along it as it can.
-    let reached = analysis.fresh_report().zip(app.witness_ahead()).zip(analysis.scene.as_ref()).and_then(
-        |((report, ahead), scene)| {
+    let reached = analysis
+        .fresh_report()
+        .zip(app.witness_ahead())
+        .zip(analysis.scene.as_ref())
+        .and_then(|((report, ahead), scene)| {
             ahead
                 .first()
-                .is_none_or(|next| !scene.frame.moves.contains(next) && !scene.frame.more_moves)
+                .is_none_or(|next| {
+                    !scene.frame.moves.contains(next) && !scene.frame.more_moves
+                })
                 .then(|| Rc::clone(report))
-        },
-    );
+        });
     let error = analysis
         .diagnostics
         .iter()
@@ -139,10 +153,17 @@ fn stage(app: &App) -> Html {
 }
 
 fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
-    let item = app.analysis.scene.as_ref().map(|scene| scene.frame.item.clone()).unwrap_or_default();
+    let item = app
+        .analysis
+        .scene
+        .as_ref()
+        .map(|scene| scene.frame.item.clone())
+        .unwrap_or_default();
     let (title, content) = match dialog {
         Dialog::Gallery => ("Examples", html! { <Gallery /> }),
-        Dialog::Share => ("Share", html! { <ShareSheet fragment={app.link().encode()} /> }),
+        Dialog::Share => {
+            ("Share", html! { <ShareSheet fragment={app.link().encode()} /> })
+        }
         Dialog::Export => (
             "Export",
             html! { <ExportSheet {item} export={app.exporting.export} preview={app.exporting.preview.clone()} /> },

@@ -16,12 +16,16 @@ pub fn fragment() -> String {
 }
 
 pub fn is_embedded() -> bool {
-    window().location().search().is_ok_and(|query| query.split(['?', '&', '=']).any(|part| part == "embed"))
+    window()
+        .location()
+        .search()
+        .is_ok_and(|query| query.split(['?', '&', '=']).any(|part| part == "embed"))
 }
 
-/// Changes the fragment without adding to the history. A browser that refuses loses nothing.
+/// Changes the fragment without adding to the history. A browser that refuses loses
+/// nothing.
 pub fn replace(fragment: &str) {
-    _ = window()
-        .history()
-        .and_then(|history| history.replace_state_with_url(&JsValue::NULL, "", Some(&(base() + fragment))));
+    _ = window().history().and_then(|history| {
+        history.replace_state_with_url(&JsValue::NULL, "", Some(&(base() + fragment)))
+    });
 }

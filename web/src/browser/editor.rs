@@ -1,4 +1,5 @@
-//! The editor's boundary. The core counts bytes and CodeMirror counts UTF-16 units; they meet only here.
+//! The editor's boundary. The core counts bytes and CodeMirror counts UTF-16 units; they
+//! meet only here.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -39,14 +40,16 @@ extern "C" {
 
 pub struct Editor {
     view: CodeMirror,
-    /// The format that was chosen, if any, and the participants in the order of their colours.
+    /// The format that was chosen, if any, and the participants in the order of their
+    /// colours.
     style: Rc<RefCell<(Option<Format>, Vec<String>)>>,
     /// Where each message is written, in UTF-16 units.
     mentions: Rc<RefCell<Vec<(usize, usize, String)>>>,
 }
 
-/// Converts byte offsets in a text to UTF-16 offsets. It holds, for each character outside ASCII, the
-/// byte offset of its end and how many more bytes than units there are up to there.
+/// Converts byte offsets in a text to UTF-16 offsets. It holds, for each character
+/// outside ASCII, the byte offset of its end and how many more bytes than units there are
+/// up to there.
 struct Offsets(Vec<(usize, usize)>);
 
 impl Offsets {
@@ -76,7 +79,8 @@ fn json(value: &impl Serialize) -> String {
 }
 
 impl Editor {
-    /// `on_edit` is told whether the whole text was replaced, and `on_point` which message is pointed at.
+    /// `on_edit` is told whether the whole text was replaced, and `on_point` which
+    /// message is pointed at.
     pub fn mount(
         host: &web_sys::HtmlElement,
         text: &str,
@@ -90,13 +94,18 @@ impl Editor {
             let (format, roles) = &*shared_style.borrow();
             tokens(&text, format.unwrap_or_else(|| Format::detect(&text)), roles)
         });
-        let on_edit =
-            Closure::<dyn Fn(String, bool)>::new(move |text, replaced| on_edit.emit((text, replaced)));
+        let on_edit = Closure::<dyn Fn(String, bool)>::new(move |text, replaced| {
+            on_edit.emit((text, replaced))
+        });
         let on_point = Closure::<dyn Fn(i32)>::new(move |position: i32| {
             let holds = |(from, to, _): &&(usize, usize, String)| {
                 usize::try_from(position).is_ok_and(|it| (*from..=*to).contains(&it))
             };
-            let key = shared_mentions.borrow().iter().find(holds).map(|(_, _, key)| key.clone());
+            let key = shared_mentions
+                .borrow()
+                .iter()
+                .find(holds)
+                .map(|(_, _, key)| key.clone());
             on_point.emit(key);
         });
         let view = CodeMirror::new(
@@ -122,10 +131,9 @@ impl Editor {
     /// Takes in what was found out about `text`, which must be the text in the editor.
     pub fn describe(&self, text: &str, format: Option<Format>, outline: &Outline) {
         let offsets = Offsets::of(text);
-        let mentions = outline
-            .mentions
-            .iter()
-            .map(|(span, key)| (offsets.units(span.start), offsets.units(span.end), key.clone()));
+        let mentions = outline.mentions.iter().map(|(span, key)| {
+            (offsets.units(span.start), offsets.units(span.end), key.clone())
+        });
         self.mentions.replace(mentions.collect());
         let style = (format, outline.roles.clone());
         if self.style.replace(style.clone()) != style {
@@ -144,7 +152,12 @@ impl Editor {
         let offsets = Offsets::of(text);
         let squiggle = |span: Span, severity: &'static str, message: String| {
             let (from, to) = offsets.range(span);
-            Squiggle { from, to, severity, message: message.replace('`', "") }
+            Squiggle {
+                from,
+                to,
+                severity,
+                message: message.replace('`', ""),
+            }
         };
         let squiggles = diagnostics.iter().flat_map(|diagnostic| {
             let severity = match diagnostic.severity {
@@ -152,19 +165,25 @@ impl Editor {
                 Severity::Warning => "warning",
                 _ => "info",
             };
-            let message =
-                [Some(&diagnostic.label.message), diagnostic.hint.as_ref()].into_iter().flatten().cloned();
-            let related = diagnostic
-                .related
-                .iter()
-                .map(|it| squiggle(it.span, "info", format!("{}\n{}", diagnostic.label.message, it.message)));
+            let message = [Some(&diagnostic.label.message), diagnostic.hint.as_ref()]
+                .into_iter()
+                .flatten()
+                .cloned();
+            let related = diagnostic.related.iter().map(|it| {
+                squiggle(
+                    it.span,
+                    "info",
+                    format!("{}\n{}", diagnostic.label.message, it.message),
+                )
+            });
             related.chain([squiggle(
                 diagnostic.label.span,
                 severity,
                 message.collect::<Vec<String>>().join("\n"),
             )])
         });
-        self.view.set_diagnostics(&json(&squiggles.collect::<Vec<Squiggle>>()));
+        self.view
+            .set_diagnostics(&json(&squiggles.collect::<Vec<Squiggle>>()));
     }
 
     /// Lights every place where the message with this key is written.
@@ -191,7 +210,9 @@ fn tokens(text: &str, format: Format, roles: &[String]) -> String {
         let name = match class {
             TokenClass::Comment => "comment".to_owned(),
             TokenClass::Keyword => "keyword".to_owned(),
-            TokenClass::Role => format!("participant {}", colour(roles, &text[span.start..span.end])),
+            TokenClass::Role => {
+                format!("participant {}", colour(roles, &text[span.start..span.end]))
+            }
             TokenClass::Label => "label".to_owned(),
             TokenClass::Name => "name".to_owned(),
             TokenClass::Literal => "literal".to_owned(),

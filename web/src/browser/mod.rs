@@ -1,4 +1,5 @@
-//! The page's contact with the browser: the shims, the editor, the workers, storage and the address.
+//! The page's contact with the browser: the shims, the editor, the workers, storage and
+//! the address.
 
 pub mod address;
 pub mod editor;
@@ -39,8 +40,10 @@ pub fn document() -> web_sys::Document {
 
 /// A name that any file system takes.
 pub fn file_name(stem: &str, extension: &str) -> String {
-    let words: Vec<&str> =
-        stem.split(|it: char| !it.is_alphanumeric() && it != '_').filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = stem
+        .split(|it: char| !it.is_alphanumeric() && it != '_')
+        .filter(|word| !word.is_empty())
+        .collect();
     let stem: String = words.join("-").chars().take(60).collect();
     format!("{}.{extension}", if stem.is_empty() { "rendez" } else { &stem })
 }

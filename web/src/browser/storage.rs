@@ -1,4 +1,5 @@
-//! What the browser keeps for the user. Storage may be blocked or full, and the page works on without it.
+//! What the browser keeps for the user. Storage may be blocked or full, and the page
+//! works on without it.
 //!
 //! | key | holds |
 //! |---|---|
@@ -49,17 +50,17 @@ fn load<T: DeserializeOwned>(storage: Option<Storage>, key: &str) -> Option<T> {
 /// Says whether the value was stored.
 fn store<T: Serialize>(storage: Option<Storage>, key: &str, value: &T) -> bool {
     let text = serde_json::to_string(value).ok();
-    storage
-        .zip(text)
-        .is_some_and(|(storage, text)| storage.set_item(&format!("rendez.v1.{key}"), &text).is_ok())
+    storage.zip(text).is_some_and(|(storage, text)| {
+        storage.set_item(&format!("rendez.v1.{key}"), &text).is_ok()
+    })
 }
 
 pub fn drafts() -> Vec<Link> {
     load(local(), "drafts").unwrap_or_default()
 }
 
-/// Stores `draft` in place of the one whose text was `replaces`. All other drafts stay, so neither another
-/// tab nor an edited link can overwrite one.
+/// Stores `draft` in place of the one whose text was `replaces`. All other drafts stay,
+/// so neither another tab nor an edited link can overwrite one.
 pub fn store_draft(draft: Link, replaces: Option<&str>) -> bool {
     store(local(), "drafts", &with_draft(drafts(), draft, replaces))
 }

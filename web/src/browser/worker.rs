@@ -1,5 +1,6 @@
-//! A worker that does one job at a time. Only the newest job matters: a newer one waits for the worker,
-//! and if the old one is stale and slow, the worker is terminated and started again.
+//! A worker that does one job at a time. Only the newest job matters: a newer one waits
+//! for the worker, and if the old one is stale and slow, the worker is terminated and
+//! started again.
 
 use gloo_events::{EventListener, EventListenerOptions};
 use gloo_timers::callback::Timeout;
@@ -11,8 +12,9 @@ use crate::jobs::{Job, Reply};
 /// How long a stale job may go on. Starting a worker costs about as much.
 const GRACE_MS: u32 = 120;
 
-/// What happened, and to which of the threads that have served the worker. A signal may still be on
-/// its way when its thread is replaced, and must not pass for the new thread's answer.
+/// What happened, and to which of the threads that have served the worker. A signal may
+/// still be on its way when its thread is replaced, and must not pass for the new
+/// thread's answer.
 pub struct Signal(u32, Event);
 
 enum Event {
@@ -50,14 +52,23 @@ struct Thread {
 }
 
 impl Worker {
-    /// The thread starts with the first job. Each signal must be passed back to [`Worker::handle`].
+    /// The thread starts with the first job. Each signal must be passed back to
+    /// [`Worker::handle`].
     pub fn new(draws: bool, on_signal: Callback<Signal>) -> Worker {
-        Worker { draws, on_signal, thread: None, threads_started: 0, waiting: None, outcome: None }
+        Worker {
+            draws,
+            on_signal,
+            thread: None,
+            threads_started: 0,
+            waiting: None,
+            outcome: None,
+        }
     }
 
     /// Whether the newest job is still unanswered.
     pub fn is_working(&self) -> bool {
-        self.waiting.is_some() || self.thread.as_ref().is_some_and(|thread| thread.is_busy)
+        self.waiting.is_some()
+            || self.thread.as_ref().is_some_and(|thread| thread.is_busy)
     }
 
     pub fn submit(&mut self, job: &Job) {
@@ -65,7 +76,8 @@ impl Worker {
         self.dispatch();
     }
 
-    /// Says that an older job in hand is about another text, so the newest should not wait long for it.
+    /// Says that an older job in hand is about another text, so the newest should not
+    /// wait long for it.
     pub fn interrupt(&mut self) {
         if let Some(thread) = self.thread.as_mut().filter(|_| self.waiting.is_some()) {
             thread.is_stale = true;
@@ -84,7 +96,11 @@ impl Worker {
     }
 
     pub fn handle(&mut self, Signal(number, event): Signal) {
-        let Some(thread) = self.thread.as_mut().filter(|_| number == self.threads_started) else { return };
+        let Some(thread) =
+            self.thread.as_mut().filter(|_| number == self.threads_started)
+        else {
+            return;
+        };
         let outcome = match event {
             Event::Message(text) if text.is_empty() => {
                 thread.is_ready = true;
@@ -93,7 +109,8 @@ impl Worker {
             Event::Message(text) => {
                 (thread.is_busy, thread.is_stale, thread.deadline) = (false, false, None);
                 self.waiting.is_none().then(|| {
-                    serde_json::from_str(&text).map_or(Outcome::Failed { started: true }, Outcome::Done)
+                    serde_json::from_str(&text)
+                        .map_or(Outcome::Failed { started: true }, Outcome::Done)
                 })
             }
             // The stale job ended just in time.
@@ -116,15 +133,18 @@ impl Worker {
         let thread = self.thread.get_or_insert_with(|| {
             self.threads_started += 1;
             let number = self.threads_started;
-            Thread::start(self.draws, self.on_signal.reform(move |event| Signal(number, event)))
+            Thread::start(
+                self.draws,
+                self.on_signal.reform(move |event| Signal(number, event)),
+            )
         });
         if let Some(job) = self.waiting.take_if(|_| !thread.is_busy) {
             thread.is_busy = thread.worker.post_message(&job.into()).is_ok();
         } else if thread.is_stale && thread.is_ready {
             let on_event = thread.on_event.clone();
-            thread
-                .deadline
-                .get_or_insert_with(|| Timeout::new(GRACE_MS, move || on_event.emit(Event::Overdue)));
+            thread.deadline.get_or_insert_with(|| {
+                Timeout::new(GRACE_MS, move || on_event.emit(Event::Overdue))
+            });
         }
     }
 }
@@ -135,7 +155,8 @@ impl Thread {
         let (on_message, on_error) = (on_event.clone(), on_event.clone());
         let listeners = [
             EventListener::new(&worker, "message", move |event| {
-                let text = event.unchecked_ref::<web_sys::MessageEvent>().data().as_string();
+                let text =
+                    event.unchecked_ref::<web_sys::MessageEvent>().data().as_string();
                 on_message.emit(Event::Message(text.unwrap_or_default()));
             }),
             EventListener::new_with_options(

@@ -1,4 +1,5 @@
-//! An automaton, drawn as in a textbook. Each edge and state is a component, so a step redraws only a few.
+//! An automaton, drawn as in a textbook. Each edge and state is a component, so a step
+//! redraws only a few.
 
 use std::rc::Rc;
 
@@ -68,15 +69,19 @@ struct EdgeProps {
 #[component]
 fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
     let (shared, lines) = (use_shared(), lines(owner.as_deref(), edge, *is_stacked));
-    let take = |number: usize| shared.on::<MouseEvent>(move || Msg::Step(Stride::Take(number)));
+    let take =
+        |number: usize| shared.on::<MouseEvent>(move || Msg::Step(Stride::Take(number)));
     let enabled = edge.labels.iter().find_map(|label| label.enabled);
 
     let top = curve.label.1 - LINE * lines.len() as f64 / 2.0;
     let line = |(row, line): (usize, &Line)| {
         let (label, y) = (line.label.map(|at| &edge.labels[at]), top + LINE * row as f64);
-        let (key, enabled) =
-            (label.map(|label| label.step.key()).unwrap_or_default(), label.and_then(|label| label.enabled));
-        let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Message(key.clone()));
+        let (key, enabled) = (
+            label.map(|label| label.step.key()).unwrap_or_default(),
+            label.and_then(|label| label.enabled),
+        );
+        let (onpointerenter, onpointerleave) =
+            shared.pointing(Pointer::Message(key.clone()));
         html! {
             <g class={classes!("label", enabled.map(|_| "enabled"), shared.lit(&key))} onclick={enabled.map(take)} {onpointerenter} {onpointerleave}>
                 <rect class="target" x={px(curve.label.0 - line.width() / 2.0 - 3.0)} y={px(y)} width={px(line.width() + 6.0)} height={px(LINE)} rx="4" />
@@ -115,7 +120,8 @@ fn StateView(StateProps { node, centre, home, is_known }: &StateProps) -> Html {
         let (half, radius) = (half_width(node) - inset, RADIUS - inset);
         html! { <rect {class} x={px(x - half)} y={px(y - radius)} width={px(2.0 * half)} height={px(2.0 * radius)} rx={px(radius)} /> }
     };
-    let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Knowledge(*home, node.knows.clone()));
+    let (onpointerenter, onpointerleave) =
+        shared.pointing(Pointer::Knowledge(*home, node.knows.clone()));
     let class = classes!(
         "state",
         node.is_current.then_some("current focus"),
@@ -135,10 +141,18 @@ fn StateView(StateProps { node, centre, home, is_known }: &StateProps) -> Html {
 /// The text alternative.
 fn describe(graph: &Graph) -> String {
     let names = |keep: fn(&Node) -> bool| {
-        graph.nodes.iter().filter(|it| keep(it)).map(|it| &*it.name).collect::<Vec<&str>>().join(", ")
+        graph
+            .nodes
+            .iter()
+            .filter(|it| keep(it))
+            .map(|it| &*it.name)
+            .collect::<Vec<&str>>()
+            .join(", ")
     };
-    let facts =
-        [("Now in state", names(|node| node.is_current)), ("Final states:", names(|node| node.is_final))];
+    let facts = [
+        ("Now in state", names(|node| node.is_current)),
+        ("Final states:", names(|node| node.is_final)),
+    ];
     let facts = facts
         .into_iter()
         .filter(|(_, names)| !names.is_empty())
@@ -146,7 +160,12 @@ fn describe(graph: &Graph) -> String {
     let transitions = graph.edges.iter().flat_map(|edge| {
         let [from, to] = [edge.from, edge.to].map(|at| &graph.nodes[at].name);
         edge.labels.iter().map(move |it| {
-            format!(" From {from} to {to}, {} sends {} to {}.", it.step.from, it.step.message(), it.step.to)
+            format!(
+                " From {from} to {to}, {} sends {} to {}.",
+                it.step.from,
+                it.step.message(),
+                it.step.to
+            )
         })
     });
     format!(

@@ -1,4 +1,5 @@
-//! The bars around the panes: the header in each mode, a phone's pane switch, and notices.
+//! The bars around the panes: the header in each mode, a phone's pane switch, and
+//! notices.
 
 use yew::prelude::*;
 
@@ -18,7 +19,8 @@ fn brand() -> Html {
 }
 
 fn theme(shared: &Shared, is_dark: bool) -> Html {
-    let (icon, label) = if is_dark { (icons::SUN, "Light theme") } else { (icons::MOON, "Dark theme") };
+    let (icon, label) =
+        if is_dark { (icons::SUN, "Light theme") } else { (icons::MOON, "Dark theme") };
     icons::button(icon, label, shared.on(|| Msg::ToggleTheme))
 }
 
@@ -34,7 +36,10 @@ pub fn Header(&HeaderProps { is_dark, is_touring }: &HeaderProps) -> Html {
     let opens = |dialog: Dialog| shared.on(move || Msg::Dialog(Some(dialog)));
     let tour = shared.on(move || {
         Msg::Open(
-            catalog::lessons().next().filter(|_| !is_touring).map_or(Opening::LeaveLesson, Opening::Lesson),
+            catalog::lessons()
+                .next()
+                .filter(|_| !is_touring)
+                .map_or(Opening::LeaveLesson, Opening::Lesson),
         )
     });
     html! {

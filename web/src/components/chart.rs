@@ -17,8 +17,9 @@ const HEAD: f64 = 26.0;
 /// The margin in which the steps are numbered.
 const NUMBERS: f64 = 22.0;
 const LEAST_WIDTH: f64 = 236.0;
-/// Rows keep their coordinates while earlier ones drop out, so that a step changes few elements. The
-/// coordinates start again after this many rows, since browsers hold them with little precision.
+/// Rows keep their coordinates while earlier ones drop out, so that a step changes few
+/// elements. The coordinates start again after this many rows, since browsers hold them
+/// with little precision.
 const ROWS_PER_ORIGIN: usize = 1_000;
 
 /// Where the lifelines and the rows go.
@@ -37,20 +38,29 @@ impl<'a> Grid<'a> {
     fn new(frame: &'a Frame) -> Self {
         let lifelines = &frame.chart.lifelines;
         let left = NUMBERS + if frame.chart.rows > 99 { 14.0 } else { 0.0 };
-        let widths: Vec<f64> = lifelines.iter().map(|it| width(&shorten(&it.role)) + 16.0).collect();
+        let widths: Vec<f64> =
+            lifelines.iter().map(|it| width(&shorten(&it.role)) + 16.0).collect();
         let longest = frame
             .chart
             .arrows
             .iter()
             .map(|arrow| width(&shorten(&arrow.label)) + 12.0)
             .fold(LEAST_WIDTH, f64::max);
-        let slack = (longest - widths.iter().sum::<f64>()).max(0.0) / widths.len().max(1) as f64;
+        let slack =
+            (longest - widths.iter().sum::<f64>()).max(0.0) / widths.len().max(1) as f64;
         let ends: Vec<f64> = widths
             .iter()
-            .scan(left, |x, width| Some(std::mem::replace(x, *x + width + slack) + width + slack))
+            .scan(left, |x, width| {
+                Some(std::mem::replace(x, *x + width + slack) + width + slack)
+            })
             .collect();
-        let columns = ends.iter().zip(&widths).map(|(end, width)| end - (width + slack) / 2.0).collect();
-        let top = if lifelines.iter().any(|it| it.session.is_some()) { 24.0 } else { 4.0 };
+        let columns = ends
+            .iter()
+            .zip(&widths)
+            .map(|(end, width)| end - (width + slack) / 2.0)
+            .collect();
+        let top =
+            if lifelines.iter().any(|it| it.session.is_some()) { 24.0 } else { 4.0 };
         let (row, below) = if frame.channels.is_empty()
             && frame.chart.arrows.iter().all(|it| it.received == Some(it.sent))
         {
@@ -58,7 +68,14 @@ impl<'a> Grid<'a> {
         } else {
             (FIFO_ROW, 15.5)
         };
-        Grid { frame, columns, width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0, top, row, below }
+        Grid {
+            frame,
+            columns,
+            width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0,
+            top,
+            row,
+            below,
+        }
     }
 
     /// How far the group that holds the rows is moved up.
@@ -81,7 +98,9 @@ impl<'a> Grid<'a> {
     }
 
     fn bottom(&self) -> f64 {
-        (self.y(self.frame.chart.rows) - self.lift() + ROW * self.frame.offers.len() as f64 - 12.0)
+        (self.y(self.frame.chart.rows) - self.lift()
+            + ROW * self.frame.offers.len() as f64
+            - 12.0)
             .max(self.top + HEAD + 3.0 * ROW)
     }
 
@@ -99,7 +118,10 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
     // A long chart repeats the names at its foot, where the eye is.
     let has_foot = frame.chart.rows > 9;
     let height = grid.bottom() + if has_foot { HEAD + 4.0 } else { 4.0 };
-    let lost = frame.lost_after.map(|step| step - 1).filter(|row| *row >= frame.first_row);
+    let lost = frame
+        .lost_after
+        .map(|step| step - 1)
+        .filter(|row| *row >= frame.first_row);
     let note =
         lost.map(|row| html! { <strong class="trouble">{ format!("lost at step {}", row + 1) }</strong> });
     html! {
@@ -127,7 +149,8 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
 }
 
 fn sessions(grid: &Grid) -> Html {
-    let lifelines: Vec<_> = grid.frame.chart.lifelines.iter().zip(&grid.columns).collect();
+    let lifelines: Vec<_> =
+        grid.frame.chart.lifelines.iter().zip(&grid.columns).collect();
     let groups = lifelines.chunk_by(|a, b| a.0.session == b.0.session).filter_map(|group| {
         let (name, first, last) = (group[0].0.session.as_ref()?, *group[0].1, *group[group.len() - 1].1);
         Some(html! {
@@ -185,11 +208,17 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     // A message in flight stops short of its receiver.
     let end = message
         .received
-        .map_or((to - 12.0 * (to - from).signum(), start.1 + IN_FLIGHT_DROP), |row| (to, grid.y(row)));
+        .map_or((to - 12.0 * (to - from).signum(), start.1 + IN_FLIGHT_DROP), |row| {
+            (to, grid.y(row))
+        });
     let is_level = message.received == Some(message.sent);
-    let centre =
-        if is_level { from.midpoint(to) } else { from + (to - from).signum() * (width(&label) / 2.0 + 7.0) };
-    let (x, y) = (grid.inside(centre, &label), start.1 - if is_level { 7.0 } else { 4.0 });
+    let centre = if is_level {
+        from.midpoint(to)
+    } else {
+        from + (to - from).signum() * (width(&label) / 2.0 + 7.0)
+    };
+    let (x, y) =
+        (grid.inside(centre, &label), start.1 - if is_level { 7.0 } else { 4.0 });
     let key = message_key(
         &frame.chart.lifelines[message.from].role,
         &frame.chart.lifelines[message.to].role,
@@ -197,11 +226,15 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     );
     let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Message(key.clone()));
     let is_latest = message.received.unwrap_or(message.sent) + 1 == frame.chart.rows;
-    let flight = message.received.is_none().then_some(if frame.standing == Standing::Deadlock {
-        "in-flight unread"
-    } else {
-        "in-flight"
-    });
+    let flight =
+        message
+            .received
+            .is_none()
+            .then_some(if frame.standing == Standing::Deadlock {
+                "in-flight unread"
+            } else {
+                "in-flight"
+            });
     html! {
         <g key={message.sent} class={classes!("message", is_latest.then_some("latest"), flight, shared.lit(&key))} {onpointerenter} {onpointerleave}>
             { caption(x, y, &label) }
@@ -210,7 +243,13 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     }
 }
 
-fn handover(shared: &Shared, grid: &Grid, row: usize, column: usize, thread: u32) -> Html {
+fn handover(
+    shared: &Shared,
+    grid: &Grid,
+    row: usize,
+    column: usize,
+    thread: u32,
+) -> Html {
     let (text, y) = (format!("now thread {thread}"), grid.y(row) + 22.0);
     let x = grid.inside(grid.columns[column], &text);
     html! {
@@ -225,7 +264,8 @@ fn handover(shared: &Shared, grid: &Grid, row: usize, column: usize, thread: u32
 fn offer(grid: &Grid, offer: &Offer, y: f64) -> Html {
     let (own, other) = (grid.columns[offer.owner], grid.columns[offer.partner]);
     let (near, far) = ((own, y), (other - 12.0 * (other - own).signum(), y));
-    let label = format!("{}{}", if offer.sends { '!' } else { '?' }, shorten(&offer.label));
+    let label =
+        format!("{}{}", if offer.sends { '!' } else { '?' }, shorten(&offer.label));
     html! {
         <g class="message offer">
             { if offer.sends { arrow(near, far) } else { arrow(far, near) } }
@@ -240,11 +280,31 @@ fn describe(frame: &Frame) -> String {
     let name = |column: usize| &frame.chart.lifelines[column];
     let messages = frame.chart.arrows.iter().map(|it| {
         let flight = if it.received.is_none() { ", still in flight" } else { "" };
-        format!(" {}: {} sends {} to {}{flight}.", it.sent + 1, name(it.from), it.label, name(it.to))
+        format!(
+            " {}: {} sends {} to {}{flight}.",
+            it.sent + 1,
+            name(it.from),
+            it.label,
+            name(it.to)
+        )
     });
     let offers = frame.offers.iter().map(|it| match it.sends {
-        true => format!(" {} waits to send {} to {}.", name(it.owner), it.label, name(it.partner)),
-        false => format!(" {} waits for {} from {}.", name(it.owner), it.label, name(it.partner)),
+        true => format!(
+            " {} waits to send {} to {}.",
+            name(it.owner),
+            it.label,
+            name(it.partner)
+        ),
+        false => format!(
+            " {} waits for {} from {}.",
+            name(it.owner),
+            it.label,
+            name(it.partner)
+        ),
     });
-    format!("Sequence chart after {} steps.{}", frame.chart.rows, messages.chain(offers).collect::<String>())
+    format!(
+        "Sequence chart after {} steps.{}",
+        frame.chart.rows,
+        messages.chain(offers).collect::<String>()
+    )
 }

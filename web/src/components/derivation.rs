@@ -17,8 +17,11 @@ pub struct Props {
 #[component]
 pub fn Derivation(Props { lines }: &Props) -> Html {
     let folded = use_state(BTreeSet::<usize>::new);
-    let after = |at: &usize| Some(at + 1 + if folded.contains(at) { lines.get(*at)?.proof } else { 0 });
-    let visible = std::iter::successors(Some(0), after).map_while(|at| Some((at, lines.get(at)?)));
+    let after = |at: &usize| {
+        Some(at + 1 + if folded.contains(at) { lines.get(*at)?.proof } else { 0 })
+    };
+    let visible =
+        std::iter::successors(Some(0), after).map_while(|at| Some((at, lines.get(at)?)));
     let row = |(at, line): (usize, &Judgement)| {
         let (is_open, folded) = (!folded.contains(&at), folded.clone());
         let toggle = move |_| folded.set(&*folded ^ &BTreeSet::from([at]));

@@ -35,17 +35,24 @@ const AT_FIRST: Showing = (Zoom::Readable, false);
 
 #[component]
 pub fn Diagram(props: &Props) -> Html {
-    let (card, viewport, showing) = (use_node_ref(), use_node_ref(), use_state(|| AT_FIRST));
+    let (card, viewport, showing) =
+        (use_node_ref(), use_node_ref(), use_state(|| AT_FIRST));
     let (zoom, is_enlarged) = *showing;
     let (state, scale) = match zoom {
         Zoom::Readable => (None, 1.0),
         Zoom::Whole => (Some("whole"), 1.0),
         Zoom::Scale(scale) => (Some("zoomed"), scale),
     };
-    use_properties(&card, [("--w", props.width), ("--h", props.height), ("--zoom", scale)]);
-    use_effect_with((viewport.clone(), props.description.clone(), is_enlarged), |(viewport, ..)| {
-        viewport.cast::<HtmlElement>().inspect(browser::keep_in_view);
-    });
+    use_properties(
+        &card,
+        [("--w", props.width), ("--h", props.height), ("--zoom", scale)],
+    );
+    use_effect_with(
+        (viewport.clone(), props.description.clone(), is_enlarged),
+        |(viewport, ..)| {
+            viewport.cast::<HtmlElement>().inspect(browser::keep_in_view);
+        },
+    );
 
     let setter = showing.setter();
     let onkeydown = move |event: KeyboardEvent| {
@@ -90,7 +97,9 @@ struct ToolsProps {
 }
 
 #[component]
-fn Tools(ToolsProps { title, width, viewport, is_enlarged, setter }: &ToolsProps) -> Html {
+fn Tools(
+    ToolsProps { title, width, viewport, is_enlarged, setter }: &ToolsProps,
+) -> Html {
     let (shared, enlarged) = (use_shared(), *is_enlarged);
     let zoom_by = |factor: f64| {
         let (setter, viewport, width) = (setter.clone(), viewport.clone(), *width);
@@ -99,7 +108,10 @@ fn Tools(ToolsProps { title, width, viewport, is_enlarged, setter }: &ToolsProps
                 .cast::<HtmlElement>()
                 .and_then(|it| it.first_element_child())
                 .map_or(0, |it| it.client_width());
-            setter.set((Zoom::Scale((factor * f64::from(shown) / width).clamp(0.1, 8.0)), enlarged));
+            setter.set((
+                Zoom::Scale((factor * f64::from(shown) / width).clamp(0.1, 8.0)),
+                enlarged,
+            ));
         })
     };
     let set = |zoom: Zoom, enlarged: bool| {

@@ -37,15 +37,22 @@ pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
     let choice = |&(_, name, _, other): &(&str, &'static str, &str, Export)| {
         html! { <button aria-pressed={(other == *export).to_string()} onclick={shared.on(move || Msg::Export(other, Purpose::Preview))}>{ name }</button> }
     };
-    let extension =
-        EXPORTS.iter().find(|(.., other)| other == export).map_or("txt", |(_, _, extension, _)| extension);
+    let extension = EXPORTS
+        .iter()
+        .find(|(.., other)| other == export)
+        .map_or("txt", |(_, _, extension, _)| extension);
     let file = browser::file_name(
-        &if export.target == Target::LocalTypes { format!("{item} local") } else { item.clone() },
+        &if export.target == Target::LocalTypes {
+            format!("{item} local")
+        } else {
+            item.clone()
+        },
         extension,
     );
     let picture = |title: &String| html! { <li><span>{ title }</span>{ save_buttons(&shared, title) }</li> };
     let text = preview.as_deref().and_then(|result| result.as_ref().ok()).cloned();
-    let (to_copy, to_save) = (text.clone().unwrap_or_default(), text.clone().unwrap_or_default());
+    let (to_copy, to_save) =
+        (text.clone().unwrap_or_default(), text.clone().unwrap_or_default());
     html! {
         <div class="export">
             <div class="choices">

@@ -26,7 +26,8 @@ pub fn Gallery() -> Html {
             .lines()
             .filter(|line| !line.trim_start().starts_with("//"))
             .flat_map(str::split_whitespace);
-        let (opening, draft) = (code.take(40).collect::<Vec<&str>>().join(" "), draft.clone());
+        let (opening, draft) =
+            (code.take(40).collect::<Vec<&str>>().join(" "), draft.clone());
         html! { <button class="draft" onclick={shared.on(move || Msg::Open(Opening::Draft(draft.clone())))}>{ if opening.is_empty() { "(comments only)" } else { &opening } }</button> }
     };
     html! {

@@ -12,8 +12,7 @@ pub const BACK: &str = "M13 4.5L6.5 10l6.5 5.5";
 pub const FORWARD: &str = "M7 4.5l6.5 5.5L7 15.5";
 pub const PLAY: &str = "M6.5 4.5v11l9-5.5z";
 pub const PAUSE: &str = "M7 4.5v11M13 4.5v11";
-pub const DICE: &str =
-    "M5.5 3.5h9a2 2 0 0 1 2 2v9a2 2 0 0 1-2 2h-9a2 2 0 0 1-2-2v-9a2 2 0 0 1 2-2zM7 7h.1M13 13h.1M10 10h.1";
+pub const DICE: &str = "M5.5 3.5h9a2 2 0 0 1 2 2v9a2 2 0 0 1-2 2h-9a2 2 0 0 1-2-2v-9a2 2 0 0 1 2-2zM7 7h.1M13 13h.1M10 10h.1";
 pub const PLUS: &str = "M10 5v10M5 10h10";
 pub const MINUS: &str = "M5 10h10";
 pub const FIT: &str = "M4 8V4h4M12 4h4v4M16 12v4h-4M8 16H4v-4";
@@ -26,11 +25,16 @@ pub fn icon(path: &'static str) -> Html {
     html! { <svg class="icon" viewBox="0 0 20 20" aria-hidden="true"><path d={path} /></svg> }
 }
 
-pub fn button(path: &'static str, label: impl Into<AttrValue>, onclick: Callback<MouseEvent>) -> Html {
+pub fn button(
+    path: &'static str,
+    label: impl Into<AttrValue>,
+    onclick: Callback<MouseEvent>,
+) -> Html {
     button_if(true, path, label, onclick)
 }
 
-/// A button that cannot act keeps the focus, so that stepping by keyboard does not lose its place.
+/// A button that cannot act keeps the focus, so that stepping by keyboard does not lose
+/// its place.
 pub fn button_if(
     can_act: bool,
     path: &'static str,

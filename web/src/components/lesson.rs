@@ -24,12 +24,18 @@ pub fn LessonCard(Props { lesson, progress, grade, network }: &Props) -> Html {
     let (shared, lesson) = (use_shared(), *lesson);
     let all: Vec<Entry> = catalog::lessons().collect();
     let at = all.iter().position(|other| *other == lesson).unwrap_or(0);
-    let (previous, next) = (at.checked_sub(1).map(|at| all[at]), all.get(at + 1).copied());
-    let go =
-        |to: Option<Entry>| shared.on(move || Msg::Open(to.map_or(Opening::LeaveLesson, Opening::Lesson)));
+    let (previous, next) =
+        (at.checked_sub(1).map(|at| all[at]), all.get(at + 1).copied());
+    let go = |to: Option<Entry>| {
+        shared.on(move || Msg::Open(to.map_or(Opening::LeaveLesson, Opening::Lesson)))
+    };
     let text = |text: &'static str, name: &str| html! { <button class="quiet" onclick={shared.on(move || Msg::Open(Opening::LessonText(text)))}>{ name }</button> };
     let option = |(number, other): (usize, &Entry)| {
-        let mark = if progress.get(other.id()).is_some_and(|it| it.solved) { " ✓" } else { "" };
+        let mark = if progress.get(other.id()).is_some_and(|it| it.solved) {
+            " ✓"
+        } else {
+            ""
+        };
         let name = format!("{}. {}{mark}", number + 1, other.field("title"));
         html! { <option key={format!("{number} {at}")} value={other.id()} selected={*other == lesson}>{ name }</option> }
     };

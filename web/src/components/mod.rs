@@ -1,4 +1,5 @@
-//! The pieces of the page. They draw from plain data and send messages; none holds the document's state.
+//! The pieces of the page. They draw from plain data and send messages; none holds the
+//! document's state.
 
 mod automaton;
 pub mod bars;
@@ -40,7 +41,8 @@ pub struct Shared {
 pub enum Pointer {
     /// A message, by its key.
     Message(String),
-    /// A local state: a global graph, and the states of it that its owner cannot tell apart.
+    /// A local state: a global graph, and the states of it that its owner cannot tell
+    /// apart.
     Knowledge(usize, Vec<u32>),
 }
 
@@ -69,7 +71,10 @@ fn use_shared() -> Shared {
 /// The class that gives a participant its colour.
 pub fn colour(roles: &[String], role: &str) -> &'static str {
     const CLASSES: [&str; 8] = ["r0", "r1", "r2", "r3", "r4", "r5", "r6", "r7"];
-    roles.iter().position(|other| other == role).map_or("", |at| CLASSES[at % CLASSES.len()])
+    roles
+        .iter()
+        .position(|other| other == role)
+        .map_or("", |at| CLASSES[at % CLASSES.len()])
 }
 
 impl Shared {
@@ -86,8 +91,12 @@ impl Shared {
         html! { <span class={classes!("role", self.colour(role))}>{ role }</span> }
     }
 
-    /// The handlers for the pointer's entering and leaving. A finger cannot hover, so what it taps stays lit.
-    fn pointing(&self, pointer: Pointer) -> (Callback<PointerEvent>, Callback<PointerEvent>) {
+    /// The handlers for the pointer's entering and leaving. A finger cannot hover, so
+    /// what it taps stays lit.
+    fn pointing(
+        &self,
+        pointer: Pointer,
+    ) -> (Callback<PointerEvent>, Callback<PointerEvent>) {
         let send = self.send.clone();
         let leave = move |event: PointerEvent| {
             if event.pointer_type() != "touch" {
@@ -98,7 +107,8 @@ impl Shared {
     }
 
     fn lit(&self, key: &str) -> Option<&'static str> {
-        matches!(&self.pointer, Some(Pointer::Message(other)) if other == key).then_some("lit")
+        matches!(&self.pointer, Some(Pointer::Message(other)) if other == key)
+            .then_some("lit")
     }
 }
 
@@ -118,8 +128,8 @@ fn prose(text: &str) -> Html {
 
 /// Sets variables for the styles. The page's policy forbids doing that with an attribute.
 ///
-/// A frame may be painted before effects run. So an element that is there already gets its values at once,
-/// and the styles hide a new one until it has them.
+/// A frame may be painted before effects run. So an element that is there already gets
+/// its values at once, and the styles hide a new one until it has them.
 #[hook]
 fn use_properties<const N: usize>(node: &NodeRef, properties: [(&'static str, f64); N]) {
     let set = |(node, properties): &(NodeRef, [(&str, f64); N])| {

@@ -22,10 +22,17 @@ pub struct TabsProps {
 pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
     let shared = use_shared();
     let views: &[(View, &str)] = match kind {
-        Some(ItemKind::Process) => &[(View::Automata, "Threads"), (View::Derivation, "Derivation")],
-        _ => &[(View::Automata, "Automata"), (View::LocalTypes, "Local types"), (View::Product, "Product")],
+        Some(ItemKind::Process) => {
+            &[(View::Automata, "Threads"), (View::Derivation, "Derivation")]
+        }
+        _ => &[
+            (View::Automata, "Automata"),
+            (View::LocalTypes, "Local types"),
+            (View::Product, "Product"),
+        ],
     };
-    let current = if views.iter().any(|(other, _)| other == view) { *view } else { View::Automata };
+    let current =
+        if views.iter().any(|(other, _)| other == view) { *view } else { View::Automata };
     let option = |(name, kind): &(String, ItemKind)| {
         let kind = match kind {
             ItemKind::Protocol => "protocol",

@@ -57,7 +57,12 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
         .map(|(_, name)| format!("{name} (detected)"));
     let onchange = shared.send.reform(|event: Event| {
         let name = event.target_unchecked_into::<HtmlSelectElement>().value();
-        Msg::SetFormat(FORMATS.iter().find(|(_, other)| *other == name).map(|(format, _)| *format))
+        Msg::SetFormat(
+            FORMATS
+                .iter()
+                .find(|(_, other)| *other == name)
+                .map(|(format, _)| *format),
+        )
     });
     html! {
         <div class="problems">

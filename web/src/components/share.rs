@@ -19,7 +19,9 @@ pub struct Props {
 pub fn ShareSheet(Props { fragment }: &Props) -> Html {
     let shared = use_shared();
     let field = |name: &'static str, about: &str, action: &str, text: String| {
-        let onfocus = |event: FocusEvent| event.target_unchecked_into::<HtmlTextAreaElement>().select();
+        let onfocus = |event: FocusEvent| {
+            event.target_unchecked_into::<HtmlTextAreaElement>().select()
+        };
         html! {
             <section>
                 <h3>{ name }</h3>

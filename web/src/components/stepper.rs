@@ -30,19 +30,23 @@ pub fn Stepper(props: &Props) -> Html {
     let (shared, nothing) = (use_shared(), Frame::default());
     let frame = props.scene.as_ref().map_or(&nothing, |scene| &scene.frame);
     let control = |can: bool, icon, label: &'static str, stride: Stride| {
-        icons::button_if(can && props.is_enabled, icon, label, shared.on(move || Msg::Step(stride)))
+        icons::button_if(
+            can && props.is_enabled,
+            icon,
+            label,
+            shared.on(move || Msg::Step(stride)),
+        )
     };
     let (can_go_back, can_go_on) = (frame.position > 0, !frame.moves.is_empty());
     let (play_icon, play_label) =
         if props.is_playing { (icons::PAUSE, "Pause") } else { (icons::PLAY, "Play") };
     let story = story(frame, props.reached.as_deref());
-    let step = props
-        .last
-        .as_ref()
-        .map_or("At the start.".to_owned(), |step| format!("Step {}: {step}.", frame.position));
-    let announcement = story
-        .iter()
-        .flat_map(|(_, title, sentences)| [(*title).to_owned(), sentences.join(" ").replace('`', "")]);
+    let step = props.last.as_ref().map_or("At the start.".to_owned(), |step| {
+        format!("Step {}: {step}.", frame.position)
+    });
+    let announcement = story.iter().flat_map(|(_, title, sentences)| {
+        [(*title).to_owned(), sentences.join(" ").replace('`', "")]
+    });
     html! {
         <section class="stepper" aria-label="Stepper">
             <p class="unseen" aria-live="polite">{ announcement.fold(step, |text, more| text + " " + &more) }</p>
@@ -85,25 +89,29 @@ fn story<'a>(
     }
     let (tone, title) = match frame.standing {
         Standing::Deadlock => ("bad", "Deadlock."),
-        Standing::Forbidden if frame.lost_after.is_some() => ("bad", "The run has left the protocol."),
+        Standing::Forbidden if frame.lost_after.is_some() => {
+            ("bad", "The run has left the protocol.")
+        }
         Standing::Forbidden => ("doubt", "Too early to stop."),
         Standing::Finished => ("good", "Complete."),
         Standing::Running => ("doubt", "Waiting."),
     };
     // Before the first step there is nothing to tell, unless there can be no step.
     let has_begun = frame.position > 0 || frame.moves.is_empty();
-    (has_begun && (frame.standing != Standing::Running || !frame.story.is_empty())).then_some((
-        tone,
-        title,
-        &frame.story,
-    ))
+    (has_begun && (frame.standing != Standing::Running || !frame.story.is_empty()))
+        .then_some((tone, title, &frame.story))
 }
 
 fn spell(shared: &Shared, step: &Step) -> Html {
-    let (from, to, message) = (shared.role(&step.from), shared.role(&step.to), step.message());
+    let (from, to, message) =
+        (shared.role(&step.from), shared.role(&step.to), step.message());
     match step.action {
-        Some(Action::Send) => html! { <>{ from }{ format!(" sends {message} to ") }{ to }</> },
-        Some(Action::Receive) => html! { <>{ to }{ format!(" receives {message} from ") }{ from }</> },
+        Some(Action::Send) => {
+            html! { <>{ from }{ format!(" sends {message} to ") }{ to }</> }
+        }
+        Some(Action::Receive) => {
+            html! { <>{ to }{ format!(" receives {message} from ") }{ from }</> }
+        }
         None => {
             html! { <>{ for step.session.iter().map(|it| format!("{it}: ")) }{ from }{ " → " }{ to }{ format!(" : {message}") }</> }
         }
@@ -112,7 +120,8 @@ fn spell(shared: &Shared, step: &Step) -> Html {
 
 fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
     let button = |(number, step): (usize, &Step)| {
-        let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Message(step.key()));
+        let (onpointerenter, onpointerleave) =
+            shared.pointing(Pointer::Message(step.key()));
         let (onclick, key) = (
             shared.on(move || Msg::Step(Stride::Take(number))),
             (number < 9).then(|| (number + 1).to_string()),
@@ -126,9 +135,12 @@ fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
     };
     let blocked = |(step, reason): &(Step, String)| html! { <span class="blocked"><span class="code">{ step.to_string() }</span>{ format!(" ({reason})") }</span> };
     // Those that someone refuses come first, and say the most. The rest are a click away.
-    let (listed, unlisted) = frame
-        .blocked
-        .split_at(frame.blocked.len().min(MOST_BLOCKED.min(4usize.saturating_sub(frame.moves.len()))));
+    let (listed, unlisted) = frame.blocked.split_at(
+        frame
+            .blocked
+            .len()
+            .min(MOST_BLOCKED.min(4usize.saturating_sub(frame.moves.len()))),
+    );
     html! {
         <div class="moves" role="group" aria-label="Next moves" tabindex="0">
             { for frame.moves.iter().enumerate().map(button) }
@@ -147,7 +159,10 @@ fn network(shared: &Shared, bound: Option<u32>) -> Html {
         html! { <button aria-pressed={is_on.to_string()} onclick={shared.on(move || Msg::SetNetwork(network))}>{ name }</button> }
     };
     let onchange = shared.send.reform(|event: Event| {
-        Msg::SetBound((event.target_unchecked_into::<HtmlInputElement>().value_as_number() as u32).max(1))
+        Msg::SetBound(
+            (event.target_unchecked_into::<HtmlInputElement>().value_as_number() as u32)
+                .max(1),
+        )
     });
     html! {
         <div class="network">

@@ -7,7 +7,9 @@ use super::{Pointer, Shared, prose};
 use crate::app::{Msg, Stride};
 
 pub fn threads(shared: &Shared, frame: &Frame) -> Html {
-    if frame.threads.is_empty() && frame.context.is_empty() || !frame.derivation.is_empty() {
+    if frame.threads.is_empty() && frame.context.is_empty()
+        || !frame.derivation.is_empty()
+    {
         return Html::default();
     }
     html! {
@@ -46,7 +48,8 @@ fn thread(shared: &Shared, thread: &Thread) -> Html {
 }
 
 fn branch(shared: &Shared, line: &Line, sign: Option<&str>) -> Html {
-    let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Message(line.key.clone()));
+    let (onpointerenter, onpointerleave) =
+        shared.pointing(Pointer::Message(line.key.clone()));
     let class = classes!("prefix", shared.lit(&line.key));
     html! {
         <p class="code">
@@ -62,8 +65,10 @@ fn branch(shared: &Shared, line: &Line, sign: Option<&str>) -> Html {
 }
 
 fn binding(shared: &Shared, binding: &Binding) -> Html {
-    let (state, offers) =
-        binding.kind.as_ref().map_or(("?", "has left its type"), |(state, offers)| (state, offers));
+    let (state, offers) = binding
+        .kind
+        .as_ref()
+        .map_or(("?", "has left its type"), |(state, offers)| (state, offers));
     html! {
         <tr class={binding.has_moved.then_some("moved")}>
             <th scope="row" class={classes!("role", shared.colour(&binding.role))}>{ &binding.endpoint }</th>

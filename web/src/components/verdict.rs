@@ -50,12 +50,16 @@ pub fn VerdictBar(props: &Props) -> Html {
         ),
         _ => ("waiting", icons::WAIT, "Checking…".to_owned()),
     };
-    let cut = sentence.find([':', ',']).or(sentence.find('.')).map_or(sentence.len(), |at| at + 1);
+    let cut = sentence
+        .find([':', ','])
+        .or(sentence.find('.'))
+        .map_or(sentence.len(), |at| at + 1);
     let (head, tail) = sentence.split_at(cut);
     let has_witness = report.is_some_and(|report| report.witness.is_some());
     // Over FIFO a search that finished has nothing to gain from more steps.
-    let is_finished =
-        report.and_then(|report| report.fifo.as_ref()).is_some_and(|fifo| fifo.exhaustive.is_some());
+    let is_finished = report
+        .and_then(|report| report.fifo.as_ref())
+        .is_some_and(|fifo| fifo.exhaustive.is_some());
     html! {
         <section class={classes!("verdict", tone, (props.checking == Checking::Pending).then_some("stale"))} aria-label="Verdict">
             <span class="badge">{ icons::icon(icon) }</span>

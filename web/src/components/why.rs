@@ -16,18 +16,39 @@ pub struct Props {
 const CLASSES: [(&str, &str, &str); 9] = [
     ("directed", "Directed", "Each choice has one sender and one receiver."),
     ("sender_driven", "Sender-driven", "Each choice has one sender."),
-    ("mixed_choice", "No mixed choice", "Any two options of a choice share a participant."),
+    (
+        "mixed_choice",
+        "No mixed choice",
+        "Any two options of a choice share a participant.",
+    ),
     ("unambiguous", "Unambiguous", "No two of its runs differ only in order."),
-    ("commutation_closed", "Commutation-closed", "It lists every order of independent messages."),
-    ("loop_connected", "Loop-connected", "The participants of each loop are all linked by its messages."),
-    ("transitive", "Transitive", "Two messages independent of a third are independent of each other."),
+    (
+        "commutation_closed",
+        "Commutation-closed",
+        "It lists every order of independent messages.",
+    ),
+    (
+        "loop_connected",
+        "Loop-connected",
+        "The participants of each loop are all linked by its messages.",
+    ),
+    (
+        "transitive",
+        "Transitive",
+        "Two messages independent of a third are independent of each other.",
+    ),
     ("sink_final", "Sink-final", "Once it may end, nothing can follow."),
     ("ending", "Ending", "From every state it can still end."),
 ];
 
 /// Whether the protocol is in a class. The map speaks of having *no* mixed choice.
 fn is_in(report: &ItemReport, key: &str) -> Option<bool> {
-    report.classes.get(key).copied().flatten().map(|answer| answer != (key == "mixed_choice"))
+    report
+        .classes
+        .get(key)
+        .copied()
+        .flatten()
+        .map(|answer| answer != (key == "mixed_choice"))
 }
 
 fn mark(answer: Option<bool>) -> Html {
@@ -39,8 +60,16 @@ fn mark(answer: Option<bool>) -> Html {
     html! { <span class={classes!("answer", class)}>{ icons::icon(icon) }{ word }</span> }
 }
 
-fn region(report: &ItemReport, key: &str, procedure: Option<(&str, Method, &str)>, inner: Html) -> Html {
-    let name = CLASSES.iter().find(|(other, ..)| *other == key).map_or("", |(_, name, _)| name);
+fn region(
+    report: &ItemReport,
+    key: &str,
+    procedure: Option<(&str, Method, &str)>,
+    inner: Html,
+) -> Html {
+    let name = CLASSES
+        .iter()
+        .find(|(other, ..)| *other == key)
+        .map_or("", |(_, name, _)| name);
     html! {
         <div class={classes!("region", (is_in(report, key) == Some(true)).then_some("inside"))}>
             <p><strong>{ name }</strong>{ mark(is_in(report, key)) }</p>
@@ -58,9 +87,18 @@ fn region(report: &ItemReport, key: &str, procedure: Option<(&str, Method, &str)
 #[component]
 pub fn Why(Props { report }: &Props) -> Html {
     let nothing = Html::default;
-    let sender_driven = region(report, "sender_driven", None, region(report, "directed", None, nothing()));
-    let no_mixed_choice =
-        region(report, "mixed_choice", Some(("PSPACE", Method::Follow, "following")), sender_driven);
+    let sender_driven = region(
+        report,
+        "sender_driven",
+        None,
+        region(report, "directed", None, nothing()),
+    );
+    let no_mixed_choice = region(
+        report,
+        "mixed_choice",
+        Some(("PSPACE", Method::Follow, "following")),
+        sender_driven,
+    );
     html! {
         <div class="why">
             <p class="lead">{ prose(&report.summary) }</p>

@@ -1,7 +1,8 @@
 //! Chooses how to draw a frame's automata so that all are in view at one readable scale.
 //!
-//! Textbook style comes first: left to right, with the protocol on a row of its own. Only if that would be
-//! too small to read are labels stacked, and then automata turned to run downwards.
+//! Textbook style comes first: left to right, with the protocol on a row of its own. Only
+//! if that would be too small to read are labels stacked, and then automata turned to run
+//! downwards.
 
 use std::rc::Rc;
 
@@ -14,10 +15,12 @@ use crate::jobs::{Drawing, Room, Scene};
 const LEAST_SCALE: f64 = 0.82;
 const TIDY_SCALE: f64 = 0.96;
 const MOST_SCALE: f64 = 1.3;
-/// What a card's frame and title and the gap after it add to its drawing, and the least width of a card.
+/// What a card's frame and title and the gap after it add to its drawing, and the least
+/// width of a card.
 const CARD: (f64, f64) = (23.0, 46.0);
 const NARROWEST: f64 = 128.0;
-/// About what each endpoint adds to the height of a process's threads, which stand above its automata.
+/// About what each endpoint adds to the height of a process's threads, which stand above
+/// its automata.
 const ENDPOINT_HEIGHT: f64 = 42.0;
 
 type Drawings = Vec<Option<Rc<Drawing>>>;
@@ -32,7 +35,8 @@ pub fn arrange(
     }
     let least = LEAST_SCALE * room.magnification;
     let mut best: Option<(f64, Drawings, bool)> = None;
-    // The protocol's style, the participants' style, and whether the protocol stands beside them.
+    // The protocol's style, the participants' style, and whether the protocol stands
+    // beside them.
     let plans = [
         (Style::Across, Style::Across, false),
         (Style::Stacked, Style::Across, false),
@@ -41,11 +45,16 @@ pub fn arrange(
     ];
     for (global, local, beside) in plans {
         let beside = beside && frame.globals.len() == 1;
-        let mut drawings: Drawings = frame.globals.iter().map(|graph| draw(graph, global)).collect();
+        let mut drawings: Drawings =
+            frame.globals.iter().map(|graph| draw(graph, global)).collect();
         let width = room.width - if beside { size(&drawings[0], least).0 } else { 0.0 };
         for graph in &frame.locals {
             let drawing = draw(graph, local);
-            drawings.push(if size(&drawing, least).0 > width { draw(graph, Style::Down) } else { drawing });
+            drawings.push(if size(&drawing, least).0 > width {
+                draw(graph, Style::Down)
+            } else {
+                drawing
+            });
         }
         let overflow = overflow(&drawings, frame.globals.len(), beside, least, room);
         if best.as_ref().is_none_or(|(least, ..)| overflow < 0.9 * least) {
@@ -60,7 +69,9 @@ pub fn arrange(
         .map(|step| MOST_SCALE * room.magnification - 0.02 * f64::from(step))
         .take_while(|scale| *scale > least);
     let fitting: Vec<f64> = scales
-        .filter(|scale| overflow(&drawings, frame.globals.len(), beside, *scale, room) == 0.0)
+        .filter(|scale| {
+            overflow(&drawings, frame.globals.len(), beside, *scale, room) == 0.0
+        })
         .collect();
     // One row of participants is tidier than two, if it costs little.
     let locals = &drawings[frame.globals.len()..];
@@ -78,23 +89,35 @@ fn size(drawing: &Option<Rc<Drawing>>, scale: f64) -> (f64, f64) {
     })
 }
 
-/// By how much the cards miss the room. Scrolling sideways counts as much worse than scrolling down.
-fn overflow(drawings: &Drawings, globals: usize, beside: bool, scale: f64, room: Room) -> f64 {
+/// By how much the cards miss the room. Scrolling sideways counts as much worse than
+/// scrolling down.
+fn overflow(
+    drawings: &Drawings,
+    globals: usize,
+    beside: bool,
+    scale: f64,
+    room: Room,
+) -> f64 {
     let (globals, locals) = drawings.split_at(globals);
     let column = if beside { size(&globals[0], scale) } else { (0.0, 0.0) };
-    let (top, rest) = (shelves(globals, scale, room.width), shelves(locals, scale, room.width - column.0));
+    let (top, rest) = (
+        shelves(globals, scale, room.width),
+        shelves(locals, scale, room.width - column.0),
+    );
     let height = if beside { column.1.max(rest.1) } else { top.1 + rest.1 };
     10.0 * (top.0 + rest.0) + (height - room.height).max(0.0)
 }
 
-/// Fills rows from the left, as the page does. Gives how far cards stick out sideways, and the height.
+/// Fills rows from the left, as the page does. Gives how far cards stick out sideways,
+/// and the height.
 fn shelves(drawings: &[Option<Rc<Drawing>>], scale: f64, width: f64) -> (f64, f64) {
     let (mut excess, mut above, mut row) = (0.0, 0.0, (0.0, 0.0f64));
     for card in drawings.iter().map(|drawing| size(drawing, scale)) {
         if row.0 + card.0 > width {
             (above, row) = (above + row.1, (0.0, 0.0));
         }
-        (excess, row) = (excess + (card.0 - width).max(0.0), (row.0 + card.0, row.1.max(card.1)));
+        (excess, row) =
+            (excess + (card.0 - width).max(0.0), (row.0 + card.0, row.1.max(card.1)));
     }
     (excess, above + row.1)
 }
@@ -103,19 +126,33 @@ fn shelves(drawings: &[Option<Rc<Drawing>>], scale: f64, width: f64) -> (f64, f6
 mod tests {
     use super::*;
 
-    /// One protocol and two participants, each `length` pixels long in whichever direction it runs.
+    /// One protocol and two participants, each `length` pixels long in whichever
+    /// direction it runs.
     fn arranged(length: f64, width: f64) -> Scene {
-        let frame =
-            Frame { globals: vec![Graph::default()], locals: vec![Graph::default(); 2], ..Frame::default() };
+        let frame = Frame {
+            globals: vec![Graph::default()],
+            locals: vec![Graph::default(); 2],
+            ..Frame::default()
+        };
         arrange(frame, Room { width, height: 500.0, magnification: 1.0 }, |_, style| {
-            let (width, height) = if style == Style::Down { (100.0, length / 2.0) } else { (length, 80.0) };
-            Some(Rc::new(Drawing { width, height, is_stacked: false, nodes: vec![], edges: vec![] }))
+            let (width, height) =
+                if style == Style::Down { (100.0, length / 2.0) } else { (length, 80.0) };
+            Some(Rc::new(Drawing {
+                width,
+                height,
+                is_stacked: false,
+                nodes: vec![],
+                edges: vec![],
+            }))
         })
     }
 
     #[test]
     fn automata_run_across_at_the_largest_scale_that_fits() {
-        assert_eq!((arranged(200.0, 700.0).scale, arranged(200.0, 700.0).beside), (MOST_SCALE, false));
+        assert_eq!(
+            (arranged(200.0, 700.0).scale, arranged(200.0, 700.0).beside),
+            (MOST_SCALE, false)
+        );
         assert!((0.95..0.97).contains(&arranged(700.0, 700.0).scale));
     }
 

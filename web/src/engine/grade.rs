@@ -7,7 +7,8 @@
 //! | `allows: ITEM RUN` | the item can finish after these messages, with any new ones in between; `or` parts runs of which one is enough |
 //! | `forbids: ITEM RUN` | it cannot |
 //!
-//! A message is new if no goal mentions it. So a repair may add messages, but not lose the original story.
+//! A message is new if no goal mentions it. So a repair may add messages, but not lose
+//! the original story.
 
 use std::collections::BTreeSet;
 
@@ -21,47 +22,66 @@ pub fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
     if document.has_errors() {
         return Err("The text has an error.".to_owned());
     }
-    let goals = |key| exercise.fields(key).map(|goal| goal.split_once(' ').unwrap_or((goal, "")));
+    let goals = |key| {
+        exercise
+            .fields(key)
+            .map(|goal| goal.split_once(' ').unwrap_or((goal, "")))
+    };
     let items = document.items();
-    if let Some((item, _)) =
-        goals("verdict").chain(goals("unchanged")).find(|(item, _)| !items.iter().any(|it| it == item))
+    if let Some((item, _)) = goals("verdict")
+        .chain(goals("unchanged"))
+        .find(|(item, _)| !items.iter().any(|it| it == item))
     {
         return Err(format!("The document still needs `{item}`."));
     }
     let original = Document::parse(exercise.source(), None);
-    if let Some((item, _)) =
-        goals("unchanged").find(|(item, _)| meaning(document, item) != meaning(&original, item))
+    if let Some((item, _)) = goals("unchanged")
+        .find(|(item, _)| meaning(document, item) != meaning(&original, item))
     {
         return Err(format!("Leave `{item}` as it was."));
     }
     let mut options = Options::default();
-    (options.network, options.budget) = (exercise.link().network.unwrap_or_default(), options.budget / 10);
+    (options.network, options.budget) =
+        (exercise.link().network.unwrap_or_default(), options.budget / 10);
     for (item, verdict) in goals("verdict") {
         let report = document.check_item(item, &options).items.pop();
         let has_verdict = report.as_ref().is_some_and(|it| {
-            serde_json::to_string(&it.verdict).is_ok_and(|it| it.trim_matches('"') == verdict)
+            serde_json::to_string(&it.verdict)
+                .is_ok_and(|it| it.trim_matches('"') == verdict)
         });
         if !has_verdict {
-            let goal = if verdict == "implements" { "a match for its protocol" } else { verdict };
-            return Err(format!("`{item}` has to be {}.", goal.replace("well-", "well ")));
+            let goal = if verdict == "implements" {
+                "a match for its protocol"
+            } else {
+                verdict
+            };
+            return Err(format!(
+                "`{item}` has to be {}.",
+                goal.replace("well-", "well ")
+            ));
         }
         if report.is_some_and(|report| report.status() != Status::Holds) {
             return Err(format!("`{item}` can still deadlock."));
         }
     }
     let keys = |run: &str| -> Vec<String> {
-        run.split(" . ").map(|message| message.replace("->", "→").replace(' ', "")).collect()
+        run.split(" . ")
+            .map(|message| message.replace("->", "→").replace(' ', ""))
+            .collect()
     };
     let known: BTreeSet<String> = goals("allows")
         .chain(goals("forbids"))
         .flat_map(|(_, runs)| runs.split(" or ").flat_map(keys))
         .collect();
-    if let Some((_, run)) = goals("allows")
-        .find(|(item, runs)| !runs.split(" or ").any(|run| can_run(document, item, &keys(run), &known)))
-    {
+    if let Some((_, run)) = goals("allows").find(|(item, runs)| {
+        !runs
+            .split(" or ")
+            .any(|run| can_run(document, item, &keys(run), &known))
+    }) {
         return Err(format!("This run must be possible: `{run}`."));
     }
-    match goals("forbids").find(|(item, run)| can_run(document, item, &keys(run), &known)) {
+    match goals("forbids").find(|(item, run)| can_run(document, item, &keys(run), &known))
+    {
         Some((_, run)) => Err(format!("This run must not be possible: `{run}`.")),
         None => Ok(()),
     }
@@ -73,11 +93,21 @@ fn meaning(document: &Document, item: &str) -> Option<String> {
     document.export(Target::Dot, &selection).ok()
 }
 
-fn can_run(document: &Document, item: &str, wanted: &[String], known: &BTreeSet<String>) -> bool {
+fn can_run(
+    document: &Document,
+    item: &str,
+    wanted: &[String],
+    known: &BTreeSet<String>,
+) -> bool {
     const MOST_STATES: usize = 1_000;
     let (mut seen, mut pending) = (BTreeSet::new(), vec![(Vec::<Step>::new(), 0)]);
     while let Some((run, matched)) = pending.pop().filter(|_| seen.len() < MOST_STATES) {
-        let request = Request { item: Some(item.to_owned()), position: run.len(), run, ..Request::default() };
+        let request = Request {
+            item: Some(item.to_owned()),
+            position: run.len(),
+            run,
+            ..Request::default()
+        };
         let Some(frame) = stage::frame(document, &request) else { return false };
         if matched == wanted.len() && frame.standing == Standing::Finished {
             return true;
@@ -93,7 +123,10 @@ fn can_run(document: &Document, item: &str, wanted: &[String], known: &BTreeSet<
             for step in frame.moves {
                 let is_next = wanted.get(matched) == Some(&step.key());
                 if is_next || !known.contains(&step.key()) {
-                    pending.push(([&request.run[..], &[step]].concat(), matched + usize::from(is_next)));
+                    pending.push((
+                        [&request.run[..], &[step]].concat(),
+                        matched + usize::from(is_next),
+                    ));
                 }
             }
         }

@@ -39,33 +39,49 @@ impl Engine {
     }
 
     pub fn run(&mut self, job: &str) -> String {
-        let reply = self.answer(serde_json::from_str(job).expect("the page sends only jobs"));
+        let reply =
+            self.answer(serde_json::from_str(job).expect("the page sends only jobs"));
         serde_json::to_string(&reply).expect("a reply is plain data")
     }
 }
 
 impl Engine {
     fn answer(&mut self, Job { source, format, task }: Job) -> Reply {
-        self.opened.take_if(|(old_format, document)| (*old_format, document.source()) != (format, &*source));
-        let (_, document) = self.opened.get_or_insert_with(|| (format, Document::parse(&source, format)));
+        self.opened.take_if(|(old_format, document)| {
+            (*old_format, document.source()) != (format, &*source)
+        });
+        let (_, document) = self
+            .opened
+            .get_or_insert_with(|| (format, Document::parse(&source, format)));
         match task {
             Task::Show { request, room, with_outline } => {
                 let frame = stage::frame(document, &request);
                 let draw = |graph: &_, style| self.layouts.draw(graph, style, lay_out);
-                let scene = frame.map(|frame| Rc::new(arrange::arrange(frame, room, draw)));
-                Reply::Shown { outline: with_outline.then(|| stage::outline(document)), scene }
+                let scene =
+                    frame.map(|frame| Rc::new(arrange::arrange(frame, room, draw)));
+                Reply::Shown {
+                    outline: with_outline.then(|| stage::outline(document)),
+                    scene,
+                }
             }
             Task::Check { item, options, lesson } => {
                 let items = document.items();
-                let name = item.filter(|item| items.contains(item)).or_else(|| items.last().cloned());
-                let exercise =
-                    lesson.as_deref().and_then(catalog::lesson).filter(|lesson| lesson.is_exercise());
+                let name = item
+                    .filter(|item| items.contains(item))
+                    .or_else(|| items.last().cloned());
+                let exercise = lesson
+                    .as_deref()
+                    .and_then(catalog::lesson)
+                    .filter(|lesson| lesson.is_exercise());
                 let report = document.check_item(&name.unwrap_or_default(), &options);
-                Reply::Checked { report, grade: exercise.map(|exercise| grade::grade(exercise, document)) }
+                Reply::Checked {
+                    report,
+                    grade: exercise.map(|exercise| grade::grade(exercise, document)),
+                }
             }
-            Task::Export { target, selection } => {
-                Reply::Exported(document.export(target, &selection).map_err(|it| it.to_string()))
-            }
+            Task::Export { target, selection } => Reply::Exported(
+                document.export(target, &selection).map_err(|it| it.to_string()),
+            ),
         }
     }
 }

@@ -15,18 +15,28 @@ fn options(entry: Entry) -> Options {
 fn report(entry: Entry, options: &Options) -> ItemReport {
     let document = Document::parse(entry.source(), None);
     assert_eq!(
-        document.diagnostics().iter().find(|it| it.severity != rendez::Severity::Note),
+        document
+            .diagnostics()
+            .iter()
+            .find(|it| it.severity != rendez::Severity::Note),
         None,
         "{}",
         entry.id()
     );
-    document.check_item(document.items().last().unwrap(), options).items.remove(0)
+    document
+        .check_item(document.items().last().unwrap(), options)
+        .items
+        .remove(0)
 }
 
 #[test]
 fn every_example_and_lesson_is_as_it_claims() {
     for entry in examples().chain(lessons()) {
-        assert!(!entry.field("title").is_empty() && !entry.field("claim").is_empty(), "{}", entry.id());
+        assert!(
+            !entry.field("title").is_empty() && !entry.field("claim").is_empty(),
+            "{}",
+            entry.id()
+        );
         let usual = serde_json::to_value(report(entry, &options(entry))).unwrap();
         for claim in entry.fields("claim") {
             let (report, claim) = match claim.strip_prefix("fifo ") {
@@ -39,7 +49,12 @@ fn every_example_and_lesson_is_as_it_claims() {
             };
             let (path, value) = claim.split_once('=').unwrap();
             let found = path.split('.').fold(&report, |json, key| &json[key]);
-            assert_eq!(found.to_string().trim_matches('"'), value, "{}: {path}", entry.id());
+            assert_eq!(
+                found.to_string().trim_matches('"'),
+                value,
+                "{}: {path}",
+                entry.id()
+            );
         }
     }
 }
@@ -54,7 +69,8 @@ fn every_counterexample_plays_to_its_end() {
             run: witness.run.clone(),
             ..Request::default()
         };
-        let frame = stage::frame(&Document::parse(entry.source(), None), &request).unwrap();
+        let frame =
+            stage::frame(&Document::parse(entry.source(), None), &request).unwrap();
         let expected = match witness.kind {
             WitnessKind::Deadlock => (Standing::Deadlock, witness.run.len()),
             WitnessKind::Missing => (Standing::Running, witness.run.len() - 1),
@@ -64,7 +80,8 @@ fn every_counterexample_plays_to_its_end() {
         assert_eq!(frame.lost_after, witness.lost_after, "{}", entry.id());
         assert_eq!(
             frame.offers.is_empty() && frame.channels.is_empty(),
-            witness.kind != WitnessKind::Deadlock && options(entry).network != Network::Fifo
+            witness.kind != WitnessKind::Deadlock
+                && options(entry).network != Network::Fifo
         );
     }
 }
@@ -97,8 +114,8 @@ fn each_exercise_is_solved_by_its_solution_and_by_no_shortcut() {
     for exercise in exercises {
         let graded = |source: &str| grade(exercise, &Document::parse(source, None));
         assert_eq!(graded(exercise.solution().unwrap()), Ok(()), "{}", exercise.id());
-        let emptied =
-            exercise.source().split("process Main").next().unwrap().to_owned() + "process Main = 0;";
+        let emptied = exercise.source().split("process Main").next().unwrap().to_owned()
+            + "process Main = 0;";
         for wrong in shortcuts.into_iter().chain([exercise.source(), &emptied]) {
             assert!(graded(wrong).is_err(), "{}: {wrong}", exercise.id());
         }
@@ -111,19 +128,32 @@ fn a_repair_may_not_allow_what_the_protocol_forbade() {
         crate::catalog::lesson("knowledge").unwrap(),
         &Document::parse("protocol G = p -> q : { a, b } . r -> t : { a, b };", None),
     );
-    assert_eq!(graded, Err("This run must not be possible: `p -> q : a . r -> t : b`.".to_owned()));
+    assert_eq!(
+        graded,
+        Err("This run must not be possible: `p -> q : a . r -> t : b`.".to_owned())
+    );
 }
 
 #[test]
 fn either_thread_may_be_reordered() {
     let lesson = crate::catalog::lesson("two-sessions").unwrap();
-    let other = lesson.source().replace("s[p][q]!m . t[a][b]!n", "t[a][b]!n . s[p][q]!m");
+    let other = lesson
+        .source()
+        .replace("s[p][q]!m . t[a][b]!n", "t[a][b]!n . s[p][q]!m");
     assert_eq!(grade(lesson, &Document::parse(&other, None)), Ok(()));
 }
 
 #[test]
 fn the_turing_example_is_what_the_reduction_writes() {
-    let written =
-        rendez::turing_protocol(include_str!("../../../static/machines/walks-for-ever.tm")).unwrap();
-    assert!(examples().find(|example| example.id() == "turing").unwrap().source().ends_with(&written));
+    let written = rendez::turing_protocol(include_str!(
+        "../../../static/machines/walks-for-ever.tm"
+    ))
+    .unwrap();
+    assert!(
+        examples()
+            .find(|example| example.id() == "turing")
+            .unwrap()
+            .source()
+            .ends_with(&written)
+    );
 }
