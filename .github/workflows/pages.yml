@@ -27,7 +27,7 @@ jobs:
       - uses: actions/cache@v4
         with:
           path: ~/.cache/rendez
-          key: tools-${{ hashFiles('Cargo.lock', 'scripts/lib/tools.sh') }}
+          key: tools-${{ hashFiles('Cargo.lock', 'scripts/lib/wasm.sh') }}
       - run: scripts/build
       - uses: actions/upload-pages-artifact@v3
         with:

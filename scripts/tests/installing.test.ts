@@ -1,0 +1,86 @@
+import assert from "node:assert/strict";
+import { readdirSync, rmSync } from "node:fs";
+import { test } from "node:test";
+
+import { ADD_TARGET, DEBIAN, Machine } from "./machine.ts";
+
+const OFFLINE = { rustup: "echo 'error: could not download' >&2; exit 1" };
+const ADVICE = /rustup target add wasm32-unknown-unknown/;
+
+function build(machine: Machine, variables: Record<string, string> = {}): void {
+  const { status, stderr } = machine.run("scripts/build", variables);
+  assert.equal(status, 0, stderr);
+}
+
+test("a path with a space reaches the compiler as one flag, after the user's own", (context) => {
+  const machine = new Machine(context, { rustup: ADD_TARGET });
+  const { home } = machine;
+  const remaps = [`--remap-path-prefix=${home}=~`, `--remap-path-prefix=${home}/.cache/rendez=tools`];
+  build(machine);
+  assert.deepEqual(machine.rustFlags(), remaps);
+  build(machine, { RUSTFLAGS: " -C  debuginfo=1" });
+  assert.deepEqual(machine.rustFlags(), ["-C", "debuginfo=1", ...remaps]);
+  build(machine, { CARGO_ENCODED_RUSTFLAGS: "-L\x1f/a b", RUSTFLAGS: "-g" });
+  assert.deepEqual(machine.rustFlags(), ["-L", "/a b", ...remaps]);
+});
+
+test("where rustup supplies the target, apt is left alone", (context) => {
+  const machine = new Machine(context, { ...DEBIAN, rustup: ADD_TARGET });
+  build(machine);
+  assert.equal(machine.read("compiler"), `${machine.home}/bin/rustc\n`);
+  assert.doesNotMatch(machine.read("calls"), /apt-get/);
+});
+
+for (const [name, commands] of Object.entries<Record<string, string>>({
+  "without rustup or apt": {},
+  "with a failing rustup and no apt": OFFLINE,
+  "with a rustup that serves another compiler": { rustup: "" },
+})) {
+  test(`${name}, the build names the target before it builds any tool`, (context) => {
+    const machine = new Machine(context, commands);
+    const { status, stderr } = machine.run("scripts/build");
+    assert.equal(status, 1);
+    assert.match(stderr, ADVICE);
+    assert.doesNotMatch(stderr, /Debian|-web/);
+    assert.doesNotMatch(machine.read("calls"), /cargo install/);
+  });
+}
+
+test("when rustup fails, Debian's compiler is unpacked once, and the user's own stays", (context) => {
+  const machine = new Machine(context, { ...DEBIAN, ...OFFLINE });
+  assert.match(machine.run("scripts/build").stderr, /rustup says: error: could not download/);
+  assert.doesNotMatch(machine.read("calls"), /removed rustc/);
+  assert.deepEqual(machine.read("calls").match(/^apt-get (install|satisfy).*/gm), [
+    "apt-get satisfy -y -qq --no-remove --no-install-recommends gcc | clang,libc6 (>= 2.34),libgit2-1.5,libllvm22,lld-22",
+  ]);
+  const unpacked = `${machine.home}/.cache/rendez/debian-rust-unpacked`;
+  assert.equal(machine.read("compiler"), `${unpacked}/usr/bin/rustc\n`);
+  assert.ok(machine.read("environment").includes(`LD_LIBRARY_PATH=${unpacked}/usr/lib/arch\n`));
+
+  const updates = (): number | undefined => machine.read("calls").match(/apt-get update/g)?.length;
+  build(machine);
+  assert.equal(updates(), 1);
+  // As with a cache that was brought from another machine.
+  rmSync(`${machine.home}/bin/wasm-ld-22`);
+  build(machine);
+  assert.equal(updates(), 2);
+});
+
+for (const step of ["update", "download", "satisfy"]) {
+  test(`when apt's ${step} fails too, the build names the target and leaves nothing half done`, (context) => {
+    const apt = `[ "$1" != ${step} ] || exit 100\n${DEBIAN["apt-get"]}`;
+    const machine = new Machine(context, { ...DEBIAN, ...OFFLINE, "apt-get": apt });
+    const { status, stderr } = machine.run("scripts/build");
+    assert.equal(status, 1);
+    assert.match(stderr, ADVICE);
+    assert.deepEqual(readdirSync(`${machine.home}/.cache/rendez`), []);
+  });
+}
+
+test("no other tool is installed at the cost of a package either", (context) => {
+  const machine = new Machine(context, { chromium: "", "apt-get": '[ "$1" = update ]' });
+  const { status, stderr } = machine.run("scripts/test");
+  assert.equal(status, 1);
+  assert.match(stderr, /apt could not add graphviz, so please install dot/);
+  assert.match(machine.read("calls"), /apt-get install .*--no-remove .*graphviz/);
+});
