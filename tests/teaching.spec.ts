@@ -116,6 +116,18 @@ test("the embed snippet gives a course page a stepper", async ({ app, browser })
   await Promise.all([page.close(), course.close()]);
 });
 
+test("only the parameter `embed` hides the editor", async ({ app }) => {
+  for (const [query, editors] of Object.entries({
+    "?ref=embed": 1,
+    "?a=1&from=x=embed&embedded": 1,
+    "?ref=a&embed": 0,
+    "?embed=1": 0,
+  })) {
+    await app.open(query);
+    await expect(app.editor, query).toHaveCount(editors);
+  }
+});
+
 test("a lesson keeps its own text, whatever is undone in it", async ({ app }) => {
   await app.open("#lesson=choice");
   await app.write("my -> answer : m");

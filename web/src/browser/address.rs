@@ -16,10 +16,11 @@ pub fn fragment() -> String {
 }
 
 pub fn is_embedded() -> bool {
-    window()
-        .location()
-        .search()
-        .is_ok_and(|query| query.split(['?', '&', '=']).any(|part| part == "embed"))
+    let query = window().location().search().unwrap_or_default();
+    query
+        .trim_start_matches('?')
+        .split('&')
+        .any(|parameter| parameter.split('=').next() == Some("embed"))
 }
 
 /// Changes the fragment without adding to the history. A browser that refuses loses
