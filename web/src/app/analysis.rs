@@ -142,7 +142,6 @@ impl App {
         if self.works_ahead() {
             self.start_analysis();
         }
-        self.remember();
         self.analysis.pause = Some(self.later(TYPING_PAUSE_MS, Msg::TypingPaused));
     }
 
@@ -332,7 +331,7 @@ impl App {
                 let is_shown =
                     self.documents.lesson.and_then(Entry::solution) == Some(&self.source);
                 if grade == Some(Ok(())) && !is_shown {
-                    self.store_lesson(|progress| progress.solved = true);
+                    self.keep_solved();
                 }
                 self.analysis.grade = grade;
             }

@@ -1,8 +1,5 @@
-//! Where the document comes from and where it is kept: examples, lessons, files, links,
-//! drafts and the address bar. Only an edit ever writes a draft, and every opening can be
-//! undone.
-
-use std::rc::Rc;
+//! Where the document comes from: examples, lessons, files, links, drafts and the address
+//! bar. Opening stores nothing, and can be undone.
 
 use gloo_timers::callback::Timeout;
 use rendez::limits::MAX_FILE_BYTES;
@@ -13,7 +10,7 @@ use wasm_bindgen::prelude::Closure;
 use yew::html::Scope;
 
 use super::{App, Mode, Msg, Notice, Pane, Remedy};
-use crate::browser::storage::{self, Lessons, Progress, Tab};
+use crate::browser::storage::{self, Tab};
 use crate::browser::{self, address};
 use crate::catalog::{self, Entry};
 
@@ -41,16 +38,19 @@ pub enum Opening {
 
 pub struct Documents {
     pub lesson: Option<Entry>,
-    pub progress: Rc<Lessons>,
-    /// What was open before the last opening, and before the tour.
-    previous: Option<(Link, Option<Entry>)>,
+    /// What was open before the last opening or rewriting, and before the tour.
+    previous: Option<Previous>,
     before_tour: Option<Link>,
-    /// The text of the stored draft that the next edit continues.
-    draft: Option<Rc<str>>,
-    storage_failed: bool,
     keeps_offline: bool,
     address_timer: Option<Timeout>,
     on_file: JsValue,
+}
+
+struct Previous {
+    link: Link,
+    lesson: Option<Entry>,
+    /// Whether its text was changed, and not just left for another.
+    was_rewritten: bool,
 }
 
 impl Documents {
@@ -60,18 +60,15 @@ impl Documents {
             Closure::<dyn Fn(String, Option<Vec<u8>>)>::new(move |name, bytes| {
                 scope.send_message(Msg::Open(Opening::File(name, bytes)))
             });
-        let (progress, on_file) = (Rc::new(storage::lessons()), on_file.into_js_value());
+        let on_file = on_file.into_js_value();
         if !address::is_embedded() {
             browser::on_file_drop(MAX_FILE_BYTES + 1, &on_file);
         }
-        let (lesson, previous, before_tour, draft, address_timer) = Default::default();
+        let (lesson, previous, before_tour, address_timer) = Default::default();
         Documents {
             lesson,
-            progress,
             previous,
             before_tour,
-            draft,
-            storage_failed: false,
             keeps_offline: false,
             address_timer,
             on_file,
@@ -141,7 +138,9 @@ impl App {
         self.format = link.format;
         let old_lesson = std::mem::replace(&mut self.documents.lesson, lesson);
         self.pane = if lesson.is_some() { Pane::Source } else { Pane::Global };
-        self.documents.draft = Some(self.source.clone());
+        self.keeping.continues = Some(self.source.clone());
+        self.keeping.unsaved.has_draft =
+            lesson.is_none() && self.keeping.refused.as_ref() == Some(&self.source);
         // Each lesson keeps its own text, so an undo must not carry one into another.
         match &self.editor {
             Some(editor) if old_lesson != lesson => editor.reset(&self.source),
@@ -163,7 +162,7 @@ impl App {
         if let Some(tab) = storage::tab().filter(|tab| {
             tab.fragment == address::fragment() && self.mode != Mode::Embedded
         }) {
-            return self.load(tab.link, tab.lesson.as_deref().and_then(catalog::lesson));
+            return self.resume(tab);
         }
         let (link, lesson) = self.read_address().unwrap_or_else(|| {
             let draft = storage::drafts()
@@ -180,6 +179,25 @@ impl App {
         self.load(link, lesson);
     }
 
+    fn resume(&mut self, Tab { link, lesson, unsaved, .. }: Tab) {
+        let lesson = lesson.as_deref().and_then(catalog::lesson);
+        let is_accounted_for = unsaved.is_some();
+        self.keeping.unsaved = unsaved.unwrap_or_default();
+        self.keeping.read_progress();
+        self.keeping.refused =
+            self.keeping.unsaved.has_draft.then(|| link.source.as_str().into());
+        let link = self.up_to_date(link, lesson.filter(|_| is_accounted_for));
+        self.load(link, lesson);
+    }
+
+    /// `link`, unless it is of a lesson whose text another tab has changed since.
+    fn up_to_date(&mut self, link: Link, lesson: Option<Entry>) -> Link {
+        lesson
+            .map(|lesson| self.keeping.lesson_link(lesson))
+            .filter(|newest| newest.source != link.source)
+            .unwrap_or(link)
+    }
+
     fn read_address(&mut self) -> Option<(Link, Option<Entry>)> {
         let fragment = address::fragment();
         let found = match fragment.split_once('=') {
@@ -189,7 +207,7 @@ impl App {
                 .map(|it| (it.link(), None))
                 .ok_or(format!("There is no example called `{id}`.")),
             Some(("#lesson", id)) => catalog::lesson(id)
-                .map(|it| (self.lesson_link(it), Some(it)))
+                .map(|it| (self.keeping.lesson_link(it), Some(it)))
                 .ok_or(format!("There is no lesson called `{id}`.")),
             _ => Link::decode(&fragment)
                 .map(|link| (link, None))
@@ -198,17 +216,6 @@ impl App {
         found
             .map_err(|problem| self.notify(Some(Notice::problem(problem))))
             .ok()
-    }
-
-    fn lesson_link(&self, lesson: Entry) -> Link {
-        let mut link = lesson.link();
-        link.source = self
-            .documents
-            .progress
-            .get(lesson.id())
-            .and_then(|it| it.source.clone())
-            .unwrap_or(link.source);
-        link
     }
 
     pub(super) fn open(&mut self, opening: Opening) {
@@ -220,7 +227,9 @@ impl App {
             Opening::Example(example) => {
                 (example.link(), None, Some(format!("“{}”", example.field("title"))))
             }
-            Opening::Lesson(lesson) => (self.lesson_link(lesson), Some(lesson), None),
+            Opening::Lesson(lesson) => {
+                (self.keeping.lesson_link(lesson), Some(lesson), None)
+            }
             Opening::LessonText(text) => {
                 self.switch_network(
                     self.documents
@@ -241,26 +250,46 @@ impl App {
                 Err(problem) => return self.notify(Some(Notice::problem(problem))),
             },
             Opening::Previous => {
-                let Some((link, lesson)) = self.documents.previous.take() else { return };
-                (link, lesson, None)
+                let Some(Previous { link, lesson, was_rewritten }) =
+                    self.documents.previous.take()
+                else {
+                    return;
+                };
+                if was_rewritten && lesson.is_some() {
+                    return self.restore_lesson_text(link);
+                }
+                (self.up_to_date(link, lesson), lesson, None)
             }
         };
         if lesson.is_some() && self.documents.lesson.is_none() {
             self.documents.before_tour = Some(self.link());
         }
-        self.documents.previous = Some((self.link(), self.documents.lesson));
+        self.note_previous(false);
         self.dialog = None;
         self.notify(
             what.filter(|_| self.mode != Mode::Embedded)
                 .map(|what| undoable(format!("Opened {what}."))),
         );
         self.load(link, lesson);
-        self.store_lesson_text();
+    }
+
+    fn note_previous(&mut self, was_rewritten: bool) {
+        let (link, lesson) = (self.link(), self.documents.lesson);
+        self.documents.previous = Some(Previous { link, lesson, was_rewritten });
+    }
+
+    /// Undoes a rewriting of the lesson in hand, which counts as an edit.
+    fn restore_lesson_text(&mut self, link: Link) {
+        let rewritten = self.keeping.continues.take();
+        self.notify(None);
+        self.load(link, self.documents.lesson);
+        self.keeping.continues = rewritten;
+        self.keep_text();
     }
 
     /// Replaces the text on the user's behalf, and shows the place `at`.
     pub(super) fn rewrite(&mut self, text: String, at: usize, what: &str) {
-        self.documents.previous = Some((self.link(), self.documents.lesson));
+        self.note_previous(true);
         self.editor.iter().for_each(|editor| editor.set_text(&text, at));
         self.request = Request {
             options: self.request.options,
@@ -268,59 +297,24 @@ impl App {
         };
         self.take_text(text, true);
         self.analyse();
-        self.store_text();
         self.notify(Some(undoable(what.to_owned())));
+        self.keep_text();
     }
 
     pub(super) fn edited(&mut self, text: String, replaced: bool) {
         self.take_text(text, replaced);
         self.analyse_soon();
-        self.store_text();
+        self.keep_text();
     }
 
     fn take_text(&mut self, text: String, replaced: bool) {
         self.source = text.into();
         self.request.options.budget = Options::default().budget;
         if replaced {
+            self.format = None;
             // This is a new document, which must not take the place of the old one's
             // draft.
-            (self.format, self.documents.draft) = (None, None);
-        }
-    }
-
-    /// Keeps the text as the lesson's, or as a draft.
-    fn store_text(&mut self) {
-        if self.documents.lesson.is_some() {
-            return self.store_lesson_text();
-        }
-        if self.source.trim().is_empty() {
-            return;
-        }
-        let mut draft = self.link();
-        (draft.run, draft.position) = (Vec::new(), None);
-        if storage::store_draft(draft, self.documents.draft.as_deref()) {
-            self.documents.draft = Some(self.source.clone());
-        } else if !std::mem::replace(&mut self.documents.storage_failed, true) {
-            self.notify(Some(Notice::problem("This browser is not keeping your draft: its storage is blocked or full. Use Share or Export to keep your work.")));
-        }
-    }
-
-    fn store_lesson_text(&mut self) {
-        let source = Some(self.source.to_string()).filter(|source| {
-            self.documents.lesson.is_some_and(|it| it.source() != source)
-        });
-        self.store_lesson(|progress| progress.source = source);
-    }
-
-    pub(super) fn store_lesson(&mut self, change: impl FnOnce(&mut Progress)) {
-        if let Some(lesson) =
-            self.documents.lesson.filter(|_| self.mode != Mode::Embedded)
-        {
-            let progress = Rc::make_mut(&mut self.documents.progress)
-                .entry(lesson.id().to_owned())
-                .or_default();
-            change(progress);
-            storage::store_lesson(lesson.id(), progress);
+            self.keeping.continues.take_if(|_| self.documents.lesson.is_none());
         }
     }
 
@@ -343,6 +337,7 @@ impl App {
             fragment: address::fragment(),
             link: self.link(),
             lesson,
+            unsaved: Some(self.keeping.unsaved.clone()),
         });
     }
 

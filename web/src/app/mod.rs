@@ -5,6 +5,7 @@ mod analysis;
 mod documents;
 mod exporting;
 mod foresight;
+mod keeping;
 mod keyboard;
 mod stepping;
 mod view;
@@ -16,8 +17,9 @@ pub use documents::Opening;
 pub use exporting::{Export, Purpose};
 use gloo_events::{EventListener, EventListenerOptions};
 use gloo_timers::callback::Timeout;
+pub use keeping::Draft;
 use rendez::stage::{Request, View};
-use rendez::{Format, Network, Span};
+use rendez::{Format, Link, Network, Span};
 pub use stepping::Stride;
 use wasm_bindgen::JsCast;
 use yew::html::Scope;
@@ -40,6 +42,7 @@ pub struct App {
     request: Request,
     analysis: Analysis,
     documents: documents::Documents,
+    keeping: keeping::Keeping,
     stepping: stepping::Stepping,
     exporting: exporting::Exporting,
 
@@ -77,6 +80,7 @@ pub enum Pane {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Dialog {
     Gallery,
+    Drafts,
     Share,
     Export,
     Guide,
@@ -112,6 +116,10 @@ pub enum Msg {
     SetFormat(Option<Format>),
     Remember,
     WriteAddress,
+    /// Deletes a draft, or undoes that.
+    ToggleDraft(Rc<Link>),
+    /// Another tab has written to storage.
+    StorageChanged,
 
     TypingPaused,
     Worker(Thread, Signal),
@@ -170,6 +178,7 @@ impl Component for App {
         let listeners = vec![
             listen(&window, "keydown", |event| keyboard::claim(event.dyn_ref()?)),
             listen(&window, "hashchange", |_| Some(Msg::Open(Opening::Address))),
+            listen(&window, "storage", |_| Some(Msg::StorageChanged)),
             listen(&window, "resize", |_| Some(Msg::Resized)),
             listen(&window, "fullscreenchange", |_| {
                 browser::document()
@@ -190,6 +199,7 @@ impl Component for App {
             request: Request::default(),
             analysis: Analysis::new(&scope),
             documents: documents::Documents::new(&scope),
+            keeping: Default::default(),
             stepping: Default::default(),
             exporting: exporting::Exporting::new(&scope),
             pointer: None,
@@ -224,6 +234,11 @@ impl Component for App {
             Msg::WriteAddress => {
                 self.write_address();
                 return false;
+            }
+            Msg::ToggleDraft(draft) => self.toggle_draft(&draft),
+            Msg::StorageChanged => {
+                self.keeping.read_progress();
+                self.list_drafts();
             }
             Msg::TypingPaused => self.typing_paused(),
             Msg::Worker(Thread::Exporter, signal) => self.exported(signal),
@@ -324,8 +339,15 @@ impl App {
     fn show_dialog(&mut self, dialog: Option<Dialog>) {
         self.dialog = dialog;
         self.notify(None);
+        self.list_drafts();
         if dialog == Some(Dialog::Export) {
             self.export(Export::FIRST, Purpose::Preview);
+        }
+    }
+
+    fn list_drafts(&mut self) {
+        if matches!(self.dialog, Some(Dialog::Gallery | Dialog::Drafts)) {
+            self.keeping.read_drafts();
         }
     }
 

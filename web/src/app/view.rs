@@ -19,7 +19,7 @@ use crate::components::share::ShareSheet;
 use crate::components::stepper::Stepper;
 use crate::components::verdict::VerdictBar;
 use crate::components::why::Why;
-use crate::components::{Shared, bars};
+use crate::components::{Shared, bars, drafts};
 
 pub fn page(app: &App) -> Html {
     let analysis = &app.analysis;
@@ -62,24 +62,25 @@ pub fn page(app: &App) -> Html {
                 } }
                 <main>
                     { bars::panes(&shared, app.pane, app.documents.lesson.is_some()) }
-                    if app.mode != Mode::Embedded { { source(app) } }
+                    if app.mode != Mode::Embedded { { source(app, &shared) } }
                     { stage(app) }
+                    // Always one node: Yew would rebuild the editor's host if its
+                    // siblings came and went.
+                    <div class="overlay">{ app.dialog.map_or_else(|| bars::notice(&shared, app.notice.as_ref()), |it| dialog(app, it, &shared)) }</div>
                 </main>
-                // Always one node: Yew would rebuild the editor's host if its siblings
-                // came and went.
-                <div>{ app.dialog.map_or_else(|| bars::notice(&shared, app.notice.as_ref()), |it| dialog(app, it, &shared)) }</div>
             </div>
         </ContextProvider<Shared>>
     }
 }
 
-fn source(app: &App) -> Html {
+fn source(app: &App, shared: &Shared) -> Html {
     let analysis = &app.analysis;
     html! {
         <section class="source" aria-label="Source">
+            <div>{ for app.refusal().map(|refusal| drafts::warning(shared, refusal, app.documents.lesson.is_some())) }</div>
             <div class="lesson-slot">
                 if let Some(lesson) = app.documents.lesson {
-                    <LessonCard {lesson} progress={app.documents.progress.clone()} grade={analysis.grade.clone()} network={app.request.options.network} />
+                    <LessonCard {lesson} progress={app.keeping.progress.clone()} is_saved={!app.keeping.unsaved.lessons.contains_key(lesson.id())} grade={analysis.grade.clone()} network={app.request.options.network} />
                 }
             </div>
             <div class="editor" ref={app.editor_host.clone()} />
@@ -160,7 +161,10 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
         .map(|scene| scene.frame.item.clone())
         .unwrap_or_default();
     let (title, content) = match dialog {
-        Dialog::Gallery => ("Examples", html! { <Gallery /> }),
+        Dialog::Gallery => {
+            ("Examples", html! { <Gallery drafts={app.keeping.drafts.clone()} /> })
+        }
+        Dialog::Drafts => ("Your drafts", drafts::sheet(&app.keeping.drafts)),
         Dialog::Share => {
             ("Share", html! { <ShareSheet fragment={app.link().encode()} /> })
         }

@@ -1,5 +1,6 @@
 //! What the browser keeps for the user. Storage may be blocked or full, and the page
-//! works on without it.
+//! works on without it. Other tabs share it, so each change is made to what is stored at
+//! that moment, and leaves all other entries as they are, readable or not.
 //!
 //! | key | holds |
 //! |---|---|
@@ -13,19 +14,49 @@ use std::collections::BTreeMap;
 use rendez::Link;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
+use serde_json::value::{RawValue, to_raw_value};
 use web_sys::Storage;
 
 use super::window;
 
 const MOST_DRAFTS: usize = 30;
 
+/// Why something was not stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Refusal {
+    Blocked,
+    Full,
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Progress {
+    /// The text, unless it is the one that the lesson starts with.
     pub source: Option<String>,
     pub solved: bool,
 }
 
 pub type Lessons = BTreeMap<String, Progress>;
+
+/// The work of one tab that is not in storage.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Unsaved {
+    pub has_draft: bool,
+    pub lessons: BTreeMap<String, LessonChange>,
+    pub refusal: Option<Refusal>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct LessonChange {
+    pub text: Option<TextChange>,
+    pub solves: bool,
+}
+
+/// Both are as in [`Progress::source`].
+#[derive(Clone, Serialize, Deserialize)]
+pub struct TextChange {
+    pub from: Option<String>,
+    pub to: Option<String>,
+}
 
 #[derive(Serialize, Deserialize)]
 pub struct Tab {
@@ -33,6 +64,27 @@ pub struct Tab {
     pub fragment: String,
     pub link: Link,
     pub lesson: Option<String>,
+    /// Without this, it is not known whether the text is in storage.
+    pub unsaved: Option<Unsaved>,
+}
+
+impl LessonChange {
+    pub fn apply(&self, progress: &mut Progress) {
+        progress.solved |= self.solves;
+        if let Some(text) = &self.text {
+            progress.source.clone_from(&text.to);
+        }
+    }
+}
+
+type Entry = Box<RawValue>;
+
+fn read<T: DeserializeOwned>(entry: &Entry) -> Option<T> {
+    serde_json::from_str(entry.get()).ok()
+}
+
+fn entry(value: &impl Serialize) -> Entry {
+    to_raw_value(value).expect("what is stored holds only strings and numbers")
 }
 
 fn local() -> Option<Storage> {
@@ -47,39 +99,86 @@ fn load<T: DeserializeOwned>(storage: Option<Storage>, key: &str) -> Option<T> {
     serde_json::from_str(&storage?.get_item(&format!("rendez.v1.{key}")).ok()??).ok()
 }
 
-/// Says whether the value was stored.
-fn store<T: Serialize>(storage: Option<Storage>, key: &str, value: &T) -> bool {
-    let text = serde_json::to_string(value).ok();
-    storage.zip(text).is_some_and(|(storage, text)| {
-        storage.set_item(&format!("rendez.v1.{key}"), &text).is_ok()
-    })
+fn store(
+    storage: Option<Storage>,
+    key: &str,
+    value: &impl Serialize,
+) -> Result<(), Refusal> {
+    storage
+        .ok_or(Refusal::Blocked)?
+        .set_item(&format!("rendez.v1.{key}"), entry(value).get())
+        .map_err(|_| Refusal::Full)
 }
 
-pub fn drafts() -> Vec<Link> {
+fn draft_entries() -> Vec<Entry> {
     load(local(), "drafts").unwrap_or_default()
 }
 
-/// Stores `draft` in place of the one whose text was `replaces`. All other drafts stay,
-/// so neither another tab nor an edited link can overwrite one.
-pub fn store_draft(draft: Link, replaces: Option<&str>) -> bool {
-    store(local(), "drafts", &with_draft(drafts(), draft, replaces))
+pub fn drafts() -> Vec<Link> {
+    draft_entries().iter().filter_map(read).collect()
 }
 
-fn with_draft(mut drafts: Vec<Link>, draft: Link, replaces: Option<&str>) -> Vec<Link> {
-    drafts.retain(|old| Some(&*old.source) != replaces && old.source != draft.source);
-    drafts.insert(0, draft);
-    drafts.truncate(MOST_DRAFTS);
-    drafts
+/// Says whether there was a draft with this text.
+fn remove_draft(entries: &mut Vec<Entry>, source: &str) -> bool {
+    let before = entries.len();
+    entries.retain(|entry| read::<Link>(entry).is_none_or(|it| it.source != source));
+    entries.len() < before
 }
 
-pub fn lessons() -> Lessons {
+/// Stores `draft` as the newest, in place of the one whose text was `replaces`. Says
+/// whether it ran into another draft, which had the same text.
+pub fn store_draft(draft: &Link, replaces: Option<&str>) -> Result<bool, Refusal> {
+    let mut entries = draft_entries();
+    if let Some(source) = replaces {
+        remove_draft(&mut entries, source);
+    }
+    let has_met_another = remove_draft(&mut entries, &draft.source);
+    entries.insert(0, entry(draft));
+    entries.truncate(MOST_DRAFTS);
+    store(local(), "drafts", &entries).map(|()| has_met_another)
+}
+
+pub fn delete_draft(source: &str) -> Result<(), Refusal> {
+    let mut entries = draft_entries();
+    remove_draft(&mut entries, source);
+    store(local(), "drafts", &entries)
+}
+
+/// Puts a deleted draft back after `newer` others. It pushes none out.
+pub fn restore_draft(draft: &Link, newer: usize) -> Result<(), Refusal> {
+    let mut entries = draft_entries();
+    remove_draft(&mut entries, &draft.source);
+    entries.insert(newer.min(entries.len()), entry(draft));
+    store(local(), "drafts", &entries)
+}
+
+fn lesson_entries() -> BTreeMap<String, Entry> {
     load(local(), "lessons").unwrap_or_default()
 }
 
-pub fn store_lesson(id: &str, progress: &Progress) -> bool {
-    let mut all = lessons();
-    all.insert(id.to_owned(), progress.clone());
-    store(local(), "lessons", &all)
+pub fn lessons() -> Lessons {
+    lesson_entries()
+        .into_iter()
+        .filter_map(|(id, entry)| Some((id, read(&entry)?)))
+        .collect()
+}
+
+/// If another tab has stored a text that the change does not start from, that text is
+/// kept as a draft. Says whether that happened.
+pub fn store_lesson(id: &str, change: &LessonChange) -> Result<bool, Refusal> {
+    let mut entries = lesson_entries();
+    let mut progress: Progress = entries.get(id).and_then(read).unwrap_or_default();
+    let is_displaced = change
+        .text
+        .as_ref()
+        .is_some_and(|text| progress.source != text.from && progress.source != text.to);
+    let displaced = progress.source.as_deref().filter(|_| is_displaced).map(Link::new);
+    if let Some(draft) = &displaced {
+        store_draft(draft, None)?;
+    }
+    change.apply(&mut progress);
+    entries.insert(id.to_owned(), entry(&progress));
+    store(local(), "lessons", &entries).map(|()| displaced.is_some())
 }
 
 pub fn theme() -> Option<String> {
@@ -87,7 +186,7 @@ pub fn theme() -> Option<String> {
 }
 
 pub fn store_theme(theme: &str) {
-    store(local(), "theme", &theme);
+    _ = store(local(), "theme", &theme);
 }
 
 pub fn tab() -> Option<Tab> {
@@ -96,7 +195,5 @@ pub fn tab() -> Option<Tab> {
 
 /// A state that does not fit must not leave an older one behind.
 pub fn store_tab(tab: &Tab) {
-    if !store(session(), "tab", tab) {
-        store(session(), "tab", &());
-    }
+    _ = store(session(), "tab", tab).or_else(|_| store(session(), "tab", &()));
 }

@@ -1,16 +1,15 @@
 //! The examples by group, and the user's own drafts.
 
-use rendez::Link;
 use yew::prelude::*;
 
+use super::drafts::{Drafts, Props};
 use super::{prose, use_shared};
 use crate::app::{Msg, Opening};
-use crate::browser::storage;
 use crate::catalog::{self, Entry};
 
 #[component]
-pub fn Gallery() -> Html {
-    let (shared, drafts) = (use_shared(), use_memo((), |()| storage::drafts()));
+pub fn Gallery(Props { drafts }: &Props) -> Html {
+    let shared = use_shared();
     let examples: Vec<Entry> = catalog::examples().collect();
     let example = |example: &Entry| {
         let example = *example;
@@ -19,16 +18,6 @@ pub fn Gallery() -> Html {
                 <strong>{ example.field("title") }</strong><span>{ prose(example.field("notice")) }</span>
             </button>
         }
-    };
-    let draft = |draft: &Link| {
-        let code = draft
-            .source
-            .lines()
-            .filter(|line| !line.trim_start().starts_with("//"))
-            .flat_map(str::split_whitespace);
-        let (opening, draft) =
-            (code.take(40).collect::<Vec<&str>>().join(" "), draft.clone());
-        html! { <button class="draft" onclick={shared.on(move || Msg::Open(Opening::Draft(draft.clone())))}>{ if opening.is_empty() { "(comments only)" } else { &opening } }</button> }
     };
     html! {
         <div class="gallery">
@@ -41,7 +30,7 @@ pub fn Gallery() -> Html {
                     <button onclick={shared.on(|| Msg::ChooseFile)}>
                         <strong>{ "Open a file…" }</strong><span>{ "Rendez, Scribble, nuscr, mpstk or DOT. You can also paste or drop one." }</span>
                     </button>
-                    { for drafts.iter().map(draft) }
+                    <Drafts drafts={drafts.clone()} />
                 </div>
             </section>
         </div>

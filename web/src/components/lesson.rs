@@ -15,12 +15,13 @@ use crate::catalog::{self, Entry};
 pub struct Props {
     pub lesson: Entry,
     pub progress: Rc<Lessons>,
+    pub is_saved: bool,
     pub grade: Option<Result<(), String>>,
     pub network: Network,
 }
 
 #[component]
-pub fn LessonCard(Props { lesson, progress, grade, network }: &Props) -> Html {
+pub fn LessonCard(Props { lesson, progress, is_saved, grade, network }: &Props) -> Html {
     let (shared, lesson) = (use_shared(), *lesson);
     let all: Vec<Entry> = catalog::lessons().collect();
     let at = all.iter().position(|other| *other == lesson).unwrap_or(0);
@@ -46,6 +47,9 @@ pub fn LessonCard(Props { lesson, progress, grade, network }: &Props) -> Html {
         )
     });
     let is_solved = *grade == Some(Ok(()));
+    let is_own_network = *network == lesson.link().network.unwrap_or_default();
+    let elsewhere = if is_own_network { "" } else { ", on the lesson's own network" };
+    let unsaved = if *is_saved { "" } else { ", but not saved" };
     html! {
         <section class="lesson" aria-label="Lesson">
             <div class="lesson-bar">
@@ -59,7 +63,7 @@ pub fn LessonCard(Props { lesson, progress, grade, network }: &Props) -> Html {
             </div>
             <p class={classes!("grade", is_solved.then_some("solved"))} aria-live="polite">
                 { match grade {
-                    Some(Ok(())) => html! { <>{ icons::icon(icons::CHECK) }<strong>{ if *network == lesson.link().network.unwrap_or_default() { "Solved." } else { "Solved, on the lesson's own network." } }</strong></> },
+                    Some(Ok(())) => html! { <>{ icons::icon(icons::CHECK) }<strong>{ format!("Solved{elsewhere}{unsaved}.") }</strong></> },
                     Some(Err(to_do)) => html! { <span><strong>{ "Not yet. " }</strong>{ prose(to_do) }</span> },
                     None => Html::default(),
                 } }

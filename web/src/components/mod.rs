@@ -7,6 +7,7 @@ pub mod chart;
 mod derivation;
 mod diagram;
 pub mod dialog;
+pub mod drafts;
 pub mod export;
 pub mod gallery;
 pub mod guide;
