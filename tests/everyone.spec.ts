@@ -105,6 +105,26 @@ test.describe("on a phone", () => {
     await expect(app.diagram("Protocol").locator(".state.lit")).toHaveCount(3);
   });
 
+  test("a notice covers nothing, and no button moves when it goes", async ({ app }) => {
+    await app.open();
+    await app.click("Examples");
+    await app.click(/^Split decision/);
+    const places = () =>
+      app.page.evaluate(() =>
+        [...document.querySelectorAll("header, .verdict, .panes, .stepper")].map(
+          (part) => part.getBoundingClientRect().toJSON() as DOMRect,
+        ),
+      );
+    const notice = await app.page
+      .locator(".notice")
+      .evaluate((it) => it.getBoundingClientRect().toJSON() as DOMRect);
+    const before = await places();
+    expect(before.filter(({ top, bottom }) => top < notice.bottom && notice.top < bottom)).toEqual([]);
+    await expect(app.button("Undo")).toBeInViewport({ ratio: 1 });
+    await app.click("Dismiss");
+    expect(await places()).toEqual(before);
+  });
+
   test("the chart opens on the latest step", async ({ app }) => {
     await app.open("#example=streaming");
     await app.press(...Array(40).fill("1"));
