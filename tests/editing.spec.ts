@@ -1,6 +1,4 @@
-import { expect, link, test } from "./playground.ts";
-
-const UNDECIDED = "(p -> q : { x, y } || r -> t : { x, y })* . ((p -> q : { x, y })* + (r -> t : { x, y })*)";
+import { UNDECIDED, expect, link, test } from "./playground.ts";
 
 test("it opens on Figure 1, and an edit changes the verdict and the pictures", async ({ app }) => {
   await app.open();

@@ -8,6 +8,10 @@ import { serve, type Site } from "../scripts/lib/server.ts";
 export { expect };
 export { ids, link } from "../scripts/lib/site.ts";
 
+/** A protocol whose check uses up any budget. */
+export const UNDECIDED =
+  "(p -> q : { x, y } || r -> t : { x, y })* . ((p -> q : { x, y })* + (r -> t : { x, y })*)";
+
 export class Playground {
   constructor(
     readonly page: Page,

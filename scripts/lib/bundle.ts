@@ -7,39 +7,46 @@ import { join } from "node:path";
 
 import { build, type BuildOptions } from "esbuild";
 
+import { noticesPage } from "../notices/page.ts";
+
 const site = process.env.TRUNK_STAGING_DIR;
 if (site === undefined) throw new Error("Trunk runs this script. Use scripts/build.");
 
 const folder = join(site, "RELEASE");
 const bindings = join(site, "rendez-web.js");
 const common: BuildOptions = { bundle: true, minify: true, target: "es2022", logLevel: "warning" };
-// Built apart, so that neither waits for a chunk that they share. Graphviz and the editor are split off.
-const scripts: BuildOptions = {
+const scripts = {
   ...common,
   alias: { "rendez-web": bindings },
   format: "esm",
-  splitting: true,
-  chunkNames: "[name]",
   // CodeMirror builds a word segmenter as it loads, which is slow, for commands that the editor does not bind.
   define: { "Intl.Segmenter": "undefined" },
   outdir: folder,
-};
-await build({ ...scripts, entryPoints: { page: "web/ts/page.ts" } });
-await build({ ...scripts, entryPoints: { worker: "web/ts/workers/engine.ts" } });
-await build({ ...common, entryPoints: ["static/styles/page.css"], outdir: folder });
+  metafile: true,
+} satisfies BuildOptions;
+const workers = { worker: "web/ts/workers/plain.ts", "drawing-worker": "web/ts/workers/drawing.ts" };
+const styles = ["static/styles/page.css", "static/styles/notices.css"];
+const bundles = [
+  // The editor is split off. A worker is one file, so that the page can keep a copy of it.
+  await build({ ...scripts, entryPoints: { page: "web/ts/page.ts" }, splitting: true, chunkNames: "[name]" }),
+  await build({ ...scripts, entryPoints: workers }),
+  await build({ ...common, entryPoints: styles, outdir: folder, metafile: true }),
+];
 rmSync(bindings);
 renameSync(join(site, "rendez-web_bg.wasm"), join(folder, "rendez.wasm"));
 copyFileSync("static/icon.svg", join(folder, "icon.svg"));
 
 const page = readFileSync(join(site, "index.html"), "utf8");
+const notices = noticesPage(bundles.map(({ metafile }) => metafile));
 const files = readdirSync(folder).sort();
 const hash = files.reduce(
   (sum, file) => sum.update(readFileSync(join(folder, file))),
-  createHash("sha256").update(page),
+  createHash("sha256").update(page).update(notices),
 );
 const release = `app-${hash.digest("hex").slice(0, 12)}`;
 renameSync(folder, join(site, release));
 writeFileSync(join(site, "index.html"), page.replaceAll("RELEASE", release));
+writeFileSync(join(site, "notices.html"), notices.replaceAll("./RELEASE/", `./${release}/`));
 await build({
   ...common,
   entryPoints: ["web/ts/workers/offline.ts"],

@@ -4,7 +4,7 @@ import initialize, { start } from "rendez-web";
 
 import { chooseFile, download, onFileDrop } from "./files.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
-import { prepareWorker, startWorker } from "./spawn.ts";
+import { copyWorkers, prepareWorker, startWorker } from "./spawn.ts";
 import { enablePanning, keepInView } from "./viewport.ts";
 
 const beside = (name: string): URL => new URL(name, import.meta.url);
@@ -19,6 +19,7 @@ async function compile(): Promise<WebAssembly.Module> {
 
 /** Keeps the site for offline use, and calls back when a new release has replaced this one. */
 function keepOffline(onUpdate: () => void): void {
+  void copyWorkers();
   try {
     let isControlled = navigator.serviceWorker.controller !== null;
     navigator.serviceWorker.addEventListener("controllerchange", () => {

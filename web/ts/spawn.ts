@@ -3,8 +3,24 @@
 /** At most one that draws, and one that does not. */
 const spares = new Map<boolean, Worker>();
 
-const spawn = (draws: boolean): Worker =>
-  new Worker(new URL("worker.js", import.meta.url), { type: "module", name: draws ? "draws" : "" });
+/** The addresses of the scripts' copies in memory, by the same key. */
+const copies = new Map<boolean, string>();
+
+const script = (draws: boolean): URL => new URL(draws ? "drawing-worker.js" : "worker.js", import.meta.url);
+
+const spawn = (draws: boolean): Worker => new Worker(copies.get(draws) ?? script(draws), { type: "module" });
+
+/**
+ * Workers start for as long as the tab is open, and by then a new release may have taken their scripts off the
+ * server and out of the cache. Each script is one file, so a copy of it needs neither.
+ */
+export async function copyWorkers(): Promise<void> {
+  const copy = async (draws: boolean): Promise<void> => {
+    const response = await fetch(script(draws));
+    if (response.ok) copies.set(draws, URL.createObjectURL(await response.blob()));
+  };
+  await Promise.allSettled([copy(false), copy(true)]);
+}
 
 export function prepareWorker(draws: boolean): void {
   const spare = spawn(draws);

@@ -66,7 +66,8 @@ pub fn Guide() -> Html {
             <p>
                 { "Rendez implements " }
                 <cite>{ "Global Protocols under Rendezvous Synchrony: From Realizability to Type Checking" }</cite>
-                { ", by Elaine Li and Felix Stutz." }
+                { ", by Elaine Li and Felix Stutz. " }
+                <a href="notices.html" target="_blank" rel="noopener">{ "Licences" }</a>
             </p>
         </div>
     }

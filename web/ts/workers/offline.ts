@@ -1,5 +1,5 @@
-// The service worker. It stores a release whole or not at all, answers from it, and drops the previous
-// release only once the new one is complete.
+// The service worker. It stores a release whole or not at all, and answers from it. It also keeps the release
+// before, for the tabs that still run it.
 
 declare const self: ServiceWorkerGlobalScope;
 declare const RELEASE: string;
@@ -10,29 +10,39 @@ const scope = self.registration.scope;
 const prefix = `rendez ${scope} `;
 const name = prefix + RELEASE;
 const home = `${scope}index.html`;
+const notices = `${scope}notices.html`;
 
-async function install(): Promise<void> {
-  const page = await fetch(scope, { cache: "reload" });
+async function fetchPage(address: string): Promise<Response> {
+  const page = await fetch(address, { cache: "reload" });
   const text = await page.text();
   if (!page.ok || !text.includes(RELEASE)) throw new Error("The server is between two releases.");
+  return new Response(text, { headers: { "content-type": "text/html; charset=utf-8" } });
+}
+
+async function install(): Promise<void> {
+  const [page, noticesPage] = await Promise.all([fetchPage(scope), fetchPage(notices)]);
   const cache = await caches.open(name);
   await cache.addAll(FILES.map((file) => `${scope}${RELEASE}/${file}`));
-  await cache.put(home, new Response(text, { headers: { "content-type": "text/html; charset=utf-8" } }));
+  await cache.put(notices, noticesPage);
+  // This comes last, and so marks the release as whole.
+  await cache.put(home, page);
   await self.skipWaiting();
 }
 
 async function activate(): Promise<void> {
-  const stale = (await caches.keys()).filter((other) => other.startsWith(prefix) && other !== name);
-  await Promise.all(stale.map((other) => caches.delete(other)));
+  // Caches are listed in the order in which they were made.
+  const others = (await caches.keys()).filter((other) => other.startsWith(prefix) && other !== name);
+  const homes = await Promise.all(others.map((cacheName) => caches.match(home, { cacheName })));
+  const previous = others.findLast((_, at) => homes[at] !== undefined);
+  await Promise.all(others.filter((other) => other !== previous).map((other) => caches.delete(other)));
   await self.clients.claim();
 }
 
 async function answer(request: Request): Promise<Response> {
   const address = request.url.replace(/[?#].*/, "");
-  return (
-    (await caches.match(address === scope ? home : address, { cacheName: name, ignoreVary: true })) ??
-    fetch(request)
-  );
+  const release = /^(app-[^/]+)\//.exec(address.slice(scope.length))?.[1] ?? RELEASE;
+  const options = { cacheName: prefix + release, ignoreVary: true };
+  return (await caches.match(address === scope ? home : address, options)) ?? fetch(request);
 }
 
 self.addEventListener("install", (event) => event.waitUntil(install()));

@@ -1,0 +1,5 @@
+// The worker that checks or exports.
+
+import { runJobs } from "./engine.ts";
+
+runJobs();
