@@ -76,7 +76,10 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             |offset: isize| matches!(kind(offset), Kind::Arrow | Kind::BothWays);
         let starts_label = matches!(kind(-1), Kind::Symbol('!' | '?'))
             || (kind(-1) == Kind::Symbol(':') && is_arrow(-3));
-        let is_keyword = keywords(format).contains(&&*word(0));
+        let is_keyword = keywords(format).iter().any(|keyword| match format {
+            Format::Dot => word(0).eq_ignore_ascii_case(keyword),
+            _ => word(0) == *keyword,
+        });
         let class = match (token.kind, format) {
             (Kind::Symbol('{'), _) => {
                 braces.push(starts_label);
@@ -147,4 +150,19 @@ pub fn append(source: &str, items: &str) -> String {
         source.trim_end().split_at(last.map_or(0, |token| token.span.end));
     let is_closed = last.is_none_or(|token| token.kind == Kind::Symbol(';'));
     format!("{code}{}{comments}\n\n{items}", if is_closed { "" } else { ";" })
+}
+
+#[test]
+fn dot_is_highlighted_by_its_own_tokens() {
+    use TokenClass::{Comment, Keyword, Literal, Name, Operator};
+    let source = "DiGraph { ⊥ -> -.5 [label=<<b>\"</b>>] # a\n \"open";
+    let classes = highlight(source, Format::Dot).into_iter();
+    let (texts, classes): (Vec<&str>, Vec<TokenClass>) = classes
+        .map(|(span, class)| (&source[span.start..span.end], class))
+        .unzip();
+    assert_eq!(texts.join("|"), "DiGraph|⊥|->|-.5|label|=|<<b>\"</b>>|# a|\"open");
+    assert_eq!(
+        classes,
+        [Keyword, Name, Operator, Name, Keyword, Operator, Literal, Comment, Literal]
+    );
 }

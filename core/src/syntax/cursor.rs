@@ -19,9 +19,12 @@ pub struct Cursor<'a> {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a str, format: Format) -> Self {
-        let mut tokens: Vec<Token> = Lexer::new(source, format)
-            .filter(|token| token.kind != Kind::Comment)
-            .collect();
+        Cursor::over(source, Lexer::new(source, format))
+    }
+
+    pub fn over(source: &'a str, tokens: impl Iterator<Item = Token>) -> Self {
+        let mut tokens: Vec<Token> =
+            tokens.filter(|token| token.kind != Kind::Comment).collect();
         let end = tokens.last().map_or(0, |token| token.span.end);
         tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
         Cursor { source, tokens, at: 0, depth: 0 }

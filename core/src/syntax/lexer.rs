@@ -1,11 +1,12 @@
-//! One lexer for all the formats, which differ only in their comments. It never fails:
-//! what it cannot read becomes a token that the parser reports.
+//! One lexer for the formats that differ only in their comments, and the way in to DOT's.
+//! It never fails: what it cannot read becomes a token that the parser reports.
 
 use std::borrow::Cow;
 
 use unicode_normalization::UnicodeNormalization;
 
 use super::Format;
+use super::dot::lexer::Rules;
 use crate::diagnostic::Span;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -57,10 +58,8 @@ impl<'a> Lexer<'a> {
     }
 
     fn kind(&mut self, first: char) -> Kind {
-        let has_hash_comments = matches!(
-            self.format,
-            Format::MpstkGlobal | Format::MpstkContext | Format::Dot
-        );
+        let has_hash_comments =
+            matches!(self.format, Format::MpstkGlobal | Format::MpstkContext);
         match plain(first) {
             '/' if self.eat('/') => self.line_comment(),
             '#' if has_hash_comments => self.line_comment(),
@@ -127,7 +126,7 @@ impl<'a> Lexer<'a> {
             } else if character == '"' || (opener != '"' && plain(character) == '"') {
                 self.at += offset + character.len_utf8();
                 return Kind::Quoted;
-            } else if is_line_end(character) && self.format != Format::Dot {
+            } else if is_line_end(character) {
                 self.at += offset;
                 return Kind::UnclosedQuote;
             }
@@ -141,6 +140,9 @@ impl Iterator for Lexer<'_> {
     type Item = Token;
 
     fn next(&mut self) -> Option<Token> {
+        if self.format == Format::Dot {
+            return Rules::Graphviz.token(self.source, &mut self.at);
+        }
         self.skip_while(is_space);
         let start = self.at;
         let first = self.rest().chars().next()?;
@@ -151,7 +153,7 @@ impl Iterator for Lexer<'_> {
 }
 
 /// The character that a pasted symbol stands for.
-fn plain(character: char) -> char {
+pub fn plain(character: char) -> char {
     match character {
         '⟶' | '➝' | '➔' | '⇾' => '→',
         '⟷' | '⇄' => '↔',
@@ -172,7 +174,7 @@ fn plain(character: char) -> char {
     }
 }
 
-fn is_space(character: char) -> bool {
+pub fn is_space(character: char) -> bool {
     character.is_whitespace() || is_invisible(character) || character == '\u{1a}'
 }
 
@@ -242,6 +244,11 @@ pub fn unquoted(token: &str) -> String {
             },
         }
     }
+    composed(&text)
+}
+
+/// `text` with one spelling for each accent and each line end.
+pub fn composed(text: &str) -> String {
     text.chars()
         .map(
             |character| {

@@ -38,7 +38,7 @@ pub fn parse(
         Format::Scribble => Ok(scribble::parse(source, diagnostics)),
         Format::MpstkGlobal => mpstk::parse_global(source),
         Format::MpstkContext => mpstk::parse_context(source, diagnostics),
-        Format::Dot => dot::parse(source, diagnostics),
+        Format::Dot => Ok(dot::parse(source, diagnostics)),
     };
     let items = items.unwrap_or_else(|error| {
         diagnostics.push(*error);

@@ -3,6 +3,8 @@
 mod cases;
 mod cli;
 mod corpus;
+mod dot;
+mod dot_generated;
 mod exports;
 mod families;
 mod fifo;

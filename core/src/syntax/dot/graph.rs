@@ -1,231 +1,284 @@
-//! Graphviz's DOT language, read as nodes and edges with their attributes.
+//! A graph as Graphviz builds it from statements: nodes, edges and subgraphs, with the
+//! attributes that say something about an automaton.
 
-use rustc_hash::FxHashMap;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::limits::MAX_STATES;
 use crate::prose::count;
-use crate::syntax::cursor::Cursor;
-use crate::syntax::lexer::Kind;
-use crate::syntax::tree::Name;
 
-/// The attributes that say something about an automaton. The rest only style it.
+/// A name or a value. Two are the same if their texts are, however they were quoted. The
+/// text still has its entities and escapes.
 #[derive(Clone, Default)]
-pub struct Attributes {
-    pub label: Option<Name>,
-    /// The exact message, where the label alone would be ambiguous.
-    pub message: Option<Name>,
-    pub participant: Option<Name>,
-    is_double_circle: Option<bool>,
-    has_two_outlines: Option<bool>,
-    pub is_idle: bool,
+pub struct Id {
+    pub text: String,
+    pub is_html: bool,
+    pub span: Span,
 }
 
-pub struct Edge {
-    pub from: Name,
-    pub to: Name,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Attribute {
+    /// The exact message, where the label alone would be ambiguous.
+    Message,
+    Label,
+    ExternalLabel,
+    HeadLabel,
+    TailLabel,
+    Participant,
+    Shape,
+    Peripheries,
+    Class,
+    Style,
+    Direction,
+    Key,
+}
+
+#[derive(Clone, Default)]
+pub struct Attributes([Option<Rc<Id>>; Attribute::Key as usize + 1]);
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NodeId(pub usize);
+
+/// The default is the graph itself.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub struct SubgraphId(usize);
+
+pub struct Node {
+    pub id: Id,
     pub attributes: Attributes,
 }
 
-#[derive(Default)]
-pub struct Graph {
-    pub name: Name,
-    pub nodes: FxHashMap<String, Attributes>,
-    pub edges: Vec<Edge>,
-    /// The edges so far, with those that carry long texts counted several times.
-    weight: usize,
+/// A node, and a place where it is written.
+pub type Mention = (NodeId, Span);
+
+pub struct Edge {
+    pub tail: Mention,
+    pub head: Mention,
+    pub attributes: Attributes,
+    /// Where it is written, which is more than once only with `strict` or a `key`.
+    pub subgraphs: Vec<SubgraphId>,
 }
 
 /// The attributes that new nodes and edges start with.
 #[derive(Clone, Default)]
-struct Defaults {
-    node: Attributes,
-    edge: Attributes,
+pub struct Defaults {
+    pub node: Attributes,
+    pub edge: Attributes,
 }
 
-pub fn parse(cursor: &mut Cursor) -> Fallible<Graph> {
-    eat_keyword(cursor, "strict");
-    let start = cursor.span();
-    if !eat_keyword(cursor, "digraph") {
-        return cursor
-            .expected("`digraph`")
-            .hint("An automaton is a directed graph.")
-            .fail();
-    }
-    let name =
-        if cursor.sees(0, '{') { Name::new("Main", start) } else { identifier(cursor)? };
-    let mut graph = Graph { name, ..Graph::default() };
-    graph.block(cursor, Defaults::default())?;
-    Ok(graph)
+#[derive(Default)]
+pub struct Subgraph {
+    parent: Option<SubgraphId>,
+    children: Vec<SubgraphId>,
+    /// Those that are written here, outside the children.
+    nodes: Vec<Mention>,
+    pub attributes: Attributes,
+    /// Those that are set here. They hold again when the subgraph is reopened.
+    pub defaults: Defaults,
 }
 
-impl Graph {
-    /// Reads `{ … }`, and gives the nodes that it mentions.
-    fn block(
-        &mut self,
-        cursor: &mut Cursor,
-        mut defaults: Defaults,
-    ) -> Fallible<Vec<Name>> {
-        let opener = cursor.span();
-        cursor.expect('{', "to open the graph")?;
-        let mut mentioned = Vec::new();
-        while !cursor.sees(0, '}') && !cursor.at_end() {
-            if eat_keyword(cursor, "node") {
-                defaults.node.read(cursor)?;
-            } else if eat_keyword(cursor, "edge") {
-                defaults.edge.read(cursor)?;
-            } else if eat_keyword(cursor, "graph") || cursor.sees(1, '=') {
-                let mut own = Attributes::default();
-                if cursor.sees(0, '[') {
-                    own.read(cursor)?
-                } else {
-                    own.assignment(cursor)?
-                }
-                defaults.edge.participant = own.participant.or(defaults.edge.participant);
-            } else if !cursor.eat(';') && !cursor.eat(',') {
-                mentioned.extend(self.chain(cursor, &defaults)?);
-            }
+#[derive(Default)]
+pub struct Graph {
+    pub id: Id,
+    pub nodes: Vec<Node>,
+    pub edges: Vec<Edge>,
+    is_strict: bool,
+    subgraphs: Vec<Subgraph>,
+    node_ids: FxHashMap<String, NodeId>,
+    subgraph_ids: FxHashMap<(SubgraphId, String), SubgraphId>,
+    /// The edges that a later statement can name: by their key, or in a strict graph by
+    /// their ends alone.
+    edge_ids: FxHashMap<(NodeId, NodeId, Option<String>), usize>,
+}
+
+/// How much a file has grown to. A short statement can stand for many edges, and each of
+/// them for a long text.
+#[derive(Default)]
+pub struct Size(usize);
+
+impl Size {
+    /// The bytes of text that count as one more edge.
+    const EDGE: usize = 128;
+
+    pub fn add(&mut self, edges: usize, bytes: usize, span: Span) -> Fallible<()> {
+        self.0 = self
+            .0
+            .saturating_add(edges.saturating_mul(Size::EDGE))
+            .saturating_add(bytes);
+        if self.is_too_large() {
+            let message =
+                format!("This file passes the limit of {}.", count(MAX_STATES, "edge"));
+            return Diagnostic::error(span, message).fail();
         }
-        cursor.close('}', opener).map(|()| mentioned)
+        Ok(())
     }
 
-    /// Reads a node or a subgraph, and any edges that lead on from it.
-    fn chain(&mut self, cursor: &mut Cursor, defaults: &Defaults) -> Fallible<Vec<Name>> {
-        let mut stops = vec![self.stop(cursor, defaults)?];
-        while cursor.eat_kind(Kind::Arrow) {
-            stops.push(self.stop(cursor, defaults)?);
-        }
-        let mut attributes =
-            if stops.len() > 1 { defaults.edge.clone() } else { Attributes::default() };
-        attributes.read(cursor)?;
-        for pair in stops.windows(2) {
-            let texts = [&attributes.label, &attributes.message, &attributes.participant]
-                .into_iter()
-                .flatten();
-            let longest =
-                pair.iter().flatten().map(|name| name.text.len()).max().unwrap_or(0);
-            let each = 1 + (longest + texts.map(|it| it.text.len()).sum::<usize>()) / 128;
-            self.weight = self.weight.saturating_add(
-                pair[0].len().saturating_mul(pair[1].len()).saturating_mul(each),
-            );
-            if self.weight > MAX_STATES {
-                let message = format!(
-                    "This graph passes the limit of {}.",
-                    count(MAX_STATES, "edge")
-                );
-                return Diagnostic::error(cursor.previous(), message).fail();
-            }
-            for (from, to) in pair[0]
-                .iter()
-                .flat_map(|from| pair[1].iter().map(move |to| (from, to)))
-            {
-                self.edges.push(Edge {
-                    from: from.clone(),
-                    to: to.clone(),
-                    attributes: attributes.clone(),
-                });
-            }
-        }
-        for name in stops.iter().flatten().filter(|_| stops.len() == 1) {
-            let node = self.nodes.entry(name.text.clone()).or_default();
-            node.is_double_circle = attributes.is_double_circle.or(node.is_double_circle);
-            node.has_two_outlines = attributes.has_two_outlines.or(node.has_two_outlines);
-            node.is_idle |= attributes.is_idle;
-        }
-        Ok(stops.concat())
+    pub fn is_too_large(&self) -> bool {
+        self.0 / Size::EDGE > MAX_STATES
     }
 
-    fn stop(&mut self, cursor: &mut Cursor, defaults: &Defaults) -> Fallible<Vec<Name>> {
-        if eat_keyword(cursor, "subgraph") || cursor.sees(0, '{') {
-            if !cursor.sees(0, '{') {
-                identifier(cursor)?;
-            }
-            return cursor.nested(|cursor| self.block(cursor, defaults.clone()));
-        }
-        cursor.separated(|cursor| {
-            let name = identifier(cursor)?;
-            while cursor.eat(':') {
-                identifier(cursor)?;
-            }
-            self.nodes
-                .entry(name.text.clone())
-                .or_insert_with(|| defaults.node.clone());
-            Ok(name)
-        })
+    /// What `bytes` of text add to the one edge that carries them.
+    pub fn surplus(bytes: usize) -> usize {
+        bytes.saturating_sub(Size::EDGE)
     }
 }
 
 impl Attributes {
-    pub fn is_double(&self) -> bool {
-        self.has_two_outlines.or(self.is_double_circle) == Some(true)
+    /// An empty value is as good as none.
+    pub fn get(&self, attribute: Attribute) -> Option<&Id> {
+        self.0[attribute as usize]
+            .as_deref()
+            .filter(|value| !value.text.is_empty())
     }
 
-    fn read(&mut self, cursor: &mut Cursor) -> Fallible<()> {
-        while cursor.sees(0, '[') {
-            let opener = cursor.advance();
-            while cursor.sees_name(0) {
-                self.assignment(cursor)?;
-                _ = cursor.eat(',') || cursor.eat(';');
-            }
-            cursor.close(']', opener)?;
-        }
-        Ok(())
+    pub fn text(&self, attribute: Attribute) -> &str {
+        self.get(attribute).map_or("", |value| &value.text)
     }
 
-    fn assignment(&mut self, cursor: &mut Cursor) -> Fallible<()> {
-        let key = identifier(cursor)?;
-        cursor.expect('=', "after the attribute's name")?;
-        let value = identifier(cursor)?;
-        match key.text.as_str() {
-            "label" => self.label = Some(value),
-            "message" => self.message = Some(value),
-            "participant" => self.participant = Some(value),
-            "shape" => self.is_double_circle = Some(value.text == "doublecircle"),
-            "peripheries" => self.has_two_outlines = Some(value.text == "2"),
-            "class" => self.is_idle = value.text == "idle",
-            _ => {}
-        }
-        Ok(())
+    pub fn set(&mut self, name: &str, value: Id) {
+        let attribute = match name {
+            "message" => Attribute::Message,
+            "label" => Attribute::Label,
+            "xlabel" => Attribute::ExternalLabel,
+            "headlabel" => Attribute::HeadLabel,
+            "taillabel" => Attribute::TailLabel,
+            "participant" => Attribute::Participant,
+            "shape" => Attribute::Shape,
+            "peripheries" => Attribute::Peripheries,
+            "class" => Attribute::Class,
+            "style" => Attribute::Style,
+            "dir" => Attribute::Direction,
+            "key" => Attribute::Key,
+            _ => return,
+        };
+        self.0[attribute as usize] = Some(Rc::new(value));
     }
-}
 
-fn eat_keyword(cursor: &mut Cursor, keyword: &str) -> bool {
-    cursor.word(0).eq_ignore_ascii_case(keyword) && cursor.eat_kind(Kind::Word)
-}
-
-/// A word, a number, or quoted strings joined by `+`.
-fn identifier(cursor: &mut Cursor) -> Fallible<Name> {
-    let start = cursor.span();
-    if cursor.sees(0, '<') {
-        let error = Diagnostic::error(start, "Rendez does not support HTML-like labels.");
-        return error
-            .hint("Write the text in quotes, as in `label=\"A->B:m\"`.")
-            .fail();
-    }
-    let mut text = String::new();
-    for sign in ['-', '.'] {
-        text.extend(cursor.eat(sign).then_some(sign));
-    }
-    text += &cursor.name("a name")?.text;
-    loop {
-        let touches = |span: Span| cursor.previous().end == span.start;
-        if cursor.sees(0, '.')
-            && touches(cursor.span())
-            && cursor.peek(1).kind == Kind::Word
+    pub fn update(&mut self, newer: &Attributes) {
+        for (old, new) in self.0.iter_mut().zip(&newer.0).filter(|(_, new)| new.is_some())
         {
-            text.push('.');
-        } else if !(cursor.sees(0, '+') && cursor.peek(1).kind == Kind::Quoted) {
-            break;
+            old.clone_from(new);
         }
-        cursor.advance();
-        text += &cursor.name("a name")?.text;
     }
-    let entities =
-        [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&rarr;", "→"), ("&amp;", "&")];
-    Ok(Name::new(
-        entities
+}
+
+impl Defaults {
+    pub fn update(&mut self, newer: &Defaults) {
+        self.node.update(&newer.node);
+        self.edge.update(&newer.edge);
+    }
+}
+
+impl Graph {
+    pub fn new(id: Id, is_strict: bool) -> Graph {
+        Graph {
+            id,
+            is_strict,
+            subgraphs: vec![Subgraph::default()],
+            ..Graph::default()
+        }
+    }
+
+    pub fn subgraph(&mut self, id: SubgraphId) -> &mut Subgraph {
+        &mut self.subgraphs[id.0]
+    }
+
+    /// The subgraph of `parent` with this name, which is new unless it is reopened.
+    pub fn open(&mut self, parent: SubgraphId, name: Option<Id>) -> SubgraphId {
+        let fresh = SubgraphId(self.subgraphs.len());
+        let id = name.map_or(fresh, |name| {
+            *self.subgraph_ids.entry((parent, name.text)).or_insert(fresh)
+        });
+        if id == fresh {
+            self.subgraphs
+                .push(Subgraph { parent: Some(parent), ..Subgraph::default() });
+            self.subgraph(parent).children.push(id);
+        }
+        id
+    }
+
+    /// The node with this name. Only a new one takes the defaults.
+    pub fn mention(
+        &mut self,
+        id: Id,
+        within: SubgraphId,
+        defaults: &Attributes,
+    ) -> Mention {
+        let span = id.span;
+        let node = *self.node_ids.entry(id.text.clone()).or_insert_with(|| {
+            self.nodes.push(Node { id, attributes: defaults.clone() });
+            NodeId(self.nodes.len() - 1)
+        });
+        self.subgraph(within).nodes.push((node, span));
+        (node, span)
+    }
+
+    /// The nodes of a subgraph and of those in it, once each and oldest first.
+    pub fn members(
+        &self,
+        id: SubgraphId,
+        size: &mut Size,
+        span: Span,
+    ) -> Fallible<Vec<Mention>> {
+        let (mut pending, mut members) = (vec![id], Vec::new());
+        while let Some(id) = pending.pop() {
+            let subgraph = &self.subgraphs[id.0];
+            size.add(0, 1 + subgraph.nodes.len(), span)?;
+            members.extend(&subgraph.nodes);
+            pending.extend(&subgraph.children);
+        }
+        members.sort_unstable();
+        members.dedup_by_key(|(node, _): &mut Mention| *node);
+        Ok(members)
+    }
+
+    /// Adds an edge, or gives the `written` attributes to the one that is meant.
+    pub fn connect(
+        &mut self,
+        [tail, head]: [Mention; 2],
+        within: SubgraphId,
+        defaults: &Attributes,
+        written: &Attributes,
+    ) {
+        let key = written.0[Attribute::Key as usize]
+            .as_ref()
+            .map(|key| key.text.clone());
+        let (named, unnamed) = ((tail.0, head.0, key), (tail.0, head.0, None));
+        let at = match self.edge_ids.get(&named) {
+            Some(at) => *at,
+            // A strict graph has no room for a second edge under another key.
+            None if self.edge_ids.contains_key(&unnamed) => return,
+            None => {
+                let at = self.edges.len();
+                self.edge_ids.extend(named.2.is_some().then_some((named, at)));
+                self.edge_ids.extend(self.is_strict.then_some((unnamed, at)));
+                let attributes = defaults.clone();
+                self.edges
+                    .push(Edge { tail, head, attributes, subgraphs: Vec::new() });
+                at
+            }
+        };
+        self.edges[at].attributes.update(written);
+        self.edges[at].subgraphs.push(within);
+    }
+
+    /// The values of `attribute` on the innermost subgraphs round `edge` that have one.
+    pub fn around(&self, edge: &Edge, attribute: Attribute) -> Vec<&Id> {
+        let parent = |id: &SubgraphId| self.subgraphs[id.0].parent;
+        let outwards = |from| std::iter::successors(from, parent);
+        let value = |id: SubgraphId| self.subgraphs[id.0].attributes.get(attribute);
+        let mut setters: Vec<SubgraphId> = edge
+            .subgraphs
             .iter()
-            .fold(text, |text, (entity, meaning)| text.replace(entity, meaning)),
-        cursor.since(start),
-    ))
+            .filter_map(|id| outwards(Some(*id)).find(|id| value(*id).is_some()))
+            .collect();
+        if setters.len() > 1 {
+            let outer: FxHashSet<SubgraphId> =
+                setters.iter().flat_map(|id| outwards(parent(id))).collect();
+            setters.retain(|id| !outer.contains(id));
+        }
+        setters.into_iter().filter_map(value).collect()
+    }
 }

@@ -1,206 +1,102 @@
 //! Choreography automata in DOT, as Corinne writes them, and Rendez's own DOT export.
 //!
-//! An unlabelled edge from a marker node points at the initial state. Double circles are
-//! final; in a graph that has none, the states with no way on are. Edges under a
-//! `participant` attribute make up that participant's automaton, and the graph is then a
-//! system.
+//! `lexer` and `parser` build the `graph` that Graphviz would. `automaton` reads it as
+//! Graphviz draws it.
 
+mod automaton;
+mod entities;
 mod graph;
+mod label;
+pub mod lexer;
+mod parser;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::Format;
-use super::cursor::Cursor;
-use super::rdv::Terms;
-use super::tree::{Action, Automaton, Body, Item, ItemKind, Name, Sort, WrittenSort};
-use crate::diagnostic::{Diagnostic, Fallible, Span};
+use super::lexer::{Kind, Token};
+use super::tree::{Item, ItemKind, Name};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits::MAX_DIAGNOSTICS;
 use crate::prose::code;
-use graph::{Edge, Graph};
+use graph::Size;
+use lexer::{Rules, is_look_alike};
+use parser::Parsed;
 
-pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Vec<Item>> {
-    let mut cursor = Cursor::new(source, Format::Dot);
-    let mut items = Vec::new();
-    while items.is_empty() || !cursor.at_end() {
-        let graph = graph::parse(&mut cursor)?;
-        items.push(Item { kind: item(&graph, diagnostics)?, name: graph.name });
+/// The graphs by Graphviz's rules. Others are tried only where those give an error.
+pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
+    let graphs = parser::parse(source, Rules::Graphviz);
+    let refused = graphs.iter().find_map(|(_, outcome)| outcome.as_ref().err());
+    let pasted = || words(source).find(|word| look_alike(source, *word).is_some());
+    let doubt = refused.map(|error| error.label.span).or_else(|| Some(pasted()?.span));
+    let (items, found) = read(graphs);
+    if let Some(span) = doubt.filter(|_| found.iter().any(Diagnostic::is_input_error)) {
+        let (items, found) = read(parser::parse(source, Rules::Forgiving));
+        if !items.is_empty() && !found.iter().any(Diagnostic::is_input_error) {
+            let message = "Graphviz would not read this as Rendez does.";
+            let hint =
+                "Type arrows, quotes and spaces in ASCII. Quote a name with `.` or `'`.";
+            diagnostics.push(Diagnostic::warning(span, message).hint(hint));
+            diagnostics.extend(found);
+            return items;
+        }
     }
-    Ok(items)
+    diagnostics.extend(found);
+    diagnostics.extend(surprises(source).take(MAX_DIAGNOSTICS));
+    items
 }
 
-fn item(graph: &Graph, diagnostics: &mut Vec<Diagnostic>) -> Fallible<ItemKind> {
-    let mut groups: Vec<(Option<&Name>, Vec<&Edge>)> = Vec::new();
-    let mut positions = FxHashMap::default();
-    for edge in &graph.edges {
-        let owner = edge.attributes.participant.as_ref();
-        let at = *positions
-            .entry(owner.map(|owner| &owner.text))
-            .or_insert(groups.len());
-        if at == groups.len() {
-            groups.push((owner, Vec::new()));
+fn read(graphs: Vec<Parsed>) -> (Vec<Item>, Vec<Diagnostic>) {
+    let (mut items, mut diagnostics) = (Vec::new(), Vec::new());
+    let (mut names, mut size) = (FxHashSet::default(), Size::default());
+    for (graph, outcome) in graphs {
+        let kind =
+            outcome.and_then(|()| automaton::item(&graph, &mut size, &mut diagnostics));
+        let kind = kind.unwrap_or_else(|error| {
+            diagnostics.push(*error);
+            ItemKind::Broken
+        });
+        // Stray text between graphs is no item.
+        if graph.id.span == Span::default() {
+            continue;
         }
-        groups[at].1.push(edge);
-    }
-    let mut roles = Vec::new();
-    for (owner, edges) in &groups {
-        let body =
-            Body::Automaton(automaton(graph, edges, owner.is_some(), diagnostics)?);
-        match owner {
-            Some(owner) => roles.push(((*owner).clone(), body)),
-            None if groups.len() == 1 => return Ok(ItemKind::Protocol(body)),
-            None => {
-                return Diagnostic::error(
-                    edges[0].from.span,
-                    "This edge belongs to no participant.",
-                )
-                .fail();
-            }
+        let mut name =
+            label::drawn(if graph.id.text.is_empty() { "Main" } else { &graph.id.text });
+        while !names.insert(name.clone()) {
+            name += &format!("_{}", items.len() + 1);
         }
+        items.push(Item { name: Name::new(name, graph.id.span), kind });
     }
-    if roles.is_empty() {
-        return Diagnostic::error(
-            graph.name.span,
-            "This graph has no edges, so it is no automaton.",
-        )
-        .fail();
-    }
-    Ok(ItemKind::System { implements: None, roles })
+    (items, diagnostics)
 }
 
-fn automaton(
-    graph: &Graph,
-    edges: &[&Edge],
-    local: bool,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Fallible<Automaton> {
-    let entered: FxHashSet<&str> = edges.iter().map(|edge| &*edge.to.text).collect();
-    let (mut initial, mut transitions) = (None::<Name>, Vec::new());
-    for edge in edges {
-        let label = edge.attributes.message.as_ref().or(edge.attributes.label.as_ref());
-        match label.filter(|label| !label.text.trim().is_empty()) {
-            Some(label) => {
-                for line in
-                    label.text.lines().map(str::trim).filter(|line| !line.is_empty())
-                {
-                    transitions.push((
-                        edge.from.clone(),
-                        action(line, label.span, local)?,
-                        edge.to.clone(),
-                    ));
-                }
-            }
-            None if initial.is_none() && !entered.contains(&*edge.from.text) => {
-                initial = Some(edge.to.clone())
-            }
-            None => {
-                return Diagnostic::error(edge.from.span.to(edge.to.span), "This edge has no message.")
-                    .hint("Label it like `A->B:m`. Only the one edge that marks the initial state has no label.")
-                    .fail();
-            }
-        }
-    }
-    let initial = initial.unwrap_or_else(|| {
-        let first = edges[0].from.clone();
-        let message = format!(
-            "No edge marks the initial state, so {} is taken for it.",
-            code(&first.text)
-        );
-        diagnostics.push(
-            Diagnostic::warning(first.span, message)
-                .hint("Add an unlabelled edge such as `s0 -> 0`."),
-        );
-        first
-    });
-    let mut seen = FxHashSet::default();
-    let mentioned = transitions.iter().flat_map(|(from, _, to)| [from, to]);
-    let states: Vec<&Name> = std::iter::once(&initial)
-        .chain(mentioned)
-        .filter(|it| seen.insert(&it.text))
-        .collect();
-    let left: FxHashSet<&str> =
-        transitions.iter().map(|(from, _, _)| &*from.text).collect();
-    let is_double = |state: &Name| graph.nodes[&state.text].is_double();
-    let is_idle = |state: &Name| graph.nodes[&state.text].is_idle;
-    let marks_finals = states.iter().any(|state| is_double(state));
-    let is_final = |state: &Name| {
-        if marks_finals {
-            is_double(state)
-        } else {
-            !left.contains(&*state.text) && !is_idle(state)
-        }
-    };
-    let finals = states
-        .iter()
-        .copied()
-        .filter(|state| is_final(state))
-        .cloned()
-        .collect();
-    let idle = states
-        .iter()
-        .copied()
-        .filter(|state| is_idle(state))
-        .cloned()
-        .collect();
-    Ok(Automaton { initial, finals, idle, edges: transitions })
+fn words(source: &str) -> impl Iterator<Item = Token> {
+    Rules::Graphviz
+        .tokens(source)
+        .filter(|token| token.kind == Kind::Word)
 }
 
-/// Reads a label in Rendez's notation, or else as `sender -> receiver : any text`.
-fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
-    let mut cursor = Cursor::new(text, Format::Rdv);
-    let strict = Terms { local, declared: &FxHashSet::default() }
-        .single_action(&mut cursor)
-        .ok();
-    let loose = || {
-        let (from, rest) = text
-            .split_once("->")
-            .or_else(|| text.split_once('→'))
-            .filter(|_| !local)?;
-        let (to, label) = rest.split_once(':')?;
-        // What looks like several messages, or several participants, is not taken for one
-        // with an odd name.
-        if [from, to].concat().contains(['<', '>', ',', '{', '}'])
-            || label.contains(['{', '}', '→'])
-            || label.contains("->")
-        {
-            return None;
+fn look_alike(source: &str, word: Token) -> Option<char> {
+    source[word.span.start..word.span.end]
+        .chars()
+        .find(|it| is_look_alike(*it))
+}
+
+/// Warnings where Graphviz's names are not those that a reader sees.
+fn surprises(source: &str) -> impl Iterator<Item = Diagnostic> {
+    let text = |token: Token| &source[token.span.start..token.span.end];
+    let mut previous: Option<Token> = None;
+    words(source).filter_map(move |word| {
+        let touched = previous.replace(word).filter(|it| it.span.end == word.span.start);
+        if let Some(first) = touched {
+            let [left, right] = [first, word].map(|it| code(text(it)));
+            let message = format!("In DOT these are two names, {left} and {right}.");
+            let warning = Diagnostic::warning(first.span.to(word.span), message);
+            return Some(warning.hint("Put quotes round them to make one."));
         }
-        let name = |text: &str| {
-            Some(Name::new(text.trim(), span)).filter(|name| !name.text.is_empty())
-        };
-        Some(Action {
-            from: Some(name(from)?),
-            to: Some(name(to)?),
-            label: label.trim().to_owned(),
-            payload: vec![],
-            span,
-        })
-    };
-    let Some(mut action) =
-        strict.filter(|_| cursor.previous().end == text.len()).or_else(loose)
-    else {
-        let hint = if local {
-            "Write it like `q!m` or `p?m`."
-        } else {
-            "Write it like `A->B:m`, with one message on each line."
-        };
-        return Diagnostic::error(
-            span,
-            format!("The label {} is not a message.", code(text)),
-        )
-        .hint(hint)
-        .fail();
-    };
-    // Positions inside a label do not survive its escapes, so everything points at the
-    // whole label.
-    action.span = span;
-    action
-        .from
-        .iter_mut()
-        .chain(&mut action.to)
-        .for_each(|name| name.span = span);
-    // A graph cannot declare the protocol in `G@p`, so that is an opaque sort here.
-    action
-        .payload
-        .iter_mut()
-        .for_each(|it| *it = WrittenSort { sort: Sort::Named(it.sort.plain()), span });
-    Ok(action)
+        let odd = look_alike(source, word)?;
+        let message =
+            format!("In DOT, {} (U+{:04X}) is part of a name.", code(odd), odd as u32);
+        let hint =
+            "Type `->`, quotes and spaces in ASCII. If the name is meant, quote it.";
+        Some(Diagnostic::warning(word.span, message).hint(hint))
+    })
 }

@@ -1,0 +1,267 @@
+//! The automaton that a graph's drawing shows.
+//!
+//! An unlabelled edge from a marker node points at the initial state. Double circles are
+//! final; in a graph that has none, the states with no way on are. Edges under a
+//! `participant` attribute make up that participant's automaton, and the graph is then a
+//! system.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::graph::{Attribute, Attributes, Edge, Graph, Mention, NodeId, Size};
+use super::label::{self, Setting};
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::prose::code;
+use crate::syntax::tree::{Action, Automaton, Body, ItemKind, Name};
+
+/// Where an edge may have its messages, in the order in which they are looked for.
+const LABELS: [Attribute; 5] = [
+    Attribute::Message,
+    Attribute::Label,
+    Attribute::ExternalLabel,
+    Attribute::HeadLabel,
+    Attribute::TailLabel,
+];
+
+pub fn item(
+    graph: &Graph,
+    size: &mut Size,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Fallible<ItemKind> {
+    let mut reader = Reader {
+        graph,
+        names: state_names(graph),
+        size,
+        diagnostics,
+    };
+    let mut groups: Vec<(Option<Name>, Vec<&Edge>)> = Vec::new();
+    let mut positions = FxHashMap::default();
+    for edge in graph.edges.iter().filter(|edge| is_visible(&edge.attributes)) {
+        let owner = reader.owner(edge)?;
+        let key = owner.as_ref().map(|owner| owner.text.clone());
+        let at = *positions.entry(key).or_insert(groups.len());
+        if at == groups.len() {
+            groups.push((owner, Vec::new()));
+        }
+        groups[at].1.push(edge);
+    }
+    let mut roles = Vec::new();
+    for (owner, edges) in &groups {
+        if owner.is_none() && groups.len() > 1 {
+            return Diagnostic::error(
+                edges[0].tail.1,
+                "This edge belongs to no participant.",
+            )
+            .fail();
+        }
+        let body = Body::Automaton(reader.automaton(edges, owner.is_some())?);
+        match owner {
+            Some(owner) => roles.push((owner.clone(), body)),
+            None => return Ok(ItemKind::Protocol(body)),
+        }
+    }
+    if roles.is_empty() {
+        let visible = if graph.edges.is_empty() { "" } else { "visible " };
+        let message = format!("This graph has no {visible}edges, so it is no automaton.");
+        return Diagnostic::error(graph.id.span, message).fail();
+    }
+    Ok(ItemKind::System { implements: None, roles })
+}
+
+struct Reader<'a> {
+    graph: &'a Graph,
+    names: Vec<String>,
+    size: &'a mut Size,
+    diagnostics: &'a mut Vec<Diagnostic>,
+}
+
+impl Reader<'_> {
+    fn name(&self, (node, span): Mention) -> Name {
+        Name::new(&*self.names[node.0], span)
+    }
+
+    fn owner(&mut self, edge: &Edge) -> Fallible<Option<Name>> {
+        let owners = match edge.attributes.get(Attribute::Participant) {
+            Some(owner) => vec![owner],
+            None => self.graph.around(edge, Attribute::Participant),
+        };
+        let Some(first) = owners.first() else { return Ok(None) };
+        let bytes = owners.len().saturating_mul(first.text.len());
+        self.size.add(0, Size::surplus(bytes), first.span)?;
+        if let Some(other) = owners.iter().find(|it| it.text != first.text) {
+            return Diagnostic::error(
+                span(edge),
+                "This edge belongs to two participants.",
+            )
+            .also(first.span, "This is one.")
+            .also(other.span, "This is the other.")
+            .fail();
+        }
+        Ok(Some(Name::new(label::drawn(&first.text), first.span)))
+    }
+
+    fn automaton(&mut self, edges: &[&Edge], local: bool) -> Fallible<Automaton> {
+        let (mut transitions, mut unlabelled) = (Vec::new(), Vec::new());
+        for edge in edges {
+            let actions = self.actions(edge, local)?;
+            for [from, to] in arrows(edge) {
+                let names = self.names[from.0.0].len() + self.names[to.0.0].len();
+                let bytes = actions.len().saturating_mul(Size::surplus(names));
+                self.size.add(actions.len(), bytes, span(edge))?;
+                unlabelled.extend(actions.is_empty().then_some([from, to]));
+                transitions.extend(actions.iter().map(|it| (from, it.clone(), to)));
+            }
+        }
+        let initial = self.initial(&transitions, &unlabelled)?;
+
+        let mut seen = FxHashSet::default();
+        let states: Vec<Mention> = std::iter::once(initial)
+            .chain(transitions.iter().flat_map(|(from, _, to)| [*from, *to]))
+            .filter(|(node, _)| seen.insert(*node))
+            .collect();
+        let left: FxHashSet<NodeId> =
+            transitions.iter().map(|(from, ..)| from.0).collect();
+        let attributes = |node: NodeId| &self.graph.nodes[node.0].attributes;
+        let select = |keep: &dyn Fn(NodeId) -> bool| -> Vec<Name> {
+            states
+                .iter()
+                .filter(|it| keep(it.0))
+                .map(|it| self.name(*it))
+                .collect()
+        };
+        let mut finals = select(&|node| is_double(attributes(node)));
+        if finals.is_empty() {
+            finals = select(&|node| !left.contains(&node) && !is_idle(attributes(node)));
+        }
+        Ok(Automaton {
+            initial: self.name(initial),
+            finals,
+            idle: select(&|node| is_idle(attributes(node))),
+            edges: transitions
+                .into_iter()
+                .map(|(from, action, to)| (self.name(from), action, self.name(to)))
+                .collect(),
+        })
+    }
+
+    /// The messages in the first of the edge's labels that is not blank.
+    fn actions(&mut self, edge: &Edge, local: bool) -> Fallible<Vec<Action>> {
+        let [tail, head] =
+            [edge.tail, edge.head].map(|it| &*self.graph.nodes[it.0.0].id.text);
+        let setting = Setting { graph: &self.graph.id.text, tail, head };
+        let mut actions = Vec::new();
+        for attribute in LABELS {
+            let Some(label) = edge.attributes.get(attribute) else { continue };
+            self.size.add(0, Size::surplus(setting.longest(label)), label.span)?;
+            let text = setting.drawn(label);
+            let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
+            let mut read = lines.map(|line| label::action(line, label.span, local));
+            if actions.is_empty() {
+                actions = read.collect::<Fallible<_>>()?;
+            } else if attribute != Attribute::Label && read.any(|it| it.is_ok()) {
+                let message =
+                    "This message is left out, since the edge has another label.";
+                let hint =
+                    "Write all of an edge's messages in `label`, one on each line.";
+                self.diagnostics
+                    .push(Diagnostic::warning(label.span, message).hint(hint));
+            }
+        }
+        Ok(actions)
+    }
+
+    fn initial(
+        &mut self,
+        transitions: &[(Mention, Action, Mention)],
+        unlabelled: &[[Mention; 2]],
+    ) -> Fallible<Mention> {
+        let entered: FxHashSet<NodeId> = transitions
+            .iter()
+            .map(|(_, _, to)| to.0)
+            .chain(unlabelled.iter().map(|[_, to]| to.0))
+            .collect();
+        let left: FxHashSet<NodeId> =
+            transitions.iter().map(|(from, ..)| from.0).collect();
+        let mut marked = None::<Mention>;
+        for [from, to] in unlabelled {
+            let is_marker = !entered.contains(&from.0) && !left.contains(&from.0);
+            if !is_marker || marked.get_or_insert(*to).0 != to.0 {
+                let hint = "Label it like `A->B:m`. Only the one edge that marks the \
+                    initial state has no label.";
+                return Diagnostic::error(from.1.to(to.1), "This edge has no message.")
+                    .hint(hint)
+                    .fail();
+            }
+        }
+        Ok(marked.unwrap_or_else(|| {
+            let mut tails = transitions.iter().map(|(from, ..)| *from);
+            let first =
+                tails.find(|it| !entered.contains(&it.0)).unwrap_or(transitions[0].0);
+            let message = format!(
+                "No edge marks the initial state, so {} is taken for it.",
+                code(&self.names[first.0.0])
+            );
+            let hint = "Add an unlabelled edge such as `s0 -> 0`.";
+            self.diagnostics
+                .push(Diagnostic::warning(first.1, message).hint(hint));
+            first
+        }))
+    }
+}
+
+/// Each node's ID as it is drawn. Different IDs that are drawn alike get numbers.
+fn state_names(graph: &Graph) -> Vec<String> {
+    let ids: FxHashSet<&str> = graph.nodes.iter().map(|node| &*node.id.text).collect();
+    let mut taken = FxHashSet::default();
+    let names = graph.nodes.iter().enumerate().map(|(number, node)| {
+        let mut name = label::drawn(&node.id.text);
+        while name != node.id.text
+            && (ids.contains(&*name) || !taken.insert(name.clone()))
+        {
+            name += &format!("_{number}");
+        }
+        name
+    });
+    names.collect()
+}
+
+fn span(edge: &Edge) -> Span {
+    edge.tail.1.to(edge.head.1)
+}
+
+/// The ways in which an edge points.
+fn arrows(edge: &Edge) -> Vec<[Mention; 2]> {
+    let (forward, back) = ([edge.tail, edge.head], [edge.head, edge.tail]);
+    match edge.attributes.text(Attribute::Direction) {
+        "back" => vec![back],
+        "both" => vec![forward, back],
+        _ => vec![forward],
+    }
+}
+
+fn is_visible(edge: &Attributes) -> bool {
+    let mut styles = edge.text(Attribute::Style).split(',');
+    !styles.any(|style| matches!(style.trim(), "invis" | "invisible"))
+}
+
+fn is_double(node: &Attributes) -> bool {
+    let outlines = node.text(Attribute::Peripheries).trim_start();
+    let digits = outlines
+        .split(|it: char| !it.is_ascii_digit())
+        .next()
+        .unwrap_or_default();
+    digits.parse::<u32>().map_or_else(
+        |_| {
+            matches!(
+                node.text(Attribute::Shape),
+                "doublecircle" | "doubleoctagon" | "tripleoctagon"
+            )
+        },
+        |outlines| outlines > 1,
+    )
+}
+
+fn is_idle(node: &Attributes) -> bool {
+    node.text(Attribute::Class)
+        .split_whitespace()
+        .any(|class| class == "idle")
+}

@@ -1,0 +1,150 @@
+//! From an ID to the text that Graphviz draws for it, and from that to a message.
+
+use rustc_hash::FxHashSet;
+
+use super::entities;
+use super::graph::Id;
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::prose::code;
+use crate::syntax::Format;
+use crate::syntax::cursor::Cursor;
+use crate::syntax::lexer::composed;
+use crate::syntax::rdv::Terms;
+use crate::syntax::tree::{Action, Name, Sort, WrittenSort};
+
+/// What the escapes `\G`, `\T`, `\H` and `\E` stand for in an edge's label.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub graph: &'a str,
+    pub tail: &'a str,
+    pub head: &'a str,
+}
+
+impl Setting<'_> {
+    /// A bound on the length of [`Setting::drawn`], which can be checked beforehand.
+    pub fn longest(self, label: &Id) -> usize {
+        let escapes = label.text.matches('\\').count();
+        let each = self.graph.len() + self.tail.len() + self.head.len();
+        escapes.saturating_mul(each).saturating_add(label.text.len())
+    }
+
+    pub fn drawn(self, label: &Id) -> String {
+        if label.is_html {
+            let text = entities::resolve(&without_tags(&label.text), true);
+            composed(&self.substitute(&text, "\\"))
+        } else {
+            drawn(&self.substitute(&label.text, "\\\\"))
+        }
+    }
+
+    fn substitute(self, text: &str, backslash: &str) -> String {
+        unescape(text, |escaped, out| match escaped {
+            'G' => *out += self.graph,
+            'T' => *out += self.tail,
+            'H' => *out += self.head,
+            'E' => out.extend([self.tail, "->", self.head]),
+            '\\' => *out += backslash,
+            _ => out.extend(['\\', escaped]),
+        })
+    }
+}
+
+/// A plain string as it is drawn. Graphviz resolves the entities before the escapes.
+pub fn drawn(text: &str) -> String {
+    composed(&unescape(&entities::resolve(text, false), |escaped, out| {
+        out.push(if matches!(escaped, 'n' | 'l' | 'r') { '\n' } else { escaped })
+    }))
+}
+
+/// `text`, with `write` deciding what stands for a backslash and the character after it.
+pub fn unescape(text: &str, write: impl Fn(char, &mut String)) -> String {
+    let (mut characters, mut out) = (text.chars(), String::new());
+    while let Some(character) = characters.next() {
+        if character != '\\' {
+            out.push(character);
+        } else if let Some(escaped) = characters.next() {
+            write(escaped, &mut out);
+        }
+    }
+    out
+}
+
+/// The text of an HTML-like label. Only `<br/>` and a table's rows end its lines.
+fn without_tags(mut html: &str) -> String {
+    let mut text = String::new();
+    loop {
+        let (words, rest) = html.split_once('<').unwrap_or((html, ""));
+        text.extend(words.chars().filter(|character| *character >= ' '));
+        let closer = if rest.starts_with("!--") { "-->" } else { ">" };
+        let Some((tag, rest)) = rest.split_once(closer) else { return text };
+        let name = tag.split_whitespace().next().unwrap_or_default();
+        match name.trim_end_matches('/').to_ascii_lowercase().as_str() {
+            "br" | "/tr" => text.push('\n'),
+            "/td" => text.push(' '),
+            _ => {}
+        }
+        html = rest;
+    }
+}
+
+/// Reads a label in Rendez's notation, or else as `sender -> receiver : any text`.
+pub fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
+    let mut cursor = Cursor::new(text, Format::Rdv);
+    let strict = Terms { local, declared: &FxHashSet::default() }
+        .single_action(&mut cursor)
+        .ok();
+    let loose = || {
+        let (from, rest) = text
+            .split_once("->")
+            .or_else(|| text.split_once('→'))
+            .filter(|_| !local)?;
+        let (to, label) = rest.split_once(':')?;
+        // What looks like several messages, or several participants, is not taken for one
+        // with an odd name.
+        if [from, to].concat().contains(['<', '>', ',', '{', '}'])
+            || label.contains(['{', '}', '→'])
+            || label.contains("->")
+        {
+            return None;
+        }
+        let name = |text: &str| {
+            Some(Name::new(text.trim(), span)).filter(|name| !name.text.is_empty())
+        };
+        Some(Action {
+            from: Some(name(from)?),
+            to: Some(name(to)?),
+            label: label.trim().to_owned(),
+            payload: vec![],
+            span,
+        })
+    };
+    let Some(mut action) =
+        strict.filter(|_| cursor.previous().end == text.len()).or_else(loose)
+    else {
+        let hint = if local {
+            "Write it like `q!m` or `p?m`."
+        } else {
+            "Write it like `A->B:m`, with one message on each line."
+        };
+        return Diagnostic::error(
+            span,
+            format!("The label {} is not a message.", code(text)),
+        )
+        .hint(hint)
+        .fail();
+    };
+    // Positions inside a label do not survive its escapes, so everything points at the
+    // whole label.
+    action.span = span;
+    action
+        .from
+        .iter_mut()
+        .chain(&mut action.to)
+        .for_each(|name| name.span = span);
+    // A graph cannot declare the protocol in `G@p`, so that is an opaque sort here.
+    action
+        .payload
+        .iter_mut()
+        .for_each(|it| *it = WrittenSort { sort: Sort::Named(it.sort.plain()), span });
+    Ok(action)
+}

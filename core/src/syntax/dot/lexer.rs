@@ -1,0 +1,130 @@
+//! The tokens of DOT. A name is a `Word`, and so is a numeral. An HTML string is
+//! `Quoted`.
+
+use crate::diagnostic::Span;
+use crate::syntax::lexer::{Kind, Token, is_line_end, is_space, plain};
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Rules {
+    /// Every character outside ASCII is a letter, and a numeral ends with its digits.
+    Graphviz,
+    /// For text that is no automaton to Graphviz. A pasted look-alike is the symbol that
+    /// it looks like, and a name may hold dots and primes.
+    Forgiving,
+}
+
+impl Rules {
+    pub fn tokens(self, source: &str) -> impl Iterator<Item = Token> {
+        let mut at = 0;
+        std::iter::from_fn(move || self.token(source, &mut at))
+    }
+
+    /// Reads the token that follows `at`, and moves `at` past it.
+    pub fn token(self, source: &str, at: &mut usize) -> Option<Token> {
+        let text = source[*at..].trim_start_matches(|it| self.is_space(it));
+        let (kind, rest) = self.split(text)?;
+        *at = source.len() - rest.len();
+        Some(Token {
+            kind,
+            span: Span::new(source.len() - text.len(), *at),
+        })
+    }
+
+    /// The kind of the token that `text` starts with, and the text after it.
+    fn split(self, text: &str) -> Option<(Kind, &str)> {
+        let mut characters = text.chars();
+        let first = characters.next()?;
+        let rest = characters.as_str();
+        let second = characters.next().map(|it| self.meant(it));
+        Some(match (self.meant(first), second) {
+            ('#', _) | ('/', Some('/')) => {
+                (Kind::Comment, rest.trim_start_matches(|it| !self.is_line_end(it)))
+            }
+            ('/', Some('*')) => match characters.as_str().split_once("*/") {
+                Some((_, rest)) => (Kind::Comment, rest),
+                None => (Kind::UnclosedComment, ""),
+            },
+            ('"', _) => closed(after_quoted(rest, first)),
+            ('<', _) => closed(after_html(rest)),
+            ('-', Some('>')) => (Kind::Arrow, characters.as_str()),
+            ('→', _) if self == Rules::Forgiving => (Kind::Arrow, rest),
+            (symbol, _) => match self.after_word(text) {
+                Some(rest) => (Kind::Word, rest),
+                None => (Kind::Symbol(symbol), rest),
+            },
+        })
+    }
+
+    fn after_word(self, text: &str) -> Option<&str> {
+        let is_digit = |character: char| character.is_ascii_digit();
+        let unsigned = text.strip_prefix('-').unwrap_or(text);
+        if self == Rules::Forgiving {
+            let rest = unsigned.trim_start_matches(|it| {
+                matches!(it, '.' | '\'') || (is_letter(it) && !is_look_alike(it))
+            });
+            return (rest.len() < unsigned.len()).then_some(rest);
+        }
+        if unsigned.strip_prefix('.').unwrap_or(unsigned).starts_with(is_digit) {
+            let rest = unsigned.trim_start_matches(is_digit);
+            return Some(
+                rest.strip_prefix('.').unwrap_or(rest).trim_start_matches(is_digit),
+            );
+        }
+        text.starts_with(is_letter)
+            .then(|| text.trim_start_matches(is_letter))
+    }
+
+    fn meant(self, character: char) -> char {
+        if self == Rules::Forgiving { plain(character) } else { character }
+    }
+
+    fn is_space(self, character: char) -> bool {
+        is_space(character)
+            && (self == Rules::Forgiving
+                || character.is_ascii()
+                || character == '\u{feff}')
+    }
+
+    fn is_line_end(self, character: char) -> bool {
+        is_line_end(character) && (self == Rules::Forgiving || character.is_ascii())
+    }
+}
+
+fn is_letter(character: char) -> bool {
+    character.is_ascii_alphanumeric() || character == '_' || !character.is_ascii()
+}
+
+/// Whether Graphviz takes `character` for a letter, though it looks like a part of DOT.
+pub fn is_look_alike(character: char) -> bool {
+    !character.is_ascii()
+        && (is_space(character) || "→\"-<>;,=:[]{}".contains(plain(character)))
+}
+
+fn closed(rest: Option<&str>) -> (Kind, &str) {
+    rest.map_or((Kind::UnclosedQuote, ""), |rest| (Kind::Quoted, rest))
+}
+
+fn after_quoted(text: &str, opener: char) -> Option<&str> {
+    let mut characters = text.chars();
+    loop {
+        match characters.next()? {
+            '\\' => _ = characters.next(),
+            it if it == '"' || (opener != '"' && plain(it) == '"') => {
+                return Some(characters.as_str());
+            }
+            _ => {}
+        }
+    }
+}
+
+fn after_html(text: &str) -> Option<&str> {
+    let (mut characters, mut depth) = (text.chars(), 1usize);
+    while depth > 0 {
+        match characters.next()? {
+            '<' => depth += 1,
+            '>' => depth -= 1,
+            _ => {}
+        }
+    }
+    Some(characters.as_str())
+}
