@@ -101,6 +101,12 @@ impl Model {
         self.names.get(&(Namespace::Types, name.to_owned())).copied()
     }
 
+    /// Whether `name` stands for an item that did not compile.
+    pub fn is_broken(&self, name: &str) -> bool {
+        self.find(name)
+            .is_some_and(|item| matches!(self.meanings[item], Meaning::Broken))
+    }
+
     pub fn find_definition(&self, name: &str) -> Option<usize> {
         self.names.get(&(Namespace::Definitions, name.to_owned())).copied()
     }

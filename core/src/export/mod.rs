@@ -8,17 +8,19 @@ mod promela;
 mod skeleton;
 mod tikz;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use crate::automata::Dfa;
 use crate::budget::{Budget, Exhausted};
+use crate::diagnostic::Span;
 use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::process::Program;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
 use crate::protocol::{Protocol, Role};
-use crate::report::{Network, Options, Step};
+use crate::report::{Network, Options, Step, Verdict};
 use crate::system::System;
 use crate::system::fifo::Event;
 
@@ -78,6 +80,8 @@ pub struct ExportError(String);
 type Exported<T = String> = Result<T, ExportError>;
 
 impl Document {
+    /// Writes one item, which errors in other items do not prevent. [`Target::Rdv`]
+    /// writes the whole document.
     pub fn export(
         &self,
         target: Target,
@@ -86,27 +90,7 @@ impl Document {
         if target == Target::Rdv {
             return notation::document(self);
         }
-        let is_run =
-            matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
-        let fitting = self
-            .model
-            .checkable()
-            .rfind(|item| self.model.alphabet(*item).is_some());
-        let default = fitting.filter(|_| selection.item.is_none() && !is_run);
-        let Some(item) = default.or_else(|| self.model.select(selection.item.as_deref()))
-        else {
-            let items = list(self.items().into_iter().map(code), "and");
-            return Err(ExportError(match &selection.item {
-                Some(name) if !items.is_empty() => {
-                    format!(
-                        "There is no item called {}. The document has {items}.",
-                        code(name)
-                    )
-                }
-                _ => "The document has no protocol, system or process to export."
-                    .to_owned(),
-            }));
-        };
+        let item = self.exported_item(target, selection.item.as_deref())?;
         let subject = Subject { document: self, item, selection };
         match target {
             Target::Dot => {
@@ -122,6 +106,51 @@ impl Document {
             Target::Plantuml => Ok(charts::plantuml(&subject.chart()?)),
             Target::TikzRun => Ok(tikz::chart(&subject.chart()?)),
         }
+    }
+
+    /// The item called `name`, or else the last that fits. Errors in others do not
+    /// matter.
+    fn exported_item(&self, target: Target, name: Option<&str>) -> Exported<usize> {
+        let model = &self.model;
+        let is_run =
+            matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
+        let fitting = model.checkable().rfind(|item| model.alphabet(*item).is_some());
+        let default = fitting.filter(|_| name.is_none() && !is_run);
+        let items = || list(self.items().into_iter().map(code), "and");
+        match (default.or_else(|| model.select(name)), name) {
+            (Some(item), _) if self.has_error_in(item) => {
+                Err(faulty(&model.name(item).text))
+            }
+            (Some(item), _) => Ok(item),
+            (None, Some(name)) if model.is_broken(name) => Err(faulty(name)),
+            (None, Some(name)) if !items().is_empty() => Err(ExportError(format!(
+                "There is no item called {}. The document has {}.",
+                code(name),
+                items()
+            ))),
+            (None, _) => Err(ExportError(
+                "The document has no protocol, system or process to export.".to_owned(),
+            )),
+        }
+    }
+
+    /// Whether an item that compiled has an error all the same: in its name, which may be
+    /// taken, or in a payload. Only its typing shows that a process uses no broken item.
+    fn has_error_in(&self, item: usize) -> bool {
+        if self.has_errors() && matches!(self.model.meanings[item], Meaning::Code) {
+            let options = Options { budget: 0, ..Options::default() };
+            let report = self.check_item(&self.model.key(item), &options);
+            if !report.items.iter().any(|it| it.verdict == Verdict::WellTyped) {
+                return true;
+            }
+        }
+        let written = &self.model.tree.items[item];
+        let errors = self.diagnostics().iter().filter(|it| it.is_input_error());
+        let places: FxHashSet<Span> = errors.map(|error| error.label.span).collect();
+        let actions = written.kind.bodies().into_iter().flat_map(|body| body.actions());
+        let mut payloads = actions.flat_map(|action| &action.payload);
+        places.contains(&written.name.span)
+            || payloads.any(|it| places.contains(&it.span))
     }
 }
 
@@ -246,12 +275,18 @@ impl<'a> Subject<'a> {
 
     /// `wanted`, with primes added until no item of the document has that name.
     fn fresh_name(self, wanted: String) -> String {
-        let taken: rustc_hash::FxHashSet<&str> =
-            self.document.model.names_of(|_| true).collect();
+        let taken: FxHashSet<&str> = self.document.model.names_of(|_| true).collect();
         std::iter::successors(Some(wanted), |name| Some(format!("{name}'")))
             .find(|name| !taken.contains(&**name))
             .unwrap_or_default()
     }
+}
+
+fn faulty(name: &str) -> ExportError {
+    ExportError(format!(
+        "{} cannot be exported until the errors in it, or in what it uses, are mended.",
+        code(name)
+    ))
 }
 
 fn too_large(what: &str, limit: Exhausted) -> ExportError {

@@ -95,6 +95,13 @@ impl<'a> Writer<'a> {
                 "No session is known that starts with an endpoint of the type {sort}. Write that payload as `Protocol@role`."
             )));
         };
+        let messages = system.alphabet.letters().map(|it| system.alphabet.message(it));
+        for sort in messages.flat_map(|message| &message.payload) {
+            let (Sort::Named(used) | Sort::Endpoint { system: used, .. }) = sort;
+            if self.model().is_broken(used) {
+                return Err(super::faulty(&self.model().name(item).text));
+            }
+        }
         if let Some(letters) = system.alphabet.twins().first() {
             let [one, other] = letters.map(|letter| code(system.alphabet.label(letter)));
             return Err(ExportError(format!(

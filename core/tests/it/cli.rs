@@ -146,3 +146,80 @@ fn names_cannot_steer_the_terminal() {
             && !(output.stdout + &output.stderr).contains('\u{1b}')
     );
 }
+
+/// In each format that has several items: one called `Good`, and one called `Bad`.
+const GOOD_AND_BAD: [(&str, &str); 8] = [
+    (
+        "global protocol Good(role U, role V) { a() from U to V; }",
+        "global protocol Bad(role U, role V) { a() from U to Z; }",
+    ),
+    (
+        "global protocol Good(role U, role V) { a() from U to V; }",
+        "global protocol Bad(role U, role V) { a() from; }",
+    ),
+    ("protocol Good = U -> V : a;", "protocol Bad = U -> ;"),
+    ("protocol Good = U -> V : a;", "protocol Bad = U -> V : a(Missing@p);"),
+    (
+        "protocol Good = U -> V : a;",
+        "protocol Bad = U -> V : a; protocol Bad = U -> V : b;",
+    ),
+    ("Good[U]: V⊕a, Good[V]: U&a", "Bad[U]: U⊕a"),
+    ("digraph Good { s -> 0; 0 -> 1 [label=\"U->V:a\"] }", "digraph Bad { 0 -> }"),
+    ("digraph Good { s -> 0; 0 -> 1 [label=\"U->V:a\"] }", "digraph Bad { 0 -> 0 }"),
+];
+
+#[test]
+fn a_good_item_is_usable_beside_a_bad_one() {
+    let commands: [&[&str]; 6] = [
+        &["project"],
+        &["export", "--to", "dot"],
+        &["export", "--to", "tikz"],
+        &["export", "--to", "promela"],
+        &["export", "--to", "processes"],
+        &["export", "--to", "mermaid"],
+    ];
+    for (good, bad) in GOOD_AND_BAD {
+        let between = if good.contains('⊕') { ",\n" } else { "\n" };
+        for source in [[good, bad].join(between), [bad, good].join(between)] {
+            let call = |command: &[&str], rest: &[&str]| {
+                rendez(&[command, rest, &["-"]].concat(), &source)
+            };
+            for command in commands {
+                let alone = rendez(&[command, &["-"]].concat(), good).stdout;
+                let beside = call(command, &["--item", "Good"]);
+                assert_eq!((beside.status, beside.stdout), (0, alone), "{source}");
+                assert!(beside.stderr.contains("error"), "{source}");
+                for (rest, reason) in [
+                    (&["--item", "Bad"][..], "`Bad` cannot be exported until"),
+                    (&[], "`--item NAME` picks"),
+                ] {
+                    let refused = call(command, rest);
+                    assert_eq!((refused.status, &*refused.stdout), (2, ""), "{source}");
+                    assert!(refused.stderr.contains(reason), "{}", refused.stderr);
+                }
+            }
+            assert_eq!(call(&["export", "--to", "rdv"], &["--item", "Good"]).status, 2);
+            let link =
+                Link::decode(&call(&["link"], &["--item", "Good"]).stdout).unwrap();
+            assert_eq!((link.item.as_deref(), &link.source), (Some("Good"), &source));
+        }
+    }
+}
+
+#[test]
+fn an_item_that_refers_to_a_bad_one_is_exported_or_refused() {
+    let source =
+        "protocol Bad = p -> ; protocol G = p -> q : m(Bad@p); def D(x : G@p) = ;
+        process P = new s : G in D(s[p]);
+        protocol H = p -> q : m; process Q = new s : H in s[p][q]!m | s[q][p]?m;";
+    for (item, to, status) in
+        [("G", "dot", 0), ("G", "processes", 2), ("P", "mermaid", 2), ("Q", "mermaid", 0)]
+    {
+        let output = rendez(&["export", "--item", item, "--to", to, "-"], source);
+        assert_eq!(
+            output.status, status,
+            "{item} {to}\n{}{}",
+            output.stdout, output.stderr
+        );
+    }
+}

@@ -38,7 +38,7 @@ fn run(command: Command) -> Outcome {
         }
         Command::Project { input, role, knows } => {
             let (document, mut selection) =
-                (open_readable(&input)?, Selection::default());
+                (open_readable(&input, Target::LocalTypes)?, Selection::default());
             (selection.role, selection.knowledge) = (role, knows);
             let protocols = document.items_of(ItemKind::Protocol);
             let names = if input.item.is_some() || protocols.is_empty() {
@@ -61,7 +61,7 @@ fn run(command: Command) -> Outcome {
         }
         Command::Export { input, to, role, projections, checking } => {
             let (document, mut selection) =
-                (open_readable(&input)?, Selection::default());
+                (open_readable(&input, to)?, Selection::default());
             (selection.item, selection.role, selection.projections, selection.options) =
                 (input.item, role, projections, checking.options());
             document.export(to, &selection).map_err(failure)?
@@ -187,12 +187,18 @@ fn open(file: &Path, format: Option<Format>) -> Result<Document, String> {
     ))
 }
 
-fn open_readable(input: &Input) -> Outcome<Document> {
+/// Errors stop a command that takes the whole document or its last item, since either
+/// may be what could not be read. With `--item`, only that item's own errors do.
+fn open_readable(input: &Input, target: Target) -> Outcome<Document> {
     let document = open(&input.file, input.from).map_err(failure)?;
     let problems = Renderer::for_errors(&input.file, document.source())
         .diagnostics(document.diagnostics());
-    if document.has_errors() {
-        return Err(problems);
+    if document.has_errors() && (input.item.is_none() || target == Target::Rdv) {
+        return Err(if target == Target::Rdv || document.items().is_empty() {
+            problems
+        } else {
+            format!("{problems}\nhelp: `--item NAME` picks an item that has no error.")
+        });
     }
     if !problems.is_empty() {
         _ = writeln!(std::io::stderr(), "{problems}");
