@@ -94,17 +94,17 @@ impl Document {
         let subject = Subject { document: self, item, selection };
         match target {
             Target::Dot => {
-                subject.with_machines(|machines| dot::write(subject.name(), machines))
+                subject.with_machines(|machines| Ok(dot::write(subject.name(), machines)))
             }
             Target::Tikz => subject.with_machines(tikz::automata),
-            Target::Promela => Ok(promela::write(subject.name(), subject.system()?)),
+            Target::Promela => promela::write(subject.name(), subject.system()?),
             Target::LocalTypes | Target::System | Target::Rdv => {
                 notation::system(subject, target == Target::System)
             }
             Target::Processes => skeleton::write(subject),
             Target::Mermaid => Ok(charts::mermaid(&subject.chart()?)),
             Target::Plantuml => Ok(charts::plantuml(&subject.chart()?)),
-            Target::TikzRun => Ok(tikz::chart(&subject.chart()?)),
+            Target::TikzRun => tikz::run(&subject.chart()?),
         }
     }
 
@@ -201,7 +201,7 @@ impl<'a> Subject<'a> {
         alphabet.role(name).map(|role| vec![role]).ok_or_else(unknown)
     }
 
-    fn with_machines(self, write: impl FnOnce(&[Machine]) -> String) -> Exported {
+    fn with_machines(self, write: impl FnOnce(&[Machine]) -> Exported) -> Exported {
         if let Some(protocol) = self
             .protocol()
             .filter(|_| self.selection.role.is_none() && !self.selection.projections)
@@ -209,16 +209,11 @@ impl<'a> Subject<'a> {
             let dfa: &Dfa = &*protocol
                 .whole()
                 .map_err(|limit| too_large("The shuffle of `||`", limit))?;
-            return Ok(write(&[protocol.machine(dfa)]));
+            return write(&[protocol.machine(dfa)]);
         }
         let system = self.system()?;
-        Ok(write(
-            &self
-                .roles()?
-                .into_iter()
-                .map(|role| system.machine(role))
-                .collect::<Vec<Machine>>(),
-        ))
+        let machines = self.roles()?.into_iter().map(|role| system.machine(role));
+        write(&machines.collect::<Vec<Machine>>())
     }
 
     fn chart(self) -> Exported<crate::chart::Chart> {

@@ -10,6 +10,7 @@ mod families;
 mod fifo;
 mod frozen;
 mod imports;
+mod latex;
 mod limits;
 mod messages;
 mod saved_files;

@@ -2,13 +2,23 @@ use std::process::Command;
 
 use rendez::{Document, ItemKind, Options, Selection, Target, Verdict};
 
-use crate::{check, files, run};
+use crate::{check, export, files, read, run};
+
+/// The flag that a model says it needs.
+fn vector_flag(promela: &str) -> Option<&str> {
+    promela
+        .split_whitespace()
+        .find(|word| word.starts_with("-DVECTORSZ="))
+}
 
 fn spin_finds_a_deadlock(promela: &str) -> bool {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("model.pml"), promela).unwrap();
-    let script = "spin -a model.pml && gcc -w -O0 -DSAFETY -o pan pan.c && ./pan -w16";
-    let output = run(Command::new("sh").args(["-c", script]).current_dir(&folder), "");
+    let room = vector_flag(promela).unwrap_or_default();
+    let script = format!(
+        "spin -a model.pml && gcc -w -O0 -DSAFETY {room} -o pan pan.c && ./pan -w16"
+    );
+    let output = run(Command::new("sh").args(["-c", &script]).current_dir(&folder), "");
     assert!(
         output.stdout.contains("errors: "),
         "{promela}\n{}{}",
@@ -63,4 +73,38 @@ fn spin_agrees_on_deadlocks() {
         seen[usize::from(deadlocks)] += 1;
     }
     assert!(seen[0] >= 20 && seen[1] >= 3, "{seen:?}");
+}
+
+/// A message that is passed along a line of participants, and then `back` more.
+fn relay(participants: usize, back: usize) -> String {
+    let forth = (1..participants).map(|to| (to - 1, to));
+    let back = (1..participants).rev().take(back).map(|from| (from, from - 1));
+    let steps = forth.chain(back).map(|(from, to)| format!("p{from} -> p{to} : m"));
+    steps.collect::<Vec<_>>().join(" . ")
+}
+
+#[test]
+fn a_model_says_what_room_it_needs_or_is_refused() {
+    let model = |participants| export(&relay(participants, 0), Target::Promela);
+    assert_eq!(vector_flag(&model(59)), None);
+    assert_eq!(vector_flag(&model(61)), Some("-DVECTORSZ=2048"));
+    for (source, reason) in
+        [(relay(256, 0), "256 processes"), (relay(129, 128), "256 channels")]
+    {
+        let error = read(&source)
+            .export(Target::Promela, &Selection::default())
+            .unwrap_err();
+        assert!(error.to_string().contains(reason), "{error}");
+    }
+}
+
+#[test]
+#[ignore = "needs SPIN and gcc"]
+fn the_room_that_a_model_asks_for_suffices() {
+    // Just under each multiple of 1,024 bytes, at SPIN's limits, and with `int` channels.
+    let labels: Vec<String> = (0..300).map(|at| format!("m{at}")).collect();
+    let wide = format!("p1 -> p0 : {{ {} }} . {}", labels.join(", "), relay(119, 0));
+    for source in [relay(59, 1), relay(61, 0), relay(120, 0), relay(255, 1), wide] {
+        assert!(!spin_finds_a_deadlock(&export(&source, Target::Promela)));
+    }
 }

@@ -1,0 +1,184 @@
+//! Every TikZ export compiles, or is refused with the reason.
+
+use std::process::Command;
+
+use rendez::{Document, Network, Selection, Target};
+
+use crate::{export, files, read, run};
+
+/// Compiles `document`, with no character left out.
+#[track_caller]
+fn assert_compiles(engine: &str, document: &str) {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("picture.tex"), document).unwrap();
+    let mut command = Command::new(engine);
+    command.args(["-interaction=batchmode", "-halt-on-error", "picture.tex"]);
+    let status = run(command.current_dir(&folder), "").status;
+    let log = std::fs::read(folder.path().join("picture.log")).unwrap();
+    let log = String::from_utf8_lossy(&log);
+    let lines = log
+        .lines()
+        .skip_while(|it| !it.starts_with('!') && !it.starts_with("Missing char"));
+    let problem: Vec<&str> = lines.take(12).collect();
+    assert!(status == 0 && problem.is_empty(), "{engine}\n{}", problem.join("\n"));
+}
+
+/// All the pictures of `documents` in one, since LaTeX is slow to start.
+fn joined(documents: &[String]) -> String {
+    let parts = documents.iter().map(|it| it.split_once("\\begin{document}").unwrap());
+    let (preambles, bodies): (Vec<&str>, Vec<&str>) = parts.unzip();
+    assert!(preambles.iter().all(|it| *it == preambles[0]));
+    let body = bodies.concat().replace("\\end{document}", "");
+    format!("{}\\begin{{document}}{body}\\end{{document}}\n", preambles[0])
+}
+
+fn several(count: usize, between: &str, one: impl Fn(usize) -> String) -> String {
+    (0..count).map(one).collect::<Vec<_>>().join(between)
+}
+
+fn row(count: usize, label: &str) -> String {
+    several(count, " . ", |at| format!("p -> q : {label}{at}"))
+}
+
+/// A family of protocols that grows towards one of the limits.
+type Family = (Target, &'static str, fn(usize) -> String);
+
+const FAMILIES: [Family; 10] = [
+    (Target::Tikz, "cm long", |size| format!("({})*", row(size, "m"))),
+    (Target::Tikz, "cm long", |size| row(size, "m")),
+    (Target::Tikz, "cm long", |size| {
+        several(size, " + ", |at| format!("p -> q : a{at} . q -> p : b{at}"))
+    }),
+    (Target::Tikz, "200,000 bytes", |size| {
+        let edge = |at: usize| {
+            format!("{} [p -> q : m{at}] {};", at % 60, (at % 60 + 1 + at / 60) % 60)
+        };
+        format!("automaton {{ initial 0; final 0; {} }}", several(size + 60, " ", edge))
+    }),
+    (Target::Tikz, "one arrow has", |size| {
+        format!("(p -> q : {{ {} }})*", several(size, ", ", |at| format!("m{at}")))
+    }),
+    (Target::Tikz, "200 characters", |size| {
+        format!("(p -> q : {})*", "W".repeat(size.min(900)))
+    }),
+    (Target::Tikz, "200 characters", |size| {
+        let name = "中".repeat(size);
+        format!(
+            "automaton {{ initial {name}; final {name}; {name} [p -> q : m] {name}; }}"
+        )
+    }),
+    (Target::Tikz, "200,000 bytes", |size| {
+        several(size, " . ", |_| format!("p -> q : {}", "ễ".repeat(20)))
+    }),
+    (Target::TikzRun, "cm long", |size| {
+        several(size, " . ", |at| format!("p{at} -> p{} : m", at + 1))
+            + &format!(" . p{size} -> p0 : m")
+    }),
+    (Target::TikzRun, "200 characters", |size| {
+        format!("p -> q : {}", "W".repeat(size.min(900)))
+    }),
+];
+
+/// The largest member that is exported. The next is refused for the family's reason.
+fn largest((target, reason, member): Family) -> String {
+    let export = |size| read(&member(size)).export(target, &Selection::default());
+    let (mut fits, mut refused) = (1, 2);
+    while export(refused).is_ok() {
+        (fits, refused) = (refused, 2 * refused);
+    }
+    while fits + 1 < refused {
+        let middle = (fits + refused) / 2;
+        *(if export(middle).is_ok() { &mut fits } else { &mut refused }) = middle;
+    }
+    let error = export(refused).unwrap_err().to_string();
+    assert!(
+        error.starts_with("This is too large for LaTeX") && error.contains(reason),
+        "{error}"
+    );
+    export(fits).unwrap()
+}
+
+#[test]
+fn what_is_too_large_is_refused_with_the_reason() {
+    let error = read(&format!("({})*", row(200, "m")))
+        .export(Target::Tikz, &Selection::default());
+    assert_eq!(
+        error.unwrap_err().to_string(),
+        "This is too large for LaTeX: the picture would be 728 cm long, and the limit is 450 cm. \
+         Export it as DOT instead."
+    );
+}
+
+#[test]
+fn a_long_run_goes_on_over_pages() {
+    let run = export(&row(1000, "m"), Target::TikzRun);
+    assert_eq!(run.matches("\\begin{tikzpicture}").count(), 32);
+    assert_eq!(run.matches("\\draw[->]").count(), 1000);
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn the_largest_pictures_compile() {
+    for family in FAMILIES {
+        assert_compiles("pdflatex", &largest(family));
+    }
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn the_examples_and_long_protocols_compile() {
+    let examples = files("../../static/examples").into_iter();
+    let mut sources: Vec<String> =
+        examples.map(|it| std::fs::read_to_string(it).unwrap()).collect();
+    sources.extend([
+        row(68, "a_label_that_takes_up_a_good_deal_of_room"),
+        format!("({})*", row(68, "m")),
+    ]);
+    let mut documents = vec![export(&row(800, "m"), Target::TikzRun)];
+    for source in sources {
+        let (document, mut selection) =
+            (Document::parse(&source, None), Selection::default());
+        selection.options.budget = 100_000;
+        documents.push(document.export(Target::Tikz, &selection).unwrap());
+        (selection.projections, selection.options.network) = (true, Network::Fifo);
+        documents.extend(
+            [Target::Tikz, Target::TikzRun]
+                .map(|it| document.export(it, &selection).unwrap()),
+        );
+    }
+    let (plain, others): (Vec<String>, Vec<String>) =
+        documents.into_iter().partition(|it| it.is_ascii());
+    for document in others.iter().chain([&joined(&plain)]) {
+        assert_compiles("pdflatex", document);
+    }
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn names_in_any_script_compile() {
+    let blocks = [
+        ' '..='\u{45f}',
+        '\u{1e00}'..='\u{22ff}',
+        '\u{fb00}'..='\u{fb06}',
+        '\u{fff9}'..='\u{ffff}',
+    ];
+    let odd = "\u{0}\u{1b}\u{7f}中文あ한אبक😀𝒜✓\u{feff}\u{e000}\u{10ffff}".chars();
+    let characters: Vec<char> = blocks.into_iter().flatten().chain(odd).collect();
+    let steps = characters.chunks(24).map(|chunk| {
+        let escaped = chunk.iter().map(|it| match it {
+            '"' | '\\' | '\u{85}' | '\u{2028}' | '\u{2029}' => format!("\\{it}"),
+            _ => it.to_string(),
+        });
+        format!("Nguyễn -> Борис : \"{}\"", escaped.collect::<String>())
+    });
+    let chart = export(&steps.collect::<Vec<_>>().join(" . "), Target::TikzRun);
+    let mut selection = Selection::default();
+    selection.projections = true;
+    let automata = read("(Nguyễn -> 李 : { Ωмега, \"q₀ ⊥ ự\" })*")
+        .export(Target::Tikz, &selection)
+        .unwrap();
+    for engine in ["pdflatex", "lualatex"] {
+        assert_compiles(engine, &chart);
+        assert_compiles(engine, &automata);
+    }
+}
