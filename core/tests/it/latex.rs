@@ -63,9 +63,9 @@ const FAMILIES: [Family; 10] = [
     }),
     (Target::Tikz, "200 characters", |size| {
         let name = "中".repeat(size);
-        format!(
-            "automaton {{ initial {name}; final {name}; {name} [p -> q : m] {name}; }}"
-        )
+        let edges = format!("{name} [p -> q : m] {name}; {name} [p -> q : n] W{name};");
+        let back = format!("W{name} [q -> p : n] {name};");
+        format!("automaton {{ initial {name}; final {name}; {edges} {back} }}")
     }),
     (Target::Tikz, "200,000 bytes", |size| {
         several(size, " . ", |_| format!("p -> q : {}", "ễ".repeat(20)))

@@ -18,6 +18,9 @@ const BAND: f64 = 24.0;
 /// TikZ's `bend` overflows at 36 cm, so a longer arch is given by its control points.
 const LONGEST_BEND: f64 = 30.0;
 
+/// A state with a wider name is a box. TikZ's circles overflow too.
+const WIDEST_CIRCLE: f64 = 2.5;
+
 const STYLES: &str = "every state/.style={minimum size=8mm, inner sep=2pt}, \
     message/.style={font=\\small, align=center, inner sep=2pt}";
 
@@ -40,10 +43,12 @@ pub fn picture(machine: Machine) -> Drawn {
     for state in dfa.states() {
         let initial = if state == 0 { ", initial" } else { "" };
         let accepting = if dfa.is_final(state) { ", accepting" } else { "" };
+        let is_long = width(&names.of(state)) > WIDEST_CIRCLE;
+        let shape = if is_long { ", rectangle, rounded corners=3mm" } else { "" };
         let ((x, y), name) = (layout.position(state), escape(&names.of(state))?);
         _ = writeln!(
             text,
-            "  \\node[state{initial}{accepting}] (q{state}) \
+            "  \\node[state{shape}{initial}{accepting}] (q{state}) \
              at ({x:.2}, {y:.2}) {{{name}}};"
         );
     }
@@ -113,7 +118,7 @@ impl Layout {
             return Err(Excess::Lines(lines));
         }
         let diameter = columns.iter().map(|it| it.diameter).fold(0.8, f64::max);
-        let row_height = 0.8 + diameter + 0.4 * lines as f64;
+        let row_height = 0.8 + diameter.min(0.2 + WIDEST_CIRCLE) + 0.4 * lines as f64;
         let places = numbers.iter().zip(rows).map(|(column, row)| {
             (
                 *column,
@@ -228,11 +233,6 @@ impl Layout {
         let is_mirrored = self.column(from).band % 2 == 1;
         if from == to {
             let below = is_low != self.is_covered(from, is_low, arrows);
-            let diameter = self.column(from).diameter;
-            if diameter > LONGEST_BEND {
-                let rise = if below { -diameter } else { diameter };
-                return (controls(-diameter / 4.0, rise), sloped(below));
-            }
             return (if below { "loop below" } else { "loop above" }.to_owned(), "");
         }
         if self.column(from).band != self.column(to).band {
