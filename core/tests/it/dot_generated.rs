@@ -167,8 +167,8 @@ impl Generator {
     }
 }
 
-fn graphviz(format: &str, graph: &str) -> String {
-    let output = run(Command::new("dot").arg(format), graph);
+fn graphviz(flags: &[&str], graph: &str) -> String {
+    let output = run(Command::new("dot").args(flags), graph);
     assert_eq!(output.status, 0, "{graph}\n{}", output.stderr);
     output.stdout
 }
@@ -217,8 +217,8 @@ fn a_graph_reads_as_its_canonical_form_does() {
         let (ours, flat) = (outcome(&graph), flattened(&graph, generator.is_local));
         assert_eq!(ours, outcome(&flat), "seed {seed}\n{graph}\n{flat}");
         // Some releases of Graphviz write a subgraph's defaults in a way that changes the
-        // graph. Graphviz itself tells when.
-        let canonical = graphviz("-Tcanon", &graph);
+        // graph. Graphviz itself tells when. Routing edges fails on some tangles.
+        let canonical = graphviz(&["-Tcanon", "-Gsplines=none"], &graph);
         if flattened(&canonical, generator.is_local) == flat {
             assert_eq!(ours, outcome(&canonical), "seed {seed}\n{graph}\n{canonical}");
             automata += u64::from(ours.is_some());
@@ -233,7 +233,7 @@ fn a_graph_reads_as_its_canonical_form_does() {
 fn the_labels_are_drawn_as_they_are_read() {
     for label in LABELS {
         let svg = graphviz(
-            "-Tsvg",
+            &["-Tsvg"],
             &format!("digraph B {{ node [label=\"\"]; 0 -> 1 [label={label}] }}"),
         );
         let texts = svg

@@ -117,6 +117,25 @@ fn a_long_run_goes_on_over_pages() {
 }
 
 #[test]
+fn a_message_in_flight_goes_on_over_the_page() {
+    let step = |to: &str, action: &str| serde_json::json!({ "from": "p", "to": to, "label": to, "action": action });
+    let mut steps = vec![step("r", "send")];
+    steps.extend((0..40).flat_map(|_| [step("q", "send"), step("q", "receive")]));
+    steps.push(step("r", "receive"));
+    let mut selection = Selection::default();
+    selection.run = serde_json::from_value(steps.into()).unwrap();
+    let chart = read("p -> r : r . (p -> q : q)*")
+        .export(Target::TikzRun, &selection)
+        .unwrap();
+    let parts = chart.lines().filter(|it| it.contains("\\small] {r}"));
+    let ends = parts.map(|it| (it.contains("[->]"), it.rsplit_once('(').unwrap().1));
+    assert_eq!(
+        ends.collect::<Vec<_>>(),
+        [(false, "0.80, -24.73);"), (false, "1.61, -24.73);"), (true, "2.05, -13.85);")]
+    );
+}
+
+#[test]
 #[ignore = "needs LaTeX"]
 fn the_largest_pictures_compile() {
     for family in FAMILIES {
