@@ -1,44 +1,45 @@
-//! Strongly connected components, by Kosaraju's two passes, without recursion.
+//! Strongly connected components, by Tarjan's algorithm, without recursion.
 
-/// The component of each of `size` nodes, named by one of its members.
+const UNSEEN: u32 = u32::MAX;
+
+/// The component of each of `size` nodes. They are numbered from 0, so that no edge leads
+/// to a greater one.
 pub fn components(size: usize, edges: impl Iterator<Item = (u32, u32)>) -> Vec<u32> {
-    let mut forward: Vec<(u32, u32)> = edges.collect();
-    let mut backward: Vec<(u32, u32)> =
-        forward.iter().map(|&(from, to)| (to, from)).collect();
-    forward.sort_unstable();
-    backward.sort_unstable();
-
-    let mut finished = Vec::with_capacity(size);
-    let mut seen = vec![false; size];
-    let mut stack: Vec<(u32, bool)> =
-        (0..size as u32).map(|node| (node, false)).collect();
-    while let Some((node, leaving)) = stack.pop() {
-        if leaving {
-            finished.push(node);
-        } else if !std::mem::replace(&mut seen[node as usize], true) {
-            stack.push((node, true));
-            stack.extend(neighbours(&forward, node).map(|to| (to, false)));
-        }
+    // Each node's edges are chained through `links`, and used up as the search goes.
+    let (mut unused, mut links) = (vec![UNSEEN; size], Vec::new());
+    for (from, to) in edges {
+        let earlier = std::mem::replace(&mut unused[from as usize], links.len() as u32);
+        links.push((to as usize, earlier));
     }
-
-    let mut component = vec![u32::MAX; size];
-    let mut stack = Vec::new();
-    for root in finished.into_iter().rev() {
-        stack.push(root);
-        while let Some(node) = stack.pop() {
-            if component[node as usize] == u32::MAX {
-                component[node as usize] = root;
-                stack.extend(neighbours(&backward, node));
+    let (mut lowest, mut component) = (vec![UNSEEN; size], vec![UNSEEN; size]);
+    let (mut path, mut open, mut count) = (Vec::new(), Vec::new(), 0);
+    for root in 0..size {
+        let mut entering = (lowest[root] == UNSEEN).then_some(root);
+        loop {
+            if let Some(node) = entering.take() {
+                lowest[node] = open.len() as u32;
+                path.push((node, open.len()));
+                open.push(node);
+            }
+            let Some(&(node, depth)) = path.last() else { break };
+            match links.get(unused[node] as usize) {
+                // The edge is looked at again once its target has been searched.
+                Some(&(to, _)) if lowest[to] == UNSEEN => entering = Some(to),
+                Some(&(to, earlier)) => {
+                    unused[node] = earlier;
+                    if component[to] == UNSEEN {
+                        lowest[node] = lowest[node].min(lowest[to]);
+                    }
+                }
+                None => {
+                    path.pop();
+                    if lowest[node] as usize == depth {
+                        open.drain(depth..).for_each(|member| component[member] = count);
+                        count += 1;
+                    }
+                }
             }
         }
     }
     component
-}
-
-fn neighbours(sorted: &[(u32, u32)], node: u32) -> impl Iterator<Item = u32> {
-    let start = sorted.partition_point(|(from, _)| *from < node);
-    sorted[start..]
-        .iter()
-        .take_while(move |(from, _)| *from == node)
-        .map(|(_, to)| *to)
 }
