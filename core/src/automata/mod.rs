@@ -4,10 +4,13 @@
 mod components;
 mod determinize;
 mod dfa;
+pub mod grammar;
 mod minimize;
 mod search;
+mod stubborn;
 
 pub use components::components;
 pub use determinize::{Nfa, Nondeterministic, determinize, shuffle};
 pub use dfa::{Dfa, Edge, Incoming, Letter, State};
 pub use search::{Node, Search, Table};
+pub use stubborn::stubborn_group;
