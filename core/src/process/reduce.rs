@@ -61,8 +61,8 @@ pub struct Running<'a> {
     pub sessions: Vec<Session<'a>>,
     /// How many sessions of each name there have been. It serves only to name the next
     /// one.
-    pub(super) opened: FxHashMap<&'a str, u32>,
-    last_thread: ThreadId,
+    opened: FxHashMap<&'a str, u32>,
+    pub(super) last_thread: ThreadId,
     last_session: SessionId,
 }
 
@@ -178,10 +178,11 @@ impl<'a> Session<'a> {
         program.model.system(self.item?)
     }
 
-    pub fn is_final(&self, program: &Program<'a>) -> bool {
+    /// Whether its system is in a final configuration, and cannot move either.
+    pub fn is_over(&self, program: &Program<'a>) -> bool {
         self.system(program)
             .zip(self.configuration.as_ref())
-            .is_some_and(|(system, now)| system.is_final(now))
+            .is_some_and(|(system, now)| system.is_final(now) && !system.can_move(now))
     }
 
     /// The type that the typing context now gives to `role`'s endpoint.
@@ -219,6 +220,24 @@ impl<'a> Running<'a> {
 
     pub fn session(&self, id: SessionId) -> &Session<'a> {
         &self.sessions[self.sessions.partition_point(|session| session.id < id)]
+    }
+
+    /// These threads and their sessions, as a program of their own.
+    pub fn only(&self, threads: &[ThreadId]) -> Running<'a> {
+        let mut threads: Vec<Thread> =
+            threads.iter().map(|id| self.thread(*id).clone()).collect();
+        threads.sort_unstable_by_key(|thread| thread.id);
+        let mut sessions: Vec<SessionId> =
+            threads.iter().flat_map(Thread::sessions).collect();
+        sessions.sort_unstable();
+        sessions.dedup();
+        let sessions = sessions.into_iter().map(|id| self.session(id).clone()).collect();
+        Running {
+            threads,
+            sessions,
+            opened: FxHashMap::default(),
+            ..*self
+        }
     }
 
     /// Every exchange that can happen, lazily: many threads on one endpoint make
@@ -415,7 +434,7 @@ impl<'a> Running<'a> {
         self.session(id).clone()
     }
 
-    pub fn collect(&mut self, effects: &mut Effects<'a>) {
+    fn collect(&mut self, effects: &mut Effects<'a>) {
         let live: FxHashSet<SessionId> =
             self.threads.iter().flat_map(Thread::sessions).collect();
         effects

@@ -94,6 +94,14 @@ impl System {
             .all(|role| self.target(configuration, *role, letter).is_some())
     }
 
+    pub fn can_move(&self, configuration: &[State]) -> bool {
+        let mut offers = self
+            .alphabet
+            .roles()
+            .flat_map(|role| self.offers(configuration, role));
+        offers.any(|edge| self.is_enabled(configuration, edge.letter))
+    }
+
     /// The letters that both their participants offer, in order.
     pub fn enabled(
         &self,
