@@ -1,81 +1,12 @@
 //! The paper's theorems, as properties of generated programs.
 
-use fastrand::Rng;
-
 use super::Program;
-use super::reduce::{Datum, Running};
+use super::reduce::Datum;
 use crate::syntax::tree::{Branch, ProcessKind};
-use crate::testing::oracle::Graph;
-use crate::testing::{Tally, check, for_seeds, generate, read};
-use crate::{Document, Options, Selection, Target, Verdict};
-
-fn small_graph(rng: &mut Rng) -> Graph {
-    let (letters, mixed) = (generate::alphabet(rng), rng.u8(..4) == 0);
-    generate::graph(rng, &letters, mixed)
-}
-
-/// Protocols with a skeleton for the last. Often one label carries values, or an endpoint
-/// of another protocol.
-fn program(rng: &mut Rng) -> String {
-    let inner = small_graph(rng);
-    let delegated = inner.edges[0].keys().next().unwrap().1;
-    let payload = rng
-        .choice([
-            String::new(),
-            "(int, Order)".to_owned(),
-            format!("(H@p{delegated})"),
-            format!("(bool, H@p{delegated})"),
-        ])
-        .unwrap();
-    let outer = generate::protocol_text(&small_graph(rng))
-        .replace("m1]", &format!("m1{payload}]"));
-    let protocols =
-        generate::protocol_text(&inner).replace("protocol G", "protocol H") + &outer;
-    let skeleton = read(&protocols)
-        .export(Target::Processes, &Selection::default())
-        .unwrap();
-    protocols + &skeleton
-}
-
-/// Two sessions of one straight protocol, which each thread interleaves in an order of
-/// its own.
-fn interleaved_sessions(rng: &mut Rng) -> String {
-    let letters = generate::alphabet(rng);
-    let steps: Vec<String> = letters
-        .iter()
-        .map(|(from, to, label)| format!("p{from} -> p{to} : m{label}"))
-        .collect();
-    let threads = (0..6).map(|role| {
-        let prefixes = |session: &str| -> Vec<String> {
-            let own = letters
-                .iter()
-                .rev()
-                .filter(|(from, to, _)| *from == role || *to == role);
-            own.map(|(from, to, label)| {
-                if *from == role {
-                    format!("{session}[p{role}][p{to}]!m{label}")
-                } else {
-                    format!("{session}[p{role}][p{from}]?m{label}")
-                }
-            })
-            .collect()
-        };
-        let (mut queues, mut merged) = ([prefixes("s"), prefixes("t")], Vec::new());
-        while queues.iter().any(|queue| !queue.is_empty()) {
-            merged.extend(queues[usize::from(rng.u8(..5) == 0)].pop());
-        }
-        merged
-            .into_iter()
-            .chain(["0".to_owned()])
-            .collect::<Vec<String>>()
-            .join(" . ")
-    });
-    format!(
-        "protocol G = {};\nprocess Main = new s : G in new t : G in {};",
-        steps.join(" . "),
-        threads.collect::<Vec<String>>().join(" | ")
-    )
-}
+use crate::testing::programs::{self, interleaved_sessions, skeleton};
+use crate::testing::reducer::Naive;
+use crate::testing::{Tally, check, for_seeds, read};
+use crate::{Document, Options, Verdict};
 
 fn main_of(document: &Document) -> usize {
     document.model.select(None).unwrap()
@@ -85,8 +16,7 @@ fn main_of(document: &Document) -> usize {
 fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
     let mut tally = Tally::default();
     for_seeds(500, |rng| {
-        let source =
-            if rng.u8(..4) == 0 { interleaved_sessions(rng) } else { program(rng) };
+        let source = programs::any(rng);
         assert_eq!(
             check(&source, Options { budget: 1000, ..Options::default() }).verdict,
             Verdict::WellTyped,
@@ -148,53 +78,27 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
     tally.require(100, &["delegation", "several sessions", "one session"]);
 }
 
-/// The fewest steps to a deadlock within `depth`, by trying every run, with no states
-/// identified.
-fn naive_deadlock<'a>(
-    running: &Running<'a>,
-    program: &Program<'a>,
-    depth: usize,
-) -> Option<usize> {
-    let mut level = vec![running.clone()];
-    (0..=depth).find(|_| {
-        let is_stuck = level.iter().any(|it| {
-            it.exchanges(program).next().is_none() && it.is_stuck(true, program)
-        });
-        let successors = level.iter().flat_map(|now| {
-            now.exchanges(program).map(move |exchange| (now.clone(), exchange))
-        });
-        level = successors
-            .map(|(mut next, exchange)| (next.reduce(exchange, program), next).1)
-            .collect();
-        is_stuck
-    })
+/// Holds exploration against the naive reducer, and says what it found.
+fn explored(source: &str) -> String {
+    let report = check(source, Options { budget: 1_000_000, ..Options::default() });
+    let facts = report.process.unwrap();
+    assert!(!facts.progress || facts.deadlock == Some(false), "{source}");
+    let document = read(source);
+    let naive = Naive::new(&document.model, report.verdict == Verdict::WellTyped);
+    let (shortest, searched) = naive.shortest_deadlock();
+    let found = report.witness.map(|witness| witness.run);
+    assert!(found.iter().all(|run| naive.ends_in_deadlock(run)), "{source}");
+    if facts.deadlock.is_some() {
+        let length = found.map(|run| run.len());
+        assert_eq!(length.filter(|length| *length <= searched), shortest, "{source}");
+    }
+    format!("progress {}, deadlock {:?}", facts.progress, facts.deadlock)
 }
 
 #[test]
 fn exploration_finds_shortest_deadlocks_and_none_under_the_progress_premises() {
-    const DEPTH: usize = 4;
     let mut tally = Tally::default();
-    for_seeds(500, |rng| {
-        let source =
-            if rng.u8(..3) == 0 { interleaved_sessions(rng) } else { program(rng) };
-        let report = check(&source, Options { budget: 300_000, ..Options::default() });
-        let facts = report.process.unwrap();
-        assert!(!facts.progress || facts.deadlock == Some(false), "{source}");
-        let document = read(&source);
-        let program = Program::new(&document.model).unwrap();
-        let found = report
-            .witness
-            .map(|witness| witness.run.len())
-            .filter(|length| *length <= DEPTH);
-        if facts.deadlock.is_some() {
-            assert_eq!(
-                found,
-                naive_deadlock(&program.start(main_of(&document)).0, &program, DEPTH),
-                "{source}"
-            );
-        }
-        tally.add(format!("progress {}, deadlock {:?}", facts.progress, facts.deadlock));
-    });
+    for_seeds(700, |rng| tally.add(explored(&programs::any(rng))));
     tally.require(
         30,
         &[
@@ -206,11 +110,46 @@ fn exploration_finds_shortest_deadlocks_and_none_under_the_progress_premises() {
 }
 
 #[test]
+fn exploration_of_ill_typed_programs_agrees_with_the_naive_reducer() {
+    let mut tally = Tally::default();
+    for_seeds(300, |rng| {
+        let source = programs::any(rng);
+        // The threads of one session are written twice, so endpoints have two holders.
+        let (head, main) = source.rsplit_once(" in").unwrap();
+        let main = main.trim_end().trim_end_matches(';');
+        let extra = rng.choice(main.split('|').collect::<Vec<_>>()).unwrap();
+        let source = format!("{head} in {main} | {extra};");
+        if !Document::parse(&source, None).has_errors() {
+            tally.add(explored(&source));
+        }
+    });
+    tally.require(
+        20,
+        &["progress false, deadlock Some(false)", "progress false, deadlock Some(true)"],
+    );
+}
+
+#[test]
+fn programs_that_open_sessions_without_end_are_decided() {
+    let mut tally = Tally::default();
+    for_seeds(200, |rng| {
+        let source = programs::spawning(rng);
+        let outcome = explored(&source);
+        assert!(!outcome.ends_with("None"), "{source}");
+        tally.add(outcome);
+    });
+    tally.require(
+        20,
+        &["progress false, deadlock Some(false)", "progress false, deadlock Some(true)"],
+    );
+}
+
+#[test]
 fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
     let mut tally = Tally::default();
     for_seeds(600, |rng| {
         let source =
-            if rng.u8(..4) == 0 { interleaved_sessions(rng) } else { program(rng) };
+            if rng.u8(..4) == 0 { interleaved_sessions(rng) } else { skeleton(rng) };
         let document = read(&source);
         let program = Program::new(&document.model).unwrap();
         let terms = program.reachable(main_of(&document)).1;

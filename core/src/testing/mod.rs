@@ -3,6 +3,8 @@
 
 pub mod generate;
 pub mod oracle;
+pub mod programs;
+pub mod reducer;
 
 use fastrand::Rng;
 

@@ -1,0 +1,231 @@
+//! The π-calculus by its definition: names are looked up by their spelling, every
+//! interleaving is tried, and no two programs are taken for alike. It shares only the
+//! syntax tree and the compiled systems with the library.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::Step;
+use crate::document::Model;
+use crate::syntax::tree::{
+    Branch, Direction, ItemKind, ProcessId, ProcessKind, Reference, Value,
+};
+
+/// A session's number, with a participant if it is an endpoint. Constants are `None`.
+type Datum = Option<(usize, Option<String>)>;
+type Names = BTreeMap<String, Datum>;
+
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct World {
+    threads: Vec<(ProcessId, Names)>,
+    /// Each session's item, and the messages so far as sender, receiver and label.
+    sessions: Vec<(usize, Vec<[String; 3]>)>,
+}
+
+pub struct Naive<'a> {
+    model: &'a Model,
+    is_well_typed: bool,
+    start: World,
+}
+
+fn look_up(reference: &Reference, names: &Names) -> Datum {
+    let (session, role) = names.get(&reference.name.text)?.clone()?;
+    Some((session, role.or(reference.role.as_ref().map(|role| role.text.clone()))))
+}
+
+fn evaluate(values: &[Value], names: &Names) -> Vec<Datum> {
+    let datum = |value: &Value| match value {
+        Value::Reference(reference) => look_up(reference, names),
+        Value::Literal { .. } => None,
+    };
+    values.iter().map(datum).collect()
+}
+
+impl<'a> Naive<'a> {
+    /// Starts the document's last item.
+    pub fn new(model: &'a Model, is_well_typed: bool) -> Self {
+        let ItemKind::Process(body) = model.tree.items.last().unwrap().kind else {
+            panic!()
+        };
+        let mut naive = Naive { model, is_well_typed, start: World::default() };
+        let mut start = World::default();
+        naive.add(body, Names::new(), &mut start);
+        naive.start = start;
+        naive
+    }
+
+    fn add(&self, term: ProcessId, mut names: Names, world: &mut World) {
+        match &self.model.tree.processes[term].kind {
+            ProcessKind::Zero => {}
+            ProcessKind::Choice(_) => world.threads.push((term, names)),
+            ProcessKind::Parallel(threads) => threads
+                .iter()
+                .for_each(|thread| self.add(*thread, names.clone(), world)),
+            ProcessKind::New { session, system, body } => {
+                names.insert(session.text.clone(), Some((world.sessions.len(), None)));
+                world
+                    .sessions
+                    .push((self.model.find(&system.text).unwrap(), Vec::new()));
+                self.add(*body, names, world);
+            }
+            ProcessKind::Call { name, arguments } => {
+                let item = self.model.find_definition(&name.text).unwrap();
+                let ItemKind::Def { parameters, body } =
+                    &self.model.tree.items[item].kind
+                else {
+                    panic!()
+                };
+                let parameters = parameters.iter().map(|(name, _)| name.text.clone());
+                self.add(
+                    *body,
+                    parameters.zip(evaluate(arguments, &names)).collect(),
+                    world,
+                );
+            }
+        }
+    }
+
+    fn branches<'w>(&self, world: &'w World) -> Vec<(usize, &'a Branch, &'w Names)> {
+        let all = world.threads.iter().enumerate().flat_map(|(at, (term, names))| {
+            let ProcessKind::Choice(branches) = &self.model.tree.processes[*term].kind
+            else {
+                panic!()
+            };
+            branches.iter().map(move |branch| (at, branch, names))
+        });
+        all.collect()
+    }
+
+    fn steps(&self, world: &World) -> Vec<([String; 3], World)> {
+        let (branches, mut steps) = (self.branches(world), Vec::new());
+        for (sender, send, own) in &branches {
+            for (receiver, receive, other) in &branches {
+                let (Direction::Send(values), Direction::Receive(variables)) =
+                    (&send.direction, &receive.direction)
+                else {
+                    continue;
+                };
+                let Some((session, Some(from))) = look_up(&send.endpoint, own) else {
+                    continue;
+                };
+                let to = send.peer.text.clone();
+                if sender == receiver
+                    || look_up(&receive.endpoint, other)
+                        != Some((session, Some(to.clone())))
+                    || (&receive.peer.text, &receive.label.text, variables.len())
+                        != (&from, &send.label.text, values.len())
+                {
+                    continue;
+                }
+                let (mut next, message) =
+                    (world.clone(), [from, to, send.label.text.clone()]);
+                next.threads.remove(*sender.max(receiver));
+                next.threads.remove(*sender.min(receiver));
+                next.sessions[session].1.push(message.clone());
+                let mut names = (*other).clone();
+                let variables = variables.iter().map(|name| name.text.clone());
+                names.extend(variables.zip(evaluate(values, own)));
+                self.add(send.next, (*own).clone(), &mut next);
+                self.add(receive.next, names, &mut next);
+                next.threads.sort();
+                steps.push((message, next));
+            }
+        }
+        steps
+    }
+
+    /// The sessions that a term still mentions.
+    fn mentioned(&self, term: ProcessId, names: &Names, found: &mut BTreeSet<usize>) {
+        let without = |bound: &mut dyn Iterator<Item = &String>| {
+            let mut names = names.clone();
+            bound.for_each(|name| _ = names.remove(name));
+            names
+        };
+        let sessions = |data: Vec<Datum>| data.into_iter().flatten().map(|it| it.0);
+        match &self.model.tree.processes[term].kind {
+            ProcessKind::Zero => {}
+            ProcessKind::Call { arguments, .. } => {
+                found.extend(sessions(evaluate(arguments, names)))
+            }
+            ProcessKind::Parallel(threads) => threads
+                .iter()
+                .for_each(|thread| self.mentioned(*thread, names, found)),
+            ProcessKind::New { session, body, .. } => {
+                self.mentioned(*body, &without(&mut [&session.text].into_iter()), found)
+            }
+            ProcessKind::Choice(branches) => {
+                for branch in branches {
+                    found.extend(sessions(vec![look_up(&branch.endpoint, names)]));
+                    let names = match &branch.direction {
+                        Direction::Receive(bound) => {
+                            without(&mut bound.iter().map(|it| &it.text))
+                        }
+                        Direction::Send(values) => {
+                            found.extend(sessions(evaluate(values, names)));
+                            names.clone()
+                        }
+                    };
+                    self.mentioned(branch.next, &names, found);
+                }
+            }
+        }
+    }
+
+    fn is_over(&self, (item, history): &(usize, Vec<[String; 3]>)) -> bool {
+        let system = self.model.system(*item).unwrap();
+        let letter = |wanted: &[String; 3]| {
+            let is_wanted = |letter: &_| {
+                let step = Step::of_letter(*letter, &system.alphabet);
+                [step.from, step.to, step.label] == *wanted
+            };
+            system.alphabet.letters().find(is_wanted).unwrap()
+        };
+        let now = system.run(&history.iter().map(letter).collect::<Vec<_>>()).unwrap();
+        system.is_final(&now)
+            && !system.alphabet.letters().any(|it| system.is_enabled(&now, it))
+    }
+
+    fn is_deadlock(&self, world: &World) -> bool {
+        if world.threads.is_empty() || !self.steps(world).is_empty() {
+            return false;
+        }
+        let mut live = BTreeSet::new();
+        for (term, names) in &world.threads {
+            self.mentioned(*term, names, &mut live);
+        }
+        !self.is_well_typed || !live.iter().all(|it| self.is_over(&world.sessions[*it]))
+    }
+
+    /// The fewest steps to a deadlock, and the number up to which every run was tried.
+    pub fn shortest_deadlock(&self) -> (Option<usize>, usize) {
+        let (mut level, mut length) = (BTreeSet::from([self.start.clone()]), 0);
+        loop {
+            if level.iter().any(|world| self.is_deadlock(world)) {
+                return (Some(length), length);
+            } else if level.is_empty() {
+                return (None, usize::MAX);
+            } else if level.len() > 25 || length == 10 {
+                return (None, length);
+            }
+            level = level
+                .iter()
+                .flat_map(|it| self.steps(it))
+                .map(|(_, next)| next)
+                .collect();
+            length += 1;
+        }
+    }
+
+    /// Whether some run with these messages ends in a deadlock.
+    pub fn ends_in_deadlock(&self, run: &[Step]) -> bool {
+        let ends =
+            run.iter().fold(BTreeSet::from([self.start.clone()]), |level, step| {
+                let wanted = [step.from.clone(), step.to.clone(), step.label.clone()];
+                let steps = level.iter().flat_map(|world| self.steps(world));
+                steps
+                    .filter(|(message, _)| *message == wanted)
+                    .map(|(_, next)| next)
+                    .collect()
+            });
+        ends.iter().any(|world| self.is_deadlock(world))
+    }
+}
