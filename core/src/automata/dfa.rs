@@ -8,7 +8,7 @@ pub type State = u32;
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Letter(pub u32);
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Edge {
     pub letter: Letter,
     pub to: State,
@@ -17,7 +17,7 @@ pub struct Edge {
 /// State 0 is initial, and every state is reachable. A state that cannot reach a final
 /// one is still meaningful, as a point in a protocol that never ends, so nothing removes
 /// one unasked.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash)]
 pub struct Dfa {
     /// Where each state's edges end in `edges`. They are sorted by letter.
     ends: Vec<u32>,

@@ -1,12 +1,14 @@
 //! A parsed and compiled document: the entry point of the library.
 
+mod equality;
 mod model;
 mod sorts;
 mod warnings;
 
+pub(crate) use equality::{Comparison, Difference, Equalities};
 pub(crate) use model::{Meaning, Model, defined_twice};
 pub(crate) use sorts::{
-    BASE_TYPES, Endpoint, Equalities, Type, unknown_role, unknown_system, unprojectable,
+    BASE_TYPES, Endpoint, Type, unknown_role, unknown_system, unprojectable,
 };
 
 use crate::diagnostic::{self, Diagnostic};

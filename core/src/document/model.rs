@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use super::equality::Classes;
 use super::{BASE_TYPES, sorts, warnings};
 use crate::automata::{Dfa, Letter};
 use crate::budget::Budget;
@@ -27,6 +28,7 @@ pub struct Model {
     /// Payload types that behave like another, and are therefore replaced by it in every
     /// letter.
     aliases: FxHashMap<Sort, Sort>,
+    pub(super) payload_classes: Classes,
     format: Format,
 }
 
@@ -68,11 +70,14 @@ impl Model {
         model.declare(diagnostics);
         let order = model.order(diagnostics);
         let mut budget = Budget::new(MAX_COMPILE_STEPS);
-        // Payload types that behave alike make one letter. Merging some can show others
-        // to be alike too.
+        // Payload types that behave alike make one letter, which takes compiling again.
         let found = loop {
             let found = model.compile(&order, &mut budget);
-            match sorts::aliases(&model, &mut budget) {
+            let aliases = Classes::new(&model, &mut budget).map(|classes| {
+                model.payload_classes = classes;
+                model.payload_classes.aliases(&model)
+            });
+            match aliases {
                 Ok(new) if new.is_empty() => break found,
                 Ok(new) => {
                     model

@@ -1,12 +1,8 @@
-//! What the types of payloads mean, and when two are equal.
-
-use std::collections::BTreeSet;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+//! What the types of payloads mean.
 
 use super::{Meaning, Model};
 use crate::automata::State;
-use crate::budget::{Bounded, Budget, Exhausted};
+use crate::budget::Exhausted;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, list};
@@ -30,8 +26,6 @@ pub struct Endpoint {
     pub role: Role,
     pub state: State,
 }
-
-pub type Equalities = FxHashSet<(Endpoint, Endpoint)>;
 
 pub const BASE_TYPES: [&str; 3] = ["int", "bool", "string"];
 
@@ -73,99 +67,6 @@ impl Model {
                 .machine(endpoint.role),
         }
     }
-
-    /// Whether two types have the same participant and the same behaviour, payloads
-    /// included. The pairs under comparison are assumed equal, which makes the test
-    /// coinductive. If all goes well they are equal, and join those that are `known` to
-    /// be.
-    pub fn same_type(
-        &self,
-        a: &Type,
-        b: &Type,
-        known: &mut Equalities,
-        budget: &mut Budget,
-    ) -> Bounded<bool> {
-        let (mut pending, mut assumed) =
-            (vec![(a.clone(), b.clone())], Equalities::default());
-        while let Some(pair) = pending.pop() {
-            match pair {
-                (Type::Unknown, _) | (_, Type::Unknown) => {}
-                (a, b) if a == b => {}
-                (Type::Endpoint(a), Type::Endpoint(b))
-                    if known.contains(&(a, b)) || !assumed.insert((a, b)) => {}
-                (Type::Endpoint(a), Type::Endpoint(b)) => {
-                    let (left, right) = (self.behaviour(a), self.behaviour(b));
-                    budget.spend(32 * (1 + left.1.len() + right.1.len()))?;
-                    if left.0 != right.0 {
-                        return Ok(false);
-                    }
-                    pending.extend(left.1.into_iter().zip(right.1));
-                }
-                _ => return Ok(false),
-            }
-        }
-        known.extend(assumed);
-        Ok(true)
-    }
-
-    /// What a state shows at once, and the types of its payloads and successors, in a
-    /// matching order.
-    fn behaviour(&self, endpoint: Endpoint) -> (impl PartialEq, Vec<Type>) {
-        let Machine { dfa, alphabet, .. } = self.machine(endpoint);
-        let mut edges: Vec<_> = dfa
-            .edges(endpoint.state)
-            .iter()
-            .map(|edge| (alphabet.message(edge.letter), edge.to))
-            .collect();
-        let shape = |it: &crate::protocol::Message| {
-            (
-                alphabet.name(it.from).to_owned(),
-                alphabet.name(it.to).to_owned(),
-                it.label.clone(),
-                it.payload.len(),
-            )
-        };
-        edges
-            .sort_by_cached_key(|(message, _)| (shape(message), message.payload.clone()));
-        let types = edges.iter().flat_map(|(message, state)| {
-            let next = Type::Endpoint(Endpoint { state: *state, ..endpoint });
-            message.payload.iter().map(|sort| self.type_of(sort)).chain([next])
-        });
-        let shapes: Vec<_> = edges.iter().map(|(message, _)| shape(message)).collect();
-        (
-            (
-                alphabet.name(endpoint.role).to_owned(),
-                dfa.is_final(endpoint.state),
-                shapes,
-            ),
-            types.collect(),
-        )
-    }
-}
-
-/// The payload types that share a label with another and behave like it, each with the
-/// one to use instead.
-pub fn aliases(model: &Model, budget: &mut Budget) -> Bounded<FxHashMap<Sort, Sort>> {
-    let (mut aliases, mut known) = (FxHashMap::default(), Equalities::default());
-    let mut distinct: Vec<(&Sort, Type)> = Vec::new();
-    let alphabets = (0..model.meanings.len()).filter_map(|item| model.alphabet(item));
-    let twins = alphabets.flat_map(|it| {
-        it.twins()
-            .into_iter()
-            .flatten()
-            .flat_map(|letter| &it.message(letter).payload)
-    });
-    'sorts: for sort in twins.collect::<BTreeSet<&Sort>>() {
-        let own @ Type::Endpoint(_) = model.type_of(sort) else { continue };
-        for (earlier, other) in &distinct {
-            if model.same_type(other, &own, &mut known, budget)? {
-                aliases.insert(sort.clone(), (*earlier).clone());
-                continue 'sorts;
-            }
-        }
-        distinct.push((sort, own));
-    }
-    Ok(aliases)
 }
 
 /// Reports each `Name@role` that stands for no state.

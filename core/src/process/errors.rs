@@ -4,9 +4,9 @@ use super::Slot;
 use crate::automata::Letter;
 use crate::budget::Exhausted;
 use crate::diagnostic::{Diagnostic, Span, closest};
-use crate::document::{self, BASE_TYPES, Endpoint, Model, Type};
+use crate::document::{self, BASE_TYPES, Comparison, Difference, Endpoint, Model, Type};
 use crate::limits::MAX_COMPILE_STEPS;
-use crate::prose::{code, count, list};
+use crate::prose::{code, count, list, shorten};
 use crate::protocol::Alphabet;
 use crate::syntax::tree::{Branch, Direction, ItemKind, Name, Reference};
 
@@ -190,6 +190,10 @@ impl Against<'_> {
             .collect()
     }
 
+    fn is_final(&self) -> bool {
+        self.model.machine(self.endpoint).dfa.is_final(self.endpoint.state)
+    }
+
     fn offers(&self, word: &str) -> String {
         list(self.offered().into_iter().map(|letter| self.show(letter)), word)
     }
@@ -213,20 +217,21 @@ impl Against<'_> {
 
     pub fn unfinished(&self, span: Span, is_unused: bool) -> Diagnostic {
         let (slot, offers) = (code(self.slot), self.offers("or"));
-        let message = match is_unused {
-            true => format!("No thread uses {slot}, which must still do {offers}."),
-            false => format!("The thread ends here, but {slot} must still do {offers}."),
+        let (verb, hint) = match self.is_final() {
+            true => (
+                "can",
+                "Its type lets it stop here, but also go on, so some thread has to offer that.",
+            ),
+            false => (
+                "must",
+                "An endpoint may be dropped only when it has nothing left to do.",
+            ),
         };
-        let hint = match self
-            .model
-            .machine(self.endpoint)
-            .dfa
-            .is_final(self.endpoint.state)
-        {
-            true => {
-                "The session may stop here, but it may also go on, so somebody has to be ready for that."
+        let message = match is_unused {
+            true => format!("No thread uses {slot}, which {verb} still do {offers}."),
+            false => {
+                format!("The thread ends here, but {slot} {verb} still do {offers}.")
             }
-            false => "An endpoint may be dropped only when it has nothing left to do.",
         };
         self.pointing_at(error(span, message).hint(hint), self.offered().first())
     }
@@ -237,8 +242,9 @@ impl Against<'_> {
         let written = format!("{}{sign}{}", branch.peer.text, branch.label.text);
         if self.offered().is_empty() {
             let message = format!(
-                "{} has finished, so it cannot do {}.",
+                "{} {}, so it cannot do {}.",
                 code(self.slot),
+                if self.is_final() { "has finished" } else { IDLE },
                 code(written)
             );
             return self.pointing_at(error(branch.span, message), None);
@@ -286,9 +292,11 @@ impl Against<'_> {
             .all(|letter| alphabet.ends(*letter)[0] == self.endpoint.role)
         {
             true => {
-                "Even a send cannot be left out: under rendezvous the receiver may accept only that one, and both would be stuck."
+                "The rule lets no send be left out, even where that does no harm: under rendezvous, some protocols have a receiver that accepts only that one."
             }
-            false => "The partner may choose any of them, so each needs a branch.",
+            false => {
+                "A choice offers exactly what its state does, so each needs a branch."
+            }
         };
         self.pointing_at(error(span, message).hint(hint), missing.first())
     }
@@ -324,8 +332,14 @@ pub fn wrong_value(
     model: &Model,
     span: Span,
     [found, wanted]: [&Type; 2],
+    comparison: Comparison,
     (place, why): (Span, String),
 ) -> Diagnostic {
+    if let Comparison::Differ(difference) = comparison
+        && let Some(diagnostic) = subtle_difference(model, span, difference)
+    {
+        return diagnostic.also(place, why);
+    }
     let (found_text, wanted_text) = (describe(model, found), describe(model, wanted));
     let diagnostic =
         error(span, format!("This is {found_text}, but {wanted_text} is needed."))
@@ -334,10 +348,65 @@ pub fn wrong_value(
         Type::Base(sort) if !BASE_TYPES.contains(&&**sort) => diagnostic
             .hint(format!("Such a value is written `{sort}()`."))
             .suggest(sort, type_names(model)),
-        Type::Endpoint(_) if found_text == wanted_text => {
-            diagnostic.hint("They start alike, but differ in a later step.")
-        }
         _ => diagnostic,
+    }
+}
+
+/// For two types of one participant, says where they part and how.
+fn subtle_difference(
+    model: &Model,
+    span: Span,
+    Difference { path, states, payload_of }: Difference,
+) -> Option<Diagnostic> {
+    let machine = model.machine(states[0]);
+    let [role, other] = states.map(|it| model.machine(it).alphabet.name(it.role));
+    if role != other {
+        return None;
+    }
+    let show = |letter: Letter| machine.alphabet.show(letter, machine.owner);
+    let when = match path.len() {
+        0 => "At its next step".to_owned(),
+        1..=4 => {
+            let steps: Vec<String> = path.into_iter().map(show).collect();
+            format!("After {}", code(steps.join(" . ")))
+        }
+        length => format!(
+            "After {}, the last {}",
+            count(length, "step"),
+            code(show(path[length - 1]))
+        ),
+    };
+    let [found, wanted] = states.map(|endpoint| prospects(model, endpoint));
+    let how = match payload_of {
+        Some(letter) => format!(
+            "it does {}, where the type that is needed has a payload that is not equal",
+            code(show(letter))
+        ),
+        None => format!("it {found}, where the type that is needed {wanted}"),
+    };
+    let diagnostic = error(
+        span,
+        format!("This endpoint of {} has the wrong type. {when}, {how}.", code(role)),
+    );
+    Some(match [found, wanted].contains(&IDLE.to_owned()) {
+        true => diagnostic.hint("A participant stays idle when it does nothing more and is not done, as when the others go on for ever. A type says that with `idle` in place of `end`."),
+        false => diagnostic,
+    })
+}
+
+const IDLE: &str = "stays idle";
+
+/// What an endpoint does next, as in "does `q!a` or `q!b`".
+fn prospects(model: &Model, endpoint: Endpoint) -> String {
+    let machine = model.machine(endpoint);
+    let edges = machine.dfa.edges(endpoint.state).iter();
+    let offers =
+        list(edges.map(|it| code(machine.alphabet.show(it.letter, machine.owner))), "or");
+    match (offers.is_empty(), machine.dfa.is_final(endpoint.state)) {
+        (true, true) => "ends".to_owned(),
+        (true, false) => IDLE.to_owned(),
+        (false, true) => format!("either ends or does {offers}"),
+        (false, false) => format!("does {offers}"),
     }
 }
 
@@ -350,19 +419,18 @@ fn describe(model: &Model, kind: &Type) -> String {
         },
         Type::Unknown => "a value".to_owned(),
         Type::Endpoint(endpoint) => {
-            let machine = model.machine(*endpoint);
-            let offers = machine
-                .dfa
-                .edges(endpoint.state)
-                .iter()
-                .map(|edge| code(machine.alphabet.show(edge.letter, machine.owner)));
-            let role = code(machine.alphabet.name(endpoint.role));
-            match list(offers, "or") {
-                offers if offers.is_empty() => format!("a finished endpoint of {role}"),
-                offers => format!("an endpoint of {role} that is about to do {offers}"),
-            }
+            let role = code(model.machine(*endpoint).alphabet.name(endpoint.role));
+            format!("an endpoint of {role} that now {}", prospects(model, *endpoint))
         }
     }
+}
+
+pub fn forgotten_brackets(span: Span, text: &str) -> Diagnostic {
+    let text = text.split_whitespace().collect::<Vec<&str>>().join(" ");
+    error(span, "This choice needs brackets round it.".to_owned()).hint(format!(
+        "`.` binds tighter than `+`, so its later branches now belong to an earlier choice. Write {}.",
+        code(format!("({})", shorten(&text, 100)))
+    ))
 }
 
 pub fn payload_clash(

@@ -8,7 +8,7 @@ use super::program::{Program, Slot, bound_by, sent_by};
 use crate::automata::{Edge, Letter};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Span};
-use crate::document::{Endpoint, Equalities, Type};
+use crate::document::{Comparison, Endpoint, Equalities, Type};
 use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS};
 use crate::syntax::tree::{
     Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value,
@@ -361,22 +361,21 @@ impl<'a, 'p> Checker<'a, 'p> {
                 .look_up(reference, context)
                 .map_or((None, Type::Unknown), |(slot, kind)| (Some(slot), kind)),
         };
-        let is_same = self.program.model.same_type(
-            &found,
-            wanted,
-            &mut self.equalities,
-            &mut self.budget,
-        );
-        if let Err(limit) = is_same {
-            self.report(errors::incomparable(value.span(), limit));
-        } else if is_same == Ok(false) {
-            self.report(errors::wrong_value(
-                self.program.model,
-                value.span(),
-                [&found, wanted],
-                place(),
-            ));
-            context.is_shaky |= matches!(wanted, Type::Endpoint(_));
+        let model = self.program.model;
+        let types = [&found, wanted];
+        match model.compare_types(types, &mut self.equalities, &mut self.budget) {
+            Err(limit) => self.report(errors::incomparable(value.span(), limit)),
+            Ok(Comparison::Equal) => {}
+            Ok(comparison) => {
+                self.report(errors::wrong_value(
+                    model,
+                    value.span(),
+                    types,
+                    comparison,
+                    place(),
+                ));
+                context.is_shaky |= matches!(wanted, Type::Endpoint(_));
+            }
         }
         context.is_shaky |= found == Type::Unknown;
         self.typing.met_unknown_type |= *wanted == Type::Unknown;

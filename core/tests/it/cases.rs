@@ -8,7 +8,7 @@ use crate::{files, rendez};
 #[test]
 fn every_case_gives_its_expected_result() {
     let files = files("cases");
-    assert_eq!(files.len(), 42);
+    assert_eq!(files.len(), 44);
     for file in files {
         let source = std::fs::read_to_string(&file).unwrap();
         let expected = source
