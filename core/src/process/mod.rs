@@ -1,6 +1,7 @@
 //! π-calculus processes with mixed choice and delegation: their names, types, reductions
 //! and deadlocks.
 
+mod brackets;
 pub mod code;
 mod errors;
 pub mod explore;

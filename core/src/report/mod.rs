@@ -203,7 +203,7 @@ impl Document {
     ) -> Report {
         let model = &self.model;
         let mut diagnostics = self.diagnostics().to_vec();
-        let processes = Processes::check(model, &mut diagnostics);
+        let processes = Processes::check(self, &mut diagnostics);
         let reports = items.filter_map(|item| match &model.meanings[item] {
             Meaning::Code => processes.as_ref()?.report(item, options),
             _ => Some(verdicts::report(model, item, options, &mut diagnostics)),

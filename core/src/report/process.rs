@@ -6,7 +6,7 @@ use super::story::MOST_SPEAKERS;
 use super::{ItemKind, ItemReport, Options, ProcessReport, Verdict, Witness};
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
-use crate::document::{Meaning, Model};
+use crate::document::{Document, Meaning};
 use crate::process::Program;
 use crate::process::code::Printer;
 use crate::process::progress::Unmet;
@@ -24,13 +24,23 @@ pub struct Processes<'a> {
 
 impl<'a> Processes<'a> {
     /// Gives nothing if the processes are too large to check.
-    pub fn check(model: &'a Model, diagnostics: &mut Vec<Diagnostic>) -> Option<Self> {
+    pub fn check(
+        document: &'a Document,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Self> {
+        let model = &document.model;
         let program =
             Program::new(model).map_err(|error| diagnostics.push(*error)).ok()?;
         let items = (0..model.meanings.len())
             .filter(|item| matches!(model.meanings[*item], Meaning::Code));
-        let typings: FxHashMap<usize, Typing> =
+        let mut typings: FxHashMap<usize, Typing> =
             items.map(|item| (item, program.check(item, false))).collect();
+        let counts = typings.iter().map(|(item, typing)| (*item, typing.errors.len()));
+        for (item, errors) in
+            program.forgotten_brackets(document, counts.filter(|it| it.1 > 0))
+        {
+            typings.entry(item).or_default().errors = errors;
+        }
         diagnostics
             .extend(typings.values().flat_map(|typing| typing.errors.iter().cloned()));
         Some(Processes { program, typings })

@@ -34,7 +34,7 @@ pub fn frame(document: &Document, request: &Request) -> Option<Frame> {
     let item = model.select(request.item.as_deref()).or_else(|| model.select(None))?;
     let frame = match &model.meanings[item] {
         Meaning::Code => {
-            threads::frame(&Processes::check(model, &mut Vec::new())?, item, request)
+            threads::frame(&Processes::check(document, &mut Vec::new())?, item, request)
         }
         _ => machines::frame(model, item, request),
     };
@@ -45,7 +45,7 @@ pub fn frame(document: &Document, request: &Request) -> Option<Frame> {
 pub fn outline(document: &Document) -> Outline {
     let model = &document.model;
     let mut diagnostics = document.diagnostics().to_vec();
-    let processes = Processes::check(model, &mut diagnostics);
+    let processes = Processes::check(document, &mut diagnostics);
     diagnostic::finish(&mut diagnostics, document.source());
 
     let written = model.mentions.iter().enumerate().flat_map(|(item, all)| {

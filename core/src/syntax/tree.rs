@@ -130,6 +130,8 @@ pub struct Branch {
     pub next: ProcessId,
     /// The prefix alone.
     pub span: Span,
+    /// Where its continuation ends, with any brackets round that.
+    pub end: usize,
 }
 
 #[derive(Debug)]

@@ -1,5 +1,8 @@
 //! Each message as the command line renders it, beside its source.
 
+use rendez::Options;
+
+use crate::read;
 use crate::rendez;
 
 fn rendered(preamble: &str, sources: &[&str]) -> String {
@@ -172,4 +175,79 @@ fn types_are_equal_that_become_so_once_their_payloads_are() {
         type T = a : b!m(A) . c!x + b!m(B) . c!y; type U = a : b!m(A) . c!{ x, y };
         system S { p = q!m(T); q = p?m(U); }";
     assert_eq!(rendez(&["check", "-"], source).status, 0);
+}
+
+/// The type errors, each with the text that it marks.
+fn marked_errors(source: &str) -> Vec<(String, String)> {
+    let report = read(source).check(&Options::default());
+    let errors = report
+        .diagnostics
+        .into_iter()
+        .filter(|it| it.type_error)
+        .map(|it| it.label);
+    errors
+        .map(|it| (it.message, source[it.span.start..it.span.end].to_owned()))
+        .collect()
+}
+
+#[test]
+fn an_idle_type_is_told_from_one_that_ends() {
+    let errors = marked_errors(include_str!("../cases/processes/idle-is-not-end.rdv"));
+    let expected = "This endpoint of `r` has the wrong type. After `p!go`, it stays idle, where the type that is needed ends.";
+    assert_eq!(errors, [(expected.to_owned(), "s[r]".to_owned())]);
+}
+
+#[test]
+fn forgotten_brackets_are_named_in_place_of_the_errors_that_they_cause() {
+    let protocol = "protocol G = p -> q : { ask(int) . q -> p : { yes(int), no . p -> q : { again, quit } }, stop };";
+    let cases: [(&str, &[&str]); 4] = [
+        (
+            "y[p]?ask(n) . y[p]!no . (y[p]?again + y[p]?quit) + y[p]!yes(n) + y[p]?stop",
+            &["y[p]!no . (y[p]?again + y[p]?quit) + y[p]!yes(n)"],
+        ),
+        (
+            "y[p]?stop + y[p]?ask(n) . y[p]!yes(n) + y[p]!no . y[p]?again + y[p]?quit",
+            &["y[p]!yes(n) + y[p]!no . y[p]?again + y[p]?quit", "y[p]?again + y[p]?quit"],
+        ),
+        (
+            "y[p]?ask(n) . (y[p]!no . y[p]?again + y[p]?quit + y[p]!yes(1)) + y[p]?stop",
+            &["y[p]?again + y[p]?quit"],
+        ),
+        // An error that they do not explain stays, in its place.
+        (
+            "y[p]?ask(n) . y[p]!no . (y[p]?again + y[p]?quit) + y[p]!yes(true) + y[p]?stop",
+            &["y[p]!no . (y[p]?again + y[p]?quit) + y[p]!yes(true)", "true"],
+        ),
+    ];
+    for (body, expected) in cases {
+        let errors = marked_errors(&format!("{protocol} def Q(y : G@q) = {body};"));
+        assert_eq!(errors.iter().map(|(_, text)| text).collect::<Vec<_>>(), expected);
+        for (message, text) in errors {
+            assert_eq!(message == "This choice needs brackets round it.", text != "true");
+        }
+    }
+}
+
+#[test]
+fn brackets_are_not_blamed_if_they_would_only_move_the_error() {
+    let errors = marked_errors(
+        "protocol G = p -> q : { a . p -> q : { a, b }, b }; def Q(y : G@q) = y[p]?a . y[p]?a + y[p]?b;",
+    );
+    assert_eq!(errors.len(), 1);
+    assert!(errors[0].0.starts_with("There is no branch for `p?b`."), "{errors:?}");
+}
+
+#[test]
+fn a_type_error_does_not_say_that_a_harmless_program_gets_stuck() {
+    let source = "protocol G = p -> q : { a, b }; process M = new s : G in s[p][q]!a | s[q][p]?a + s[q][p]?b;";
+    let report = read(source).check(&Options::default());
+    assert_eq!(report.items[1].process.as_ref().unwrap().deadlock, Some(false));
+    assert!(
+        report.diagnostics[0]
+            .hint
+            .as_ref()
+            .unwrap()
+            .contains("even where that does no harm")
+    );
+    assert!(!rendez(&["check", "-"], source).stdout.contains("stuck"));
 }

@@ -81,7 +81,11 @@ fn chain(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
     };
     while let Some(branch) = prefixes.pop() {
         let span = cursor.since(branch.span);
-        next = push(table, ProcessKind::Choice(vec![Branch { next, ..branch }]), span);
+        next = push(
+            table,
+            ProcessKind::Choice(vec![Branch { next, end: span.end, ..branch }]),
+            span,
+        );
     }
     Ok(next)
 }
@@ -174,6 +178,7 @@ fn prefix(cursor: &mut Cursor) -> Fallible<Branch> {
         label,
         direction,
         next: 0,
+        end: 0,
         span: cursor.since(start),
     })
 }

@@ -1,0 +1,217 @@
+//! Finds brackets that were forgotten round a `+`.
+//!
+//! `x?a . x!b + x!c` is a choice between `a` and `c`, where `x?a . (x!b + x!c)` was most
+//! likely meant. The types suggest the brackets: a branch belongs to the latest prefix
+//! whose state lacks it. They are only reported if checking the text with them in leaves
+//! fewer errors.
+
+use rustc_hash::FxHashMap;
+
+use super::program::bound_by;
+use super::{Program, errors};
+use crate::automata::Edge;
+use crate::diagnostic::{Diagnostic, Span};
+use crate::document::{Document, Endpoint, Type};
+use crate::syntax::tree::{Branch, Direction, ProcessId, ProcessKind};
+
+/// The endpoints in scope, by their spelling.
+type Scope<'a> = FxHashMap<(&'a str, Option<&'a str>), Endpoint>;
+
+/// A place in a chain of prefixes where further branches could have been meant.
+struct Opening<'a> {
+    first: &'a Branch,
+    lacking: Vec<Edge>,
+    scope: Scope<'a>,
+    has_grown: bool,
+}
+
+fn subject(branch: &Branch) -> (&str, Option<&str>) {
+    (&branch.endpoint.name.text, branch.endpoint.role.as_ref().map(|role| &*role.text))
+}
+
+impl<'a> Program<'a> {
+    /// For each of these ill-typed items whose errors brackets explain, the errors to
+    /// report in their place.
+    pub fn forgotten_brackets(
+        &self,
+        document: &Document,
+        error_counts: impl Iterator<Item = (usize, usize)>,
+    ) -> Vec<(usize, Vec<Diagnostic>)> {
+        let guesses: Vec<(usize, usize, Vec<Span>)> = error_counts
+            .map(|(item, count)| (item, count, self.guess_brackets(item)))
+            .filter(|(.., spans)| !spans.is_empty())
+            .collect();
+        let mut insertions: Vec<(usize, char)> =
+            (guesses.iter().flat_map(|(.., spans)| spans))
+                .flat_map(|span| [(span.start, '('), (span.end, ')')])
+                .collect();
+        if insertions.is_empty() {
+            return Vec::new();
+        }
+        insertions.sort_unstable();
+        let (mut text, mut copied, mut places) = (String::new(), 0, Vec::new());
+        for (at, bracket) in insertions {
+            text += &document.source()[copied..at];
+            places.push(text.len());
+            text.push(bracket);
+            copied = at;
+        }
+        let mended = Document::parse(
+            &(text + &document.source()[copied..]),
+            Some(document.format()),
+        );
+        let is_comparable = mended.model.meanings.len() == self.model.meanings.len()
+            && mended.diagnostics().len() == document.diagnostics().len();
+        let Some(program) = Program::new(&mended.model).ok().filter(|_| is_comparable)
+        else {
+            return Vec::new();
+        };
+        let restore = |span: &mut Span| {
+            for at in [&mut span.start, &mut span.end] {
+                *at -= places.partition_point(|place| place < at);
+            }
+        };
+        let explained = guesses.into_iter().filter_map(|(item, count, spans)| {
+            let mut left = program.check(item, false).errors;
+            if left.len() >= count {
+                return None;
+            }
+            for error in &mut left {
+                restore(&mut error.label.span);
+                error.related.iter_mut().for_each(|label| restore(&mut label.span));
+            }
+            let text = |span: Span| &document.source()[span.start..span.end];
+            left.extend(
+                spans.into_iter().map(|it| errors::forgotten_brackets(it, text(it))),
+            );
+            Some((item, left))
+        });
+        explained.collect()
+    }
+
+    fn guess_brackets(&self, item: usize) -> Vec<Span> {
+        let Some((parameters, body)) = self.code(item) else { return Vec::new() };
+        let mut scope = Scope::default();
+        for (name, written) in parameters {
+            bind(&mut scope, &name.text, self.model.type_of(&written.sort));
+        }
+        let (mut pending, mut found) = (vec![(body, scope)], Vec::new());
+        while let Some((term, mut scope)) = pending.pop() {
+            match self.term(term) {
+                ProcessKind::Choice(branches) => {
+                    self.regroup(branches, &scope, &mut pending, &mut found)
+                }
+                ProcessKind::New { session, system, body } => {
+                    if let Some(item) = self.session_item(system)
+                        && let Some(alphabet) = self.model.alphabet(item)
+                    {
+                        scope.extend(alphabet.roles().map(|role| {
+                            let key = (&*session.text, Some(alphabet.name(role)));
+                            (key, Endpoint { item, role, state: 0 })
+                        }));
+                    }
+                    pending.push((*body, scope));
+                }
+                _ => pending.extend(self.children(term).into_iter().map(|child| {
+                    let free = self.free(child).map(|(slot, _)| (slot.name, slot.role));
+                    (
+                        child,
+                        free.filter_map(|key| Some((key, *scope.get(&key)?))).collect(),
+                    )
+                })),
+            }
+        }
+        found
+    }
+
+    /// Gives each branch of one written choice to the latest opening that lacks it.
+    fn regroup(
+        &self,
+        branches: &'a [Branch],
+        outer: &Scope<'a>,
+        pending: &mut Vec<(ProcessId, Scope<'a>)>,
+        found: &mut Vec<Span>,
+    ) {
+        let (mut openings, mut end) = (Vec::<Opening>::new(), 0);
+        let mut close = |openings: &mut Vec<Opening>, kept: usize, end: usize| {
+            let grown = openings.drain(kept..).filter(|opening| opening.has_grown);
+            found.extend(grown.map(|opening| Span::new(opening.first.span.start, end)));
+        };
+        for (at, mut branch) in branches.iter().enumerate() {
+            let home = openings.iter().enumerate().rev().find_map(|(depth, opening)| {
+                let edge = self.edge_of(branch, &opening.scope)?;
+                (subject(branch) == subject(opening.first)
+                    && opening.lacking.contains(&edge))
+                .then_some((depth, edge))
+            });
+            close(&mut openings, home.map_or(0, |(depth, _)| depth + 1), end);
+            let mut scope = match home.zip(openings.last_mut()) {
+                Some(((_, edge), opening)) => {
+                    opening.lacking.retain(|other| *other != edge);
+                    opening.has_grown = true;
+                    opening.scope.clone()
+                }
+                None => outer.clone(),
+            };
+            end = branch.end;
+            loop {
+                self.advance(branch, &mut scope);
+                match self.term(branch.next) {
+                    ProcessKind::Choice(next) if next[0].end == end => branch = &next[0],
+                    _ => break pending.push((branch.next, scope)),
+                }
+                let taken = self.edge_of(branch, &scope);
+                let edges = self.edges_of(branch, &scope).iter().copied();
+                let lacking: Vec<Edge> =
+                    edges.filter(|edge| Some(*edge) != taken).collect();
+                if !lacking.is_empty() && at + 1 < branches.len() {
+                    let scope = scope.clone();
+                    openings.push(Opening {
+                        first: branch,
+                        lacking,
+                        scope,
+                        has_grown: false,
+                    });
+                }
+            }
+        }
+        close(&mut openings, 0, end);
+    }
+
+    fn edges_of(&self, branch: &'a Branch, scope: &Scope<'a>) -> &'a [Edge] {
+        let endpoint = scope.get(&subject(branch));
+        endpoint.map_or(&[], |it| self.model.machine(*it).dfa.edges(it.state))
+    }
+
+    fn edge_of(&self, branch: &'a Branch, scope: &Scope<'a>) -> Option<Edge> {
+        let endpoint = scope.get(&subject(branch))?;
+        let alphabet = self.model.machine(*endpoint).alphabet;
+        self.edges_of(branch, scope).iter().copied().find(|edge| {
+            let message = alphabet.message(edge.letter);
+            message.label == branch.label.text
+                && (message.from == endpoint.role)
+                    == matches!(branch.direction, Direction::Send(_))
+                && alphabet.name(alphabet.partner(edge.letter, endpoint.role))
+                    == branch.peer.text
+        })
+    }
+
+    fn advance(&self, branch: &'a Branch, scope: &mut Scope<'a>) {
+        let edge = self.edge_of(branch, scope);
+        let Some((endpoint, edge)) = scope.remove(&subject(branch)).zip(edge) else {
+            return;
+        };
+        scope.insert(subject(branch), Endpoint { state: edge.to, ..endpoint });
+        let payload = &self.model.machine(endpoint).alphabet.message(edge.letter).payload;
+        for (name, sort) in bound_by(branch).iter().zip(payload) {
+            bind(scope, &name.text, self.model.type_of(sort));
+        }
+    }
+}
+
+fn bind<'a>(scope: &mut Scope<'a>, name: &'a str, kind: Type) {
+    match kind {
+        Type::Endpoint(endpoint) => scope.insert((name, None), endpoint),
+        Type::Base(_) | Type::Unknown => scope.remove(&(name, None)),
+    };
+}
