@@ -18,7 +18,7 @@
 
 mod automata;
 mod budget;
-mod chart;
+
 mod diagnostic;
 mod document;
 mod export;
@@ -29,6 +29,7 @@ mod prose;
 mod protocol;
 mod realizability;
 mod report;
+mod run;
 #[cfg(feature = "playground")]
 #[doc(hidden)]
 pub mod stage;
@@ -44,10 +45,11 @@ pub use export::{ExportError, Selection, Target};
 pub use link::{Link, LinkError};
 pub use realizability::{Method, WitnessKind};
 pub use report::{
-    Evidence, FifoReport, ItemKind, ItemReport, Network, Options, ProcessReport, Report,
-    Status, Step, Verdict, Witness,
+    Evidence, FifoReport, ItemKind, ItemReport, Options, ProcessReport, Report, Status,
+    Verdict, Witness,
 };
+pub use run::{Action, Network, Step};
 pub use syntax::Format;
 pub use syntax::decode::decode;
-pub use system::fifo::Action;
+
 pub use turing::turing_protocol;

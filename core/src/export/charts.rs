@@ -3,7 +3,7 @@
 
 use std::fmt::Write;
 
-use crate::chart::{Arrow, Chart};
+use crate::run::chart::{Arrow, Chart};
 
 struct Dialect {
     frame: [&'static str; 2],

@@ -20,7 +20,9 @@ use crate::process::Program;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
 use crate::protocol::{Protocol, Role};
-use crate::report::{Network, Options, Step, Verdict};
+use crate::report::Options;
+use crate::run::{Network, Step};
+use crate::report::Verdict;
 use crate::system::System;
 use crate::system::fifo::Event;
 
@@ -216,7 +218,7 @@ impl<'a> Subject<'a> {
         write(&machines.collect::<Vec<Machine>>())
     }
 
-    fn chart(self) -> Exported<crate::chart::Chart> {
+    fn chart(self) -> Exported<crate::run::chart::Chart> {
         let model = &self.document.model;
         let roles = model
             .alphabet(self.item)
@@ -229,7 +231,10 @@ impl<'a> Subject<'a> {
                 .check_item(&model.key(self.item), &self.selection.options);
             Some(report.items.pop()?.witness?.run)
         });
-        Ok(crate::chart::Chart::new(roles, &run.map_or_else(|| self.sample_run(), Ok)?))
+        Ok(crate::run::chart::Chart::new(
+            roles,
+            &run.map_or_else(|| self.sample_run(), Ok)?,
+        ))
     }
 
     /// A shortest run that finishes, or the first steps of one that goes on.
@@ -263,8 +268,8 @@ impl<'a> Subject<'a> {
         });
         let word = shortest.unwrap_or_else(|| wander.take(LENGTH).collect());
         Ok(match options.network {
-            Network::Rendezvous => Step::of_word(&word, &system.alphabet),
-            Network::Fifo => Step::of_events(&Event::split(&word), &system.alphabet),
+            Network::Rendezvous => system.alphabet.steps(&word),
+            Network::Fifo => Event::steps(&Event::split(&word), &system.alphabet),
         })
     }
 

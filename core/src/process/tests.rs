@@ -57,7 +57,7 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
                     old.system(&program).unwrap(),
                 );
                 let is_step = |letter: &_| {
-                    let named = crate::Step::of_letter(*letter, &system.alphabet);
+                    let named = system.alphabet.step(*letter);
                     Some(old.name()) == step.session
                         && (&named.from, &named.to, &named.label)
                             == (&step.from, &step.to, &step.label)

@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::automata::Letter;
 use crate::diagnostic::Span;
+use crate::run::Step;
 use crate::syntax::print::{self, Quoted};
 use crate::syntax::tree::Sort;
 
@@ -158,6 +159,21 @@ impl Alphabet {
             Some((letters, [here.or(first)?, first.or(here)?]))
         });
         placed.collect()
+    }
+
+    pub fn step(&self, letter: Letter) -> Step {
+        let message = self.message(letter);
+        Step {
+            from: self.name(message.from).to_owned(),
+            to: self.name(message.to).to_owned(),
+            label: message.label.clone(),
+            payload: message.payload.iter().map(Sort::plain).collect(),
+            ..Step::default()
+        }
+    }
+
+    pub fn steps(&self, word: &[Letter]) -> Vec<Step> {
+        word.iter().map(|letter| self.step(*letter)).collect()
     }
 
     /// The label and payload, as in `order(int)`. Names are shown as they are, without

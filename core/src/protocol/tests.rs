@@ -8,7 +8,7 @@ use crate::testing::oracle::{
     Graph, Message, Word, independent, involves, message_of, views,
 };
 use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
-use crate::{Options, Selection, Step, Target};
+use crate::{Options, Selection, Target};
 
 const LENGTH: usize = 5;
 
@@ -19,7 +19,7 @@ fn graph_of(dfa: &Dfa, alphabet: &Alphabet) -> Graph {
     let moves = |state: &State| {
         dfa.edges(*state)
             .iter()
-            .map(|it| (message_of(&Step::of_letter(it.letter, alphabet)), it.to))
+            .map(|it| (message_of(&alphabet.step(it.letter)), it.to))
             .collect()
     };
     Graph::explore(0, moves, |state| dfa.is_final(*state))

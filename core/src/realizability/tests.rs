@@ -1,10 +1,10 @@
 use super::*;
 use crate::testing::oracle::{Graph, Judge, Message, Word, message_of};
 use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
-use crate::{Options, Step, Verdict};
+use crate::{Options, Verdict};
 
 fn word_of(run: &[Letter], alphabet: &Alphabet) -> Word {
-    Step::of_word(run, alphabet).iter().map(message_of).collect()
+    alphabet.steps(run).iter().map(message_of).collect()
 }
 
 /// Holds the verdict on the last item of `source` against the oracle, and gives it with

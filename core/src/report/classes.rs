@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Evidence, Step};
+use super::Evidence;
 use crate::automata::Letter;
 use crate::prose::code;
 use crate::protocol::Protocol;
@@ -93,6 +93,6 @@ fn word(found: &Found, flaw: &str, protocol: &Protocol) -> Evidence {
     };
     Evidence {
         text,
-        words: words.iter().map(|word| Step::of_word(word, alphabet)).collect(),
+        words: words.iter().map(|word| alphabet.steps(word)).collect(),
     }
 }

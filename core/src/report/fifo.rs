@@ -3,7 +3,7 @@
 
 use super::story::{MOST_SPEAKERS, Scene, waiting};
 use super::verdicts::{Question, describe};
-use super::{FifoReport, ItemReport, Step, Verdict, Witness};
+use super::{FifoReport, ItemReport, Verdict, Witness};
 use crate::automata::Letter;
 use crate::budget::Budget;
 use crate::prose::{code, count, list};
@@ -57,7 +57,7 @@ pub fn word(
             )
         }
         FifoOutcome::Fails(WitnessKind::Missing, run) => {
-            let run = Step::of_events(run, &scene.system.alphabet);
+            let run = Event::steps(run, &scene.system.alphabet);
             report.witness = earlier_witness.map(|witness| Witness { run, ..witness });
             (report.verdict, report.method, std::mem::take(&mut report.summary))
         }
@@ -82,7 +82,7 @@ pub fn word(
                     "{opening} over FIFO channels: the participants can do something that the protocol forbids."
                 )
             };
-            let steps = Step::of_events(run, &scene.system.alphabet);
+            let steps = Event::steps(run, &scene.system.alphabet);
             report.witness = Some(Witness {
                 kind: *kind,
                 run: steps,

@@ -11,28 +11,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::automata::Letter;
 use crate::diagnostic::{self, Diagnostic};
 use crate::document::{Document, Meaning};
 use crate::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
-use crate::protocol::Alphabet;
-use crate::realizability::{Method, WitnessKind};
-use crate::syntax::tree::Sort;
-use crate::system::fifo::{Action, Event};
-use process::Processes;
 
-/// How messages travel.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Network {
-    /// Sender and receiver act together
-    #[default]
-    Rendezvous,
-    /// Each ordered pair of participants has a queue
-    Fifo,
-}
+use crate::realizability::{Method, WitnessKind};
+use crate::run::{Network, Step};
+use process::Processes;
 
 /// How to check. Start from [`Options::default`] and set fields.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -135,27 +120,6 @@ pub struct Witness {
     pub lost_after: Option<usize>,
     /// What went wrong, in the protocol's own words.
     pub explanation: Vec<String>,
-}
-
-/// One message of a run.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Step {
-    pub from: String,
-    pub to: String,
-    pub label: String,
-    /// The payload's types, or in a process its values.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub payload: Vec<String>,
-    /// Over FIFO channels, which half of the message this is.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub action: Option<Action>,
-    /// In a process, the session.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub session: Option<String>,
-    /// In a process, which of several reductions that look alike this is.
-    #[serde(default, skip_serializing_if = "is_zero")]
-    pub variant: u32,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -287,55 +251,4 @@ impl ItemReport {
             _ => Status::Holds,
         }
     }
-}
-
-impl Step {
-    pub(crate) fn of_letter(letter: Letter, alphabet: &Alphabet) -> Step {
-        let message = alphabet.message(letter);
-        let [from, to] =
-            [message.from, message.to].map(|role| alphabet.name(role).to_owned());
-        Step {
-            from,
-            to,
-            label: message.label.clone(),
-            payload: message.payload.iter().map(Sort::plain).collect(),
-            ..Step::default()
-        }
-    }
-
-    pub(crate) fn of_word(word: &[Letter], alphabet: &Alphabet) -> Vec<Step> {
-        word.iter().map(|letter| Step::of_letter(*letter, alphabet)).collect()
-    }
-
-    pub(crate) fn of_events(run: &[Event], alphabet: &Alphabet) -> Vec<Step> {
-        run.iter()
-            .map(|event| Step {
-                action: Some(event.action),
-                ..Step::of_letter(event.letter, alphabet)
-            })
-            .collect()
-    }
-
-    /// The label with its payload, as in `order(int)`.
-    pub fn message(&self) -> String {
-        crate::prose::message(&self.label, &self.payload)
-    }
-}
-
-impl std::fmt::Display for Step {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (Step { from, to, .. }, message) = (self, self.message());
-        match (self.action, &self.session) {
-            (Some(Action::Send), _) => write!(out, "{from} sends {message} to {to}"),
-            (Some(Action::Receive), _) => {
-                write!(out, "{to} receives {message} from {from}")
-            }
-            (None, Some(session)) => write!(out, "{session}: {from} → {to} : {message}"),
-            (None, None) => write!(out, "{from} → {to} : {message}"),
-        }
-    }
-}
-
-fn is_zero(number: &u32) -> bool {
-    *number == 0
 }

@@ -1,7 +1,7 @@
 //! Checks a protocol or a system, and words the outcome.
 
 use super::story::{self, Scene};
-use super::{ItemReport, Network, Options, Step, Verdict, Witness, classes, fifo};
+use super::{ItemReport, Network, Options, Verdict, Witness, classes, fifo};
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::document::{Meaning, Model};
@@ -116,7 +116,7 @@ fn word(report: &mut ItemReport, question: Question, outcome: &Outcome, scene: S
             let (lost_after, explanation) = scene.explain(*kind, run);
             report.witness = Some(Witness {
                 kind: *kind,
-                run: Step::of_word(run, alphabet),
+                run: alphabet.steps(run),
                 lost_after,
                 explanation,
             });

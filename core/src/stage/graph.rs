@@ -3,7 +3,6 @@
 use rustc_hash::FxHashMap;
 
 use super::view::{Edge, Graph, Label, Node};
-use crate::Step;
 use crate::automata::{Letter, State};
 use crate::protocol::decompile::Machine;
 
@@ -56,7 +55,7 @@ pub fn graph(
             }
             let (enabled, is_taken) = mark(state, transition.letter);
             edge.labels.push(Label {
-                step: Step::of_letter(transition.letter, alphabet),
+                step: alphabet.step(transition.letter),
                 enabled,
                 is_taken,
             });

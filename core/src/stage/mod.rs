@@ -12,11 +12,11 @@ mod view;
 pub use text::{TokenClass, append, highlight, keywords};
 pub use view::*;
 
-pub use crate::chart::{Arrow, Chart, Lifeline};
 use crate::diagnostic;
 use crate::document::{Document, Meaning};
 use crate::protocol::Alphabet;
 use crate::report::process::Processes;
+pub use crate::run::chart::{Arrow, Chart, Lifeline};
 use crate::{Format, Step};
 
 /// The most moves, blocked offers, automata and chart rows in one frame.

@@ -1,23 +1,13 @@
 //! A system over FIFO channels, one for each ordered pair of participants, each holding
 //! at most `bound` messages.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Configuration, System};
 use crate::automata::{Dfa, Edge, Letter, Search, Table};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::membership::{Extent, Views};
 use crate::protocol::{Alphabet, Protocol, Role};
-
-/// One half of a message's journey over a FIFO channel.
-#[derive(
-    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
-)]
-#[serde(rename_all = "lowercase")]
-pub enum Action {
-    Send,
-    Receive,
-}
+pub use crate::run::Action;
+use crate::run::Step;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Event {
@@ -62,6 +52,15 @@ impl Event {
             .flat_map(|letter| {
                 [Action::Send, Action::Receive]
                     .map(|action| Event { letter: *letter, action })
+            })
+            .collect()
+    }
+
+    pub fn steps(run: &[Event], alphabet: &Alphabet) -> Vec<Step> {
+        run.iter()
+            .map(|event| Step {
+                action: Some(event.action),
+                ..alphabet.step(event.letter)
             })
             .collect()
     }

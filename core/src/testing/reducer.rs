@@ -174,7 +174,7 @@ impl<'a> Naive<'a> {
         let system = self.model.system(*item).unwrap();
         let letter = |wanted: &[String; 3]| {
             let is_wanted = |letter: &_| {
-                let step = Step::of_letter(*letter, &system.alphabet);
+                let step = system.alphabet.step(*letter);
                 [step.from, step.to, step.label] == *wanted
             };
             system.alphabet.letters().find(is_wanted).unwrap()

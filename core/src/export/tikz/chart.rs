@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::text::{escape, width};
 use super::{Drawn, check_sides};
-use crate::chart::{Arrow, Chart};
+use crate::run::chart::{Arrow, Chart};
 
 /// The height of a step, in centimetres.
 const ROW: f64 = 0.75;

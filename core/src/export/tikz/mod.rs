@@ -6,7 +6,7 @@ mod chart;
 mod text;
 
 use super::{ExportError, Exported};
-use crate::chart::Chart;
+use crate::run::chart::Chart;
 use crate::prose::count;
 use crate::protocol::decompile::Machine;
 

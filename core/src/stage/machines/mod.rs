@@ -96,10 +96,7 @@ pub fn frame(model: &Model, item: usize, request: &Request) -> Frame {
 
 impl Play<'_> {
     fn step(&self, (letter, action): Move) -> Step {
-        Step {
-            action,
-            ..Step::of_letter(letter, &self.scene.system.alphabet)
-        }
+        Step { action, ..self.scene.system.alphabet.step(letter) }
     }
 
     fn moves(&self) -> Vec<Move> {

@@ -1,0 +1,59 @@
+//! One step of a run, by name, as reports and links carry it.
+
+use serde::{Deserialize, Serialize};
+
+/// One message of a run.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Step {
+    pub from: String,
+    pub to: String,
+    pub label: String,
+    /// The payload's types, or in a process its values.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub payload: Vec<String>,
+    /// Over FIFO channels, which half of the message this is.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub action: Option<Action>,
+    /// In a process, the session.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub session: Option<String>,
+    /// In a process, which of several reductions that look alike this is.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub variant: u32,
+}
+
+/// One half of a message's journey over a FIFO channel.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
+)]
+#[serde(rename_all = "lowercase")]
+pub enum Action {
+    Send,
+    Receive,
+}
+
+impl Step {
+    /// The label with its payload, as in `order(int)`.
+    pub fn message(&self) -> String {
+        crate::prose::message(&self.label, &self.payload)
+    }
+}
+
+impl std::fmt::Display for Step {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let (Step { from, to, .. }, message) = (self, self.message());
+        match (self.action, &self.session) {
+            (Some(Action::Send), _) => write!(out, "{from} sends {message} to {to}"),
+            (Some(Action::Receive), _) => {
+                write!(out, "{to} receives {message} from {from}")
+            }
+            (None, Some(session)) => write!(out, "{session}: {from} → {to} : {message}"),
+            (None, None) => write!(out, "{from} → {to} : {message}"),
+        }
+    }
+}
+
+fn is_zero(number: &u32) -> bool {
+    *number == 0
+}
