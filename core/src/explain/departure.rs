@@ -1,0 +1,112 @@
+//! The step with which a run went wrong, and its cause.
+
+use super::{Explainer, Finding};
+use crate::automata::Letter;
+use crate::budget::{Bounded, Budget};
+use crate::network::{Move, Run};
+use crate::protocol::membership::{Extent, Views, first_loss};
+use crate::protocol::{Protocol, Role};
+
+impl Explainer<'_> {
+    fn agrees(
+        self,
+        protocol: &Protocol,
+        views: &Views,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        views.fit(protocol, self.run.semantics.alphabet(), Extent::Prefix, budget)
+    }
+
+    /// See [`super::Explanation::lost_after`].
+    pub fn lost_after(self) -> Bounded<Option<usize>> {
+        let (semantics, moves) = (self.run.semantics, self.run.moves());
+        let is_lost = |length: usize| match self.protocol {
+            Some(protocol) => {
+                let views = self.run.views(|step| step < length);
+                Ok(!self.agrees(protocol, &views, &mut self.budget())?)
+            }
+            // Whether queues can still be emptied is undecidable.
+            None if semantics.network.has_queues() => Ok(false),
+            None => {
+                let start =
+                    Run::of(semantics, &moves[..length]).expect("it starts a run");
+                let states = start.now().states.clone();
+                Ok(semantics.system.completion(states, &mut self.budget())?.is_none())
+            }
+        };
+        Ok(first_loss(moves.len(), is_lost)?.filter(|length| *length > 0))
+    }
+
+    /// For the first step that no path agrees with.
+    pub(super) fn departure(self, step: usize) -> Bounded<Vec<Finding>> {
+        let Some(protocol) = self.protocol else {
+            return Ok(vec![Finding::PointOfNoReturn(step)]);
+        };
+        let alphabet = self.run.semantics.alphabet();
+        let not_allowed = || self.not_allowed(protocol, step);
+        Ok(match self.run.moves()[step] {
+            Move::Exchange(_) => vec![not_allowed()?],
+            Move::Receive(letter) => {
+                let due = self.due(protocol, step, alphabet.ends(letter)[1])?;
+                vec![Finding::OutOfTurn { step, due }]
+            }
+            Move::Send(letter) => {
+                let [from, to] = alphabet.ends(letter);
+                let comes_back = |it: &usize| {
+                    alphabet.ends(self.run.moves()[*it].letter()) == [to, from]
+                };
+                if let Some(earlier) = self.run.in_flight_before(step).find(comes_back) {
+                    return Ok(vec![Finding::Crossing([earlier, step])]);
+                }
+                let due = self.due(protocol, step, from)?;
+                if due.iter().any(|it| alphabet.ends(*it)[1] == from) {
+                    return Ok(vec![Finding::OutOfTurn { step, due }]);
+                }
+                let veto = self.works_under_rendezvous.then_some(Finding::Vetoed(step));
+                std::iter::once(not_allowed()?).chain(veto).collect()
+            }
+        })
+    }
+
+    /// The messages that the protocol can have `role` take part in next, after the steps
+    /// before `step`.
+    fn due(self, protocol: &Protocol, step: usize, role: Role) -> Bounded<Vec<Letter>> {
+        let views = self.run.views(|earlier| earlier < step);
+        let Some(local) = protocol.canonical()?.locals.get(role.index()) else {
+            return Ok(Vec::new());
+        };
+        let candidates =
+            local.run(0, views.of(role)).map_or(&[][..], |it| local.edges(it));
+        let (mut due, mut budget) = (Vec::new(), self.budget());
+        for edge in candidates {
+            budget.spend(step)?;
+            if self.agrees(
+                protocol,
+                &views.clone().then(role, edge.letter),
+                &mut budget,
+            )? {
+                due.push(edge.letter);
+            }
+        }
+        Ok(due)
+    }
+
+    /// Finds the earlier steps that are to blame, latest first: each ends the shortest
+    /// start of the run that clashes with what has been found so far.
+    fn not_allowed(self, protocol: &Protocol, step: usize) -> Bounded<Finding> {
+        let (mut kept, mut after) = (vec![false; self.run.moves().len()], Vec::new());
+        let (mut latest, mut budget) = (Some(step), self.budget());
+        while let Some(found) = latest {
+            self.run.mark_past(found, &mut kept);
+            let clashing = first_loss(found, |length| {
+                budget.spend(kept.len())?;
+                let views = self.run.views(|it| it < length || kept[it]);
+                Ok(!self.agrees(protocol, &views, &mut budget)?)
+            })?;
+            latest = clashing.and_then(|length| length.checked_sub(1));
+            after.extend(latest);
+        }
+        after.reverse();
+        Ok(Finding::NotAllowed { step, after })
+    }
+}

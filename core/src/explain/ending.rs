@@ -1,0 +1,151 @@
+//! How a run stands at its end.
+
+use super::{Explainer, Finding, MOST_SUBJECTS, Remainder, Stance};
+use crate::automata::{Letter, State};
+use crate::budget::Bounded;
+use crate::network::Move;
+use crate::protocol::membership::Extent;
+use crate::protocol::{Protocol, Role, RoleSet};
+use crate::system::System;
+
+/// The participants that are not done, leaving out those with nothing to wait for if
+/// there are others.
+pub fn waiting(system: &System, configuration: &[State]) -> Vec<Role> {
+    let (idle, waiting): (Vec<Role>, _) = system
+        .unfinished(configuration)
+        .partition(|it| system.offers(configuration, *it).is_empty());
+    if waiting.is_empty() { idle } else { waiting }
+}
+
+fn stance(system: &System, configuration: &[State], role: Role) -> Stance {
+    let offers = system.offers(configuration, role).iter().map(|edge| edge.letter);
+    Stance {
+        role,
+        is_done: system.is_done(configuration, role),
+        offers: offers.collect(),
+    }
+}
+
+/// For a path of the protocol whose last letter the system cannot run, or that it cannot
+/// stop after.
+pub fn missing(system: &System, path: &[Letter]) -> Finding {
+    let mut end = system.initial();
+    match path.iter().find(|letter| !system.fire(&mut end, **letter)) {
+        Some(&letter) => {
+            let ends = system.alphabet.ends(letter).into_iter();
+            let refusers =
+                ends.filter(|role| system.target(&end, *role, letter).is_none());
+            Finding::Refused {
+                letter,
+                by: refusers.map(|it| stance(system, &end, it)).collect(),
+            }
+        }
+        None => {
+            let unfinished = system.unfinished(&end).take(MOST_SUBJECTS);
+            Finding::CannotStop(unfinished.map(|it| stance(system, &end, it)).collect())
+        }
+    }
+}
+
+impl Explainer<'_> {
+    fn stance(self, role: Role) -> Stance {
+        stance(self.run.semantics.system, &self.run.now().states, role)
+    }
+
+    pub(super) fn deadlock(self) -> Vec<Finding> {
+        let (semantics, now) = (self.run.semantics, self.run.now());
+        let stuck = waiting(semantics.system, &now.states);
+        if !semantics.network.has_queues() {
+            return self.mismatch(stuck);
+        }
+        let mut has_mail = RoleSet::empty(semantics.alphabet());
+        for letter in &now.in_flight {
+            has_mail.insert(semantics.alphabet().ends(*letter)[1]);
+        }
+        let unread =
+            semantics.heads(now).take(MOST_SUBJECTS).map(|it| self.never_read(it));
+        let others = stuck.into_iter().filter(|role| !has_mail.contains(*role));
+        let others = others
+            .take(MOST_SUBJECTS)
+            .map(|it| Finding::LeftWaiting(self.stance(it)));
+        unread.chain(others).collect()
+    }
+
+    /// `head` must be first in its queue.
+    fn never_read(self, head: Letter) -> Finding {
+        let moves = self.run.moves();
+        let mut sends = self.run.in_flight_before(moves.len());
+        Finding::NeverRead {
+            send: sends
+                .find(|it| moves[*it] == Move::Send(head))
+                .expect("it is in flight"),
+            receiver: self.stance(self.run.semantics.alphabet().ends(head)[1]),
+        }
+    }
+
+    fn mismatch(self, mut roles: Vec<Role>) -> Vec<Finding> {
+        let alphabet = self.run.semantics.alphabet();
+        let partners = roles.iter().flat_map(|role| {
+            self.stance(*role)
+                .offers
+                .into_iter()
+                .map(|it| alphabet.partner(it, *role))
+        });
+        roles.extend(partners.collect::<Vec<Role>>());
+        let mut seen = RoleSet::empty(alphabet);
+        roles.retain(|role| seen.insert(*role));
+        roles.truncate(MOST_SUBJECTS);
+
+        let last_heard = |role: &Role| {
+            self.run
+                .moves()
+                .iter()
+                .rposition(|it| alphabet.ends(it.letter())[1] == *role)
+        };
+        let heard: Vec<usize> = roles.iter().filter_map(last_heard).collect();
+        let stances = roles.into_iter().map(|role| self.stance(role)).collect();
+        std::iter::once(Finding::Mismatch(stances))
+            .chain((!heard.is_empty()).then_some(Finding::LastHeard(heard)))
+            .collect()
+    }
+
+    pub(super) fn livelock(self) -> Finding {
+        let moves = self.run.semantics.moves(self.run.now());
+        Finding::CannotFinish(moves.into_iter().map(Move::letter).collect())
+    }
+
+    pub(super) fn remainder(self) -> Remainder {
+        let found = self.protocol.and_then(|protocol| self.still_needed(protocol).ok());
+        found.unwrap_or(Remainder::Unknown)
+    }
+
+    /// Bans the first new letter of each way to finish until none is left, and then lifts
+    /// the bans that the later ones made needless.
+    fn still_needed(self, protocol: &Protocol) -> Bounded<Remainder> {
+        let (alphabet, views) = (self.run.semantics.alphabet(), self.run.views(|_| true));
+        let mut budget = self.budget();
+        let mut first_new = |without: &[Letter]| -> Bounded<Option<Letter>> {
+            budget.spend(without.len() * without.len())?;
+            let paths = views.find(
+                protocol,
+                alphabet,
+                Extent::Completed { without },
+                &mut budget,
+            )?;
+            let mut letters = paths.into_iter().flatten().flatten();
+            Ok(letters.find(|(_, seen)| *seen == 0).map(|(letter, _)| letter))
+        };
+        let mut needed = Vec::new();
+        while let Some(letter) = first_new(&needed)? {
+            needed.push(letter);
+        }
+        for at in (0..needed.len()).rev() {
+            let letter = needed.remove(at);
+            if first_new(&needed)?.is_some() {
+                needed.push(letter);
+            }
+        }
+        needed.sort_unstable();
+        Ok(if needed.is_empty() { Remainder::Endless } else { Remainder::OneOf(needed) })
+    }
+}

@@ -1,0 +1,120 @@
+//! Why a run goes wrong, as values.
+//!
+//! Each [`Finding`] states a fact about one run, which the tests hold against the
+//! definitions. `report` turns it into a sentence, and may say no more than it does. A
+//! path of the protocol *agrees* with some steps if each participant's view of them is a
+//! start of its view of the path.
+
+mod departure;
+mod ending;
+#[cfg(test)]
+mod tests;
+
+pub use ending::{missing, waiting};
+
+use crate::automata::Letter;
+use crate::budget::Budget;
+use crate::network::Run;
+use crate::protocol::{Protocol, Role};
+use crate::realizability::WitnessKind;
+
+/// The most participants or messages that one explanation speaks of.
+pub const MOST_SUBJECTS: usize = 4;
+
+/// Steps are counted from 0.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Finding {
+    /// No rendezvous can happen, and this is what some of those concerned offer.
+    Mismatch(Vec<Stance>),
+    /// Each of these steps is the last message that its receiver got.
+    LastHeard(Vec<usize>),
+    /// The message sent at this step is first in its queue, and no way on reads it.
+    NeverRead { send: usize, receiver: Stance },
+    /// The participant is not done, and none of the messages that it accepts is in
+    /// flight. Nobody can move, so none will be.
+    LeftWaiting(Stance),
+    /// These letters are enabled, and no way on is complete.
+    CannotFinish(Vec<Letter>),
+    /// The run is complete and agrees with a path, but is no accepted word.
+    StopsEarly(Remainder),
+    /// There was a way to finish before this step, and there is none after it.
+    PointOfNoReturn(usize),
+    /// No path agrees with `step`, the steps `after`, and all that led to them. None of
+    /// `after` led to `step`, and without any one of them some path agrees.
+    NotAllowed { step: usize, after: Vec<usize> },
+    /// These two sends go opposite ways, each before the other is received.
+    Crossing([usize; 2]),
+    /// In the paths that agree with the steps before `step`, its actor's next message is
+    /// just one of `due`. A send is out of turn only if one of them is a receive.
+    OutOfTurn { step: usize, due: Vec<Letter> },
+    /// In no rendezvous run that agrees with the steps before it could this send be its
+    /// sender's next message, though the sender offers it.
+    Vetoed(usize),
+    /// The protocol allows `letter` after the run, and these participants do not offer
+    /// it.
+    Refused { letter: Letter, by: Vec<Stance> },
+    /// The protocol accepts the run, and these participants are not done.
+    CannotStop(Vec<Stance>),
+}
+
+/// Where a participant stands at the end of the run.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Stance {
+    pub role: Role,
+    pub is_done: bool,
+    pub offers: Vec<Letter>,
+}
+
+/// What the protocol asks for beyond a run.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub enum Remainder {
+    /// Every accepted word that agrees with the run has one of these beyond it, and there
+    /// is such a word. That holds of no smaller set.
+    OneOf(Vec<Letter>),
+    /// No accepted word agrees with the run.
+    Endless,
+    /// The budget ran out.
+    Unknown,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Explanation {
+    /// The step, from 1, with which the run left the protocol or, with no protocol, lost
+    /// every way to finish.
+    pub lost_after: Option<usize>,
+    pub findings: Vec<Finding>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Explainer<'a> {
+    pub protocol: Option<&'a Protocol>,
+    pub run: &'a Run<'a>,
+    /// Whether the system is known to realize the protocol under rendezvous.
+    pub works_under_rendezvous: bool,
+    /// The budget of each question that it has to ask.
+    pub steps: u64,
+}
+
+impl Explainer<'_> {
+    /// How the run ends, and then where it went wrong. It must show what `kind` says.
+    pub fn explain(self, kind: WitnessKind) -> Explanation {
+        let lost_after = self.lost_after();
+        let mut findings = match (kind, lost_after) {
+            (WitnessKind::Deadlock, _) => self.deadlock(),
+            (WitnessKind::Livelock, _) => vec![self.livelock()],
+            (WitnessKind::Forbidden, Ok(None)) => {
+                vec![Finding::StopsEarly(self.remainder())]
+            }
+            (WitnessKind::Forbidden | WitnessKind::Missing, _) => Vec::new(),
+        };
+        let lost_after = lost_after.ok().flatten();
+        if let Some(step) = lost_after {
+            findings.extend(self.departure(step - 1).unwrap_or_default());
+        }
+        Explanation { lost_after, findings }
+    }
+
+    fn budget(self) -> Budget {
+        Budget::new(self.steps)
+    }
+}
