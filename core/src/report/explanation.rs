@@ -1,0 +1,266 @@
+//! One sentence for each finding. It may claim only what the finding means.
+
+use crate::automata::Letter;
+use crate::explain::{Finding, Remainder, Stance};
+use crate::network::Move;
+use crate::prose::{code, list};
+use crate::protocol::{Alphabet, Role};
+
+/// The run that the findings are about.
+#[derive(Clone, Copy)]
+pub struct Wording<'a> {
+    pub alphabet: &'a Alphabet,
+    pub moves: &'a [Move],
+}
+
+impl<'a> Wording<'a> {
+    pub fn sentences(self, findings: &[Finding]) -> Vec<String> {
+        findings.iter().map(|finding| self.sentence(finding)).collect()
+    }
+
+    /// What queues allow here and a rendezvous does not, in a few words.
+    pub fn cause(self, findings: &[Finding]) -> Option<&'static str> {
+        findings.iter().rev().find_map(|finding| match finding {
+            Finding::Crossing(_) => Some("both can send at once"),
+            Finding::OutOfTurn { step, due } => Some(match self.moves[*step] {
+                Move::Receive(_) if self.overtakes(*step, due) => {
+                    "one message can overtake another"
+                }
+                Move::Receive(_) => "a message can be read too soon",
+                _ if self.is_on_its_way(*step, due) => "both can send at once",
+                _ => "a participant can speak too soon",
+            }),
+            Finding::Vetoed(_) => Some("the receiver loses its veto"),
+            Finding::StopsEarly(_) => Some("everyone can stop too soon"),
+            Finding::NeverRead { .. } => Some("a message can be left unread"),
+            _ => None,
+        })
+    }
+
+    fn sentence(self, finding: &Finding) -> String {
+        let stances =
+            |all: &[Stance]| all.iter().map(|it| self.stance(it)).collect::<Vec<_>>();
+        match finding {
+            Finding::Mismatch(all) => {
+                stances(all).join(if all.len() == 2 { ", and " } else { "; " }) + "."
+            }
+            Finding::LastHeard(steps) => {
+                let heard = steps.iter().map(|step| self.letter(*step)).map(|letter| {
+                    format!("{} heard {}", self.names(letter)[1], self.label(letter))
+                });
+                heard.collect::<Vec<String>>().join("; ") + "."
+            }
+            Finding::NeverRead { send, receiver } => format!(
+                "{} from {} is never read after it is sent at step {}: {}.",
+                self.label(self.letter(*send)),
+                self.names(self.letter(*send))[0],
+                send + 1,
+                self.stance(receiver)
+            ),
+            Finding::LeftWaiting(stance) if stance.offers.is_empty() => {
+                self.stance(stance) + "."
+            }
+            Finding::LeftWaiting(Stance { role, offers, .. }) => format!(
+                "{} waits in vain for {}.",
+                self.alphabet.name(*role),
+                list(self.groups(*role, offers).into_iter().map(|(_, text)| text), "or")
+            ),
+            Finding::CannotFinish(letters) => format!(
+                "{} can still happen, but no run from here lets everyone finish.",
+                self.any_of(letters)
+            ),
+            Finding::StopsEarly(remainder) => {
+                let why = match remainder {
+                    Remainder::OneOf(letters) => {
+                        format!(
+                            "is not finished: it still needs {}",
+                            self.any_of(letters)
+                        )
+                    }
+                    Remainder::Endless => "goes on for ever from here".to_owned(),
+                    Remainder::Unknown => "is not finished".to_owned(),
+                };
+                format!("Every participant may stop here, but the protocol {why}.")
+            }
+            Finding::PointOfNoReturn(step) => {
+                format!("After {}, there was no way left to finish.", self.step(*step))
+            }
+            Finding::NotAllowed { step, after } => self.not_allowed(*step, after),
+            Finding::Crossing([first, second]) => format!(
+                "{} and {} cross, at steps {} and {}: each is sent before the other is read. In a rendezvous, one of them would have to come first.",
+                self.owned(self.letter(*first)),
+                self.owned(self.letter(*second)),
+                first + 1,
+                second + 1
+            ),
+            Finding::OutOfTurn { step, due } => self.out_of_turn(*step, due),
+            Finding::Vetoed(step) => format!(
+                "In a rendezvous {} would refuse that {}. A queue takes anything.",
+                self.names(self.letter(*step))[1],
+                self.label(self.letter(*step))
+            ),
+            Finding::Refused { letter, by } => format!(
+                "The protocol allows {} here, but {}.",
+                self.show(*letter),
+                list(stances(by), "and")
+            ),
+            Finding::CannotStop(all) => {
+                format!("The protocol may end here, but {}.", list(stances(all), "and"))
+            }
+        }
+    }
+
+    fn not_allowed(self, step: usize, after: &[usize]) -> String {
+        let (letter, number) = (self.letter(step), step + 1);
+        let [from, to] = self.names(letter);
+        let is_joint = matches!(self.moves[step], Move::Exchange(_));
+        let (what, who) = match is_joint {
+            true => (
+                format!("{} as the next step of {from} and {to}", self.show(letter)),
+                "they",
+            ),
+            false => (
+                format!("{from} to send {} to {to} as its next step", self.label(letter)),
+                from,
+            ),
+        };
+        let earlier = match after {
+            [] if is_joint => {
+                return format!(
+                    "The protocol does not allow {} at step {number}, but {from} and {to} both agree to it.",
+                    self.show(letter)
+                );
+            }
+            [] => {
+                return format!("At step {number}, the protocol does not allow {what}.");
+            }
+            [only] => format!("step {}", only + 1),
+            _ => format!(
+                "steps {}",
+                list(after.iter().map(|it| (it + 1).to_string()), "and")
+            ),
+        };
+        let when = if let [only] = after { self.step(*only) } else { earlier.clone() };
+        format!(
+            "After {when}, the protocol does not allow {what}. But {who} cannot know of {earlier}."
+        )
+    }
+
+    fn out_of_turn(self, step: usize, due: &[Letter]) -> String {
+        let (letter, number) = (self.letter(step), step + 1);
+        let ([from, to], label) = (self.names(letter), self.label(letter));
+        let is_send = matches!(self.moves[step], Move::Send(_));
+        let actor = self.alphabet.ends(letter)[usize::from(!is_send)];
+        let duties = self.groups(actor, due).into_iter().map(|(sends, text)| {
+            format!("{} {text}", if sends { "send" } else { "read" })
+        });
+        let duties = list(duties, "or");
+        if is_send {
+            format!(
+                "{from} speaks too soon. At step {number} it sends {label} to {to}, where the protocol has it {duties}."
+            )
+        } else if self.overtakes(step, due) {
+            let overtaken = list(due.iter().map(|it| self.owned(*it)), "or");
+            format!(
+                "{} overtakes {overtaken}. {to} reads it at step {number}, where the protocol has {to} {duties}.",
+                self.owned(letter)
+            )
+        } else if due.is_empty() {
+            format!(
+                "The protocol does not let {to} read {label} from {from} at step {number}."
+            )
+        } else {
+            format!(
+                "{to} reads {label} from {from} at step {number}, where the protocol has it {duties}."
+            )
+        }
+    }
+
+    /// Whether the receive at `step` takes the place of other receives.
+    fn overtakes(self, step: usize, due: &[Letter]) -> bool {
+        let receiver = |letter: Letter| self.alphabet.ends(letter)[1];
+        !due.is_empty()
+            && due.iter().all(|it| receiver(*it) == receiver(self.letter(step)))
+    }
+
+    /// Whether one of `letters` is in flight at `step`.
+    fn is_on_its_way(self, step: usize, letters: &[Letter]) -> bool {
+        let times =
+            |wanted: Move| self.moves[..step].iter().filter(|it| **it == wanted).count();
+        letters
+            .iter()
+            .any(|it| times(Move::Send(*it)) > times(Move::Receive(*it)))
+    }
+
+    /// As in "p offers `x` to q or accepts `y` from r".
+    fn stance(self, Stance { role, is_done, offers }: &Stance) -> String {
+        let groups = self.groups(*role, offers);
+        let only = if groups.len() == 1 { " only" } else { "" };
+        let phrases = groups.into_iter().map(|(sends, text)| {
+            format!("{}{only} {text}", if sends { "offers" } else { "accepts" })
+        });
+        let predicate = match (offers.is_empty(), is_done) {
+            (true, true) => "has finished".to_owned(),
+            (true, false) => "has nothing more to do, yet is not done".to_owned(),
+            (false, _) => list(phrases, "or"),
+        };
+        format!("{} {predicate}", self.alphabet.name(*role))
+    }
+
+    /// The letters of `role` by partner, sends first: whether it sends them, and a text
+    /// such as "`x` or `y` to q".
+    fn groups(self, role: Role, letters: &[Letter]) -> Vec<(bool, String)> {
+        let (alphabet, mut letters) = (self.alphabet, letters.to_vec());
+        letters.sort_by_key(|it| {
+            (alphabet.ends(*it)[0] != role, alphabet.partner(*it, role))
+        });
+        let groups = letters.chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b));
+        let describe = |group: &[Letter]| {
+            let labels = list(group.iter().map(|letter| self.label(*letter)), "or");
+            let partner = alphabet.name(alphabet.partner(group[0], role));
+            let sends = alphabet.ends(group[0])[0] == role;
+            (sends, format!("{labels} {} {partner}", if sends { "to" } else { "from" }))
+        };
+        groups.map(describe).collect()
+    }
+
+    /// As in "step 2, `p → q : m`".
+    fn step(self, step: usize) -> String {
+        let (letter, number) = (self.letter(step), step + 1);
+        let ([from, to], label) = (self.names(letter), self.label(letter));
+        match self.moves[step] {
+            Move::Exchange(_) => format!("step {number}, {}", self.show(letter)),
+            Move::Send(_) => {
+                format!("step {number}, in which {from} sends {label} to {to}")
+            }
+            Move::Receive(_) => {
+                format!("step {number}, in which {to} reads {label} from {from}")
+            }
+        }
+    }
+
+    fn letter(self, step: usize) -> Letter {
+        self.moves[step].letter()
+    }
+
+    fn names(self, letter: Letter) -> [&'a str; 2] {
+        self.alphabet.ends(letter).map(|role| self.alphabet.name(role))
+    }
+
+    fn label(self, letter: Letter) -> String {
+        code(self.alphabet.label(letter))
+    }
+
+    /// As in "p's `m`".
+    fn owned(self, letter: Letter) -> String {
+        format!("{}'s {}", self.names(letter)[0], self.label(letter))
+    }
+
+    fn show(self, letter: Letter) -> String {
+        code(self.alphabet.show(letter, None))
+    }
+
+    fn any_of(self, letters: &[Letter]) -> String {
+        list(letters.iter().map(|letter| self.show(*letter)), "or")
+    }
+}
