@@ -21,9 +21,11 @@ mod budget;
 
 mod diagnostic;
 mod document;
+mod explain;
 mod export;
 pub mod limits;
 mod link;
+mod network;
 mod process;
 mod prose;
 mod protocol;

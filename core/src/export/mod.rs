@@ -16,15 +16,15 @@ use crate::budget::{Budget, Exhausted};
 use crate::diagnostic::Span;
 use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
+use crate::network::Semantics;
 use crate::process::Program;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
 use crate::protocol::{Protocol, Role};
 use crate::report::Options;
-use crate::run::{Network, Step};
+use crate::run::Step;
 use crate::report::Verdict;
 use crate::system::System;
-use crate::system::fifo::Event;
 
 /// What [`Document::export`] can write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -267,10 +267,8 @@ impl<'a> Subject<'a> {
             system.fire(&mut configuration, letter).then_some(letter)
         });
         let word = shortest.unwrap_or_else(|| wander.take(LENGTH).collect());
-        Ok(match options.network {
-            Network::Rendezvous => system.alphabet.steps(&word),
-            Network::Fifo => Event::steps(&Event::split(&word), &system.alphabet),
-        })
+        let moves = Semantics::new(system, options.network).embed(&word);
+        Ok(moves.into_iter().map(|it| it.step(&system.alphabet)).collect())
     }
 
     /// `wanted`, with primes added until no item of the document has that name.

@@ -11,18 +11,32 @@ use crate::automata::{Dfa, Letter, Search};
 use crate::budget::{Bounded, Budget};
 
 /// What each participant has seen of a run, in order.
+#[derive(Clone)]
 pub struct Views(Vec<Vec<Letter>>);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Extent {
+pub enum Extent<'a> {
     /// The run is all of an accepted word.
     Whole,
     /// The run is a start of some path.
     Prefix,
+    /// The run is a start of an accepted word, whose rest has none of these letters.
+    Completed { without: &'a [Letter] },
 }
 
 /// A letter of a matching path, and how many of its two participants have seen it.
 pub type Matched = (Letter, u8);
+
+impl Extent<'_> {
+    /// Whether the path may have `letter` beyond the end of the run.
+    fn may_add(self, letter: Letter) -> bool {
+        match self {
+            Extent::Whole => false,
+            Extent::Prefix => true,
+            Extent::Completed { without } => !without.contains(&letter),
+        }
+    }
+}
 
 impl Views {
     pub fn of_word(alphabet: &Alphabet, word: &[Letter]) -> Views {
@@ -40,6 +54,16 @@ impl Views {
         let mut views = vec![Vec::new(); alphabet.role_count()];
         events.for_each(|(role, letter)| views[role.index()].push(letter));
         Views(views)
+    }
+
+    /// These views, and then `letter` in that of `role`.
+    pub fn then(mut self, role: Role, letter: Letter) -> Views {
+        self.0[role.index()].push(letter);
+        self
+    }
+
+    pub fn of(&self, role: Role) -> &[Letter] {
+        &self.0[role.index()]
     }
 
     /// A path of `dfa` that has these views, with as few unseen letters as possible.
@@ -78,7 +102,10 @@ impl Views {
                 let roles = columns(edge.letter);
                 let next = roles.map(|role| self.0[role].get(key[role] as usize));
                 if !next.iter().all(|next| {
-                    next.map_or(extent == Extent::Prefix, |letter| *letter == edge.letter)
+                    next.map_or_else(
+                        || extent.may_add(edge.letter),
+                        |letter| *letter == edge.letter,
+                    )
                 }) {
                     continue;
                 }

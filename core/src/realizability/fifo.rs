@@ -5,10 +5,11 @@
 use super::{Outcome, Witness, WitnessKind, side_share};
 use crate::automata::Letter;
 use crate::budget::{Bounded, Budget, Exhausted};
+use crate::network::acknowledging::{Veto, unacknowledged};
+use crate::network::search::Survey;
+use crate::network::{Move, Run, Semantics};
 use crate::protocol::Protocol;
 use crate::protocol::membership::Extent;
-use crate::system::acknowledging::{Veto, unacknowledged};
-use crate::system::fifo::{Event, Fifo, Survey};
 
 pub struct Findings {
     pub outcome: FifoOutcome,
@@ -20,7 +21,7 @@ pub struct Findings {
 
 pub enum FifoOutcome {
     Holds,
-    Fails(WitnessKind, Vec<Event>),
+    Fails(WitnessKind, Vec<Move>),
     /// Nothing was found. `exhaustive` says whether the bound never held a send back.
     NothingFound {
         exhaustive: bool,
@@ -43,7 +44,7 @@ pub enum Premise {
 /// outcome of the same check under rendezvous.
 pub fn check(
     protocol: Option<&Protocol>,
-    fifo: Fifo,
+    fifo: Semantics,
     rendezvous: &Outcome,
     steps: u64,
 ) -> Findings {
@@ -94,16 +95,16 @@ pub fn check(
 /// participant that lacks its part in a run lacks it on any network.
 fn other_fault(
     protocol: &Protocol,
-    fifo: Fifo,
+    fifo: Semantics,
     rendezvous: &Outcome,
     steps: u64,
 ) -> Option<FifoOutcome> {
     let run = match rendezvous {
         Outcome::Fails(_, Witness { kind: WitnessKind::Forbidden, run }) => {
-            Event::split(run)
+            fifo.embed(run)
         }
         Outcome::Fails(_, Witness { kind: WitnessKind::Missing, run }) => {
-            return Some(FifoOutcome::Fails(WitnessKind::Missing, Event::split(run)));
+            return Some(FifoOutcome::Fails(WitnessKind::Missing, fifo.embed(run)));
         }
         _ => fifo.forbidden_run(protocol, &mut Budget::new(steps)).ok()??,
     };
@@ -112,7 +113,7 @@ fn other_fault(
 
 fn replayed(
     protocol: Option<&Protocol>,
-    fifo: Fifo,
+    fifo: Semantics,
     outcome: FifoOutcome,
     steps: u64,
 ) -> FifoOutcome {
@@ -123,19 +124,19 @@ fn replayed(
         return outcome;
     };
     let alphabet = &fifo.system.alphabet;
-    let holds = fifo.run(run).is_some_and(|end| {
+    let holds = Run::of(fifo, run).is_some_and(|end| {
         match protocol.filter(|_| *kind == WitnessKind::Forbidden) {
             Some(protocol) => {
                 let extent =
-                    if fifo.is_final(&end) { Extent::Whole } else { Extent::Prefix };
-                Event::views(run, alphabet).fit(
+                    if end.is_complete() { Extent::Whole } else { Extent::Prefix };
+                end.views(|_| true).fit(
                     protocol,
                     alphabet,
                     extent,
                     &mut Budget::new(steps),
                 ) == Ok(false)
             }
-            None => fifo.is_deadlock(&end),
+            None => end.is_deadlock(),
         }
     });
     if holds { outcome } else { FifoOutcome::Unknown(Exhausted::Steps) }

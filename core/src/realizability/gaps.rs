@@ -81,7 +81,7 @@ impl<'a> Reader<'a> {
         &mut self,
         traces: &Dfa,
         budget: &mut Budget,
-    ) -> Bounded<Option<(Vec<Letter>, Extent)>> {
+    ) -> Bounded<Option<(Vec<Letter>, Extent<'static>)>> {
         // A key is a state of `traces`, then the lists that are alive.
         let mut key = vec![0, 0];
         let mut search = Search::new(&key, budget)?;

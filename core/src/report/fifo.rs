@@ -1,17 +1,16 @@
 //! Words the outcome over FIFO channels, and how it differs from the one under
 //! rendezvous.
 
-use super::story::{MOST_SPEAKERS, Scene, waiting};
-use super::verdicts::{Question, describe};
+use super::explanation::Wording;
+use super::verdicts::{Question, Scene, describe};
 use super::{FifoReport, ItemReport, Verdict, Witness};
-use crate::automata::Letter;
-use crate::budget::Budget;
+use crate::explain::Explainer;
+use crate::network::{Run, Semantics};
 use crate::prose::{code, count, list};
-use crate::protocol::membership::{Extent, first_loss};
-use crate::protocol::{Role, RoleSet};
+use crate::protocol::Role;
 use crate::realizability::fifo::{FifoOutcome, Findings, Premise, check};
 use crate::realizability::{Method, Outcome, WitnessKind};
-use crate::system::fifo::{Action, Event, Fifo, Snapshot};
+use crate::run::Network;
 
 /// Rewrites `report`, which holds the outcome under rendezvous.
 pub fn word(
@@ -21,7 +20,11 @@ pub fn word(
     scene: Scene,
     bound: u32,
 ) {
-    let fifo = Fifo { system: scene.system, bound: bound.max(1) as usize };
+    let fifo = Semantics {
+        system: scene.system,
+        network: Network::Fifo,
+        bound: bound.max(1) as usize,
+    };
     let findings = check(scene.protocol, fifo, rendezvous, scene.steps);
     let (earlier, earlier_witness) = (report.verdict, report.witness.take());
     report.reasons.clear();
@@ -57,23 +60,28 @@ pub fn word(
             )
         }
         FifoOutcome::Fails(WitnessKind::Missing, run) => {
-            let run = Event::steps(run, &scene.system.alphabet);
+            let run = run.iter().map(|it| it.step(fifo.alphabet())).collect();
             report.witness = earlier_witness.map(|witness| Witness { run, ..witness });
             (report.verdict, report.method, std::mem::take(&mut report.summary))
         }
         FifoOutcome::Fails(kind, run) => {
             let (verdict, opening) = question.answer(false);
-            let end = fifo.run(run).unwrap_or_else(|| fifo.initial());
-            let mut explanation = if *kind == WitnessKind::Deadlock {
-                deadlock(scene, &end)
-            } else {
-                vec![FORBIDDEN.to_owned()]
-            };
-            let summary = if matches!(rendezvous, Outcome::Holds(_)) {
-                let (headline, sentence) = cause(fifo, run, &end);
-                explanation.extend(sentence);
+            let replayed = Run::of(fifo, run).expect("the run has been replayed");
+            let works_under_rendezvous = matches!(rendezvous, Outcome::Holds(_));
+            let found = Explainer {
+                protocol: scene.protocol,
+                run: &replayed,
+                works_under_rendezvous,
+                steps: scene.steps,
+            }
+            .explain(*kind);
+            let wording = Wording { alphabet: fifo.alphabet(), moves: run };
+            let summary = if works_under_rendezvous {
+                let cause = wording
+                    .cause(&found.findings)
+                    .unwrap_or("a sender no longer waits for its receiver");
                 format!(
-                    "{opening} over FIFO channels, though it works under rendezvous: {headline}."
+                    "{opening} over FIFO channels, though it works under rendezvous: {cause}."
                 )
             } else if *kind == WitnessKind::Deadlock {
                 format!("{opening} over FIFO channels: a run can get stuck.")
@@ -82,12 +90,12 @@ pub fn word(
                     "{opening} over FIFO channels: the participants can do something that the protocol forbids."
                 )
             };
-            let steps = Event::steps(run, &scene.system.alphabet);
+            let steps = run.iter().map(|it| it.step(fifo.alphabet())).collect();
             report.witness = Some(Witness {
                 kind: *kind,
                 run: steps,
-                lost_after: lost_after(scene, run),
-                explanation,
+                lost_after: found.lost_after,
+                explanation: wording.sentences(&found.findings),
             });
             (verdict, Some(Method::FifoSearch), summary)
         }
@@ -134,9 +142,6 @@ pub fn word(
     conditions(&findings, scene, &mut facts, &mut report.reasons);
     report.fifo = Some(facts);
 }
-
-pub const FORBIDDEN: &str =
-    "No run of the protocol lets each participant see what it has seen here.";
 
 fn unproved(premise: Premise) -> &'static str {
     match premise {
@@ -196,155 +201,4 @@ fn conditions(
             )
         }
     }));
-}
-
-/// The step, from 1, after which no run of the protocol matched what everyone had seen.
-pub fn lost_after(scene: Scene, run: &[Event]) -> Option<usize> {
-    let (protocol, alphabet) = (scene.protocol?, &scene.system.alphabet);
-    let fits = |length: usize| {
-        Event::views(&run[..length], alphabet).fit(
-            protocol,
-            alphabet,
-            Extent::Prefix,
-            &mut Budget::new(scene.steps),
-        )
-    };
-    first_loss(run.len(), |length| Ok(!fits(length)?)).ok()?
-}
-
-pub fn deadlock(scene: Scene, end: &Snapshot) -> Vec<String> {
-    let alphabet = &scene.system.alphabet;
-    let stance = |role: Role| {
-        format!("{} {}", alphabet.name(role), scene.stance(&end.states, role))
-    };
-    let heads = end
-        .in_flight
-        .chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b))
-        .map(|queue| queue[0]);
-    let mut mentioned = RoleSet::empty(alphabet);
-    let mut sentences = Vec::new();
-    for letter in heads.take(MOST_SPEAKERS) {
-        let [from, to] = alphabet.ends(letter);
-        mentioned.insert(to);
-        sentences.push(format!(
-            "{} from {} is never read: {}.",
-            code(alphabet.label(letter)),
-            alphabet.name(from),
-            stance(to)
-        ));
-    }
-    let others = waiting(scene.system, &end.states)
-        .into_iter()
-        .filter(|role| !mentioned.contains(*role));
-    sentences.extend(
-        others
-            .take(MOST_SPEAKERS)
-            .map(|role| format!("{}, which never comes.", stance(role))),
-    );
-    sentences
-}
-
-/// What a channel allowed that a rendezvous would not have: a few words, and a sentence.
-fn cause(fifo: Fifo, run: &[Event], end: &Snapshot) -> (&'static str, Option<String>) {
-    let (system, alphabet) = (fifo.system, &fifo.system.alphabet);
-    let said = |letter: Letter| {
-        format!(
-            "{}'s {}",
-            alphabet.name(alphabet.ends(letter)[0]),
-            code(alphabet.label(letter))
-        )
-    };
-    let (mut snapshot, mut race, mut overtaking) = (fifo.initial(), None, None);
-    for (at, event) in run.iter().enumerate() {
-        let actor = event.actor(alphabet);
-        let is_due = |letter: &Letter| {
-            alphabet.ends(*letter)[1] == actor
-                && alphabet.ends(*letter) != alphabet.ends(event.letter)
-        };
-        let would_take = |letter: &Letter| {
-            is_due(letter) && system.target(&snapshot.states, actor, *letter).is_some()
-        };
-        if event.action == Action::Send {
-            race = race.or(end
-                .in_flight
-                .iter()
-                .copied()
-                .find(would_take)
-                .map(|other| [event.letter, other]));
-        } else {
-            let mut waiting = snapshot.in_flight.iter().copied().filter(would_take);
-            overtaking = overtaking.or(waiting
-                .find(|other| led_to(fifo, &run[..at], *other, event.letter))
-                .map(|other| [event.letter, other]));
-        }
-        snapshot = fifo.after(&snapshot, *event).unwrap_or(snapshot);
-        if let Some([a, b]) = snapshot.crossing(alphabet).filter(|_| overtaking.is_none())
-        {
-            let sentence = format!(
-                "{} and {} cross. In a rendezvous only one of them could have happened.",
-                said(a),
-                said(b)
-            );
-            return ("both can send at once", Some(sentence));
-        }
-    }
-    if let Some([fast, slow]) = overtaking {
-        return (
-            "one message can overtake another",
-            Some(format!(
-                "{} overtakes {}, which was sent first on another channel.",
-                said(fast),
-                said(slow)
-            )),
-        );
-    }
-    if let Some([own, other]) = race {
-        let sentence = format!(
-            "{} and {} are both sent. In a rendezvous either would have ruled the other out.",
-            said(own),
-            said(other)
-        );
-        return ("both can send at once", Some(sentence));
-    }
-    let sentence = end.in_flight.first().map(|letter| {
-        let [from, to] = alphabet.ends(*letter).map(|role| alphabet.name(role));
-        format!("In a rendezvous {to} would refuse {}, and {from} would have to choose again. A channel takes anything.", code(alphabet.label(*letter)))
-    });
-    (
-        if sentence.is_some() {
-            "the receiver loses its veto"
-        } else {
-            "a sender no longer waits for its receiver"
-        },
-        sentence,
-    )
-}
-
-/// Whether the last send of `earlier` in `run` is in the causal past of the last send of
-/// `later`.
-fn led_to(fifo: Fifo, run: &[Event], earlier: Letter, later: Letter) -> bool {
-    let alphabet = &fifo.system.alphabet;
-    let sent = |letter: Letter| {
-        run.iter()
-            .rposition(|event| *event == Event { letter, action: Action::Send })
-    };
-    let Some((start, stop)) =
-        sent(earlier).zip(sent(later)).filter(|(start, stop)| start < stop)
-    else {
-        return false;
-    };
-    let (mut informed, mut carriers) = (RoleSet::empty(alphabet), Vec::new());
-    informed.insert(run[start].actor(alphabet));
-    for event in &run[start + 1..stop] {
-        match event.action {
-            Action::Send if informed.contains(event.actor(alphabet)) => {
-                carriers.push(event.letter)
-            }
-            Action::Receive if carriers.contains(&event.letter) => {
-                _ = informed.insert(event.actor(alphabet))
-            }
-            _ => {}
-        }
-    }
-    informed.contains(run[stop].actor(alphabet))
 }

@@ -2,9 +2,9 @@
 //! shows it.
 
 mod classes;
-pub(crate) mod fifo;
+pub(crate) mod explanation;
+mod fifo;
 pub(crate) mod process;
-pub(crate) mod story;
 mod verdicts;
 
 use std::collections::BTreeMap;

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::story::MOST_SPEAKERS;
 use super::{ItemKind, ItemReport, Options, ProcessReport, Verdict, Witness};
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::document::{Document, Meaning};
+use crate::explain::MOST_SUBJECTS;
 use crate::process::Program;
 use crate::process::code::Printer;
 use crate::process::progress::Unmet;
@@ -218,5 +218,5 @@ pub fn who_waits<'a>(running: &Running<'a>, program: &Program<'a>) -> Vec<String
             waits => format!("Thread {} waits {waits}.", thread.id),
         }
     };
-    running.threads.iter().take(2 * MOST_SPEAKERS).map(sentence).collect()
+    running.threads.iter().take(2 * MOST_SUBJECTS).map(sentence).collect()
 }

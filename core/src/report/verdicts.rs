@@ -1,12 +1,15 @@
 //! Checks a protocol or a system, and words the outcome.
 
-use super::story::{self, Scene};
+use super::explanation::Wording;
 use super::{ItemReport, Network, Options, Verdict, Witness, classes, fifo};
 use crate::budget::Budget;
 use crate::diagnostic::Diagnostic;
 use crate::document::{Meaning, Model};
+use crate::explain::{self, Explainer, Explanation};
 use crate::limits::MAX_COMPILE_STEPS;
+use crate::network::{Run, Semantics};
 use crate::prose::{code, count, list};
+use crate::protocol::Protocol;
 use crate::realizability::{self, Classified, Doubt, Method, Outcome, WitnessKind};
 use crate::syntax::tree;
 use crate::system::System;
@@ -17,6 +20,13 @@ pub enum Question<'a> {
     Realizable,
     Implements(&'a str),
     DeadlockFree,
+}
+
+#[derive(Clone, Copy)]
+pub struct Scene<'a> {
+    pub protocol: Option<&'a Protocol>,
+    pub system: &'a System,
+    pub steps: u64,
 }
 
 pub fn report(
@@ -113,7 +123,22 @@ fn word(report: &mut ItemReport, question: Question, outcome: &Outcome, scene: S
         ),
         Outcome::Fails(method, realizability::Witness { kind, run }) => {
             let alphabet = &scene.system.alphabet;
-            let (lost_after, explanation) = scene.explain(*kind, run);
+            let semantics = Semantics::new(scene.system, Network::Rendezvous);
+            let moves = semantics.embed(run);
+            let Explanation { lost_after, findings } = match Run::of(semantics, &moves) {
+                Some(run) if *kind != WitnessKind::Missing => Explainer {
+                    protocol: scene.protocol,
+                    run: &run,
+                    works_under_rendezvous: false,
+                    steps: scene.steps,
+                }
+                .explain(*kind),
+                _ => Explanation {
+                    lost_after: None,
+                    findings: vec![explain::missing(scene.system, run)],
+                },
+            };
+            let explanation = Wording { alphabet, moves: &moves }.sentences(&findings);
             report.witness = Some(Witness {
                 kind: *kind,
                 run: alphabet.steps(run),
@@ -122,7 +147,7 @@ fn word(report: &mut ItemReport, question: Question, outcome: &Outcome, scene: S
             });
             let end = scene.system.run(run).unwrap_or_else(|| scene.system.initial());
             let stuck = list(
-                story::waiting(scene.system, &end)
+                explain::waiting(scene.system, &end)
                     .into_iter()
                     .map(|role| alphabet.name(role)),
                 "and",
@@ -138,7 +163,7 @@ fn word(report: &mut ItemReport, question: Question, outcome: &Outcome, scene: S
                         .to_owned()
                 }
                 WitnessKind::Livelock => {
-                    "the participants can go on for ever with no way to finish".to_owned()
+                    "the participants can go on with no way left to finish".to_owned()
                 }
                 WitnessKind::Missing => {
                     "the system lacks a run that the protocol has".to_owned()

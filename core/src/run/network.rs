@@ -14,3 +14,15 @@ pub enum Network {
     /// Each ordered pair of participants has a queue
     Fifo,
 }
+impl Network {
+    #[cfg(test)]
+    pub(crate) const ALL: [Network; 2] = [Network::Rendezvous, Network::Fifo];
+
+    /// Whether a message is sent in one step and received in another.
+    pub fn has_queues(self) -> bool {
+        match self {
+            Network::Rendezvous => false,
+            Network::Fifo => true,
+        }
+    }
+}

@@ -1,10 +1,6 @@
 //! One automaton per participant, and how they run together.
 
-pub mod acknowledging;
 pub mod explore;
-pub mod fifo;
-#[cfg(test)]
-mod tests;
 
 use std::sync::Arc;
 

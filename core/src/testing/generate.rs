@@ -124,7 +124,23 @@ pub fn has_mixed_choice(graph: &Graph) -> bool {
         .any(|edges| edges.keys().any(|a| edges.keys().any(|b| independent(*a, *b))))
 }
 
-/// Any of the kinds above.
+/// Three pairs that each say one of two things, where only some outcomes are allowed.
+pub fn votes(rng: &mut Rng) -> Graph {
+    let allowed: Vec<usize> =
+        (0..8).filter(|outcome| *outcome == 0 || rng.u8(..4) > 0).collect();
+    let moves = |(pair, said): &(usize, usize)| {
+        let next = (0..2).map(|label| {
+            ((2 * pair, 2 * pair + 1, label), (pair + 1, said | label << pair))
+        });
+        next.filter(|(_, (pairs, said))| {
+            *pairs <= 3 && allowed.iter().any(|it| it % (1 << pairs) == *said)
+        })
+        .collect()
+    };
+    Graph::explore((0, 0), moves, |(pair, _)| *pair == 3)
+}
+
+/// An automaton or some interleavings, over any alphabet.
 pub fn protocol(rng: &mut Rng) -> Graph {
     let letters = if rng.u8(..4) == 0 { transitive_alphabet(rng) } else { alphabet(rng) };
     match rng.u8(..3) {

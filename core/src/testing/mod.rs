@@ -4,6 +4,7 @@
 pub mod generate;
 pub mod oracle;
 pub mod programs;
+pub mod queues;
 pub mod reducer;
 
 use fastrand::Rng;

@@ -4,31 +4,27 @@ mod pictures;
 
 use super::view::{Channel, Frame, Offer, Request, Standing};
 use super::{MOST_AUTOMATA, MOST_MOVES, asks_for, chart};
-use crate::automata::Letter;
+use crate::WitnessKind;
 use crate::budget::Budget;
 use crate::document::Model;
+use crate::explain::{Explainer, waiting};
+use crate::network::{Move, Obstacle, Run, Semantics};
 use crate::prose::{code, list};
 use crate::protocol::membership::Extent;
-use crate::report::fifo as fifo_story;
-use crate::report::story::{Scene, waiting};
-use crate::system::fifo::{Action, Event, Fifo, Snapshot};
-use crate::{Network, Step};
+use crate::protocol::{Protocol, Role};
+use crate::report::explanation::Wording;
+use crate::run::{Action, Step};
+use crate::system::System;
 
 /// The budget of each question about the run. Stepping has to stay quick.
 const STEPS: u64 = 5_000_000;
 
-/// A run and where it has got to. A rendezvous is a send with its receive, so one form
-/// serves both networks.
+/// A run, and what it is meant to follow.
 struct Play<'a> {
-    scene: Scene<'a>,
-    fifo: Fifo<'a>,
-    is_fifo: bool,
-    events: Vec<Event>,
-    now: Snapshot,
+    protocol: Option<&'a Protocol>,
+    system: &'a System,
+    run: Run<'a>,
 }
-
-/// A letter, and over FIFO channels which half of it.
-type Move = (Letter, Option<Action>);
 
 pub fn frame(model: &Model, item: usize, request: &Request) -> Frame {
     let Some(system) = model.system(item) else {
@@ -37,45 +33,37 @@ pub fn frame(model: &Model, item: usize, request: &Request) -> Frame {
             ..Frame::default()
         };
     };
-    let scene = Scene {
-        protocol: model.specification(item),
+    let semantics = Semantics {
         system,
-        steps: STEPS,
-    };
-    let fifo = Fifo {
-        system,
+        network: request.options.network,
         bound: request.options.bound.max(1) as usize,
     };
     let mut play = Play {
-        scene,
-        fifo,
-        is_fifo: request.options.network == Network::Fifo,
-        events: Vec::new(),
-        now: fifo.initial(),
+        protocol: model.specification(item),
+        system,
+        run: Run::new(semantics),
     };
-    let (mut steps, mut at_position) = (Vec::new(), None);
+    let mut steps = Vec::new();
     for step in &request.run {
-        if steps.len() == request.position {
-            at_position = Some((play.events.len(), play.now.clone()));
-        }
-        let Some(found) = play.find(step) else { break };
-        steps.push(play.step(found));
-        play.take(found);
+        let Some(found) = play.find(step).filter(|found| play.run.take(*found)) else {
+            break;
+        };
+        steps.push(found.step(&system.alphabet));
     }
     let mut frame = Frame {
         length: steps.len(),
         position: steps.len().min(request.position),
         ..Frame::default()
     };
-    if let Some((events, now)) = at_position {
-        play.events.truncate(events);
-        play.now = now;
+    if frame.position < frame.length {
+        play.run = Run::of(semantics, &play.run.moves()[..frame.position])
+            .expect("it starts a run");
     }
 
-    let mut moves = play.moves();
+    let mut moves = semantics.moves(play.run.now());
     frame.more_moves = moves.len() > MOST_MOVES;
     moves.truncate(MOST_MOVES);
-    frame.moves = moves.iter().map(|found| play.step(*found)).collect();
+    frame.moves = moves.iter().map(|found| found.step(&system.alphabet)).collect();
     frame.blocked = play.blocked();
     play.judge(&mut frame);
     let stuck =
@@ -95,185 +83,96 @@ pub fn frame(model: &Model, item: usize, request: &Request) -> Frame {
 }
 
 impl Play<'_> {
-    fn step(&self, (letter, action): Move) -> Step {
-        Step { action, ..self.scene.system.alphabet.step(letter) }
-    }
-
-    fn moves(&self) -> Vec<Move> {
-        if self.is_fifo {
-            return self
-                .fifo
-                .offers(&self.now)
-                .filter(|(_, can)| *can)
-                .map(|(it, _)| (it.letter, Some(it.action)))
-                .collect();
-        }
-        let enabled = self
-            .scene
-            .system
-            .enabled(&self.now.states, &mut Budget::new(u64::MAX));
-        enabled
-            .unwrap_or_default()
-            .into_iter()
-            .map(|letter| (letter, None))
-            .collect()
-    }
-
-    /// The move that `step` asks for, if it is possible now.
+    /// The move that `step` asks for, if its actor offers it.
     fn find(&self, step: &Step) -> Option<Move> {
-        let system = self.scene.system;
-        let actor = system.alphabet.role(if step.action == Some(Action::Receive) {
+        let (semantics, alphabet) = (self.run.semantics, &self.system.alphabet);
+        let actor = alphabet.role(if step.action == Some(Action::Receive) {
             &step.to
         } else {
             &step.from
         })?;
-        let letters =
-            system.offers(&self.now.states, actor).iter().map(|edge| edge.letter);
-        let mut letters =
-            letters.filter(|letter| system.alphabet.message(*letter).label == step.label);
-        let is_possible = |letter: Letter| match step.action {
-            Some(action) => {
-                self.is_fifo
-                    && self.fifo.after(&self.now, Event { letter, action }).is_some()
-            }
-            None => !self.is_fifo && system.is_enabled(&self.now.states, letter),
-        };
-        let is_exact = |letter: &Letter| self.step((*letter, step.action)) == *step;
-        let letter = letters.clone().find(is_exact).or_else(|| {
-            letters.find(|it| asks_for(step, &self.step((*it, step.action))))
-        });
-        letter
-            .filter(|letter| is_possible(*letter))
-            .map(|letter| (letter, step.action))
-    }
-
-    fn take(&mut self, (letter, action): Move) {
-        for event in action.map_or_else(
-            || Event::split(&[letter]),
-            |action| vec![Event { letter, action }],
-        ) {
-            self.now = self
-                .fifo
-                .after(&self.now, event)
-                .expect("the move was found possible");
-            self.events.push(event);
-        }
-    }
-
-    fn word(&self) -> Vec<Letter> {
-        self.events
-            .iter()
-            .filter(|event| event.action == Action::Send)
-            .map(|event| event.letter)
-            .collect()
+        let edges = self.system.offers(&self.run.now().states, actor).iter();
+        let mut offers = edges
+            .filter(|edge| alphabet.message(edge.letter).label == step.label)
+            .map(|edge| semantics.part(edge.letter, actor));
+        let exact = offers.clone().find(|it| it.step(alphabet) == *step);
+        exact.or_else(|| offers.find(|it| asks_for(step, &it.step(alphabet))))
     }
 
     fn blocked(&self) -> Vec<(Step, String)> {
-        let (system, alphabet) = (self.scene.system, &self.scene.system.alphabet);
-        let reason = |event: Event, can: bool| {
-            let ends = alphabet.ends(event.letter);
-            let ([from, to], queue) = (
-                ends.map(|role| alphabet.name(role)),
-                &self.now.in_flight[self.now.channel(ends, alphabet)],
-            );
-            Some(match (self.is_fifo, event.action) {
-                (true, _) if can => return None,
-                (true, Action::Send) => {
-                    format!("the channel is full at {}", self.fifo.bound)
+        let (semantics, now, alphabet) =
+            (self.run.semantics, self.run.now(), &self.system.alphabet);
+        let offers = semantics.offers(now).filter_map(|(role, offered)| {
+            let receives = alphabet.ends(offered.letter())[1] == role;
+            let reason = match semantics.obstacle(now, offered)? {
+                Obstacle::Empty => return None,
+                Obstacle::Full => format!("the channel is full at {}", semantics.bound),
+                Obstacle::Behind(first) => {
+                    format!("{} comes first", alphabet.label(first))
                 }
-                (true, Action::Receive) => {
-                    format!("{} comes first", alphabet.label(*queue.first()?))
+                Obstacle::Partner(other) if receives => {
+                    format!("{} is not sending it", alphabet.name(other))
                 }
-                _ if system.is_enabled(&self.now.states, event.letter) => return None,
-                (false, Action::Send) => format!("{to} refuses"),
-                (false, Action::Receive) => format!("{from} is not sending it"),
-            })
-        };
-        let offers = self
-            .fifo
-            .offers(&self.now)
-            .filter_map(|(event, can)| Some((event, reason(event, can)?)));
-        let mut offers: Vec<(Event, String)> = offers.take(MOST_MOVES).collect();
-        offers.sort_by_key(|(event, _)| event.action);
-        offers
-            .into_iter()
-            .map(|(event, reason)| {
-                (self.step((event.letter, self.is_fifo.then_some(event.action))), reason)
-            })
-            .collect()
+                Obstacle::Partner(other) => format!("{} refuses", alphabet.name(other)),
+            };
+            Some((receives, offered.step(alphabet), reason))
+        });
+        let mut offers: Vec<(bool, Step, String)> = offers.take(MOST_MOVES).collect();
+        offers.sort_by_key(|(receives, ..)| *receives);
+        offers.into_iter().map(|(_, step, reason)| (step, reason)).collect()
     }
 
     fn judge(&self, frame: &mut Frame) {
-        let (scene, alphabet, word) =
-            (self.scene, &self.scene.system.alphabet, self.word());
-        let is_final = self.fifo.is_final(&self.now);
-        let is_deadlock = if self.is_fifo {
-            self.fifo.is_deadlock(&self.now)
-        } else {
-            frame.moves.is_empty() && !is_final
-        };
-        frame.lost_after = match self.is_fifo {
-            true => fifo_story::lost_after(scene, &self.events),
-            false if scene.protocol.is_some() || is_deadlock => scene.lost_after(&word),
-            false => None,
-        };
-        let is_accepted = |protocol| {
-            Event::views(&self.events, alphabet).fit(
-                protocol,
-                alphabet,
-                Extent::Whole,
-                &mut Budget::new(STEPS),
-            )
-        };
-        let accepted = scene
-            .protocol
-            .filter(|_| is_final && frame.lost_after.is_none())
-            .map_or(Ok(true), is_accepted);
+        let (run, alphabet) = (&self.run, &self.system.alphabet);
+        let extent = if run.is_complete() { Extent::Whole } else { Extent::Prefix };
+        let is_allowed = self.protocol.map_or(Ok(true), |protocol| {
+            run.views(|_| true)
+                .fit(protocol, alphabet, extent, &mut Budget::new(STEPS))
+        });
         let may_go_on = !frame.moves.is_empty();
-        (frame.standing, frame.story) = match (frame.lost_after, accepted) {
-            _ if is_deadlock && self.is_fifo => {
-                (Standing::Deadlock, fifo_story::deadlock(scene, &self.now))
-            }
-            _ if is_deadlock => {
-                (Standing::Deadlock, scene.deadlock(&word, &self.now.states))
-            }
-            (Some(_), _) | (_, Ok(false)) if self.is_fifo => {
-                (Standing::Forbidden, vec![fifo_story::FORBIDDEN.to_owned()])
-            }
-            (Some(_), _) => (Standing::Forbidden, Vec::new()),
-            (_, Ok(false)) => (Standing::Forbidden, vec![scene.stopped_early(&word)]),
-            (_, Ok(true)) if is_final && may_go_on => {
-                (Standing::Finished, vec!["Everyone may stop here, or go on.".to_owned()])
-            }
-            (_, Ok(true)) if is_final => {
-                (Standing::Finished, vec!["Everyone is done.".to_owned()])
-            }
-            _ => (Standing::Running, Vec::new()),
+        let (standing, fault) = match is_allowed {
+            _ if run.is_deadlock() => (Standing::Deadlock, Some(WitnessKind::Deadlock)),
+            Ok(false) => (Standing::Forbidden, Some(WitnessKind::Forbidden)),
+            Ok(true) if run.is_complete() => (Standing::Finished, None),
+            _ => (Standing::Running, None),
         };
-        if let Some(step) = frame.lost_after.filter(|_| !self.is_fifo) {
-            frame.story.extend(scene.wrong_turn(&word[..step]));
+        frame.standing = standing;
+        if let Some(kind) = fault {
+            let explainer = Explainer {
+                protocol: self.protocol,
+                run,
+                works_under_rendezvous: false,
+                steps: STEPS,
+            };
+            let found = explainer.explain(kind);
+            frame.lost_after = found.lost_after;
+            frame.story =
+                Wording { alphabet, moves: run.moves() }.sentences(&found.findings);
+        } else if standing == Standing::Finished {
+            let news = if may_go_on {
+                "Everyone may stop here, or go on."
+            } else {
+                "Everyone is done."
+            };
+            frame.story.push(news.to_owned());
         }
-        if self.is_fifo && !may_go_on && !is_deadlock && !is_final {
-            let full = list(
-                frame
-                    .blocked
-                    .iter()
-                    .filter(|(step, _)| step.action == Some(Action::Send))
-                    .map(|(it, _)| code(it.message())),
-                "or",
-            );
-            frame
-                .story
-                .push(format!("Only the bound on the channels holds {full} back, so this is no deadlock."));
+        if !may_go_on && !run.is_deadlock() && !run.is_complete() {
+            let sends = frame
+                .blocked
+                .iter()
+                .filter(|(step, _)| step.action == Some(Action::Send));
+            let full = list(sends.map(|(it, _)| code(it.message())), "or");
+            frame.story.push(format!("Only the bound on the channels holds {full} back, so this is no deadlock."));
         }
     }
 
     /// Those who are not done, or have a message that they cannot read.
-    fn stuck(&self) -> Vec<crate::protocol::Role> {
-        let system = self.scene.system;
-        let mut stuck = waiting(system, &self.now.states);
+    fn stuck(&self) -> Vec<Role> {
+        let system = self.system;
+        let mut stuck = waiting(system, &self.run.now().states);
         stuck.extend(
-            self.now
+            self.run
+                .now()
                 .in_flight
                 .iter()
                 .map(|letter| system.alphabet.ends(*letter)[1]),
@@ -283,11 +182,11 @@ impl Play<'_> {
         stuck
     }
 
-    fn offers(&self, stuck: &[crate::protocol::Role], frame: &Frame) -> Vec<Offer> {
-        let (system, alphabet) = (self.scene.system, &self.scene.system.alphabet);
+    fn offers(&self, stuck: &[Role], frame: &Frame) -> Vec<Offer> {
+        let (system, alphabet) = (self.system, &self.system.alphabet);
         let offers = stuck.iter().flat_map(|role| {
             system
-                .offers(&self.now.states, *role)
+                .offers(&self.run.now().states, *role)
                 .iter()
                 .map(move |edge| (*role, edge.letter))
         });
@@ -307,21 +206,20 @@ impl Play<'_> {
     /// Every channel if there are few, and otherwise those that hold something.
     fn channels(&self) -> Vec<Channel> {
         const FEW: usize = 6;
-        let alphabet = &self.scene.system.alphabet;
-        let all: std::collections::BTreeSet<_> = alphabet
+        let alphabet = &self.system.alphabet;
+        let (semantics, now) = (self.run.semantics, self.run.now());
+        let all: std::collections::BTreeMap<_, _> = alphabet
             .letters()
-            .filter(|_| self.is_fifo)
-            .map(|it| alphabet.ends(it))
+            .filter_map(|it| Some((semantics.queue(it)?, it)))
             .collect();
-        let channels = all.iter().map(|ends| {
-            let [from, to] = ends.map(|role| alphabet.name(role).to_owned());
+        let channels = all.values().map(|letter| {
+            let [from, to] =
+                alphabet.ends(*letter).map(|role| alphabet.name(role).to_owned());
+            let contents = &now.in_flight[semantics.contents(now, *letter)];
             Channel {
                 from,
                 to,
-                messages: self.now.in_flight[self.now.channel(*ends, alphabet)]
-                    .iter()
-                    .map(|it| alphabet.label(*it))
-                    .collect(),
+                messages: contents.iter().map(|it| alphabet.label(*it)).collect(),
             }
         });
         channels

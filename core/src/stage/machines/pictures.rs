@@ -4,9 +4,10 @@ use std::borrow::Cow;
 
 use rustc_hash::FxHashSet;
 
-use super::{Move, Play, STEPS};
+use super::{Play, STEPS};
 use crate::automata::{Dfa, Letter, State};
 use crate::budget::Budget;
+use crate::network::Move;
 use crate::protocol::decompile::Machine;
 use crate::protocol::membership::{Extent, Matched};
 use crate::protocol::{Protocol, Role, StateNames, knowledge};
@@ -14,7 +15,6 @@ use crate::stage::MOST_AUTOMATA;
 use crate::stage::graph::{MOST_STATES, graph};
 use crate::stage::view::{Frame, Graph, Request, View};
 use crate::syntax::print;
-use crate::system::fifo::{Action, Event};
 
 pub fn draw(
     play: &Play,
@@ -23,15 +23,10 @@ pub fn draw(
     request: &Request,
     frame: &mut Frame,
 ) {
-    let (system, alphabet) = (play.scene.system, &play.scene.system.alphabet);
+    let (system, alphabet) = (play.system, &play.system.alphabet);
     // With too many to show, those come first who are stuck, have just moved, or are
     // about to.
-    let recent = play
-        .events
-        .last()
-        .map(|event| event.letter)
-        .into_iter()
-        .chain(moves.iter().map(|(letter, _)| *letter));
+    let recent = play.run.moves().last().into_iter().chain(moves).map(|it| it.letter());
     let mut seen = FxHashSet::default();
     let roles = stuck
         .iter()
@@ -63,7 +58,7 @@ pub fn draw(
         .map(|role| {
             let in_trouble = stuck.contains(role);
             let has_finished =
-                system.local(*role).is_final(play.now.states[role.index()]);
+                system.local(*role).is_final(play.run.now().states[role.index()]);
             Graph {
                 in_trouble,
                 has_only_unread: in_trouble && has_finished,
@@ -77,30 +72,28 @@ pub fn draw(
             .globals
             .is_empty()
             .then(|| "The product has too many states to draw.".to_owned());
-    } else if let Some(protocol) = play.scene.protocol {
+    } else if let Some(protocol) = play.protocol {
         globals(play, protocol, moves, &roles, frame);
     }
 }
 
 fn local(play: &Play, moves: &[Move], role: Role) -> Graph {
     let (machine, current) =
-        (play.scene.system.machine(role), play.now.states[role.index()]);
+        (play.system.machine(role), play.run.now().states[role.index()]);
     let own = play
-        .events
+        .run
+        .moves()
         .iter()
-        .filter(|event| event.actor(machine.alphabet) == role)
-        .map(|event| event.letter);
+        .filter(|it| it.actors(machine.alphabet).any(|actor| actor == role))
+        .map(|it| it.letter());
     let taken = transitions(machine.dfa, own);
     graph(
         machine,
         machine.alphabet.name(role).to_owned(),
         Some(current),
         |state, letter| {
-            let is_own =
-                |action: Action| Event { letter, action }.actor(machine.alphabet) == role;
-            let enabled = moves.iter().position(|(other, action)| {
-                state == current && *other == letter && action.is_none_or(is_own)
-            });
+            let own = play.run.semantics.part(letter, role);
+            let enabled = moves.iter().position(|it| state == current && *it == own);
             (enabled, taken.contains(&(state, letter)))
         },
     )
@@ -118,13 +111,20 @@ fn transitions(
 }
 
 fn product(play: &Play, moves: &[Move]) -> Option<Graph> {
-    let system = play.scene.system;
+    let system = play.system;
     let product = system.product(&mut Budget::new(STEPS)).ok()?;
     let current = product.dfa.states().find(|state| {
-        product.configuration(*state) == play.now.states && play.now.in_flight.is_empty()
+        product.configuration(*state) == play.run.now().states
+            && play.run.now().in_flight.is_empty()
     });
-    let taken =
-        transitions(&product.dfa, play.word().into_iter().filter(|_| !play.is_fifo));
+    let taken = transitions(
+        &product.dfa,
+        play.run
+            .moves()
+            .iter()
+            .filter(|it| it.action().is_none())
+            .map(|it| it.letter()),
+    );
     let machine = Machine {
         dfa: &product.dfa,
         alphabet: &system.alphabet,
@@ -137,7 +137,7 @@ fn product(play: &Play, moves: &[Move]) -> Option<Graph> {
         (
             moves
                 .iter()
-                .position(|(other, _)| Some(state) == current && *other == letter),
+                .position(|it| Some(state) == current && it.letter() == letter),
             taken.contains(&(state, letter)),
         )
     });
@@ -161,11 +161,10 @@ fn globals(
     roles: &[Role],
     frame: &mut Frame,
 ) {
-    let alphabet = &play.scene.system.alphabet;
-    let kept = frame
-        .lost_after
-        .map_or(play.events.len(), |step| (step - 1) * if play.is_fifo { 1 } else { 2 });
-    let views = Event::views(&play.events[..kept], alphabet);
+    let alphabet = &play.system.alphabet;
+    let views = play
+        .run
+        .views(|step| frame.lost_after.is_none_or(|lost| step + 1 < lost));
     let whole = (protocol.parts.len() > 1 && protocol.whole_size() <= MOST_STATES)
         .then(|| protocol.whole().ok())
         .flatten();
@@ -211,7 +210,7 @@ fn globals(
         let Some(shown) = frame.globals.get(local.home) else { continue };
         let Ok(known) = knowledge(
             &automata[local.home],
-            play.scene.system.local(*role),
+            play.system.local(*role),
             alphabet,
             *role,
             &mut budget,
@@ -260,14 +259,12 @@ fn global(
                 && machine.dfa.shortest_path(end, is_free, |it| it == state).is_some())
     };
     graph(machine, title, Some(current.unwrap_or(end)), |state, letter| {
-        let is_here = |action: Option<Action>| {
+        let is_here = |offered: Move| {
             owed.contains(&(state, letter))
-                || (action != Some(Action::Receive) && may_come_early(state, letter))
+                || (!matches!(offered, Move::Receive(_)) && may_come_early(state, letter))
         };
         (
-            moves
-                .iter()
-                .position(|(other, action)| *other == letter && is_here(*action)),
+            moves.iter().position(|it| it.letter() == letter && is_here(*it)),
             taken.contains(&(state, letter)),
         )
     })

@@ -6,10 +6,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Configuration, System};
 use crate::automata::{Dfa, Letter, Search, State};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::{Alphabet, Role};
+use crate::system::{Configuration, System};
 
 /// Where Condition (X) fails: after `run`, `letter` is offered, and its receiver is not
 /// sure to take it.

@@ -1,61 +1,14 @@
-use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use super::fifo::{Event, Fifo, Survey};
+use super::search::Survey;
+use super::{Run, Semantics};
 use crate::budget::Budget;
-use crate::testing::oracle::{Graph, Machines, Message, ROLES, Word, message_of, views};
+use crate::testing::queues::{Naive, World, actors, events_of, views_of};
 use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
-use crate::{Action, Network, Options, Verdict, WitnessKind};
+use crate::{Network, Options, Verdict, WitnessKind};
 
 fn over_fifo(bound: u32) -> Options {
     Options { network: Network::Fifo, bound, budget: 300_000 }
-}
-
-/// FIFO channels by the definition, with no bound.
-#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
-struct Naive {
-    states: [usize; ROLES],
-    channels: BTreeMap<(usize, usize), VecDeque<Message>>,
-    views: [Word; ROLES],
-}
-
-impl Naive {
-    fn moves(&self, machines: &Machines) -> Vec<((Message, Action), Naive)> {
-        let offers = (0..ROLES).flat_map(|role| {
-            machines.0[role].edges[self.states[role]]
-                .iter()
-                .map(move |(it, to)| (role, *it, *to))
-        });
-        let take = |(role, message, to): (usize, Message, usize)| {
-            let mut next = self.clone();
-            next.states[role] = to;
-            next.views[role].push(message);
-            let channel = next.channels.entry((message.0, message.1)).or_default();
-            if role == message.0 {
-                channel.push_back(message);
-                return Some(((message, Action::Send), next));
-            }
-            (channel.pop_front() == Some(message))
-                .then_some(((message, Action::Receive), next))
-        };
-        offers.filter_map(take).collect()
-    }
-
-    fn is_final(&self, machines: &Machines) -> bool {
-        self.channels.values().all(VecDeque::is_empty)
-            && (0..ROLES).all(|role| machines.0[role].finals.contains(&self.states[role]))
-    }
-
-    fn is_deadlock(&self, machines: &Machines) -> bool {
-        !self.is_final(machines) && self.moves(machines).is_empty()
-    }
-
-    fn is_forbidden(&self, machines: &Machines, protocol: &Graph) -> bool {
-        let length = self.views.iter().map(Vec::len).sum::<usize>() / 2;
-        let matches = |(word, state): &(Word, usize)| {
-            protocol.finals.contains(state) && views(word) == self.views
-        };
-        self.is_final(machines) && !protocol.paths(length).iter().any(matches)
-    }
 }
 
 #[test]
@@ -71,7 +24,8 @@ fn every_rendezvous_run_is_a_fifo_run() {
             system.fire(&mut configuration, letter);
             run.push(letter);
         }
-        let end = Fifo { system, bound: 1 }.run(&Event::split(&run)).unwrap();
+        let fifo = Semantics { system, network: Network::Fifo, bound: 1 };
+        let end = Run::of(fifo, &fifo.embed(&run)).unwrap().now().clone();
         assert_eq!((end.states, end.in_flight), (configuration, vec![]));
     });
 }
@@ -85,40 +39,31 @@ fn fifo_verdicts_agree_with_the_definition() {
             if rng.bool() { generate::acknowledged(&protocol) } else { protocol };
         let (source, machines) = (generate::protocol_text(&protocol), protocol.project());
         let report = check(&source, over_fifo(rng.u32(1..=3)));
+        let naive = Naive(&machines, Network::Fifo);
         if let Some(witness) = &report.witness {
-            let end = witness.run.iter().fold(Naive::default(), |now, step| {
-                now.moves(&machines)
-                    .into_iter()
-                    .find(|(event, _)| *event == (message_of(step), step.action.unwrap()))
-                    .unwrap()
-                    .1
-            });
-            let sent: Word = witness
-                .run
-                .iter()
-                .filter(|step| step.action == Some(Action::Send))
-                .map(message_of)
-                .collect();
+            let run = events_of(&witness.run);
+            let end = naive.after(&run);
             let is_shown = match witness.kind {
-                WitnessKind::Deadlock => end.is_deadlock(&machines),
-                _ if end.is_final(&machines) => end.is_forbidden(&machines, &protocol),
-                _ => views(&sent) == end.views && !protocol.allows(&sent, false),
+                WitnessKind::Deadlock => naive.is_deadlock(&end),
+                _ => naive.is_forbidden(&protocol, &end, &views_of(run)),
             };
             assert!(is_shown, "{source}");
         }
-        let mut level = BTreeSet::from([Naive::default()]);
+        let mut level = BTreeSet::from([(World::default(), views_of([]))]);
         for _ in (0..12).filter(|_| report.verdict == Verdict::Realizable) {
-            assert!(
-                !level.iter().any(|it| it.is_deadlock(&machines)
-                    || it.is_forbidden(&machines, &protocol)),
-                "{source}"
-            );
-            level = level
-                .iter()
-                .flat_map(|now| now.moves(&machines))
-                .map(|(_, next)| next)
-                .take(300)
-                .collect();
+            let mut next = BTreeSet::new();
+            for (now, views) in level.iter().take(300) {
+                assert!(
+                    !naive.is_deadlock(now) && !naive.is_forbidden(&protocol, now, views),
+                    "{source}"
+                );
+                for (event, world) in naive.moves(now) {
+                    let mut views = views.clone();
+                    actors(event).into_iter().for_each(|role| views[role].push(event.0));
+                    next.insert((world, views));
+                }
+            }
+            level = next;
         }
         tally.add(report.witness.map_or(format!("{:?}", report.verdict), |witness| {
             format!("{:?}", witness.kind)
@@ -161,7 +106,7 @@ fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
             })
         });
         let holds = system.condition_x(&mut Budget::new(u64::MAX)).unwrap().is_none();
-        let deadlocks = match (Fifo { system, bound: 2 })
+        let deadlocks = match (Semantics { system, network: Network::Fifo, bound: 2 })
             .survey(&mut Budget::new(u64::MAX))
             .unwrap()
         {
