@@ -8,7 +8,7 @@ test("Show me plays split-decision into its deadlock", async ({ app }) => {
   );
   await expect(app.page.locator(".local.in-trouble .title")).toHaveText(["p", "q"]);
   await expect(app.page.locator(".offer")).toHaveText(["!x", "?y"]);
-  await expect(app.diagram("Sequence chart")).toContainText("lost at step 2");
+  await expect(app.diagram("Sequence chart")).toContainText("goes wrong at step 2");
   await expect(app.diagram("Protocol")).toContainText("the run has left it");
 });
 

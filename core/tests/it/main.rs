@@ -5,6 +5,7 @@ mod cli;
 mod corpus;
 mod dot;
 mod dot_generated;
+mod explanations;
 mod exports;
 mod families;
 mod fifo;

@@ -123,7 +123,7 @@ pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
         .map(|step| step - 1)
         .filter(|row| *row >= frame.first_row);
     let note =
-        lost.map(|row| html! { <strong class="trouble">{ format!("lost at step {}", row + 1) }</strong> });
+        lost.map(|row| html! { <strong class="trouble">{ format!("goes wrong at step {}", row + 1) }</strong> });
     html! {
         <Diagram title="Sequence chart" {note} description={describe(frame)} class="chart" width={grid.width} {height}>
             { sessions(&grid) }

@@ -1,0 +1,74 @@
+//! Runs whose obvious explanation is false, and what is said of them.
+
+use rendez::{Network, Options};
+
+use crate::read;
+
+/// The summary, and then the witness's sentences.
+fn says(source: &str, network: Network) -> Vec<String> {
+    let mut options = Options::default();
+    options.network = network;
+    let report = read(source).check(&options).items.pop().unwrap();
+    [vec![report.summary], report.witness.unwrap().explanation].concat()
+}
+
+#[test]
+fn a_clash_is_between_occurrences_where_every_word_has_both_messages() {
+    let source = "p -> q : a . r -> t : a . p -> q : b . r -> t : b + p -> q : b . r -> t : b . p -> q : a . r -> t : a";
+    assert_eq!(
+        says(source, Network::Rendezvous)[1..],
+        [
+            "After step 1, `p → q : a`, the protocol does not allow `r → t : b` as the next step of r and t. But they cannot know of step 1."
+        ]
+    );
+}
+
+#[test]
+fn a_step_that_clashes_only_with_two_others_together_names_both() {
+    let source = "a -> b : x . (c -> d : x . e -> f : y + c -> d : y . e -> f : { x, y }) + a -> b : y . c -> d : { x, y } . e -> f : { x, y }";
+    assert_eq!(
+        says(source, Network::Rendezvous)[1..],
+        [
+            "After steps 1 and 2, the protocol does not allow `e → f : x` as the next step of e and f. But they cannot know of steps 1 and 2."
+        ]
+    );
+}
+
+#[test]
+fn an_unfinished_protocol_names_every_message_that_would_serve() {
+    assert_eq!(
+        says("p -> q : a . (r -> t : x + r -> t : y) + p -> q : b", Network::Rendezvous)
+            [1..],
+        [
+            "Every participant may stop here, but the protocol is not finished: it still needs `r → t : x` or `r → t : y`."
+        ]
+    );
+}
+
+#[test]
+fn a_legal_start_is_blamed_only_for_stopping() {
+    assert_eq!(
+        says("(p -> q : a . r -> t : b)*", Network::Fifo)[1..],
+        [
+            "Every participant may stop here, but the protocol is not finished: it still needs `r → t : b`."
+        ]
+    );
+}
+
+#[test]
+fn messages_that_cross_may_both_happen_in_every_run() {
+    let source =
+        "p -> q : a . q -> p : b . p -> q : x + q -> p : b . p -> q : a . p -> q : y";
+    assert_eq!(
+        says(source, Network::Fifo).last().unwrap(),
+        "p's `a` and q's `b` cross, at steps 1 and 2: each is sent before the other is read. In a rendezvous, one of them would have to come first."
+    );
+}
+
+#[test]
+fn an_idle_participant_waits_for_nothing() {
+    assert_eq!(
+        says("system A { p = q!a . idle; q = p?a; }", Network::Fifo)[1..],
+        ["p has nothing more to do, yet is not done."]
+    );
+}
