@@ -27,6 +27,7 @@ pub mod limits;
 mod link;
 mod network;
 mod process;
+mod projection;
 mod prose;
 mod protocol;
 mod realizability;
@@ -42,13 +43,13 @@ mod testing;
 mod turing;
 
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
-pub use document::Document;
+pub use document::{Document, ItemKind};
 pub use export::{ExportError, Selection, Target};
 pub use link::{Link, LinkError};
 pub use realizability::{Method, WitnessKind};
 pub use report::{
-    Evidence, FifoReport, ItemKind, ItemReport, Options, ProcessReport, Report, Status,
-    Verdict, Witness,
+    Evidence, FifoReport, ItemReport, Options, ProcessReport, Report, Status, Verdict,
+    Witness,
 };
 pub use run::{Action, Network, Step};
 pub use syntax::Format;

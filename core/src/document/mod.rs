@@ -6,13 +6,15 @@ mod sorts;
 mod warnings;
 
 pub(crate) use equality::{Comparison, Difference, Equalities};
-pub(crate) use model::{Meaning, Model, defined_twice};
+pub(crate) use model::{Meaning, Model};
 pub(crate) use sorts::{
     BASE_TYPES, Endpoint, Type, unknown_role, unknown_system, unprojectable,
 };
 
+use serde::{Deserialize, Serialize};
+
 use crate::diagnostic::{self, Diagnostic};
-use crate::report::ItemKind;
+
 use crate::syntax::{self, Format};
 
 /// A document that has been read and compiled. Reading never fails: what is wrong is in
@@ -22,6 +24,15 @@ pub struct Document {
     format: Format,
     diagnostics: Vec<Diagnostic>,
     pub(crate) model: Model,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ItemKind {
+    Protocol,
+    System,
+    Process,
 }
 
 impl Document {

@@ -8,11 +8,12 @@ use crate::automata::{Dfa, Letter};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::MAX_COMPILE_STEPS;
+use crate::projection::Projected;
 use crate::prose::code;
 use crate::protocol::compile::{Compiler, Surroundings};
 use crate::protocol::{Alphabet, Protocol, Role};
-use crate::syntax::Format;
 use crate::syntax::tree::{Body, Item, ItemKind, Name, Sort, Term, TermKind, Tree};
+use crate::syntax::{Format, defined_twice};
 use crate::system::System;
 
 #[derive(Default)]
@@ -33,7 +34,7 @@ pub struct Model {
 }
 
 pub enum Meaning {
-    Protocol(Protocol),
+    Protocol(Projected),
     System(WrittenSystem),
     Type(LocalType),
     /// A definition or a process, which needs no compiling.
@@ -57,11 +58,6 @@ enum Namespace {
     Types,
     Definitions,
     Processes,
-}
-
-pub fn defined_twice(name: &Name, first: Span) -> Diagnostic {
-    Diagnostic::error(name.span, format!("{} is defined twice.", code(&name.text)))
-        .also(first, "It is first defined here.")
 }
 
 impl Model {
@@ -142,11 +138,11 @@ impl Model {
     }
 
     /// The kind of a checkable item.
-    pub fn kind(&self, item: usize) -> crate::ItemKind {
+    pub fn kind(&self, item: usize) -> super::ItemKind {
         match self.meanings[item] {
-            Meaning::Protocol(_) => crate::ItemKind::Protocol,
-            Meaning::System(_) => crate::ItemKind::System,
-            _ => crate::ItemKind::Process,
+            Meaning::Protocol(_) => super::ItemKind::Protocol,
+            Meaning::System(_) => super::ItemKind::System,
+            _ => super::ItemKind::Process,
         }
     }
 
@@ -165,7 +161,7 @@ impl Model {
             .find(|item| key.is_none_or(|key| self.key(*item) == key))
     }
 
-    pub fn protocol(&self, item: usize) -> Option<&Protocol> {
+    pub fn protocol(&self, item: usize) -> Option<&Projected> {
         if let Meaning::Protocol(protocol) = &self.meanings[item] {
             Some(protocol)
         } else {
@@ -174,7 +170,7 @@ impl Model {
     }
 
     /// The protocol that `item` is, or that it implements.
-    pub fn specification(&self, item: usize) -> Option<&Protocol> {
+    pub fn specification(&self, item: usize) -> Option<&Projected> {
         match &self.meanings[item] {
             Meaning::System(written) => self.protocol(written.implements?),
             _ => self.protocol(item),
@@ -292,11 +288,8 @@ impl Model {
             ItemKind::Protocol(body) => {
                 let (parts, names) = compiler.global(body);
                 warnings::warn(compiler);
-                Meaning::Protocol(Protocol::new(
-                    std::mem::take(&mut compiler.alphabet),
-                    parts,
-                    names,
-                ))
+                let alphabet = std::mem::take(&mut compiler.alphabet);
+                Meaning::Protocol(Projected::new(Protocol::new(alphabet, parts, names)))
             }
             ItemKind::Type { role, body } => {
                 let role = compiler.role(role);

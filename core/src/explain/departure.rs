@@ -4,13 +4,14 @@ use super::{Explainer, Finding};
 use crate::automata::Letter;
 use crate::budget::{Bounded, Budget};
 use crate::network::{Move, Run};
+use crate::projection::Projected;
+use crate::protocol::Role;
 use crate::protocol::membership::{Extent, Views, first_loss};
-use crate::protocol::{Protocol, Role};
 
 impl Explainer<'_> {
     fn agrees(
         self,
-        protocol: &Protocol,
+        protocol: &Projected,
         views: &Views,
         budget: &mut Budget,
     ) -> Bounded<bool> {
@@ -70,7 +71,7 @@ impl Explainer<'_> {
 
     /// The messages that the protocol can have `role` take part in next, after the steps
     /// before `step`.
-    fn due(self, protocol: &Protocol, step: usize, role: Role) -> Bounded<Vec<Letter>> {
+    fn due(self, protocol: &Projected, step: usize, role: Role) -> Bounded<Vec<Letter>> {
         let views = self.run.views(|earlier| earlier < step);
         let Some(local) = protocol.canonical()?.locals.get(role.index()) else {
             return Ok(Vec::new());
@@ -93,7 +94,7 @@ impl Explainer<'_> {
 
     /// Finds the earlier steps that are to blame, latest first: each ends the shortest
     /// start of the run that clashes with what has been found so far.
-    fn not_allowed(self, protocol: &Protocol, step: usize) -> Bounded<Finding> {
+    fn not_allowed(self, protocol: &Projected, step: usize) -> Bounded<Finding> {
         let (mut kept, mut after) = (vec![false; self.run.moves().len()], Vec::new());
         let (mut latest, mut budget) = (Some(step), self.budget());
         while let Some(found) = latest {

@@ -4,8 +4,9 @@ use super::{Explainer, Finding, MOST_SUBJECTS, Remainder, Stance};
 use crate::automata::{Letter, State};
 use crate::budget::Bounded;
 use crate::network::Move;
+use crate::projection::Projected;
 use crate::protocol::membership::Extent;
-use crate::protocol::{Protocol, Role, RoleSet};
+use crate::protocol::{Role, RoleSet};
 use crate::system::System;
 
 /// The participants that are not done, leaving out those with nothing to wait for if
@@ -121,7 +122,7 @@ impl Explainer<'_> {
 
     /// Bans the first new letter of each way to finish until none is left, and then lifts
     /// the bans that the later ones made needless.
-    fn still_needed(self, protocol: &Protocol) -> Bounded<Remainder> {
+    fn still_needed(self, protocol: &Projected) -> Bounded<Remainder> {
         let (alphabet, views) = (self.run.semantics.alphabet(), self.run.views(|_| true));
         let mut budget = self.budget();
         let mut first_new = |without: &[Letter]| -> Bounded<Option<Letter>> {

@@ -15,7 +15,8 @@ pub use ending::{missing, waiting};
 use crate::automata::Letter;
 use crate::budget::Budget;
 use crate::network::Run;
-use crate::protocol::{Protocol, Role};
+use crate::projection::Projected;
+use crate::protocol::Role;
 use crate::realizability::WitnessKind;
 
 /// The most participants or messages that one explanation speaks of.
@@ -87,7 +88,7 @@ pub struct Explanation {
 
 #[derive(Clone, Copy)]
 pub struct Explainer<'a> {
-    pub protocol: Option<&'a Protocol>,
+    pub protocol: Option<&'a Projected>,
     pub run: &'a Run<'a>,
     /// Whether the system is known to realize the protocol under rendezvous.
     pub works_under_rendezvous: bool,

@@ -18,9 +18,10 @@ use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::network::Semantics;
 use crate::process::Program;
+use crate::projection::Projected;
 use crate::prose::{code, list};
+use crate::protocol::Role;
 use crate::protocol::decompile::Machine;
-use crate::protocol::{Protocol, Role};
 use crate::report::Options;
 use crate::run::Step;
 use crate::report::Verdict;
@@ -169,7 +170,7 @@ impl<'a> Subject<'a> {
         &self.document.model.name(self.item).text
     }
 
-    fn protocol(self) -> Option<&'a Protocol> {
+    fn protocol(self) -> Option<&'a Projected> {
         self.document.model.protocol(self.item)
     }
 

@@ -1,25 +1,24 @@
-//! A global protocol as an automaton: how it is compiled, projected, classified and
+//! A global protocol as an automaton: how it is compiled, classified and
 //! written back.
 
 mod alphabet;
 pub mod classify;
 pub mod compile;
 pub mod decompile;
+mod erasure;
 pub mod membership;
-mod project;
 #[cfg(test)]
 mod tests;
 
 use std::borrow::Cow;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub use alphabet::{Alphabet, Message, Role, RoleSet};
-pub use project::knowledge;
+pub use erasure::Erasure;
 
 use crate::automata::{Dfa, State, shuffle};
 use crate::budget::{Bounded, Budget, Exhausted};
 use crate::limits::{MAX_COMPILE_STEPS, MAX_STATES};
-use crate::system::System;
 
 /// The names that an `automaton` gave to its states. A term's states have none, and go by
 /// number.
@@ -31,7 +30,6 @@ pub struct Protocol {
     /// The parts of a top-level `||` that share no participant. Most protocols have one.
     pub parts: Vec<Dfa>,
     pub state_names: StateNames,
-    canonical: OnceLock<Bounded<System>>,
 }
 
 impl StateNames {
@@ -54,25 +52,12 @@ impl Protocol {
         if parts.len() > 1 && !parts.iter().all(Dfa::has_final) {
             parts = parts.iter().map(|part| part.without_finals().minimized()).collect();
         }
-        Protocol {
-            alphabet: Arc::new(alphabet),
-            parts,
-            state_names,
-            canonical: OnceLock::new(),
-        }
+        Protocol { alphabet: Arc::new(alphabet), parts, state_names }
     }
 
     /// Whether every state can reach a final one.
     pub fn ends(&self) -> bool {
         self.parts.iter().all(|part| part.endless_state().is_none())
-    }
-
-    /// The projections on all participants, computed on first use.
-    pub fn canonical(&self) -> Bounded<&System> {
-        self.canonical
-            .get_or_init(|| project::canonical_system(self))
-            .as_ref()
-            .map_err(|exhausted| *exhausted)
     }
 
     /// `dfa`, which is the whole protocol or one of its parts, with the protocol's names.

@@ -3,6 +3,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use fastrand::Rng;
 
 use super::*;
+use crate::projection::knowledge;
 use crate::syntax::print;
 use crate::testing::oracle::{
     Graph, Message, Word, independent, involves, message_of, views,

@@ -25,7 +25,7 @@ pub fn word(
         network: Network::Fifo,
         bound: bound.max(1) as usize,
     };
-    let findings = check(scene.protocol, fifo, rendezvous, scene.steps);
+    let findings = check(scene.protocol.map(|it| &**it), fifo, rendezvous, scene.steps);
     let (earlier, earlier_witness) = (report.verdict, report.witness.take());
     report.reasons.clear();
     let mut exhaustive = None;

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::diagnostic::{self, Diagnostic};
-use crate::document::{Document, Meaning};
+use crate::document::{Document, ItemKind, Meaning};
 use crate::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
 
 use crate::realizability::{Method, WitnessKind};
@@ -74,15 +74,6 @@ pub struct ItemReport {
     pub fifo: Option<FifoReport>,
     #[serde(flatten)]
     pub process: Option<ProcessReport>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum ItemKind {
-    Protocol,
-    System,
-    Process,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]

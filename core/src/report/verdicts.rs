@@ -8,8 +8,8 @@ use crate::document::{Meaning, Model};
 use crate::explain::{self, Explainer, Explanation};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::network::{Run, Semantics};
+use crate::projection::Projected;
 use crate::prose::{code, count, list};
-use crate::protocol::Protocol;
 use crate::realizability::{self, Classified, Doubt, Method, Outcome, WitnessKind};
 use crate::syntax::tree;
 use crate::system::System;
@@ -24,7 +24,7 @@ pub enum Question<'a> {
 
 #[derive(Clone, Copy)]
 pub struct Scene<'a> {
-    pub protocol: Option<&'a Protocol>,
+    pub protocol: Option<&'a Projected>,
     pub system: &'a System,
     pub steps: u64,
 }

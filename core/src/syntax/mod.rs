@@ -46,3 +46,11 @@ pub fn parse(
     });
     tree::Tree { items, processes: Vec::new() }
 }
+
+pub fn defined_twice(name: &tree::Name, first: crate::diagnostic::Span) -> Diagnostic {
+    Diagnostic::error(
+        name.span,
+        format!("{} is defined twice.", crate::prose::code(&name.text)),
+    )
+    .also(first, "It is first defined here.")
+}

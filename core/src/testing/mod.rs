@@ -9,7 +9,7 @@ pub mod reducer;
 
 use fastrand::Rng;
 
-use crate::protocol::Protocol;
+use crate::projection::Projected;
 use crate::{Document, ItemReport, Options};
 
 /// Runs `test` on seeds `0..cases`. Set `RENDEZ_CASES` to a factor to run more.
@@ -27,7 +27,7 @@ pub fn read(source: &str) -> Document {
     document
 }
 
-pub fn first_protocol(document: &Document) -> &Protocol {
+pub fn first_protocol(document: &Document) -> &Projected {
     document.model.protocol(0).unwrap()
 }
 

@@ -8,8 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{Evidence, Test};
 use crate::automata::{Dfa, Edge, Letter, Nondeterministic, Search, State};
 use crate::budget::{Bounded, Budget};
-use crate::protocol::Alphabet;
-use crate::protocol::project::View;
+use crate::protocol::{Alphabet, Erasure};
 
 type Fork = (State, Edge, Edge);
 
@@ -59,7 +58,7 @@ fn is_told_apart(
     budget: &mut Budget,
 ) -> Bounded<bool> {
     'roles: for role in alphabet.roles() {
-        let view = View { global: dfa, alphabet, role };
+        let view = Erasure { global: dfa, alphabet, role };
         // At most one of two independent letters is visible. The other side must then
         // show it first.
         let (ahead, behind) =

@@ -9,9 +9,10 @@ use crate::budget::Budget;
 use crate::document::Model;
 use crate::explain::{Explainer, waiting};
 use crate::network::{Move, Obstacle, Run, Semantics};
+use crate::projection::Projected;
 use crate::prose::{code, list};
+use crate::protocol::Role;
 use crate::protocol::membership::Extent;
-use crate::protocol::{Protocol, Role};
 use crate::report::explanation::Wording;
 use crate::run::{Action, Step};
 use crate::system::System;
@@ -21,7 +22,7 @@ const STEPS: u64 = 5_000_000;
 
 /// A run, and what it is meant to follow.
 struct Play<'a> {
-    protocol: Option<&'a Protocol>,
+    protocol: Option<&'a Projected>,
     system: &'a System,
     run: Run<'a>,
 }

@@ -45,10 +45,8 @@ impl<'a> Inliner<'a> {
         let mut protocols = FxHashMap::default();
         for protocol in &module.protocols {
             if let Some(first) = protocols.insert(&*protocol.name.text, protocol) {
-                diagnostics.push(crate::document::defined_twice(
-                    &protocol.name,
-                    first.name.span,
-                ));
+                diagnostics
+                    .push(crate::syntax::defined_twice(&protocol.name, first.name.span));
             }
         }
         Inliner {

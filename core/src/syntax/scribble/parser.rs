@@ -166,7 +166,7 @@ fn header(cursor: &mut Cursor, protocol: &mut Protocol) -> Fallible<()> {
         .iter()
         .find_map(|it| Some((it, declared.insert(&it.text, it.span)?)))
     {
-        return crate::document::defined_twice(role, first).fail();
+        return crate::syntax::defined_twice(role, first).fail();
     }
     if cursor.sees(0, '(') || cursor.sees(0, '@') {
         refinement(cursor.span())

@@ -1,0 +1,17 @@
+//! The subset projection: erase the letters of others, determinise and minimise.
+
+use crate::automata::determinize;
+use crate::budget::{Bounded, Budget};
+use crate::limits::MAX_COMPILE_STEPS;
+use crate::protocol::{Erasure, Protocol};
+use crate::system::System;
+
+pub fn canonical_system(protocol: &Protocol) -> Bounded<System> {
+    let mut budget = Budget::new(MAX_COMPILE_STEPS);
+    let alphabet = &protocol.alphabet;
+    let locals = alphabet.roles().zip(protocol.part_of_role()).map(|(role, part)| {
+        let view = Erasure { global: &protocol.parts[part], alphabet, role };
+        Ok(determinize(&view, &[0], &mut budget)?.dfa.minimized())
+    });
+    Ok(System::new(alphabet.clone(), locals.collect::<Bounded<_>>()?))
+}
