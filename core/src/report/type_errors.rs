@@ -1,0 +1,351 @@
+//! The wording of every type error.
+
+use crate::automata::Letter;
+use crate::diagnostic::{Diagnostic, Span, closest};
+use crate::document::{self, Document, Model};
+use crate::limits::{MAX_COMPILE_STEPS, MAX_LIVE_NAMES};
+use crate::process::error::{Demand, Disobedience, Excess, Fault, TypeError};
+use crate::prose::{code, count, list, shorten};
+use crate::syntax::tree::{ItemId, ItemKind};
+use crate::types::{Base, Comparison, Declarations, Difference, Endpoint, Type};
+
+pub fn word(
+    document: &Document,
+    TypeError { span, other, fault }: &TypeError,
+) -> Diagnostic {
+    let (model, span, other) = (&document.model, *span, other.unwrap_or(*span));
+    let error = |message: String| Diagnostic::error(span, message);
+    let diagnostic = match fault {
+        Fault::UnknownName { name, is_session, closest } => {
+            let (noun, hint) = match is_session {
+                true => ("session", format!("Open it first, with `new {name} : G in …`.")),
+                false => ("variable", "A variable is a parameter, or comes from an earlier receive.".to_owned()),
+            };
+            error(format!("There is no {noun} called {} here.", code(name)))
+                .hint(hint)
+                .suggest(name, closest.as_deref())
+        }
+        Fault::UnknownRole { role, system } => {
+            let alphabet = model.alphabet(*system).expect("a session's system has one");
+            let others = alphabet.names().filter(|it| role.len() > 1 || it.eq_ignore_ascii_case(role));
+            document::unknown_role(&model.name(*system).text, role, span, alphabet)
+                .suggest(role, others)
+                .also(other, "The session follows this.")
+        }
+        Fault::UnknownSystem(name) => document::unknown_system(model, name, span),
+        Fault::UnknownDefinition(name) => error(format!("There is no definition called {}.", code(name)))
+            .suggest(name, model.names_of(|kind| matches!(kind, ItemKind::Def { .. }))),
+        Fault::ArgumentCount { definition, wanted, given } => {
+            let (name, wanted) = (model.name(*definition), count(*wanted, "argument"));
+            error(format!("{} takes {wanted}, but this call gives {given}.", code(&name.text)))
+                .also(name.span, "It is defined here.")
+        }
+        Fault::BoundTwice(name) => error(format!("Two values are both called {}.", code(name))).also(other, "The other is here."),
+        Fault::VariableWithRole(name) => {
+            error(format!("{} is a variable, so it already stands for one participant.", code(name)))
+                .hint(format!("Name only the partner, as in `{name}[q]!m`."))
+                .also(other, "It is bound here.")
+        }
+        Fault::SessionWithoutRole(name) => {
+            error(format!("{} is a whole session. Say whose endpoint is meant.", code(name)))
+                .hint(format!("`{name}[p]` is p's endpoint, and `{name}[p][q]!m` sends `m` from p to q."))
+                .also(other, "It is opened here.")
+        }
+        Fault::NotAnEndpoint(name, base) => error(format!(
+            "{} holds a value of type {}, so nothing can be sent or received on it.",
+            code(name),
+            code(base.name())
+        ))
+        .also(other, "It is bound here.")
+        .suggest(base.name(), type_names(model)),
+        Fault::TwoEndpoints([first, second]) => {
+            error(format!("This choice has branches on both {} and {}.", code(first), code(second)))
+                .hint("All the branches of one choice must use the same endpoint.")
+                .also(other, "The first branch is here.")
+        }
+        Fault::UsedAfterSending(name) => error(format!("{} is used after it was given away.", code(name)))
+            .hint("An endpoint has one owner. Whoever received it carries on with it.")
+            .also(other, "It is given away here."),
+        Fault::SentOverItself(name) => error(format!("{} cannot be sent over itself.", code(name)))
+            .also(other, "The message travels on it here."),
+        Fault::Shared(name) => error(format!("Two threads both use {}.", code(name)))
+            .hint("An endpoint has one owner at a time. Do both things in one thread, or send the endpoint over.")
+            .also(other, "The other thread uses it here."),
+        Fault::Disobeys { name, endpoint, how } => {
+            match disobedience(model, span, (name, *endpoint), how) {
+                (diagnostic, Some(letter)) => diagnostic.also(
+                    place(model, *endpoint, letter),
+                    format!("{} comes from here.", show(model, *endpoint, letter)),
+                ),
+                (diagnostic, None) => diagnostic.also(other, "The endpoint comes from here."),
+            }
+        }
+        Fault::WrongValue { types, comparison, wanted_by } => {
+            let (place, who) = demand(model, *wanted_by);
+            wrong_value(model, span, types, comparison).also(place, format!("{who} asks for it here."))
+        }
+        Fault::PayloadClash { system, letters } => payload_clash(model, span, *system, *letters),
+        Fault::ForgottenBrackets => {
+            let words: Vec<&str> = document.source()[span.start..span.end].split_whitespace().collect();
+            error("This choice needs brackets round it.".to_owned()).hint(format!(
+                "`.` binds tighter than `+`, so its later branches now belong to an earlier choice. Write `({})`.",
+                shorten(&words.join(" "), 100)
+            ))
+        }
+        Fault::TooLarge(Excess::Projecting(item, limit)) => document::unprojectable(&model.name(*item).text, span, *limit),
+        Fault::TooLarge(Excess::Comparing(limit)) => {
+            error(format!("Comparing the type of this value passes {}.", limit.limit(MAX_COMPILE_STEPS)))
+        }
+        Fault::TooLarge(Excess::LiveNames) => {
+            error(format!("This process passes the limit of {}.", count(MAX_LIVE_NAMES, "live name")))
+        }
+    };
+    Diagnostic { type_error: fault.is_conclusive(), ..diagnostic }
+}
+
+/// The names that an opaque sort may be a misspelling of.
+fn type_names(model: &Model) -> impl Iterator<Item = &str> {
+    model
+        .names_of(|kind| matches!(kind, ItemKind::Type { .. }))
+        .chain(Base::BUILT_IN)
+}
+
+fn show(model: &Model, endpoint: Endpoint, letter: Letter) -> String {
+    code(model.machine(endpoint).alphabet.show(letter, Some(endpoint.role)))
+}
+
+/// Where a letter of an endpoint's type is written.
+fn place(model: &Model, endpoint: Endpoint, letter: Letter) -> Span {
+    let mention = model.mentions[endpoint.item]
+        .iter()
+        .find(|(other, _)| *other == letter);
+    mention.map_or(model.name(endpoint.item).span, |(_, span)| *span)
+}
+
+/// With the letter of the type to point at.
+fn disobedience(
+    model: &Model,
+    span: Span,
+    (name, endpoint): (&str, Endpoint),
+    how: &Disobedience,
+) -> (Diagnostic, Option<Letter>) {
+    let (machine, name) = (model.machine(endpoint), code(name));
+    let offered: Vec<Letter> = model.edges(endpoint).iter().map(|it| it.letter).collect();
+    let listed = |letters: &[Letter], word| {
+        list(letters.iter().map(|it| show(model, endpoint, *it)), word)
+    };
+    let error = |message: String| Diagnostic::error(span, message);
+    match how {
+        Disobedience::Unfinished { is_unused } => {
+            let (verb, hint) = match machine.dfa.is_final(endpoint.state) {
+                true => (
+                    "can",
+                    "Its type lets it stop here, but also go on, so some thread has to offer that.",
+                ),
+                false => (
+                    "must",
+                    "An endpoint may be dropped only when it has nothing left to do.",
+                ),
+            };
+            let offers = listed(&offered, "or");
+            let message = match is_unused {
+                true => format!("No thread uses {name}, which {verb} still do {offers}."),
+                false => {
+                    format!("The thread ends here, but {name} {verb} still do {offers}.")
+                }
+            };
+            (error(message).hint(hint), offered.first().copied())
+        }
+        Disobedience::ExtraBranch { sends, peer, label, missing } => {
+            let written = format!("{peer}{}{label}", if *sends { '!' } else { '?' });
+            if offered.is_empty() {
+                let state = if machine.dfa.is_final(endpoint.state) {
+                    "has finished"
+                } else {
+                    IDLE
+                };
+                return (
+                    error(format!("{name} {state}, so it cannot do {}.", code(written))),
+                    None,
+                );
+            }
+            let spelt: Vec<String> = missing
+                .iter()
+                .map(|it| machine.alphabet.show(*it, machine.owner))
+                .collect();
+            let without_payloads = spelt.iter().filter_map(|it| it.split('(').next());
+            let diagnostic = error(format!(
+                "{name} cannot do {} here. Its state offers {}.",
+                code(&written),
+                listed(&offered, "and")
+            ));
+            let diagnostic = match closest(&written, without_payloads) {
+                Some(meant) => diagnostic.hint(format!("Did you mean `{meant}`?")),
+                None if missing.is_empty() => diagnostic.hint(
+                    "A choice offers exactly what its state does. Remove this branch.",
+                ),
+                None => diagnostic,
+            };
+            (diagnostic, missing.first().or(offered.first()).copied())
+        }
+        Disobedience::MissingBranches(missing) => {
+            let message = format!(
+                "There is no branch for {}. Here {name} must offer {}.",
+                listed(missing, "or"),
+                listed(&offered, "and")
+            );
+            let hint = match missing
+                .iter()
+                .all(|it| machine.alphabet.ends(*it)[0] == endpoint.role)
+            {
+                true => {
+                    "The rule lets no send be left out, even where that does no harm: under rendezvous, some protocols have a receiver that accepts only that one."
+                }
+                false => {
+                    "A choice offers exactly what its state does, so each needs a branch."
+                }
+            };
+            (error(message).hint(hint), missing.first().copied())
+        }
+        Disobedience::PayloadCount { letter, given } => {
+            let wanted = count(machine.alphabet.message(*letter).payload.len(), "value");
+            let message = format!(
+                "{} carries {wanted}, but this prefix has {given}.",
+                show(model, endpoint, *letter)
+            );
+            (error(message), Some(*letter))
+        }
+    }
+}
+
+/// Where a type is asked for, and by what.
+fn demand(model: &Model, demand: Demand) -> (Span, String) {
+    match demand {
+        Demand::Payload { endpoint, letter } => {
+            (place(model, endpoint, letter), show(model, endpoint, letter))
+        }
+        Demand::Parameter { definition, position } => {
+            let (name, sort) = &model.tree.items[definition].kind.parameters()[position];
+            (sort.span, format!("The parameter `{}`", name.text))
+        }
+    }
+}
+
+fn wrong_value(
+    model: &Model,
+    span: Span,
+    [found, wanted]: &[Type; 2],
+    comparison: &Comparison,
+) -> Diagnostic {
+    if let Comparison::Differ(difference) = comparison
+        && let Some(diagnostic) = subtle_difference(model, span, difference.clone())
+    {
+        return diagnostic;
+    }
+    let message = format!(
+        "This is {}, but {} is needed.",
+        describe(model, found),
+        describe(model, wanted)
+    );
+    match wanted {
+        Type::Base(Base::Opaque(sort)) => Diagnostic::error(span, message)
+            .hint(format!("Such a value is written `{sort}()`."))
+            .suggest(sort, type_names(model)),
+        _ => Diagnostic::error(span, message),
+    }
+}
+
+/// For two types of one participant, says where they part and how.
+fn subtle_difference(
+    model: &Model,
+    span: Span,
+    Difference { path, states, payload_of }: Difference,
+) -> Option<Diagnostic> {
+    let machine = model.machine(states[0]);
+    let [role, other] = states.map(|it| model.machine(it).alphabet.name(it.role));
+    if role != other {
+        return None;
+    }
+    let show = |letter: Letter| machine.alphabet.show(letter, machine.owner);
+    let when = match path.len() {
+        0 => "At its next step".to_owned(),
+        1..=4 => {
+            let steps: Vec<String> = path.into_iter().map(show).collect();
+            format!("After {}", code(steps.join(" . ")))
+        }
+        length => format!(
+            "After {}, the last {}",
+            count(length, "step"),
+            code(show(path[length - 1]))
+        ),
+    };
+    let [found, wanted] = states.map(|endpoint| prospects(model, endpoint));
+    let how = match payload_of {
+        Some(letter) => format!(
+            "it does {}, where the type that is needed has a payload that is not equal",
+            code(show(letter))
+        ),
+        None => format!("it {found}, where the type that is needed {wanted}"),
+    };
+    let diagnostic = Diagnostic::error(
+        span,
+        format!("This endpoint of {} has the wrong type. {when}, {how}.", code(role)),
+    );
+    Some(match [found, wanted].contains(&IDLE.to_owned()) {
+        true => diagnostic.hint("A participant stays idle when it does nothing more and is not done, as when the others go on for ever. A type says that with `idle` in place of `end`."),
+        false => diagnostic,
+    })
+}
+
+const IDLE: &str = "stays idle";
+
+/// What an endpoint does next, as in "does `q!a` or `q!b`".
+fn prospects(model: &Model, endpoint: Endpoint) -> String {
+    let machine = model.machine(endpoint);
+    let edges = machine.dfa.edges(endpoint.state).iter();
+    let offers =
+        list(edges.map(|it| code(machine.alphabet.show(it.letter, machine.owner))), "or");
+    match (offers.is_empty(), machine.dfa.is_final(endpoint.state)) {
+        (true, true) => "ends".to_owned(),
+        (true, false) => IDLE.to_owned(),
+        (false, true) => format!("either ends or does {offers}"),
+        (false, false) => format!("does {offers}"),
+    }
+}
+
+fn describe(model: &Model, kind: &Type) -> String {
+    match kind {
+        Type::Base(Base::Int) => "an `int`".to_owned(),
+        Type::Base(Base::Opaque(sort)) => {
+            format!("a value of the opaque sort {}", code(sort))
+        }
+        Type::Base(base) => format!("a {}", code(base.name())),
+        Type::Unknown => "a value".to_owned(),
+        Type::Endpoint(endpoint) => {
+            let role = code(model.machine(*endpoint).alphabet.name(endpoint.role));
+            format!("an endpoint of {role} that now {}", prospects(model, *endpoint))
+        }
+    }
+}
+
+fn payload_clash(
+    model: &Model,
+    span: Span,
+    system: ItemId,
+    letters: [Letter; 2],
+) -> Diagnostic {
+    let (name, alphabet) =
+        (model.name(system), model.alphabet(system).expect("it has letters"));
+    let clashes = alphabet.payload_clashes(&model.mentions[system]);
+    let clash = clashes.into_iter().find(|(found, _)| *found == letters);
+    let places = clash.map_or([name.span; 2], |(_, places)| places);
+    let [one, other] = letters.map(|letter| code(alphabet.label(letter)));
+    let message = format!(
+        "Processes cannot follow {}: it gives one label two payload types.",
+        code(&name.text)
+    );
+    Diagnostic::error(span, message)
+        .hint("A sender, a receiver and a label must determine the payload type.")
+        .also(places[1], format!("It is {other} here."))
+        .also(places[0], format!("It is {one} here."))
+}
