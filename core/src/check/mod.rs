@@ -1,0 +1,32 @@
+//! Asks the right questions of each item, and gives typed outcomes with their causes.
+//! Nothing here is worded.
+
+pub mod process;
+pub mod system;
+
+use serde::{Deserialize, Serialize};
+
+use crate::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
+use crate::run::Network;
+
+/// How to check. Start from [`Options::default`] and set fields.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Options {
+    /// The network of protocols and systems. Processes always meet by rendezvous.
+    pub network: Network,
+    /// How many messages a FIFO channel holds.
+    pub bound: u32,
+    /// The steps that deciding one item may take.
+    pub budget: u64,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options {
+            network: Network::Rendezvous,
+            bound: DEFAULT_BOUND,
+            budget: DEFAULT_BUDGET,
+        }
+    }
+}

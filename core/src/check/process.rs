@@ -1,0 +1,80 @@
+//! Type-checks and explores processes.
+
+use rustc_hash::FxHashMap;
+
+use crate::budget::{Bounded, Budget};
+use crate::document::{Document, Meaning};
+use crate::explain::threads::{Wait, waits};
+use crate::process::error::TypeError;
+use crate::process::progress::Unmet;
+use crate::process::typing::Typing;
+use crate::process::{Program, Term};
+use crate::run::Step;
+use crate::syntax::tree::ItemId;
+
+/// A document's definitions and processes, type-checked.
+pub struct Typed<'a> {
+    pub program: Program<'a>,
+    pub typings: FxHashMap<ItemId, Typing<'a>>,
+}
+
+pub struct ProcessCheck<'t> {
+    pub errors: Vec<&'t TypeError>,
+    /// The premises of the progress theorem that it fails.
+    pub unmet: Vec<Unmet>,
+    /// A run into a deadlock, and what the threads then wait for.
+    pub deadlock: Bounded<Option<(Vec<Step>, Vec<Wait>)>>,
+}
+
+impl<'a> Typed<'a> {
+    /// Fails if the processes are too large to check.
+    pub fn new(document: &'a Document) -> Result<Self, Box<TypeError>> {
+        let (model, program) = (&document.model, Program::new(&document.model)?);
+        let items = model
+            .items()
+            .filter(|item| matches!(model.meanings[*item], Meaning::Code));
+        let mut typings: FxHashMap<ItemId, Typing> =
+            items.map(|item| (item, program.check(item, false))).collect();
+        let counts = typings.iter().map(|(item, typing)| (*item, typing.errors.len()));
+        for (item, errors) in
+            program.forgotten_brackets(document, counts.filter(|it| it.1 > 0))
+        {
+            typings.entry(item).or_default().errors = errors;
+        }
+        Ok(Typed { program, typings })
+    }
+
+    /// The type errors in `item` and the definitions that it uses, unless it rests on
+    /// something that could not be read, so that nothing can be said.
+    pub fn errors(&self, item: ItemId) -> Option<Vec<&TypeError>> {
+        let (model, (items, terms)) = (self.program.model, self.program.reachable(item));
+        let opens_broken = terms.into_iter().any(|term| match self.program.term(term) {
+            Term::New { system, .. } => model
+                .find(&system.text)
+                .is_some_and(|it| matches!(model.meanings[it], Meaning::Broken)),
+            _ => false,
+        });
+        let typings: Vec<&Typing> = items
+            .iter()
+            .map(|item| self.typings.get(item))
+            .collect::<Option<_>>()?;
+        let mut errors: Vec<&TypeError> =
+            typings.iter().flat_map(|typing| &typing.errors).collect();
+        errors.sort_by_key(|error| error.span);
+        let is_conclusive = match errors[..] {
+            [] => !typings.iter().any(|typing| typing.met_unknown_type),
+            _ => errors.iter().all(|error| error.fault.is_conclusive()),
+        };
+        (is_conclusive && !opens_broken).then_some(errors)
+    }
+
+    pub fn check(&self, item: ItemId, steps: u64) -> Option<ProcessCheck<'_>> {
+        let (program, errors) = (&self.program, self.errors(item)?);
+        let is_well_typed = errors.is_empty();
+        let unmet = program.unmet_premises(item, is_well_typed, &mut Budget::new(steps));
+        let deadlock = program.deadlock(item, is_well_typed, &mut Budget::new(steps));
+        let deadlock =
+            deadlock.map(|found| found.map(|(run, end)| (run, waits(&end, program))));
+        Some(ProcessCheck { errors, unmet, deadlock })
+    }
+}
