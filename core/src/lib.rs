@@ -19,10 +19,12 @@
 mod automata;
 mod budget;
 
+mod check;
 mod diagnostic;
 mod document;
 mod explain;
 mod export;
+mod ids;
 pub mod limits;
 mod link;
 mod network;
@@ -41,15 +43,17 @@ mod system;
 #[cfg(test)]
 mod testing;
 mod turing;
+mod types;
 
+pub use check::Options;
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
 pub use document::{Document, ItemKind};
 pub use export::{ExportError, Selection, Target};
 pub use link::{Link, LinkError};
+pub use protocol::classify::Class;
 pub use realizability::{Method, WitnessKind};
 pub use report::{
-    Evidence, FifoReport, ItemReport, Options, ProcessReport, Report, Status, Verdict,
-    Witness,
+    Evidence, FifoReport, ItemReport, ProcessReport, Report, Status, Verdict, Witness,
 };
 pub use run::{Action, Network, Step};
 pub use syntax::Format;

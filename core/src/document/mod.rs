@@ -1,15 +1,11 @@
 //! A parsed and compiled document: the entry point of the library.
 
-mod equality;
 mod model;
 mod sorts;
 mod warnings;
 
-pub(crate) use equality::{Comparison, Difference, Equalities};
 pub(crate) use model::{Meaning, Model};
-pub(crate) use sorts::{
-    BASE_TYPES, Endpoint, Type, unknown_role, unknown_system, unprojectable,
-};
+pub(crate) use sorts::{unknown_role, unknown_system, unprojectable};
 
 use serde::{Deserialize, Serialize};
 

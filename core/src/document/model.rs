@@ -2,8 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::equality::Classes;
-use super::{BASE_TYPES, sorts, warnings};
+use super::{sorts, warnings};
 use crate::automata::{Dfa, Letter};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, Span};
@@ -12,9 +11,12 @@ use crate::projection::Projected;
 use crate::prose::code;
 use crate::protocol::compile::{Compiler, Surroundings};
 use crate::protocol::{Alphabet, Protocol, Role};
-use crate::syntax::tree::{Body, Item, ItemKind, Name, Sort, Term, TermKind, Tree};
+use crate::syntax::tree::{
+    Body, Item, ItemId, ItemKind, Name, Sort, Term, TermKind, Tree,
+};
 use crate::syntax::{Format, defined_twice};
 use crate::system::System;
+use crate::types::{Base, PayloadClasses};
 
 #[derive(Default)]
 pub struct Model {
@@ -25,11 +27,11 @@ pub struct Model {
     pub mentions: Vec<Vec<(Letter, Span)>>,
     /// The item that each name stands for. Definitions and processes each have a
     /// namespace of their own.
-    names: FxHashMap<(Namespace, String), usize>,
+    names: FxHashMap<(Namespace, String), ItemId>,
     /// Payload types that behave like another, and are therefore replaced by it in every
     /// letter.
     aliases: FxHashMap<Sort, Sort>,
-    pub(super) payload_classes: Classes,
+    pub(super) payload_classes: PayloadClasses,
     format: Format,
 }
 
@@ -44,7 +46,7 @@ pub enum Meaning {
 
 pub struct WrittenSystem {
     pub system: System,
-    pub implements: Option<usize>,
+    pub implements: Option<ItemId>,
 }
 
 pub struct LocalType {
@@ -69,10 +71,14 @@ impl Model {
         // Payload types that behave alike make one letter, which takes compiling again.
         let found = loop {
             let found = model.compile(&order, &mut budget);
-            let aliases = Classes::new(&model, &mut budget).map(|classes| {
-                model.payload_classes = classes;
-                model.payload_classes.aliases(&model)
-            });
+            let alphabets: Vec<&Alphabet> =
+                model.items().filter_map(|item| model.alphabet(item)).collect();
+            let aliases = PayloadClasses::new(&model, &alphabets, &mut budget)
+                .map(|classes| (classes.aliases(&alphabets), classes))
+                .map(|(aliases, classes)| {
+                    model.payload_classes = classes;
+                    aliases
+                });
             match aliases {
                 Ok(new) if new.is_empty() => break found,
                 Ok(new) => {
@@ -98,7 +104,7 @@ impl Model {
     }
 
     /// The protocol, system or type called `name`.
-    pub fn find(&self, name: &str) -> Option<usize> {
+    pub fn find(&self, name: &str) -> Option<ItemId> {
         self.names.get(&(Namespace::Types, name.to_owned())).copied()
     }
 
@@ -108,7 +114,7 @@ impl Model {
             .is_some_and(|item| matches!(self.meanings[item], Meaning::Broken))
     }
 
-    pub fn find_definition(&self, name: &str) -> Option<usize> {
+    pub fn find_definition(&self, name: &str) -> Option<ItemId> {
         self.names.get(&(Namespace::Definitions, name.to_owned())).copied()
     }
 
@@ -124,13 +130,17 @@ impl Model {
             .map(|item| &*item.name.text)
     }
 
-    pub fn name(&self, item: usize) -> &Name {
+    pub fn name(&self, item: ItemId) -> &Name {
         &self.tree.items[item].name
     }
 
+    pub fn items(&self) -> impl DoubleEndedIterator<Item = ItemId> + use<> {
+        (0..self.tree.items.len() as u32).map(ItemId)
+    }
+
     /// The items that get a verdict.
-    pub fn checkable(&self) -> impl DoubleEndedIterator<Item = usize> {
-        (0..self.meanings.len()).filter(|item| match &self.meanings[*item] {
+    pub fn checkable(&self) -> impl DoubleEndedIterator<Item = ItemId> {
+        self.items().filter(|item| match &self.meanings[*item] {
             Meaning::Protocol(_) | Meaning::System(_) => true,
             Meaning::Code => matches!(self.tree.items[*item].kind, ItemKind::Process(_)),
             Meaning::Type(_) | Meaning::Broken => false,
@@ -138,7 +148,7 @@ impl Model {
     }
 
     /// The kind of a checkable item.
-    pub fn kind(&self, item: usize) -> super::ItemKind {
+    pub fn kind(&self, item: ItemId) -> super::ItemKind {
         match self.meanings[item] {
             Meaning::Protocol(_) => super::ItemKind::Protocol,
             Meaning::System(_) => super::ItemKind::System,
@@ -147,7 +157,7 @@ impl Model {
     }
 
     /// A name for `item` that no other checkable item has.
-    pub fn key(&self, item: usize) -> String {
+    pub fn key(&self, item: ItemId) -> String {
         let name = &self.name(item).text;
         let is_shadowed =
             matches!(self.meanings[item], Meaning::Code) && self.find(name).is_some();
@@ -155,13 +165,13 @@ impl Model {
     }
 
     /// The checkable item with this key, or with none given the last.
-    pub fn select(&self, key: Option<&str>) -> Option<usize> {
+    pub fn select(&self, key: Option<&str>) -> Option<ItemId> {
         self.checkable()
             .rev()
             .find(|item| key.is_none_or(|key| self.key(*item) == key))
     }
 
-    pub fn protocol(&self, item: usize) -> Option<&Projected> {
+    pub fn protocol(&self, item: ItemId) -> Option<&Projected> {
         if let Meaning::Protocol(protocol) = &self.meanings[item] {
             Some(protocol)
         } else {
@@ -170,7 +180,7 @@ impl Model {
     }
 
     /// The protocol that `item` is, or that it implements.
-    pub fn specification(&self, item: usize) -> Option<&Projected> {
+    pub fn specification(&self, item: ItemId) -> Option<&Projected> {
         match &self.meanings[item] {
             Meaning::System(written) => self.protocol(written.implements?),
             _ => self.protocol(item),
@@ -178,7 +188,7 @@ impl Model {
     }
 
     /// A written system, or a protocol's canonical one if it is within the limits.
-    pub fn system(&self, item: usize) -> Option<&System> {
+    pub fn system(&self, item: ItemId) -> Option<&System> {
         match &self.meanings[item] {
             Meaning::Protocol(protocol) => protocol.canonical().ok(),
             Meaning::System(written) => Some(&written.system),
@@ -186,7 +196,7 @@ impl Model {
         }
     }
 
-    pub fn alphabet(&self, item: usize) -> Option<&Alphabet> {
+    pub fn alphabet(&self, item: ItemId) -> Option<&Alphabet> {
         match &self.meanings[item] {
             Meaning::Protocol(protocol) => Some(&protocol.alphabet),
             Meaning::System(written) => Some(&written.system.alphabet),
@@ -196,14 +206,14 @@ impl Model {
     }
 
     fn declare(&mut self, diagnostics: &mut Vec<Diagnostic>) {
-        for (number, Item { name, kind }) in self.tree.items.iter().enumerate() {
+        for (number, Item { name, kind }) in self.items().zip(&self.tree.items) {
             let namespace = match kind {
                 ItemKind::Def { .. } => Namespace::Definitions,
                 ItemKind::Process(_) => Namespace::Processes,
                 ItemKind::Broken => continue,
                 _ => Namespace::Types,
             };
-            if namespace == Namespace::Types && BASE_TYPES.contains(&&*name.text) {
+            if namespace == Namespace::Types && Base::BUILT_IN.contains(&&*name.text) {
                 diagnostics.push(Diagnostic::error(
                     name.span,
                     format!("{} is the name of a built-in type.", code(&name.text)),
@@ -218,10 +228,8 @@ impl Model {
         }
         // A broken item may have been of any kind.
         for (number, item) in self
-            .tree
-            .items
-            .iter()
-            .enumerate()
+            .items()
+            .zip(&self.tree.items)
             .filter(|(_, it)| matches!(it.kind, ItemKind::Broken))
         {
             for namespace in [Namespace::Types, Namespace::Definitions] {
@@ -233,12 +241,12 @@ impl Model {
     }
 
     /// The items in an order that puts each after those that it inlines or implements.
-    fn order(&self, diagnostics: &mut Vec<Diagnostic>) -> Vec<usize> {
+    fn order(&self, diagnostics: &mut Vec<Diagnostic>) -> Vec<ItemId> {
         let items = &self.tree.items;
         let (mut order, mut entered, mut left) =
             (Vec::new(), vec![false; items.len()], vec![false; items.len()]);
-        let mut stack: Vec<(usize, bool)> =
-            (0..items.len()).rev().map(|item| (item, false)).collect();
+        let mut stack: Vec<(ItemId, bool)> =
+            self.items().rev().map(|item| (item, false)).collect();
         while let Some((item, leaving)) = stack.pop() {
             if leaving {
                 left[item] = true;
@@ -268,7 +276,7 @@ impl Model {
         order
     }
 
-    fn compile(&mut self, order: &[usize], budget: &mut Budget) -> Vec<Diagnostic> {
+    fn compile(&mut self, order: &[ItemId], budget: &mut Budget) -> Vec<Diagnostic> {
         let mut diagnostics = Vec::new();
         self.meanings = self.tree.items.iter().map(|_| Meaning::Broken).collect();
         self.mentions = vec![Vec::new(); order.len()];

@@ -1,46 +1,32 @@
 //! What the types of payloads mean.
 
 use super::{Meaning, Model};
-use crate::automata::State;
+
 use crate::budget::Exhausted;
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
 use crate::protocol::{Alphabet, Role, StateNames};
-use crate::syntax::tree::{ItemKind, Sort};
-
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Type {
-    /// `int`, `bool`, `string` or an opaque sort. Such values may be copied and dropped.
-    Base(String),
-    Endpoint(Endpoint),
-    /// The type of something whose error has been reported. It fits everywhere.
-    Unknown,
-}
-
-/// A state of one participant's automaton in a protocol, system or `type` item.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Endpoint {
-    pub item: usize,
-    pub role: Role,
-    pub state: State,
-}
-
-pub const BASE_TYPES: [&str; 3] = ["int", "bool", "string"];
+use crate::syntax::tree::{ItemId, ItemKind, Sort};
+use crate::types::{Base, Declarations, Endpoint, PayloadClasses, Type};
 
 static UNNAMED: StateNames = StateNames(Vec::new());
 
-impl Model {
-    pub fn type_of(&self, sort: &Sort) -> Type {
+impl Declarations for Model {
+    fn payload_classes(&self) -> &PayloadClasses {
+        &self.payload_classes
+    }
+
+    fn type_of(&self, sort: &Sort) -> Type {
         let start =
-            |item: usize, role: Role| Type::Endpoint(Endpoint { item, role, state: 0 });
+            |item: ItemId, role: Role| Type::Endpoint(Endpoint { item, role, state: 0 });
         match sort {
             Sort::Named(name) => {
                 match self.find(name).map(|item| (item, &self.meanings[item])) {
                     Some((item, Meaning::Type(local))) => start(item, local.role),
                     Some((_, Meaning::Broken)) => Type::Unknown,
-                    _ => Type::Base(name.clone()),
+                    _ => Type::Base(Base::named(name)),
                 }
             }
             Sort::Endpoint { system, role } => {
@@ -52,8 +38,7 @@ impl Model {
         }
     }
 
-    /// The automaton that an endpoint's state belongs to.
-    pub fn machine(&self, endpoint: Endpoint) -> Machine<'_> {
+    fn machine(&self, endpoint: Endpoint) -> Machine<'_> {
         match &self.meanings[endpoint.item] {
             Meaning::Type(local) => Machine {
                 dfa: &local.dfa,
@@ -72,11 +57,7 @@ impl Model {
 /// Reports each `Name@role` that stands for no state.
 pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
     for item in &model.tree.items {
-        let parameters = if let ItemKind::Def { parameters, .. } = &item.kind {
-            &parameters[..]
-        } else {
-            &[]
-        };
+        let parameters = item.kind.parameters();
         let payloads = item
             .kind
             .bodies()

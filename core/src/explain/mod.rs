@@ -9,6 +9,7 @@ mod departure;
 mod ending;
 #[cfg(test)]
 mod tests;
+pub mod threads;
 
 pub use ending::{missing, waiting};
 

@@ -11,7 +11,9 @@ use crate::testing::oracle::{Graph, Machines, Message, Word, involves, message_o
 use crate::testing::queues::{
     self, Event, Naive, World, actors, agrees, has_path, views_of,
 };
-use crate::testing::{Tally, check, for_seeds, generate, read};
+use crate::testing::{
+    Tally, check, first_protocol, for_seeds, generate, last_system, read,
+};
 use crate::{Action, Network, Options, Verdict};
 
 struct Judge<'a> {
@@ -248,6 +250,9 @@ fn name(finding: &Finding) -> String {
 fn subject(rng: &mut Rng) -> (Graph, Machines, String) {
     let protocol = match rng.u8(..8) {
         0 => generate::votes(rng),
+        1 | 2 => {
+            generate::graph(rng, &[(0, 1, 0), (0, 1, 1), (2, 3, 0), (2, 3, 1)], false)
+        }
         _ => generate::protocol(rng),
     };
     let machines = match rng.bool() {
@@ -265,7 +270,7 @@ fn every_finding_about_a_random_run_is_true() {
     for_seeds(2500, |rng| {
         let (protocol, machines, source) = subject(rng);
         let document = read(&source);
-        let system = document.model.system(1).unwrap();
+        let system = last_system(&document);
         let options = Options { budget: 50_000, ..Options::default() };
         let works_under_rendezvous =
             check(&source, options).verdict == Verdict::Implements;
@@ -273,6 +278,9 @@ fn every_finding_about_a_random_run_is_true() {
             let (naive, mut run) =
                 (Naive(&machines, network), Run::new(Semantics::new(system, network)));
             for _ in 0..rng.usize(1..16) {
+                if run.is_complete() && rng.bool() {
+                    break;
+                }
                 let moves = run.semantics.moves(run.now());
                 rng.choice(moves).inspect(|it| assert!(run.take(*it)));
             }
@@ -301,7 +309,7 @@ fn every_finding_about_a_random_run_is_true() {
                 continue;
             };
             let is_alone = kind == WitnessKind::Deadlock && rng.u8(..4) == 0;
-            let specification = document.model.protocol(0).filter(|_| !is_alone);
+            let specification = Some(first_protocol(&document)).filter(|_| !is_alone);
             let explainer = Explainer {
                 protocol: specification,
                 run: &run,
@@ -354,7 +362,7 @@ fn every_finding_about_a_missing_path_is_true() {
     for_seeds(1500, |rng| {
         let (protocol, machines, source) = subject(rng);
         let (document, product) = (read(&source), machines.product());
-        let system = document.model.system(1).unwrap();
+        let system = last_system(&document);
         let is_missing = |(word, state): &(Word, usize)| {
             product.run(word).is_none_or(|end| {
                 protocol.finals.contains(state) && !product.finals.contains(&end)

@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::automata::Dfa;
 use crate::budget::{Budget, Exhausted};
+use crate::check::Options;
+use crate::check::process::Typed;
 use crate::diagnostic::Span;
 use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
@@ -22,9 +24,9 @@ use crate::projection::Projected;
 use crate::prose::{code, list};
 use crate::protocol::Role;
 use crate::protocol::decompile::Machine;
-use crate::report::Options;
+use crate::report::type_errors;
 use crate::run::Step;
-use crate::report::Verdict;
+use crate::syntax::tree::ItemId;
 use crate::system::System;
 
 /// What [`Document::export`] can write.
@@ -113,7 +115,7 @@ impl Document {
 
     /// The item called `name`, or else the last that fits. Errors in others do not
     /// matter.
-    fn exported_item(&self, target: Target, name: Option<&str>) -> Exported<usize> {
+    fn exported_item(&self, target: Target, name: Option<&str>) -> Exported<ItemId> {
         let model = &self.model;
         let is_run =
             matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
@@ -139,11 +141,12 @@ impl Document {
 
     /// Whether an item that compiled has an error all the same: in its name, which may be
     /// taken, or in a payload. Only its typing shows that a process uses no broken item.
-    fn has_error_in(&self, item: usize) -> bool {
+    fn has_error_in(&self, item: ItemId) -> bool {
         if self.has_errors() && matches!(self.model.meanings[item], Meaning::Code) {
-            let options = Options { budget: 0, ..Options::default() };
-            let report = self.check_item(&self.model.key(item), &options);
-            if !report.items.iter().any(|it| it.verdict == Verdict::WellTyped) {
+            let typed = Typed::new(self);
+            if !typed
+                .is_ok_and(|typed| typed.errors(item).is_some_and(|it| it.is_empty()))
+            {
                 return true;
             }
         }
@@ -161,7 +164,7 @@ impl Document {
 #[derive(Clone, Copy)]
 struct Subject<'a> {
     document: &'a Document,
-    item: usize,
+    item: ItemId,
     selection: &'a Selection,
 }
 
@@ -243,8 +246,9 @@ impl<'a> Subject<'a> {
         const LENGTH: usize = 12;
         let options = self.selection.options;
         if matches!(self.document.model.meanings[self.item], Meaning::Code) {
-            let program = Program::new(&self.document.model)
-                .map_err(|error| ExportError(error.label.message))?;
+            let program = Program::new(&self.document.model).map_err(|error| {
+                ExportError(type_errors::word(self.document, &error).label.message)
+            })?;
             let (mut running, _) = program.start(self.item);
             let steps = std::iter::from_fn(|| {
                 let (exchange, step) = running.steps(&program).next()?;

@@ -30,7 +30,7 @@ pub fn document(document: &Document) -> Exported {
     // Scribble's loops may be unguarded, and ours may not. Such a protocol is written
     // from its automaton.
     let converted = Document::parse(&texts.join("\n"), Some(Format::Rdv));
-    for (item, text) in texts.iter_mut().enumerate() {
+    for (item, text) in model.items().zip(&mut texts) {
         let reads_back = converted
             .model
             .find(&model.name(item).text)

@@ -8,12 +8,14 @@ use rustc_hash::FxHashMap;
 
 use super::{ExportError, Exported, Subject};
 use crate::automata::{Edge, State};
-use crate::document::{Endpoint, Meaning, Model, Type};
+use crate::document::{Meaning, Model};
 use crate::prose::code;
 use crate::protocol::StateNames;
 use crate::protocol::decompile::{Machine, unplaced};
 use crate::syntax::print::{self, Quoted};
+use crate::syntax::tree::ItemId;
 use crate::syntax::tree::{Item, ItemKind, Sort};
+use crate::types::{Base, Declarations, Endpoint, Type};
 
 /// Choices nested deeper than this get a definition of their own.
 const DEEPEST: usize = 12;
@@ -64,7 +66,7 @@ impl<'a> Writer<'a> {
     }
 
     fn edges(&self, endpoint: Endpoint) -> &'a [Edge] {
-        self.model().machine(endpoint).dfa.edges(endpoint.state)
+        self.model().edges(endpoint)
     }
 
     fn fresh(&mut self, stem: &str) -> String {
@@ -85,7 +87,7 @@ impl<'a> Writer<'a> {
     fn session(
         &mut self,
         name: &str,
-        item: usize,
+        item: ItemId,
         except: Option<Endpoint>,
         depth: usize,
     ) -> Exported<Vec<String>> {
@@ -278,11 +280,11 @@ impl<'a> Writer<'a> {
                     received[received.len() - 1].0.clone()
                 }
                 (_, false) => self.fresh("v"),
-                (Type::Base(sort), true) => match &*sort {
-                    "int" => "0".to_owned(),
-                    "bool" => "true".to_owned(),
-                    "string" => "\"text\"".to_owned(),
-                    _ => format!("{}()", Quoted(&sort)),
+                (Type::Base(base), true) => match base {
+                    Base::Int => "0".to_owned(),
+                    Base::Bool => "true".to_owned(),
+                    Base::String => "\"text\"".to_owned(),
+                    Base::Opaque(sort) => format!("{}()", Quoted(&sort)),
                 },
                 _ => held
                     .iter()

@@ -7,26 +7,32 @@
 
 use rustc_hash::FxHashMap;
 
-use super::program::bound_by;
-use super::{Program, errors};
+use super::error::{Fault, TypeError};
+use super::program::shape_of;
+use super::{Prefix, Program, Term};
 use crate::automata::Edge;
-use crate::diagnostic::{Diagnostic, Span};
-use crate::document::{Document, Endpoint, Type};
-use crate::syntax::tree::{Branch, Direction, ProcessId, ProcessKind};
+use crate::diagnostic::Span;
+use crate::document::Document;
+use crate::syntax::tree::{ItemId, ProcessId, Reference};
+use crate::types::{Declarations, Endpoint, Type};
 
-/// The endpoints in scope, by their spelling.
-type Scope<'a> = FxHashMap<(&'a str, Option<&'a str>), Endpoint>;
+/// A name, and a role after it. Brackets can change which binder a name has.
+type Spelling<'a> = (&'a str, Option<&'a str>);
+
+type Scope<'a> = FxHashMap<Spelling<'a>, Endpoint>;
 
 /// A place in a chain of prefixes where further branches could have been meant.
 struct Opening<'a> {
-    first: &'a Branch,
+    /// Its first branch's subject, and where that branch starts.
+    first: (Spelling<'a>, usize),
     lacking: Vec<Edge>,
     scope: Scope<'a>,
     has_grown: bool,
 }
 
-fn subject(branch: &Branch) -> (&str, Option<&str>) {
-    (&branch.endpoint.name.text, branch.endpoint.role.as_ref().map(|role| &*role.text))
+fn subject<'a>(branch: &Prefix<'a>) -> Spelling<'a> {
+    let Reference { name, role, .. } = branch.subject.written;
+    (&name.text, role.as_ref().map(|role| &*role.text))
 }
 
 impl<'a> Program<'a> {
@@ -35,9 +41,9 @@ impl<'a> Program<'a> {
     pub fn forgotten_brackets(
         &self,
         document: &Document,
-        error_counts: impl Iterator<Item = (usize, usize)>,
-    ) -> Vec<(usize, Vec<Diagnostic>)> {
-        let guesses: Vec<(usize, usize, Vec<Span>)> = error_counts
+        error_counts: impl Iterator<Item = (ItemId, usize)>,
+    ) -> Vec<(ItemId, Vec<TypeError>)> {
+        let guesses: Vec<(ItemId, usize, Vec<Span>)> = error_counts
             .map(|(item, count)| (item, count, self.guess_brackets(item)))
             .filter(|(.., spans)| !spans.is_empty())
             .collect();
@@ -77,36 +83,32 @@ impl<'a> Program<'a> {
                 return None;
             }
             for error in &mut left {
-                restore(&mut error.label.span);
-                error.related.iter_mut().for_each(|label| restore(&mut label.span));
+                restore(&mut error.span);
+                error.other.iter_mut().for_each(restore);
             }
-            let text = |span: Span| &document.source()[span.start..span.end];
-            left.extend(
-                spans.into_iter().map(|it| errors::forgotten_brackets(it, text(it))),
-            );
+            left.extend(spans.into_iter().map(|span| Fault::ForgottenBrackets.at(span)));
             Some((item, left))
         });
         explained.collect()
     }
 
-    fn guess_brackets(&self, item: usize) -> Vec<Span> {
-        let Some((parameters, body)) = self.code(item) else { return Vec::new() };
-        let mut scope = Scope::default();
-        for (name, written) in parameters {
-            bind(&mut scope, &name.text, self.model.type_of(&written.sort));
+    fn guess_brackets(&self, item: ItemId) -> Vec<Span> {
+        let (definition, mut scope) = (&self.definitions[&item], Scope::default());
+        for (slot, kind) in &definition.parameters {
+            bind(&mut scope, slot.name, kind);
         }
-        let (mut pending, mut found) = (vec![(body, scope)], Vec::new());
+        let (mut pending, mut found) = (vec![(definition.body, scope)], Vec::new());
         while let Some((term, mut scope)) = pending.pop() {
             match self.term(term) {
-                ProcessKind::Choice(branches) => {
+                Term::Choice(branches) => {
                     self.regroup(branches, &scope, &mut pending, &mut found)
                 }
-                ProcessKind::New { session, system, body } => {
-                    if let Some(item) = self.session_item(system)
+                Term::New { session, item, body, .. } => {
+                    if let Some(item) = *item
                         && let Some(alphabet) = self.model.alphabet(item)
                     {
                         scope.extend(alphabet.roles().map(|role| {
-                            let key = (&*session.text, Some(alphabet.name(role)));
+                            let key = (session.name, Some(alphabet.name(role)));
                             (key, Endpoint { item, role, state: 0 })
                         }));
                     }
@@ -127,7 +129,7 @@ impl<'a> Program<'a> {
     /// Gives each branch of one written choice to the latest opening that lacks it.
     fn regroup(
         &self,
-        branches: &'a [Branch],
+        branches: &[Prefix<'a>],
         outer: &Scope<'a>,
         pending: &mut Vec<(ProcessId, Scope<'a>)>,
         found: &mut Vec<Span>,
@@ -135,14 +137,13 @@ impl<'a> Program<'a> {
         let (mut openings, mut end) = (Vec::<Opening>::new(), 0);
         let mut close = |openings: &mut Vec<Opening>, kept: usize, end: usize| {
             let grown = openings.drain(kept..).filter(|opening| opening.has_grown);
-            found.extend(grown.map(|opening| Span::new(opening.first.span.start, end)));
+            found.extend(grown.map(|opening| Span::new(opening.first.1, end)));
         };
         for (at, mut branch) in branches.iter().enumerate() {
             let home = openings.iter().enumerate().rev().find_map(|(depth, opening)| {
                 let edge = self.edge_of(branch, &opening.scope)?;
-                (subject(branch) == subject(opening.first)
-                    && opening.lacking.contains(&edge))
-                .then_some((depth, edge))
+                (subject(branch) == opening.first.0 && opening.lacking.contains(&edge))
+                    .then_some((depth, edge))
             });
             close(&mut openings, home.map_or(0, |(depth, _)| depth + 1), end);
             let mut scope = match home.zip(openings.last_mut()) {
@@ -157,7 +158,7 @@ impl<'a> Program<'a> {
             loop {
                 self.advance(branch, &mut scope);
                 match self.term(branch.next) {
-                    ProcessKind::Choice(next) if next[0].end == end => branch = &next[0],
+                    Term::Choice(next) if next[0].end == end => branch = &next[0],
                     _ => break pending.push((branch.next, scope)),
                 }
                 let taken = self.edge_of(branch, &scope);
@@ -167,7 +168,7 @@ impl<'a> Program<'a> {
                 if !lacking.is_empty() && at + 1 < branches.len() {
                     let scope = scope.clone();
                     openings.push(Opening {
-                        first: branch,
+                        first: (subject(branch), branch.span.start),
                         lacking,
                         scope,
                         has_grown: false,
@@ -178,40 +179,33 @@ impl<'a> Program<'a> {
         close(&mut openings, 0, end);
     }
 
-    fn edges_of(&self, branch: &'a Branch, scope: &Scope<'a>) -> &'a [Edge] {
+    fn edges_of(&self, branch: &Prefix<'a>, scope: &Scope<'a>) -> &'a [Edge] {
         let endpoint = scope.get(&subject(branch));
-        endpoint.map_or(&[], |it| self.model.machine(*it).dfa.edges(it.state))
+        endpoint.map_or(&[], |it| self.model.edges(*it))
     }
 
-    fn edge_of(&self, branch: &'a Branch, scope: &Scope<'a>) -> Option<Edge> {
-        let endpoint = scope.get(&subject(branch))?;
-        let alphabet = self.model.machine(*endpoint).alphabet;
-        self.edges_of(branch, scope).iter().copied().find(|edge| {
-            let message = alphabet.message(edge.letter);
-            message.label == branch.label.text
-                && (message.from == endpoint.role)
-                    == matches!(branch.direction, Direction::Send(_))
-                && alphabet.name(alphabet.partner(edge.letter, endpoint.role))
-                    == branch.peer.text
-        })
+    fn edge_of(&self, branch: &Prefix<'a>, scope: &Scope<'a>) -> Option<Edge> {
+        let machine = self.model.machine(*scope.get(&subject(branch))?);
+        let mut edges = self.edges_of(branch, scope).iter().copied();
+        edges.find(|edge| shape_of(machine, edge.letter) == branch.shape())
     }
 
-    fn advance(&self, branch: &'a Branch, scope: &mut Scope<'a>) {
+    fn advance(&self, branch: &Prefix<'a>, scope: &mut Scope<'a>) {
         let edge = self.edge_of(branch, scope);
         let Some((endpoint, edge)) = scope.remove(&subject(branch)).zip(edge) else {
             return;
         };
         scope.insert(subject(branch), Endpoint { state: edge.to, ..endpoint });
         let payload = &self.model.machine(endpoint).alphabet.message(edge.letter).payload;
-        for (name, sort) in bound_by(branch).iter().zip(payload) {
-            bind(scope, &name.text, self.model.type_of(sort));
+        for (slot, sort) in branch.variables().iter().zip(payload) {
+            bind(scope, slot.name, &self.model.type_of(sort));
         }
     }
 }
 
-fn bind<'a>(scope: &mut Scope<'a>, name: &'a str, kind: Type) {
+fn bind<'a>(scope: &mut Scope<'a>, name: &'a str, kind: &Type) {
     match kind {
-        Type::Endpoint(endpoint) => scope.insert((name, None), endpoint),
+        Type::Endpoint(endpoint) => scope.insert((name, None), *endpoint),
         Type::Base(_) | Type::Unknown => scope.remove(&(name, None)),
     };
 }

@@ -13,10 +13,11 @@ use rustc_hash::FxHashMap;
 
 use super::Program;
 use super::reduce::{Datum, Exchange, Running, SessionId, Thread, ThreadId};
-use crate::Step;
 use crate::automata::grammar::{Derivations, Rule, shortest_derivations};
 use crate::automata::{Node, Table, components, stubborn_group};
 use crate::budget::{Bounded, Budget};
+use crate::run::Step;
+use crate::syntax::tree::ItemId;
 
 /// Threads in an order that depends on no name, so that a position means the same in all
 /// clusters that are alike.
@@ -52,14 +53,14 @@ impl<'a> Running<'a> {
 }
 
 impl<'a> Program<'a> {
-    /// A run of the process `item` into a deadlock. It is a shortest one, unless the
-    /// budget ran out while looking for a shorter.
+    /// A run of the process `item` into a deadlock, and the program there. It is a
+    /// shortest one, unless the budget ran out while looking for a shorter.
     pub fn deadlock(
         &self,
-        item: usize,
+        item: ItemId,
         is_well_typed: bool,
         budget: &mut Budget,
-    ) -> Bounded<Option<Vec<Step>>> {
+    ) -> Bounded<Option<(Vec<Step>, Running<'a>)>> {
         let mut explorer = Explorer {
             program: self,
             is_well_typed,
@@ -193,7 +194,10 @@ impl<'a> Explorer<'a, '_> {
         let is_alive =
             |id: &ThreadId| running.threads.binary_search_by_key(id, |it| it.id).is_ok();
         let survivors = cluster.iter().copied().filter(is_alive);
-        Ok(self.clusters(running, survivors.chain(newest + 1..=running.last_thread)))
+        Ok(self.clusters(
+            running,
+            survivors.chain((newest.0 + 1..=running.last_thread.0).map(ThreadId)),
+        ))
     }
 
     fn clusters(
@@ -239,8 +243,8 @@ impl<'a> Explorer<'a, '_> {
         for (at, thread) in (0..).zip(&running.threads) {
             waits.extend(thread.endpoints(self.program).map(|held| (node(held), at)));
             for branch in thread.branches(self.program) {
-                if let Some((session, _)) = thread.subject(branch, self.program) {
-                    waits.push((at, node((session, &*branch.peer.text))));
+                if let Some((session, _)) = thread.subject(branch) {
+                    waits.push((at, node((session, branch.peer))));
                 }
             }
         }
@@ -264,14 +268,14 @@ impl<'a> Explorer<'a, '_> {
     /// A thread without the names of its sessions.
     fn shape(&mut self, thread: &Thread<'a>) -> Vec<u32> {
         let data = thread.environment.iter().map(|(_, datum)| match datum {
-            Datum::Constant { .. } | Datum::Nothing => 0,
+            Datum::Constant(_) | Datum::Nothing => 0,
             Datum::Session(_) => 1,
             Datum::Endpoint(_, role) => {
                 let fresh = 2 + self.roles.len() as u32;
                 *self.roles.entry(role).or_insert(fresh)
             }
         });
-        std::iter::once(thread.term as u32).chain(data).collect()
+        std::iter::once(thread.term.0).chain(data).collect()
     }
 
     fn key(&mut self, running: &Running<'a>, cluster: &Cluster) -> Vec<u32> {
@@ -283,7 +287,7 @@ impl<'a> Explorer<'a, '_> {
                 key.push(*numbers.entry(id).or_insert(fresh));
                 // Only a well-typed program's configurations bear on whether it is stuck.
                 if self.is_well_typed && numbers.len() as u32 > fresh {
-                    key.extend(running.session(id).item.map(|item| item as u32));
+                    key.extend(running.session(id).item.map(|item| item.0));
                     key.extend(running.session(id).configuration.iter().flatten());
                 }
             }
@@ -297,7 +301,7 @@ impl<'a> Explorer<'a, '_> {
         mut running: Running<'a>,
         found: &Derivations,
         budget: &mut Budget,
-    ) -> Bounded<Vec<Step>> {
+    ) -> Bounded<(Vec<Step>, Running<'a>)> {
         let everyone: Cluster = running.threads.iter().map(|thread| thread.id).collect();
         let (mut pending, mut run) =
             (vec![(found.marked[START as usize], everyone)], Vec::new());
@@ -324,6 +328,6 @@ impl<'a> Explorer<'a, '_> {
                 pending.push((table[*symbol as usize], cluster));
             }
         }
-        Ok(run)
+        Ok((run, running))
     }
 }

@@ -2,14 +2,18 @@
 //! and deadlocks.
 
 mod brackets;
-pub mod code;
-mod errors;
+pub mod error;
 pub mod explore;
+#[cfg(any(test, feature = "playground"))]
+mod preservation;
+#[cfg(feature = "playground")]
+pub mod print;
 mod program;
 pub mod progress;
 pub mod reduce;
+mod resolve;
 #[cfg(test)]
 mod tests;
 pub mod typing;
 
-pub use program::{Program, Slot};
+pub use program::{BinderId, Operand, Prefix, Program, Slot, Term, Transfer, Use};

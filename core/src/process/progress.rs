@@ -1,9 +1,9 @@
 //! The premises of the paper's progress theorem.
 
-use super::Program;
+use super::{Program, Term};
 use crate::budget::Budget;
 use crate::protocol::Role;
-use crate::syntax::tree::{ProcessId, ProcessKind};
+use crate::syntax::tree::{ItemId, ProcessId};
 
 /// A premise that a process does not meet.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -27,18 +27,18 @@ impl Program<'_> {
     /// can.
     pub fn unmet_premises(
         &self,
-        item: usize,
+        item: ItemId,
         is_well_typed: bool,
         budget: &mut Budget,
     ) -> Vec<Unmet> {
         let (mut sessions, mut threads, mut outer) =
             (Vec::new(), Vec::new(), rustc_hash::FxHashSet::default());
         let mut pending: Vec<ProcessId> =
-            self.code(item).map(|(_, body)| body).into_iter().collect();
+            Vec::from_iter(self.definitions.get(&item).map(|it| it.body));
         while let Some(term) = pending.pop() {
             match self.term(term) {
-                ProcessKind::New { system, .. } => sessions.push(system),
-                ProcessKind::Parallel(_) => {}
+                Term::New { system, item, .. } => sessions.push((system, item)),
+                Term::Parallel(_) => {}
                 _ => {
                     threads.push(term);
                     continue;
@@ -52,16 +52,14 @@ impl Program<'_> {
         unmet.extend((sessions.len() != 1).then_some(Unmet::Sessions(sessions.len())));
         unmet.extend(self.reachable(item).1.into_iter().find_map(|term| {
             match self.term(term) {
-                ProcessKind::New { session, .. } if !outer.contains(&term) => {
-                    Some(Unmet::InnerSession(session.text.clone()))
+                Term::New { session, .. } if !outer.contains(&term) => {
+                    Some(Unmet::InnerSession(session.name.to_owned()))
                 }
                 _ => None,
             }
         }));
-        let [name] = sessions[..] else { return unmet };
-        let Some(system) =
-            self.session_item(name).and_then(|item| self.model.system(item))
-        else {
+        let [(name, Some(opened))] = sessions[..] else { return unmet };
+        let Some(system) = self.model.system(*opened) else {
             return unmet;
         };
         // An endpoint that has nothing to do may lie in any thread's context.

@@ -7,26 +7,24 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::program::{Program, Slot, bound_by, sent_by};
-use crate::Step;
-use crate::diagnostic::Span;
-use crate::document::{Endpoint, Type};
-use crate::syntax::tree::{
-    Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value,
-};
+use super::{BinderId, Operand, Prefix, Program, Slot, Term, Use};
+use crate::run::Step;
+use crate::syntax::tree::{Constant, ItemId, ProcessId};
 use crate::system::{Configuration, System};
 
-pub type SessionId = u32;
-pub type ThreadId = u32;
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SessionId(u32);
 
+/// The number that a thread is shown with, from 1.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ThreadId(pub u32);
+
+/// What a name stands for in a running program.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Datum<'a> {
     Session(SessionId),
     Endpoint(SessionId, &'a str),
-    Constant {
-        sort: &'a str,
-        text: &'a str,
-    },
+    Constant(&'a Constant),
     /// What an unknown name stands for.
     Nothing,
 }
@@ -40,7 +38,7 @@ pub struct Thread<'a> {
     pub environment: Environment<'a>,
 }
 
-pub type Environment<'a> = Vec<(Span, Datum<'a>)>;
+pub type Environment<'a> = Vec<(BinderId, Datum<'a>)>;
 
 #[derive(Debug, Clone)]
 pub struct Session<'a> {
@@ -48,7 +46,7 @@ pub struct Session<'a> {
     name: &'a str,
     /// How many sessions of this name came before it.
     earlier: u32,
-    pub item: Option<usize>,
+    pub item: Option<ItemId>,
     /// Where its system stands, unless the program has done something that the system
     /// does not allow.
     pub configuration: Option<Configuration>,
@@ -82,21 +80,17 @@ pub struct Effects<'a> {
 }
 
 impl<'a> Thread<'a> {
-    pub fn branches(&self, program: &Program<'a>) -> &'a [Branch] {
-        if let ProcessKind::Choice(branches) = program.term(self.term) {
-            branches
-        } else {
-            &[]
-        }
+    pub fn branches<'p>(&self, program: &'p Program<'a>) -> &'p [Prefix<'a>] {
+        if let Term::Choice(branches) = program.term(self.term) { branches } else { &[] }
+    }
+
+    pub fn value(&self, mention: Use<'a>) -> Datum<'a> {
+        evaluate(Operand::Use(mention), &self.environment)
     }
 
     /// The session and the participant that a branch acts as.
-    pub fn subject(
-        &self,
-        branch: &'a Branch,
-        program: &Program<'a>,
-    ) -> Option<(SessionId, &'a str)> {
-        match program.dereference(&branch.endpoint, &self.environment) {
+    pub fn subject(&self, branch: &Prefix<'a>) -> Option<(SessionId, &'a str)> {
+        match self.value(branch.subject) {
             Datum::Endpoint(session, role) => Some((session, role)),
             _ => None,
         }
@@ -123,7 +117,7 @@ impl<'a> Thread<'a> {
     }
 }
 
-fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
+pub(super) fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
     match (
         environment
             .binary_search_by_key(&slot.binder, |(binder, _)| *binder)
@@ -136,28 +130,20 @@ fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
     }
 }
 
+fn evaluate<'a>(operand: Operand<'a>, environment: &Environment<'a>) -> Datum<'a> {
+    match operand {
+        Operand::Constant(constant, _) => Datum::Constant(constant),
+        Operand::Use(Use { slot: Some(slot), .. }) => look_up(slot, environment),
+        Operand::Use(Use { slot: None, .. }) => Datum::Nothing,
+    }
+}
+
 impl<'a> Program<'a> {
-    pub fn dereference(
-        &self,
-        reference: &'a Reference,
-        environment: &Environment<'a>,
-    ) -> Datum<'a> {
-        self.slot(reference)
-            .map_or(Datum::Nothing, |slot| look_up(slot, environment))
-    }
-
-    pub fn evaluate(&self, value: &'a Value, environment: &Environment<'a>) -> Datum<'a> {
-        match value {
-            Value::Literal { sort, text, .. } => Datum::Constant { sort, text },
-            Value::Reference(reference) => self.dereference(reference, environment),
-        }
-    }
-
     /// The normal form of a process, and the sessions that reaching it opened.
-    pub fn start(&self, item: usize) -> (Running<'a>, Effects<'a>) {
+    pub fn start(&self, item: ItemId) -> (Running<'a>, Effects<'a>) {
         let (mut running, mut effects) = (Running::default(), Effects::default());
-        if let Some((_, body)) = self.code(item) {
-            running.spawn(self, None, body, Vec::new(), &mut effects);
+        if let Some(definition) = self.definitions.get(&item) {
+            running.spawn(self, None, definition.body, Vec::new(), &mut effects);
         }
         running.collect(&mut effects);
         (running, effects)
@@ -183,16 +169,6 @@ impl<'a> Session<'a> {
         self.system(program)
             .zip(self.configuration.as_ref())
             .is_some_and(|(system, now)| system.is_final(now) && !system.can_move(now))
-    }
-
-    /// The type that the typing context now gives to `role`'s endpoint.
-    pub fn type_of(&self, role: &str, program: &Program<'a>) -> Option<Endpoint> {
-        let role = self.system(program)?.alphabet.role(role)?;
-        Some(Endpoint {
-            item: self.item?,
-            role,
-            state: self.configuration.as_ref()?[role.index()],
-        })
     }
 
     /// Rule TR-Σ: the typing context takes the same step.
@@ -250,19 +226,15 @@ impl<'a> Running<'a> {
             (Vec::new(), FxHashMap::<_, Vec<(ThreadId, usize)>>::default());
         for thread in &self.threads {
             for (at, branch) in thread.branches(program).iter().enumerate() {
-                let Some((session, role)) = thread.subject(branch, program) else {
+                let Some((session, role)) = thread.subject(branch) else {
                     continue;
                 };
-                let (peer, label) = (&*branch.peer.text, &*branch.label.text);
-                match &branch.direction {
-                    Direction::Send(values) => sends.push((
-                        (session, role, peer, label, values.len()),
-                        (thread.id, at),
-                    )),
-                    Direction::Receive(names) => receives
-                        .entry((session, peer, role, label, names.len()))
-                        .or_default()
-                        .push((thread.id, at)),
+                let (peer, place) = (branch.peer, (thread.id, at));
+                let key = |from, to| (session, from, to, branch.label, branch.arity());
+                if branch.sends() {
+                    sends.push((key(role, peer), place));
+                } else {
+                    receives.entry(key(peer, role)).or_default().push(place);
                 }
             }
         }
@@ -286,11 +258,11 @@ impl<'a> Running<'a> {
         self.exchanges(program).filter_map(move |exchange| {
             let thread = self.thread(exchange.sender.0);
             let branch = &thread.branches(program)[exchange.sender.1];
-            let (session, role) = thread.subject(branch, program)?;
+            let (session, role) = thread.subject(branch)?;
             let step = Step {
                 from: role.to_owned(),
-                to: branch.peer.text.clone(),
-                label: branch.label.text.clone(),
+                to: branch.peer.to_owned(),
+                label: branch.label.to_owned(),
                 payload: self
                     .sent(exchange, program)
                     .into_iter()
@@ -311,18 +283,15 @@ impl<'a> Running<'a> {
             Datum::Endpoint(session, role) => {
                 format!("{}[{role}]", self.session(session).name())
             }
-            Datum::Constant { text, .. } => text.to_owned(),
+            Datum::Constant(constant) => constant.to_string(),
             Datum::Nothing => "?".to_owned(),
         }
     }
 
     pub fn sent(&self, exchange: Exchange, program: &Program<'a>) -> Vec<Datum<'a>> {
         let thread = self.thread(exchange.sender.0);
-        let values = sent_by(&thread.branches(program)[exchange.sender.1]);
-        values
-            .iter()
-            .map(|value| program.evaluate(value, &thread.environment))
-            .collect()
+        let operands = thread.branches(program)[exchange.sender.1].operands();
+        operands.iter().map(|it| evaluate(*it, &thread.environment)).collect()
     }
 
     pub fn reduce(&mut self, exchange: Exchange, program: &Program<'a>) -> Effects<'a> {
@@ -334,20 +303,17 @@ impl<'a> Running<'a> {
                 .remove(self.threads.partition_point(|thread| thread.id < id));
             let branch = &thread.branches(program)[at];
             if let Some((session, role)) =
-                thread.subject(branch, program).filter(|_| id == exchange.sender.0)
+                thread.subject(branch).filter(|_| id == exchange.sender.0)
             {
                 let at = self.sessions.partition_point(|other| other.id < session);
-                self.sessions[at].follow(
-                    [role, &branch.peer.text],
-                    &branch.label.text,
-                    program,
-                );
+                self.sessions[at].follow([role, branch.peer], branch.label, program);
             }
             let mut environment = thread.environment;
             environment.extend(
-                bound_by(branch)
+                branch
+                    .variables()
                     .iter()
-                    .map(|name| name.span)
+                    .map(|slot| slot.binder)
                     .zip(sent.iter().copied()),
             );
             self.spawn(program, Some(id), branch.next, environment, &mut effects);
@@ -368,36 +334,30 @@ impl<'a> Running<'a> {
         let mut pending = vec![(term, environment)];
         while let Some((term, mut environment)) = pending.pop() {
             match program.term(term) {
-                ProcessKind::Zero => {}
-                ProcessKind::Parallel(threads) => {
+                Term::Zero => {}
+                Term::Parallel(threads) => {
                     pending.extend(threads.iter().rev().map(|thread| {
                         (*thread, restricted(&environment, *thread, program))
                     }));
                 }
-                ProcessKind::New { session, system, body } => {
-                    effects.opened.push(self.open(session, system, program));
-                    environment.push((session.span, Datum::Session(self.last_session)));
+                Term::New { session, item, body, .. } => {
+                    effects.opened.push(self.open(session.name, *item, program));
+                    environment.push((session.binder, Datum::Session(self.last_session)));
                     pending.push((*body, environment));
                 }
                 kind => {
-                    if let ProcessKind::Call { name, arguments } = kind
-                        && let Some((parameters, body)) = program.callee(name, arguments)
+                    if let Term::Call { name, arguments, .. } = kind
+                        && let Some(callee) = program.callee(kind)
                     {
-                        let values = arguments
-                            .iter()
-                            .map(|argument| program.evaluate(argument, &environment));
-                        pending.push((
-                            body,
-                            parameters
-                                .iter()
-                                .map(|(name, _)| name.span)
-                                .zip(values)
-                                .collect(),
-                        ));
+                        let values =
+                            arguments.iter().map(|it| evaluate(*it, &environment));
+                        let binders =
+                            callee.parameters.iter().map(|(slot, _)| slot.binder);
+                        pending.push((callee.body, binders.zip(values).collect()));
                         effects.unfolded.push(&name.text);
                         continue;
                     }
-                    self.last_thread += u32::from(id.is_none());
+                    self.last_thread.0 += u32::from(id.is_none());
                     let id = id.take().unwrap_or(self.last_thread);
                     let thread = Thread {
                         id,
@@ -415,18 +375,18 @@ impl<'a> Running<'a> {
 
     fn open(
         &mut self,
-        name: &'a Name,
-        system: &Name,
+        name: &'a str,
+        item: Option<ItemId>,
         program: &Program<'a>,
     ) -> Session<'a> {
-        let opened = self.opened.entry(&name.text).or_default();
-        (*opened, self.last_session) = (*opened + 1, self.last_session + 1);
-        let (id, item) = (self.last_session, program.session_item(system));
+        let opened = self.opened.entry(name).or_default();
+        (*opened, self.last_session) = (*opened + 1, SessionId(self.last_session.0 + 1));
+        let id = self.last_session;
         let configuration =
             item.and_then(|item| program.model.system(item)).map(System::initial);
         self.sessions.push(Session {
             id,
-            name: &name.text,
+            name,
             earlier: *opened - 1,
             item,
             configuration,
@@ -440,49 +400,6 @@ impl<'a> Running<'a> {
         effects
             .collected
             .extend(self.sessions.extract_if(.., |session| !live.contains(&session.id)));
-    }
-
-    /// Whether the threads are well typed under the context that the sessions'
-    /// configurations give.
-    pub fn is_well_typed(&self, program: &Program<'a>) -> bool {
-        let mut held = FxHashSet::default();
-        for thread in &self.threads {
-            let typed = program.free(thread.term).map(|(slot, _)| {
-                match look_up(slot, &thread.environment) {
-                    Datum::Endpoint(session, role) if held.insert((session, role)) => {
-                        Some((
-                            slot,
-                            Type::Endpoint(self.session(session).type_of(role, program)?),
-                        ))
-                    }
-                    Datum::Constant { sort, .. } => {
-                        Some((slot, Type::Base(sort.to_owned())))
-                    }
-                    _ => None,
-                }
-            });
-            let typing = typed
-                .collect::<Option<Vec<_>>>()
-                .map(|context| program.check_under(thread.term, context));
-            if program.is_shaky[thread.term]
-                || typing.is_none_or(|typing| !typing.errors.is_empty())
-            {
-                return false;
-            }
-        }
-        self.sessions.iter().all(|session| {
-            session
-                .system(program)
-                .zip(session.configuration.as_ref())
-                .is_some_and(|(system, now)| {
-                    let is_held =
-                        |role| held.contains(&(session.id, system.alphabet.name(role)));
-                    system
-                        .alphabet
-                        .roles()
-                        .all(|role| is_held(role) || system.offers(now, role).is_empty())
-                })
-        })
     }
 }
 

@@ -1,14 +1,14 @@
 //! The paper's theorems, as properties of generated programs.
 
-use super::Program;
 use super::reduce::Datum;
-use crate::syntax::tree::{Branch, ProcessKind};
+use super::{Prefix, Program, Term};
+use crate::syntax::tree::ItemId;
 use crate::testing::programs::{self, interleaved_sessions, skeleton};
 use crate::testing::reducer::Naive;
 use crate::testing::{Tally, check, for_seeds, read};
 use crate::{Document, Options, Verdict};
 
-fn main_of(document: &Document) -> usize {
+fn main_of(document: &Document) -> ItemId {
     document.model.select(None).unwrap()
 }
 
@@ -153,10 +153,10 @@ fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
         let document = read(&source);
         let program = Program::new(&document.model).unwrap();
         let terms = program.reachable(main_of(&document)).1;
-        let choices: Vec<&[Branch]> = terms
+        let choices: Vec<&[Prefix]> = terms
             .iter()
             .filter_map(|it| {
-                if let ProcessKind::Choice(all) = program.term(*it) {
+                if let Term::Choice(all) = program.term(*it) {
                     Some(&all[..])
                 } else {
                     None
@@ -173,7 +173,7 @@ fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
             }
             (1, _) => {
                 let stop = source.rfind(';').unwrap();
-                let ProcessKind::New { body, .. } = program.term(terms[0]) else {
+                let Term::New { body, .. } = program.term(terms[0]) else {
                     unreachable!()
                 };
                 let thread = program
@@ -182,7 +182,7 @@ fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
                     .chain([*body])
                     .find(|it| program.free(*it).next().is_some())
                     .unwrap();
-                let thread = if matches!(program.term(*body), ProcessKind::Parallel(_)) {
+                let thread = if matches!(program.term(*body), Term::Parallel(_)) {
                     thread
                 } else {
                     *body
@@ -194,8 +194,10 @@ fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
                 "duplicated"
             }
             _ => {
-                let label = rng.choice(branches).unwrap().label.span;
-                broken.replace_range(label.start..label.end, "other");
+                let prefix = rng.choice(branches).unwrap();
+                let start =
+                    prefix.span.start + text(prefix.span).find(['!', '?']).unwrap() + 1;
+                broken.replace_range(start..start + prefix.label.len(), "other");
                 "relabelled"
             }
         };

@@ -3,16 +3,15 @@
 
 use rustc_hash::FxHashMap;
 
-use super::errors::{self, Against};
-use super::program::{Program, Slot, bound_by, sent_by};
+use super::error::{Demand, Disobedience, Excess, Fault, TypeError};
+use super::program::{shape_of, type_of_constant};
+use super::{Operand, Prefix, Program, Slot, Term, Use};
 use crate::automata::{Edge, Letter};
 use crate::budget::Budget;
-use crate::diagnostic::{Diagnostic, Span};
-use crate::document::{Comparison, Endpoint, Equalities, Type};
+use crate::diagnostic::Span;
 use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS};
-use crate::syntax::tree::{
-    Branch, Direction, Name, ProcessId, ProcessKind, Reference, Value,
-};
+use crate::syntax::tree::{ItemId, ProcessId};
+use crate::types::{Comparison, Declarations, Endpoint, Equalities, Type, compare};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
@@ -37,10 +36,10 @@ pub struct Judgement<'a> {
 
 #[derive(Default)]
 pub struct Typing<'a> {
-    pub errors: Vec<Diagnostic>,
+    pub errors: Vec<TypeError>,
     pub derivation: Vec<Judgement<'a>>,
     /// Where each prefix is written, with the item and the letter that it was matched to.
-    pub mentions: Vec<(Span, usize, Letter)>,
+    pub mentions: Vec<(Span, ItemId, Letter)>,
     /// Whether some type was unknown. With no error here, its cause is elsewhere in the
     /// document.
     pub met_unknown_type: bool,
@@ -72,21 +71,24 @@ struct Checker<'a, 'p> {
 
 impl<'a> Program<'a> {
     /// Checks one definition or process.
-    pub fn check(&self, item: usize, keeps_derivation: bool) -> Typing<'a> {
-        let Some((parameters, body)) = self.code(item) else { return Typing::default() };
-        let held = parameters
-            .iter()
-            .map(|(name, written)| (variable(name), self.model.type_of(&written.sort)));
+    pub fn check(&self, item: ItemId, keeps_derivation: bool) -> Typing<'a> {
+        let Some(definition) = self.definitions.get(&item) else {
+            return Typing::default();
+        };
         let mut checker = Checker::new(self, keeps_derivation);
-        let context = Context { held: held.collect(), ..Context::default() };
+        let context = Context {
+            held: definition.parameters.clone(),
+            ..Context::default()
+        };
         if self.model.find_definition(&self.model.name(item).text) == Some(item) {
-            checker.conclude(Rule::Definition, body, &context);
+            checker.conclude(Rule::Definition, definition.body, &context);
         }
-        checker.typing.errors.extend(self.errors[&item].iter().cloned());
-        checker.run(body, context)
+        checker.typing.errors.clone_from(&definition.errors);
+        checker.run(definition.body, context)
     }
 
     /// Checks a term in a given context, as re-typing a running thread does.
+    #[cfg(any(test, feature = "playground"))]
     pub fn check_under(
         &self,
         term: ProcessId,
@@ -94,10 +96,6 @@ impl<'a> Program<'a> {
     ) -> Typing<'a> {
         Checker::new(self, false).run(term, Context { held, ..Context::default() })
     }
-}
-
-fn variable(name: &Name) -> Slot<'_> {
-    Slot { binder: name.span, name: &name.text, role: None }
 }
 
 impl<'a> Context<'a> {
@@ -141,15 +139,19 @@ impl<'a, 'p> Checker<'a, 'p> {
             let earlier = self.goals.len();
             self.drop_unused(term, &mut context);
             match self.program.term(term) {
-                ProcessKind::Zero => self.conclude(Rule::Zero, term, &context),
-                ProcessKind::Call { name, arguments } => {
-                    self.call(term, name, arguments, context)
+                Term::Zero => self.conclude(Rule::Zero, term, &context),
+                Term::Call { item, arguments, .. } => {
+                    self.call(term, *item, arguments, context)
                 }
-                ProcessKind::Parallel(threads) => self.parallel(term, threads, context),
-                ProcessKind::New { session, system, body } => {
-                    self.restriction(term, [session, system], *body, context)
+                Term::Parallel(threads) => self.parallel(term, threads, context),
+                Term::New { session, system, item, body } => {
+                    self.conclude(Rule::Restriction, term, &context);
+                    if let Some(item) = item {
+                        self.open(*session, (*item, system.span), *body, &mut context);
+                    }
+                    self.goals.push((*body, context, self.current));
                 }
-                ProcessKind::Choice(branches) => self.choice(term, branches, context),
+                Term::Choice(branches) => self.choice(term, branches, context),
             }
             self.goals[earlier..].reverse();
         }
@@ -170,7 +172,17 @@ impl<'a, 'p> Checker<'a, 'p> {
         }
     }
 
-    fn report(&mut self, error: Diagnostic) {
+    fn disobeys(
+        &mut self,
+        span: Span,
+        (slot, endpoint): (Slot, Endpoint),
+        how: Disobedience,
+    ) {
+        let fault = Fault::Disobeys { name: slot.to_string(), endpoint, how };
+        self.report(fault.between(span, self.program.binders[slot.binder]));
+    }
+
+    fn report(&mut self, error: TypeError) {
         self.typing.errors.push(error);
         if let Some(current) = self.current {
             self.typing.derivation[current].failed = true;
@@ -187,13 +199,8 @@ impl<'a, 'p> Checker<'a, 'p> {
         context
             .held
             .retain(|(slot, kind)| matches!(kind, Type::Endpoint(_)) || is_used(slot));
-        let goes_on = matches!(
-            program.term(term),
-            ProcessKind::Choice(_) | ProcessKind::New { .. }
-        );
-        let is_over = |endpoint: &Endpoint| {
-            program.model.machine(*endpoint).dfa.edges(endpoint.state).is_empty()
-        };
+        let goes_on = matches!(program.term(term), Term::Choice(_) | Term::New { .. });
+        let is_over = |endpoint: &Endpoint| program.model.edges(*endpoint).is_empty();
         let is_dropped = |slot: &Slot, endpoint: &Endpoint| {
             !is_used(slot) && (!goes_on || is_over(endpoint))
         };
@@ -210,31 +217,29 @@ impl<'a, 'p> Checker<'a, 'p> {
         if !dropped.is_empty() {
             self.conclude(Rule::End, term, context);
         }
-        let is_excused = context.is_shaky || program.is_shaky[term];
+        let is_excused = context.is_shaky || program.is_unresolved[term];
         for (slot, endpoint) in dropped
             .iter()
             .filter(|(_, endpoint)| !is_over(endpoint) && !is_excused)
             .take(MAX_DIAGNOSTICS)
         {
-            let is_unused = matches!(program.term(term), ProcessKind::Parallel(_))
+            let is_unused = matches!(program.term(term), Term::Parallel(_))
                 || context.fresh.contains(slot);
             let span = if context.fresh.contains(slot) {
-                slot.binder
+                program.binders[slot.binder]
             } else {
                 program.span(term)
             };
-            self.report(
-                Against {
-                    model: program.model,
-                    slot: *slot,
-                    endpoint: *endpoint,
-                }
-                .unfinished(span, is_unused),
+            self.disobeys(
+                span,
+                (*slot, *endpoint),
+                Disobedience::Unfinished { is_unused },
             );
         }
-        context
-            .held
-            .retain(|(slot, kind)| !matches!(kind, Type::Endpoint(endpoint) if is_dropped(slot, endpoint)));
+        context.held.retain(|(slot, kind)| match kind {
+            Type::Endpoint(endpoint) => !is_dropped(slot, endpoint),
+            Type::Base(_) | Type::Unknown => true,
+        });
     }
 
     fn parallel(&mut self, term: ProcessId, threads: &[ProcessId], context: Context<'a>) {
@@ -251,7 +256,7 @@ impl<'a, 'p> Checker<'a, 'p> {
                 let Ok(at) = context.position(slot) else { continue };
                 let mut kind = context.held[at].1.clone();
                 if let Some(first) = owners.get(&slot) {
-                    self.report(errors::shared(slot, span, *first));
+                    self.report(Fault::Shared(slot.to_string()).between(span, *first));
                     kind = Type::Unknown;
                 } else if matches!(kind, Type::Endpoint(_)) {
                     owners.insert(slot, span);
@@ -262,196 +267,159 @@ impl<'a, 'p> Checker<'a, 'p> {
         }
     }
 
-    fn restriction(
+    /// Adds an endpoint for each participant of a new session.
+    fn open(
         &mut self,
-        term: ProcessId,
-        [session, system]: [&'a Name; 2],
+        session: Slot<'a>,
+        (item, written): (ItemId, Span),
         body: ProcessId,
-        mut context: Context<'a>,
+        context: &mut Context<'a>,
     ) {
-        self.conclude(Rule::Restriction, term, &context);
-        let model = self.program.model;
-        if let Some((item, alphabet)) = self
-            .program
-            .session_item(system)
-            .and_then(|item| Some((item, model.alphabet(item)?)))
-        {
-            let twins = alphabet.twins().into_iter().next();
-            if let Some(letters) = twins {
-                let clash = alphabet
-                    .payload_clashes(&model.mentions[item])
-                    .into_iter()
-                    .find(|(found, _)| *found == letters);
-                let places =
-                    clash.map_or([model.name(item).span; 2], |(_, places)| places);
-                self.report(errors::payload_clash(
-                    system,
-                    letters.map(|letter| alphabet.label(letter)),
-                    places,
-                ));
-            }
-            let used: Vec<Slot> = self.program.free(body).map(|(slot, _)| slot).collect();
-            for role in alphabet.roles().filter(|_| twins.is_none()) {
-                let slot = Slot {
-                    role: Some(alphabet.name(role)),
-                    ..variable(session)
-                };
-                context
-                    .fresh
-                    .extend(used.binary_search(&slot).is_err().then_some(slot));
-                context.set(slot, Type::Endpoint(Endpoint { item, role, state: 0 }));
-            }
+        let Some(alphabet) = self.program.model.alphabet(item) else { return };
+        if let Some(&letters) = alphabet.twins().first() {
+            return self
+                .report(Fault::PayloadClash { system: item, letters }.at(written));
         }
-        self.goals.push((body, context, self.current));
+        let used: Vec<Slot> = self.program.free(body).map(|(slot, _)| slot).collect();
+        for role in alphabet.roles() {
+            let slot = Slot { role: Some(alphabet.name(role)), ..session };
+            context
+                .fresh
+                .extend(used.binary_search(&slot).is_err().then_some(slot));
+            context.set(slot, Type::Endpoint(Endpoint { item, role, state: 0 }));
+        }
     }
 
     fn call(
         &mut self,
         term: ProcessId,
-        name: &Name,
-        arguments: &'a [Value],
+        item: Option<ItemId>,
+        arguments: &[Operand<'a>],
         mut context: Context<'a>,
     ) {
         self.conclude(Rule::Call, term, &context);
-        let Some((parameters, _)) = self.program.callee(name, arguments) else { return };
-        for (argument, (parameter, written)) in arguments.iter().zip(parameters) {
-            let place = (
-                written.span,
-                format!("The parameter `{}` asks for it here.", parameter.text),
-            );
-            self.give(
-                argument,
-                &self.program.model.type_of(&written.sort),
-                || place,
-                &mut context,
-            );
+        let Some((definition, callee)) =
+            item.zip(self.program.callee(self.program.term(term)))
+        else {
+            return;
+        };
+        for (position, (argument, (_, wanted))) in
+            arguments.iter().zip(&callee.parameters).enumerate()
+        {
+            let demand = Demand::Parameter { definition, position };
+            self.give(*argument, Some((wanted, demand)), &mut context);
         }
     }
 
     fn look_up(
         &mut self,
-        reference: &'a Reference,
+        mention: Use<'a>,
         context: &Context<'a>,
     ) -> Option<(Slot<'a>, Type)> {
-        let slot = self.program.slot(reference)?;
+        let slot = mention.slot?;
         if let Some((_, sent)) =
             context.given_away.iter().find(|(other, _)| *other == slot)
         {
-            self.report(errors::used_after_sending(slot, reference.span, *sent));
+            self.report(
+                Fault::UsedAfterSending(slot.to_string())
+                    .between(mention.written.span, *sent),
+            );
         }
-        Some((
-            slot,
-            context
-                .position(slot)
-                .map_or(Type::Unknown, |at| context.held[at].1.clone()),
-        ))
+        let kind = context
+            .position(slot)
+            .map_or(Type::Unknown, |at| context.held[at].1.clone());
+        Some((slot, kind))
     }
 
-    /// Hands `value` over where `wanted` is needed. An endpoint leaves the context.
+    /// Hands `operand` over where a type is wanted, if that is known. An endpoint leaves
+    /// the context.
     fn give(
         &mut self,
-        value: &'a Value,
-        wanted: &Type,
-        place: impl FnOnce() -> (Span, String),
+        operand: Operand<'a>,
+        wanted: Option<(&Type, Demand)>,
         context: &mut Context<'a>,
     ) {
-        let (slot, found) = match value {
-            Value::Literal { sort, .. } => (None, Type::Base(sort.clone())),
-            Value::Reference(reference) => self
-                .look_up(reference, context)
+        let (slot, found) = match operand {
+            Operand::Constant(constant, _) => (None, type_of_constant(constant)),
+            Operand::Use(mention) => self
+                .look_up(mention, context)
                 .map_or((None, Type::Unknown), |(slot, kind)| (Some(slot), kind)),
         };
-        let model = self.program.model;
-        let types = [&found, wanted];
-        match model.compare_types(types, &mut self.equalities, &mut self.budget) {
-            Err(limit) => self.report(errors::incomparable(value.span(), limit)),
-            Ok(Comparison::Equal) => {}
-            Ok(comparison) => {
-                self.report(errors::wrong_value(
-                    model,
-                    value.span(),
-                    types,
-                    comparison,
-                    place(),
-                ));
-                context.is_shaky |= matches!(wanted, Type::Endpoint(_));
-            }
-        }
+        let wanted = wanted.filter(|(kind, _)| **kind != Type::Unknown);
+        self.typing.met_unknown_type |= wanted.is_none();
         context.is_shaky |= found == Type::Unknown;
-        self.typing.met_unknown_type |= *wanted == Type::Unknown;
         if let Some(slot) = slot.filter(|_| matches!(found, Type::Endpoint(_))) {
             context.held.retain(|(other, _)| *other != slot);
-            context.given_away.push((slot, value.span()));
+            context.given_away.push((slot, operand.span()));
         }
+        let Some((wanted, wanted_by)) = wanted else { return };
+        let fault = match compare(
+            self.program.model,
+            [&found, wanted],
+            &mut self.equalities,
+            &mut self.budget,
+        ) {
+            Ok(Comparison::Equal) => return,
+            Err(limit) => Fault::TooLarge(Excess::Comparing(limit)),
+            Ok(comparison) => {
+                context.is_shaky |= matches!(wanted, Type::Endpoint(_));
+                Fault::WrongValue {
+                    types: [found, wanted.clone()],
+                    comparison,
+                    wanted_by,
+                }
+            }
+        };
+        self.report(fault.at(operand.span()));
+    }
+
+    /// The one endpoint that all the branches are on.
+    fn subject(
+        &mut self,
+        branches: &[Prefix<'a>],
+        context: &Context<'a>,
+    ) -> Option<(Slot<'a>, Endpoint)> {
+        let first = branches[0].subject;
+        let known = self.look_up(first, context);
+        let is_other = |it: &Use| it.slot.zip(first.slot).is_some_and(|(a, b)| a != b);
+        let error = match (branches.iter().map(|it| it.subject).find(is_other), known?) {
+            (Some(other), _) => {
+                Fault::TwoEndpoints([first, other].map(|it| it.written.to_string()))
+                    .between(other.written.span, first.written.span)
+            }
+            (None, (slot, Type::Base(base))) => {
+                Fault::NotAnEndpoint(slot.to_string(), base)
+                    .between(first.written.span, self.program.binders[slot.binder])
+            }
+            (None, (slot, Type::Endpoint(endpoint))) => return Some((slot, endpoint)),
+            (None, (_, Type::Unknown)) => return None,
+        };
+        self.report(error);
+        None
     }
 
     fn choice(
         &mut self,
         term: ProcessId,
-        branches: &'a [Branch],
+        branches: &[Prefix<'a>],
         mut context: Context<'a>,
     ) {
         self.conclude(Rule::Choice, term, &context);
-        let (program, subject) = (self.program, &branches[0].endpoint);
-        let known = self.look_up(subject, &context);
-        let is_other = |branch: &&Branch| {
-            program
-                .slot(&branch.endpoint)
-                .zip(program.slot(subject))
-                .is_some_and(|(a, b)| a != b)
-        };
-        let stranger = branches.iter().find(is_other);
-        let against = match (known, stranger) {
-            (_, Some(stranger)) => {
-                self.report(errors::two_endpoints(subject, &stranger.endpoint));
-                None
-            }
-            (Some((slot, Type::Endpoint(endpoint))), None) => {
-                Some(Against { model: program.model, slot, endpoint })
-            }
-            (Some((slot, Type::Base(sort))), None) => {
-                self.report(errors::not_an_endpoint(
-                    program.model,
-                    slot,
-                    &sort,
-                    subject.span,
-                ));
-                None
-            }
-            _ => None,
-        };
-        let Some(against) = against else {
+        let Some(subject @ (_, endpoint)) = self.subject(branches, &context) else {
             context.is_shaky = true;
             context
                 .given_away
-                .retain(|(slot, _)| Some(*slot) != program.slot(subject));
-            return branches
-                .iter()
-                .for_each(|branch| self.blind_branch(branch, context.clone()));
+                .retain(|(slot, _)| Some(*slot) != branches[0].subject.slot);
+            return branches.iter().for_each(|it| self.blind_branch(it, context.clone()));
         };
-
-        let machine = program.model.machine(against.endpoint);
-        let edges = machine.dfa.edges(against.endpoint.state);
-        let shape = |edge: &Edge| {
-            let (message, role) =
-                (machine.alphabet.message(edge.letter), against.endpoint.role);
-            (
-                message.from == role,
-                machine.alphabet.name(machine.alphabet.partner(edge.letter, role)),
-                &*message.label,
-            )
-        };
-        let positions: FxHashMap<(bool, &str, &str), usize> =
-            edges.iter().map(shape).zip(0..).collect();
-        let position = |it: &Branch| {
-            positions
-                .get(&(
-                    matches!(it.direction, Direction::Send(_)),
-                    &*it.peer.text,
-                    &*it.label.text,
-                ))
-                .copied()
-        };
+        let model = self.program.model;
+        let (machine, edges) = (model.machine(endpoint), model.edges(endpoint));
+        let positions: FxHashMap<_, usize> = edges
+            .iter()
+            .map(|edge| shape_of(machine, edge.letter))
+            .zip(0..)
+            .collect();
+        let position = |branch: &Prefix<'a>| positions.get(&branch.shape()).copied();
         let mut is_offered = vec![false; edges.len()];
         branches
             .iter()
@@ -469,14 +437,20 @@ impl<'a, 'p> Checker<'a, 'p> {
             > branches.iter().filter(|branch| position(branch).is_none()).count()
         {
             let span = branches[0].span.to(branches[branches.len() - 1].span);
-            self.report(against.missing_branches(span, &missing));
+            self.disobeys(span, subject, Disobedience::MissingBranches(missing.clone()));
         }
         for branch in branches {
             match position(branch) {
-                Some(at) => self.branch(branch, edges[at], &against, context.clone()),
+                Some(at) => self.branch(branch, edges[at], subject, context.clone()),
                 None if self.typing.errors.len() > MAX_DIAGNOSTICS => {}
                 None => {
-                    self.report(against.extra_branch(branch, &missing));
+                    let how = Disobedience::ExtraBranch {
+                        sends: branch.sends(),
+                        peer: branch.peer.to_owned(),
+                        label: branch.label.to_owned(),
+                        missing: missing.clone(),
+                    };
+                    self.disobeys(branch.span, subject, how);
                     self.blind_branch(branch, context.clone());
                 }
             }
@@ -485,68 +459,51 @@ impl<'a, 'p> Checker<'a, 'p> {
 
     fn branch(
         &mut self,
-        branch: &'a Branch,
-        edge: Edge,
-        against: &Against<'a>,
+        branch: &Prefix<'a>,
+        Edge { letter, to }: Edge,
+        subject @ (slot, endpoint): (Slot<'a>, Endpoint),
         mut context: Context<'a>,
     ) {
         let model = self.program.model;
-        let payload =
-            &model.machine(against.endpoint).alphabet.message(edge.letter).payload;
-        self.typing
-            .mentions
-            .push((branch.span, against.endpoint.item, edge.letter));
-        let given = sent_by(branch).len() + bound_by(branch).len();
-        if given != payload.len() {
-            self.report(against.payload_count(branch, edge.letter, given));
+        let payload = &model.machine(endpoint).alphabet.message(letter).payload;
+        self.typing.mentions.push((branch.span, endpoint.item, letter));
+        let given = branch.arity();
+        let types: Vec<Type> = if given == payload.len() {
+            payload.iter().map(|sort| model.type_of(sort)).collect()
+        } else {
+            self.disobeys(
+                branch.span,
+                subject,
+                Disobedience::PayloadCount { letter, given },
+            );
             context.is_shaky = true;
-        }
-        let types = payload.iter().map(|sort| {
-            if given == payload.len() { model.type_of(sort) } else { Type::Unknown }
-        });
-        let mut types = types.chain(std::iter::repeat(Type::Unknown));
-        for (value, wanted) in sent_by(branch).iter().zip(&mut types) {
-            match value {
-                Value::Reference(reference)
-                    if self.program.slot(reference) == Some(against.slot) =>
-                {
-                    self.report(errors::sent_over_itself(
-                        against.slot,
-                        reference.span,
-                        branch.endpoint.span,
-                    ));
-                }
-                _ => self.give(
-                    value,
-                    &wanted,
-                    || against.payload_place(edge.letter),
-                    &mut context,
-                ),
+            vec![Type::Unknown; given]
+        };
+        for (operand, wanted) in branch.operands().iter().zip(&types) {
+            if matches!(operand, Operand::Use(mention) if mention.slot == Some(slot)) {
+                let fault = Fault::SentOverItself(slot.to_string());
+                self.report(fault.between(operand.span(), branch.subject.written.span));
+            } else {
+                let demand = Demand::Payload { endpoint, letter };
+                self.give(*operand, Some((wanted, demand)), &mut context);
             }
         }
-        bound_by(branch)
-            .iter()
-            .zip(types)
-            .for_each(|(name, kind)| context.set(variable(name), kind));
-        context.set(
-            against.slot,
-            Type::Endpoint(Endpoint { state: edge.to, ..against.endpoint }),
-        );
+        for (variable, kind) in branch.variables().iter().zip(types) {
+            context.set(*variable, kind);
+        }
+        context.set(slot, Type::Endpoint(Endpoint { state: to, ..endpoint }));
         self.goals.push((branch.next, context, self.current));
     }
 
     /// Goes on past a prefix that could not be typed, knowing nothing more of what it
     /// touches.
-    fn blind_branch(&mut self, branch: &'a Branch, mut context: Context<'a>) {
-        for value in sent_by(branch) {
-            self.give(value, &Type::Unknown, Default::default, &mut context);
+    fn blind_branch(&mut self, branch: &Prefix<'a>, mut context: Context<'a>) {
+        for operand in branch.operands() {
+            self.give(*operand, None, &mut context);
         }
-        let touched = self
-            .program
-            .slot(&branch.endpoint)
-            .into_iter()
-            .chain(bound_by(branch).iter().map(variable));
-        touched.for_each(|slot| context.set(slot, Type::Unknown));
+        for slot in branch.subject.slot.iter().chain(branch.variables()) {
+            context.set(*slot, Type::Unknown);
+        }
         self.goals.push((branch.next, context, self.current));
     }
 }

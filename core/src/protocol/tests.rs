@@ -8,7 +8,9 @@ use crate::syntax::print;
 use crate::testing::oracle::{
     Graph, Message, Word, independent, involves, message_of, views,
 };
-use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
+use crate::testing::{
+    Tally, check, first_protocol, for_seeds, generate, last_system, read,
+};
 use crate::{Options, Selection, Target};
 
 const LENGTH: usize = 5;
@@ -159,7 +161,7 @@ fn projections_match_the_definition_and_read_back() {
         let exports = [Target::LocalTypes, Target::Dot]
             .map(|target| read(&document.export(target, &projections).unwrap()));
         for document in exports.iter().chain([&document]) {
-            let system = document.model.system(0).unwrap();
+            let system = last_system(&document);
             for role in system.alphabet.roles() {
                 let (local, number) = (
                     system.local(role),

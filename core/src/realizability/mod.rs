@@ -49,12 +49,12 @@ pub enum Method {
 pub enum Outcome {
     Holds(Method),
     Fails(Method, Witness),
-    Unknown(Doubt),
+    Unknown(Undecided),
 }
 
 /// What ran out, and what was established before it did.
 #[derive(Debug, Clone, Copy)]
-pub struct Doubt {
+pub struct Undecided {
     pub limit: Exhausted,
     /// No run of at most this many messages is stray.
     pub clean_up_to: Option<usize>,
@@ -153,7 +153,7 @@ impl<'a> Classified<'a> {
             |method, run| witness::for_stray(self.protocol, system, method, run, steps);
         // Every part is followed before any gets the dearer procedures, which may use up
         // the budget.
-        let (mut open, mut doubt, mut dearest) = (Vec::new(), None, Method::Follow);
+        let (mut open, mut undecided, mut dearest) = (Vec::new(), None, Method::Follow);
         for (part, classes) in parts.iter().zip(&self.parts) {
             match first_look(part.problem(), classes, budget) {
                 Ok((method, Answer::Stray(run))) => {
@@ -171,18 +171,18 @@ impl<'a> Classified<'a> {
                 Ok((method, Some(run))) => return refuted(method, part.lift(run)),
                 Ok((method, None)) => dearest = dearest.max(method),
                 Err(new) => {
-                    doubt = Some(if parts.len() == 1 {
+                    undecided = Some(if parts.len() == 1 {
                         new
                     } else {
-                        Doubt { clean_up_to: None, ..new }
+                        Undecided { clean_up_to: None, ..new }
                     })
                 }
             }
         }
-        match doubt {
+        match undecided {
             None => Outcome::Holds(dearest),
-            Some(doubt) => witness::any_deadlock(self.protocol, system, steps)
-                .unwrap_or(Outcome::Unknown(doubt)),
+            Some(undecided) => witness::any_deadlock(self.protocol, system, steps)
+                .unwrap_or(Outcome::Unknown(undecided)),
         }
     }
 }
@@ -221,7 +221,7 @@ fn interleave(
     problem: Problem,
     classes: &Classes,
     budget: &mut Budget,
-) -> Result<(Method, Option<Vec<Letter>>), Doubt> {
+) -> Result<(Method, Option<Vec<Letter>>), Undecided> {
     let mut methods = Vec::new();
     methods.extend(
         (problem.ends && holds(&classes.unambiguous)).then_some(Method::Counting),
@@ -241,7 +241,7 @@ fn interleave(
         .collect();
     methods.extend(rest);
 
-    let mut doubt = Doubt { limit: Exhausted::Steps, clean_up_to: None };
+    let mut undecided = Undecided { limit: Exhausted::Steps, clean_up_to: None };
     let mut product = Err(Exhausted::Steps);
     let mut slice = 50_000u64;
     while budget.left() > 0 && !methods.is_empty() {
@@ -251,7 +251,7 @@ fn interleave(
         for method in methods.clone() {
             let answer = budget.slice(slice, |budget| match (method, &product) {
                 (Method::Search, _) => {
-                    search::decide(problem, &mut doubt.clean_up_to, budget)
+                    search::decide(problem, &mut undecided.clean_up_to, budget)
                 }
                 (_, Err(limit)) => Err(*limit),
                 (Method::Counting, Ok(product)) => counting::decide(
@@ -274,9 +274,9 @@ fn interleave(
         }
         slice = slice.saturating_mul(4);
     }
-    Err(Doubt {
+    Err(Undecided {
         limit: if methods.is_empty() { Exhausted::Memory } else { Exhausted::Steps },
-        ..doubt
+        ..undecided
     })
 }
 
@@ -330,7 +330,7 @@ impl<'a> Problem<'a> {
 
 impl From<Exhausted> for Outcome {
     fn from(limit: Exhausted) -> Outcome {
-        Outcome::Unknown(Doubt { limit, clean_up_to: None })
+        Outcome::Unknown(Undecided { limit, clean_up_to: None })
     }
 }
 

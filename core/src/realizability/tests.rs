@@ -1,6 +1,8 @@
 use super::*;
 use crate::testing::oracle::{Graph, Judge, Message, Word, message_of};
-use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
+use crate::testing::{
+    Tally, check, first_protocol, for_seeds, generate, last_system, read,
+};
 use crate::{Options, Verdict};
 
 fn word_of(run: &[Letter], alphabet: &Alphabet) -> Word {
@@ -188,10 +190,7 @@ fn answers(
 
 fn compare_procedures(source: &str, judge: &Judge, tally: &mut Tally) {
     let document = read(source);
-    let (protocol, system) = (
-        first_protocol(&document),
-        document.model.system(document.model.meanings.len() - 1).unwrap(),
-    );
+    let (protocol, system) = (first_protocol(&document), last_system(&document));
     if missing::find(protocol, system, &mut Budget::new(u64::MAX))
         .unwrap()
         .is_some()

@@ -6,38 +6,57 @@ use super::Evidence;
 use crate::automata::Letter;
 use crate::prose::code;
 use crate::protocol::Protocol;
-use crate::protocol::classify::Evidence as Found;
-use crate::realizability::Classified;
+use crate::protocol::classify::{Class, Classes, Evidence as Found};
+
+/// The field of the JSON report.
+pub fn key(class: Class) -> &'static str {
+    match class {
+        Class::Directed => "directed",
+        Class::SenderDriven => "sender_driven",
+        Class::NoMixedChoice => "mixed_choice",
+        Class::CommutationClosed => "commutation_closed",
+        Class::LoopConnected => "loop_connected",
+        Class::Unambiguous => "unambiguous",
+        Class::Transitive => "transitive",
+        Class::SinkFinal => "sink_final",
+        Class::Ending => "ending",
+    }
+}
+
+/// Whether its field is true of the protocols outside the class.
+pub fn is_negated(class: Class) -> bool {
+    class == Class::NoMixedChoice
+}
 
 pub fn describe(
-    classified: &Classified,
+    protocol: &Protocol,
+    classes: &Classes,
 ) -> (BTreeMap<String, Option<bool>>, BTreeMap<String, Evidence>) {
-    let classes = &classified.whole;
-    // Each test, and what is wrong with its evidence.
-    let tests = [
-        ("directed", &classes.directed, "have different senders or receivers"),
-        ("sender_driven", &classes.sender_driven, "have different senders"),
-        ("mixed_choice", &classes.no_mixed_choice, "share no participant"),
-        ("commutation_closed", &classes.commutation_closed, ""),
-        ("loop_connected", &classes.loop_connected, ""),
-        ("unambiguous", &classes.unambiguous, ""),
-        ("transitive", &classes.transitive, ""),
-        ("sink_final", &classes.sink_final, "may end, but may also go on"),
-        ("ending", &classes.ending, "can no longer end"),
-    ];
     let (mut answers, mut evidence) = (BTreeMap::new(), BTreeMap::new());
-    for (name, test, flaw) in tests {
-        answers.insert(
-            name.to_owned(),
-            test.as_ref()
-                .ok()
-                .map(|found| found.is_none() != (name == "mixed_choice")),
-        );
+    for (class, test) in classes.all() {
+        let answer = test.as_ref().ok().map(|found| found.is_none() != is_negated(class));
+        answers.insert(key(class).to_owned(), answer);
         if let Ok(Some(found)) = test {
-            evidence.insert(name.to_owned(), word(found, flaw, classified.protocol));
+            evidence.insert(key(class).to_owned(), word(found, flaw(class), protocol));
         }
     }
     (answers, evidence)
+}
+
+/// What is wrong with a choice or a state that shows a protocol to be outside the class.
+fn flaw(class: Class) -> &'static str {
+    match class {
+        Class::Directed => "have different senders or receivers",
+        Class::SenderDriven => "have different senders",
+        Class::NoMixedChoice => "share no participant",
+        Class::SinkFinal => "may end, but may also go on",
+        Class::Ending => "can no longer end",
+        // The evidence against these speaks for itself.
+        Class::CommutationClosed
+        | Class::LoopConnected
+        | Class::Unambiguous
+        | Class::Transitive => "",
+    }
 }
 
 fn word(found: &Found, flaw: &str, protocol: &Protocol) -> Evidence {

@@ -2,31 +2,37 @@
 //! rendezvous.
 
 use super::explanation::Wording;
-use super::verdicts::{Question, Scene, describe};
-use super::{FifoReport, ItemReport, Verdict, Witness};
-use crate::explain::Explainer;
-use crate::network::{Run, Semantics};
+use super::verdicts::{answer, describe, witness};
+use super::{FifoReport, ItemReport, Verdict};
+use crate::check::Options;
+use crate::check::system::{Decided, Decision, Question};
+use crate::document::Model;
 use crate::prose::{code, count, list};
 use crate::protocol::Role;
-use crate::realizability::fifo::{FifoOutcome, Findings, Premise, check};
-use crate::realizability::{Method, Outcome, WitnessKind};
-use crate::run::Network;
+use crate::realizability::fifo::{FifoOutcome, Findings, Premise};
+use crate::realizability::{Method, WitnessKind};
+use crate::system::System;
 
-/// Rewrites `report`, which holds the outcome under rendezvous.
+/// Rewrites `report`, which holds the outcome under rendezvous, if another network was
+/// asked for.
 pub fn word(
     report: &mut ItemReport,
-    question: Question,
-    rendezvous: &Outcome,
-    scene: Scene,
-    bound: u32,
+    (question, model): (Question, &Model),
+    decided: &Decided,
+    options: &Options,
 ) {
-    let fifo = Semantics {
-        system: scene.system,
-        network: Network::Fifo,
-        bound: bound.max(1) as usize,
+    let Decided {
+        system,
+        rendezvous,
+        over_queues: Some((findings, counterexample)),
+        ..
+    } = decided
+    else {
+        return;
     };
-    let findings = check(scene.protocol.map(|it| &**it), fifo, rendezvous, scene.steps);
+    let (alphabet, bound) = (&system.alphabet, options.bound.max(1) as usize);
     let (earlier, earlier_witness) = (report.verdict, report.witness.take());
+    report.witness = counterexample.as_ref().map(|it| witness(it, alphabet));
     report.reasons.clear();
     let mut exhaustive = None;
     let contrast = match (
@@ -36,18 +42,18 @@ pub fn word(
         (_, Some(WitnessKind::Deadlock)) => {
             " Under rendezvous it deadlocks, because a sender must wait for its receiver."
         }
-        (Outcome::Fails(..), _) => " It fails under rendezvous.",
+        (Decision::Fails(..), _) => " It fails under rendezvous.",
         _ => "",
     };
     (report.verdict, report.method, report.summary) = match &findings.outcome {
         FifoOutcome::Holds => {
-            let method = if scene.protocol.is_some() {
+            let method = if !matches!(question, Question::DeadlockFree) {
                 Method::Acknowledgement
             } else {
                 Method::FifoSearch
             };
-            let (verdict, opening) = question.answer(true);
-            let too = if matches!(rendezvous, Outcome::Holds(_)) {
+            let (verdict, opening) = answer(question, true, model);
+            let too = if matches!(rendezvous, Decision::Holds(_)) {
                 ", as under rendezvous"
             } else {
                 ""
@@ -59,26 +65,16 @@ pub fn word(
                 format!("{opening} over FIFO channels{too}.{contrast}"),
             )
         }
-        FifoOutcome::Fails(WitnessKind::Missing, run) => {
-            let run = run.iter().map(|it| it.step(fifo.alphabet())).collect();
-            report.witness = earlier_witness.map(|witness| Witness { run, ..witness });
+        FifoOutcome::Fails(WitnessKind::Missing, _) => {
             (report.verdict, report.method, std::mem::take(&mut report.summary))
         }
         FifoOutcome::Fails(kind, run) => {
-            let (verdict, opening) = question.answer(false);
-            let replayed = Run::of(fifo, run).expect("the run has been replayed");
-            let works_under_rendezvous = matches!(rendezvous, Outcome::Holds(_));
-            let found = Explainer {
-                protocol: scene.protocol,
-                run: &replayed,
-                works_under_rendezvous,
-                steps: scene.steps,
-            }
-            .explain(*kind);
-            let wording = Wording { alphabet: fifo.alphabet(), moves: run };
-            let summary = if works_under_rendezvous {
-                let cause = wording
-                    .cause(&found.findings)
+            let (verdict, opening) = answer(question, false, model);
+            let summary = if matches!(rendezvous, Decision::Holds(_)) {
+                let wording = Wording { alphabet, moves: run };
+                let cause = counterexample
+                    .as_ref()
+                    .and_then(|it| wording.cause(&it.explanation.findings))
                     .unwrap_or("a sender no longer waits for its receiver");
                 format!(
                     "{opening} over FIFO channels, though it works under rendezvous: {cause}."
@@ -90,27 +86,20 @@ pub fn word(
                     "{opening} over FIFO channels: the participants can do something that the protocol forbids."
                 )
             };
-            let steps = run.iter().map(|it| it.step(fifo.alphabet())).collect();
-            report.witness = Some(Witness {
-                kind: *kind,
-                run: steps,
-                lost_after: found.lost_after,
-                explanation: wording.sentences(&found.findings),
-            });
             (verdict, Some(Method::FifoSearch), summary)
         }
         FifoOutcome::NothingFound { exhaustive: is_exhaustive, lacking } => {
             exhaustive = Some(*is_exhaustive);
             report.reasons.push(unproved(*lacking).to_owned());
             let extent = if *is_exhaustive { "an exhaustive" } else { "a bounded" };
-            let limit = count(fifo.bound, "message");
+            let limit = count(bound, "message");
             let summary = format!(
                 "Unknown over FIFO channels: {extent} search, with up to {limit} per channel, found nothing wrong."
             );
             (Verdict::Unknown, None, summary + contrast)
         }
         FifoOutcome::Unknown(limit) => {
-            let (limit, bound) = (limit.limit(scene.steps), count(fifo.bound, "message"));
+            let (limit, bound) = (limit.limit(options.budget), count(bound, "message"));
             (
                 Verdict::Unknown,
                 None,
@@ -124,7 +113,7 @@ pub fn word(
         .reasons
         .extend(report.method.map(|method| describe(method).to_owned()));
     let mut facts = FifoReport {
-        bound: fifo.bound as u32,
+        bound: bound as u32,
         rendezvous: earlier,
         exhaustive,
         immediately_acknowledging: findings
@@ -139,7 +128,7 @@ pub fn word(
             .map(Option::is_none),
         condition_x_configuration: Default::default(),
     };
-    conditions(&findings, scene, &mut facts, &mut report.reasons);
+    conditions(findings, system, &mut facts, &mut report.reasons);
     report.fifo = Some(facts);
 }
 
@@ -165,11 +154,11 @@ fn unproved(premise: Premise) -> &'static str {
 
 fn conditions(
     findings: &Findings,
-    scene: Scene,
+    system: &System,
     facts: &mut FifoReport,
     reasons: &mut Vec<String>,
 ) {
-    let (system, alphabet) = (scene.system, &scene.system.alphabet);
+    let alphabet = &system.alphabet;
     reasons.push(match &findings.unacknowledged {
         Ok(None) => "Immediately acknowledging: yes.".to_owned(),
         Ok(Some(path)) => {

@@ -5,31 +5,22 @@ mod classes;
 pub(crate) mod explanation;
 mod fifo;
 pub(crate) mod process;
+pub(crate) mod type_errors;
 mod verdicts;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::check::process::Typed;
+use crate::check::{self, Options};
 use crate::diagnostic::{self, Diagnostic};
 use crate::document::{Document, ItemKind, Meaning};
-use crate::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
-
+use crate::process::error::TypeError;
+use crate::protocol::classify::Class;
 use crate::realizability::{Method, WitnessKind};
-use crate::run::{Network, Step};
-use process::Processes;
-
-/// How to check. Start from [`Options::default`] and set fields.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Options {
-    /// The network of protocols and systems. Processes always meet by rendezvous.
-    pub network: Network,
-    /// How many messages a FIFO channel holds.
-    pub bound: u32,
-    /// The steps that deciding one item may take.
-    pub budget: u64,
-}
+use crate::run::Step;
+use crate::syntax::tree::ItemId;
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -153,29 +144,40 @@ impl Document {
 
     fn check_items(
         &self,
-        items: impl Iterator<Item = usize>,
+        items: impl Iterator<Item = ItemId>,
         options: &Options,
     ) -> Report {
         let model = &self.model;
-        let mut diagnostics = self.diagnostics().to_vec();
-        let processes = Processes::check(self, &mut diagnostics);
+        let typed = Typed::new(self);
+        let mut diagnostics = self.all_diagnostics(&typed);
         let reports = items.filter_map(|item| match &model.meanings[item] {
-            Meaning::Code => processes.as_ref()?.report(item, options),
-            _ => Some(verdicts::report(model, item, options, &mut diagnostics)),
+            Meaning::Code => {
+                let found = typed.as_ref().ok()?.check(item, options.budget)?;
+                Some(process::word(self, item, found, options))
+            }
+            _ => {
+                let found = check::system::check(model, item, options);
+                Some(verdicts::word(model, item, found, options, &mut diagnostics))
+            }
         });
         let items = reports.collect();
         diagnostic::finish(&mut diagnostics, self.source());
         Report { version: 1, diagnostics, items }
     }
-}
 
-impl Default for Options {
-    fn default() -> Self {
-        Options {
-            network: Network::Rendezvous,
-            bound: DEFAULT_BOUND,
-            budget: DEFAULT_BUDGET,
-        }
+    /// What was found while reading, and the type errors, in no order yet.
+    pub(crate) fn all_diagnostics(
+        &self,
+        typed: &Result<Typed, Box<TypeError>>,
+    ) -> Vec<Diagnostic> {
+        let errors: Vec<&TypeError> = match typed {
+            Ok(typed) => {
+                typed.typings.values().flat_map(|typing| &typing.errors).collect()
+            }
+            Err(error) => vec![error],
+        };
+        let worded = errors.into_iter().map(|error| type_errors::word(self, error));
+        self.diagnostics().iter().cloned().chain(worded).collect()
     }
 }
 
@@ -221,6 +223,17 @@ impl ItemReport {
             fifo,
             process,
         }
+    }
+
+    /// Whether the item's protocol is in `class`, if it has one and that was determined.
+    pub fn is_in(&self, class: Class) -> Option<bool> {
+        let answer = self.classes.get(classes::key(class)).copied().flatten()?;
+        Some(answer != classes::is_negated(class))
+    }
+
+    /// What shows that the item's protocol is not in `class`.
+    pub fn evidence_against(&self, class: Class) -> Option<&Evidence> {
+        self.evidence.get(classes::key(class))
     }
 
     /// A well-typed process that can deadlock fails. One whose exploration ran out is

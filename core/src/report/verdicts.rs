@@ -1,189 +1,144 @@
-//! Checks a protocol or a system, and words the outcome.
+//! Words the outcome for a protocol or a system.
 
 use super::explanation::Wording;
-use super::{ItemReport, Network, Options, Verdict, Witness, classes, fifo};
-use crate::budget::Budget;
+use super::{ItemReport, Verdict, Witness, classes, fifo};
+use crate::automata::Letter;
+use crate::check::Options;
+use crate::check::system::{Counterexample, Decision, Question, SystemCheck};
 use crate::diagnostic::Diagnostic;
-use crate::document::{Meaning, Model};
-use crate::explain::{self, Explainer, Explanation};
+use crate::document::Model;
 use crate::limits::MAX_COMPILE_STEPS;
-use crate::network::{Run, Semantics};
-use crate::projection::Projected;
 use crate::prose::{code, count, list};
-use crate::realizability::{self, Classified, Doubt, Method, Outcome, WitnessKind};
-use crate::syntax::tree;
-use crate::system::System;
+use crate::protocol::{Alphabet, Role};
+use crate::realizability::{Method, Undecided, WitnessKind};
+use crate::syntax::tree::{self, ItemId};
 
-/// What is being asked of an item.
-#[derive(Clone, Copy)]
-pub enum Question<'a> {
-    Realizable,
-    Implements(&'a str),
-    DeadlockFree,
-}
-
-#[derive(Clone, Copy)]
-pub struct Scene<'a> {
-    pub protocol: Option<&'a Projected>,
-    pub system: &'a System,
-    pub steps: u64,
-}
-
-pub fn report(
+pub fn word(
     model: &Model,
-    item: usize,
+    item: ItemId,
+    SystemCheck { question, protocol, decided }: SystemCheck,
     options: &Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> ItemReport {
-    let (name, steps) = (&model.name(item).text, options.budget);
-    let protocol = model.specification(item);
-    let question = match &model.meanings[item] {
-        Meaning::System(written) => {
-            written.implements.map_or(Question::DeadlockFree, |it| {
-                Question::Implements(&model.name(it).text)
-            })
-        }
-        _ => Question::Realizable,
-    };
-    let mut report =
-        ItemReport::new(model.kind(item), name, Verdict::Unknown, String::new());
-    let classified = protocol.map(|protocol| Classified::new(protocol, steps));
-    if let Some(classified) = &classified {
-        (report.classes, report.evidence) = classes::describe(classified);
+    let mut report = ItemReport::new(
+        model.kind(item),
+        &model.name(item).text,
+        Verdict::Unknown,
+        String::new(),
+    );
+    if let Some((protocol, classes)) = &protocol {
+        (report.classes, report.evidence) = classes::describe(protocol, classes);
     }
-    let Some(system) = model.system(item) else {
-        let limit = protocol
-            .and_then(|protocol| protocol.canonical().err())
-            .map(|limit| limit.limit(MAX_COMPILE_STEPS));
-        report.summary = format!(
-            "Unknown: projecting the protocol passes {}.",
-            limit.unwrap_or_default()
-        );
-        return report;
-    };
-    let outcome = match (&classified, question) {
-        (Some(classified), Question::Realizable) => {
-            classified.realizability(system, steps)
+    let decided = match decided {
+        Ok(decided) => decided,
+        Err(limit) => {
+            report.summary = format!(
+                "Unknown: projecting the protocol passes {}.",
+                limit.limit(MAX_COMPILE_STEPS)
+            );
+            return report;
         }
-        (Some(classified), _) => classified.verification(system, steps),
-        (None, _) => realizability::deadlock_freedom(system, steps),
     };
-    let scene = Scene { protocol, system, steps };
-    word(&mut report, question, &outcome, scene);
-    if options.network == Network::Fifo {
-        fifo::word(&mut report, question, &outcome, scene, options.bound);
-    } else if report.verdict == Verdict::DeadlockFree {
-        warn_of_stranded(
-            &mut report,
-            &model.tree.items[item],
-            system,
-            steps,
-            diagnostics,
-        );
+    let alphabet = &decided.system.alphabet;
+    let mut announce = |holds: bool, how: &str, method: Method| {
+        let (verdict, opening) = answer(question, holds, model);
+        (report.verdict, report.summary) = (verdict, format!("{opening}: {how}."));
+        (report.method, report.reasons) =
+            (Some(method), vec![describe(method).to_owned()]);
+    };
+    match &decided.rendezvous {
+        Decision::Holds(method) if protocol.is_none() => {
+            announce(true, "nobody can get stuck", *method)
+        }
+        Decision::Holds(method) => announce(
+            true,
+            "together, the participants do exactly what the protocol says",
+            *method,
+        ),
+        Decision::Fails(method, counterexample) => {
+            announce(false, &failure(counterexample, alphabet), *method);
+            report.witness = Some(witness(counterexample, alphabet));
+        }
+        Decision::Unknown(undecided) => {
+            let is_decidable =
+                protocol.as_ref().is_none_or(|(_, classes)| classes.is_decidable());
+            unknown(&mut report, *undecided, is_decidable, options.budget);
+        }
+    }
+    fifo::word(&mut report, (question, model), &decided, options);
+    match &decided.stranded {
+        Ok(stranded) => {
+            for warning in stranded.iter().map(|it| stranding(&model.tree.items[item], alphabet, it)) {
+                report.reasons.push(warning.label.message.clone());
+                diagnostics.push(warning);
+            }
+        }
+        Err(limit) => report.reasons.push(format!(
+            "Whether somebody can wait for ever while the others go on was not settled within {}.",
+            limit.limit(options.budget)
+        )),
     }
     report
 }
 
-impl Question<'_> {
-    /// The verdict and the words that announce it.
-    pub fn answer(self, holds: bool) -> (Verdict, String) {
-        match (self, holds) {
-            (Question::Realizable, true) => {
-                (Verdict::Realizable, "Realizable".to_owned())
-            }
-            (Question::Realizable, false) => {
-                (Verdict::Unrealizable, "Not realizable".to_owned())
-            }
-            (Question::Implements(name), true) => {
-                (Verdict::Implements, format!("Implements {name}"))
-            }
-            (Question::Implements(name), false) => {
-                (Verdict::Violates, format!("Does not implement {name}"))
-            }
-            (Question::DeadlockFree, true) => {
-                (Verdict::DeadlockFree, "Deadlock-free".to_owned())
-            }
-            (Question::DeadlockFree, false) => {
-                (Verdict::Deadlocks, "Deadlocks".to_owned())
-            }
+/// The verdict and the words that announce it.
+pub fn answer(question: Question, holds: bool, model: &Model) -> (Verdict, String) {
+    let name = |item: ItemId| &model.name(item).text;
+    match (question, holds) {
+        (Question::Realizable, true) => (Verdict::Realizable, "Realizable".to_owned()),
+        (Question::Realizable, false) => {
+            (Verdict::Unrealizable, "Not realizable".to_owned())
         }
+        (Question::Implements(item), true) => {
+            (Verdict::Implements, format!("Implements {}", name(item)))
+        }
+        (Question::Implements(item), false) => {
+            (Verdict::Violates, format!("Does not implement {}", name(item)))
+        }
+        (Question::DeadlockFree, true) => {
+            (Verdict::DeadlockFree, "Deadlock-free".to_owned())
+        }
+        (Question::DeadlockFree, false) => (Verdict::Deadlocks, "Deadlocks".to_owned()),
     }
 }
 
-fn word(report: &mut ItemReport, question: Question, outcome: &Outcome, scene: Scene) {
-    let (method, holds, how) = match outcome {
-        Outcome::Unknown(doubt) => return word_doubt(report, *doubt, scene),
-        Outcome::Holds(method) if scene.protocol.is_none() => {
-            (*method, true, "nobody can get stuck".to_owned())
-        }
-        Outcome::Holds(method) => (
-            *method,
-            true,
-            "together, the participants do exactly what the protocol says".to_owned(),
-        ),
-        Outcome::Fails(method, realizability::Witness { kind, run }) => {
-            let alphabet = &scene.system.alphabet;
-            let semantics = Semantics::new(scene.system, Network::Rendezvous);
-            let moves = semantics.embed(run);
-            let Explanation { lost_after, findings } = match Run::of(semantics, &moves) {
-                Some(run) if *kind != WitnessKind::Missing => Explainer {
-                    protocol: scene.protocol,
-                    run: &run,
-                    works_under_rendezvous: false,
-                    steps: scene.steps,
-                }
-                .explain(*kind),
-                _ => Explanation {
-                    lost_after: None,
-                    findings: vec![explain::missing(scene.system, run)],
-                },
-            };
-            let explanation = Wording { alphabet, moves: &moves }.sentences(&findings);
-            report.witness = Some(Witness {
-                kind: *kind,
-                run: alphabet.steps(run),
-                lost_after,
-                explanation,
-            });
-            let end = scene.system.run(run).unwrap_or_else(|| scene.system.initial());
-            let stuck = list(
-                explain::waiting(scene.system, &end)
-                    .into_iter()
-                    .map(|role| alphabet.name(role)),
-                "and",
-            );
-            let how = match kind {
-                WitnessKind::Deadlock => format!("{stuck} can get stuck"),
-                WitnessKind::Forbidden if scene.system.is_final(&end) => {
-                    "the participants can finish a run that the protocol forbids"
-                        .to_owned()
-                }
-                WitnessKind::Forbidden => {
-                    "the participants can do something that the protocol forbids"
-                        .to_owned()
-                }
-                WitnessKind::Livelock => {
-                    "the participants can go on with no way left to finish".to_owned()
-                }
-                WitnessKind::Missing => {
-                    "the system lacks a run that the protocol has".to_owned()
-                }
-            };
-            (*method, false, how)
-        }
-    };
-    let (verdict, opening) = question.answer(holds);
-    (report.verdict, report.summary, report.method) =
-        (verdict, format!("{opening}: {how}."), Some(method));
-    report.reasons.push(describe(method).to_owned());
+pub fn witness(
+    Counterexample { kind, moves, explanation, .. }: &Counterexample,
+    alphabet: &Alphabet,
+) -> Witness {
+    Witness {
+        kind: *kind,
+        run: moves.iter().map(|it| it.step(alphabet)).collect(),
+        lost_after: explanation.lost_after,
+        explanation: Wording { alphabet, moves }.sentences(&explanation.findings),
+    }
 }
 
-fn word_doubt(
+pub fn failure(counterexample: &Counterexample, alphabet: &Alphabet) -> String {
+    let text = match counterexample.kind {
+        WitnessKind::Deadlock => {
+            let stuck = counterexample.waiting.iter().map(|role| alphabet.name(*role));
+            return format!("{} can get stuck", list(stuck, "and"));
+        }
+        WitnessKind::Forbidden if counterexample.is_complete => {
+            "the participants can finish a run that the protocol forbids"
+        }
+        WitnessKind::Forbidden => {
+            "the participants can do something that the protocol forbids"
+        }
+        WitnessKind::Livelock => "the participants can go on with no way left to finish",
+        WitnessKind::Missing => "the system lacks a run that the protocol has",
+    };
+    text.to_owned()
+}
+
+fn unknown(
     report: &mut ItemReport,
-    Doubt { limit, clean_up_to }: Doubt,
-    scene: Scene,
+    Undecided { limit, clean_up_to }: Undecided,
+    is_decidable: bool,
+    steps: u64,
 ) {
-    let limit = limit.limit(scene.steps);
+    let limit = limit.limit(steps);
     report.summary = match clean_up_to {
         Some(length) => format!(
             "Unknown: no counterexample up to {}, and no proof within {limit}.",
@@ -191,12 +146,7 @@ fn word_doubt(
         ),
         None => format!("Unknown: the check stopped at {limit}."),
     };
-    let is = |class: &str, wanted: bool| report.classes.get(class) == Some(&Some(wanted));
-    let is_decidable = is("mixed_choice", false)
-        || is("commutation_closed", true)
-        || is("loop_connected", true)
-        || (is("ending", true) && (is("unambiguous", true) || is("transitive", true)));
-    let reason = match scene.protocol.is_none() || is_decidable {
+    let reason = match is_decidable {
         true => {
             "This question is decidable, so a large enough budget settles it, memory permitting."
         }
@@ -240,40 +190,23 @@ pub fn describe(method: Method) -> &'static str {
     }
 }
 
-fn warn_of_stranded(
-    report: &mut ItemReport,
+fn stranding(
     item: &tree::Item,
-    system: &System,
-    steps: u64,
-    diagnostics: &mut Vec<Diagnostic>,
-) {
-    let tree::ItemKind::System { roles, .. } = &item.kind else { return };
-    let stranded = match system.stranded(&mut Budget::new(steps)) {
-        Ok(stranded) => stranded,
-        Err(limit) => {
-            let reason = format!(
-                "Whether somebody can wait for ever while the others go on was not settled within {}.",
-                limit.limit(steps)
-            );
-            return report.reasons.push(reason);
+    alphabet: &Alphabet,
+    (role, run): &(Role, Vec<Letter>),
+) -> Diagnostic {
+    let name = alphabet.name(*role);
+    let written = match &item.kind {
+        tree::ItemKind::System { roles, .. } => {
+            roles.iter().find(|(it, _)| it.text == name)
         }
+        _ => None,
     };
-    for (role, run) in stranded {
-        let name = system.alphabet.name(role);
-        let span = roles
-            .iter()
-            .find(|(role, _)| role.text == name)
-            .map_or(item.name.span, |(role, _)| role.span);
-        let when = match run.is_empty() {
-            true => "from the very start".to_owned(),
-            false => format!("after {}", code(system.alphabet.show_word(&run))),
-        };
-        let message =
-            format!("{} is not done, but can never move again {when}.", code(name));
-        report.reasons.push(message.clone());
-        diagnostics.push(
-            Diagnostic::warning(span, message)
-                .hint("The others go on for ever, so this is no deadlock."),
-        );
-    }
+    let when = match run.is_empty() {
+        true => "from the very start".to_owned(),
+        false => format!("after {}", code(alphabet.show_word(run))),
+    };
+    let message = format!("{} is not done, but can never move again {when}.", code(name));
+    Diagnostic::warning(written.map_or(item.name.span, |(role, _)| role.span), message)
+        .hint("The others go on for ever, so this is no deadlock.")
 }

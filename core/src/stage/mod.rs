@@ -12,10 +12,10 @@ mod view;
 pub use text::{TokenClass, append, highlight, keywords};
 pub use view::*;
 
+use crate::check::process::Typed;
 use crate::diagnostic;
 use crate::document::{Document, Meaning};
 use crate::protocol::Alphabet;
-use crate::report::process::Processes;
 pub use crate::run::chart::{Arrow, Chart, Lifeline};
 use crate::{Format, Step};
 
@@ -33,9 +33,7 @@ pub fn frame(document: &Document, request: &Request) -> Option<Frame> {
     let model = &document.model;
     let item = model.select(request.item.as_deref()).or_else(|| model.select(None))?;
     let frame = match &model.meanings[item] {
-        Meaning::Code => {
-            threads::frame(&Processes::check(document, &mut Vec::new())?, item, request)
-        }
+        Meaning::Code => threads::frame(&Typed::new(document).ok()?, item, request),
         _ => machines::frame(model, item, request),
     };
     Some(Frame { item: model.key(item), ..frame })
@@ -44,11 +42,11 @@ pub fn frame(document: &Document, request: &Request) -> Option<Frame> {
 /// What the editor needs.
 pub fn outline(document: &Document) -> Outline {
     let model = &document.model;
-    let mut diagnostics = document.diagnostics().to_vec();
-    let processes = Processes::check(document, &mut diagnostics);
+    let processes = Typed::new(document);
+    let mut diagnostics = document.all_diagnostics(&processes);
     diagnostic::finish(&mut diagnostics, document.source());
 
-    let written = model.mentions.iter().enumerate().flat_map(|(item, all)| {
+    let written = model.items().zip(&model.mentions).flat_map(|(item, all)| {
         all.iter().map(move |(letter, span)| (*span, item, *letter))
     });
     let typed = processes
@@ -59,7 +57,8 @@ pub fn outline(document: &Document) -> Outline {
         Some((span, letter_key(letter, model.alphabet(item)?)))
     });
     let mut seen = rustc_hash::FxHashSet::default();
-    let roles = (0..model.meanings.len())
+    let roles = model
+        .items()
         .filter_map(|item| model.alphabet(item))
         .flat_map(Alphabet::names);
     const MOST_MENTIONS: usize = 5_000;

@@ -10,16 +10,19 @@ use super::view::{
 };
 use super::{MOST_AUTOMATA, MOST_MOVES, asks_for, chart, message_key};
 use crate::Step;
-use crate::document::{Endpoint, Model, Type};
+use crate::check::process::Typed;
+use crate::document::Model;
+use crate::explain::threads::waits;
 use crate::process::Program;
-use crate::process::code::Printer;
+use crate::process::print::Printer;
 use crate::process::reduce::{
     self, Datum, Effects, Exchange, Running, Session, SessionId,
 };
 use crate::process::typing::Rule;
 use crate::prose::{code, list, shorten};
-use crate::report::process::{Processes, who_waits};
-use crate::syntax::tree::Direction;
+use crate::report::process::wait;
+use crate::syntax::tree::ItemId;
+use crate::types::{Declarations, Endpoint, Type};
 
 const MOST_LINES: usize = 200;
 const LINE_LENGTH: usize = 110;
@@ -37,7 +40,7 @@ struct Play<'a> {
     rules: Vec<String>,
 }
 
-pub fn frame(processes: &Processes, item: usize, request: &Request) -> Frame {
+pub fn frame(processes: &Typed, item: ItemId, request: &Request) -> Frame {
     let program = &processes.program;
     let mut play = Play::default();
     let effects;
@@ -71,7 +74,7 @@ pub fn frame(processes: &Processes, item: usize, request: &Request) -> Frame {
         (false, _) => (Standing::Running, Vec::new()),
         (_, true) => (Standing::Finished, vec!["Every thread has finished.".to_owned()]),
         _ if running.is_stuck(is_well_typed, program) => {
-            (Standing::Deadlock, who_waits(running, program))
+            (Standing::Deadlock, waits(running, program).iter().map(wait).collect())
         }
         _ => (
             Standing::Finished,
@@ -153,7 +156,7 @@ impl<'a> Play<'a> {
         else {
             return false;
         };
-        let threads = [exchange.sender.0, exchange.receiver.0];
+        let threads = [exchange.sender, exchange.receiver].map(|(thread, _)| thread.0);
         self.rules = vec![format!(
             "PR-exc: thread {} sends {} to thread {}.",
             threads[0],
@@ -208,26 +211,20 @@ impl<'a> Play<'a> {
     ) -> Thread {
         let running = &self.running;
         let value = |reference| {
-            Some(program.dereference(reference, &thread.environment))
+            Some(thread.value(reference))
                 .filter(|it| *it != Datum::Nothing)
                 .map(|it| running.show(it))
         };
         let printer = Printer { program, value: &value };
         let lines = thread.branches(program).iter().enumerate().take(MOST_MOVES).map(
             |(at, branch)| {
-                let (own, peer) = (
-                    thread.subject(branch, program).map_or("", |(_, role)| role),
-                    &*branch.peer.text,
-                );
-                let [from, to] = if matches!(branch.direction, Direction::Send(_)) {
-                    [own, peer]
-                } else {
-                    [peer, own]
-                };
+                let (own, peer) =
+                    (thread.subject(branch).map_or("", |(_, role)| role), branch.peer);
+                let [from, to] = if branch.sends() { [own, peer] } else { [peer, own] };
                 Line {
                     prefix: shorten(&printer.prefix(branch), LINE_LENGTH),
                     rest: printer.continuation(branch, LINE_LENGTH),
-                    key: message_key(from, to, &branch.label.text),
+                    key: message_key(from, to, branch.label),
                     enabled: moves.iter().position(|(exchange, _)| {
                         [exchange.sender, exchange.receiver].contains(&(thread.id, at))
                     }),
@@ -261,7 +258,7 @@ impl<'a> Play<'a> {
             }
         };
         Thread {
-            id: thread.id,
+            id: thread.id.0,
             holds: thread.endpoints(program).take(MOST_AUTOMATA).map(holding).collect(),
             branches,
         }
@@ -355,14 +352,14 @@ fn offers<'a>(running: &Running<'a>, frame: &Frame, program: &Program<'a>) -> Ve
         thread.branches(program).iter().map(move |branch| (thread, branch))
     });
     let offers = branches.filter_map(|(thread, branch)| {
-        let (session, role) = thread.subject(branch, program)?;
-        let [owner, partner] = [role, &branch.peer.text]
+        let (session, role) = thread.subject(branch)?;
+        let [owner, partner] = [role, branch.peer]
             .map(|role| frame.chart.column(Some(&running.session(session).name()), role));
         Some(Offer {
             owner: owner?,
             partner: partner?,
-            sends: matches!(branch.direction, Direction::Send(_)),
-            label: branch.label.text.clone(),
+            sends: branch.sends(),
+            label: branch.label.to_owned(),
         })
     });
     offers.take(MOST_AUTOMATA).collect()
@@ -370,7 +367,7 @@ fn offers<'a>(running: &Running<'a>, frame: &Frame, program: &Program<'a>) -> Ve
 
 /// The derivations of a process and of the definitions that it uses, and how many lines
 /// did not fit.
-fn derivation(program: &Program, item: usize, room: usize) -> (Vec<Judgement>, usize) {
+fn derivation(program: &Program, item: ItemId, room: usize) -> (Vec<Judgement>, usize) {
     let printer = Printer { program, value: &|_| None };
     let (mut lines, mut total) = (Vec::<Judgement>::new(), 0);
     for item in program.reachable(item).0 {
@@ -384,7 +381,7 @@ fn derivation(program: &Program, item: usize, room: usize) -> (Vec<Judgement>, u
         for judgement in shown {
             let entries = judgement.context.iter().take(MOST_AUTOMATA).map(
                 |(slot, kind)| match kind {
-                    Type::Base(sort) => format!("{slot} : {sort}"),
+                    Type::Base(sort) => format!("{slot} : {}", sort.name()),
                     Type::Endpoint(endpoint) => {
                         format!("{slot} : {}", state_name(program.model, *endpoint))
                     }

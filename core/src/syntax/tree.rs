@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use super::print::Quoted;
+use super::print::{Quoted, quote};
 use crate::diagnostic::Span;
+use crate::ids::id;
 
 #[derive(Debug, Default)]
 pub struct Tree {
@@ -104,7 +105,15 @@ pub enum Sort {
     Endpoint { system: String, role: String },
 }
 
-pub type ProcessId = usize;
+id! {
+    /// A place in [`Tree::items`].
+    ItemId
+}
+
+id! {
+    /// A place in [`Tree::processes`].
+    ProcessId
+}
 
 #[derive(Debug)]
 pub struct Process {
@@ -143,11 +152,19 @@ pub enum Direction {
 #[derive(Debug)]
 pub enum Value {
     Reference(Reference),
-    /// A constant of the named sort, in its printed form.
-    Literal {
+    Constant(Constant, Span),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Constant {
+    /// Its digits, after any sign.
+    Int(String),
+    Bool(bool),
+    String(String),
+    /// Some value of the sort, written `Sort()`.
+    Any {
         sort: String,
-        text: String,
-        span: Span,
+        spelling: String,
     },
 }
 
@@ -166,6 +183,10 @@ impl Name {
 }
 
 impl ItemKind {
+    pub fn parameters(&self) -> &[(Name, WrittenSort)] {
+        if let ItemKind::Def { parameters, .. } = self { parameters } else { &[] }
+    }
+
     pub fn bodies(&self) -> Vec<&Body> {
         match self {
             ItemKind::Protocol(body) | ItemKind::Type { body, .. } => vec![body],
@@ -256,15 +277,6 @@ impl Term {
     }
 }
 
-impl Value {
-    pub fn span(&self) -> Span {
-        match self {
-            Value::Reference(reference) => reference.span,
-            Value::Literal { span, .. } => *span,
-        }
-    }
-}
-
 impl Sort {
     /// As it is displayed, but without quotes.
     pub fn plain(&self) -> String {
@@ -282,6 +294,17 @@ impl fmt::Display for Sort {
             Sort::Endpoint { system, role } => {
                 write!(out, "{}@{}", Quoted(system), Quoted(role))
             }
+        }
+    }
+}
+
+impl fmt::Display for Constant {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Constant::Int(digits) => out.write_str(digits),
+            Constant::Bool(truth) => write!(out, "{truth}"),
+            Constant::String(text) => out.write_str(&quote(text)),
+            Constant::Any { spelling, .. } => write!(out, "{spelling}()"),
         }
     }
 }

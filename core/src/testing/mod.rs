@@ -10,6 +10,8 @@ pub mod reducer;
 use fastrand::Rng;
 
 use crate::projection::Projected;
+use crate::syntax::tree::ItemId;
+use crate::system::System;
 use crate::{Document, ItemReport, Options};
 
 /// Runs `test` on seeds `0..cases`. Set `RENDEZ_CASES` to a factor to run more.
@@ -28,7 +30,12 @@ pub fn read(source: &str) -> Document {
 }
 
 pub fn first_protocol(document: &Document) -> &Projected {
-    document.model.protocol(0).unwrap()
+    document.model.protocol(ItemId(0)).unwrap()
+}
+
+/// The last item's system, written or projected.
+pub fn last_system(document: &Document) -> &System {
+    document.model.system(document.model.select(None).unwrap()).unwrap()
 }
 
 /// The report on the last item, under a budget that keeps undecided cases quick.

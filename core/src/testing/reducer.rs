@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::Step;
 use crate::document::Model;
 use crate::syntax::tree::{
-    Branch, Direction, ItemKind, ProcessId, ProcessKind, Reference, Value,
+    Branch, Direction, ItemId, ItemKind, ProcessId, ProcessKind, Reference, Value,
 };
 
 /// A session's number, with a participant if it is an endpoint. Constants are `None`.
@@ -18,7 +18,7 @@ type Names = BTreeMap<String, Datum>;
 struct World {
     threads: Vec<(ProcessId, Names)>,
     /// Each session's item, and the messages so far as sender, receiver and label.
-    sessions: Vec<(usize, Vec<[String; 3]>)>,
+    sessions: Vec<(ItemId, Vec<[String; 3]>)>,
 }
 
 pub struct Naive<'a> {
@@ -35,7 +35,7 @@ fn look_up(reference: &Reference, names: &Names) -> Datum {
 fn evaluate(values: &[Value], names: &Names) -> Vec<Datum> {
     let datum = |value: &Value| match value {
         Value::Reference(reference) => look_up(reference, names),
-        Value::Literal { .. } => None,
+        Value::Constant(..) => None,
     };
     values.iter().map(datum).collect()
 }
@@ -170,7 +170,7 @@ impl<'a> Naive<'a> {
         }
     }
 
-    fn is_over(&self, (item, history): &(usize, Vec<[String; 3]>)) -> bool {
+    fn is_over(&self, (item, history): &(ItemId, Vec<[String; 3]>)) -> bool {
         let system = self.model.system(*item).unwrap();
         let letter = |wanted: &[String; 3]| {
             let is_wanted = |letter: &_| {

@@ -6,9 +6,9 @@ mod chart;
 mod text;
 
 use super::{ExportError, Exported};
-use crate::run::chart::Chart;
 use crate::prose::count;
 use crate::protocol::decompile::Machine;
+use crate::run::chart::Chart;
 
 /// The longest side of a picture, in centimetres. TeX's lengths end at 575, and the pages
 /// that PDF readers show at 508.

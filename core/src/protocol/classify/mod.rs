@@ -31,6 +31,30 @@ pub enum Evidence {
     State(Vec<Letter>),
 }
 
+/// A class of protocols.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Class {
+    /// Each state's messages have one sender and one receiver.
+    Directed,
+    /// Each state's messages have one sender.
+    SenderDriven,
+    /// Any two messages of one state share a participant.
+    NoMixedChoice,
+    /// Swapping independent messages keeps every path and its future.
+    CommutationClosed,
+    /// No closed walk's messages fall into two independent groups.
+    LoopConnected,
+    /// No two accepted words differ only in the order of independent messages.
+    Unambiguous,
+    /// Independence is transitive on the distinct messages that occur.
+    Transitive,
+    /// No final state has a way on.
+    SinkFinal,
+    /// Every state can reach a final one.
+    Ending,
+}
+
 #[derive(Debug, Clone)]
 pub struct Classes {
     pub directed: Test,
@@ -49,6 +73,29 @@ pub fn holds(test: &Test) -> bool {
 }
 
 impl Classes {
+    pub fn all(&self) -> [(Class, &Test); 9] {
+        [
+            (Class::Directed, &self.directed),
+            (Class::SenderDriven, &self.sender_driven),
+            (Class::NoMixedChoice, &self.no_mixed_choice),
+            (Class::CommutationClosed, &self.commutation_closed),
+            (Class::LoopConnected, &self.loop_connected),
+            (Class::Unambiguous, &self.unambiguous),
+            (Class::Transitive, &self.transitive),
+            (Class::SinkFinal, &self.sink_final),
+            (Class::Ending, &self.ending),
+        ]
+    }
+
+    /// Whether one of the procedures is known to be exact for the protocol.
+    pub fn is_decidable(&self) -> bool {
+        holds(&self.no_mixed_choice)
+            || holds(&self.commutation_closed)
+            || holds(&self.loop_connected)
+            || (holds(&self.ending)
+                && (holds(&self.unambiguous) || holds(&self.transitive)))
+    }
+
     /// Each test that can blow up may take `steps`.
     pub fn of_part(dfa: &Dfa, alphabet: &Alphabet, steps: u64) -> Classes {
         let no_mixed_choice =

@@ -15,6 +15,7 @@ use crate::protocol::Role;
 use crate::protocol::membership::Extent;
 use crate::report::explanation::Wording;
 use crate::run::{Action, Step};
+use crate::syntax::tree::ItemId;
 use crate::system::System;
 
 /// The budget of each question about the run. Stepping has to stay quick.
@@ -27,7 +28,7 @@ struct Play<'a> {
     run: Run<'a>,
 }
 
-pub fn frame(model: &Model, item: usize, request: &Request) -> Frame {
+pub fn frame(model: &Model, item: ItemId, request: &Request) -> Frame {
     let Some(system) = model.system(item) else {
         return Frame {
             notice: Some("The projections are too large to build.".to_owned()),

@@ -4,9 +4,9 @@ use super::term::close;
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::{Kind, unquoted};
-use crate::syntax::print::quote;
+
 use crate::syntax::tree::{
-    Branch, Direction, Name, Process, ProcessId, ProcessKind, Reference, Value,
+    Branch, Constant, Direction, Name, Process, ProcessId, ProcessKind, Reference, Value,
 };
 
 pub fn parse(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
@@ -38,7 +38,7 @@ pub fn guarded(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<Proces
 
 fn push(table: &mut Vec<Process>, kind: ProcessKind, span: Span) -> ProcessId {
     table.push(Process { kind, span });
-    table.len() - 1
+    ProcessId(table.len() as u32 - 1)
 }
 
 fn choice(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
@@ -177,7 +177,7 @@ fn prefix(cursor: &mut Cursor) -> Fallible<Branch> {
         peer,
         label,
         direction,
-        next: 0,
+        next: ProcessId::default(),
         end: 0,
         span: cursor.since(start),
     })
@@ -215,18 +215,26 @@ fn value(cursor: &mut Cursor) -> Fallible<Value> {
     } else {
         ""
     };
-    let (sort, text) = if let Some(sort) =
+    let constant = if let Some(sort) =
         literal_sort(&cursor.word(0)).filter(|_| !cursor.sees(1, '('))
     {
-        (sort.to_owned(), format!("{sign}{}", cursor.name("a value")?.text))
+        let text = cursor.name("a value")?.text;
+        if sort == "int" {
+            Constant::Int(format!("{sign}{text}"))
+        } else {
+            Constant::Bool(text == "true")
+        }
     } else if cursor.sees_name(0) && cursor.sees(1, '(') {
         let sort = cursor.name("a sort")?;
         let opener = cursor.advance();
         cursor.close(')', opener)?;
-        (sort.text, format!("{}()", cursor.text(sort.span)))
+        Constant::Any {
+            spelling: cursor.text(sort.span).to_owned(),
+            sort: sort.text,
+        }
     } else if cursor.kind() == Kind::Quoted {
         cursor.advance();
-        ("string".to_owned(), quote(&unquoted(cursor.text(start))))
+        Constant::String(unquoted(cursor.text(start)))
     } else {
         let name = cursor.name(
             "a value, such as `3`, `true`, `\"text\"`, a variable or an endpoint",
@@ -234,5 +242,5 @@ fn value(cursor: &mut Cursor) -> Fallible<Value> {
         let role = if cursor.sees(0, '[') { Some(index(cursor)?) } else { None };
         return Ok(Value::Reference(Reference { name, role, span: cursor.since(start) }));
     };
-    Ok(Value::Literal { sort, text, span: cursor.since(start) })
+    Ok(Value::Constant(constant, cursor.since(start)))
 }

@@ -1,0 +1,64 @@
+//! Typing a running program, which by the paper's subject reduction succeeds after every
+//! step of a well-typed one.
+
+use rustc_hash::FxHashSet;
+
+use super::Program;
+use super::program::type_of_constant;
+use super::reduce::{Datum, Running, Session, look_up};
+use crate::types::{Endpoint, Type};
+
+impl<'a> Session<'a> {
+    /// The type that the typing context now gives to `role`'s endpoint.
+    pub fn type_of(&self, role: &str, program: &Program<'a>) -> Option<Endpoint> {
+        let role = self.system(program)?.alphabet.role(role)?;
+        Some(Endpoint {
+            item: self.item?,
+            role,
+            state: self.configuration.as_ref()?[role.index()],
+        })
+    }
+}
+
+impl<'a> Running<'a> {
+    /// Whether the threads are well typed under the context that the sessions'
+    /// configurations give.
+    pub fn is_well_typed(&self, program: &Program<'a>) -> bool {
+        let mut held = FxHashSet::default();
+        for thread in &self.threads {
+            let typed = program.free(thread.term).map(|(slot, _)| {
+                match look_up(slot, &thread.environment) {
+                    Datum::Endpoint(session, role) if held.insert((session, role)) => {
+                        Some((
+                            slot,
+                            Type::Endpoint(self.session(session).type_of(role, program)?),
+                        ))
+                    }
+                    Datum::Constant(constant) => Some((slot, type_of_constant(constant))),
+                    _ => None,
+                }
+            });
+            let typing = typed
+                .collect::<Option<Vec<_>>>()
+                .map(|context| program.check_under(thread.term, context));
+            if program.is_unresolved[thread.term]
+                || typing.is_none_or(|typing| !typing.errors.is_empty())
+            {
+                return false;
+            }
+        }
+        self.sessions.iter().all(|session| {
+            session
+                .system(program)
+                .zip(session.configuration.as_ref())
+                .is_some_and(|(system, now)| {
+                    let is_held =
+                        |role| held.contains(&(session.id, system.alphabet.name(role)));
+                    system
+                        .alphabet
+                        .roles()
+                        .all(|role| is_held(role) || system.offers(now, role).is_empty())
+                })
+        })
+    }
+}

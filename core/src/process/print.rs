@@ -1,0 +1,105 @@
+//! Writes a process term with the values of its free names filled in, cut to a length.
+
+use super::{Operand, Prefix, Program, Term, Use};
+
+use crate::syntax::tree::ProcessId;
+
+pub struct Printer<'a, 'p> {
+    pub program: &'p Program<'a>,
+    /// The text of a name's value, if it has one yet.
+    pub value: &'p dyn Fn(Use<'a>) -> Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Level {
+    Parallel,
+    Choice,
+    Prefix,
+}
+
+impl<'a> Printer<'a, '_> {
+    pub fn prefix(&self, branch: &Prefix<'a>) -> String {
+        let sign = if branch.sends() { '!' } else { '?' };
+        format!(
+            "{}[{}]{sign}{}",
+            self.mention(branch.subject),
+            branch.peer,
+            self.message(branch)
+        )
+    }
+
+    /// A prefix's label, with its values or variables.
+    pub fn message(&self, branch: &Prefix<'a>) -> String {
+        branch.message(|operand| self.operand(operand))
+    }
+
+    /// What follows a prefix, from its dot on.
+    pub fn continuation(&self, branch: &Prefix<'a>, room: usize) -> String {
+        let mut text = String::new();
+        self.after(branch, room, &mut text);
+        crate::prose::shorten(&text, room)
+    }
+
+    pub fn term(&self, term: ProcessId, room: usize) -> String {
+        let mut text = String::new();
+        self.write(term, Level::Parallel, room, &mut text);
+        crate::prose::shorten(&text, room)
+    }
+
+    fn mention(&self, mention: Use<'a>) -> String {
+        (self.value)(mention).unwrap_or_else(|| mention.written.to_string())
+    }
+
+    fn operand(&self, operand: Operand<'a>) -> String {
+        match operand {
+            Operand::Use(mention) => self.mention(mention),
+            Operand::Constant(..) => operand.to_string(),
+        }
+    }
+
+    fn after(&self, branch: &Prefix<'a>, room: usize, text: &mut String) {
+        if !matches!(self.program.term(branch.next), Term::Zero) {
+            *text += " . ";
+            self.write(branch.next, Level::Prefix, room, text);
+        }
+    }
+
+    /// Stops once the text is past `room`, which also bounds the recursion.
+    fn write(&self, term: ProcessId, level: Level, room: usize, text: &mut String) {
+        if text.chars().count() > room {
+            return;
+        }
+        let own = match self.program.term(term) {
+            Term::Parallel(_) | Term::New { .. } => Level::Parallel,
+            Term::Choice(branches) if branches.len() > 1 => Level::Choice,
+            _ => Level::Prefix,
+        };
+        *text += if own < level { "(" } else { "" };
+        match self.program.term(term) {
+            Term::Zero => *text += "0",
+            Term::Call { name, arguments, .. } => {
+                let arguments: Vec<String> =
+                    arguments.iter().map(|it| self.operand(*it)).collect();
+                *text += &format!("{}({})", name.text, arguments.join(", "))
+            }
+            Term::New { session, system, body, .. } => {
+                *text += &format!("new {} : {} in ", session.name, system.text);
+                self.write(*body, Level::Parallel, room, text);
+            }
+            Term::Parallel(threads) => {
+                for (at, thread) in threads.iter().enumerate().take(room) {
+                    *text += if at > 0 { " | " } else { "" };
+                    self.write(*thread, Level::Choice, room, text);
+                }
+            }
+            Term::Choice(branches) => {
+                for (at, branch) in branches.iter().enumerate().take(room) {
+                    *text += if at > 0 { " + " } else { "" };
+                    *text += &self.prefix(branch);
+                    self.after(branch, room, text);
+                }
+            }
+        }
+        *text += if own < level { ")" } else { "" };
+    }
+}
