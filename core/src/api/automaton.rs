@@ -1,0 +1,190 @@
+//! Automata, to walk state by state.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use super::{LimitError, Message, Participant};
+use crate::automata::{Dfa, State};
+use crate::budget::Budget;
+use crate::projection::knowledge;
+use crate::protocol::decompile::Machine;
+use crate::protocol::{Alphabet, Role, StateNames};
+use crate::syntax::print;
+use crate::system::{self, explore};
+
+/// A state of one [`Automaton`]. A method of another automaton may panic if given it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StateId(pub(crate) State);
+
+/// A transition.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Edge<'d> {
+    /// The state that it leaves.
+    pub from: StateId,
+    /// What is sent. A participant's automaton has the whole message, whichever side it
+    /// is on.
+    pub message: Message<'d>,
+    /// The state that it enters.
+    pub to: StateId,
+}
+
+/// A deterministic automaton over messages: a protocol, one participant's type, or a
+/// product. Every state is reachable. It displays in Rendez's notation.
+///
+/// ```
+/// let document = rendez::Document::parse("p -> q : { yes . q -> r : go, no }", None);
+/// let automaton = document.protocol("Main").unwrap().automaton()?;
+///
+/// let mut state = automaton.initial();
+/// while let Some(edge) = automaton.edges(state).next() {
+///     println!("{}", edge.message);
+///     state = edge.to;
+/// }
+/// assert!(automaton.is_final(state));
+/// # Ok::<(), rendez::LimitError>(())
+/// ```
+#[derive(Debug, Clone)]
+pub struct Automaton<'d> {
+    dfa: Cow<'d, Dfa>,
+    alphabet: &'d Alphabet,
+    owner: Option<Role>,
+    names: &'d StateNames,
+}
+
+/// The synchronous product of a [`System`](super::System). A state that is not final and
+/// has no edge is a deadlock.
+pub struct Product<'d> {
+    pub(super) inner: explore::Product,
+    pub(super) system: &'d system::System,
+}
+
+impl StateId {
+    /// Its place among [`Automaton::states`], from 0.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl<'d> Automaton<'d> {
+    pub(crate) fn new(Machine { dfa, alphabet, owner, names }: Machine<'d>) -> Self {
+        Automaton { dfa: Cow::Borrowed(dfa), alphabet, owner, names }
+    }
+
+    pub(super) fn global(
+        dfa: Cow<'d, Dfa>,
+        alphabet: &'d Alphabet,
+        names: &'d StateNames,
+    ) -> Self {
+        Automaton { dfa, alphabet, owner: None, names }
+    }
+
+    /// The participant whose automaton it is, unless it is global.
+    pub fn owner(&self) -> Option<Participant<'d>> {
+        self.owner.map(|role| Participant { role, alphabet: self.alphabet })
+    }
+
+    /// The state that it starts in, which is the first.
+    pub fn initial(&self) -> StateId {
+        StateId(0)
+    }
+
+    /// All its states, in order.
+    pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + use<> {
+        self.dfa.states().map(StateId)
+    }
+
+    /// Whether it may stop in `state`.
+    pub fn is_final(&self, state: StateId) -> bool {
+        self.dfa.is_final(state.0)
+    }
+
+    /// The name that an `automaton` block gave to `state`, or else its number.
+    pub fn state_name(&self, state: StateId) -> String {
+        self.names.of(state.0)
+    }
+
+    /// The edges out of `from`, in the order of their messages.
+    pub fn edges(&self, from: StateId) -> impl ExactSizeIterator<Item = Edge<'d>> {
+        self.dfa.edges(from.0).iter().map(move |edge| Edge {
+            from,
+            message: Message { letter: edge.letter, alphabet: self.alphabet },
+            to: StateId(edge.to),
+        })
+    }
+
+    /// The edges out of all its states.
+    pub fn all_edges(&self) -> impl Iterator<Item = Edge<'d>> {
+        self.states().flat_map(|state| self.edges(state))
+    }
+
+    /// Where `message` leads from `state`, if it has that edge.
+    pub fn step(&self, state: StateId, message: Message) -> Option<StateId> {
+        self.dfa.step(state.0, message.letter).map(StateId)
+    }
+
+    /// What a participant knows: for each state of this local automaton, by its index,
+    /// the states of `protocol` that it cannot tell apart there, in order. It may take
+    /// `budget` steps.
+    ///
+    /// # Panics
+    ///
+    /// If this automaton has no [`owner`](Self::owner).
+    pub fn knowledge(
+        &self,
+        protocol: &Automaton,
+        budget: u64,
+    ) -> Result<Vec<Vec<StateId>>, LimitError> {
+        let role = self.owner.expect("only a participant knows something");
+        let known = knowledge(
+            &protocol.dfa,
+            &self.dfa,
+            self.alphabet,
+            role,
+            &mut Budget::new(budget),
+        )
+        .map_err(LimitError::of("Listing what each state knows", budget))?;
+        Ok(known
+            .into_iter()
+            .map(|states| states.into_iter().map(StateId).collect())
+            .collect())
+    }
+}
+
+/// As a term, or as an `automaton` block where a term would be long or deep.
+impl fmt::Display for Automaton<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Automaton { ref dfa, alphabet, owner, names } = *self;
+        out.write_str(&print::body(&Machine { dfa, alphabet, owner, names }.to_body(), 0))
+    }
+}
+
+impl Product<'_> {
+    /// Its states and edges. The states go by number.
+    pub fn automaton(&self) -> Automaton<'_> {
+        Automaton::global(
+            Cow::Borrowed(&self.inner.dfa),
+            &self.system.alphabet,
+            StateNames::NONE,
+        )
+    }
+
+    /// Each participant's own state in `state`, in the participants' order.
+    pub fn configuration(
+        &self,
+        state: StateId,
+    ) -> impl ExactSizeIterator<Item = StateId> {
+        self.inner.configuration(state.0).iter().copied().map(StateId)
+    }
+
+    /// The names of those states, with commas between them.
+    pub fn state_name(&self, state: StateId) -> String {
+        self.system.configuration_name(self.inner.configuration(state.0))
+    }
+}
+
+impl fmt::Debug for Product<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.debug_tuple("Product").field(&self.automaton()).finish()
+    }
+}
