@@ -1,0 +1,190 @@
+//! Steps a system through a run, on any network.
+
+mod moves;
+mod status;
+
+pub use moves::{Blocked, IllegalMove, Move, Obstacle, Queue};
+pub use status::{Progress, RunStatus, Standing};
+
+use std::collections::BTreeMap;
+
+use crate::api::{Message, Participant, StateId, System};
+use crate::automata::Letter;
+use crate::network::{self, Run, Semantics};
+use crate::protocol::Role;
+use crate::run::{Action, Network, Step};
+
+/// A run of a [`System`], to extend one move at a time.
+///
+/// ```
+/// use rendez::{Document, Network, Simulator, Standing};
+///
+/// let document = Document::parse("p -> q : hello + q -> p : hi", None);
+/// let system = document.protocol("Main").unwrap().projections()?;
+///
+/// // Over FIFO channels nothing stops both from speaking.
+/// let mut run = Simulator::new(system, Network::Fifo);
+/// for send in run.moves() {
+///     run.take(send)?;
+/// }
+/// assert_eq!(run.status().standing, Standing::Deadlock);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone)]
+pub struct Simulator<'d> {
+    system: System<'d>,
+    run: Run<'d>,
+}
+
+impl<'d> Simulator<'d> {
+    /// The empty run, with queues that hold any number of messages.
+    pub fn new(system: System<'d>, network: Network) -> Self {
+        Simulator::with_bound(system, network, usize::MAX)
+    }
+
+    /// The empty run, with queues that hold `bound` messages, and at least one.
+    pub fn with_bound(system: System<'d>, network: Network, bound: usize) -> Self {
+        let semantics = Semantics { system: system.inner, network, bound: bound.max(1) };
+        Simulator { system, run: Run::new(semantics) }
+    }
+
+    /// The system that it runs.
+    pub fn system(&self) -> System<'d> {
+        self.system
+    }
+
+    /// Where a participant stands in its own automaton.
+    pub fn state(&self, participant: Participant) -> StateId {
+        StateId(self.run.now().states[participant.index()])
+    }
+
+    /// The moves that can happen now.
+    pub fn moves(&self) -> Vec<Move<'d>> {
+        self.run
+            .semantics
+            .moves(self.run.now())
+            .into_iter()
+            .map(|it| self.wrap(it))
+            .collect()
+    }
+
+    /// The moves that someone offers and that cannot happen now.
+    pub fn blocked(&self) -> impl Iterator<Item = Blocked<'d>> {
+        let (semantics, now) = (self.run.semantics, self.run.now());
+        semantics.offers(now).filter_map(move |(role, offered)| {
+            let obstacle = match semantics.obstacle(now, offered)? {
+                network::Obstacle::Partner(other) => {
+                    Obstacle::Partner(self.participant(other))
+                }
+                network::Obstacle::Full => Obstacle::Full,
+                network::Obstacle::Empty => Obstacle::Empty,
+                network::Obstacle::Behind(first) => Obstacle::Behind(self.message(first)),
+            };
+            Some(Blocked {
+                participant: self.participant(role),
+                offered: self.wrap(offered),
+                obstacle,
+            })
+        })
+    }
+
+    /// Makes one of [`Simulator::moves`]. Any other move changes nothing.
+    pub fn take(&mut self, next: Move) -> Result<(), IllegalMove> {
+        let is_known =
+            next.message().index() < self.run.semantics.alphabet().letter_count();
+        match is_known && self.run.take(next.inner) {
+            true => Ok(()),
+            false => Err(IllegalMove(Box::new(next.to_step()))),
+        }
+    }
+
+    /// Makes the move that `step` names, as a [`Witness`](crate::Witness) or a link has
+    /// it. The step may leave its payload out.
+    pub fn take_step(&mut self, step: &Step) -> Result<Move<'d>, IllegalMove> {
+        let found = self.offer_named(step).filter(|it| self.run.take(*it));
+        found
+            .map(|it| self.wrap(it))
+            .ok_or_else(|| IllegalMove(Box::new(step.clone())))
+    }
+
+    /// The moves so far.
+    pub fn history(
+        &self,
+    ) -> impl ExactSizeIterator<Item = Move<'d>> + DoubleEndedIterator {
+        self.run.moves().iter().map(|it| self.wrap(*it))
+    }
+
+    /// If the move at `position` in the history is a receive, the position of its send.
+    pub fn send_of(&self, position: usize) -> Option<usize> {
+        self.run.send_of(position)
+    }
+
+    /// Takes back all but the first `length` moves.
+    pub fn truncate(&mut self, length: usize) {
+        if length < self.run.moves().len() {
+            self.run = self.run.start(length);
+        }
+    }
+
+    /// Every queue that one of the system's messages can travel in. Rendezvous has none.
+    pub fn queues(&self) -> Vec<Queue<'d>> {
+        let (semantics, now) = (self.run.semantics, self.run.now());
+        let letters = semantics.alphabet().letters();
+        let queues: BTreeMap<network::Queue, Letter> =
+            letters.filter_map(|it| Some((semantics.queue(it)?, it))).collect();
+        let describe = |(queue, letter): (network::Queue, Letter)| {
+            let sample = self.message(letter);
+            let (sender, message) = match queue {
+                network::Queue::Channel(_) => (Some(sample.sender()), None),
+            };
+            let contents = now.in_flight[semantics.contents(now, letter)].iter();
+            let contents = contents.map(|it| self.message(*it)).collect();
+            Queue {
+                receiver: sample.receiver(),
+                sender,
+                message,
+                contents,
+            }
+        };
+        queues.into_iter().map(describe).collect()
+    }
+
+    fn offer_named(&self, step: &Step) -> Option<network::Move> {
+        let (semantics, alphabet) = (self.run.semantics, self.run.semantics.alphabet());
+        let ends = [alphabet.role(&step.from)?, alphabet.role(&step.to)?];
+        let actor = ends[usize::from(step.action == Some(Action::Receive))];
+        let edges = semantics.system.offers(&self.run.now().states, actor).iter();
+        let mut letters = edges.map(|edge| edge.letter).filter(|it| {
+            alphabet.ends(*it) == ends && alphabet.message(*it).label == step.label
+        });
+        let exact =
+            letters.clone().find(|it| self.message(*it).payload() == step.payload);
+        let letter =
+            exact.or_else(|| letters.next().filter(|_| step.payload.is_empty()))?;
+        Some(semantics.part(letter, actor)).filter(|it| {
+            it.action() == step.action && step.session.is_none() && step.variant == 0
+        })
+    }
+
+    fn wrap(&self, inner: network::Move) -> Move<'d> {
+        Move { inner, message: self.message(inner.letter()) }
+    }
+
+    fn message(&self, letter: Letter) -> Message<'d> {
+        Message { letter, alphabet: self.run.semantics.alphabet() }
+    }
+
+    fn participant(&self, role: Role) -> Participant<'d> {
+        Participant { role, alphabet: self.run.semantics.alphabet() }
+    }
+}
+
+impl std::fmt::Debug for Simulator<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_struct("Simulator")
+            .field("system", &self.system)
+            .field("network", &self.run.semantics.network)
+            .field("history", &Vec::from_iter(self.history()))
+            .finish()
+    }
+}

@@ -1,0 +1,127 @@
+//! How a simulated run stands, and where it is in the protocol.
+
+use super::Simulator;
+use crate::api::{Message, Participant};
+use crate::budget::Budget;
+use crate::explain::{Explainer, Explanation, waiting};
+use crate::limits::MAX_SIMULATOR_STEPS;
+use crate::protocol::membership::Extent;
+use crate::realizability::WitnessKind;
+use crate::report::explanation::Wording;
+
+/// What there is to say of a run so far.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RunStatus<'d> {
+    /// In a word.
+    pub standing: Standing,
+    /// The number of the step, from 1, after which the run could no longer be saved.
+    pub lost_after: Option<usize>,
+    /// In a deadlock, those who wait or have a message that they cannot read, in order.
+    pub stuck: Vec<Participant<'d>>,
+    /// Sentences on what went wrong, if anything did.
+    pub explanation: Vec<String>,
+}
+
+/// How a run stands.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Standing {
+    /// It is not complete, and nothing has gone wrong.
+    Running,
+    /// Everyone may stop and nothing is in flight, as the protocol allows if there is
+    /// one. There may still be moves.
+    Complete,
+    /// It is not complete and has no move. A send that the bound holds back is a move.
+    Deadlock,
+    /// It has left the protocol, or is complete where the protocol is not.
+    Forbidden,
+    /// Comparing it with the protocol passed [`MAX_SIMULATOR_STEPS`].
+    Unknown,
+}
+
+/// How far one message of a protocol's path has got.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Progress {
+    /// It is still to come, though an independent message after it has happened.
+    Pending,
+    /// It is in flight.
+    Sent,
+    /// It has been received.
+    Delivered,
+}
+
+impl<'d> Simulator<'d> {
+    /// Judges the run so far, against the system's protocol if it has one.
+    pub fn status(&self) -> RunStatus<'d> {
+        let (run, alphabet) = (&self.run, self.run.semantics.alphabet());
+        let protocol = self.system.protocol().map(|protocol| protocol.inner);
+        let extent = if run.is_complete() { Extent::Whole } else { Extent::Prefix };
+        let is_allowed = protocol.map_or(Ok(true), |protocol| {
+            run.views(|_| true).fit(
+                protocol,
+                alphabet,
+                extent,
+                &mut Budget::new(MAX_SIMULATOR_STEPS),
+            )
+        });
+        let (standing, fault) = match is_allowed {
+            _ if run.is_deadlock() => (Standing::Deadlock, Some(WitnessKind::Deadlock)),
+            Ok(false) => (Standing::Forbidden, Some(WitnessKind::Forbidden)),
+            Ok(true) if run.is_complete() => (Standing::Complete, None),
+            Ok(true) => (Standing::Running, None),
+            Err(_) => (Standing::Unknown, None),
+        };
+        let explainer = Explainer {
+            protocol,
+            run,
+            works_under_rendezvous: false,
+            steps: MAX_SIMULATOR_STEPS,
+        };
+        let Explanation { lost_after, findings } =
+            fault.map(|kind| explainer.explain(kind)).unwrap_or_default();
+        let mut stuck = Vec::new();
+        if standing == Standing::Deadlock {
+            stuck = waiting(run.semantics.system, &run.now().states);
+            stuck.extend(
+                run.now().in_flight.iter().map(|letter| alphabet.ends(*letter)[1]),
+            );
+            stuck.sort_unstable();
+            stuck.dedup();
+        }
+        RunStatus {
+            standing,
+            lost_after,
+            stuck: stuck.into_iter().map(|role| self.participant(role)).collect(),
+            explanation: Wording { alphabet, moves: run.moves() }.sentences(&findings),
+        }
+    }
+
+    /// A path of the protocol's automaton in which each participant sees what it has seen
+    /// of this run, with as few pending messages as possible. There is none if the system
+    /// has no protocol, or the run has left it, or the search passes
+    /// [`MAX_SIMULATOR_STEPS`].
+    pub fn protocol_path(&self) -> Option<Vec<(Message<'d>, Progress)>> {
+        let (protocol, alphabet) =
+            (self.system.protocol()?.inner, self.run.semantics.alphabet());
+        let budget = &mut Budget::new(MAX_SIMULATOR_STEPS);
+        let paths = self
+            .run
+            .views(|_| true)
+            .find(protocol, alphabet, Extent::Prefix, budget)
+            .ok()??;
+        // What is over in any part comes before what is not.
+        let (over, rest): (Vec<_>, Vec<_>) = paths
+            .iter()
+            .map(|path| {
+                path.split_at(path.iter().take_while(|(_, seen)| *seen == 2).count())
+            })
+            .unzip();
+        let path = over.into_iter().chain(rest).flatten().map(|(letter, seen)| {
+            let progress = [Progress::Pending, Progress::Sent, Progress::Delivered]
+                [usize::from(*seen)];
+            (self.message(*letter), progress)
+        });
+        Some(path.collect())
+    }
+}
