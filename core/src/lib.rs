@@ -12,10 +12,14 @@
 //! assert_eq!(report.items[0].verdict, Verdict::Unrealizable);
 //! assert_eq!(report.items[0].witness.as_ref().unwrap().kind, WitnessKind::Forbidden);
 //! ```
+//!
+//! To work with what it compiled to, take a [`Protocol`] or a [`System`] from it. Walk an
+//! [`Automaton`], or step a [`Simulator`] on any [`Network`].
 
 // Parts of the checkers are there for the page alone.
 #![cfg_attr(not(feature = "playground"), allow(dead_code))]
 
+mod api;
 mod automata;
 mod budget;
 
@@ -35,6 +39,7 @@ mod protocol;
 mod realizability;
 mod report;
 mod run;
+mod simulator;
 #[cfg(feature = "playground")]
 #[doc(hidden)]
 pub mod stage;
@@ -45,6 +50,9 @@ mod testing;
 mod turing;
 mod types;
 
+pub use api::{
+    Automaton, Edge, LimitError, Message, Participant, Product, Protocol, StateId, System,
+};
 pub use check::Options;
 pub use diagnostic::{Diagnostic, Label, Severity, Span};
 pub use document::{Document, ItemKind};
@@ -56,6 +64,9 @@ pub use report::{
     Evidence, FifoReport, ItemReport, ProcessReport, Report, Status, Verdict, Witness,
 };
 pub use run::{Action, Network, Step};
+pub use simulator::{
+    Blocked, IllegalMove, Move, Obstacle, Progress, Queue, RunStatus, Simulator, Standing,
+};
 pub use syntax::Format;
 pub use syntax::decode::decode;
 

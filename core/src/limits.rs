@@ -37,3 +37,7 @@ pub const MAX_LIVE_NAMES: usize = 5_000_000;
 
 /// The longest message, in bytes: its participants, label and payload types together.
 pub const MAX_MESSAGE_BYTES: usize = 1_000;
+
+/// The steps for each question that a [`Simulator`](crate::Simulator) is asked about its
+/// run. Stepping has to stay quick.
+pub const MAX_SIMULATOR_STEPS: u64 = 5_000_000;

@@ -11,8 +11,6 @@ use crate::protocol::{Alphabet, Role, StateNames};
 use crate::syntax::tree::{ItemId, ItemKind, Sort};
 use crate::types::{Base, Declarations, Endpoint, PayloadClasses, Type};
 
-static UNNAMED: StateNames = StateNames(Vec::new());
-
 impl Declarations for Model {
     fn payload_classes(&self) -> &PayloadClasses {
         &self.payload_classes
@@ -44,7 +42,7 @@ impl Declarations for Model {
                 dfa: &local.dfa,
                 alphabet: &local.alphabet,
                 owner: Some(local.role),
-                names: &UNNAMED,
+                names: StateNames::NONE,
             },
             _ => self
                 .system(endpoint.item)

@@ -3,7 +3,7 @@
 use super::{Explainer, Finding};
 use crate::automata::Letter;
 use crate::budget::{Bounded, Budget};
-use crate::network::{Move, Run};
+use crate::network::Move;
 use crate::projection::Projected;
 use crate::protocol::Role;
 use crate::protocol::membership::{Extent, Views, first_loss};
@@ -29,9 +29,7 @@ impl Explainer<'_> {
             // Whether queues can still be emptied is undecidable.
             None if semantics.network.has_queues() => Ok(false),
             None => {
-                let start =
-                    Run::of(semantics, &moves[..length]).expect("it starts a run");
-                let states = start.now().states.clone();
+                let states = self.run.start(length).now().states.clone();
                 Ok(semantics.system.completion(states, &mut self.budget())?.is_none())
             }
         };

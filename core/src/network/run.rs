@@ -77,6 +77,16 @@ impl<'a> Run<'a> {
         self.semantics.is_deadlock(&self.now)
     }
 
+    /// The run of its first `length` steps.
+    pub fn start(&self, length: usize) -> Self {
+        Run::of(self.semantics, &self.moves[..length]).expect("a start of a run is a run")
+    }
+
+    /// The send that the receive at `step` belongs to.
+    pub fn send_of(&self, step: usize) -> Option<usize> {
+        self.other_halves.get(step)?.filter(|other| *other < step)
+    }
+
     /// The sends whose messages are in flight just before `step`, oldest first.
     pub fn in_flight_before(&self, step: usize) -> impl Iterator<Item = usize> {
         (0..step).filter(move |send| {
@@ -96,7 +106,7 @@ impl<'a> Run<'a> {
             if needed[at] || actors.clone().any(|role| involved.contains(role)) {
                 past[at] = true;
                 actors.for_each(|role| _ = involved.insert(role));
-                if let Some(send) = self.other_halves[at].filter(|other| *other < at) {
+                if let Some(send) = self.send_of(at) {
                     needed[send] = true;
                 }
             }

@@ -84,7 +84,7 @@ impl Alphabet {
         self.names.len()
     }
 
-    pub fn roles(&self) -> impl Iterator<Item = Role> + use<> {
+    pub fn roles(&self) -> impl ExactSizeIterator<Item = Role> + use<> {
         (0..self.names.len() as u32).map(Role)
     }
 

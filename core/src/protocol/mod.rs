@@ -33,6 +33,8 @@ pub struct Protocol {
 }
 
 impl StateNames {
+    pub const NONE: &'static StateNames = &StateNames(Vec::new());
+
     pub fn of(&self, state: State) -> String {
         self.0
             .get(state as usize)

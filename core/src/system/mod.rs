@@ -41,6 +41,16 @@ impl System {
         }
     }
 
+    /// The names of its states, with commas between them.
+    pub fn configuration_name(&self, configuration: &[State]) -> String {
+        let names = self
+            .state_names
+            .iter()
+            .zip(configuration)
+            .map(|(names, state)| names.of(*state));
+        names.collect::<Vec<String>>().join(",")
+    }
+
     pub fn initial(&self) -> Configuration {
         vec![0; self.locals.len()]
     }
