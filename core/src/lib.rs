@@ -16,8 +16,9 @@
 //! To work with what it compiled to, take a [`Protocol`] or a [`System`] from it. Walk an
 //! [`Automaton`], or step a [`Simulator`] on any [`Network`].
 
-// Parts of the checkers are there for the page alone.
-#![cfg_attr(not(feature = "playground"), allow(dead_code))]
+// With the feature, the page's crate can reach internals, which need no more
+// documentation than the rest.
+#![cfg_attr(not(feature = "playground"), warn(missing_docs))]
 
 mod api;
 mod automata;
@@ -32,6 +33,9 @@ mod ids;
 pub mod limits;
 mod link;
 mod network;
+#[cfg(feature = "playground")]
+#[doc(hidden)]
+pub mod playground;
 mod process;
 mod projection;
 mod prose;
@@ -40,9 +44,7 @@ mod realizability;
 mod report;
 mod run;
 mod simulator;
-#[cfg(feature = "playground")]
-#[doc(hidden)]
-pub mod stage;
+
 mod syntax;
 mod system;
 #[cfg(test)]

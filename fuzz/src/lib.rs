@@ -1,6 +1,7 @@
 //! What the parsers' fuzz targets share.
 
-use rendez::stage::{Request, frame, highlight, outline};
+use rendez::playground::{Analysis, append, highlight};
+use rendez_view::{Request, frame, outline};
 use rendez::{Document, Format, Network, Options, Selection, Target, Verdict};
 
 /// Reads, checks, draws and exports. Nothing may panic, every span must lie on the text,
@@ -29,8 +30,8 @@ pub fn exercise(bytes: &[u8], format: Format) {
         .and_then(|item| item.witness.clone())
         .map(|witness| witness.run)
         .unwrap_or_default();
-    frame(
-        &document,
+    let analysis = Analysis::new(&document);
+frame(&analysis,
         &Request {
             options,
             position: run.len(),
@@ -38,7 +39,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
             ..Request::default()
         },
     );
-    outline(&document);
+    outline(&analysis);
     if document.has_errors() {
         return;
     }
@@ -68,7 +69,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
             document.export(Target::Rdv, &selection),
             document.export(target, &selection),
         ) {
-            read_back(rendez::stage::append(&text, &items), Format::Rdv);
+            read_back(append(&text, &items), Format::Rdv);
         }
     }
     for target in

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use rendez::stage::{Frame, Outline, Request};
 use rendez::{Format, Options, Report, Selection, Target};
+use rendez_view::{Frame, Outline, Request};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]

@@ -3,7 +3,7 @@
 //!
 //! Diagrams use a monospaced font, so no text has to be measured.
 
-use rendez::stage::{Edge, Graph, Node};
+use rendez_view::{Edge, Graph, Node};
 
 use crate::jobs::Point;
 

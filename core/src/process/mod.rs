@@ -6,8 +6,7 @@ pub mod error;
 pub mod explore;
 #[cfg(any(test, feature = "playground"))]
 mod preservation;
-#[cfg(feature = "playground")]
-pub mod print;
+
 mod program;
 pub mod progress;
 pub mod reduce;

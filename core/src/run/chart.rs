@@ -38,7 +38,7 @@ pub struct Arrow {
 impl Chart {
     /// `known` are the sessions and roles that get a lifeline even if the run does not
     /// involve them.
-    pub(crate) fn new<'a>(
+    pub fn new<'a>(
         known: impl Iterator<Item = (Option<&'a str>, &'a str)>,
         run: &'a [Step],
     ) -> Chart {

@@ -7,8 +7,8 @@
 use std::rc::Rc;
 
 use gloo_timers::callback::Timeout;
-use rendez::stage::{Outline, Request};
 use rendez::{Diagnostic, ItemReport};
+use rendez_view::{Outline, Request};
 use yew::html::Scope;
 
 use super::foresight::Foresight;

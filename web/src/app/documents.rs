@@ -3,8 +3,8 @@
 
 use gloo_timers::callback::Timeout;
 use rendez::limits::MAX_FILE_BYTES;
-use rendez::stage::{Request, View};
 use rendez::{Format, Link, Options};
+use rendez_view::{Request, View};
 use wasm_bindgen::JsValue;
 use wasm_bindgen::prelude::Closure;
 use yew::html::Scope;

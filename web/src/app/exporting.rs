@@ -94,7 +94,7 @@ impl App {
                 self.rewrite(text, 0, "Converted to Rendez's notation.")
             }
             (Purpose::Append, Ok(items)) => {
-                let text = rendez::stage::append(&self.source, &items);
+                let text = rendez::playground::append(&self.source, &items);
                 let at = text.len() - items.len();
                 self.rewrite(text, at, "Added to the document. Now try to break it.");
             }

@@ -4,8 +4,8 @@
 use std::collections::VecDeque;
 
 use gloo_timers::callback::Timeout;
-use rendez::stage::Request;
 use rendez::{Action, Network, Step};
+use rendez_view::Request;
 
 use super::{App, Msg, Pane};
 

@@ -4,8 +4,9 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rendez::stage::{Outline, TokenClass, highlight, keywords};
+use rendez::playground::{TokenClass, highlight, keywords};
 use rendez::{Diagnostic, Format, Severity, Span};
+use rendez_view::Outline;
 use serde::Serialize;
 use wasm_bindgen::prelude::{Closure, JsValue, wasm_bindgen};
 use yew::Callback;

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use rendez::stage::{Edge, Graph, Node};
+use rendez_view::{Edge, Graph, Node};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
@@ -37,7 +37,7 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
         graph.role.as_ref().map(|role| shared.colour(role)),
         graph.in_trouble.then_some("in-trouble")
     );
-    let known: &[u32] = match &shared.pointer {
+    let known: &[usize] = match &shared.pointer {
         Some(Pointer::Knowledge(home, states)) if Some(*home) == *number => states,
         _ => &[],
     };
@@ -77,7 +77,9 @@ fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
     let line = |(row, line): (usize, &Line)| {
         let (label, y) = (line.label.map(|at| &edge.labels[at]), top + LINE * row as f64);
         let (key, enabled) = (
-            label.map(|label| label.step.key()).unwrap_or_default(),
+            label
+                .map(|label| rendez_view::step_key(&label.step))
+                .unwrap_or_default(),
             label.and_then(|label| label.enabled),
         );
         let (onpointerenter, onpointerleave) =
@@ -94,7 +96,10 @@ fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
         }
     };
     let is_taken = edge.labels.iter().any(|label| label.is_taken);
-    let lit = edge.labels.iter().find_map(|label| shared.lit(&label.step.key()));
+    let lit = edge
+        .labels
+        .iter()
+        .find_map(|label| shared.lit(&rendez_view::step_key(&label.step)));
     html! {
         <g class={classes!("edge", enabled.map(|_| "enabled"), is_taken.then_some("taken"), lit)}>
             <path class="target" d={curve.path.clone()} onclick={enabled.map(take)} />

@@ -1,6 +1,7 @@
 //! The run so far, as a sequence chart.
 
-use rendez::stage::{Arrow, Frame, Offer, Standing, message_key};
+use rendez::playground::Arrow;
+use rendez_view::{Frame, Offer, Standing, key};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
@@ -219,7 +220,7 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     };
     let (x, y) =
         (grid.inside(centre, &label), start.1 - if is_level { 7.0 } else { 4.0 });
-    let key = message_key(
+    let key = key(
         &frame.chart.lifelines[message.from].role,
         &frame.chart.lifelines[message.to].role,
         &message.name,

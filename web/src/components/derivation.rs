@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use rendez::stage::Judgement;
+use rendez_view::Judgement;
 use yew::prelude::*;
 
 use super::icons;

@@ -23,7 +23,7 @@ pub mod why;
 
 use std::rc::Rc;
 
-use rendez::stage::Outline;
+use rendez_view::Outline;
 use yew::prelude::*;
 
 use crate::app::Msg;
@@ -44,7 +44,7 @@ pub enum Pointer {
     Message(String),
     /// A local state: a global graph, and the states of it that its owner cannot tell
     /// apart.
-    Knowledge(usize, Vec<u32>),
+    Knowledge(usize, Vec<usize>),
 }
 
 impl PartialEq for Shared {

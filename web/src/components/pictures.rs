@@ -1,7 +1,7 @@
 //! The main pane and its tabs.
 
-use rendez::stage::View;
 use rendez::{Format, ItemKind, Target};
+use rendez_view::View;
 use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 

@@ -2,8 +2,8 @@
 
 use std::rc::Rc;
 
-use rendez::stage::{Channel, Frame, Standing};
 use rendez::{Action, ItemReport, Network, Step, WitnessKind};
+use rendez_view::{Channel, Frame, Standing};
 use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
@@ -98,8 +98,8 @@ fn story<'a>(
     };
     // Before the first step there is nothing to tell, unless there can be no step.
     let has_begun = frame.position > 0 || frame.moves.is_empty();
-    (has_begun && (frame.standing != Standing::Running || !frame.story.is_empty()))
-        .then_some((tone, title, &frame.story))
+    (has_begun && (frame.standing != Standing::Running || !frame.explanation.is_empty()))
+        .then_some((tone, title, &frame.explanation))
 }
 
 fn spell(shared: &Shared, step: &Step) -> Html {
@@ -121,13 +121,13 @@ fn spell(shared: &Shared, step: &Step) -> Html {
 fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
     let button = |(number, step): (usize, &Step)| {
         let (onpointerenter, onpointerleave) =
-            shared.pointing(Pointer::Message(step.key()));
+            shared.pointing(Pointer::Message(rendez_view::step_key(&step)));
         let (onclick, key) = (
             shared.on(move || Msg::Step(Stride::Take(number))),
             (number < 9).then(|| (number + 1).to_string()),
         );
         html! {
-            <button class={classes!("move", shared.lit(&step.key()))} disabled={!is_enabled} aria-keyshortcuts={key.clone()} {onclick} {onpointerenter} {onpointerleave}>
+            <button class={classes!("move", shared.lit(&rendez_view::step_key(&step)))} disabled={!is_enabled} aria-keyshortcuts={key.clone()} {onclick} {onpointerenter} {onpointerleave}>
                 { for key.map(|key| html! { <kbd aria-hidden="true">{ key }</kbd> }) }
                 <span>{ spell(shared, step) }</span>
             </button>

@@ -1,6 +1,6 @@
 //! A running process: its threads as code, and the typing context beside them.
 
-use rendez::stage::{Binding, Frame, Holding, Line, Standing, Thread};
+use rendez_view::{Binding, Frame, Holding, Line, Standing, ThreadCard};
 use yew::prelude::*;
 
 use super::{Pointer, Shared, prose};
@@ -30,7 +30,7 @@ pub fn threads(shared: &Shared, frame: &Frame) -> Html {
     }
 }
 
-fn thread(shared: &Shared, thread: &Thread) -> Html {
+fn thread(shared: &Shared, thread: &ThreadCard) -> Html {
     let holding = |held: &Holding| {
         html! {
             <span class={classes!("holding", shared.colour(&held.role), held.came_from.map(|_| "arrived"))}>

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rendez::{ItemReport, Method};
+use rendez::{Class, ItemReport, Method};
 use yew::prelude::*;
 
 use super::{icons, prose};
@@ -12,44 +12,34 @@ pub struct Props {
     pub report: Rc<ItemReport>,
 }
 
-/// Each class's key in the report, its name, and what it means.
-const CLASSES: [(&str, &str, &str); 9] = [
-    ("directed", "Directed", "Each choice has one sender and one receiver."),
-    ("sender_driven", "Sender-driven", "Each choice has one sender."),
+/// Each class, its name, and what it means.
+const CLASSES: [(Class, &str, &str); 9] = [
+    (Class::Directed, "Directed", "Each choice has one sender and one receiver."),
+    (Class::SenderDriven, "Sender-driven", "Each choice has one sender."),
     (
-        "mixed_choice",
+        Class::NoMixedChoice,
         "No mixed choice",
         "Any two options of a choice share a participant.",
     ),
-    ("unambiguous", "Unambiguous", "No two of its runs differ only in order."),
+    (Class::Unambiguous, "Unambiguous", "No two of its runs differ only in order."),
     (
-        "commutation_closed",
+        Class::CommutationClosed,
         "Commutation-closed",
         "It lists every order of independent messages.",
     ),
     (
-        "loop_connected",
+        Class::LoopConnected,
         "Loop-connected",
         "The participants of each loop are all linked by its messages.",
     ),
     (
-        "transitive",
+        Class::Transitive,
         "Transitive",
         "Two messages independent of a third are independent of each other.",
     ),
-    ("sink_final", "Sink-final", "Once it may end, nothing can follow."),
-    ("ending", "Ending", "From every state it can still end."),
+    (Class::SinkFinal, "Sink-final", "Once it may end, nothing can follow."),
+    (Class::Ending, "Ending", "From every state it can still end."),
 ];
-
-/// Whether the protocol is in a class. The map speaks of having *no* mixed choice.
-fn is_in(report: &ItemReport, key: &str) -> Option<bool> {
-    report
-        .classes
-        .get(key)
-        .copied()
-        .flatten()
-        .map(|answer| answer != (key == "mixed_choice"))
-}
 
 fn mark(answer: Option<bool>) -> Html {
     let (class, icon, word) = match answer {
@@ -62,17 +52,17 @@ fn mark(answer: Option<bool>) -> Html {
 
 fn region(
     report: &ItemReport,
-    key: &str,
+    class: Class,
     procedure: Option<(&str, Method, &str)>,
     inner: Html,
 ) -> Html {
     let name = CLASSES
         .iter()
-        .find(|(other, ..)| *other == key)
+        .find(|(other, ..)| *other == class)
         .map_or("", |(_, name, _)| name);
     html! {
-        <div class={classes!("region", (is_in(report, key) == Some(true)).then_some("inside"))}>
-            <p><strong>{ name }</strong>{ mark(is_in(report, key)) }</p>
+        <div class={classes!("region", (report.is_in(class) == Some(true)).then_some("inside"))}>
+            <p><strong>{ name }</strong>{ mark(report.is_in(class)) }</p>
             if let Some((complexity, method, how)) = procedure {
                 <p class="cost">
                     { format!("{complexity}, by {how}") }
@@ -89,13 +79,13 @@ pub fn Why(Props { report }: &Props) -> Html {
     let nothing = Html::default;
     let sender_driven = region(
         report,
-        "sender_driven",
+        Class::SenderDriven,
         None,
-        region(report, "directed", None, nothing()),
+        region(report, Class::Directed, None, nothing()),
     );
     let no_mixed_choice = region(
         report,
-        "mixed_choice",
+        Class::NoMixedChoice,
         Some(("PSPACE", Method::Follow, "following")),
         sender_driven,
     );
@@ -110,19 +100,19 @@ pub fn Why(Props { report }: &Props) -> Html {
                         <span class="cost">{ "undecidable under rendezvous, but decidable inside each box" }</span>
                         if report.method == Some(Method::Search) { <span class="answered">{ "a search answered" }</span> }
                     </p>
-                    { region(report, "unambiguous", Some(("EXPTIME if ending", Method::Counting, "counting")), no_mixed_choice) }
+                    { region(report, Class::Unambiguous, Some(("EXPTIME if ending", Method::Counting, "counting")), no_mixed_choice) }
                     <div class="stack">
-                        { region(report, "commutation_closed", Some(("PSPACE", Method::Inclusion, "inclusion")), nothing()) }
-                        { region(report, "loop_connected", Some(("EXPSPACE", Method::Gaps, "reading with gaps")), nothing()) }
-                        { region(report, "transitive", Some(("2-EXPTIME if ending", Method::Parikh, "Parikh images")), nothing()) }
+                        { region(report, Class::CommutationClosed, Some(("PSPACE", Method::Inclusion, "inclusion")), nothing()) }
+                        { region(report, Class::LoopConnected, Some(("EXPSPACE", Method::Gaps, "reading with gaps")), nothing()) }
+                        { region(report, Class::Transitive, Some(("2-EXPTIME if ending", Method::Parikh, "Parikh images")), nothing()) }
                     </div>
                 </div>
                 <table>
-                    { for CLASSES.map(|(key, name, meaning)| html! {
+                    { for CLASSES.map(|(class, name, meaning)| html! {
                         <tr>
                             <th scope="row">{ name }</th>
-                            <td>{ mark(is_in(report, key)) }</td>
-                            <td>{ prose(report.evidence.get(key).map_or(meaning, |evidence| &evidence.text)) }</td>
+                            <td>{ mark(report.is_in(class)) }</td>
+                            <td>{ prose(report.evidence_against(class).map_or(meaning, |evidence| &evidence.text)) }</td>
                         </tr>
                     }) }
                 </table>

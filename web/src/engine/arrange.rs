@@ -6,7 +6,7 @@
 
 use std::rc::Rc;
 
-use rendez::stage::{Frame, Graph};
+use rendez_view::{Frame, Graph};
 
 use super::layout::Style;
 use crate::jobs::{Drawing, Room, Scene};

@@ -12,8 +12,9 @@
 
 use std::collections::BTreeSet;
 
-use rendez::stage::{self, Request, Standing};
+use rendez::playground::Analysis;
 use rendez::{Document, Options, Selection, Status, Step, Target};
+use rendez_view::{Request, Standing};
 
 use crate::catalog::Entry;
 
@@ -100,6 +101,7 @@ fn can_run(
     known: &BTreeSet<String>,
 ) -> bool {
     const MOST_STATES: usize = 1_000;
+    let analysis = Analysis::new(document);
     let (mut seen, mut pending) = (BTreeSet::new(), vec![(Vec::<Step>::new(), 0)]);
     while let Some((run, matched)) = pending.pop().filter(|_| seen.len() < MOST_STATES) {
         let request = Request {
@@ -108,11 +110,11 @@ fn can_run(
             run,
             ..Request::default()
         };
-        let Some(frame) = stage::frame(document, &request) else { return false };
+        let Some(frame) = rendez_view::frame(&analysis, &request) else { return false };
         if matched == wanted.len() && frame.standing == Standing::Finished {
             return true;
         }
-        let states: Vec<u32> = frame
+        let states: Vec<usize> = frame
             .locals
             .iter()
             .flat_map(|it| &it.nodes)
@@ -121,8 +123,8 @@ fn can_run(
             .collect();
         if seen.insert((states, matched)) {
             for step in frame.moves {
-                let is_next = wanted.get(matched) == Some(&step.key());
-                if is_next || !known.contains(&step.key()) {
+                let is_next = wanted.get(matched) == Some(&rendez_view::step_key(&step));
+                if is_next || !known.contains(&rendez_view::step_key(&step)) {
                     pending.push((
                         [&request.run[..], &[step]].concat(),
                         matched + usize::from(is_next),

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::rc::Rc;
 
-use rendez::stage::{Edge, Graph};
+use rendez_view::{Edge, Graph};
 use serde::Deserialize;
 
 use crate::jobs::{Curve, Drawing, Point};

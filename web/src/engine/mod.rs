@@ -8,7 +8,8 @@ mod tests;
 
 use std::rc::Rc;
 
-use rendez::{Document, Format, stage};
+use rendez::playground::Analysis;
+use rendez::{Document, Format};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::catalog;
@@ -55,12 +56,13 @@ impl Engine {
             .get_or_insert_with(|| (format, Document::parse(&source, format)));
         match task {
             Task::Show { request, room, with_outline } => {
-                let frame = stage::frame(document, &request);
+                let analysis = Analysis::new(document);
+                let frame = rendez_view::frame(&analysis, &request);
                 let draw = |graph: &_, style| self.layouts.draw(graph, style, lay_out);
                 let scene =
                     frame.map(|frame| Rc::new(arrange::arrange(frame, room, draw)));
                 Reply::Shown {
-                    outline: with_outline.then(|| stage::outline(document)),
+                    outline: with_outline.then(|| rendez_view::outline(&analysis)),
                     scene,
                 }
             }

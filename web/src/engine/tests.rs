@@ -1,7 +1,8 @@
 use std::collections::BTreeSet;
 
-use rendez::stage::{self, Request, Standing};
+use rendez::playground::Analysis;
 use rendez::{Document, ItemReport, Network, Options, WitnessKind};
+use rendez_view::{Request, Standing};
 
 use super::grade::grade;
 use crate::catalog::{Entry, examples, lessons};
@@ -69,8 +70,11 @@ fn every_counterexample_plays_to_its_end() {
             run: witness.run.clone(),
             ..Request::default()
         };
-        let frame =
-            stage::frame(&Document::parse(entry.source(), None), &request).unwrap();
+        let frame = rendez_view::frame(
+            &Analysis::new(&Document::parse(entry.source(), None)),
+            &request,
+        )
+        .unwrap();
         let expected = match witness.kind {
             WitnessKind::Deadlock => (Standing::Deadlock, witness.run.len()),
             WitnessKind::Missing => (Standing::Running, witness.run.len() - 1),

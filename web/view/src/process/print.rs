@@ -1,8 +1,6 @@
 //! Writes a process term with the values of its free names filled in, cut to a length.
 
-use super::{Operand, Prefix, Program, Term, Use};
-
-use crate::syntax::tree::ProcessId;
+use rendez::playground::{Operand, Prefix, ProcessId, Program, Term, Use, shorten};
 
 pub struct Printer<'a, 'p> {
     pub program: &'p Program<'a>,
@@ -37,13 +35,13 @@ impl<'a> Printer<'a, '_> {
     pub fn continuation(&self, branch: &Prefix<'a>, room: usize) -> String {
         let mut text = String::new();
         self.after(branch, room, &mut text);
-        crate::prose::shorten(&text, room)
+        shorten(&text, room)
     }
 
     pub fn term(&self, term: ProcessId, room: usize) -> String {
         let mut text = String::new();
         self.write(term, Level::Parallel, room, &mut text);
-        crate::prose::shorten(&text, room)
+        shorten(&text, room)
     }
 
     fn mention(&self, mention: Use<'a>) -> String {

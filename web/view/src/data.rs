@@ -1,9 +1,8 @@
 //! The data that the page draws from.
 
+use rendez::playground::Chart;
+use rendez::{Diagnostic, Format, ItemKind, Options, Span, Step};
 use serde::{Deserialize, Serialize};
-
-use super::Chart;
-use crate::{Diagnostic, Format, ItemKind, Options, Span, Step};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Request {
@@ -52,7 +51,7 @@ pub struct Frame {
     /// The step, from 1, after which the run could no longer be saved.
     pub lost_after: Option<usize>,
     /// Sentences on where the run stands.
-    pub story: Vec<String>,
+    pub explanation: Vec<String>,
     pub moves: Vec<Step>,
     pub more_moves: bool,
     /// Offers that cannot happen now, each with the reason.
@@ -77,7 +76,7 @@ pub struct Frame {
     pub handovers: Vec<(usize, usize, u32)>,
     pub channels: Vec<Channel>,
 
-    pub threads: Vec<Thread>,
+    pub threads: Vec<ThreadCard>,
     pub context: Vec<Binding>,
     /// The rules that the last step used.
     pub rules: Vec<String>,
@@ -116,14 +115,14 @@ pub struct Graph {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Node {
     /// State 0 is initial.
-    pub state: u32,
+    pub state: usize,
     pub name: String,
     pub is_final: bool,
     pub is_current: bool,
     /// Whether it has edges that are not shown.
     pub is_cut: bool,
     /// The global states that its owner cannot tell apart here.
-    pub knows: Vec<u32>,
+    pub knows: Vec<usize>,
 }
 
 /// All the transitions from one node to another.
@@ -162,7 +161,7 @@ pub struct Channel {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Thread {
+pub struct ThreadCard {
     pub id: u32,
     pub holds: Vec<Holding>,
     pub branches: Vec<Line>,

@@ -1,35 +1,29 @@
 //! The frame of a process: its threads, typing context, sessions' automata and
 //! derivation.
 
-use std::collections::BTreeMap;
+mod derivation;
+mod print;
 
-use super::graph::graph;
-use super::view::{
-    Binding, Frame, Graph, Holding, Judgement, Line, Offer, Request, Standing, Thread,
-    View,
+use print::Printer;
+use rendez::Step;
+use rendez::playground::{
+    Analysis, Datum, Effects, Endpoint, Exchange, ItemId, Program, Running, Session,
+    SessionId, Thread, code, list, shorten, who_waits,
 };
-use super::{MOST_AUTOMATA, MOST_MOVES, asks_for, chart, message_key};
-use crate::Step;
-use crate::check::process::Typed;
-use crate::document::Model;
-use crate::explain::threads::waits;
-use crate::process::Program;
-use crate::process::print::Printer;
-use crate::process::reduce::{
-    self, Datum, Effects, Exchange, Running, Session, SessionId,
+
+use crate::chart::{column, last_rows};
+use crate::graph::graph;
+use crate::{
+    Binding, Frame, Graph, Holding, Line, MOST_AUTOMATA, MOST_MOVES, Offer, Request,
+    Standing, ThreadCard, View, key, message_key, step_key,
 };
-use crate::process::typing::Rule;
-use crate::prose::{code, list, shorten};
-use crate::report::process::wait;
-use crate::syntax::tree::ItemId;
-use crate::types::{Declarations, Endpoint, Type};
 
 const MOST_LINES: usize = 200;
 const LINE_LENGTH: usize = 110;
 
 /// A program part of the way through a run.
 #[derive(Default)]
-struct Play<'a> {
+struct Execution<'a> {
     running: Running<'a>,
     steps: Vec<Step>,
     /// The sessions that the last step to end any has ended. They stay in view.
@@ -40,26 +34,33 @@ struct Play<'a> {
     rules: Vec<String>,
 }
 
-pub fn frame(processes: &Typed, item: ItemId, request: &Request) -> Frame {
-    let program = &processes.program;
-    let mut play = Play::default();
+pub fn frame<'a>(
+    analysis: &Analysis<'a>,
+    item: ItemId,
+    request: &Request,
+) -> Option<Frame> {
+    let program = analysis.program()?;
+    let mut execution = Execution::default();
     let effects;
-    (play.running, effects) = program.start(item);
-    play.ended = effects.collected;
+    (execution.running, effects) = program.start(item);
+    execution.ended = effects.collected;
     let position = request
         .run
         .iter()
         .take(request.position)
-        .take_while(|step| play.take(step, program))
+        .take_while(|step| execution.take(step, program))
         .count();
-    let mut ahead = Play { running: play.running.clone(), ..Play::default() };
+    let mut ahead = Execution {
+        running: execution.running.clone(),
+        ..Execution::default()
+    };
     let length = position
         + request.run[position..]
             .iter()
             .take_while(|step| ahead.take(step, program))
             .count();
 
-    let running = &play.running;
+    let running = &execution.running;
     let mut moves: Vec<(Exchange, Step)> =
         running.steps(program).take(MOST_MOVES + 1).collect();
     let mut frame = Frame {
@@ -69,22 +70,25 @@ pub fn frame(processes: &Typed, item: ItemId, request: &Request) -> Frame {
         ..Frame::default()
     };
     moves.truncate(MOST_MOVES);
-    let is_well_typed = processes.errors(item).is_some_and(|errors| errors.is_empty());
-    (frame.standing, frame.story) = match (moves.is_empty(), running.threads.is_empty()) {
-        (false, _) => (Standing::Running, Vec::new()),
-        (_, true) => (Standing::Finished, vec!["Every thread has finished.".to_owned()]),
-        _ if running.is_stuck(is_well_typed, program) => {
-            (Standing::Deadlock, waits(running, program).iter().map(wait).collect())
-        }
-        _ => (
-            Standing::Finished,
-            vec![
+    let is_well_typed = analysis.is_well_typed(item);
+    (frame.standing, frame.explanation) =
+        match (moves.is_empty(), running.threads.is_empty()) {
+            (false, _) => (Standing::Running, Vec::new()),
+            (_, true) => {
+                (Standing::Finished, vec!["Every thread has finished.".to_owned()])
+            }
+            _ if running.is_stuck(is_well_typed, program) => {
+                (Standing::Deadlock, who_waits(running, program))
+            }
+            _ => (
+                Standing::Finished,
+                vec![
                 "Every session is complete. A listener is left, but that is no deadlock."
                     .to_owned(),
             ],
-        ),
-    };
-    frame.rules.clone_from(&play.rules);
+            ),
+        };
+    frame.rules.clone_from(&execution.rules);
     if position > 0 && is_well_typed && running.is_well_typed(program) {
         frame.rules.push(
             "TR-Σ: the context takes the same step, and still types the threads."
@@ -96,25 +100,28 @@ pub fn frame(processes: &Typed, item: ItemId, request: &Request) -> Frame {
         .sessions
         .iter()
         .rev()
-        .chain(&play.ended)
+        .chain(&execution.ended)
         .take(MOST_AUTOMATA)
         .collect();
     sessions.sort_by_key(|session| session.id);
     let names: Vec<String> = sessions.iter().map(|session| session.name()).collect();
     let endpoints = sessions.iter().zip(&names).flat_map(|(session, name)| {
-        session
-            .system(program)
+        let system = session.item.and_then(|item| analysis.system(item));
+        system
             .into_iter()
-            .flat_map(|system| system.alphabet.names())
-            .map(move |role| (*session, &**name, role))
+            .flat_map(|it| it.participants())
+            .map(move |it| (*session, &**name, it.name()))
     });
     let endpoints: Vec<(&Session, &str, &str)> = endpoints.collect();
-    (frame.chart, frame.first_row) =
-        chart(endpoints.iter().map(|(_, name, role)| (Some(*name), *role)), &play.steps);
-    let handovers = play.handovers.iter().filter(|(row, ..)| *row >= frame.first_row);
+    (frame.chart, frame.first_row) = last_rows(
+        endpoints.iter().map(|(_, name, role)| (Some(*name), *role)),
+        &execution.steps,
+    );
+    let handovers =
+        execution.handovers.iter().filter(|(row, ..)| *row >= frame.first_row);
     frame.handovers = handovers
         .filter_map(|(row, session, role, [_, to])| {
-            Some((*row, frame.chart.column(Some(session), role)?, *to))
+            Some((*row, column(&frame.chart, Some(session), role)?, *to))
         })
         .collect();
     let shown = MOST_AUTOMATA * (1 + request.more);
@@ -122,22 +129,26 @@ pub fn frame(processes: &Typed, item: ItemId, request: &Request) -> Frame {
         .threads
         .iter()
         .take(2 * shown)
-        .map(|thread| play.thread(thread, &moves, program))
+        .map(|thread| execution.thread(thread, &moves, program))
         .collect();
     frame.context = endpoints
         .iter()
         .take(2 * shown)
-        .map(|(session, _, role)| play.binding(session, role, program))
+        .map(|(session, _, role)| execution.binding(session, role, analysis))
         .collect();
     if frame.standing == Standing::Deadlock {
         frame.offers = offers(running, &frame, program);
     }
     if request.view == View::Derivation {
-        (frame.derivation, frame.omitted) =
-            derivation(program, item, MOST_LINES * (1 + request.more));
+        (frame.derivation, frame.omitted) = derivation::derivation(
+            analysis,
+            program,
+            item,
+            MOST_LINES * (1 + request.more),
+        );
     } else {
-        let automaton = |(session, _, role): &(&Session, &str, &str)| {
-            automaton(session, role, &moves, &frame, program)
+        let automaton = |(session, _, role): &(&Session<'a>, &str, &str)| {
+            automaton(session, role, &moves, &frame, analysis)
         };
         frame.locals = endpoints.iter().take(shown).filter_map(automaton).collect();
         frame.omitted = endpoints
@@ -146,10 +157,10 @@ pub fn frame(processes: &Typed, item: ItemId, request: &Request) -> Frame {
             .max(running.threads.len() - frame.threads.len());
     }
     frame.moves = moves.into_iter().map(|(_, step)| step).collect();
-    frame
+    Some(frame)
 }
 
-impl<'a> Play<'a> {
+impl<'a> Execution<'a> {
     fn take(&mut self, wanted: &Step, program: &Program<'a>) -> bool {
         let Some((exchange, step)) =
             self.running.steps(program).find(|(_, step)| asks_for(wanted, step))
@@ -205,10 +216,10 @@ impl<'a> Play<'a> {
 
     fn thread(
         &self,
-        thread: &reduce::Thread<'a>,
+        thread: &Thread<'a>,
         moves: &[(Exchange, Step)],
         program: &Program<'a>,
-    ) -> Thread {
+    ) -> ThreadCard {
         let running = &self.running;
         let value = |reference| {
             Some(thread.value(reference))
@@ -224,7 +235,7 @@ impl<'a> Play<'a> {
                 Line {
                     prefix: shorten(&printer.prefix(branch), LINE_LENGTH),
                     rest: printer.continuation(branch, LINE_LENGTH),
-                    key: message_key(from, to, branch.label),
+                    key: key(from, to, branch.label),
                     enabled: moves.iter().position(|(exchange, _)| {
                         [exchange.sender, exchange.receiver].contains(&(thread.id, at))
                     }),
@@ -257,7 +268,7 @@ impl<'a> Play<'a> {
                 came_from,
             }
         };
-        Thread {
+        ThreadCard {
             id: thread.id.0,
             holds: thread.endpoints(program).take(MOST_AUTOMATA).map(holding).collect(),
             branches,
@@ -268,19 +279,22 @@ impl<'a> Play<'a> {
         &self,
         session: &Session<'a>,
         role: &str,
-        program: &Program<'a>,
+        analysis: &Analysis<'a>,
     ) -> Binding {
-        let kind = session.type_of(role, program).map(|endpoint| {
-            let machine = program.model.machine(endpoint);
-            let offers: Vec<String> = machine
-                .dfa
-                .edges(endpoint.state)
-                .iter()
-                .take(MOST_MOVES)
-                .map(|it| machine.alphabet.show(it.letter, machine.owner))
-                .collect();
+        let endpoint =
+            analysis.program().and_then(|program| session.type_of(role, program));
+        let kind = endpoint.map(|endpoint| {
+            let (automaton, state) = analysis.automaton(endpoint);
+            let offer = |rendez::Edge { message, .. }| match message.sender().name()
+                == role
+            {
+                true => format!("{}!{}", message.receiver(), message.to_step().message()),
+                false => format!("{}?{}", message.sender(), message.to_step().message()),
+            };
+            let offers: Vec<String> =
+                automaton.edges(state).take(MOST_MOVES).map(offer).collect();
             (
-                state_name(program.model, endpoint),
+                state_name(analysis, endpoint),
                 if offers.is_empty() {
                     "end".to_owned()
                 } else {
@@ -301,10 +315,10 @@ impl<'a> Play<'a> {
 }
 
 /// `p₂` for state 2 of p's automaton.
-fn state_name(model: &Model, endpoint: Endpoint) -> String {
-    let machine = model.machine(endpoint);
+fn state_name(analysis: &Analysis, endpoint: Endpoint) -> String {
+    let (automaton, state) = analysis.automaton(endpoint);
     let (role, state) =
-        (machine.alphabet.name(endpoint.role), machine.names.of(endpoint.state));
+        (automaton.owner().map_or("", |it| it.name()), automaton.state_name(state));
     let subscript: Option<String> = state
         .chars()
         .map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?))
@@ -320,27 +334,22 @@ fn automaton<'a>(
     role: &str,
     moves: &[(Exchange, Step)],
     frame: &Frame,
-    program: &Program<'a>,
+    analysis: &Analysis<'a>,
 ) -> Option<Graph> {
-    let (system, name) = (session.system(program)?, session.name());
-    let current = session.type_of(role, program).map(|endpoint| endpoint.state);
-    let graph = graph(
-        system.machine(system.alphabet.role(role)?),
-        format!("{name}[{role}]"),
-        current,
-        |state, letter| {
-            let key = super::letter_key(letter, &system.alphabet);
-            (
-                moves.iter().position(|(_, step)| {
-                    Some(state) == current
-                        && step.session.as_ref() == Some(&name)
-                        && step.key() == key
-                }),
-                false,
-            )
-        },
-    );
-    let column = frame.chart.column(Some(&name), role);
+    let (system, name) = (analysis.system(session.item?)?, session.name());
+    let current = session
+        .type_of(role, analysis.program()?)
+        .map(|it| analysis.automaton(it).1);
+    let automaton = system.automaton(system.participant(role)?);
+    let graph = graph(&automaton, format!("{name}[{role}]"), current, |edge| {
+        let takes = |(_, step): &(Exchange, Step)| {
+            Some(edge.from) == current
+                && step.session.as_ref() == Some(&name)
+                && step_key(step) == message_key(edge.message)
+        };
+        (moves.iter().position(takes), false)
+    });
+    let column = column(&frame.chart, Some(&name), role);
     Some(Graph {
         in_trouble: frame.offers.iter().any(|offer| Some(offer.owner) == column),
         ..graph
@@ -353,8 +362,9 @@ fn offers<'a>(running: &Running<'a>, frame: &Frame, program: &Program<'a>) -> Ve
     });
     let offers = branches.filter_map(|(thread, branch)| {
         let (session, role) = thread.subject(branch)?;
-        let [owner, partner] = [role, branch.peer]
-            .map(|role| frame.chart.column(Some(&running.session(session).name()), role));
+        let [owner, partner] = [role, branch.peer].map(|role| {
+            column(&frame.chart, Some(&running.session(session).name()), role)
+        });
         Some(Offer {
             owner: owner?,
             partner: partner?,
@@ -365,76 +375,11 @@ fn offers<'a>(running: &Running<'a>, frame: &Frame, program: &Program<'a>) -> Ve
     offers.take(MOST_AUTOMATA).collect()
 }
 
-/// The derivations of a process and of the definitions that it uses, and how many lines
-/// did not fit.
-fn derivation(program: &Program, item: ItemId, room: usize) -> (Vec<Judgement>, usize) {
-    let printer = Printer { program, value: &|_| None };
-    let (mut lines, mut total) = (Vec::<Judgement>::new(), 0);
-    for item in program.reachable(item).0 {
-        let (derivation, first) = (program.check(item, true).derivation, lines.len());
-        total += derivation.len();
-        let shown = &derivation[..derivation.len().min(room - first)];
-        let mut premises = BTreeMap::new();
-        derivation
-            .iter()
-            .for_each(|judgement| *premises.entry(judgement.parent).or_insert(0) += 1);
-        for judgement in shown {
-            let entries = judgement.context.iter().take(MOST_AUTOMATA).map(
-                |(slot, kind)| match kind {
-                    Type::Base(sort) => format!("{slot} : {}", sort.name()),
-                    Type::Endpoint(endpoint) => {
-                        format!("{slot} : {}", state_name(program.model, *endpoint))
-                    }
-                    Type::Unknown => format!("{slot} : ?"),
-                },
-            );
-            let context = entries
-                .chain((judgement.context.len() > MOST_AUTOMATA).then(|| "…".to_owned()))
-                .collect::<Vec<String>>()
-                .join(", ");
-            let (rule, term) = (
-                rule_name(judgement.rule).to_owned(),
-                printer.term(judgement.term, LINE_LENGTH / 2),
-            );
-            let process = if judgement.rule == Rule::Definition {
-                format!("{} = {term}", program.model.name(item).text)
-            } else {
-                term
-            };
-            let indent = judgement.parent.map_or(0, |parent| {
-                let is_nested = premises[&judgement.parent] > 1
-                    || derivation[parent]
-                        .parent
-                        .is_some_and(|above| premises[&Some(above)] > 1);
-                lines[first + parent].indent + usize::from(is_nested)
-            });
-            lines.push(Judgement {
-                rule,
-                context,
-                process,
-                indent,
-                proof: 0,
-                failed: judgement.failed,
-            });
-        }
-        for (at, judgement) in shown.iter().enumerate().rev() {
-            if let Some(parent) = judgement.parent {
-                lines[first + parent].proof += 1 + lines[first + at].proof;
-            }
-        }
-    }
-    let omitted = total - lines.len();
-    (lines, omitted)
-}
-
-fn rule_name(rule: Rule) -> &'static str {
-    match rule {
-        Rule::Definition => "PT-def",
-        Rule::Call => "PT-Q",
-        Rule::Zero => "PT-0",
-        Rule::End => "PT-end",
-        Rule::Parallel => "PT-∥",
-        Rule::Choice => "PT-Σ",
-        Rule::Restriction => "PT-ν",
-    }
+/// Whether `step`, perhaps from a link that names no payloads, asks for the move
+/// `offered`.
+fn asks_for(step: &Step, offered: &Step) -> bool {
+    (&step.from, &step.to, &step.label, step.action, step.variant)
+        == (&offered.from, &offered.to, &offered.label, offered.action, offered.variant)
+        && (step.payload.is_empty() || step.payload == offered.payload)
+        && (step.session.is_none() || step.session == offered.session)
 }

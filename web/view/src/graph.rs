@@ -1,10 +1,9 @@
 //! An automaton as a graph that is small enough to read.
 
+use rendez::{Automaton, StateId};
 use rustc_hash::FxHashMap;
 
-use super::view::{Edge, Graph, Label, Node};
-use crate::automata::{Letter, State};
-use crate::protocol::decompile::Machine;
+use crate::{Edge, Graph, Label, Node};
 
 /// An automaton with more states or transitions than this is shown only around its
 /// current state.
@@ -15,24 +14,25 @@ const WINDOW_EDGES: usize = 24;
 const MOST_LABELS: usize = 6;
 
 /// `mark` says of a transition which move takes it, and whether the run has used it.
-pub fn graph(
-    machine: Machine,
+pub fn graph<'d>(
+    automaton: &Automaton<'d>,
     title: String,
-    current: Option<State>,
-    mark: impl Fn(State, Letter) -> (Option<usize>, bool),
+    current: Option<StateId>,
+    mark: impl Fn(rendez::Edge<'d>) -> (Option<usize>, bool),
 ) -> Graph {
-    let Machine { dfa, alphabet, owner, names } = machine;
-    let is_whole = dfa.len() <= MOST_STATES && dfa.size() - dfa.len() <= MOST_TRANSITIONS;
-    let states: Vec<State> = if is_whole {
-        dfa.states().collect()
+    let total = automaton.states().len();
+    let is_whole =
+        total <= MOST_STATES && automaton.all_edges().nth(MOST_TRANSITIONS).is_none();
+    let states: Vec<StateId> = if is_whole {
+        automaton.states().collect()
     } else {
-        window(machine, current.unwrap_or(0))
+        window(automaton, current.unwrap_or(automaton.initial()))
     };
-    let positions: FxHashMap<State, usize> = states.iter().copied().zip(0..).collect();
+    let positions: FxHashMap<StateId, usize> = states.iter().copied().zip(0..).collect();
     let (mut nodes, mut edges) = (Vec::new(), Vec::<Edge>::new());
     for (from, state) in states.iter().copied().enumerate() {
         let (first, mut is_cut) = (edges.len(), false);
-        for transition in dfa.edges(state) {
+        for transition in automaton.edges(state) {
             let has_room = is_whole || edges.len() < WINDOW_EDGES;
             let found = positions
                 .get(&transition.to)
@@ -53,45 +53,44 @@ pub fn graph(
                 edge.omitted += 1;
                 continue;
             }
-            let (enabled, is_taken) = mark(state, transition.letter);
+            let (enabled, is_taken) = mark(transition);
             edge.labels.push(Label {
-                step: alphabet.step(transition.letter),
+                step: transition.message.to_step(),
                 enabled,
                 is_taken,
             });
         }
-        let (is_final, is_current) = (dfa.is_final(state), current == Some(state));
+        let (is_final, is_current) = (automaton.is_final(state), current == Some(state));
         nodes.push(Node {
-            state,
-            name: names.of(state),
+            state: state.index(),
+            name: automaton.state_name(state),
             is_final,
             is_current,
             is_cut,
             knows: Vec::new(),
         });
     }
-    let role = owner.map(|owner| alphabet.name(owner).to_owned());
+    let role = automaton.owner().map(|owner| owner.name().to_owned());
     Graph {
         title,
         role,
         nodes,
         edges,
-        total: dfa.len(),
+        total,
         ..Graph::default()
     }
 }
 
 /// One state that leads to `centre`, then `centre`, and then the nearest that follow it.
-fn window(machine: Machine, centre: State) -> Vec<State> {
-    let before = machine
-        .dfa
+fn window(automaton: &Automaton, centre: StateId) -> Vec<StateId> {
+    let before = automaton
         .all_edges()
-        .find(|(from, edge)| edge.to == centre && *from < centre);
-    let mut states: Vec<State> =
-        before.map(|(from, _)| from).into_iter().chain([centre]).collect();
+        .find(|edge| edge.to == centre && edge.from < centre);
+    let mut states: Vec<StateId> =
+        before.map(|edge| edge.from).into_iter().chain([centre]).collect();
     let mut next = states.len() - 1;
     while let Some(&state) = states.get(next) {
-        for edge in machine.dfa.edges(state) {
+        for edge in automaton.edges(state) {
             if states.len() < WINDOW_STATES && !states.contains(&edge.to) {
                 states.push(edge.to);
             }

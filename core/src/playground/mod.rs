@@ -1,0 +1,109 @@
+//! What the page in this repository needs beyond the library's API: the editor's tokens,
+//! charts, and the inside of processes. None of it is stable.
+
+mod text;
+
+use std::cell::OnceCell;
+
+pub use text::{TokenClass, append, highlight, keywords};
+
+use crate::api::{Automaton, Message, StateId, System};
+use crate::check::process::Typed;
+use crate::diagnostic::{self, Diagnostic, Span};
+use crate::document::{Document, ItemKind};
+use crate::explain::threads::waits;
+use crate::process::error::TypeError;
+pub use crate::process::reduce::{
+    Datum, Effects, Exchange, Running, Session, SessionId, Thread,
+};
+pub use crate::process::typing::Rule;
+pub use crate::process::{Operand, Prefix, Program, Term, Use};
+pub use crate::prose::{code, list, shorten};
+use crate::report::process::wait;
+pub use crate::run::chart::{Arrow, Chart, Lifeline};
+pub use crate::syntax::tree::{ItemId, ProcessId};
+use crate::types::Declarations;
+pub use crate::types::{Endpoint, Type};
+
+/// A document whose processes are type-checked once, when they are first asked about.
+pub struct Analysis<'d> {
+    pub document: &'d Document,
+    typed: OnceCell<Result<Typed<'d>, Box<TypeError>>>,
+}
+
+impl<'d> Analysis<'d> {
+    pub fn new(document: &'d Document) -> Self {
+        Analysis { document, typed: OnceCell::new() }
+    }
+
+    fn typed(&self) -> &Result<Typed<'d>, Box<TypeError>> {
+        self.typed.get_or_init(|| Typed::new(self.document))
+    }
+
+    /// The items that get a verdict, each with its name in [`Document::items`].
+    pub fn items(&self) -> impl Iterator<Item = (ItemId, String, ItemKind)> {
+        let model = &self.document.model;
+        model
+            .checkable()
+            .map(|item| (item, model.key(item), model.kind(item)))
+    }
+
+    pub fn name(&self, item: ItemId) -> &'d str {
+        &self.document.model.name(item).text
+    }
+
+    /// What was found while reading, and the type errors.
+    pub fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut diagnostics = self.document.all_diagnostics(self.typed());
+        diagnostic::finish(&mut diagnostics, self.document.source());
+        diagnostics
+    }
+
+    /// The participants of each item in turn.
+    pub fn participants(&self) -> impl Iterator<Item = &'d str> {
+        let model = &self.document.model;
+        model
+            .items()
+            .filter_map(|item| model.alphabet(item))
+            .flat_map(|it| it.names())
+    }
+
+    /// Each place where a message is written, in a type or as a prefix.
+    pub fn mentions(&self) -> impl Iterator<Item = (Span, Message<'d>)> {
+        let model = &self.document.model;
+        let written = model.items().zip(&model.mentions).flat_map(|(item, all)| {
+            all.iter().map(move |(letter, span)| (*span, item, *letter))
+        });
+        let typings = self.typed().iter().flat_map(|typed| typed.typings.values());
+        written
+            .chain(typings.flat_map(|typing| typing.mentions.iter().copied()))
+            .filter_map(|(span, item, letter)| {
+                Some((span, Message { letter, alphabet: model.alphabet(item)? }))
+            })
+    }
+
+    /// A written system, or a protocol's projections if they are within the limits.
+    pub fn system(&self, item: ItemId) -> Option<System<'d>> {
+        System::of(&self.document.model, item)
+    }
+
+    /// The automaton of an endpoint's type, and its state there.
+    pub fn automaton(&self, endpoint: Endpoint) -> (Automaton<'d>, StateId) {
+        (Automaton::new(self.document.model.machine(endpoint)), StateId(endpoint.state))
+    }
+
+    /// There is none if the processes are too large.
+    pub fn program(&self) -> Option<&Program<'d>> {
+        Some(&self.typed().as_ref().ok()?.program)
+    }
+
+    pub fn is_well_typed(&self, item: ItemId) -> bool {
+        let errors = self.typed().as_ref().ok().and_then(|typed| typed.errors(item));
+        errors.is_some_and(|errors| errors.is_empty())
+    }
+}
+
+/// For each thread of a deadlocked program, a sentence on what it waits for.
+pub fn who_waits<'d>(running: &Running<'d>, program: &Program<'d>) -> Vec<String> {
+    waits(running, program).iter().map(wait).collect()
+}

@@ -1,0 +1,228 @@
+//! The automata of a protocol or a system, marked with where the run stands.
+
+use rendez::limits::MAX_SIMULATOR_STEPS;
+use rendez::playground::{list, shorten};
+use rendez::{
+    Action, Automaton, Edge, Message, Move, Participant, Progress, Protocol, Simulator,
+    StateId,
+};
+use rustc_hash::FxHashSet;
+
+use crate::graph::{MOST_STATES, graph};
+use crate::{Frame, Graph, MOST_AUTOMATA, Request, View};
+
+pub fn draw<'d>(
+    mut run: Simulator<'d>,
+    moves: &[Move<'d>],
+    stuck: &[Participant<'d>],
+    request: &Request,
+    frame: &mut Frame,
+) {
+    let system = run.system();
+    // With too many to show, those come first who are stuck, have just moved, or are
+    // about to.
+    let recent = run.history().next_back().into_iter().chain(moves.iter().copied());
+    let recent = recent.flat_map(|it| [it.message().sender(), it.message().receiver()]);
+    let mut seen = FxHashSet::default();
+    let mut shown: Vec<Participant> = stuck
+        .iter()
+        .copied()
+        .chain(recent)
+        .chain(system.participants())
+        .filter(|it| seen.insert(*it))
+        .take(MOST_AUTOMATA * (1 + request.more))
+        .collect();
+    shown.sort_unstable();
+    frame.omitted = system.participants().len() - shown.len();
+
+    if request.view == View::LocalTypes {
+        let written =
+            |it: Participant| shorten(&system.automaton(it).to_string(), 20_000);
+        frame.local_types =
+            shown.iter().map(|it| (it.name().to_owned(), written(*it))).collect();
+        return;
+    }
+    frame.locals = shown
+        .iter()
+        .map(|it| local(&run, moves, *it, stuck.contains(it)))
+        .collect();
+    if request.view == View::Product {
+        frame.globals.extend(product(&run, moves));
+        frame.notice = frame
+            .globals
+            .is_empty()
+            .then(|| "The product has too many states to draw.".to_owned());
+    } else if let Some(protocol) = system.protocol() {
+        // The protocol shows where the run last agreed with it.
+        run.truncate(frame.lost_after.map_or(usize::MAX, |step| step - 1));
+        let moves = if frame.lost_after.is_some() { &[] } else { moves };
+        globals(&run, protocol, moves, &shown, frame);
+    }
+}
+
+fn local<'d>(
+    run: &Simulator<'d>,
+    moves: &[Move<'d>],
+    owner: Participant<'d>,
+    is_stuck: bool,
+) -> Graph {
+    let (automaton, current) = (run.system().automaton(owner), run.state(owner));
+    let taken = transitions(&automaton, run.history().filter(|it| it.is_made_by(owner)));
+    let graph = graph(&automaton, owner.name().to_owned(), Some(current), |edge| {
+        let takes = |it: &Move| {
+            edge.from == current && it.message() == edge.message && it.is_made_by(owner)
+        };
+        (moves.iter().position(takes), taken.contains(&(edge.from, edge.message)))
+    });
+    Graph {
+        in_trouble: is_stuck,
+        has_only_unread: is_stuck && automaton.is_final(current),
+        ..graph
+    }
+}
+
+/// The transitions that a path from the initial state uses.
+fn transitions<'d>(
+    automaton: &Automaton,
+    path: impl Iterator<Item = Move<'d>>,
+) -> FxHashSet<(StateId, Message<'d>)> {
+    path.map(Move::message)
+        .scan(automaton.initial(), |state, message| {
+            Some((std::mem::replace(state, automaton.step(*state, message)?), message))
+        })
+        .collect()
+}
+
+fn product(run: &Simulator, moves: &[Move]) -> Option<Graph> {
+    let system = run.system();
+    let product = system.product(MAX_SIMULATOR_STEPS).ok()?;
+    let automaton = product.automaton();
+    let is_settled = run.queues().iter().all(|queue| queue.contents.is_empty());
+    let is_now = |state: &StateId| {
+        product
+            .configuration(*state)
+            .eq(system.participants().map(|it| run.state(it)))
+    };
+    let current = automaton.states().find(is_now).filter(|_| is_settled);
+    let taken = transitions(&automaton, run.history().filter(|it| it.action().is_none()));
+    let title = format!(
+        "Product of {}",
+        list(system.participants().map(Participant::name), "and")
+    );
+    let mut graph = graph(&automaton, title, current, |edge| {
+        let takes =
+            |it: &Move| Some(edge.from) == current && it.message() == edge.message;
+        (moves.iter().position(takes), taken.contains(&(edge.from, edge.message)))
+    });
+    for node in &mut graph.nodes {
+        node.name = product.state_name(automaton.states().nth(node.state)?);
+    }
+    Some(graph)
+}
+
+/// The protocol, or its parts if their shuffle would be too large, and what each local
+/// state knows of it.
+fn globals<'d>(
+    run: &Simulator<'d>,
+    protocol: Protocol<'d>,
+    moves: &[Move<'d>],
+    shown: &[Participant],
+    frame: &mut Frame,
+) {
+    let size = protocol
+        .parts()
+        .fold(1, |size: usize, it| size.saturating_mul(it.states().len()));
+    let whole = (size <= MOST_STATES).then(|| protocol.automaton().ok()).flatten();
+    let parts: Vec<Automaton> =
+        whole.map_or_else(|| protocol.parts().collect(), |it| vec![it]);
+    let mut homes = vec![0; run.system().participants().len()];
+    for (number, part) in parts.iter().enumerate().skip(1) {
+        for Edge { message, .. } in part.all_edges() {
+            (homes[message.sender().index()], homes[message.receiver().index()]) =
+                (number, number);
+        }
+    }
+    let path = run.protocol_path();
+    for (number, part) in parts.iter().enumerate().take(MOST_AUTOMATA) {
+        let title = match parts.len() {
+            1 => "Protocol".to_owned(),
+            all => format!("Part {} of {all}", number + 1),
+        };
+        let is_own = |(message, _): &(Message, Progress)| {
+            homes[message.sender().index()] == number
+        };
+        let graph = match &path {
+            Some(path) => global(part, title, path.iter().copied().filter(is_own), moves),
+            None => graph(part, title, None, |_| (None, false)),
+        };
+        frame
+            .globals
+            .push(Graph { in_trouble: frame.lost_after.is_some(), ..graph });
+    }
+    for (participant, local) in shown.iter().zip(&mut frame.locals) {
+        local.home = homes[participant.index()];
+        let Some(global) = frame.globals.get(local.home) else { continue };
+        let budget = MAX_SIMULATOR_STEPS / shown.len() as u64;
+        let Ok(known) = run
+            .system()
+            .automaton(*participant)
+            .knowledge(&parts[local.home], budget)
+        else {
+            continue;
+        };
+        for node in &mut local.nodes {
+            let is_possible = |state: &usize| {
+                known[node.state].binary_search_by_key(state, |it| it.index()).is_ok()
+            };
+            node.knows =
+                global.nodes.iter().map(|it| it.state).filter(is_possible).collect();
+        }
+    }
+}
+
+/// The current state is where the matching path's first unfinished message starts.
+/// Messages beyond it may have happened early, and others may be about to.
+fn global<'d>(
+    automaton: &Automaton<'d>,
+    title: String,
+    path: impl Iterator<Item = (Message<'d>, Progress)>,
+    moves: &[Move<'d>],
+) -> Graph {
+    let (mut taken, mut owed) = (FxHashSet::default(), FxHashSet::default());
+    let (mut current, mut end) = (None, automaton.initial());
+    for (message, progress) in path {
+        if progress == Progress::Delivered {
+            taken.insert((end, message));
+        } else {
+            owed.insert((end, message));
+            current.get_or_insert(end);
+        }
+        end = automaton.step(end, message).unwrap_or(end);
+    }
+    graph(automaton, title, Some(current.unwrap_or(end)), |edge| {
+        let takes = |it: &Move| {
+            it.message() == edge.message
+                && (owed.contains(&(edge.from, edge.message))
+                    || (it.action() != Some(Action::Receive)
+                        && may_come_early(automaton, end, edge)))
+        };
+        (moves.iter().position(takes), taken.contains(&(edge.from, edge.message)))
+    })
+}
+
+/// Whether messages that are independent of `edge` lead to it from `start`. In a large
+/// automaton, only whether it starts there.
+fn may_come_early(automaton: &Automaton, start: StateId, edge: Edge) -> bool {
+    let (mut reached, mut next) = (vec![start], 0);
+    while next < reached.len() && automaton.states().len() <= MOST_STATES {
+        for other in automaton.edges(reached[next]) {
+            if other.message.is_independent_of(edge.message)
+                && !reached.contains(&other.to)
+            {
+                reached.push(other.to);
+            }
+        }
+        next += 1;
+    }
+    reached.contains(&edge.from)
+}
