@@ -7,7 +7,8 @@ use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 use serde::{Deserialize, Serialize};
 
 use crate::limits::MAX_SOURCE_BYTES;
-use crate::{Format, Network, Step};
+use crate::run::{Network, Step};
+use crate::syntax::Format;
 
 /// What a link carries: a document, and what its sender saw of it.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -1,8 +1,9 @@
 //! What the editor needs from the lexer. It looks only at neighbouring tokens, so it
 //! works on broken text.
 
+use crate::diagnostic::Span;
+use crate::syntax::Format;
 use crate::syntax::lexer::{Kind, Lexer, Token, normalized};
-use crate::{Format, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TokenClass {

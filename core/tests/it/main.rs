@@ -12,6 +12,7 @@ mod fifo;
 mod frozen;
 mod imports;
 mod latex;
+mod layers;
 mod library;
 mod limits;
 mod messages;
