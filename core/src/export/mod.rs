@@ -22,10 +22,11 @@ use crate::network::Semantics;
 use crate::process::Program;
 use crate::projection::Projected;
 use crate::prose::{code, list};
-use crate::protocol::Role;
 use crate::protocol::decompile::Machine;
+use crate::protocol::{Role, StateNames};
 use crate::report::type_errors;
 use crate::run::Step;
+use crate::run::chart::Chart;
 use crate::syntax::tree::ItemId;
 use crate::system::System;
 
@@ -70,6 +71,10 @@ pub struct Selection {
     pub role: Option<String>,
     /// A protocol's projections in place of its global automaton.
     pub projections: bool,
+    /// With [`Target::Dot`] or [`Target::Tikz`], the product of the participants' automata
+    /// under rendezvous. It may take the budget of `options`.
+    #[serde(default)]
+    pub product: bool,
     /// With local types, the global states that each local state stands for.
     pub knowledge: bool,
     /// The run to draw. The default is the counterexample, or failing that a short run.
@@ -92,6 +97,11 @@ impl Document {
         target: Target,
         selection: &Selection,
     ) -> Result<String, ExportError> {
+        if selection.product && !matches!(target, Target::Dot | Target::Tikz) {
+            return Err(ExportError(
+                "The product can be written for Graphviz or TikZ only.".to_owned(),
+            ));
+        }
         if target == Target::Rdv {
             return notation::document(self);
         }
@@ -208,6 +218,9 @@ impl<'a> Subject<'a> {
     }
 
     fn with_machines(self, write: impl FnOnce(&[Machine]) -> Exported) -> Exported {
+        if self.selection.product {
+            return self.with_product(write);
+        }
         if let Some(protocol) = self
             .protocol()
             .filter(|_| self.selection.role.is_none() && !self.selection.projections)
@@ -222,7 +235,26 @@ impl<'a> Subject<'a> {
         write(&machines.collect::<Vec<Machine>>())
     }
 
-    fn chart(self) -> Exported<crate::run::chart::Chart> {
+    fn with_product(self, write: impl FnOnce(&[Machine]) -> Exported) -> Exported {
+        let (system, steps) = (self.system()?, self.selection.options.budget);
+        let product = system.product(&mut Budget::new(steps)).map_err(|limit| {
+            ExportError(format!("The product passes {}.", limit.limit(steps)))
+        })?;
+        let name = |state| system.configuration_name(product.configuration(state));
+        let mut names = StateNames(product.dfa.states().map(name).collect());
+        // Commas in the states' own names can make two alike. All then go by number.
+        if names.0.iter().collect::<FxHashSet<&String>>().len() < names.0.len() {
+            names.0.clear();
+        }
+        write(&[Machine {
+            dfa: &product.dfa,
+            alphabet: &system.alphabet,
+            owner: None,
+            names: &names,
+        }])
+    }
+
+    fn chart(self) -> Exported<Chart> {
         let model = &self.document.model;
         let roles = model
             .alphabet(self.item)
@@ -235,10 +267,7 @@ impl<'a> Subject<'a> {
                 .check_item(&model.key(self.item), &self.selection.options);
             Some(report.items.pop()?.witness?.run)
         });
-        Ok(crate::run::chart::Chart::new(
-            roles,
-            &run.map_or_else(|| self.sample_run(), Ok)?,
-        ))
+        Ok(Chart::new(roles, &run.map_or_else(|| self.sample_run(), Ok)?))
     }
 
     /// A shortest run that finishes, or the first steps of one that goes on.

@@ -223,3 +223,28 @@ fn an_item_that_refers_to_a_bad_one_is_exported_or_refused() {
         );
     }
 }
+
+#[test]
+fn export_writes_the_product_with_each_state_named_by_its_configuration() {
+    let source = "p -> q : a . r -> t : b";
+    let dot = rendez(&["export", "-", "--to", "dot", "--product"], source).stdout;
+    let edges: Vec<&str> =
+        dot.lines().map(str::trim).filter(|it| it.contains('→')).collect();
+    assert_eq!(
+        edges,
+        [
+            r#""0,0,0,0" -> "1,1,0,0" [label="p → q : a"];"#,
+            r#""0,0,0,0" -> "0,0,1,1" [label="r → t : b"];"#,
+            r#""1,1,0,0" -> "1,1,1,1" [label="r → t : b"];"#,
+            r#""0,0,1,1" -> "1,1,1,1" [label="p → q : a"];"#,
+        ]
+    );
+    for extra in [&["--to", "promela"][..], &["--to", "tikz", "--budget", "5"]] {
+        let refused = rendez(&[&["export", "-", "--product"], extra].concat(), source);
+        assert!(
+            refused.status == 2 && refused.stderr.contains("The product"),
+            "{}",
+            refused.stderr
+        );
+    }
+}

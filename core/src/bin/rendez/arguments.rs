@@ -56,6 +56,9 @@ pub enum Command {
         /// A protocol's projections in place of its global automaton
         #[arg(long)]
         projections: bool,
+        /// The product of the participants' automata, with `--to dot` or `--to tikz`
+        #[arg(long, conflicts_with_all = ["role", "projections"])]
+        product: bool,
         #[command(flatten)]
         checking: Checking,
     },
