@@ -19,16 +19,22 @@ use crate::limits::MAX_DIAGNOSTICS;
     Deserialize,
 )]
 pub struct Span {
+    /// The offset of its first byte.
     pub start: usize,
+    /// The offset after its last byte.
     pub end: usize,
 }
 
+/// How much a [`Diagnostic`] matters.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Severity {
+    /// Part of the document cannot be read, or is ill-typed.
     Error,
+    /// It is allowed, but more likely a slip than intended.
     Warning,
+    /// It is fine, and may be surprising.
     Note,
 }
 
@@ -36,7 +42,9 @@ pub enum Severity {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Diagnostic {
+    /// How much it matters.
     pub severity: Severity,
+    /// What it says, and where.
     #[serde(flatten)]
     pub label: Label,
     /// What to do about it.
@@ -55,9 +63,13 @@ pub struct Diagnostic {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Label {
+    /// One or two sentences, with code between backticks.
     pub message: String,
+    /// The line on which the span starts.
     pub line: usize,
+    /// The column at which the span starts.
     pub column: usize,
+    /// The text that it is about.
     pub span: Span,
 }
 

@@ -14,7 +14,9 @@ use crate::syntax::Format;
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Link {
+    /// The document's text.
     pub source: String,
+    /// Its format, if that is not to be detected.
     #[serde(
         default,
         skip_serializing_if = "Option::is_none",
@@ -35,24 +37,28 @@ pub struct Link {
         deserialize_with = "lenient"
     )]
     pub view: Option<String>,
+    /// The network to check and step on.
     #[serde(
         default,
         skip_serializing_if = "Option::is_none",
         deserialize_with = "lenient"
     )]
     pub network: Option<Network>,
+    /// As in [`Options`](crate::Options).
     #[serde(
         default,
         skip_serializing_if = "Option::is_none",
         deserialize_with = "lenient"
     )]
     pub bound: Option<u32>,
+    /// As in [`Options`](crate::Options).
     #[serde(
         default,
         skip_serializing_if = "Option::is_none",
         deserialize_with = "lenient"
     )]
     pub budget: Option<u64>,
+    /// The run in the stepper.
     #[serde(
         default,
         skip_serializing_if = "Vec::is_empty",
@@ -76,10 +82,12 @@ pub enum LinkError {
     UnknownVersion,
     /// The link is cut off, or something in it was changed.
     Damaged,
+    /// Its document passes [`MAX_SOURCE_BYTES`].
     TooLarge,
 }
 
 impl Link {
+    /// A link to this text, with nothing selected.
     pub fn new(source: impl Into<String>) -> Link {
         Link { source: source.into(), ..Link::default() }
     }

@@ -22,12 +22,16 @@ pub struct Document {
     pub(crate) model: Model,
 }
 
+/// The kinds of item that get a verdict.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum ItemKind {
+    /// A global protocol.
     Protocol,
+    /// One written automaton for each participant.
     System,
+    /// A π-calculus program.
     Process,
 }
 
@@ -71,6 +75,7 @@ impl Document {
         &self.source
     }
 
+    /// The format that it was read in, given or detected.
     pub fn format(&self) -> Format {
         self.format
     }

@@ -34,15 +34,25 @@ use crate::system::System;
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Method {
+    /// Walking protocol and system together. Exact without mixed choice.
     Follow,
+    /// Automaton inclusion. Exact for commutation-closed protocols.
     Inclusion,
+    /// Trying the runs one by one, shortest first.
     Search,
+    /// Counting runs of each length. Exact for unambiguous protocols that end.
     Counting,
+    /// Matching runs piece by piece. Exact for loop-connected protocols.
     Gaps,
+    /// Parikh images. Exact for protocols that end, with transitive independence.
     Parikh,
+    /// Running the protocol's paths in a written system.
     Paths,
+    /// Exploring configurations for a deadlock.
     Exploration,
+    /// Exploring configurations together with the contents of the queues.
     FifoSearch,
+    /// Every message is acknowledged at once, so queues add no run.
     Acknowledgement,
 }
 

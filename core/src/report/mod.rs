@@ -22,35 +22,47 @@ use crate::realizability::{Method, WitnessKind};
 use crate::run::Step;
 use crate::syntax::tree::ItemId;
 
+/// What [`Document::check`] found. It serializes to the JSON of `rendez check --json`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Report {
     /// The version of this format.
     pub version: u32,
+    /// Errors first, and then in the order of the source.
     pub diagnostics: Vec<Diagnostic>,
+    /// One for each item that could be read, in order.
     pub items: Vec<ItemReport>,
 }
 
 /// The sum of a report. A greater one overrides a lesser.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Status {
+    /// Everything holds.
     Holds,
+    /// Nothing fails, but something was not decided.
     Unknown,
+    /// A check fails.
     Fails,
+    /// Part of the document could not be read.
     BadInput,
 }
 
+/// The verdict on one item, and the reasons for it.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ItemReport {
+    /// What the item is.
     pub kind: ItemKind,
+    /// Its name in the document.
     pub name: String,
+    /// The answer.
     pub verdict: Verdict,
     /// The verdict in one sentence. Here and in all other prose, code stands between
     /// backticks.
     pub summary: String,
     /// More sentences on why.
     pub reasons: Vec<String>,
+    /// The procedure that decided a protocol or a system.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub method: Option<Method>,
     /// Each class of the protocol: yes, no, or not determined.
@@ -59,32 +71,47 @@ pub struct ItemReport {
     /// Why the protocol is outside a class, or why it has mixed choice.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub evidence: BTreeMap<String, Evidence>,
+    /// The counterexample, if a check fails and a run can show it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub witness: Option<Witness>,
+    /// More facts, if it was checked on a network with queues.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fifo: Option<FifoReport>,
+    /// More facts, if it is a process.
     #[serde(flatten)]
     pub process: Option<ProcessReport>,
 }
 
+/// The answer for one item.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Verdict {
+    /// Some system realizes the protocol, and then its projections do.
     Realizable,
+    /// No system realizes the protocol.
     Unrealizable,
+    /// The system realizes the protocol that it names.
     Implements,
+    /// The system does not realize the protocol that it names.
     Violates,
+    /// No run of the system, which names no protocol, gets stuck.
     DeadlockFree,
+    /// Some run of the system, which names no protocol, gets stuck.
     Deadlocks,
+    /// The process is well typed. It may still deadlock.
     WellTyped,
+    /// The process, or a definition that it may call, has a type error.
     IllTyped,
+    /// A limit was reached first. The summary says which.
     Unknown,
 }
 
+/// What shows that a protocol is outside a [`Class`].
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evidence {
+    /// In one sentence.
     pub text: String,
     /// The path to the state concerned, if any, and then the letters or words that the
     /// text names.
@@ -95,7 +122,9 @@ pub struct Evidence {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Witness {
+    /// What the run shows.
     pub kind: WitnessKind,
+    /// The steps, which a [`Simulator`](crate::Simulator) can take.
     pub run: Vec<Step>,
     /// The number of the step, from 1, after which the run could no longer be saved.
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -104,15 +133,18 @@ pub struct Witness {
     pub explanation: Vec<String>,
 }
 
+/// More facts about a check on a network with queues.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FifoReport {
+    /// The bound of the [`Options`].
     pub bound: u32,
     /// The verdict of the same check under rendezvous.
     pub rendezvous: Verdict,
     /// If the search for a deadlock found none and finished: whether the bound never held
     /// a send back.
     pub exhaustive: Option<bool>,
+    /// Whether every message is answered at once by the same message, if determined.
     pub immediately_acknowledging: Option<bool>,
     /// Condition (X). It is undetermined unless the system is immediately acknowledging.
     pub condition_x: Option<bool>,
@@ -121,6 +153,7 @@ pub struct FifoReport {
     pub condition_x_configuration: BTreeMap<String, String>,
 }
 
+/// More facts about a process.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct ProcessReport {
@@ -191,6 +224,7 @@ impl Report {
         }
     }
 
+    /// The worst of its diagnostics and items, which the command line exits with.
     pub fn status(&self) -> Status {
         let of_diagnostic = |it: &Diagnostic| match (it.is_input_error(), it.type_error) {
             (true, _) => Status::BadInput,

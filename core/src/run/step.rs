@@ -6,8 +6,11 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Step {
+    /// The sender's name.
     pub from: String,
+    /// The receiver's name.
     pub to: String,
+    /// The label, without the payload.
     pub label: String,
     /// The payload's types, or in a process its values.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -29,7 +32,9 @@ pub struct Step {
 )]
 #[serde(rename_all = "lowercase")]
 pub enum Action {
+    /// It joins the end of its queue.
     Send,
+    /// It is taken from the front of its queue.
     Receive,
 }
 
