@@ -1,5 +1,7 @@
 //! Tests through the public API and the command line.
 
+#[path = "../frozen/api_v1.rs"]
+mod api_v1;
 mod cases;
 mod cli;
 mod corpus;
