@@ -14,6 +14,8 @@ need_wasm() {
   need_crate "wasm-bindgen-$bindgen" wasm-bindgen "wasm-bindgen-cli@$bindgen" --bin wasm-bindgen
   need_crate "trunk-$TRUNK_VERSION" trunk --locked "trunk@$TRUNK_VERSION"
   has_wasm_target || use_debian_rust
+  # Trunk runs cargo offline, and a standard library built from source needs crates of its own.
+  cargo fetch --locked --target "$WASM_TARGET"
   # Panic messages should not carry the paths of the machine that built the site.
   add_rust_flags "--remap-path-prefix=$HOME=~" "--remap-path-prefix=$TOOLS=tools"
 }

@@ -56,6 +56,7 @@ test("when rustup fails, Debian's compiler is unpacked once, and the user's own 
   const unpacked = `${machine.home}/.cache/rendez/debian-rust-unpacked`;
   assert.equal(machine.read("compiler"), `${unpacked}/usr/bin/rustc\n`);
   assert.ok(machine.read("environment").includes(`LD_LIBRARY_PATH=${unpacked}/usr/lib/arch\n`));
+  assert.match(machine.read("calls"), /^cargo fetch .*wasm32-unknown-unknown\nbuild-std=std/m);
 
   const updates = (): number | undefined => machine.read("calls").match(/apt-get update/g)?.length;
   build(machine);

@@ -26,7 +26,8 @@ const COMMANDS = {
   npm: "mkdir -p node_modules",
   rustc: 'echo "$HOME/sysroot"',
   // `cargo install --root FOLDER …` leaves tools. The mock of Trunk notes what a build would be given.
-  cargo: `while [ "$1" != --root ]; do shift; done
+  cargo: `[ "$1" = install ] || { echo "build-std=$CARGO_UNSTABLE_BUILD_STD" >>"$HOME/calls"; exit; }
+    while [ "$1" != --root ]; do shift; done
     mkdir -p "$2/bin" && cd "$2/bin"
     echo 'command -v rustc >"$HOME/compiler"; env >"$HOME/environment"' >trunk
     cp trunk wasm-bindgen && chmod +x trunk wasm-bindgen`,
