@@ -41,9 +41,13 @@ test("the notices name every crate that left a path in the module, and every lib
   const headings = await page.locator("li h3").allTextContents();
   const library = await page.getByRole("listitem").filter({ hasText: "Rust's standard library" }).innerText();
   const module = readFileSync(`${release()}/rendez.wasm`, "latin1");
-  const paths = [...module.matchAll(/\/(vendor\/|deps\/)?([\w-]+)-(\d+\.\d+\.\d+)\/src\//g)];
-  const missing = paths.filter(([, isOfLibrary, name, version]) =>
-    isOfLibrary ? !library.includes(` ${name}`) : !headings.includes(`${name} ${version}`),
+  const paths = [...module.matchAll(/\/([\w-]+)-(\d+\.\d+\.\d+)\/src\//g)];
+  // A standard library that is built from source takes its crates from the same folder as Rendez does.
+  const ofLibrary = [...library.matchAll(/Its crates? (.*?)(?::| derive)/g)].flatMap(([, names]) =>
+    names.split(/, | and /),
+  );
+  const missing = paths.filter(
+    ([, name, version]) => !headings.includes(`${name} ${version}`) && !ofLibrary.includes(name),
   );
   expect(paths.length).toBeGreaterThan(10);
   expect(missing.map(([path]) => path)).toEqual([]);
