@@ -1,0 +1,111 @@
+//! Where a protocol can get to without involving certain participants.
+
+use crate::automata::{Dfa, Incoming, Letter, State};
+use crate::budget::{Bounded, Budget};
+use crate::protocol::{Alphabet, Role, RoleSet};
+
+pub struct Lookahead<'a> {
+    protocol: &'a Dfa,
+    alphabet: &'a Alphabet,
+    incoming: Incoming,
+    sources: Vec<(Letter, State)>,
+    /// For each letter asked about, the states at which it may come early, in order.
+    early: Vec<Option<Vec<State>>>,
+    visited: Vec<u32>,
+    round: u32,
+}
+
+impl<'a> Lookahead<'a> {
+    pub fn new(protocol: &'a Dfa, alphabet: &'a Alphabet) -> Self {
+        let mut sources: Vec<(Letter, State)> =
+            protocol.all_edges().map(|(from, edge)| (edge.letter, from)).collect();
+        sources.sort_unstable();
+        let (early, visited) =
+            (vec![None; alphabet.letter_count()], vec![0; protocol.len()]);
+        Lookahead {
+            protocol,
+            alphabet,
+            incoming: protocol.incoming(),
+            sources,
+            early,
+            visited,
+            round: 0,
+        }
+    }
+
+    /// Whether letters that avoid both of `still` lead from `state` to `letter`. One
+    /// backward search serves all states, so a letter must always be asked about with the
+    /// same two.
+    pub fn leads_to(
+        &mut self,
+        letter: Letter,
+        still: [Role; 2],
+        state: State,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        if self.early[letter.index()].is_none() {
+            self.round += 1;
+            let first = self.sources.partition_point(|(other, _)| *other < letter);
+            let sources =
+                self.sources[first..].iter().take_while(|(other, _)| *other == letter);
+            let (mut stack, mut states): (Vec<State>, _) =
+                (sources.map(|(_, from)| *from).collect(), Vec::new());
+            while let Some(state) = stack.pop() {
+                if std::mem::replace(&mut self.visited[state as usize], self.round)
+                    != self.round
+                {
+                    let incoming = self.incoming.of(state);
+                    budget.spend(incoming.len())?;
+                    states.push(state);
+                    stack.extend(
+                        incoming
+                            .iter()
+                            .filter(|(it, _)| {
+                                !still
+                                    .iter()
+                                    .any(|role| self.alphabet.involves(*it, *role))
+                            })
+                            .map(|it| it.1),
+                    );
+                }
+            }
+            states.sort_unstable();
+            self.early[letter.index()] = Some(states);
+        }
+        Ok(self.early[letter.index()]
+            .as_ref()
+            .is_some_and(|states| states.binary_search(&state).is_ok()))
+    }
+
+    /// Whether letters that avoid `touched` lead from `state` to one of the `minimal`
+    /// letters.
+    pub fn reaches(
+        &mut self,
+        state: State,
+        touched: &RoleSet,
+        minimal: &[u32],
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        self.round += 1;
+        let mut stack = vec![state];
+        while let Some(state) = stack.pop() {
+            if std::mem::replace(&mut self.visited[state as usize], self.round)
+                == self.round
+            {
+                continue;
+            }
+            let edges = self.protocol.edges(state);
+            budget.spend(1 + edges.len())?;
+            if edges.iter().any(|edge| minimal.contains(&edge.letter.0)) {
+                return Ok(true);
+            }
+            stack.extend(
+                edges
+                    .iter()
+                    .filter(|edge| touched.avoids(self.alphabet.ends(edge.letter)))
+                    .map(|edge| edge.to),
+            );
+        }
+        Ok(false)
+    }
+}
