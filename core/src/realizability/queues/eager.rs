@@ -1,0 +1,339 @@
+//! Whether a system settles, from its eager runs, after Di Giusto, Germerie Guizouarn and
+//! Lozes, *Towards Generalised Half-Duplex Systems*.
+//!
+//! An eager run either delivers a message at once, through an empty queue, or leaves it
+//! in its queue for good. Only the first message of such a blocked queue matters, so the
+//! states are finitely many, with no bound on the queues. The shortest run that is no
+//! reordering of an eager one is an eager one and then one receive: a *crossing*. With no
+//! crossing, eager runs reach every configuration with every set of first messages. The
+//! states can be exponentially many, even for four participants.
+
+use rustc_hash::FxHashMap;
+
+use crate::automata::{Letter, Node, Search};
+use crate::budget::{Bounded, Budget};
+use crate::network::search::Halts;
+use crate::network::{Move, Semantics, Snapshot};
+use crate::protocol::RoleSet;
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Fault {
+    /// No rendezvous run orders these messages as this run does.
+    Crossing(Vec<Move>),
+    /// After this run a message can never be received. Either its receiver's own
+    /// automaton shows that, or it is true of every queue's first message.
+    Unread(Vec<Move>),
+}
+
+/// A letter, and whether it is delivered.
+type EagerMove = (Letter, bool);
+
+/// A message that was left first in its queue, and all that has to come after it.
+#[derive(Clone)]
+struct Watch {
+    letter: Letter,
+    roles: RoleSet,
+    /// Any other queue has one sender, who is marked whenever the queue would be.
+    mailboxes: RoleSet,
+}
+
+struct Explorer<'a> {
+    semantics: Semantics<'a>,
+    /// A key is the watched letter plus one and its marks, or else 0, and then a snapshot
+    /// with the first message of each queue.
+    search: Search<EagerMove>,
+    /// The edges between the nodes that watch nothing, backwards.
+    edges: Vec<(Node, Node)>,
+    /// For each letter asked about, the states from which its receiver can come to accept
+    /// it.
+    hopes: FxHashMap<Letter, Vec<bool>>,
+}
+
+enum Stop<T> {
+    Crossing(Vec<Move>),
+    Visitor(T),
+}
+
+/// A run that shows that the system does not settle. `is_telling` may pass over a
+/// crossing, which is then given only if there is no other fault.
+pub fn fault(
+    semantics: Semantics,
+    mut is_telling: impl FnMut(&[Move], &mut Budget) -> Bounded<bool>,
+    budget: &mut Budget,
+) -> Bounded<Option<Fault>> {
+    let (mut explorer, mut passed_over) = (Explorer::new(semantics, budget)?, None);
+    let mut blocked: Vec<(Node, Letter, bool)> = Vec::new();
+    loop {
+        let stop = explorer.explore(budget, |explorer, node, snapshot, budget| {
+            for head in &snapshot.in_flight {
+                if !explorer.has_hope(*head, snapshot, budget)? {
+                    return Ok(Some(Fault::Unread(explorer.run_to(node))));
+                }
+                blocked.push((node, *head, explorer.accepts(*head, snapshot)));
+            }
+            Ok(None)
+        })?;
+        match stop {
+            Some(Stop::Visitor(fault)) => return Ok(Some(fault)),
+            Some(Stop::Crossing(run)) if is_telling(&run, budget)? => {
+                return Ok(Some(Fault::Crossing(run)));
+            }
+            Some(Stop::Crossing(run)) => {
+                _ = passed_over.get_or_insert(Fault::Crossing(run))
+            }
+            None if passed_over.is_some() => return Ok(passed_over),
+            None => return explorer.unread(blocked, budget),
+        }
+    }
+}
+
+/// How the system can halt. That is exhaustive unless there is a crossing.
+pub fn halts(semantics: Semantics, budget: &mut Budget) -> Bounded<Halts> {
+    let mut finish = None;
+    let stop = Explorer::new(semantics, budget)?.explore(
+        budget,
+        |explorer, node, snapshot, _| {
+            if finish.is_none()
+                && semantics.is_final(snapshot)
+                && semantics.moves(snapshot).is_empty()
+            {
+                finish = Some(explorer.run_to(node));
+            }
+            Ok(semantics.is_deadlock(snapshot).then(|| explorer.run_to(node)))
+        },
+    )?;
+    Ok(match stop {
+        Some(Stop::Visitor(run)) => Halts { deadlock: Some(run), ..Halts::default() },
+        _ => Halts {
+            deadlock: None,
+            finish,
+            is_exhaustive: stop.is_none(),
+        },
+    })
+}
+
+impl<'a> Explorer<'a> {
+    fn new(semantics: Semantics<'a>, budget: &mut Budget) -> Bounded<Self> {
+        let search = Search::new(&key(None, &semantics.initial()), budget)?;
+        Ok(Explorer {
+            semantics,
+            search,
+            edges: Vec::new(),
+            hopes: FxHashMap::default(),
+        })
+    }
+
+    /// Goes on breadth first until a crossing, or until `visit` finds something in a
+    /// state.
+    fn explore<T>(
+        &mut self,
+        budget: &mut Budget,
+        mut visit: impl FnMut(&mut Self, Node, &Snapshot, &mut Budget) -> Bounded<Option<T>>,
+    ) -> Bounded<Option<Stop<T>>> {
+        let (semantics, mut current) = (self.semantics, Vec::new());
+        while let Some(node) = self.search.next(&mut current) {
+            let (watch, snapshot) = self.decode(&current);
+            budget.spend(8 + current.len() + semantics.offers(&snapshot).count())?;
+            match &watch {
+                None => {
+                    if let Some(found) = visit(self, node, &snapshot, budget)? {
+                        return Ok(Some(Stop::Visitor(found)));
+                    }
+                }
+                Some(Watch { letter, roles, .. }) => {
+                    if roles.contains(semantics.alphabet().ends(*letter)[1])
+                        && self.accepts(*letter, &snapshot)
+                    {
+                        let run =
+                            [self.run_to(node), vec![Move::Receive(*letter)]].concat();
+                        return Ok(Some(Stop::Crossing(run)));
+                    }
+                }
+            }
+            for (taken, next) in self.successors(&snapshot) {
+                budget.spend(8 + current.len() / 4)?;
+                let watch = match &watch {
+                    Some(watch) => Some(watch.clone().after(taken, semantics)),
+                    None => {
+                        let (reached, _) =
+                            self.search.reach(node, taken, &key(None, &next), budget)?;
+                        self.edges.push((reached, node));
+                        let blocks = next.in_flight.len() > snapshot.in_flight.len();
+                        blocks.then(|| Watch::of(taken.0, semantics))
+                    }
+                };
+                if let Some(watch) = watch
+                    && self.has_hope(watch.letter, &next, budget)?
+                {
+                    self.search.reach(node, taken, &key(Some(&watch), &next), budget)?;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn successors(&self, snapshot: &Snapshot) -> Vec<(EagerMove, Snapshot)> {
+        let (semantics, mut successors) = (self.semantics, Vec::new());
+        for (sender, offered) in semantics.offers(snapshot) {
+            let Move::Send(letter) = offered else { continue };
+            let mut left = snapshot.clone();
+            semantics.apply(&mut left, offered);
+            let queue = semantics.contents(&left, letter);
+            if queue.len() > 1 {
+                left.in_flight.remove(queue.end - 1);
+            } else if self.accepts(letter, snapshot) {
+                let mut delivered = left.clone();
+                semantics.apply(&mut delivered, Move::Receive(letter));
+                successors.push(((letter, true), delivered));
+                // A receiver that can do nothing else would only stand still, and the
+                // others can do no less once it has the message.
+                let receiver = semantics.alphabet().partner(letter, sender);
+                let mut offers =
+                    semantics.system.offers(&snapshot.states, receiver).iter();
+                if offers.all(|it| semantics.queue(it.letter) == semantics.queue(letter))
+                {
+                    continue;
+                }
+            }
+            successors.push(((letter, false), left));
+        }
+        successors
+    }
+
+    /// The first state from which none of its first messages can come to be accepted.
+    /// `blocked` has each node's first messages, in order of node, and whether it accepts
+    /// them.
+    fn unread(
+        mut self,
+        blocked: Vec<(Node, Letter, bool)>,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Fault>> {
+        budget.spend(4 * self.edges.len())?;
+        self.edges.sort_unstable();
+        let mut is_read: Vec<bool> =
+            blocked.iter().map(|(.., accepts)| *accepts).collect();
+        let mut pending: Vec<usize> =
+            (0..blocked.len()).filter(|at| is_read[*at]).collect();
+        while let Some(at) = pending.pop() {
+            let (node, head, _) = blocked[at];
+            let first = self.edges.partition_point(|(to, _)| *to < node);
+            for (_, from) in self.edges[first..].iter().take_while(|(to, _)| *to == node)
+            {
+                budget.spend(4)?;
+                let start = blocked.partition_point(|(other, ..)| other < from);
+                let mut heads =
+                    (start..blocked.len()).take_while(|it| blocked[*it].0 == *from);
+                if let Some(earlier) =
+                    heads.find(|it| blocked[*it].1 == head && !is_read[*it])
+                {
+                    is_read[earlier] = true;
+                    pending.push(earlier);
+                }
+            }
+        }
+        let entries: Vec<_> = blocked.iter().zip(is_read).collect();
+        let mut states = entries.chunk_by(|a, b| a.0.0 == b.0.0);
+        let stuck = states.find(|heads| heads.iter().all(|(_, is_read)| !is_read));
+        Ok(stuck.map(|heads| Fault::Unread(self.run_to(heads[0].0.0))))
+    }
+
+    fn accepts(&self, letter: Letter, snapshot: &Snapshot) -> bool {
+        let receiver = self.semantics.alphabet().ends(letter)[1];
+        self.semantics
+            .system
+            .target(&snapshot.states, receiver, letter)
+            .is_some()
+    }
+
+    /// Whether the receiver's own automaton can still get to `letter`.
+    fn has_hope(
+        &mut self,
+        letter: Letter,
+        snapshot: &Snapshot,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        let receiver = self.semantics.alphabet().ends(letter)[1];
+        let local = self.semantics.system.local(receiver);
+        budget.spend(if self.hopes.contains_key(&letter) { 1 } else { local.size() })?;
+        let hopes = self
+            .hopes
+            .entry(letter)
+            .or_insert_with(|| local.can_reach(|it| local.step(it, letter).is_some()));
+        Ok(hopes[snapshot.states[receiver.index()] as usize])
+    }
+
+    fn run_to(&self, node: Node) -> Vec<Move> {
+        let halves =
+            self.search
+                .path_to(node)
+                .into_iter()
+                .flat_map(|(letter, is_delivered)| {
+                    [Move::Send(letter), Move::Receive(letter)]
+                        .into_iter()
+                        .take(1 + usize::from(is_delivered))
+                });
+        halves.collect()
+    }
+
+    fn decode(&self, key: &[u32]) -> (Option<Watch>, Snapshot) {
+        let system = self.semantics.system;
+        let Some(letter) = key[0].checked_sub(1).map(Letter) else {
+            return (None, Snapshot::from_key(&key[1..], system));
+        };
+        let words = system.locals.len().div_ceil(32);
+        let [roles, mailboxes] =
+            [1, 1 + words].map(|at| RoleSet(key[at..at + words].to_vec()));
+        (
+            Some(Watch { letter, roles, mailboxes }),
+            Snapshot::from_key(&key[1 + 2 * words..], system),
+        )
+    }
+}
+
+fn key(watch: Option<&Watch>, snapshot: &Snapshot) -> Vec<u32> {
+    match watch {
+        None => [&[0], &snapshot.key()[..]].concat(),
+        Some(it) => {
+            [&[it.letter.0 + 1], &it.roles.0[..], &it.mailboxes.0, &snapshot.key()]
+                .concat()
+        }
+    }
+}
+
+impl Watch {
+    fn of(letter: Letter, semantics: Semantics) -> Watch {
+        let nobody = RoleSet::empty(semantics.alphabet());
+        Watch { letter, roles: nobody.clone(), mailboxes: nobody }
+            .marking((letter, false), semantics)
+    }
+
+    /// A move touches its sender, its queue and, if it is delivered, its receiver. If any
+    /// of those is marked, all are from then on.
+    fn after(
+        self,
+        taken @ (letter, is_delivered): EagerMove,
+        semantics: Semantics,
+    ) -> Watch {
+        let [from, to] = semantics.alphabet().ends(letter);
+        let is_touched = self.roles.contains(from)
+            || (is_delivered && self.roles.contains(to))
+            || semantics
+                .mailbox(letter)
+                .is_some_and(|it| self.mailboxes.contains(it));
+        if is_touched { self.marking(taken, semantics) } else { self }
+    }
+
+    fn marking(
+        mut self,
+        (letter, is_delivered): EagerMove,
+        semantics: Semantics,
+    ) -> Watch {
+        let [from, to] = semantics.alphabet().ends(letter);
+        self.roles = self.roles.with([from, if is_delivered { to } else { from }]);
+        semantics
+            .mailbox(letter)
+            .into_iter()
+            .for_each(|it| _ = self.mailboxes.insert(it));
+        self
+    }
+}
