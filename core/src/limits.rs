@@ -28,7 +28,7 @@ pub const MAX_DIAGNOSTICS: usize = 100;
 /// The steps that a check may take unless told otherwise.
 pub const DEFAULT_BUDGET: u64 = 50_000_000;
 
-/// How many messages a FIFO channel holds unless told otherwise.
+/// How many messages a queue holds unless told otherwise.
 pub const DEFAULT_BOUND: u32 = 3;
 
 /// The most names that the process terms of one document may have in use, summed over all

@@ -11,7 +11,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
     let (source, mut options) = (document.source(), Options::default());
     options.budget = 20_000;
     options.network =
-        if bytes.len().is_multiple_of(4) { Network::Fifo } else { Network::Rendezvous };
+        Network::ALL[bytes.len() % Network::ALL.len()];
     Format::detect(source);
     assert!(
         highlight(source, format)

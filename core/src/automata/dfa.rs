@@ -142,6 +142,26 @@ impl Dfa {
         reaches
     }
 
+    /// For each state, how many edges it is from one that has none. That is `u32::MAX` if
+    /// it can reach none.
+    pub fn distances_to_rest(&self) -> Vec<u32> {
+        let (incoming, mut distances) = (self.incoming(), vec![u32::MAX; self.len()]);
+        let mut queue: VecDeque<(State, u32)> = self
+            .states()
+            .filter(|it| self.edges(*it).is_empty())
+            .map(|it| (it, 0))
+            .collect();
+        while let Some((state, distance)) = queue.pop_front() {
+            if distances[state as usize] == u32::MAX {
+                distances[state as usize] = distance;
+                queue.extend(
+                    incoming.of(state).iter().map(|(_, from)| (*from, distance + 1)),
+                );
+            }
+        }
+        distances
+    }
+
     pub fn can_finish(&self) -> Vec<bool> {
         self.can_reach(|state| self.is_final(state))
     }

@@ -16,7 +16,7 @@ pub fn stubborn_group(moves: &[u32], waits: &[(u32, u32)]) -> Vec<bool> {
     let of = |party: u32| component[party as usize] as usize;
     let mut own = vec![0; moves.len()];
     for (party, count) in (0..).zip(moves) {
-        own[of(party)] += count;
+        own[of(party)] += u64::from(*count);
     }
     let mut between: Vec<(usize, usize)> = waits
         .iter()
@@ -30,8 +30,9 @@ pub fn stubborn_group(moves: &[u32], waits: &[(u32, u32)]) -> Vec<bool> {
         needs_others[from] |= own[to] > 0 || needs_others[to];
     }
     let best = (0..moves.len() as u32)
+        .filter(|party| moves[*party as usize] > 0)
         .map(of)
-        .filter(|group| own[*group] > 0 && !needs_others[*group])
+        .filter(|group| !needs_others[*group])
         .min_by_key(|group| own[*group]);
     component.iter().map(|group| Some(*group as usize) == best).collect()
 }

@@ -15,7 +15,8 @@ use crate::run::Network;
 pub struct Options {
     /// The network of protocols and systems. Processes always meet by rendezvous.
     pub network: Network,
-    /// How many messages a FIFO channel holds.
+    /// How many messages a queue holds in the search of a system with no protocol. Other
+    /// verdicts are for queues of any length.
     pub bound: u32,
     /// The steps that deciding one item may take.
     pub budget: u64,

@@ -1,16 +1,19 @@
-//! Checks a protocol or a system on one network.
+//! Checks a protocol or a system under rendezvous, which every other network builds on.
 
 use super::Options;
 use crate::automata::Letter;
 use crate::budget::{Bounded, Budget};
 use crate::document::{Meaning, Model};
-use crate::explain::{self, Explainer, Explanation};
-use crate::network::{Move, Run, Semantics};
+use crate::explain::{self, Explainer, Explanation, Finding};
+use crate::network::acknowledging::{Veto, unacknowledged};
+use crate::network::{Move, Obstacle, Run, Semantics, Snapshot};
 use crate::projection::Projected;
 use crate::protocol::Role;
 use crate::protocol::classify::Classes;
-use crate::realizability::fifo::{self, FifoOutcome};
-use crate::realizability::{self, Classified, Method, Outcome, Undecided, WitnessKind};
+use crate::realizability::queues::{self, Open};
+use crate::realizability::{
+    self, Classified, Method, Outcome, Undecided, Witness, WitnessKind, side_share,
+};
 use crate::run::Network;
 use crate::syntax::tree::ItemId;
 use crate::system::System;
@@ -32,16 +35,26 @@ pub struct SystemCheck<'a> {
 
 pub struct Decided<'a> {
     pub system: &'a System,
-    pub rendezvous: Decision,
-    pub over_queues: Option<(fifo::Findings, Option<Counterexample>)>,
-    /// In a system that cannot deadlock, who can wait for ever, and after which run.
-    pub stranded: Bounded<Vec<(Role, Vec<Letter>)>>,
+    protocol: Option<&'a Projected>,
+    options: Options,
+    outcome: Outcome,
 }
 
-pub enum Decision {
+/// `Why` says why there is no verdict.
+pub enum Decision<Why> {
     Holds(Method),
     Fails(Method, Counterexample),
-    Unknown(Undecided),
+    Unknown(Why),
+}
+
+/// Facts about a check over queues that no verdict depends on.
+pub struct QueueFacts {
+    /// Whether no run can fill a queue past the bound.
+    pub stays_within_bound: Option<bool>,
+    /// A path that breaks "immediately acknowledging", if there is one.
+    pub unacknowledged: Bounded<Option<Vec<Letter>>>,
+    /// Condition (X), which is defined for acknowledging systems only.
+    pub veto: Option<Bounded<Option<Veto>>>,
 }
 
 /// A run that has been replayed, and why it is wrong.
@@ -78,7 +91,7 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
             (Some(classified), _) => classified.verification(system, steps),
             (None, _) => realizability::deadlock_freedom(system, steps),
         };
-        Subject { protocol, system, steps }.conclude(outcome, options)
+        Decided { system, protocol, options: *options, outcome }
     });
     SystemCheck {
         question,
@@ -87,63 +100,153 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
     }
 }
 
-#[derive(Clone, Copy)]
-struct Subject<'a> {
-    protocol: Option<&'a Projected>,
-    system: &'a System,
-    steps: u64,
-}
-
-impl<'a> Subject<'a> {
-    /// Goes on from the outcome under rendezvous.
-    fn conclude(self, outcome: Outcome, options: &Options) -> Decided<'a> {
-        let Subject { protocol, system, steps } = self;
-        let works = matches!(outcome, Outcome::Holds(_));
-        let over_queues = match options.network {
-            Network::Rendezvous => None,
-            network @ Network::Fifo => {
-                let semantics = Semantics {
-                    system,
-                    network,
-                    bound: options.bound.max(1) as usize,
-                };
-                let findings =
-                    fifo::check(protocol.map(|it| &**it), semantics, &outcome, steps);
-                let counterexample = match &findings.outcome {
-                    FifoOutcome::Fails(kind, moves) => {
-                        Some(self.explained(network, *kind, moves.clone(), works))
-                    }
-                    _ => None,
-                };
-                Some((findings, counterexample))
-            }
-        };
-        let stranded = match works && protocol.is_none() && over_queues.is_none() {
-            true => system.stranded(&mut Budget::new(steps)),
-            false => Ok(Vec::new()),
-        };
-        let rendezvous = match outcome {
-            Outcome::Holds(method) => Decision::Holds(method),
-            Outcome::Unknown(undecided) => Decision::Unknown(undecided),
-            Outcome::Fails(method, witness) => {
-                let moves = witness.run.into_iter().map(Move::Exchange).collect();
+impl Decided<'_> {
+    pub fn rendezvous(&self) -> Decision<Undecided> {
+        match &self.outcome {
+            Outcome::Holds(method) => Decision::Holds(*method),
+            Outcome::Unknown(undecided) => Decision::Unknown(*undecided),
+            Outcome::Fails(method, Witness { kind, run }) => {
+                let run = run.iter().copied().map(Move::Exchange).collect();
                 Decision::Fails(
-                    method,
-                    self.explained(Network::Rendezvous, witness.kind, moves, false),
+                    *method,
+                    self.explained(Network::Rendezvous, Witness { kind: *kind, run }),
                 )
             }
+        }
+    }
+
+    /// The network must have queues.
+    pub fn over(&self, network: Network) -> Decision<Open> {
+        let steps = self.options.budget;
+        let outcome = match self.protocol {
+            Some(protocol) => queues::realizability(
+                protocol,
+                self.system,
+                network,
+                &self.outcome,
+                steps,
+            ),
+            None => queues::deadlock_freedom(self.bounded(network), steps),
         };
-        Decided { system, rendezvous, over_queues, stranded }
+        match outcome {
+            queues::Outcome::Holds(method) => Decision::Holds(method),
+            queues::Outcome::Unknown(open) => Decision::Unknown(open),
+            queues::Outcome::Fails(method, witness) => Decision::Fails(
+                method,
+                self.overtaking_shown(network, self.explained(network, witness)),
+            ),
+        }
+    }
+
+    /// The bare answer, if there is one. What fails its protocol under rendezvous fails
+    /// on every network.
+    #[cfg(feature = "playground")]
+    pub fn holds_on(&self, network: Network) -> Option<bool> {
+        match (&self.outcome, network.has_queues()) {
+            (Outcome::Fails(..), true) if self.protocol.is_some() => Some(false),
+            (_, true) => match self.over(network) {
+                Decision::Holds(_) => Some(true),
+                Decision::Fails(..) => Some(false),
+                Decision::Unknown(_) => None,
+            },
+            (Outcome::Holds(_), false) => Some(true),
+            (Outcome::Fails(..), false) => Some(false),
+            (Outcome::Unknown(_), false) => None,
+        }
+    }
+
+    /// In a system with no protocol that cannot deadlock under rendezvous, who can wait
+    /// for ever, and after which run.
+    pub fn stranded(&self) -> Bounded<Vec<(Role, Vec<Letter>)>> {
+        match (&self.outcome, self.protocol) {
+            (Outcome::Holds(_), None) => self.system.stranded(&mut self.side_budget()),
+            _ => Ok(Vec::new()),
+        }
+    }
+
+    pub fn queue_facts(&self, network: Network, decision: &Decision<Open>) -> QueueFacts {
+        let (system, semantics) = (self.system, self.bounded(network));
+        let (parts, mut budget) =
+            (self.protocol.iter().flat_map(|it| &it.parts), self.side_budget());
+        let unacknowledged = parts
+            .chain(&system.locals)
+            .map(|it| unacknowledged(it, &system.alphabet, &mut budget))
+            .find(|it| *it != Ok(None));
+        // The queues of an acknowledging system are short, so looking at them all is
+        // worth it.
+        let mut budget = self.side_budget();
+        if unacknowledged.is_some() {
+            budget = Budget::new(budget.left() / 25);
+        }
+        let is_held_back = |now: &Snapshot| {
+            semantics
+                .offers(now)
+                .any(|(_, it)| semantics.obstacle(now, it) == Some(Obstacle::Full))
+        };
+        let overflow = (!matches!(decision, Decision::Fails(..))).then(|| {
+            semantics.nearest(&semantics.initial(), &mut budget, |now, _, _| {
+                Ok(is_held_back(now))
+            })
+        });
+        QueueFacts {
+            stays_within_bound: overflow.and_then(Result::ok).map(|it| it.is_none()),
+            veto: unacknowledged
+                .is_none()
+                .then(|| system.condition_x(&mut self.side_budget())),
+            unacknowledged: unacknowledged.unwrap_or(Ok(None)),
+        }
+    }
+
+    fn bounded(&self, network: Network) -> Semantics<'_> {
+        Semantics {
+            system: self.system,
+            network,
+            bound: self.options.bound.max(1) as usize,
+        }
+    }
+
+    pub fn side_budget(&self) -> Budget {
+        Budget::new(side_share(self.options.budget))
+    }
+
+    /// Where a receive takes the place of a message that is sent only later in the run,
+    /// sends that first, so that the chart shows the one passing the other.
+    fn overtaking_shown(
+        &self,
+        network: Network,
+        found: Counterexample,
+    ) -> Counterexample {
+        let reordered = || {
+            let Finding::OutOfTurn { step, due } = found.explanation.findings.last()?
+            else {
+                return None;
+            };
+            let run = Run::of(Semantics::new(self.system, network), &found.moves)?;
+            let is_due =
+                |send: &usize| due.iter().any(|it| found.moves[*send] == Move::Send(*it));
+            let late = (*step..found.moves.len())
+                .find(is_due)
+                .filter(|_| !run.in_flight_before(*step).any(|it| is_due(&it)))?;
+            let mut first: Vec<bool> =
+                (0..found.moves.len()).map(|it| it < *step).collect();
+            run.mark_past(late, &mut first);
+            run.hoisted(&first)
+                .filter(|_| !first[*step])
+                .map(|it| it.moves().to_vec())
+        };
+        match reordered() {
+            Some(run) => self.explained(network, Witness { kind: found.kind, run }),
+            None => found,
+        }
     }
 
     fn explained(
-        self,
+        &self,
         network: Network,
-        kind: WitnessKind,
-        moves: Vec<Move>,
-        works_under_rendezvous: bool,
+        Witness { kind, run: moves }: Witness<Move>,
     ) -> Counterexample {
-        let Subject { protocol, system, steps } = self;
+        let (protocol, system, steps) = (self.protocol, self.system, self.options.budget);
+        let works_under_rendezvous = matches!(self.outcome, Outcome::Holds(_));
         let run = Run::of(Semantics::new(system, network), &moves);
         let Some(run) = run.filter(|_| kind != WitnessKind::Missing) else {
             let sent = moves.iter().filter(|it| !matches!(it, Move::Receive(_)));

@@ -23,7 +23,7 @@ impl Explainer<'_> {
         let (semantics, moves) = (self.run.semantics, self.run.moves());
         let is_lost = |length: usize| match self.protocol {
             Some(protocol) => {
-                let views = self.run.views(|step| step < length);
+                let views = self.run.views_in_order(|step| step < length, |_| true);
                 Ok(!self.agrees(protocol, &views, &mut self.budget())?)
             }
             // Whether queues can still be emptied is undecidable.
@@ -57,6 +57,9 @@ impl Explainer<'_> {
                 if let Some(earlier) = self.run.in_flight_before(step).find(comes_back) {
                     return Ok(vec![Finding::Crossing([earlier, step])]);
                 }
+                if let Some(due) = self.due_to_arrive(protocol, step)? {
+                    return Ok(vec![Finding::ArrivesFirst { step, due }]);
+                }
                 let due = self.due(protocol, step, from)?;
                 if due.iter().any(|it| alphabet.ends(*it)[1] == from) {
                     return Ok(vec![Finding::OutOfTurn { step, due }]);
@@ -70,7 +73,7 @@ impl Explainer<'_> {
     /// The messages that the protocol can have `role` take part in next, after the steps
     /// before `step`.
     fn due(self, protocol: &Projected, step: usize, role: Role) -> Bounded<Vec<Letter>> {
-        let views = self.run.views(|earlier| earlier < step);
+        let views = self.run.views_in_order(|earlier| earlier < step, |_| true);
         let Some(local) = protocol.canonical()?.locals.get(role.index()) else {
             return Ok(Vec::new());
         };
@@ -90,6 +93,39 @@ impl Explainer<'_> {
         Ok(due)
     }
 
+    /// If all that is wrong with the send at `step` is its place in a mailbox, the
+    /// messages that the protocol can have there.
+    fn due_to_arrive(
+        self,
+        protocol: &Projected,
+        step: usize,
+    ) -> Bounded<Option<Vec<Letter>>> {
+        let (semantics, mut budget) = (self.run.semantics, self.budget());
+        let Some(receiver) = semantics.mailbox(self.run.moves()[step].letter()) else {
+            return Ok(None);
+        };
+        let views = self.run.views_in_order(|it| it <= step, |it| it != step);
+        if !self.agrees(protocol, &views, &mut budget)? {
+            return Ok(None);
+        }
+        let mut due = Vec::new();
+        for letter in protocol
+            .alphabet
+            .letters()
+            .filter(|it| semantics.mailbox(*it) == Some(receiver))
+        {
+            budget.spend(step)?;
+            if self.agrees(
+                protocol,
+                &views.clone().then_arrives(receiver, letter),
+                &mut budget,
+            )? {
+                due.push(letter);
+            }
+        }
+        Ok(Some(due))
+    }
+
     /// Finds the earlier steps that are to blame, latest first: each ends the shortest
     /// start of the run that clashes with what has been found so far.
     fn not_allowed(self, protocol: &Projected, step: usize) -> Bounded<Finding> {
@@ -99,7 +135,9 @@ impl Explainer<'_> {
             self.run.mark_past(found, &mut kept);
             let clashing = first_loss(found, |length| {
                 budget.spend(kept.len())?;
-                let views = self.run.views(|it| it < length || kept[it]);
+                let views = self
+                    .run
+                    .views_in_order(|it| it < length || kept[it], |it| it != step);
                 Ok(!self.agrees(protocol, &views, &mut budget)?)
             })?;
             latest = clashing.and_then(|length| length.checked_sub(1));

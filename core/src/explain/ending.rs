@@ -72,15 +72,27 @@ impl Explainer<'_> {
         unread.chain(others).collect()
     }
 
+    /// If no cheap proof picks a message, the check has shown it of every queue's first.
+    pub(super) fn unread(self) -> Option<Finding> {
+        let (semantics, now) = (self.run.semantics, self.run.now());
+        let proved = semantics.unreadable(now, &mut self.budget()).ok()?;
+        Some(self.never_read(proved.or(semantics.heads(now).next())?))
+    }
+
     /// `head` must be first in its queue.
     fn never_read(self, head: Letter) -> Finding {
-        let moves = self.run.moves();
+        let (semantics, moves, now) =
+            (self.run.semantics, self.run.moves(), self.run.now());
+        let receiver = self.stance(semantics.alphabet().ends(head)[1]);
+        let is_blocked = |it: &Letter| {
+            semantics.obstacle(now, semantics.part(*it, receiver.role)).is_some()
+        };
         let mut sends = self.run.in_flight_before(moves.len());
         Finding::NeverRead {
             send: sends
                 .find(|it| moves[*it] == Move::Send(head))
                 .expect("it is in flight"),
-            receiver: self.stance(self.run.semantics.alphabet().ends(head)[1]),
+            receiver: receiver.offers.iter().all(is_blocked).then_some(receiver),
         }
     }
 

@@ -3,7 +3,8 @@
 //! Each [`Finding`] states a fact about one run, which the tests hold against the
 //! definitions. `report` turns it into a sentence, and may say no more than it does. A
 //! path of the protocol *agrees* with some steps if each participant's view of them is a
-//! start of its view of the path.
+//! start of its view of the path and, over mailboxes, what they send to each mailbox is
+//! the first that the path sends there.
 
 mod departure;
 mod ending;
@@ -30,8 +31,9 @@ pub enum Finding {
     Mismatch(Vec<Stance>),
     /// Each of these steps is the last message that its receiver got.
     LastHeard(Vec<usize>),
-    /// The message sent at this step is first in its queue, and no way on reads it.
-    NeverRead { send: usize, receiver: Stance },
+    /// The message sent at this step is first in its queue, and no way on reads it. Its
+    /// receiver's stance is given if that cannot move.
+    NeverRead { send: usize, receiver: Option<Stance> },
     /// The participant is not done, and none of the messages that it accepts is in
     /// flight. Nobody can move, so none will be.
     LeftWaiting(Stance),
@@ -42,13 +44,17 @@ pub enum Finding {
     /// There was a way to finish before this step, and there is none after it.
     PointOfNoReturn(usize),
     /// No path agrees with `step`, the steps `after`, and all that led to them. None of
-    /// `after` led to `step`, and without any one of them some path agrees.
+    /// `after` led to `step`, and without any one of them some path agrees. The place of
+    /// `step` in a mailbox is left aside.
     NotAllowed { step: usize, after: Vec<usize> },
     /// These two sends go opposite ways, each before the other is received.
     Crossing([usize; 2]),
     /// In the paths that agree with the steps before `step`, its actor's next message is
     /// just one of `due`. A send is out of turn only if one of them is a receive.
     OutOfTurn { step: usize, due: Vec<Letter> },
+    /// The paths that agree with the run up to this send, leaving its place in the
+    /// mailbox aside, put just one of `due` in that place.
+    ArrivesFirst { step: usize, due: Vec<Letter> },
     /// In no rendezvous run that agrees with the steps before it could this send be its
     /// sender's next message, though the sender offers it.
     Vetoed(usize),
@@ -103,6 +109,7 @@ impl Explainer<'_> {
         let lost_after = self.lost_after();
         let mut findings = match (kind, lost_after) {
             (WitnessKind::Deadlock, _) => self.deadlock(),
+            (WitnessKind::Unread, _) => Vec::from_iter(self.unread()),
             (WitnessKind::Livelock, _) => vec![self.livelock()],
             (WitnessKind::Forbidden, Ok(None)) => {
                 vec![Finding::StopsEarly(self.remainder())]

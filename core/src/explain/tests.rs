@@ -54,6 +54,21 @@ impl Judge<'_> {
         )
     }
 
+    /// Whether a path of `graph` has `views`, and agrees with the order in which the
+    /// steps that `posted` admits reach each mailbox.
+    fn agrees(
+        &self,
+        graph: &Graph,
+        views: &[Word],
+        posted: impl Fn(usize) -> bool,
+    ) -> bool {
+        let posted: Vec<Event> = (0..self.run.len())
+            .filter(|it| posted(*it))
+            .map(|it| self.run[it])
+            .collect();
+        queues::agrees_in_order(graph, views, &posted, self.naive.1)
+    }
+
     /// The steps at which this event happens.
     fn steps_of(&self, wanted: Event) -> Vec<usize> {
         (0..self.run.len()).filter(|step| self.run[*step] == wanted).collect()
@@ -118,7 +133,7 @@ impl Judge<'_> {
         let fits = |message: &Message| {
             let mut views = self.views(|earlier| earlier < step);
             views[role].push(*message);
-            agrees(graph, &views)
+            self.agrees(graph, &views, |earlier| earlier < step)
         };
         all.into_iter().filter(fits).collect()
     }
@@ -146,8 +161,9 @@ impl Judge<'_> {
                 self.receive_of(*send).is_none()
                     && end.queues[&queue][0] == message
                     && !naive.reachable(end, 300).0.iter().any(reads)
-                    && self.role(receiver.role) == message.1
-                    && self.is_true(receiver)
+                    && receiver
+                        .iter()
+                        .all(|it| self.role(it.role) == message.1 && self.is_true(it))
             }
             Finding::LeftWaiting(stance) => {
                 let offers = self.messages(&stance.offers);
@@ -186,10 +202,10 @@ impl Judge<'_> {
             Finding::NotAllowed { step, after } => {
                 let past = self.past(after.iter().chain([step]).copied());
                 let agrees_without = |skipped: Option<usize>| {
-                    agrees(
-                        self.protocol,
-                        &self.views(|it| past.contains(&it) && Some(it) != skipped),
-                    )
+                    let keep = |it: usize| past.contains(&it) && Some(it) != skipped;
+                    self.agrees(self.protocol, &self.views(keep), |it| {
+                        keep(it) && it != *step
+                    })
                 };
                 !agrees_without(None)
                     && agrees_without(Some(*step))
@@ -210,9 +226,30 @@ impl Judge<'_> {
                     && (run[*step].1 == Some(Action::Receive)
                         || due.iter().any(|it| it.1 == actor))
             }
+            Finding::ArrivesFirst { step, due } => {
+                let (views, letters) = (
+                    self.views(|it| it <= *step),
+                    self.protocol.edges.iter().flat_map(|it| it.keys()),
+                );
+                let fits = |message: &Message| {
+                    let posted =
+                        [&run[..*step], &[(*message, Some(Action::Send))]].concat();
+                    message.1 == run[*step].0.1
+                        && queues::agrees_in_order(
+                            self.protocol,
+                            &views,
+                            &posted,
+                            naive.1,
+                        )
+                };
+                let due = self.messages(due);
+                due == letters.copied().filter(fits).collect()
+                    && !due.is_empty()
+                    && !due.contains(&run[*step].0)
+            }
             Finding::Vetoed(step) => {
                 let (message, product) = (run[*step].0, naive.0.product());
-                agrees(&product, &self.views(|earlier| earlier < *step))
+                self.agrees(&product, &self.views(|it| it < *step), |it| it < *step)
                     && !self.next_for(&product, *step, message.0).contains(&message)
             }
             Finding::Refused { letter, by } => {
@@ -248,7 +285,9 @@ fn name(finding: &Finding) -> String {
 
 /// A protocol, a system that is its projections or near them, and the source of both.
 fn subject(rng: &mut Rng) -> (Graph, Machines, String) {
-    let protocol = match rng.u8(..8) {
+    let protocol = match rng.u8(..12) {
+        3 => generate::stalling(rng),
+        4..7 => generate::sender_driven(rng),
         0 => generate::votes(rng),
         1 | 2 => {
             generate::graph(rng, &[(0, 1, 0), (0, 1, 1), (2, 3, 0), (2, 3, 1)], false)
@@ -267,14 +306,14 @@ fn subject(rng: &mut Rng) -> (Graph, Machines, String) {
 #[test]
 fn every_finding_about_a_random_run_is_true() {
     let mut tally = Tally::default();
-    for_seeds(2500, |rng| {
+    for_seeds(2000, |rng| {
         let (protocol, machines, source) = subject(rng);
         let document = read(&source);
         let system = last_system(&document);
         let options = Options { budget: 50_000, ..Options::default() };
         let works_under_rendezvous =
             check(&source, options).verdict == Verdict::Implements;
-        for network in Network::ALL {
+        for &network in Network::ALL {
             let (naive, mut run) =
                 (Naive(&machines, network), Run::new(Semantics::new(system, network)));
             for _ in 0..rng.usize(1..16) {
@@ -303,6 +342,13 @@ fn every_finding_about_a_random_run_is_true() {
                 && !judge.can_finish(&judge.end)
             {
                 WitnessKind::Livelock
+            } else if run
+                .semantics
+                .unreadable(run.now(), &mut Budget::new(u64::MAX))
+                .unwrap()
+                .is_some()
+            {
+                WitnessKind::Unread
             } else if naive.is_forbidden(&protocol, &judge.end, &views) {
                 WitnessKind::Forbidden
             } else {
@@ -326,8 +372,10 @@ fn every_finding_about_a_random_run_is_true() {
                 );
                 tally.add(name(finding));
             }
-            let is_lost =
-                |length: &usize| !agrees(&protocol, &judge.views(|step| step < *length));
+            let is_lost = |length: &usize| {
+                !judge
+                    .agrees(&protocol, &judge.views(|it| it < *length), |it| it < *length)
+            };
             assert!(
                 is_alone || found.lost_after == (0..=steps.len()).find(is_lost),
                 "{source}"
@@ -352,6 +400,7 @@ fn every_finding_about_a_random_run_is_true() {
             "Crossing",
             "OutOfTurn",
             "Vetoed",
+            "ArrivesFirst",
         ],
     );
 }

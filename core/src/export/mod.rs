@@ -42,7 +42,7 @@ pub enum Target {
     Dot,
     /// Automata as a LaTeX document
     Tikz,
-    /// The system for SPIN, with rendezvous channels
+    /// The system for SPIN, on the chosen network
     Promela,
     /// A protocol's projections as local types
     #[cfg_attr(feature = "cli", value(alias = "local"))]
@@ -71,15 +71,15 @@ pub struct Selection {
     pub role: Option<String>,
     /// A protocol's projections in place of its global automaton.
     pub projections: bool,
-    /// With [`Target::Dot`] or [`Target::Tikz`], the product of the participants' automata
-    /// under rendezvous. It may take the budget of `options`.
+    /// With [`Target::Dot`] or [`Target::Tikz`], the product of the participants'
+    /// automata under rendezvous. It may take the budget of `options`.
     #[serde(default)]
     pub product: bool,
     /// With local types, the global states that each local state stands for.
     pub knowledge: bool,
     /// The run to draw. The default is the counterexample, or failing that a short run.
     pub run: Option<Vec<Step>>,
-    /// How that counterexample is looked for.
+    /// How that counterexample is looked for, and the network of a model for SPIN.
     pub options: Options,
 }
 
@@ -112,7 +112,15 @@ impl Document {
                 subject.with_machines(|machines| Ok(dot::write(subject.name(), machines)))
             }
             Target::Tikz => subject.with_machines(tikz::automata),
-            Target::Promela => promela::write(subject.name(), subject.system()?),
+            Target::Promela => {
+                let Options { network, bound, .. } = selection.options;
+                let semantics = Semantics {
+                    system: subject.system()?,
+                    network,
+                    bound: bound.max(1) as usize,
+                };
+                promela::write(subject.name(), semantics)
+            }
             Target::LocalTypes | Target::System | Target::Rdv => {
                 notation::system(subject, target == Target::System)
             }

@@ -1,29 +1,42 @@
-//! A system for SPIN. Channels have no capacity, which is rendezvous, and final states
-//! are valid end states, so SPIN's "invalid end state" is a deadlock here.
+//! A system for SPIN. Each queue is a channel, and under rendezvous each pair has one
+//! with no capacity. Final states are valid end states, so SPIN's "invalid end state" is
+//! a deadlock here.
 
-use std::collections::BTreeSet;
+use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::{ExportError, Exported};
+use crate::automata::Letter;
+use crate::network::{Queue, Semantics};
 use crate::prose::code;
-use crate::protocol::Role;
-use crate::system::System;
 
-/// The most processes that SPIN takes, and the most channels.
+/// The most processes that SPIN takes, the most channels, and the most that it counts in
+/// one.
 const MOST: usize = 255;
 
 /// A state of SPIN's verifier must have fewer bytes than this, unless it is compiled for
 /// more.
 const DEFAULT_VECTOR: usize = 1024;
 
-pub fn write(name: &str, system: &System) -> Exported {
-    let alphabet = &system.alphabet;
-    let channel = |[from, to]: [Role; 2]| format!("c{}_{}", from.0, to.0);
-    let channels: BTreeSet<[Role; 2]> =
-        alphabet.letters().map(|it| alphabet.ends(it)).collect();
+pub fn write(name: &str, semantics: Semantics) -> Exported {
+    let (system, alphabet) = (semantics.system, semantics.alphabet());
+    let queue = |letter: Letter| {
+        semantics
+            .queue(letter)
+            .unwrap_or(Queue::Channel(alphabet.ends(letter)))
+    };
+    let channel = |letter: Letter| match queue(letter) {
+        Queue::Channel([from, to]) => format!("c{}_{}", from.0, to.0),
+        Queue::Mailbox(to) => format!("box{}", to.0),
+        Queue::Own(letter) => format!("m{}", letter.0),
+    };
+    let channels: BTreeMap<Queue, Letter> =
+        alphabet.letters().map(|it| (queue(it), it)).collect();
+    let capacity = if semantics.network.has_queues() { semantics.bound } else { 0 };
     for (number, what) in [
         (alphabet.role_count(), "processes, one for each participant"),
-        (channels.len(), "channels, one from each sender to each of its receivers"),
+        (channels.len(), "channels"),
+        (capacity, "places in each channel"),
     ] {
         if number > MOST {
             return Err(ExportError(format!(
@@ -32,12 +45,20 @@ pub fn write(name: &str, system: &System) -> Exported {
             )));
         }
     }
-    let kind = if alphabet.letter_count() <= 256 { "byte" } else { "int" };
-    let mut text = format!(
-        "/* {}: each message is a number, on a rendezvous channel. */\n\n",
-        comment(name)
-    );
-    let bytes = state_bytes(alphabet.role_count(), channels.len());
+    let (kind, width) =
+        if alphabet.letter_count() <= 256 { ("byte", 1) } else { ("int", 4) };
+    let mut text = match capacity {
+        0 => format!(
+            "/* {}: each message is a number, on a rendezvous channel. */\n\n",
+            comment(name)
+        ),
+        _ => format!(
+            "/* {}: each message is a number, on a channel that holds {capacity}.\n   Run pan -q, so that a message left unread is an invalid end state too.\n   So is a send that waits for room, though that is no deadlock. */\n\n",
+            comment(name)
+        ),
+    };
+    let bytes =
+        state_bytes(alphabet.role_count(), channels.len(), capacity.max(1) * width);
     if bytes >= DEFAULT_VECTOR {
         _ = writeln!(
             text,
@@ -46,12 +67,17 @@ pub fn write(name: &str, system: &System) -> Exported {
             (bytes + 1).next_multiple_of(DEFAULT_VECTOR)
         );
     }
-    for ends in channels {
-        let [from, to] = ends.map(|role| comment(alphabet.name(role)));
+    for (queue, letter) in channels {
+        let [from, to] = alphabet.ends(letter).map(|role| alphabet.name(role));
+        let carries = comment(&match queue {
+            Queue::Channel(_) => format!("{from} to {to}"),
+            Queue::Mailbox(_) => format!("to {to}"),
+            Queue::Own(_) => alphabet.show(letter, None),
+        });
         _ = writeln!(
             text,
-            "chan {} = [0] of {{ {kind} }}; /* {from} to {to} */",
-            channel(ends)
+            "chan {} = [{capacity}] of {{ {kind} }}; /* {carries} */",
+            channel(letter)
         );
     }
     for role in alphabet.roles() {
@@ -74,7 +100,7 @@ pub fn write(name: &str, system: &System) -> Exported {
                 let sign = if ends[0] == role { '!' } else { '?' };
                 format!(
                     "  :: {}{sign}{} -> goto {} /* {shown} */\n",
-                    channel(ends),
+                    channel(edge.letter),
                     edge.letter.0,
                     label(edge.to)
                 )
@@ -97,10 +123,13 @@ pub fn write(name: &str, system: &System) -> Exported {
 }
 
 /// A bound on the size of the verifier's state. It has a header and a byte for each
-/// channel's variable, and then a word for each channel and each process.
-fn state_bytes(processes: usize, channels: usize) -> usize {
+/// channel's variable, then a word for each process, and for each channel its `contents`
+/// after half a word.
+fn state_bytes(processes: usize, channels: usize, contents: usize) -> usize {
     const WORD: usize = 8;
-    (WORD + channels).next_multiple_of(WORD) + WORD * (processes + channels)
+    (WORD + channels).next_multiple_of(WORD)
+        + WORD * processes
+        + channels * (WORD / 2 + contents).next_multiple_of(WORD)
 }
 
 fn comment(text: &str) -> String {

@@ -9,6 +9,7 @@ mod run;
 pub mod search;
 #[cfg(test)]
 mod tests;
+mod unread;
 
 use std::ops::Range;
 
@@ -31,6 +32,9 @@ pub enum Move {
 pub enum Queue {
     /// From the first participant to the second.
     Channel([Role; 2]),
+    Mailbox(Role),
+    /// For the copies of one letter, which no one could tell apart.
+    Own(Letter),
 }
 
 /// The participants' states and the messages in flight.
@@ -68,6 +72,17 @@ impl Queue {
         match network {
             Network::Rendezvous => None,
             Network::Fifo => Some(Queue::Channel(alphabet.ends(letter))),
+            Network::Mailbox => Some(Queue::Mailbox(alphabet.ends(letter)[1])),
+            Network::Unordered => Some(Queue::Own(letter)),
+        }
+    }
+
+    /// The receiver, if several senders can write to this queue. Only then does the order
+    /// of two sends matter.
+    pub fn shared_by_senders_to(self) -> Option<Role> {
+        match self {
+            Queue::Mailbox(receiver) => Some(receiver),
+            Queue::Channel(_) | Queue::Own(_) => None,
         }
     }
 }
@@ -76,6 +91,15 @@ impl Move {
     pub fn letter(self) -> Letter {
         let (Move::Exchange(letter) | Move::Send(letter) | Move::Receive(letter)) = self;
         letter
+    }
+
+    /// The same kind of move, of another letter.
+    pub fn map(self, rename: impl FnOnce(Letter) -> Letter) -> Move {
+        match self {
+            Move::Exchange(letter) => Move::Exchange(rename(letter)),
+            Move::Receive(letter) => Move::Receive(rename(letter)),
+            Move::Send(letter) => Move::Send(rename(letter)),
+        }
     }
 
     pub fn action(self) -> Option<Action> {
@@ -134,6 +158,11 @@ impl<'a> Semantics<'a> {
     #[inline]
     pub fn queue(self, letter: Letter) -> Option<Queue> {
         Queue::of(letter, self.network, self.alphabet())
+    }
+
+    /// The receiver of `letter`, if other senders can write to the queue that carries it.
+    pub fn mailbox(self, letter: Letter) -> Option<Role> {
+        self.queue(letter)?.shared_by_senders_to()
     }
 
     pub fn initial(self) -> Snapshot {

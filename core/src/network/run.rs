@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Move, Semantics, Snapshot};
 use crate::automata::Letter;
-use crate::protocol::RoleSet;
 use crate::protocol::membership::Views;
+use crate::protocol::{Role, RoleSet};
 
 /// Steps are counted from 0.
 #[derive(Clone)]
@@ -95,15 +95,22 @@ impl<'a> Run<'a> {
         })
     }
 
-    /// Marks `step` in `past`, with every step that had to come before it.
+    /// Marks `step` in `past`, with every step that had to come before it: those of the
+    /// same participant, the send of a receive, and earlier sends to the same queue.
     pub fn mark_past(&self, step: usize, past: &mut [bool]) {
         let alphabet = self.semantics.alphabet();
         let (mut involved, mut needed) =
             (RoleSet::empty(alphabet), vec![false; step + 1]);
+        let mut mailboxes = RoleSet::empty(alphabet);
         needed[step] = true;
         for at in (0..=step).rev() {
             let actors = self.moves[at].actors(alphabet);
-            if needed[at] || actors.clone().any(|role| involved.contains(role)) {
+            let mailbox = self.mailbox_written_at(at);
+            if needed[at]
+                || actors.clone().any(|role| involved.contains(role))
+                || mailbox.is_some_and(|it| mailboxes.contains(it))
+            {
+                mailbox.into_iter().for_each(|it| _ = mailboxes.insert(it));
                 past[at] = true;
                 actors.for_each(|role| _ = involved.insert(role));
                 if let Some(send) = self.send_of(at) {
@@ -111,6 +118,37 @@ impl<'a> Run<'a> {
                 }
             }
         }
+    }
+
+    fn mailbox_written_at(&self, step: usize) -> Option<Role> {
+        let Move::Send(letter) = self.moves[step] else { return None };
+        self.semantics.mailbox(letter)
+    }
+
+    /// The same run with the steps marked `first` before the others, if it is one.
+    pub fn hoisted(&self, first: &[bool]) -> Option<Self> {
+        let mut order: Vec<usize> = (0..self.moves.len()).collect();
+        order.sort_by_key(|step| !first[*step]);
+        Run::of(
+            self.semantics,
+            &order.into_iter().map(|it| self.moves[it]).collect::<Vec<Move>>(),
+        )
+    }
+
+    /// The views of the steps that `keep` admits, with the order in which those that
+    /// `posted` admits as well reach each mailbox.
+    pub fn views_in_order(
+        &self,
+        keep: impl Fn(usize) -> bool,
+        posted: impl Fn(usize) -> bool,
+    ) -> Views {
+        let steps = (0..self.moves.len()).filter(|step| keep(*step) && posted(*step));
+        let arrivals = steps.filter_map(|it| {
+            Some((self.mailbox_written_at(it)?, self.moves[it].letter()))
+        });
+        arrivals.fold(self.views(&keep), |views, (role, letter)| {
+            views.then_arrives(role, letter)
+        })
     }
 
     /// What each participant sees of the steps that `keep` admits.

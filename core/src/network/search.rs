@@ -1,122 +1,182 @@
-//! Breadth-first searches of a system's snapshots, within the bound on its queues.
+//! Searches of a system's snapshots on a network with queues.
 
-use super::{Move, Obstacle, Run, Semantics, Snapshot};
-use crate::automata::{Dfa, Edge, Letter, Search, Table};
+use std::collections::VecDeque;
+
+use super::{Move, Obstacle, Semantics, Snapshot};
+use crate::automata::{Dfa, Search, stubborn_group};
 use crate::budget::{Bounded, Budget};
-use crate::protocol::Protocol;
-use crate::protocol::membership::Extent;
+use crate::protocol::Role;
 
-/// What a search of all snapshots within the bound found.
-pub enum Survey {
-    Deadlock(Vec<Move>),
-    Clear {
-        /// Whether the bound never held a send back.
-        exhaustive: bool,
-        /// Whether no two participants ever have messages for each other at once, and the
-        /// channels can always be emptied. In an acknowledging system, every run then
-        /// settles into a rendezvous run.
-        orderly: bool,
-    },
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Order {
+    /// A run that is found is a shortest one.
+    Breadth,
+    /// Each participant heads for the end of its automaton, which passes many choices
+    /// without trying them all.
+    Depth,
+}
+
+/// The ways in which a system can come to a halt.
+#[derive(Debug, Default)]
+pub struct Halts {
+    /// A run into a deadlock.
+    pub deadlock: Option<Vec<Move>>,
+    /// If no deadlock was found, a run after which everyone is done and nobody can move.
+    pub finish: Option<Vec<Move>>,
+    /// Whether what was not found does not exist.
+    pub is_exhaustive: bool,
 }
 
 impl Semantics<'_> {
-    /// Receives come first, so that a shortest run keeps few messages in flight.
-    fn successors(
+    /// A shortest run from `start` to a snapshot that is a goal. The test can ask for the
+    /// first run that reached the snapshot.
+    pub fn nearest(
         self,
-        snapshot: &Snapshot,
+        start: &Snapshot,
         budget: &mut Budget,
-    ) -> Bounded<Vec<(Move, Snapshot)>> {
-        let mut moves = self.moves(snapshot);
-        let offers = self.offers(snapshot).count();
-        budget.spend(4 * offers + (8 + snapshot.states.len() / 4) * (1 + moves.len()))?;
-        moves.sort_unstable();
-        let after = |taken: Move| {
-            let mut next = snapshot.clone();
-            self.apply(&mut next, taken);
-            (taken, next)
-        };
-        Ok(moves.into_iter().map(after).collect())
-    }
-
-    /// Whether two messages travel in opposite directions between the same participants.
-    fn has_crossing(self, snapshot: &Snapshot) -> bool {
-        let ends = |letter: Letter| self.alphabet().ends(letter);
-        self.heads(snapshot)
-            .map(ends)
-            .any(|[from, to]| self.heads(snapshot).any(|it| ends(it) == [to, from]))
-    }
-
-    /// Visits every snapshot breadth first, so a deadlock comes with a shortest run.
-    pub fn survey(self, budget: &mut Budget) -> Bounded<Survey> {
-        let mut key = self.initial().key();
+        mut is_goal: impl FnMut(
+            &Snapshot,
+            &dyn Fn() -> Vec<Move>,
+            &mut Budget,
+        ) -> Bounded<bool>,
+    ) -> Bounded<Option<Vec<Move>>> {
+        let mut key = start.key();
         let mut search = Search::new(&key, budget)?;
-        // The graph of snapshots, with those whose channels are empty as its final
-        // states.
-        let (mut graph, mut edges) = (Dfa::default(), Vec::new());
-        let (mut exhaustive, mut orderly) = (true, true);
         while let Some(node) = search.next(&mut key) {
             let snapshot = Snapshot::from_key(&key, self.system);
-            if self.is_deadlock(&snapshot) {
-                return Ok(Survey::Deadlock(search.path_to(node)));
+            budget.spend(8 + key.len() + 2 * self.offers(&snapshot).count())?;
+            if is_goal(&snapshot, &|| search.path_to(node), budget)? {
+                return Ok(Some(search.path_to(node)));
             }
-            exhaustive = exhaustive
-                && self
-                    .offers(&snapshot)
-                    .all(|(_, it)| self.obstacle(&snapshot, it) != Some(Obstacle::Full));
-            orderly = orderly && !self.has_crossing(&snapshot);
-            for (number, (event, next)) in (0..).zip(self.successors(&snapshot, budget)?)
-            {
-                edges.push(Edge {
-                    letter: Letter(number),
-                    to: search.reach(node, event, &next.key(), budget)?.0,
-                });
-            }
-            graph.push_state(snapshot.in_flight.is_empty(), edges.drain(..));
-        }
-        Ok(Survey::Clear {
-            exhaustive,
-            orderly: orderly && graph.endless_state().is_none(),
-        })
-    }
-
-    /// A shortest complete run whose views are those of no word of `protocol`. Runs that
-    /// reach one snapshot with different views are kept apart, so with a loop this stops
-    /// only when the budget does.
-    pub fn forbidden_run(
-        self,
-        protocol: &Protocol,
-        budget: &mut Budget,
-    ) -> Bounded<Option<Vec<Move>>> {
-        let (alphabet, roles) = (&self.system.alphabet, self.system.locals.len());
-        // A view is numbered by its last letter and the number of the view before that.
-        let mut views = Table::default();
-        views.intern(&[], budget)?;
-        let mut key = [vec![0; roles], self.initial().key()].concat();
-        let mut search = Search::new(&key, budget)?;
-        while let Some(node) = search.next(&mut key) {
-            let snapshot = Snapshot::from_key(&key[roles..], self.system);
-            if self.is_final(&snapshot) {
-                let run = search.path_to(node);
-                budget.spend(run.len())?;
-                let replayed = Run::of(self, &run).expect("the search made these moves");
-                if !replayed.views(|_| true).fit(
-                    protocol,
-                    alphabet,
-                    Extent::Whole,
+            // Receives come first, so that the run keeps few messages in flight.
+            let mut moves = self.moves(&snapshot);
+            moves.sort_unstable();
+            for next in moves {
+                search.reach(
+                    node,
+                    next,
+                    &self.key_after(&snapshot, next, budget)?,
                     budget,
-                )? {
-                    return Ok(Some(run));
-                }
-            }
-            for (event, next) in self.successors(&snapshot, budget)? {
-                let mut next = [&key[..roles], &next.key()].concat();
-                for actor in event.actors(alphabet).map(|role| role.index()) {
-                    next[actor] =
-                        views.intern(&[next[actor], event.letter().0], budget)?.0;
-                }
-                search.reach(node, event, &next, budget)?;
+                )?;
             }
         }
         Ok(None)
+    }
+
+    /// Looks for a deadlock, trying one stubborn set at each snapshot. The sets are those
+    /// of the network without a bound. So if some set always fits within the bound, the
+    /// search is exhaustive, however full the queues can get in other runs.
+    pub fn halts(
+        self,
+        start: &Snapshot,
+        order: Order,
+        budget: &mut Budget,
+    ) -> Bounded<Halts> {
+        budget.spend(self.system.size())?;
+        let distances: Vec<Vec<u32>> =
+            self.system.locals.iter().map(Dfa::distances_to_rest).collect();
+        let rivals = self.mailbox_writers();
+        let mut search = Search::new(&start.key(), budget)?;
+        let mut pending = VecDeque::from([0]);
+        let mut halts = Halts { is_exhaustive: true, ..Halts::default() };
+        while let Some(node) = pending.pop_front() {
+            let snapshot = Snapshot::from_key(search.key(node), self.system);
+            let mut moves = self.stubborn_moves(&snapshot, &rivals, budget)?;
+            if moves.is_empty() && !self.is_final(&snapshot) {
+                return Ok(Halts {
+                    deadlock: Some(search.path_to(node)),
+                    ..Halts::default()
+                });
+            } else if moves.is_empty() {
+                halts.finish.get_or_insert_with(|| search.path_to(node));
+            }
+            if order == Order::Depth {
+                moves.sort_by_key(|(role, next)| {
+                    let target =
+                        self.system.target(&snapshot.states, *role, next.letter());
+                    std::cmp::Reverse(
+                        target.map(|it| distances[role.index()][it as usize]),
+                    )
+                });
+            }
+            for (_, next) in moves {
+                if self.obstacle(&snapshot, next).is_some() {
+                    halts.is_exhaustive = false;
+                    continue;
+                }
+                let key = self.key_after(&snapshot, next, budget)?;
+                match (search.reach(node, next, &key, budget)?, order) {
+                    ((reached, true), Order::Breadth) => pending.push_back(reached),
+                    ((reached, true), Order::Depth) => pending.push_front(reached),
+                    ((_, false), _) => {}
+                }
+            }
+        }
+        Ok(halts)
+    }
+
+    fn key_after(
+        self,
+        snapshot: &Snapshot,
+        next: Move,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<u32>> {
+        budget.spend(8 + (snapshot.states.len() + snapshot.in_flight.len()) / 4)?;
+        let mut after = snapshot.clone();
+        self.apply(&mut after, next);
+        Ok(after.key())
+    }
+
+    /// Each participant's mailbox, as a party after the participants, waits for all who
+    /// may write to it.
+    fn mailbox_writers(self) -> Vec<(u32, u32)> {
+        let roles = self.alphabet().role_count() as u32;
+        let letters = self.alphabet().letters();
+        let mut writers: Vec<(u32, u32)> = letters
+            .filter_map(|it| {
+                Some((roles + self.mailbox(it)?.0, self.alphabet().ends(it)[0].0))
+            })
+            .collect();
+        writers.sort_unstable();
+        writers.dedup();
+        writers
+    }
+
+    /// A participant waits for the sender of each message that it accepts from an empty
+    /// queue, and for its rivals at each mailbox that it can write to. Sets that the
+    /// bound holds back are a last resort, and receives are preferred to sends.
+    fn stubborn_moves(
+        self,
+        snapshot: &Snapshot,
+        mailbox_writers: &[(u32, u32)],
+        budget: &mut Budget,
+    ) -> Bounded<Vec<(Role, Move)>> {
+        const HELD_BACK: u32 = 1 << 24;
+        let roles = self.alphabet().role_count();
+        let (mut costs, mut waits) = (vec![0u32; 2 * roles], mailbox_writers.to_vec());
+        let (mut moves, mut offers) = (Vec::new(), 0);
+        for (role, offered) in self.offers(snapshot) {
+            offers += 1;
+            let letter = offered.letter();
+            let cost = match (self.obstacle(snapshot, offered), offered) {
+                (Some(Obstacle::Behind(_)), _) => continue,
+                (Some(Obstacle::Empty | Obstacle::Partner(_)), _) => {
+                    waits.push((role.0, self.alphabet().partner(letter, role).0));
+                    continue;
+                }
+                (Some(Obstacle::Full), _) => HELD_BACK,
+                (None, Move::Send(_)) => 2,
+                (None, _) => 1,
+            };
+            if let (Move::Send(_), Some(mailbox)) = (offered, self.mailbox(letter)) {
+                waits.push((role.0, roles as u32 + mailbox.0));
+            }
+            costs[role.index()] = costs[role.index()].saturating_add(cost);
+            moves.push((role, offered));
+        }
+        budget.spend(16 + roles + offers + waits.len())?;
+        let group = stubborn_group(&costs, &waits);
+        moves.retain(|(role, _)| group[role.index()]);
+        Ok(moves)
     }
 }

@@ -1,9 +1,6 @@
-use std::collections::BTreeSet;
-
-use super::search::Survey;
+use super::search::Order;
 use super::{Run, Semantics};
 use crate::budget::Budget;
-use crate::testing::queues::{Naive, World, actors, events_of, views_of};
 use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
 use crate::{Network, Options, Verdict, WitnessKind};
 
@@ -12,7 +9,7 @@ fn over_fifo(bound: u32) -> Options {
 }
 
 #[test]
-fn every_rendezvous_run_is_a_fifo_run() {
+fn every_rendezvous_run_is_a_run_on_every_network() {
     for_seeds(400, |rng| {
         let document = read(&generate::protocol_text(&generate::protocol(rng)));
         let system = first_protocol(&document).canonical().unwrap();
@@ -24,52 +21,11 @@ fn every_rendezvous_run_is_a_fifo_run() {
             system.fire(&mut configuration, letter);
             run.push(letter);
         }
-        let fifo = Semantics { system, network: Network::Fifo, bound: 1 };
-        let end = Run::of(fifo, &fifo.embed(&run)).unwrap().now().clone();
+        let network = *rng.choice(Network::ALL).unwrap();
+        let semantics = Semantics { system, network, bound: 1 };
+        let end = Run::of(semantics, &semantics.embed(&run)).unwrap().now().clone();
         assert_eq!((end.states, end.in_flight), (configuration, vec![]));
     });
-}
-
-#[test]
-fn fifo_verdicts_agree_with_the_definition() {
-    let mut tally = Tally::default();
-    for_seeds(900, |rng| {
-        let protocol = generate::protocol(rng);
-        let protocol =
-            if rng.bool() { generate::acknowledged(&protocol) } else { protocol };
-        let (source, machines) = (generate::protocol_text(&protocol), protocol.project());
-        let report = check(&source, over_fifo(rng.u32(1..=3)));
-        let naive = Naive(&machines, Network::Fifo);
-        if let Some(witness) = &report.witness {
-            let run = events_of(&witness.run);
-            let end = naive.after(&run);
-            let is_shown = match witness.kind {
-                WitnessKind::Deadlock => naive.is_deadlock(&end),
-                _ => naive.is_forbidden(&protocol, &end, &views_of(run)),
-            };
-            assert!(is_shown, "{source}");
-        }
-        let mut level = BTreeSet::from([(World::default(), views_of([]))]);
-        for _ in (0..12).filter(|_| report.verdict == Verdict::Realizable) {
-            let mut next = BTreeSet::new();
-            for (now, views) in level.iter().take(300) {
-                assert!(
-                    !naive.is_deadlock(now) && !naive.is_forbidden(&protocol, now, views),
-                    "{source}"
-                );
-                for (event, world) in naive.moves(now) {
-                    let mut views = views.clone();
-                    actors(event).into_iter().for_each(|role| views[role].push(event.0));
-                    next.insert((world, views));
-                }
-            }
-            level = next;
-        }
-        tally.add(report.witness.map_or(format!("{:?}", report.verdict), |witness| {
-            format!("{:?}", witness.kind)
-        }));
-    });
-    tally.require(10, &["Realizable", "Unknown", "Deadlock", "Forbidden"]);
 }
 
 /// The paper's lemma, with the premise that it lacks: no participant chooses between
@@ -106,13 +62,10 @@ fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
             })
         });
         let holds = system.condition_x(&mut Budget::new(u64::MAX)).unwrap().is_none();
-        let deadlocks = match (Semantics { system, network: Network::Fifo, bound: 2 })
-            .survey(&mut Budget::new(u64::MAX))
-            .unwrap()
-        {
-            Survey::Deadlock(_) => true,
-            Survey::Clear { .. } => false,
-        };
+        let fifo = Semantics { system, network: Network::Fifo, bound: 2 };
+        let halts =
+            fifo.halts(&fifo.initial(), Order::Breadth, &mut Budget::new(u64::MAX));
+        let deadlocks = halts.unwrap().deadlock.is_some();
         assert!(!(holds && deadlocks) || both_ways, "{source}");
         tally.add(format!("X {holds}, deadlock {deadlocks}, mixed {both_ways}"));
     });

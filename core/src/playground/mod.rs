@@ -9,6 +9,8 @@ pub use text::{TokenClass, append, highlight, keywords};
 
 use crate::api::{Automaton, Message, StateId, System};
 use crate::check::process::Typed;
+use crate::check::system::SystemCheck;
+use crate::check::{self, Options};
 use crate::diagnostic::{self, Diagnostic, Span};
 use crate::document::{Document, ItemKind};
 use crate::explain::threads::waits;
@@ -19,7 +21,10 @@ pub use crate::process::reduce::{
 pub use crate::process::typing::Rule;
 pub use crate::process::{Operand, Prefix, Program, Term, Use};
 pub use crate::prose::{code, list, shorten};
+use crate::report::Verdict;
 use crate::report::process::wait;
+use crate::report::verdicts::answer;
+use crate::run::Network;
 pub use crate::run::chart::{Arrow, Chart, Lifeline};
 pub use crate::syntax::tree::{ItemId, ProcessId};
 use crate::types::Declarations;
@@ -90,6 +95,25 @@ impl<'d> Analysis<'d> {
     /// The automaton of an endpoint's type, and its state there.
     pub fn automaton(&self, endpoint: Endpoint) -> (Automaton<'d>, StateId) {
         (Automaton::new(self.document.model.machine(endpoint)), StateId(endpoint.state))
+    }
+
+    /// The verdict on a protocol or a system on each network. They share the check under
+    /// rendezvous.
+    pub fn verdicts(&self, item: ItemId, options: &Options) -> Vec<(Network, Verdict)> {
+        let model = &self.document.model;
+        if model.alphabet(item).is_none() {
+            return Vec::new();
+        }
+        let SystemCheck { question, decided, .. } =
+            check::system::check(model, item, options);
+        let verdict = |network: Network| {
+            let holds = decided.as_ref().ok().and_then(|it| it.holds_on(network));
+            holds.map_or(Verdict::Unknown, |holds| answer(question, holds, model).0)
+        };
+        Network::ALL
+            .iter()
+            .map(|network| (*network, verdict(*network)))
+            .collect()
     }
 
     /// There is none if the processes are too large.

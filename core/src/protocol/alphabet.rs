@@ -253,6 +253,21 @@ impl RoleSet {
         is_new
     }
 
+    pub fn retain(&mut self, keep: impl Fn(Role) -> bool) {
+        for (word, base) in self.0.iter_mut().zip((0..).step_by(32)) {
+            let mut rest = *word;
+            while rest != 0 {
+                let bit = rest.trailing_zeros();
+                rest &= rest - 1;
+                *word &= !(u32::from(!keep(Role(base + bit))) << bit);
+            }
+        }
+    }
+
+    pub fn is_subset(&self, other: &RoleSet) -> bool {
+        self.0.iter().zip(&other.0).all(|(own, other)| own & !other == 0)
+    }
+
     pub fn with(mut self, roles: [Role; 2]) -> RoleSet {
         for role in roles {
             self.insert(role);

@@ -12,7 +12,12 @@ use crate::budget::{Bounded, Budget};
 
 /// What each participant has seen of a run, in order.
 #[derive(Clone)]
-pub struct Views(Vec<Vec<Letter>>);
+pub struct Views {
+    seen: Vec<Vec<Letter>>,
+    /// Over mailboxes, all that has been sent to each participant, in the order in which
+    /// it has to be read. Otherwise this is empty.
+    arrivals: Vec<Vec<Letter>>,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Extent<'a> {
@@ -53,17 +58,24 @@ impl Views {
     ) -> Views {
         let mut views = vec![Vec::new(); alphabet.role_count()];
         events.for_each(|(role, letter)| views[role.index()].push(letter));
-        Views(views)
+        Views { seen: views, arrivals: Vec::new() }
     }
 
     /// These views, and then `letter` in that of `role`.
     pub fn then(mut self, role: Role, letter: Letter) -> Views {
-        self.0[role.index()].push(letter);
+        self.seen[role.index()].push(letter);
+        self
+    }
+
+    /// These views, and then `letter` in the mailbox of `role`.
+    pub fn then_arrives(mut self, role: Role, letter: Letter) -> Views {
+        self.arrivals.resize(self.seen.len(), Vec::new());
+        self.arrivals[role.index()].push(letter);
         self
     }
 
     pub fn of(&self, role: Role) -> &[Letter] {
-        &self.0[role.index()]
+        &self.seen[role.index()]
     }
 
     /// A path of `dfa` that has these views, with as few unseen letters as possible.
@@ -74,57 +86,33 @@ impl Views {
         extent: Extent,
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Matched>>> {
-        self.search(dfa, |letter| alphabet.ends(letter).map(Role::index), extent, budget)
+        let everyone: Vec<usize> = (0..self.seen.len()).collect();
+        self.find_among(&everyone, &everyone, dfa, alphabet, extent, budget)
     }
 
-    /// `columns` says which two views a letter is in.
-    fn search(
+    /// Looks only at the views of `roles`. `places` says where each stands among them.
+    fn find_among(
         &self,
+        roles: &[usize],
+        places: &[usize],
         dfa: &Dfa,
-        columns: impl Fn(Letter) -> [usize; 2],
+        alphabet: &Alphabet,
         extent: Extent,
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Matched>>> {
-        let events: usize = self.0.iter().map(Vec::len).sum();
-        // A key is each view's position, then the state.
-        let state_at = self.0.len();
-        let mut key = vec![0; state_at + 1];
-        let mut search: Search<Matched> = Search::new(&key, budget)?;
-        let mut queue = VecDeque::from([(0, 0)]);
-        while let Some((node, seen)) = queue.pop_front() {
-            key.copy_from_slice(search.key(node));
-            let state = key[state_at];
-            if seen == events && (extent == Extent::Prefix || dfa.is_final(state)) {
-                return Ok(Some(search.path_to(node)));
-            }
-            budget.spend(1 + dfa.edges(state).len())?;
-            for edge in dfa.edges(state).iter().rev() {
-                let roles = columns(edge.letter);
-                let next = roles.map(|role| self.0[role].get(key[role] as usize));
-                if !next.iter().all(|next| {
-                    next.map_or_else(
-                        || extent.may_add(edge.letter),
-                        |letter| *letter == edge.letter,
-                    )
-                }) {
-                    continue;
-                }
-                let advances = next.map(|next| u32::from(next.is_some()));
-                let witnesses = (advances[0] + advances[1]) as u8;
-                (key[roles[0]], key[roles[1]], key[state_at]) =
-                    (key[roles[0]] + advances[0], key[roles[1]] + advances[1], edge.to);
-                match search.reach(node, (edge.letter, witnesses), &key, budget)? {
-                    (next, true) if witnesses == 0 => queue.push_back((next, seen)),
-                    (next, true) => {
-                        queue.push_front((next, seen + usize::from(witnesses)))
-                    }
-                    _ => {}
-                }
-                (key[roles[0]], key[roles[1]]) =
-                    (key[roles[0]] - advances[0], key[roles[1]] - advances[1]);
-            }
+        let ends =
+            |letter: Letter| alphabet.ends(letter).map(|role| places[role.index()]);
+        let mut columns: Vec<&[Letter]> =
+            roles.iter().map(|role| &self.seen[*role][..]).collect();
+        if self.arrivals.is_empty() {
+            return search(&columns, dfa, ends, extent, budget);
         }
-        Ok(None)
+        columns.extend(roles.iter().map(|role| &self.arrivals[*role][..]));
+        let with_mailbox = |letter: Letter| {
+            let [from, to] = ends(letter);
+            [from, to, roles.len() + to]
+        };
+        search(&columns, dfa, with_mailbox, extent, budget)
     }
 
     /// A matching path in each part of `protocol`. `alphabet` may extend the protocol's
@@ -137,22 +125,19 @@ impl Views {
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Vec<Matched>>>> {
         let mut homes = protocol.part_of_role().into_iter();
-        let mut shares: Vec<Views> =
-            protocol.parts.iter().map(|_| Views(Vec::new())).collect();
-        let mut columns = Vec::new();
-        for view in &self.0 {
-            let share = &mut shares[homes.next().unwrap_or(0)].0;
-            columns.push(share.len());
-            share.push(view.clone());
+        let (mut members, mut places) =
+            (vec![Vec::new(); protocol.parts.len()], Vec::new());
+        for role in 0..self.seen.len() {
+            let roles = &mut members[homes.next().unwrap_or(0)];
+            places.push(roles.len());
+            roles.push(role);
         }
-        budget.spend(self.0.len())?;
-        let columns =
-            |letter: Letter| alphabet.ends(letter).map(|role| columns[role.index()]);
-        protocol
-            .parts
-            .iter()
-            .zip(shares)
-            .map(|(part, share)| share.search(part, columns, extent, budget))
+        budget.spend(self.seen.len())?;
+        let parts = protocol.parts.iter().zip(members);
+        parts
+            .map(|(part, roles)| {
+                self.find_among(&roles, &places, part, alphabet, extent, budget)
+            })
             .collect()
     }
 
@@ -165,6 +150,58 @@ impl Views {
     ) -> Bounded<bool> {
         Ok(self.find(protocol, alphabet, extent, budget)?.is_some())
     }
+}
+
+/// Matches a path against sequences of letters. `columns_of` says which of them a letter
+/// is in: its sender's view and its receiver's come first.
+fn search<const N: usize>(
+    columns: &[&[Letter]],
+    dfa: &Dfa,
+    columns_of: impl Fn(Letter) -> [usize; N],
+    extent: Extent,
+    budget: &mut Budget,
+) -> Bounded<Option<Vec<Matched>>> {
+    let events: usize = columns.iter().map(|column| column.len()).sum();
+    // A key is the position in each column, then the state.
+    let state_at = columns.len();
+    let mut key = vec![0; state_at + 1];
+    let mut search: Search<Matched> = Search::new(&key, budget)?;
+    let mut queue = VecDeque::from([(0, 0)]);
+    while let Some((node, seen)) = queue.pop_front() {
+        key.copy_from_slice(search.key(node));
+        let state = key[state_at];
+        if seen == events && (extent == Extent::Prefix || dfa.is_final(state)) {
+            return Ok(Some(search.path_to(node)));
+        }
+        budget.spend(1 + dfa.edges(state).len())?;
+        for edge in dfa.edges(state).iter().rev() {
+            let own = columns_of(edge.letter);
+            let next = own.map(|column| columns[column].get(key[column] as usize));
+            let fits = |next: &Option<&Letter>| {
+                next.map_or_else(
+                    || extent.may_add(edge.letter),
+                    |letter| *letter == edge.letter,
+                )
+            };
+            if !next.iter().all(fits) {
+                continue;
+            }
+            let advances = next.map(|next| u32::from(next.is_some()));
+            own.iter().zip(advances).for_each(|(column, by)| key[*column] += by);
+            key[state_at] = edge.to;
+            let matched = (edge.letter, (advances[0] + advances[1]) as u8);
+            match (
+                search.reach(node, matched, &key, budget)?,
+                advances.iter().sum::<u32>(),
+            ) {
+                ((next, true), 0) => queue.push_back((next, seen)),
+                ((next, true), more) => queue.push_front((next, seen + more as usize)),
+                _ => {}
+            }
+            own.iter().zip(advances).for_each(|(column, by)| key[*column] -= by);
+        }
+    }
+    Ok(None)
 }
 
 /// The least `n` in `0..=length` for which `is_lost(n)`, given that what is lost stays

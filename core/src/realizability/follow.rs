@@ -7,7 +7,8 @@
 //! settled-choice shortcut does not apply.
 
 use super::Problem;
-use crate::automata::{Incoming, Letter, Search, State};
+use super::lookahead::Lookahead;
+use crate::automata::{Letter, Search, State};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::{Role, RoleSet};
 
@@ -24,7 +25,7 @@ pub fn fault(
     budget: &mut Budget,
 ) -> Bounded<Option<Vec<Letter>>> {
     let Problem { protocol, system, .. } = problem;
-    let mut ahead = Lookahead::new(problem);
+    let mut ahead = Lookahead::new(protocol, problem.alphabet());
     // A key is the configuration, then the protocol's state.
     let state_at = system.locals.len();
     let mut key = vec![0; state_at + 1];
@@ -38,7 +39,12 @@ pub fn fault(
         if look == Look::Everything {
             for letter in system.enabled(configuration, budget)? {
                 if protocol.step(state, letter).is_none()
-                    && !ahead.may_come_early(letter, state, budget)?
+                    && !ahead.leads_to(
+                        letter,
+                        problem.alphabet().ends(letter),
+                        state,
+                        budget,
+                    )?
                 {
                     return Ok(Some(pairs.path_through(node, letter)));
                 }
@@ -147,113 +153,4 @@ fn leaving_fault(
         }
     }
     Ok(None)
-}
-
-/// Answers whether the protocol can get to a letter without involving certain
-/// participants.
-struct Lookahead<'a> {
-    problem: Problem<'a>,
-    incoming: Incoming,
-    sources: Vec<(Letter, State)>,
-    /// For each letter asked about, the states at which it may come early, in order.
-    early: Vec<Option<Vec<State>>>,
-    visited: Vec<u32>,
-    round: u32,
-}
-
-impl<'a> Lookahead<'a> {
-    fn new(problem: Problem<'a>) -> Self {
-        let mut sources: Vec<(Letter, State)> = problem
-            .protocol
-            .all_edges()
-            .map(|(from, edge)| (edge.letter, from))
-            .collect();
-        sources.sort_unstable();
-        let (early, visited) = (
-            vec![None; problem.alphabet().letter_count()],
-            vec![0; problem.protocol.len()],
-        );
-        Lookahead {
-            problem,
-            incoming: problem.protocol.incoming(),
-            sources,
-            early,
-            visited,
-            round: 0,
-        }
-    }
-
-    /// Whether letters independent of `letter` lead from `state` to it. One backward
-    /// search serves all states.
-    fn may_come_early(
-        &mut self,
-        letter: Letter,
-        state: State,
-        budget: &mut Budget,
-    ) -> Bounded<bool> {
-        if self.early[letter.index()].is_none() {
-            self.round += 1;
-            let first = self.sources.partition_point(|(other, _)| *other < letter);
-            let sources =
-                self.sources[first..].iter().take_while(|(other, _)| *other == letter);
-            let (mut stack, mut states): (Vec<State>, _) =
-                (sources.map(|(_, from)| *from).collect(), Vec::new());
-            while let Some(state) = stack.pop() {
-                if std::mem::replace(&mut self.visited[state as usize], self.round)
-                    != self.round
-                {
-                    let incoming = self.incoming.of(state);
-                    budget.spend(incoming.len())?;
-                    states.push(state);
-                    stack.extend(
-                        incoming
-                            .iter()
-                            .filter(|(it, _)| {
-                                self.problem.alphabet().independent(*it, letter)
-                            })
-                            .map(|it| it.1),
-                    );
-                }
-            }
-            states.sort_unstable();
-            self.early[letter.index()] = Some(states);
-        }
-        Ok(self.early[letter.index()]
-            .as_ref()
-            .is_some_and(|states| states.binary_search(&state).is_ok()))
-    }
-
-    /// Whether letters that avoid `touched` lead from `state` to one of the `minimal`
-    /// letters.
-    fn reaches(
-        &mut self,
-        state: State,
-        touched: &RoleSet,
-        minimal: &[u32],
-        budget: &mut Budget,
-    ) -> Bounded<bool> {
-        self.round += 1;
-        let mut stack = vec![state];
-        while let Some(state) = stack.pop() {
-            if std::mem::replace(&mut self.visited[state as usize], self.round)
-                == self.round
-            {
-                continue;
-            }
-            let edges = self.problem.protocol.edges(state);
-            budget.spend(1 + edges.len())?;
-            if edges.iter().any(|edge| minimal.contains(&edge.letter.0)) {
-                return Ok(true);
-            }
-            stack.extend(
-                edges
-                    .iter()
-                    .filter(|edge| {
-                        touched.avoids(self.problem.alphabet().ends(edge.letter))
-                    })
-                    .map(|edge| edge.to),
-            );
-        }
-        Ok(false)
-    }
 }

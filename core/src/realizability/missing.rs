@@ -1,7 +1,8 @@
 //! The first half of verification: can a written system run every path of the protocol,
 //! and stop wherever the protocol may?
 
-use super::{Problem, parts};
+use super::pairs::Pairs;
+use super::{Problem, linear_effort, parts};
 use crate::automata::{Letter, Search};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::Protocol;
@@ -14,31 +15,58 @@ pub fn find(
     system: &System,
     budget: &mut Budget,
 ) -> Bounded<Option<Vec<Letter>>> {
-    for (number, part) in parts::split(protocol, system).iter().enumerate() {
-        let Some(mut path) = in_part(part.problem(), budget)?.map(|path| part.lift(path))
-        else {
-            continue;
-        };
-        for (_, other) in protocol
-            .parts
-            .iter()
-            .enumerate()
-            .filter(|(other, _)| *other != number)
-        {
-            path.extend(other.path_to_end(0).unwrap_or_default());
-        }
+    let path = match parts::falls_apart_alike(protocol, system) {
+        true => in_parts(protocol, system, budget)?,
+        false => in_part(Problem::new(&*protocol.whole()?, system), budget)?,
+    };
+    Ok(path.map(|mut path| {
         let mut configuration = system.initial();
         let runnable = path
             .iter()
             .take_while(|letter| system.fire(&mut configuration, **letter))
             .count();
         path.truncate(runnable + 1);
-        return Ok(Some(path));
+        path
+    }))
+}
+
+/// A missing path of one part, and then a way to finish each of the others.
+fn in_parts(
+    protocol: &Protocol,
+    system: &System,
+    budget: &mut Budget,
+) -> Bounded<Option<Vec<Letter>>> {
+    for (number, part) in parts::split(protocol, system).iter().enumerate() {
+        if let Some(path) = in_part(part.problem(), budget)? {
+            let others =
+                protocol.parts.iter().enumerate().filter(|(at, _)| *at != number);
+            let rest =
+                others.flat_map(|(_, other)| other.path_to_end(0).unwrap_or_default());
+            return Ok(Some(part.lift(path).into_iter().chain(rest).collect()));
+        }
     }
     Ok(None)
 }
 
+/// Walking everyone at once is quicker, unless their states combine in many ways.
 fn in_part(
+    problem @ Problem { protocol, system, .. }: Problem,
+    budget: &mut Budget,
+) -> Bounded<Option<Vec<Letter>>> {
+    if let Ok(found) =
+        budget.slice(linear_effort(protocol.size(), system), |it| together(problem, it))
+    {
+        return Ok(found);
+    }
+    for role in system.alphabet.roles() {
+        if let Err(path) = Pairs::of(protocol, system, role, budget)? {
+            return Ok(Some(path));
+        }
+    }
+    Ok(None)
+}
+
+fn together(
     Problem { protocol, system, .. }: Problem,
     budget: &mut Budget,
 ) -> Bounded<Option<Vec<Letter>>> {

@@ -6,14 +6,17 @@
 //! that into the run that is shown.
 
 mod counting;
-pub mod fifo;
+
 mod follow;
 mod gaps;
 mod inclusion;
+mod lookahead;
 mod missing;
 mod normal_form;
+mod pairs;
 mod parikh;
 mod parts;
+pub mod queues;
 mod search;
 #[cfg(test)]
 mod tests;
@@ -52,8 +55,13 @@ pub enum Method {
     Exploration,
     /// Exploring configurations together with the contents of the queues.
     FifoSearch,
-    /// Every message is acknowledged at once, so queues add no run.
+    /// No longer given: every message is acknowledged at once, so queues add no run.
     Acknowledgement,
+    /// Conditions on one participant at a time. Exact over queues for sender-driven
+    /// protocols.
+    Coherence,
+    /// Exploring the runs that deliver each message at once or never. Exact over queues.
+    EagerRuns,
 }
 
 pub enum Outcome {
@@ -95,8 +103,14 @@ pub struct Classified<'a> {
 
 /// The share of the budget that each side job may take: a class test, or one search for a
 /// better witness.
-fn side_share(steps: u64) -> u64 {
+pub fn side_share(steps: u64) -> u64 {
     steps / 10
+}
+
+/// Ample steps for a walk that meets each of `size` states and edges about once, with a
+/// configuration of `system` at each.
+fn linear_effort(size: usize, system: &System) -> u64 {
+    100_000 + size as u64 * (64 + 4 * system.locals.len() as u64)
 }
 
 impl<'a> Classified<'a> {
@@ -145,16 +159,8 @@ impl<'a> Classified<'a> {
 
     /// Whether a written system falls apart just as the protocol does.
     fn splits(&self, system: &System) -> bool {
-        let homes = self.protocol.part_of_role();
-        let stays_home = |letter: Letter| {
-            let [from, to] =
-                system.alphabet.ends(letter).map(|role| homes.get(role.index()));
-            from == to
-        };
-        self.parts.len() == 1
-            || (homes.len() == system.locals.len()
-                && self.protocol.parts[0].has_final()
-                && system.alphabet.letters().all(stays_home))
+        parts::falls_apart_alike(self.protocol, system)
+            && (self.parts.len() == 1 || self.protocol.parts[0].has_final())
     }
 
     fn decide(&self, system: &System, budget: &mut Budget, steps: u64) -> Outcome {
@@ -204,9 +210,23 @@ fn first_look(
     budget: &mut Budget,
 ) -> Bounded<(Method, Answer)> {
     let is_exact = holds(&classes.no_mixed_choice);
-    let share = budget.left() - budget.left() / if is_exact { 10 } else { 2 };
-    let fault = budget
-        .slice(share, |budget| follow::fault(problem, follow::Look::Everything, budget));
+    let share =
+        |budget: &Budget| budget.left() - budget.left() / if is_exact { 10 } else { 2 };
+    let follow =
+        |budget: &mut Budget| follow::fault(problem, follow::Look::Everything, budget);
+    let effort = linear_effort(problem.protocol.size(), problem.system);
+    let mut fault = budget.slice(share(budget).min(effort), follow);
+    if fault.is_err() {
+        // The participants' states combine in many ways, which the conditions never
+        // build.
+        match budget.slice(budget.left() / 4, |it| queues::under_rendezvous(problem, it))
+        {
+            Ok(Answer::Inconclusive) | Err(_) => {
+                fault = budget.slice(share(budget), follow)
+            }
+            Ok(answer) => return Ok((Method::Coherence, answer)),
+        }
+    }
     if matches!(fault, Ok(None)) {
         return Ok((Method::Follow, Answer::Realizes));
     }

@@ -25,12 +25,14 @@ pub enum WitnessKind {
     Livelock,
     /// The protocol has this run, and the system cannot make it or cannot stop after it.
     Missing,
+    /// Over queues, the others can go on, but a message in flight can never be received.
+    Unread,
 }
 
 #[derive(Debug, Clone)]
-pub struct Witness {
+pub struct Witness<Step = Letter> {
     pub kind: WitnessKind,
-    pub run: Vec<Letter>,
+    pub run: Vec<Step>,
 }
 
 /// The most steps spent on making a counterexample shorter. Small protocols need far

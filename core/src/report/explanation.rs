@@ -30,6 +30,9 @@ impl<'a> Wording<'a> {
                 _ if self.is_on_its_way(*step, due) => "both can send at once",
                 _ => "a participant can speak too soon",
             }),
+            Finding::ArrivesFirst { .. } => {
+                Some("another message can reach the mailbox first")
+            }
             Finding::Vetoed(_) => Some("the receiver loses its veto"),
             Finding::StopsEarly(_) => Some("everyone can stop too soon"),
             Finding::NeverRead { .. } => Some("a message can be left unread"),
@@ -51,11 +54,14 @@ impl<'a> Wording<'a> {
                 heard.collect::<Vec<String>>().join("; ") + "."
             }
             Finding::NeverRead { send, receiver } => format!(
-                "{} from {} is never read after it is sent at step {}: {}.",
+                "{} from {} is never read after it is sent at step {}{}.",
                 self.label(self.letter(*send)),
                 self.names(self.letter(*send))[0],
                 send + 1,
-                self.stance(receiver)
+                receiver.as_ref().map_or(
+                    ", whatever happens next".to_owned(),
+                    |it| format!(": {}", self.stance(it))
+                )
             ),
             Finding::LeftWaiting(stance) if stance.offers.is_empty() => {
                 self.stance(stance) + "."
@@ -94,6 +100,13 @@ impl<'a> Wording<'a> {
                 second + 1
             ),
             Finding::OutOfTurn { step, due } => self.out_of_turn(*step, due),
+            Finding::ArrivesFirst { step, due } => format!(
+                "{} overtakes {}. At step {} it gets into {to}'s mailbox first, and {to} has to read its mail in order.",
+                self.owned(self.letter(*step)),
+                list(due.iter().map(|it| self.owned(*it)), "or"),
+                step + 1,
+                to = self.names(self.letter(*step))[1]
+            ),
             Finding::Vetoed(step) => format!(
                 "In a rendezvous {} would refuse that {}. A queue takes anything.",
                 self.names(self.letter(*step))[1],

@@ -3,10 +3,10 @@
 
 mod classes;
 pub(crate) mod explanation;
-mod fifo;
 pub(crate) mod process;
+mod queues;
 pub(crate) mod type_errors;
-mod verdicts;
+pub(crate) mod verdicts;
 
 use std::collections::BTreeMap;
 
@@ -141,8 +141,8 @@ pub struct FifoReport {
     pub bound: u32,
     /// The verdict of the same check under rendezvous.
     pub rendezvous: Verdict,
-    /// If the search for a deadlock found none and finished: whether the bound never held
-    /// a send back.
+    /// Unless the check fails: whether the bound can never hold a send back, if a short
+    /// search settles that. A protocol's verdict does not depend on it.
     pub exhaustive: Option<bool>,
     /// Whether every message is answered at once by the same message, if determined.
     pub immediately_acknowledging: Option<bool>,
@@ -151,6 +151,9 @@ pub struct FifoReport {
     /// Each participant's state where Condition (X) fails.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub condition_x_configuration: BTreeMap<String, String>,
+    /// Those two conditions of the paper's, in sentences. No verdict depends on them.
+    #[serde(default)]
+    pub theory: Vec<String>,
 }
 
 /// More facts about a process.

@@ -1,16 +1,17 @@
 //! Words the outcome for a protocol or a system.
 
 use super::explanation::Wording;
-use super::{ItemReport, Verdict, Witness, classes, fifo};
+use super::{ItemReport, Verdict, Witness, classes, queues};
 use crate::automata::Letter;
 use crate::check::Options;
-use crate::check::system::{Counterexample, Decision, Question, SystemCheck};
+use crate::check::system::{Counterexample, Decided, Decision, Question, SystemCheck};
 use crate::diagnostic::Diagnostic;
 use crate::document::Model;
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, count, list};
 use crate::protocol::{Alphabet, Role};
 use crate::realizability::{Method, Undecided, WitnessKind};
+use crate::run::Network;
 use crate::syntax::tree::{self, ItemId};
 
 pub fn word(
@@ -46,7 +47,8 @@ pub fn word(
         (report.method, report.reasons) =
             (Some(method), vec![describe(method).to_owned()]);
     };
-    match &decided.rendezvous {
+    let rendezvous = decided.rendezvous();
+    match &rendezvous {
         Decision::Holds(method) if protocol.is_none() => {
             announce(true, "nobody can get stuck", *method)
         }
@@ -65,20 +67,34 @@ pub fn word(
             unknown(&mut report, *undecided, is_decidable, options.budget);
         }
     }
-    fifo::word(&mut report, (question, model), &decided, options);
-    match &decided.stranded {
-        Ok(stranded) => {
-            for warning in stranded.iter().map(|it| stranding(&model.tree.items[item], alphabet, it)) {
-                report.reasons.push(warning.label.message.clone());
-                diagnostics.push(warning);
-            }
+    let over = match options.network {
+        Network::Rendezvous => {
+            warn_of_stranded(&mut report, &model.tree.items[item], &decided, diagnostics);
+            return report;
         }
-        Err(limit) => report.reasons.push(format!(
-            "Whether somebody can wait for ever while the others go on was not settled within {}.",
-            limit.limit(options.budget)
-        )),
-    }
+        Network::Fifo => "over FIFO channels",
+        Network::Mailbox => "over mailboxes",
+        Network::Unordered => "over unordered delivery",
+    };
+    queues::word(&mut report, (question, model), (&decided, &rendezvous), over, options);
     report
+}
+
+fn warn_of_stranded(
+    report: &mut ItemReport,
+    item: &tree::Item,
+    decided: &Decided,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    match decided.stranded() {
+  Ok(stranded) => for one in &stranded {
+     let warning = stranding(item, &decided.system.alphabet, one);
+     report.reasons.push(warning.label.message.clone());
+     diagnostics.push(warning);
+  },
+  Err(limit) => report.reasons.push(format!(
+     "Whether somebody can wait for ever while the others go on was not settled within {}.", limit.limit(decided.side_budget().left()))),
+ }
 }
 
 /// The verdict and the words that announce it.
@@ -116,6 +132,10 @@ pub fn witness(
 
 pub fn failure(counterexample: &Counterexample, alphabet: &Alphabet) -> String {
     let text = match counterexample.kind {
+        WitnessKind::Deadlock if counterexample.waiting.is_empty() => {
+            "everyone can finish with a message unread"
+        }
+        WitnessKind::Unread => "a message can be left unread for ever",
         WitnessKind::Deadlock => {
             let stuck = counterexample.waiting.iter().map(|role| alphabet.name(*role));
             return format!("{} can get stuck", list(stuck, "and"));
@@ -182,10 +202,16 @@ pub fn describe(method: Method) -> &'static str {
             "Decided by exploring the configurations that the participants can reach."
         }
         Method::FifoSearch => {
-            "Decided by exploring the participants' states together with the contents of their channels."
+            "Decided by exploring the participants' states together with the contents of their queues."
         }
         Method::Acknowledgement => {
-            "Every message is acknowledged at once, and an exhaustive search found no deadlock and no crossing messages, so the channels add no new runs."
+            "Every message is acknowledged at once, so the queues add no new runs."
+        }
+        Method::Coherence => {
+            "Decided one participant at a time: wherever the protocol can be, Rendez asked whether that participant could send out of turn, or take one message for another."
+        }
+        Method::EagerRuns => {
+            "Decided by exploring the runs in which each message is delivered at once or never. Unless two messages can cross, every run is a reordering of one of those, however full the queues get."
         }
     }
 }

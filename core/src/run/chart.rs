@@ -62,7 +62,10 @@ impl Chart {
         for (row, step) in run.iter().enumerate() {
             let [from, to] = [&step.from, &step.to]
                 .map(|role| columns[&(step.session.as_deref(), &**role)]);
-            let channel = in_flight.entry((from, to)).or_default();
+            // On every network, the copies of one message arrive in the order in which
+            // they were sent.
+            let channel =
+                in_flight.entry((from, to, &step.label, &step.payload)).or_default();
             if step.action == Some(Action::Receive) {
                 channel
                     .pop_front()

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 /// How messages travel.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -13,16 +13,21 @@ pub enum Network {
     Rendezvous,
     /// Each ordered pair of participants has a queue
     Fifo,
+    /// Each receiver has one queue, for all its senders
+    Mailbox,
+    /// Any message may overtake any other
+    Unordered,
 }
 impl Network {
-    #[cfg(test)]
-    pub(crate) const ALL: [Network; 2] = [Network::Rendezvous, Network::Fifo];
+    /// Every network. Later releases may add more.
+    pub const ALL: &[Network] =
+        &[Network::Rendezvous, Network::Fifo, Network::Mailbox, Network::Unordered];
 
     /// Whether a message is sent in one step and received in another.
     pub fn has_queues(self) -> bool {
         match self {
             Network::Rendezvous => false,
-            Network::Fifo => true,
+            Network::Fifo | Network::Mailbox | Network::Unordered => true,
         }
     }
 }

@@ -15,7 +15,7 @@ pub struct Step {
     /// The payload's types, or in a process its values.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub payload: Vec<String>,
-    /// Over FIFO channels, which half of the message this is.
+    /// On a network with queues, which half of the message this is.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub action: Option<Action>,
     /// In a process, the session.
@@ -26,7 +26,7 @@ pub struct Step {
     pub variant: u32,
 }
 
-/// One half of a message's journey over a FIFO channel.
+/// One half of a message's journey through a queue.
 #[derive(
     Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize,
 )]

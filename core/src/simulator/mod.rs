@@ -136,6 +136,8 @@ impl<'d> Simulator<'d> {
             let sample = self.message(letter);
             let (sender, message) = match queue {
                 network::Queue::Channel(_) => (Some(sample.sender()), None),
+                network::Queue::Mailbox(_) => (None, None),
+                network::Queue::Own(_) => (Some(sample.sender()), Some(sample)),
             };
             let contents = now.in_flight[semantics.contents(now, letter)].iter();
             let contents = contents.map(|it| self.message(*it)).collect();

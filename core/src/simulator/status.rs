@@ -36,6 +36,8 @@ pub enum Standing {
     Deadlock,
     /// It has left the protocol, or is complete where the protocol is not.
     Forbidden,
+    /// There is a protocol, and a message in flight is shown never to be received.
+    Unread,
     /// Comparing it with the protocol passed [`MAX_SIMULATOR_STEPS`].
     Unknown,
 }
@@ -65,8 +67,17 @@ impl<'d> Simulator<'d> {
                 &mut Budget::new(MAX_SIMULATOR_STEPS),
             )
         });
+        let has_unread = || {
+            let found = run
+                .semantics
+                .unreadable(run.now(), &mut Budget::new(MAX_SIMULATOR_STEPS));
+            matches!(found, Ok(Some(_)))
+        };
         let (standing, fault) = match is_allowed {
             _ if run.is_deadlock() => (Standing::Deadlock, Some(WitnessKind::Deadlock)),
+            _ if protocol.is_some() && has_unread() => {
+                (Standing::Unread, Some(WitnessKind::Unread))
+            }
             Ok(false) => (Standing::Forbidden, Some(WitnessKind::Forbidden)),
             Ok(true) if run.is_complete() => (Standing::Complete, None),
             Ok(true) => (Standing::Running, None),

@@ -6,7 +6,7 @@
 //! instead of a product.
 
 use super::{Configuration, System};
-use crate::automata::{Dfa, Edge, Letter, Search, State};
+use crate::automata::{Dfa, Edge, Letter, Search, State, stubborn_group};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::{Role, RoleSet};
 
@@ -50,11 +50,8 @@ impl System {
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Letter>>> {
         self.reduced_search(start, budget, |configuration, budget| {
-            Ok(match self.enabled(configuration, budget)?.first() {
-                Some(letter) => Next::MovesAround(self.alphabet.ends(*letter)[0]),
-                None if self.is_final(configuration) => Next::Nothing,
-                None => Next::Found,
-            })
+            let moves = self.fewest_moves(configuration, budget)?;
+            Ok((!moves.is_empty() || self.is_final(configuration)).then_some(moves))
         })
     }
 
@@ -64,44 +61,66 @@ impl System {
         start: Configuration,
         budget: &mut Budget,
     ) -> Bounded<Option<Vec<Letter>>> {
-        self.reduced_search(start, budget, |configuration, _| {
-            Ok(self
-                .unfinished(configuration)
-                .next()
-                .map_or(Next::Found, Next::MovesAround))
+        self.reduced_search(start, budget, |configuration, budget| {
+            let seed = self.unfinished(configuration).next();
+            seed.map(|role| self.moves_around(configuration, role, budget))
+                .transpose()
         })
     }
 
+    /// `next` gives the moves to try, or nothing at the goal.
     fn reduced_search(
         &self,
         mut configuration: Configuration,
         budget: &mut Budget,
-        next: impl Fn(&[State], &mut Budget) -> Bounded<Next>,
+        next: impl Fn(&[State], &mut Budget) -> Bounded<Option<Vec<Letter>>>,
     ) -> Bounded<Option<Vec<Letter>>> {
         let mut search = Search::new(&configuration, budget)?;
         while let Some(node) = search.next(&mut configuration) {
-            match next(&configuration, budget)? {
-                Next::Found => return Ok(Some(search.path_to(node))),
-                Next::Nothing => {}
-                Next::MovesAround(role) => {
-                    for letter in self.stubborn_moves(&configuration, role, budget)? {
-                        search.reach(
-                            node,
-                            letter,
-                            &self.after(&configuration, letter),
-                            budget,
-                        )?;
-                    }
-                }
+            let Some(moves) = next(&configuration, budget)? else {
+                return Ok(Some(search.path_to(node)));
+            };
+            for letter in moves {
+                search.reach(
+                    node,
+                    letter,
+                    &self.after(&configuration, letter),
+                    budget,
+                )?;
             }
         }
         Ok(None)
     }
 
+    /// The stubborn set with the fewest moves, which is empty only if nothing is enabled.
+    fn fewest_moves(
+        &self,
+        configuration: &[State],
+        budget: &mut Budget,
+    ) -> Bounded<Vec<Letter>> {
+        let mut enabled = self.enabled(configuration, budget)?;
+        if enabled.len() > 1 {
+            let sender = |letter: &Letter| self.alphabet.ends(*letter)[0].index();
+            let (mut moves, mut waits) = (vec![0; self.locals.len()], Vec::new());
+            enabled.iter().for_each(|letter| moves[sender(letter)] += 1);
+            for role in self.alphabet.roles() {
+                let partners = self
+                    .offers(configuration, role)
+                    .iter()
+                    .map(|edge| self.alphabet.partner(edge.letter, role));
+                waits.extend(partners.map(|partner| (role.0, partner.0)));
+            }
+            budget.spend(moves.len() + waits.len())?;
+            let group = stubborn_group(&moves, &waits);
+            enabled.retain(|letter| group[sender(letter)]);
+        }
+        Ok(enabled)
+    }
+
     /// The moves within the least group that holds `seed` and everyone whom a member
     /// offers anything. Whatever the others do, the first move that touches the group is
     /// one of these.
-    fn stubborn_moves(
+    fn moves_around(
         &self,
         configuration: &[State],
         seed: Role,
@@ -153,10 +172,4 @@ impl System {
         }
         Ok(stranded)
     }
-}
-
-enum Next {
-    Found,
-    Nothing,
-    MovesAround(Role),
 }

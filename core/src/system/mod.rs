@@ -1,8 +1,11 @@
 //! One automaton per participant, and how they run together.
 
 pub mod explore;
+mod subsystem;
 
 use std::sync::Arc;
+
+pub use subsystem::Subsystem;
 
 use crate::automata::{Dfa, Edge, Letter, State};
 use crate::budget::{Bounded, Budget};
@@ -26,6 +29,11 @@ impl System {
             alphabet,
             locals,
         }
+    }
+
+    /// States plus edges, over all participants.
+    pub fn size(&self) -> usize {
+        self.locals.iter().map(Dfa::size).sum()
     }
 
     pub fn local(&self, role: Role) -> &Dfa {

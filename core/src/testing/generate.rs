@@ -140,6 +140,95 @@ pub fn votes(rng: &mut Rng) -> Graph {
     Graph::explore((0, 0), moves, |(pair, _)| *pair == 3)
 }
 
+/// Two pairs that each say one of two things. After one outcome a third pair talks for
+/// ever.
+pub fn stalling(rng: &mut Rng) -> Graph {
+    let endless = rng.usize(3..7);
+    let moves = |state: &usize| match *state {
+        0..3 => {
+            let pair = 2 * usize::from(*state > 0);
+            (0..2)
+                .map(|label| ((pair, pair + 1, label), 2 * state + 1 + label))
+                .collect()
+        }
+        state if state == endless => vec![((4, 5, 0), state)],
+        _ => Vec::new(),
+    };
+    Graph::explore(0, moves, |state| *state >= 3 && *state != endless)
+}
+
+/// An automaton in which each state has one sender, who has mostly just heard something.
+/// Some never end, and some may stop and go on.
+pub fn sender_driven(rng: &mut Rng) -> Graph {
+    let (roles, size) = (rng.usize(2..=4), rng.usize(2..=7));
+    let (mut edges, mut hearers) = (vec![BTreeMap::new(); size + 1], vec![0; size + 1]);
+    let end = size - usize::from(rng.u8(..4) == 0);
+    for state in 0..size {
+        let from = if rng.u8(..4) > 0 { hearers[state] } else { rng.usize(..roles) };
+        for _ in 0..rng.usize(1..=2) {
+            let to = (from + rng.usize(1..roles)) % roles;
+            let target = if state < end && rng.u8(..5) > 0 {
+                rng.usize(state + 1..=end.min(state + 3))
+            } else {
+                rng.usize(..=state)
+            };
+            edges[state].insert((from, to, rng.usize(..3)), target);
+            hearers[target] = if rng.u8(..3) > 0 { to } else { from };
+        }
+    }
+    let also_final = rng.usize(..4 * size);
+    Graph::explore(
+        0,
+        |state| edges[*state].clone().into_iter().collect(),
+        |state| [size, also_final].contains(state),
+    )
+}
+
+/// Every interleaving of two small protocols that share no participant. Then a message
+/// may join them, and they may start again.
+pub fn commuting(rng: &mut Rng) -> Graph {
+    let halves: [&[Message]; 2] =
+        [&[(0, 1, 0), (0, 1, 1), (1, 0, 0)], &[(2, 3, 0), (3, 2, 1)]];
+    let [left, right] = halves.map(|letters| {
+        let letters = &letters[..rng.usize(1..=letters.len())];
+        graph(rng, letters, false)
+    });
+    let (join, after) = (
+        rng.choice([None, Some((1, 2, 0)), Some((1, 3, 0))]).unwrap(),
+        rng.bool().then_some((0, 0)),
+    );
+    let is_over =
+        |(a, b): &(usize, usize)| left.finals.contains(a) && right.finals.contains(b);
+    let moves = |state: &Option<(usize, usize)>| {
+        let Some(both @ (a, b)) = *state else { return Vec::new() };
+        let down = left.edges[a].iter().map(|(message, to)| (*message, Some((*to, b))));
+        let across =
+            right.edges[b].iter().map(|(message, to)| (*message, Some((a, *to))));
+        down.chain(across)
+            .chain(join.filter(|_| is_over(&both)).map(|it| (it, after)))
+            .collect()
+    };
+    Graph::explore(Some((0, 0)), moves, |state| {
+        state.is_none_or(|it| join.is_none() && is_over(&it))
+    })
+}
+
+/// Three participants' automata that have nothing to do with any protocol.
+pub fn machines(rng: &mut Rng) -> Machines {
+    let letters = [(0, 1, 0), (1, 0, 0), (0, 1, 1), (1, 2, 0), (2, 0, 0), (2, 1, 0)];
+    let letters = &letters[..rng.usize(2..=letters.len())];
+    let local = |role: usize| {
+        let own: Vec<Message> =
+            letters.iter().copied().filter(|it| involves(*it, role)).collect();
+        if own.is_empty() {
+            Graph::explore(0, |_| Vec::new(), |_| true)
+        } else {
+            graph(rng, &own, true)
+        }
+    };
+    Machines((0..ROLES).map(local).collect())
+}
+
 /// An automaton or some interleavings, over any alphabet.
 pub fn protocol(rng: &mut Rng) -> Graph {
     let letters = if rng.u8(..4) == 0 { transitive_alphabet(rng) } else { alphabet(rng) };

@@ -21,10 +21,12 @@ pub fn actors(((from, to, _), action): Event) -> Vec<usize> {
 }
 
 /// Two messages travel in one queue if this is the same for both.
-pub fn queue_of((from, to, _): Message, network: Network) -> Option<Message> {
+pub fn queue_of(message @ (from, to, _): Message, network: Network) -> Option<Message> {
     match network {
         Network::Rendezvous => None,
         Network::Fifo => Some((from, to, 0)),
+        Network::Mailbox => Some((0, to, 0)),
+        Network::Unordered => Some(message),
     }
 }
 
@@ -37,7 +39,8 @@ pub fn views_of(run: impl IntoIterator<Item = Event>) -> Vec<Word> {
 }
 
 /// Whether the protocol has a path to a state that satisfies `goal`, whose views start
-/// with `views`, and whose other messages all satisfy `may_add`.
+/// with `views`, and whose other messages all satisfy `may_add`. After the views may come
+/// what is first sent to each participant.
 pub fn has_path(
     protocol: &Graph,
     views: &[Word],
@@ -51,11 +54,12 @@ pub fn has_path(
         }
         for (message, to) in &protocol.edges[state] {
             let mut rest = rest.clone();
-            let fits = [message.0, message.1].into_iter().all(|role| {
-                match rest[role].is_empty() {
-                    true => may_add(*message),
-                    false => rest[role].remove(0) == *message,
-                }
+            let mut own = [message.0, message.1, ROLES + message.1]
+                .into_iter()
+                .filter(|it| *it < views.len());
+            let fits = own.all(|at| match rest[at].is_empty() {
+                true => may_add(*message),
+                false => rest[at].remove(0) == *message,
             });
             if fits && seen.insert((*to, rest.clone())) {
                 stack.push((*to, rest));
@@ -63,6 +67,24 @@ pub fn has_path(
         }
     }
     false
+}
+
+/// Over mailboxes, the path must also send to each what `posted` sends there, first and
+/// in that order.
+pub fn agrees_in_order(
+    protocol: &Graph,
+    views: &[Word],
+    posted: &[Event],
+    network: Network,
+) -> bool {
+    let mut columns = [views, &vec![Vec::new(); ROLES]].concat();
+    for (message, _) in posted
+        .iter()
+        .filter(|it| network == Network::Mailbox && it.1 == Some(Action::Send))
+    {
+        columns[ROLES + message.1].push(*message);
+    }
+    agrees(protocol, &columns)
 }
 
 pub fn agrees(protocol: &Graph, views: &[Word]) -> bool {

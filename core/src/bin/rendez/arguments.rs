@@ -71,7 +71,8 @@ pub enum Command {
         base: String,
         #[arg(long)]
         network: Option<Network>,
-        /// How many messages a FIFO channel holds
+        /// How many messages a queue holds, for stepping, Promela, and systems with no
+        /// protocol
         #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
         bound: Option<u32>,
         /// Take FILE to be a link, and print the document in it
@@ -101,7 +102,8 @@ pub struct Input {
 pub struct Checking {
     #[arg(long, default_value = "rendezvous")]
     network: Network,
-    /// How many messages a FIFO channel holds
+    /// How many messages a queue holds, for stepping, Promela, and systems with no
+    /// protocol
     #[arg(long, value_name = "K", default_value_t = DEFAULT_BOUND, value_parser = value_parser!(u32).range(1..))]
     bound: u32,
     /// The steps that deciding one item may take

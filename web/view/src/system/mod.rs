@@ -32,7 +32,7 @@ pub fn frame(system: System, request: &Request) -> Frame {
         standing: match status.standing {
             rendez::Standing::Complete => Standing::Finished,
             rendez::Standing::Deadlock => Standing::Deadlock,
-            rendez::Standing::Forbidden => Standing::Forbidden,
+            rendez::Standing::Forbidden | rendez::Standing::Unread => Standing::Forbidden,
             _ => Standing::Running,
         },
         lost_after: status.lost_after,

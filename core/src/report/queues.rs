@@ -1,0 +1,174 @@
+//! Words the outcome on a network with queues, and how it differs from the one under
+//! rendezvous.
+
+use super::explanation::Wording;
+use super::verdicts::{answer, describe, failure, witness};
+use super::{FifoReport, ItemReport, Verdict};
+use crate::check::Options;
+use crate::check::system::{Decided, Decision, Question, QueueFacts};
+use crate::document::Model;
+use crate::network::acknowledging::Veto;
+use crate::prose::{code, count, list};
+use crate::protocol::Role;
+use crate::realizability::queues::Open;
+use crate::realizability::{Undecided, WitnessKind};
+use crate::system::System;
+
+/// Rewrites `report`, which words the outcome under rendezvous. `over` names the network.
+pub fn word(
+    report: &mut ItemReport,
+    (question, model): (Question, &Model),
+    (decided, rendezvous): (&Decided, &Decision<Undecided>),
+    over: &str,
+    options: &Options,
+) {
+    let (alphabet, decision) = (&decided.system.alphabet, decided.over(options.network));
+    let facts = decided.queue_facts(options.network, &decision);
+    report.fifo = Some(describe_facts(&facts, decided.system, report.verdict, options));
+    let under_rendezvous = match rendezvous {
+        Decision::Holds(_) => " It works under rendezvous.",
+        Decision::Fails(_, it) if it.kind == WitnessKind::Deadlock => {
+            " Under rendezvous it deadlocks, because a sender must wait for its receiver."
+        }
+        Decision::Fails(..) => " It fails under rendezvous.",
+        Decision::Unknown(_) => "",
+    };
+    (report.method, report.witness) = (None, None);
+    let reasons = std::mem::take(&mut report.reasons);
+    (report.verdict, report.summary) = match &decision {
+        Decision::Holds(method) => {
+            let (verdict, opening) = answer(question, true, model);
+            report.method = Some(*method);
+            match rendezvous {
+                Decision::Holds(_) => {
+                    (verdict, format!("{opening} {over}, as under rendezvous."))
+                }
+                _ => (verdict, format!("{opening} {over}.{under_rendezvous}")),
+            }
+        }
+        Decision::Fails(method, found) => {
+            let (verdict, opening) = answer(question, false, model);
+            (report.method, report.witness) =
+                (Some(*method), Some(witness(found, alphabet)));
+            let how = failure(found, alphabet);
+            let cause = Wording { alphabet, moves: &found.moves }
+                .cause(&found.explanation.findings);
+            (
+                verdict,
+                match rendezvous {
+                    Decision::Holds(_) => format!(
+                        "{opening} {over}, though it works under rendezvous: {}.",
+                        cause.unwrap_or("a sender no longer waits for its receiver")
+                    ),
+                    Decision::Fails(..) => {
+                        format!("{opening} {over}, as under rendezvous: {how}.")
+                    }
+                    Decision::Unknown(_) => format!("{opening} {over}: {how}."),
+                },
+            )
+        }
+        Decision::Unknown(Open::Rendezvous) => {
+            report.reasons = [
+                vec![report.summary.replacen("Unknown", "Under rendezvous", 1)],
+                reasons,
+            ]
+            .concat();
+            (
+                Verdict::Unknown,
+                format!(
+                    "Unknown {over}: the queues add no new run, but the verdict under rendezvous is unknown."
+                ),
+            )
+        }
+        Decision::Unknown(Open::Bound) => {
+            report.reasons.push("With no protocol, the question is undecidable once messages can cross. A greater bound may settle it.".to_owned());
+            let bound = count(options.bound.max(1) as usize, "message");
+            (
+                Verdict::Unknown,
+                format!(
+                    "Unknown {over}: the search found no deadlock with up to {bound} per queue, and that bound held it back."
+                ),
+            )
+        }
+        Decision::Unknown(Open::Limit(limit)) => (
+            Verdict::Unknown,
+            format!(
+                "Unknown {over}: the check stopped at {}.{under_rendezvous}",
+                limit.limit(options.budget)
+            ),
+        ),
+    };
+    report
+        .reasons
+        .extend(report.method.map(|method| describe(method).to_owned()));
+}
+
+fn describe_facts(
+    found: &QueueFacts,
+    system: &System,
+    rendezvous: Verdict,
+    options: &Options,
+) -> FifoReport {
+    let mut facts = FifoReport {
+        bound: options.bound.max(1),
+        rendezvous,
+        exhaustive: found.stays_within_bound,
+        immediately_acknowledging: found
+            .unacknowledged
+            .as_ref()
+            .ok()
+            .map(Option::is_none),
+        condition_x: found
+            .veto
+            .as_ref()
+            .and_then(|it| it.as_ref().ok())
+            .map(Option::is_none),
+        condition_x_configuration: Default::default(),
+        theory: Vec::new(),
+    };
+    let alphabet = &system.alphabet;
+    facts.theory.push(match &found.unacknowledged {
+   Ok(None) => "Immediately acknowledging: yes.".to_owned(),
+   Ok(Some(path)) => format!(
+      "Immediately acknowledging: no, {} is not always answered at once by the same message. So Condition (X) does not apply.",
+      code(alphabet.show_word(&path[path.len() - 1..]))),
+   Err(_) => "Immediately acknowledging: not determined within the budget.".to_owned(),
+ });
+    facts.theory.extend(found.veto.as_ref().map(|veto| match veto {
+        Ok(None) => {
+            "Condition (X) holds: no receiver relies on refusing a message.".to_owned()
+        }
+        Err(_) => "Condition (X): not determined within the budget.".to_owned(),
+        Ok(Some(veto)) => describe_veto(veto, system),
+    }));
+    if let Some(Ok(Some(veto))) = &found.veto {
+        facts.condition_x_configuration = states(veto, system).collect();
+    }
+    facts
+}
+
+/// Each participant's name, and the name of its state.
+fn states(veto: &Veto, system: &System) -> impl Iterator<Item = (String, String)> {
+    let state = |role: Role| {
+        system.state_names[role.index()].of(veto.configuration[role.index()])
+    };
+    system
+        .alphabet
+        .roles()
+        .map(move |role| (system.alphabet.name(role).to_owned(), state(role)))
+}
+
+fn describe_veto(veto: &Veto, system: &System) -> String {
+    let alphabet = &system.alphabet;
+    let states = states(veto, system).map(|(role, state)| format!("{role} in {state}"));
+    let when = match veto.run[..] {
+        [] => "at the start".to_owned(),
+        _ => format!("after `{}`", alphabet.show_word(&veto.run)),
+    };
+    let [from, to] = alphabet.ends(veto.letter).map(|role| alphabet.name(role));
+    format!(
+        "Condition (X) fails {when}, with {}: {from} offers {}, and {to} may refuse it.",
+        list(states, "and"),
+        code(alphabet.label(veto.letter))
+    )
+}
