@@ -1,4 +1,4 @@
-//! Checks Figure 1 of the paper on two networks, and replays the counterexample.
+//! Checks Figure 1 of the paper on every network, and replays the counterexample.
 //!
 //! `cargo run --example counterexample`
 
@@ -13,7 +13,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .ok_or("the protocol has an error")?
         .projections()?;
 
-    for network in [Network::Rendezvous, Network::Fifo] {
+    for &network in Network::ALL {
         let mut options = Options::default();
         options.network = network;
         let report = document.check(&options).items.remove(0);

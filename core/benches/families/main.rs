@@ -6,37 +6,56 @@ mod protocols;
 
 use std::time::Instant;
 
-use rendez::{Document, Options};
+use rendez::Network::{Fifo, Mailbox, Rendezvous, Unordered};
+use rendez::{Document, Network, Options, Selection, Status, Target};
 
-const SIZES: [(&str, usize); 9] = [
-    ("workers", 11),
-    ("workers", 100),
-    ("workers_bad", 100),
-    ("pairs", 100),
-    ("ring", 200),
-    ("chain", 1_000),
-    ("chain", 10_000),
-    ("races", 300),
-    ("races", 3_000),
+const CASES: &[(&str, usize, Network)] = &[
+    ("workers", 11, Rendezvous),
+    ("workers", 100, Rendezvous),
+    ("workers_bad", 100, Rendezvous),
+    ("pairs", 100, Rendezvous),
+    ("ring", 200, Rendezvous),
+    ("chain", 1_000, Rendezvous),
+    ("chain", 10_000, Rendezvous),
+    ("races", 300, Rendezvous),
+    ("races", 3_000, Rendezvous),
+    ("optional", 100, Rendezvous),
+    ("philosophers", 60, Rendezvous),
+    ("workers", 8, Fifo),
+    ("workers", 100, Fifo),
+    ("workers_bad", 100, Fifo),
+    ("pairs", 100, Fifo),
+    ("ring", 200, Fifo),
+    ("chain", 1_000, Fifo),
+    ("optional", 100, Fifo),
+    ("races", 300, Fifo),
+    ("workers", 100, Mailbox),
+    ("workers", 100, Unordered),
 ];
 const RUNS: usize = 21;
 
 fn main() {
-    for (name, size) in SIZES {
-        let source = protocols::family(name, size);
-        let timed = |_| {
-            let start = Instant::now();
-            std::hint::black_box(
-                Document::parse(&source, None).check(&Options::default()),
-            );
-            start.elapsed()
-        };
-        let mut times: Vec<_> = (0..RUNS).map(timed).collect();
-        times.sort();
-        let milliseconds = times[RUNS / 2].as_secs_f64() * 1e3;
-        println!(
-            "{}",
-            serde_json::json!({ "name": format!("{name} {size}"), "milliseconds": milliseconds, "source": source })
-        );
+    for &(name, size, network) in CASES {
+        measure(&format!("{name} {size}"), &protocols::family(name, size), network);
     }
+    let source = protocols::family("workers", 12);
+    let skeleton =
+        Document::parse(&source, None).export(Target::Processes, &Selection::default());
+    measure("workers 12, as processes", &(source + &skeleton.unwrap()), Rendezvous);
+}
+
+fn measure(name: &str, source: &str, network: Network) {
+    let mut options = Options::default();
+    options.network = network;
+    let timed = |_| {
+        let start = Instant::now();
+        let status = Document::parse(source, None).check(&options).status();
+        assert!(matches!(status, Status::Holds | Status::Fails), "{name} is not decided");
+        start.elapsed()
+    };
+    let mut times: Vec<_> = (0..RUNS).map(timed).collect();
+    times.sort();
+    let milliseconds = times[RUNS / 2].as_secs_f64() * 1e3;
+    let line = serde_json::json!({ "name": name, "network": network, "milliseconds": milliseconds, "source": source });
+    println!("{line}");
 }

@@ -1,4 +1,5 @@
-//! Protocols that scale. Each verdict holds for every size from 2 on.
+//! Protocols and systems that scale. Each verdict under rendezvous holds for every size
+//! from 3 on.
 
 pub fn family(name: &str, size: usize) -> String {
     let each = |step: &str| {
@@ -30,7 +31,26 @@ pub fn family(name: &str, size: usize) -> String {
         "chain" => each("p -> q : { a# . q -> r : a#, b# . q -> r : b# }"),
         // Mixed choice: in each round two independent messages come in either order.
         "races" => each("(p -> q : a# || r -> t : b#) . q -> r : c#"),
+        // A manager calls on each worker or skips it, and one that is skipped is never
+        // told.
+        "optional" => each("(m -> w# : go . w# -> h# : go + m -> x : skip#)"),
+        "philosophers" => return philosophers(size),
         _ => panic!("there is no family called {name}"),
     };
     format!("protocol G = {term};\n")
+}
+
+/// A system that cannot deadlock, since everyone takes the lower fork first.
+fn philosophers(size: usize) -> String {
+    let seat = |at: usize| {
+        let (left, right) = ((at + size - 1) % size, (at + 1) % size);
+        let (low, high) = (at.min(right), at.max(right));
+        let lend = |to: usize| format!("p{to}?take . p{to}?put . X");
+        format!(
+            "  p{at} = rec X . f{low}!take . f{high}!take . f{low}!put . f{high}!put . X;\n  f{at} = rec X . {} + {};\n",
+            lend(at),
+            lend(left)
+        )
+    };
+    format!("system A {{\n{}}}\n", (0..size).map(seat).collect::<String>())
 }

@@ -3,7 +3,7 @@
 
 use std::path::Path;
 
-use rendez::{Document, Format, Options, Report, Status, Verdict};
+use rendez::{Document, Format, ItemKind, Network, Options, Report, Status, Verdict};
 
 use crate::{files, read};
 
@@ -56,6 +56,21 @@ fn the_corpus_gives_its_expected_verdicts() {
             "{}",
             file.display()
         );
+        for &network in &Network::ALL[1..] {
+            let mut options = Options::default();
+            options.network = network;
+            for (before, after) in report.items.iter().zip(document.check(&options).items)
+            {
+                let is_lost = before.verdict != Verdict::Unknown
+                    && after.verdict == Verdict::Unknown;
+                assert!(
+                    !is_lost || before.kind != ItemKind::Protocol,
+                    "{} {network:?}: {}",
+                    file.display(),
+                    after.summary
+                );
+            }
+        }
         if !document.has_errors() {
             let converted =
                 read(&document.export(rendez::Target::Rdv, &Default::default()).unwrap());

@@ -1,14 +1,12 @@
 //! Runs whose obvious explanation is false, and what is said of them.
 
-use rendez::{Network, Options};
+use rendez::Network;
 
-use crate::read;
+use crate::check_on;
 
 /// The summary, and then the witness's sentences.
 fn says(source: &str, network: Network) -> Vec<String> {
-    let mut options = Options::default();
-    options.network = network;
-    let report = read(source).check(&options).items.pop().unwrap();
+    let report = check_on(source, network);
     [vec![report.summary], report.witness.unwrap().explanation].concat()
 }
 
@@ -71,4 +69,28 @@ fn an_idle_participant_waits_for_nothing() {
         says("system A { p = q!a . idle; q = p?a; }", Network::Fifo)[1..],
         ["p has nothing more to do, yet is not done."]
     );
+}
+
+#[test]
+fn a_counterexample_over_queues_says_who_overtook_whom_and_who_spoke_too_soon() {
+    let cases = [
+        (
+            "p -> q : a . r -> q : b",
+            Network::Mailbox,
+            "r's `b` overtakes p's `a`. At step 1 it gets into q's mailbox first, and q has to read its mail in order.",
+        ),
+        (
+            "(p -> q : more)* . p -> q : done",
+            Network::Unordered,
+            "p's `done` overtakes p's `more`. q reads it at step 3, where the protocol has q read `more` from p.",
+        ),
+        (
+            "a -> b : m + b -> c : m",
+            Network::Fifo,
+            "b speaks too soon. At step 2 it sends `m` to c, where the protocol has it read `m` from a.",
+        ),
+    ];
+    for (source, network, sentence) in cases {
+        assert_eq!(says(source, network).last().unwrap(), sentence);
+    }
 }

@@ -2,9 +2,9 @@
 mod protocols;
 
 pub use protocols::family;
-use rendez::{Method, Target, Verdict, WitnessKind};
+use rendez::{Method, Network, Target, Verdict, WitnessKind};
 
-use crate::{check, export};
+use crate::{check, check_on, export};
 
 #[test]
 fn large_families_are_decided_by_following() {
@@ -53,4 +53,56 @@ fn a_short_forbidden_prefix_beats_a_long_complete_run() {
     .witness
     .unwrap();
     assert_eq!((witness.kind, witness.run.len()), (WitnessKind::Forbidden, 4));
+}
+
+#[test]
+fn large_families_are_decided_on_every_network() {
+    use Network::{Fifo, Mailbox, Rendezvous, Unordered};
+    use Verdict::{DeadlockFree, Realizable, Unrealizable};
+    for (name, size, network, verdict) in [
+        ("workers", 100, Fifo, Realizable),
+        ("workers_bad", 100, Fifo, Unrealizable),
+        ("pairs", 100, Fifo, Realizable),
+        ("ring", 200, Fifo, Realizable),
+        ("chain", 1000, Fifo, Realizable),
+        ("optional", 100, Fifo, Realizable),
+        ("races", 300, Fifo, Realizable),
+        ("workers", 100, Unordered, Realizable),
+        ("pairs", 100, Mailbox, Realizable),
+        ("chain", 1000, Unordered, Unrealizable),
+        ("ring", 200, Unordered, Realizable),
+        ("optional", 100, Unordered, Unrealizable),
+        ("races", 300, Mailbox, Unrealizable),
+        ("optional", 100, Rendezvous, Realizable),
+        ("philosophers", 60, Rendezvous, DeadlockFree),
+    ] {
+        assert_eq!(
+            check_on(&family(name, size), network).verdict,
+            verdict,
+            "{name} {network:?}"
+        );
+    }
+    let witness = check_on(&family("workers", 100), Mailbox).witness.unwrap();
+    assert_eq!(witness.kind, WitnessKind::Deadlock);
+    assert!(
+        witness.explanation.last().unwrap().contains("`result` overtakes"),
+        "{:?}",
+        witness.explanation
+    );
+}
+
+#[test]
+fn a_written_system_whose_states_combine_in_many_ways_is_verified() {
+    let source = family("optional", 40);
+    assert_eq!(
+        check(&(source.clone() + &export(&source, Target::System))).verdict,
+        Verdict::Implements
+    );
+}
+
+#[test]
+fn independent_threads_are_explored_to_the_end() {
+    let source = family("workers", 12);
+    let report = check(&(source.clone() + &export(&source, Target::Processes)));
+    assert_eq!(report.process.unwrap().deadlock, Some(false));
 }

@@ -109,7 +109,7 @@ fn the_simulator_replays_every_counterexample_to_the_same_end() {
     let mut seen = BTreeSet::new();
     for file in files("cases/protocols") {
         let document = read(&std::fs::read_to_string(file).unwrap());
-        for network in [Network::Rendezvous, Network::Fifo] {
+        for &network in Network::ALL {
             let mut options = Options::default();
             (options.network, options.budget) = (network, 1_000_000);
             let report = document.check(&options).items.pop().unwrap();
@@ -120,10 +120,10 @@ fn the_simulator_replays_every_counterexample_to_the_same_end() {
                 assert_eq!(run.take_step(step).unwrap().to_step(), *step);
             }
             let status = run.status();
-            let expected = if witness.kind == WitnessKind::Deadlock {
-                Standing::Deadlock
-            } else {
-                Standing::Forbidden
+            let expected = match witness.kind {
+                WitnessKind::Deadlock => Standing::Deadlock,
+                WitnessKind::Unread => Standing::Unread,
+                _ => Standing::Forbidden,
             };
             assert_eq!(
                 (status.standing, status.lost_after),
@@ -133,5 +133,5 @@ fn the_simulator_replays_every_counterexample_to_the_same_end() {
             seen.insert(format!("{network:?} {expected:?}"));
         }
     }
-    assert_eq!(seen.len(), 4);
+    assert!(seen.len() >= 2 * Network::ALL.len(), "{seen:?}");
 }

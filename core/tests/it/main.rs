@@ -10,7 +10,7 @@ mod dot_generated;
 mod explanations;
 mod exports;
 mod families;
-mod fifo;
+
 mod frozen;
 mod imports;
 mod latex;
@@ -18,6 +18,7 @@ mod layers;
 mod library;
 mod limits;
 mod messages;
+mod networks;
 mod saved_files;
 mod spin;
 
@@ -25,7 +26,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use rendez::{Document, ItemReport, Options, Selection, Target};
+use rendez::{Document, ItemReport, Network, Options, Selection, Target};
 
 struct Output {
     status: i32,
@@ -64,7 +65,13 @@ fn read(source: &str) -> Document {
 
 /// The report on the last item.
 fn check(source: &str) -> ItemReport {
-    read(source).check(&Options::default()).items.pop().unwrap()
+    check_on(source, Network::Rendezvous)
+}
+
+fn check_on(source: &str, network: Network) -> ItemReport {
+    let mut options = Options::default();
+    options.network = network;
+    read(source).check(&options).items.pop().unwrap()
 }
 
 fn export(source: &str, target: Target) -> String {

@@ -1,6 +1,6 @@
 use std::process::Command;
 
-use rendez::{Document, ItemKind, Options, Selection, Target, Verdict};
+use rendez::{Document, ItemKind, Network, Options, Selection, Target, Verdict};
 
 use crate::{check, export, files, read, run};
 
@@ -16,7 +16,7 @@ fn spin_finds_a_deadlock(promela: &str) -> bool {
     std::fs::write(folder.path().join("model.pml"), promela).unwrap();
     let room = vector_flag(promela).unwrap_or_default();
     let script = format!(
-        "spin -a model.pml && gcc -w -O0 -DSAFETY {room} -o pan pan.c && ./pan -w16"
+        "spin -a model.pml && gcc -w -O0 -DSAFETY {room} -o pan pan.c && ./pan -q -w16"
     );
     let output = run(Command::new("sh").args(["-c", &script]).current_dir(&folder), "");
     assert!(
@@ -107,4 +107,36 @@ fn the_room_that_a_model_asks_for_suffices() {
     for source in [relay(59, 1), relay(61, 0), relay(120, 0), relay(255, 1), wide] {
         assert!(!spin_finds_a_deadlock(&export(&source, Target::Promela)));
     }
+}
+
+/// No queue of these ever holds more than three messages.
+#[test]
+#[ignore = "needs SPIN and gcc"]
+fn spin_agrees_on_deadlocks_over_queues() {
+    let cases = [
+        ("p -> q : a . r -> q : b", [false, true, false]),
+        ("p -> q : { a . p -> q : b, b }", [false, false, true]),
+        ("p -> q : a + q -> p : b", [true, true, true]),
+    ];
+    for (source, expected) in cases {
+        for (network, deadlocks) in [Network::Fifo, Network::Mailbox, Network::Unordered]
+            .into_iter()
+            .zip(expected)
+        {
+            let (document, mut selection) = (read(source), Selection::default());
+            selection.options.network = network;
+            let promela = document.export(Target::Promela, &selection).unwrap();
+            assert_eq!(spin_finds_a_deadlock(&promela), deadlocks, "{promela}");
+            assert_eq!(
+                document.check(&selection.options).items[0].witness.is_some(),
+                deadlocks,
+                "{source}"
+            );
+        }
+    }
+    let mut selection = Selection::default();
+    (selection.options.network, selection.options.bound) = (Network::Fifo, 40);
+    assert!(!spin_finds_a_deadlock(
+        &read(&relay(40, 0)).export(Target::Promela, &selection).unwrap()
+    ));
 }

@@ -1,6 +1,6 @@
 use rendez::{ItemReport, Network, Options, Verdict, WitnessKind};
 
-use crate::{check, read};
+use crate::{check, check_on, files, read, rendez};
 
 fn over_fifo(source: &str, bound: u32) -> ItemReport {
     let mut options = Options::default();
@@ -55,17 +55,90 @@ fn a_forbidden_run_is_found_even_if_it_ends_where_allowed_ones_do() {
 }
 
 #[test]
-fn a_bounded_search_that_finds_nothing_says_its_bound() {
+fn a_verdict_needs_no_bound_on_the_queues() {
     let report = over_fifo("(p -> q : more)* . p -> q : stop", 5);
+    assert_eq!(
+        (report.verdict, report.fifo.unwrap().exhaustive),
+        (Verdict::Realizable, Some(false))
+    );
+    assert_eq!(
+        over_fifo("system S { p = rec X . q!m . X; q = idle; }", 2).verdict,
+        Verdict::DeadlockFree
+    );
+    // The deadlock needs five messages in one queue.
+    let five = over_fifo("system S { p = q!m . q!m . q!m . q!m . q!m; q = end; }", 1);
+    assert_eq!(five.witness.unwrap().run.len(), 5);
+}
+
+/// Each sends two for every one that it reads, so the queues grow in every run, and
+/// cross.
+#[test]
+fn a_search_that_the_bound_holds_back_says_so() {
+    let report = over_fifo(
+        "system S { p = rec X . q!a . q!a . q?b . X; q = rec X . p!b . p!b . p?a . X; }",
+        5,
+    );
     assert_eq!(
         (report.verdict, report.fifo.unwrap().exhaustive),
         (Verdict::Unknown, Some(false))
     );
-    assert!(report.summary.contains("up to 5 messages per channel"));
+    assert!(report.summary.contains("up to 5 messages per queue"), "{}", report.summary);
+}
+
+/// p can run ahead without bound, and its messages cross q's.
+#[test]
+fn a_bound_is_enough_where_the_others_can_make_room() {
+    let source = "system S { p = q!hi . q?hi . rec X . q!m . X; q = p!hi . p?hi . rec X . p?m . X; }";
+    let report = over_fifo(source, 1);
     assert_eq!(
-        over_fifo("system S { p = rec X . q!m . X; q = idle; }", 2).verdict,
-        Verdict::Unknown
+        (report.verdict, report.fifo.unwrap().exhaustive),
+        (Verdict::DeadlockFree, Some(false))
     );
+}
+
+#[test]
+fn every_case_gets_its_four_verdicts() {
+    let files = files("networks");
+    assert_eq!(files.len(), 10);
+    for file in files {
+        let source = std::fs::read_to_string(&file).unwrap();
+        let line = source
+            .lines()
+            .find_map(|line| line.strip_prefix("// networks: "))
+            .unwrap();
+        assert_eq!(line.split(' ').count(), Network::ALL.len());
+        for (network, verdict) in line.split(' ').filter_map(|it| it.split_once('=')) {
+            let output = rendez(&["check", "--json", "--network", network, "-"], &source);
+            let report: serde_json::Value = serde_json::from_str(&output.stdout).unwrap();
+            assert_eq!(
+                report["items"][0]["verdict"],
+                verdict,
+                "{} {network}",
+                file.display()
+            );
+            assert_eq!(output.status, i32::from(verdict != "realizable"));
+            assert_eq!(report["items"][0]["fifo"].is_object(), network != "rendezvous");
+        }
+    }
+}
+
+#[test]
+fn a_link_carries_the_network() {
+    for (name, network) in
+        [("mailbox", Network::Mailbox), ("unordered", Network::Unordered)]
+    {
+        let link = rendez(&["link", "-", "--network", name], "p -> q : m").stdout;
+        assert_eq!(rendez::Link::decode(&link).unwrap().network, Some(network));
+    }
+}
+
+#[test]
+fn a_message_that_overtakes_is_sent_after_the_one_that_it_passes() {
+    let source = include_str!("../networks/relay-overtaken.rdv");
+    let run = check_on(source, Network::Fifo).witness.unwrap().run;
+    let position =
+        |text: &str| run.iter().position(|step| step.to_string() == text).unwrap();
+    assert!(position("v sends x to w") < position("w receives y from u"), "{run:?}");
 }
 
 #[test]
@@ -96,11 +169,11 @@ fn condition_x_fails_with_its_configuration() {
 /// r can send the wrong message and wait for ever, while p and q go round: no deadlock,
 /// and no complete run.
 #[test]
-fn a_message_that_is_never_read_blocks_the_proof() {
+fn a_message_that_is_never_read_is_a_counterexample() {
     let source = "p <-> q : m1 . (p <-> q : a)* . p <-> q : b . r <-> q : m1 + p <-> q : m2 . r <-> q : m2";
     let endless = format!("({source}) || rec X . u <-> v : tick . X");
     assert_eq!(check(&endless).verdict, Verdict::Realizable);
-    assert_eq!(over_fifo(&endless, 3).verdict, Verdict::Unknown);
+    assert_eq!(over_fifo(&endless, 3).witness.unwrap().kind, WitnessKind::Unread);
 }
 
 #[test]
