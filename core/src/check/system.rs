@@ -174,10 +174,11 @@ impl Decided<'_> {
             .find(|it| *it != Ok(None));
         // The queues of an acknowledging system are short, so looking at them all is
         // worth it.
-        let mut budget = self.side_budget();
-        if unacknowledged.is_some() {
-            budget = Budget::new(budget.left() / 25);
-        }
+        let mut budget = if unacknowledged.is_none() {
+            self.side_budget()
+        } else {
+            self.small_budget()
+        };
         let is_held_back = |now: &Snapshot| {
             semantics
                 .offers(now)
@@ -205,30 +206,49 @@ impl Decided<'_> {
         }
     }
 
+    fn small_budget(&self) -> Budget {
+        Budget::new(self.side_budget().left().min(queues::SHORT_SEARCH_STEPS))
+    }
+
     pub fn side_budget(&self) -> Budget {
         Budget::new(side_share(self.options.budget))
     }
 
-    /// Where a receive takes the place of a message that is sent only later in the run,
-    /// sends that first, so that the chart shows the one passing the other.
+    /// Where a receive takes the place of a message that has not been sent yet, sends
+    /// that first if it can, so that the chart shows the one passing the other.
     fn overtaking_shown(
         &self,
         network: Network,
         found: Counterexample,
     ) -> Counterexample {
+        let semantics = Semantics::new(self.system, network);
         let reordered = || {
             let Finding::OutOfTurn { step, due } = found.explanation.findings.last()?
             else {
                 return None;
             };
-            let run = Run::of(Semantics::new(self.system, network), &found.moves)?;
+            let mut run = Run::of(semantics, &found.moves)?;
             let is_due =
-                |send: &usize| due.iter().any(|it| found.moves[*send] == Move::Send(*it));
-            let late = (*step..found.moves.len())
-                .find(is_due)
-                .filter(|_| !run.in_flight_before(*step).any(|it| is_due(&it)))?;
+                |it: &Move| matches!(it, Move::Send(letter) if due.contains(letter));
+            if !matches!(found.moves[*step], Move::Receive(_))
+                || run.in_flight_before(*step).any(|it| is_due(&found.moves[it]))
+            {
+                return None;
+            }
+            if !found.moves[*step..].iter().any(is_due) {
+                let is_sent =
+                    |now: &Snapshot| now.in_flight.iter().any(|it| due.contains(it));
+                let rest = semantics.nearest(
+                    run.now(),
+                    &mut self.small_budget(),
+                    |now, _, _| Ok(is_sent(now)),
+                );
+                run = Run::of(semantics, &[&found.moves[..], &rest.ok()??].concat())
+                    .filter(|it| !it.is_deadlock())?;
+            }
+            let late = step + run.moves()[*step..].iter().position(is_due)?;
             let mut first: Vec<bool> =
-                (0..found.moves.len()).map(|it| it < *step).collect();
+                (0..run.moves().len()).map(|it| it < *step).collect();
             run.mark_past(late, &mut first);
             run.hoisted(&first)
                 .filter(|_| !first[*step])

@@ -10,13 +10,15 @@ const SPLIT: &str =
 
 #[test]
 fn the_exit_status_sums_up_the_report() {
-    let calls: [(&[&str], &str, i32); 11] = [
+    let calls: [(&[&str], &str, i32); 13] = [
         (&[], FIGURE_1, 0),
         (&[], SPLIT, 1),
         (&[], "p -> q", 2),
         (&[], "", 2),
         (&["--budget", "1"], FIGURE_1, 3),
-        (&["--network", "fifo"], "p -> q : m", 3),
+        (&["--network", "fifo"], "p -> q : m", 0),
+        (&["--network", "fifo"], FIGURE_1, 1),
+        (&["--network", "fifo", "--budget", "1"], "p -> q : m", 3),
         (&["--bound", "0"], FIGURE_1, 2),
         (&["--from", "dot"], FIGURE_1, 2),
         (&[], "protocol G = p -> q : m; process P = new s : G in 0;", 1),

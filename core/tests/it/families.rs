@@ -69,10 +69,10 @@ fn large_families_are_decided_on_every_network() {
         ("races", 300, Fifo, Realizable),
         ("workers", 100, Unordered, Realizable),
         ("pairs", 100, Mailbox, Realizable),
-        ("chain", 1000, Unordered, Unrealizable),
+        ("chain", 1000, Unordered, Realizable),
         ("ring", 200, Unordered, Realizable),
         ("optional", 100, Unordered, Unrealizable),
-        ("races", 300, Mailbox, Unrealizable),
+        ("races", 300, Mailbox, Realizable),
         ("optional", 100, Rendezvous, Realizable),
         ("philosophers", 60, Rendezvous, DeadlockFree),
     ] {

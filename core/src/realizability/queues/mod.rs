@@ -28,7 +28,7 @@ use crate::run::Network;
 use crate::system::System;
 
 /// The most steps for a search of the real network that only looks near its start.
-const SHORT_SEARCH_STEPS: u64 = 100_000;
+pub const SHORT_SEARCH_STEPS: u64 = 100_000;
 
 pub enum Outcome {
     Holds(Method),
