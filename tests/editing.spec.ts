@@ -119,7 +119,7 @@ test("nesting at the limit works in wasm, and beyond it is refused", async ({ ap
 test("names stay text", async ({ app }) => {
   await app.open(link({ source: '"<img src=x>" -> q : "<b>m</b>" + r -> t : m' }));
   await app.click("Show me");
-  await expect(app.story).toContainText("<img src=x>");
+  await expect(app.runStatus).toContainText("<img src=x>");
   await expect(app.page.locator("main img:not(.cm-widgetBuffer), main b")).toHaveCount(0);
 });
 

@@ -87,7 +87,7 @@ test("the keyboard alone is enough", async ({ app }) => {
   await activate(/^Split decision/);
   await activate("a → p : two");
   await activate("b → q : one");
-  await expect(app.story).toContainText("Deadlock.");
+  await expect(app.runStatus).toContainText("Deadlock.");
   await activate("Why?");
   await app.press("Escape");
   await expect(app.button("Why?")).toBeFocused();

@@ -22,8 +22,8 @@ export class Playground {
     return this.page.getByRole("status");
   }
 
-  get story() {
-    return this.page.locator(".story");
+  get runStatus() {
+    return this.page.locator(".run-status");
   }
 
   get position() {

@@ -74,7 +74,7 @@ test("a copy of the site works offline after one visit, and a new release replac
   await expect(page.locator("pre", { hasText: "Eclipse Public" })).toHaveCSS("white-space", "pre-wrap");
   await app.open("#example=split-decision");
   await app.click("Show me");
-  await expect(app.story).toContainText("Deadlock.");
+  await expect(app.runStatus).toContainText("Deadlock.");
   expect(await caches(page)).toEqual([release]);
 
   site = await serve(folder, "/", Number(new URL(site.url).port));

@@ -3,7 +3,7 @@ import { expect, link, test } from "./playground.ts";
 test("Show me plays split-decision into its deadlock", async ({ app }) => {
   await app.open("#example=split-decision");
   await app.click("Show me");
-  await expect(app.story).toContainText(
+  await expect(app.runStatus).toContainText(
     "Deadlock. p offers only x to q, and q accepts only y from p. p heard one; q heard two.",
   );
   await expect(app.page.locator(".local.in-trouble .title")).toHaveText(["p", "q"]);
@@ -30,7 +30,7 @@ test("a run is stepped by edge, button and keyboard, and each step is announced"
   await app.click("Random step");
   await expect(app.position).toContainText("Step 1");
   await app.click("Play");
-  await expect(app.story).toContainText("Complete.");
+  await expect(app.runStatus).toContainText("Complete.");
 });
 
 test("the global view follows the run up to reordering", async ({ app }) => {
@@ -47,7 +47,7 @@ test("the switch shows Figure 1 failing over FIFO, and a link carries the settin
   await app.click("FIFO");
   await expect(app.verdict).toContainText("though it works under rendezvous: the receiver loses its veto");
   await app.click("Show me");
-  await expect(app.story).toContainText("m2 from r is never read");
+  await expect(app.runStatus).toContainText("m2 from r is never read");
   await expect(app.page.getByRole("list", { name: "Channels" }).getByRole("listitem")).toHaveText([
     "p → qempty",
     "r → qm2",
@@ -78,7 +78,7 @@ test("the delegation example is stepped to its end", async ({ app }) => {
   await expect(app.page.locator(".handover")).toHaveText("now thread 3");
   await app.open((await app.shared()).slice(app.url.length));
   await app.click("s[shop][you]!bill(12)");
-  await expect(app.story).toHaveText("Complete. Every thread has finished.");
+  await expect(app.runStatus).toHaveText("Complete. Every thread has finished.");
   await app.click("Back");
   await expect(app.page.locator(".rules")).toContainText("PR-exc");
 });
@@ -88,8 +88,8 @@ test("crossed sessions are stepped into their deadlock", async ({ app }) => {
   await expect(app.verdict).toHaveText("Well typed, and yet it can deadlock.");
   await app.click("s[p][q]!hi");
   await app.click("t[q][p]?hi");
-  await expect(app.story).toContainText("Thread 1 waits to send bye to s[q] (held by thread 2).");
-  await expect(app.story).toContainText("Thread 2 waits for bye from t[p] (held by thread 1).");
+  await expect(app.runStatus).toContainText("Thread 1 waits to send bye to s[q] (held by thread 2).");
+  await expect(app.runStatus).toContainText("Thread 2 waits for bye from t[p] (held by thread 1).");
 });
 
 test("skeleton processes are well typed, and their derivation folds", async ({ app }) => {
@@ -108,7 +108,7 @@ test("a program of 2,000 prefixes checks and steps", async ({ app }) => {
   await app.open(link({ source, run: Array(1999).fill({ from: "p", to: "q", label: "m" }) }));
   await expect(app.verdict).toContainText("Well typed");
   await app.click("Forward");
-  await expect(app.story).toContainText("Complete.");
+  await expect(app.runStatus).toContainText("Complete.");
   await app.click("Derivation");
   await expect(app.button(/Show more/)).toBeVisible();
 });
@@ -117,7 +117,7 @@ test("Show me stops where the system lacks the protocol's step", async ({ app })
   const source = "protocol G = p -> q : { a, b }; system S implements G { p = q!a; q = p?a; }";
   await app.open(link({ source }));
   await app.click("Show me");
-  await expect(app.story).toContainText("A run is missing.");
+  await expect(app.runStatus).toContainText("A run is missing.");
   await expect(app.button("Play")).toBeVisible();
   await expect(app.position).toHaveText("Step 0");
 });

@@ -89,7 +89,7 @@ test("presenting fills the screen, shows the chosen panes in large type, and fol
   await app.click("Participants");
   await expect(app.diagram("p")).toBeHidden();
   await app.press("PageDown", "PageDown");
-  await expect(app.story).toContainText("Deadlock.");
+  await expect(app.runStatus).toContainText("Deadlock.");
   await app.press("PageUp");
   await expect(app.position).toHaveText("Step 1 of 2");
   await app.click("Dark theme");
@@ -112,7 +112,7 @@ test("the embed snippet gives a course page a stepper", async ({ app, browser })
   await expect(frame.getByRole("link", { name: "Open in Rendez" })).toHaveAttribute("href", address);
   await expect(frame.getByRole("textbox")).toHaveCount(0);
   await frame.getByRole("button", { name: "Show me" }).click();
-  await expect(frame.locator(".story")).toContainText("Deadlock.");
+  await expect(frame.locator(".run-status")).toContainText("Deadlock.");
   await Promise.all([page.close(), course.close()]);
 });
 

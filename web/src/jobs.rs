@@ -15,7 +15,7 @@ pub struct Job {
 
 #[derive(Serialize, Deserialize)]
 pub enum Task {
-    Show { request: Request, room: Room, with_outline: bool },
+    Show { request: Request, pane: PaneSize, with_outline: bool },
     Check { item: Option<String>, options: Options, lesson: Option<String> },
     Export { target: Target, selection: Selection },
 }
@@ -24,7 +24,7 @@ pub enum Task {
 pub enum Reply {
     Shown {
         outline: Option<Outline>,
-        scene: Option<Rc<Scene>>,
+        drawn: Option<Rc<DrawnFrame>>,
     },
     /// `grade` says, for an exercise, what is still to do.
     Checked {
@@ -36,7 +36,7 @@ pub enum Reply {
 
 /// A frame, with a drawing for each of its global graphs and then each of its local ones.
 #[derive(PartialEq, Serialize, Deserialize)]
-pub struct Scene {
+pub struct DrawnFrame {
     pub frame: Frame,
     pub drawings: Vec<Option<Rc<Drawing>>>,
     /// The scale at which they all fit, and whether the protocol stands beside the
@@ -48,7 +48,7 @@ pub struct Scene {
 /// The size of the pane for the automata, and how much larger than usual its text should
 /// be.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub struct Room {
+pub struct PaneSize {
     pub width: f64,
     pub height: f64,
     pub magnification: f64,

@@ -10,7 +10,7 @@ mod catalog;
 mod components;
 mod engine;
 mod jobs;
-mod lettering;
+mod text_metrics;
 
 use wasm_bindgen::prelude::wasm_bindgen;
 

@@ -31,7 +31,7 @@ export const theme = EditorView.theme({
   ".cm-lintRange": { paddingBottom: "0", textDecoration: "underline wavy", textUnderlineOffset: "3px" },
   // CodeMirror draws squiggles with data URLs, which the page's policy does not allow.
   ".cm-lintRange-error": { backgroundImage: "none", textDecorationColor: "var(--bad)" },
-  ".cm-lintRange-warning": { backgroundImage: "none", textDecorationColor: "var(--doubt)" },
+  ".cm-lintRange-warning": { backgroundImage: "none", textDecorationColor: "var(--caution)" },
   ".cm-lintRange-info": { backgroundImage: "none", textDecoration: "underline dotted var(--muted)" },
   ".comment": { color: "var(--muted)", fontStyle: "italic" },
   ".keyword": { fontWeight: "700" },

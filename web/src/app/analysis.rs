@@ -11,11 +11,11 @@ use rendez::{Diagnostic, ItemReport};
 use rendez_view::{Outline, Request};
 use yew::html::Scope;
 
-use super::foresight::Foresight;
+use super::prefetch::Prefetch;
 use super::{App, Mode, Msg, Notice, Remedy, Thread};
 use crate::browser::worker::{Outcome, Signal, Worker};
 use crate::catalog::Entry;
-use crate::jobs::{Job, Reply, Room, Scene, Task};
+use crate::jobs::{DrawnFrame, Job, PaneSize, Reply, Task};
 
 const TYPING_PAUSE_MS: u32 = 150;
 /// A check that takes longer than this says so.
@@ -30,21 +30,21 @@ const LONGEST_WORKED_AHEAD: usize = 20_000;
 
 pub struct Analysis {
     pub outline: Rc<Outline>,
-    /// Whether the outline, and the scene if there is one, are of the text as it stands.
+    /// Whether the outline, and the frame if there is one, are of the text as it stands.
     pub outline_is_fresh: bool,
     pub diagnostics: Rc<Vec<Diagnostic>>,
-    /// The last scene that could be drawn.
-    pub scene: Option<Rc<Scene>>,
-    /// Whether the text now gives no scene.
+    /// The last frame that could be drawn.
+    pub drawn: Option<Rc<DrawnFrame>>,
+    /// Whether the text now gives no frame.
     pub is_broken: bool,
     pub report: Option<Rc<ItemReport>>,
     pub checking: Checking,
     pub is_slow: bool,
     pub grade: Option<Result<(), String>>,
-    pub(super) foresight: Foresight,
+    pub(super) prefetch: Prefetch,
     stage: Worker,
     checker: Worker,
-    room: Option<Room>,
+    pane: Option<PaneSize>,
     pause: Option<Timeout>,
     slow_timer: Option<Timeout>,
 }
@@ -78,16 +78,16 @@ impl Analysis {
             outline: Rc::default(),
             outline_is_fresh: false,
             diagnostics: Rc::default(),
-            scene: None,
+            drawn: None,
             is_broken: false,
             report: None,
             checking: Checking::Pending,
             is_slow: false,
             grade: None,
-            foresight: Foresight::default(),
+            prefetch: Prefetch::default(),
             stage: worker(Thread::Stage),
             checker: worker(Thread::Checker),
-            room: None,
+            pane: None,
             pause: None,
             slow_timer: None,
         }
@@ -109,9 +109,9 @@ impl Analysis {
         if thread == Thread::Stage { &mut self.stage } else { &mut self.checker }
     }
 
-    /// Whether the scene answers the newest request.
+    /// Whether the frame answers the newest request.
     pub fn is_settled(&self) -> bool {
-        self.pause.is_none() && (self.foresight.is_guessing || !self.stage.is_working())
+        self.pause.is_none() && (self.prefetch.is_guessing || !self.stage.is_working())
     }
 
     /// The report, if it is of the text as it stands.
@@ -214,19 +214,19 @@ impl App {
     }
 
     pub(super) fn show(&mut self) {
-        self.analysis.foresight = Foresight::default();
+        self.analysis.prefetch = Prefetch::default();
         self.ask_for_scene(self.request.clone());
     }
 
     pub(super) fn ask_for_scene(&mut self, request: Request) {
-        if let Analysis { room: Some(room), outline_is_fresh, .. } = self.analysis {
+        if let Analysis { pane: Some(pane), outline_is_fresh, .. } = self.analysis {
             let job =
-                self.job(Task::Show { request, room, with_outline: !outline_is_fresh });
+                self.job(Task::Show { request, pane, with_outline: !outline_is_fresh });
             self.analysis.stage.submit(&job);
         }
     }
 
-    /// Lays the automata out again if the room for them has changed.
+    /// Lays the automata out again if the pane for them has changed.
     pub(super) fn fit_pictures(&mut self) {
         let size = |element: web_sys::HtmlElement| {
             (f64::from(element.offset_width()), f64::from(element.offset_height()))
@@ -247,12 +247,12 @@ impl App {
             Mode::Embedded => (1.0, 170.0),
         };
         let coarse = |length: f64| (length / 10.0).floor() * 10.0;
-        let room = Room {
+        let pane = PaneSize {
             width: coarse(width - 14.0),
             height: coarse(page.1 - bars),
             magnification,
         };
-        if self.analysis.room.replace(room) != Some(room) {
+        if self.analysis.pane.replace(pane) != Some(pane) {
             self.show();
         }
     }
@@ -267,7 +267,7 @@ impl App {
         match self.analysis.worker(thread).take_outcome() {
             None => return false,
             Some(outcome)
-                if thread == Thread::Stage && self.analysis.foresight.is_guessing =>
+                if thread == Thread::Stage && self.analysis.prefetch.is_guessing =>
             {
                 self.guessed(outcome);
                 return false;
@@ -300,7 +300,7 @@ impl App {
 
     fn take_in(&mut self, reply: Reply) {
         match reply {
-            Reply::Shown { outline, scene } => {
+            Reply::Shown { outline, drawn } => {
                 if let Some(outline) = outline {
                     self.editor.iter().for_each(|editor| {
                         editor.describe(&self.source, self.format, &outline)
@@ -314,8 +314,8 @@ impl App {
                     (self.analysis.outline, self.analysis.outline_is_fresh) =
                         (Rc::new(outline), true);
                 }
-                self.analysis.is_broken = scene.is_none();
-                self.analysis.scene = scene.or(self.analysis.scene.take());
+                self.analysis.is_broken = drawn.is_none();
+                self.analysis.drawn = drawn.or(self.analysis.drawn.take());
                 self.point(None);
                 self.resume_stepping();
                 self.documents.settle(&self.scope, self.mode);

@@ -148,7 +148,7 @@ impl App {
             None => {}
         }
         (
-            self.analysis.scene,
+            self.analysis.drawn,
             self.analysis.report,
             self.analysis.grade,
             self.analysis.is_broken,

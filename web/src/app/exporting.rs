@@ -60,7 +60,7 @@ impl Exporting {
 
 impl App {
     pub(super) fn export(&mut self, export: Export, purpose: Purpose) {
-        let frame = self.analysis.scene.as_ref().map(|scene| &scene.frame);
+        let frame = self.analysis.drawn.as_ref().map(|drawn| &drawn.frame);
         let mut selection = Selection::default();
         (selection.item, selection.options) =
             (frame.map(|frame| frame.item.clone()), self.request.options);
@@ -102,7 +102,7 @@ impl App {
     }
 
     pub(super) fn save_picture(&self, title: &str, extension: &str) {
-        let item = self.analysis.scene.as_ref().map_or("", |scene| &scene.frame.item);
+        let item = self.analysis.drawn.as_ref().map_or("", |drawn| &drawn.frame.item);
         let notify = self.scope.callback(|()| {
             Msg::Notify(Some(Notice::problem(
                 "The browser could not draw this picture. Try SVG.",

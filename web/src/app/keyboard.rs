@@ -3,20 +3,20 @@
 use wasm_bindgen::JsCast;
 use web_sys::{Element, KeyboardEvent};
 
-use super::{Dialog, Msg, Stride};
+use super::{Dialog, Msg, StepCommand};
 
 fn meaning(key: &str) -> Option<Msg> {
     Some(Msg::Step(match key {
-        "ArrowRight" | "PageDown" => Stride::Forward,
-        "ArrowLeft" | "PageUp" => Stride::Back,
-        "Home" => Stride::Reset,
-        "End" => Stride::End,
-        "r" => Stride::Random,
-        "p" => Stride::TogglePlay,
-        "s" => Stride::ShowMe,
+        "ArrowRight" | "PageDown" => StepCommand::Forward,
+        "ArrowLeft" | "PageUp" => StepCommand::Back,
+        "Home" => StepCommand::Reset,
+        "End" => StepCommand::End,
+        "r" => StepCommand::Random,
+        "p" => StepCommand::TogglePlay,
+        "s" => StepCommand::ShowMe,
         "?" | "F1" => return Some(Msg::Dialog(Some(Dialog::Guide))),
         "Escape" => return Some(Msg::Present(false)),
-        digit => Stride::Take(digit.parse::<usize>().ok()?.checked_sub(1)?),
+        digit => StepCommand::Take(digit.parse::<usize>().ok()?.checked_sub(1)?),
     }))
 }
 

@@ -4,9 +4,9 @@
 mod analysis;
 mod documents;
 mod exporting;
-mod foresight;
 mod keeping;
 mod keyboard;
+mod prefetch;
 mod stepping;
 mod view;
 
@@ -20,7 +20,7 @@ use gloo_timers::callback::Timeout;
 pub use keeping::Draft;
 use rendez::{Format, Link, Network, Span};
 use rendez_view::{Request, View};
-pub use stepping::Stride;
+pub use stepping::StepCommand;
 use wasm_bindgen::JsCast;
 use yew::html::Scope;
 use yew::prelude::*;
@@ -132,7 +132,7 @@ pub enum Msg {
     SetBound(u32),
     ShowMore,
 
-    Step(Stride),
+    Step(StepCommand),
     GuessNext,
     Export(Export, Purpose),
     SavePicture(String, &'static str),
@@ -264,7 +264,7 @@ impl Component for App {
             }
             Msg::SetView(view) => self.redraw(|request| request.view = view),
             Msg::ShowMore => self.redraw(|request| request.more = 2 * request.more + 1),
-            Msg::Step(stride) => self.step(stride),
+            Msg::Step(command) => self.step(command),
             Msg::GuessNext => {
                 self.guess_next();
                 return false;

@@ -14,7 +14,7 @@ const STEP_MS: u32 = 650;
 const WHOLE_RUN_MS: u32 = 8_000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stride {
+pub enum StepCommand {
     /// One of the moves on offer.
     Take(usize),
     /// On along the run; at its end, along the counterexample or by the first move.
@@ -29,7 +29,7 @@ pub enum Stride {
     Tick,
 }
 
-/// Where a stride leads: to a position, perhaps by a step that takes the place of the
+/// Where a command leads: to a position, perhaps by a step that takes the place of the
 /// rest of the run.
 #[derive(PartialEq)]
 pub struct Turn {
@@ -54,8 +54,8 @@ pub struct Stepping {
     /// These two chores wait until the step has been drawn.
     remembering: Option<Timeout>,
     guessing: Option<Timeout>,
-    /// Strides asked for while the moves on offer were not yet known.
-    queued: VecDeque<Stride>,
+    /// Commands asked for while the moves on offer were not yet known.
+    queued: VecDeque<StepCommand>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,23 +70,23 @@ impl App {
         self.stepping = Stepping::default();
     }
 
-    pub(super) fn step(&mut self, stride: Stride) {
-        self.stepping.queued.push_back(stride);
+    pub(super) fn step(&mut self, command: StepCommand) {
+        self.stepping.queued.push_back(command);
         self.resume_stepping();
     }
 
     pub(super) fn resume_stepping(&mut self) {
         while self.analysis.is_settled()
-            && let Some(stride) = self.stepping.queued.pop_front()
+            && let Some(command) = self.stepping.queued.pop_front()
         {
-            self.stride(stride);
+            self.command(command);
         }
         self.stepping.guessing = Some(self.later(0, Msg::GuessNext));
     }
 
     /// The counterexample's steps, if the run so far is a start of them.
     pub(super) fn witness_ahead(&self) -> Option<&[Step]> {
-        let position = self.analysis.scene.as_ref()?.frame.position;
+        let position = self.analysis.drawn.as_ref()?.frame.position;
         self.analysis
             .fresh_report()?
             .witness
@@ -95,11 +95,11 @@ impl App {
             .strip_prefix(self.request.run.get(..position)?)
     }
 
-    /// Where a stride would lead, if anywhere.
-    pub(super) fn turn(&self, stride: Stride) -> Option<Turn> {
+    /// Where a command would lead, if anywhere.
+    pub(super) fn turn(&self, command: StepCommand) -> Option<Turn> {
         let frame = &self
             .analysis
-            .scene
+            .drawn
             .as_ref()
             .filter(|_| !self.analysis.is_broken)?
             .frame;
@@ -112,16 +112,16 @@ impl App {
                 .first()
                 .filter(|step| frame.moves.contains(step))
         };
-        let next = match stride {
-            Stride::Take(number) => frame.moves.get(number),
-            Stride::Forward => onward.or_else(witness).or(frame.moves.first()),
-            Stride::Random => frame
+        let next = match command {
+            StepCommand::Take(number) => frame.moves.get(number),
+            StepCommand::Forward => onward.or_else(witness).or(frame.moves.first()),
+            StepCommand::Random => frame
                 .moves
                 .get((js_sys::Math::random() * frame.moves.len() as f64) as usize),
-            Stride::Back => return jump(frame.position.saturating_sub(1)),
-            Stride::Reset => return jump(0),
-            Stride::End => return jump(frame.length),
-            Stride::TogglePlay | Stride::ShowMe | Stride::Tick => None,
+            StepCommand::Back => return jump(frame.position.saturating_sub(1)),
+            StepCommand::Reset => return jump(0),
+            StepCommand::End => return jump(frame.length),
+            StepCommand::TogglePlay | StepCommand::ShowMe | StepCommand::Tick => None,
         };
         Some(Turn {
             position: frame.position + 1,
@@ -129,33 +129,35 @@ impl App {
         })
     }
 
-    fn stride(&mut self, stride: Stride) {
-        let Some(scene) =
-            self.analysis.scene.clone().filter(|_| !self.analysis.is_broken)
+    fn command(&mut self, command: StepCommand) {
+        let Some(drawn) =
+            self.analysis.drawn.clone().filter(|_| !self.analysis.is_broken)
         else {
             return;
         };
-        let frame = &scene.frame;
-        let playing = match (stride, self.stepping.playing.take()) {
-            (Stride::ShowMe, _) => return self.show_me(),
-            (Stride::TogglePlay, None) if frame.position < frame.length => {
+        let frame = &drawn.frame;
+        let playing = match (command, self.stepping.playing.take()) {
+            (StepCommand::ShowMe, _) => return self.show_me(),
+            (StepCommand::TogglePlay, None) if frame.position < frame.length => {
                 Some(Playing::Run)
             }
-            (Stride::TogglePlay, None) => Some(Playing::AtRandom),
-            (Stride::Tick, Some(Playing::Run)) if frame.position == frame.length => None,
-            (Stride::Tick, playing) => playing,
+            (StepCommand::TogglePlay, None) => Some(Playing::AtRandom),
+            (StepCommand::Tick, Some(Playing::Run)) if frame.position == frame.length => {
+                None
+            }
+            (StepCommand::Tick, playing) => playing,
             _ => None,
         };
         let Some(turn) = self.turn(match playing {
-            Some(Playing::Run) => Stride::Forward,
-            Some(Playing::AtRandom) => Stride::Random,
-            None => stride,
+            Some(Playing::Run) => StepCommand::Forward,
+            Some(Playing::AtRandom) => StepCommand::Random,
+            None => command,
         }) else {
             return;
         };
         turn.apply(&mut self.request);
-        if let Some(scene) = self.analysis.foresight.take(&turn) {
-            self.analysis.scene = Some(scene);
+        if let Some(drawn) = self.analysis.prefetch.take(&turn) {
+            self.analysis.drawn = Some(drawn);
             self.point(None);
         } else {
             self.show();
@@ -187,7 +189,10 @@ impl App {
             if playing == Some(Playing::Run) { self.request.run.len() as u32 } else { 0 };
         self.stepping.playing = playing;
         self.stepping.timer = playing.map(|_| {
-            self.later(STEP_MS.min(WHOLE_RUN_MS / hurry.max(1)), Msg::Step(Stride::Tick))
+            self.later(
+                STEP_MS.min(WHOLE_RUN_MS / hurry.max(1)),
+                Msg::Step(StepCommand::Tick),
+            )
         });
     }
 

@@ -91,7 +91,7 @@ fn source(app: &App, shared: &Shared) -> Html {
 
 fn stage(app: &App) -> Html {
     let (analysis, options) = (&app.analysis, app.request.options);
-    let item = analysis.scene.as_ref().map(|scene| &scene.frame.item);
+    let item = analysis.drawn.as_ref().map(|drawn| &drawn.frame.item);
     let kind = analysis
         .outline
         .items
@@ -99,19 +99,19 @@ fn stage(app: &App) -> Html {
         .find(|(name, _)| Some(name) == item)
         .map(|(_, kind)| *kind);
     let is_process = kind.map_or(
-        analysis.scene.as_ref().is_some_and(|it| !it.frame.context.is_empty()),
+        analysis.drawn.as_ref().is_some_and(|it| !it.frame.context.is_empty()),
         |it| it == ItemKind::Process,
     );
     // The counterexample, once the run has gone as far along it as it can.
     let reached = analysis
         .fresh_report()
         .zip(app.witness_ahead())
-        .zip(analysis.scene.as_ref())
-        .and_then(|((report, ahead), scene)| {
+        .zip(analysis.drawn.as_ref())
+        .and_then(|((report, ahead), drawn)| {
             ahead
                 .first()
                 .is_none_or(|next| {
-                    !scene.frame.moves.contains(next) && !scene.frame.more_moves
+                    !drawn.frame.moves.contains(next) && !drawn.frame.more_moves
                 })
                 .then(|| Rc::clone(report))
         });
@@ -130,21 +130,21 @@ fn stage(app: &App) -> Html {
             />
             <section class="pictures" aria-label="Automata" ref={app.pictures.clone()}>
                 <Tabs item={item.cloned()} {kind} view={app.request.view} />
-                if let Some(scene) = &analysis.scene {
-                    <Pictures scene={scene.clone()} />
+                if let Some(drawn) = &analysis.drawn {
+                    <Pictures drawn={drawn.clone()} />
                 } else {
                     <p class="placeholder">{ if analysis.is_broken { "The automata will appear here." } else { "Drawing…" } }</p>
                 }
             </section>
             <section class="run" aria-label="Run">
-                if let Some(scene) = &analysis.scene {
-                    <ChartView scene={scene.clone()} />
+                if let Some(drawn) = &analysis.drawn {
+                    <ChartView drawn={drawn.clone()} />
                 }
             </section>
             <Stepper
-                scene={analysis.scene.clone()}
+                drawn={analysis.drawn.clone()}
                 {reached}
-                last={analysis.scene.as_ref().and_then(|it| app.request.run.get(it.frame.position.checked_sub(1)?).cloned())}
+                last={analysis.drawn.as_ref().and_then(|it| app.request.run.get(it.frame.position.checked_sub(1)?).cloned())}
                 is_playing={app.stepping.playing.is_some()}
                 is_enabled={!analysis.is_broken}
                 bound={(!is_process && !analysis.is_broken).then_some((options.network == Network::Fifo).then_some(options.bound))}
@@ -156,9 +156,9 @@ fn stage(app: &App) -> Html {
 fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
     let item = app
         .analysis
-        .scene
+        .drawn
         .as_ref()
-        .map(|scene| scene.frame.item.clone())
+        .map(|drawn| drawn.frame.item.clone())
         .unwrap_or_default();
     let (title, content) = match dialog {
         Dialog::Gallery => {

@@ -5,9 +5,9 @@ use rendez_view::{Frame, Offer, Standing, key};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
-use super::{Pointer, SceneProps, Shared, px, use_shared};
+use super::{FrameProps, Pointer, Shared, px, use_shared};
 use crate::jobs::Point;
-use crate::lettering::{arrowhead, shorten, width};
+use crate::text_metrics::{arrowhead, shorten, width};
 
 const ROW: f64 = 36.0;
 /// A send and its receive each take a row, so these are shorter.
@@ -113,8 +113,8 @@ impl<'a> Grid<'a> {
 }
 
 #[component]
-pub fn ChartView(SceneProps { scene }: &SceneProps) -> Html {
-    let (shared, frame) = (use_shared(), &scene.frame);
+pub fn ChartView(FrameProps { drawn }: &FrameProps) -> Html {
+    let (shared, frame) = (use_shared(), &drawn.frame);
     let grid = Grid::new(frame);
     // A long chart repeats the names at its foot, where the eye is.
     let has_foot = frame.chart.rows > 9;

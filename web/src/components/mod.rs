@@ -27,7 +27,7 @@ use rendez_view::Outline;
 use yew::prelude::*;
 
 use crate::app::Msg;
-use crate::jobs::Scene;
+use crate::jobs::DrawnFrame;
 
 /// What every component may need.
 #[derive(Clone)]
@@ -54,13 +54,13 @@ impl PartialEq for Shared {
 }
 
 #[derive(Properties)]
-pub struct SceneProps {
-    pub scene: Rc<Scene>,
+pub struct FrameProps {
+    pub drawn: Rc<DrawnFrame>,
 }
 
-impl PartialEq for SceneProps {
-    fn eq(&self, other: &SceneProps) -> bool {
-        Rc::ptr_eq(&self.scene, &other.scene)
+impl PartialEq for FrameProps {
+    fn eq(&self, other: &FrameProps) -> bool {
+        Rc::ptr_eq(&self.drawn, &other.drawn)
     }
 }
 

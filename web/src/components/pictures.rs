@@ -8,7 +8,7 @@ use yew::prelude::*;
 use super::automaton::Automaton;
 use super::derivation::Derivation;
 use super::threads::threads;
-use super::{SceneProps, use_properties, use_shared};
+use super::{FrameProps, use_properties, use_shared};
 use crate::app::{Export, Msg, Purpose};
 
 #[derive(Properties, PartialEq)]
@@ -69,10 +69,10 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
 }
 
 #[component]
-pub fn Pictures(SceneProps { scene }: &SceneProps) -> Html {
-    let (shared, frame, node) = (use_shared(), &scene.frame, use_node_ref());
-    use_properties(&node, [("--scale", scene.scale)]);
-    let mut automata = frame.globals.iter().chain(&frame.locals).zip(&scene.drawings).enumerate().map(|(at, (graph, drawing))| {
+pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
+    let (shared, frame, node) = (use_shared(), &drawn.frame, use_node_ref());
+    use_properties(&node, [("--scale", drawn.scale)]);
+    let mut automata = frame.globals.iter().chain(&frame.locals).zip(&drawn.drawings).enumerate().map(|(at, (graph, drawing))| {
         let (key, number) = (graph.title.clone(), Some(at).filter(|at| *at < frame.globals.len()));
         match drawing.clone() {
             Some(drawing) => html! { <Automaton {key} graph={graph.clone()} {drawing} {number} /> },
@@ -81,7 +81,7 @@ pub fn Pictures(SceneProps { scene }: &SceneProps) -> Html {
     });
     let globals: Vec<Html> = automata.by_ref().take(frame.globals.len()).collect();
     html! {
-        <div class={classes!("cards", scene.beside.then_some("beside"))} ref={node} tabindex="0" role="group" aria-label="Pictures">
+        <div class={classes!("cards", drawn.beside.then_some("beside"))} ref={node} tabindex="0" role="group" aria-label="Pictures">
             { for frame.notice.iter().map(|notice| html! { <p class="placeholder">{ notice }</p> }) }
             <div class="shelves texts">
                 { threads(&shared, frame) }

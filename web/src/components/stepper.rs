@@ -1,4 +1,4 @@
-//! The controls for the run, the moves on offer, and the story of where it stands.
+//! The controls for the run, the moves on offer, and a line on where it stands.
 
 use std::rc::Rc;
 
@@ -8,14 +8,14 @@ use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
 use super::{Pointer, Shared, icons, prose, use_shared};
-use crate::app::{Msg, Stride};
-use crate::jobs::Scene;
+use crate::app::{Msg, StepCommand};
+use crate::jobs::DrawnFrame;
 
 const MOST_BLOCKED: usize = 2;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
-    pub scene: Option<Rc<Scene>>,
+    pub drawn: Option<Rc<DrawnFrame>>,
     /// The report, if the run is at the end of its counterexample.
     pub reached: Option<Rc<ItemReport>>,
     pub last: Option<Step>,
@@ -28,40 +28,40 @@ pub struct Props {
 #[component]
 pub fn Stepper(props: &Props) -> Html {
     let (shared, nothing) = (use_shared(), Frame::default());
-    let frame = props.scene.as_ref().map_or(&nothing, |scene| &scene.frame);
-    let control = |can: bool, icon, label: &'static str, stride: Stride| {
+    let frame = props.drawn.as_ref().map_or(&nothing, |drawn| &drawn.frame);
+    let control = |can: bool, icon, label: &'static str, command: StepCommand| {
         icons::button_if(
             can && props.is_enabled,
             icon,
             label,
-            shared.on(move || Msg::Step(stride)),
+            shared.on(move || Msg::Step(command)),
         )
     };
     let (can_go_back, can_go_on) = (frame.position > 0, !frame.moves.is_empty());
     let (play_icon, play_label) =
         if props.is_playing { (icons::PAUSE, "Pause") } else { (icons::PLAY, "Play") };
-    let story = story(frame, props.reached.as_deref());
+    let run_status = run_status(frame, props.reached.as_deref());
     let step = props.last.as_ref().map_or("At the start.".to_owned(), |step| {
         format!("Step {}: {step}.", frame.position)
     });
-    let announcement = story.iter().flat_map(|(_, title, sentences)| {
+    let announcement = run_status.iter().flat_map(|(_, title, sentences)| {
         [(*title).to_owned(), sentences.join(" ").replace('`', "")]
     });
     html! {
         <section class="stepper" aria-label="Stepper">
             <p class="unseen" aria-live="polite">{ announcement.fold(step, |text, more| text + " " + &more) }</p>
-            if let Some((tone, title, sentences)) = &story {
-                <p class={classes!("story", *tone)}><strong>{ title }</strong>{ for sentences.iter().map(|it| html! { <>{ " " }{ prose(it) }</> }) }</p>
+            if let Some((tone, title, sentences)) = &run_status {
+                <p class={classes!("run-status", *tone)}><strong>{ title }</strong>{ for sentences.iter().map(|it| html! { <>{ " " }{ prose(it) }</> }) }</p>
             }
             if !frame.channels.is_empty() {
                 <ul class="channels" aria-label="Channels">{ for frame.channels.iter().map(|it| channel(&shared, it)) }</ul>
             }
             <div class="controls">
-                { control(can_go_back, icons::RESET, "Reset", Stride::Reset) }
-                { control(can_go_back, icons::BACK, "Back", Stride::Back) }
-                { control(can_go_on, icons::FORWARD, "Forward", Stride::Forward) }
-                { control(can_go_on || props.is_playing, play_icon, play_label, Stride::TogglePlay) }
-                { control(can_go_on, icons::DICE, "Random step", Stride::Random) }
+                { control(can_go_back, icons::RESET, "Reset", StepCommand::Reset) }
+                { control(can_go_back, icons::BACK, "Back", StepCommand::Back) }
+                { control(can_go_on, icons::FORWARD, "Forward", StepCommand::Forward) }
+                { control(can_go_on || props.is_playing, play_icon, play_label, StepCommand::TogglePlay) }
+                { control(can_go_on, icons::DICE, "Random step", StepCommand::Random) }
                 <span class="position">
                     { format!("Step {}", frame.position) }
                     { for (frame.length > frame.position).then(|| format!(" of {}", frame.length)) }
@@ -74,7 +74,7 @@ pub fn Stepper(props: &Props) -> Html {
 }
 
 /// The tone, the headline and the sentences.
-fn story<'a>(
+fn run_status<'a>(
     frame: &'a Frame,
     reached: Option<&'a ItemReport>,
 ) -> Option<(&'static str, &'static str, &'a [String])> {
@@ -92,9 +92,9 @@ fn story<'a>(
         Standing::Forbidden if frame.lost_after.is_some() => {
             ("bad", "The run has left the protocol.")
         }
-        Standing::Forbidden => ("doubt", "Too early to stop."),
+        Standing::Forbidden => ("caution", "Too early to stop."),
         Standing::Finished => ("good", "Complete."),
-        Standing::Running => ("doubt", "Waiting."),
+        Standing::Running => ("caution", "Waiting."),
     };
     // Before the first step there is nothing to tell, unless there can be no step.
     let has_begun = frame.position > 0 || frame.moves.is_empty();
@@ -123,7 +123,7 @@ fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
         let (onpointerenter, onpointerleave) =
             shared.pointing(Pointer::Message(rendez_view::step_key(&step)));
         let (onclick, key) = (
-            shared.on(move || Msg::Step(Stride::Take(number))),
+            shared.on(move || Msg::Step(StepCommand::Take(number))),
             (number < 9).then(|| (number + 1).to_string()),
         );
         html! {

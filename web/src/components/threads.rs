@@ -4,7 +4,7 @@ use rendez_view::{Binding, Frame, Holding, Line, Standing, ThreadCard};
 use yew::prelude::*;
 
 use super::{Pointer, Shared, prose};
-use crate::app::{Msg, Stride};
+use crate::app::{Msg, StepCommand};
 
 pub fn threads(shared: &Shared, frame: &Frame) -> Html {
     if frame.threads.is_empty() && frame.context.is_empty()
@@ -55,7 +55,7 @@ fn branch(shared: &Shared, line: &Line, sign: Option<&str>) -> Html {
         <p class="code">
             <span class="sign">{ sign }</span>
             if let Some(number) = line.enabled {
-                <button {class} {onpointerenter} {onpointerleave} onclick={shared.on(move || Msg::Step(Stride::Take(number)))}>{ &line.prefix }</button>
+                <button {class} {onpointerenter} {onpointerleave} onclick={shared.on(move || Msg::Step(StepCommand::Take(number)))}>{ &line.prefix }</button>
             } else {
                 <span {class} {onpointerenter} {onpointerleave}>{ &line.prefix }</span>
             }

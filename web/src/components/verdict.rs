@@ -6,7 +6,7 @@ use rendez::{Diagnostic, ItemReport, Status};
 use yew::prelude::*;
 
 use super::{icons, prose, use_shared};
-use crate::app::{Checking, Dialog, Msg, Stride};
+use crate::app::{Checking, Dialog, Msg, StepCommand};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -30,18 +30,18 @@ pub fn VerdictBar(props: &Props) -> Html {
         (_, Some(report), _) => match report.status() {
             Status::Holds => ("good", icons::CHECK, report.summary.clone()),
             Status::Unknown if is_running => (
-                "doubt",
+                "caution",
                 icons::WAIT,
                 "Unknown so far: a quick check found neither a proof nor a counterexample.".to_owned(),
             ),
-            Status::Unknown => ("doubt", icons::QUESTION, report.summary.clone()),
+            Status::Unknown => ("caution", icons::QUESTION, report.summary.clone()),
             Status::Fails | Status::BadInput => ("bad", icons::CROSS, report.summary.clone()),
         },
         (.., Checking::Cancelled) => {
-            ("doubt", icons::QUESTION, "Unknown: the check was cancelled.".to_owned())
+            ("caution", icons::QUESTION, "Unknown: the check was cancelled.".to_owned())
         }
         (.., Checking::Crashed) => {
-            ("doubt", icons::QUESTION, "Unknown: the check stopped before it had an answer.".to_owned())
+            ("caution", icons::QUESTION, "Unknown: the check stopped before it had an answer.".to_owned())
         }
         (.., Checking::Done) => (
             "waiting",
@@ -65,14 +65,14 @@ pub fn VerdictBar(props: &Props) -> Html {
             <span class="badge">{ icons::icon(icon) }</span>
             <p role="status"><strong>{ prose(head) }</strong>{ prose(tail) }</p>
             <div class="actions">
-                if is_running && props.is_slow && matches!(tone, "waiting" | "doubt") {
+                if is_running && props.is_slow && matches!(tone, "waiting" | "caution") {
                     <progress aria-label="Checking" />
                     <button onclick={shared.on(|| Msg::CancelCheck)}>{ "Cancel" }</button>
-                } else if tone == "doubt" && !is_running && !is_finished {
+                } else if tone == "caution" && !is_running && !is_finished {
                     <button onclick={shared.on(|| Msg::SearchLonger)}>{ "Search longer" }</button>
                 }
                 if has_witness {
-                    <button class="primary" onclick={shared.on(|| Msg::Step(Stride::ShowMe))}>{ "Show me" }</button>
+                    <button class="primary" onclick={shared.on(|| Msg::Step(StepCommand::ShowMe))}>{ "Show me" }</button>
                 }
                 if report.is_some() {
                     <button onclick={shared.on(|| Msg::Dialog(Some(Dialog::Why)))}>{ "Why?" }</button>

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rendez_view::{Frame, Graph};
 
 use super::layout::Style;
-use crate::jobs::{Drawing, Room, Scene};
+use crate::jobs::{Drawing, DrawnFrame, PaneSize};
 
 /// Below this scale the text is too small, and the pane scrolls instead.
 const LEAST_SCALE: f64 = 0.82;
@@ -27,13 +27,13 @@ type Drawings = Vec<Option<Rc<Drawing>>>;
 
 pub fn arrange(
     frame: Frame,
-    mut room: Room,
+    mut pane: PaneSize,
     mut draw: impl FnMut(&Graph, Style) -> Option<Rc<Drawing>>,
-) -> Scene {
+) -> DrawnFrame {
     if !frame.context.is_empty() {
-        room.height -= ENDPOINT_HEIGHT * (2 + frame.context.len().min(4)) as f64;
+        pane.height -= ENDPOINT_HEIGHT * (2 + frame.context.len().min(4)) as f64;
     }
-    let least = LEAST_SCALE * room.magnification;
+    let least = LEAST_SCALE * pane.magnification;
     let mut best: Option<(f64, Drawings, bool)> = None;
     // The protocol's style, the participants' style, and whether the protocol stands
     // beside them.
@@ -47,7 +47,7 @@ pub fn arrange(
         let beside = beside && frame.globals.len() == 1;
         let mut drawings: Drawings =
             frame.globals.iter().map(|graph| draw(graph, global)).collect();
-        let width = room.width - if beside { size(&drawings[0], least).0 } else { 0.0 };
+        let width = pane.width - if beside { size(&drawings[0], least).0 } else { 0.0 };
         for graph in &frame.locals {
             let drawing = draw(graph, local);
             drawings.push(if size(&drawing, least).0 > width {
@@ -56,7 +56,7 @@ pub fn arrange(
                 drawing
             });
         }
-        let overflow = overflow(&drawings, frame.globals.len(), beside, least, room);
+        let overflow = overflow(&drawings, frame.globals.len(), beside, least, pane);
         if best.as_ref().is_none_or(|(least, ..)| overflow < 0.9 * least) {
             best = Some((overflow, drawings, beside));
         }
@@ -66,21 +66,21 @@ pub fn arrange(
     }
     let (_, drawings, beside) = best.unwrap_or_default();
     let scales = (0..)
-        .map(|step| MOST_SCALE * room.magnification - 0.02 * f64::from(step))
+        .map(|step| MOST_SCALE * pane.magnification - 0.02 * f64::from(step))
         .take_while(|scale| *scale > least);
     let fitting: Vec<f64> = scales
         .filter(|scale| {
-            overflow(&drawings, frame.globals.len(), beside, *scale, room) == 0.0
+            overflow(&drawings, frame.globals.len(), beside, *scale, pane) == 0.0
         })
         .collect();
     // One row of participants is tidier than two, if it costs little.
     let locals = &drawings[frame.globals.len()..];
     let is_one_row = |scale: &&f64| {
-        **scale >= TIDY_SCALE * room.magnification
-            && locals.iter().map(|it| size(it, **scale).0).sum::<f64>() <= room.width
+        **scale >= TIDY_SCALE * pane.magnification
+            && locals.iter().map(|it| size(it, **scale).0).sum::<f64>() <= pane.width
     };
     let scale = *fitting.iter().find(is_one_row).or(fitting.first()).unwrap_or(&least);
-    Scene { frame, drawings, scale, beside }
+    DrawnFrame { frame, drawings, scale, beside }
 }
 
 fn size(drawing: &Option<Rc<Drawing>>, scale: f64) -> (f64, f64) {
@@ -89,23 +89,23 @@ fn size(drawing: &Option<Rc<Drawing>>, scale: f64) -> (f64, f64) {
     })
 }
 
-/// By how much the cards miss the room. Scrolling sideways counts as much worse than
+/// By how much the cards miss the pane. Scrolling sideways counts as much worse than
 /// scrolling down.
 fn overflow(
     drawings: &Drawings,
     globals: usize,
     beside: bool,
     scale: f64,
-    room: Room,
+    pane: PaneSize,
 ) -> f64 {
     let (globals, locals) = drawings.split_at(globals);
     let column = if beside { size(&globals[0], scale) } else { (0.0, 0.0) };
     let (top, rest) = (
-        shelves(globals, scale, room.width),
-        shelves(locals, scale, room.width - column.0),
+        shelves(globals, scale, pane.width),
+        shelves(locals, scale, pane.width - column.0),
     );
     let height = if beside { column.1.max(rest.1) } else { top.1 + rest.1 };
-    10.0 * (top.0 + rest.0) + (height - room.height).max(0.0)
+    10.0 * (top.0 + rest.0) + (height - pane.height).max(0.0)
 }
 
 /// Fills rows from the left, as the page does. Gives how far cards stick out sideways,
@@ -128,23 +128,30 @@ mod tests {
 
     /// One protocol and two participants, each `length` pixels long in whichever
     /// direction it runs.
-    fn arranged(length: f64, width: f64) -> Scene {
+    fn arranged(length: f64, width: f64) -> DrawnFrame {
         let frame = Frame {
             globals: vec![Graph::default()],
             locals: vec![Graph::default(); 2],
             ..Frame::default()
         };
-        arrange(frame, Room { width, height: 500.0, magnification: 1.0 }, |_, style| {
-            let (width, height) =
-                if style == Style::Down { (100.0, length / 2.0) } else { (length, 80.0) };
-            Some(Rc::new(Drawing {
-                width,
-                height,
-                is_stacked: false,
-                nodes: vec![],
-                edges: vec![],
-            }))
-        })
+        arrange(
+            frame,
+            PaneSize { width, height: 500.0, magnification: 1.0 },
+            |_, style| {
+                let (width, height) = if style == Style::Down {
+                    (100.0, length / 2.0)
+                } else {
+                    (length, 80.0)
+                };
+                Some(Rc::new(Drawing {
+                    width,
+                    height,
+                    is_stacked: false,
+                    nodes: vec![],
+                    edges: vec![],
+                }))
+            },
+        )
     }
 
     #[test]
@@ -158,11 +165,11 @@ mod tests {
 
     #[test]
     fn they_turn_downwards_rather_than_become_too_small() {
-        let scene = arranged(1000.0, 700.0);
+        let drawn = arranged(1000.0, 700.0);
         assert!(
-            scene.beside
-                && scene.scale >= LEAST_SCALE
-                && scene.drawings.iter().flatten().all(|it| it.width == 100.0)
+            drawn.beside
+                && drawn.scale >= LEAST_SCALE
+                && drawn.drawings.iter().flatten().all(|it| it.width == 100.0)
         );
     }
 }

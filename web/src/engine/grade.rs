@@ -8,7 +8,7 @@
 //! | `forbids: ITEM RUN` | it cannot |
 //!
 //! A message is new if no goal mentions it. So a repair may add messages, but not lose
-//! the original story.
+//! the original runs.
 
 use std::collections::BTreeSet;
 

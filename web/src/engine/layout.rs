@@ -9,7 +9,7 @@ use rendez_view::{Edge, Graph};
 use serde::Deserialize;
 
 use crate::jobs::{Curve, Drawing, Point};
-use crate::lettering::{
+use crate::text_metrics::{
     LINE, Line, RADIUS, arrowhead, half_width, has_long_label, lines,
 };
 
@@ -79,10 +79,14 @@ fn dot(graph: &Graph, direction: &str, gap: f64, is_stacked: bool) -> String {
     }
     for (number, edge) in graph.edges.iter().enumerate() {
         let (width, height) = label_size(graph, edge, is_stacked);
-        let room = format!(
+        let table = format!(
             "<table border=\"0\" fixedsize=\"true\" width=\"{width:.0}\" height=\"{height:.0}\"><tr><td></td></tr></table>"
         );
-        _ = writeln!(text, "{} -> {} [id={number}, label=<{room}>];", edge.from, edge.to);
+        _ = writeln!(
+            text,
+            "{} -> {} [id={number}, label=<{table}>];",
+            edge.from, edge.to
+        );
     }
     if let Some(initial) = graph.nodes.iter().position(|node| node.state == 0) {
         _ = writeln!(

@@ -55,15 +55,15 @@ impl Engine {
             .opened
             .get_or_insert_with(|| (format, Document::parse(&source, format)));
         match task {
-            Task::Show { request, room, with_outline } => {
+            Task::Show { request, pane, with_outline } => {
                 let analysis = Analysis::new(document);
                 let frame = rendez_view::frame(&analysis, &request);
                 let draw = |graph: &_, style| self.layouts.draw(graph, style, lay_out);
-                let scene =
-                    frame.map(|frame| Rc::new(arrange::arrange(frame, room, draw)));
+                let drawn =
+                    frame.map(|frame| Rc::new(arrange::arrange(frame, pane, draw)));
                 Reply::Shown {
                     outline: with_outline.then(|| rendez_view::outline(&analysis)),
-                    scene,
+                    drawn,
                 }
             }
             Task::Check { item, options, lesson } => {

@@ -14,14 +14,14 @@ pub fn derivation(
     analysis: &Analysis,
     program: &Program,
     item: ItemId,
-    room: usize,
+    limit: usize,
 ) -> (Vec<Judgement>, usize) {
     let printer = Printer { program, value: &|_| None };
     let (mut lines, mut total) = (Vec::<Judgement>::new(), 0);
     for item in program.reachable(item).0 {
         let (derivation, first) = (program.check(item, true).derivation, lines.len());
         total += derivation.len();
-        let shown = &derivation[..derivation.len().min(room - first)];
+        let shown = &derivation[..derivation.len().min(limit - first)];
         let mut premises = BTreeMap::new();
         derivation
             .iter()

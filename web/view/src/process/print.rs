@@ -32,16 +32,16 @@ impl<'a> Printer<'a, '_> {
     }
 
     /// What follows a prefix, from its dot on.
-    pub fn continuation(&self, branch: &Prefix<'a>, room: usize) -> String {
+    pub fn continuation(&self, branch: &Prefix<'a>, limit: usize) -> String {
         let mut text = String::new();
-        self.after(branch, room, &mut text);
-        shorten(&text, room)
+        self.after(branch, limit, &mut text);
+        shorten(&text, limit)
     }
 
-    pub fn term(&self, term: ProcessId, room: usize) -> String {
+    pub fn term(&self, term: ProcessId, limit: usize) -> String {
         let mut text = String::new();
-        self.write(term, Level::Parallel, room, &mut text);
-        shorten(&text, room)
+        self.write(term, Level::Parallel, limit, &mut text);
+        shorten(&text, limit)
     }
 
     fn mention(&self, mention: Use<'a>) -> String {
@@ -55,16 +55,16 @@ impl<'a> Printer<'a, '_> {
         }
     }
 
-    fn after(&self, branch: &Prefix<'a>, room: usize, text: &mut String) {
+    fn after(&self, branch: &Prefix<'a>, limit: usize, text: &mut String) {
         if !matches!(self.program.term(branch.next), Term::Zero) {
             *text += " . ";
-            self.write(branch.next, Level::Prefix, room, text);
+            self.write(branch.next, Level::Prefix, limit, text);
         }
     }
 
-    /// Stops once the text is past `room`, which also bounds the recursion.
-    fn write(&self, term: ProcessId, level: Level, room: usize, text: &mut String) {
-        if text.chars().count() > room {
+    /// Stops once the text is past `limit`, which also bounds the recursion.
+    fn write(&self, term: ProcessId, level: Level, limit: usize, text: &mut String) {
+        if text.chars().count() > limit {
             return;
         }
         let own = match self.program.term(term) {
@@ -82,19 +82,19 @@ impl<'a> Printer<'a, '_> {
             }
             Term::New { session, system, body, .. } => {
                 *text += &format!("new {} : {} in ", session.name, system.text);
-                self.write(*body, Level::Parallel, room, text);
+                self.write(*body, Level::Parallel, limit, text);
             }
             Term::Parallel(threads) => {
-                for (at, thread) in threads.iter().enumerate().take(room) {
+                for (at, thread) in threads.iter().enumerate().take(limit) {
                     *text += if at > 0 { " | " } else { "" };
-                    self.write(*thread, Level::Choice, room, text);
+                    self.write(*thread, Level::Choice, limit, text);
                 }
             }
             Term::Choice(branches) => {
-                for (at, branch) in branches.iter().enumerate().take(room) {
+                for (at, branch) in branches.iter().enumerate().take(limit) {
                     *text += if at > 0 { " + " } else { "" };
                     *text += &self.prefix(branch);
-                    self.after(branch, room, text);
+                    self.after(branch, limit, text);
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Has the scenes of the likely next steps made in advance, so that a step is drawn as
+//! Has the frames of the likely next steps made in advance, so that a step is drawn as
 //! its key goes down.
 //!
 //! The stage worker makes them one at a time while it has nothing else to do. Any other
@@ -7,47 +7,47 @@
 use std::rc::Rc;
 
 use super::stepping::Turn;
-use super::{App, Stride};
+use super::{App, StepCommand};
 use crate::browser::worker::Outcome;
-use crate::jobs::{Reply, Scene};
+use crate::jobs::{DrawnFrame, Reply};
 
-const LIKELY: [Stride; 6] = [
-    Stride::Forward,
-    Stride::Back,
-    Stride::Take(0),
-    Stride::Take(1),
-    Stride::Take(2),
-    Stride::Reset,
+const LIKELY: [StepCommand; 6] = [
+    StepCommand::Forward,
+    StepCommand::Back,
+    StepCommand::Take(0),
+    StepCommand::Take(1),
+    StepCommand::Take(2),
+    StepCommand::Reset,
 ];
 
 /// What is known of the turns from the current request. Any other change of the request
 /// resets it.
 #[derive(Default)]
-pub struct Foresight {
+pub struct Prefetch {
     /// Whether the worker's newest job is a guess, for which nobody is waiting.
     pub is_guessing: bool,
     asked: Option<Turn>,
-    known: Vec<(Turn, Rc<Scene>)>,
+    known: Vec<(Turn, Rc<DrawnFrame>)>,
 }
 
-impl Foresight {
-    /// Takes the turn, and gives its scene if that is known.
-    pub fn take(&mut self, turn: &Turn) -> Option<Rc<Scene>> {
+impl Prefetch {
+    /// Takes the turn, and gives its frame if that is known.
+    pub fn take(&mut self, turn: &Turn) -> Option<Rc<DrawnFrame>> {
         self.asked = None;
         self.known
             .drain(..)
             .find(|(other, _)| other == turn)
-            .map(|(_, scene)| scene)
+            .map(|(_, drawn)| drawn)
     }
 }
 
 impl App {
     pub(super) fn guess_next(&mut self) {
-        let Foresight { asked, known, .. } = &self.analysis.foresight;
+        let Prefetch { asked, known, .. } = &self.analysis.prefetch;
         if asked.is_some() || !self.analysis.is_settled() || !self.works_ahead() {
             return;
         }
-        let mut turns = LIKELY.into_iter().filter_map(|stride| self.turn(stride));
+        let mut turns = LIKELY.into_iter().filter_map(|command| self.turn(command));
         let Some(turn) = turns.find(|turn| known.iter().all(|(other, _)| other != turn))
         else {
             return;
@@ -55,7 +55,7 @@ impl App {
         let mut request = self.request.clone();
         turn.apply(&mut request);
         self.ask_for_scene(request);
-        (self.analysis.foresight.is_guessing, self.analysis.foresight.asked) =
+        (self.analysis.prefetch.is_guessing, self.analysis.prefetch.asked) =
             (true, Some(turn));
     }
 
@@ -63,10 +63,10 @@ impl App {
     /// reports the failure.
     pub(super) fn guessed(&mut self, outcome: Outcome) {
         if let (Some(turn), Outcome::Done(reply)) =
-            (self.analysis.foresight.asked.take(), outcome)
-            && let Reply::Shown { scene: Some(scene), .. } = *reply
+            (self.analysis.prefetch.asked.take(), outcome)
+            && let Reply::Shown { drawn: Some(drawn), .. } = *reply
         {
-            self.analysis.foresight.known.push((turn, scene));
+            self.analysis.prefetch.known.push((turn, drawn));
             self.guess_next();
         }
     }
