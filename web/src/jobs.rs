@@ -6,19 +6,41 @@ use rendez::{Format, Options, Report, Selection, Target};
 use rendez_view::{Frame, Outline, Request};
 use serde::{Deserialize, Serialize};
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub struct Job {
     pub source: Rc<str>,
     pub format: Option<Format>,
     pub task: Task,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub enum Task {
-    Show { request: Request, pane: PaneSize, with_outline: bool },
-    Check { item: Option<String>, options: Options, lesson: Option<String> },
-    Export { target: Target, selection: Selection },
+    Show {
+        request: Request,
+        pane: PaneSize,
+        with_outline: bool,
+    },
+    Check {
+        item: Option<String>,
+        options: Options,
+        lesson: Option<String>,
+        effort: Effort,
+    },
+    Export {
+        target: Target,
+        selection: Selection,
+    },
 }
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Effort {
+    /// Under a small budget, whatever the options allow.
+    Quick,
+    Full,
+}
+
+/// How an exercise stands. The error says what is still to do.
+pub type Grade = Result<(), String>;
 
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
@@ -26,10 +48,11 @@ pub enum Reply {
         outline: Option<Outline>,
         drawn: Option<Rc<DrawnFrame>>,
     },
-    /// `grade` says, for an exercise, what is still to do.
+    /// Only a final report comes with a grade.
     Checked {
         report: Report,
-        grade: Option<Result<(), String>>,
+        is_final: bool,
+        grade: Option<Grade>,
     },
     Exported(Result<String, String>),
 }

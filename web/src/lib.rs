@@ -10,7 +10,10 @@ mod catalog;
 mod components;
 mod engine;
 mod jobs;
+mod messages;
+mod status;
 mod text_metrics;
+mod worker;
 
 use wasm_bindgen::prelude::wasm_bindgen;
 
@@ -21,4 +24,38 @@ pub fn start() {
         .get_element_by_id("root")
         .expect("index.html has a root element");
     yew::Renderer::<app::App>::with_root(root).render();
+}
+
+#[cfg(test)]
+mod tests {
+    use std::path::{Path, PathBuf};
+
+    fn sources(folder: &Path) -> Vec<PathBuf> {
+        let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+        paths
+            .flat_map(|it| if it.is_dir() { sources(&it) } else { vec![it] })
+            .collect()
+    }
+
+    fn has_word(path: &Path, word: &str) -> bool {
+        let text = std::fs::read_to_string(path).unwrap();
+        let code = text.lines().filter(|line| !line.trim_start().starts_with("//"));
+        code.flat_map(|line| line.split(|it: char| !it.is_alphanumeric() && it != '_'))
+            .any(|it| it == word)
+    }
+
+    #[test]
+    fn no_component_imports_the_app_and_no_part_reaches_into_it() {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+        let mut found: Vec<String> = sources(&root)
+            .iter()
+            .map(|path| (path, path.strip_prefix(&root).unwrap()))
+            .filter(|(path, name)| {
+                has_word(path, if name.starts_with("app") { "App" } else { "app" })
+            })
+            .map(|(_, name)| name.to_string_lossy().replace('\\', "/"))
+            .collect();
+        found.sort();
+        assert_eq!(found, ["app/mod.rs", "app/update.rs", "app/view.rs", "lib.rs"]);
+    }
 }

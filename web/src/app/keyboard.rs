@@ -3,7 +3,7 @@
 use wasm_bindgen::JsCast;
 use web_sys::{Element, KeyboardEvent};
 
-use super::{Dialog, Msg, StepCommand};
+use crate::messages::{Dialog, Msg, ScreenMsg, StepCommand};
 
 fn meaning(key: &str) -> Option<Msg> {
     Some(Msg::Step(match key {
@@ -14,8 +14,8 @@ fn meaning(key: &str) -> Option<Msg> {
         "r" => StepCommand::Random,
         "p" => StepCommand::TogglePlay,
         "s" => StepCommand::ShowMe,
-        "?" | "F1" => return Some(Msg::Dialog(Some(Dialog::Guide))),
-        "Escape" => return Some(Msg::Present(false)),
+        "?" | "F1" => return Some(ScreenMsg::Dialog(Some(Dialog::Guide)).into()),
+        "Escape" => return Some(ScreenMsg::Present(false).into()),
         digit => StepCommand::Take(digit.parse::<usize>().ok()?.checked_sub(1)?),
     }))
 }

@@ -1,11 +1,10 @@
 //! Arranges the components, and gives each its share of the state.
 
-use std::rc::Rc;
-
 use rendez::{ItemKind, Network};
 use yew::prelude::*;
 
-use super::{App, Checking, Dialog, Mode, Pane};
+use super::screen::Mode;
+use super::{App, cursor, frame};
 use crate::browser::address;
 use crate::components::chart::ChartView;
 use crate::components::dialog::Modal;
@@ -20,163 +19,179 @@ use crate::components::stepper::Stepper;
 use crate::components::verdict::VerdictBar;
 use crate::components::why::Why;
 use crate::components::{Shared, bars, drafts};
+use crate::messages::{Dialog, Pane};
 
 pub fn page(app: &App) -> Html {
-    let analysis = &app.analysis;
+    let App { analysis, screen, document, .. } = app;
     let shared = Shared {
         send: app.send.clone(),
-        outline: analysis.outline.clone(),
-        pointer: app.pointer.clone(),
+        outline: analysis.drawer.outline().clone(),
+        pointer: screen.pointer.clone(),
     };
-    let is_hidden =
-        |pane: Pane| app.mode == Mode::Presenting && app.hidden.contains(&pane);
-    let classes = classes!(
-        "app",
-        match app.mode {
-            Mode::Editing => "editing",
-            Mode::Presenting => "presenting",
-            Mode::Embedded => "embedded",
-        },
-        match app.pane {
-            Pane::Source => "at-source",
-            Pane::Chart => "at-chart",
-            _ => "at-pictures",
-        },
-        is_hidden(Pane::Source).then_some("no-source"),
-        is_hidden(Pane::Verdict).then_some("no-verdict"),
-        is_hidden(Pane::Global).then_some("no-global"),
-        is_hidden(Pane::Participants).then_some("no-participants"),
-        is_hidden(Pane::Chart).then_some("no-chart"),
-        analysis.is_broken.then_some("broken"),
-    );
+    let (is_dark, is_touring) = (screen.is_dark(), document.lesson().is_some());
+    let header = match screen.mode() {
+        Mode::Editing => html! { <bars::Header {is_dark} {is_touring} /> },
+        Mode::Presenting => bars::presenter(&shared, is_dark, screen.hidden()),
+        Mode::Embedded => bars::embedded(address::base() + &document.link().encode()),
+    };
+    let overlay = match screen.dialog {
+        Some(open) => dialog(app, open, &shared),
+        None => bars::notice(&shared, screen.notice()),
+    };
     // The browser tests and the benchmark wait on these.
-    let is_answered = analysis.is_settled() && analysis.checking != Checking::Pending;
-    let is_busy = !analysis.is_settled() || analysis.checking.is_running();
+    let is_answered = analysis.is_settled() && !analysis.checker.state().is_pending();
+    let is_busy = !analysis.is_settled() || analysis.checker.state().is_running();
     html! {
         <ContextProvider<Shared> context={shared.clone()}>
-            <div class={classes} data-busy={is_busy.to_string()} data-answered={is_answered.to_string()}>
-                { match app.mode {
-                    Mode::Editing => html! { <bars::Header is_dark={app.is_dark} is_touring={app.documents.lesson.is_some()} /> },
-                    Mode::Presenting => bars::presenter(&shared, app.is_dark, &app.hidden),
-                    Mode::Embedded => bars::embedded(address::base() + &app.link().encode()),
-                } }
+            <div
+                class={page_classes(app)}
+                data-busy={is_busy.to_string()}
+                data-answered={is_answered.to_string()}
+            >
+                { header }
                 <main>
-                    { bars::panes(&shared, app.pane, app.documents.lesson.is_some()) }
-                    if app.mode != Mode::Embedded { { source(app, &shared) } }
-                    { stage(app) }
+                    { bars::panes(&shared, screen.pane, is_touring) }
+                    if screen.mode() != Mode::Embedded { { source(app, &shared) } }
+                    { results(app) }
                     // Always one node: Yew would rebuild the editor's host if its
                     // siblings came and went.
-                    <div class="overlay">{ app.dialog.map_or_else(|| bars::notice(&shared, app.notice.as_ref()), |it| dialog(app, it, &shared)) }</div>
+                    <div class="overlay">{ overlay }</div>
                 </main>
             </div>
         </ContextProvider<Shared>>
     }
 }
 
+fn page_classes(App { screen, analysis, .. }: &App) -> Classes {
+    let hidden = screen.hidden().iter().map(|pane| match pane {
+        Pane::Source => "no-source",
+        Pane::Verdict => "no-verdict",
+        Pane::Global => "no-global",
+        Pane::Participants => "no-participants",
+        Pane::Chart => "no-chart",
+    });
+    classes!(
+        "app",
+        match screen.mode() {
+            Mode::Editing => "editing",
+            Mode::Presenting => "presenting",
+            Mode::Embedded => "embedded",
+        },
+        match screen.pane {
+            Pane::Source => "at-source",
+            Pane::Chart => "at-chart",
+            _ => "at-pictures",
+        },
+        Classes::from_iter(hidden),
+        analysis.drawer.is_broken().then_some("broken"),
+    )
+}
+
 fn source(app: &App, shared: &Shared) -> Html {
-    let analysis = &app.analysis;
+    let App { analysis, saver, document, .. } = app;
+    let warning = |refusal| drafts::warning(shared, refusal, document.lesson().is_some());
     html! {
         <section class="source" aria-label="Source">
-            <div>{ for app.refusal().map(|refusal| drafts::warning(shared, refusal, app.documents.lesson.is_some())) }</div>
+            <div>{ for saver.refusal(document).map(warning) }</div>
             <div class="lesson-slot">
-                if let Some(lesson) = app.documents.lesson {
-                    <LessonCard {lesson} progress={app.keeping.progress.clone()} is_saved={!app.keeping.unsaved.lessons.contains_key(lesson.id())} grade={analysis.grade.clone()} network={app.request.options.network} />
+                if let Some(lesson) = document.lesson() {
+                    <LessonCard
+                        {lesson}
+                        progress={saver.progress().clone()}
+                        is_saved={saver.is_saved(lesson)}
+                        grade={analysis.checker.grade().cloned()}
+                        network={document.request().options.network}
+                    />
                 }
             </div>
             <div class="editor" ref={app.editor_host.clone()} />
-            <Problems diagnostics={analysis.diagnostics.clone()} chosen={app.format} />
+            <Problems
+                diagnostics={analysis.diagnostics().clone()}
+                chosen={document.format()}
+            />
         </section>
     }
 }
 
-fn stage(app: &App) -> Html {
-    let (analysis, options) = (&app.analysis, app.request.options);
-    let item = analysis.drawn.as_ref().map(|drawn| &drawn.frame.item);
-    let kind = analysis
-        .outline
-        .items
+/// The verdict, the pictures and the stepper.
+fn results(App { analysis, document, player, screen, .. }: &App) -> Html {
+    let (request, frame) = (document.request(), frame(analysis));
+    let (drawn, is_broken) = (analysis.drawer.drawn(), analysis.drawer.is_broken());
+    let (item, items) = (frame.map(|it| &it.item), &analysis.drawer.outline().items);
+    let kind = items
         .iter()
         .find(|(name, _)| Some(name) == item)
         .map(|(_, kind)| *kind);
-    let is_process = kind.map_or(
-        analysis.drawn.as_ref().is_some_and(|it| !it.frame.context.is_empty()),
-        |it| it == ItemKind::Process,
-    );
-    // The counterexample, once the run has gone as far along it as it can.
-    let reached = analysis
-        .fresh_report()
-        .zip(app.witness_ahead())
-        .zip(analysis.drawn.as_ref())
-        .and_then(|((report, ahead), drawn)| {
-            ahead
-                .first()
-                .is_none_or(|next| {
-                    !drawn.frame.moves.contains(next) && !drawn.frame.more_moves
-                })
-                .then(|| Rc::clone(report))
-        });
-    let error = analysis
-        .diagnostics
-        .iter()
-        .find(|it| it.is_input_error())
-        .filter(|_| analysis.is_broken || analysis.report.is_none());
+    let is_process = match kind {
+        Some(kind) => kind == ItemKind::Process,
+        None => frame.is_some_and(|it| !it.context.is_empty()),
+    };
+    let bound =
+        (request.options.network == Network::Fifo).then_some(request.options.bound);
+    let is_reached = cursor(analysis, document).is_some_and(|it| it.is_at_witness_end());
+    let last = frame.and_then(|it| request.run.get(it.position.checked_sub(1)?));
+    let report = analysis.checker.report();
+    let error = analysis.diagnostics().iter().find(|it| it.is_input_error());
     html! {
         <>
             <VerdictBar
-                report={analysis.report.clone()}
-                checking={analysis.checking}
-                is_slow={analysis.is_slow}
-                error={error.cloned()}
+                report={report.cloned()}
+                state={analysis.checker.state()}
+                error={error.filter(|_| is_broken || report.is_none()).cloned()}
             />
-            <section class="pictures" aria-label="Automata" ref={app.pictures.clone()}>
-                <Tabs item={item.cloned()} {kind} view={app.request.view} />
-                if let Some(drawn) = &analysis.drawn {
+            <section class="pictures" aria-label="Automata" ref={screen.pictures()}>
+                <Tabs item={item.cloned()} {kind} view={request.view} />
+                if let Some(drawn) = drawn {
                     <Pictures drawn={drawn.clone()} />
+                } else if is_broken {
+                    <p class="placeholder">{ "The automata will appear here." }</p>
                 } else {
-                    <p class="placeholder">{ if analysis.is_broken { "The automata will appear here." } else { "Drawing…" } }</p>
+                    <p class="placeholder">{ "Drawing…" }</p>
                 }
             </section>
             <section class="run" aria-label="Run">
-                if let Some(drawn) = &analysis.drawn {
-                    <ChartView drawn={drawn.clone()} />
-                }
+                if let Some(drawn) = drawn { <ChartView drawn={drawn.clone()} /> }
             </section>
             <Stepper
-                drawn={analysis.drawn.clone()}
-                {reached}
-                last={analysis.drawn.as_ref().and_then(|it| app.request.run.get(it.frame.position.checked_sub(1)?).cloned())}
-                is_playing={app.stepping.playing.is_some()}
-                is_enabled={!analysis.is_broken}
-                bound={(!is_process && !analysis.is_broken).then_some((options.network == Network::Fifo).then_some(options.bound))}
+                drawn={drawn.cloned()}
+                reached={report.filter(|_| is_reached).cloned()}
+                last={last.cloned()}
+                is_playing={player.is_playing()}
+                is_enabled={!is_broken}
+                bound={(!is_process && !is_broken).then_some(bound)}
             />
         </>
     }
 }
 
 fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
-    let item = app
-        .analysis
-        .drawn
-        .as_ref()
-        .map(|drawn| drawn.frame.item.clone())
-        .unwrap_or_default();
+    let App { analysis, saver, exporter, .. } = app;
     let (title, content) = match dialog {
         Dialog::Gallery => {
-            ("Examples", html! { <Gallery drafts={app.keeping.drafts.clone()} /> })
+            ("Examples", html! { <Gallery drafts={saver.drafts().clone()} /> })
         }
-        Dialog::Drafts => ("Your drafts", drafts::sheet(&app.keeping.drafts)),
+        Dialog::Drafts => ("Your drafts", drafts::sheet(saver.drafts())),
         Dialog::Share => {
-            ("Share", html! { <ShareSheet fragment={app.link().encode()} /> })
+            ("Share", html! { <ShareSheet fragment={app.document.link().encode()} /> })
         }
-        Dialog::Export => (
-            "Export",
-            html! { <ExportSheet {item} export={app.exporting.export} preview={app.exporting.preview.clone()} /> },
-        ),
+        Dialog::Export => {
+            let item = frame(analysis).map(|it| it.item.clone()).unwrap_or_default();
+            let (export, preview) = (exporter.export(), exporter.preview().cloned());
+            ("Export", html! { <ExportSheet {item} {export} {preview} /> })
+        }
         Dialog::Guide => ("Notation", html! { <Guide /> }),
-        Dialog::Why => (
-            "Why this verdict",
-            html! { { for app.analysis.report.clone().map(|report| html! { <Why {report} /> }) } },
-        ),
+        Dialog::Why => {
+            let report = analysis.checker.report().cloned();
+            (
+                "Why this verdict",
+                html! { if let Some(report) = report { <Why {report} /> } },
+            )
+        }
     };
-    html! { <Modal key={title} {title}>{ content }{ bars::notice(shared, app.notice.as_ref()) }</Modal> }
+    html! {
+        <Modal key={title} {title}>
+            { content }
+            { bars::notice(shared, app.screen.notice()) }
+        </Modal>
+    }
 }

@@ -7,9 +7,9 @@ use rendez_view::{Edge, Graph, Node};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
-use super::{Pointer, px, use_shared};
-use crate::app::{Msg, StepCommand};
+use super::{px, use_shared};
 use crate::jobs::{Curve, Drawing, Point};
+use crate::messages::{Pointer, StepCommand};
 use crate::text_metrics::{LINE, Line, RADIUS, half_width, lines, shorten};
 
 #[derive(Properties, PartialEq)]
@@ -69,9 +69,8 @@ struct EdgeProps {
 #[component]
 fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
     let (shared, lines) = (use_shared(), lines(owner.as_deref(), edge, *is_stacked));
-    let take = |number: usize| {
-        shared.on::<MouseEvent>(move || Msg::Step(StepCommand::Take(number)))
-    };
+    let take =
+        |number: usize| shared.on::<MouseEvent, _>(move || StepCommand::Take(number));
     let enabled = edge.labels.iter().find_map(|label| label.enabled);
 
     let top = curve.label.1 - LINE * lines.len() as f64 / 2.0;

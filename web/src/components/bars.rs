@@ -4,7 +4,9 @@
 use yew::prelude::*;
 
 use super::{Shared, icons, prose, use_shared};
-use crate::app::{Dialog, Msg, Notice, Opening, Pane, Remedy};
+use crate::messages::{
+    Dialog, DocumentMsg, Msg, Notice, Opening, Pane, Remedy, ScreenMsg,
+};
 use crate::{browser, catalog};
 
 fn brand() -> Html {
@@ -21,7 +23,7 @@ fn brand() -> Html {
 fn theme(shared: &Shared, is_dark: bool) -> Html {
     let (icon, label) =
         if is_dark { (icons::SUN, "Light theme") } else { (icons::MOON, "Dark theme") };
-    icons::button(icon, label, shared.on(|| Msg::ToggleTheme))
+    icons::button(icon, label, shared.on(|| ScreenMsg::ToggleTheme))
 }
 
 #[derive(Properties, PartialEq)]
@@ -33,7 +35,7 @@ pub struct HeaderProps {
 #[component]
 pub fn Header(&HeaderProps { is_dark, is_touring }: &HeaderProps) -> Html {
     let shared = &use_shared();
-    let opens = |dialog: Dialog| shared.on(move || Msg::Dialog(Some(dialog)));
+    let opens = |dialog: Dialog| shared.on(move || ScreenMsg::Dialog(Some(dialog)));
     let tour = shared.on(move || {
         Msg::Open(
             catalog::lessons()
@@ -47,11 +49,11 @@ pub fn Header(&HeaderProps { is_dark, is_touring }: &HeaderProps) -> Html {
             { brand() }
             <button onclick={opens(Dialog::Gallery)}>{ "Examples" }</button>
             <button onclick={tour} aria-pressed={is_touring.to_string()}>{ "Tour" }</button>
-            <button class="wide-only" onclick={shared.on(|| Msg::ChooseFile)}>{ "Open" }</button>
+            <button class="wide-only" onclick={shared.on(|| DocumentMsg::ChooseFile)}>{ "Open" }</button>
             <span class="spring" />
             <button onclick={opens(Dialog::Share)}>{ "Share" }</button>
             <button onclick={opens(Dialog::Export)}>{ "Export" }</button>
-            <button class="wide-only" onclick={shared.on(|| Msg::Present(true))}>{ "Present" }</button>
+            <button class="wide-only" onclick={shared.on(|| ScreenMsg::Present(true))}>{ "Present" }</button>
             { theme(shared, is_dark) }
             { icons::button(icons::QUESTION, "Notation guide", opens(Dialog::Guide)) }
         </header>
@@ -69,15 +71,15 @@ pub fn presenter(shared: &Shared, is_dark: bool, hidden: &[Pane]) -> Html {
     html! {
         <header>
             { brand() }
-            <button onclick={shared.on(|| Msg::Dialog(Some(Dialog::Gallery)))}>{ "Examples" }</button>
+            <button onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Gallery)))}>{ "Examples" }</button>
             <span class="spring" />
             <div class="switch" role="group" aria-label="Panes to show">
                 { for panes.map(|(pane, name)| html! {
-                    <button aria-pressed={(!hidden.contains(&pane)).to_string()} onclick={shared.on(move || Msg::TogglePane(pane))}>{ name }</button>
+                    <button aria-pressed={(!hidden.contains(&pane)).to_string()} onclick={shared.on(move || ScreenMsg::TogglePane(pane))}>{ name }</button>
                 }) }
             </div>
             { theme(shared, is_dark) }
-            { icons::button(icons::CROSS, "Stop presenting", shared.on(|| Msg::Present(false))) }
+            { icons::button(icons::CROSS, "Stop presenting", shared.on(|| ScreenMsg::Present(false))) }
         </header>
     }
 }
@@ -96,7 +98,7 @@ pub fn panes(shared: &Shared, current: Pane, is_touring: bool) -> Html {
     html! {
         <div class="panes switch" role="group" aria-label="Pane to show">
             { for [(Pane::Source, if is_touring { "Lesson" } else { "Source" }), (Pane::Global, "Automata"), (Pane::Chart, "Chart")].map(|(pane, name)| html! {
-                <button aria-pressed={(pane == current).to_string()} onclick={shared.on(move || Msg::ShowPane(pane))}>{ name }</button>
+                <button aria-pressed={(pane == current).to_string()} onclick={shared.on(move || ScreenMsg::ShowPane(pane))}>{ name }</button>
             }) }
         </div>
     }
@@ -117,7 +119,7 @@ pub fn notice(shared: &Shared, notice: Option<&Notice>) -> Html {
                 <div class={classes!("notice", notice.is_problem.then_some("problem"))} role={notice.is_problem.then_some("alert")}>
                     <p>{ prose(&notice.text) }</p>
                     { for notice.remedy.map(remedy) }
-                    { icons::button(icons::CROSS, "Dismiss", shared.on(|| Msg::Notify(None))) }
+                    { icons::button(icons::CROSS, "Dismiss", shared.on(|| ScreenMsg::Notify(None))) }
                 </div>
             }
         </aside>

@@ -5,8 +5,9 @@ use rendez_view::{Frame, Offer, Standing, key};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
-use super::{FrameProps, Pointer, Shared, px, use_shared};
+use super::{FrameProps, Shared, px, use_shared};
 use crate::jobs::Point;
+use crate::messages::Pointer;
 use crate::text_metrics::{arrowhead, shorten, width};
 
 const ROW: f64 = 36.0;

@@ -4,8 +4,8 @@ use web_sys::HtmlElement;
 use yew::prelude::*;
 
 use super::{Shared, icons, px, use_properties, use_shared};
-use crate::app::Msg;
 use crate::browser;
+use crate::messages::ExportMsg;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -137,7 +137,7 @@ pub fn save_buttons(shared: &Shared, title: &str) -> Html {
     let button = |extension: &'static str| {
         let (title, name) = (title.to_owned(), extension.to_uppercase());
         let label = format!("Save {title} as {name}");
-        html! { <button aria-label={label} onclick={shared.on(move || Msg::SavePicture(title.clone(), extension))}>{ name }</button> }
+        html! { <button aria-label={label} onclick={shared.on(move || ExportMsg::SavePicture(title.clone(), extension))}>{ name }</button> }
     };
     ["svg", "png"].into_iter().map(button).collect()
 }

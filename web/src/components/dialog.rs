@@ -4,7 +4,7 @@ use web_sys::HtmlDialogElement;
 use yew::prelude::*;
 
 use super::{icons, use_shared};
-use crate::app::Msg;
+use crate::messages::ScreenMsg;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -29,7 +29,7 @@ pub fn Modal(props: &Props) -> Html {
         })
     };
     html! {
-        <dialog ref={node.clone()} aria-labelledby="dialog-title" onclose={shared.on(|| Msg::Dialog(None))} onclick={close(true)}>
+        <dialog ref={node.clone()} aria-labelledby="dialog-title" onclose={shared.on(|| ScreenMsg::Dialog(None))} onclick={close(true)}>
             <div class="dialog-bar">
                 <h2 id="dialog-title">{ &props.title }</h2>
                 { icons::button(icons::CROSS, "Close", close(false)) }

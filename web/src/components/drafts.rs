@@ -5,8 +5,9 @@ use std::rc::Rc;
 use yew::prelude::*;
 
 use super::{Shared, use_shared};
-use crate::app::{Dialog, Draft, Msg, Opening};
 use crate::browser::storage::Refusal;
+use crate::messages::{Dialog, Msg, Opening, ScreenMsg, StorageMsg};
+use crate::status::Draft;
 
 const OPENING_WORDS: usize = 40;
 const OPENING_CHARACTERS: usize = 240;
@@ -44,7 +45,7 @@ pub fn Drafts(Props { drafts }: &Props) -> Html {
     let card = |Draft { link, is_deleted }: &Draft| {
         let (to_open, to_toggle) = (link.clone(), link.clone());
         let open = shared.on(move || Msg::Open(Opening::Draft((*to_open).clone())));
-        let toggle = shared.on(move || Msg::ToggleDraft(to_toggle.clone()));
+        let toggle = shared.on(move || StorageMsg::ToggleDraft(to_toggle.clone()));
         let opening = opening(&link.source);
         html! {
             <div class={classes!("kept", is_deleted.then_some("deleted"))} role="group" aria-label={opening.clone()}>
@@ -79,7 +80,7 @@ pub fn warning(shared: &Shared, refusal: Refusal, is_touring: bool) -> Html {
         Refusal::Blocked => "blocked",
         Refusal::Full => "full",
     };
-    let opens = |dialog: Dialog| shared.on(move || Msg::Dialog(Some(dialog)));
+    let opens = |dialog: Dialog| shared.on(move || ScreenMsg::Dialog(Some(dialog)));
     html! {
         <div class="unsaved">
             <p role="alert">{ format!("This browser is not keeping {work}: its storage is {cause}.") }</p>

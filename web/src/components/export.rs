@@ -7,8 +7,8 @@ use yew::prelude::*;
 
 use super::diagram::save_buttons;
 use super::{prose, use_shared};
-use crate::app::{Export, Msg, Purpose};
 use crate::browser;
+use crate::messages::{Export, ExportMsg, Purpose};
 
 /// Each export's group, name and file extension.
 const EXPORTS: [(&str, &str, &str, Export); 10] = [
@@ -35,7 +35,7 @@ pub struct Props {
 pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
     let (shared, pictures) = (use_shared(), use_memo((), |()| browser::picture_titles()));
     let choice = |&(_, name, _, other): &(&str, &'static str, &str, Export)| {
-        html! { <button aria-pressed={(other == *export).to_string()} onclick={shared.on(move || Msg::Export(other, Purpose::Preview))}>{ name }</button> }
+        html! { <button aria-pressed={(other == *export).to_string()} onclick={shared.on(move || ExportMsg::Start(other, Purpose::Preview))}>{ name }</button> }
     };
     let extension = EXPORTS
         .iter()
@@ -66,7 +66,7 @@ pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
                 <textarea readonly=true rows="13" wrap="off" aria-label="Exported text" value={text.clone().unwrap_or_default()} />
             }
             <div class="actions">
-                <button disabled={text.is_none()} onclick={shared.on(move || Msg::Copy(to_copy.clone()))}>{ "Copy" }</button>
+                <button disabled={text.is_none()} onclick={shared.on(move || ExportMsg::Copy(to_copy.clone()))}>{ "Copy" }</button>
                 <button class="primary" disabled={text.is_none()} onclick={{ let file = file.clone(); move |_| browser::download(&file, &to_save) }}>{ format!("Save {file}") }</button>
             </div>
             <h3>{ "Pictures, as they are shown" }</h3>

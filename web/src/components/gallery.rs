@@ -4,8 +4,8 @@ use yew::prelude::*;
 
 use super::drafts::{Drafts, Props};
 use super::{prose, use_shared};
-use crate::app::{Msg, Opening};
 use crate::catalog::{self, Entry};
+use crate::messages::{DocumentMsg, Msg, Opening};
 
 #[component]
 pub fn Gallery(Props { drafts }: &Props) -> Html {
@@ -27,7 +27,7 @@ pub fn Gallery(Props { drafts }: &Props) -> Html {
             <section>
                 <h3>{ "Your files and drafts" }</h3>
                 <div>
-                    <button onclick={shared.on(|| Msg::ChooseFile)}>
+                    <button onclick={shared.on(|| DocumentMsg::ChooseFile)}>
                         <strong>{ "Open a file…" }</strong><span>{ "Rendez, Scribble, nuscr, mpstk or DOT. You can also paste or drop one." }</span>
                     </button>
                     <Drafts drafts={drafts.clone()} />

@@ -7,9 +7,9 @@ use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
 use super::{icons, prose, use_shared};
-use crate::app::{Msg, Opening};
 use crate::browser::storage::Lessons;
 use crate::catalog::{self, Entry};
+use crate::messages::{Msg, Opening};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -40,7 +40,7 @@ pub fn LessonCard(Props { lesson, progress, is_saved, grade, network }: &Props) 
         let name = format!("{}. {}{mark}", number + 1, other.field("title"));
         html! { <option key={format!("{number} {at}")} value={other.id()} selected={*other == lesson}>{ name }</option> }
     };
-    let onchange = shared.send.reform(|event: Event| {
+    let onchange = shared.send.callback(|event: Event| {
         Msg::Open(
             catalog::lesson(&event.target_unchecked_into::<HtmlSelectElement>().value())
                 .map_or(Opening::LeaveLesson, Opening::Lesson),

@@ -26,25 +26,15 @@ use std::rc::Rc;
 use rendez_view::Outline;
 use yew::prelude::*;
 
-use crate::app::Msg;
 use crate::jobs::DrawnFrame;
+use crate::messages::{Msg, Pointer, ScreenMsg, Sender};
 
 /// What every component may need.
 #[derive(Clone)]
 pub struct Shared {
-    pub send: Callback<Msg>,
+    pub send: Sender,
     pub outline: Rc<Outline>,
     pub pointer: Option<Pointer>,
-}
-
-/// What is being pointed at.
-#[derive(Clone, PartialEq)]
-pub enum Pointer {
-    /// A message, by its key.
-    Message(String),
-    /// A local state: a global graph, and the states of it that its owner cannot tell
-    /// apart.
-    Knowledge(usize, Vec<usize>),
 }
 
 impl PartialEq for Shared {
@@ -80,8 +70,8 @@ pub fn colour(roles: &[String], role: &str) -> &'static str {
 
 impl Shared {
     /// A handler that sends a message, whatever the event.
-    fn on<E: 'static>(&self, message: impl Fn() -> Msg + 'static) -> Callback<E> {
-        self.send.reform(move |_| message())
+    fn on<E, M: Into<Msg>>(&self, message: impl Fn() -> M + 'static) -> Callback<E> {
+        self.send.callback(move |_| message())
     }
 
     fn colour(&self, role: &str) -> &'static str {
@@ -101,10 +91,10 @@ impl Shared {
         let send = self.send.clone();
         let leave = move |event: PointerEvent| {
             if event.pointer_type() != "touch" {
-                send.emit(Msg::Point(None));
+                send.emit(ScreenMsg::Point(None));
             }
         };
-        (self.on(move || Msg::Point(Some(pointer.clone()))), leave.into())
+        (self.on(move || ScreenMsg::Point(Some(pointer.clone()))), leave.into())
     }
 
     fn lit(&self, key: &str) -> Option<&'static str> {

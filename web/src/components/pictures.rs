@@ -9,7 +9,7 @@ use super::automaton::Automaton;
 use super::derivation::Derivation;
 use super::threads::threads;
 use super::{FrameProps, use_properties, use_shared};
-use crate::app::{Export, Msg, Purpose};
+use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose};
 
 #[derive(Properties, PartialEq)]
 pub struct TabsProps {
@@ -42,19 +42,19 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
         html! { <option key={format!("{name} {item:?}")} value={name.clone()} selected={Some(name) == item.as_ref()}>{ format!("{kind} {}", name.trim_end_matches(" (process)")) }</option> }
     };
     let append = |target: Target, name: &str, title: &'static str| {
-        html! { <button class="quiet" {title} onclick={shared.on(move || Msg::Export(Export::of(target), Purpose::Append))}>{ name }</button> }
+        html! { <button class="quiet" {title} onclick={shared.on(move || ExportMsg::Start(Export::of(target), Purpose::Append))}>{ name }</button> }
     };
     let can_append = shared.outline.format == Format::Rdv;
     html! {
         <div class="tabs">
             if shared.outline.items.len() > 1 {
-                <select aria-label="Item to show" onchange={shared.send.reform(|event: Event| Msg::Select(event.target_unchecked_into::<HtmlSelectElement>().value()))}>
+                <select aria-label="Item to show" onchange={shared.send.callback(|event: Event| DocumentMsg::Select(event.target_unchecked_into::<HtmlSelectElement>().value()))}>
                     { for shared.outline.items.iter().map(option) }
                 </select>
             }
             <div class="views" role="group" aria-label="View">
                 { for views.iter().map(|&(view, name)| html! {
-                    <button aria-pressed={(view == current).to_string()} onclick={shared.on(move || Msg::SetView(view))}>{ name }</button>
+                    <button aria-pressed={(view == current).to_string()} onclick={shared.on(move || DocumentMsg::SetView(view))}>{ name }</button>
                 }) }
             </div>
             <span class="spring" />
@@ -93,7 +93,7 @@ pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
             <div class="shelves globals">{ for globals }</div>
             <div class="shelves locals">{ for automata }</div>
             if frame.omitted > 0 {
-                <button class="show-more" onclick={shared.on(|| Msg::ShowMore)}>{ format!("Show more ({} not shown)", frame.omitted) }</button>
+                <button class="show-more" onclick={shared.on(|| DocumentMsg::ShowMore)}>{ format!("Show more ({} not shown)", frame.omitted) }</button>
             }
         </div>
     }

@@ -7,7 +7,7 @@ use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
 use super::{prose, use_shared};
-use crate::app::{Export, Msg, Purpose};
+use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose, ScreenMsg};
 
 const FORMATS: [(Format, &str); 5] = [
     (Format::Rdv, "Rendez"),
@@ -28,7 +28,7 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
     let shared = use_shared();
     let place = |label: &Label| {
         let span = label.span;
-        html! { <button class="place" onclick={shared.on(move || Msg::Reveal(span))}>{ format!("{}:{}", label.line, label.column) }</button> }
+        html! { <button class="place" onclick={shared.on(move || ScreenMsg::Reveal(span))}>{ format!("{}:{}", label.line, label.column) }</button> }
     };
     let problem = |diagnostic: &Diagnostic| {
         let (class, word) = match diagnostic.severity {
@@ -55,9 +55,9 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
         .iter()
         .find(|(other, _)| *other == format && chosen.is_none())
         .map(|(_, name)| format!("{name} (detected)"));
-    let onchange = shared.send.reform(|event: Event| {
+    let onchange = shared.send.callback(|event: Event| {
         let name = event.target_unchecked_into::<HtmlSelectElement>().value();
-        Msg::SetFormat(
+        DocumentMsg::SetFormat(
             FORMATS
                 .iter()
                 .find(|(_, other)| *other == name)
@@ -78,7 +78,7 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
                 <span>{ if diagnostics.is_empty() { "No problems" } else { "" } }</span>
                 <span class="spring" />
                 if format != Format::Rdv {
-                    <button onclick={shared.on(|| Msg::Export(Export::of(Target::Rdv), Purpose::Replace))}>{ "Convert to .rdv" }</button>
+                    <button onclick={shared.on(|| ExportMsg::Start(Export::of(Target::Rdv), Purpose::Replace))}>{ "Convert to .rdv" }</button>
                 }
                 <>{ for [html! {
                     <select key={format!("{chosen:?}")} aria-label="Format" {onchange}>

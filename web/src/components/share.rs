@@ -4,8 +4,8 @@ use web_sys::HtmlTextAreaElement;
 use yew::prelude::*;
 
 use super::use_shared;
-use crate::app::Msg;
 use crate::browser::address;
+use crate::messages::ExportMsg;
 
 /// Chat and mail programs tend to cut a link that is longer than this.
 const SAFE_LENGTH: usize = 4_000;
@@ -27,7 +27,7 @@ pub fn ShareSheet(Props { fragment }: &Props) -> Html {
                 <h3>{ name }</h3>
                 <p>{ about }</p>
                 <textarea readonly=true rows="3" aria-label={name} value={text.clone()} {onfocus} />
-                <button class="primary" onclick={shared.on(move || Msg::Copy(text.clone()))}>{ action }</button>
+                <button class="primary" onclick={shared.on(move || ExportMsg::Copy(text.clone()))}>{ action }</button>
             </section>
         }
     };

@@ -7,9 +7,9 @@ use rendez_view::{Channel, Frame, Standing};
 use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
-use super::{Pointer, Shared, icons, prose, use_shared};
-use crate::app::{Msg, StepCommand};
+use super::{Shared, icons, prose, use_shared};
 use crate::jobs::DrawnFrame;
+use crate::messages::{DocumentMsg, Msg, Pointer, StepCommand};
 
 const MOST_BLOCKED: usize = 2;
 
@@ -156,10 +156,10 @@ fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
 fn network(shared: &Shared, bound: Option<u32>) -> Html {
     let choice = |network: Network, name: &str| {
         let is_on = bound.is_some() == (network == Network::Fifo);
-        html! { <button aria-pressed={is_on.to_string()} onclick={shared.on(move || Msg::SetNetwork(network))}>{ name }</button> }
+        html! { <button aria-pressed={is_on.to_string()} onclick={shared.on(move || DocumentMsg::SetNetwork(network))}>{ name }</button> }
     };
-    let onchange = shared.send.reform(|event: Event| {
-        Msg::SetBound(
+    let onchange = shared.send.callback(|event: Event| {
+        DocumentMsg::SetBound(
             (event.target_unchecked_into::<HtmlInputElement>().value_as_number() as u32)
                 .max(1),
         )

@@ -3,8 +3,8 @@
 use rendez_view::{Binding, Frame, Holding, Line, Standing, ThreadCard};
 use yew::prelude::*;
 
-use super::{Pointer, Shared, prose};
-use crate::app::{Msg, StepCommand};
+use super::{Shared, prose};
+use crate::messages::{Msg, Pointer, StepCommand};
 
 pub fn threads(shared: &Shared, frame: &Frame) -> Html {
     if frame.threads.is_empty() && frame.context.is_empty()

@@ -6,13 +6,13 @@ use rendez::{Diagnostic, ItemReport, Status};
 use yew::prelude::*;
 
 use super::{icons, prose, use_shared};
-use crate::app::{Checking, Dialog, Msg, StepCommand};
+use crate::messages::{AnalysisMsg, Dialog, Msg, ScreenMsg, StepCommand};
+use crate::status::{CheckState, Pace};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub report: Option<Rc<ItemReport>>,
-    pub checking: Checking,
-    pub is_slow: bool,
+    pub state: CheckState,
     /// The error that keeps the text from having a verdict.
     pub error: Option<Diagnostic>,
 }
@@ -20,10 +20,10 @@ pub struct Props {
 #[component]
 pub fn VerdictBar(props: &Props) -> Html {
     let shared = use_shared();
-    let is_running = props.checking.is_running();
-    let is_waiting = props.checking == Checking::Pending && props.is_slow;
+    let is_running = props.state.is_running();
+    let is_waiting = props.state == CheckState::Pending(Pace::Slow);
     let report = props.report.as_ref().filter(|_| props.error.is_none() && !is_waiting);
-    let (tone, icon, sentence) = match (&props.error, report, props.checking) {
+    let (tone, icon, sentence) = match (&props.error, report, props.state) {
         (Some(error), ..) => {
             ("error", icons::ALERT, format!("Line {}: {}", error.label.line, error.label.message))
         }
@@ -37,13 +37,13 @@ pub fn VerdictBar(props: &Props) -> Html {
             Status::Unknown => ("caution", icons::QUESTION, report.summary.clone()),
             Status::Fails | Status::BadInput => ("bad", icons::CROSS, report.summary.clone()),
         },
-        (.., Checking::Cancelled) => {
+        (.., CheckState::Cancelled) => {
             ("caution", icons::QUESTION, "Unknown: the check was cancelled.".to_owned())
         }
-        (.., Checking::Crashed) => {
+        (.., CheckState::Crashed) => {
             ("caution", icons::QUESTION, "Unknown: the check stopped before it had an answer.".to_owned())
         }
-        (.., Checking::Done) => (
+        (.., CheckState::Done) => (
             "waiting",
             icons::WAIT,
             "Nothing to check yet: write a protocol, a system or a process.".to_owned(),
@@ -61,21 +61,21 @@ pub fn VerdictBar(props: &Props) -> Html {
         .and_then(|report| report.fifo.as_ref())
         .is_some_and(|fifo| fifo.exhaustive.is_some());
     html! {
-        <section class={classes!("verdict", tone, (props.checking == Checking::Pending).then_some("stale"))} aria-label="Verdict">
+        <section class={classes!("verdict", tone, props.state.is_pending().then_some("stale"))} aria-label="Verdict">
             <span class="badge">{ icons::icon(icon) }</span>
             <p role="status"><strong>{ prose(head) }</strong>{ prose(tail) }</p>
             <div class="actions">
-                if is_running && props.is_slow && matches!(tone, "waiting" | "caution") {
+                if props.state.pace() == Some(Pace::Slow) && matches!(tone, "waiting" | "caution") {
                     <progress aria-label="Checking" />
-                    <button onclick={shared.on(|| Msg::CancelCheck)}>{ "Cancel" }</button>
+                    <button onclick={shared.on(|| AnalysisMsg::CancelCheck)}>{ "Cancel" }</button>
                 } else if tone == "caution" && !is_running && !is_finished {
-                    <button onclick={shared.on(|| Msg::SearchLonger)}>{ "Search longer" }</button>
+                    <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
                 }
                 if has_witness {
                     <button class="primary" onclick={shared.on(|| Msg::Step(StepCommand::ShowMe))}>{ "Show me" }</button>
                 }
                 if report.is_some() {
-                    <button onclick={shared.on(|| Msg::Dialog(Some(Dialog::Why)))}>{ "Why?" }</button>
+                    <button onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Why)))}>{ "Why?" }</button>
                 }
             </div>
         </section>

@@ -36,7 +36,7 @@ impl Layouts {
         &mut self,
         graph: &Graph,
         style: Style,
-        graphviz: impl Fn(&str) -> String,
+        graphviz: impl Fn(&str) -> Option<String>,
     ) -> Option<Rc<Drawing>> {
         if self.0.len() > MOST_REMEMBERED {
             self.0.clear();
@@ -50,7 +50,7 @@ impl Layouts {
         for gap in RANK_GAPS {
             let entry = self.0.entry(dot(graph, direction, gap, is_stacked));
             drawing = entry
-                .or_insert_with_key(|dot| read(&graphviz(dot), graph, is_stacked))
+                .or_insert_with_key(|dot| read(&graphviz(dot)?, graph, is_stacked))
                 .clone();
             if drawing.as_ref().is_none_or(|(_, is_clear)| *is_clear) {
                 break;

@@ -13,14 +13,16 @@ use rendez::{Document, Format};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::catalog;
-use crate::jobs::{Job, Reply, Task};
+use crate::jobs::{Effort, Job, Reply, Task};
 use layout::Layouts;
+
+const QUICK_BUDGET: u64 = 300_000;
 
 #[wasm_bindgen]
 extern "C" {
     /// Graphviz's JSON for a graph, or nothing if it failed.
     #[wasm_bindgen(js_namespace = rendez, js_name = layOut)]
-    fn lay_out(dot: &str) -> String;
+    fn lay_out(dot: &str) -> Option<String>;
 }
 
 #[wasm_bindgen]
@@ -40,14 +42,20 @@ impl Engine {
     }
 
     pub fn run(&mut self, job: &str) -> String {
-        let reply =
-            self.answer(serde_json::from_str(job).expect("the page sends only jobs"));
+        let reply = self.answer(
+            serde_json::from_str(job).expect("the page sends only jobs"),
+            lay_out,
+        );
         serde_json::to_string(&reply).expect("a reply is plain data")
     }
 }
 
 impl Engine {
-    fn answer(&mut self, Job { source, format, task }: Job) -> Reply {
+    pub(crate) fn answer(
+        &mut self,
+        Job { source, format, task }: Job,
+        graphviz: fn(&str) -> Option<String>,
+    ) -> Reply {
         self.opened.take_if(|(old_format, document)| {
             (*old_format, document.source()) != (format, &*source)
         });
@@ -58,7 +66,7 @@ impl Engine {
             Task::Show { request, pane, with_outline } => {
                 let analysis = Analysis::new(document);
                 let frame = rendez_view::frame(&analysis, &request);
-                let draw = |graph: &_, style| self.layouts.draw(graph, style, lay_out);
+                let draw = |graph: &_, style| self.layouts.draw(graph, style, graphviz);
                 let drawn =
                     frame.map(|frame| Rc::new(arrange::arrange(frame, pane, draw)));
                 Reply::Shown {
@@ -66,7 +74,11 @@ impl Engine {
                     drawn,
                 }
             }
-            Task::Check { item, options, lesson } => {
+            Task::Check { item, mut options, lesson, effort } => {
+                let is_final = effort == Effort::Full;
+                if !is_final {
+                    options.budget = options.budget.min(QUICK_BUDGET);
+                }
                 let items = document.items();
                 let name = item
                     .filter(|item| items.contains(item))
@@ -74,10 +86,11 @@ impl Engine {
                 let exercise = lesson
                     .as_deref()
                     .and_then(catalog::lesson)
-                    .filter(|lesson| lesson.is_exercise());
+                    .filter(|lesson| is_final && lesson.is_exercise());
                 let report = document.check_item(&name.unwrap_or_default(), &options);
                 Reply::Checked {
                     report,
+                    is_final,
                     grade: exercise.map(|exercise| grade::grade(exercise, document)),
                 }
             }

@@ -6,7 +6,7 @@ import { runJobs } from "./engine.ts";
 
 async function loadGraphviz(): Promise<void> {
   const graphviz = await instance();
-  const layOut = (dot: string): string => graphviz.render(dot, { format: "json0" }).output ?? "";
+  const layOut = (dot: string): string | undefined => graphviz.render(dot, { format: "json0" }).output;
   Object.assign(globalThis, { rendez: { layOut } });
 }
 

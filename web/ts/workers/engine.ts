@@ -1,5 +1,5 @@
-// What every worker does: it runs jobs. Its first message brings the wasm module, and it answers with an
-// empty text when it is ready. Jobs may come before that.
+// What every worker does: it runs jobs. Its first message brings the wasm module, and it answers with
+// `null` when it is ready. Jobs may come before that.
 
 import initialize, { Engine } from "rendez-web";
 
@@ -9,7 +9,7 @@ declare const self: DedicatedWorkerGlobalScope;
 export function runJobs(preparation?: Promise<void>): void {
   async function start(module: WebAssembly.Module): Promise<Engine> {
     await Promise.all([initialize({ module_or_path: module }), preparation]);
-    self.postMessage("");
+    self.postMessage(null);
     return new Engine();
   }
 

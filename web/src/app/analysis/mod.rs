@@ -1,0 +1,150 @@
+//! Keeps the pictures and the verdict up to date with the text. One worker draws and
+//! steps, and another checks, so a long check holds up neither typing nor stepping.
+//!
+//! For most documents work starts at every keystroke, but its results are shown only once
+//! typing pauses.
+
+mod checker;
+mod drawer;
+#[cfg(test)]
+mod tests;
+
+use std::rc::Rc;
+
+use checker::Checker;
+use drawer::Drawer;
+use gloo_timers::callback::Timeout;
+use rendez::{Diagnostic, ItemReport};
+
+use super::document::OpenDocument;
+use crate::browser::worker::{Script, worker};
+use crate::messages::{AnalysisMsg, Sender};
+use crate::status::{CheckState, Pace};
+use crate::worker::Failure;
+
+const TYPING_PAUSE_MS: u32 = 150;
+/// A check that takes longer than this says so.
+const SLOW_MS: u32 = 200;
+/// Every job carries the text, so for a longer one working ahead would cost the page more
+/// than it saves.
+const LONGEST_WORKED_AHEAD: usize = 20_000;
+
+pub struct Analysis {
+    pub drawer: Drawer,
+    pub checker: Checker,
+    diagnostics: Rc<Vec<Diagnostic>>,
+    /// While this runs, the user is typing and results are held.
+    typing_timer: Option<Timeout>,
+    slow_timer: Option<Timeout>,
+    send: Sender,
+}
+
+/// What a worker's answer has changed.
+#[derive(Debug, PartialEq)]
+pub enum Update {
+    Outline,
+    Frame,
+    Diagnostics(Rc<Vec<Diagnostic>>),
+    Verdict,
+    Failed(Failure),
+}
+
+pub fn works_ahead(document: &OpenDocument) -> bool {
+    document.source().len() <= LONGEST_WORKED_AHEAD
+}
+
+impl Analysis {
+    pub fn new(send: &Sender) -> Analysis {
+        Analysis {
+            drawer: Drawer::new(worker(
+                Script::WithGraphviz,
+                send.callback(AnalysisMsg::Drawer),
+            )),
+            checker: Checker::new(worker(
+                Script::Plain,
+                send.callback(AnalysisMsg::Checker),
+            )),
+            diagnostics: Rc::default(),
+            typing_timer: None,
+            slow_timer: None,
+            send: send.clone(),
+        }
+    }
+
+    pub fn diagnostics(&self) -> &Rc<Vec<Diagnostic>> {
+        &self.diagnostics
+    }
+
+    /// Whether the frame answers the newest request.
+    pub fn is_settled(&self) -> bool {
+        self.typing_timer.is_none() && self.drawer.is_settled()
+    }
+
+    /// The report, if it is of the text as it stands.
+    pub fn fresh_report(&self) -> Option<&Rc<ItemReport>> {
+        let is_fresh = !self.checker.state().is_pending() && !self.drawer.is_broken();
+        self.checker.report().filter(|_| is_fresh)
+    }
+
+    /// Forgets what was shown of another document.
+    pub fn clear(&mut self) {
+        self.drawer.clear();
+        self.checker.clear();
+    }
+
+    pub fn start(&mut self, document: &OpenDocument) {
+        self.outdate();
+        self.checker.start(document);
+        self.drawer.draw(document);
+    }
+
+    /// Holds all results until [`Analysis::release`].
+    pub fn edited(&mut self, document: &OpenDocument) {
+        if works_ahead(document) {
+            self.start(document)
+        } else {
+            self.outdate()
+        }
+        self.typing_timer =
+            Some(self.send.after(TYPING_PAUSE_MS, AnalysisMsg::TypingPaused));
+    }
+
+    /// From now on, results can be collected.
+    pub fn release(&mut self) {
+        self.typing_timer = None;
+        self.checker.set_pace(Pace::Normal);
+        self.slow_timer = Some(self.send.after(SLOW_MS, AnalysisMsg::CheckIsSlow));
+        // Not at every keystroke, since a new worker must load Graphviz and lay
+        // everything out again.
+        self.drawer.interrupt();
+    }
+
+    /// Takes in what the workers have answered, unless the user is typing.
+    pub fn collect(&mut self) -> Vec<Update> {
+        if self.typing_timer.is_some() {
+            return Vec::new();
+        }
+        let mut updates = self.checker.collect();
+        updates.extend(self.drawer.collect());
+        // The checker's list is the fuller one.
+        let is_unchecked = matches!(
+            self.checker.state(),
+            CheckState::Pending(_) | CheckState::Cancelled
+        );
+        if is_unchecked && updates.contains(&Update::Outline) {
+            let found = self.drawer.outline().diagnostics.clone();
+            updates.push(Update::Diagnostics(Rc::new(found)));
+        }
+        for update in &updates {
+            if let Update::Diagnostics(diagnostics) = update {
+                self.diagnostics = diagnostics.clone();
+            }
+        }
+        updates
+    }
+
+    fn outdate(&mut self) {
+        self.checker.outdate();
+        self.drawer.outdate();
+    }
+}

@@ -1,0 +1,166 @@
+//! The open document: its text, what is selected in it, and the run.
+
+use std::rc::Rc;
+
+use rendez::{Action, Format, Link, Network, Options, Step};
+use rendez_view::{Request, View};
+
+use crate::catalog::Entry;
+use crate::jobs::{Job, Task};
+
+const VIEWS: [(View, &str); 3] = [
+    (View::LocalTypes, "local-types"),
+    (View::Product, "product"),
+    (View::Derivation, "derivation"),
+];
+/// By how much "Search longer" multiplies the budget.
+const LONGER: u64 = 10;
+
+#[derive(Default)]
+pub struct OpenDocument {
+    source: Rc<str>,
+    /// The format, if it was chosen and not left to be detected.
+    format: Option<Format>,
+    request: Request,
+    lesson: Option<Entry>,
+}
+
+/// A move to a position in the run, perhaps by a step that takes the place of the rest.
+#[derive(Clone, PartialEq)]
+pub struct RunChange {
+    pub position: usize,
+    pub new_step: Option<Step>,
+}
+
+impl RunChange {
+    pub fn apply(&self, request: &mut Request) {
+        if let Some(step) = &self.new_step {
+            request.run.truncate(self.position - 1);
+            request.run.push(step.clone());
+        }
+        request.position = self.position;
+    }
+}
+
+impl OpenDocument {
+    pub fn new(link: Link, lesson: Option<Entry>) -> OpenDocument {
+        let mut options = Options::default();
+        options.network = link.network.unwrap_or(options.network);
+        options.bound = link.bound.unwrap_or(options.bound).max(1);
+        options.budget = link.budget.unwrap_or(options.budget);
+        let view = VIEWS.iter().find(|(_, name)| Some(*name) == link.view.as_deref());
+        let request = Request {
+            item: link.item,
+            options,
+            position: link.position.unwrap_or(usize::MAX).min(link.run.len()),
+            run: link.run,
+            view: view.map(|(view, _)| *view).unwrap_or_default(),
+            more: 0,
+        };
+        // The editor has one kind of line end, and spans must count as it does.
+        let source = link.source.replace("\r\n", "\n").replace('\r', "\n").into();
+        OpenDocument { source, format: link.format, request, lesson }
+    }
+
+    /// All that affects what is shown.
+    pub fn link(&self) -> Link {
+        let Request { item, options, run, position, view, .. } = &self.request;
+        let (mut link, usual) = (Link::new(&*self.source), Options::default());
+        (link.format, link.item, link.run) = (self.format, item.clone(), run.clone());
+        link.position = Some(*position).filter(|position| *position < run.len());
+        let view = VIEWS.iter().find(|(other, _)| other == view);
+        link.view = view.map(|(_, name)| (*name).to_owned());
+        link.network = Some(options.network).filter(|it| *it != usual.network);
+        link.bound = Some(options.bound).filter(|it| *it != usual.bound);
+        link.budget = Some(options.budget).filter(|it| *it != usual.budget);
+        link
+    }
+
+    pub fn source(&self) -> &Rc<str> {
+        &self.source
+    }
+
+    pub fn format(&self) -> Option<Format> {
+        self.format
+    }
+
+    pub fn request(&self) -> &Request {
+        &self.request
+    }
+
+    pub fn lesson(&self) -> Option<Entry> {
+        self.lesson
+    }
+
+    pub fn job(&self, task: Task) -> Job {
+        Job {
+            source: self.source.clone(),
+            format: self.format,
+            task,
+        }
+    }
+
+    /// `replaced` says that nothing is left of the old text.
+    pub fn set_text(&mut self, text: String, replaced: bool) {
+        self.source = text.into();
+        self.request.options.budget = Options::default().budget;
+        self.format.take_if(|_| replaced);
+    }
+
+    pub fn set_format(&mut self, format: Option<Format>) {
+        self.format = format;
+    }
+
+    /// Starts afresh on an item, or on the last one. Only the options stay.
+    pub fn select(&mut self, item: Option<String>) {
+        self.request = Request {
+            item,
+            options: self.request.options,
+            ..Request::default()
+        };
+    }
+
+    pub fn set_view(&mut self, view: View) {
+        self.request.view = view;
+    }
+
+    pub fn show_more(&mut self) {
+        self.request.more = 2 * self.request.more + 1;
+    }
+
+    pub fn set_bound(&mut self, bound: u32) {
+        self.request.options.bound = bound;
+    }
+
+    pub fn raise_budget(&mut self) {
+        self.request.options.budget = self.request.options.budget.saturating_mul(LONGER);
+    }
+
+    pub fn change_run(&mut self, change: &RunChange) {
+        change.apply(&mut self.request);
+    }
+
+    /// Stands at the start of another run.
+    pub fn set_run(&mut self, run: Vec<Step>) {
+        (self.request.run, self.request.position) = (run, 0);
+    }
+
+    /// Carries the run over. A rendezvous is a send and its receive; a FIFO run has no
+    /// such counterpart.
+    pub fn set_network(&mut self, network: Network) {
+        let request = &mut self.request;
+        if std::mem::replace(&mut request.options.network, network) == network {
+            return;
+        }
+        let halves = |step: &Step| {
+            [Action::Send, Action::Receive].map(|action| {
+                let mut half = step.clone();
+                half.action = Some(action);
+                half
+            })
+        };
+        let taken = request.run.iter().take(request.position);
+        request.run = taken.filter(|_| network.has_queues()).flat_map(halves).collect();
+        request.position = request.run.len();
+    }
+}

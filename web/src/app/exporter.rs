@@ -1,0 +1,128 @@
+//! Text and pictures that leave the page, and generated text that goes into the document.
+
+use std::rc::Rc;
+
+use rendez::Selection;
+use rendez_view::Frame;
+use wasm_bindgen::prelude::Closure;
+
+use super::document::OpenDocument;
+use crate::browser;
+use crate::browser::worker::{Script, worker};
+use crate::jobs::{Reply, Task};
+use crate::messages::{Export, ExportMsg, Notice, Purpose, Sender};
+use crate::worker::{Signal, Worker};
+
+pub struct Exporter {
+    export: Export,
+    purpose: Purpose,
+    preview: Option<Rc<Result<String, String>>>,
+    /// The text that the export was asked of.
+    source: Rc<str>,
+    worker: Worker,
+    send: Sender,
+}
+
+/// A new text for the document, the place in it to show, and what to tell the user.
+pub struct Rewrite {
+    pub text: String,
+    pub at: usize,
+    pub what: &'static str,
+}
+
+impl Exporter {
+    pub fn new(send: &Sender) -> Exporter {
+        Exporter {
+            export: Export::FIRST,
+            purpose: Purpose::Preview,
+            preview: None,
+            source: "".into(),
+            worker: worker(Script::Plain, send.callback(ExportMsg::Worker)),
+            send: send.clone(),
+        }
+    }
+
+    pub fn export(&self) -> Export {
+        self.export
+    }
+
+    pub fn preview(&self) -> Option<&Rc<Result<String, String>>> {
+        self.preview.as_ref()
+    }
+
+    pub fn start(
+        &mut self,
+        export: Export,
+        purpose: Purpose,
+        document: &OpenDocument,
+        frame: Option<&Frame>,
+    ) {
+        let (request, mut selection) = (document.request(), Selection::default());
+        selection.item = frame.map(|frame| frame.item.clone());
+        (selection.options, selection.projections) =
+            (request.options, export.projections);
+        selection.run = frame
+            .and_then(|frame| request.run.get(..frame.position))
+            .filter(|run| !run.is_empty())
+            .map(<[_]>::to_vec);
+        (self.export, self.purpose, self.preview) = (export, purpose, None);
+        self.source = document.source().clone();
+        self.worker
+            .submit(document.job(Task::Export { target: export.target, selection }));
+        self.worker.interrupt();
+    }
+
+    /// An export of any text but `source` is dropped.
+    pub fn handle(&mut self, signal: Signal, source: &str) -> Option<Rewrite> {
+        self.worker.handle(signal);
+        let result = match self.worker.take_outcome()? {
+            Ok(Reply::Exported(result)) if *self.source == *source => result,
+            Ok(_) => return None,
+            Err(failure) => {
+                self.send.notify(failure.into());
+                return None;
+            }
+        };
+        match (self.purpose, result) {
+            (Purpose::Preview, result) => self.preview = Some(Rc::new(result)),
+            (_, Err(problem)) => self.send.notify(Notice::problem(problem)),
+            (Purpose::Replace, Ok(text)) => {
+                return Some(Rewrite {
+                    text,
+                    at: 0,
+                    what: "Converted to Rendez's notation.",
+                });
+            }
+            (Purpose::Append, Ok(items)) => {
+                let text = rendez::playground::append(source, &items);
+                let what = "Added to the document. Now try to break it.";
+                return Some(Rewrite { at: text.len() - items.len(), text, what });
+            }
+        }
+        None
+    }
+
+    pub fn save_picture(&self, item: &str, title: &str, extension: &str) {
+        let send = self.send.clone();
+        let problem =
+            Notice::problem("The browser could not draw this picture. Try SVG.");
+        browser::save_picture(
+            title,
+            &browser::file_name(&format!("{item} {title}"), extension),
+            Closure::once_into_js(move || send.notify(problem)),
+        );
+    }
+
+    pub fn copy(&self, text: &str) {
+        let send = self.send.clone();
+        let on_done = move |copied: bool| {
+            send.notify(match copied {
+                true => Notice::plain("Copied."),
+                false => {
+                    Notice::problem("The browser refused. Select the text and copy it.")
+                }
+            })
+        };
+        browser::copy(text, Closure::once_into_js(on_done));
+    }
+}

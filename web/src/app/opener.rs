@@ -1,0 +1,154 @@
+//! Where the document comes from: examples, lessons, files, links, drafts and the address
+//! bar. Opening stores nothing, and can be undone.
+
+use rendez::limits::MAX_FILE_BYTES;
+use rendez::{Format, Link};
+use wasm_bindgen::JsValue;
+use wasm_bindgen::prelude::Closure;
+
+use super::document::OpenDocument;
+use super::saver::Saver;
+use crate::browser::{self, address};
+use crate::catalog::{self, Entry};
+use crate::messages::{Notice, Opening, Sender};
+
+pub struct Opener {
+    /// What was open before the last opening or rewriting, and before the tour.
+    previous: Option<Previous>,
+    before_tour: Option<Link>,
+    on_file: JsValue,
+    send: Sender,
+}
+
+struct Previous {
+    link: Link,
+    lesson: Option<Entry>,
+    /// Whether its text was changed, and not just left for another.
+    was_rewritten: bool,
+}
+
+/// What an [`Opening`] comes to.
+pub enum Opened {
+    /// Another document, and how to speak of it if it needs announcing.
+    Document(OpenDocument, Option<String>),
+    LessonText(&'static str),
+    /// The lesson in hand as it was before a rewriting. That counts as an edit.
+    RestoredLesson(OpenDocument),
+}
+
+impl Opener {
+    pub fn new(send: &Sender) -> Opener {
+        let to_page = send.clone();
+        let on_file =
+            Closure::<dyn Fn(String, Option<Vec<u8>>)>::new(move |name, bytes| {
+                to_page.emit(Opening::File(name, bytes))
+            });
+        let on_file = on_file.into_js_value();
+        if !address::is_embedded() {
+            browser::on_file_drop(MAX_FILE_BYTES + 1, &on_file);
+        }
+        Opener {
+            previous: None,
+            before_tour: None,
+            on_file,
+            send: send.clone(),
+        }
+    }
+
+    pub fn choose_file(&self) {
+        browser::choose_file(MAX_FILE_BYTES + 1, &self.on_file);
+    }
+
+    /// The tab's own state after a reload, else the address, else the newest draft, else
+    /// the first example.
+    pub fn first(&self, saver: &mut Saver) -> OpenDocument {
+        saver.resume_tab().unwrap_or_else(|| {
+            let (link, lesson) = self.read_address(saver).unwrap_or_else(|| {
+                let example = || catalog::examples().next().map(Entry::link);
+                (saver.newest_draft().or_else(example).unwrap_or_default(), None)
+            });
+            OpenDocument::new(link, lesson)
+        })
+    }
+
+    /// Gives nothing if there is nothing to open, and tells the user why.
+    pub fn open(
+        &mut self,
+        opening: Opening,
+        current: &OpenDocument,
+        saver: &mut Saver,
+    ) -> Option<Opened> {
+        let (link, lesson, what) = match opening {
+            Opening::Address => {
+                let (link, lesson) = self.read_address(saver)?;
+                (link, lesson, Some("the link".to_owned()))
+            }
+            Opening::Example(example) => {
+                (example.link(), None, Some(format!("“{}”", example.field("title"))))
+            }
+            Opening::Lesson(lesson) => (saver.lesson_link(lesson), Some(lesson), None),
+            Opening::LessonText(text) => return Some(Opened::LessonText(text)),
+            Opening::LeaveLesson => {
+                (self.before_tour.take().unwrap_or_else(|| current.link()), None, None)
+            }
+            Opening::Draft(draft) => (draft, None, Some("the draft".to_owned())),
+            Opening::File(name, bytes) => {
+                let (link, what) = self.or_notify(read_file(&name, bytes.as_deref()))?;
+                (link, None, Some(what))
+            }
+            Opening::Previous => {
+                let Previous { link, lesson, was_rewritten } = self.previous.take()?;
+                if was_rewritten && lesson.is_some() {
+                    return Some(Opened::RestoredLesson(OpenDocument::new(link, lesson)));
+                }
+                (saver.up_to_date(link, lesson), lesson, None)
+            }
+        };
+        if lesson.is_some() && current.lesson().is_none() {
+            self.before_tour = Some(current.link());
+        }
+        self.note_previous(current, false);
+        Some(Opened::Document(OpenDocument::new(link, lesson), what))
+    }
+
+    /// Notes what Undo goes back to.
+    pub fn note_previous(&mut self, document: &OpenDocument, was_rewritten: bool) {
+        let (link, lesson) = (document.link(), document.lesson());
+        self.previous = Some(Previous { link, lesson, was_rewritten });
+    }
+
+    fn read_address(&self, saver: &mut Saver) -> Option<(Link, Option<Entry>)> {
+        let fragment = address::fragment();
+        self.or_notify(match fragment.split_once('=') {
+            _ if fragment.is_empty() => return None,
+            Some(("#example", id)) => catalog::examples()
+                .find(|it| it.id() == id)
+                .map(|it| (it.link(), None))
+                .ok_or(format!("There is no example called `{id}`.")),
+            Some(("#lesson", id)) => catalog::lesson(id)
+                .map(|it| (saver.lesson_link(it), Some(it)))
+                .ok_or(format!("There is no lesson called `{id}`.")),
+            _ => Link::decode(&fragment)
+                .map(|link| (link, None))
+                .map_err(|error| error.to_string()),
+        })
+    }
+
+    fn or_notify<T>(&self, result: Result<T, String>) -> Option<T> {
+        result
+            .map_err(|problem| self.send.notify(Notice::problem(problem)))
+            .ok()
+    }
+}
+
+/// The file as a document, and how to speak of it.
+fn read_file(name: &str, bytes: Option<&[u8]>) -> Result<(Link, String), String> {
+    let bytes = bytes.ok_or_else(|| format!("`{name}` could not be read."))?;
+    let (source, note) = rendez::decode(bytes)
+        .map_err(|error| format!("`{name}` was not opened. {}", error.label.message))?;
+    let mut link = Link::new(source);
+    link.format =
+        Format::from_file_name(name).filter(|it| *it != Format::detect(&link.source));
+    let note = note.map(|it| format!(". {}", it.label.message.trim_end_matches('.')));
+    Ok((link, format!("`{name}`{}", note.unwrap_or_default())))
+}

@@ -1,0 +1,163 @@
+//! Moving along a run. The page holds only the list of steps and a position; the worker
+//! says what they mean.
+
+use std::collections::VecDeque;
+
+use gloo_timers::callback::Timeout;
+use rendez::{Step, Witness};
+use rendez_view::Frame;
+
+use super::document::RunChange;
+use crate::messages::{AnalysisMsg, Sender, StepCommand, StorageMsg};
+
+const STEP_MS: u32 = 650;
+/// A long counterexample is played faster, to take about this long.
+const WHOLE_RUN_MS: u32 = 8_000;
+const LIKELY: [StepCommand; 6] = [
+    StepCommand::Forward,
+    StepCommand::Back,
+    StepCommand::Take(0),
+    StepCommand::Take(1),
+    StepCommand::Take(2),
+    StepCommand::Reset,
+];
+
+/// Where the run stands, and where it can go.
+pub struct Cursor<'a> {
+    pub frame: &'a Frame,
+    pub run: &'a [Step],
+    pub witness: Option<&'a Witness>,
+}
+
+impl Cursor<'_> {
+    /// The rest of the counterexample, if the run so far is a start of it.
+    fn witness_ahead(&self) -> Option<&[Step]> {
+        self.witness?.run.strip_prefix(self.run.get(..self.frame.position)?)
+    }
+
+    /// Whether the run has gone as far along the counterexample as it can.
+    pub fn is_at_witness_end(&self) -> bool {
+        let is_impossible =
+            |next: &Step| !self.frame.moves.contains(next) && !self.frame.more_moves;
+        self.witness_ahead()
+            .is_some_and(|rest| rest.first().is_none_or(is_impossible))
+    }
+
+    pub fn likely_changes(&self) -> Vec<RunChange> {
+        LIKELY
+            .into_iter()
+            .filter_map(|command| self.change(command))
+            .collect()
+    }
+
+    /// Where a command would lead, if anywhere.
+    fn change(&self, command: StepCommand) -> Option<RunChange> {
+        let Frame { position, length, ref moves, .. } = *self.frame;
+        let jump = |to: usize| {
+            (to != position).then_some(RunChange { position: to, new_step: None })
+        };
+        let onward = self.run.get(position).filter(|_| position < length);
+        let witness =
+            || self.witness_ahead()?.first().filter(|step| moves.contains(step));
+        let next = match command {
+            StepCommand::Take(number) => moves.get(number),
+            StepCommand::Forward => onward.or_else(witness).or(moves.first()),
+            StepCommand::Random => {
+                moves.get((js_sys::Math::random() * moves.len() as f64) as usize)
+            }
+            StepCommand::Back => return jump(position.saturating_sub(1)),
+            StepCommand::Reset => return jump(0),
+            StepCommand::End => return jump(length),
+            StepCommand::TogglePlay | StepCommand::ShowMe | StepCommand::Tick => None,
+        };
+        let new_step = Some(next?).filter(|_| next != onward).cloned();
+        Some(RunChange { position: position + 1, new_step })
+    }
+}
+
+pub struct Player {
+    /// What is playing, and the timer of its next step.
+    playing: Option<(Playing, Timeout)>,
+    /// Commands given while the moves on offer were not yet known.
+    queued: VecDeque<StepCommand>,
+    /// These two chores wait until the step has been drawn.
+    remembering: Option<Timeout>,
+    prefetching: Option<Timeout>,
+    send: Sender,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Playing {
+    /// To the end of the run.
+    Run,
+    AtRandom,
+}
+
+impl Player {
+    pub fn new(send: &Sender) -> Player {
+        let (playing, queued, remembering, prefetching) = Default::default();
+        Player {
+            playing,
+            queued,
+            remembering,
+            prefetching,
+            send: send.clone(),
+        }
+    }
+
+    pub fn is_playing(&self) -> bool {
+        self.playing.is_some()
+    }
+
+    pub fn stop(&mut self) {
+        *self = Player::new(&self.send);
+    }
+
+    pub fn enqueue(&mut self, command: StepCommand) {
+        self.queued.push_back(command);
+    }
+
+    pub fn dequeue(&mut self) -> Option<StepCommand> {
+        self.queued.pop_front()
+    }
+
+    pub fn prefetch_soon(&mut self) {
+        self.prefetching = Some(self.send.after(0, AnalysisMsg::Prefetch));
+    }
+
+    /// Starts or stops playing as the command says, and gives the change to make.
+    pub fn obey(&mut self, command: StepCommand, cursor: &Cursor) -> Option<RunChange> {
+        let Frame { position, length, .. } = *cursor.frame;
+        let playing = match (command, self.playing.take()) {
+            (StepCommand::TogglePlay, None) if position < length => Some(Playing::Run),
+            (StepCommand::TogglePlay, None) => Some(Playing::AtRandom),
+            (StepCommand::Tick, Some((Playing::Run, _))) if position == length => None,
+            (StepCommand::Tick, Some((playing, _))) => Some(playing),
+            _ => None,
+        };
+        let change = cursor.change(match playing {
+            Some(Playing::Run) => StepCommand::Forward,
+            Some(Playing::AtRandom) => StepCommand::Random,
+            None => command,
+        })?;
+        self.remembering = Some(self.send.after(0, StorageMsg::Remember));
+        match playing {
+            Some(Playing::Run) if change.position < length => self.play_run(cursor.run),
+            Some(Playing::AtRandom) => self.play(Playing::AtRandom, STEP_MS),
+            Some(Playing::Run) | None => {}
+        }
+        Some(change)
+    }
+
+    /// Plays on to the end of the run.
+    pub fn play_run(&mut self, run: &[Step]) {
+        match WHOLE_RUN_MS.checked_div(run.len() as u32) {
+            Some(share) => self.play(Playing::Run, share.min(STEP_MS)),
+            None => self.playing = None,
+        }
+    }
+
+    fn play(&mut self, playing: Playing, milliseconds: u32) {
+        self.playing = Some((playing, self.send.after(milliseconds, StepCommand::Tick)));
+    }
+}

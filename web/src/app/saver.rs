@@ -1,0 +1,259 @@
+//! Keeps the user's work: drafts, each lesson's text and tick, and the tab's state for a
+//! reload. Viewing writes nothing that outlasts the tab. What storage refuses stays with
+//! the tab, and is offered again at the next change.
+
+use std::rc::Rc;
+
+use gloo_timers::callback::Timeout;
+use rendez::Link;
+
+use super::document::OpenDocument;
+use crate::browser::address;
+use crate::browser::storage::{self, Lessons, Refusal, Tab, TextChange, Unsaved};
+use crate::catalog::{self, Entry};
+use crate::messages::{Notice, ScreenMsg, Sender, StorageMsg};
+use crate::status::Draft;
+
+const ADDRESS_DELAY_MS: u32 = 1_000;
+/// A longer document is not kept in the address bar, though Share still makes a link of
+/// it.
+const LONGEST_IN_ADDRESS: usize = 100_000;
+
+const LESSON_DISPLACED: &str =
+    "Another tab had changed this lesson. Its text is now a draft, under Examples.";
+const CANNOT_RESTORE: &str = "There is no room to bring this draft back. \
+    Delete another, or open this one and export it.";
+const CANNOT_DELETE: &str = "The browser refused to delete this draft.";
+
+pub struct Saver {
+    /// What is stored, with this tab's unsaved changes.
+    progress: Rc<Lessons>,
+    /// The drafts as last listed, with those deleted in this tab in their places.
+    drafts: Rc<Vec<Draft>>,
+    unsaved: Unsaved,
+    /// The text that the next edit continues, and may replace in storage.
+    continues: Option<Rc<str>>,
+    /// The last draft that found no room. It is still unsaved if it is opened again.
+    refused: Option<Rc<str>>,
+    /// An embedded page stores nothing.
+    is_embedded: bool,
+    address_timer: Option<Timeout>,
+    send: Sender,
+}
+
+impl Saver {
+    pub fn new(send: &Sender) -> Saver {
+        Saver {
+            progress: Rc::default(),
+            drafts: Rc::default(),
+            unsaved: Unsaved::default(),
+            continues: None,
+            refused: None,
+            is_embedded: address::is_embedded(),
+            address_timer: None,
+            send: send.clone(),
+        }
+    }
+
+    pub fn progress(&self) -> &Rc<Lessons> {
+        &self.progress
+    }
+
+    pub fn drafts(&self) -> &Rc<Vec<Draft>> {
+        &self.drafts
+    }
+
+    pub fn is_saved(&self, lesson: Entry) -> bool {
+        !self.unsaved.lessons.contains_key(lesson.id())
+    }
+
+    /// Why the work on the screen is not in storage, if it is not.
+    pub fn refusal(&self, document: &OpenDocument) -> Option<Refusal> {
+        self.unsaved.refusal.filter(|_| match document.lesson() {
+            Some(_) => !self.unsaved.lessons.is_empty(),
+            None => self.unsaved.has_draft,
+        })
+    }
+
+    pub fn read_progress(&mut self) {
+        let mut progress = storage::lessons();
+        for (id, change) in &self.unsaved.lessons {
+            change.apply(progress.entry(id.clone()).or_default());
+        }
+        self.progress = Rc::new(progress);
+    }
+
+    pub fn read_drafts(&mut self) {
+        let mut drafts: Vec<Draft> = storage::drafts()
+            .into_iter()
+            .map(|link| Draft { link: Rc::new(link), is_deleted: false })
+            .collect();
+        for (at, old) in self.drafts.iter().enumerate().filter(|(_, it)| it.is_deleted) {
+            if drafts.iter().all(|draft| draft.link.source != old.link.source) {
+                drafts.insert(at.min(drafts.len()), old.clone());
+            }
+        }
+        self.drafts = Rc::new(drafts);
+    }
+
+    pub fn newest_draft(&self) -> Option<Link> {
+        storage::drafts().into_iter().next().filter(|_| !self.is_embedded)
+    }
+
+    /// The lesson with the newest text that any tab has given it.
+    pub fn lesson_link(&mut self, lesson: Entry) -> Link {
+        self.read_progress();
+        let mut link = lesson.link();
+        let kept = self.progress.get(lesson.id()).and_then(|it| it.source.clone());
+        link.source = kept.unwrap_or(link.source);
+        link
+    }
+
+    /// `link`, unless it is of a lesson whose text another tab has changed since.
+    pub fn up_to_date(&mut self, link: Link, lesson: Option<Entry>) -> Link {
+        let newest = lesson.map(|lesson| self.lesson_link(lesson));
+        newest.filter(|newest| newest.source != link.source).unwrap_or(link)
+    }
+
+    /// What the tab showed before a reload, unless its address has changed since.
+    pub fn resume_tab(&mut self) -> Option<OpenDocument> {
+        let Tab { link, lesson, unsaved, .. } = storage::tab()
+            .filter(|tab| tab.fragment == address::fragment() && !self.is_embedded)?;
+        let lesson = lesson.as_deref().and_then(catalog::lesson);
+        let is_accounted_for = unsaved.is_some();
+        self.unsaved = unsaved.unwrap_or_default();
+        self.read_progress();
+        self.refused = self.unsaved.has_draft.then(|| link.source.as_str().into());
+        let link = self.up_to_date(link, lesson.filter(|_| is_accounted_for));
+        Some(OpenDocument::new(link, lesson))
+    }
+
+    /// Notes that edits now continue this document.
+    pub fn opened(&mut self, document: &OpenDocument) {
+        self.continues = Some(document.source().clone());
+        self.unsaved.has_draft =
+            document.lesson().is_none() && self.refused == self.continues;
+    }
+
+    /// Keeps the text as the lesson's, or as a draft. A text that `replaced` all of the old
+    /// one is a new document, which must not take the place of the old one's draft.
+    pub fn keep_text(&mut self, document: &OpenDocument, replaced: bool) {
+        let source = document.source();
+        if let Some(lesson) = document.lesson() {
+            let own = |text: &str| (text != lesson.source()).then(|| text.to_owned());
+            let shown = self.continues.replace(source.clone());
+            let change = self.unsaved.lessons.entry(lesson.id().to_owned()).or_default();
+            let from = match change.text.take() {
+                Some(earlier) => earlier.from,
+                None => shown.as_deref().and_then(own),
+            };
+            change.text = Some(TextChange { from, to: own(source) });
+        } else {
+            self.continues.take_if(|_| replaced);
+            self.unsaved.has_draft = !source.trim().is_empty();
+        }
+        self.save(document);
+    }
+
+    /// Ticks the lesson, unless the text is the solution that it offers.
+    pub fn keep_solved(&mut self, document: &OpenDocument) {
+        if let Some(lesson) = document.lesson()
+            && lesson.solution() != Some(document.source())
+            && !self.progress.get(lesson.id()).is_some_and(|it| it.solved)
+        {
+            self.unsaved.lessons.entry(lesson.id().to_owned()).or_default().solves = true;
+            self.save(document);
+        }
+    }
+
+    /// Deletes the draft, or brings it back if it is deleted.
+    pub fn toggle_draft(&mut self, link: &Link, document: &OpenDocument) {
+        let drafts = Rc::make_mut(&mut self.drafts);
+        let Some(at) = drafts.iter().position(|it| it.link.source == link.source) else {
+            return;
+        };
+        let newer = drafts[..at].iter().filter(|it| !it.is_deleted).count();
+        let problem = match drafts[at].is_deleted {
+            true => storage::restore_draft(link, newer).err().map(|_| CANNOT_RESTORE),
+            false => storage::delete_draft(&link.source).err().map(|_| CANNOT_DELETE),
+        };
+        drafts[at].is_deleted ^= problem.is_none();
+        self.send.emit(ScreenMsg::Notify(problem.map(Notice::problem)));
+        self.save(document);
+        self.read_drafts();
+    }
+
+    /// Makes sure that a reload comes back to this state: at once in the tab, and soon in
+    /// the address.
+    pub fn remember(&mut self, document: &OpenDocument) {
+        if !self.is_embedded {
+            self.store_tab(document);
+            let start = || self.send.after(ADDRESS_DELAY_MS, StorageMsg::WriteAddress);
+            self.address_timer.get_or_insert_with(start);
+        }
+    }
+
+    pub fn write_address(&mut self, document: &OpenDocument) {
+        self.address_timer = None;
+        let link = document.link();
+        let example = catalog::examples().find(|example| example.link() == link);
+        address::replace(&match (document.lesson(), example) {
+            (Some(lesson), _) => format!("#lesson={}", lesson.id()),
+            (None, Some(example)) => format!("#example={}", example.id()),
+            _ if link.source.len() > LONGEST_IN_ADDRESS => String::new(),
+            _ => link.encode(),
+        });
+        self.store_tab(document);
+    }
+
+    fn store_tab(&self, document: &OpenDocument) {
+        storage::store_tab(&Tab {
+            fragment: address::fragment(),
+            link: document.link(),
+            lesson: document.lesson().map(|lesson| lesson.id().to_owned()),
+            unsaved: Some(self.unsaved.clone()),
+        });
+    }
+
+    /// Stores all that is unsaved, as far as there is room.
+    fn save(&mut self, document: &OpenDocument) {
+        let has_draft = std::mem::take(&mut self.unsaved.has_draft);
+        let lessons = std::mem::take(&mut self.unsaved.lessons);
+        if self.is_embedded {
+            return;
+        }
+        if has_draft {
+            self.save_draft(document);
+        }
+        for (id, change) in lessons {
+            match storage::store_lesson(&id, &change) {
+                Ok(false) => {}
+                Ok(true) => self.send.notify(Notice::problem(LESSON_DISPLACED)),
+                Err(refusal) => {
+                    self.unsaved.lessons.insert(id, change);
+                    self.unsaved.refusal = Some(refusal);
+                }
+            }
+        }
+        if document.lesson().is_some() {
+            self.read_progress();
+        }
+        self.remember(document);
+    }
+
+    fn save_draft(&mut self, document: &OpenDocument) {
+        let (mut draft, source) = (document.link(), document.source());
+        (draft.run, draft.position) = (Vec::new(), None);
+        match storage::store_draft(&draft, self.continues.as_deref()) {
+            // Typing that passes through the text of another draft must not use it up.
+            Ok(has_met_another) => {
+                self.continues = (!has_met_another).then(|| source.clone());
+                self.refused.take_if(|text| text == source);
+            }
+            Err(refusal) => {
+                (self.unsaved.has_draft, self.unsaved.refusal) = (true, Some(refusal));
+                self.refused = Some(source.clone());
+            }
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! What the screen shows apart from the document: the mode, the panes, the theme, the
+//! dialog, the notice, and what is pointed at.
+
+use gloo_timers::callback::Timeout;
+use wasm_bindgen::prelude::Closure;
+use web_sys::HtmlElement;
+use yew::NodeRef;
+
+use crate::browser::{self, address, storage};
+use crate::jobs::PaneSize;
+use crate::messages::{Dialog, Notice, Pane, Pointer, Remedy, ScreenMsg, Sender};
+
+const NOTICE_MS: u32 = 8_000;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    Editing,
+    Presenting,
+    Embedded,
+}
+
+pub struct Screen {
+    pub pointer: Option<Pointer>,
+    pub dialog: Option<Dialog>,
+    /// The one pane that a narrow screen shows.
+    pub pane: Pane,
+    /// The panes that a presentation leaves out.
+    hidden: Vec<Pane>,
+    mode: Mode,
+    is_dark: bool,
+    /// The notice, and the timer that dismisses it.
+    notice: Option<(Notice, Option<Timeout>)>,
+    pictures: NodeRef,
+    keeps_offline: bool,
+    send: Sender,
+}
+
+impl Screen {
+    pub fn new(send: &Sender) -> Screen {
+        let query = browser::window().match_media("(prefers-color-scheme: dark)");
+        let prefers_dark = query.ok().flatten().is_some_and(|query| query.matches());
+        let screen = Screen {
+            pointer: None,
+            dialog: None,
+            pane: Pane::Global,
+            hidden: vec![Pane::Source],
+            mode: if address::is_embedded() { Mode::Embedded } else { Mode::Editing },
+            is_dark: storage::theme().map_or(prefers_dark, |theme| theme == "dark"),
+            notice: None,
+            pictures: NodeRef::default(),
+            keeps_offline: false,
+            send: send.clone(),
+        };
+        screen.apply_theme();
+        screen
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    pub fn hidden(&self) -> &[Pane] {
+        if self.mode == Mode::Presenting { &self.hidden } else { &[] }
+    }
+
+    pub fn is_dark(&self) -> bool {
+        self.is_dark
+    }
+
+    pub fn notice(&self) -> Option<&Notice> {
+        self.notice.as_ref().map(|(notice, _)| notice)
+    }
+
+    /// The element that holds the automata.
+    pub fn pictures(&self) -> &NodeRef {
+        &self.pictures
+    }
+
+    /// A problem stays until it is dismissed, and anything else for a few seconds.
+    pub fn notify(&mut self, notice: Option<Notice>) {
+        self.notice = notice.map(|notice| {
+            let passes = !notice.is_problem && notice.remedy != Some(Remedy::Reload);
+            (notice, passes.then(|| self.send.after(NOTICE_MS, ScreenMsg::Notify(None))))
+        });
+    }
+
+    pub fn present(&mut self, on: bool, has_lesson: bool) {
+        if self.mode != Mode::Embedded {
+            self.mode = if on { Mode::Presenting } else { Mode::Editing };
+            // A lesson is part of the source pane.
+            self.hidden.retain(|pane| *pane != Pane::Source || !has_lesson);
+            self.notify(None);
+            browser::set_full_screen(on);
+        }
+    }
+
+    pub fn toggle_pane(&mut self, pane: Pane) {
+        match self.hidden.contains(&pane) {
+            true => self.hidden.retain(|other| *other != pane),
+            false => self.hidden.push(pane),
+        }
+    }
+
+    pub fn toggle_theme(&mut self) {
+        self.is_dark = !self.is_dark;
+        storage::store_theme(self.apply_theme());
+    }
+
+    /// The space that there is for the automata.
+    pub fn measure(&self) -> Option<PaneSize> {
+        let page = browser::document().body()?;
+        let own = self.pictures.cast::<HtmlElement>().map(|it| it.offset_width());
+        let width = own.filter(|width| *width > 0).unwrap_or_else(|| page.offset_width());
+        // The height is reckoned from the page's, so that nothing jumps when the stepper
+        // grows to explain a run.
+        let (magnification, bars) = match self.mode {
+            Mode::Editing => (1.0, 245),
+            Mode::Presenting => (1.35, 235),
+            Mode::Embedded => (1.0, 170),
+        };
+        let coarse = |length: i32| f64::from(length.div_euclid(10) * 10);
+        let (width, height) = (coarse(width - 14), coarse(page.offset_height() - bars));
+        Some(PaneSize { width, height, magnification })
+    }
+
+    /// Starts keeping the site offline, unless that has begun, and offers each new
+    /// release.
+    pub fn keep_offline(&mut self) {
+        if std::mem::replace(&mut self.keeps_offline, true) {
+            return;
+        }
+        let notice =
+            Notice::plain("A new version of Rendez is ready.").with(Remedy::Reload);
+        let notice = Some(notice).filter(|_| self.mode != Mode::Embedded);
+        let send = self.send.clone();
+        let on_update = move || send.emit(ScreenMsg::Notify(notice.clone()));
+        browser::keep_offline(Closure::<dyn Fn()>::new(on_update).into_js_value());
+    }
+
+    fn apply_theme(&self) -> &'static str {
+        let theme = if self.is_dark { "dark" } else { "light" };
+        if let Some(root) = browser::document().document_element() {
+            _ = root.set_attribute("data-theme", theme);
+        }
+        theme
+    }
+}

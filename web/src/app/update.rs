@@ -1,0 +1,311 @@
+//! What follows from each message, across the parts. A handler that gives a `bool` says
+//! whether the page may have changed.
+
+use super::analysis::{Update, works_ahead};
+use super::document::OpenDocument;
+use super::exporter::Rewrite;
+use super::opener::Opened;
+use super::screen::Mode;
+use super::{App, cursor, frame};
+use crate::messages::{
+    AnalysisMsg, Dialog, DocumentMsg, Export, ExportMsg, Msg, Notice, Opening, Pane,
+    Pointer, Purpose, Remedy, ScreenMsg, StepCommand, StorageMsg,
+};
+use crate::status::{CheckState, Pace};
+
+impl App {
+    pub(super) fn handle(&mut self, message: Msg) -> bool {
+        match message {
+            Msg::Document(message) => self.on_document(message),
+            Msg::Open(opening) => self.on_open(opening),
+            Msg::Export(message) => self.on_export(message),
+            Msg::Step(command) => {
+                self.player.enqueue(command);
+                self.resume_stepping();
+            }
+            Msg::Analysis(message) => return self.on_analysis(message),
+            Msg::Storage(message) => return self.on_storage(message),
+            Msg::Screen(message) => return self.on_screen(message),
+        }
+        true
+    }
+
+    fn on_document(&mut self, message: DocumentMsg) {
+        match message {
+            DocumentMsg::Edited(text, replaced) => {
+                self.document.set_text(text, replaced);
+                self.player.stop();
+                self.analysis.edited(&self.document);
+                self.saver.keep_text(&self.document, replaced);
+            }
+            DocumentMsg::ChooseFile => self.opener.choose_file(),
+            DocumentMsg::SetFormat(format) => self.recheck(|it| it.set_format(format)),
+            DocumentMsg::Select(item) => self.recheck(|it| it.select(Some(item))),
+            DocumentMsg::SetNetwork(network) => {
+                self.recheck(|it| it.set_network(network))
+            }
+            DocumentMsg::SetBound(bound) => self.recheck(|it| it.set_bound(bound)),
+            DocumentMsg::SetView(view) => self.redraw(|it| it.set_view(view)),
+            DocumentMsg::ShowMore => self.redraw(OpenDocument::show_more),
+        }
+    }
+
+    fn on_open(&mut self, opening: Opening) {
+        match self.opener.open(opening, &self.document, &mut self.saver) {
+            Some(Opened::Document(document, what)) => {
+                let what = what.filter(|_| self.screen.mode() != Mode::Embedded);
+                let notice = what.map(|what| Notice::plain(format!("Opened {what}.")));
+                self.screen.dialog = None;
+                self.screen.notify(notice.map(|it| it.with(Remedy::Undo)));
+                self.open(document);
+            }
+            Some(Opened::LessonText(text)) => {
+                let network = self.document.lesson().and_then(|it| it.link().network);
+                self.document.set_network(network.unwrap_or_default());
+                self.rewrite(Rewrite {
+                    text: text.to_owned(),
+                    at: 0,
+                    what: "Replaced the text.",
+                });
+            }
+            Some(Opened::RestoredLesson(document)) => {
+                self.screen.notify(None);
+                self.show(document);
+                self.saver.keep_text(&self.document, true);
+            }
+            None => {}
+        }
+    }
+
+    fn on_analysis(&mut self, message: AnalysisMsg) -> bool {
+        match message {
+            AnalysisMsg::TypingPaused if works_ahead(&self.document) => {
+                self.analysis.release();
+                self.collect();
+            }
+            AnalysisMsg::TypingPaused => self.analyse(),
+            AnalysisMsg::Drawer(signal) => {
+                if self.analysis.drawer.handle(signal) {
+                    self.prefetch();
+                }
+                return self.collect();
+            }
+            AnalysisMsg::Checker(signal) => {
+                self.analysis.checker.handle(signal);
+                return self.collect();
+            }
+            AnalysisMsg::CheckIsSlow => {
+                self.analysis.checker.set_pace(Pace::Slow);
+                return self.analysis.checker.state().is_running();
+            }
+            AnalysisMsg::CancelCheck => self.analysis.checker.cancel(),
+            AnalysisMsg::SearchLonger => match self.analysis.checker.state() {
+                CheckState::Done => self.recheck(OpenDocument::raise_budget),
+                _ => self.analyse(),
+            },
+            AnalysisMsg::Prefetch => {
+                self.prefetch();
+                return false;
+            }
+        }
+        true
+    }
+
+    fn on_storage(&mut self, message: StorageMsg) -> bool {
+        let is_visible =
+            !matches!(message, StorageMsg::Remember | StorageMsg::WriteAddress);
+        match message {
+            StorageMsg::Remember => self.saver.remember(&self.document),
+            StorageMsg::WriteAddress => self.saver.write_address(&self.document),
+            StorageMsg::ToggleDraft(draft) => {
+                self.saver.toggle_draft(&draft, &self.document)
+            }
+            StorageMsg::Changed => {
+                self.saver.read_progress();
+                self.list_drafts();
+            }
+        }
+        is_visible
+    }
+
+    fn on_export(&mut self, message: ExportMsg) {
+        let frame = frame(&self.analysis);
+        match message {
+            ExportMsg::Start(export, purpose) => {
+                self.exporter.start(export, purpose, &self.document, frame)
+            }
+            ExportMsg::Worker(signal) => {
+                if let Some(rewrite) =
+                    self.exporter.handle(signal, self.document.source())
+                {
+                    self.rewrite(rewrite);
+                }
+            }
+            ExportMsg::SavePicture(title, extension) => self.exporter.save_picture(
+                frame.map_or("", |it| &it.item),
+                &title,
+                extension,
+            ),
+            ExportMsg::Copy(text) => self.exporter.copy(&text),
+        }
+    }
+
+    fn on_screen(&mut self, message: ScreenMsg) -> bool {
+        match message {
+            ScreenMsg::Point(pointer) if pointer == self.screen.pointer => return false,
+            ScreenMsg::Point(pointer) => self.point(pointer),
+            ScreenMsg::Reveal(span) => self
+                .editor
+                .iter()
+                .for_each(|it| it.select(self.document.source(), span)),
+            ScreenMsg::Dialog(dialog) => {
+                self.screen.dialog = dialog;
+                self.screen.notify(None);
+                self.list_drafts();
+                if dialog == Some(Dialog::Export) {
+                    self.on_export(ExportMsg::Start(Export::FIRST, Purpose::Preview));
+                }
+            }
+            ScreenMsg::Notify(notice) => self.screen.notify(notice),
+            ScreenMsg::Present(on) => {
+                self.screen.present(on, self.document.lesson().is_some())
+            }
+            ScreenMsg::ShowPane(pane) => self.screen.pane = pane,
+            ScreenMsg::TogglePane(pane) => self.screen.toggle_pane(pane),
+            ScreenMsg::ToggleTheme => self.screen.toggle_theme(),
+            ScreenMsg::Resized => {}
+        }
+        true
+    }
+
+    pub(super) fn open(&mut self, document: OpenDocument) {
+        self.saver.opened(&document);
+        self.show(document);
+    }
+
+    fn show(&mut self, document: OpenDocument) {
+        let (source, lesson) = (document.source(), document.lesson());
+        self.screen.pane = if lesson.is_some() { Pane::Source } else { Pane::Global };
+        // Each lesson keeps its own text, so an undo must not carry one into another.
+        match &self.editor {
+            Some(editor) if lesson != self.document.lesson() => editor.reset(source),
+            Some(editor) => editor.set_text(source, 0),
+            None => {}
+        }
+        self.analysis.clear();
+        self.recheck(|it| *it = document);
+    }
+
+    /// Replaces the text on the user's behalf.
+    fn rewrite(&mut self, Rewrite { text, at, what }: Rewrite) {
+        self.opener.note_previous(&self.document, true);
+        self.editor.iter().for_each(|editor| editor.set_text(&text, at));
+        self.document.select(None);
+        self.recheck(|it| it.set_text(text, true));
+        self.screen.notify(Some(Notice::plain(what).with(Remedy::Undo)));
+        self.saver.keep_text(&self.document, true);
+    }
+
+    /// Makes a change that bears on the verdict.
+    fn recheck(&mut self, change: impl FnOnce(&mut OpenDocument)) {
+        change(&mut self.document);
+        self.analyse();
+    }
+
+    /// Makes a change that bears only on what is shown.
+    fn redraw(&mut self, change: impl FnOnce(&mut OpenDocument)) {
+        change(&mut self.document);
+        self.analysis.drawer.draw(&self.document);
+        self.saver.remember(&self.document);
+    }
+
+    fn analyse(&mut self) {
+        self.player.stop();
+        self.analysis.start(&self.document);
+        self.analysis.release();
+        self.saver.remember(&self.document);
+    }
+
+    /// Takes in the workers' answers.
+    fn collect(&mut self) -> bool {
+        let updates = self.analysis.collect();
+        for update in &updates {
+            let (document, analysis) = (&self.document, &self.analysis);
+            match update {
+                Update::Outline => self.editor.iter().for_each(|editor| {
+                    let outline = analysis.drawer.outline();
+                    editor.describe(document.source(), document.format(), outline)
+                }),
+                Update::Diagnostics(diagnostics) => self
+                    .editor
+                    .iter()
+                    .for_each(|it| it.set_diagnostics(document.source(), diagnostics)),
+                Update::Frame => {
+                    self.point(None);
+                    self.resume_stepping();
+                    // This waits for the first pictures, so as not to compete with them.
+                    self.screen.keep_offline();
+                }
+                Update::Verdict if analysis.checker.is_solved() => {
+                    self.saver.keep_solved(document)
+                }
+                Update::Verdict => {}
+                Update::Failed(failure) => self.screen.notify(Some((*failure).into())),
+            }
+        }
+        !updates.is_empty()
+    }
+
+    fn resume_stepping(&mut self) {
+        while self.analysis.is_settled()
+            && let Some(command) = self.player.dequeue()
+        {
+            self.step(command);
+        }
+        self.player.prefetch_soon();
+    }
+
+    fn step(&mut self, command: StepCommand) {
+        let Some(cursor) = cursor(&self.analysis, &self.document) else { return };
+        if let (StepCommand::ShowMe, Some(witness)) = (command, cursor.witness) {
+            let run = witness.run.clone();
+            if self.screen.pane == Pane::Source {
+                self.screen.pane = Pane::Global;
+            }
+            self.player.play_run(&run);
+            self.redraw(|it| it.set_run(run));
+        } else if let Some(change) = self.player.obey(command, &cursor) {
+            self.document.change_run(&change);
+            if self.analysis.drawer.follow(&change, &self.document) {
+                self.point(None);
+            }
+        }
+    }
+
+    fn prefetch(&mut self) {
+        if self.analysis.is_settled()
+            && works_ahead(&self.document)
+            && let Some(cursor) = cursor(&self.analysis, &self.document)
+        {
+            let likely = cursor.likely_changes();
+            self.analysis.drawer.prefetch(likely.into_iter(), &self.document);
+        }
+    }
+
+    fn point(&mut self, pointer: Option<Pointer>) {
+        let key = match &pointer {
+            Some(Pointer::Message(key)) if self.analysis.drawer.has_outline() => {
+                Some(&**key)
+            }
+            _ => None,
+        };
+        self.editor.iter().for_each(|editor| editor.light(key));
+        self.screen.pointer = pointer;
+    }
+
+    fn list_drafts(&mut self) {
+        if matches!(self.screen.dialog, Some(Dialog::Gallery | Dialog::Drafts)) {
+            self.saver.read_drafts();
+        }
+    }
+}

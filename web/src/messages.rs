@@ -1,0 +1,239 @@
+//! All that can happen on the page, by subject. Components send these, and know nothing
+//! of the app that handles them.
+
+use std::rc::Rc;
+
+use gloo_timers::callback::Timeout;
+use rendez::{Format, Link, Network, Span, Target};
+use rendez_view::View;
+use yew::Callback;
+
+use crate::catalog::Entry;
+use crate::worker::{Failure, Signal};
+
+macro_rules! subjects {
+    ($($subject:ident($message:ty),)*) => {
+        pub enum Msg {
+            $($subject($message),)*
+        }
+
+        $(impl From<$message> for Msg {
+            fn from(message: $message) -> Msg {
+                Msg::$subject(message)
+            }
+        })*
+    };
+}
+
+subjects! {
+    Document(DocumentMsg),
+    Open(Opening),
+    Analysis(AnalysisMsg),
+    Step(StepCommand),
+    Storage(StorageMsg),
+    Export(ExportMsg),
+    Screen(ScreenMsg),
+}
+
+/// Changes to the text, and to what is selected in it.
+pub enum DocumentMsg {
+    /// The new text, and whether it replaced all of the old.
+    Edited(String, bool),
+    ChooseFile,
+    SetFormat(Option<Format>),
+    Select(String),
+    SetView(View),
+    SetNetwork(Network),
+    SetBound(u32),
+    ShowMore,
+}
+
+pub enum Opening {
+    Address,
+    Example(Entry),
+    Lesson(Entry),
+    /// Other text for the lesson in hand: its start, or its solution.
+    LessonText(&'static str),
+    LeaveLesson,
+    Draft(Link),
+    File(String, Option<Vec<u8>>),
+    Previous,
+}
+
+pub enum AnalysisMsg {
+    TypingPaused,
+    Drawer(Signal),
+    Checker(Signal),
+    CheckIsSlow,
+    CancelCheck,
+    SearchLonger,
+    Prefetch,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum StepCommand {
+    /// One of the moves on offer.
+    Take(usize),
+    /// On along the run; at its end, along the counterexample or by the first move.
+    Forward,
+    Back,
+    Reset,
+    End,
+    Random,
+    TogglePlay,
+    ShowMe,
+    /// The next step of what is playing.
+    Tick,
+}
+
+pub enum StorageMsg {
+    Remember,
+    WriteAddress,
+    /// Deletes a draft, or undoes that.
+    ToggleDraft(Rc<Link>),
+    /// Another tab has written to storage.
+    Changed,
+}
+
+pub enum ExportMsg {
+    Start(Export, Purpose),
+    Worker(Signal),
+    /// The picture's title, and the file's extension.
+    SavePicture(String, &'static str),
+    Copy(String),
+}
+
+pub enum ScreenMsg {
+    Point(Option<Pointer>),
+    Reveal(Span),
+    Dialog(Option<Dialog>),
+    Notify(Option<Notice>),
+    Present(bool),
+    ShowPane(Pane),
+    TogglePane(Pane),
+    ToggleTheme,
+    Resized,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Export {
+    pub target: Target,
+    /// A protocol's projections, in place of its global automaton.
+    pub projections: bool,
+}
+
+/// What becomes of an export.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    Preview,
+    Append,
+    Replace,
+}
+
+/// What is being pointed at.
+#[derive(Clone, PartialEq)]
+pub enum Pointer {
+    /// A message, by its key.
+    Message(String),
+    /// A local state: a global graph, and the states of it that its owner cannot tell
+    /// apart.
+    Knowledge(usize, Vec<usize>),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Pane {
+    Source,
+    Verdict,
+    Global,
+    Participants,
+    Chart,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Dialog {
+    Gallery,
+    Drafts,
+    Share,
+    Export,
+    Guide,
+    Why,
+}
+
+/// A passing message, with something to do about it.
+#[derive(Clone, PartialEq)]
+pub struct Notice {
+    pub text: String,
+    pub remedy: Option<Remedy>,
+    pub is_problem: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Remedy {
+    Undo,
+    Reload,
+}
+
+impl Export {
+    pub const FIRST: Export = Export::of(Target::Rdv);
+
+    pub const fn of(target: Target) -> Export {
+        Export { target, projections: false }
+    }
+}
+
+impl Notice {
+    pub fn plain(text: impl Into<String>) -> Notice {
+        Notice { text: text.into(), remedy: None, is_problem: false }
+    }
+
+    pub fn problem(text: impl Into<String>) -> Notice {
+        Notice { is_problem: true, ..Notice::plain(text) }
+    }
+
+    pub fn with(self, remedy: Remedy) -> Notice {
+        Notice { remedy: Some(remedy), ..self }
+    }
+}
+
+/// Where messages go. One that is sent while another is handled comes next, before the
+/// page is drawn.
+#[derive(Clone)]
+pub struct Sender(pub Callback<Msg>);
+
+impl Sender {
+    pub fn emit(&self, message: impl Into<Msg>) {
+        self.0.emit(message.into());
+    }
+
+    pub fn notify(&self, notice: Notice) {
+        self.emit(ScreenMsg::Notify(Some(notice)));
+    }
+
+    pub fn callback<E, M: Into<Msg>>(
+        &self,
+        message: impl Fn(E) -> M + 'static,
+    ) -> Callback<E> {
+        self.0.reform(move |event| message(event).into())
+    }
+
+    /// Sends the message later, unless the timer is dropped first.
+    pub fn after(&self, milliseconds: u32, message: impl Into<Msg>) -> Timeout {
+        let (send, message) = (self.0.clone(), message.into());
+        Timeout::new(milliseconds, move || send.emit(message))
+    }
+}
+
+impl From<Failure> for Notice {
+    fn from(failure: Failure) -> Notice {
+        match failure {
+            Failure::Died => Notice::problem(
+                "The work on this document stopped, most likely for lack of memory. \
+                 Your text is safe.",
+            ),
+            Failure::NotLoaded => {
+                Notice::problem("Part of Rendez could not be loaded. Your text is safe.")
+                    .with(Remedy::Reload)
+            }
+        }
+    }
+}

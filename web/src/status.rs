@@ -1,0 +1,48 @@
+//! States that the app keeps and components show.
+
+use std::rc::Rc;
+
+use rendez::Link;
+
+/// How far the check of the text has got.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum CheckState {
+    /// The report is of an earlier text.
+    Pending(Pace),
+    /// The report is of this text, under the quick budget.
+    Provisional(Pace),
+    Done,
+    Cancelled,
+    Crashed,
+}
+
+/// A slow check says that it is running, and can be cancelled.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Pace {
+    Normal,
+    Slow,
+}
+
+impl CheckState {
+    /// There is none unless the check is running.
+    pub fn pace(self) -> Option<Pace> {
+        match self {
+            CheckState::Pending(pace) | CheckState::Provisional(pace) => Some(pace),
+            CheckState::Done | CheckState::Cancelled | CheckState::Crashed => None,
+        }
+    }
+
+    pub fn is_running(self) -> bool {
+        self.pace().is_some()
+    }
+
+    pub fn is_pending(self) -> bool {
+        matches!(self, CheckState::Pending(_))
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Draft {
+    pub link: Rc<Link>,
+    pub is_deleted: bool,
+}
