@@ -21,9 +21,9 @@ pub use crate::process::reduce::{
 pub use crate::process::typing::Rule;
 pub use crate::process::{Operand, Prefix, Program, Term, Use};
 pub use crate::prose::{code, list, shorten};
-use crate::report::Verdict;
 use crate::report::process::wait;
 use crate::report::verdicts::answer;
+use crate::report::{Report, Verdict};
 use crate::run::Network;
 pub use crate::run::chart::{Arrow, Chart, Lifeline};
 pub use crate::syntax::tree::{ItemId, ProcessId};
@@ -62,6 +62,12 @@ impl<'d> Analysis<'d> {
         let mut diagnostics = self.document.all_diagnostics(self.typed());
         diagnostic::finish(&mut diagnostics, self.document.source());
         diagnostics
+    }
+
+    /// As [`Document::check_item`].
+    pub fn check_item(&self, name: &str, options: &Options) -> Report {
+        let item = self.document.model.select(Some(name));
+        self.document.check_items(item.into_iter(), self.typed(), options)
     }
 
     /// The participants of each item in turn.

@@ -169,23 +169,24 @@ pub struct ProcessReport {
 impl Document {
     /// Checks every protocol, system and process.
     pub fn check(&self, options: &Options) -> Report {
-        self.check_items(self.model.checkable(), options)
+        self.check_items(self.model.checkable(), &Typed::new(self), options)
     }
 
     /// Checks the one item of [`Document::items`] with this name. Type errors are
     /// reported for all.
     pub fn check_item(&self, name: &str, options: &Options) -> Report {
-        self.check_items(self.model.select(Some(name)).into_iter(), options)
+        let item = self.model.select(Some(name));
+        self.check_items(item.into_iter(), &Typed::new(self), options)
     }
 
-    fn check_items(
+    pub(crate) fn check_items(
         &self,
         items: impl Iterator<Item = ItemId>,
+        typed: &Result<Typed, Box<TypeError>>,
         options: &Options,
     ) -> Report {
         let model = &self.model;
-        let typed = Typed::new(self);
-        let mut diagnostics = self.all_diagnostics(&typed);
+        let mut diagnostics = self.all_diagnostics(typed);
         let reports = items.filter_map(|item| match &model.meanings[item] {
             Meaning::Code => {
                 let found = typed.as_ref().ok()?.check(item, options.budget)?;

@@ -19,7 +19,8 @@ use rendez_view::{Request, Standing};
 use crate::catalog::Entry;
 
 /// The error says what is still to do.
-pub fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
+pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
+    let document = analysis.document;
     if document.has_errors() {
         return Err("The text has an error.".to_owned());
     }
@@ -45,7 +46,7 @@ pub fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
     (options.network, options.budget) =
         (exercise.link().network.unwrap_or_default(), options.budget / 10);
     for (item, verdict) in goals("verdict") {
-        let report = document.check_item(item, &options).items.pop();
+        let report = analysis.check_item(item, &options).items.pop();
         let has_verdict = report.as_ref().is_some_and(|it| {
             serde_json::to_string(&it.verdict)
                 .is_ok_and(|it| it.trim_matches('"') == verdict)
@@ -77,11 +78,11 @@ pub fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
     if let Some((_, run)) = goals("allows").find(|(item, runs)| {
         !runs
             .split(" or ")
-            .any(|run| can_run(document, item, &keys(run), &known))
+            .any(|run| can_run(analysis, item, &keys(run), &known))
     }) {
         return Err(format!("This run must be possible: `{run}`."));
     }
-    match goals("forbids").find(|(item, run)| can_run(document, item, &keys(run), &known))
+    match goals("forbids").find(|(item, run)| can_run(analysis, item, &keys(run), &known))
     {
         Some((_, run)) => Err(format!("This run must not be possible: `{run}`.")),
         None => Ok(()),
@@ -95,13 +96,12 @@ fn meaning(document: &Document, item: &str) -> Option<String> {
 }
 
 fn can_run(
-    document: &Document,
+    analysis: &Analysis,
     item: &str,
     wanted: &[String],
     known: &BTreeSet<String>,
 ) -> bool {
     const MOST_STATES: usize = 1_000;
-    let analysis = Analysis::new(document);
     let (mut seen, mut pending) = (BTreeSet::new(), vec![(Vec::<Step>::new(), 0)]);
     while let Some((run, matched)) = pending.pop().filter(|_| seen.len() < MOST_STATES) {
         let request = Request {
@@ -110,7 +110,7 @@ fn can_run(
             run,
             ..Request::default()
         };
-        let Some(frame) = rendez_view::frame(&analysis, &request) else { return false };
+        let Some(frame) = rendez_view::frame(analysis, &request) else { return false };
         if matched == wanted.len() && frame.standing == Standing::Finished {
             return true;
         }

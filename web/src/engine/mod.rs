@@ -1,6 +1,7 @@
 //! What runs in a worker.
 
 mod arrange;
+mod check;
 mod grade;
 mod layout;
 #[cfg(test)]
@@ -13,10 +14,8 @@ use rendez::{Document, Format};
 use wasm_bindgen::prelude::wasm_bindgen;
 
 use crate::catalog;
-use crate::jobs::{Effort, Job, Reply, Task};
+use crate::jobs::{Job, Reply, Task};
 use layout::Layouts;
-
-const QUICK_BUDGET: u64 = 300_000;
 
 #[wasm_bindgen]
 extern "C" {
@@ -25,11 +24,20 @@ extern "C" {
     fn lay_out(dot: &str) -> Option<String>;
 }
 
+self_cell::self_cell!(
+    /// A document, with all that has been worked out about it.
+    struct Analysed {
+        owner: Document,
+        #[not_covariant]
+        dependent: Analysis,
+    }
+);
+
 #[wasm_bindgen]
 #[derive(Default)]
 pub struct Engine {
     /// The last document, which the next job is most likely about too.
-    opened: Option<(Option<Format>, Document)>,
+    opened: Option<(Option<Format>, Analysed)>,
     layouts: Layouts,
 }
 
@@ -56,47 +64,36 @@ impl Engine {
         Job { source, format, task }: Job,
         graphviz: fn(&str) -> Option<String>,
     ) -> Reply {
-        self.opened.take_if(|(old_format, document)| {
-            (*old_format, document.source()) != (format, &*source)
+        self.opened.take_if(|(old_format, old)| {
+            (*old_format, old.borrow_owner().source()) != (format, &*source)
         });
-        let (_, document) = self
-            .opened
-            .get_or_insert_with(|| (format, Document::parse(&source, format)));
-        match task {
+        let (_, analysed) = self.opened.get_or_insert_with(|| {
+            let document = Document::parse(&source, format);
+            (format, Analysed::new(document, |it| Analysis::new(it)))
+        });
+        analysed.with_dependent(|document, analysis| match task {
             Task::Show { request, pane, with_outline } => {
-                let analysis = Analysis::new(document);
-                let frame = rendez_view::frame(&analysis, &request);
+                let frame = rendez_view::frame(analysis, &request);
                 let draw = |graph: &_, style| self.layouts.draw(graph, style, graphviz);
                 let drawn =
                     frame.map(|frame| Rc::new(arrange::arrange(frame, pane, draw)));
                 Reply::Shown {
-                    outline: with_outline.then(|| rendez_view::outline(&analysis)),
+                    outline: with_outline.then(|| rendez_view::outline(analysis)),
                     drawn,
                 }
             }
-            Task::Check { item, mut options, lesson, effort } => {
-                let is_final = effort == Effort::Full;
-                if !is_final {
-                    options.budget = options.budget.min(QUICK_BUDGET);
-                }
-                let items = document.items();
-                let name = item
-                    .filter(|item| items.contains(item))
-                    .or_else(|| items.last().cloned());
+            Task::Check { item, options, lesson, effort } => {
+                let (report, is_final) = check::check(analysis, item, options, effort);
                 let exercise = lesson
                     .as_deref()
                     .and_then(catalog::lesson)
                     .filter(|lesson| is_final && lesson.is_exercise());
-                let report = document.check_item(&name.unwrap_or_default(), &options);
-                Reply::Checked {
-                    report,
-                    is_final,
-                    grade: exercise.map(|exercise| grade::grade(exercise, document)),
-                }
+                let grade = exercise.map(|exercise| grade::grade(exercise, analysis));
+                Reply::Checked { report, is_final, grade }
             }
             Task::Export { target, selection } => Reply::Exported(
                 document.export(target, &selection).map_err(|it| it.to_string()),
             ),
-        }
+        })
     }
 }

@@ -4,8 +4,11 @@ use rendez::playground::Analysis;
 use rendez::{Document, ItemReport, Network, Options, WitnessKind};
 use rendez_view::{Request, Standing};
 
-use super::grade::grade;
 use crate::catalog::{Entry, examples, lessons};
+
+fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
+    super::grade::grade(exercise, &Analysis::new(document))
+}
 
 fn options(entry: Entry) -> Options {
     let mut options = Options::default();

@@ -1,5 +1,6 @@
 //! The verdict, as a state machine. A check runs under a small budget first, so that
-//! something true can be said at once, and then under the full one.
+//! something true can be said at once, and under the full one only if that left
+//! something open.
 
 use std::rc::Rc;
 

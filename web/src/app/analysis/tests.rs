@@ -39,6 +39,15 @@ fn verdict(checker: &Checker) -> Option<Verdict> {
 }
 
 #[test]
+fn a_conclusive_quick_check_is_the_only_one() {
+    for source in [REALIZABLE, UNREALIZABLE] {
+        let (browser, mut checker) = checking(source);
+        check(&browser, &mut checker);
+        assert_eq!((checker.state(), browser.has_job()), (Done, false));
+    }
+}
+
+#[test]
 fn an_open_question_is_provisional_until_the_full_budget_is_spent() {
     let (browser, mut checker) = checking(UNDECIDED);
     checker.set_pace(Slow);

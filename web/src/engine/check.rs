@@ -1,0 +1,67 @@
+//! Checks the selected item, under the quick budget or the full one.
+
+use rendez::playground::Analysis;
+use rendez::{ItemReport, Options, Report, Status};
+
+use crate::jobs::Effort;
+
+const QUICK_BUDGET: u64 = 300_000;
+
+/// The report on `item`, or on the last item, and whether it is final.
+pub fn check(
+    analysis: &Analysis,
+    item: Option<String>,
+    mut options: Options,
+    effort: Effort,
+) -> (Report, bool) {
+    let has_full_budget = effort == Effort::Full || options.budget <= QUICK_BUDGET;
+    if !has_full_budget {
+        options.budget = QUICK_BUDGET;
+    }
+    let mut items = analysis.document.items();
+    let name = item.filter(|item| items.contains(item)).or_else(|| items.pop());
+    let report = analysis.check_item(&name.unwrap_or_default(), &options);
+    let is_final = has_full_budget || report.items.iter().all(is_conclusive);
+    (report, is_final)
+}
+
+/// Whether the report leaves nothing open that more steps might settle: not the verdict,
+/// a class, or a side question, whose sentence would blame the budget.
+fn is_conclusive(report: &ItemReport) -> bool {
+    let theory = report.fifo.iter().flat_map(|it| &it.theory);
+    report.status() != Status::Unknown
+        && report.classes.values().all(Option::is_some)
+        && !report.reasons.iter().chain(theory).any(|it| it.contains("budget"))
+}
+
+#[cfg(test)]
+mod tests {
+    use rendez::{Document, Network};
+
+    use super::*;
+    use crate::catalog::{examples, lessons};
+
+    #[test]
+    fn a_final_quick_report_says_what_the_full_one_would() {
+        let (mut finals, mut all) = (0, 0);
+        for entry in examples().chain(lessons()) {
+            let document = Document::parse(entry.source(), None);
+            let analysis = Analysis::new(&document);
+            for network in Network::ALL {
+                let mut options = Options::default();
+                options.network = *network;
+                let (mut quick, is_final) =
+                    check(&analysis, None, options, Effort::Quick);
+                (finals, all) = (finals + usize::from(is_final), all + 1);
+                if is_final {
+                    let (mut full, _) = check(&analysis, None, options, Effort::Full);
+                    // The page does not show this.
+                    let items = quick.items.iter_mut().chain(&mut full.items);
+                    items.flat_map(|it| &mut it.fifo).for_each(|it| it.exhaustive = None);
+                    assert_eq!(quick, full, "{} {network:?}", entry.id());
+                }
+            }
+        }
+        assert!(all * 3 / 4 < finals && finals < all, "{finals} of {all}");
+    }
+}
