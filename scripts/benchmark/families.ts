@@ -51,16 +51,17 @@ async function checkInWorker(source: string): Promise<number[]> {
   ).rendez.startWorker(false);
   await new Promise((done) => (worker.onmessage = done));
   const task = {
-    Check: { item: null, lesson: null, options: { network: "rendezvous", bound: 3, budget: 50_000_000 } },
+    Check: { effort: "Full", options: { network: "rendezvous", bound: 3, budget: 50_000_000 } },
   };
   const times: number[] = [];
   for (let round = 0; round < 60; round++) {
-    const job = JSON.stringify({ source: `${source}// ${String(round)}`, format: null, task });
+    const job = { source: `${source}// ${String(round)}`, task };
     const start = performance.now();
     worker.postMessage(job);
-    const reply = await new Promise<MessageEvent<string>>((done) => (worker.onmessage = done));
+    const reply = await new Promise<MessageEvent<unknown>>((done) => (worker.onmessage = done));
     times.push(performance.now() - start);
-    if (!reply.data.includes('realizable"')) throw new Error(reply.data);
+    const text = JSON.stringify(reply.data, (_, it: unknown) => (it instanceof Map ? [...it] : it));
+    if (!text.includes('realizable"')) throw new Error(text);
   }
   worker.terminate();
   // The first rounds run before the browser has optimised the code.

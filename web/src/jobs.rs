@@ -1,4 +1,4 @@
-//! What the page asks of its workers, and what they answer. Both travel as JSON.
+//! What the page asks of its workers, and what they answer.
 
 use std::rc::Rc;
 

@@ -15,8 +15,8 @@ const LONGEST_HIGHLIGHTED = 100_000;
 
 type Token = [from: number, to: number, className: string];
 
-/** Gives the tokens of a text and the keywords of its format, as JSON. */
-type Lexer = (text: string) => string;
+/** Gives the tokens of a text and the keywords of its format. */
+type Lexer = (text: string) => [tokens: Token[], keywords: string[]];
 
 interface Lexed {
   tokens: Token[];
@@ -44,7 +44,7 @@ function marks(tokens: Token[], length: number): DecorationSet {
 function language(lexer: Lexer): Extension {
   const lex = (text: Text): Lexed => {
     const source = text.length > LONGEST_HIGHLIGHTED ? "" : text.toString();
-    const [tokens, keywords] = JSON.parse(lexer(source)) as [Token[], string[]];
+    const [tokens, keywords] = lexer(source);
     return { tokens, keywords, decorations: marks(tokens, text.length) };
   };
   const lexed = StateField.define<Lexed>({
@@ -144,15 +144,15 @@ export class Editor {
     this.isSetting = false;
   }
 
-  setDiagnostics(json: string): void {
+  setDiagnostics(all: Diagnostic[]): void {
     const length = this.view.state.doc.length;
-    const diagnostics = (JSON.parse(json) as Diagnostic[]).filter((it) => it.to <= length);
+    const diagnostics = all.filter((it) => it.to <= length);
     if (diagnostics.length === 0 && diagnosticCount(this.view.state) === 0) return;
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }
 
-  light(json: string): void {
-    const wanted = marks(JSON.parse(json) as Token[], this.view.state.doc.length);
+  light(tokens: Token[]): void {
+    const wanted = marks(tokens, this.view.state.doc.length);
     if (wanted.size > 0 || this.view.state.field(lit).size > 0)
       this.view.dispatch({ effects: setLit.of(wanted) });
   }

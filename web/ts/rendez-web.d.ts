@@ -6,7 +6,7 @@ declare module "rendez-web" {
   export function start(): void;
 
   export class Engine {
-    /** Takes a job as JSON, and gives its reply as JSON. */
-    run(job: string): string;
+    /** Takes a job and gives its reply. Only Rust looks inside either. */
+    run(job: unknown): unknown;
   }
 }

@@ -15,6 +15,8 @@ const VIEWS: [(View, &str); 3] = [
 ];
 /// By how much "Search longer" multiplies the budget.
 const LONGER: u64 = 10;
+/// A budget reaches the workers as a JavaScript number, which is exact up to here.
+const MOST_STEPS: u64 = (1 << 53) - 1;
 
 #[derive(Default)]
 pub struct OpenDocument {
@@ -47,7 +49,7 @@ impl OpenDocument {
         let mut options = Options::default();
         options.network = link.network.unwrap_or(options.network);
         options.bound = link.bound.unwrap_or(options.bound).max(1);
-        options.budget = link.budget.unwrap_or(options.budget);
+        options.budget = link.budget.unwrap_or(options.budget).min(MOST_STEPS);
         let view = VIEWS.iter().find(|(_, name)| Some(*name) == link.view.as_deref());
         let request = Request {
             item: link.item,
@@ -133,7 +135,8 @@ impl OpenDocument {
     }
 
     pub fn raise_budget(&mut self) {
-        self.request.options.budget = self.request.options.budget.saturating_mul(LONGER);
+        self.request.options.budget =
+            (self.request.options.budget * LONGER).min(MOST_STEPS);
     }
 
     pub fn change_run(&mut self, change: &RunChange) {

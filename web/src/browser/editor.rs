@@ -28,9 +28,9 @@ extern "C" {
     #[wasm_bindgen(method, js_name = setText)]
     fn set_text(this: &CodeMirror, text: &str, at: usize);
     #[wasm_bindgen(method, js_name = setDiagnostics)]
-    fn set_diagnostics(this: &CodeMirror, json: &str);
+    fn set_diagnostics(this: &CodeMirror, diagnostics: JsValue);
     #[wasm_bindgen(method)]
-    fn light(this: &CodeMirror, json: &str);
+    fn light(this: &CodeMirror, tokens: JsValue);
     #[wasm_bindgen(method)]
     fn reset(this: &CodeMirror, text: &str);
     #[wasm_bindgen(method)]
@@ -75,8 +75,8 @@ impl Offsets {
     }
 }
 
-fn json(value: &impl Serialize) -> String {
-    serde_json::to_string(value).unwrap_or_default()
+fn to_js(value: &impl Serialize) -> JsValue {
+    serde_wasm_bindgen::to_value(value).expect("it holds only strings and offsets")
 }
 
 impl Editor {
@@ -91,7 +91,7 @@ impl Editor {
         let style: Rc<RefCell<(Option<Format>, Vec<String>)>> = Rc::default();
         let mentions: Rc<RefCell<Vec<(usize, usize, String)>>> = Rc::default();
         let (shared_style, shared_mentions) = (style.clone(), mentions.clone());
-        let lexer = Closure::<dyn Fn(String) -> String>::new(move |text: String| {
+        let lexer = Closure::<dyn Fn(String) -> JsValue>::new(move |text: String| {
             let (format, roles) = &*shared_style.borrow();
             tokens(&text, format.unwrap_or_else(|| Format::detect(&text)), roles)
         });
@@ -184,7 +184,7 @@ impl Editor {
             )])
         });
         self.view
-            .set_diagnostics(&json(&squiggles.collect::<Vec<Squiggle>>()));
+            .set_diagnostics(to_js(&squiggles.collect::<Vec<Squiggle>>()));
     }
 
     /// Lights every place where the message with this key is written.
@@ -196,7 +196,7 @@ impl Editor {
             .filter(|(_, _, other)| Some(&**other) == key)
             .map(|(from, to, _)| (*from, *to, "lit"))
             .collect();
-        self.view.light(&json(&lit));
+        self.view.light(to_js(&lit));
     }
 
     pub fn select(&self, text: &str, span: Span) {
@@ -205,7 +205,7 @@ impl Editor {
     }
 }
 
-fn tokens(text: &str, format: Format, roles: &[String]) -> String {
+fn tokens(text: &str, format: Format, roles: &[String]) -> JsValue {
     let offsets = Offsets::of(text);
     let tokens = highlight(text, format).into_iter().map(|(span, class)| {
         let name = match class {
@@ -221,7 +221,7 @@ fn tokens(text: &str, format: Format, roles: &[String]) -> String {
         };
         (offsets.units(span.start), offsets.units(span.end), name)
     });
-    json(&(tokens.collect::<Vec<_>>(), keywords(format)))
+    to_js(&(tokens.collect::<Vec<_>>(), keywords(format)))
 }
 
 #[cfg(test)]

@@ -41,7 +41,7 @@ impl WebWorker {
                 on_message.emit(match data.is_null() {
                     true => Event::Ready,
                     false => Event::Replied(Box::new(move || {
-                        serde_json::from_str(&data.as_string()?).ok()
+                        serde_wasm_bindgen::from_value(data).ok()
                     })),
                 });
             }),
@@ -66,8 +66,8 @@ impl WebWorker {
 
 impl Port for WebWorker {
     fn post(&self, job: &Job) -> bool {
-        serde_json::to_string(job)
-            .is_ok_and(|it| self.worker.post_message(&it.into()).is_ok())
+        serde_wasm_bindgen::to_value(job)
+            .is_ok_and(|it| self.worker.post_message(&it).is_ok())
     }
 
     fn set_deadline(&mut self) {

@@ -11,7 +11,7 @@ use std::rc::Rc;
 
 use rendez::playground::Analysis;
 use rendez::{Document, Format};
-use wasm_bindgen::prelude::wasm_bindgen;
+use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
 use crate::catalog;
 use crate::jobs::{Job, Reply, Task};
@@ -49,12 +49,9 @@ impl Engine {
         Engine::default()
     }
 
-    pub fn run(&mut self, job: &str) -> String {
-        let reply = self.answer(
-            serde_json::from_str(job).expect("the page sends only jobs"),
-            lay_out,
-        );
-        serde_json::to_string(&reply).expect("a reply is plain data")
+    pub fn run(&mut self, job: JsValue) -> Result<JsValue, JsValue> {
+        let reply = self.answer(serde_wasm_bindgen::from_value(job)?, lay_out);
+        Ok(serde_wasm_bindgen::to_value(&reply)?)
     }
 }
 

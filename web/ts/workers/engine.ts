@@ -15,7 +15,7 @@ export function runJobs(preparation?: Promise<void>): void {
 
   self.onmessage = ({ data }: MessageEvent<WebAssembly.Module>) => {
     const starting = start(data);
-    self.onmessage = (job: MessageEvent<string>) => {
+    self.onmessage = (job: MessageEvent<unknown>) => {
       starting
         .then((engine) => self.postMessage(engine.run(job.data)))
         .catch((error: unknown) => self.reportError(error));
