@@ -462,10 +462,8 @@ fn uses(kind: &ItemKind) -> Vec<&Name> {
     if let ItemKind::System { implements, .. } = kind {
         found.extend(implements);
     }
-    for body in kind.bodies() {
-        if let Body::Term(term) = body {
-            free(term, &mut Vec::new(), &mut found);
-        }
+    for term in kind.bodies().into_iter().flat_map(Body::terms) {
+        free(term, &mut Vec::new(), &mut found);
     }
     found
 }

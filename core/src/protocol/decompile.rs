@@ -43,7 +43,9 @@ impl Machine<'_> {
             edges: self
                 .dfa
                 .all_edges()
-                .map(|(from, edge)| (name(from), self.action(edge.letter), name(edge.to)))
+                .map(|(from, edge)| {
+                    (name(from), Term::action(self.action(edge.letter)), name(edge.to))
+                })
                 .collect(),
         }
     }

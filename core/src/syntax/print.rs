@@ -100,13 +100,12 @@ fn automaton(automaton: &Automaton, depth: usize) -> String {
             _ = write!(text, "{line_break}{keyword} {};", states.join(", "));
         }
     }
-    for (from, action, to) in &automaton.edges {
+    for (from, term, to) in &automaton.edges {
         _ = write!(
             text,
-            "{line_break}{} [{}{}] {};",
+            "{line_break}{} [{}] {};",
             Quoted(&from.text),
-            head(action),
-            tail(action),
+            write(term, Level::Choice, None),
             Quoted(&to.text)
         );
     }

@@ -58,7 +58,8 @@ pub struct Automaton {
     pub finals: Vec<Name>,
     /// States that have no way on and yet are not final.
     pub idle: Vec<Name>,
-    pub edges: Vec<(Name, Action, Name)>,
+    /// Most carry one message.
+    pub edges: Vec<(Name, Term, Name)>,
 }
 
 #[derive(Debug, Clone)]
@@ -199,14 +200,20 @@ impl ItemKind {
 }
 
 impl Body {
+    /// The term that it is, or those on its edges.
+    pub fn terms(&self) -> Vec<&Term> {
+        match self {
+            Body::Term(term) => vec![term],
+            Body::Automaton(written) => {
+                written.edges.iter().map(|(_, term, _)| term).collect()
+            }
+        }
+    }
+
     /// The messages, in the order in which they are written.
     pub fn actions(&self) -> Vec<&Action> {
-        let (mut pending, mut actions) = match self {
-            Body::Term(term) => (vec![term], Vec::new()),
-            Body::Automaton(automaton) => {
-                return automaton.edges.iter().map(|(_, action, _)| action).collect();
-            }
-        };
+        let (mut pending, mut actions) = (self.terms(), Vec::new());
+        pending.reverse();
         while let Some(term) = pending.pop() {
             pending.extend(term.children().iter().rev());
             if let TermKind::Action(action) = &term.kind {

@@ -7,6 +7,7 @@ mod cli;
 mod corpus;
 mod dot;
 mod dot_generated;
+mod edges;
 mod explanations;
 mod exports;
 mod families;
@@ -22,11 +23,12 @@ mod networks;
 mod saved_files;
 mod spin;
 
+use std::collections::BTreeMap;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use rendez::{Document, ItemReport, Network, Options, Selection, Target};
+use rendez::{Document, ItemReport, Network, Options, Selection, StateId, Target};
 
 struct Output {
     status: i32,
@@ -76,6 +78,50 @@ fn check_on(source: &str, network: Network) -> ItemReport {
 
 fn export(source: &str, target: Target) -> String {
     read(source).export(target, &Selection::default()).unwrap()
+}
+
+/// A protocol's minimal automaton, numbered and spelt so that it is the same for all
+/// protocols with the same paths and words.
+fn language(source: &str, name: &str) -> Vec<(bool, BTreeMap<String, usize>)> {
+    let document = read(source);
+    let automaton = document
+        .protocol(name)
+        .unwrap_or_else(|| panic!("no {name} in {source}"))
+        .automaton()
+        .unwrap();
+    let row = |state: StateId, number: &mut dyn FnMut(StateId) -> usize| {
+        let edges: BTreeMap<String, StateId> = automaton
+            .edges(state)
+            .map(|it| (format!("{:?}", it.message.to_step()), it.to))
+            .collect();
+        (
+            automaton.is_final(state),
+            edges.into_iter().map(|(label, to)| (label, number(to))).collect(),
+        )
+    };
+    let mut class = vec![0; automaton.states().len()];
+    for _ in automaton.states() {
+        let rows: Vec<_> = automaton
+            .states()
+            .map(|it| row(it, &mut |to| class[to.index()]))
+            .collect();
+        class = rows
+            .iter()
+            .map(|own| rows.iter().position(|it| it == own).unwrap())
+            .collect();
+    }
+    let (mut order, mut rows) = (vec![automaton.initial()], Vec::new());
+    while let Some(&state) = order.get(rows.len()) {
+        rows.push(row(state, &mut |to| {
+            let known =
+                order.iter().position(|it| class[it.index()] == class[to.index()]);
+            known.unwrap_or_else(|| {
+                order.push(to);
+                order.len() - 1
+            })
+        }));
+    }
+    rows
 }
 
 /// The first error's message, and the text that it marks.

@@ -108,12 +108,16 @@ impl Compiler<'_> {
             .map_err(|limit| too_large(term.span, "the subset construction", limit))?
             .dfa
             .minimized();
+        self.refuse_dead_ends(&dfa, term.span);
+        Ok(dfa)
+    }
+
+    pub(super) fn refuse_dead_ends(&mut self, dfa: &Dfa, span: Span) {
         let is_dead_end = |state| dfa.edges(state).is_empty() && !dfa.is_final(state);
         if self.owner.is_none() && !self.failed && dfa.states().any(is_dead_end) {
             let message = "This has a loop that goes round without a message and has no way out (unguarded recursion).";
-            self.report(Diagnostic::error(term.span, message));
+            self.report(Diagnostic::error(span, message));
         }
-        Ok(dfa)
     }
 
     fn shuffled(&mut self, operands: &[Dfa], span: Span) -> Fallible<Dfa> {

@@ -11,7 +11,7 @@ use super::graph::{Attribute, Attributes, Edge, Graph, Mention, NodeId, Size};
 use super::label::{self, Setting};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::prose::code;
-use crate::syntax::tree::{Action, Automaton, Body, ItemKind, Name};
+use crate::syntax::tree::{Action, Automaton, Body, ItemKind, Name, Term};
 
 /// Where an edge may have its messages, in the order in which they are looked for.
 const LABELS: [Attribute; 5] = [
@@ -138,7 +138,9 @@ impl Reader<'_> {
             idle: select(&|node| is_idle(attributes(node))),
             edges: transitions
                 .into_iter()
-                .map(|(from, action, to)| (self.name(from), action, self.name(to)))
+                .map(|(from, action, to)| {
+                    (self.name(from), Term::action(action), self.name(to))
+                })
                 .collect(),
         })
     }

@@ -175,7 +175,7 @@ impl Terms<'_> {
         })
     }
 
-    /// Reads one message with no braces, as on an automaton's edge.
+    /// Reads one message with no braces, as on an edge in DOT.
     pub fn single_action(&self, cursor: &mut Cursor) -> Fallible<Action> {
         let head = self.head(cursor)?;
         let action = head.action(cursor, head.span)?;
@@ -219,11 +219,11 @@ impl Terms<'_> {
                 let from = cursor.name("a state, or `}`")?;
                 let bracket = cursor.span();
                 cursor.expect('[', "and a message, as in `a [p -> q : m] b;`")?;
-                let action = self.single_action(cursor)?;
+                let term = self.term(cursor)?;
                 cursor.close(']', bracket)?;
                 automaton.edges.push((
                     from,
-                    action,
+                    term,
                     cursor.name("the state that the edge leads to")?,
                 ));
             }
