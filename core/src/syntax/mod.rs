@@ -3,6 +3,7 @@
 pub mod cursor;
 pub mod decode;
 mod dot;
+mod entities;
 mod format;
 pub mod lexer;
 mod mpstk;

@@ -2,12 +2,12 @@
 
 use rustc_hash::FxHashSet;
 
-use super::entities;
 use super::graph::Id;
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::prose::code;
 use crate::syntax::Format;
 use crate::syntax::cursor::Cursor;
+use crate::syntax::entities;
 use crate::syntax::lexer::composed;
 use crate::syntax::rdv::Terms;
 use crate::syntax::tree::{Action, Name, Sort, WrittenSort};

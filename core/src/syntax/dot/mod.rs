@@ -4,7 +4,6 @@
 //! Graphviz draws it.
 
 mod automaton;
-mod entities;
 mod graph;
 mod label;
 pub mod lexer;

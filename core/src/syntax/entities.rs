@@ -1,5 +1,5 @@
-//! Character entities such as `&rarr;` and `&#8594;`, which Graphviz resolves in every
-//! text that it draws.
+//! Character entities such as `&rarr;` and `&#8594;`, which the drawing tools resolve in
+//! their text.
 
 /// The names of HTML 4, as runs of consecutive code points. A `-` has no name.
 #[rustfmt::skip]
@@ -79,7 +79,7 @@ pub fn resolve(text: &str, is_html: bool) -> String {
     resolved
 }
 
-fn character(name: &str, is_html: bool) -> Option<char> {
+pub fn character(name: &str, is_html: bool) -> Option<char> {
     let code = match name.strip_prefix('#') {
         _ if name.contains(['+', '-']) => return None,
         Some(number) => match number.strip_prefix(['x', 'X']) {
