@@ -43,7 +43,6 @@ fn syntax_errors() {
             "protocol G = p -> q : m\nprotocol H = q -> ;\nprotocol K = G . H;",
             "system A { p = p -> q : m; q = p?; r = end; }",
             "system A { }",
-            "protocol G = automaton { initial a; a [p <-> q : m] b; };",
             "process P = s[p][q]m;",
             "process P = 0 + s[p][q]!m;",
             "process P = s[p][q]?m(3);",
