@@ -12,7 +12,7 @@ use crate::protocol::decompile::unplaced;
 use crate::protocol::{Protocol, Role};
 use crate::syntax::Format;
 use crate::syntax::print::{self, Quoted};
-use crate::syntax::tree::{Body, Item, ItemKind};
+use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Term};
 use crate::system::System;
 
 pub fn document(document: &Document) -> Exported {
@@ -27,15 +27,25 @@ pub fn document(document: &Document) -> Exported {
     }
     let model = &document.model;
     let mut texts: Vec<String> = model.tree.items.iter().map(print::item).collect();
-    // Scribble's loops may be unguarded, and ours may not. Such a protocol is written
-    // from its automaton.
+    // Scribble's loops may be unguarded and a diagram may jump, and ours may not. Such a
+    // protocol is written from its automaton.
     let converted = Document::parse(&texts.join("\n"), Some(Format::Rdv));
+    let has_labels = |item: ItemId| {
+        model.tree.items[item]
+            .kind
+            .bodies()
+            .into_iter()
+            .flat_map(Body::terms)
+            .any(Term::has_labels)
+    };
     for (item, text) in model.items().zip(&mut texts) {
         let reads_back = converted
             .model
             .find(&model.name(item).text)
             .is_some_and(|it| converted.model.protocol(it).is_some());
-        if let Some(protocol) = model.protocol(item).filter(|_| !reads_back) {
+        if let Some(protocol) =
+            model.protocol(item).filter(|_| !reads_back || has_labels(item))
+        {
             let dfa = protocol
                 .whole()
                 .map_err(|limit| too_large("The shuffle of `par`", limit))?;

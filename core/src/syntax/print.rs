@@ -203,6 +203,8 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
     let (own, text) = match &term.kind {
         TermKind::End => (Level::Atom, "end".to_owned()),
         TermKind::Name(name) => (Level::Atom, reference(name)),
+        // The notation has no jumps, so a term with any is written from its automaton.
+        TermKind::Label(_) | TermKind::Jump(_) => (Level::Atom, "…".to_owned()),
         TermKind::Action(action) => (Level::Sequence, head(action) + &tail(action)),
         TermKind::Star(body) => (Level::Sequence, child(body, Level::Atom, 0) + "*"),
         TermKind::Rec(variable, body) => (

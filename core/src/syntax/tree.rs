@@ -79,6 +79,10 @@ pub enum TermKind {
     Rec(Name, Box<Term>),
     /// A recursion variable, another item, or `idle`.
     Name(Name),
+    /// A place, and a jump to it that abandons whatever would have followed. Only
+    /// sequence diagrams have them.
+    Label(Name),
+    Jump(Name),
 }
 
 /// One message. In a local type, the owner's side is `None`.
@@ -273,9 +277,18 @@ impl Term {
         Term::join(TermKind::Sequence, flat)
     }
 
+    pub fn has_labels(&self) -> bool {
+        matches!(self.kind, TermKind::Label(_))
+            || self.children().iter().any(Term::has_labels)
+    }
+
     pub fn children(&self) -> &[Term] {
         match &self.kind {
-            TermKind::End | TermKind::Action(_) | TermKind::Name(_) => &[],
+            TermKind::End
+            | TermKind::Action(_)
+            | TermKind::Name(_)
+            | TermKind::Label(_)
+            | TermKind::Jump(_) => &[],
             TermKind::Sequence(terms)
             | TermKind::Choice(terms)
             | TermKind::Shuffle(terms) => terms,

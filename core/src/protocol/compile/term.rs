@@ -15,6 +15,9 @@ use crate::syntax::tree::{Name, Term, TermKind};
 struct Construction<'t> {
     nfa: Nfa,
     variables: Vec<(&'t Name, State)>,
+    /// The state of each label, and the first jump to it for as long as the label has not
+    /// been met.
+    labels: FxHashMap<&'t str, (State, Option<Span>)>,
 }
 
 /// Where a term stands.
@@ -89,7 +92,8 @@ impl Compiler<'_> {
         term: &'t Term,
         outer: Vec<(&'t Name, State)>,
     ) -> Fallible<Dfa> {
-        let mut construction = Construction { nfa: Nfa::default(), variables: outer };
+        let mut construction =
+            Construction { variables: outer, ..Construction::default() };
         let (entry, exit) = (construction.nfa.add_state(), construction.nfa.add_state());
         construction.nfa.set_final(exit);
         let barrier = construction.variables.len();
@@ -103,6 +107,12 @@ impl Compiler<'_> {
             },
             &mut construction,
         )?;
+        for span in construction.labels.values().filter_map(|(_, jump)| *jump) {
+            self.report(Diagnostic::error(
+                span,
+                "A jump cannot lead into or out of one part of a `par`.",
+            ));
+        }
         let subsets = determinize(&construction.nfa, &[entry], self.budget);
         let dfa = subsets
             .map_err(|limit| too_large(term.span, "the subset construction", limit))?
@@ -183,6 +193,22 @@ impl Compiler<'_> {
                 self.splice(&compiled, term.span, place, within)
             }
             TermKind::Name(name) => self.name(name, place, within),
+            TermKind::Label(name) | TermKind::Jump(name) => {
+                let is_label = matches!(term.kind, TermKind::Label(_));
+                let fresh = || (within.nfa.add_state(), Some(name.span));
+                let (state, jump) = within.labels.entry(&name.text).or_insert_with(fresh);
+                within.nfa.add_move(place.entry, None, *state);
+                if is_label {
+                    within.nfa.add_move(*state, None, place.exit);
+                    *jump = None;
+                }
+                // What follows a jump may be reached by another, so it gets no warning.
+                Ok(Opening {
+                    may_be_empty: is_label,
+                    may_end: true,
+                    letters: Vec::new(),
+                })
+            }
         }
     }
 
