@@ -1,0 +1,356 @@
+//! From a diagram's messages and boxes, in order, to a term.
+
+use rustc_hash::FxHashMap;
+
+use super::text::Text;
+use super::{Part, Remarks};
+use crate::diagnostic::{Diagnostic, Span};
+use crate::limits::{MAX_DIAGNOSTICS, MAX_NESTING};
+use crate::prose::code;
+use crate::syntax::defined_twice;
+use crate::syntax::tree::{Action, Name, Sort, Term, TermKind, WrittenSort};
+
+/// A note that starts so names its place, and one that starts so jumps to such a place.
+pub const LABEL: &str = "label ";
+pub const GO_TO: &str = "go to ";
+
+/// The names of the places that `break` leads to start with this, which no text can.
+pub const EXIT: char = '\0';
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Kind {
+    Alt,
+    Opt,
+    Loop,
+    Par,
+    Critical,
+    Break,
+    /// It only draws a frame.
+    Group,
+}
+
+/// A box that is still open. The first stands for the whole diagram.
+struct Frame {
+    kind: Kind,
+    keyword: Name,
+    sections: Vec<Term>,
+    steps: Vec<Term>,
+    /// Whether a `break` leaves it.
+    is_left: bool,
+}
+
+pub struct Builder<'r> {
+    remarks: &'r mut Remarks,
+    /// Gives the text that a piece of the source shows.
+    decode: fn(&str) -> String,
+    frames: Vec<Frame>,
+    /// How many boxes are open beyond the limit.
+    too_deep: usize,
+    labels: FxHashMap<String, Span>,
+    has_failed: bool,
+}
+
+impl<'r> Builder<'r> {
+    pub fn new(
+        start: Span,
+        decode: fn(&str) -> String,
+        remarks: &'r mut Remarks,
+    ) -> Self {
+        let frames = vec![Frame::new(Kind::Group, Name::new("", start))];
+        Builder {
+            remarks,
+            decode,
+            frames,
+            too_deep: 0,
+            labels: FxHashMap::default(),
+            has_failed: false,
+        }
+    }
+
+    pub fn report(&mut self, diagnostic: Diagnostic) {
+        self.has_failed |= diagnostic.is_input_error();
+        // Errors have more room, so that many notes cannot hide one.
+        let room = MAX_DIAGNOSTICS * if diagnostic.is_input_error() { 4 } else { 2 };
+        if self.remarks.diagnostics.len() <= room {
+            self.remarks.diagnostics.push(diagnostic);
+        }
+    }
+
+    pub fn mark(&mut self, text: Text, part: Part) {
+        self.remarks.parts.push((text.span(), part));
+    }
+
+    pub fn participant(&mut self, text: Text) -> Name {
+        self.mark(text, Part::Participant);
+        Name::new((self.decode)(&text), text.span())
+    }
+
+    /// One arrow, with heads at both ends if it `returns`. `text` is its label and
+    /// payload.
+    pub fn message(
+        &mut self,
+        [from, to]: [&Name; 2],
+        returns: bool,
+        text: Text,
+        span: Span,
+    ) {
+        self.mark(text, Part::Label);
+        if from.text == to.text {
+            let message =
+                format!("{} sends this to itself, so it is left out.", code(&from.text));
+            return self.report(Diagnostic::note(span, message));
+        }
+        let (label, payload) = label_and_payload(text);
+        let sort = |it: Text| WrittenSort {
+            sort: Sort::Named((self.decode)(&it)),
+            span: it.span(),
+        };
+        let (label, payload): (_, Vec<_>) =
+            ((self.decode)(&label), payload.into_iter().map(sort).collect());
+        let action = |from: &Name, to: &Name| {
+            let (from, to) = (Some(from.clone()), Some(to.clone()));
+            Term::action(Action {
+                from,
+                to,
+                label: label.clone(),
+                payload: payload.clone(),
+                span,
+            })
+        };
+        let both =
+            std::iter::once(action(from, to)).chain(returns.then(|| action(to, from)));
+        self.top().steps.push(Term::sequence(both));
+        if returns {
+            let message = format!(
+                "An arrow with two heads is read as two messages: to {}, and then back.",
+                code(&to.text)
+            );
+            self.report(Diagnostic::note(span, message));
+        }
+    }
+
+    /// How many steps the innermost section has so far.
+    pub fn length(&mut self) -> usize {
+        self.top().steps.len()
+    }
+
+    /// Lets the steps from `first` on happen at the same time as the one before them.
+    pub fn join_in_parallel(&mut self, first: usize) {
+        let steps = &mut self.top().steps;
+        if (1..steps.len()).contains(&first) {
+            let latest = Term::sequence(steps.split_off(first));
+            let mut operands = match steps.pop() {
+                Some(Term { kind: TermKind::Shuffle(operands), .. }) => operands,
+                other => Vec::from_iter(other),
+            };
+            operands.push(latest);
+            steps.push(Term::join(TermKind::Shuffle, operands));
+        }
+    }
+
+    /// A note means nothing, unless it names a place or jumps to one.
+    pub fn note(&mut self, text: Text) {
+        let name = |prefix| {
+            let rest = text.strip_prefix(prefix)?.trim();
+            (!rest.contains(char::is_whitespace))
+                .then(|| Name::new((self.decode)(rest), text.span()))
+        };
+        let kind = match (name(LABEL), name(GO_TO)) {
+            (Some(name), _) => match self.labels.insert(name.text.clone(), name.span) {
+                None => TermKind::Label(name),
+                Some(first) => return self.report(defined_twice(&name, first)),
+            },
+            (_, Some(name)) => TermKind::Jump(name),
+            (None, None) => return,
+        };
+        self.top().steps.push(Term { kind, span: text.span() });
+    }
+
+    pub fn open(&mut self, kind: Kind, keyword: Text) {
+        let span = keyword.span();
+        if self.frames.len() > MAX_NESTING {
+            self.too_deep += 1;
+            let message = format!(
+                "Boxes are nested more than {MAX_NESTING} deep here, which is the limit."
+            );
+            if self.too_deep == 1 {
+                self.report(Diagnostic::error(span, message));
+            }
+            return;
+        }
+        if kind == Kind::Critical
+            && self.frames.iter().any(|frame| frame.kind == Kind::Par)
+        {
+            let message =
+                "The other parts of the `par` may still come between these messages.";
+            self.report(
+                Diagnostic::warning(span, message)
+                    .hint("A protocol has no way to lock them out."),
+            );
+        }
+        self.frames.push(Frame::new(kind, Name::new(keyword.as_str(), span)));
+    }
+
+    /// Starts the next section of the innermost box, which must be one of `kinds`.
+    pub fn divide(&mut self, keyword: Text, kinds: &[Kind]) {
+        let frame = self.top();
+        if kinds.contains(&frame.kind) {
+            let section = Term::sequence(std::mem::take(&mut frame.steps));
+            return frame.sections.push(section);
+        }
+        let opener = frame.keyword.clone();
+        let error = |place: String| {
+            Diagnostic::error(
+                keyword.span(),
+                format!("{} has no meaning {place}.", code(&*keyword)),
+            )
+        };
+        match self.frames.len() {
+            _ if self.too_deep > 0 => {}
+            1 => self.report(error("outside a box".to_owned())),
+            _ => self.report(
+                error(format!("in {}", code(&opener.text)))
+                    .also(opener.span, "The box starts here."),
+            ),
+        }
+    }
+
+    pub fn close(&mut self, keyword: Text) {
+        if self.too_deep > 0 {
+            self.too_deep -= 1;
+        } else if self.frames.len() == 1 {
+            self.report(Diagnostic::error(
+                keyword.span(),
+                "There is no box for this `end` to close.",
+            ));
+        } else if let Some(frame) = self.frames.pop() {
+            let span = frame.keyword.span.to(keyword.span());
+            let term = self.meaning(frame, span);
+            self.top().steps.push(term);
+        }
+    }
+
+    /// The diagram's term, unless it has an error.
+    pub fn finish(mut self) -> Option<Term> {
+        let unclosed = self.frames.split_off(1).into_iter().take(if self.too_deep > 0 {
+            0
+        } else {
+            MAX_DIAGNOSTICS
+        });
+        for frame in unclosed {
+            let message = format!("This {} has no `end`.", code(&frame.keyword.text));
+            self.report(Diagnostic::error(frame.keyword.span, message));
+        }
+        let whole = self.frames.pop().filter(|_| !self.has_failed)?;
+        let span = whole.keyword.span;
+        let mut term = self.meaning(whole, span);
+        forget_stray_jumps(&mut term, &self.labels);
+        Some(term)
+    }
+
+    fn top(&mut self) -> &mut Frame {
+        self.frames.last_mut().expect("the whole diagram is a frame")
+    }
+
+    fn meaning(&mut self, frame: Frame, span: Span) -> Term {
+        let Frame { kind, keyword, mut sections, steps, is_left } = frame;
+        sections.push(Term::sequence(steps));
+        let is_optional = match kind {
+            Kind::Alt if sections.len() == 1 => {
+                let message =
+                    "This `alt` has no `else`, so it may also be skipped, like an `opt`.";
+                self.report(Diagnostic::note(keyword.span, message));
+                true
+            }
+            Kind::Break => {
+                let jump = self.way_out(keyword.span);
+                sections = vec![Term::sequence(sections.into_iter().chain(jump))];
+                true
+            }
+            kind => kind == Kind::Opt,
+        };
+        sections.extend(is_optional.then(|| Term::end(span)));
+        let inner = Term::join(
+            if kind == Kind::Par { TermKind::Shuffle } else { TermKind::Choice },
+            sections,
+        );
+        let kind =
+            if kind == Kind::Loop { TermKind::Star(Box::new(inner)) } else { inner.kind };
+        let exit =
+            is_left.then(|| Term { kind: TermKind::Label(exit_of(&keyword)), span });
+        Term::sequence(std::iter::once(Term { kind, span }).chain(exit))
+    }
+
+    /// The jump out of the innermost loop, or else to the diagram's end.
+    fn way_out(&mut self, span: Span) -> Option<Term> {
+        let is_boundary = |frame: &Frame| matches!(frame.kind, Kind::Loop | Kind::Par);
+        let at = self.frames.iter().rposition(is_boundary).unwrap_or(0);
+        if self.frames[at].kind == Kind::Par {
+            let error = Diagnostic::error(
+                span,
+                "`break` has no meaning here: it would leave one part of a `par` while the others go on.",
+            );
+            let place = self.frames[at].keyword.span;
+            self.report(error.also(place, "The `par` starts here."));
+            return None;
+        }
+        self.frames[at].is_left = true;
+        Some(Term {
+            kind: TermKind::Jump(exit_of(&self.frames[at].keyword)),
+            span,
+        })
+    }
+}
+
+impl Frame {
+    fn new(kind: Kind, keyword: Name) -> Frame {
+        Frame {
+            kind,
+            keyword,
+            sections: Vec::new(),
+            steps: Vec::new(),
+            is_left: false,
+        }
+    }
+}
+
+fn exit_of(keyword: &Name) -> Name {
+    Name::new(format!("{EXIT}{}{}", keyword.text, keyword.span.start), keyword.span)
+}
+
+/// A note that says "go to" a place that no note names is an ordinary note.
+fn forget_stray_jumps(term: &mut Term, labels: &FxHashMap<String, Span>) {
+    match &mut term.kind {
+        TermKind::Jump(name)
+            if !name.text.starts_with(EXIT) && !labels.contains_key(&name.text) =>
+        {
+            term.kind = TermKind::End
+        }
+        TermKind::Sequence(terms)
+        | TermKind::Choice(terms)
+        | TermKind::Shuffle(terms) => {
+            terms.iter_mut().for_each(|term| forget_stray_jumps(term, labels))
+        }
+        TermKind::Star(body) => forget_stray_jumps(body, labels),
+        _ => {}
+    }
+}
+
+/// A text ends in a payload if it ends in brackets round some names with commas between.
+fn label_and_payload(text: Text) -> (Text, Vec<Text>) {
+    let Some((label, inside)) =
+        text.as_str().strip_suffix(')').and_then(|it| it.rsplit_once('('))
+    else {
+        return (text, Vec::new());
+    };
+    let sorts = text.part(inside).split([',']).map(Text::trim);
+    let sorts: Vec<Text> = sorts.filter(|_| !inside.trim().is_empty()).collect();
+    let is_name = |it: &Text| {
+        !it.is_empty() && !it.contains(|it: char| it.is_whitespace() || it == ')')
+    };
+    if sorts.iter().all(is_name) {
+        (text.part(label).trim(), sorts)
+    } else {
+        (text, Vec::new())
+    }
+}

@@ -1,0 +1,110 @@
+//! A piece of the source that knows its place.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::diagnostic::Span;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Text<'a> {
+    text: &'a str,
+    start: usize,
+}
+
+impl<'a> Text<'a> {
+    pub fn whole(text: &'a str) -> Self {
+        Text { text, start: 0 }
+    }
+
+    pub fn as_str(self) -> &'a str {
+        self.text
+    }
+
+    pub fn span(self) -> Span {
+        Span::new(self.start, self.start + self.text.len())
+    }
+
+    /// Its lines that are not blank, trimmed.
+    pub fn lines(self) -> Vec<Text<'a>> {
+        self.split(['\n', '\r'])
+            .map(Text::trim)
+            .filter(|line| !line.is_empty())
+            .collect()
+    }
+
+    pub fn split<const N: usize>(self, at: [char; N]) -> impl Iterator<Item = Text<'a>> {
+        self.text.split(at).map(move |piece| self.part(piece))
+    }
+
+    /// `piece` must lie within it.
+    pub fn part(self, piece: &'a str) -> Text<'a> {
+        Text {
+            text: piece,
+            start: self.start + (piece.as_ptr().addr() - self.text.as_ptr().addr()),
+        }
+    }
+
+    pub fn cut(self, at: usize) -> (Text<'a>, Text<'a>) {
+        (self.part(&self.text[..at]), self.part(&self.text[at..]))
+    }
+
+    pub fn trim(self) -> Text<'a> {
+        self.part(
+            self.text
+                .trim_matches(|it: char| it.is_whitespace() || it == '\u{feff}'),
+        )
+    }
+
+    /// The longest start whose characters satisfy `keep`, and the rest.
+    pub fn take_while(self, keep: impl Fn(char) -> bool) -> (Text<'a>, Text<'a>) {
+        self.cut(self.text.find(|it| !keep(it)).unwrap_or(self.text.len()))
+    }
+
+    /// What follows `prefix`, in any case.
+    pub fn after(self, prefix: &str) -> Option<Text<'a>> {
+        let start = self.text.get(..prefix.len())?;
+        start.eq_ignore_ascii_case(prefix).then(|| self.cut(prefix.len()).1)
+    }
+
+    /// Its first word, in lower case too, and the rest.
+    pub fn keyword(self) -> (Text<'a>, String, Text<'a>) {
+        let (word, rest) = self.take_while(|it| it.is_alphanumeric() || it == '_');
+        (word, word.to_ascii_lowercase(), rest.trim())
+    }
+}
+
+impl std::ops::Deref for Text<'_> {
+    type Target = str;
+
+    fn deref(&self) -> &str {
+        self.text
+    }
+}
+
+/// `text` on one line, with its accents composed, and without the tags that only style
+/// it.
+pub fn without_markup(text: &str) -> String {
+    const TAGS: [&str; 13] = [
+        "b", "i", "u", "s", "w", "em", "strong", "code", "font", "color", "size", "back",
+        "br",
+    ];
+    let mut pieces = text.split('<');
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        let tag = piece.split_once('>').map(|(tag, rest)| {
+            let name = tag.trim_start_matches('/').split([' ', ':', '/']).next();
+            (name.unwrap_or_default().to_ascii_lowercase(), rest)
+        });
+        match tag.filter(|(name, _)| TAGS.contains(&&**name)) {
+            Some((name, rest)) => {
+                plain.extend([if name == "br" { " " } else { "" }, rest])
+            }
+            None => plain.extend(["<", piece]),
+        }
+    }
+    plain
+        .split_whitespace()
+        .collect::<Vec<&str>>()
+        .join(" ")
+        .nfc()
+        .collect()
+}
