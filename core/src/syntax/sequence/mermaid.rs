@@ -1,0 +1,260 @@
+//! Mermaid's sequence diagrams. A statement ends at a line's end, a `;` or a `#`, unless
+//! those belong to an entity such as `#59;`. Keywords may be in any case.
+
+use super::builder::{Builder, Kind};
+use super::text::{Text, without_markup};
+use super::{Diagram, Part, Remarks};
+use crate::diagnostic::{Diagnostic, closest};
+use crate::prose::code;
+use crate::syntax::entities;
+use crate::syntax::tree::Name;
+
+pub const KEYWORDS: &[&str] = &[
+    "sequenceDiagram",
+    "participant",
+    "actor",
+    "as",
+    "create",
+    "destroy",
+    "box",
+    "rect",
+    "alt",
+    "else",
+    "opt",
+    "loop",
+    "par",
+    "par_over",
+    "and",
+    "critical",
+    "option",
+    "break",
+    "end",
+    "note",
+    "over",
+    "left",
+    "right",
+    "activate",
+    "deactivate",
+    "autonumber",
+    "off",
+    "title",
+    "accTitle",
+    "accDescr",
+    "link",
+    "links",
+    "properties",
+    "details",
+];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Heads {
+    Right,
+    Left,
+    Both,
+}
+
+/// Each arrow before any that it starts with. A second `-` only makes it dotted.
+const ARROWS: [(&str, Heads); 14] = [
+    ("<<->>", Heads::Both),
+    ("->>", Heads::Right),
+    ("->", Heads::Right),
+    ("-x", Heads::Right),
+    ("-)", Heads::Right),
+    ("-|\\", Heads::Right),
+    ("-|/", Heads::Right),
+    ("-\\\\", Heads::Right),
+    ("-//", Heads::Right),
+    ("/|-", Heads::Left),
+    ("\\|-", Heads::Left),
+    ("//-", Heads::Left),
+    ("\\\\-", Heads::Left),
+    ("-X", Heads::Right),
+];
+
+pub fn starts_diagram(source: &str) -> bool {
+    let head = &source[..(0..=source.len().min(10_000))
+        .rfind(|it| source.is_char_boundary(*it))
+        .unwrap_or(0)];
+    header(&Text::whole(head).lines())
+        .is_some_and(|(_, rest, _)| !rest.starts_with(['-', '→', '<', '↔']))
+}
+
+/// The word that opens the diagram, the rest of its line, and the lines after. Front
+/// matter, comments and directives may come before it.
+fn header<'a, 'l>(
+    mut lines: &'l [Text<'a>],
+) -> Option<(Text<'a>, Text<'a>, &'l [Text<'a>])> {
+    if lines.first()?.as_str() == "---" {
+        lines =
+            &lines[2 + lines[1..].iter().position(|line| line.as_str() == "---")?..];
+    }
+    while lines.first()?.starts_with("%%") {
+        let is_directive = lines[0].starts_with("%%{");
+        let end = lines.iter().position(|line| !is_directive || line.contains("}%%"));
+        lines = &lines[1 + end.unwrap_or(0)..];
+    }
+    let (word, keyword, rest) = lines[0].keyword();
+    (keyword == "sequencediagram").then_some((word, rest, &lines[1..]))
+}
+
+/// There is none if the lines are another kind of diagram.
+pub(super) fn read(lines: &[Text], remarks: &mut Remarks) -> Option<Diagram> {
+    let (word, rest, lines) = header(lines)?;
+    let mut builder = Builder::new(word.span(), decode, remarks);
+    builder.mark(word, Part::Keyword);
+    // The end of a description or a directive that goes on over several lines.
+    let mut awaited: Option<&str> = None;
+    for mut line in std::iter::once(rest).chain(lines.iter().copied()) {
+        let (_, keyword, rest) = line.keyword();
+        awaited = awaited
+            .or(line.starts_with("%%{").then_some("}%%"))
+            .or((keyword == "accdescr" && rest.starts_with('{')).then_some("}"));
+        if awaited.is_some() || (keyword.starts_with("acc") && rest.starts_with(':')) {
+            awaited = awaited.filter(|end| !line.contains(end));
+            continue;
+        }
+        while !line.is_empty() {
+            if line.starts_with(['%', '#']) && entity_length(&line).is_none() {
+                builder.mark(line, Part::Comment);
+                break;
+            }
+            let (first, rest) = line.cut(statement_length(&line));
+            statement(first.trim(), &mut builder);
+            line = rest.after(";").unwrap_or(rest).trim();
+        }
+    }
+    Some(Diagram::new(Name::new("", word.span()), builder))
+}
+
+fn entity_length(text: &str) -> Option<usize> {
+    let name = text.strip_prefix('#')?;
+    let length = name.find(|it: char| !it.is_ascii_alphanumeric() && it != '_')?;
+    (length > 0 && name[length..].starts_with(';')).then_some(length + 2)
+}
+
+fn statement_length(line: &str) -> usize {
+    let mut at = 0;
+    while let Some(found) = line[at..].find([';', '#']) {
+        match entity_length(&line[at + found..]) {
+            Some(length) => at += found + length,
+            None => return at + found,
+        }
+    }
+    line.len()
+}
+
+fn decode(text: &str) -> String {
+    let (plain, mut decoded) = (without_markup(text), String::new());
+    let mut rest = &plain[..];
+    while let Some(at) = rest.find('#') {
+        let entity = entity_length(&rest[at..]).and_then(|length| {
+            let name = &rest[at + 1..at + length - 1];
+            let number = entities::character(&format!("#{name}"), true);
+            Some((number.or_else(|| entities::character(name, true))?, length))
+        });
+        let (character, length) = entity.unwrap_or(('#', 1));
+        decoded.extend(rest[..at].chars().chain([character]));
+        rest = &rest[at + length..];
+    }
+    decoded + rest
+}
+
+fn statement(text: Text, builder: &mut Builder) {
+    let (word, keyword, rest) = text.keyword();
+    let (head, label) = text.take_while(|it| it != ':');
+    // Mermaid refuses a participant whose name is a keyword, but nothing else could be
+    // meant.
+    let is_message = |(from, ..): &(Text, Text, Heads, Text)| {
+        let is_title = text.cut(word.len()).1.starts_with(char::is_whitespace)
+            && from.trim().len() > word.len();
+        !(is_keyword(&keyword) && is_title)
+    };
+    if let Some(parts) = arrow(head).filter(is_message) {
+        return message(text, parts, label, builder);
+    }
+    match &*keyword {
+        "alt" => builder.open(Kind::Alt, word),
+        "opt" => builder.open(Kind::Opt, word),
+        "loop" => builder.open(Kind::Loop, word),
+        "par" | "par_over" => builder.open(Kind::Par, word),
+        "critical" => builder.open(Kind::Critical, word),
+        "break" => builder.open(Kind::Break, word),
+        "rect" | "box" => builder.open(Kind::Group, word),
+        "else" => builder.divide(word, &[Kind::Alt]),
+        "and" => builder.divide(word, &[Kind::Par]),
+        "option" => builder.divide(word, &[Kind::Critical]),
+        "end" if rest.is_empty() || rest.starts_with('%') => builder.close(word),
+        "note" => builder.note(label.after(":").unwrap_or(label).trim()),
+        "participant" | "actor" | "create" | "destroy" | "activate" | "deactivate"
+        | "autonumber" | "title" | "link" | "links" | "properties" | "details" => {}
+        _ if text.is_empty() => return,
+        _ => {
+            let hint = match closest(&word, KEYWORDS.iter().copied())
+                .filter(|_| !text.contains('>'))
+            {
+                Some(meant) => format!("Did you mean `{meant}`?"),
+                None => "A message is written `a->>b: hello`.".to_owned(),
+            };
+            let message = format!(
+                "{} is no message, and nothing else that a sequence diagram has.",
+                code(&*text)
+            );
+            return builder.report(Diagnostic::error(text.span(), message).hint(hint));
+        }
+    }
+    builder.mark(word, Part::Keyword);
+}
+
+pub fn is_keyword(word: &str) -> bool {
+    KEYWORDS.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
+}
+
+/// What stands before an arrow, the arrow, and what follows. A name may have a `-x` in
+/// it, so any other arrow is preferred to that.
+fn arrow(head: Text) -> Option<(Text, Text, Heads, Text)> {
+    let found = head.match_indices(['-', '<', '/', '\\']).filter_map(|(at, _)| {
+        ARROWS.iter().find_map(|(solid, heads)| {
+            let (before, after) = solid.split_once('-')?;
+            let rest = head[at..].strip_prefix(before)?.strip_prefix('-')?;
+            let rest = rest.strip_prefix('-').unwrap_or(rest).strip_prefix(after)?;
+            Some((at, head.len() - rest.len(), *heads, after.eq_ignore_ascii_case("x")))
+        })
+    });
+    let (start, end, heads, _) =
+        found.min_by_key(|(start, .., is_cross)| (*is_cross, *start))?;
+    let (before, after) = head.cut(end);
+    let (from, arrow) = before.cut(start);
+    Some((from, arrow, heads, after))
+}
+
+fn message(
+    text: Text,
+    (left, arrow, heads, right): (Text, Text, Heads, Text),
+    label: Text,
+    builder: &mut Builder,
+) {
+    // Activations and central connections only change the picture.
+    let left = left.part(left.trim().as_str().trim_end_matches("()")).trim();
+    let right = right
+        .part(
+            right
+                .trim()
+                .as_str()
+                .trim_start_matches(['+', '-'])
+                .trim_start_matches("()"),
+        )
+        .trim();
+    let is_name = |it: Text| !it.is_empty() && !it.contains(['<', '>', ',']);
+    let Some(label) = label.after(":").filter(|_| is_name(left) && is_name(right)) else {
+        let error = Diagnostic::error(
+            text.span(),
+            "A message needs one participant on each side, and then a `:`.",
+        );
+        return builder.report(error.hint("It is written `a->>b: hello`."));
+    };
+    let label = label.after("wrap:").or(label.after("nowrap:")).unwrap_or(label);
+    builder.mark(arrow, Part::Arrow);
+    let [left, right] = [left, right].map(|it| builder.participant(it));
+    let ends = if heads == Heads::Left { [&right, &left] } else { [&left, &right] };
+    builder.message(ends, heads == Heads::Both, label.trim(), text.span());
+}
