@@ -1,0 +1,148 @@
+//! One line of PlantUML as an arrow: a participant, a head, a shaft, a head, a
+//! participant, and then what it activates, its colours and its text.
+
+use crate::syntax::sequence::text::Text;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Heads {
+    Right,
+    Left,
+    Both,
+}
+
+pub struct Arrow<'a> {
+    /// A side has none if the arrow comes from or goes to the picture's edge.
+    pub left: Option<Text<'a>>,
+    pub right: Option<Text<'a>>,
+    /// Further receivers, each after a `&`.
+    pub also: Vec<Text<'a>>,
+    pub shaft: Text<'a>,
+    pub heads: Heads,
+    pub is_dotted: bool,
+    pub is_hidden: bool,
+    /// `++`, `--` and the like.
+    pub change: Text<'a>,
+    pub label: Text<'a>,
+}
+
+pub fn parse(line: Text) -> Option<Arrow> {
+    let (left, rest) = match without_anchor(line) {
+        line if line.starts_with(['[', '?']) => (None, line.cut(1).1),
+        line if line.starts_with(['-', '<']) => (None, line),
+        line => {
+            participant(line).map(|(name, rest)| (Some(name), without_anchor(rest)))?
+        }
+    };
+    let start = rest.trim();
+    let (left_mark, rest) = start.take_while(|it| "oxOX".contains(it));
+    let (left_head, rest) = without_slant(rest).take_while(|it| "</\\_".contains(it));
+    let (dashes, rest) = rest.take_while(|it| it == '-');
+    let (style, rest) = match rest.after("[").zip(rest.find(']')) {
+        Some((_, end)) => rest.cut(end + 1),
+        None => rest.cut(0),
+    };
+    let (more_dashes, rest) = rest.take_while(|it| it == '-');
+    let (right_head, rest) = rest.take_while(|it| ">/\\_".contains(it));
+    let rest = without_slant(rest);
+    // An `x` or an `o` is part of the head only if no name goes on from it.
+    let is_marked = rest.starts_with(['o', 'x', 'O', 'X'])
+        && rest[1..].starts_with([' ', '\t', ']', '?'])
+        && !rest.cut(1).1.trim().starts_with([':', '+', '-']);
+    let (right_mark, rest) = rest.cut(usize::from(is_marked));
+    let heads = match (left_head.is_empty(), right_head.is_empty()) {
+        _ if dashes.is_empty() && more_dashes.is_empty() || left_mark.len() > 1 => {
+            return None;
+        }
+        (false, false) => Heads::Both,
+        (false, true) => Heads::Left,
+        (true, false) => Heads::Right,
+        (true, true)
+            if [left_mark, right_mark].iter().any(|it| it.eq_ignore_ascii_case("x")) =>
+        {
+            Heads::Right
+        }
+        (true, true) => return None,
+    };
+    let shaft = start.cut(start.len() - rest.len()).0;
+
+    let (right, mut rest) = match rest.trim() {
+        rest if rest.starts_with([']', '?']) => (None, rest.cut(1).1),
+        rest if rest.is_empty() || rest.starts_with(':') => (None, rest),
+        rest => participant(rest).map(|(name, rest)| (Some(name), rest))?,
+    };
+    let mut also = Vec::new();
+    while let Some((name, after)) =
+        rest.trim().after("&").and_then(|it| participant(it.trim()))
+    {
+        also.push(name);
+        rest = after;
+    }
+    let (change, rest) = without_anchor(rest).trim().take_while(|it| "+-*!".contains(it));
+    let mut rest = rest.trim();
+    for (opener, closer) in [("#", " "), ("<<", ">>"), ("[[", "]]")] {
+        if rest.starts_with(opener) {
+            let end = if opener == "#" {
+                rest.find([' ', ':'])
+            } else {
+                rest.find(closer).map(|it| it + 2)
+            };
+            rest = rest.cut(end.unwrap_or(rest.len())).1.trim();
+        }
+    }
+    let label = if rest.is_empty() { rest } else { rest.after(":")?.trim() };
+    (left.is_some() || right.is_some()).then_some(Arrow {
+        left,
+        right,
+        also,
+        shaft,
+        heads,
+        is_dotted: dashes.len() + more_dashes.len() > 1,
+        is_hidden: style.to_ascii_lowercase().contains("hidden"),
+        change,
+        label,
+    })
+}
+
+/// The ID in `a`, `"A b"`, `"A b" as a` or `a as "A b"`, and what follows.
+fn participant(text: Text) -> Option<(Text, Text)> {
+    let (first, is_quoted, rest) = name(text)?;
+    let alias = rest.trim().after("as").filter(|it| it.starts_with([' ', '\t', '"']));
+    Some(match alias.and_then(|it| name(it.trim())) {
+        Some((second, _, rest)) if is_quoted => (second, rest),
+        Some((_, _, rest)) => (first, rest),
+        None => (first, rest),
+    })
+}
+
+fn name(text: Text) -> Option<(Text, bool, Text)> {
+    const QUOTES: [char; 3] = ['"', '“', '”'];
+    let (name, is_quoted, rest) = match text.as_str().strip_prefix(QUOTES) {
+        Some(inside) => {
+            let (name, rest) = inside.split_once(QUOTES)?;
+            (text.part(name), true, text.part(rest))
+        }
+        None => {
+            let is_inside = |it: char| {
+                it.is_alphanumeric()
+                    || "_.@".contains(it)
+                    || unicode_ident::is_xid_continue(it)
+            };
+            let (name, rest) = text.take_while(is_inside);
+            (name, false, rest)
+        }
+    };
+    (!name.is_empty()).then_some((name, is_quoted, rest))
+}
+
+fn without_anchor(text: Text) -> Text {
+    match text.trim().after("{").zip(text.find('}')) {
+        Some((_, end)) => text.cut(end + 1).1.trim(),
+        None => text,
+    }
+}
+
+/// Drops the `(10)` that makes an arrow slant.
+fn without_slant(text: Text) -> Text {
+    let digits = text.after("(").map(|it| it.take_while(|it| it.is_ascii_digit()).1);
+    digits.and_then(|it| it.after(")")).unwrap_or(text)
+}
