@@ -4,6 +4,7 @@
 use crate::diagnostic::Span;
 use crate::syntax::Format;
 use crate::syntax::lexer::{Kind, Lexer, Token, normalized};
+use crate::syntax::sequence::{self, Part, Remarks};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum TokenClass {
@@ -49,6 +50,9 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
         Format::MpstkGlobal | Format::MpstkContext => {
             &["rec", "μ", "end", "Int", "Bool", "Str", "Unit"]
         }
+        Format::Mermaid => sequence::mermaid::KEYWORDS,
+        Format::Plantuml => sequence::plantuml::KEYWORDS,
+        Format::Markdown => &[],
         Format::Dot => {
             &["strict", "digraph", "subgraph", "graph", "node", "edge", "label", "shape"]
         }
@@ -56,6 +60,9 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
 }
 
 pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
+    if matches!(format, Format::Mermaid | Format::Plantuml | Format::Markdown) {
+        return highlight_diagrams(source, format);
+    }
     let (comments, tokens): (Vec<Token>, Vec<Token>) = Lexer::new(source, format)
         .partition(|token| matches!(token.kind, Kind::Comment | Kind::UnclosedComment));
     let mut classes: Vec<(Span, TokenClass)> = comments
@@ -140,6 +147,27 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
     }
     classes.sort_by_key(|(span, _)| *span);
     classes
+}
+
+/// What a word means in a diagram depends on its line, so its reader says.
+fn highlight_diagrams(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
+    let mut remarks = Remarks::default();
+    sequence::parse(source, format, &mut remarks);
+    remarks.parts.retain(|(span, _)| span.start < span.end);
+    remarks.parts.sort_by_key(|(span, _)| *span);
+    remarks.parts.dedup();
+    let class = |part: Part| match part {
+        Part::Comment => TokenClass::Comment,
+        Part::Keyword => TokenClass::Keyword,
+        Part::Participant => TokenClass::Role,
+        Part::Arrow => TokenClass::Operator,
+        Part::Label => TokenClass::Label,
+    };
+    remarks
+        .parts
+        .into_iter()
+        .map(|(span, part)| (span, class(part)))
+        .collect()
 }
 
 /// `source` with more items after it. Its last `;`, which was optional, is supplied.

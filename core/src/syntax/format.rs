@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::lexer::{Kind, Lexer, normalized};
+use super::sequence::{self, mermaid, plantuml};
 
 /// A syntax that Rendez reads.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -24,6 +25,15 @@ pub enum Format {
     MpstkContext,
     /// Automata in Graphviz's DOT
     Dot,
+    /// A Mermaid sequence diagram
+    #[cfg_attr(feature = "cli", value(alias = "mmd"))]
+    Mermaid,
+    /// PlantUML sequence diagrams
+    #[cfg_attr(feature = "cli", value(alias = "puml"))]
+    Plantuml,
+    /// Markdown with such diagrams fenced in it
+    #[cfg_attr(feature = "cli", value(alias = "md"))]
+    Markdown,
 }
 
 impl Format {
@@ -35,6 +45,9 @@ impl Format {
             "global" => Some(Format::MpstkGlobal),
             "ctx" => Some(Format::MpstkContext),
             "dot" | "gv" => Some(Format::Dot),
+            "mmd" | "mermaid" => Some(Format::Mermaid),
+            "puml" | "plantuml" | "pu" | "iuml" | "wsd" => Some(Format::Plantuml),
+            "md" | "markdown" => Some(Format::Markdown),
             _ => None,
         }
     }
@@ -42,6 +55,15 @@ impl Format {
     /// The format that the start of `source` is written in. Text that fits several is
     /// Rendez's own.
     pub fn detect(source: &str) -> Format {
+        if mermaid::starts_diagram(source) {
+            return Format::Mermaid;
+        }
+        if plantuml::starts_diagram(source) {
+            return Format::Plantuml;
+        }
+        if sequence::has_diagram(source) {
+            return Format::Markdown;
+        }
         let scribble = opening(source, Format::Scribble);
         let hashed = opening(source, Format::MpstkGlobal);
         let has_hash_comment =

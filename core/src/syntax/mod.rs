@@ -10,6 +10,7 @@ mod mpstk;
 pub mod print;
 mod rdv;
 mod scribble;
+pub mod sequence;
 pub mod tree;
 
 pub use format::Format;
@@ -24,6 +25,12 @@ pub fn parse(
 ) -> tree::Tree {
     let items = match format {
         _ if source.len() > MAX_SOURCE_BYTES => decode::too_large().fail(),
+        Format::Mermaid | Format::Plantuml | Format::Markdown => {
+            let mut remarks = sequence::Remarks::default();
+            let items = sequence::parse(source, format, &mut remarks);
+            diagnostics.extend(remarks.diagnostics);
+            Ok(items)
+        }
         _ if lexer::Lexer::new(source, format)
             .all(|token| token.kind == lexer::Kind::Comment) =>
         {

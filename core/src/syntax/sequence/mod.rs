@@ -1,0 +1,90 @@
+//! Sequence diagrams in Mermaid and PlantUML, alone or fenced in Markdown.
+//!
+//! Each dialect has a reader for its lines, which tells a [`Builder`] of messages and
+//! boxes. Both work from the tools' own grammars.
+
+mod builder;
+mod markdown;
+pub mod mermaid;
+pub mod plantuml;
+mod text;
+
+pub use builder::{EXIT, GO_TO, LABEL};
+pub use markdown::has_diagram;
+
+use self::builder::Builder;
+use self::text::Text;
+use super::Format;
+use super::tree::{Body, Item, ItemKind, Name};
+use crate::diagnostic::{Diagnostic, Span};
+
+/// What a piece of a diagram's text is, for highlighting.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Part {
+    Comment,
+    Keyword,
+    Participant,
+    Arrow,
+    Label,
+}
+
+/// What reading a document finds besides its items.
+#[derive(Default)]
+pub struct Remarks {
+    pub diagnostics: Vec<Diagnostic>,
+    pub parts: Vec<(Span, Part)>,
+}
+
+/// One diagram of a document.
+struct Diagram {
+    /// Where it starts, with the name that it gives itself, if any.
+    name: Name,
+    kind: ItemKind,
+}
+
+/// A protocol for each diagram. A lone one without a name is `Main`.
+pub fn parse(source: &str, format: Format, remarks: &mut Remarks) -> Vec<Item> {
+    let lines = Text::whole(source).lines();
+    let diagrams = match format {
+        Format::Markdown => markdown::read(&lines, remarks),
+        Format::Plantuml => plantuml::read(&lines, remarks),
+        _ => Vec::from_iter(mermaid::read(&lines, remarks)),
+    };
+    if diagrams.is_empty() {
+        let error =
+            Diagnostic::error(Span::default(), "There is no sequence diagram here.");
+        remarks.diagnostics.push(error.hint(match format {
+            Format::Markdown => "Fence one as `mermaid` or `plantuml`.",
+            Format::Plantuml => "One stands between `@startuml` and `@enduml`.",
+            _ => "One starts with `sequenceDiagram`.",
+        }));
+    }
+    let (is_alone, mut taken) = (diagrams.len() == 1, rustc_hash::FxHashSet::default());
+    let items =
+        diagrams
+            .into_iter()
+            .zip(1..)
+            .map(|(Diagram { mut name, kind }, number)| {
+                if name.text.is_empty() {
+                    name.text = if is_alone {
+                        "Main".to_owned()
+                    } else {
+                        format!("Diagram{number}")
+                    };
+                }
+                while !taken.insert(name.text.clone()) {
+                    name.text += &format!("_{number}");
+                }
+                Item { name, kind }
+            });
+    items.collect()
+}
+
+impl Diagram {
+    fn new(name: Name, builder: Builder) -> Diagram {
+        let kind = builder
+            .finish()
+            .map_or(ItemKind::Broken, |it| ItemKind::Protocol(Body::Term(it)));
+        Diagram { name, kind }
+    }
+}
