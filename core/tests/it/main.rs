@@ -5,6 +5,7 @@ mod api_v1;
 mod cases;
 mod cli;
 mod corpus;
+mod diagrams;
 mod dot;
 mod dot_generated;
 mod edges;

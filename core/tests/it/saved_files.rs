@@ -4,12 +4,15 @@ use rendez::{Document, Options, Severity, Target};
 
 use crate::{error, export};
 
-const SOURCES: [&str; 5] = [
+const SOURCES: [&str; 8] = [
     "// größe\nprotocol G =\n  käufer -> bär : { a . x -> y : a,\n  b . x -> y : b };\n",
     "// größe\nglobal protocol P(role käufer, role B) {\n  m() from käufer to B;\n}\n",
     "# größe\nrec(t)\n  käufer->b:m . t\n",
     "# größe\ns[käufer]: b(+)m,\n  s[b]: käufer&n\n",
     "// größe\ndigraph G {\n  s -> 0\n  0 -> 1 [label=\"käufer->B:m\"]\n}\n",
+    "%% größe\nsequenceDiagram\n  opt grün\n  käufer-)B: a b\n  end\n",
+    "' größe\n@startuml\n  opt grün\n  käufer -\\ B : a b\n  end\n@enduml\n",
+    "# größe\n```mermaid\nsequenceDiagram\n  käufer-)B: a b\n```\n",
 ];
 
 fn variants(text: &str) -> Vec<Vec<u8>> {
