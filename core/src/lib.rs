@@ -23,9 +23,9 @@
 mod api;
 mod automata;
 mod budget;
-
 mod check;
 mod diagnostic;
+mod diagram;
 mod document;
 mod explain;
 mod export;
@@ -44,7 +44,6 @@ mod realizability;
 mod report;
 mod run;
 mod simulator;
-
 mod syntax;
 mod system;
 #[cfg(test)]

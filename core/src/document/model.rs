@@ -181,9 +181,14 @@ impl Model {
 
     /// The protocol that `item` is, or that it implements.
     pub fn specification(&self, item: ItemId) -> Option<&Projected> {
+        self.protocol(self.specifying(item))
+    }
+
+    /// The item that a system implements. Any other stands for itself.
+    pub fn specifying(&self, item: ItemId) -> ItemId {
         match &self.meanings[item] {
-            Meaning::System(written) => self.protocol(written.implements?),
-            _ => self.protocol(item),
+            Meaning::System(written) => written.implements.unwrap_or(item),
+            _ => item,
         }
     }
 

@@ -12,6 +12,7 @@ use crate::check::process::Typed;
 use crate::check::system::SystemCheck;
 use crate::check::{self, Options};
 use crate::diagnostic::{self, Diagnostic, Span};
+pub use crate::diagram::{Arrow as DiagramArrow, Diagram, Enclosure, Operator, Row};
 use crate::document::{Document, ItemKind};
 use crate::explain::threads::waits;
 use crate::process::error::TypeError;
@@ -96,6 +97,12 @@ impl<'d> Analysis<'d> {
     /// A written system, or a protocol's projections if they are within the limits.
     pub fn system(&self, item: ItemId) -> Option<System<'d>> {
         System::of(&self.document.model, item)
+    }
+
+    /// A protocol, or the one that a system implements, as a sequence diagram.
+    pub fn diagram(&self, item: ItemId) -> Option<Diagram> {
+        let model = &self.document.model;
+        crate::diagram::of_protocol(model, model.specifying(item))
     }
 
     /// The automaton of an endpoint's type, and its state there.

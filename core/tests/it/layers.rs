@@ -17,7 +17,7 @@ const LAYERS: &[&[&str]] = &[
     &["network", "projection"],
     &["types"],
     &["document"],
-    &["realizability", "process"],
+    &["realizability", "process", "diagram"],
     &["explain"],
     &["check"],
     &["report"],

@@ -1,0 +1,99 @@
+//! An `automaton` as rows: those of its printed term, or else a graph of small charts.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::build::{Builder, Drawn};
+use super::{Operator, Row};
+use crate::protocol::Protocol;
+use crate::syntax::tree::{Automaton, Body, Term, TermKind};
+
+/// A printed term is readable if its boxes nest no deeper than this, and it repeats no
+/// more than every third message.
+const DEEPEST: usize = 5;
+
+/// The terms along a run of edges with no way in or out, and the state after them unless
+/// the protocol is over.
+type Chart<'a> = (Vec<&'a Term>, Option<&'a str>);
+
+impl Builder<'_> {
+    pub fn automaton(&mut self, written: &Automaton, protocol: &Protocol) -> Drawn {
+        let count: usize = written.edges.iter().map(|(_, term, _)| messages(term)).sum();
+        match protocol.parts.first().map(|dfa| protocol.machine(dfa).to_body()) {
+            Some(Body::Term(term))
+                if depth(&term) <= DEEPEST && messages(&term) <= count + count / 3 =>
+            {
+                self.term(&term)
+            }
+            _ => self.graph(written),
+        }
+    }
+
+    /// Each state in turn, with a chart for each way on from it.
+    pub fn graph(&mut self, written: &Automaton) -> Drawn {
+        let states = charts(written);
+        let mut places: FxHashMap<Option<&str>, usize> = FxHashMap::default();
+        for (state, _) in &states {
+            places.insert(Some(state), self.place(state));
+        }
+        let ends = states
+            .iter()
+            .flat_map(|(_, charts)| charts)
+            .any(|(_, to)| to.is_none());
+        let end = ends.then(|| self.place("end"));
+        places.extend(end.map(|end| (None, end)));
+        for (state, charts) in &states {
+            self.diagram.rows.push(Row::State(places[&Some(*state)]));
+            self.enclose(Operator::Edges, "", charts, |this, (terms, to)| {
+                terms.iter().try_for_each(|term| this.term(term))?;
+                this.diagram.rows.push(Row::Jump(places[to]));
+                Ok(())
+            })?;
+        }
+        self.diagram.rows.extend(end.map(Row::State));
+        Ok(())
+    }
+}
+
+/// The states where runs branch or meet, in breadth-first order, each with its charts.
+fn charts(written: &Automaton) -> Vec<(&str, Vec<Chart<'_>>)> {
+    let mut outgoing: FxHashMap<&str, Vec<(&Term, &str)>> = FxHashMap::default();
+    let mut entries: FxHashMap<&str, usize> =
+        FxHashMap::from_iter([(&*written.initial.text, 1)]);
+    for (from, term, to) in &written.edges {
+        outgoing.entry(&from.text).or_default().push((term, &to.text));
+        *entries.entry(&to.text).or_default() += 1;
+    }
+    let finals: FxHashSet<&str> = written.finals.iter().map(|it| &*it.text).collect();
+    let edges = |state: &str| outgoing.get(state).map_or(&[][..], Vec::as_slice);
+    let mut states = vec![(&*written.initial.text, Vec::new())];
+    let (mut seen, mut next) = (FxHashSet::from_iter([states[0].0]), 0);
+    while let Some(&(state, _)) = states.get(next) {
+        for &(term, mut to) in edges(state) {
+            let mut terms = vec![term];
+            while let (&[(term, after)], 1, false) =
+                (edges(to), entries[to], finals.contains(to))
+            {
+                terms.push(term);
+                to = after;
+            }
+            let to = Some(to).filter(|it| !edges(it).is_empty());
+            states[next].1.push((terms, to));
+            states.extend(to.filter(|it| seen.insert(it)).map(|it| (it, Vec::new())));
+        }
+        states[next]
+            .1
+            .extend(finals.contains(state).then(|| (Vec::new(), None)));
+        next += 1;
+    }
+    states
+}
+
+fn messages(term: &Term) -> usize {
+    let own = matches!(term.kind, TermKind::Action(_));
+    usize::from(own) + term.children().iter().map(messages).sum::<usize>()
+}
+
+fn depth(term: &Term) -> usize {
+    let is_box = matches!(term.kind, TermKind::Choice(_) | TermKind::Rec(..));
+    usize::from(is_box) + term.children().iter().map(depth).max().unwrap_or(0)
+}

@@ -1,0 +1,70 @@
+//! What every drawing of a diagram needs to know: its boxes, and the room between its
+//! lifelines.
+
+use super::{Diagram, Operator, Row};
+
+/// One box.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Enclosure {
+    pub operator: Operator,
+    /// The rows of its top, its dividers and its bottom.
+    pub borders: Vec<usize>,
+    /// How many boxes it lies in.
+    pub depth: usize,
+}
+
+impl Diagram {
+    /// The boxes, each before those inside it.
+    pub fn enclosures(&self) -> Vec<Enclosure> {
+        let (mut boxes, mut open) = (Vec::<Enclosure>::new(), Vec::new());
+        for (at, row) in self.rows.iter().enumerate() {
+            let owner = match row {
+                Row::Open(operator, _) => {
+                    boxes.push(Enclosure {
+                        operator: *operator,
+                        borders: Vec::new(),
+                        depth: open.len(),
+                    });
+                    open.push(boxes.len() - 1);
+                    open.last().copied()
+                }
+                Row::Divider => open.last().copied(),
+                Row::Close => open.pop(),
+                Row::Message(_) | Row::State(_) | Row::Jump(_) => None,
+            };
+            if let Some(owner) = owner {
+                boxes[owner].borders.push(at);
+            }
+        }
+        boxes
+    }
+
+    /// Each lifeline's distance from the first, so that its name and each arrow's label
+    /// have the room that `name` and `label` ask for.
+    pub fn columns(
+        &self,
+        name: impl Fn(&str) -> f64,
+        label: impl Fn(&str) -> f64,
+    ) -> Vec<f64> {
+        let mut needs = vec![Vec::new(); self.lifelines.len()];
+        for (left, pair) in self.lifelines.windows(2).enumerate() {
+            needs[left + 1].push((left, (name(&pair[0]) + name(&pair[1])) / 2.0));
+        }
+        for row in &self.rows {
+            if let Row::Message(arrow) = row {
+                needs[arrow.from.max(arrow.to)]
+                    .push((arrow.from.min(arrow.to), label(&arrow.message())));
+            }
+        }
+        let mut columns: Vec<f64> = Vec::new();
+        for needs in needs {
+            columns.push(
+                needs
+                    .iter()
+                    .map(|(left, room)| columns[*left] + room)
+                    .fold(0.0, f64::max),
+            );
+        }
+        columns
+    }
+}
