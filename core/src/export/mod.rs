@@ -2,6 +2,7 @@
 //! stay text.
 
 mod charts;
+mod diagrams;
 mod dot;
 mod notation;
 mod promela;
@@ -11,11 +12,13 @@ mod tikz;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
+use self::diagrams::Dialect;
 use crate::automata::Dfa;
 use crate::budget::{Budget, Exhausted};
 use crate::check::Options;
 use crate::check::process::Typed;
 use crate::diagnostic::Span;
+use crate::diagram::{self, Diagram};
 use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::network::Semantics;
@@ -52,11 +55,11 @@ pub enum Target {
     System,
     /// Well-typed processes for a protocol or system, to append to the document
     Processes,
-    /// A run as a Mermaid sequence diagram
+    /// A run, or a whole protocol, as a Mermaid sequence diagram
     Mermaid,
-    /// A run as a PlantUML sequence diagram
+    /// A run, or a whole protocol, as a PlantUML sequence diagram
     Plantuml,
-    /// A run as a LaTeX document
+    /// A run, or a whole protocol, as a sequence diagram in a LaTeX document
     TikzRun,
 }
 
@@ -75,6 +78,10 @@ pub struct Selection {
     /// automata under rendezvous. It may take the budget of `options`.
     #[serde(default)]
     pub product: bool,
+    /// With [`Target::Mermaid`], [`Target::Plantuml`] or [`Target::TikzRun`], the whole
+    /// protocol in place of a run. A system stands for the protocol that it implements.
+    #[serde(default)]
+    pub whole: bool,
     /// With local types, the global states that each local state stands for.
     pub knowledge: bool,
     /// The run to draw. The default is the counterexample, or failing that a short run.
@@ -102,10 +109,16 @@ impl Document {
                 "The product can be written for Graphviz or TikZ only.".to_owned(),
             ));
         }
+        let is_chart =
+            matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
+        if selection.whole && !is_chart {
+            return Err(ExportError("The whole protocol is drawn as a sequence diagram for Mermaid, PlantUML or `tikz-run` only.".to_owned()));
+        }
         if target == Target::Rdv {
             return notation::document(self);
         }
-        let item = self.exported_item(target, selection.item.as_deref())?;
+        let item =
+            self.exported_item(selection.item.as_deref(), is_chart && !selection.whole)?;
         let subject = Subject { document: self, item, selection };
         match target {
             Target::Dot => {
@@ -125,6 +138,13 @@ impl Document {
                 notation::system(subject, target == Target::System)
             }
             Target::Processes => skeleton::write(subject),
+            Target::Mermaid if selection.whole => {
+                subject.whole(|name, it| Dialect::Mermaid.write(name, it))
+            }
+            Target::Plantuml if selection.whole => {
+                subject.whole(|name, it| Dialect::Plantuml.write(name, it))
+            }
+            Target::TikzRun if selection.whole => subject.whole(|_, it| tikz::whole(it)),
             Target::Mermaid => Ok(charts::mermaid(&subject.chart()?)),
             Target::Plantuml => Ok(charts::plantuml(&subject.chart()?)),
             Target::TikzRun => tikz::run(&subject.chart()?),
@@ -133,10 +153,9 @@ impl Document {
 
     /// The item called `name`, or else the last that fits. Errors in others do not
     /// matter.
-    fn exported_item(&self, target: Target, name: Option<&str>) -> Exported<ItemId> {
+    fn exported_item(&self, name: Option<&str>, is_run: bool) -> Exported<ItemId> {
         let model = &self.model;
-        let is_run =
-            matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
+
         let fitting = model.checkable().rfind(|item| model.alphabet(*item).is_some());
         let default = fitting.filter(|_| name.is_none() && !is_run);
         let items = || list(self.items().into_iter().map(code), "and");
@@ -260,6 +279,19 @@ impl<'a> Subject<'a> {
             owner: None,
             names: &names,
         }])
+    }
+
+    /// `write` is given the protocol's name and its diagram.
+    fn whole(self, write: impl FnOnce(&str, &Diagram) -> Exported) -> Exported {
+        let model = &self.document.model;
+        let protocol = model.specifying(self.item);
+        match diagram::of_protocol(model, protocol) {
+            Some(diagram) => write(&model.name(protocol).text, &diagram),
+            None => Err(ExportError(format!(
+                "{} is no protocol and implements none, so only its runs can be drawn.",
+                code(self.name())
+            ))),
+        }
     }
 
     fn chart(self) -> Exported<Chart> {

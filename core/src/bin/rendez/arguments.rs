@@ -59,6 +59,10 @@ pub enum Command {
         /// The product of the participants' automata, with `--to dot` or `--to tikz`
         #[arg(long, conflicts_with_all = ["role", "projections"])]
         product: bool,
+        /// The whole protocol in place of a run, with `--to mermaid`, `plantuml` or
+        /// `tikz-run`
+        #[arg(long, conflicts_with_all = ["role", "projections", "product"])]
+        whole: bool,
         #[command(flatten)]
         checking: Checking,
     },

@@ -59,12 +59,20 @@ fn run(command: Command) -> Outcome {
             };
             kept.into_iter().collect::<Outcome<Vec<String>>>()?.join("\n")
         }
-        Command::Export { input, to, role, projections, product, checking } => {
+        Command::Export {
+            input,
+            to,
+            role,
+            projections,
+            product,
+            whole,
+            checking,
+        } => {
             let (document, mut selection) =
                 (open_readable(&input, to)?, Selection::default());
             (selection.item, selection.role, selection.projections, selection.options) =
                 (input.item, role, projections, checking.options());
-            selection.product = product;
+            (selection.product, selection.whole) = (product, whole);
             document.export(to, &selection).map_err(failure)?
         }
         Command::Link { input, decode: true, .. } => {

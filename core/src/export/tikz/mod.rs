@@ -4,8 +4,10 @@
 mod automaton;
 mod chart;
 mod text;
+mod whole;
 
 use super::{ExportError, Exported};
+use crate::diagram::Diagram;
 use crate::prose::count;
 use crate::protocol::decompile::Machine;
 use crate::run::chart::Chart;
@@ -30,6 +32,11 @@ pub fn automata(machines: &[Machine]) -> Exported {
 
 pub fn run(chart: &Chart) -> Exported {
     document(chart::pages(chart))
+        .map_err(|excess| excess.explain("Export it for Mermaid or PlantUML instead."))
+}
+
+pub fn whole(diagram: &Diagram) -> Exported {
+    document(whole::pages(diagram))
         .map_err(|excess| excess.explain("Export it for Mermaid or PlantUML instead."))
 }
 

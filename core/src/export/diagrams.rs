@@ -1,0 +1,195 @@
+//! A whole protocol in Mermaid and PlantUML, so that it reads back with the same words.
+//! Participants go by their own names, since a diagram is read by its IDs.
+
+use std::fmt::Write;
+
+use unicode_normalization::is_nfc;
+
+use super::{ExportError, Exported};
+use crate::diagram::{Arrow, Diagram, Operator, Row};
+use crate::syntax::sequence::{GO_TO, LABEL, mermaid, plantuml};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    Mermaid,
+    Plantuml,
+}
+
+impl Dialect {
+    /// The protocol called `name`.
+    pub fn write(self, name: &str, diagram: &Diagram) -> Exported {
+        check_names(diagram)?;
+        let ids: Vec<String> = diagram.lifelines.iter().map(|it| self.id(it)).collect();
+        let mut text = match self {
+            Dialect::Mermaid => "sequenceDiagram\n".to_owned(),
+            Dialect::Plantuml if is_identifier(name) => format!("@startuml {name}\n"),
+            Dialect::Plantuml => "@startuml\n".to_owned(),
+        };
+        ids.iter().for_each(|id| _ = writeln!(text, "  participant {id}"));
+        let note = |start: &str, place: usize| {
+            let (word, place) =
+                (self.pick("Note", "note"), self.word(&diagram.places[place]));
+            let over = [ids.first(), ids.last()].map(|id| id.map_or("nobody", |id| id));
+            format!("{word} over {},{}: {start}{place}", over[0], over[1])
+        };
+        let mut boxes = diagram.enclosures().into_iter();
+        // For each open box, the word between its sections, unless it is not written.
+        let (mut open, mut depth) = (Vec::<Option<&str>>::new(), 1);
+        let mut line = |depth: usize, line: &str| {
+            _ = writeln!(text, "{}{}", "  ".repeat(depth), line.trim_end())
+        };
+        for row in &diagram.rows {
+            match row {
+                Row::Message(arrow) => line(depth, &self.message(arrow, &ids)),
+                Row::State(place) => line(depth, &note(LABEL, *place)),
+                Row::Jump(place) => line(depth, &note(GO_TO, *place)),
+                Row::Open(operator, title) => {
+                    let has_sections =
+                        boxes.next().is_some_and(|it| it.borders.len() > 2);
+                    let opener = self.opener(*operator, title, has_sections);
+                    let divider = if *operator == Operator::Par {
+                        self.pick("and", "else")
+                    } else {
+                        "else"
+                    };
+                    open.push(opener.is_some().then_some(divider));
+                    if let Some(opener) = opener {
+                        line(depth, &opener);
+                        depth += 1;
+                    }
+                    if let Operator::Rec(place) = operator {
+                        line(depth, &note(LABEL, *place));
+                    }
+                }
+                Row::Divider => {
+                    open.last().into_iter().flatten().for_each(|it| line(depth - 1, it))
+                }
+                Row::Close => {
+                    if open.pop().flatten().is_some() {
+                        depth -= 1;
+                        line(depth, "end");
+                    }
+                }
+            }
+        }
+        Ok(text + self.pick("", "@enduml\n"))
+    }
+
+    fn pick(self, mermaid: &'static str, plantuml: &'static str) -> &'static str {
+        if self == Dialect::Mermaid { mermaid } else { plantuml }
+    }
+
+    /// A `loop` may be skipped or repeated, so a `rec` gets a box that only frames it.
+    fn opener(
+        self,
+        operator: Operator,
+        title: &str,
+        has_sections: bool,
+    ) -> Option<String> {
+        let title = self.text(title);
+        match (operator, self) {
+            (Operator::Edges, _) => has_sections.then(|| "alt".to_owned()),
+            (Operator::Rec(_) | Operator::Ref, Dialect::Mermaid) => {
+                Some("rect rgba(128, 128, 128, 0.1)".to_owned())
+            }
+            (Operator::Rec(_) | Operator::Ref, Dialect::Plantuml) => {
+                Some(format!("group {title}"))
+            }
+            _ => Some(format!("{} {title}", operator.keyword())),
+        }
+    }
+
+    fn message(self, arrow: &Arrow, ids: &[String]) -> String {
+        let mut text = self.text(&arrow.label);
+        if !arrow.payload.is_empty() || text.is_empty() {
+            let sorts: Vec<String> =
+                arrow.payload.iter().map(|it| self.word(it)).collect();
+            _ = write!(text, "({})", sorts.join(", "));
+        }
+        let (from, to) = (&ids[arrow.from], &ids[arrow.to]);
+        format!("{from}{}{to}{} {text}", self.pick("->>", " -> "), self.pick(":", " :"))
+    }
+
+    fn id(self, name: &str) -> String {
+        let start = name
+            .split(|it: char| !it.is_ascii_alphanumeric() && it != '_')
+            .next()
+            .unwrap_or_default();
+        let is_keyword =
+            |words: &[&str]| words.iter().any(|it| it.eq_ignore_ascii_case(start));
+        match self {
+            Dialect::Mermaid => {
+                let is_reserved = is_keyword(mermaid::KEYWORDS)
+                    || name.starts_with(|it: char| it.is_ascii_digit());
+                self.escape(name, |at, it| is_letter(it) && !(at == 0 && is_reserved))
+            }
+            Dialect::Plantuml
+                if is_identifier(name) && !is_keyword(plantuml::KEYWORDS) =>
+            {
+                name.to_owned()
+            }
+            Dialect::Plantuml => {
+                format!("\"{}\"", self.escape(name, |_, it| is_letter(it)))
+            }
+        }
+    }
+
+    /// A payload's type or a place, in which there can be no space.
+    fn word(self, text: &str) -> String {
+        self.escape(text, |_, it| is_letter(it) || ".@'".contains(it))
+    }
+
+    fn text(self, text: &str) -> String {
+        self.escape(text, |at, it| match it {
+            ' ' => at > 0 && at + 1 < text.len(),
+            '(' | ')' => !text.ends_with(')'),
+            _ => is_letter(it) || ".,?!'@".contains(it) || (it == '-' && at > 0),
+        })
+    }
+
+    /// `text` with an entity for each character that is not safe at its offset. A mark
+    /// that comes twice in a row is markup, and a reader joins a letter to its accent.
+    fn escape(self, text: &str, is_safe: impl Fn(usize, char) -> bool) -> String {
+        let (mut escaped, is_composed) = (String::new(), is_nfc(text));
+        for (at, it) in text.char_indices() {
+            let repeats = !it.is_alphanumeric() && text[..at].ends_with(it);
+            _ = match self {
+                _ if is_safe(at, it) && !repeats && (is_composed || it.is_ascii()) => {
+                    write!(escaped, "{it}")
+                }
+                Dialect::Mermaid => write!(escaped, "#{};", it as u32),
+                Dialect::Plantuml => write!(escaped, "<U+{:04X}>", it as u32),
+            };
+        }
+        escaped
+    }
+}
+
+/// No entity stands for nothing, or for the character 0.
+fn check_names(diagram: &Diagram) -> Exported<()> {
+    let arrows = diagram.rows.iter().filter_map(|row| match row {
+        Row::Message(arrow) => Some(arrow),
+        _ => None,
+    });
+    let labels = arrows.clone().map(|it| &it.label).filter(|it| !it.is_empty());
+    let mut names = arrows
+        .flat_map(|it| &it.payload)
+        .chain(labels)
+        .chain(&diagram.lifelines)
+        .chain(&diagram.places);
+    match names.any(|name| name.is_empty() || name.contains('\0')) {
+        true => Err(ExportError("A diagram cannot hold a name that is empty, or that has the character U+0000.".to_owned())),
+        false => Ok(()),
+    }
+}
+
+fn is_letter(character: char) -> bool {
+    character.is_alphanumeric() || character == '_'
+}
+
+fn is_identifier(name: &str) -> bool {
+    name.starts_with(char::is_alphabetic)
+        && name.chars().all(is_letter)
+        && !name.contains("__")
+        && is_nfc(name)
+}

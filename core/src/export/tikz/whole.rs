@@ -1,0 +1,174 @@
+//! A whole protocol as a sequence diagram. A long one goes on over several pages.
+
+use std::fmt::Write;
+use std::ops::Range;
+
+use super::text::{escape, width};
+use super::{Drawn, check_sides};
+use crate::diagram::{Diagram, Enclosure, Operator, Row};
+
+/// How far a box lies inside the one round it, in centimetres.
+const INSET: f64 = 0.15;
+
+/// As much as fits on a sheet of A4.
+const PAGE_HEIGHT: f64 = 23.0;
+
+const STYLES: &str = "[>={Stealth}, semithick, font=\\footnotesize,
+    tag/.style={draw=gray, fill=black!6, anchor=north west, inner sep=2.5pt},
+    said/.style={above, fill=white, inner sep=1pt, outer sep=1pt},
+    place/.style={draw, rounded corners=4pt, fill=white, inner sep=2.5pt}]";
+
+struct Sheet<'a> {
+    diagram: &'a Diagram,
+    columns: Vec<f64>,
+    boxes: Vec<Enclosure>,
+    /// The top of each row, and then the bottom of the last.
+    tops: Vec<f64>,
+    /// The sides of the outermost box.
+    sides: [f64; 2],
+}
+
+pub fn pages(diagram: &Diagram) -> impl Iterator<Item = Drawn> {
+    let sheet = Sheet::new(diagram);
+    let mut first = Some(0);
+    std::iter::from_fn(move || {
+        let start = first?;
+        let end = sheet
+            .tops
+            .partition_point(|top| *top <= sheet.tops[start] + PAGE_HEIGHT)
+            - 1;
+        first = (end < diagram.rows.len()).then_some(end);
+        Some(sheet.page(start..end))
+    })
+}
+
+impl<'a> Sheet<'a> {
+    fn new(diagram: &'a Diagram) -> Self {
+        let columns = diagram
+            .columns(|name| 0.9 * width(name) + 0.45, |label| 0.85 * width(label) + 0.4);
+        let (boxes, mut tops) = (diagram.enclosures(), vec![0.0]);
+        for (at, row) in diagram.rows.iter().enumerate() {
+            let height = match row {
+                Row::Open(Operator::Edges, _) | Row::Divider | Row::Close => 0.16,
+                Row::Message(_) | Row::Open(..) | Row::State(_) | Row::Jump(_) => 0.56,
+            };
+            tops.push(tops[at] + height);
+        }
+        let margin =
+            0.2 + INSET * boxes.iter().map(|it| it.depth).max().unwrap_or(0) as f64;
+        let titles = diagram.rows.iter().filter_map(|row| match row {
+            Row::Open(_, title) => Some(title),
+            _ => None,
+        });
+        let least = titles
+            .chain(&diagram.places)
+            .map(|it| width(it) + 1.2)
+            .fold(0.0, f64::max);
+        let sides =
+            [-margin, columns.last().map_or(0.0, |last| last.max(least)) + margin];
+        Sheet { diagram, columns, boxes, tops, sides }
+    }
+
+    fn page(&self, rows: Range<usize>) -> Drawn {
+        check_sides(self.sides[1] - self.sides[0], 0.0)?;
+        // The height of `offset` below a row's top. What is on another page is cut off.
+        let y = |row: usize, offset: f64| {
+            let depth = (self.tops[row] + offset)
+                .clamp(self.tops[rows.start], self.tops[rows.end]);
+            self.tops[rows.start] - depth - 0.4
+        };
+        let mut text = format!("\\begin{{tikzpicture}}{STYLES}\n");
+        for (column, (name, x)) in
+            self.diagram.lifelines.iter().zip(&self.columns).enumerate()
+        {
+            let style = "draw, rounded corners=2pt, minimum height=5.5mm";
+            _ = writeln!(
+                text,
+                "  \\node[{style}] (p{column}) at ({x:.2}, 0) {{{}}};",
+                escape(name)?
+            );
+            _ = writeln!(
+                text,
+                "  \\draw[lightgray] (p{column}) -- ({x:.2}, {:.2});",
+                y(rows.end, 0.0) - 0.15
+            );
+        }
+        if self.columns.is_empty() {
+            text += "  \\node[place] {end};\n";
+        }
+        for enclosure in &self.boxes {
+            self.frame(enclosure, &rows, &y, &mut text)?;
+        }
+        let middle = (self.sides[0] + self.sides[1]) / 2.0;
+        for (at, row) in
+            self.diagram.rows.iter().enumerate().take(rows.end).skip(rows.start)
+        {
+            let place = |start: &str, place: usize| -> Drawn {
+                let name = escape(&self.diagram.places[place])?;
+                Ok(format!(
+                    "  \\node[place] at ({middle:.2}, {:.2}) {{{start}\\textbf{{{name}}}}};\n",
+                    y(at, 0.3)
+                ))
+            };
+            text += &match row {
+                Row::Message(arrow) => {
+                    let ([from, to], y) =
+                        ([arrow.from, arrow.to].map(|it| self.columns[it]), y(at, 0.46));
+                    let label = escape(&arrow.message())?;
+                    format!(
+                        "  \\draw[->] ({from:.2}, {y:.2}) -- node[said] {{{label}}} ({to:.2}, {y:.2});\n"
+                    )
+                }
+                Row::State(it) => place("", *it)?,
+                Row::Jump(it) => place("go to ", *it)?,
+                Row::Open(..) | Row::Divider | Row::Close => continue,
+            };
+        }
+        Ok(text + "\\end{tikzpicture}\n")
+    }
+
+    /// The part of a box that lies on the page.
+    fn frame(
+        &self,
+        enclosure: &Enclosure,
+        rows: &Range<usize>,
+        y: &impl Fn(usize, f64) -> f64,
+        text: &mut String,
+    ) -> Drawn<()> {
+        let Enclosure { operator, borders, depth } = enclosure;
+        let (top, bottom) = (borders[0], borders[borders.len() - 1]);
+        if bottom < rows.start || top >= rows.end {
+            return Ok(());
+        }
+        let (left, right) = (
+            self.sides[0] + INSET * *depth as f64,
+            self.sides[1] - INSET * *depth as f64,
+        );
+        let (high, low) = (y(top, 0.08), y(bottom, 0.08));
+        _ = writeln!(
+            text,
+            "  \\draw[gray] ({left:.2}, {high:.2}) -- ({left:.2}, {low:.2}) ({right:.2}, {high:.2}) -- ({right:.2}, {low:.2});"
+        );
+        for border in borders.iter().filter(|it| rows.contains(it)) {
+            let (style, y) = (
+                if [top, bottom].contains(border) { "" } else { ", dashed" },
+                y(*border, 0.08),
+            );
+            _ = writeln!(
+                text,
+                "  \\draw[gray{style}] ({left:.2}, {y:.2}) -- ({right:.2}, {y:.2});"
+            );
+        }
+        if let (Row::Open(_, title), true) =
+            (&self.diagram.rows[top], rows.contains(&top) && *operator != Operator::Edges)
+        {
+            let tag = format!("\\textbf{{{}}} {}", operator.keyword(), escape(title)?);
+            _ = writeln!(
+                text,
+                "  \\node[tag] at ({left:.2}, {high:.2}) {{{}}};",
+                tag.trim_end()
+            );
+        }
+        Ok(())
+    }
+}
