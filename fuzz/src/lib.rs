@@ -1,8 +1,8 @@
 //! What the parsers' fuzz targets share.
 
 use rendez::playground::{Analysis, append, highlight};
-use rendez_view::{Request, frame, outline};
 use rendez::{Document, Format, Network, Options, Selection, Target, Verdict};
+use rendez_view::{Request, frame, outline};
 
 /// Reads, checks, draws and exports. Nothing may panic, every span must lie on the text,
 /// and whatever is exported in a format that Rendez reads must read back.
@@ -10,8 +10,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
     let document = Document::from_bytes(bytes, Some(format));
     let (source, mut options) = (document.source(), Options::default());
     options.budget = 20_000;
-    options.network =
-        Network::ALL[bytes.len() % Network::ALL.len()];
+    options.network = Network::ALL[bytes.len() % Network::ALL.len()];
     Format::detect(source);
     assert!(
         highlight(source, format)
@@ -31,7 +30,8 @@ pub fn exercise(bytes: &[u8], format: Format) {
         .map(|witness| witness.run)
         .unwrap_or_default();
     let analysis = Analysis::new(&document);
-frame(&analysis,
+    frame(
+        &analysis,
         &Request {
             options,
             position: run.len(),
@@ -76,5 +76,14 @@ frame(&analysis,
         [Target::Dot, Target::Tikz, Target::Promela, Target::Mermaid, Target::TikzRun]
     {
         _ = document.export(target, &selection);
+    }
+    selection.whole = true;
+    _ = document.export(Target::TikzRun, &selection);
+    for (target, format) in
+        [(Target::Mermaid, Format::Mermaid), (Target::Plantuml, Format::Plantuml)]
+    {
+        if let Ok(text) = document.export(target, &selection) {
+            read_back(text, format);
+        }
     }
 }

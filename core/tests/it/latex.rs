@@ -117,6 +117,14 @@ fn a_long_run_goes_on_over_pages() {
 }
 
 #[test]
+fn a_box_goes_on_over_the_page() {
+    let diagram = crate::whole::whole(&format!("({})*", row(100, "m")), Target::TikzRun);
+    let counts = ["\\begin{tikzpicture}", "\\draw[->]", "\\node[tag]", "\\draw[gray]"];
+    // Each page has the box's sides, and the first and the last have its top and bottom.
+    assert_eq!(counts.map(|it| diagram.matches(it).count()), [3, 100, 1, 3 + 2]);
+}
+
+#[test]
 fn a_message_in_flight_goes_on_over_the_page() {
     let step = |to: &str, action: &str| serde_json::json!({ "from": "p", "to": to, "label": to, "action": action });
     let mut steps = vec![step("r", "send")];
@@ -164,6 +172,8 @@ fn the_examples_and_long_protocols_compile() {
             [Target::Tikz, Target::TikzRun]
                 .map(|it| document.export(it, &selection).unwrap()),
         );
+        selection.whole = true;
+        documents.extend(document.export(Target::TikzRun, &selection));
     }
     let (plain, others): (Vec<String>, Vec<String>) =
         documents.into_iter().partition(|it| it.is_ascii());

@@ -23,6 +23,7 @@ mod messages;
 mod networks;
 mod saved_files;
 mod spin;
+mod whole;
 
 use std::collections::BTreeMap;
 use std::io::Write;

@@ -1,0 +1,230 @@
+//! A whole protocol as a sequence diagram, and back.
+
+use std::process::Command;
+
+use fastrand::Rng;
+use rendez::{Document, Selection, Target};
+
+use crate::{language, read, rendez, run};
+
+const DIALECTS: [Target; 2] = [Target::Mermaid, Target::Plantuml];
+
+/// Each is a participant, a label, a payload and a loop's name in turn.
+const ODD_NAMES: [&str; 30] = [
+    "end",
+    "loop",
+    "Note",
+    "endé",
+    "x",
+    "o",
+    "1",
+    "as",
+    "title",
+    "a b",
+    " a  b ",
+    "a-xb",
+    "f(x)",
+    "a, b",
+    "#59;",
+    "%% no",
+    "<b>&amp;",
+    r#"\"q\""#,
+    r"a\\nb",
+    r"a\nb",
+    "a__b",
+    "**a**",
+    "wrap: a",
+    "/' a '/",
+    "Nguyễn",
+    "a\u{308}",
+    "“中”",
+    "style:#a",
+    "go to X",
+    "@enduml",
+];
+
+pub fn whole(source: &str, target: Target) -> String {
+    let mut selection = Selection::default();
+    selection.whole = true;
+    read(source).export(target, &selection).unwrap()
+}
+
+/// `Main` reads back from both dialects, and again from what those are written as.
+fn round_trip(source: &str) -> [String; 2] {
+    let expected = language(source, "Main");
+    DIALECTS.map(|target| {
+        let text = whole(source, target);
+        assert_eq!(language(&text, "Main"), expected, "{source}\n{text}");
+        text
+    })
+}
+
+/// A term in which the `variables` may end a branch.
+fn term(rng: &mut Rng, depth: usize, variables: &[&str]) -> String {
+    let message = |rng: &mut Rng| {
+        *rng.choice(&["p -> q : a", "p -> q : b(int)", "q -> r : c", "r -> s : ()"])
+            .unwrap()
+    };
+    if depth == 0 {
+        return match rng.choice(variables).filter(|_| rng.u8(..3) > 0) {
+            Some(variable) => format!("{} . {variable}", message(rng)),
+            None => message(rng).to_owned(),
+        };
+    }
+    let (kind, variable) = (rng.u8(..12), *rng.choice(&["X", "Y"]).unwrap());
+    let mut inner = |variables: &[&str]| {
+        let depth = rng.usize(depth.saturating_sub(2)..depth);
+        term(rng, depth, variables)
+    };
+    // A variable of the same name that is out of reach cannot be used, and is hidden.
+    match kind {
+        0 | 1 => format!("({} . {})", inner(&[]), inner(variables)),
+        2..=4 => format!("({} + {})", inner(variables), inner(variables)),
+        5 => format!("({} + end)", inner(variables)),
+        6 => format!("({})*", inner(&[])),
+        7 => format!("({} || {})", inner(&[]), term(rng, 0, &[])),
+        8 => "Part".to_owned(),
+        _ => format!("(rec {variable} . {})", inner(&[variables, &[variable]].concat())),
+    }
+}
+
+/// An automaton whose edges carry messages or terms, with a way on from each state.
+fn automaton(rng: &mut Rng) -> String {
+    let size = rng.usize(1..=5);
+    let mut text =
+        format!("automaton {{ initial 0; final {size}, {};", rng.usize(..=size));
+    for state in (0..size).flat_map(|it| [it; 2]) {
+        let (depth, to) = (usize::from(rng.u8(..5) == 0), rng.usize(..=size));
+        text += &format!(
+            " {state} [{}] {to};",
+            term(rng, depth, &[]).replace("Part", "s -> p : d")
+        );
+    }
+    text + " }"
+}
+
+fn protocol(seed: u64) -> String {
+    let rng = &mut Rng::with_seed(seed);
+    let part = if rng.bool() {
+        automaton(rng)
+    } else {
+        term(rng, 2, &[]).replace("Part", "end")
+    };
+    let main = if rng.u8(..4) == 0 { automaton(rng) } else { term(rng, 4, &[]) };
+    format!("protocol Part = {part};\nprotocol Main = {main};")
+}
+
+fn with_odd_name(name: &str) -> String {
+    format!(
+        r#"rec "{name}" . "{name}" -> p : "{name}" . (p -> "{name}" : m("{name}", int) . "{name}" + p -> q : "{name}"(int))"#
+    )
+}
+
+#[test]
+fn any_protocol_reads_back_with_the_same_words() {
+    let texts: Vec<String> =
+        (0..300).map(|seed| round_trip(&protocol(seed))[1].clone()).collect();
+    for shape in [
+        "alt\n",
+        "opt\n",
+        "loop\n",
+        "loop X\n",
+        "par\n",
+        "group X",
+        "go to Y_2",
+        "group Part",
+        "go to end",
+    ] {
+        assert!(
+            texts.iter().filter(|it| it.contains(shape)).count() >= 2,
+            "too few of {shape}"
+        );
+    }
+    for text in &texts[..60] {
+        round_trip(text);
+    }
+}
+
+#[test]
+fn odd_names_read_back() {
+    for name in ODD_NAMES {
+        round_trip(&with_odd_name(name));
+    }
+}
+
+#[test]
+fn a_break_is_written_as_one() {
+    let source = "sequenceDiagram\n  participant p\n  participant q\n  loop\n    p->>q: a\n    break\n      q->>p: b\n    end\n  end\n";
+    assert_eq!(round_trip(source)[0], source);
+}
+
+#[test]
+fn a_term_too_large_to_write_out_is_drawn_from_its_automaton() {
+    let chain = |link: &str| {
+        let items = (1..=150).map(|it| {
+            format!("protocol G{it} = {};", link.replace('G', &format!("G{}", it - 1)))
+        });
+        format!(
+            "protocol G0 = p -> q : a . q -> p : b;{} protocol Main = G150 || r -> s : c;",
+            items.collect::<String>()
+        )
+    };
+    for source in [chain("G + G"), chain("G* + p -> q : a")] {
+        assert!(round_trip(&source).iter().all(|text| text.len() < 2_000));
+    }
+}
+
+#[test]
+fn the_command_line_writes_the_whole_protocol() {
+    let source = "protocol G = rec X . c -> s : ask(int) . s -> c : { more . X, done . (c -> l : log + end) };
+        system S implements G { c = end; s = end; l = end; }";
+    let text = |to: &str| rendez(&["export", "-", "--to", to, "--whole"], source).stdout;
+    insta::assert_snapshot!(["mermaid", "plantuml", "tikz-run"].map(text).concat());
+    for (to, source, cause) in [
+        ("dot", source, "only"),
+        ("mermaid", "system S { p = q!a; q = p?a; }", "implements none"),
+    ] {
+        let refused = rendez(&["export", "-", "--to", to, "--whole"], source);
+        assert!(
+            refused.status == 2 && refused.stderr.contains(cause),
+            "{}",
+            refused.stderr
+        );
+    }
+}
+
+/// The package finds the same messages in what we write as we do.
+#[test]
+#[ignore = "needs the mermaid package"]
+fn mermaid_parses_what_we_write() {
+    let sources = (0..100).map(protocol).chain(ODD_NAMES.map(with_odd_name));
+    let texts = sources.flat_map(|it| {
+        [whole(&it, Target::Mermaid), crate::export(&it, Target::Mermaid)]
+    });
+    let texts: Vec<String> = texts.collect();
+    let parse = |texts: &[String]| {
+        let mut command = Command::new("node");
+        command.current_dir(env!("CARGO_MANIFEST_DIR")).args([
+            "--import",
+            "tsx",
+            "tests/mermaid.ts",
+        ]);
+        run(&mut command, serde_json::to_string(texts).unwrap())
+    };
+    let parsed = parse(&texts);
+    assert_eq!((parsed.status, &*parsed.stderr), (0, ""));
+    let theirs: Vec<Vec<[String; 3]>> = serde_json::from_str(&parsed.stdout).unwrap();
+    assert_eq!(theirs.len(), texts.len());
+    for (text, theirs) in texts.iter().zip(theirs).step_by(2) {
+        let lines = text.lines().filter(|line| line.contains("->>"));
+        let ours = lines.map(|line| {
+            let alone = Document::parse(&format!("sequenceDiagram\n{line}"), None);
+            let automaton = alone.protocol("Main").unwrap().automaton().unwrap();
+            let step =
+                automaton.edges(automaton.initial()).next().unwrap().message.to_step();
+            [step.from.clone(), step.to.clone(), step.message()]
+        });
+        assert_eq!(ours.collect::<Vec<_>>(), theirs, "{text}");
+    }
+    assert_ne!(parse(&["sequenceDiagram\nalt\n".to_owned()]).status, 0);
+}
