@@ -1,5 +1,6 @@
-//! Runs as Mermaid and PlantUML. Neither can slant an arrow, so over FIFO channels a
-//! message is drawn where it is sent, and a note marks where it is received.
+//! Runs as Mermaid and PlantUML. Neither can slant an arrow, so over queues a
+//! message is drawn where it is sent. Notes say where it is received, and what it crosses
+//! or overtakes.
 
 use std::fmt::Write;
 
@@ -60,12 +61,21 @@ impl Dialect {
             );
         }
         let mut rows = vec![String::new(); chart.rows];
-        for Arrow { from, to, label, sent, received, .. } in &chart.arrows {
-            let (label, style) =
-                (self.escape(label), received.map_or(2, |row| usize::from(row != *sent)));
+        for arrow @ Arrow { from, to, sent, received, .. } in &chart.arrows {
+            let (label, note) = (self.escape(&arrow.label), self.note);
+            let style = received.map_or(2, |row| usize::from(row != *sent));
             rows[*sent] = format!("  P{from}{}P{to}: {label}\n", self.arrows[style]);
-            if let Some(row) = received.filter(|row| *row > sent + 1) {
-                rows[row] = format!("  {} P{to}: receives {label}\n", self.note);
+            if let Some(other) = arrow.crosses.as_deref().map(|it| self.escape(it)) {
+                rows[*sent] +=
+                    &format!("  {note} P{from},P{to}: {label} crosses {other}\n");
+            }
+            let overtaking = arrow.overtakes.as_deref().map(|it| self.escape(it));
+            let overtaking = overtaking.map(|it| format!(", which overtakes {it}"));
+            if let Some(row) =
+                received.filter(|it| *it > sent + 1 || overtaking.is_some())
+            {
+                let overtaking = overtaking.unwrap_or_default();
+                rows[row] = format!("  {note} P{to}: receives {label}{overtaking}\n");
             }
         }
         text + &rows.concat() + self.frame[1]

@@ -1,6 +1,6 @@
 //! A run as a sequence chart, for the page and the exports alike.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -33,6 +33,12 @@ pub struct Arrow {
     /// same.
     pub sent: usize,
     pub received: Option<usize>,
+    /// The label of a message that is on its way from the receiver to the sender when
+    /// this one is sent.
+    pub crosses: Option<String>,
+    /// The label of a message to the same receiver that was sent earlier, and is still on
+    /// its way when this one is received.
+    pub overtakes: Option<String>,
 }
 
 impl Chart {
@@ -59,29 +65,41 @@ impl Chart {
 
         let (mut arrows, mut in_flight) =
             (Vec::<Arrow>::new(), FxHashMap::<_, VecDeque<usize>>::default());
+        // The arrows in flight again, by receiver, and by receiver and sender.
+        let (mut incoming, mut between) = (BTreeSet::new(), BTreeSet::new());
         for (row, step) in run.iter().enumerate() {
             let [from, to] = [&step.from, &step.to]
                 .map(|role| columns[&(step.session.as_deref(), &**role)]);
             // On every network, the copies of one message arrive in the order in which
             // they were sent.
-            let channel =
+            let copies =
                 in_flight.entry((from, to, &step.label, &step.payload)).or_default();
             if step.action == Some(Action::Receive) {
-                channel
-                    .pop_front()
-                    .into_iter()
-                    .for_each(|arrow| arrows[arrow].received = Some(row));
+                let Some(arrow) = copies.pop_front() else { continue };
+                incoming.remove(&(to, arrow));
+                between.remove(&(to, from, arrow));
+                let older = incoming.range((to, 0)..(to, arrow)).next();
+                arrows[arrow].overtakes = older.map(|(_, it)| arrows[*it].label.clone());
+                arrows[arrow].received = Some(row);
                 continue;
             }
-            channel.extend(step.action.map(|_| arrows.len()));
-            let received = step.action.is_none().then_some(row);
+            let arrow = arrows.len();
+            if step.action.is_some() {
+                copies.push_back(arrow);
+                incoming.insert((to, arrow));
+                between.insert((to, from, arrow));
+            }
+            let oncoming = between.range((from, to, 0)..(from, to, arrow)).next();
+            let crosses = oncoming.map(|(.., it)| arrows[*it].label.clone());
             arrows.push(Arrow {
                 from,
                 to,
                 label: step.message(),
                 name: step.label.clone(),
                 sent: row,
-                received,
+                received: step.action.is_none().then_some(row),
+                crosses,
+                overtakes: None,
             });
         }
         let lifelines = order.into_iter().map(|(session, role)| Lifeline {
@@ -94,6 +112,20 @@ impl Chart {
             rows: run.len(),
         }
     }
+}
+
+/// For each of `arrows` that is never received, how far down the space after the last row
+/// it ends, between 0 and 1. Those to one receiver keep the order of their sending.
+pub fn loose_ends<'a>(arrows: impl Iterator<Item = &'a Arrow>) -> Vec<f64> {
+    let mut counts = FxHashMap::<usize, usize>::default();
+    let place = |arrow: &Arrow| {
+        let count = counts.entry(arrow.to).or_default();
+        *count += usize::from(arrow.received.is_none());
+        *count
+    };
+    let places: Vec<usize> = arrows.map(place).collect();
+    let most = counts.into_values().max().unwrap_or(0).max(1);
+    places.into_iter().map(|place| place as f64 / most as f64).collect()
 }
 
 impl std::fmt::Display for Lifeline {

@@ -67,6 +67,35 @@ fn a_run_over_fifo_shows_what_is_never_read() {
 }
 
 #[test]
+fn a_run_shows_what_crosses_and_what_overtakes() {
+    let export = |source: &str, network: Network, target: Target| {
+        let mut selection = Selection::default();
+        selection.options.network = network;
+        read(source).export(target, &selection).unwrap()
+    };
+    let (both, stream) = ("p -> q : a + q -> p : b", "(p -> q : more)* . p -> q : done");
+    let chart = export(both, Network::Fifo, Target::Mermaid);
+    assert!(chart.ends_with("  Note over P1,P0: b crosses a\n"), "{chart}");
+    let chart = export(stream, Network::Unordered, Target::Plantuml);
+    assert!(chart.contains("over P1: receives done, which overtakes more\n"), "{chart}");
+    let chart = export(stream, Network::Unordered, Target::TikzRun);
+    assert!(chart.contains("{overtakes more}"), "{chart}");
+    let chart = export(stream, Network::Fifo, Target::Mermaid);
+    assert!(!chart.contains("Note"), "{chart}");
+
+    // Each arrow ends below the start of the other, on the other's side.
+    let chart = export(both, Network::Fifo, Target::TikzRun);
+    let heights = chart.lines().filter(|it| it.contains("dashed")).map(|line| {
+        let points = line.split('(').skip(1).filter_map(|it| it.split_once(')'));
+        points
+            .map(|(it, _)| it.split_once(", ").unwrap().1.parse().unwrap())
+            .collect()
+    });
+    let heights: Vec<Vec<f64>> = heights.collect();
+    assert!(heights[0][1] < heights[1][0] && heights[1][1] < heights[0][0], "{chart}");
+}
+
+#[test]
 fn an_export_that_makes_no_sense_says_so() {
     let document =
         read("protocol G = p -> q : m; process G = new s : G in s[p][q]!m | s[q][p]?m;");

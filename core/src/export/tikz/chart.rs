@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::text::{escape, width};
 use super::{Drawn, check_sides};
-use crate::run::chart::{Arrow, Chart};
+use crate::run::chart::{Arrow, Chart, loose_ends};
 
 /// The height of a step, in centimetres.
 const ROW: f64 = 0.75;
@@ -41,7 +41,7 @@ fn page(chart: &Chart, arrows: &[&Arrow], pitch: f64, first: usize, end: usize) 
             y(end as f64)
         );
     }
-    for arrow in arrows {
+    for (arrow, loose_end) in arrows.iter().zip(loose_ends(arrows.iter().copied())) {
         let (from, to, sent) = (x(arrow.from), x(arrow.to), arrow.sent as f64);
         // Where an arrow crosses to another page, it is cut half a row beyond this one.
         let cut = |row: f64, received: usize| {
@@ -54,11 +54,21 @@ fn page(chart: &Chart, arrows: &[&Arrow], pitch: f64, first: usize, end: usize) 
         let (style, stop) = match arrow.received {
             Some(row) if row >= end => ("-", cut(end as f64 - 0.5, row)),
             Some(row) => ("->", (to, y(row as f64))),
-            None => ("-{Circle[open]}, dashed", (0.2 * from + 0.8 * to, y(sent + 0.5))),
+            // It is still on its way at the end, so it meets all that pass it.
+            None => (
+                "-{Circle[open]}, dashed",
+                (to - 0.25 * (to - from).signum(), y(end as f64 - 0.7 + 0.7 * loose_end)),
+            ),
+        };
+        // Slanted arrows may cross anywhere, so their labels stand behind their starts.
+        let (behind, beyond) =
+            if from < to { ("left", "right") } else { ("right", "left") };
+        let place = match arrow.received == Some(arrow.sent) {
+            true => "sloped, above".to_owned(),
+            false => format!("at start, {behind}=1pt"),
         };
         let label = format!(
-            "node[sloped, above, fill=white, inner sep=1pt, outer sep=1pt, \
-             font=\\small] {{{}}}",
+            "node[{place}, fill=white, inner sep=1pt, outer sep=1pt, font=\\small] {{{}}}",
             escape(&arrow.label)?
         );
         _ = writeln!(
@@ -66,6 +76,16 @@ fn page(chart: &Chart, arrows: &[&Arrow], pitch: f64, first: usize, end: usize) 
             "  \\draw[{style}] ({:.2}, {:.2}) -- {label} ({:.2}, {:.2});",
             start.0, start.1, stop.0, stop.1
         );
+        if let Some(other) = arrow.overtakes.as_ref().filter(|_| style == "->") {
+            let style = "fill=white, inner sep=1pt, font=\\footnotesize\\itshape";
+            _ = writeln!(
+                text,
+                "  \\node[{beyond}=2pt, {style}] at ({:.2}, {:.2}) {{overtakes {}}};",
+                stop.0,
+                stop.1,
+                escape(other)?
+            );
+        }
     }
     Ok(text + "\\end{tikzpicture}\n")
 }
