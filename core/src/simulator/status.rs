@@ -3,7 +3,7 @@
 use super::Simulator;
 use crate::api::{Message, Participant};
 use crate::budget::Budget;
-use crate::explain::{Explainer, Explanation, waiting};
+use crate::explain::{Explainer, Explanation, Finding, waiting};
 use crate::limits::MAX_SIMULATOR_STEPS;
 use crate::protocol::membership::Extent;
 use crate::realizability::WitnessKind;
@@ -19,6 +19,9 @@ pub struct RunStatus<'d> {
     pub lost_after: Option<usize>,
     /// In a deadlock, those who wait or have a message that they cannot read, in order.
     pub stuck: Vec<Participant<'d>>,
+    /// The positions in the history of sends that are shown never to be received. In a
+    /// deadlock it has them all.
+    pub unread: Vec<usize>,
     /// Sentences on what went wrong, if anything did.
     pub explanation: Vec<String>,
 }
@@ -91,8 +94,13 @@ impl<'d> Simulator<'d> {
         };
         let Explanation { lost_after, findings } =
             fault.map(|kind| explainer.explain(kind)).unwrap_or_default();
-        let mut stuck = Vec::new();
+        let never_read = findings.iter().filter_map(|finding| match finding {
+            Finding::NeverRead { send, .. } => Some(*send),
+            _ => None,
+        });
+        let (mut stuck, mut unread) = (Vec::new(), Vec::from_iter(never_read));
         if standing == Standing::Deadlock {
+            unread = run.in_flight_before(run.moves().len()).collect();
             stuck = waiting(run.semantics.system, &run.now().states);
             stuck.extend(
                 run.now().in_flight.iter().map(|letter| alphabet.ends(*letter)[1]),
@@ -104,6 +112,7 @@ impl<'d> Simulator<'d> {
             standing,
             lost_after,
             stuck: stuck.into_iter().map(|role| self.participant(role)).collect(),
+            unread,
             explanation: Wording { alphabet, moves: run.moves() }.sentences(&findings),
         }
     }
