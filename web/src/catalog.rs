@@ -28,6 +28,11 @@ pub fn lesson(id: &str) -> Option<Entry> {
     lessons().find(|lesson| lesson.id() == id)
 }
 
+/// The network that links and the command line know by this name.
+pub fn network(name: &str) -> Option<Network> {
+    serde_json::from_value(name.into()).ok()
+}
+
 impl Entry {
     pub fn id(self) -> &'static str {
         self.stem.split_once('-').map_or(self.stem, |(_, id)| id)
@@ -63,7 +68,7 @@ impl Entry {
     /// The entry as it opens.
     pub fn link(self) -> Link {
         let mut link = Link::new(self.source());
-        link.network = (self.field("network") == "fifo").then_some(Network::Fifo);
+        link.network = network(self.field("network"));
         link
     }
 }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rendez::{Format, Options, Report, Selection, Target};
+use rendez::{Format, Network, Options, Report, Selection, Target, Verdict};
 use rendez_view::{Frame, Outline, Request};
 use serde::{Deserialize, Serialize};
 
@@ -24,6 +24,12 @@ pub enum Task {
         item: Option<String>,
         options: Options,
         lesson: Option<String>,
+        effort: Effort,
+    },
+    /// The bare verdict on every network.
+    Compare {
+        item: Option<String>,
+        options: Options,
         effort: Effort,
     },
     Export {
@@ -54,6 +60,8 @@ pub enum Reply {
         is_final: bool,
         grade: Option<Grade>,
     },
+    /// Under the quick budget, it leaves out what is unknown.
+    Compared(Vec<(Network, Verdict)>),
     Exported(Result<String, String>),
 }
 

@@ -11,6 +11,7 @@ mod components;
 mod engine;
 mod jobs;
 mod messages;
+mod networks;
 mod status;
 mod text_metrics;
 mod worker;

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use rendez::Link;
+use rendez::{Link, Verdict};
+
+use crate::networks::NETWORKS;
 
 /// How far the check of the text has got.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -40,6 +42,19 @@ impl CheckState {
         matches!(self, CheckState::Pending(_))
     }
 }
+
+/// What is known of the verdict on one network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mark {
+    Found(Verdict),
+    /// That of an earlier text, which stays for a moment so that nothing blinks.
+    Outdated(Verdict),
+    Pending,
+    Unchecked,
+}
+
+/// One for each of [`NETWORKS`].
+pub type Marks = [Mark; NETWORKS.len()];
 
 #[derive(Clone, PartialEq)]
 pub struct Draft {

@@ -148,22 +148,31 @@ impl OpenDocument {
         (self.request.run, self.request.position) = (run, 0);
     }
 
-    /// Carries the run over. A rendezvous is a send and its receive; a FIFO run has no
-    /// such counterpart.
+    /// Carries the steps taken over, as far as the other network has them. A rendezvous is
+    /// a send that is received at once.
     pub fn set_network(&mut self, network: Network) {
         let request = &mut self.request;
-        if std::mem::replace(&mut request.options.network, network) == network {
+        let old = std::mem::replace(&mut request.options.network, network);
+        if old == network {
             return;
         }
-        let halves = |step: &Step| {
-            [Action::Send, Action::Receive].map(|action| {
-                let mut half = step.clone();
-                half.action = Some(action);
-                half
-            })
+        let with = |step: &Step, action: Option<Action>| {
+            let mut step = step.clone();
+            step.action = action;
+            step
         };
-        let taken = request.run.iter().take(request.position);
-        request.run = taken.filter(|_| network.has_queues()).flat_map(halves).collect();
+        let halves =
+            |step: &Step| [Action::Send, Action::Receive].map(|it| with(step, Some(it)));
+        request.run.truncate(request.position);
+        match (old.has_queues(), network.has_queues()) {
+            (false, true) => request.run = request.run.iter().flat_map(halves).collect(),
+            (true, false) => {
+                let pairs = request.run.chunks(2).take_while(|it| *it == halves(&it[0]));
+                request.run = pairs.map(|it| with(&it[0], None)).collect();
+            }
+            // The worker drops what the new queues do not allow.
+            _ => {}
+        }
         request.position = request.run.len();
     }
 }

@@ -38,9 +38,18 @@ impl Cursor<'_> {
     /// Whether the run has gone as far along the counterexample as it can.
     pub fn is_at_witness_end(&self) -> bool {
         let is_impossible =
-            |next: &Step| !self.frame.moves.contains(next) && !self.frame.more_moves;
+            |next: &Step| !self.is_possible(next) && !self.frame.more_moves;
         self.witness_ahead()
             .is_some_and(|rest| rest.first().is_none_or(is_impossible))
+    }
+
+    /// A counterexample may need fuller queues than the bound allows.
+    fn is_possible(&self, step: &Step) -> bool {
+        self.frame.moves.contains(step) || self.frame.held_back.contains(step)
+    }
+
+    pub fn has_next(&self) -> bool {
+        self.change(StepCommand::Forward).is_some()
     }
 
     pub fn likely_changes(&self) -> Vec<RunChange> {
@@ -58,7 +67,7 @@ impl Cursor<'_> {
         };
         let onward = self.run.get(position).filter(|_| position < length);
         let witness =
-            || self.witness_ahead()?.first().filter(|step| moves.contains(step));
+            || self.witness_ahead()?.first().filter(|step| self.is_possible(step));
         let next = match command {
             StepCommand::Take(number) => moves.get(number),
             StepCommand::Forward => onward.or_else(witness).or(moves.first()),

@@ -96,7 +96,8 @@ impl App {
             }
             AnalysisMsg::CheckIsSlow => {
                 self.analysis.checker.set_pace(Pace::Slow);
-                return self.analysis.checker.state().is_running();
+                return self.analysis.checker.drop_outdated_marks()
+                    || self.analysis.checker.state().is_running();
             }
             AnalysisMsg::CancelCheck => self.analysis.checker.cancel(),
             AnalysisMsg::SearchLonger => match self.analysis.checker.state() {
@@ -249,7 +250,7 @@ impl App {
                 Update::Verdict if analysis.checker.is_solved() => {
                     self.saver.keep_solved(document)
                 }
-                Update::Verdict => {}
+                Update::Verdict | Update::OtherVerdicts => {}
                 Update::Failed(failure) => self.screen.notify(Some((*failure).into())),
             }
         }

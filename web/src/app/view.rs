@@ -1,6 +1,6 @@
 //! Arranges the components, and gives each its share of the state.
 
-use rendez::{ItemKind, Network};
+use rendez::ItemKind;
 use yew::prelude::*;
 
 use super::screen::Mode;
@@ -18,7 +18,7 @@ use crate::components::share::ShareSheet;
 use crate::components::stepper::Stepper;
 use crate::components::verdict::VerdictBar;
 use crate::components::why::Why;
-use crate::components::{Shared, bars, drafts};
+use crate::components::{Shared, bars, drafts, networks};
 use crate::messages::{Dialog, Pane};
 
 pub fn page(app: &App) -> Html {
@@ -126,9 +126,12 @@ fn results(App { analysis, document, player, screen, .. }: &App) -> Html {
         Some(kind) => kind == ItemKind::Process,
         None => frame.is_some_and(|it| !it.context.is_empty()),
     };
-    let bound =
-        (request.options.network == Network::Fifo).then_some(request.options.bound);
-    let is_reached = cursor(analysis, document).is_some_and(|it| it.is_at_witness_end());
+    let switch = (!is_process && !is_broken).then(|| networks::Props {
+        chosen: request.options.network,
+        marks: analysis.checker.marks(),
+    });
+    let cursor = cursor(analysis, document);
+    let is_reached = cursor.as_ref().is_some_and(|it| it.is_at_witness_end());
     let last = frame.and_then(|it| request.run.get(it.position.checked_sub(1)?));
     let report = analysis.checker.report();
     let error = analysis.diagnostics().iter().find(|it| it.is_input_error());
@@ -158,7 +161,9 @@ fn results(App { analysis, document, player, screen, .. }: &App) -> Html {
                 last={last.cloned()}
                 is_playing={player.is_playing()}
                 is_enabled={!is_broken}
-                bound={(!is_process && !is_broken).then_some(bound)}
+                has_next={cursor.is_some_and(|it| it.has_next())}
+                {switch}
+                bound={request.options.bound}
             />
         </>
     }
@@ -182,9 +187,10 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
         Dialog::Guide => ("Notation", html! { <Guide /> }),
         Dialog::Why => {
             let report = analysis.checker.report().cloned();
+            let network = app.document.request().options.network;
             (
                 "Why this verdict",
-                html! { if let Some(report) = report { <Why {report} /> } },
+                html! { if let Some(report) = report { <Why {report} {network} /> } },
             )
         }
     };

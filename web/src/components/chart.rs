@@ -1,7 +1,7 @@
 //! The run so far, as a sequence chart.
 
-use rendez::playground::Arrow;
-use rendez_view::{Frame, Offer, Standing, key};
+use rendez::playground::{Arrow, loose_ends};
+use rendez_view::{Frame, Offer, key};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
@@ -12,9 +12,11 @@ use crate::text_metrics::{arrowhead, shorten, width};
 
 const ROW: f64 = 36.0;
 /// A send and its receive each take a row, so these are shorter.
-const FIFO_ROW: f64 = 32.0;
-/// How far the arrow of a message in flight falls. Its head stays inside its own row.
-const IN_FLIGHT_DROP: f64 = 10.0;
+const QUEUED_ROW: f64 = 32.0;
+/// The space below the last row in which the arrows of messages in flight end.
+const IN_FLIGHT: f64 = 26.0;
+/// The size of a note's text, relative to a label's.
+const NOTE_SCALE: f64 = 13.0 / 14.0;
 const HEAD: f64 = 26.0;
 /// The margin in which the steps are numbered.
 const NUMBERS: f64 = 22.0;
@@ -34,6 +36,8 @@ struct Grid<'a> {
     row: f64,
     /// How much of a row lies below the start of its arrow.
     below: f64,
+    /// [`IN_FLIGHT`], if anything is.
+    in_flight: f64,
 }
 
 impl<'a> Grid<'a> {
@@ -63,14 +67,16 @@ impl<'a> Grid<'a> {
             .collect();
         let top =
             if lifelines.iter().any(|it| it.session.is_some()) { 24.0 } else { 4.0 };
-        let (row, below) = if frame.channels.is_empty()
+        let (row, below) = if frame.queues.is_empty()
             && frame.chart.arrows.iter().all(|it| it.received == Some(it.sent))
         {
             (ROW, 11.0)
         } else {
-            (FIFO_ROW, 15.5)
+            (QUEUED_ROW, 15.5)
         };
+        let is_quiet = frame.chart.arrows.iter().all(|it| it.received.is_some());
         Grid {
+            in_flight: if is_quiet { 0.0 } else { IN_FLIGHT },
             frame,
             columns,
             width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0,
@@ -96,7 +102,7 @@ impl<'a> Grid<'a> {
             + self.row * row.saturating_sub(self.frame.first_row) as f64
             + self.lift()
             + HEAD * handovers as f64
-            + if row == self.frame.chart.rows { 8.0 } else { 0.0 }
+            + if row == self.frame.chart.rows { 8.0 + self.in_flight } else { 0.0 }
     }
 
     fn bottom(&self) -> f64 {
@@ -116,7 +122,7 @@ impl<'a> Grid<'a> {
 #[component]
 pub fn ChartView(FrameProps { drawn }: &FrameProps) -> Html {
     let (shared, frame) = (use_shared(), &drawn.frame);
-    let grid = Grid::new(frame);
+    let (grid, arrows) = (Grid::new(frame), &frame.chart.arrows);
     // A long chart repeats the names at its foot, where the eye is.
     let has_foot = frame.chart.rows > 9;
     let height = grid.bottom() + if has_foot { HEAD + 4.0 } else { 4.0 };
@@ -140,7 +146,8 @@ pub fn ChartView(FrameProps { drawn }: &FrameProps) -> Html {
                 <g>{ for (frame.first_row..frame.chart.rows).map(|row| html! {
                     <text key={row} class="number" x={px(if frame.chart.rows > 99 { 32.0 } else { 18.0 })} y={px(grid.y(row) + 4.0)}>{ row + 1 }</text>
                 }) }</g>
-                <g>{ for frame.chart.arrows.iter().map(|it| message(&shared, &grid, it)) }</g>
+                <g>{ for arrows.iter().zip(loose_ends(arrows.iter())).map(|(it, end)| message(&shared, &grid, it, end)) }</g>
+                { for arrows.iter().filter_map(|it| overtaking(&grid, it)) }
                 { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
                 { for frame.offers.iter().enumerate().map(|(at, it)| offer(&grid, it, grid.y(frame.chart.rows) + ROW * at as f64)) }
                 { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + grid.below)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
@@ -185,9 +192,13 @@ fn lifeline(shared: &Shared, grid: &Grid, x: f64, role: &str, has_foot: bool) ->
 }
 
 fn arrow(start: Point, end: Point) -> Html {
+    // The shaft stops inside the head.
+    let share = 1.0 - 3.0 / (end.0 - start.0).hypot(end.1 - start.1).max(3.0);
+    let (x, y) =
+        (start.0 + share * (end.0 - start.0), start.1 + share * (end.1 - start.1));
     html! {
         <>
-            <path class="shaft" d={format!("M{:.1} {:.1}L{:.1} {:.1}", start.0, start.1, end.0 - 3.0 * (end.0 - start.0).signum(), end.1)} />
+            <path class="shaft" d={format!("M{:.1} {:.1}L{x:.1} {y:.1}", start.0, start.1)} />
             <polygon class="head" points={arrowhead(start, end)} />
         </>
     }
@@ -203,16 +214,21 @@ fn caption(x: f64, y: f64, text: &str) -> Html {
     }
 }
 
-fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
+fn message(shared: &Shared, grid: &Grid, message: &Arrow, loose_end: f64) -> Html {
     let (frame, label) = (grid.frame, shorten(&message.label));
     let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
-    let start = (from, grid.y(message.sent));
-    // A message in flight stops short of its receiver.
-    let end = message
-        .received
-        .map_or((to - 12.0 * (to - from).signum(), start.1 + IN_FLIGHT_DROP), |row| {
-            (to, grid.y(row))
-        });
+    // One that was sent before the first row comes in from above, with no label.
+    let is_old = message.sent < frame.first_row;
+    let start = (from, grid.y(message.sent) - if is_old { 24.0 } else { 0.0 });
+    // A message in flight falls past every later step, so that it meets those that cross
+    // or overtake it, and stops short of its receiver.
+    let end = match message.received {
+        Some(row) => (to, grid.y(row)),
+        None => (
+            to - 9.0 * (to - from).signum(),
+            grid.y(frame.chart.rows - 1) + 10.0 + IN_FLIGHT * loose_end,
+        ),
+    };
     let is_level = message.received == Some(message.sent);
     let centre = if is_level {
         from.midpoint(to)
@@ -228,21 +244,27 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow) -> Html {
     );
     let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Message(key.clone()));
     let is_latest = message.received.unwrap_or(message.sent) + 1 == frame.chart.rows;
-    let flight =
-        message
-            .received
-            .is_none()
-            .then_some(if frame.standing == Standing::Deadlock {
-                "in-flight unread"
-            } else {
-                "in-flight"
-            });
+    let flight = message.received.is_none().then_some("in-flight");
+    let unread = frame.unread.contains(&message.sent).then_some("unread");
     html! {
-        <g key={message.sent} class={classes!("message", is_latest.then_some("latest"), flight, shared.lit(&key))} {onpointerenter} {onpointerleave}>
-            { caption(x, y, &label) }
+        <g key={message.sent} class={classes!("message", is_latest.then_some("latest"), flight, unread, shared.lit(&key))} {onpointerenter} {onpointerleave}>
+            if !is_old { { caption(x, y, &label) } }
             { arrow(start, end) }
+            if !is_level && !is_old { <circle class="head" cx={px(start.0)} cy={px(start.1)} r="2.5" /> }
         </g>
     }
+}
+
+/// Arrows from different senders need not meet when one overtakes the other, so it is
+/// said in words too: beyond the arrow's head if there is space, and otherwise under it.
+fn overtaking(grid: &Grid, message: &Arrow) -> Option<Html> {
+    let text = format!("overtakes {}", shorten(message.overtakes.as_ref()?));
+    let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
+    let half = width(&text) * NOTE_SCALE / 2.0;
+    let beyond = to + (to - from).signum() * (half + 6.0);
+    let x = beyond.min(grid.width - half - 2.0).max(NUMBERS + half);
+    let y = grid.y(message.received?) + if x == beyond { 4.0 } else { 13.0 };
+    Some(html! { <text class="aside overtaking" x={px(x)} y={px(y)}>{ text }</text> })
 }
 
 fn handover(
@@ -282,8 +304,12 @@ fn describe(frame: &Frame) -> String {
     let name = |column: usize| &frame.chart.lifelines[column];
     let messages = frame.chart.arrows.iter().map(|it| {
         let flight = if it.received.is_none() { ", still in flight" } else { "" };
+        let passing: String = [("crossing", &it.crosses), ("overtaking", &it.overtakes)]
+            .into_iter()
+            .filter_map(|(verb, other)| Some(format!(", {verb} {}", other.as_ref()?)))
+            .collect();
         format!(
-            " {}: {} sends {} to {}{flight}.",
+            " {}: {} sends {} to {}{passing}{flight}.",
             it.sent + 1,
             name(it.from),
             it.label,

@@ -2,14 +2,15 @@
 
 use std::rc::Rc;
 
-use rendez::{Action, ItemReport, Network, Step, WitnessKind};
-use rendez_view::{Channel, Frame, Standing};
-use web_sys::HtmlInputElement;
+use rendez::{Action, ItemReport, Step, WitnessKind};
+use rendez_view::{Frame, Standing};
 use yew::prelude::*;
 
+use super::networks::{self, NetworkSwitch};
+use super::queues::queues;
 use super::{Shared, icons, prose, use_shared};
 use crate::jobs::DrawnFrame;
-use crate::messages::{DocumentMsg, Msg, Pointer, StepCommand};
+use crate::messages::{Msg, Pointer, StepCommand};
 
 const MOST_BLOCKED: usize = 2;
 
@@ -21,8 +22,11 @@ pub struct Props {
     pub last: Option<Step>,
     pub is_playing: bool,
     pub is_enabled: bool,
-    /// Whether the network can be chosen, and if it is FIFO, the bound.
-    pub bound: Option<Option<u32>>,
+    /// Whether Forward leads anywhere.
+    pub has_next: bool,
+    /// There is none if the network cannot be chosen.
+    pub switch: Option<networks::Props>,
+    pub bound: u32,
 }
 
 #[component]
@@ -53,13 +57,13 @@ pub fn Stepper(props: &Props) -> Html {
             if let Some((tone, title, sentences)) = &run_status {
                 <p class={classes!("run-status", *tone)}><strong>{ title }</strong>{ for sentences.iter().map(|it| html! { <>{ " " }{ prose(it) }</> }) }</p>
             }
-            if !frame.channels.is_empty() {
-                <ul class="channels" aria-label="Channels">{ for frame.channels.iter().map(|it| channel(&shared, it)) }</ul>
+            if props.switch.as_ref().is_some_and(|it| it.chosen.has_queues()) {
+                { queues(&shared, &frame.queues, props.bound) }
             }
             <div class="controls">
                 { control(can_go_back, icons::RESET, "Reset", StepCommand::Reset) }
                 { control(can_go_back, icons::BACK, "Back", StepCommand::Back) }
-                { control(can_go_on, icons::FORWARD, "Forward", StepCommand::Forward) }
+                { control(props.has_next, icons::FORWARD, "Forward", StepCommand::Forward) }
                 { control(can_go_on || props.is_playing, play_icon, play_label, StepCommand::TogglePlay) }
                 { control(can_go_on, icons::DICE, "Random step", StepCommand::Random) }
                 <span class="position">
@@ -68,7 +72,7 @@ pub fn Stepper(props: &Props) -> Html {
                 </span>
             </div>
             { moves(&shared, frame, props.is_enabled) }
-            { for props.bound.map(|bound| network(&shared, bound)) }
+            if let Some(switch) = props.switch.clone() { <NetworkSwitch ..switch /> }
         </section>
     }
 }
@@ -83,6 +87,7 @@ fn run_status<'a>(
             WitnessKind::Deadlock => "Deadlock.",
             WitnessKind::Livelock => "Livelock.",
             WitnessKind::Missing => "A run is missing.",
+            WitnessKind::Unread => "Never read.",
             _ => "Forbidden.",
         };
         return Some(("bad", title, &witness.explanation));
@@ -93,6 +98,7 @@ fn run_status<'a>(
             ("bad", "The run has left the protocol.")
         }
         Standing::Forbidden => ("caution", "Too early to stop."),
+        Standing::Unread => ("bad", "Never read."),
         Standing::Finished => ("good", "Complete."),
         Standing::Running => ("caution", "Waiting."),
     };
@@ -150,38 +156,5 @@ fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
                 <details><summary>{ format!("{}{} blocked", unlisted.len(), if listed.is_empty() { "" } else { " more" }) }</summary>{ for unlisted.iter().map(blocked) }</details>
             }
         </div>
-    }
-}
-
-fn network(shared: &Shared, bound: Option<u32>) -> Html {
-    let choice = |network: Network, name: &str| {
-        let is_on = bound.is_some() == (network == Network::Fifo);
-        html! { <button aria-pressed={is_on.to_string()} onclick={shared.on(move || DocumentMsg::SetNetwork(network))}>{ name }</button> }
-    };
-    let onchange = shared.send.callback(|event: Event| {
-        DocumentMsg::SetBound(
-            (event.target_unchecked_into::<HtmlInputElement>().value_as_number() as u32)
-                .max(1),
-        )
-    });
-    html! {
-        <div class="network">
-            if let Some(bound) = bound {
-                <label title="How many messages a channel holds">{ "Bound" }<input type="number" min="1" value={bound.to_string()} {onchange} /></label>
-            }
-            <div class="switch" role="group" aria-label="Network">{ choice(Network::Rendezvous, "Rendezvous") }{ choice(Network::Fifo, "FIFO") }</div>
-        </div>
-    }
-}
-
-fn channel(shared: &Shared, channel: &Channel) -> Html {
-    html! {
-        <li>
-            { shared.role(&channel.from) }{ " → " }{ shared.role(&channel.to) }
-            <span class="queue">
-                { for channel.messages.iter().map(|message| html! { <span>{ message }</span> }) }
-                if channel.messages.is_empty() { { "empty" } }
-            </span>
-        </li>
     }
 }

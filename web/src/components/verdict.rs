@@ -6,7 +6,7 @@ use rendez::{Diagnostic, ItemReport, Status};
 use yew::prelude::*;
 
 use super::{icons, prose, use_shared};
-use crate::messages::{AnalysisMsg, Dialog, Msg, ScreenMsg, StepCommand};
+use crate::messages::{AnalysisMsg, Dialog, DocumentMsg, Msg, ScreenMsg, StepCommand};
 use crate::status::{CheckState, Pace};
 
 #[derive(Properties, PartialEq)]
@@ -56,10 +56,12 @@ pub fn VerdictBar(props: &Props) -> Html {
         .map_or(sentence.len(), |at| at + 1);
     let (head, tail) = sentence.split_at(cut);
     let has_witness = report.is_some_and(|report| report.witness.is_some());
-    // Over FIFO a search that finished has nothing to gain from more steps.
-    let is_finished = report
-        .and_then(|report| report.fifo.as_ref())
-        .is_some_and(|fifo| fifo.exhaustive.is_some());
+    // The bound, and not the budget, is what can stop the search of a system alone.
+    let greater_bound = report
+        .filter(|it| it.classes.is_empty() && !it.summary.contains("budget"))
+        .and_then(|it| it.fifo.as_ref())
+        .filter(|fifo| fifo.exhaustive != Some(true))
+        .map(|fifo| fifo.bound.saturating_mul(2));
     html! {
         <section class={classes!("verdict", tone, props.state.is_pending().then_some("stale"))} aria-label="Verdict">
             <span class="badge">{ icons::icon(icon) }</span>
@@ -68,8 +70,12 @@ pub fn VerdictBar(props: &Props) -> Html {
                 if props.state.pace() == Some(Pace::Slow) && matches!(tone, "waiting" | "caution") {
                     <progress aria-label="Checking" />
                     <button onclick={shared.on(|| AnalysisMsg::CancelCheck)}>{ "Cancel" }</button>
-                } else if tone == "caution" && !is_running && !is_finished {
-                    <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
+                } else if tone == "caution" && !is_running {
+                    if let Some(bound) = greater_bound {
+                        <button onclick={shared.on(move || DocumentMsg::SetBound(bound))}>{ "Raise the bound" }</button>
+                    } else {
+                        <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
+                    }
                 }
                 if has_witness {
                     <button class="primary" onclick={shared.on(|| Msg::Step(StepCommand::ShowMe))}>{ "Show me" }</button>

@@ -2,14 +2,16 @@
 
 use std::rc::Rc;
 
-use rendez::{Class, ItemReport, Method};
+use rendez::{Class, ItemReport, Method, Network};
 use yew::prelude::*;
 
 use super::{icons, prose};
+use crate::networks::wording;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub report: Rc<ItemReport>,
+    pub network: Network,
 }
 
 /// Each class, its name, and what it means.
@@ -75,7 +77,7 @@ fn region(
 }
 
 #[component]
-pub fn Why(Props { report }: &Props) -> Html {
+pub fn Why(Props { report, network }: &Props) -> Html {
     let nothing = Html::default;
     let sender_driven = region(
         report,
@@ -92,6 +94,9 @@ pub fn Why(Props { report }: &Props) -> Html {
     html! {
         <div class="why">
             <p class="lead">{ prose(&report.summary) }</p>
+            if report.fifo.is_some() {
+                <p class="muted">{ format!("{}: {}", wording(*network).name, wording(*network).meaning) }</p>
+            }
             { for report.witness.iter().flat_map(|it| &it.explanation).chain(&report.reasons).map(|it| html! { <p>{ prose(it) }</p> }) }
             if !report.classes.is_empty() {
                 <div class="map" role="group" aria-label="Map of the classes">
@@ -116,6 +121,13 @@ pub fn Why(Props { report }: &Props) -> Html {
                         </tr>
                     }) }
                 </table>
+            }
+            if let Some(fifo) = &report.fifo {
+                <details>
+                    <summary>{ "Theory: the paper's reduction to FIFO" }</summary>
+                    <p>{ "The paper carries a verdict from rendezvous to FIFO channels under two conditions. No verdict here depends on them." }</p>
+                    { for fifo.theory.iter().map(|it| html! { <p>{ prose(it) }</p> }) }
+                </details>
             }
         </div>
     }

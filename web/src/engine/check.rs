@@ -1,7 +1,7 @@
 //! Checks the selected item, under the quick budget or the full one.
 
 use rendez::playground::Analysis;
-use rendez::{ItemReport, Options, Report, Status};
+use rendez::{ItemReport, Network, Options, Report, Status, Verdict};
 
 use crate::jobs::Effort;
 
@@ -25,6 +25,28 @@ pub fn check(
     (report, is_final)
 }
 
+/// The verdicts on `item`, or on the last item. Nobody has asked for these or can cancel
+/// them, so they never get more than the usual budget.
+pub fn compare(
+    analysis: &Analysis,
+    item: Option<String>,
+    mut options: Options,
+    effort: Effort,
+) -> Vec<(Network, Verdict)> {
+    options.budget = options.budget.min(match effort {
+        Effort::Quick => QUICK_BUDGET,
+        Effort::Full => Options::default().budget,
+    });
+    let named = analysis.items().find(|(_, name, _)| Some(name) == item.as_ref());
+    let selected = named.or_else(|| analysis.items().last());
+    let verdicts = selected
+        .into_iter()
+        .flat_map(|(id, ..)| analysis.verdicts(id, &options));
+    verdicts
+        .filter(|(_, it)| effort == Effort::Full || *it != Verdict::Unknown)
+        .collect()
+}
+
 /// Whether the report leaves nothing open that more steps might settle: not the verdict,
 /// a class, or a side question, whose sentence would blame the budget.
 fn is_conclusive(report: &ItemReport) -> bool {
@@ -36,7 +58,7 @@ fn is_conclusive(report: &ItemReport) -> bool {
 
 #[cfg(test)]
 mod tests {
-    use rendez::{Document, Network};
+    use rendez::Document;
 
     use super::*;
     use crate::catalog::{examples, lessons};

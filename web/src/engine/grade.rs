@@ -17,6 +17,7 @@ use rendez::{Document, Options, Selection, Status, Step, Target};
 use rendez_view::{Request, Standing};
 
 use crate::catalog::Entry;
+use crate::networks::wording;
 
 /// The error says what is still to do.
 pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
@@ -57,10 +58,12 @@ pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
             } else {
                 verdict
             };
-            return Err(format!(
-                "`{item}` has to be {}.",
-                goal.replace("well-", "well ")
-            ));
+            let over = match options.network.has_queues() {
+                true => format!(" {}", wording(options.network).over),
+                false => String::new(),
+            };
+            let goal = goal.replace("well-", "well ");
+            return Err(format!("`{item}` has to be {goal}{over}."));
         }
         if report.is_some_and(|report| report.status() != Status::Holds) {
             return Err(format!("`{item}` can still deadlock."));

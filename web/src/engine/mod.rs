@@ -88,6 +88,9 @@ impl Engine {
                 let grade = exercise.map(|exercise| grade::grade(exercise, analysis));
                 Reply::Checked { report, is_final, grade }
             }
+            Task::Compare { item, options, effort } => {
+                Reply::Compared(check::compare(analysis, item, options, effort))
+            }
             Task::Export { target, selection } => Reply::Exported(
                 document.export(target, &selection).map_err(|it| it.to_string()),
             ),

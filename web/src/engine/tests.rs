@@ -1,19 +1,30 @@
 use std::collections::BTreeSet;
 
 use rendez::playground::Analysis;
-use rendez::{Document, ItemReport, Network, Options, WitnessKind};
+use rendez::{Document, ItemReport, Network, Options, Verdict, WitnessKind};
 use rendez_view::{Request, Standing};
 
-use crate::catalog::{Entry, examples, lessons};
+use super::check::compare;
+use crate::catalog::{Entry, examples, lessons, network};
+use crate::jobs::Effort;
 
 fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
     super::grade::grade(exercise, &Analysis::new(document))
 }
 
-fn options(entry: Entry) -> Options {
+fn over(network: Network) -> Options {
     let mut options = Options::default();
-    options.network = entry.link().network.unwrap_or_default();
+    options.network = network;
     options
+}
+
+fn options(entry: Entry) -> Options {
+    assert_eq!(entry.link().network.is_none(), entry.field("network").is_empty());
+    over(entry.link().network.unwrap_or_default())
+}
+
+fn is_undecided(entry: &Entry) -> bool {
+    entry.fields("claim").any(|it| it == "verdict=unknown")
 }
 
 fn report(entry: Entry, options: &Options) -> ItemReport {
@@ -43,10 +54,9 @@ fn every_example_and_lesson_is_as_it_claims() {
         );
         let usual = serde_json::to_value(report(entry, &options(entry))).unwrap();
         for claim in entry.fields("claim") {
-            let (report, claim) = match claim.strip_prefix("fifo ") {
-                Some(claim) => {
-                    let mut options = Options::default();
-                    options.network = Network::Fifo;
+            let (report, claim) = match claim.split_once(' ') {
+                Some((name, claim)) => {
+                    let options = over(network(name).unwrap());
                     (serde_json::to_value(report(entry, &options)).unwrap(), claim)
                 }
                 None => (usual.clone(), claim),
@@ -64,33 +74,75 @@ fn every_example_and_lesson_is_as_it_claims() {
 }
 
 #[test]
-fn every_counterexample_plays_to_its_end() {
-    for entry in examples().chain(lessons()) {
-        let Some(witness) = report(entry, &options(entry)).witness else { continue };
-        let request = Request {
-            options: options(entry),
-            position: witness.run.len(),
-            run: witness.run.clone(),
-            ..Request::default()
-        };
-        let frame = rendez_view::frame(
-            &Analysis::new(&Document::parse(entry.source(), None)),
-            &request,
-        )
-        .unwrap();
-        let expected = match witness.kind {
-            WitnessKind::Deadlock => (Standing::Deadlock, witness.run.len()),
-            WitnessKind::Missing => (Standing::Running, witness.run.len() - 1),
-            _ => (Standing::Forbidden, witness.run.len()),
-        };
-        assert_eq!((frame.standing, frame.position), expected, "{}", entry.id());
-        assert_eq!(frame.lost_after, witness.lost_after, "{}", entry.id());
-        assert_eq!(
-            frame.offers.is_empty() && frame.channels.is_empty(),
-            witness.kind != WitnessKind::Deadlock
-                && options(entry).network != Network::Fifo
-        );
+fn every_counterexample_plays_to_its_end_on_every_network_whatever_the_bound() {
+    let (mut kinds, mut passes_bound) = (Vec::new(), false);
+    for entry in examples().chain(lessons()).filter(|it| !is_undecided(it)) {
+        let document = Document::parse(entry.source(), None);
+        for network in Network::ALL {
+            let (mut options, id) = (over(*network), (entry.id(), network));
+            options.bound = 1;
+            let Some(witness) = report(entry, &options).witness else { continue };
+            let (run, position) = (witness.run.clone(), witness.run.len());
+            let request = Request { options, position, run, ..Request::default() };
+            let frame = rendez_view::frame(&Analysis::new(&document), &request).unwrap();
+            let is_queued = witness.run.iter().any(|it| it.action.is_some());
+            let expected = match witness.kind {
+                WitnessKind::Deadlock => (Standing::Deadlock, position),
+                WitnessKind::Missing => {
+                    (Standing::Running, position - 1 - usize::from(is_queued))
+                }
+                WitnessKind::Unread => (Standing::Unread, position),
+                _ => (Standing::Forbidden, position),
+            };
+            assert_eq!((frame.standing, frame.position), expected, "{id:?}");
+            assert_eq!(frame.lost_after, witness.lost_after, "{id:?}");
+            let is_marked = !frame.offers.is_empty() || !frame.unread.is_empty();
+            let waits =
+                [WitnessKind::Deadlock, WitnessKind::Unread].contains(&witness.kind);
+            assert_eq!(is_marked, waits, "{id:?}");
+            kinds.push(witness.kind);
+            passes_bound |= *network == Network::Mailbox
+                && frame.queues.iter().any(|it| it.messages.len() > 1);
+        }
     }
+    assert!(kinds.contains(&WitnessKind::Unread) && passes_bound);
+}
+
+/// What the switch shows for an example, which a click on each network must confirm.
+fn verdicts(entry: Entry) -> Vec<Verdict> {
+    let document = Document::parse(entry.source(), None);
+    let all = compare(&Analysis::new(&document), None, Options::default(), Effort::Full);
+    for (network, verdict) in &all {
+        assert_eq!(report(entry, &over(*network)).verdict, *verdict, "{}", entry.id());
+    }
+    all.into_iter().map(|(_, verdict)| verdict).collect()
+}
+
+#[test]
+fn a_protocol_that_is_decided_under_rendezvous_is_decided_on_every_network() {
+    for entry in examples().chain(lessons()).filter(|it| !is_undecided(it)) {
+        // For a system with no protocol, the question is undecidable over queues.
+        let has_protocol = !report(entry, &Options::default()).classes.is_empty();
+        let is_open = verdicts(entry).contains(&Verdict::Unknown);
+        assert!(!(has_protocol && is_open), "{}", entry.id());
+    }
+}
+
+#[test]
+fn the_gallery_tells_every_two_networks_apart() {
+    let group = examples().filter(|it| it.field("group") == "Networks");
+    let all: Vec<Vec<Verdict>> = group.map(verdicts).collect();
+    let tells = |works: usize, fails: usize| {
+        all.iter().any(|it| {
+            (it[works], it[fails]) == (Verdict::Realizable, Verdict::Unrealizable)
+        })
+    };
+    for later in 0..Network::ALL.len() {
+        (0..later)
+            .for_each(|earlier| assert!(tells(earlier, later), "{earlier} {later}"));
+    }
+    // Mailboxes are neither harder nor easier than the other two.
+    assert!(tells(3, 2) && tells(2, 1));
 }
 
 /// Links name examples and lessons by these.

@@ -56,6 +56,8 @@ pub struct Frame {
     pub more_moves: bool,
     /// Offers that cannot happen now, each with the reason.
     pub blocked: Vec<(Step, String)>,
+    /// The sends that only the bound keeps from being moves. A run may still take them.
+    pub held_back: Vec<Step>,
 
     /// The protocol, its independent parts, or the product.
     pub globals: Vec<Graph>,
@@ -74,7 +76,9 @@ pub struct Frame {
     pub offers: Vec<Offer>,
     /// The row in which an endpoint changed hands, its lifeline, and its new thread.
     pub handovers: Vec<(usize, usize, u32)>,
-    pub channels: Vec<Channel>,
+    /// The rows of the sends that are shown never to be received.
+    pub unread: Vec<usize>,
+    pub queues: Vec<Queue>,
 
     pub threads: Vec<ThreadCard>,
     pub context: Vec<Binding>,
@@ -92,6 +96,8 @@ pub enum Standing {
     Deadlock,
     /// The run has left the protocol, or stops where the protocol does not.
     Forbidden,
+    /// The run can go on, but a message in flight will never be received.
+    Unread,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -153,11 +159,23 @@ pub struct Offer {
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Channel {
-    pub from: String,
+pub struct Queue {
+    pub kind: QueueKind,
     pub to: String,
-    /// Oldest first.
-    pub messages: Vec<String>,
+    /// Oldest first, unless it is a bag.
+    pub messages: Vec<Step>,
+    /// How many more it holds.
+    pub omitted: usize,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub enum QueueKind {
+    /// From this one sender, in order.
+    Channel(String),
+    /// From every sender, in order.
+    Mailbox,
+    /// From every sender, in no order.
+    Bag,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]

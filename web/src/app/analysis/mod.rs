@@ -5,6 +5,7 @@
 //! typing pauses.
 
 mod checker;
+mod comparison;
 mod drawer;
 #[cfg(test)]
 mod tests;
@@ -46,6 +47,7 @@ pub enum Update {
     Frame,
     Diagnostics(Rc<Vec<Diagnostic>>),
     Verdict,
+    OtherVerdicts,
     Failed(Failure),
 }
 

@@ -1,4 +1,4 @@
-use rendez::{Link, Verdict};
+use rendez::{Link, Network, Verdict};
 
 use super::Update;
 use super::checker::Checker;
@@ -6,12 +6,14 @@ use super::drawer::Drawer;
 use crate::app::document::{OpenDocument, RunChange};
 use crate::jobs::PaneSize;
 use crate::status::CheckState::{Cancelled, Crashed, Done, Pending, Provisional};
+use crate::status::Mark;
 use crate::status::Pace::{Normal, Slow};
 use crate::worker::fake::FakeBrowser;
 use crate::worker::{Event, Failure};
 
 const REALIZABLE: &str = "p -> q : { a, b } . q -> p : c";
 const UNREALIZABLE: &str = "p -> q : a + r -> t : b";
+const TWO_SENDERS: &str = "p -> q : a . r -> q : b";
 const UNDECIDED: &str = "(p -> q : { x, y } || r -> t : { x, y })* \
     . ((p -> q : { x, y })* + (r -> t : { x, y })*)";
 
@@ -43,8 +45,69 @@ fn a_conclusive_quick_check_is_the_only_one() {
     for source in [REALIZABLE, UNREALIZABLE] {
         let (browser, mut checker) = checking(source);
         check(&browser, &mut checker);
-        assert_eq!((checker.state(), browser.has_job()), (Done, false));
+        assert_eq!(checker.state(), Done);
+        checker.handle(browser.answer());
+        assert_eq!(
+            (checker.collect(), browser.has_job()),
+            (vec![Update::OtherVerdicts], false)
+        );
     }
+}
+
+#[test]
+fn the_other_networks_come_after_the_verdict_and_outlast_a_switch() {
+    let [yes, no] = [Verdict::Realizable, Verdict::Unrealizable].map(Mark::Found);
+    let (browser, mut checker) = checking(TWO_SENDERS);
+    check(&browser, &mut checker);
+    assert_eq!(checker.marks(), [yes, Mark::Pending, Mark::Pending, Mark::Pending]);
+    check(&browser, &mut checker);
+    assert_eq!(checker.marks(), [yes, yes, no, yes]);
+
+    let mut switched = document(TWO_SENDERS);
+    switched.set_network(Network::Mailbox);
+    checker.start(&switched);
+    assert_eq!(checker.marks(), [yes, yes, no, yes]);
+    check(&browser, &mut checker);
+    assert_eq!(
+        (verdict(&checker), browser.has_job()),
+        (Some(Verdict::Unrealizable), false)
+    );
+
+    checker.start(&document(REALIZABLE));
+    assert_eq!(checker.marks()[2], Mark::Outdated(Verdict::Unrealizable));
+    assert!(checker.drop_outdated_marks());
+    assert_eq!(checker.marks(), [Mark::Pending; 4]);
+}
+
+#[test]
+fn a_late_comparison_is_not_taken_for_the_new_texts() {
+    let (browser, mut checker) = checking(TWO_SENDERS);
+    check(&browser, &mut checker);
+    checker.start(&document(UNREALIZABLE));
+    checker.handle(browser.answer());
+    assert_eq!(checker.collect(), []);
+    check(&browser, &mut checker);
+    check(&browser, &mut checker);
+    assert_eq!(checker.marks(), [Mark::Found(Verdict::Unrealizable); 4]);
+}
+
+#[test]
+fn a_long_comparison_neither_delays_an_edit_nor_takes_the_verdict_with_it() {
+    let comparing = || {
+        let (browser, mut checker) = checking(UNDECIDED);
+        (0..3).for_each(|_| check(&browser, &mut checker));
+        assert_eq!((checker.marks()[1], browser.has_job()), (Mark::Pending, true));
+        (browser, checker)
+    };
+    let (browser, mut checker) = comparing();
+    checker.start(&document(REALIZABLE));
+    check(&browser, &mut checker);
+    assert_eq!(verdict(&checker), Some(Verdict::Realizable));
+
+    let (browser, mut checker) = comparing();
+    checker.handle(browser.signal(Event::Crashed));
+    assert_eq!(checker.collect(), [Update::OtherVerdicts]);
+    assert_eq!((checker.state(), checker.marks()[1]), (Done, Mark::Unchecked));
 }
 
 #[test]
@@ -75,7 +138,7 @@ fn cancelling_keeps_only_a_report_of_this_text() {
 
 #[test]
 fn a_crash_drops_the_report_of_an_earlier_text() {
-    let (browser, mut checker) = checking(UNDECIDED);
+    let (browser, mut checker) = checking(UNREALIZABLE);
     check(&browser, &mut checker);
     check(&browser, &mut checker);
     checker.start(&document(REALIZABLE));

@@ -1,25 +1,36 @@
 //! The frame of a protocol or a system, on any network.
 
 mod pictures;
+mod queues;
 
 use rendez::playground::{code, list};
 use rendez::{Obstacle, Participant, Simulator, Step, System};
 
 use crate::chart::{column, last_rows};
-use crate::{Channel, Frame, MOST_AUTOMATA, MOST_MOVES, Offer, Request, Standing};
+use crate::{Frame, MOST_AUTOMATA, MOST_MOVES, Offer, Request, Standing};
 
+/// The bound limits the moves on offer, and not the run: a counterexample may need fuller
+/// queues.
 pub fn frame(system: System, request: &Request) -> Frame {
     let bound = request.options.bound.max(1) as usize;
-    let mut run = Simulator::with_bound(system, request.options.network, bound);
+    let mut run = Simulator::new(system, request.options.network);
     let length = request
         .run
         .iter()
         .take_while(|step| run.take_step(step).is_ok())
         .count();
+    let onward = run.history().nth(request.position);
     run.truncate(request.position);
     let steps: Vec<Step> = run.history().map(|it| it.to_step()).collect();
 
-    let (mut moves, status) = (run.moves(), run.status());
+    let (queues, status) = (run.queues(), run.status());
+    let full: Vec<_> = queues.iter().filter(|it| it.contents.len() >= bound).collect();
+    let (held_back, mut moves): (Vec<_>, Vec<_>) = run
+        .moves()
+        .into_iter()
+        .partition(|it| Some(*it) != onward && queues::joins(*it, &full));
+    let held_back: Vec<Step> =
+        held_back.iter().take(MOST_MOVES).map(|it| it.to_step()).collect();
     let more_moves = moves.len() > MOST_MOVES;
     moves.truncate(MOST_MOVES);
     let roles = system.participants().filter(|it| {
@@ -32,27 +43,30 @@ pub fn frame(system: System, request: &Request) -> Frame {
         standing: match status.standing {
             rendez::Standing::Complete => Standing::Finished,
             rendez::Standing::Deadlock => Standing::Deadlock,
-            rendez::Standing::Forbidden | rendez::Standing::Unread => Standing::Forbidden,
+            rendez::Standing::Forbidden => Standing::Forbidden,
+            rendez::Standing::Unread => Standing::Unread,
             _ => Standing::Running,
         },
         lost_after: status.lost_after,
         explanation: status.explanation,
         moves: moves.iter().map(|it| it.to_step()).collect(),
         more_moves,
-        blocked: blocked(&run, bound),
+        blocked: blocked(&run, &held_back, bound),
+        held_back,
         chart,
         first_row,
-        channels: channels(&run),
+        unread: status.unread,
+        queues: queues::shown(&queues),
         ..Frame::default()
     };
-    frame.explanation.extend(remark(&run, &frame));
+    frame.explanation.extend(remark(&frame));
     frame.offers = offers(&run, &status.stuck, &frame);
     pictures::draw(run, &moves, &status.stuck, request, &mut frame);
     frame
 }
 
 /// What there is to say besides what went wrong.
-fn remark(run: &Simulator, frame: &Frame) -> Option<String> {
+fn remark(frame: &Frame) -> Option<String> {
     match (frame.standing, frame.moves.is_empty()) {
         (Standing::Finished, true) => Some("Everyone is done.".to_owned()),
         (Standing::Finished, false) => {
@@ -60,21 +74,24 @@ fn remark(run: &Simulator, frame: &Frame) -> Option<String> {
         }
         (_, false) => None,
         (_, true) => {
-            let held_back = run.blocked().filter(|it| it.obstacle == Obstacle::Full);
-            let sends =
-                list(held_back.map(|it| code(it.offered.to_step().message())), "or");
-            (!sends.is_empty()).then(|| format!("Only the bound on the channels holds {sends} back, so this is no deadlock."))
+            let sends = list(frame.held_back.iter().map(|it| code(it.message())), "or");
+            (!sends.is_empty()).then(|| {
+                format!("Only the bound holds {sends} back, so this is no deadlock.")
+            })
         }
     }
 }
 
-fn blocked(run: &Simulator, bound: usize) -> Vec<(Step, String)> {
+fn blocked(run: &Simulator, held_back: &[Step], bound: usize) -> Vec<(Step, String)> {
     let offers = run.blocked().filter_map(|blocked| {
-        let receives = blocked.offered.message().receiver() == blocked.participant;
+        let message = blocked.offered.message();
+        let receives = message.receiver() == blocked.participant;
         let reason = match blocked.obstacle {
-            Obstacle::Full => format!("the channel is full at {bound}"),
-            Obstacle::Behind(first) => {
+            Obstacle::Behind(first) if first.sender() == message.sender() => {
                 format!("{} comes first", first.to_step().message())
+            }
+            Obstacle::Behind(first) => {
+                format!("{}'s {} comes first", first.sender(), first.to_step().message())
             }
             Obstacle::Partner(other) if receives => format!("{other} is not sending it"),
             Obstacle::Partner(other) => format!("{other} refuses"),
@@ -82,7 +99,10 @@ fn blocked(run: &Simulator, bound: usize) -> Vec<(Step, String)> {
         };
         Some((receives, blocked.offered.to_step(), reason))
     });
-    let mut offers: Vec<(bool, Step, String)> = offers.take(MOST_MOVES).collect();
+    let full = held_back
+        .iter()
+        .map(|it| (false, it.clone(), format!("the bound is {bound}")));
+    let mut offers: Vec<_> = full.chain(offers).take(MOST_MOVES).collect();
     offers.sort_by_key(|(receives, ..)| *receives);
     offers.into_iter().map(|(_, step, reason)| (step, reason)).collect()
 }
@@ -103,21 +123,4 @@ fn offers(run: &Simulator, stuck: &[Participant], frame: &Frame) -> Vec<Offer> {
         })
     });
     drawn.take(MOST_AUTOMATA).collect()
-}
-
-/// Every queue if there are few, and otherwise those that hold something.
-fn channels(run: &Simulator) -> Vec<Channel> {
-    const FEW: usize = 6;
-    let queues = run.queues();
-    let shown = queues
-        .iter()
-        .filter(|it| queues.len() <= FEW || !it.contents.is_empty());
-    shown
-        .take(MOST_MOVES)
-        .map(|queue| Channel {
-            from: queue.sender.map(|it| it.name().to_owned()).unwrap_or_default(),
-            to: queue.receiver.name().to_owned(),
-            messages: queue.contents.iter().map(|it| it.to_step().message()).collect(),
-        })
-        .collect()
 }

@@ -1,0 +1,127 @@
+//! The verdicts on all networks. They are asked for once the chosen network has its own,
+//! and are kept while only the choice changes.
+
+use std::rc::Rc;
+
+use rendez::{Format, Network, Options, Verdict};
+
+use crate::app::document::OpenDocument;
+use crate::jobs::{Effort, Job, Task};
+use crate::networks::NETWORKS;
+use crate::status::{Mark, Marks};
+
+pub struct Comparison {
+    subject: Subject,
+    chosen: Network,
+    marks: Marks,
+    /// The effort of the next job, or of the one in hand.
+    effort: Effort,
+}
+
+/// All that the verdicts depend on.
+#[derive(Default, PartialEq)]
+struct Subject {
+    source: Rc<str>,
+    format: Option<Format>,
+    item: Option<String>,
+    options: Options,
+}
+
+impl Comparison {
+    pub fn new() -> Comparison {
+        Comparison {
+            subject: Subject::default(),
+            chosen: Network::default(),
+            marks: [Mark::Pending; NETWORKS.len()],
+            effort: Effort::Quick,
+        }
+    }
+
+    pub fn marks(&self) -> Marks {
+        self.marks
+    }
+
+    pub fn effort(&self) -> Effort {
+        self.effort
+    }
+
+    pub fn start(&mut self, document: &OpenDocument) {
+        let mut options = document.request().options;
+        self.chosen = std::mem::take(&mut options.network);
+        let subject = Subject {
+            source: document.source().clone(),
+            format: document.format(),
+            item: document.request().item.clone(),
+            options,
+        };
+        let is_new = subject != self.subject;
+        self.marks = self.marks.map(|mark| match mark {
+            Mark::Found(verdict) if is_new => Mark::Outdated(verdict),
+            Mark::Unchecked => Mark::Pending,
+            _ => mark,
+        });
+        (self.subject, self.effort) = (subject, Effort::Quick);
+    }
+
+    pub fn forget(&mut self) {
+        self.marks.fill(Mark::Pending);
+    }
+
+    /// Says whether there were any.
+    pub fn drop_outdated(&mut self) -> bool {
+        let new = self.marks.map(|mark| match mark {
+            Mark::Outdated(_) => Mark::Pending,
+            _ => mark,
+        });
+        std::mem::replace(&mut self.marks, new) != new
+    }
+
+    /// Takes in the verdict on the chosen network.
+    pub fn note_own(&mut self, verdict: Verdict) {
+        self.note(self.chosen, verdict);
+    }
+
+    /// The job that would fill the gaps, if there are any.
+    pub fn job(&self) -> Option<Job> {
+        let Subject { source, format, item, options } = &self.subject;
+        let is_open = |it: &Mark| matches!(it, Mark::Pending | Mark::Outdated(_));
+        self.marks.iter().any(is_open).then(|| Job {
+            source: source.clone(),
+            format: *format,
+            task: Task::Compare {
+                item: item.clone(),
+                options: *options,
+                effort: self.effort,
+            },
+        })
+    }
+
+    /// Takes in the answer to [`Comparison::job`]. What a full check has found stays.
+    pub fn answered(&mut self, verdicts: Vec<(Network, Verdict)>) {
+        for (wording, mark) in NETWORKS.iter().zip(self.marks) {
+            let found = verdicts.iter().find(|(it, _)| *it == wording.network);
+            if let Some((network, verdict)) =
+                found.filter(|_| !matches!(mark, Mark::Found(_)))
+            {
+                self.note(*network, *verdict);
+            }
+        }
+        self.drop_outdated();
+        if std::mem::replace(&mut self.effort, Effort::Full) == Effort::Full {
+            self.give_up();
+        }
+    }
+
+    pub fn give_up(&mut self) {
+        self.marks = self.marks.map(|mark| match mark {
+            Mark::Found(_) => mark,
+            _ => Mark::Unchecked,
+        });
+    }
+
+    fn note(&mut self, network: Network, verdict: Verdict) {
+        if let Some(at) = NETWORKS.iter().position(|it| it.network == network) {
+            self.marks[at] = Mark::Found(verdict);
+        }
+    }
+}
