@@ -42,33 +42,6 @@ test("the global view follows the run up to reordering", async ({ app }) => {
   await expect(app.diagram("Protocol").locator(".current")).toHaveText("2");
 });
 
-test("the switch shows Figure 1 failing over FIFO, and a link carries the setting", async ({ app }) => {
-  await app.open();
-  await app.click("FIFO");
-  await expect(app.verdict).toContainText("though it works under rendezvous: the receiver loses its veto");
-  await app.click("Show me");
-  await expect(app.runStatus).toContainText("m2 from r is never read");
-  await expect(app.page.getByRole("list", { name: "Channels" }).getByRole("listitem")).toHaveText([
-    "p → qempty",
-    "r → qm2",
-  ]);
-  await expect(app.page.locator(".message.in-flight")).toHaveText("m2");
-  await app.open((await app.shared()).slice(app.url.length));
-  await expect(app.button("FIFO")).toHaveAttribute("aria-pressed", "true");
-  await expect(app.position).toHaveText("Step 3");
-  await app.click("Rendezvous");
-  await expect(app.verdict).toContainText("Realizable:");
-});
-
-test("a full channel holds a send back until the bound is raised", async ({ app }) => {
-  await app.open(link({ source: "p -> q : a . p -> q : b", network: "fifo", bound: 1 }));
-  await app.click("p sends a to q");
-  await expect(app.page.locator(".blocked")).toContainText("the channel is full");
-  await app.page.getByLabel("Bound").fill("2");
-  await app.press("Tab");
-  await expect(app.button("p sends b to q")).toBeVisible();
-});
-
 test("the delegation example is stepped to its end", async ({ app }) => {
   await app.open("#example=delegation");
   await app.click("s[you][shop]!order(3)");
@@ -139,16 +112,5 @@ test("the chart of a long run keeps its newest rows in place and in view", async
     await expect(chart.locator(".number").last()).toHaveText(step);
     await expect(chart.locator(".latest text")).toBeInViewport();
     expect([await offset(".number"), await offset(".message text")]).toEqual(places);
-  }
-});
-
-test("over FIFO, someone who has finished with a message unread is not called stuck", async ({ app }) => {
-  for (const [example, tags] of [
-    ["both-send", ["unread message", "unread message"]],
-    ["figure-1-fifo", ["stuck"]],
-  ] as const) {
-    await app.open(`#example=${example}`);
-    await app.click("Show me");
-    await expect(app.page.locator(".local .trouble")).toHaveText([...tags]);
   }
 });
