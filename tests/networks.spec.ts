@@ -132,7 +132,7 @@ test("arrows meet where messages cross or overtake, and not otherwise", async ({
     await app.press("s", "End");
     expect(await app.page.evaluate(arrowsMeet), example).toBe(true);
   }
-  await expect(app.page.locator(".overtaking")).toHaveText("overtakes more");
+  await expect(app.page.locator(".overtaking text")).toHaveText(["overtakes", "more"]);
   await expect(await exported(app, "Run", "Mermaid")).toHaveValue(/receives done, which overtakes more/);
   await app.open(link({ source: "p -> q : a . p -> q : b . p -> q : c", network: "fifo" }));
   for (const label of "abc") await app.click(`p sends ${label} to q`);

@@ -16,7 +16,9 @@ const QUEUED_ROW: f64 = 32.0;
 /// The space below the last row in which the arrows of messages in flight end.
 const IN_FLIGHT: f64 = 26.0;
 /// The size of a note's text, relative to a label's.
-const NOTE_SCALE: f64 = 13.0 / 14.0;
+const NOTE_SCALE: f64 = 12.0 / 14.0;
+/// Two lifelines over queues get this much more on each side, for such a note.
+const NOTE_MARGIN: f64 = 13.0;
 const HEAD: f64 = 26.0;
 /// The margin in which the steps are numbered.
 const NUMBERS: f64 = 22.0;
@@ -43,7 +45,9 @@ struct Grid<'a> {
 impl<'a> Grid<'a> {
     fn new(frame: &'a Frame) -> Self {
         let lifelines = &frame.chart.lifelines;
-        let left = NUMBERS + if frame.chart.rows > 99 { 14.0 } else { 0.0 };
+        let has_margins = lifelines.len() == 2 && !frame.queues.is_empty();
+        let margin = if has_margins { NOTE_MARGIN } else { 0.0 };
+        let left = NUMBERS + margin + if frame.chart.rows > 99 { 14.0 } else { 0.0 };
         let widths: Vec<f64> =
             lifelines.iter().map(|it| width(&shorten(&it.role)) + 16.0).collect();
         let longest = frame
@@ -79,7 +83,7 @@ impl<'a> Grid<'a> {
             in_flight: if is_quiet { 0.0 } else { IN_FLIGHT },
             frame,
             columns,
-            width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0,
+            width: ends.last().unwrap_or(&LEAST_WIDTH).ceil() + 4.0 + margin,
             top,
             row,
             below,
@@ -258,13 +262,30 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow, loose_end: f64) -> Htm
 /// Arrows from different senders need not meet when one overtakes the other, so it is
 /// said in words too: beyond the arrow's head if there is space, and otherwise under it.
 fn overtaking(grid: &Grid, message: &Arrow) -> Option<Html> {
-    let text = format!("overtakes {}", shorten(message.overtakes.as_ref()?));
+    let other = shorten(message.overtakes.as_ref()?);
     let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
-    let half = width(&text) * NOTE_SCALE / 2.0;
-    let beyond = to + (to - from).signum() * (half + 6.0);
-    let x = beyond.min(grid.width - half - 2.0).max(NUMBERS + half);
-    let y = grid.y(message.received?) + if x == beyond { 4.0 } else { 13.0 };
-    Some(html! { <text class="aside overtaking" x={px(x)} y={px(y)}>{ text }</text> })
+    let (y, whole) = (grid.y(message.received?), format!("overtakes {other}"));
+    // A centre for the text, and whether that is beyond the head.
+    let place = |text: &str| {
+        let half = width(text) * NOTE_SCALE / 2.0;
+        let beyond = to + (to - from).signum() * (half + 5.0);
+        let x = beyond.min(grid.width - half - 4.0).max(NUMBERS + half);
+        (x, x == beyond)
+    };
+    let line = |text: &str, drop: f64| {
+        html! { <text class="aside" x={px(place(text).0)} y={px(y + drop)}>{ text }</text> }
+    };
+    Some(html! {
+        <g class="overtaking">
+            if place(&whole).1 {
+                { line(&whole, 4.0) }
+            } else if place("overtakes").1 && place(&other).1 {
+                { line("overtakes", -3.0) }{ line(&other, 10.0) }
+            } else {
+                { line(&whole, 12.5) }
+            }
+        </g>
+    })
 }
 
 fn handover(
