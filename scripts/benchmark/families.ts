@@ -9,6 +9,7 @@ import { percentile, printTable, withSite } from "./measure.ts";
 
 interface Family {
   name: string;
+  network: string;
   milliseconds: number;
   source: string;
 }
@@ -45,13 +46,13 @@ function measure(command: string[], runs: number): [number, number] {
 }
 
 /** Runs in the page: the times of checking a source in a worker. A comment keeps it from being cached. */
-async function checkInWorker(source: string): Promise<number[]> {
+async function checkInWorker({ source, network }: Family): Promise<number[]> {
   const worker = (
     globalThis as unknown as { rendez: { startWorker(draws: boolean): Worker } }
   ).rendez.startWorker(false);
   await new Promise((done) => (worker.onmessage = done));
   const task = {
-    Check: { effort: "Full", options: { network: "rendezvous", bound: 3, budget: 50_000_000 } },
+    Check: { effort: "Full", options: { network, bound: 3, budget: 50_000_000 } },
   };
   const times: number[] = [];
   for (let round = 0; round < 60; round++) {
@@ -61,7 +62,7 @@ async function checkInWorker(source: string): Promise<number[]> {
     const reply = await new Promise<MessageEvent<unknown>>((done) => (worker.onmessage = done));
     times.push(performance.now() - start);
     const text = JSON.stringify(reply.data, (_, it: unknown) => (it instanceof Map ? [...it] : it));
-    if (!text.includes('realizable"')) throw new Error(text);
+    if (!/realizable"|well-typed"/.test(text)) throw new Error(text);
   }
   worker.terminate();
   // The first rounds run before the browser has optimised the code.
@@ -73,30 +74,41 @@ const lines = run("cargo", ["bench", "--quiet", "--package", "rendez", "--bench"
   .split("\n");
 const families = lines.map((line) => JSON.parse(line) as Family);
 
-writeFileSync(join(cwd, "input.rdv"), families[0]?.source ?? "");
-writeFileSync(join(cwd, "model.pml"), run(rendez, ["export", "--to", "promela", "input.rdv"]));
-run("spin", ["-a", "model.pml"]);
-run("gcc", ["-O2", "-w", "-DSAFETY", "-DVECTORSZ=2048", "-o", "pan", "pan.c"]);
-const search = run("./pan", ["-m1000000"]);
-if (!search.includes("errors: 0") || search.includes("too small")) throw new Error(search);
-const [spin, spinMemory] = measure(["./pan", "-m1000000"], 5);
-const states = /(\d+) states, stored/.exec(search)?.[1] ?? "?";
-console.log(
-  `SPIN on workers 11: ${spin.toFixed(0)} ms, ${spinMemory.toFixed(0)} MB, ${states} states stored\n`,
-);
+/** The time that SPIN takes to search the first family on `network`, with one place in each queue. */
+function yardstick(network: string): number {
+  const family = families.find((it) => it.network === network);
+  if (family === undefined) throw new Error(`No family is on ${network}.`);
+  writeFileSync(join(cwd, "input.rdv"), family.source);
+  const model = run(rendez, ["export", "--to", "promela", "--network", network, "--bound", "1", "input.rdv"]);
+  writeFileSync(join(cwd, "model.pml"), model);
+  run("spin", ["-a", "model.pml"]);
+  run("gcc", ["-O2", "-w", "-DSAFETY", "-DVECTORSZ=2048", "-o", "pan", "pan.c"]);
+  const search = run("./pan", ["-m1000000"]);
+  if (!search.includes("errors: 0") || search.includes("too small")) throw new Error(search);
+  const [time, memory] = measure(["./pan", "-m1000000"], 5);
+  const states = /(\d+) states, stored/.exec(search)?.[1] ?? "?";
+  const figures = `${time.toFixed(0)} ms, ${memory.toFixed(0)} MB, ${states} states stored`;
+  console.log(`SPIN on ${family.name}, ${network}: ${figures}\n`);
+  return time;
+}
+
+const [unbuffered, buffered] = [yardstick("rendezvous"), yardstick("fifo")];
 
 await withSite(async (browser, url) => {
   const page = await browser.newPage();
   await page.goto(url);
   await page.waitForSelector('.app[data-busy="false"]');
   const rows: string[][] = [];
-  for (const { name, milliseconds, source } of families) {
+  for (const family of families) {
+    const { name, network, milliseconds, source } = family;
+    const spin = network === "rendezvous" ? unbuffered : buffered;
     writeFileSync(join(cwd, "input.rdv"), source);
-    const [whole, memory] = measure([rendez, "check", "--json", "input.rdv"], 21);
-    const wasm = percentile(await page.evaluate(checkInWorker, source), 0.5);
+    const [whole, memory] = measure([rendez, "check", "--json", "--network", network, "input.rdv"], 21);
+    const wasm = percentile(await page.evaluate(checkInWorker, family), 0.5);
     const [share, ratio] = [`1/${(spin / whole).toFixed(0)}`, (wasm / milliseconds).toFixed(1)];
     rows.push([
       `\`${name}\``,
+      network,
       whole.toFixed(1),
       share,
       memory.toFixed(0),
@@ -106,7 +118,16 @@ await withSite(async (browser, url) => {
     ]);
   }
   printTable(
-    ["family", "process, ms", "of SPIN's time", "peak MB", "native, ms", "wasm, ms", "wasm / native"],
+    [
+      "family",
+      "network",
+      "process, ms",
+      "of SPIN's time",
+      "peak MB",
+      "native, ms",
+      "wasm, ms",
+      "wasm / native",
+    ],
     rows,
   );
 });

@@ -3,7 +3,7 @@
 import type { Page } from "@playwright/test";
 
 import { gzippedSize, ids, link } from "../lib/site.ts";
-import { percentile, printTable, watchStolenTime, withSite } from "./measure.ts";
+import { percentile, printTable, withSite } from "./measure.ts";
 
 const TYPING_PAUSE_MS = 150;
 /** A quick tap. The benchmark keeps still meanwhile, so that it does not compete with the page. */
@@ -56,7 +56,6 @@ await withSite(async (browser, url) => {
   // One row of times for each sample.
   const [loads, edits]: [number[][], number[][]] = [[], []];
   const [steps, longSteps, bareSteps]: [number[][], number[][], number[][]] = [[], [], []];
-  const stolenShare = watchStolenTime();
   const run = Array.from({ length: 1000 }, () => ({ from: "a", to: "c", label: "retry" }));
   const longRun = link({
     source: "rec X . a -> c : { retry . X, go . c -> b : go . b -> a : done . X }",
@@ -112,9 +111,6 @@ await withSite(async (browser, url) => {
       row("for comparison, a bare page that shows the key", bareSteps),
     ],
   );
-  const stolen = 100 * stolenShare();
-  if (!Number.isNaN(stolen))
-    console.log(`The host took ${stolen.toFixed(0)}% of the time in which this machine had work.`);
 });
 
 const size = gzippedSize("dist");
