@@ -39,6 +39,18 @@ impl Diagram {
         boxes
     }
 
+    /// The row of each of [`Diagram::places`].
+    #[cfg(feature = "playground")]
+    pub fn targets(&self) -> Vec<usize> {
+        let mut targets = vec![0; self.places.len()];
+        for (at, row) in self.rows.iter().enumerate() {
+            if let Row::State(place) | Row::Open(Operator::Rec(place), _) = row {
+                targets[*place] = at;
+            }
+        }
+        targets
+    }
+
     /// Each lifeline's distance from the first, so that its name and each arrow's label
     /// have the room that `name` and `label` ask for.
     pub fn columns(

@@ -69,6 +69,8 @@ pub struct Frame {
     /// Why a picture is missing.
     pub notice: Option<String>,
 
+    /// The whole protocol, if the item is or implements one.
+    pub protocol: Option<crate::ProtocolChart>,
     pub chart: Chart,
     /// The rows before this one are left out.
     pub first_row: usize,

@@ -7,9 +7,11 @@ mod chart;
 mod data;
 mod graph;
 mod process;
+mod protocol;
 mod system;
 
 pub use data::*;
+pub use protocol::{MOST_DIAGRAM_ROWS, Mark, ProtocolChart};
 use rendez::playground::Analysis;
 use rendez::{Format, ItemKind, Message, Step};
 
@@ -29,7 +31,7 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
         .find(|(_, name, _)| Some(name) == request.item.as_ref());
     let (item, name, kind) = selected.or_else(|| analysis.items().last())?;
     let frame = match analysis.system(item) {
-        Some(system) => system::frame(system, request),
+        Some(system) => system::frame(system, analysis.diagram(item), request),
         None if kind == ItemKind::Process => process::frame(analysis, item, request)?,
         None => Frame {
             notice: Some("The projections are too large to build.".to_owned()),

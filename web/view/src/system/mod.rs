@@ -3,7 +3,7 @@
 mod pictures;
 mod queues;
 
-use rendez::playground::{code, list};
+use rendez::playground::{Diagram, code, list};
 use rendez::{Obstacle, Participant, Simulator, Step, System};
 
 use crate::chart::{column, last_rows};
@@ -11,7 +11,7 @@ use crate::{Frame, MOST_AUTOMATA, MOST_MOVES, Offer, Request, Standing};
 
 /// The bound limits the moves on offer, and not the run: a counterexample may need fuller
 /// queues.
-pub fn frame(system: System, request: &Request) -> Frame {
+pub fn frame(system: System, diagram: Option<Diagram>, request: &Request) -> Frame {
     let bound = request.options.bound.max(1) as usize;
     let mut run = Simulator::new(system, request.options.network);
     let length = request
@@ -55,6 +55,7 @@ pub fn frame(system: System, request: &Request) -> Frame {
         held_back,
         chart,
         first_row,
+        protocol: diagram.map(|it| crate::protocol::chart(it, &run, &moves)),
         unread: status.unread,
         queues: queues::shown(&queues),
         ..Frame::default()

@@ -1,0 +1,199 @@
+//! The whole protocol as a sequence diagram, and where a run is in it.
+
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use rendez::playground::{Diagram, DiagramArrow as Arrow};
+use rendez::{Action, Message, Move, Progress, Simulator, Span};
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use self::walk::{Trail, Walker, is_same};
+
+/// A longer diagram is left to the exports.
+pub const MOST_DIAGRAM_ROWS: usize = 1_200;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct ProtocolChart {
+    /// There is none beyond [`MOST_DIAGRAM_ROWS`].
+    pub diagram: Option<Diagram>,
+    /// One for each of its rows.
+    pub marks: Vec<Mark>,
+}
+
+/// What the run has to do with one message of the diagram.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+pub struct Mark {
+    pub is_taken: bool,
+    pub is_in_flight: bool,
+    /// Whether the last step was all or half of it.
+    pub is_latest: bool,
+    /// The move that takes it further.
+    pub enabled: Option<usize>,
+}
+
+pub fn chart(diagram: Diagram, run: &Simulator, moves: &[Move]) -> ProtocolChart {
+    if diagram.rows.len() > MOST_DIAGRAM_ROWS {
+        return ProtocolChart::default();
+    }
+    let columns = diagram.lifelines.iter().map(String::as_str).zip(0..).collect();
+    let mut finder = Finder {
+        walker: Walker::new(&diagram),
+        columns,
+        run,
+        views: FxHashMap::default(),
+        marks: vec![Mark::default(); diagram.rows.len()],
+    };
+    let on_path = run.protocol_path().and_then(|path| finder.along_path(&path, moves));
+    let rows_of_moves = on_path.unwrap_or_else(|| {
+        finder.by_views();
+        vec![Vec::new(); moves.len()]
+    });
+    for (number, (next, rows)) in moves.iter().zip(rows_of_moves).enumerate() {
+        for row in if rows.is_empty() { finder.next_by_views(*next) } else { rows } {
+            // A click delivers what is in flight before it sends more.
+            let enabled = &mut finder.marks[row].enabled;
+            if enabled.is_none() || next.action() == Some(Action::Receive) {
+                *enabled = Some(number);
+            }
+        }
+    }
+    let marks = finder.marks;
+    ProtocolChart { diagram: Some(diagram), marks }
+}
+
+struct Finder<'a> {
+    walker: Walker<'a>,
+    columns: FxHashMap<&'a str, usize>,
+    run: &'a Simulator<'a>,
+    /// By lifeline, the trail of what a participant has seen.
+    views: FxHashMap<usize, Trail>,
+    marks: Vec<Mark>,
+}
+
+impl Finder<'_> {
+    /// A written system may have participants that its protocol lacks.
+    fn arrow(&self, message: Message) -> Arrow {
+        let [from, to] = [message.sender(), message.receiver()]
+            .map(|it| self.columns.get(it.name()).copied().unwrap_or(usize::MAX));
+        let (label, payload) = (message.label().to_owned(), message.payload());
+        Arrow { from, to, label, payload, span: Span::default() }
+    }
+
+    /// The lifelines of those who make a move.
+    fn actors(&self, step: Move) -> Vec<usize> {
+        let Arrow { from, to, .. } = self.arrow(step.message());
+        match step.action() {
+            None => vec![from, to],
+            Some(Action::Send) => vec![from],
+            Some(Action::Receive) => vec![to],
+        }
+    }
+
+    /// Marks a run that keeps to the protocol, and gives the rows of the moves that do.
+    fn along_path(
+        &mut self,
+        path: &[(Message, Progress)],
+        moves: &[Move],
+    ) -> Option<Vec<Vec<usize>>> {
+        let arrows: Vec<Arrow> = path.iter().map(|(it, _)| self.arrow(*it)).collect();
+        let trail = self.walker.follow(&|_| true, &arrows);
+        trail.ends.first()?;
+        let steps = || {
+            arrows
+                .iter()
+                .zip(path)
+                .zip(&trail.rows)
+                .map(|((arrow, (_, progress)), rows)| (arrow, *progress, rows))
+        };
+        for (_, progress, rows) in steps() {
+            for row in rows {
+                self.marks[*row].is_taken |= progress == Progress::Delivered;
+                self.marks[*row].is_in_flight |= progress == Progress::Sent;
+            }
+        }
+        // The copies of one message are sent and received in the path's order.
+        let copies = |step: Move| {
+            let wanted = self.arrow(step.message());
+            let done = if step.action() == Some(Action::Send) {
+                Progress::Sent
+            } else {
+                Progress::Delivered
+            };
+            let copies = steps().filter(move |(arrow, ..)| is_same(arrow, &wanted));
+            copies.map(move |(_, progress, rows)| (progress >= done, rows))
+        };
+        let rows_of = |next: &Move| match copies(*next).find(|(is_done, _)| !is_done) {
+            Some((_, rows)) => rows.clone(),
+            None => {
+                let actors = self.actors(*next);
+                let sees =
+                    |it: &Arrow| actors.contains(&it.from) || actors.contains(&it.to);
+                self.walker
+                    .rows_after(&trail.ends, &sees, &self.arrow(next.message()))
+            }
+        };
+        let rows_of_moves = moves.iter().map(rows_of).collect();
+        let last = self.run.history().next_back();
+        let latest = last.and_then(|last| copies(last).rfind(|(is_done, _)| *is_done));
+        for row in latest.into_iter().flat_map(|(_, rows)| rows) {
+            self.marks[*row].is_latest = true;
+        }
+        Some(rows_of_moves)
+    }
+
+    /// Marks a run that has left the protocol: each step where its makers take it to be.
+    fn by_views(&mut self) {
+        let (mut counts, length) =
+            (FxHashMap::<usize, usize>::default(), self.run.history().len());
+        let received: rustc_hash::FxHashSet<usize> =
+            (0..length).filter_map(|it| self.run.send_of(it)).collect();
+        for (position, step) in self.run.history().enumerate() {
+            let candidates = self.actors(step).into_iter().map(|actor| {
+                let count = counts.entry(actor).or_default();
+                *count += 1;
+                self.view(actor).rows.get(*count - 1).cloned().unwrap_or_default()
+            });
+            let is_in_flight =
+                step.action() == Some(Action::Send) && !received.contains(&position);
+            for row in agreed(candidates.collect()) {
+                self.marks[row].is_taken |= !is_in_flight;
+                self.marks[row].is_in_flight |= is_in_flight;
+                self.marks[row].is_latest |= position + 1 == length;
+            }
+        }
+    }
+
+    fn next_by_views(&mut self, next: Move) -> Vec<usize> {
+        let arrow = self.arrow(next.message());
+        let candidates = self.actors(next).into_iter().map(|actor| {
+            let ends = self.view(actor).ends.clone();
+            self.walker
+                .rows_after(&ends, &|it| [it.from, it.to].contains(&actor), &arrow)
+        });
+        agreed(candidates.collect())
+    }
+
+    fn view(&mut self, actor: usize) -> &Trail {
+        if !self.views.contains_key(&actor) {
+            let own = self.run.history().filter(|it| self.actors(*it).contains(&actor));
+            let seen: Vec<Arrow> = own.map(|it| self.arrow(it.message())).collect();
+            let trail =
+                self.walker.follow(&|it| [it.from, it.to].contains(&actor), &seen);
+            self.views.insert(actor, trail);
+        }
+        &self.views[&actor]
+    }
+}
+
+/// The rows that all of a move's makers would accept, or else those that any would.
+fn agreed(candidates: Vec<Vec<usize>>) -> Vec<usize> {
+    let any = candidates.concat();
+    let all: Vec<usize> = any
+        .iter()
+        .copied()
+        .filter(|row| candidates.iter().all(|it| it.contains(row)))
+        .collect();
+    if all.is_empty() { any } else { all }
+}

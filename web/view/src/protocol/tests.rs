@@ -1,0 +1,99 @@
+use rendez::playground::{Analysis, Row};
+use rendez::{Document, Network, Simulator};
+
+use super::{Mark, chart};
+
+/// The messages in the diagram's order, after the moves with these labels: `*` is taken,
+/// `~` in flight, `!` the latest and `>` on offer.
+fn marked(source: &str, network: Network, labels: &str) -> String {
+    let document = Document::parse(source, None);
+    let analysis = Analysis::new(&document);
+    let (item, ..) = analysis.items().last().unwrap();
+    let mut run = Simulator::new(analysis.system(item).unwrap(), network);
+    for label in labels.split_whitespace() {
+        let moves = run.moves().into_iter().filter(|it| it.message().label() == label);
+        run.take(moves.max_by_key(|it| it.action()).unwrap()).unwrap();
+    }
+    let chart = chart(analysis.diagram(item).unwrap(), &run, &run.moves());
+    let rows = chart.diagram.unwrap().rows.into_iter().zip(chart.marks);
+    let shown =
+        rows.filter_map(|(row, Mark { is_taken, is_in_flight, is_latest, enabled })| {
+            let Row::Message(arrow) = row else { return None };
+            let signs = [
+                (is_taken, "*"),
+                (is_in_flight, "~"),
+                (is_latest, "!"),
+                (enabled.is_some(), ">"),
+            ];
+            Some(
+                signs
+                    .into_iter()
+                    .filter(|it| it.0)
+                    .fold(arrow.label, |text, it| text + it.1),
+            )
+        });
+    shown.collect::<Vec<_>>().join(" ")
+}
+
+#[test]
+fn a_run_marks_the_rows_that_it_took() {
+    let cases = [
+        ("p -> q : a . (q -> p : b + q -> p : c)", "", "a> b c"),
+        ("p -> q : a . (q -> p : b + q -> p : c)", "a", "a*! b> c>"),
+        // One message in two branches, where those who exchange it cannot tell them
+        // apart.
+        ("p -> q : a . r -> t : x + p -> q : b . r -> t : x", "b", "a x b*! x>"),
+        ("p -> q : a . r -> t : x + p -> q : b . r -> t : x", "x b", "a x b*! x*"),
+        // A later message tells which branch it was.
+        ("p -> q : a . q -> p : b + p -> q : a . q -> p : c", "a", "a*! b> a*! c>"),
+        ("p -> q : a . q -> p : b + p -> q : a . q -> p : c", "a c", "a b a* c*!"),
+        ("p -> q : a . r -> t : b . q -> r : c", "b", "a> b*! c"),
+        ("(p -> q : a . q -> p : b)* . p -> q : c", "a b", "a*> b*! c>"),
+        ("rec X . p -> q : a . q -> p : { b . X, c }", "a b a", "a*! b*> c>"),
+        ("(p -> q : a . p -> q : b || p -> r : c) . p -> q : d", "a c", "a* b> c*! d"),
+        ("(p -> q : a . p -> q : b || p -> r : c) . p -> q : d", "a c b", "a* b*! c* d>"),
+        (
+            "sequenceDiagram\nloop\np->>q: a\nbreak\nq->>p: b\nend\nq->>p: c\nend\np->>q: d",
+            "a b",
+            "a* b*! c d>",
+        ),
+        (
+            "automaton { initial 0; final 1; 0 [p -> q : a || p -> q : b || p -> q : c] 1; 1 [q -> p : d] 0; }",
+            "b c a",
+            "a*! b* c* d>",
+        ),
+    ];
+    for (source, labels, expected) in cases {
+        assert_eq!(
+            marked(source, Network::Rendezvous, labels),
+            expected,
+            "{source} after {labels}"
+        );
+    }
+}
+
+#[test]
+fn a_run_that_left_the_protocol_shows_who_took_which_branch() {
+    let source = "p -> q : a . r -> t : c + p -> q : b . r -> t : d";
+    assert_eq!(marked(source, Network::Rendezvous, "a"), "a*! c> b d>");
+    assert_eq!(marked(source, Network::Rendezvous, "a d"), "a* c b d*!");
+    assert_eq!(marked(source, Network::Fifo, "a a d"), "a* c b d~!>");
+}
+
+#[test]
+fn a_message_is_in_flight_between_its_halves() {
+    let source = "p -> q : a . p -> q : b . q -> p : c";
+    assert_eq!(marked(source, Network::Fifo, "a b"), "a~> b~! c");
+    assert_eq!(marked(source, Network::Fifo, "a b a"), "a*! b~> c");
+}
+
+#[test]
+fn many_parallel_sections_are_followed_one_at_a_time() {
+    let pairs = (0..100).map(|it| format!("p{it} -> q{it} : m{it}"));
+    let source = pairs.collect::<Vec<_>>().join(" || ");
+    let marked = marked(&source, Network::Rendezvous, "m99 m1");
+    assert!(
+        marked.starts_with("m0> m1*! m2>") && marked.ends_with("m98> m99*"),
+        "{marked}"
+    );
+}
