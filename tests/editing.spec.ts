@@ -60,6 +60,9 @@ test("pointing at a message or a state lights it everywhere", async ({ app }) =>
   await app.diagram("q").locator(".label", { hasText: "p?m1" }).hover();
   for (const title of ["Protocol", "p", "q"])
     await expect(app.diagram(title).locator(".label.lit")).toHaveCount(1);
+  await expect(app.page.locator(".exchange.lit")).toHaveCount(1);
+  await app.click("Run");
+  await app.diagram("q").locator(".label", { hasText: "p?m1" }).hover();
   await expect(app.page.locator(".message.lit")).toHaveCount(1);
   await expect(app.editor.locator(".lit").first()).toContainText("p");
   await app.diagram("r").locator(".state").first().hover();
@@ -130,8 +133,8 @@ test("every enlarged diagram fills the page down to the stepper, however the car
     await app.page.setViewportSize({ width, height: 768 });
     await app.open("#example=two-buyers");
     await expect(app.page.locator(".cards.beside")).toHaveCount(width === 390 ? 1 : 0);
-    for (const title of ["Protocol", "shop", "Sequence chart"]) {
-      if (width === 390 && title === "Sequence chart") await app.click("Chart");
+    for (const title of ["Protocol", "shop", "Sequence diagram"]) {
+      if (width === 390 && title === "Sequence diagram") await app.click("Chart");
       await app.click(`Enlarge ${title}`);
       const [card, stepper] = await Promise.all([
         app.diagram(title).boundingBox(),

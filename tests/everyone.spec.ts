@@ -59,12 +59,14 @@ test("diagrams have a text alternative", async ({ app }) => {
   await expect(app.diagram("r").getByRole("img")).toHaveAccessibleName(
     /Now in state 0\..*From 0 to 1, r sends m1 to q\./,
   );
+  await app.click("Run");
   await expect(app.diagram("Sequence chart").getByRole("img")).toHaveAccessibleName(/1: p sends m1 to q\./);
 });
 
 test("reduced motion is respected", async ({ app }) => {
   await app.open();
   await app.press("1");
+  await app.click("Run");
   await expect(app.page.locator(".message.latest")).toHaveCSS("animation-name", "appear");
   await app.page.emulateMedia({ reducedMotion: "reduce" });
   await expect(app.page.locator(".message.latest")).toHaveCSS("animation-name", "none");
@@ -129,6 +131,8 @@ test.describe("on a phone", () => {
     await app.open("#example=streaming");
     await app.press(...Array(40).fill("1"));
     await app.button("Chart").tap();
+    await expect(app.page.locator(".exchange.latest")).toBeInViewport();
+    await app.button("Run").tap();
     await expect(app.page.locator(".message.latest")).toBeInViewport();
   });
 
@@ -151,6 +155,7 @@ test.describe("on a phone", () => {
     await tap("FIFO");
     await tap("bob sends news to cat");
     await tap("Chart");
+    await tap("Run");
     await expect(app.page.locator(".message")).toHaveText(["hi", "news"]);
     await expect(app.diagram("Sequence chart")).toBeInViewport({ ratio: 1 });
   });

@@ -135,6 +135,7 @@ test("arrows meet where messages cross or overtake, and not otherwise", async ({
   await expect(app.page.locator(".overtaking text")).toHaveText(["overtakes", "more"]);
   await expect(await exported(app, "Run", "Mermaid")).toHaveValue(/receives done, which overtakes more/);
   await app.open(link({ source: "p -> q : a . p -> q : b . p -> q : c", network: "fifo" }));
+  await app.click("Run");
   for (const label of "abc") await app.click(`p sends ${label} to q`);
   await app.click("q receives a from p");
   expect(await app.page.evaluate(arrowsMeet)).toBe(false);

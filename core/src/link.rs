@@ -37,6 +37,13 @@ pub struct Link {
         deserialize_with = "lenient"
     )]
     pub view: Option<String>,
+    /// The tab of the page's chart pane. Without it, that is the run if there is one.
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
+    pub chart: Option<String>,
     /// The network to check and step on.
     #[serde(
         default,

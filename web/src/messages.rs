@@ -43,9 +43,18 @@ pub enum DocumentMsg {
     SetFormat(Option<Format>),
     Select(String),
     SetView(View),
+    SetChart(ChartTab),
     SetNetwork(Network),
     SetBound(u32),
     ShowMore,
+}
+
+/// The tabs of the chart pane.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub enum ChartTab {
+    #[default]
+    Protocol,
+    Run,
 }
 
 pub enum Opening {
@@ -120,6 +129,8 @@ pub struct Export {
     pub target: Target,
     /// A protocol's projections, in place of its global automaton.
     pub projections: bool,
+    /// The whole protocol, in place of a run.
+    pub whole: bool,
 }
 
 /// What becomes of an export.
@@ -177,7 +188,11 @@ impl Export {
     pub const FIRST: Export = Export::of(Target::Rdv);
 
     pub const fn of(target: Target) -> Export {
-        Export { target, projections: false }
+        Export { target, projections: false, whole: false }
+    }
+
+    pub const fn whole(target: Target) -> Export {
+        Export { whole: true, ..Export::of(target) }
     }
 }
 

@@ -3,6 +3,7 @@
 import initialize, { start } from "rendez-web";
 
 import { chooseFile, download, onFileDrop } from "./files.ts";
+import { pinHeads } from "./heads.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
 import { copyWorkers, prepareWorker, startWorker } from "./spawn.ts";
 import { enablePanning, keepInView } from "./viewport.ts";
@@ -56,6 +57,7 @@ try {
     rendez: { ...shims, savePicture, setFullScreen, startWorker: startWorker.bind(null, module) },
   });
   enablePanning();
+  pinHeads();
   await initialize({ module_or_path: module });
   start();
 } catch (error) {

@@ -7,12 +7,15 @@ use rendez_view::{Request, View};
 
 use crate::catalog::Entry;
 use crate::jobs::{Job, Task};
+use crate::messages::ChartTab;
 
 const VIEWS: [(View, &str); 3] = [
     (View::LocalTypes, "local-types"),
     (View::Product, "product"),
     (View::Derivation, "derivation"),
 ];
+const CHARTS: [(ChartTab, &str); 2] =
+    [(ChartTab::Protocol, "protocol"), (ChartTab::Run, "run")];
 /// By how much "Search longer" multiplies the budget.
 const LONGER: u64 = 10;
 /// A budget reaches the workers as a JavaScript number, which is exact up to here.
@@ -24,6 +27,7 @@ pub struct OpenDocument {
     /// The format, if it was chosen and not left to be detected.
     format: Option<Format>,
     request: Request,
+    chart: ChartTab,
     lesson: Option<Entry>,
 }
 
@@ -51,6 +55,8 @@ impl OpenDocument {
         options.bound = link.bound.unwrap_or(options.bound).max(1);
         options.budget = link.budget.unwrap_or(options.budget).min(MOST_STEPS);
         let view = VIEWS.iter().find(|(_, name)| Some(*name) == link.view.as_deref());
+        let chart = CHARTS.iter().find(|(_, name)| Some(*name) == link.chart.as_deref());
+        let chart = chart.map_or(usual_chart(&link.run), |(chart, _)| *chart);
         let request = Request {
             item: link.item,
             options,
@@ -61,7 +67,13 @@ impl OpenDocument {
         };
         // The editor has one kind of line end, and spans must count as it does.
         let source = link.source.replace("\r\n", "\n").replace('\r', "\n").into();
-        OpenDocument { source, format: link.format, request, lesson }
+        OpenDocument {
+            source,
+            format: link.format,
+            request,
+            chart,
+            lesson,
+        }
     }
 
     /// All that affects what is shown.
@@ -72,6 +84,10 @@ impl OpenDocument {
         link.position = Some(*position).filter(|position| *position < run.len());
         let view = VIEWS.iter().find(|(other, _)| other == view);
         link.view = view.map(|(_, name)| (*name).to_owned());
+        let chart = CHARTS
+            .iter()
+            .find(|(it, _)| *it == self.chart && *it != usual_chart(run));
+        link.chart = chart.map(|(_, name)| (*name).to_owned());
         link.network = Some(options.network).filter(|it| *it != usual.network);
         link.bound = Some(options.bound).filter(|it| *it != usual.bound);
         link.budget = Some(options.budget).filter(|it| *it != usual.budget);
@@ -88,6 +104,14 @@ impl OpenDocument {
 
     pub fn request(&self) -> &Request {
         &self.request
+    }
+
+    pub fn chart(&self) -> ChartTab {
+        self.chart
+    }
+
+    pub fn set_chart(&mut self, chart: ChartTab) {
+        self.chart = chart;
     }
 
     pub fn lesson(&self) -> Option<Entry> {
@@ -143,9 +167,10 @@ impl OpenDocument {
         change.apply(&mut self.request);
     }
 
-    /// Stands at the start of another run.
+    /// Stands at the start of another run, with its chart in view.
     pub fn set_run(&mut self, run: Vec<Step>) {
         (self.request.run, self.request.position) = (run, 0);
+        self.chart = ChartTab::Run;
     }
 
     /// Carries the steps taken over, as far as the other network has them. A rendezvous is
@@ -175,4 +200,9 @@ impl OpenDocument {
         }
         request.position = request.run.len();
     }
+}
+
+/// A link that has a run and names no tab is meant to show that run.
+fn usual_chart(run: &[Step]) -> ChartTab {
+    if run.is_empty() { ChartTab::Protocol } else { ChartTab::Run }
 }

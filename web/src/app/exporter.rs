@@ -61,6 +61,7 @@ impl Exporter {
         selection.item = frame.map(|frame| frame.item.clone());
         (selection.options, selection.projections) =
             (request.options, export.projections);
+        selection.whole = export.whole;
         selection.run = frame
             .and_then(|frame| request.run.get(..frame.position))
             .filter(|run| !run.is_empty())

@@ -46,6 +46,10 @@ impl App {
             }
             DocumentMsg::SetBound(bound) => self.recheck(|it| it.set_bound(bound)),
             DocumentMsg::SetView(view) => self.redraw(|it| it.set_view(view)),
+            DocumentMsg::SetChart(chart) => {
+                self.document.set_chart(chart);
+                self.saver.remember(&self.document);
+            }
             DocumentMsg::ShowMore => self.redraw(OpenDocument::show_more),
         }
     }

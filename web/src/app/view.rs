@@ -6,7 +6,7 @@ use yew::prelude::*;
 use super::screen::Mode;
 use super::{App, cursor, frame};
 use crate::browser::address;
-use crate::components::chart::ChartView;
+
 use crate::components::dialog::Modal;
 use crate::components::export::ExportSheet;
 use crate::components::gallery::Gallery;
@@ -18,7 +18,7 @@ use crate::components::share::ShareSheet;
 use crate::components::stepper::Stepper;
 use crate::components::verdict::VerdictBar;
 use crate::components::why::Why;
-use crate::components::{Shared, bars, drafts, networks};
+use crate::components::{Shared, bars, charts, drafts, networks};
 use crate::messages::{Dialog, Pane};
 
 pub fn page(app: &App) -> Html {
@@ -52,7 +52,7 @@ pub fn page(app: &App) -> Html {
                 <main>
                     { bars::panes(&shared, screen.pane, is_touring) }
                     if screen.mode() != Mode::Embedded { { source(app, &shared) } }
-                    { results(app) }
+                    { results(app, &shared) }
                     // Always one node: Yew would rebuild the editor's host if its
                     // siblings came and went.
                     <div class="overlay">{ overlay }</div>
@@ -114,7 +114,10 @@ fn source(app: &App, shared: &Shared) -> Html {
 }
 
 /// The verdict, the pictures and the stepper.
-fn results(App { analysis, document, player, screen, .. }: &App) -> Html {
+fn results(
+    App { analysis, document, player, screen, .. }: &App,
+    shared: &Shared,
+) -> Html {
     let (request, frame) = (document.request(), frame(analysis));
     let (drawn, is_broken) = (analysis.drawer.drawn(), analysis.drawer.is_broken());
     let (item, items) = (frame.map(|it| &it.item), &analysis.drawer.outline().items);
@@ -153,7 +156,7 @@ fn results(App { analysis, document, player, screen, .. }: &App) -> Html {
                 }
             </section>
             <section class="run" aria-label="Run">
-                if let Some(drawn) = drawn { <ChartView drawn={drawn.clone()} /> }
+                if let Some(drawn) = drawn { { charts::pane(shared, drawn, document.chart()) } }
             </section>
             <Stepper
                 drawn={drawn.cloned()}

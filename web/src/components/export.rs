@@ -11,14 +11,27 @@ use crate::browser;
 use crate::messages::{Export, ExportMsg, Purpose};
 
 /// Each export's group, name and file extension.
-const EXPORTS: [(&str, &str, &str, Export); 10] = [
+const EXPORTS: [(&str, &str, &str, Export); 13] = [
     ("Document", ".rdv", "rdv", Export::FIRST),
     ("Automaton", "DOT", "dot", Export::of(Target::Dot)),
     ("Automaton", "TikZ", "tex", Export::of(Target::Tikz)),
     ("Projections", "Local types", "rdv", Export::of(Target::LocalTypes)),
-    ("Projections", "DOT", "dot", Export { target: Target::Dot, projections: true }),
-    ("Projections", "TikZ", "tex", Export { target: Target::Tikz, projections: true }),
+    (
+        "Projections",
+        "DOT",
+        "dot",
+        Export { projections: true, ..Export::of(Target::Dot) },
+    ),
+    (
+        "Projections",
+        "TikZ",
+        "tex",
+        Export { projections: true, ..Export::of(Target::Tikz) },
+    ),
     ("Projections", "Promela", "pml", Export::of(Target::Promela)),
+    ("Whole protocol", "Mermaid", "mmd", Export::whole(Target::Mermaid)),
+    ("Whole protocol", "PlantUML", "puml", Export::whole(Target::Plantuml)),
+    ("Whole protocol", "TikZ", "tex", Export::whole(Target::TikzRun)),
     ("Run", "Mermaid", "mmd", Export::of(Target::Mermaid)),
     ("Run", "PlantUML", "puml", Export::of(Target::Plantuml)),
     ("Run", "TikZ", "tex", Export::of(Target::TikzRun)),

@@ -3,7 +3,8 @@
 
 mod automaton;
 pub mod bars;
-pub mod chart;
+mod chart;
+pub mod charts;
 mod derivation;
 mod diagram;
 pub mod dialog;
@@ -16,6 +17,7 @@ pub mod lesson;
 pub mod networks;
 pub mod pictures;
 pub mod problems;
+mod protocol;
 mod queues;
 pub mod share;
 pub mod stepper;

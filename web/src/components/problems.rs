@@ -9,12 +9,15 @@ use yew::prelude::*;
 use super::{prose, use_shared};
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose, ScreenMsg};
 
-const FORMATS: [(Format, &str); 5] = [
+const FORMATS: [(Format, &str); 8] = [
     (Format::Rdv, "Rendez"),
     (Format::Scribble, "Scribble"),
     (Format::MpstkGlobal, "mpstk global"),
     (Format::MpstkContext, "mpstk context"),
     (Format::Dot, "DOT"),
+    (Format::Mermaid, "Mermaid"),
+    (Format::Plantuml, "PlantUML"),
+    (Format::Markdown, "Markdown"),
 ];
 
 #[derive(Properties, PartialEq)]

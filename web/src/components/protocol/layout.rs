@@ -1,0 +1,145 @@
+//! Where the parts of the whole protocol's diagram go.
+
+use std::cmp::Reverse;
+
+use rendez::playground::{Diagram, Enclosure, Operator, Row};
+
+use crate::text_metrics::{shorten, width};
+
+/// The height of the participants' names, with the room round them.
+pub const HEADS: f64 = 34.0;
+/// How far a box lies inside the one round it.
+const INSET: f64 = 6.0;
+const LANE: f64 = 8.0;
+const LEAST_WIDTH: f64 = 236.0;
+
+pub struct Layout {
+    pub columns: Vec<f64>,
+    /// The top of each row, and then the bottom of the last.
+    pub tops: Vec<f64>,
+    pub boxes: Vec<Enclosure>,
+    /// For each row, how many boxes it lies in.
+    pub depths: Vec<usize>,
+    pub routes: Vec<Route>,
+    pub width: f64,
+    /// The sides of the outermost box.
+    sides: [f64; 2],
+}
+
+/// The lines in the right margin that lead to one place.
+#[derive(Debug, PartialEq)]
+pub struct Route {
+    pub target: usize,
+    /// The rows of the jumps.
+    pub sources: Vec<usize>,
+    /// Counted outwards. Routes in one lane have no row in common.
+    pub lane: usize,
+}
+
+impl Layout {
+    pub fn new(diagram: &Diagram) -> Layout {
+        let (boxes, routes) = (diagram.enclosures(), routes(diagram));
+        let (mut tops, mut depths, mut depth) = (vec![HEADS], Vec::new(), 0);
+        let mut widest: f64 = 0.0;
+        for (at, row) in diagram.rows.iter().enumerate() {
+            depth -= usize::from(*row == Row::Close);
+            depths.push(depth);
+            depth += usize::from(matches!(row, Row::Open(..)));
+            widest =
+                widest.max(caption(diagram, row).map_or(0.0, |it| width(&it) + 30.0));
+            tops.push(
+                tops[at]
+                    + match row {
+                        Row::Message(_) => 26.0,
+                        Row::Open(Operator::Edges, _) | Row::Close => 8.0,
+                        Row::Divider => 10.0,
+                        Row::Open(..) | Row::Jump(_) => 24.0,
+                        Row::State(_) => 30.0,
+                    },
+            );
+        }
+        let room = |text: &str| width(&shorten(text));
+        let mut columns =
+            diagram.columns(|name| room(name) + 16.0, |label| room(label) + 16.0);
+        let span = columns.last().copied().unwrap_or(0.0);
+        let margin = 4.0 + INSET * depths.iter().max().map_or(0.0, |it| *it as f64);
+        let half = |name: Option<&String>| name.map_or(0.0, |it| room(it) / 2.0 + 8.0);
+        let lanes = routes
+            .iter()
+            .map(|it| 8.0 + LANE * (it.lane + 1) as f64)
+            .fold(0.0, f64::max);
+        let left = half(diagram.lifelines.first()).max(margin + 2.0);
+        let right = half(diagram.lifelines.last()).max(margin + lanes + 2.0);
+        let slack = (widest.max(LEAST_WIDTH - left - right) - span).max(0.0);
+        let gaps = columns.len().saturating_sub(1).max(1) as f64;
+        for (number, column) in columns.iter_mut().enumerate() {
+            *column += left + slack * number as f64 / gaps;
+        }
+        let width = (left + span + slack + right).ceil();
+        Layout {
+            columns,
+            tops,
+            boxes,
+            depths,
+            routes,
+            width,
+            sides: [2.0, width - lanes - 2.0],
+        }
+    }
+
+    /// The sides of a box that lies in `depth` others.
+    pub fn sides(&self, depth: usize) -> [f64; 2] {
+        [self.sides[0] + INSET * depth as f64, self.sides[1] - INSET * depth as f64]
+    }
+
+    pub fn lane(&self, route: &Route) -> f64 {
+        self.sides[1] + 6.0 + LANE * (route.lane + 1) as f64
+    }
+
+    pub fn bottom(&self) -> f64 {
+        self.tops[self.tops.len() - 1] + 8.0
+    }
+}
+
+/// What a row says, unless it is a message or only a line.
+pub fn caption(diagram: &Diagram, row: &Row) -> Option<String> {
+    match row {
+        Row::Message(_) | Row::Open(Operator::Edges, _) | Row::Divider | Row::Close => {
+            None
+        }
+        Row::Open(operator, title) => Some(
+            format!("{} {}", operator.keyword(), shorten(title))
+                .trim_end()
+                .to_owned(),
+        ),
+        Row::State(place) => Some(shorten(&diagram.places[*place])),
+        Row::Jump(place) => Some(format!("to {}", shorten(&diagram.places[*place]))),
+    }
+}
+
+/// Short routes take the inner lanes, so that few lines cross.
+fn routes(diagram: &Diagram) -> Vec<Route> {
+    let route = |target| Route { target, sources: Vec::new(), lane: 0 };
+    let mut routes: Vec<Route> = diagram.targets().into_iter().map(route).collect();
+    for (at, row) in diagram.rows.iter().enumerate() {
+        if let Row::Jump(place) = row {
+            routes[*place].sources.push(at);
+        }
+    }
+    routes.retain(|it| !it.sources.is_empty());
+    let rows = |it: &Route| {
+        (it.target.min(it.sources[0]), it.target.max(it.sources[it.sources.len() - 1]))
+    };
+    routes.sort_by_key(|it| (rows(it).1 - rows(it).0, Reverse(it.target)));
+    let mut lanes: Vec<Vec<(usize, usize)>> = Vec::new();
+    for route in &mut routes {
+        let (first, last) = rows(route);
+        let is_free = |lane: &Vec<(usize, usize)>| {
+            lane.iter().all(|it| it.1 < first || last < it.0)
+        };
+        route.lane = lanes.iter().position(is_free).unwrap_or(lanes.len());
+        lanes.resize_with(lanes.len().max(route.lane + 1), Vec::new);
+        lanes[route.lane].push((first, last));
+    }
+    routes
+}

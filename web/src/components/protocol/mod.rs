@@ -1,0 +1,242 @@
+//! The whole protocol as a sequence diagram, with the run marked in it.
+
+mod layout;
+
+use rendez::playground::{self as model, DiagramArrow, Enclosure, Operator, Row};
+use rendez_view::{MOST_DIAGRAM_ROWS, Mark, key};
+use yew::prelude::*;
+
+use self::layout::{HEADS, Layout, Route, caption};
+use super::diagram::Diagram;
+use super::{FrameProps, Shared, px, use_shared};
+use crate::messages::{Msg, Pointer, ScreenMsg, StepCommand};
+use crate::text_metrics::{arrowhead, shorten, width};
+
+#[component]
+pub fn ProtocolView(FrameProps { drawn }: &FrameProps) -> Html {
+    let shared = use_shared();
+    let chart = drawn.frame.protocol.as_ref();
+    let Some((diagram, marks)) =
+        chart.and_then(|it| Some((it.diagram.as_ref()?, &it.marks)))
+    else {
+        let notice = format!(
+            "This diagram has more than {MOST_DIAGRAM_ROWS} rows. Export has all of it."
+        );
+        return html! { <p class="placeholder">{ notice }</p> };
+    };
+    let layout = Layout::new(diagram);
+    let drawing = Drawing { shared: &shared, diagram, layout: &layout };
+    let latest = marks.iter().position(|it| it.is_latest);
+    let focus = latest.or_else(|| marks.iter().position(|it| it.enabled.is_some()));
+    let rows = diagram
+        .rows
+        .iter()
+        .zip(marks)
+        .enumerate()
+        .map(|(at, (row, mark))| drawing.row(at, row, *mark, focus == Some(at)));
+    let lifelines = diagram.lifelines.iter().zip(&layout.columns);
+    html! {
+        <Diagram title="Sequence diagram" note={None::<Html>} description={describe(diagram, marks)} class="chart protocol" width={layout.width} height={layout.bottom() + 4.0}>
+            { for layout.boxes.iter().map(|it| drawing.enclosure(it)) }
+            { for lifelines.clone().map(|(role, x)| html! {
+                <g class={classes!("lifeline", shared.colour(role))}><path d={format!("M{x:.1} 4V{:.1}", layout.bottom())} /></g>
+            }) }
+            { for layout.routes.iter().map(|it| drawing.route(it)) }
+            { for rows }
+            <g class="heads">
+                <rect class="backing" width={px(layout.width)} height={px(HEADS - 3.0)} />
+                { for lifelines.map(|(role, x)| drawing.head(role, *x)) }
+            </g>
+            if diagram.lifelines.is_empty() {
+                <text class="aside" x={px(layout.width / 2.0)} y="24">{ "It has no messages." }</text>
+            }
+        </Diagram>
+    }
+}
+
+struct Drawing<'a> {
+    shared: &'a Shared,
+    diagram: &'a model::Diagram,
+    layout: &'a Layout,
+}
+
+impl Drawing<'_> {
+    fn head(&self, role: &str, x: f64) -> Html {
+        let name = shorten(role);
+        html! {
+            <g class={classes!("lifeline", self.shared.colour(role))}>
+                <rect x={px(x - width(&name) / 2.0 - 6.0)} y="4" width={px(width(&name) + 12.0)} height="26" rx="6" />
+                <text x={px(x)} y="21.5">{ name }</text>
+            </g>
+        }
+    }
+
+    /// A state's edges are charts of their own, and any other box has dividers.
+    fn enclosure(&self, Enclosure { operator, borders, depth }: &Enclosure) -> Html {
+        let [left, right] = self.layout.sides(*depth);
+        let y = |row: &usize| self.layout.tops[*row] + 4.0;
+        let frame = |top: f64, bottom: f64| {
+            html! { <rect x={px(left)} y={px(top)} width={px(right - left)} height={px(bottom - top)} rx="5" /> }
+        };
+        html! {
+            <g class={classes!("box", format!("box-{}", operator.keyword()))}>
+                if *operator == Operator::Edges {
+                    { for borders.windows(2).map(|pair| frame(y(&pair[0]) + 1.0, y(&pair[1]) - 3.0)) }
+                } else {
+                    { frame(y(&borders[0]), y(&borders[borders.len() - 1])) }
+                    { for borders[1..borders.len() - 1].iter().map(|row| html! { <path d={format!("M{left:.1} {:.1}H{right:.1}", y(row) + 1.0)} /> }) }
+                }
+            </g>
+        }
+    }
+
+    /// The right end of a row's caption, and its middle's height.
+    fn anchor(&self, at: usize) -> (f64, f64) {
+        let (row, top) = (&self.diagram.rows[at], self.layout.tops[at]);
+        let ([left, right], room) =
+            (self.layout.sides(self.layout.depths[at]), self.room(row));
+        match row {
+            Row::Jump(_) => (right, top + 13.0),
+            Row::State(_) => (left.midpoint(right) + room / 2.0, top + 17.0),
+            _ => (left + room, top + 13.0),
+        }
+    }
+
+    fn room(&self, row: &Row) -> f64 {
+        caption(self.diagram, row).map_or(0.0, |it| 0.93 * width(&it) + 14.0)
+    }
+
+    fn route(&self, route: &Route) -> Html {
+        let (lane, (x, y)) = (self.layout.lane(route), self.anchor(route.target));
+        // A loop is entered at its frame.
+        let tip = match self.diagram.rows[route.target] {
+            Row::State(_) => x,
+            _ => self.layout.sides(self.layout.depths[route.target])[1],
+        };
+        let line = |source: &usize| {
+            let (from, level) = self.anchor(*source);
+            let turn = 5.0 * (y - level).signum();
+            format!(
+                "M{from:.1} {level:.1}H{:.1}q5 0 5 {turn}V{:.1}q0 {turn} -5 {turn}H{:.1}",
+                lane - 5.0,
+                y - turn,
+                tip + 3.0
+            )
+        };
+        html! {
+            <g class="route">
+                <path class="shaft" d={route.sources.iter().map(line).collect::<String>()} />
+                <polygon class="head" points={arrowhead((lane, y), (tip, y))} />
+            </g>
+        }
+    }
+
+    fn row(&self, at: usize, row: &Row, mark: Mark, has_focus: bool) -> Html {
+        let (class, height, corner) = match row {
+            Row::Message(arrow) => {
+                return self.message(self.layout.tops[at], arrow, mark, has_focus);
+            }
+            Row::State(_) => ("waypoint", 22.0, "11"),
+            Row::Jump(_) => ("jump", 18.0, "9"),
+            _ => ("tag", 18.0, "5"),
+        };
+        let ((right, y), room) = (self.anchor(at), self.room(row));
+        html! {
+            <g {class}>
+                if let Some(text) = caption(self.diagram, row) {
+                    <title>{ meaning(self.diagram, row) }</title>
+                    <rect x={px(right - room)} y={px(y - height / 2.0)} width={px(room)} height={px(height)} rx={corner} />
+                    <text x={px(right - room / 2.0)} y={px(y + 4.5)}>{ text }</text>
+                }
+            </g>
+        }
+    }
+
+    /// A click takes a message that is on offer, and shows any other in the source.
+    fn message(
+        &self,
+        top: f64,
+        arrow: &DiagramArrow,
+        mark: Mark,
+        has_focus: bool,
+    ) -> Html {
+        let [from, to] = [arrow.from, arrow.to].map(|it| self.layout.columns[it]);
+        let key = key(
+            &self.diagram.lifelines[arrow.from],
+            &self.diagram.lifelines[arrow.to],
+            &arrow.label,
+        );
+        let (onpointerenter, onpointerleave) =
+            self.shared.pointing(Pointer::Message(key.clone()));
+        // A printed automaton's messages are written elsewhere.
+        let span = Some(arrow.span).filter(|it| it.start < it.end).or_else(|| {
+            self.shared
+                .outline
+                .mentions
+                .iter()
+                .find(|(_, other)| *other == key)
+                .map(|(span, _)| *span)
+        });
+        let onclick = self.shared.on(move || match mark.enabled {
+            Some(number) => Msg::Step(StepCommand::Take(number)),
+            None => span.map_or(ScreenMsg::Point(None), ScreenMsg::Reveal).into(),
+        });
+        let states = [
+            (mark.is_taken, "taken"),
+            (mark.is_in_flight, "in-flight"),
+            (mark.is_latest, "latest"),
+            (mark.enabled.is_some(), "enabled"),
+        ];
+        let states: Classes = states
+            .into_iter()
+            .filter_map(|(holds, class)| holds.then_some(class))
+            .collect();
+        let (label, middle, y) =
+            (shorten(&arrow.message()), from.midpoint(to), top + 22.0);
+        let (left, length) = (from.min(to), (to - from).abs());
+        html! {
+            <g class={classes!("exchange", states, self.shared.lit(&key))} {onclick} {onpointerenter} {onpointerleave}>
+                <rect class={classes!("target", has_focus.then_some("focus"))} x={px(left - 3.0)} y={px(top + 1.0)} width={px(length + 6.0)} height="26" rx="5" />
+                <rect class="backing" x={px(middle - width(&label) / 2.0 - 2.0)} y={px(y - 19.0)} width={px(width(&label) + 4.0)} height="17" rx="4" />
+                <text x={px(middle)} y={px(y - 6.0)}>{ label }</text>
+                <path class="shaft" d={format!("M{from:.1} {y:.1}H{:.1}", to - 3.0 * (to - from).signum())} />
+                <polygon class="head" points={arrowhead((from, y), (to, y))} />
+            </g>
+        }
+    }
+}
+
+/// A row in a student's words.
+fn meaning(diagram: &model::Diagram, row: &Row) -> String {
+    match row {
+        Row::Message(arrow) => {
+            let [from, to] = [arrow.from, arrow.to].map(|it| &diagram.lifelines[it]);
+            format!("{from} sends {} to {to}", arrow.message())
+        }
+        Row::Open(Operator::Alt | Operator::Edges, _) => "One of these".to_owned(),
+        Row::Open(Operator::Opt, _) => "This, or nothing".to_owned(),
+        Row::Open(Operator::Loop, _) => "This, any number of times".to_owned(),
+        Row::Open(Operator::Par, _) => "All of these, in any order among them".to_owned(),
+        Row::Open(Operator::Break, _) => "Perhaps this, in place of the rest".to_owned(),
+        Row::Open(Operator::Rec(_), name) => {
+            format!("This, and again at each jump to {name}")
+        }
+        Row::Open(Operator::Ref, name) => format!("The protocol {name}"),
+        Row::Divider => "Next section".to_owned(),
+        Row::Close => "End of the box".to_owned(),
+        Row::State(place) => format!("The state {}", diagram.places[*place]),
+        Row::Jump(place) => format!("Go on at {}", diagram.places[*place]),
+    }
+}
+
+/// The text alternative.
+fn describe(diagram: &model::Diagram, marks: &[Mark]) -> String {
+    let rows = diagram.rows.iter().zip(marks).map(|(row, mark)| {
+        format!(
+            " {}{}.",
+            meaning(diagram, row),
+            if mark.is_latest { " (the last step)" } else { "" }
+        )
+    });
+    format!("The whole protocol.{}", rows.collect::<String>())
+}
