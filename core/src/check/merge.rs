@@ -1,0 +1,46 @@
+//! Whether a protocol has a projection by merging.
+
+use crate::budget::Budget;
+use crate::document::Model;
+use crate::limits::MAX_MERGE_STEPS;
+use crate::projection::merge::{Classical, Definitions, Merge, Obstacle, least_merge};
+use crate::protocol::Protocol;
+use crate::protocol::compile::Surroundings;
+use crate::syntax::tree::{Body, ItemId, Sort};
+
+impl Definitions for Model {
+    fn protocol_named(&self, name: &str) -> Option<(&Body, &Protocol)> {
+        written(self, self.find(name)?)
+    }
+
+    fn payload(&self, sort: &Sort) -> Sort {
+        self.representative(sort)
+    }
+}
+
+fn written(model: &Model, item: ItemId) -> Option<(&Body, &Protocol)> {
+    Some((model.tree.items[item].kind.bodies().pop()?, model.protocol(item)?))
+}
+
+/// There is none unless `item` is a protocol.
+pub fn classical(
+    model: &Model,
+    item: ItemId,
+    budget: &mut Budget,
+) -> Option<Result<Classical, Obstacle>> {
+    written(model, item)
+        .map(|(body, protocol)| Classical::new(body, protocol, model, budget))
+}
+
+/// Whether it merges plainly, and whether it merges fully, if it is classical and within
+/// the limit.
+pub fn ladder(model: &Model, item: ItemId) -> Option<[bool; 2]> {
+    let budget = &mut Budget::new(MAX_MERGE_STEPS);
+    let least = least_merge(
+        &classical(model, item, budget)?.ok()?,
+        model.alphabet(item)?,
+        budget,
+    )
+    .ok()?;
+    Some([least == Some(Merge::Plain), least.is_some()])
+}

@@ -1,0 +1,111 @@
+//! Words whether a system is safe, live and terminating.
+
+use super::{Evidence, ItemReport, Properties, Verdict};
+use crate::automata::Letter;
+use crate::budget::Bounded;
+use crate::diagnostic::Diagnostic;
+use crate::document::Model;
+use crate::prose::{code, list};
+use crate::protocol::Alphabet;
+use crate::syntax::tree::ItemId;
+use crate::system::properties::{self, Lasso, Refusal, Starvation};
+
+/// A sentence, the run against the property, and the messages that the sentence names.
+type Against = (String, [Vec<Letter>; 2]);
+
+pub fn word(
+    report: &mut ItemReport,
+    model: &Model,
+    item: ItemId,
+    found: properties::Properties,
+    steps: u64,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let Some(alphabet) = model.alphabet(item) else { return };
+    if let (Ok(Some(found)), Verdict::DeadlockFree) = (&found.safe, report.verdict) {
+        let mut places = model.mentions[item].iter().filter(|it| it.0 == found.letter);
+        let span = places.next().map_or(model.name(item).span, |it| it.1);
+        let warning = Diagnostic::warning(
+            span,
+            format!("This system is not safe. {}", refusal(found, alphabet)),
+        );
+        diagnostics.push(warning.hint("It does not deadlock, because under rendezvous the receiver's refusal leaves the sender its other choices."));
+    }
+    let mut record = |name: &str, against: Bounded<Option<Against>>| match against {
+        Ok(None) => Some(true),
+        Ok(Some((text, words))) => {
+            let words = words.iter().map(|it| alphabet.steps(it)).collect();
+            report.evidence.insert(name.to_owned(), Evidence { text, words });
+            Some(false)
+        }
+        Err(limit) => {
+            report.reasons.push(format!(
+                "Whether it is {name} was not settled within {}.",
+                limit.limit(steps)
+            ));
+            None
+        }
+    };
+    let safe = record(
+        "safe",
+        found
+            .safe
+            .map(|it| it.map(|it| (refusal(&it, alphabet), [it.run, vec![it.letter]]))),
+    );
+    let live = record(
+        "live",
+        found
+            .live
+            .map(|it| it.map(|it| (starvation(&it, alphabet), [it.run, it.letters]))),
+    );
+    let terminating = record(
+        "terminating",
+        found
+            .terminating
+            .map(|it| it.map(|it| (lasso(&it, alphabet), [it.run, it.cycle]))),
+    );
+    report.properties = Some(Properties { safe, live, terminating });
+}
+
+fn when(run: &[Letter], alphabet: &Alphabet) -> String {
+    if run.is_empty() {
+        "At the start".to_owned()
+    } else {
+        format!("After {}", code(alphabet.show_word(run)))
+    }
+}
+
+pub fn refusal(Refusal { run, letter }: &Refusal, alphabet: &Alphabet) -> String {
+    let [from, to] = alphabet.ends(*letter).map(|it| alphabet.name(it));
+    format!(
+        "{}, {to} listens to {from}, but would refuse {}, which {from} offers.",
+        when(run, alphabet),
+        code(alphabet.label(*letter))
+    )
+}
+
+fn starvation(
+    Starvation { run, role, letters }: &Starvation,
+    alphabet: &Alphabet,
+) -> String {
+    let offers =
+        list(letters.iter().map(|it| code(alphabet.show(*it, Some(*role)))), "or");
+    format!(
+        "{}, {} offers {offers}, which can never happen.",
+        when(run, alphabet),
+        alphabet.name(*role)
+    )
+}
+
+fn lasso(Lasso { run, cycle }: &Lasso, alphabet: &Alphabet) -> String {
+    match cycle[..] {
+        [] => {
+            format!("{}, nobody can move, and not everyone is done.", when(run, alphabet))
+        }
+        _ => format!(
+            "{}, {} can be repeated for ever.",
+            when(run, alphabet),
+            code(alphabet.show_word(cycle))
+        ),
+    }
+}

@@ -1,0 +1,157 @@
+//! Words what a type does, and where two types part.
+
+use super::{ItemReport, Verdict, Witness};
+use crate::automata::Letter;
+use crate::budget::Bounded;
+use crate::document::{ItemKind, Model};
+use crate::prose::{code, count, list};
+use crate::realizability::WitnessKind;
+use crate::syntax::tree::{self, ItemId, Relation};
+use crate::types::{Cause, Declarations, Endpoint, Mismatch};
+
+pub const IDLE: &str = "stays idle";
+
+/// What an endpoint does next, as in "does `q!a` or `q!b`".
+pub fn prospects(model: &Model, endpoint: Endpoint) -> String {
+    let machine = model.machine(endpoint);
+    let edges = machine.dfa.edges(endpoint.state).iter();
+    let offers =
+        list(edges.map(|it| code(machine.alphabet.show(it.letter, machine.owner))), "or");
+    match (offers.is_empty(), machine.dfa.is_final(endpoint.state)) {
+        (true, true) => "ends".to_owned(),
+        (true, false) => IDLE.to_owned(),
+        (false, true) => format!("either ends or does {offers}"),
+        (false, false) => format!("does {offers}"),
+    }
+}
+
+/// As in "After `q!a . q?b`". There is none for the empty path.
+pub fn after(model: &Model, endpoint: Endpoint, path: &[Letter]) -> Option<String> {
+    let show = |letter: &Letter| {
+        model.machine(endpoint).alphabet.show(*letter, Some(endpoint.role))
+    };
+    let last = path.last()?;
+    Some(match path.len() {
+        ..=4 => format!(
+            "After {}",
+            code(path.iter().map(show).collect::<Vec<_>>().join(" . "))
+        ),
+        length => {
+            format!("After {}, the last {}", count(length, "step"), code(show(last)))
+        }
+    })
+}
+
+/// The two sides of a claim, as they are written.
+pub fn sides(model: &Model, item: ItemId) -> (Relation, [String; 2]) {
+    let tree::ItemKind::Claim { relation, types } = &model.tree.items[item].kind else {
+        unreachable!("it is a claim")
+    };
+    (*relation, types.each_ref().map(|it| it.sort.plain()))
+}
+
+pub fn claim(
+    model: &Model,
+    item: ItemId,
+    found: Bounded<Option<Mismatch>>,
+    steps: u64,
+) -> ItemReport {
+    let (relation, names) = sides(model, item);
+    let names @ [first, second] = &names.map(code);
+    let (noun, rule) = match relation {
+        Relation::Subtype => (
+            "a subtype",
+            "A subtype may send fewer labels and receive more, with the same partners, so that code which follows it can stand in for the other.",
+        ),
+        Relation::Dual => (
+            "the dual",
+            "Each of two dual types receives just what the other sends, and they end together.",
+        ),
+    };
+    let (verdict, summary) = match &found {
+        Ok(None) => (Verdict::Holds, format!("Holds: {first} is {noun} of {second}.")),
+        Ok(Some(_)) => {
+            (Verdict::Fails, format!("Fails: {first} is not {noun} of {second}."))
+        }
+        Err(limit) => (
+            Verdict::Unknown,
+            format!("Unknown: the check stopped at {}.", limit.limit(steps)),
+        ),
+    };
+    let mut report =
+        ItemReport::new(ItemKind::Claim, &model.name(item).text, verdict, summary);
+    report.reasons.push(rule.to_owned());
+    report.witness = found.ok().flatten().map(|found| Witness {
+        kind: WitnessKind::Difference,
+        run: found
+            .path
+            .iter()
+            .map(|it| model.machine(found.states[0]).alphabet.step(it[0]))
+            .collect(),
+        lost_after: None,
+        explanation: vec![mismatch(model, relation, names, &found, "At the start")],
+    });
+    report
+}
+
+/// `names` stand for the two types in the sentence, which opens with `start` if no steps
+/// lead there.
+pub fn mismatch(
+    model: &Model,
+    relation: Relation,
+    names: &[String; 2],
+    Mismatch { path, states, cause }: &Mismatch,
+    start: &str,
+) -> String {
+    let path: Vec<Letter> = path.iter().map(|it| it[0]).collect();
+    let when = after(model, states[0], &path).unwrap_or_else(|| start.to_owned());
+    let alphabet = |side: usize| model.machine(states[side]).alphabet;
+    let show =
+        |side: usize, letter| code(alphabet(side).show(letter, Some(states[side].role)));
+    let how = match *cause {
+        Cause::Finality => {
+            let stops =
+                usize::from(!model.machine(states[0]).dfa.is_final(states[0].state));
+            format!("{} may stop, and {} may not", names[stops], names[1 - stops])
+        }
+        Cause::Unmatched(side, letter) => {
+            let lack = match (relation, side) {
+                (Relation::Dual, _) => "has nothing to match",
+                (Relation::Subtype, 0) => "does not allow",
+                (Relation::Subtype, _) => "does not handle",
+            };
+            let rest = prospects(model, states[1 - side]);
+            format!(
+                "{} may do {}, which {} {lack}: it {rest}",
+                names[side],
+                show(side, letter),
+                names[1 - side]
+            )
+        }
+        Cause::Partner(side, letter) => {
+            let partner =
+                alphabet(side).name(alphabet(side).partner(letter, states[side].role));
+            let (verb, way) =
+                if side == 1 { ("sends", "to") } else { ("receives", "from") };
+            let whom = if alphabet(side).is_binary() {
+                String::new()
+            } else {
+                format!(" {way} {partner}")
+            };
+            format!(
+                "{} {verb}{whom}, and {} does not: it {}",
+                names[side],
+                names[1 - side],
+                prospects(model, states[1 - side])
+            )
+        }
+        Cause::Payload([a, b]) => format!(
+            "{} does {} where {} does {}, and those payloads do not fit",
+            names[0],
+            show(0, a),
+            names[1],
+            show(1, b)
+        ),
+    };
+    format!("{when}, {how}.")
+}
