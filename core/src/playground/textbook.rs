@@ -1,0 +1,204 @@
+//! What the page shows of binary types, merging and claims.
+
+use serde::{Deserialize, Serialize};
+
+use super::Analysis;
+use crate::api::{Automaton, Message, StateId};
+use crate::budget::Budget;
+use crate::check::merge::classical;
+use crate::diagnostic::{self, Diagnostic, Span};
+use crate::document::{Meaning, Model};
+use crate::limits::{MAX_MERGE_STEPS, MAX_SIMULATOR_STEPS};
+use crate::projection::merge::{Global, Merge, Merged};
+use crate::prose::code;
+use crate::report::merge as wording;
+use crate::report::types::{mismatch, sides};
+use crate::syntax::tree::ItemId;
+use crate::types::{Claim, Declarations};
+
+/// How many messages of one type are written out.
+const SHOWN: usize = 40;
+
+/// A protocol's projection by merging, or why merging does not apply to it.
+pub type Merging = Result<Vec<Working>, Box<Diagnostic>>;
+
+/// How one participant's type is found. The types are in Rendez's notation, on one line.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Working {
+    pub role: String,
+    /// The choices that it takes no part in, inner ones first, up to any that fails.
+    pub steps: Vec<MergeStep>,
+    /// How many earlier ones are left out.
+    pub omitted: usize,
+    pub result: Result<String, Box<Diagnostic>>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct MergeStep {
+    /// Where the choice is written, and its sender and receiver.
+    pub span: Span,
+    pub ends: [String; 2],
+    /// Each branch's label, and the participant's type in it.
+    pub branches: Vec<(String, String)>,
+    /// Their merge, or the places among the branches of two that have none.
+    pub merged: Result<String, [usize; 2]>,
+}
+
+/// The two types of a claim, some steps along.
+#[derive(Clone, Copy)]
+pub struct ClaimRun<'d> {
+    model: &'d Model,
+    item: ItemId,
+    claim: Claim,
+}
+
+impl<'d> Analysis<'d> {
+    /// The declared binary types. Each has a [`system`](Analysis::system) of itself and
+    /// its dual, and no verdict.
+    pub fn binary_types(&self) -> impl Iterator<Item = ItemId> {
+        let model = &self.document.model;
+        model.items().filter(|it| {
+            matches!(model.meanings[*it], Meaning::Binary(_))
+                && model.tree.items[*it].kind.is_type()
+        })
+    }
+
+    /// Whether `item` is a binary type, declared or bare.
+    pub fn is_binary(&self, item: ItemId) -> bool {
+        let model = &self.document.model;
+        matches!(model.meanings[item], Meaning::Binary(_))
+            || model.tree.is_binary && item == ItemId(0)
+    }
+
+    /// The last `steps` for each participant. Those that fail come first, and there are
+    /// at most `roles`. There is none unless `item` is or implements a protocol.
+    pub fn merging(
+        &self,
+        item: ItemId,
+        merge: Merge,
+        roles: usize,
+        steps: usize,
+    ) -> Option<Merging> {
+        let (model, budget) = (&self.document.model, &mut Budget::new(MAX_MERGE_STEPS));
+        let item = model.specifying(item);
+        let (form, alphabet, place) = (
+            classical(model, item, budget)?,
+            model.alphabet(item)?,
+            model.name(item).span,
+        );
+        let finished =
+            |error| Box::new(diagnostic::placed(error, self.document.source()));
+        let workings = form
+            .map_err(|it| finished(wording::obstacle(it, place, alphabet)))
+            .and_then(|form| {
+                let (mut failing, mut others) = (Vec::new(), Vec::new());
+                for role in alphabet.roles() {
+                    let merged = Merged::new(&form, alphabet, role, merge, budget)
+                        .map_err(|_| finished(wording::too_large(place)))?;
+                    let list =
+                        if merged.result().is_ok() { &mut others } else { &mut failing };
+                    if list.len() < roles {
+                        let (steps, omitted) = working(&merged, place, steps);
+                        let result = merged
+                            .result()
+                            .map(|it| merged.show(it, SHOWN))
+                            .map_err(|it| {
+                                finished(wording::failure(&merged, it, merge, place))
+                            });
+                        list.push(Working {
+                            role: alphabet.name(role).to_owned(),
+                            steps,
+                            omitted,
+                            result,
+                        });
+                    }
+                }
+                Ok(failing.into_iter().chain(others).take(roles).collect())
+            });
+        Some(workings)
+    }
+
+    pub fn claim(&self, item: ItemId) -> Option<ClaimRun<'d>> {
+        let model = &self.document.model;
+        Some(ClaimRun { model, item, claim: model.claim(item)? })
+    }
+}
+
+fn working(merged: &Merged, place: Span, most: usize) -> (Vec<MergeStep>, usize) {
+    let (form, alphabet, mut choices) = (merged.form, merged.alphabet(), Vec::new());
+    for node in form.postorder(form.root(), |it| !merged.is_skipped(it)) {
+        if let Global::Choice(branches, span) = &form.nodes[node]
+            && branches.len() > 1
+            && !alphabet.involves(branches[0].0, merged.role())
+        {
+            choices.push((node, branches, *span));
+            if merged.part(node).is_err() {
+                break;
+            }
+        }
+    }
+    let omitted = choices.len().saturating_sub(most);
+    let steps = choices.into_iter().skip(omitted).map(|(node, branches, span)| {
+        let position =
+            |letter| branches.iter().position(|it| it.0 == letter).unwrap_or(0);
+        let typed = branches.iter().filter_map(|(letter, next)| {
+            Some((alphabet.label(*letter), merged.show(merged.part(*next).ok()?, SHOWN)))
+        });
+        MergeStep {
+            span: wording::placed(span, place),
+            ends: alphabet.ends(branches[0].0).map(|it| alphabet.name(it).to_owned()),
+            branches: typed.collect(),
+            merged: merged
+                .part(node)
+                .map(|it| merged.show(it, SHOWN))
+                .map_err(|it| it.branches.map(|it| position(it.0))),
+        }
+    });
+    (steps.collect(), omitted)
+}
+
+impl<'d> ClaimRun<'d> {
+    /// Each side as it is written, its automaton, and its state there.
+    pub fn sides(self) -> [(String, Automaton<'d>, StateId); 2] {
+        let (_, names) = sides(self.model, self.item);
+        [0, 1].map(|side| {
+            let endpoint = self.claim.types[side];
+            (
+                names[side].clone(),
+                Automaton::new(self.model.machine(endpoint)),
+                StateId(endpoint.state),
+            )
+        })
+    }
+
+    /// The messages that both sides can take, as each has it, and where they lead. A
+    /// witness's steps are those of the first side.
+    pub fn moves(self) -> Vec<([Message<'d>; 2], ClaimRun<'d>)> {
+        let message = |side: usize, letter| Message {
+            letter,
+            alphabet: self.model.machine(self.claim.types[side]).alphabet,
+        };
+        let steps = self.claim.steps(self.model).into_iter();
+        steps
+            .map(|step| {
+                (
+                    [0, 1].map(|side| message(side, step.letters[side])),
+                    ClaimRun { claim: step.next, ..self },
+                )
+            })
+            .collect()
+    }
+
+    /// How the two sides differ just here, if they do.
+    pub fn difference(self) -> Option<String> {
+        let found = self
+            .claim
+            .mismatch(self.model, &mut Budget::new(MAX_SIMULATOR_STEPS))
+            .ok()??;
+        let (relation, names) = sides(self.model, self.item);
+        found
+            .path
+            .is_empty()
+            .then(|| mismatch(self.model, relation, &names.map(code), &found, "Here"))
+    }
+}
