@@ -1,0 +1,277 @@
+//! Messages, choices between braces, and the types of payloads.
+
+use super::stops::{close, continues};
+use super::term::{Terms, View};
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::syntax::cursor::Cursor;
+use crate::syntax::lexer::Kind;
+use crate::syntax::tree::{
+    Action, BINARY_ENDS, Body, Item, ItemKind, Name, Sort, Term, TermKind, WrittenSort,
+};
+
+/// The part of a message before its label.
+struct Head {
+    /// The sender and the receiver of each message that it stands for.
+    ends: Vec<[Option<Name>; 2]>,
+    span: Span,
+}
+
+impl Terms<'_> {
+    /// Whether `!int`, `⊕{`, `+{` or the like comes next, with no partner before it.
+    pub(super) fn starts_with_sign(&self, cursor: &Cursor) -> bool {
+        let is_choice = |at| {
+            matches!(cursor.peek(at).kind, Kind::Symbol('!' | '?' | '+'))
+                && cursor.sees(at + 1, '{')
+        };
+        match self.view {
+            View::Global => false,
+            View::Local => is_choice(0) || cursor.sees_name(0) && is_choice(1),
+            View::Binary => is_choice(0) || cursor.sees(0, '!') || cursor.sees(0, '?'),
+        }
+    }
+
+    pub(super) fn messages(&self, cursor: &mut Cursor) -> Fallible<Term> {
+        let (start, is_payload) =
+            (cursor.span(), matches!(cursor.text(cursor.span()), "!" | "?"));
+        let has_partner = cursor.sees_name(0);
+        let head = self.head(cursor)?;
+        let opener = cursor.span();
+        if !cursor.eat('{') {
+            // In a binary type, `!a` sends a value of type `a`, and `⊕a` the label.
+            let is_labelled = matches!(cursor.peek(1).kind, Kind::Symbol('(' | '<'))
+                && cursor.word(0) != "dual";
+            let message = match is_payload && cursor.sees_name(0) && !is_labelled {
+                true => (String::new(), vec![self.sort(cursor)?]),
+                false => self.message(cursor)?,
+            };
+            return Ok(head.exchange(message, cursor.since(start)));
+        }
+        let mut branches = Vec::new();
+        loop {
+            let is_in_full = !has_partner
+                && (self.view == View::Local || self.starts_with_sign(cursor));
+            branches.push(if is_in_full {
+                self.full_branch(cursor, &head)?
+            } else {
+                self.branch(cursor, &head)?
+            });
+            if !cursor.eat(',') || cursor.sees(0, '}') {
+                break;
+            }
+        }
+        if cursor.sees(0, '+')
+            || (cursor.sees_name(0) && !continues(cursor) && !super::starts_item(cursor))
+        {
+            return cursor
+                .expected("`,` or `}`")
+                .hint("Between braces, a comma goes before each further branch.")
+                .fail();
+        }
+        close(cursor, '}', opener)?;
+        Ok(Term {
+            span: cursor.since(start),
+            ..Term::join(TermKind::Choice, branches)
+        })
+    }
+
+    fn branch(&self, cursor: &mut Cursor, head: &Head) -> Fallible<Term> {
+        let (start, message) = (cursor.span(), self.message(cursor)?);
+        let first = head.exchange(message, cursor.since(start));
+        let rest = if cursor.eat('.') || cursor.eat(':') {
+            Some(self.term(cursor)?)
+        } else {
+            None
+        };
+        Ok(Term::join(TermKind::Sequence, std::iter::once(first).chain(rest).collect()))
+    }
+
+    /// A branch of `⊕{ q!a . T, … }`, whose first message must go the sign's way.
+    fn full_branch(&self, cursor: &mut Cursor, head: &Head) -> Fallible<Term> {
+        let (sends, at) =
+            (head.ends[0][0].is_none(), usize::from(self.view == View::Local));
+        if cursor.sees(at, if sends { '!' } else { '?' }) {
+            return self.term(cursor);
+        }
+        let (what, example) = if sends {
+            ("a send", "⊕{ q!a, q!b }")
+        } else {
+            ("a receive", "&{ p?a, p?b }")
+        };
+        let hint = format!(
+            "Each branch names its partner, as in `{example}`. Join sends and receives with `+`."
+        );
+        cursor
+            .expected(what)
+            .hint(hint)
+            .also(head.span, "The choice starts here.")
+            .fail()
+    }
+
+    fn head(&self, cursor: &mut Cursor) -> Fallible<Head> {
+        let (span, has_partner) =
+            (cursor.span(), cursor.sees_name(0) || self.view == View::Global);
+        let first = if has_partner {
+            cursor.name("a participant")?
+        } else {
+            Name::new(BINARY_ENDS[1], span)
+        };
+        let (expected, hint) = match (cursor.kind(), self.view) {
+            (Kind::Arrow | Kind::BothWays, View::Global) => {
+                return global_head(cursor, first);
+            }
+            (Kind::Symbol(sign @ ('!' | '?' | '+')), view)
+                if view == View::Local || !has_partner =>
+            {
+                cursor.advance();
+                let ends =
+                    if sign == '?' { [Some(first), None] } else { [None, Some(first)] };
+                return Ok(Head { ends: vec![ends], span });
+            }
+            (_, View::Binary) => {
+                let error =
+                    Diagnostic::error(span, "A binary type names no participant.");
+                return error.hint("Write `!int` or `⊕{ a, b }`, or name its owner too: `type T = p : q!hello;`.").fail();
+            }
+            (_, View::Local) => (
+                "`!` or `?`",
+                "This is one participant's view: `q!m` sends `m` to `q`, and `p?m` receives it from `p`.",
+            ),
+            (_, View::Global) => (
+                "`->`",
+                "A protocol names both sides, as in `p -> q : m`. `!` and `?` belong in a `system`.",
+            ),
+        };
+        cursor.expected(expected).hint(hint).fail()
+    }
+
+    /// Reads one message with no braces, as on an edge in DOT.
+    pub fn single_action(&self, cursor: &mut Cursor) -> Fallible<Action> {
+        if !cursor.sees_name(0) {
+            return cursor.expected("a participant").fail();
+        }
+        let (head, message) = (self.head(cursor)?, self.message(cursor)?);
+        match head.exchange(message, cursor.since(head.span)) {
+            Term { kind: TermKind::Action(action), .. } => Ok(*action),
+            several => Diagnostic::error(
+                several.span,
+                "An edge carries one message, and this stands for more.",
+            )
+            .hint("Write an edge for each, with a state between them.")
+            .fail(),
+        }
+    }
+
+    /// Reads a label and its payload. The label may be left out before a payload.
+    fn message(&self, cursor: &mut Cursor) -> Fallible<(String, Vec<WrittenSort>)> {
+        let label = if brackets(cursor).is_some() {
+            String::new()
+        } else {
+            cursor.name("a label for the message")?.text
+        };
+        let payload = brackets(cursor)
+            .map(|pair| cursor.bracketed(pair, |cursor| self.sort(cursor)));
+        Ok((label, payload.transpose()?.unwrap_or_default()))
+    }
+
+    /// Reads a name, `G@p`, or a binary type.
+    pub fn sort(&self, cursor: &mut Cursor) -> Fallible<WrittenSort> {
+        let (start, binary) = (cursor.span(), Terms { view: View::Binary, ..*self });
+        let is_bracketed =
+            cursor.sees(0, '(') || cursor.word(0) == "dual" && cursor.sees(1, '(');
+        if is_bracketed || binary.starts_with_sign(cursor) || binary.starts_loop(cursor) {
+            let term =
+                if is_bracketed { binary.atom(cursor)? } else { binary.term(cursor)? };
+            let name = self.inner_type(
+                cursor,
+                start,
+                BINARY_ENDS.map(|it| Name::new(it, start)),
+                term,
+            );
+            return Ok(WrittenSort { sort: Sort::Named(name.text), span: name.span });
+        }
+        let name = cursor.name("a type, such as `int`, `bool` or `string`")?;
+        let sort = match cursor.eat('@') {
+            true => Sort::Endpoint {
+                system: name.text,
+                role: cursor.name("a participant after `@`")?.text,
+            },
+            false => Sort::Named(name.text),
+        };
+        Ok(WrittenSort { sort, span: cursor.since(start) })
+    }
+
+    /// Declares a binary type, whose name is the text from `start` on.
+    pub fn inner_type(
+        &self,
+        cursor: &Cursor,
+        start: Span,
+        ends: [Name; 2],
+        term: Term,
+    ) -> Name {
+        let words: Vec<&str> =
+            cursor.text(cursor.since(start)).split_whitespace().collect();
+        let name = Name::new(words.join(" "), cursor.since(start));
+        let kind = ItemKind::Binary { ends, body: Body::Term(term), is_declared: false };
+        self.names.inner.borrow_mut().push(Item { name: name.clone(), kind });
+        name
+    }
+}
+
+/// Reads on from the arrow, to one receiver or to `{ q, r }`.
+fn global_head(cursor: &mut Cursor, sender: Name) -> Fallible<Head> {
+    let returns = cursor.kind() == Kind::BothWays;
+    cursor.advance();
+    let (opener, receiver) =
+        (cursor.span(), |cursor: &mut Cursor| cursor.name("the receiver"));
+    let receivers = match cursor.eat('{') {
+        true => cursor
+            .separated(receiver)
+            .and_then(|all| cursor.close('}', opener).map(|()| all))?,
+        false => vec![receiver(cursor)?],
+    };
+    if !cursor.eat(':') && !cursor.sees(0, '{') && brackets(cursor).is_none() {
+        let hint = format!(
+            "A message has a label, as in `{} -> {} : hello`.",
+            sender.text, receivers[0].text
+        );
+        return cursor.expected("`:` after the receiver").hint(hint).fail();
+    }
+    let mut ends = Vec::new();
+    for receiver in receivers {
+        let back = returns.then(|| [Some(receiver.clone()), Some(sender.clone())]);
+        ends.extend(std::iter::once([Some(sender.clone()), Some(receiver)]).chain(back));
+    }
+    Ok(Head { ends, span: sender.span })
+}
+
+impl Head {
+    fn exchange(&self, (label, payload): (String, Vec<WrittenSort>), span: Span) -> Term {
+        let action = |[from, to]: [Option<Name>; 2], label, payload| {
+            Term::action(Action { from, to, label, payload, span })
+        };
+        match &self.ends[..] {
+            [only] => action(only.clone(), label, payload),
+            all => Term::join(
+                TermKind::Sequence,
+                all.iter()
+                    .map(|it| action(it.clone(), label.clone(), payload.clone()))
+                    .collect(),
+            ),
+        }
+    }
+}
+
+/// The brackets of the payload that comes next, if one does.
+pub fn brackets(cursor: &Cursor) -> Option<[char; 2]> {
+    [['(', ')'], ['<', '>'], ['[', ']']]
+        .into_iter()
+        .find(|[open, _]| cursor.sees(0, *open))
+}
+
+pub fn starts_message(cursor: &Cursor) -> bool {
+    cursor.sees_name(0)
+        && matches!(
+            cursor.peek(1).kind,
+            Kind::Arrow | Kind::BothWays | Kind::Symbol('!' | '?')
+        )
+}
