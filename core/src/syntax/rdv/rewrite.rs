@@ -1,0 +1,144 @@
+//! Guesses what was meant by an item that cannot be read.
+//!
+//! At each error it tries the habits of other notations in turn, and keeps the one with
+//! which the parser gets furthest. A guess counts only if the whole item then reads.
+
+use crate::diagnostic::{Diagnostic, Edit, Fix, Span};
+use crate::prose::shorten;
+
+const LONGEST_ITEM: usize = 2_000;
+const MOST_EDITS: usize = 40;
+
+/// What may be written, and what it may mean. Of two that get equally far, the first
+/// wins.
+#[rustfmt::skip]
+const HABITS: &[(&str, &str)] = &[
+    ("-->", "->"), ("->>", "->"), ("==>", "->"), ("=>", "->"), ("⇒", "->"), ("↦", "->"),
+    ("~>", "->"), ("- >", "->"), ("-", "->"), (">", "->"), ("to", "->"),
+    ("\\rightarrow", "->"), ("\\to", "->"), ("\\mu", "μ"), ("\\nu", "ν"), ("\\oplus", "⊕"),
+    ("\\&", "&"), ("\\{", "{"), ("\\}", "}"), ("\\langle", "<"), ("\\rangle", ">"),
+    ("\\cdot", "."), ("\\mid", "|"), ("\\triangleleft", "◁"), ("\\triangleright", "▷"),
+    ("\\,", ""), ("$", ""), ("(+)", "⊕"),
+    ("::=", "="), (":=", "="), ("≜", "="), ("⇒", ":"), ("=>", ":"), ("->", ":"), ("=", ":"),
+    ("!", ":"), (";", "."), (";", ","), ("|", ","), ("|", "||"), (",", "+"), ("+", ","),
+    ("⊕", "+"), ("&", "+"), ("or", "+"), (":", "."), ("then", "."), ("end", "0"), (".", ""),
+    ("", ". "), ("", ": "), ("", ", "),
+];
+
+/// Where the first error in a text starts. It is the text's length if the text only uses
+/// a name that nothing declares.
+pub type FirstError<'a> = &'a dyn Fn(&str) -> Option<usize>;
+
+/// Adds the guess for the `item` to its first error.
+pub fn suggest(
+    error: Diagnostic,
+    source: &str,
+    item: Span,
+    first_error: FirstError,
+) -> Diagnostic {
+    let written = &source[item.start..item.end];
+    let Some(mut edits) = guess(written, first_error) else { return error };
+    let first = edits[0].span.start;
+    let line = written[..first].rfind(['\n', '\r']).map_or(0, |at| at + 1);
+    let start = written[line..first]
+        .char_indices()
+        .rev()
+        .nth(60)
+        .map_or(line, |(at, _)| line + at);
+    let rewritten = applied(written, &edits);
+    let words: Vec<&str> = rewritten[start..].split_whitespace().collect();
+    let shown = format!(
+        "{}{}",
+        if start > line { "…" } else { "" },
+        shorten(&words.join(" "), 160)
+    );
+    for Edit { span, .. } in &mut edits {
+        *span = Span::new(item.start + span.start, item.start + span.end);
+    }
+    error
+        .hint_too(format!("Did you mean `{shown}`?"))
+        .fix("Rewrite it so", edits)
+}
+
+fn guess(written: &str, first_error: FirstError) -> Option<Vec<Edit>> {
+    // Places are counted from the end, where the edits before them change nothing.
+    let left = |edits: &[Edit]| {
+        let text = applied(written, edits);
+        first_error(&text).map(|at| text.len() - at)
+    };
+    let mut edits: Vec<Edit> = Vec::new();
+    let mut rest = Some(written)
+        .filter(|it| it.len() <= LONGEST_ITEM)
+        .and_then(|_| left(&[]))?;
+    while edits.len() < MOST_EDITS {
+        let done = edits.last().map_or(0, |edit| edit.span.end);
+        let at = written
+            .len()
+            .checked_sub(rest)
+            .filter(|at| *at >= done && written.is_char_boundary(*at))?;
+        let tried = candidates(written, done, at).map(|edit| {
+            (left(&[&edits[..], std::slice::from_ref(&edit)].concat()), edit)
+        });
+        let gets_on = |(now, edit): &(Option<usize>, Edit)| {
+            now.is_none_or(|now| {
+                0 < now && now < rest && now <= written.len() - edit.span.end
+            })
+        };
+        let (now, edit) = tried.filter(gets_on).min_by_key(|(now, _)| *now)?;
+        edits.push(edit);
+        match now {
+            Some(now) => rest = now,
+            None => return Some(edits),
+        }
+    }
+    None
+}
+
+/// The edits that touch the error `at`, and start no earlier than `done`.
+fn candidates(written: &str, done: usize, at: usize) -> impl Iterator<Item = Edit> {
+    let habits = HABITS.iter().flat_map(move |(old, new)| {
+        let starts = at.saturating_sub(old.len().saturating_sub(1)).max(done)..=at;
+        let is_whole = move |start: &usize| {
+            let rest = written.get(*start..).and_then(|it| it.strip_prefix(old));
+            rest.is_some_and(|rest| {
+                !(old.ends_with(char::is_alphabetic)
+                    && rest.starts_with(char::is_alphabetic))
+            })
+        };
+        starts.filter(is_whole).map(move |start| {
+            let gap = if *new == "." && !written[..start].ends_with(char::is_whitespace) {
+                " "
+            } else {
+                ""
+            };
+            Edit {
+                span: Span::new(start, start + old.len()),
+                text: format!("{gap}{new}"),
+            }
+        })
+    });
+    habits.chain(turned_round(written, at).filter(move |edit| edit.span.start >= done))
+}
+
+/// `q <- p` as `p -> q`.
+fn turned_round(written: &str, at: usize) -> Option<Edit> {
+    let is_letter = |it: char| it.is_alphanumeric() || it == '_';
+    let after = ["<--", "<-", "←"]
+        .iter()
+        .find_map(|it| written[at..].strip_prefix(it))?
+        .trim_start();
+    let before = written[..at].trim_end();
+    let (start, rest) =
+        (before.trim_end_matches(is_letter).len(), after.trim_start_matches(is_letter));
+    let text = format!("{} -> {}", &after[..after.len() - rest.len()], &before[start..]);
+    Some(Edit {
+        span: Span::new(start, written.len() - rest.len()),
+        text,
+    })
+}
+
+fn applied(written: &str, edits: &[Edit]) -> String {
+    Fix { title: String::new(), edits: edits.to_vec() }
+        .apply(written)
+        .unwrap_or_default()
+}
