@@ -1,0 +1,153 @@
+//! The values of a running program, and how expressions come to them.
+
+use super::reduce::SessionId;
+use super::{BinderId, Operand, Program, Slot, Use};
+use crate::diagnostic::Span;
+use crate::syntax::operator::Operator;
+use crate::syntax::tree::Constant;
+
+/// What a name stands for in a running program.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Datum<'a> {
+    Session(SessionId),
+    Endpoint(SessionId, &'a str),
+    /// As it was written. Only an operator looks into it.
+    Constant(&'a Constant),
+    Int(i64),
+    Bool(bool),
+    /// What an unknown name stands for.
+    Nothing,
+}
+
+/// The values of a term's free names, by binder, in order.
+pub type Environment<'a> = Vec<(BinderId, Datum<'a>)>;
+
+/// What an operator can work with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Scalar<'a> {
+    Int(i64),
+    Bool(bool),
+    String(&'a str),
+}
+
+/// An expression that has no value, and why.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Failure(pub Mishap, pub Span);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mishap {
+    Overflow,
+    DivisionByZero,
+    WrongKind,
+}
+
+impl<'a> Datum<'a> {
+    /// `int()`, `bool()` and `string()` are 0, false and the empty string.
+    pub fn scalar(self) -> Result<Scalar<'a>, Mishap> {
+        Ok(match self {
+            Datum::Int(number) => Scalar::Int(number),
+            Datum::Bool(truth) | Datum::Constant(&Constant::Bool(truth)) => {
+                Scalar::Bool(truth)
+            }
+            Datum::Constant(Constant::Int(digits)) => {
+                Scalar::Int(digits.parse().map_err(|_| Mishap::Overflow)?)
+            }
+            Datum::Constant(Constant::String(text)) => Scalar::String(text),
+            Datum::Constant(Constant::Any { sort, .. }) => match &**sort {
+                "int" => Scalar::Int(0),
+                "bool" => Scalar::Bool(false),
+                "string" => Scalar::String(""),
+                _ => return Err(Mishap::WrongKind),
+            },
+            Datum::Session(_) | Datum::Endpoint(..) | Datum::Nothing => {
+                return Err(Mishap::WrongKind);
+            }
+        })
+    }
+}
+
+pub fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
+    let found = environment.binary_search_by_key(&slot.binder, |(binder, _)| *binder);
+    match (found.map(|at| environment[at].1), slot.role) {
+        (Ok(Datum::Session(session)), Some(role)) => Datum::Endpoint(session, role),
+        (Ok(datum), _) => datum,
+        (Err(_), _) => Datum::Nothing,
+    }
+}
+
+pub fn value_of<'a>(mention: Use<'a>, environment: &Environment<'a>) -> Datum<'a> {
+    mention.slot.map_or(Datum::Nothing, |slot| look_up(slot, environment))
+}
+
+impl<'a> Program<'a> {
+    pub fn evaluate(
+        &self,
+        operand: Operand<'a>,
+        environment: &Environment<'a>,
+    ) -> Result<Datum<'a>, Failure> {
+        let (operator, operands) = match operand {
+            Operand::Constant(constant, _) => return Ok(Datum::Constant(constant)),
+            Operand::Use(mention) => return Ok(value_of(mention, environment)),
+            Operand::Operation(id, _) => &self.operations[id],
+        };
+        let fails = |mishap| Failure(mishap, operand.span());
+        let scalar =
+            |it: &Operand<'a>| self.evaluate(*it, environment)?.scalar().map_err(fails);
+        match (operator, scalar(&operands[0])?) {
+            (Operator::And, Scalar::Bool(false)) => Ok(Datum::Bool(false)),
+            (Operator::Or, Scalar::Bool(true)) => Ok(Datum::Bool(true)),
+            (_, first) => {
+                apply(*operator, first, operands.get(1).map(scalar).transpose()?)
+                    .map_err(fails)
+            }
+        }
+    }
+
+    /// The condition of an `if`.
+    pub fn test(
+        &self,
+        condition: Operand<'a>,
+        environment: &Environment<'a>,
+    ) -> Result<bool, Failure> {
+        match self.evaluate(condition, environment)?.scalar() {
+            Ok(Scalar::Bool(truth)) => Ok(truth),
+            _ => Err(Failure(Mishap::WrongKind, condition.span())),
+        }
+    }
+}
+
+/// Division rounds towards zero, and a remainder has the sign of what is divided.
+fn apply<'a>(
+    operator: Operator,
+    first: Scalar,
+    second: Option<Scalar>,
+) -> Result<Datum<'a>, Mishap> {
+    let int = |number: Option<i64>| number.map(Datum::Int).ok_or(Mishap::Overflow);
+    let truth = match (operator, first, second) {
+        (Operator::Equal | Operator::Unequal, a, Some(b))
+            if std::mem::discriminant(&a) == std::mem::discriminant(&b) =>
+        {
+            (a == b) == (operator == Operator::Equal)
+        }
+        (Operator::Not, Scalar::Bool(a), None) => !a,
+        (Operator::And | Operator::Or, Scalar::Bool(_), Some(Scalar::Bool(b))) => b,
+        (Operator::Negate, Scalar::Int(a), None) => return int(a.checked_neg()),
+        (_, Scalar::Int(a), Some(Scalar::Int(b))) => match operator {
+            Operator::Less => a < b,
+            Operator::AtMost => a <= b,
+            Operator::Greater => a > b,
+            Operator::AtLeast => a >= b,
+            Operator::Add => return int(a.checked_add(b)),
+            Operator::Subtract => return int(a.checked_sub(b)),
+            Operator::Multiply => return int(a.checked_mul(b)),
+            Operator::Divide | Operator::Remainder if b == 0 => {
+                return Err(Mishap::DivisionByZero);
+            }
+            Operator::Divide => return int(a.checked_div(b)),
+            Operator::Remainder => return Ok(Datum::Int(a.wrapping_rem(b))),
+            _ => return Err(Mishap::WrongKind),
+        },
+        _ => return Err(Mishap::WrongKind),
+    };
+    Ok(Datum::Bool(truth))
+}

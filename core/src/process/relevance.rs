@@ -1,0 +1,105 @@
+//! Which variables' values can change what a program does.
+//!
+//! A value flows from an argument to its parameter, and from a payload to every receive
+//! of that label. The flow is followed backwards from each place that looks at a value.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{BinderId, Operand, Program, Term};
+use crate::syntax::operator::Operator;
+use crate::syntax::tree::ItemId;
+
+pub struct Relevance {
+    /// Those that can reach a condition or a divisor.
+    pub tested: FxHashSet<BinderId>,
+    /// Those too that can reach any operator, and so could overflow.
+    pub computed: FxHashSet<BinderId>,
+    /// Whether a prefix leaves its partner for the session to tell.
+    pub omits_peers: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Holder<'a> {
+    Variable(BinderId),
+    /// One position in the messages with a label.
+    Payload(&'a str, usize),
+}
+
+impl<'a> Program<'a> {
+    pub fn relevance(&self, item: ItemId) -> Relevance {
+        let mut sources: FxHashMap<Holder, Vec<Holder>> = FxHashMap::default();
+        let (mut tested, mut computed, mut omits_peers) = (Vec::new(), Vec::new(), false);
+        let variables = |operand: &Operand<'a>| {
+            self.uses(vec![*operand])
+                .filter_map(|it| Some(Holder::Variable(it.slot?.binder)))
+        };
+        for term in self.reachable(item).1 {
+            match self.term(term) {
+                Term::If { condition, .. } => tested.extend(variables(condition)),
+                call @ Term::Call { arguments, .. } => {
+                    for ((slot, _), argument) in self
+                        .callee(call)
+                        .iter()
+                        .flat_map(|it| &it.parameters)
+                        .zip(arguments)
+                    {
+                        sources
+                            .entry(Holder::Variable(slot.binder))
+                            .or_default()
+                            .extend(variables(argument));
+                    }
+                }
+                Term::Choice(branches) => {
+                    for branch in branches {
+                        omits_peers |= branch.peer.is_none();
+                        for (at, operand) in branch.operands().iter().enumerate() {
+                            sources
+                                .entry(Holder::Payload(branch.label, at))
+                                .or_default()
+                                .extend(variables(operand));
+                        }
+                        for (at, slot) in branch.variables().iter().enumerate() {
+                            sources
+                                .entry(Holder::Variable(slot.binder))
+                                .or_default()
+                                .push(Holder::Payload(branch.label, at));
+                        }
+                    }
+                }
+                Term::Zero | Term::Parallel(_) | Term::New { .. } => {}
+            }
+            for part in self.parts(self.operands(term)) {
+                let Operand::Operation(id, _) = part else { continue };
+                computed.extend(variables(&part));
+                match &self.operations[id] {
+                    (Operator::Divide | Operator::Remainder, operands) => {
+                        tested.extend(variables(&operands[1]))
+                    }
+                    // The first decides whether the second is evaluated.
+                    (Operator::And | Operator::Or, operands) => {
+                        tested.extend(variables(&operands[0]))
+                    }
+                    _ => {}
+                }
+            }
+        }
+        let closure = |mut pending: Vec<Holder<'a>>| {
+            let mut seen = FxHashSet::default();
+            while let Some(holder) = pending.pop() {
+                if seen.insert(holder) {
+                    pending.extend(sources.get(&holder).into_iter().flatten());
+                }
+            }
+            let binders = seen.into_iter().filter_map(|it| {
+                if let Holder::Variable(binder) = it { Some(binder) } else { None }
+            });
+            binders.collect()
+        };
+        computed.extend(&tested);
+        Relevance {
+            tested: closure(tested),
+            computed: closure(computed),
+            omits_peers,
+        }
+    }
+}

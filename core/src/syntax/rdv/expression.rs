@@ -1,0 +1,170 @@
+//! Values and expressions.
+
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::limits::MAX_OPERATORS;
+use crate::syntax::cursor::Cursor;
+use crate::syntax::lexer::{Kind, unquoted};
+use crate::syntax::operator::{Operator, Precedence};
+use crate::syntax::tree::{Constant, Name, Reference, Value};
+
+/// Between `<` and `>`, an expression `is_angled`, and a comparison needs brackets.
+pub fn parse(cursor: &mut Cursor, is_angled: bool) -> Fallible<Value> {
+    let loosest = if is_angled { Precedence::Sum } else { Precedence::Or };
+    Reader { operators: 0 }.expression(cursor, &|it| it >= loosest)
+}
+
+struct Reader {
+    operators: usize,
+}
+
+impl Reader {
+    /// Reads on for as long as it `takes` the next operator.
+    fn expression(
+        &mut self,
+        cursor: &mut Cursor,
+        takes: &dyn Fn(Precedence) -> bool,
+    ) -> Fallible<Value> {
+        cursor.nested(|cursor| {
+            let start = cursor.span();
+            let mut left = match prefix(cursor) {
+                Some(operator) => {
+                    self.count(cursor.advance())?;
+                    let operand = self.expression(cursor, &|it| {
+                        it > operator.precedence() && takes(it)
+                    })?;
+                    Value::Operation(operator, vec![operand], cursor.since(start))
+                }
+                None if cursor.eat('(') => {
+                    let inner = self.expression(cursor, &|_| true)?;
+                    cursor.close(')', start).map(|()| inner)?
+                }
+                None => value(cursor)?,
+            };
+            while let Some((operator, tokens)) =
+                infix(cursor).filter(|it| takes(it.0.precedence()))
+            {
+                self.count(cursor.span())?;
+                cursor.at += tokens;
+                let right = self.expression(cursor, &|it| it > operator.precedence())?;
+                left = Value::Operation(operator, vec![left, right], cursor.since(start));
+            }
+            Ok(left)
+        })
+    }
+
+    fn count(&mut self, span: Span) -> Fallible<()> {
+        self.operators += 1;
+        match self.operators > MAX_OPERATORS {
+            true => Diagnostic::error(span, format!("This expression has more than {MAX_OPERATORS} operators, which is the limit.")).fail(),
+            false => Ok(()),
+        }
+    }
+}
+
+/// `not` is an operator only before an operand, and `-3` is a constant.
+fn prefix(cursor: &Cursor) -> Option<Operator> {
+    let is_operand = cursor.sees_name(1)
+        && !["and", "or", "then"].contains(&&*cursor.word(1))
+        || cursor.sees(1, '(') && !cursor.sees(2, ')');
+    match cursor.kind() {
+        Kind::Symbol('¬') => Some(Operator::Not),
+        Kind::Word if cursor.word(0) == "not" && is_operand => Some(Operator::Not),
+        Kind::Symbol('-') if literal_sort(&cursor.word(1)) != Some("int") => {
+            Some(Operator::Negate)
+        }
+        _ => None,
+    }
+}
+
+/// The operator that comes next, and how many tokens spell it.
+fn infix(cursor: &Cursor) -> Option<(Operator, usize)> {
+    let operator = match (cursor.kind(), cursor.peek(1).kind) {
+        (Kind::Symbol('='), Kind::Symbol('=')) => return Some((Operator::Equal, 2)),
+        (Kind::Symbol('!'), Kind::Symbol('='))
+        | (Kind::Symbol('<'), Kind::Symbol('>')) => return Some((Operator::Unequal, 2)),
+        (Kind::Symbol('<'), Kind::Symbol('=')) => return Some((Operator::AtMost, 2)),
+        (Kind::Symbol('>'), Kind::Symbol('=')) => return Some((Operator::AtLeast, 2)),
+        _ if cursor.text(cursor.span().to(cursor.peek(1).span)) == "&&" => {
+            return Some((Operator::And, 2));
+        }
+        (Kind::Symbol('='), _) => Operator::Equal,
+        (Kind::Symbol('≠'), _) => Operator::Unequal,
+        (Kind::Symbol('<'), _) => Operator::Less,
+        (Kind::Symbol('≤' | '⩽'), _) => Operator::AtMost,
+        (Kind::Symbol('>'), _) => Operator::Greater,
+        (Kind::Symbol('≥' | '⩾'), _) => Operator::AtLeast,
+        (Kind::Symbol('+'), _) => Operator::Add,
+        (Kind::Symbol('-'), _) => Operator::Subtract,
+        (Kind::Symbol('*' | '×'), _) => Operator::Multiply,
+        (Kind::Symbol('/' | '÷'), _) => Operator::Divide,
+        (Kind::Symbol('%'), _) => Operator::Remainder,
+        (Kind::Symbol('∧'), _) => Operator::And,
+        (Kind::Symbol('∨') | Kind::DoubleBar, _) => Operator::Or,
+        _ => [Operator::And, Operator::Or]
+            .into_iter()
+            .find(|it| cursor.word(0) == it.symbol())?,
+    };
+    Some((operator, 1))
+}
+
+pub fn index(cursor: &mut Cursor) -> Fallible<Name> {
+    let opener = cursor.advance();
+    let role = cursor.name("a participant")?;
+    cursor.close(']', opener)?;
+    Ok(role)
+}
+
+pub fn variable(cursor: &mut Cursor) -> Fallible<Name> {
+    let word = cursor.word(0);
+    if word.is_empty() || literal_sort(&word).is_some() {
+        return cursor.expected("a variable to hold the received value").fail();
+    }
+    cursor.name("a variable")
+}
+
+fn literal_sort(word: &str) -> Option<&'static str> {
+    match word {
+        "true" | "false" => Some("bool"),
+        _ if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit()) => {
+            Some("int")
+        }
+        _ => None,
+    }
+}
+
+fn value(cursor: &mut Cursor) -> Fallible<Value> {
+    let start = cursor.span();
+    let sign = if literal_sort(&cursor.word(1)) == Some("int") && cursor.eat('-') {
+        "-"
+    } else {
+        ""
+    };
+    let constant = if let Some(sort) =
+        literal_sort(&cursor.word(0)).filter(|_| !cursor.sees(1, '('))
+    {
+        let text = cursor.name("a value")?.text;
+        if sort == "int" {
+            Constant::Int(format!("{sign}{text}"))
+        } else {
+            Constant::Bool(text == "true")
+        }
+    } else if cursor.sees_name(0) && cursor.sees(1, '(') {
+        let sort = cursor.name("a sort")?;
+        let opener = cursor.advance();
+        cursor.close(')', opener)?;
+        Constant::Any {
+            spelling: cursor.text(sort.span).to_owned(),
+            sort: sort.text,
+        }
+    } else if cursor.kind() == Kind::Quoted {
+        cursor.advance();
+        Constant::String(unquoted(cursor.text(start)))
+    } else {
+        let name = cursor.name(
+            "a value, such as `3`, `true`, `\"text\"`, a variable or an endpoint",
+        )?;
+        let role = if cursor.sees(0, '[') { Some(index(cursor)?) } else { None };
+        return Ok(Value::Reference(Reference { name, role, span: cursor.since(start) }));
+    };
+    Ok(Value::Constant(constant, cursor.since(start)))
+}
