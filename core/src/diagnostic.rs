@@ -57,6 +57,47 @@ pub struct Diagnostic {
     /// read.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub type_error: bool,
+    /// A change to the text that most likely cures it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fix: Option<Fix>,
+}
+
+/// A change to a document's text.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Fix {
+    /// What it does, in a few words.
+    pub title: String,
+    /// In the order of the source. No two overlap.
+    pub edits: Vec<Edit>,
+}
+
+/// New text in place of some old text, either of which may be empty.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Edit {
+    /// The old text.
+    pub span: Span,
+    /// The new text.
+    pub text: String,
+}
+
+impl Fix {
+    /// `source` with the edits made. There is none if they do not lie on it.
+    pub fn apply(&self, source: &str) -> Option<String> {
+        let (mut text, mut copied) = (String::new(), 0);
+        for edit in &self.edits {
+            text.extend([source.get(copied..edit.span.start)?, &edit.text]);
+            copied = edit.span.end;
+        }
+        Some(text + source.get(copied..)?)
+    }
+}
+
+impl Edit {
+    pub(crate) fn insert(at: usize, text: impl Into<String>) -> Edit {
+        Edit { span: Span::new(at, at), text: text.into() }
+    }
 }
 
 /// A message and its place. Lines and columns count from 1, columns in characters.
@@ -101,6 +142,7 @@ impl Diagnostic {
             hint: None,
             related: Vec::new(),
             type_error: false,
+            fix: None,
         }
     }
 
@@ -118,6 +160,20 @@ impl Diagnostic {
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
         Diagnostic { hint: Some(hint.into()), ..self }
+    }
+
+    /// Adds a sentence to the hint.
+    pub(crate) fn hint_too(self, more: impl Into<String>) -> Self {
+        let hint =
+            Vec::from_iter(self.hint.clone().into_iter().chain([more.into()])).join(" ");
+        self.hint(hint)
+    }
+
+    pub(crate) fn fix(self, title: impl Into<String>, edits: Vec<Edit>) -> Self {
+        Diagnostic {
+            fix: Some(Fix { title: title.into(), edits }),
+            ..self
+        }
     }
 
     pub(crate) fn also(mut self, span: Span, message: impl Into<String>) -> Self {
@@ -168,6 +224,13 @@ pub(crate) fn closest<'a>(
         .filter(|(distance, _)| *distance <= (name.chars().count() / 3).max(1))
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// One diagnostic, with its lines and columns.
+pub(crate) fn placed(diagnostic: Diagnostic, source: &str) -> Diagnostic {
+    let mut one = vec![diagnostic];
+    finish(&mut one, source);
+    one.swap_remove(0)
 }
 
 /// Orders the diagnostics, drops repeats and any surplus, and fills in lines and columns.

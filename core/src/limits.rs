@@ -11,6 +11,9 @@ pub const MAX_FILE_BYTES: usize = 2 * MAX_SOURCE_BYTES + 2;
 /// count.
 pub const MAX_NESTING: usize = 256;
 
+/// The most operators in one expression.
+pub const MAX_OPERATORS: usize = 200;
+
 /// The most states in one automaton, whether it grew by inlining, a shuffle or a subset
 /// construction.
 pub const MAX_STATES: usize = 500_000;
@@ -18,6 +21,9 @@ pub const MAX_STATES: usize = 500_000;
 /// The steps allowed for compiling one document, and again for projecting each of its
 /// protocols.
 pub const MAX_COMPILE_STEPS: u64 = 300_000_000;
+
+/// The steps allowed for projecting one protocol by merging.
+pub const MAX_MERGE_STEPS: u64 = 100_000_000;
 
 /// The memory that one search may fill, in bytes, whatever its budget.
 pub const MAX_SEARCH_BYTES: usize = 400 << 20;

@@ -14,10 +14,10 @@ use crate::syntax::tree::{Action, Body, ItemId, Name, Term, TermKind};
 const DEEPEST: usize = 100;
 const MOST_GROWTH: usize = 100_000;
 
-/// The term as written passes one of those limits.
-pub(super) struct TooLarge;
+/// The term as written passes one of those limits, or has a `dual`, which no box says.
+pub(super) struct Undrawable;
 
-pub(super) type Drawn = Result<(), TooLarge>;
+pub(super) type Drawn = Result<(), Undrawable>;
 
 /// There is none if `item` is no protocol.
 pub fn of_protocol(model: &Model, item: ItemId) -> Option<Diagram> {
@@ -69,12 +69,12 @@ impl<'m> Builder<'m> {
                 self.growth += body.terms().into_iter().map(size).sum::<usize>();
             }
             match (body, model.protocol(item)) {
-                _ if self.growth > MOST_GROWTH => return Err(TooLarge),
+                _ if self.growth > MOST_GROWTH => return Err(Undrawable),
                 (Body::Term(term), _) => self.term(term)?,
                 (Body::Automaton(written), Some(protocol)) => {
                     self.automaton(written, protocol)?
                 }
-                (Body::Automaton(_), None) => return Err(TooLarge),
+                (Body::Automaton(_), None) => return Err(Undrawable),
             }
         }
         self.variables = outer;
@@ -94,7 +94,8 @@ impl<'m> Builder<'m> {
     pub fn term(&mut self, term: &Term) -> Drawn {
         self.depth += 1;
         match &term.kind {
-            _ if self.depth > DEEPEST => return Err(TooLarge),
+            _ if self.depth > DEEPEST => return Err(Undrawable),
+            TermKind::Dual(_) => return Err(Undrawable),
             TermKind::End => {}
             TermKind::Action(action) => self.message(action),
             TermKind::Sequence(steps) => self.steps(steps)?,
@@ -187,7 +188,7 @@ impl<'m> Builder<'m> {
             self.diagram.rows.push(Row::Jump(*place));
             return Ok(());
         }
-        let item = self.model.find(&name.text).ok_or(TooLarge)?;
+        let item = self.model.find(&name.text).ok_or(Undrawable)?;
         self.enclose(Operator::Ref, &name.text, [item], Self::item)
     }
 

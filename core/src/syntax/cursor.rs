@@ -126,8 +126,19 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn unclosed(&self, symbol: char, opener: Span) -> Diagnostic {
-        self.expected(&format!("`{symbol}`"))
-            .also(opener, "This bracket is still open.")
+        let first = self.tokens.partition_point(|token| token.span.start < opener.start);
+        let mut depth = 0;
+        let is_closed_later = self.tokens[first..].iter().any(|token| {
+            depth += i64::from(token.kind == self.tokens[first].kind);
+            depth -= i64::from(token.kind == Kind::Symbol(symbol));
+            depth == 0
+        });
+        let remark = if is_closed_later {
+            "It stands inside this bracket."
+        } else {
+            "This bracket is still open."
+        };
+        self.expected(&format!("`{symbol}`")).also(opener, remark)
     }
 
     /// Reads a word or a quoted name. `what` says which, as in "the receiver".

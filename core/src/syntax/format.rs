@@ -53,7 +53,7 @@ impl Format {
     }
 
     /// The format that the start of `source` is written in. Text that fits several is
-    /// Rendez's own.
+    /// Rendez's own, unless it has mpstk's `μ(t)`.
     pub fn detect(source: &str) -> Format {
         if mermaid::starts_diagram(source) {
             return Format::Mermaid;
@@ -93,10 +93,26 @@ impl Format {
             (_, [first, ..]) if is_dot(first) => Format::Dot,
             (_, [_, "[", _, "]", ":", ..]) => Format::MpstkContext,
             (_, ["protocol" | "system" | "type" | "def" | "process", ..]) => Format::Rdv,
-            _ if has_hash_comment || has_mpstk_loop(&hashed) => Format::MpstkGlobal,
+            _ if has_hash_comment => Format::MpstkGlobal,
+            _ if has_mpstk_loop(&hashed)
+                && reach(source, Format::MpstkGlobal) >= reach(source, Format::Rdv) =>
+            {
+                Format::MpstkGlobal
+            }
             _ => Format::Rdv,
         }
     }
+}
+
+/// How far `source` can be read as `format`. Slides write `μ(t)` as mpstk does.
+fn reach(source: &str, format: Format) -> usize {
+    let mut diagnostics = Vec::new();
+    super::parse(source, format, &mut diagnostics);
+    diagnostics
+        .iter()
+        .map(|it| it.label.span.start)
+        .min()
+        .unwrap_or(usize::MAX)
 }
 
 fn has_mpstk_loop(tokens: &[&str]) -> bool {

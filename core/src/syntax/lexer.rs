@@ -78,6 +78,8 @@ impl<'a> Lexer<'a> {
                 self.at += 2;
                 Kind::BothWays
             }
+            '<' if self.eat('|') => Kind::Symbol('!'),
+            '|' if self.eat('>') => Kind::Symbol('?'),
             '↔' => Kind::BothWays,
             '|' if self.eat('|') => Kind::DoubleBar,
             '∥' => Kind::DoubleBar,
@@ -160,8 +162,8 @@ pub fn plain(character: char) -> char {
         '‖' => '∥',
         '∣' => '|',
         '·' | '⋅' | '∙' | '•' => '.',
-        '⊕' => '!',
-        '&' => '?',
+        '⊕' | '◁' | '◃' | '⊲' => '!',
+        '&' | '▷' | '▹' | '⊳' => '?',
         '∗' | '⋆' => '*',
         '−' | '–' | '‐' | '‑' => '-',
         '⟨' | '\u{2329}' | '\u{3008}' => '<',

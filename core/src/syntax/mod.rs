@@ -7,6 +7,7 @@ mod entities;
 mod format;
 pub mod lexer;
 mod mpstk;
+pub mod operator;
 pub mod print;
 mod rdv;
 mod scribble;
@@ -52,7 +53,7 @@ pub fn parse(
         diagnostics.push(*error);
         Vec::new()
     });
-    tree::Tree { items, processes: Vec::new() }
+    tree::Tree { items, ..tree::Tree::default() }
 }
 
 pub fn defined_twice(name: &tree::Name, first: crate::diagnostic::Span) -> Diagnostic {

@@ -65,7 +65,7 @@ pub fn item(item: &Item) -> String {
             }
             text + "}\n"
         }
-        ItemKind::Def { .. } | ItemKind::Process(_) | ItemKind::Broken => String::new(),
+        _ => String::new(),
     }
 }
 
@@ -74,6 +74,10 @@ pub fn body(body: &Body, depth: usize) -> String {
         Body::Term(term) => layout(term, Level::Choice, depth),
         Body::Automaton(written) => automaton(written, depth),
     }
+}
+
+pub fn on_one_line(term: &Term) -> String {
+    write(term, Level::Choice, None)
 }
 
 fn after_equals(written: &Body, depth: usize) -> String {
@@ -203,9 +207,13 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
     let (own, text) = match &term.kind {
         TermKind::End => (Level::Atom, "end".to_owned()),
         TermKind::Name(name) => (Level::Atom, reference(name)),
-        // The notation has no jumps, so a term with any is written from its automaton.
+        // The notation has no jumps. A term with any is written from its automaton, or is
+        // cut short there.
         TermKind::Label(_) | TermKind::Jump(_) => (Level::Atom, "…".to_owned()),
         TermKind::Action(action) => (Level::Sequence, head(action) + &tail(action)),
+        TermKind::Dual(body) => {
+            (Level::Atom, format!("dual({})", child(body, Level::Choice, 0)))
+        }
         TermKind::Star(body) => (Level::Sequence, child(body, Level::Atom, 0) + "*"),
         TermKind::Rec(variable, body) => (
             Level::Choice,

@@ -1,15 +1,13 @@
 //! From an ID to the text that Graphviz draws for it, and from that to a message.
 
-use rustc_hash::FxHashSet;
-
 use super::graph::Id;
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::prose::code;
 use crate::syntax::Format;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::entities;
-use crate::syntax::lexer::composed;
-use crate::syntax::rdv::Terms;
+use crate::syntax::lexer::{Kind, Lexer, composed};
+use crate::syntax::rdv::{Names, Terms, View};
 use crate::syntax::tree::{Action, Name, Sort, WrittenSort};
 
 /// What the escapes `\G`, `\T`, `\H` and `\E` stand for in an edge's label.
@@ -90,9 +88,13 @@ fn without_tags(mut html: &str) -> String {
 /// Reads a label in Rendez's notation, or else as `sender -> receiver : any text`.
 pub fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
     let mut cursor = Cursor::new(text, Format::Rdv);
-    let strict = Terms { local, declared: &FxHashSet::default() }
+    let view = if local { View::Local } else { View::Global };
+    // In a graph, `m[1]` is a label.
+    let has_index = Lexer::new(text, Format::Rdv).any(|it| it.kind == Kind::Symbol('['));
+    let strict = Terms { view, names: &Names::default() }
         .single_action(&mut cursor)
-        .ok();
+        .ok()
+        .filter(|_| !has_index);
     let loose = || {
         let (from, rest) = text
             .split_once("->")

@@ -1,42 +1,77 @@
 //! The parser of Rendez's own notation. After an error it resumes at the next item, or in
 //! a `system` at the next participant.
 
+mod expression;
+mod message;
 mod process;
+mod rewrite;
+mod stops;
 mod term;
 
 use rustc_hash::FxHashSet;
 
+use self::process::Processes;
 use super::Format;
 use super::cursor::Cursor;
 use super::lexer::Kind;
-use super::tree::{Body, Item, ItemKind, Name, Tree};
-use crate::diagnostic::{Diagnostic, Fallible, closest};
+use super::tree::{
+    BINARY_ENDS, Body, Item, ItemKind, Name, Relation, Sort, Term, TermKind, Tree,
+    WrittenSort,
+};
+use crate::diagnostic::{Diagnostic, Fallible, Span, closest};
 use crate::limits::MAX_DIAGNOSTICS;
-pub use term::Terms;
+pub use term::{Names, Terms, View};
 
-const ITEM_KEYWORDS: [&str; 5] = ["protocol", "system", "type", "def", "process"];
+const ITEM_KEYWORDS: [&str; 6] =
+    ["protocol", "system", "type", "def", "process", "claim"];
+
+/// For how many items that cannot be read a rewrite is looked for.
+const MOST_REWRITES: usize = 5;
 
 pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let mut cursor = Cursor::new(source, Format::Rdv);
-    let declared = declared_names(&mut cursor);
-    let mut parser = Parser {
-        cursor,
-        declared,
-        tree: Tree::default(),
-        diagnostics,
+    let names = Names {
+        declared: declared_names(&mut cursor),
+        ..Names::default()
     };
-    if !looks_like_item(&parser.cursor) {
-        parser.bare_term();
+    let (mut tree, failures) = Parser::read(cursor, &names, diagnostics);
+    let mut seen = FxHashSet::default();
+    tree.items.extend(
+        names
+            .inner
+            .take()
+            .into_iter()
+            .filter(|it| seen.insert(it.name.text.clone())),
+    );
+    if names.has_zero.get() && tree.items.iter().all(|it| it.name.text != "0") {
+        tree.items
+            .iter_mut()
+            .flat_map(|it| it.kind.terms_mut())
+            .for_each(term::end_at_zero);
     }
-    while !parser.cursor.at_end() && parser.diagnostics.len() <= MAX_DIAGNOSTICS {
-        parser.item();
+    let first_error = |text: &str| {
+        let mut errors = Vec::new();
+        let (tree, _) = Parser::read(Cursor::new(text, Format::Rdv), &names, &mut errors);
+        let is_known = |it: &&Name| {
+            names.declared.contains(&it.text) || ["0", "idle"].contains(&&*it.text)
+        };
+        let is_closed =
+            tree.items.iter().all(|item| item.kind.uses().iter().all(is_known));
+        errors
+            .first()
+            .map(|it| it.label.span.start)
+            .or((!is_closed).then_some(text.len()))
+    };
+    for (error, item) in failures.into_iter().take(MOST_REWRITES) {
+        diagnostics[error] =
+            rewrite::suggest(diagnostics[error].clone(), source, item, &first_error);
     }
-    parser.tree
+    tree
 }
 
 struct Parser<'a, 'd> {
     cursor: Cursor<'a>,
-    declared: FxHashSet<String>,
+    names: &'d Names,
     tree: Tree,
     diagnostics: &'d mut Vec<Diagnostic>,
 }
@@ -60,12 +95,41 @@ fn starts_item(cursor: &Cursor) -> bool {
         || cursor.sees(2, '{')
         || cursor.sees(2, '(')
         || cursor.word(2) == "implements";
-    header && cursor.sees_name(1) && ITEM_KEYWORDS.contains(&&*cursor.word(0))
+    let keyword = cursor.word(0);
+    let is_header = if keyword == "claim" { cursor.sees(2, '=') } else { header };
+    is_header && cursor.sees_name(1) && ITEM_KEYWORDS.contains(&&*keyword)
+}
+
+/// Whether the first message from here on has no participant before its sign.
+fn starts_binary(cursor: &Cursor) -> bool {
+    let stop = (0..).find(|at| match cursor.peek(*at).kind {
+        Kind::Symbol('+') => cursor.sees(at + 1, '{'),
+        Kind::Word | Kind::Quoted | Kind::Symbol('(' | ')' | '.') => false,
+        _ => true,
+    });
+    stop.is_some_and(|at| {
+        matches!(cursor.peek(at).kind, Kind::Symbol('!' | '?' | '+'))
+            && (at == 0 || !cursor.sees_name(at - 1))
+    })
+}
+
+/// Names the owner of a binary type in each of its messages.
+fn make_global(term: &mut Term) {
+    if let TermKind::Action(action) = &mut term.kind {
+        for end in [&mut action.from, &mut action.to] {
+            end.get_or_insert_with(|| Name::new(BINARY_ENDS[0], action.span));
+        }
+    }
+    term.children_mut().iter_mut().for_each(make_global);
+}
+
+fn starts_option(cursor: &Cursor) -> bool {
+    cursor.word(0) == "use" && cursor.sees_name(1)
 }
 
 /// Whether the author meant an item here, perhaps with a mistake in its header.
 fn looks_like_item(cursor: &Cursor) -> bool {
-    let keyword = ITEM_KEYWORDS.contains(&&*cursor.word(0));
+    let keyword = ITEM_KEYWORDS.contains(&&*cursor.word(0)) && cursor.word(0) != "claim";
     let is_term = matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays)
         || cursor.sees(2, '>');
     let header = cursor.sees(1, '=')
@@ -73,21 +137,75 @@ fn looks_like_item(cursor: &Cursor) -> bool {
     !is_term && (keyword || (cursor.sees_name(0) && header))
 }
 
-impl Parser<'_, '_> {
+impl<'a, 'd> Parser<'a, 'd> {
+    /// The tree, and each item that has errors: its first one, and its text.
+    fn read(
+        cursor: Cursor<'a>,
+        names: &'d Names,
+        diagnostics: &'d mut Vec<Diagnostic>,
+    ) -> (Tree, Vec<(usize, Span)>) {
+        let mut parser = Parser { cursor, names, tree: Tree::default(), diagnostics };
+        if starts_option(&parser.cursor) {
+            parser.option();
+        }
+        let (mut failures, mut is_bare) = (Vec::new(), !looks_like_item(&parser.cursor));
+        while !parser.cursor.at_end() && parser.diagnostics.len() <= MAX_DIAGNOSTICS {
+            let (errors, start) = (parser.diagnostics.len(), parser.cursor.span());
+            if std::mem::take(&mut is_bare) {
+                parser.bare_term()
+            } else {
+                parser.item()
+            }
+            failures.extend(
+                (parser.diagnostics.len() > errors)
+                    .then(|| (errors, parser.cursor.since(start))),
+            );
+        }
+        (parser.tree, failures)
+    }
+
+    /// Reads `use subtyping;`.
+    fn option(&mut self) {
+        let (is_first, start) = (self.cursor.at == 0, self.cursor.advance());
+        let read = self.cursor.expect_word("subtyping", "after `use`");
+        let error = read
+            .and_then(|()| self.cursor.expect(';', "after `use subtyping`"))
+            .err()
+            .map(|it| *it);
+        let is_late = || {
+            Diagnostic::error(
+                self.cursor.since(start),
+                "This line must come before all the items.",
+            )
+        };
+        self.tree.uses_subtyping = true;
+        if let Some(error) = error.or_else(|| (!is_first).then(is_late)) {
+            self.diagnostics.push(error);
+            self.skip_to_item();
+        }
+    }
+
     fn bare_term(&mut self) {
         let name = Name::new("Main", self.cursor.span());
-        let result = self
-            .body(false)
+        self.tree.is_binary = starts_binary(&self.cursor);
+        let mut result = self
+            .body(if self.tree.is_binary { View::Binary } else { View::Global })
             .and_then(|body| self.terminator().map(|()| ItemKind::Protocol(body)));
+        if self.tree.is_binary {
+            result.iter_mut().flat_map(ItemKind::terms_mut).for_each(make_global);
+        }
         self.finish_item(name, result);
     }
 
     fn item(&mut self) {
+        if starts_option(&self.cursor) {
+            return self.option();
+        }
         let keyword = self.cursor.word(0).into_owned();
         if !ITEM_KEYWORDS.contains(&keyword.as_str()) {
             let mut error = self
                 .cursor
-                .expected("`protocol`, `system`, `type`, `def` or `process`");
+                .expected("`protocol`, `system`, `type`, `def`, `process` or `claim`");
             error = match closest(&keyword, ITEM_KEYWORDS) {
                 Some(meant) => error.hint(format!("Did you mean `{meant}`?")),
                 None => error.hint("Each item starts with a keyword, as in `protocol G = p -> q : hello;`."),
@@ -129,38 +247,91 @@ impl Parser<'_, '_> {
     }
 
     fn definition(&mut self, keyword: &str) -> Fallible<ItemKind> {
-        let mut parameters = Vec::new();
+        let (mut parameters, terms) =
+            (Vec::new(), Terms { view: View::Binary, names: self.names });
         if keyword == "def" {
             parameters = self.cursor.bracketed(['(', ')'], |cursor| {
                 let name = cursor.name("a parameter")?;
                 cursor.expect(':', "and the parameter's type")?;
-                Ok((name, term::sort(cursor)?))
+                Ok((name, terms.sort(cursor)?))
             })?;
         }
         self.cursor.expect('=', "after the name")?;
         Ok(match keyword {
-            "protocol" => ItemKind::Protocol(self.body(false)?),
+            "protocol" => ItemKind::Protocol(self.body(View::Global)?),
+            "claim" => self.claim()?,
+            "type" if !self.starts_owner(terms) => ItemKind::Binary {
+                ends: BINARY_ENDS.map(|it| Name::new(it, self.cursor.span())),
+                body: self.body(View::Binary)?,
+                is_declared: true,
+            },
             "type" => {
                 let role = self.cursor.name("the participant that has this type")?;
                 self.cursor.expect(
                     ':',
                     "after the participant, as in `type T = p : q!hello;`",
                 )?;
-                ItemKind::Type { role, body: self.body(true)? }
+                ItemKind::Type { role, body: self.body(View::Local)? }
             }
             "def" => ItemKind::Def {
                 parameters,
-                body: process::guarded(&mut self.cursor, &mut self.tree.processes)?,
+                body: Processes::new(self.names, &mut self.tree.processes)
+                    .guarded(&mut self.cursor)?,
             },
-            _ => ItemKind::Process(process::parse(
-                &mut self.cursor,
-                &mut self.tree.processes,
-            )?),
+            _ => ItemKind::Process(
+                Processes::new(self.names, &mut self.tree.processes)
+                    .parse(&mut self.cursor)?,
+            ),
         })
     }
 
-    fn body(&mut self, local: bool) -> Fallible<Body> {
-        Terms { local, declared: &self.declared }.body(&mut self.cursor)
+    /// Whether a participant's type was meant, even if its `p :` is missing or mistyped.
+    fn starts_owner(&self, terms: Terms) -> bool {
+        let cursor = &self.cursor;
+        let goes_on =
+            cursor.sees(1, ':') || cursor.sees_name(1) || message::starts_message(cursor);
+        cursor.sees_name(0) && goes_on && !terms.starts_loop(cursor)
+    }
+
+    fn claim(&mut self) -> Fallible<ItemKind> {
+        let left = self.claimed_type()?;
+        let cursor = &mut self.cursor;
+        let relation = if cursor.eat_word("dual") {
+            Relation::Dual
+        } else if cursor.eat('≤')
+            || cursor.eat('⩽')
+            || cursor.sees(1, ':') && cursor.eat('<') && cursor.eat(':')
+        {
+            Relation::Subtype
+        } else {
+            return cursor
+                .expected("`<:` or `dual`")
+                .hint("A claim is written `T <: U` or `T dual U`.")
+                .fail();
+        };
+        Ok(ItemKind::Claim { relation, types: [left, self.claimed_type()?] })
+    }
+
+    fn claimed_type(&mut self) -> Fallible<WrittenSort> {
+        let (terms, start) =
+            (Terms { view: View::Binary, names: self.names }, self.cursor.span());
+        if self.names.declared.contains("end") || !self.cursor.eat_word("end") {
+            return terms.sort(&mut self.cursor);
+        }
+        // As a payload, `end` is an opaque sort, so this one needs a name of its own.
+        let (name, ends) =
+            (Name::new("(end)", start), BINARY_ENDS.map(|it| Name::new(it, start)));
+        let kind = ItemKind::Binary {
+            ends,
+            body: Body::Term(Term::end(start)),
+            is_declared: false,
+        };
+        self.names.inner.borrow_mut().push(Item { name: name.clone(), kind });
+        Ok(WrittenSort { sort: Sort::Named(name.text), span: start })
+    }
+
+    fn body(&mut self, view: View) -> Fallible<Body> {
+        Terms { view, names: self.names }.body(&mut self.cursor)
     }
 
     /// Reads the `;` that ends an item, and catches one that was meant as "and then".
@@ -177,10 +348,10 @@ impl Parser<'_, '_> {
             .fail();
         }
         if !cursor.eat(';') {
-            return term::explain_stop(cursor, cursor.expected("`;`")).fail();
+            return stops::explain_stop(cursor, cursor.expected("`;`")).fail();
         }
-        if term::continues(cursor) {
-            term::semicolon_for_sequence(cursor.previous()).fail()
+        if stops::continues(cursor) {
+            stops::semicolon_for_sequence(cursor.previous()).fail()
         } else {
             Ok(())
         }
@@ -229,7 +400,7 @@ impl Parser<'_, '_> {
     fn role(&mut self) -> Fallible<(Name, Body)> {
         let role = self.cursor.name("a participant")?;
         self.cursor.expect('=', "after the participant")?;
-        let body = self.body(true)?;
+        let body = self.body(View::Local)?;
         if !self.cursor.sees(0, '}') {
             self.terminator()?;
         }

@@ -1,125 +1,336 @@
 //! Process terms. A chain of prefixes is read in a loop, so its length costs no stack.
 
-use super::term::close;
+use rustc_hash::FxHashMap;
+
+use super::expression::{self, index, variable};
+use super::message::brackets;
+use super::stops::close;
+use super::term::{Names, Terms, View};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::syntax::cursor::Cursor;
-use crate::syntax::lexer::{Kind, unquoted};
-
+use crate::syntax::lexer::Kind;
 use crate::syntax::tree::{
-    Branch, Constant, Direction, Name, Process, ProcessId, ProcessKind, Reference, Value,
+    Branch, Direction, Name, Process, ProcessId, ProcessKind, Reference, Term,
 };
 
-pub fn parse(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
-    cursor.nested(|cursor| {
-        let mut threads = vec![choice(cursor, table)?];
-        while cursor.eat('|') || cursor.eat_kind(Kind::DoubleBar) {
-            threads.push(choice(cursor, table)?);
-        }
-        Ok(match threads[..] {
-            [first, .., last] => {
-                let span = table[first].span.to(table[last].span);
-                push(table, ProcessKind::Parallel(threads), span)
-            }
-            _ => threads[0],
-        })
-    })
+/// Reads the processes of one item.
+pub struct Processes<'a> {
+    names: &'a Names,
+    table: &'a mut Vec<Process>,
+    /// For each name in scope, whether it is a session, innermost last. That tells the
+    /// endpoint in `s[p]!m` from the partner in `x[p]!m`.
+    is_session: FxHashMap<String, Vec<bool>>,
+    bound: Vec<String>,
 }
 
-/// The body of a definition.
-pub fn guarded(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
-    let body = parse(cursor, table)?;
-    if matches!(table[body].kind, ProcessKind::Choice(_)) {
-        return Ok(body);
-    }
-    Diagnostic::error(table[body].span, "The body of a `def` must start with a send or a receive.")
-        .hint("That keeps recursion guarded. Put `new`, `|` or a call after the first message, in brackets.")
-        .fail()
+/// The part of a prefix before its label.
+struct Head {
+    endpoint: Reference,
+    peer: Option<Name>,
+    sends: bool,
 }
 
-fn push(table: &mut Vec<Process>, kind: ProcessKind, span: Span) -> ProcessId {
-    table.push(Process { kind, span });
-    ProcessId(table.len() as u32 - 1)
-}
+/// A session's name, its two ends if it is binary, and its system.
+type Restriction = (Name, Option<[Name; 2]>, Name);
 
-fn choice(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
-    let mut summand = chain(cursor, table)?;
-    if !cursor.sees(0, '+') {
-        return Ok(summand);
-    }
-    let (start, mut branches) = (table[summand].span, Vec::new());
-    loop {
-        match std::mem::replace(&mut table[summand].kind, ProcessKind::Zero) {
-            ProcessKind::Choice(more) => branches.extend(more),
-            _ => {
-                return Diagnostic::error(
-                    table[summand].span,
-                    "Each branch of a `+` must start with a send or a receive.",
-                )
-                .hint("A choice is made by the first message, as in `s[p][q]!yes + s[p][q]!no`.")
-                .fail();
-            }
-        }
-        if !cursor.eat('+') {
-            return Ok(push(table, ProcessKind::Choice(branches), cursor.since(start)));
-        }
-        summand = chain(cursor, table)?;
-    }
-}
-
-fn chain(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
-    let mut prefixes = Vec::new();
-    let mut next = loop {
-        if !(cursor.sees_name(0) && cursor.sees(1, '[')) {
-            break atom(cursor, table)?;
-        }
-        let branch = prefix(cursor)?;
-        let span = branch.span;
-        prefixes.push(branch);
-        if !cursor.eat('.') {
-            break push(table, ProcessKind::Zero, span);
-        }
-    };
-    while let Some(branch) = prefixes.pop() {
-        let span = cursor.since(branch.span);
-        next = push(
+impl<'a> Processes<'a> {
+    pub fn new(names: &'a Names, table: &'a mut Vec<Process>) -> Self {
+        Processes {
+            names,
             table,
-            ProcessKind::Choice(vec![Branch { next, end: span.end, ..branch }]),
-            span,
-        );
-    }
-    Ok(next)
-}
-
-fn atom(cursor: &mut Cursor, table: &mut Vec<Process>) -> Fallible<ProcessId> {
-    let start = cursor.span();
-    let kind = if cursor.eat('(') {
-        let inner = parse(cursor, table)?;
-        return close(cursor, ')', start).map(|()| inner);
-    } else if let Some((session, system)) = restriction(cursor)? {
-        ProcessKind::New { session, system, body: parse(cursor, table)? }
-    } else {
-        leaf(cursor)?
-    };
-    Ok(push(table, kind, cursor.since(start)))
-}
-
-/// Reads `new s : A in`, `ν s : A in` or `νs : A in`.
-fn restriction(cursor: &mut Cursor) -> Fallible<Option<(Name, Name)>> {
-    let word = cursor.word(0);
-    let session = match word.strip_prefix('ν') {
-        _ if word == "new" || word == "ν" => {
-            cursor.advance();
-            cursor.name("a name for the session, as in `new s : G in …`")?
+            is_session: FxHashMap::default(),
+            bound: Vec::new(),
         }
-        Some(rest) if cursor.sees(1, ':') => Name::new(rest, cursor.advance()),
-        _ => return Ok(None),
-    };
-    cursor.expect(':', "and the session's protocol, as in `new s : G in …`")?;
-    let system = cursor.name("a protocol or a system")?;
-    if !cursor.eat('.') {
-        cursor.expect_word("in", "after the session's protocol")?;
     }
-    Ok(Some((session, system)))
+
+    pub fn parse(&mut self, cursor: &mut Cursor) -> Fallible<ProcessId> {
+        cursor.nested(|cursor| {
+            let mut threads = vec![self.choice(cursor)?];
+            while cursor.eat('|') || cursor.eat_kind(Kind::DoubleBar) {
+                threads.push(self.choice(cursor)?);
+            }
+            Ok(match threads[..] {
+                [first, .., last] => {
+                    let span = self.table[first].span.to(self.table[last].span);
+                    self.push(ProcessKind::Parallel(threads), span)
+                }
+                _ => threads[0],
+            })
+        })
+    }
+
+    /// The body of a definition: a choice, or an `if` between such bodies.
+    pub fn guarded(&mut self, cursor: &mut Cursor) -> Fallible<ProcessId> {
+        let body = self.parse(cursor)?;
+        let mut pending = vec![body];
+        while let Some(term) = pending.pop() {
+            match &self.table[term].kind {
+                ProcessKind::Choice(_) => {}
+                ProcessKind::If { branches, .. } => pending.extend(branches.iter().rev()),
+                _ => {
+                    let what = if term == body {
+                        "The body of a `def`"
+                    } else {
+                        "Each branch of the `if` that starts a `def`"
+                    };
+                    return Diagnostic::error(self.table[term].span, format!("{what} must start with a send or a receive."))
+                        .hint("That keeps recursion guarded. Put `new`, `|` or a call after the first message, in brackets.")
+                        .fail();
+                }
+            }
+        }
+        Ok(body)
+    }
+
+    fn push(&mut self, kind: ProcessKind, span: Span) -> ProcessId {
+        self.table.push(Process { kind, span });
+        ProcessId(self.table.len() as u32 - 1)
+    }
+
+    fn bind(&mut self, name: &Name, is_session: bool) {
+        if is_session || self.is_session.contains_key(&name.text) {
+            self.is_session.entry(name.text.clone()).or_default().push(is_session);
+            self.bound.push(name.text.clone());
+        }
+    }
+
+    /// Ends the scope of all but the first `kept` names.
+    fn unbind(&mut self, kept: usize) {
+        for name in self.bound.drain(kept..) {
+            self.is_session.entry(name).or_default().pop();
+        }
+    }
+
+    fn choice(&mut self, cursor: &mut Cursor) -> Fallible<ProcessId> {
+        let mut summand = self.chain(cursor, true)?;
+        if !cursor.sees(0, '+') {
+            return Ok(summand);
+        }
+        let (start, mut branches) = (self.table[summand].span, Vec::new());
+        loop {
+            match std::mem::replace(&mut self.table[summand].kind, ProcessKind::Zero) {
+                ProcessKind::Choice(more) => branches.extend(more),
+                _ => {
+                    return Diagnostic::error(self.table[summand].span, "Each branch of a `+` must start with a send or a receive.")
+                        .hint("A choice is made by the first message, as in `s[p][q]!yes + s[p][q]!no`.")
+                        .fail();
+                }
+            }
+            if !cursor.eat('+') {
+                return Ok(self.push(ProcessKind::Choice(branches), cursor.since(start)));
+            }
+            summand = self.chain(cursor, true)?;
+        }
+    }
+
+    /// If it `is_first`, no prefix stands before it that a later `+` could belong to.
+    fn chain(&mut self, cursor: &mut Cursor, is_first: bool) -> Fallible<ProcessId> {
+        let (mut prefixes, outer) = (Vec::new(), self.bound.len());
+        let mut next = loop {
+            if !(cursor.sees_name(0)
+                && matches!(cursor.peek(1).kind, Kind::Symbol('[' | '!' | '?')))
+            {
+                break self.atom(cursor, is_first && prefixes.is_empty())?;
+            }
+            let head = self.head(cursor)?;
+            if cursor.sees(0, '{') {
+                break self.braces(cursor, &head)?;
+            }
+            let branch = self.branch(cursor, &head, head.endpoint.span)?;
+            let span = branch.span;
+            prefixes.push(branch);
+            if !cursor.eat('.') {
+                break self.push(ProcessKind::Zero, span);
+            }
+        };
+        self.unbind(outer);
+        while let Some(branch) = prefixes.pop() {
+            let span = cursor.since(branch.span);
+            next = self.push(
+                ProcessKind::Choice(vec![Branch { next, end: span.end, ..branch }]),
+                span,
+            );
+        }
+        Ok(next)
+    }
+
+    /// Reads `{ a : P, b(x) . Q }`.
+    fn braces(&mut self, cursor: &mut Cursor, head: &Head) -> Fallible<ProcessId> {
+        let (opener, mut branches, outer) =
+            (cursor.advance(), Vec::new(), self.bound.len());
+        loop {
+            let branch = self.branch(cursor, head, cursor.span())?;
+            let next = match cursor.eat(':') || cursor.eat('.') {
+                true => self.parse(cursor)?,
+                false => self.push(ProcessKind::Zero, branch.span),
+            };
+            self.unbind(outer);
+            branches.push(Branch { next, end: cursor.previous().end, ..branch });
+            if !cursor.eat(',') || cursor.sees(0, '}') {
+                break;
+            }
+        }
+        close(cursor, '}', opener)?;
+        Ok(self.push(ProcessKind::Choice(branches), cursor.since(head.endpoint.span)))
+    }
+
+    fn atom(&mut self, cursor: &mut Cursor, is_first: bool) -> Fallible<ProcessId> {
+        let (start, is_bracketed) = (cursor.span(), cursor.eat('('));
+        let at = cursor.at;
+        let restriction = self.restriction(cursor)?;
+        let kind = match restriction {
+            Some(restriction) if !is_bracketed || cursor.eat(')') => {
+                self.scope(cursor, restriction, is_bracketed)?
+            }
+            _ if is_bracketed => {
+                cursor.at = at;
+                let inner = self.parse(cursor)?;
+                return close(cursor, ')', start).map(|()| inner);
+            }
+            // `if(x)` calls a definition, if there is one of that name.
+            _ if !(cursor.sees(1, '(') && self.names.declared.contains("if"))
+                && cursor.eat_word("if") =>
+            {
+                self.conditional(cursor, is_first)?
+            }
+            _ => leaf(cursor)?,
+        };
+        Ok(self.push(kind, cursor.since(start)))
+    }
+
+    fn conditional(
+        &mut self,
+        cursor: &mut Cursor,
+        is_first: bool,
+    ) -> Fallible<ProcessKind> {
+        let condition = expression::parse(cursor, false)?;
+        cursor.expect_word("then", "after the condition")?;
+        let yes = self.parse(cursor)?;
+        cursor.expect_word("else", "and the other branch")?;
+        let no = cursor.nested(|cursor| {
+            if is_first { self.choice(cursor) } else { self.chain(cursor, false) }
+        })?;
+        Ok(ProcessKind::If { condition, branches: [yes, no] })
+    }
+
+    /// Reads `new s : A` or `new x y : S`, perhaps with `ν`.
+    fn restriction(&self, cursor: &mut Cursor) -> Fallible<Option<Restriction>> {
+        let word = cursor.word(0);
+        let first = match word.strip_prefix('ν') {
+            _ if matches!(cursor.peek(1).kind, Kind::Symbol('[' | '!' | '?')) => {
+                return Ok(None);
+            }
+            _ if word == "new" || word == "ν" => {
+                cursor.advance();
+                cursor.name("a name for the session, as in `new s : G in …`")?
+            }
+            Some(rest)
+                if cursor.sees(1, ':') || cursor.sees_name(1) && cursor.sees(2, ':') =>
+            {
+                Name::new(rest, cursor.advance())
+            }
+            _ => return Ok(None),
+        };
+        let second = (cursor.sees_name(0) && cursor.sees(1, ':'))
+            .then(|| cursor.name("a name"))
+            .transpose()?;
+        cursor.expect(':', "and the session's protocol, as in `new s : G in …`")?;
+        let Some(second) = second else {
+            return Ok(Some((first, None, cursor.name("a protocol or a system")?)));
+        };
+        if first.text == second.text {
+            return Diagnostic::error(
+                second.span,
+                "The two ends of a session need two names.",
+            )
+            .fail();
+        }
+        let terms = Terms { view: View::Binary, names: self.names };
+        let is_name =
+            cursor.sees_name(0) && cursor.sees(1, '.') && !terms.starts_loop(cursor);
+        let written = if is_name {
+            Term::name(cursor.name("a type")?)
+        } else {
+            terms.term(cursor)?
+        };
+        let session = Name::new(
+            format!("{}{}", first.text, second.text),
+            first.span.to(second.span),
+        );
+        let ends = [first, second];
+        let system = terms.inner_type(cursor, session.span, ends.clone(), written);
+        Ok(Some((session, Some(ends), system)))
+    }
+
+    fn scope(
+        &mut self,
+        cursor: &mut Cursor,
+        (session, ends, system): Restriction,
+        is_bracketed: bool,
+    ) -> Fallible<ProcessKind> {
+        if !cursor.eat('.') && !is_bracketed {
+            cursor.expect_word("in", "after the session's protocol")?;
+        }
+        match &ends {
+            Some(ends) => ends.iter().for_each(|end| self.bind(end, false)),
+            None => self.bind(&session, true),
+        }
+        Ok(ProcessKind::New { session, ends, system, body: self.parse(cursor)? })
+    }
+
+    fn head(&self, cursor: &mut Cursor) -> Fallible<Head> {
+        let name = cursor.name("an endpoint")?;
+        let next =
+            |cursor: &mut Cursor| cursor.sees(0, '[').then(|| index(cursor)).transpose();
+        let (first, span) = (next(cursor)?, cursor.since(name.span));
+        let is_session =
+            self.is_session.get(&name.text).and_then(|it| it.last()) == Some(&true);
+        let (endpoint, peer) = match next(cursor)? {
+            None if !is_session => {
+                (Reference { span: name.span, name, role: None }, first)
+            }
+            second => (Reference { name, role: first, span }, second),
+        };
+        let sends = cursor.eat('!');
+        if !sends && !cursor.eat('?') {
+            return cursor.expected("`!` to send or `?` to receive").fail();
+        }
+        Ok(Head { endpoint, peer, sends })
+    }
+
+    /// Reads a label, its payload, or both, and binds the variables.
+    fn branch(
+        &mut self,
+        cursor: &mut Cursor,
+        head: &Head,
+        start: Span,
+    ) -> Fallible<Branch> {
+        let label = match brackets(cursor) {
+            Some(_) => Name::new("", cursor.span()),
+            None => cursor.name("a label for the message")?,
+        };
+        let pair = brackets(cursor).unwrap_or(['(', ')']);
+        let direction =
+            if head.sends {
+                Direction::Send(cursor.bracketed(pair, |cursor| {
+                    expression::parse(cursor, pair[0] == '<')
+                })?)
+            } else {
+                let variables = cursor.bracketed(pair, variable)?;
+                variables.iter().for_each(|name| self.bind(name, false));
+                Direction::Receive(variables)
+            };
+        let (endpoint, peer) = (head.endpoint.clone(), head.peer.clone());
+        Ok(Branch {
+            endpoint,
+            peer,
+            label,
+            direction,
+            next: ProcessId::default(),
+            end: 0,
+            span: cursor.since(start),
+        })
+    }
 }
 
 fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
@@ -130,7 +341,8 @@ fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
         let name = cursor.name("a definition")?;
         return Ok(ProcessKind::Call {
             name,
-            arguments: cursor.bracketed(['(', ')'], value)?,
+            arguments: cursor
+                .bracketed(['(', ')'], |cursor| expression::parse(cursor, false))?,
         });
     }
     let hint = match &*cursor.word(0) {
@@ -140,107 +352,7 @@ fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
         }
     };
     cursor
-        .expected("a send, a receive, a call, `new`, `0` or `(`")
+        .expected("a send, a receive, a call, `if`, `new`, `0` or `(`")
         .hint(hint)
         .fail()
-}
-
-fn prefix(cursor: &mut Cursor) -> Fallible<Branch> {
-    let name = cursor.name("an endpoint")?;
-    let start = name.span;
-    let first = index(cursor)?;
-    let (endpoint, peer) = match cursor.sees(0, '[') {
-        true => (
-            Reference { name, role: Some(first), span: cursor.since(start) },
-            index(cursor)?,
-        ),
-        false => (Reference { name, role: None, span: start }, first),
-    };
-    let sends = cursor.eat('!');
-    if !sends && !cursor.eat('?') {
-        return cursor.expected("`!` to send or `?` to receive").fail();
-    }
-    if cursor.sees(0, '{') {
-        return cursor
-            .expected("a label for the message")
-            .hint("A process writes each branch in full: `x[q]!a + x[q]!b`.")
-            .fail();
-    }
-    let label = cursor.name("a label for the message")?;
-    let brackets = if cursor.sees(0, '<') { ['<', '>'] } else { ['(', ')'] };
-    let direction = match sends {
-        true => Direction::Send(cursor.bracketed(brackets, value)?),
-        false => Direction::Receive(cursor.bracketed(brackets, variable)?),
-    };
-    Ok(Branch {
-        endpoint,
-        peer,
-        label,
-        direction,
-        next: ProcessId::default(),
-        end: 0,
-        span: cursor.since(start),
-    })
-}
-
-fn index(cursor: &mut Cursor) -> Fallible<Name> {
-    let opener = cursor.advance();
-    let role = cursor.name("a participant")?;
-    cursor.close(']', opener)?;
-    Ok(role)
-}
-
-fn variable(cursor: &mut Cursor) -> Fallible<Name> {
-    let word = cursor.word(0);
-    if word.is_empty() || literal_sort(&word).is_some() {
-        return cursor.expected("a variable to hold the received value").fail();
-    }
-    cursor.name("a variable")
-}
-
-fn literal_sort(word: &str) -> Option<&'static str> {
-    match word {
-        "true" | "false" => Some("bool"),
-        _ if !word.is_empty() && word.bytes().all(|byte| byte.is_ascii_digit()) => {
-            Some("int")
-        }
-        _ => None,
-    }
-}
-
-fn value(cursor: &mut Cursor) -> Fallible<Value> {
-    let start = cursor.span();
-    let sign = if literal_sort(&cursor.word(1)) == Some("int") && cursor.eat('-') {
-        "-"
-    } else {
-        ""
-    };
-    let constant = if let Some(sort) =
-        literal_sort(&cursor.word(0)).filter(|_| !cursor.sees(1, '('))
-    {
-        let text = cursor.name("a value")?.text;
-        if sort == "int" {
-            Constant::Int(format!("{sign}{text}"))
-        } else {
-            Constant::Bool(text == "true")
-        }
-    } else if cursor.sees_name(0) && cursor.sees(1, '(') {
-        let sort = cursor.name("a sort")?;
-        let opener = cursor.advance();
-        cursor.close(')', opener)?;
-        Constant::Any {
-            spelling: cursor.text(sort.span).to_owned(),
-            sort: sort.text,
-        }
-    } else if cursor.kind() == Kind::Quoted {
-        cursor.advance();
-        Constant::String(unquoted(cursor.text(start)))
-    } else {
-        let name = cursor.name(
-            "a value, such as `3`, `true`, `\"text\"`, a variable or an endpoint",
-        )?;
-        let role = if cursor.sees(0, '[') { Some(index(cursor)?) } else { None };
-        return Ok(Value::Reference(Reference { name, role, span: cursor.since(start) }));
-    };
-    Ok(Value::Constant(constant, cursor.since(start)))
 }

@@ -326,13 +326,10 @@ fn forget_stray_jumps(term: &mut Term, labels: &FxHashMap<String, Span>) {
         {
             term.kind = TermKind::End
         }
-        TermKind::Sequence(terms)
-        | TermKind::Choice(terms)
-        | TermKind::Shuffle(terms) => {
-            terms.iter_mut().for_each(|term| forget_stray_jumps(term, labels))
-        }
-        TermKind::Star(body) => forget_stray_jumps(body, labels),
-        _ => {}
+        _ => term
+            .children_mut()
+            .iter_mut()
+            .for_each(|it| forget_stray_jumps(it, labels)),
     }
 }
 

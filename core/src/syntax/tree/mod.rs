@@ -1,8 +1,13 @@
 //! The syntax tree that every input format is read into.
 
+mod process;
+
 use std::fmt;
 
-use super::print::{Quoted, quote};
+pub use self::process::{
+    Branch, Constant, Direction, Process, ProcessId, ProcessKind, Reference, Value,
+};
+use super::print::Quoted;
 use crate::diagnostic::Span;
 use crate::ids::id;
 
@@ -12,7 +17,14 @@ pub struct Tree {
     /// Every process term, children before parents. A flat table keeps long chains of
     /// prefixes off the stack.
     pub processes: Vec<Process>,
+    /// Whether the document starts with `use subtyping;`.
+    pub uses_subtyping: bool,
+    /// Whether its first item is a protocol that is written as a bare binary type.
+    pub is_binary: bool,
 }
+
+/// The two ends of a binary type, which names no participant.
+pub const BINARY_ENDS: [&str; 2] = ["this", "dual"];
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Name {
@@ -37,6 +49,17 @@ pub enum ItemKind {
         role: Name,
         body: Body,
     },
+    /// A binary type, as the first of its `ends` has it. One that is not `is_declared`
+    /// stands inside another item, and is named by its own text.
+    Binary {
+        ends: [Name; 2],
+        body: Body,
+        is_declared: bool,
+    },
+    Claim {
+        relation: Relation,
+        types: [WrittenSort; 2],
+    },
     Def {
         parameters: Vec<(Name, WrittenSort)>,
         body: ProcessId,
@@ -44,6 +67,13 @@ pub enum ItemKind {
     Process(ProcessId),
     /// An item whose error has been reported. Using its name is no second error.
     Broken,
+}
+
+/// What a claim says of two types.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Relation {
+    Subtype,
+    Dual,
 }
 
 #[derive(Debug)]
@@ -77,6 +107,8 @@ pub enum TermKind {
     Shuffle(Vec<Term>),
     Star(Box<Term>),
     Rec(Name, Box<Term>),
+    /// In a binary type, the same with each message the other way round.
+    Dual(Box<Term>),
     /// A recursion variable, another item, or `idle`.
     Name(Name),
     /// A place, and a jump to it that abandons whatever would have followed. Only
@@ -115,72 +147,6 @@ id! {
     ItemId
 }
 
-id! {
-    /// A place in [`Tree::processes`].
-    ProcessId
-}
-
-#[derive(Debug)]
-pub struct Process {
-    pub kind: ProcessKind,
-    pub span: Span,
-}
-
-#[derive(Debug)]
-pub enum ProcessKind {
-    Zero,
-    Choice(Vec<Branch>),
-    Parallel(Vec<ProcessId>),
-    New { session: Name, system: Name, body: ProcessId },
-    Call { name: Name, arguments: Vec<Value> },
-}
-
-#[derive(Debug)]
-pub struct Branch {
-    pub endpoint: Reference,
-    pub peer: Name,
-    pub label: Name,
-    pub direction: Direction,
-    pub next: ProcessId,
-    /// The prefix alone.
-    pub span: Span,
-    /// Where its continuation ends, with any brackets round that.
-    pub end: usize,
-}
-
-#[derive(Debug)]
-pub enum Direction {
-    Send(Vec<Value>),
-    Receive(Vec<Name>),
-}
-
-#[derive(Debug)]
-pub enum Value {
-    Reference(Reference),
-    Constant(Constant, Span),
-}
-
-#[derive(Debug, PartialEq, Eq)]
-pub enum Constant {
-    /// Its digits, after any sign.
-    Int(String),
-    Bool(bool),
-    String(String),
-    /// Some value of the sort, written `Sort()`.
-    Any {
-        sort: String,
-        spelling: String,
-    },
-}
-
-/// A variable, or the endpoint `name[role]`.
-#[derive(Debug)]
-pub struct Reference {
-    pub name: Name,
-    pub role: Option<Name>,
-    pub span: Span,
-}
-
 impl Name {
     pub fn new(text: impl Into<String>, span: Span) -> Name {
         Name { text: text.into(), span }
@@ -192,14 +158,68 @@ impl ItemKind {
         if let ItemKind::Def { parameters, .. } = self { parameters } else { &[] }
     }
 
+    /// Whether `type` declares it.
+    pub fn is_type(&self) -> bool {
+        matches!(self, ItemKind::Type { .. } | ItemKind::Binary { is_declared: true, .. })
+    }
+
     pub fn bodies(&self) -> Vec<&Body> {
         match self {
-            ItemKind::Protocol(body) | ItemKind::Type { body, .. } => vec![body],
+            ItemKind::Protocol(body)
+            | ItemKind::Type { body, .. }
+            | ItemKind::Binary { body, .. } => vec![body],
             ItemKind::System { roles, .. } => {
                 roles.iter().map(|(_, body)| body).collect()
             }
-            ItemKind::Def { .. } | ItemKind::Process(_) | ItemKind::Broken => Vec::new(),
+            ItemKind::Claim { .. }
+            | ItemKind::Def { .. }
+            | ItemKind::Process(_)
+            | ItemKind::Broken => Vec::new(),
         }
+    }
+
+    pub fn terms_mut(&mut self) -> Vec<&mut Term> {
+        let bodies = match self {
+            ItemKind::Protocol(body)
+            | ItemKind::Type { body, .. }
+            | ItemKind::Binary { body, .. } => vec![body],
+            ItemKind::System { roles, .. } => {
+                roles.iter_mut().map(|(_, body)| body).collect()
+            }
+            ItemKind::Claim { .. }
+            | ItemKind::Def { .. }
+            | ItemKind::Process(_)
+            | ItemKind::Broken => Vec::new(),
+        };
+        let terms = bodies.into_iter().flat_map(|body| match body {
+            Body::Term(term) => vec![term],
+            Body::Automaton(written) => {
+                written.edges.iter_mut().map(|(_, term, _)| term).collect()
+            }
+        });
+        terms.collect()
+    }
+
+    /// The names in it that are not bound by a `rec`.
+    pub fn uses(&self) -> Vec<&Name> {
+        fn free<'t>(term: &'t Term, bound: &mut Vec<&'t str>, found: &mut Vec<&'t Name>) {
+            let depth = bound.len();
+            match &term.kind {
+                TermKind::Name(name) if !bound.contains(&&*name.text) => found.push(name),
+                TermKind::Rec(variable, _) => bound.push(&variable.text),
+                _ => {}
+            }
+            term.children().iter().for_each(|child| free(child, bound, found));
+            bound.truncate(depth);
+        }
+        let mut found = Vec::new();
+        if let ItemKind::System { implements, .. } = self {
+            found.extend(implements);
+        }
+        for term in self.bodies().into_iter().flat_map(Body::terms) {
+            free(term, &mut Vec::new(), &mut found);
+        }
+        found
     }
 }
 
@@ -277,9 +297,10 @@ impl Term {
         Term::join(TermKind::Sequence, flat)
     }
 
-    pub fn has_labels(&self) -> bool {
-        matches!(self.kind, TermKind::Label(_))
-            || self.children().iter().any(Term::has_labels)
+    /// Whether it has a part that a protocol in Rendez's notation cannot have.
+    pub fn is_foreign(&self) -> bool {
+        matches!(self.kind, TermKind::Label(_) | TermKind::Dual(_))
+            || self.children().iter().any(Term::is_foreign)
     }
 
     pub fn children(&self) -> &[Term] {
@@ -292,7 +313,25 @@ impl Term {
             TermKind::Sequence(terms)
             | TermKind::Choice(terms)
             | TermKind::Shuffle(terms) => terms,
-            TermKind::Star(body) | TermKind::Rec(_, body) => std::slice::from_ref(body),
+            TermKind::Star(body) | TermKind::Rec(_, body) | TermKind::Dual(body) => {
+                std::slice::from_ref(body)
+            }
+        }
+    }
+
+    pub fn children_mut(&mut self) -> &mut [Term] {
+        match &mut self.kind {
+            TermKind::End
+            | TermKind::Action(_)
+            | TermKind::Name(_)
+            | TermKind::Label(_)
+            | TermKind::Jump(_) => &mut [],
+            TermKind::Sequence(terms)
+            | TermKind::Choice(terms)
+            | TermKind::Shuffle(terms) => terms,
+            TermKind::Star(body) | TermKind::Rec(_, body) | TermKind::Dual(body) => {
+                std::slice::from_mut(body)
+            }
         }
     }
 }
@@ -314,26 +353,6 @@ impl fmt::Display for Sort {
             Sort::Endpoint { system, role } => {
                 write!(out, "{}@{}", Quoted(system), Quoted(role))
             }
-        }
-    }
-}
-
-impl fmt::Display for Constant {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Constant::Int(digits) => out.write_str(digits),
-            Constant::Bool(truth) => write!(out, "{truth}"),
-            Constant::String(text) => out.write_str(&quote(text)),
-            Constant::Any { spelling, .. } => write!(out, "{spelling}()"),
-        }
-    }
-}
-
-impl fmt::Display for Reference {
-    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.role {
-            Some(role) => write!(out, "{}[{}]", self.name.text, Quoted(&role.text)),
-            None => out.write_str(&self.name.text),
         }
     }
 }

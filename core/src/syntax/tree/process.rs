@@ -1,0 +1,136 @@
+//! The syntax of processes, and of the values in them.
+
+use std::fmt;
+
+use super::Name;
+use crate::diagnostic::Span;
+use crate::ids::id;
+use crate::syntax::operator::Operator;
+use crate::syntax::print::{Quoted, quote};
+
+id! {
+    /// A place in [`Tree::processes`](super::Tree::processes).
+    ProcessId
+}
+
+#[derive(Debug)]
+pub struct Process {
+    pub kind: ProcessKind,
+    pub span: Span,
+}
+
+#[derive(Debug)]
+pub enum ProcessKind {
+    Zero,
+    Choice(Vec<Branch>),
+    Parallel(Vec<ProcessId>),
+    /// In `new x y : S`, the `system` is a binary type with these `ends`.
+    New {
+        session: Name,
+        ends: Option<[Name; 2]>,
+        system: Name,
+        body: ProcessId,
+    },
+    If {
+        condition: Value,
+        branches: [ProcessId; 2],
+    },
+    Call {
+        name: Name,
+        arguments: Vec<Value>,
+    },
+}
+
+#[derive(Debug)]
+pub struct Branch {
+    pub endpoint: Reference,
+    /// It may be left out in a session of two.
+    pub peer: Option<Name>,
+    pub label: Name,
+    pub direction: Direction,
+    pub next: ProcessId,
+    /// The prefix alone.
+    pub span: Span,
+    /// Where its continuation ends, with any brackets round that.
+    pub end: usize,
+}
+
+#[derive(Debug)]
+pub enum Direction {
+    Send(Vec<Value>),
+    Receive(Vec<Name>),
+}
+
+#[derive(Debug)]
+pub enum Value {
+    Reference(Reference),
+    Constant(Constant, Span),
+    Operation(Operator, Vec<Value>, Span),
+}
+
+#[derive(Debug, PartialEq, Eq)]
+pub enum Constant {
+    /// Its digits, after any sign.
+    Int(String),
+    Bool(bool),
+    String(String),
+    /// Some value of the sort, written `Sort()`.
+    Any {
+        sort: String,
+        spelling: String,
+    },
+}
+
+/// A variable, or the endpoint `name[role]`.
+#[derive(Debug, Clone)]
+pub struct Reference {
+    pub name: Name,
+    pub role: Option<Name>,
+    pub span: Span,
+}
+
+impl fmt::Display for Constant {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Constant::Int(digits) => out.write_str(digits),
+            Constant::Bool(truth) => write!(out, "{truth}"),
+            Constant::String(text) => out.write_str(&quote(text)),
+            Constant::Any { spelling, .. } => write!(out, "{spelling}()"),
+        }
+    }
+}
+
+impl fmt::Display for Reference {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.role {
+            Some(role) => write!(out, "{}[{}]", self.name.text, Quoted(&role.text)),
+            None => out.write_str(&self.name.text),
+        }
+    }
+}
+
+impl Value {
+    pub fn span(&self) -> Span {
+        match self {
+            Value::Reference(reference) => reference.span,
+            Value::Constant(_, span) | Value::Operation(.., span) => *span,
+        }
+    }
+
+    pub fn operator(&self) -> Option<Operator> {
+        if let Value::Operation(operator, ..) = self { Some(*operator) } else { None }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Value::Reference(reference) => reference.fmt(out),
+            Value::Constant(constant, _) => constant.fmt(out),
+            Value::Operation(operator, operands, _) => out.write_str(
+                &operator
+                    .write(operands.iter().map(|it| (it.to_string(), it.operator()))),
+            ),
+        }
+    }
+}
