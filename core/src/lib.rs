@@ -55,14 +55,16 @@ pub use api::{
     Automaton, Edge, LimitError, Message, Participant, Product, Protocol, StateId, System,
 };
 pub use check::Options;
-pub use diagnostic::{Diagnostic, Label, Severity, Span};
+pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity, Span};
 pub use document::{Document, ItemKind};
-pub use export::{ExportError, Selection, Target};
+pub use export::{ExportError, MergeError, Selection, Target};
 pub use link::{Link, LinkError};
+pub use projection::merge::Merge;
 pub use protocol::classify::Class;
 pub use realizability::{Method, WitnessKind};
 pub use report::{
-    Evidence, FifoReport, ItemReport, ProcessReport, Report, Status, Verdict, Witness,
+    Evidence, FifoReport, ItemReport, MergeReport, ProcessReport, Properties, Report,
+    Status, Verdict, Witness,
 };
 pub use run::{Action, Network, Step};
 pub use simulator::{

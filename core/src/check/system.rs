@@ -77,7 +77,8 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
                 .map_or(Question::DeadlockFree, Question::Implements),
             Ok(&written.system),
         ),
-        Meaning::Type(_) | Meaning::Code | Meaning::Broken => {
+        Meaning::Binary(system) => (Question::DeadlockFree, Ok(system)),
+        Meaning::Type(_) | Meaning::Claim | Meaning::Code | Meaning::Broken => {
             unreachable!("it has no system")
         }
     };

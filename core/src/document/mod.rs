@@ -1,8 +1,10 @@
 //! A parsed and compiled document: the entry point of the library.
 
+mod build;
 mod model;
 mod sorts;
 mod warnings;
+mod widening;
 
 pub(crate) use model::{Meaning, Model};
 pub(crate) use sorts::{unknown_role, unknown_system, unprojectable};
@@ -33,6 +35,8 @@ pub enum ItemKind {
     System,
     /// A π-calculus program.
     Process,
+    /// That one type is a subtype, or the dual, of another.
+    Claim,
 }
 
 impl Document {
@@ -90,8 +94,9 @@ impl Document {
         self.diagnostics.iter().any(Diagnostic::is_input_error)
     }
 
-    /// The names of the protocols, systems and processes that could be read, in order. A
-    /// process that shares its name with a protocol or system goes by `Name (process)`.
+    /// The names of the protocols, systems, processes and claims that could be read, in
+    /// order. A process that shares its name with a protocol or system goes by `Name
+    /// (process)`.
     pub fn items(&self) -> Vec<String> {
         self.model.checkable().map(|item| self.model.key(item)).collect()
     }

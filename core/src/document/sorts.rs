@@ -8,7 +8,7 @@ use crate::limits::MAX_COMPILE_STEPS;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
 use crate::protocol::{Alphabet, Role, StateNames};
-use crate::syntax::tree::{ItemId, ItemKind, Sort};
+use crate::syntax::tree::{ItemId, ItemKind, Sort, WrittenSort};
 use crate::types::{Base, Declarations, Endpoint, PayloadClasses, Type};
 
 impl Declarations for Model {
@@ -23,6 +23,7 @@ impl Declarations for Model {
             Sort::Named(name) => {
                 match self.find(name).map(|item| (item, &self.meanings[item])) {
                     Some((item, Meaning::Type(local))) => start(item, local.role),
+                    Some((item, Meaning::Binary(_))) => start(item, Role(0)),
                     Some((_, Meaning::Broken)) => Type::Unknown,
                     _ => Type::Base(Base::named(name)),
                 }
@@ -52,7 +53,8 @@ impl Declarations for Model {
     }
 }
 
-/// Reports each `Name@role` that stands for no state.
+/// Reports each `Name@role` that stands for no state, and each side of a claim that is no
+/// type.
 pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
     for item in &model.tree.items {
         let parameters = item.kind.parameters();
@@ -62,7 +64,15 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
             .into_iter()
             .flat_map(|body| body.actions())
             .flat_map(|action| &action.payload);
-        for written in payloads.chain(parameters.iter().map(|(_, sort)| sort)) {
+        let claimed =
+            if let ItemKind::Claim { types, .. } = &item.kind { &types[..] } else { &[] };
+        let untyped = claimed
+            .iter()
+            .filter(|it| matches!(model.type_of(&it.sort), Type::Base(_)));
+        diagnostics.extend(untyped.map(|it| no_session_type(model, it)));
+        for written in
+            payloads.chain(parameters.iter().map(|(_, sort)| sort)).chain(claimed)
+        {
             let Sort::Endpoint { system, role } = &written.sort else { continue };
             match model
                 .find(system)
@@ -86,6 +96,24 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
                 _ => diagnostics.push(unknown_system(model, system, written.span)),
             }
         }
+    }
+}
+
+fn no_session_type(model: &Model, written: &WrittenSort) -> Diagnostic {
+    let name = written.sort.plain();
+    let error = Diagnostic::error(
+        written.span,
+        format!("There is no session type called {}.", code(&name)),
+    );
+    match model.find(&name).and_then(|it| model.alphabet(it)?.names().next()) {
+        Some(role) => {
+            error.hint(format!("Name one of its participants, as in `{name}@{role}`."))
+        }
+        None => error
+            .hint(
+                "Each side of a claim is a `type`, `G@p`, or a binary type in brackets.",
+            )
+            .suggest(&name, model.names_of(ItemKind::is_type)),
     }
 }
 

@@ -2,11 +2,13 @@
 
 use rustc_hash::FxHashMap;
 
+use super::Model;
 use crate::diagnostic::Diagnostic;
 use crate::prose::code;
 use crate::protocol::compile::Compiler;
+use crate::syntax::Format;
 
-pub fn warn(compiler: &mut Compiler) {
+pub fn warn(compiler: &mut Compiler, model: &Model) {
     let alphabet = &compiler.alphabet;
     let mut warnings = Vec::new();
     let mut folded = FxHashMap::default();
@@ -29,6 +31,13 @@ pub fn warn(compiler: &mut Compiler) {
         });
     }
     for (letters, [span, first]) in alphabet.payload_clashes(&compiler.mentions) {
+        // In a typing context, session types match by subtyping.
+        let mut payload = alphabet.message(letters[0]).payload.iter();
+        let is_matched = model.format == Format::MpstkContext
+            && payload.any(|it| model.find(&it.plain()).is_some());
+        if is_matched || alphabet.message(letters[0]).label.is_empty() {
+            continue;
+        }
         let [label, other] = letters.map(|letter| code(alphabet.label(letter)));
         let warning = Diagnostic::warning(
             span,

@@ -114,7 +114,10 @@ impl Explainer<'_> {
             (WitnessKind::Forbidden, Ok(None)) => {
                 vec![Finding::StopsEarly(self.remainder())]
             }
-            (WitnessKind::Forbidden | WitnessKind::Missing, _) => Vec::new(),
+            (
+                WitnessKind::Forbidden | WitnessKind::Missing | WitnessKind::Difference,
+                _,
+            ) => Vec::new(),
         };
         let lost_after = lost_after.ok().flatten();
         if let Some(step) = lost_after {

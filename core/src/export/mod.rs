@@ -4,6 +4,7 @@
 mod charts;
 mod diagrams;
 mod dot;
+mod merged;
 mod notation;
 mod promela;
 mod skeleton;
@@ -13,6 +14,7 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
 use self::diagrams::Dialect;
+pub use self::merged::MergeError;
 use crate::automata::Dfa;
 use crate::budget::{Budget, Exhausted};
 use crate::check::Options;
@@ -220,15 +222,20 @@ impl<'a> Subject<'a> {
                 protocol.canonical().map_err(|limit| too_large("Projecting", limit))
             }
             Meaning::System(written) => Ok(&written.system),
-            _ => Err(ExportError(format!(
-                "{} is a process. Choose a protocol or a system for this export.",
-                code(self.name())
+            Meaning::Binary(system) => Ok(system),
+            meaning => Err(ExportError(format!(
+                "{} is a {}. Choose a protocol or a system for this export.",
+                code(self.name()),
+                if matches!(meaning, Meaning::Claim) { "claim" } else { "process" }
             ))),
         }
     }
 
     fn roles(self) -> Exported<Vec<Role>> {
-        let alphabet = &self.system()?.alphabet;
+        let alphabet = self.protocol().map_or_else(
+            || self.system().map(|it| &it.alphabet),
+            |it| Ok(&it.alphabet),
+        )?;
         let Some(name) = &self.selection.role else {
             return Ok(alphabet.roles().collect());
         };

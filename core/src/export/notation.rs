@@ -5,14 +5,14 @@ use std::fmt::Write;
 
 use super::{ExportError, Exported, Subject, too_large};
 use crate::budget::Budget;
-use crate::document::Document;
+use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::projection::knowledge;
 use crate::protocol::decompile::unplaced;
 use crate::protocol::{Protocol, Role};
 use crate::syntax::Format;
 use crate::syntax::print::{self, Quoted};
-use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Term};
+use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Name, Term};
 use crate::system::System;
 
 pub fn document(document: &Document) -> Exported {
@@ -36,9 +36,19 @@ pub fn document(document: &Document) -> Exported {
             .bodies()
             .into_iter()
             .flat_map(Body::terms)
-            .any(Term::has_labels)
+            .any(Term::is_foreign)
     };
     for (item, text) in model.items().zip(&mut texts) {
+        if let Meaning::System(written) = &model.meanings[item]
+            && written.is_widened
+        {
+            let system = &written.system;
+            let roles = system.alphabet.roles().map(|it| {
+                (unplaced(system.alphabet.name(it)), system.machine(it).to_body())
+            });
+            let kind = ItemKind::System { implements: None, roles: roles.collect() };
+            *text = print::item(&Item { name: model.name(item).clone(), kind });
+        }
         let reads_back = converted
             .model
             .find(&model.name(item).text)
@@ -61,10 +71,6 @@ pub fn document(document: &Document) -> Exported {
 
 pub fn system(subject: Subject, implements: bool) -> Exported {
     let (system, roles) = (subject.system()?, subject.roles()?);
-    if roles.is_empty() {
-        return Err(ExportError(format!("`{}` has no participants.", subject.name())));
-    }
-    let is_partial = subject.selection.role.is_some();
     let (protocol, mut text) = (subject.protocol(), String::new());
     let mut bodies = Vec::new();
     for role in roles {
@@ -79,20 +85,31 @@ pub fn system(subject: Subject, implements: bool) -> Exported {
         };
         bodies.push((unplaced(system.alphabet.name(role)), body));
     }
-    let (name, kind) = match bodies.pop_if(|_| is_partial) {
+    Ok(text + &declaration(subject, bodies, implements && protocol.is_some())?)
+}
+
+/// A `system`, or one participant's `type`.
+pub fn declaration(
+    subject: Subject,
+    mut bodies: Vec<(Name, Body)>,
+    implements: bool,
+) -> Exported {
+    if bodies.is_empty() {
+        return Err(ExportError(format!("`{}` has no participants.", subject.name())));
+    }
+    let (name, kind) = match bodies.pop_if(|_| subject.selection.role.is_some()) {
         Some((role, body)) => {
             (format!("{}_{}", subject.name(), role.text), ItemKind::Type { role, body })
         }
         None => {
-            let implements =
-                (implements && protocol.is_some()).then(|| unplaced(subject.name()));
+            let implements = implements.then(|| unplaced(subject.name()));
             (
                 format!("{}_local", subject.name()),
                 ItemKind::System { implements, roles: bodies },
             )
         }
     };
-    Ok(text + &print::item(&Item { name: unplaced(subject.fresh_name(name)), kind }))
+    Ok(print::item(&Item { name: unplaced(subject.fresh_name(name)), kind }))
 }
 
 fn comments(protocol: &Protocol, system: &System, role: Role) -> Exported {

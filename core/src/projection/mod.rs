@@ -1,6 +1,7 @@
 //! From a protocol to its participants' automata, which form its *canonical system*.
 
 mod knowledge;
+pub mod merge;
 mod subset;
 
 use std::sync::OnceLock;

@@ -29,6 +29,8 @@ pub struct Alphabet {
     /// Each letter's sender and receiver again, packed for the inner loops.
     ends: Vec<[Role; 2]>,
     has_payloads: bool,
+    /// Whether its two roles are the ends of a binary type, whose names mean nothing.
+    is_binary: bool,
 }
 
 /// A set of roles, as bits that can go into a search's key.
@@ -42,6 +44,20 @@ impl Role {
 }
 
 impl Alphabet {
+    pub fn binary(ends: [&str; 2]) -> Alphabet {
+        let mut alphabet = Alphabet { is_binary: true, ..Alphabet::default() };
+        ends.into_iter().for_each(|name| _ = alphabet.add_role(name));
+        alphabet
+    }
+
+    pub fn is_binary(&self) -> bool {
+        self.is_binary
+    }
+
+    pub fn letter(&self, message: &Message) -> Option<Letter> {
+        self.letters.get(message).copied()
+    }
+
     pub fn add_role(&mut self, name: &str) -> Role {
         self.role(name).unwrap_or_else(|| {
             let role = Role(self.names.len() as u32);
@@ -62,8 +78,10 @@ impl Alphabet {
 
     /// Adds all of `other`, and gives what each of its letters is called here.
     pub fn absorb(&mut self, other: &Alphabet) -> Vec<Letter> {
-        let roles: Vec<Role> =
-            other.names.iter().map(|name| self.add_role(name)).collect();
+        let roles: Vec<Role> = match self.is_binary {
+            true => self.roles().collect(),
+            false => other.names.iter().map(|name| self.add_role(name)).collect(),
+        };
         let rename = |it: &Message| Message {
             from: roles[it.from.index()],
             to: roles[it.to.index()],
@@ -208,6 +226,9 @@ impl Alphabet {
         let [from, to] = self.ends(letter);
         match owner {
             None => format!("{} → {} : {label}", name(from), name(to)),
+            Some(owner) if self.is_binary => {
+                format!("{}{label}", if owner == from { '!' } else { '?' })
+            }
             Some(owner) if owner == from => format!("{}!{label}", name(to)),
             Some(_) => format!("{}?{label}", name(from)),
         }

@@ -23,7 +23,17 @@ pub struct Machine<'a> {
     pub names: &'a StateNames,
 }
 
-impl Machine<'_> {
+impl<'a> Machine<'a> {
+    /// What tells `role` from the participants of other types. The ends of all binary
+    /// types are alike, and are like no participant.
+    pub fn identity(self, role: Role) -> &'a str {
+        match self.alphabet.is_binary() {
+            true if Some(role) == self.owner => "\0own",
+            true => "\0other",
+            false => self.alphabet.name(role),
+        }
+    }
+
     pub fn to_body(self) -> Body {
         let mut writer = Writer::new(self);
         writer
@@ -55,7 +65,7 @@ impl Machine<'_> {
         !self.dfa.is_final(state) && self.dfa.edges(state).is_empty()
     }
 
-    fn action(self, letter: Letter) -> Action {
+    pub fn action(self, letter: Letter) -> Action {
         let message = self.alphabet.message(letter);
         let side = |role: Role| {
             (Some(role) != self.owner).then(|| unplaced(self.alphabet.name(role)))

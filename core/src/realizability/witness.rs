@@ -27,6 +27,8 @@ pub enum WitnessKind {
     Missing,
     /// Over queues, the others can go on, but a message in flight can never be received.
     Unread,
+    /// After the run, the two types of a claim differ. The steps are those of the first.
+    Difference,
 }
 
 #[derive(Debug, Clone)]

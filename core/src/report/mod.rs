@@ -3,22 +3,26 @@
 
 mod classes;
 pub(crate) mod explanation;
+pub(crate) mod merge;
 pub(crate) mod process;
+mod properties;
 mod queues;
 pub(crate) mod type_errors;
+pub(crate) mod types;
 pub(crate) mod verdicts;
 
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::budget::Budget;
 use crate::check::process::Typed;
 use crate::check::{self, Options};
 use crate::diagnostic::{self, Diagnostic};
 use crate::document::{Document, ItemKind, Meaning};
 use crate::process::error::TypeError;
 use crate::protocol::classify::Class;
-use crate::realizability::{Method, WitnessKind};
+use crate::realizability::{Method, WitnessKind, side_share};
 use crate::run::Step;
 use crate::syntax::tree::ItemId;
 
@@ -68,7 +72,8 @@ pub struct ItemReport {
     /// Each class of the protocol: yes, no, or not determined.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub classes: BTreeMap<String, Option<bool>>,
-    /// Why the protocol is outside a class, or why it has mixed choice.
+    /// Why the protocol is outside a class, or why it has mixed choice; and what speaks
+    /// against each of a system's [`Properties`].
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub evidence: BTreeMap<String, Evidence>,
     /// The counterexample, if a check fails and a run can show it.
@@ -77,6 +82,12 @@ pub struct ItemReport {
     /// More facts, if it was checked on a network with queues.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fifo: Option<FifoReport>,
+    /// For a protocol, whether the textbook's projection takes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub merge: Option<MergeReport>,
+    /// More facts, if it is a written system that was checked under rendezvous.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub properties: Option<Properties>,
     /// More facts, if it is a process.
     #[serde(flatten)]
     pub process: Option<ProcessReport>,
@@ -105,9 +116,38 @@ pub enum Verdict {
     IllTyped,
     /// A limit was reached first. The summary says which.
     Unknown,
+    /// The claim is true.
+    Holds,
+    /// The claim is false.
+    Fails,
 }
 
-/// What shows that a protocol is outside a [`Class`].
+/// Whether every participant has a projection by each [`Merge`](crate::Merge). There is
+/// no answer if the term is not classical.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct MergeReport {
+    /// It implies `full`.
+    pub plain: Option<bool>,
+    /// It implies that the protocol is realizable over FIFO channels.
+    pub full: Option<bool>,
+}
+
+/// What holds in every configuration that a system can reach, where the budget settled
+/// it. No verdict depends on these.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Properties {
+    /// Whoever listens to a sender accepts all that it offers.
+    pub safe: Option<bool>,
+    /// Whoever is not done can still do each send that it offers or, if it only receives,
+    /// some receive.
+    pub live: Option<bool>,
+    /// There is no deadlock, and no cycle.
+    pub terminating: Option<bool>,
+}
+
+/// What shows that a protocol is outside a [`Class`], or a system lacks a property.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Evidence {
@@ -167,7 +207,7 @@ pub struct ProcessReport {
 }
 
 impl Document {
-    /// Checks every protocol, system and process.
+    /// Checks every protocol, system, process and claim.
     pub fn check(&self, options: &Options) -> Report {
         self.check_items(self.model.checkable(), &Typed::new(self), options)
     }
@@ -192,9 +232,35 @@ impl Document {
                 let found = typed.as_ref().ok()?.check(item, options.budget)?;
                 Some(process::word(self, item, found, options))
             }
-            _ => {
+            Meaning::Claim => {
+                let found =
+                    model.claim(item)?.mismatch(model, &mut Budget::new(options.budget));
+                Some(types::claim(model, item, found, options.budget))
+            }
+            meaning => {
                 let found = check::system::check(model, item, options);
-                Some(verdicts::word(model, item, found, options, &mut diagnostics))
+                let mut report =
+                    verdicts::word(model, item, found, options, &mut diagnostics);
+                if let Meaning::Protocol(_) = meaning {
+                    let ladder = check::merge::ladder(model, item);
+                    report.merge = Some(MergeReport {
+                        plain: ladder.map(|it| it[0]),
+                        full: ladder.map(|it| it[1]),
+                    });
+                } else if let Some(system) =
+                    model.system(item).filter(|_| !options.network.has_queues())
+                {
+                    let steps = side_share(options.budget);
+                    properties::word(
+                        &mut report,
+                        model,
+                        item,
+                        system.properties(steps),
+                        steps,
+                        &mut diagnostics,
+                    );
+                }
+                Some(report)
             }
         });
         let items = reports.collect();
@@ -259,6 +325,8 @@ impl ItemReport {
             evidence,
             witness,
             fifo,
+            merge: None,
+            properties: None,
             process,
         }
     }
@@ -282,7 +350,8 @@ impl ItemReport {
                 Verdict::Unrealizable
                 | Verdict::Violates
                 | Verdict::Deadlocks
-                | Verdict::IllTyped,
+                | Verdict::IllTyped
+                | Verdict::Fails,
                 _,
             ) => Status::Fails,
             (_, Some(ProcessReport { deadlock: Some(true), .. })) => Status::Fails,

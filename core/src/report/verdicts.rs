@@ -147,7 +147,9 @@ pub fn failure(counterexample: &Counterexample, alphabet: &Alphabet) -> String {
             "the participants can do something that the protocol forbids"
         }
         WitnessKind::Livelock => "the participants can go on with no way left to finish",
-        WitnessKind::Missing => "the system lacks a run that the protocol has",
+        WitnessKind::Missing | WitnessKind::Difference => {
+            "the system lacks a run that the protocol has"
+        }
     };
     text.to_owned()
 }

@@ -69,7 +69,7 @@ impl System {
     }
 
     /// `next` gives the moves to try, or nothing at the goal.
-    fn reduced_search(
+    pub(super) fn reduced_search(
         &self,
         mut configuration: Configuration,
         budget: &mut Budget,
@@ -93,7 +93,7 @@ impl System {
     }
 
     /// The stubborn set with the fewest moves, which is empty only if nothing is enabled.
-    fn fewest_moves(
+    pub(super) fn fewest_moves(
         &self,
         configuration: &[State],
         budget: &mut Budget,
@@ -120,7 +120,7 @@ impl System {
     /// The moves within the least group that holds `seed` and everyone whom a member
     /// offers anything. Whatever the others do, the first move that touches the group is
     /// one of these.
-    fn moves_around(
+    pub(super) fn moves_around(
         &self,
         configuration: &[State],
         seed: Role,

@@ -1,7 +1,10 @@
 //! One automaton per participant, and how they run together.
 
 pub mod explore;
+pub mod properties;
 mod subsystem;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

@@ -10,8 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Declarations, Endpoint, Type};
 use crate::automata::{Dfa, Letter, Nfa, determinize};
 use crate::budget::{Bounded, Budget};
+use crate::protocol::Alphabet;
 use crate::protocol::decompile::Machine;
-use crate::protocol::{Alphabet, Message};
 use crate::syntax::tree::Sort;
 
 /// Pairs of endpoint types that are known to be equal.
@@ -81,8 +81,7 @@ impl PayloadClasses {
             for (sort, endpoint) in doubtful.drain(..) {
                 let machine = declarations.machine(endpoint);
                 let behaviour = classes.behaviour(machine, &mut letters, budget)?;
-                let key =
-                    (classes.0[sort], machine.alphabet.name(endpoint.role), behaviour);
+                let key = (classes.0[sort], machine.identity(endpoint.role), behaviour);
                 groups.entry(key).or_insert_with(Vec::new).push(sort);
             }
             let mut groups: Vec<_> = groups.into_iter().collect();
@@ -108,10 +107,11 @@ impl PayloadClasses {
     /// The minimal automaton that `machine` is when equal payloads are not told apart.
     fn behaviour<'a>(
         &self,
-        Machine { dfa, alphabet, .. }: Machine<'a>,
+        machine: Machine<'a>,
         letters: &mut FxHashMap<Shape<'a>, Letter>,
         budget: &mut Budget,
     ) -> Bounded<Dfa> {
+        let dfa = machine.dfa;
         budget.spend(64 * dfa.size())?;
         let mut nfa = Nfa::default();
         for state in dfa.states() {
@@ -122,15 +122,20 @@ impl PayloadClasses {
         }
         for (from, edge) in dfa.all_edges() {
             let fresh = Letter(letters.len() as u32);
-            let shape = self.shape(alphabet.message(edge.letter), alphabet);
+            let shape = self.shape(edge.letter, machine);
             nfa.add_move(from, Some(*letters.entry(shape).or_insert(fresh)), edge.to);
         }
         Ok(determinize(&nfa, &[0], budget)?.dfa.minimized())
     }
 
-    fn shape<'a>(&self, message: &'a Message, alphabet: &'a Alphabet) -> Shape<'a> {
+    fn shape<'a>(&self, letter: Letter, machine: Machine<'a>) -> Shape<'a> {
+        let message = machine.alphabet.message(letter);
         (
-            [alphabet.name(message.from), alphabet.name(message.to), &message.label],
+            [
+                machine.identity(message.from),
+                machine.identity(message.to),
+                &message.label,
+            ],
             message.payload.iter().map(|sort| self.0.get(sort).copied()).collect(),
         )
     }
@@ -216,12 +221,8 @@ fn offers(
     declarations: &impl Declarations,
     endpoint: Endpoint,
 ) -> (impl PartialEq, Vec<(Letter, bool, Type)>) {
-    let Machine { dfa, alphabet, .. } = declarations.machine(endpoint);
-    let shape = |letter| {
-        declarations
-            .payload_classes()
-            .shape(alphabet.message(letter), alphabet)
-    };
+    let machine @ Machine { dfa, alphabet, .. } = declarations.machine(endpoint);
+    let shape = |letter| declarations.payload_classes().shape(letter, machine);
     let mut edges = dfa.edges(endpoint.state).to_vec();
     edges.sort_by_cached_key(|edge| shape(edge.letter));
     let types = edges.iter().flat_map(|edge| {
@@ -234,7 +235,7 @@ fn offers(
     let shapes = edges.iter().map(|edge| shape(edge.letter));
     let shapes: Vec<_> = shapes.map(|(names, payload)| (names, payload.len())).collect();
     (
-        (alphabet.name(endpoint.role), dfa.is_final(endpoint.state), shapes),
+        (machine.identity(endpoint.role), dfa.is_final(endpoint.state), shapes),
         types.collect(),
     )
 }

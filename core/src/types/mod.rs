@@ -1,10 +1,13 @@
 //! The types of values and endpoints, and the relations between them.
 
 mod equality;
+mod subtyping;
 #[cfg(test)]
 mod tests;
 
 pub use equality::{Comparison, Difference, Equalities, PayloadClasses, compare};
+
+pub use subtyping::{Cause, Claim, Mismatch};
 
 use crate::automata::{Edge, State};
 use crate::protocol::Role;

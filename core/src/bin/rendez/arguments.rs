@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser, Subcommand, value_parser};
 use rendez::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
-use rendez::{Format, Network, Options, Target};
+use rendez::{Format, Merge, Network, Options, Target};
 
 /// Multiparty session types under rendezvous communication
 #[derive(Parser)]
@@ -19,7 +19,7 @@ pub struct Arguments {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Check every protocol, system and process
+    /// Check every protocol, system, process and claim
     Check {
         /// The documents, with `-` for standard input
         #[arg(required = true, value_name = "FILE")]
@@ -43,6 +43,9 @@ pub enum Command {
         /// Print automata, with the global states that each local state stands for
         #[arg(long)]
         knows: bool,
+        /// Project by merging, as a textbook does. The exit status is 1 if that fails
+        #[arg(long, conflicts_with = "knows")]
+        merge: Option<Merge>,
     },
     /// Write an item in another notation
     Export {

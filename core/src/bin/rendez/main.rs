@@ -11,7 +11,10 @@ use arguments::{Arguments, Checking, Command, Input};
 use clap::Parser;
 use render::Renderer;
 use rendez::limits::MAX_FILE_BYTES;
-use rendez::{Document, Format, ItemKind, Link, Report, Selection, Status, Target};
+use rendez::{
+    Document, Format, ItemKind, Link, Merge, MergeError, Report, Selection, Status,
+    Target,
+};
 
 fn main() -> ExitCode {
     let status = run(Arguments::parse().command).unwrap_or_else(|message| {
@@ -36,28 +39,10 @@ fn run(command: Command) -> Outcome {
                 Ok(worst.max(check(file, from, &checking, json, files.len() > 1)?))
             });
         }
-        Command::Project { input, role, knows } => {
-            let (document, mut selection) =
-                (open_readable(&input, Target::LocalTypes)?, Selection::default());
+        Command::Project { input, role, knows, merge } => {
+            let mut selection = Selection::default();
             (selection.role, selection.knowledge) = (role, knows);
-            let protocols = document.items_of(ItemKind::Protocol);
-            let names = if input.item.is_some() || protocols.is_empty() {
-                vec![input.item]
-            } else {
-                protocols.into_iter().map(Some).collect()
-            };
-            let texts = names.into_iter().map(|name| {
-                selection.item = name;
-                document.export(Target::LocalTypes, &selection).map_err(failure)
-            });
-            let (texts, errors): (Vec<_>, Vec<_>) = texts.partition(Result::is_ok);
-            // A participant need not be in every protocol.
-            let kept = if selection.role.is_some() && !texts.is_empty() {
-                texts
-            } else {
-                [texts, errors].concat()
-            };
-            kept.into_iter().collect::<Outcome<Vec<String>>>()?.join("\n")
+            return project(input, selection, merge);
         }
         Command::Export {
             input,
@@ -110,6 +95,43 @@ fn run(command: Command) -> Outcome {
         }
     };
     print(&text).map(|()| Status::Holds)
+}
+
+fn project(input: Input, mut selection: Selection, merge: Option<Merge>) -> Outcome {
+    let document = open_readable(&input, Target::LocalTypes)?;
+    let protocols = document.items_of(ItemKind::Protocol);
+    let names = match input.item.is_some() || protocols.is_empty() {
+        true => vec![input.item],
+        false => protocols.into_iter().map(Some).collect(),
+    };
+    let (mut texts, mut refusals, mut failures) = (Vec::new(), Vec::new(), Vec::new());
+    for name in names {
+        selection.item = name;
+        let exact = || {
+            document
+                .export(Target::LocalTypes, &selection)
+                .map_err(MergeError::Selection)
+        };
+        match merge
+            .map_or_else(exact, |merge| document.project_by_merging(merge, &selection))
+        {
+            Ok(text) => texts.push(text),
+            Err(MergeError::Fails(error)) => failures.push(*error),
+            Err(error) => refusals.push(failure(error)),
+        }
+    }
+    // A participant need not be in every protocol.
+    let is_found = selection.role.is_some() && texts.len() + failures.len() > 0;
+    if let Some(refusal) = refusals.into_iter().find(|_| !is_found) {
+        return Err(refusal);
+    }
+    print(&texts.join("\n"))?;
+    if failures.is_empty() {
+        return Ok(Status::Holds);
+    }
+    let renderer = Renderer::for_errors(&input.file, document.source());
+    _ = writeln!(std::io::stderr(), "{}", renderer.diagnostics(&failures));
+    Ok(Status::Fails)
 }
 
 fn check(

@@ -13,14 +13,23 @@ use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS, MAX_MESSAGE_BYTES};
 use crate::prose::{code, count};
 use crate::syntax::tree::{Action, Body, Name, Sort};
 
+/// The kind of term that is being compiled.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Within<'a> {
+    Protocol,
+    /// This participant's type.
+    Local(&'a str),
+    Binary,
+}
+
 /// What a compiler needs to know about the rest of the document.
 pub trait Surroundings {
-    /// The item that `name` stands for inside a global term, or inside a local term of
-    /// `owner`. The error is `None` if it has been reported already.
+    /// The item that `name` stands for inside a term. The error is `None` if it has been
+    /// reported already.
     fn inline(
         &self,
         name: &Name,
-        owner: Option<&str>,
+        within: Within,
     ) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>>;
     fn declares(&self, name: &str) -> bool;
     /// The one spelling that stands for all the types that behave like `sort`.
@@ -112,7 +121,9 @@ impl<'a> Compiler<'a> {
 
     fn letter(&mut self, action: &Action) -> Letter {
         let mut end = |written: &Option<Name>| {
-            written.as_ref().map(|name| self.role(name)).or(self.owner)
+            let role =
+                |name| if self.alphabet.is_binary() { Role(1) } else { self.role(name) };
+            written.as_ref().map(role).or(self.owner)
         };
         let [from, to] = [end(&action.from), end(&action.to)]
             .map(|role| role.expect("a global message names both sides"));

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Compiler, too_large};
+use super::{Compiler, Within, too_large};
 use crate::automata::{Dfa, Letter, Nfa, State, components, determinize};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::prose::code;
-use crate::protocol::shuffle_all;
+use crate::protocol::{Message, shuffle_all};
 use crate::syntax::tree::{Name, Term, TermKind};
 
 /// The automaton under construction, and the recursion variables in scope, outermost
@@ -192,6 +192,11 @@ impl Compiler<'_> {
                 }
                 self.splice(&compiled, term.span, place, within)
             }
+            TermKind::Dual(body) => {
+                let dfa = self.separate_term(body, within.variables.clone())?;
+                let dual = self.reversed(&dfa);
+                self.splice(&[dual], term.span, place, within)
+            }
             TermKind::Name(name) => self.name(name, place, within),
             TermKind::Label(name) | TermKind::Jump(name) => {
                 let is_label = matches!(term.kind, TermKind::Label(_));
@@ -210,6 +215,17 @@ impl Compiler<'_> {
                 })
             }
         }
+    }
+
+    /// `dfa` with each message sent the other way.
+    fn reversed(&mut self, dfa: &Dfa) -> Dfa {
+        let mut opposites = FxHashMap::default();
+        for letter in dfa.letters() {
+            let message = self.alphabet.message(letter).clone();
+            let opposite = Message { from: message.to, to: message.from, ..message };
+            opposites.insert(letter, self.alphabet.add_letter(opposite));
+        }
+        dfa.renamed(|letter| opposites[&letter])
     }
 
     fn sequence<'t>(
@@ -346,8 +362,12 @@ impl Compiler<'_> {
         name: &Name,
         variables: &[(&Name, State)],
     ) -> Fallible<Vec<Dfa>> {
-        let owner = self.owner.map(|owner| self.alphabet.name(owner));
-        let (alphabet, parts) = match self.surroundings.inline(name, owner) {
+        let within = match self.owner {
+            None => Within::Protocol,
+            Some(_) if self.alphabet.is_binary() => Within::Binary,
+            Some(owner) => Within::Local(self.alphabet.name(owner)),
+        };
+        let (alphabet, parts) = match self.surroundings.inline(name, within) {
             Ok(found) => found,
             Err(error) => {
                 self.failed = true;
@@ -366,7 +386,7 @@ impl Compiler<'_> {
             .spend(cost)
             .map_err(|limit| too_large(name.span, "inlining", limit))?;
         let renamed = self.alphabet.absorb(alphabet);
-        for role in alphabet.names() {
+        for role in alphabet.names().filter(|_| !alphabet.is_binary()) {
             self.role(&Name::new(role, name.span));
         }
         Ok(parts
