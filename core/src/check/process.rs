@@ -24,6 +24,8 @@ pub struct ProcessCheck<'t> {
     pub unmet: Vec<Unmet>,
     /// A run into a deadlock, and what the threads then wait for.
     pub deadlock: Bounded<Option<(Vec<Step>, Vec<Wait>)>>,
+    /// Whether the search left out values that could overflow.
+    pub overlooks_overflow: bool,
 }
 
 impl<'a> Typed<'a> {
@@ -40,6 +42,9 @@ impl<'a> Typed<'a> {
             program.forgotten_brackets(document, counts.filter(|it| it.1 > 0))
         {
             typings.entry(item).or_default().errors = errors;
+        }
+        for (item, typing) in &mut typings {
+            program.mark_cured_by_subtyping(*item, &mut typing.errors);
         }
         Ok(Typed { program, typings })
     }
@@ -71,10 +76,16 @@ impl<'a> Typed<'a> {
     pub fn check(&self, item: ItemId, steps: u64) -> Option<ProcessCheck<'_>> {
         let (program, errors) = (&self.program, self.errors(item)?);
         let is_well_typed = errors.is_empty();
-        let unmet = program.unmet_premises(item, is_well_typed, &mut Budget::new(steps));
-        let deadlock = program.deadlock(item, is_well_typed, &mut Budget::new(steps));
+        let mut unmet =
+            program.unmet_premises(item, is_well_typed, &mut Budget::new(steps));
+        let (deadlock, overlooks_overflow) = program.deadlock(item, is_well_typed, steps);
+        let mut threads = deadlock.iter().flatten().flat_map(|(_, end)| &end.threads);
+        unmet.extend(
+            (is_well_typed && threads.any(|it| it.failure.is_some()))
+                .then_some(Unmet::Arithmetic),
+        );
         let deadlock =
             deadlock.map(|found| found.map(|(run, end)| (run, waits(&end, program))));
-        Some(ProcessCheck { errors, unmet, deadlock })
+        Some(ProcessCheck { errors, unmet, deadlock, overlooks_overflow })
     }
 }

@@ -1,19 +1,24 @@
 //! What the threads of a deadlocked program wait for.
 
 use super::MOST_SUBJECTS;
+use crate::process::evaluate::{Failure, Mishap};
 use crate::process::reduce::{Running, Thread, ThreadId};
 use crate::process::{Prefix, Program};
 
-/// A thread with no offer makes a call that reaches no definition.
+/// A thread with no offer and no failure makes a call that reaches no definition.
 pub struct Wait {
     pub thread: ThreadId,
     pub offers: Vec<Offer>,
+    /// Why an expression has no value, and that expression with its variables' values.
+    pub failure: Option<(Mishap, String)>,
 }
 
 /// The texts are code, as the program would write it.
 pub enum Offer {
     /// A prefix on this name, which stands for no endpoint.
     NoEndpoint(String),
+    /// A prefix on this endpoint, which names no partner and has several.
+    NoPartner(String),
     Message {
         sends: bool,
         message: String,
@@ -24,23 +29,39 @@ pub enum Offer {
 
 pub fn waits<'a>(running: &Running<'a>, program: &Program<'a>) -> Vec<Wait> {
     let offer = |thread: &Thread<'a>, branch: &Prefix<'a>| {
-        let Some((session, _)) = thread.subject(branch) else {
-            return Offer::NoEndpoint(branch.subject.written.to_string());
+        let Some((session, [_, peer])) = running.ends(thread, branch, program) else {
+            let name = branch.subject.written.to_string();
+            return if thread.subject(branch).is_some() {
+                Offer::NoPartner(name)
+            } else {
+                Offer::NoEndpoint(name)
+            };
         };
         let holds = |other: &&Thread<'a>| {
-            other.endpoints(program).any(|it| it == (session, branch.peer))
+            other.endpoints(program).any(|it| it == (session, peer))
         };
         Offer::Message {
             sends: branch.sends(),
             message: branch.message(|operand| operand.to_string()),
-            peer: format!("{}[{}]", running.session(session).name(), branch.peer),
+            peer: running.session(session).endpoint_name(peer),
             holder: running.threads.iter().find(holds).map(|holder| holder.id),
         }
     };
-    let threads = running.threads.iter().take(2 * MOST_SUBJECTS);
+    let failure = |thread: &Thread<'a>| {
+        let Failure(mishap, span) = thread.failure?;
+        let part = program
+            .parts(program.operands(thread.term))
+            .find(|it| it.span() == span)?;
+        Some((mishap, program.show(part, &|it| running.show(thread.value(it)))))
+    };
+    let mut threads: Vec<&Thread> = running.threads.iter().collect();
+    threads.sort_by_key(|thread| thread.failure.is_none());
     threads
+        .into_iter()
+        .take(2 * MOST_SUBJECTS)
         .map(|thread| Wait {
             thread: thread.id,
+            failure: failure(thread),
             offers: thread.branches(program).iter().map(|it| offer(thread, it)).collect(),
         })
         .collect()

@@ -2,10 +2,12 @@
 //! charts, and the inside of processes. None of it is stable.
 
 mod text;
+mod textbook;
 
 use std::cell::OnceCell;
 
 pub use text::{TokenClass, append, highlight, keywords};
+pub use textbook::{ClaimRun, MergeStep, Merging, Working};
 
 use crate::api::{Automaton, Message, StateId, System};
 use crate::check::process::Typed;
@@ -16,8 +18,9 @@ pub use crate::diagram::{Arrow as DiagramArrow, Diagram, Enclosure, Operator, Ro
 use crate::document::{Document, ItemKind};
 use crate::explain::threads::waits;
 use crate::process::error::TypeError;
+pub use crate::process::evaluate::Datum;
 pub use crate::process::reduce::{
-    Datum, Effects, Exchange, Running, Session, SessionId, Thread,
+    Effects, Exchange, Running, Session, SessionId, Thread,
 };
 pub use crate::process::typing::Rule;
 pub use crate::process::{Operand, Prefix, Program, Term, Use};

@@ -41,6 +41,17 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
             "string",
             "true",
             "false",
+            "claim",
+            "dual",
+            "use",
+            "subtyping",
+            "if",
+            "then",
+            "else",
+            "and",
+            "or",
+            "not",
+            "mu",
         ],
         Format::Scribble => &[
             "module", "import", "type", "data", "sig", "as", "global", "aux", "protocol",
@@ -82,7 +93,9 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         };
         let is_arrow =
             |offset: isize| matches!(kind(offset), Kind::Arrow | Kind::BothWays);
-        let starts_label = matches!(kind(-1), Kind::Symbol('!' | '?'))
+        let is_sort = matches!(&*word(0), "int" | "bool" | "string")
+            && !matches!(kind(-2), Kind::Word | Kind::Symbol(']'));
+        let starts_label = matches!(kind(-1), Kind::Symbol('!' | '?')) && !is_sort
             || (kind(-1) == Kind::Symbol(':') && is_arrow(-3));
         let is_keyword = keywords(format).iter().any(|keyword| match format {
             Format::Dot => word(0).eq_ignore_ascii_case(keyword),
@@ -90,7 +103,8 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         });
         let class = match (token.kind, format) {
             (Kind::Symbol('{'), _) => {
-                braces.push(starts_label);
+                braces
+                    .push(starts_label || is_arrow(-2) || kind(-1) == Kind::Symbol('+'));
                 continue;
             }
             (Kind::Symbol('}'), _) => {
@@ -116,6 +130,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             (Kind::Word, _) if starts_label => TokenClass::Label,
             (Kind::Word, _)
                 if braces.last() == Some(&true)
+                    && !matches!(kind(1), Kind::Symbol('!' | '?'))
                     && matches!(kind(-1), Kind::Symbol('{' | ',')) =>
             {
                 TokenClass::Label
@@ -123,7 +138,9 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             (Kind::Word, _)
                 if is_arrow(1)
                     || is_arrow(-1)
-                    || matches!(kind(1), Kind::Symbol('!' | '?')) =>
+                    || matches!(kind(1), Kind::Symbol('!' | '?'))
+                        && kind(2) != Kind::Symbol('=')
+                        && !matches!(&*word(0), "then" | "else" | "in") =>
             {
                 TokenClass::Role
             }

@@ -108,14 +108,14 @@ impl<'a> Program<'a> {
                         && let Some(alphabet) = self.model.alphabet(item)
                     {
                         scope.extend(alphabet.roles().map(|role| {
-                            let key = (session.name, Some(alphabet.name(role)));
+                            let key = session.endpoint(alphabet.name(role)).spelling();
                             (key, Endpoint { item, role, state: 0 })
                         }));
                     }
                     pending.push((*body, scope));
                 }
                 _ => pending.extend(self.children(term).into_iter().map(|child| {
-                    let free = self.free(child).map(|(slot, _)| (slot.name, slot.role));
+                    let free = self.free(child).map(|(slot, _)| slot.spelling());
                     (
                         child,
                         free.filter_map(|key| Some((key, *scope.get(&key)?))).collect(),
@@ -187,7 +187,7 @@ impl<'a> Program<'a> {
     fn edge_of(&self, branch: &Prefix<'a>, scope: &Scope<'a>) -> Option<Edge> {
         let machine = self.model.machine(*scope.get(&subject(branch))?);
         let mut edges = self.edges_of(branch, scope).iter().copied();
-        edges.find(|edge| shape_of(machine, edge.letter) == branch.shape())
+        edges.find(|edge| Some(shape_of(machine, edge.letter)) == branch.shape(machine))
     }
 
     fn advance(&self, branch: &Prefix<'a>, scope: &mut Scope<'a>) {

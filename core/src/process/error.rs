@@ -3,8 +3,9 @@
 use crate::automata::Letter;
 use crate::budget::Exhausted;
 use crate::diagnostic::Span;
+use crate::syntax::operator::Operator;
 use crate::syntax::tree::ItemId;
-use crate::types::{Base, Comparison, Endpoint, Type};
+use crate::types::{Base, Comparison, Endpoint, Mismatch, Type};
 
 #[derive(Debug, Clone)]
 pub struct TypeError {
@@ -12,6 +13,8 @@ pub struct TypeError {
     /// The other place in the process that is involved, as each fault says.
     pub other: Option<Span>,
     pub fault: Fault,
+    /// Whether `use subtyping;` would cure it.
+    pub needs_subtyping: bool,
 }
 
 /// Names are as they are written.
@@ -57,6 +60,18 @@ pub enum Fault {
         comparison: Comparison,
         wanted_by: Demand,
     },
+    /// The type that was wanted is no subtype of the endpoint's own.
+    NoSubtype {
+        mismatch: Mismatch,
+        wanted_by: Demand,
+    },
+    /// An operator, or with none an `if`, is given a value of this type. With nothing
+    /// `wanted`, it compares values.
+    WrongOperand {
+        operator: Option<Operator>,
+        found: Type,
+        wanted: Option<Base>,
+    },
     /// The system gives one label these two payloads.
     PayloadClash {
         system: ItemId,
@@ -76,11 +91,13 @@ pub enum Disobedience {
     /// `missing` are the state's letters that no branch offers.
     ExtraBranch {
         sends: bool,
-        peer: String,
+        peer: Option<String>,
         label: String,
         missing: Vec<Letter>,
     },
     MissingBranches(Vec<Letter>),
+    /// With subtyping: it has none of these sends, which are all for one partner.
+    NoSend(Vec<Letter>),
     PayloadCount {
         letter: Letter,
         given: usize,
@@ -103,11 +120,21 @@ pub enum Excess {
 
 impl Fault {
     pub fn at(self, span: Span) -> TypeError {
-        TypeError { span, other: None, fault: self }
+        TypeError {
+            span,
+            other: None,
+            fault: self,
+            needs_subtyping: false,
+        }
     }
 
     pub fn between(self, span: Span, other: Span) -> TypeError {
-        TypeError { span, other: Some(other), fault: self }
+        TypeError {
+            span,
+            other: Some(other),
+            fault: self,
+            needs_subtyping: false,
+        }
     }
 
     /// Whether it shows that the process is ill-typed.

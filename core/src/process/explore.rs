@@ -2,20 +2,22 @@
 //!
 //! Threads that share no session, even through others, can never meet again. So the
 //! search visits such *clusters*, not whole programs, each once up to the names of its
-//! sessions and threads and the values of constants, which no construct can test. A step
+//! sessions and threads and the values that no condition can test. A step
 //! turns a cluster into some others, like a rule of a grammar. A deadlock is a derivation
 //! that brings every cluster to rest and leaves one stuck. That decides programs which
 //! open sessions without end, so long as no one cluster grows without bound.
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Program;
-use super::reduce::{Datum, Exchange, Running, SessionId, Thread, ThreadId};
+use super::evaluate::{Datum, Failure, Mishap, Scalar};
+use super::reduce::{Exchange, Running, SessionId, Thread, ThreadId};
+use super::relevance::Relevance;
+use super::{BinderId, Program};
 use crate::automata::grammar::{Derivations, Rule, shortest_derivations};
 use crate::automata::{Node, Table, components, stubborn_group};
-use crate::budget::{Bounded, Budget};
+use crate::budget::{Bounded, Budget, Exhausted};
 use crate::run::Step;
 use crate::syntax::tree::ItemId;
 
@@ -32,7 +34,13 @@ const START: Node = 0;
 struct Explorer<'a, 'p> {
     program: &'p Program<'a>,
     is_well_typed: bool,
-    roles: FxHashMap<&'a str, u32>,
+    relevance: &'p Relevance,
+    /// The variables whose values tell two clusters apart.
+    kept: &'p FxHashSet<BinderId>,
+    /// Whether it met an overflow that it cannot account for, as it keeps too few values.
+    has_overflowed: bool,
+    /// A number for each role and each string.
+    words: FxHashMap<&'a str, u32>,
     symbols: Table,
     rules: Vec<Rule>,
     /// What each rule does. The first starts the program, and some bring a cluster to
@@ -49,33 +57,59 @@ impl<'a> Running<'a> {
         let is_complete =
             is_well_typed && self.sessions.iter().all(|session| session.is_over(program));
         !self.threads.is_empty() && !is_complete
+            || self.threads.iter().any(|it| it.failure.is_some())
     }
 }
 
+/// A run into a deadlock, and the program there. It is a shortest one, unless the budget
+/// ran out while looking for a shorter.
+pub type Deadlock<'a> = Bounded<Option<(Vec<Step>, Running<'a>)>>;
+
 impl<'a> Program<'a> {
-    /// A run of the process `item` into a deadlock, and the program there. It is a
-    /// shortest one, unless the budget ran out while looking for a shorter.
+    /// With whether an overflow may have been overlooked. A value that is computed with
+    /// and never tested, such as a counter, is left out at first, and then followed for a
+    /// tenth of the `steps`.
     pub fn deadlock(
         &self,
         item: ItemId,
         is_well_typed: bool,
-        budget: &mut Budget,
-    ) -> Bounded<Option<(Vec<Step>, Running<'a>)>> {
-        let mut explorer = Explorer {
-            program: self,
-            is_well_typed,
-            roles: FxHashMap::default(),
-            symbols: Table::default(),
-            rules: Vec::new(),
-            moves: Vec::new(),
-            queue: VecDeque::new(),
+        steps: u64,
+    ) -> (Deadlock<'a>, bool) {
+        let relevance = self.relevance(item);
+        let explore = |kept, steps| {
+            let mut explorer = Explorer {
+                program: self,
+                is_well_typed,
+                relevance: &relevance,
+                kept,
+                has_overflowed: false,
+                words: FxHashMap::default(),
+                symbols: Table::default(),
+                rules: Vec::new(),
+                moves: Vec::new(),
+                queue: VecDeque::new(),
+            };
+            let (start, _) = self.start(item);
+            let found = explorer.search(start.clone(), &mut Budget::new(steps)).and_then(
+                |found| {
+                    found
+                        .map(|found| {
+                            explorer.replay(start, &found, &mut Budget::new(steps))
+                        })
+                        .transpose()
+                },
+            );
+            (found, explorer.has_overflowed)
         };
-        let (start, _) = self.start(item);
-        let mut for_replay = Budget::new(budget.left());
-        let found = explorer.search(start.clone(), budget)?;
-        found
-            .map(|found| explorer.replay(start, &found, &mut for_replay))
-            .transpose()
+        match explore(&relevance.tested, steps) {
+            (_, true) => explore(&relevance.computed, steps),
+            (Ok(None), _) if relevance.tested.len() < relevance.computed.len() => {
+                let (exact, _) = explore(&relevance.computed, steps / 10);
+                let is_cut = exact.is_err();
+                (exact.or(Ok(None)), is_cut)
+            }
+            found => found,
+        }
     }
 }
 
@@ -180,6 +214,14 @@ impl<'a> Explorer<'a, '_> {
     ) -> Bounded<Vec<Cluster>> {
         let newest = running.last_thread;
         let opened = running.reduce(exchange, self.program).opened;
+        let overflows =
+            |it: &Thread| matches!(it.failure, Some(Failure(Mishap::Overflow, _)));
+        if self.kept.len() < self.relevance.computed.len()
+            && running.threads.iter().any(overflows)
+        {
+            self.has_overflowed = true;
+            return Err(Exhausted::Steps);
+        }
         let sessions = running.sessions.iter().chain(&opened);
         budget.spend(
             sessions
@@ -243,8 +285,10 @@ impl<'a> Explorer<'a, '_> {
         for (at, thread) in (0..).zip(&running.threads) {
             waits.extend(thread.endpoints(self.program).map(|held| (node(held), at)));
             for branch in thread.branches(self.program) {
-                if let Some((session, _)) = thread.subject(branch) {
-                    waits.push((at, node((session, branch.peer))));
+                if let Some((session, [_, peer])) =
+                    running.ends(thread, branch, self.program)
+                {
+                    waits.push((at, node((session, peer))));
                 }
             }
         }
@@ -265,17 +309,34 @@ impl<'a> Explorer<'a, '_> {
         Ok(exchanges)
     }
 
-    /// A thread without the names of its sessions.
+    /// A thread without the names of its sessions, and with only the kinds of the values
+    /// that are not kept.
     fn shape(&mut self, thread: &Thread<'a>) -> Vec<u32> {
-        let data = thread.environment.iter().map(|(_, datum)| match datum {
-            Datum::Constant(_) | Datum::Nothing => 0,
-            Datum::Session(_) => 1,
-            Datum::Endpoint(_, role) => {
-                let fresh = 2 + self.roles.len() as u32;
-                *self.roles.entry(role).or_insert(fresh)
+        let mut shape = vec![2 * thread.term.0 + u32::from(thread.failure.is_some())];
+        let mut word = |text| {
+            let fresh = self.words.len() as u32;
+            *self.words.entry(text).or_insert(fresh)
+        };
+        for (binder, datum) in &thread.environment {
+            let is_kept = self.kept.contains(binder);
+            match (datum, datum.scalar()) {
+                (Datum::Session(_), _) => shape.push(1),
+                (Datum::Endpoint(_, role), _) => shape.push(16 + word(role)),
+                _ if !self.relevance.computed.contains(binder) => shape.push(0),
+                (_, Ok(Scalar::Int(number))) if is_kept => {
+                    shape.extend([2, number as u32, (number >> 32) as u32])
+                }
+                (_, Ok(Scalar::Bool(truth))) if is_kept => {
+                    shape.extend([3, u32::from(truth)])
+                }
+                (_, Ok(Scalar::String(text))) if is_kept => shape.extend([4, word(text)]),
+                (_, Ok(Scalar::Int(_))) => shape.push(5),
+                (_, Ok(Scalar::Bool(_))) => shape.push(6),
+                (_, Ok(Scalar::String(_))) => shape.push(7),
+                (_, Err(mishap)) => shape.push(8 + mishap as u32),
             }
-        });
-        std::iter::once(thread.term.0).chain(data).collect()
+        }
+        shape
     }
 
     fn key(&mut self, running: &Running<'a>, cluster: &Cluster) -> Vec<u32> {
@@ -285,10 +346,19 @@ impl<'a> Explorer<'a, '_> {
             for id in thread.sessions() {
                 let fresh = numbers.len() as u32;
                 key.push(*numbers.entry(id).or_insert(fresh));
-                // Only a well-typed program's configurations bear on whether it is stuck.
-                if self.is_well_typed && numbers.len() as u32 > fresh {
+                // Otherwise a configuration bears neither on who is meant, nor on whether
+                // the program is stuck.
+                if (self.is_well_typed || self.relevance.omits_peers)
+                    && numbers.len() as u32 > fresh
+                {
                     key.extend(running.session(id).item.map(|item| item.0));
-                    key.extend(running.session(id).configuration.iter().flatten());
+                    key.extend(
+                        running
+                            .session(id)
+                            .configuration
+                            .as_deref()
+                            .unwrap_or(&[u32::MAX]),
+                    );
                 }
             }
         }

@@ -3,13 +3,14 @@
 
 mod brackets;
 pub mod error;
+pub mod evaluate;
 pub mod explore;
 #[cfg(any(test, feature = "playground"))]
 mod preservation;
-
 mod program;
 pub mod progress;
 pub mod reduce;
+mod relevance;
 mod resolve;
 #[cfg(test)]
 mod tests;

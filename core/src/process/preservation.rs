@@ -4,9 +4,10 @@
 use rustc_hash::FxHashSet;
 
 use super::Program;
+use super::evaluate::{Datum, look_up};
 use super::program::type_of_constant;
-use super::reduce::{Datum, Running, Session, look_up};
-use crate::types::{Endpoint, Type};
+use super::reduce::{Running, Session};
+use crate::types::{Base, Endpoint, Type};
 
 impl<'a> Session<'a> {
     /// The type that the typing context now gives to `role`'s endpoint.
@@ -35,6 +36,8 @@ impl<'a> Running<'a> {
                         ))
                     }
                     Datum::Constant(constant) => Some((slot, type_of_constant(constant))),
+                    Datum::Int(_) => Some((slot, Type::Base(Base::Int))),
+                    Datum::Bool(_) => Some((slot, Type::Base(Base::Bool))),
                     _ => None,
                 }
             });

@@ -11,12 +11,18 @@ use crate::diagnostic::Span;
 use crate::document::Model;
 use crate::ids::id;
 use crate::protocol::decompile::Machine;
-use crate::syntax::tree::{Constant, ItemId, Name, ProcessId, Reference};
+use crate::syntax::operator::Operator;
+use crate::syntax::tree::{Constant, ItemId, Name, ProcessId, Reference, Value};
 use crate::types::{Base, Type};
 
 id! {
     /// A parameter, a received variable or a session. An inner one has the greater ID.
     BinderId
+}
+
+id! {
+    /// An operator with its operands.
+    OperationId
 }
 
 /// A variable or a session, or with a `role` that participant's endpoint of a session.
@@ -25,6 +31,8 @@ pub struct Slot<'a> {
     pub binder: BinderId,
     pub name: &'a str,
     pub role: Option<&'a str>,
+    /// Whether it is of a binary session, whose ends go by their own names.
+    pub is_binary: bool,
 }
 
 /// A mention of a slot. It has none if the name could not be resolved.
@@ -39,6 +47,7 @@ pub struct Use<'a> {
 pub enum Operand<'a> {
     Use(Use<'a>),
     Constant(&'a Constant, Span),
+    Operation(OperationId, &'a Value),
 }
 
 pub enum Transfer<'a> {
@@ -49,7 +58,7 @@ pub enum Transfer<'a> {
 /// One branch of a choice.
 pub struct Prefix<'a> {
     pub subject: Use<'a>,
-    pub peer: &'a str,
+    pub peer: Option<&'a str>,
     pub label: &'a str,
     pub transfer: Transfer<'a>,
     pub next: ProcessId,
@@ -65,6 +74,10 @@ pub enum Term<'a> {
     Zero,
     Choice(Vec<Prefix<'a>>),
     Parallel(&'a [ProcessId]),
+    If {
+        condition: Operand<'a>,
+        branches: [ProcessId; 2],
+    },
     /// It has an `item` if the system's name stands for one that can be run.
     New {
         session: Slot<'a>,
@@ -92,6 +105,7 @@ pub struct Program<'a> {
     pub model: &'a Model,
     pub definitions: FxHashMap<ItemId, Definition<'a>>,
     pub(super) terms: Vec<Term<'a>>,
+    pub(super) operations: Vec<(Operator, Vec<Operand<'a>>)>,
     /// Where each binder is written.
     pub(super) binders: Vec<Span>,
     /// For each term, the slots that are free in it, in order, each with its first use.
@@ -125,7 +139,61 @@ impl<'a> Program<'a> {
             Term::Zero | Term::Call { .. } => Vec::new(),
             Term::Choice(branches) => branches.iter().map(|branch| branch.next).collect(),
             Term::Parallel(threads) => threads.to_vec(),
+            Term::If { branches, .. } => branches.to_vec(),
             Term::New { body, .. } => vec![*body],
+        }
+    }
+
+    /// The values at the top of a term, not in its continuations.
+    pub fn operands(&self, term: ProcessId) -> Vec<Operand<'a>> {
+        match self.term(term) {
+            Term::Choice(branches) => {
+                branches.iter().flat_map(Prefix::operands).copied().collect()
+            }
+            Term::Call { arguments, .. } => arguments.clone(),
+            Term::If { condition, .. } => vec![*condition],
+            Term::Zero | Term::Parallel(_) | Term::New { .. } => Vec::new(),
+        }
+    }
+
+    /// `operands`, and all their parts.
+    pub fn parts(
+        &self,
+        mut operands: Vec<Operand<'a>>,
+    ) -> impl Iterator<Item = Operand<'a>> {
+        std::iter::from_fn(move || {
+            let next = operands.pop()?;
+            if let Operand::Operation(id, _) = next {
+                operands.extend(&self.operations[id].1);
+            }
+            Some(next)
+        })
+    }
+
+    /// The names in `operands`.
+    pub fn uses(&self, operands: Vec<Operand<'a>>) -> impl Iterator<Item = Use<'a>> {
+        self.parts(operands).filter_map(|part| {
+            if let Operand::Use(mention) = part { Some(mention) } else { None }
+        })
+    }
+
+    /// `operand`, with each name as `name` writes it.
+    pub fn show(&self, operand: Operand<'a>, name: &dyn Fn(Use<'a>) -> String) -> String {
+        match operand {
+            Operand::Use(mention) => name(mention),
+            Operand::Constant(constant, _) => constant.to_string(),
+            Operand::Operation(id, _) => {
+                let (operator, operands) = &self.operations[id];
+                let inner = |it: &Operand| {
+                    if let Operand::Operation(_, written) = it {
+                        written.operator()
+                    } else {
+                        None
+                    }
+                };
+                operator
+                    .write(operands.iter().map(|it| (self.show(*it, name), inner(it))))
+            }
         }
     }
 
@@ -153,8 +221,14 @@ impl<'a> Prefix<'a> {
         matches!(self.transfer, Transfer::Send(_))
     }
 
-    pub fn shape(&self) -> Shape<'a> {
-        (self.sends(), self.peer, self.label)
+    /// On an endpoint of this automaton. A partner that is left out is its only other
+    /// participant.
+    pub fn shape(&self, machine: Machine<'a>) -> Option<Shape<'a>> {
+        let other = machine.alphabet.roles().find(|it| Some(*it) != machine.owner);
+        let implied = other
+            .filter(|_| machine.alphabet.role_count() == 2)
+            .map(|it| machine.identity(it));
+        Some((self.sends(), self.peer.or(implied)?, self.label))
     }
 
     pub fn operands(&self) -> &[Operand<'a>] {
@@ -180,13 +254,14 @@ impl<'a> Prefix<'a> {
 }
 
 /// The shape of the prefixes that take `letter` in a participant's automaton.
-pub fn shape_of(
-    Machine { alphabet, owner, .. }: Machine<'_>,
-    letter: Letter,
-) -> Shape<'_> {
-    let message = alphabet.message(letter);
-    let sends = owner == Some(message.from);
-    (sends, alphabet.name(if sends { message.to } else { message.from }), &message.label)
+pub fn shape_of(machine: Machine<'_>, letter: Letter) -> Shape<'_> {
+    let message = machine.alphabet.message(letter);
+    let sends = machine.owner == Some(message.from);
+    (
+        sends,
+        machine.identity(if sends { message.to } else { message.from }),
+        &message.label,
+    )
 }
 
 pub fn type_of_constant(constant: &Constant) -> Type {
@@ -203,13 +278,30 @@ impl Operand<'_> {
         match self {
             Operand::Use(mention) => mention.written.span,
             Operand::Constant(_, span) => span,
+            Operand::Operation(_, written) => written.span(),
         }
+    }
+}
+
+impl<'a> Slot<'a> {
+    /// One participant's endpoint of this session.
+    pub fn endpoint(self, role: &'a str) -> Slot<'a> {
+        Slot {
+            name: if self.is_binary { role } else { self.name },
+            role: Some(role),
+            ..self
+        }
+    }
+
+    /// Its name, and any role that is written after that.
+    pub fn spelling(self) -> (&'a str, Option<&'a str>) {
+        (self.name, self.role.filter(|_| !self.is_binary))
     }
 }
 
 impl std::fmt::Display for Slot<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match self.role {
+        match self.spelling().1 {
             Some(role) => write!(out, "{}[{role}]", self.name),
             None => out.write_str(self.name),
         }
@@ -221,6 +313,7 @@ impl std::fmt::Display for Operand<'_> {
         match self {
             Operand::Use(mention) => mention.written.fmt(out),
             Operand::Constant(constant, _) => constant.fmt(out),
+            Operand::Operation(_, written) => written.fmt(out),
         }
     }
 }

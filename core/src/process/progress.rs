@@ -20,6 +20,13 @@ pub enum Unmet {
     },
     SystemDeadlocks(String),
     SystemUndecided(String),
+    /// With subtyping, the system must be safe too. It is not, or that was not settled.
+    Unsafe {
+        system: String,
+        is_settled: bool,
+    },
+    /// Some run comes to an expression that has no value.
+    Arithmetic,
 }
 
 impl Program<'_> {
@@ -86,6 +93,14 @@ impl Program<'_> {
             Ok(None) => {}
             Ok(Some(_)) => unmet.push(Unmet::SystemDeadlocks(name.text.clone())),
             Err(_) => unmet.push(Unmet::SystemUndecided(name.text.clone())),
+        }
+        if self.model.tree.uses_subtyping
+            && let found @ (Ok(Some(_)) | Err(_)) = system.refusal(budget)
+        {
+            unmet.push(Unmet::Unsafe {
+                system: name.text.clone(),
+                is_settled: found.is_ok(),
+            });
         }
         unmet
     }

@@ -2,14 +2,15 @@
 //! programs run too.
 //!
 //! A running program is kept in normal form: its sessions outermost, and a list of
-//! threads, each a choice with the values of its free names. Calls are unfolded at once,
-//! and a session that no thread mentions is collected.
+//! threads, each a choice or an `if` with the values of its free names. Calls are
+//! unfolded at once, and a session that no thread mentions is collected.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{BinderId, Operand, Prefix, Program, Slot, Term, Use};
+use super::evaluate::{Datum, Environment, Failure, look_up, value_of};
+use super::{Prefix, Program, Slot, Term, Use};
 use crate::run::Step;
-use crate::syntax::tree::{Constant, ItemId, ProcessId};
+use crate::syntax::tree::{ItemId, ProcessId};
 use crate::system::{Configuration, System};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,26 +20,15 @@ pub struct SessionId(u32);
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct ThreadId(pub u32);
 
-/// What a name stands for in a running program.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Datum<'a> {
-    Session(SessionId),
-    Endpoint(SessionId, &'a str),
-    Constant(&'a Constant),
-    /// What an unknown name stands for.
-    Nothing,
-}
-
 #[derive(Debug, Clone)]
 pub struct Thread<'a> {
     pub id: ThreadId,
-    /// A choice, or a call that reaches no definition and so is stuck for good.
+    /// A choice, an `if`, or a call that cannot be made and so is stuck for good.
     pub term: ProcessId,
-    /// The values of the term's free names, by binder, in order.
     pub environment: Environment<'a>,
+    /// An expression at the top of the term that has no value. It stops the thread.
+    pub failure: Option<Failure>,
 }
-
-pub type Environment<'a> = Vec<(BinderId, Datum<'a>)>;
 
 #[derive(Debug, Clone)]
 pub struct Session<'a> {
@@ -46,6 +36,7 @@ pub struct Session<'a> {
     name: &'a str,
     /// How many sessions of this name came before it.
     earlier: u32,
+    is_binary: bool,
     pub item: Option<ItemId>,
     /// Where its system stands, unless the program has done something that the system
     /// does not allow.
@@ -64,11 +55,18 @@ pub struct Running<'a> {
     last_session: SessionId,
 }
 
-/// One use of rule PR-exc: a thread and one of its branches on each side.
+/// One use of rule PR-exc: a thread and one of its branches on each side. For an `if`,
+/// both sides are the same.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Exchange {
     pub sender: (ThreadId, usize),
     pub receiver: (ThreadId, usize),
+}
+
+impl Exchange {
+    pub fn is_conditional(self) -> bool {
+        self.sender == self.receiver
+    }
 }
 
 /// What a step did besides exchanging a message.
@@ -81,11 +79,14 @@ pub struct Effects<'a> {
 
 impl<'a> Thread<'a> {
     pub fn branches<'p>(&self, program: &'p Program<'a>) -> &'p [Prefix<'a>] {
-        if let Term::Choice(branches) = program.term(self.term) { branches } else { &[] }
+        match program.term(self.term) {
+            Term::Choice(branches) if self.failure.is_none() => branches,
+            _ => &[],
+        }
     }
 
     pub fn value(&self, mention: Use<'a>) -> Datum<'a> {
-        evaluate(Operand::Use(mention), &self.environment)
+        value_of(mention, &self.environment)
     }
 
     /// The session and the participant that a branch acts as.
@@ -117,27 +118,6 @@ impl<'a> Thread<'a> {
     }
 }
 
-pub(super) fn look_up<'a>(slot: Slot<'a>, environment: &Environment<'a>) -> Datum<'a> {
-    match (
-        environment
-            .binary_search_by_key(&slot.binder, |(binder, _)| *binder)
-            .map(|at| environment[at].1),
-        slot.role,
-    ) {
-        (Ok(Datum::Session(session)), Some(role)) => Datum::Endpoint(session, role),
-        (Ok(datum), _) => datum,
-        (Err(_), _) => Datum::Nothing,
-    }
-}
-
-fn evaluate<'a>(operand: Operand<'a>, environment: &Environment<'a>) -> Datum<'a> {
-    match operand {
-        Operand::Constant(constant, _) => Datum::Constant(constant),
-        Operand::Use(Use { slot: Some(slot), .. }) => look_up(slot, environment),
-        Operand::Use(Use { slot: None, .. }) => Datum::Nothing,
-    }
-}
-
 impl<'a> Program<'a> {
     /// The normal form of a process, and the sessions that reaching it opened.
     pub fn start(&self, item: ItemId) -> (Running<'a>, Effects<'a>) {
@@ -158,6 +138,31 @@ impl<'a> Session<'a> {
         } else {
             format!("{}#{}", self.name, self.earlier + 1)
         }
+    }
+
+    /// A participant's endpoint, as in `s[p]`, or the end `x` of a binary session.
+    pub fn endpoint_name(&self, role: &str) -> String {
+        match (self.is_binary, self.earlier) {
+            (false, _) => format!("{}[{role}]", self.name()),
+            (true, 0) => role.to_owned(),
+            (true, earlier) => format!("{role}#{}", earlier + 1),
+        }
+    }
+
+    /// Whom `role` means if it names nobody: the only other participant, or else the only
+    /// partner of its state.
+    fn partner_of(&self, role: &str, program: &Program<'a>) -> Option<&'a str> {
+        let system = self.system(program)?;
+        let (alphabet, own) = (&system.alphabet, system.alphabet.role(role)?);
+        if alphabet.role_count() == 2 {
+            return alphabet.names().find(|it| *it != role);
+        }
+        let offers = system.offers(self.configuration.as_ref()?, own).iter();
+        let mut partners = offers.map(|edge| alphabet.partner(edge.letter, own));
+        partners
+            .next()
+            .filter(|first| partners.all(|it| it == *first))
+            .map(|it| alphabet.name(it))
     }
 
     pub fn system(&self, program: &Program<'a>) -> Option<&'a System> {
@@ -198,6 +203,25 @@ impl<'a> Running<'a> {
         &self.sessions[self.sessions.partition_point(|session| session.id < id)]
     }
 
+    /// A branch's session, the participant that it acts as, and its partner.
+    pub fn ends(
+        &self,
+        thread: &Thread<'a>,
+        branch: &Prefix<'a>,
+        program: &Program<'a>,
+    ) -> Option<(SessionId, [&'a str; 2])> {
+        let (session, role) = thread.subject(branch)?;
+        Some((
+            session,
+            [
+                role,
+                branch
+                    .peer
+                    .or_else(|| self.session(session).partner_of(role, program))?,
+            ],
+        ))
+    }
+
     /// These threads and their sessions, as a program of their own.
     pub fn only(&self, threads: &[ThreadId]) -> Running<'a> {
         let mut threads: Vec<Thread> =
@@ -224,12 +248,20 @@ impl<'a> Running<'a> {
     ) -> impl Iterator<Item = Exchange> + use<> {
         let (mut sends, mut receives) =
             (Vec::new(), FxHashMap::<_, Vec<(ThreadId, usize)>>::default());
+        let mut conditionals = Vec::new();
         for thread in &self.threads {
+            if let Term::If { condition, .. } = program.term(thread.term)
+                && let Ok(truth) = program.test(*condition, &thread.environment)
+            {
+                let taken = (thread.id, usize::from(!truth));
+                conditionals.push(Exchange { sender: taken, receiver: taken });
+            }
             for (at, branch) in thread.branches(program).iter().enumerate() {
-                let Some((session, role)) = thread.subject(branch) else {
+                let Some((session, [role, peer])) = self.ends(thread, branch, program)
+                else {
                     continue;
                 };
-                let (peer, place) = (branch.peer, (thread.id, at));
+                let place = (thread.id, at);
                 let key = |from, to| (session, from, to, branch.label, branch.arity());
                 if branch.sends() {
                     sends.push((key(role, peer), place));
@@ -248,7 +280,9 @@ impl<'a> Running<'a> {
             (0..receivers.len())
                 .map(move |at| Exchange { sender, receiver: receivers[at] })
         });
-        pairs.filter(|exchange| exchange.sender.0 != exchange.receiver.0)
+        conditionals
+            .into_iter()
+            .chain(pairs.filter(|exchange| exchange.sender.0 != exchange.receiver.0))
     }
 
     /// The exchanges as steps of a run. Those that look alike are told apart by
@@ -256,33 +290,54 @@ impl<'a> Running<'a> {
     pub fn steps(&self, program: &Program<'a>) -> impl Iterator<Item = (Exchange, Step)> {
         let mut alike: FxHashMap<Step, u32> = FxHashMap::default();
         self.exchanges(program).filter_map(move |exchange| {
-            let thread = self.thread(exchange.sender.0);
-            let branch = &thread.branches(program)[exchange.sender.1];
-            let (session, role) = thread.subject(branch)?;
-            let step = Step {
-                from: role.to_owned(),
-                to: branch.peer.to_owned(),
-                label: branch.label.to_owned(),
-                payload: self
-                    .sent(exchange, program)
-                    .into_iter()
-                    .map(|datum| self.show(datum))
-                    .collect(),
-                session: Some(self.session(session).name()),
-                ..Step::default()
-            };
+            let step = self.step(exchange, program)?;
             let seen = alike.entry(step.clone()).or_default();
             *seen += 1;
             Some((exchange, Step { variant: *seen - 1, ..step }))
         })
     }
 
+    fn step(&self, exchange: Exchange, program: &Program<'a>) -> Option<Step> {
+        let (thread, at) = (self.thread(exchange.sender.0), exchange.sender.1);
+        if let Term::If { condition, .. } = program.term(thread.term) {
+            let held = thread.endpoints(program).next();
+            let who = held.map_or_else(
+                || format!("thread {}", thread.id.0),
+                |(_, role)| role.to_owned(),
+            );
+            return Some(Step {
+                from: who.clone(),
+                to: who,
+                label: ["then", "else"][at].to_owned(),
+                session: held.map(|(session, _)| self.session(session).name()),
+                condition: Some(
+                    program.show(*condition, &|it| self.show(thread.value(it))),
+                ),
+                ..Step::default()
+            });
+        }
+        let branch = &thread.branches(program)[at];
+        let (session, [from, to]) = self.ends(thread, branch, program)?;
+        Some(Step {
+            from: from.to_owned(),
+            to: to.to_owned(),
+            label: branch.label.to_owned(),
+            payload: self
+                .sent(exchange, program)
+                .into_iter()
+                .map(|datum| self.show(datum))
+                .collect(),
+            session: Some(self.session(session).name()),
+            ..Step::default()
+        })
+    }
+
     pub fn show(&self, datum: Datum) -> String {
         match datum {
             Datum::Session(session) => self.session(session).name(),
-            Datum::Endpoint(session, role) => {
-                format!("{}[{role}]", self.session(session).name())
-            }
+            Datum::Endpoint(session, role) => self.session(session).endpoint_name(role),
+            Datum::Int(number) => number.to_string(),
+            Datum::Bool(truth) => truth.to_string(),
             Datum::Constant(constant) => constant.to_string(),
             Datum::Nothing => "?".to_owned(),
         }
@@ -290,33 +345,39 @@ impl<'a> Running<'a> {
 
     pub fn sent(&self, exchange: Exchange, program: &Program<'a>) -> Vec<Datum<'a>> {
         let thread = self.thread(exchange.sender.0);
-        let operands = thread.branches(program)[exchange.sender.1].operands();
-        operands.iter().map(|it| evaluate(*it, &thread.environment)).collect()
+        let branch = thread.branches(program).get(exchange.sender.1);
+        let operands = branch.into_iter().flat_map(Prefix::operands);
+        operands
+            .flat_map(|it| program.evaluate(*it, &thread.environment))
+            .collect()
     }
 
     pub fn reduce(&mut self, exchange: Exchange, program: &Program<'a>) -> Effects<'a> {
-        let sent = self.sent(exchange, program);
+        let (sent, sender) =
+            (self.sent(exchange, program), self.thread(exchange.sender.0));
+        if let Some(branch) = sender.branches(program).get(exchange.sender.1)
+            && let Some((session, ends)) = self.ends(sender, branch, program)
+        {
+            let at = self.sessions.partition_point(|other| other.id < session);
+            self.sessions[at].follow(ends, branch.label, program);
+        }
         let mut effects = Effects::default();
-        for (id, at) in [exchange.sender, exchange.receiver] {
+        for &(id, at) in &[exchange.sender, exchange.receiver]
+            [usize::from(exchange.is_conditional())..]
+        {
             let thread = self
                 .threads
                 .remove(self.threads.partition_point(|thread| thread.id < id));
-            let branch = &thread.branches(program)[at];
-            if let Some((session, role)) =
-                thread.subject(branch).filter(|_| id == exchange.sender.0)
-            {
-                let at = self.sessions.partition_point(|other| other.id < session);
-                self.sessions[at].follow([role, branch.peer], branch.label, program);
-            }
-            let mut environment = thread.environment;
-            environment.extend(
-                branch
-                    .variables()
-                    .iter()
-                    .map(|slot| slot.binder)
-                    .zip(sent.iter().copied()),
-            );
-            self.spawn(program, Some(id), branch.next, environment, &mut effects);
+            let variables = thread
+                .branches(program)
+                .get(at)
+                .into_iter()
+                .flat_map(Prefix::variables);
+            let (next, mut environment) =
+                (program.children(thread.term)[at], thread.environment);
+            environment
+                .extend(variables.map(|slot| slot.binder).zip(sent.iter().copied()));
+            self.spawn(program, Some(id), next, environment, &mut effects);
         }
         self.collect(&mut effects);
         effects
@@ -341,16 +402,26 @@ impl<'a> Running<'a> {
                     }));
                 }
                 Term::New { session, item, body, .. } => {
-                    effects.opened.push(self.open(session.name, *item, program));
+                    effects.opened.push(self.open(*session, *item, program));
                     environment.push((session.binder, Datum::Session(self.last_session)));
                     pending.push((*body, environment));
                 }
                 kind => {
-                    if let Term::Call { name, arguments, .. } = kind
+                    let values: Result<Vec<Datum>, Failure> = match kind {
+                        Term::If { condition, .. } => {
+                            program.test(*condition, &environment).map(|_| Vec::new())
+                        }
+                        _ => program
+                            .operands(term)
+                            .into_iter()
+                            .map(|it| program.evaluate(it, &environment))
+                            .collect(),
+                    };
+                    let failure = values.as_ref().err().copied();
+                    if let Term::Call { name, .. } = kind
                         && let Some(callee) = program.callee(kind)
+                        && let Ok(values) = values
                     {
-                        let values =
-                            arguments.iter().map(|it| evaluate(*it, &environment));
                         let binders =
                             callee.parameters.iter().map(|(slot, _)| slot.binder);
                         pending.push((callee.body, binders.zip(values).collect()));
@@ -363,6 +434,7 @@ impl<'a> Running<'a> {
                         id,
                         term,
                         environment: restricted(&environment, term, program),
+                        failure,
                     };
                     self.threads.insert(
                         self.threads.partition_point(|other| other.id < id),
@@ -375,10 +447,11 @@ impl<'a> Running<'a> {
 
     fn open(
         &mut self,
-        name: &'a str,
+        session: Slot<'a>,
         item: Option<ItemId>,
         program: &Program<'a>,
     ) -> Session<'a> {
+        let name = session.name;
         let opened = self.opened.entry(name).or_default();
         (*opened, self.last_session) = (*opened + 1, SessionId(self.last_session.0 + 1));
         let id = self.last_session;
@@ -388,6 +461,7 @@ impl<'a> Running<'a> {
             id,
             name,
             earlier: *opened - 1,
+            is_binary: session.is_binary,
             item,
             configuration,
         });

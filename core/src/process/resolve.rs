@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::error::{Excess, Fault, TypeError};
-use super::program::Definition;
+use super::program::{Definition, OperationId};
 use super::{BinderId, Operand, Prefix, Program, Slot, Term, Transfer, Use};
 use crate::diagnostic::{Span, closest};
 use crate::document::{Meaning, Model};
@@ -40,6 +40,7 @@ impl<'a> Program<'a> {
                 model,
                 definitions: FxHashMap::default(),
                 terms: (0..size).map(|_| Term::Zero).collect(),
+                operations: Vec::new(),
                 binders: Vec::new(),
                 free: Vec::with_capacity(size),
                 is_unresolved: Vec::with_capacity(size),
@@ -75,7 +76,10 @@ impl<'a> Program<'a> {
     /// Works out what is free in `term`, from its children, which come before it.
     fn summarise(&mut self, term: ProcessId, first_binder: BinderId) {
         let (own, children) = (self.term(term), self.children(term));
-        let uses = uses(own);
+        let mut uses: Vec<Use> = self.uses(self.operands(term)).collect();
+        if let Term::Choice(branches) = own {
+            uses.extend(branches.iter().map(|it| it.subject));
+        }
         let is_unresolved = (matches!(own, Term::Call { .. })
             && self.callee(own).is_none())
             || uses.iter().any(|it| it.slot.is_none())
@@ -90,22 +94,6 @@ impl<'a> Program<'a> {
         free.dedup_by_key(|(slot, _)| *slot);
         self.free.push(free);
         self.is_unresolved.push(is_unresolved);
-    }
-}
-
-/// The uses at the top of a term, not in its continuations.
-fn uses<'a>(term: &Term<'a>) -> Vec<Use<'a>> {
-    let mention = |operand: &Operand<'a>| match operand {
-        Operand::Use(mention) => Some(*mention),
-        Operand::Constant(..) => None,
-    };
-    match term {
-        Term::Choice(branches) => branches
-            .iter()
-            .flat_map(|it| it.operands().iter().filter_map(mention).chain([it.subject]))
-            .collect(),
-        Term::Call { arguments, .. } => arguments.iter().filter_map(mention).collect(),
-        Term::Zero | Term::Parallel(_) | Term::New { .. } => Vec::new(),
     }
 }
 
@@ -148,7 +136,12 @@ impl<'a> Resolver<'a> {
     fn binder(&mut self, name: &'a Name) -> Slot<'a> {
         let binder = BinderId(self.program.binders.len() as u32);
         self.program.binders.push(name.span);
-        Slot { binder, name: &name.text, role: None }
+        Slot {
+            binder,
+            name: &name.text,
+            role: None,
+            is_binary: false,
+        }
     }
 
     /// Makes binders for `names`, and plans to visit `body` in their scope.
@@ -181,7 +174,30 @@ impl<'a> Resolver<'a> {
                 self.visits.extend(threads.iter().copied().map(Visit::Term));
                 Term::Parallel(threads)
             }
-            ProcessKind::New { session, system, body } => {
+            ProcessKind::If { condition, branches } => {
+                self.visits.extend(branches.iter().rev().copied().map(Visit::Term));
+                Term::If {
+                    condition: self.operand(condition),
+                    branches: *branches,
+                }
+            }
+            ProcessKind::New { session, ends: Some(ends), system, body } => {
+                let (session, model) = (
+                    Slot { is_binary: true, ..self.binder(session) },
+                    self.program.model,
+                );
+                self.visits.extend(ends.iter().map(|end| Visit::Unbind(&end.text)));
+                self.visits.push(Visit::Term(*body));
+                self.visits.extend(
+                    ends.iter()
+                        .map(|end| Visit::Bind((session.endpoint(&end.text), None))),
+                );
+                let item = model
+                    .find(&system.text)
+                    .filter(|it| matches!(model.meanings[*it], Meaning::Binary(_)));
+                Term::New { session, system, item, body: *body }
+            }
+            ProcessKind::New { session, ends: None, system, body } => {
                 let (session, item) = (self.binder(session), self.system(system));
                 self.visits.extend([
                     Visit::Unbind(session.name),
@@ -201,7 +217,7 @@ impl<'a> Resolver<'a> {
     fn prefix(&mut self, branch: &'a Branch) -> Prefix<'a> {
         Prefix {
             subject: self.mention(&branch.endpoint),
-            peer: &branch.peer.text,
+            peer: branch.peer.as_ref().map(|peer| &*peer.text),
             label: &branch.label.text,
             transfer: match &branch.direction {
                 Direction::Receive(names) => {
@@ -219,11 +235,22 @@ impl<'a> Resolver<'a> {
     }
 
     fn operands(&mut self, values: &'a [Value]) -> Vec<Operand<'a>> {
-        let operand = |value: &'a Value| match value {
+        values.iter().map(|value| self.operand(value)).collect()
+    }
+
+    fn operand(&mut self, value: &'a Value) -> Operand<'a> {
+        match value {
             Value::Reference(reference) => Operand::Use(self.mention(reference)),
             Value::Constant(constant, span) => Operand::Constant(constant, *span),
-        };
-        values.iter().map(operand).collect()
+            Value::Operation(operator, operands, _) => {
+                let operands = self.operands(operands);
+                self.program.operations.push((*operator, operands));
+                Operand::Operation(
+                    OperationId(self.program.operations.len() as u32 - 1),
+                    value,
+                )
+            }
+        }
     }
 
     fn mention(&mut self, written: &'a Reference) -> Use<'a> {
@@ -266,7 +293,7 @@ impl<'a> Resolver<'a> {
             }
             (_, role) => {
                 return Ok(Slot {
-                    role: role.as_ref().map(|role| &*role.text),
+                    role: role.as_ref().map(|role| &*role.text).or(slot.role),
                     ..slot
                 });
             }

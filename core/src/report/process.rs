@@ -5,6 +5,7 @@ use crate::check::Options;
 use crate::check::process::ProcessCheck;
 use crate::document::{Document, ItemKind};
 use crate::explain::threads::{Offer, Wait};
+use crate::process::evaluate::Mishap;
 use crate::process::progress::Unmet;
 use crate::prose::{code, count, list};
 use crate::realizability::WitnessKind;
@@ -13,7 +14,12 @@ use crate::syntax::tree::ItemId;
 pub fn word(
     document: &Document,
     item: ItemId,
-    ProcessCheck { errors, unmet, deadlock: exploration }: ProcessCheck,
+    ProcessCheck {
+        errors,
+        unmet,
+        deadlock: exploration,
+        overlooks_overflow,
+    }: ProcessCheck,
     options: &Options,
 ) -> ItemReport {
     let first = errors.first().map(|error| type_errors::word(document, error));
@@ -26,6 +32,9 @@ pub fn word(
             count(errors.len(), "error"),
             first.label.message
         ),
+        (None, Ok(Some(_))) if unmet.contains(&Unmet::Arithmetic) => {
+            "Well typed, and yet its arithmetic can fail.".to_owned()
+        }
         (None, Ok(Some(_))) => "Well typed, and yet it can deadlock.".to_owned(),
         (None, _) if unmet.is_empty() => {
             "Well typed, and the progress theorem rules out deadlock.".to_owned()
@@ -45,11 +54,12 @@ pub fn word(
         deadlock: exploration.as_ref().ok().map(Option::is_some),
     });
     report.reasons.push(match &unmet[..] {
-            [] => "The progress theorem applies: there is one session, one thread per participant and no inner `new`, and the system is sink-final and deadlock-free.".to_owned(),
+            [] => format!("The progress theorem applies: there is one session, one thread per participant and no inner `new`, and the system is sink-final{} and deadlock-free.", if document.model.tree.uses_subtyping { ", safe" } else { "" }),
             _ => format!("The progress theorem does not apply: {}.", unmet.iter().map(premise).collect::<Vec<_>>().join("; ")),
         });
     report.reasons.push(match &exploration {
-        Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
+        Ok(None) if overlooks_overflow => "Exploring its reductions found no deadlock. Values that no condition tests were followed only part of the way, so one of them might still overflow.".to_owned(),
+Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
         Ok(Some((run, _))) => {
             format!(
                 "Exploring its reductions found a deadlock after {}.",
@@ -92,6 +102,14 @@ fn premise(unmet: &Unmet) -> String {
         Unmet::SystemDeadlocks(system) => {
             format!("the system {} itself can deadlock", code(system))
         }
+        Unmet::Unsafe { system, is_settled: true } => format!(
+            "with subtyping it needs a safe system, and {} is not safe",
+            code(system)
+        ),
+        Unmet::Unsafe { system, .. } => {
+            format!("whether {} is safe was not settled within the budget", code(system))
+        }
+        Unmet::Arithmetic => "it assumes that every expression has a value".to_owned(),
         Unmet::SystemUndecided(system) => {
             format!(
                 "whether {} is deadlock-free was not settled within the budget",
@@ -101,9 +119,20 @@ fn premise(unmet: &Unmet) -> String {
     }
 }
 
-pub fn wait(Wait { thread, offers }: &Wait) -> String {
+pub fn wait(Wait { thread, offers, failure }: &Wait) -> String {
+    if let Some((mishap, expression)) = failure {
+        let cause = match mishap {
+            Mishap::Overflow => "overflows the 64 bits of an `int`",
+            Mishap::DivisionByZero => "divides by zero",
+            Mishap::WrongKind => "has a value of the wrong kind",
+        };
+        return format!("Thread {} has stopped: {} {cause}.", thread.0, code(expression));
+    }
     let phrases = offers.iter().map(|offer| match offer {
         Offer::NoEndpoint(name) => format!("to use {}, which is no endpoint", code(name)),
+        Offer::NoPartner(name) => {
+            format!("to use {} without naming a partner", code(name))
+        }
         Offer::Message { sends, message, peer, holder } => {
             let holder = match holder {
                 Some(holder) if holder == thread => "which it holds itself".to_owned(),

@@ -1,17 +1,19 @@
 //! The wording of every type error.
 
+use super::types::{IDLE, after, mismatch, prospects};
 use crate::automata::Letter;
-use crate::diagnostic::{Diagnostic, Span, closest};
+use crate::diagnostic::{Diagnostic, Edit, Span, closest};
 use crate::document::{self, Document, Model};
 use crate::limits::{MAX_COMPILE_STEPS, MAX_LIVE_NAMES};
 use crate::process::error::{Demand, Disobedience, Excess, Fault, TypeError};
 use crate::prose::{code, count, list, shorten};
-use crate::syntax::tree::{ItemId, ItemKind};
+use crate::syntax::lexer::{Kind, Lexer};
+use crate::syntax::tree::{ItemId, ItemKind, Relation};
 use crate::types::{Base, Comparison, Declarations, Difference, Endpoint, Type};
 
 pub fn word(
     document: &Document,
-    TypeError { span, other, fault }: &TypeError,
+    TypeError { span, other, fault, needs_subtyping }: &TypeError,
 ) -> Diagnostic {
     let (model, span, other) = (&document.model, *span, other.unwrap_or(*span));
     let error = |message: String| Diagnostic::error(span, message);
@@ -31,6 +33,9 @@ pub fn word(
             document::unknown_role(&model.name(*system).text, role, span, alphabet)
                 .suggest(role, others)
                 .also(other, "The session follows this.")
+        }
+        Fault::UnknownSystem(name) if model.find(name).and_then(|it| model.alphabet(it)).is_some_and(|it| it.is_binary()) => {
+            error(format!("{} is a binary type, so its session has two ends to name.", code(name))).hint(format!("Write `new x y : {name} in …`."))
         }
         Fault::UnknownSystem(name) => document::unknown_system(model, name, span),
         Fault::UnknownDefinition(name) => error(format!("There is no definition called {}.", code(name)))
@@ -84,6 +89,16 @@ pub fn word(
             let (place, who) = demand(model, *wanted_by);
             wrong_value(model, span, types, comparison).also(place, format!("{who} asks for it here."))
         }
+        Fault::NoSubtype { mismatch: found, wanted_by } => {
+            let (place, who) = demand(model, *wanted_by);
+            let names = ["the type that is needed", "the endpoint's own"].map(str::to_owned);
+            error(format!("This endpoint cannot be used at the type that is needed. {}", mismatch(model, Relation::Subtype, &names, found, "At its next step")))
+                .also(place, format!("{who} asks for it here."))
+        }
+        Fault::WrongOperand { operator, found, wanted } => {
+            let wanted = wanted.clone().map_or("an `int`, a `bool` or a `string`".to_owned(), |it| describe(model, &Type::Base(it)));
+            error(format!("This is {}, but `{}` needs {wanted} here.", describe(model, found), operator.map_or("if", |it| it.symbol())))
+        }
         Fault::PayloadClash { system, letters } => payload_clash(model, span, *system, *letters),
         Fault::ForgottenBrackets => {
             let words: Vec<&str> = document.source()[span.start..span.end].split_whitespace().collect();
@@ -100,14 +115,24 @@ pub fn word(
             error(format!("This process passes the limit of {}.", count(MAX_LIVE_NAMES, "live name")))
         }
     };
+    let diagnostic =
+        if *needs_subtyping { offer_subtyping(diagnostic, document) } else { diagnostic };
     Diagnostic { type_error: fault.is_conclusive(), ..diagnostic }
+}
+
+/// The line goes below any comments at the top.
+fn offer_subtyping(diagnostic: Diagnostic, document: &Document) -> Diagnostic {
+    let first = Lexer::new(document.source(), document.format())
+        .find(|it| it.kind != Kind::Comment);
+    let line = Edit::insert(first.map_or(0, |it| it.span.start), "use subtyping;\n");
+    diagnostic
+        .hint_too("The textbook's rules allow it: put `use subtyping;` at the top.")
+        .fix("Use subtyping", vec![line])
 }
 
 /// The names that an opaque sort may be a misspelling of.
 fn type_names(model: &Model) -> impl Iterator<Item = &str> {
-    model
-        .names_of(|kind| matches!(kind, ItemKind::Type { .. }))
-        .chain(Base::BUILT_IN)
+    model.names_of(ItemKind::is_type).chain(Base::BUILT_IN)
 }
 
 fn show(model: &Model, endpoint: Endpoint, letter: Letter) -> String {
@@ -157,7 +182,12 @@ fn disobedience(
             (error(message).hint(hint), offered.first().copied())
         }
         Disobedience::ExtraBranch { sends, peer, label, missing } => {
-            let written = format!("{peer}{}{label}", if *sends { '!' } else { '?' });
+            let sign = if *sends { '!' } else { '?' };
+            let written = format!(
+                "{}{sign}{}",
+                peer.as_deref().unwrap_or_default(),
+                if label.is_empty() { "(…)" } else { label }
+            );
             if offered.is_empty() {
                 let state = if machine.dfa.is_final(endpoint.state) {
                     "has finished"
@@ -179,14 +209,39 @@ fn disobedience(
                 code(&written),
                 listed(&offered, "and")
             ));
+            let is_unlabelled = |it: &Letter| {
+                machine.alphabet.message(*it).label.is_empty()
+                    && (machine.alphabet.ends(*it)[0] == endpoint.role) == *sends
+            };
             let diagnostic = match closest(&written, without_payloads) {
+ _ if peer.is_some() && machine.alphabet.is_binary() => diagnostic.hint("A binary session has only one other end, so leave the partner out."),
+ _ if peer.is_none() && machine.alphabet.role_count() > 2 => diagnostic.hint("Its session has more than two participants, so name the partner too, as in `s[p][q]!m` or `x[q]!m`."),
+ _ if peer.is_none() && !machine.alphabet.is_binary() && !offered.iter().any(|it| (machine.alphabet.ends(*it)[0] == endpoint.role) == *sends) => diagnostic.hint("`s[p]` is p's own endpoint, and `s[p][q]!m` sends `m` from p to q."),
+ _ if !label.is_empty() && offered.iter().any(is_unlabelled) => diagnostic.hint(format!("A value with no label stands in brackets: `{sign}({label})`.")),
                 Some(meant) => diagnostic.hint(format!("Did you mean `{meant}`?")),
-                None if missing.is_empty() => diagnostic.hint(
+                None if model.tree.uses_subtyping => diagnostic.hint("Subtyping allows fewer sends, and more receives from the same partners."),
+None if missing.is_empty() => diagnostic.hint(
                     "A choice offers exactly what its state does. Remove this branch.",
                 ),
                 None => diagnostic,
             };
             (diagnostic, missing.first().or(offered.first()).copied())
+        }
+        Disobedience::NoSend(letters) => {
+            let message =
+                format!("Here {name} must be ready to do {}.", listed(letters, "or"));
+            (error(message).hint("Subtyping lets a choice leave out some of its sends to a partner, but not all."), letters.first().copied())
+        }
+        Disobedience::MissingBranches(missing) if model.tree.uses_subtyping => {
+            let message = format!(
+                "There is no branch for {}, which {name} may receive here.",
+                listed(missing, "or")
+            );
+            (
+                error(message)
+                    .hint("Subtyping lets a choice leave out sends, but no receive."),
+                missing.first().copied(),
+            )
         }
         Disobedience::MissingBranches(missing) => {
             let message = format!(
@@ -262,23 +317,13 @@ fn subtle_difference(
     Difference { path, states, payload_of }: Difference,
 ) -> Option<Diagnostic> {
     let machine = model.machine(states[0]);
-    let [role, other] = states.map(|it| model.machine(it).alphabet.name(it.role));
+    let [role, other] = states.map(|it| model.machine(it).identity(it.role));
     if role != other {
         return None;
     }
     let show = |letter: Letter| machine.alphabet.show(letter, machine.owner);
-    let when = match path.len() {
-        0 => "At its next step".to_owned(),
-        1..=4 => {
-            let steps: Vec<String> = path.into_iter().map(show).collect();
-            format!("After {}", code(steps.join(" . ")))
-        }
-        length => format!(
-            "After {}, the last {}",
-            count(length, "step"),
-            code(show(path[length - 1]))
-        ),
-    };
+    let when =
+        after(model, states[0], &path).unwrap_or_else(|| "At its next step".to_owned());
     let [found, wanted] = states.map(|endpoint| prospects(model, endpoint));
     let how = match payload_of {
         Some(letter) => format!(
@@ -289,28 +334,12 @@ fn subtle_difference(
     };
     let diagnostic = Diagnostic::error(
         span,
-        format!("This endpoint of {} has the wrong type. {when}, {how}.", code(role)),
+        format!("This {} has the wrong type. {when}, {how}.", noun(model, states[0])),
     );
     Some(match [found, wanted].contains(&IDLE.to_owned()) {
         true => diagnostic.hint("A participant stays idle when it does nothing more and is not done, as when the others go on for ever. A type says that with `idle` in place of `end`."),
         false => diagnostic,
     })
-}
-
-const IDLE: &str = "stays idle";
-
-/// What an endpoint does next, as in "does `q!a` or `q!b`".
-fn prospects(model: &Model, endpoint: Endpoint) -> String {
-    let machine = model.machine(endpoint);
-    let edges = machine.dfa.edges(endpoint.state).iter();
-    let offers =
-        list(edges.map(|it| code(machine.alphabet.show(it.letter, machine.owner))), "or");
-    match (offers.is_empty(), machine.dfa.is_final(endpoint.state)) {
-        (true, true) => "ends".to_owned(),
-        (true, false) => IDLE.to_owned(),
-        (false, true) => format!("either ends or does {offers}"),
-        (false, false) => format!("does {offers}"),
-    }
 }
 
 fn describe(model: &Model, kind: &Type) -> String {
@@ -322,9 +351,21 @@ fn describe(model: &Model, kind: &Type) -> String {
         Type::Base(base) => format!("a {}", code(base.name())),
         Type::Unknown => "a value".to_owned(),
         Type::Endpoint(endpoint) => {
-            let role = code(model.machine(*endpoint).alphabet.name(endpoint.role));
-            format!("an endpoint of {role} that now {}", prospects(model, *endpoint))
+            let article =
+                if model.machine(*endpoint).alphabet.is_binary() { "a" } else { "an" };
+            format!(
+                "{article} {} that now {}",
+                noun(model, *endpoint),
+                prospects(model, *endpoint)
+            )
         }
+    }
+}
+
+fn noun(model: &Model, endpoint: Endpoint) -> String {
+    match model.machine(endpoint).alphabet {
+        alphabet if alphabet.is_binary() => "binary endpoint".to_owned(),
+        alphabet => format!("endpoint of {}", code(alphabet.name(endpoint.role))),
     }
 }
 
@@ -336,9 +377,10 @@ fn payload_clash(
 ) -> Diagnostic {
     let (name, alphabet) =
         (model.name(system), model.alphabet(system).expect("it has letters"));
-    let clashes = alphabet.payload_clashes(&model.mentions[system]);
-    let clash = clashes.into_iter().find(|(found, _)| *found == letters);
-    let places = clash.map_or([name.span; 2], |(_, places)| places);
+    let places = letters.map(|letter| {
+        let mention = model.mentions[system].iter().find(|it| it.0 == letter);
+        mention.map_or(name.span, |it| it.1)
+    });
     let [one, other] = letters.map(|letter| code(alphabet.label(letter)));
     let message = format!(
         "Processes cannot follow {}: it gives one label two payload types.",

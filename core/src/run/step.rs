@@ -24,6 +24,10 @@ pub struct Step {
     /// In a process, which of several reductions that look alike this is.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub variant: u32,
+    /// In a process, the condition of an `if`, with its values. Such a step is no
+    /// message: its label is `then` or `else`, and it is from and to whoever takes it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub condition: Option<String>,
 }
 
 /// One half of a message's journey through a queue.
@@ -41,7 +45,10 @@ pub enum Action {
 impl Step {
     /// The label with its payload, as in `order(int)`.
     pub fn message(&self) -> String {
-        crate::prose::message(&self.label, &self.payload)
+        match &self.condition {
+            Some(condition) => format!("{condition} is {}", self.label == "then"),
+            None => crate::prose::message(&self.label, &self.payload),
+        }
     }
 }
 
@@ -49,6 +56,7 @@ impl std::fmt::Display for Step {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (Step { from, to, .. }, message) = (self, self.message());
         match (self.action, &self.session) {
+            _ if self.condition.is_some() => write!(out, "{from} finds that {message}"),
             (Some(Action::Send), _) => write!(out, "{from} sends {message} to {to}"),
             (Some(Action::Receive), _) => {
                 write!(out, "{to} receives {message} from {from}")

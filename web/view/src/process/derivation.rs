@@ -84,5 +84,6 @@ fn rule_name(rule: Rule) -> &'static str {
         Rule::Parallel => "PT-∥",
         Rule::Choice => "PT-Σ",
         Rule::Restriction => "PT-ν",
+        Rule::If => "T-if",
     }
 }

@@ -229,8 +229,8 @@ impl<'a> Execution<'a> {
         let printer = Printer { program, value: &value };
         let lines = thread.branches(program).iter().enumerate().take(MOST_MOVES).map(
             |(at, branch)| {
-                let (own, peer) =
-                    (thread.subject(branch).map_or("", |(_, role)| role), branch.peer);
+                let [own, peer] =
+                    running.ends(thread, branch, program).map_or([""; 2], |it| it.1);
                 let [from, to] = if branch.sends() { [own, peer] } else { [peer, own] };
                 Line {
                     prefix: shorten(&printer.prefix(branch), LINE_LENGTH),
@@ -361,8 +361,8 @@ fn offers<'a>(running: &Running<'a>, frame: &Frame, program: &Program<'a>) -> Ve
         thread.branches(program).iter().map(move |branch| (thread, branch))
     });
     let offers = branches.filter_map(|(thread, branch)| {
-        let (session, role) = thread.subject(branch)?;
-        let [owner, partner] = [role, branch.peer].map(|role| {
+        let (session, ends) = running.ends(thread, branch, program)?;
+        let [owner, partner] = ends.map(|role| {
             column(&frame.chart, Some(&running.session(session).name()), role)
         });
         Some(Offer {
@@ -381,5 +381,6 @@ fn asks_for(step: &Step, offered: &Step) -> bool {
     (&step.from, &step.to, &step.label, step.action, step.variant)
         == (&offered.from, &offered.to, &offered.label, offered.action, offered.variant)
         && (step.payload.is_empty() || step.payload == offered.payload)
+        && (step.condition.is_none() || step.condition == offered.condition)
         && (step.session.is_none() || step.session == offered.session)
 }

@@ -19,9 +19,9 @@ impl<'a> Printer<'a, '_> {
     pub fn prefix(&self, branch: &Prefix<'a>) -> String {
         let sign = if branch.sends() { '!' } else { '?' };
         format!(
-            "{}[{}]{sign}{}",
+            "{}{}{sign}{}",
             self.mention(branch.subject),
-            branch.peer,
+            branch.peer.map(|it| format!("[{it}]")).unwrap_or_default(),
             self.message(branch)
         )
     }
@@ -49,10 +49,7 @@ impl<'a> Printer<'a, '_> {
     }
 
     fn operand(&self, operand: Operand<'a>) -> String {
-        match operand {
-            Operand::Use(mention) => self.mention(mention),
-            Operand::Constant(..) => operand.to_string(),
-        }
+        self.program.show(operand, &|it| self.mention(it))
     }
 
     fn after(&self, branch: &Prefix<'a>, limit: usize, text: &mut String) {
@@ -68,7 +65,7 @@ impl<'a> Printer<'a, '_> {
             return;
         }
         let own = match self.program.term(term) {
-            Term::Parallel(_) | Term::New { .. } => Level::Parallel,
+            Term::Parallel(_) | Term::New { .. } | Term::If { .. } => Level::Parallel,
             Term::Choice(branches) if branches.len() > 1 => Level::Choice,
             _ => Level::Prefix,
         };
@@ -81,8 +78,17 @@ impl<'a> Printer<'a, '_> {
                 *text += &format!("{}({})", name.text, arguments.join(", "))
             }
             Term::New { session, system, body, .. } => {
-                *text += &format!("new {} : {} in ", session.name, system.text);
+                *text += &match session.is_binary {
+                    true => format!("new {} in ", system.text),
+                    false => format!("new {} : {} in ", session.name, system.text),
+                };
                 self.write(*body, Level::Parallel, limit, text);
+            }
+            Term::If { condition, branches } => {
+                *text += &format!("if {} then ", self.operand(*condition));
+                self.write(branches[0], Level::Choice, limit, text);
+                *text += " else ";
+                self.write(branches[1], Level::Prefix, limit, text);
             }
             Term::Parallel(threads) => {
                 for (at, thread) in threads.iter().enumerate().take(limit) {

@@ -1,17 +1,21 @@
-//! The paper's typing rules. The checker keeps its own stack, so a long process costs no
-//! recursion, and it carries on after an error with the types that it can still trust.
+//! The paper's typing rules, and the textbook's for `if` and subtyping. The checker keeps
+//! its own stack, so a long process costs no recursion, and it carries on after an error
+//! with the types that it can still trust.
 
-use rustc_hash::FxHashMap;
+mod choice;
+mod values;
 
-use super::error::{Demand, Disobedience, Excess, Fault, TypeError};
-use super::program::{shape_of, type_of_constant};
-use super::{Operand, Prefix, Program, Slot, Term, Use};
-use crate::automata::{Edge, Letter};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::error::{Demand, Disobedience, Fault, TypeError};
+use super::{Operand, Program, Slot, Term};
+use crate::automata::Letter;
 use crate::budget::Budget;
 use crate::diagnostic::Span;
 use crate::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS};
 use crate::syntax::tree::{ItemId, ProcessId};
-use crate::types::{Comparison, Declarations, Endpoint, Equalities, Type, compare};
+use crate::system::System;
+use crate::types::{Base, Claim, Declarations, Endpoint, Equalities, Type};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
@@ -22,6 +26,7 @@ pub enum Rule {
     Parallel,
     Choice,
     Restriction,
+    If,
 }
 
 /// One rule's conclusion. A derivation lists them from the root, each before its
@@ -58,13 +63,19 @@ struct Context<'a> {
     fresh: Vec<Slot<'a>>,
     /// Whether an error on the way here may be why an endpoint looks unfinished.
     is_shaky: bool,
+    /// Whether this is in a branch that subtyping allows and the type never takes.
+    /// Nothing is known there of its endpoint, and nothing need be.
+    is_unreachable: bool,
 }
 
 struct Checker<'a, 'p> {
     program: &'p Program<'a>,
     typing: Typing<'a>,
     keeps_derivation: bool,
+    has_subtyping: bool,
     equalities: Equalities,
+    /// The claims of subtyping that are known to hold.
+    subtypes: FxHashSet<Claim>,
     /// For comparing types.
     budget: Budget,
     /// The goals still to be proved, the next one last.
@@ -76,10 +87,42 @@ struct Checker<'a, 'p> {
 impl<'a> Program<'a> {
     /// Checks one definition or process.
     pub fn check(&self, item: ItemId, keeps_derivation: bool) -> Typing<'a> {
+        self.check_by(item, Checker::new(self, keeps_derivation))
+    }
+
+    /// Marks those of `item`'s errors that `use subtyping;` would cure.
+    pub fn mark_cured_by_subtyping(&self, item: ItemId, errors: &mut [TypeError]) {
+        if !self.model.tree.uses_subtyping && !errors.is_empty() {
+            let left = self
+                .check_by(
+                    item,
+                    Checker { has_subtyping: true, ..Checker::new(self, false) },
+                )
+                .errors;
+            for error in errors.iter_mut().filter(|it| {
+                matches!(
+                    it.fault,
+                    Fault::Disobeys {
+                        how: Disobedience::MissingBranches(_)
+                            | Disobedience::ExtraBranch { .. },
+                        ..
+                    } | Fault::WrongValue { .. }
+                )
+            }) {
+                let overlaps = |it: &TypeError| {
+                    it.span.start < error.span.end && error.span.start < it.span.end
+                };
+                error.needs_subtyping =
+                    left.len() <= MAX_DIAGNOSTICS && !left.iter().any(overlaps);
+            }
+        }
+    }
+
+    fn check_by(&self, item: ItemId, mut checker: Checker<'a, '_>) -> Typing<'a> {
         let Some(definition) = self.definitions.get(&item) else {
             return Typing::default();
         };
-        let mut checker = Checker::new(self, keeps_derivation);
+
         let context = Context {
             held: definition.parameters.clone(),
             ..Context::default()
@@ -122,6 +165,8 @@ impl<'a, 'p> Checker<'a, 'p> {
         Checker {
             program,
             equalities,
+            has_subtyping: program.model.tree.uses_subtyping,
+            subtypes: FxHashSet::default(),
             budget,
             typing: Typing::default(),
             keeps_derivation,
@@ -138,8 +183,8 @@ impl<'a, 'p> Checker<'a, 'p> {
             .filter(|_| self.typing.errors.len() <= MAX_DIAGNOSTICS)
         {
             self.current = parent;
-            self.typing.met_unknown_type |=
-                context.held.iter().any(|(_, kind)| *kind == Type::Unknown);
+            self.typing.met_unknown_type |= !context.is_unreachable
+                && context.held.iter().any(|(_, kind)| *kind == Type::Unknown);
             let earlier = self.goals.len();
             self.drop_unused(term, &mut context);
             match self.program.term(term) {
@@ -156,6 +201,12 @@ impl<'a, 'p> Checker<'a, 'p> {
                     self.goals.push((*body, context, self.current));
                 }
                 Term::Choice(branches) => self.choice(term, branches, context),
+                Term::If { condition, branches } => {
+                    self.conclude(Rule::If, term, &context);
+                    self.require(*condition, None, Base::Bool, &context);
+                    self.goals
+                        .extend(branches.map(|it| (it, context.clone(), self.current)));
+                }
             }
             self.goals[earlier..].reverse();
         }
@@ -203,7 +254,10 @@ impl<'a, 'p> Checker<'a, 'p> {
         context
             .held
             .retain(|(slot, kind)| matches!(kind, Type::Endpoint(_)) || is_used(slot));
-        let goes_on = matches!(program.term(term), Term::Choice(_) | Term::New { .. });
+        let goes_on = matches!(
+            program.term(term),
+            Term::Choice(_) | Term::New { .. } | Term::If { .. }
+        );
         let is_over = |endpoint: &Endpoint| program.model.edges(*endpoint).is_empty();
         let is_dropped = |slot: &Slot, endpoint: &Endpoint| {
             !is_used(slot) && (!goes_on || is_over(endpoint))
@@ -279,14 +333,26 @@ impl<'a, 'p> Checker<'a, 'p> {
         body: ProcessId,
         context: &mut Context<'a>,
     ) {
-        let Some(alphabet) = self.program.model.alphabet(item) else { return };
-        if let Some(&letters) = alphabet.twins().first() {
+        let Some(system @ System { alphabet, .. }) = self.program.model.system(item)
+        else {
+            return;
+        };
+        // The paper gives each label one payload. Where there is no label, or the type is
+        // binary, it is enough that the two can never be mixed up.
+        let twins = alphabet.twins();
+        let is_labelled = |it: &&[Letter; 2]| {
+            !alphabet.is_binary() && !alphabet.message(it[0]).label.is_empty()
+        };
+        let confusable =
+            || system.confusable(&mut self.budget).unwrap_or(twins.first().copied());
+        if let Some(letters) = twins.iter().find(is_labelled).copied().or_else(confusable)
+        {
             return self
                 .report(Fault::PayloadClash { system: item, letters }.at(written));
         }
         let used: Vec<Slot> = self.program.free(body).map(|(slot, _)| slot).collect();
         for role in alphabet.roles() {
-            let slot = Slot { role: Some(alphabet.name(role)), ..session };
+            let slot = session.endpoint(alphabet.name(role));
             context
                 .fresh
                 .extend(used.binary_search(&slot).is_err().then_some(slot));
@@ -313,201 +379,5 @@ impl<'a, 'p> Checker<'a, 'p> {
             let demand = Demand::Parameter { definition, position };
             self.give(*argument, Some((wanted, demand)), &mut context);
         }
-    }
-
-    fn look_up(
-        &mut self,
-        mention: Use<'a>,
-        context: &Context<'a>,
-    ) -> Option<(Slot<'a>, Type)> {
-        let slot = mention.slot?;
-        if let Some((_, sent)) =
-            context.given_away.iter().find(|(other, _)| *other == slot)
-        {
-            self.report(
-                Fault::UsedAfterSending(slot.to_string())
-                    .between(mention.written.span, *sent),
-            );
-        }
-        let kind = context
-            .position(slot)
-            .map_or(Type::Unknown, |at| context.held[at].1.clone());
-        Some((slot, kind))
-    }
-
-    /// Hands `operand` over where a type is wanted, if that is known. An endpoint leaves
-    /// the context.
-    fn give(
-        &mut self,
-        operand: Operand<'a>,
-        wanted: Option<(&Type, Demand)>,
-        context: &mut Context<'a>,
-    ) {
-        let (slot, found) = match operand {
-            Operand::Constant(constant, _) => (None, type_of_constant(constant)),
-            Operand::Use(mention) => self
-                .look_up(mention, context)
-                .map_or((None, Type::Unknown), |(slot, kind)| (Some(slot), kind)),
-        };
-        let wanted = wanted.filter(|(kind, _)| **kind != Type::Unknown);
-        self.typing.met_unknown_type |= wanted.is_none();
-        context.is_shaky |= found == Type::Unknown;
-        if let Some(slot) = slot.filter(|_| matches!(found, Type::Endpoint(_))) {
-            context.held.retain(|(other, _)| *other != slot);
-            context.given_away.push((slot, operand.span()));
-        }
-        let Some((wanted, wanted_by)) = wanted else { return };
-        let fault = match compare(
-            self.program.model,
-            [&found, wanted],
-            &mut self.equalities,
-            &mut self.budget,
-        ) {
-            Ok(Comparison::Equal) => return,
-            Err(limit) => Fault::TooLarge(Excess::Comparing(limit)),
-            Ok(comparison) => {
-                context.is_shaky |= matches!(wanted, Type::Endpoint(_));
-                Fault::WrongValue {
-                    types: [found, wanted.clone()],
-                    comparison,
-                    wanted_by,
-                }
-            }
-        };
-        self.report(fault.at(operand.span()));
-    }
-
-    /// The one endpoint that all the branches are on.
-    fn subject(
-        &mut self,
-        branches: &[Prefix<'a>],
-        context: &Context<'a>,
-    ) -> Option<(Slot<'a>, Endpoint)> {
-        let first = branches[0].subject;
-        let known = self.look_up(first, context);
-        let is_other = |it: &Use| it.slot.zip(first.slot).is_some_and(|(a, b)| a != b);
-        let error = match (branches.iter().map(|it| it.subject).find(is_other), known?) {
-            (Some(other), _) => {
-                Fault::TwoEndpoints([first, other].map(|it| it.written.to_string()))
-                    .between(other.written.span, first.written.span)
-            }
-            (None, (slot, Type::Base(base))) => {
-                Fault::NotAnEndpoint(slot.to_string(), base)
-                    .between(first.written.span, self.program.binders[slot.binder])
-            }
-            (None, (slot, Type::Endpoint(endpoint))) => return Some((slot, endpoint)),
-            (None, (_, Type::Unknown)) => return None,
-        };
-        self.report(error);
-        None
-    }
-
-    fn choice(
-        &mut self,
-        term: ProcessId,
-        branches: &[Prefix<'a>],
-        mut context: Context<'a>,
-    ) {
-        self.conclude(Rule::Choice, term, &context);
-        let Some(subject @ (_, endpoint)) = self.subject(branches, &context) else {
-            context.is_shaky = true;
-            context
-                .given_away
-                .retain(|(slot, _)| Some(*slot) != branches[0].subject.slot);
-            return branches.iter().for_each(|it| self.blind_branch(it, context.clone()));
-        };
-        let model = self.program.model;
-        let (machine, edges) = (model.machine(endpoint), model.edges(endpoint));
-        let positions: FxHashMap<_, usize> = edges
-            .iter()
-            .map(|edge| shape_of(machine, edge.letter))
-            .zip(0..)
-            .collect();
-        let position = |branch: &Prefix<'a>| positions.get(&branch.shape()).copied();
-        let mut is_offered = vec![false; edges.len()];
-        branches
-            .iter()
-            .filter_map(position)
-            .for_each(|at| is_offered[at] = true);
-        let missing: Vec<Letter> = edges
-            .iter()
-            .zip(is_offered)
-            .filter(|(_, offered)| !offered)
-            .map(|(edge, _)| edge.letter)
-            .collect();
-        // A branch with a wrong label is one mistake, not an extra branch and a missing
-        // one.
-        if missing.len()
-            > branches.iter().filter(|branch| position(branch).is_none()).count()
-        {
-            let span = branches[0].span.to(branches[branches.len() - 1].span);
-            self.disobeys(span, subject, Disobedience::MissingBranches(missing.clone()));
-        }
-        for branch in branches {
-            match position(branch) {
-                Some(at) => self.branch(branch, edges[at], subject, context.clone()),
-                None if self.typing.errors.len() > MAX_DIAGNOSTICS => {}
-                None => {
-                    let how = Disobedience::ExtraBranch {
-                        sends: branch.sends(),
-                        peer: branch.peer.to_owned(),
-                        label: branch.label.to_owned(),
-                        missing: missing.clone(),
-                    };
-                    self.disobeys(branch.span, subject, how);
-                    self.blind_branch(branch, context.clone());
-                }
-            }
-        }
-    }
-
-    fn branch(
-        &mut self,
-        branch: &Prefix<'a>,
-        Edge { letter, to }: Edge,
-        subject @ (slot, endpoint): (Slot<'a>, Endpoint),
-        mut context: Context<'a>,
-    ) {
-        let model = self.program.model;
-        let payload = &model.machine(endpoint).alphabet.message(letter).payload;
-        self.typing.mentions.push((branch.span, endpoint.item, letter));
-        let given = branch.arity();
-        let types: Vec<Type> = if given == payload.len() {
-            payload.iter().map(|sort| model.type_of(sort)).collect()
-        } else {
-            self.disobeys(
-                branch.span,
-                subject,
-                Disobedience::PayloadCount { letter, given },
-            );
-            context.is_shaky = true;
-            vec![Type::Unknown; given]
-        };
-        for (operand, wanted) in branch.operands().iter().zip(&types) {
-            if matches!(operand, Operand::Use(mention) if mention.slot == Some(slot)) {
-                let fault = Fault::SentOverItself(slot.to_string());
-                self.report(fault.between(operand.span(), branch.subject.written.span));
-            } else {
-                let demand = Demand::Payload { endpoint, letter };
-                self.give(*operand, Some((wanted, demand)), &mut context);
-            }
-        }
-        for (variable, kind) in branch.variables().iter().zip(types) {
-            context.set(*variable, kind);
-        }
-        context.set(slot, Type::Endpoint(Endpoint { state: to, ..endpoint }));
-        self.goals.push((branch.next, context, self.current));
-    }
-
-    /// Goes on past a prefix that could not be typed, knowing nothing more of what it
-    /// touches.
-    fn blind_branch(&mut self, branch: &Prefix<'a>, mut context: Context<'a>) {
-        for operand in branch.operands() {
-            self.give(*operand, None, &mut context);
-        }
-        for slot in branch.subject.slot.iter().chain(branch.variables()) {
-            context.set(*slot, Type::Unknown);
-        }
-        self.goals.push((branch.next, context, self.current));
     }
 }
