@@ -1,11 +1,12 @@
 //! The paper's theorems, as properties of generated programs.
 
-use super::reduce::Datum;
+use super::evaluate::{Datum, Failure, Mishap};
 use super::{Prefix, Program, Term};
+use crate::budget::Budget;
 use crate::syntax::tree::ItemId;
 use crate::testing::programs::{self, interleaved_sessions, skeleton};
 use crate::testing::reducer::Naive;
-use crate::testing::{Tally, check, for_seeds, read};
+use crate::testing::{Tally, check, computing, first_protocol, for_seeds, read};
 use crate::{Document, Options, Verdict};
 
 fn main_of(document: &Document) -> ItemId {
@@ -209,4 +210,47 @@ fn dropping_a_branch_changing_a_label_or_duplicating_an_endpoint_is_rejected() {
         tally.add(mutation);
     });
     tally.require(30, &["dropped", "duplicated", "relabelled"]);
+}
+
+#[test]
+fn with_subtyping_a_program_on_a_safe_system_stays_well_typed_and_keeps_its_kinds() {
+    let mut tally = Tally::default();
+    for_seeds(400, |rng| {
+        let source = computing::program(rng);
+        let (document, report) = (read(&source), check(&source, Options::default()));
+        assert_eq!(report.verdict, Verdict::WellTyped, "{source}\n{}", report.summary);
+        let system = first_protocol(&document).canonical().unwrap();
+        let is_safe = system.refusal(&mut Budget::new(u64::MAX)).unwrap().is_none();
+        tally.add(format!("safe {is_safe}, {}", explored(&source)));
+        tally.add(report.summary);
+        let program = Program::new(&document.model).unwrap();
+        let (mut running, _) = program.start(main_of(&document));
+        for _ in 0..if is_safe { 25 } else { 0 } {
+            assert!(running.is_well_typed(&program), "{source}");
+            assert!(
+                !running
+                    .threads
+                    .iter()
+                    .any(|it| matches!(it.failure, Some(Failure(Mishap::WrongKind, _)))),
+                "{source}"
+            );
+            let Some(exchange) =
+                rng.choice(running.exchanges(&program).collect::<Vec<_>>())
+            else {
+                break;
+            };
+            tally.add(if exchange.is_conditional() { "if" } else { "message" });
+            running.reduce(exchange, &program);
+        }
+    });
+    tally.require(
+        3,
+        &[
+            "if",
+            "message",
+            "safe true, progress true, deadlock Some(false)",
+            "safe false, progress false, deadlock Some(true)",
+            "Well typed, and yet its arithmetic can fail.",
+        ],
+    );
 }

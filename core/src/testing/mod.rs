@@ -1,6 +1,7 @@
 //! Support for the property tests: seeded generators, and an oracle written from the
 //! definitions alone.
 
+pub mod computing;
 pub mod generate;
 pub mod oracle;
 pub mod programs;

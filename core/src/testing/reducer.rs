@@ -7,16 +7,26 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::Step;
 use crate::document::Model;
 use crate::syntax::tree::{
-    Branch, Direction, ItemId, ItemKind, ProcessId, ProcessKind, Reference, Value,
+    Branch, Constant, Direction, ItemId, ItemKind, ProcessId, ProcessKind, Reference,
+    Value,
 };
 
-/// A session's number, with a participant if it is an endpoint. Constants are `None`.
-type Datum = Option<(usize, Option<String>)>;
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Datum {
+    /// A session's number, with a participant if it is an endpoint.
+    Session(usize, Option<String>),
+    Int(i64),
+    Bool(bool),
+    Other(String),
+}
+
 type Names = BTreeMap<String, Datum>;
 
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct World {
     threads: Vec<(ProcessId, Names)>,
+    /// Whether an expression has failed, which stopped its thread.
+    has_failed: bool,
     /// Each session's item, and the messages so far as sender, receiver and label.
     sessions: Vec<(ItemId, Vec<[String; 3]>)>,
 }
@@ -28,16 +38,61 @@ pub struct Naive<'a> {
 }
 
 fn look_up(reference: &Reference, names: &Names) -> Datum {
-    let (session, role) = names.get(&reference.name.text)?.clone()?;
-    Some((session, role.or(reference.role.as_ref().map(|role| role.text.clone()))))
+    match (names.get(&reference.name.text), &reference.role) {
+        (Some(Datum::Session(session, None)), Some(role)) => {
+            Datum::Session(*session, Some(role.text.clone()))
+        }
+        (found, _) => found.cloned().unwrap_or(Datum::Other(String::new())),
+    }
 }
 
-fn evaluate(values: &[Value], names: &Names) -> Vec<Datum> {
-    let datum = |value: &Value| match value {
-        Value::Reference(reference) => look_up(reference, names),
-        Value::Constant(..) => None,
+/// There is none if some expression fails.
+fn evaluate(values: &[Value], names: &Names) -> Option<Vec<Datum>> {
+    let datum = |value: &Value| {
+        Some(match value {
+            Value::Reference(reference) => look_up(reference, names),
+            Value::Constant(Constant::Int(digits), _) => {
+                Datum::Int(digits.parse().unwrap())
+            }
+            Value::Constant(Constant::Bool(truth), _) => Datum::Bool(*truth),
+            Value::Constant(other, _) => Datum::Other(other.to_string()),
+            Value::Operation(operator, operands, _) => {
+                match (operator.symbol(), &evaluate(operands, names)?[..]) {
+                    ("+", [Datum::Int(a), Datum::Int(b)]) => {
+                        Datum::Int(a.checked_add(*b)?)
+                    }
+                    ("*", [Datum::Int(a), Datum::Int(b)]) => {
+                        Datum::Int(a.checked_mul(*b)?)
+                    }
+                    ("%", [Datum::Int(a), Datum::Int(b)]) => {
+                        Datum::Int(a.checked_rem(*b)?)
+                    }
+                    ("<", [Datum::Int(a), Datum::Int(b)]) => Datum::Bool(a < b),
+                    ("==", [Datum::Int(a), Datum::Int(b)]) => Datum::Bool(a == b),
+                    ("not", [Datum::Bool(a)]) => Datum::Bool(!a),
+                    other => panic!("no generator makes {other:?}"),
+                }
+            }
+        })
     };
     values.iter().map(datum).collect()
+}
+
+/// The sessions that `values` mention.
+fn sessions(values: &[Value], names: &Names) -> Vec<usize> {
+    let of = |value: &Value| match value {
+        Value::Reference(reference) => Vec::from_iter(session_of(reference, names)),
+        _ => Vec::new(),
+    };
+    values.iter().flat_map(of).collect()
+}
+
+fn session_of(reference: &Reference, names: &Names) -> Option<usize> {
+    if let Datum::Session(session, _) = look_up(reference, names) {
+        Some(session)
+    } else {
+        None
+    }
 }
 
 impl<'a> Naive<'a> {
@@ -56,12 +111,28 @@ impl<'a> Naive<'a> {
     fn add(&self, term: ProcessId, mut names: Names, world: &mut World) {
         match &self.model.tree.processes[term].kind {
             ProcessKind::Zero => {}
-            ProcessKind::Choice(_) => world.threads.push((term, names)),
+            ProcessKind::Choice(branches) => {
+                let fails = |it: &Branch| matches!(&it.direction, Direction::Send(values) if evaluate(values, &names).is_none());
+                if branches.iter().any(fails) {
+                    world.has_failed = true
+                } else {
+                    world.threads.push((term, names))
+                }
+            }
+            ProcessKind::If { condition, .. } => {
+                match evaluate(std::slice::from_ref(condition), &names) {
+                    Some(_) => world.threads.push((term, names)),
+                    None => world.has_failed = true,
+                }
+            }
             ProcessKind::Parallel(threads) => threads
                 .iter()
                 .for_each(|thread| self.add(*thread, names.clone(), world)),
-            ProcessKind::New { session, system, body } => {
-                names.insert(session.text.clone(), Some((world.sessions.len(), None)));
+            ProcessKind::New { session, system, body, .. } => {
+                names.insert(
+                    session.text.clone(),
+                    Datum::Session(world.sessions.len(), None),
+                );
                 world
                     .sessions
                     .push((self.model.find(&system.text).unwrap(), Vec::new()));
@@ -75,20 +146,21 @@ impl<'a> Naive<'a> {
                     panic!()
                 };
                 let parameters = parameters.iter().map(|(name, _)| name.text.clone());
-                self.add(
-                    *body,
-                    parameters.zip(evaluate(arguments, &names)).collect(),
-                    world,
-                );
+                match evaluate(arguments, &names) {
+                    Some(values) => {
+                        self.add(*body, parameters.zip(values).collect(), world)
+                    }
+                    None => world.has_failed = true,
+                }
             }
         }
     }
 
     fn branches<'w>(&self, world: &'w World) -> Vec<(usize, &'a Branch, &'w Names)> {
         let all = world.threads.iter().enumerate().flat_map(|(at, (term, names))| {
-            let ProcessKind::Choice(branches) = &self.model.tree.processes[*term].kind
-            else {
-                panic!()
+            let branches = match &self.model.tree.processes[*term].kind {
+                ProcessKind::Choice(branches) => &branches[..],
+                _ => &[],
             };
             branches.iter().map(move |branch| (at, branch, names))
         });
@@ -97,6 +169,22 @@ impl<'a> Naive<'a> {
 
     fn steps(&self, world: &World) -> Vec<([String; 3], World)> {
         let (branches, mut steps) = (self.branches(world), Vec::new());
+        for (at, (term, names)) in world.threads.iter().enumerate() {
+            if let ProcessKind::If { condition, branches } =
+                &self.model.tree.processes[*term].kind
+            {
+                let is_false = evaluate(std::slice::from_ref(condition), names)
+                    == Some(vec![Datum::Bool(false)]);
+                let mut next = world.clone();
+                next.threads.remove(at);
+                self.add(branches[usize::from(is_false)], names.clone(), &mut next);
+                next.threads.sort();
+                steps.push((
+                    ["", "", ["then", "else"][usize::from(is_false)]].map(str::to_owned),
+                    next,
+                ));
+            }
+        }
         for (sender, send, own) in &branches {
             for (receiver, receive, other) in &branches {
                 let (Direction::Send(values), Direction::Receive(variables)) =
@@ -104,15 +192,19 @@ impl<'a> Naive<'a> {
                 else {
                     continue;
                 };
-                let Some((session, Some(from))) = look_up(&send.endpoint, own) else {
+                let Datum::Session(session, Some(from)) = look_up(&send.endpoint, own)
+                else {
                     continue;
                 };
-                let to = send.peer.text.clone();
+                let to = send.peer.as_ref().unwrap().text.clone();
                 if sender == receiver
                     || look_up(&receive.endpoint, other)
-                        != Some((session, Some(to.clone())))
-                    || (&receive.peer.text, &receive.label.text, variables.len())
-                        != (&from, &send.label.text, values.len())
+                        != Datum::Session(session, Some(to.clone()))
+                    || (
+                        &receive.peer.as_ref().unwrap().text,
+                        &receive.label.text,
+                        variables.len(),
+                    ) != (&from, &send.label.text, values.len())
                 {
                     continue;
                 }
@@ -123,7 +215,7 @@ impl<'a> Naive<'a> {
                 next.sessions[session].1.push(message.clone());
                 let mut names = (*other).clone();
                 let variables = variables.iter().map(|name| name.text.clone());
-                names.extend(variables.zip(evaluate(values, own)));
+                names.extend(variables.zip(evaluate(values, own).unwrap()));
                 self.add(send.next, (*own).clone(), &mut next);
                 self.add(receive.next, names, &mut next);
                 next.threads.sort();
@@ -140,27 +232,30 @@ impl<'a> Naive<'a> {
             bound.for_each(|name| _ = names.remove(name));
             names
         };
-        let sessions = |data: Vec<Datum>| data.into_iter().flatten().map(|it| it.0);
+
         match &self.model.tree.processes[term].kind {
             ProcessKind::Zero => {}
             ProcessKind::Call { arguments, .. } => {
-                found.extend(sessions(evaluate(arguments, names)))
+                found.extend(sessions(arguments, names))
             }
             ProcessKind::Parallel(threads) => threads
                 .iter()
                 .for_each(|thread| self.mentioned(*thread, names, found)),
+            ProcessKind::If { branches, .. } => {
+                branches.iter().for_each(|it| self.mentioned(*it, names, found))
+            }
             ProcessKind::New { session, body, .. } => {
                 self.mentioned(*body, &without(&mut [&session.text].into_iter()), found)
             }
             ProcessKind::Choice(branches) => {
                 for branch in branches {
-                    found.extend(sessions(vec![look_up(&branch.endpoint, names)]));
+                    found.extend(session_of(&branch.endpoint, names));
                     let names = match &branch.direction {
                         Direction::Receive(bound) => {
                             without(&mut bound.iter().map(|it| &it.text))
                         }
                         Direction::Send(values) => {
-                            found.extend(sessions(evaluate(values, names)));
+                            found.extend(sessions(values, names));
                             names.clone()
                         }
                     };
@@ -185,8 +280,10 @@ impl<'a> Naive<'a> {
     }
 
     fn is_deadlock(&self, world: &World) -> bool {
-        if world.threads.is_empty() || !self.steps(world).is_empty() {
+        if !self.steps(world).is_empty() {
             return false;
+        } else if world.has_failed || world.threads.is_empty() {
+            return world.has_failed;
         }
         let mut live = BTreeSet::new();
         for (term, names) in &world.threads {
@@ -219,7 +316,10 @@ impl<'a> Naive<'a> {
     pub fn ends_in_deadlock(&self, run: &[Step]) -> bool {
         let ends =
             run.iter().fold(BTreeSet::from([self.start.clone()]), |level, step| {
-                let wanted = [step.from.clone(), step.to.clone(), step.label.clone()];
+                let end = |name: &String| {
+                    if step.condition.is_some() { String::new() } else { name.clone() }
+                };
+                let wanted = [end(&step.from), end(&step.to), step.label.clone()];
                 let steps = level.iter().flat_map(|world| self.steps(world));
                 steps
                     .filter(|(message, _)| *message == wanted)

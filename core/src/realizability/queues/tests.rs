@@ -293,7 +293,7 @@ fn verdicts_are_exact_and_their_witnesses_show_what_they_say() {
                         protocol.finals.contains(&state) && !product.finals.contains(&end)
                     })
                 }
-                WitnessKind::Livelock => false,
+                WitnessKind::Livelock | WitnessKind::Difference => false,
             };
             assert!(is_shown, "{source}{network:?} {witness:?}");
         }
