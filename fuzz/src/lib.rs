@@ -1,7 +1,7 @@
 //! What the parsers' fuzz targets share.
 
 use rendez::playground::{Analysis, append, highlight};
-use rendez::{Document, Format, Network, Options, Selection, Target, Verdict};
+use rendez::{Document, Format, Merge, Network, Options, Selection, Target, Verdict};
 use rendez_view::{Request, frame, outline};
 
 /// Reads, checks, draws and exports. Nothing may panic, every span must lie on the text,
@@ -23,6 +23,13 @@ pub fn exercise(bytes: &[u8], format: Format) {
         .iter()
         .flat_map(|it| it.related.iter().chain([&it.label]));
     assert!(labels.all(|label| source.get(label.span.start..label.span.end).is_some()));
+    assert!(
+        report
+            .diagnostics
+            .iter()
+            .flat_map(|it| &it.fix)
+            .all(|fix| fix.apply(source).is_some())
+    );
     let run = report
         .items
         .last()
@@ -46,6 +53,9 @@ pub fn exercise(bytes: &[u8], format: Format) {
 
     let mut selection = Selection::default();
     selection.options = options;
+    for merge in [Merge::Plain, Merge::Full] {
+        _ = document.project_by_merging(merge, &selection);
+    }
     let read_back = |text: String, format: Format| {
         let copy = Document::parse(&text, Some(format));
         let errors = copy

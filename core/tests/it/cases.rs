@@ -8,12 +8,14 @@ use crate::{files, rendez};
 #[test]
 fn every_case_gives_its_expected_result() {
     let files = files("cases");
-    assert_eq!(files.len(), 44);
+    assert_eq!(files.len(), 55);
     for file in files {
         let source = std::fs::read_to_string(&file).unwrap();
         let expected = source
             .lines()
-            .find_map(|line| line.strip_prefix("// expect: "))
+            .find_map(|line| {
+                line.trim_start_matches(['/', '#']).strip_prefix(" expect: ")
+            })
             .unwrap();
         let report: Value = serde_json::from_str(
             &rendez(&["check", "--json", file.to_str().unwrap()], "").stdout,
@@ -25,7 +27,9 @@ fn every_case_gives_its_expected_result() {
             item["verdict"] == verdict
                 && details.split_whitespace().all(|detail| match detail.split_once('=') {
                     Some((field, value)) => {
-                        item[field] == serde_json::from_str::<Value>(value).unwrap()
+                        let path = format!("/{}", field.replace('.', "/"));
+                        item.pointer(&path)
+                            == Some(&serde_json::from_str::<Value>(value).unwrap())
                     }
                     None => item["witness"]["kind"] == detail,
                 })

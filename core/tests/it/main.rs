@@ -4,6 +4,7 @@
 mod api_v1;
 mod cases;
 mod cli;
+mod computing;
 mod corpus;
 mod diagrams;
 mod dot;
@@ -23,6 +24,7 @@ mod messages;
 mod networks;
 mod saved_files;
 mod spin;
+mod textbook;
 mod whole;
 
 use std::collections::BTreeMap;

@@ -30,7 +30,6 @@ fn syntax_errors() {
             "p -> q : hello world",
             "p -> q : { tea water }",
             "p -> q : { tea + water }",
-            "process P = s[p][q]!{ a, b };",
             "(p -> q : a . q -> r : b",
             "p -> q : a)",
             "p -> q : a .",
