@@ -1,0 +1,251 @@
+//! Sets of messages that may repair a protocol, before they are checked and pruned.
+
+use super::sites::{Fork, Site, Sites};
+use crate::protocol::{Protocol, Role};
+
+/// One message to put in.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Addition {
+    pub site: Site,
+    pub from: Role,
+    pub to: Role,
+    pub purpose: Purpose,
+}
+
+/// The numbers are places among the forks, a fork's branches, and the exchanges.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Purpose {
+    /// Says which branch was taken.
+    Tell { fork: usize, branch: usize },
+    /// Answers that.
+    Heard { fork: usize, branch: usize },
+    /// Says that this exchange has happened.
+    After(usize),
+    /// Lets the sender of this exchange go ahead.
+    Before(usize),
+}
+
+pub type Plan = Vec<Addition>;
+
+/// Who tells the others at each fork.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Teller {
+    Receiver,
+    Sender,
+    /// This participant, where it takes part.
+    Leader(Role),
+}
+
+pub struct Planner<'a> {
+    pub sites: &'a Sites,
+    pub protocol: &'a Protocol,
+    /// By role, the independent part that it acts in.
+    pub parts: Vec<usize>,
+}
+
+impl Addition {
+    /// Messages of one group are best tried without all at once.
+    pub fn group(self) -> (usize, Option<[Role; 2]>, Option<Purpose>) {
+        match self.purpose {
+            Purpose::Tell { fork, .. } => (fork, Some([self.from, self.to]), None),
+            Purpose::Heard { fork, .. } => (fork, Some([self.to, self.from]), None),
+            other => (self.to.index(), None, Some(other)),
+        }
+    }
+}
+
+impl Planner<'_> {
+    /// At each fork someone tells everyone the branch. Under rendezvous and FIFO that
+    /// repairs any term without `||`.
+    pub fn telling(&self, teller: Teller, is_answered: bool) -> Plan {
+        let forks = (0..self.sites.forks.len())
+            .filter_map(|fork| Some((fork, self.teller(fork, teller)?)));
+        let told = forks.flat_map(|(fork, from)| {
+            self.others(from).flat_map(move |to| {
+                self.tell(fork, [from, to], self.is_after(fork, from), is_answered)
+            })
+        });
+        told.collect()
+    }
+
+    /// Whoever gets a message then tells each who may send next.
+    pub fn ordering(&self) -> Plan {
+        let alphabet = &self.protocol.alphabet;
+        let mut plan = Plan::new();
+        for (number, exchange) in self.sites.exchanges.iter().enumerate() {
+            let from = exchange.ends[1];
+            let dfa = &self.protocol.parts[self.parts[from.index()]];
+            let own = dfa.all_edges().filter(|(_, it)| {
+                alphabet.ends(it.letter)[1] == from
+                    && alphabet.message(it.letter).label == exchange.label
+            });
+            let mut senders: Vec<Role> = own
+                .flat_map(|(_, it)| dfa.edges(it.to))
+                .map(|it| alphabet.ends(it.letter)[0])
+                .filter(|it| *it != from)
+                .collect();
+            senders.sort_unstable();
+            senders.dedup();
+            plan.extend(senders.into_iter().map(|to| Addition {
+                site: exchange.after,
+                from,
+                to,
+                purpose: Purpose::After(number),
+            }));
+        }
+        plan
+    }
+
+    /// One participant of each part lets each sender go, hears from each receiver, and
+    /// tells each branch. Only one message is then ever in flight, so no network can
+    /// reorder any.
+    pub fn token(&self) -> Plan {
+        let leader = |role: Role| {
+            self.protocol
+                .alphabet
+                .roles()
+                .find(|it| self.parts[it.index()] == self.parts[role.index()])
+                .unwrap_or(role)
+        };
+        let exchanges = || self.sites.exchanges.iter().enumerate();
+        let mut plan: Plan = exchanges()
+            .map(|(number, it)| Addition {
+                site: it.after,
+                from: it.ends[1],
+                to: leader(it.ends[1]),
+                purpose: Purpose::After(number),
+            })
+            .collect();
+        let mut starts: Vec<(Option<Site>, usize)> =
+            exchanges().map(|(number, it)| (it.before, number)).collect();
+        for (fork, Fork { opening, before, .. }) in self.sites.forks.iter().enumerate() {
+            let from =
+                leader(opening.map_or(Role(0), |it| self.sites.exchanges[it].ends[0]));
+            plan.extend(
+                self.others(from)
+                    .flat_map(|to| self.tell(fork, [from, to], before.is_some(), true)),
+            );
+            starts.extend(opening.map(|it| (*before, it)));
+        }
+        for (site, number) in starts {
+            let to = self.sites.exchanges[number].ends[0];
+            plan.extend(site.map(|site| Addition {
+                site,
+                from: leader(to),
+                to,
+                purpose: Purpose::Before(number),
+            }));
+        }
+        plan.retain(|it| it.from != it.to);
+        plan
+    }
+
+    /// The least that might do: one message to one of the `culprits`, or one in each
+    /// branch of a fork.
+    pub fn small(&self, culprits: &[Role]) -> impl Iterator<Item = Plan> {
+        let singles =
+            self.sites.exchanges.iter().enumerate().flat_map(move |(number, it)| {
+                let pairs = it
+                    .ends
+                    .into_iter()
+                    .rev()
+                    .flat_map(move |from| culprits.iter().map(move |to| (from, *to)));
+                pairs.map(move |(from, to)| {
+                    vec![Addition {
+                        site: it.after,
+                        from,
+                        to,
+                        purpose: Purpose::After(number),
+                    }]
+                })
+            });
+        let tellings = (0..self.sites.forks.len()).flat_map(move |fork| {
+            let tellers = [Teller::Receiver, Teller::Sender]
+                .into_iter()
+                .filter_map(move |it| self.teller(fork, it));
+            let pairs =
+                tellers.flat_map(move |from| culprits.iter().map(move |to| [from, *to]));
+            pairs.map(move |ends| {
+                self.tell(fork, ends, self.is_after(fork, ends[0]), false)
+            })
+        });
+        let is_sound = |it: &Addition| {
+            it.from != it.to && self.parts[it.from.index()] == self.parts[it.to.index()]
+        };
+        tellings.chain(singles).filter(move |plan| plan.iter().all(is_sound))
+    }
+
+    /// If each branch starts with a message of one sender's, that sender.
+    pub fn chooser(&self, fork: usize) -> Option<Role> {
+        self.shared_end(fork, 0)
+    }
+
+    fn shared_end(&self, fork: usize, end: usize) -> Option<Role> {
+        let mut ends = self.sites.forks[fork]
+            .branches
+            .iter()
+            .map(|it| Some(self.sites.exchanges[it.first?].ends[end]));
+        ends.next()?.filter(|first| ends.all(|it| it == Some(*first)))
+    }
+
+    /// Whether `teller` learns the branch from its first message. If not, it must be the
+    /// one to choose.
+    pub fn is_after(&self, fork: usize, teller: Role) -> bool {
+        self.chooser(fork)
+            .is_some_and(|it| it == teller || self.shared_end(fork, 1) == Some(teller))
+    }
+
+    fn teller(&self, fork: usize, teller: Teller) -> Option<Role> {
+        let opening =
+            self.sites.forks[fork].opening.map(|it| self.sites.exchanges[it].ends);
+        let [sender, receiver] = opening.unwrap_or([Role(0); 2]);
+        match (teller, self.chooser(fork)) {
+            (Teller::Receiver, Some(chooser)) => {
+                self.shared_end(fork, 1).or(Some(chooser))
+            }
+            (_, Some(chooser)) => Some(chooser),
+            (Teller::Receiver, None) => Some(receiver),
+            (Teller::Leader(role), None)
+                if self.parts[role.index()] == self.parts[sender.index()] =>
+            {
+                Some(role)
+            }
+            (_, None) => Some(sender),
+        }
+    }
+
+    fn others(&self, role: Role) -> impl Iterator<Item = Role> {
+        self.protocol.alphabet.roles().filter(move |it| {
+            *it != role && self.parts[it.index()] == self.parts[role.index()]
+        })
+    }
+
+    /// In each branch, at its start or `is_after` its first message.
+    fn tell(
+        &self,
+        fork: usize,
+        [from, to]: [Role; 2],
+        is_after: bool,
+        is_answered: bool,
+    ) -> Plan {
+        let mut plan = Plan::new();
+        for (branch, written) in self.sites.forks[fork].branches.iter().enumerate() {
+            let after = written.first.map(|it| self.sites.exchanges[it].after);
+            if let Some(site) = after.filter(|_| is_after).or(written.start).or(after) {
+                plan.push(Addition {
+                    site,
+                    from,
+                    to,
+                    purpose: Purpose::Tell { fork, branch },
+                });
+                plan.extend(is_answered.then_some(Addition {
+                    site,
+                    from: to,
+                    to: from,
+                    purpose: Purpose::Heard { fork, branch },
+                }));
+            }
+        }
+        plan
+    }
+}
