@@ -1,0 +1,153 @@
+//! Repairs as they are offered.
+
+use serde::{Deserialize, Serialize};
+
+use crate::budget::Exhausted;
+use crate::check::Options;
+use crate::diagnostic::Fix;
+use crate::document::Document;
+use crate::prose::{code, list};
+use crate::protocol::Alphabet;
+use crate::repair::{Found, Outcome, Reason, repair};
+use crate::run::Step;
+use crate::syntax::Format;
+use crate::syntax::tree::ItemId;
+
+/// New messages that make a protocol realizable. With them erased it has just the words
+/// that it had, and it is not realizable without any one of them.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Repair {
+    /// The edits, which only insert text. Its title gives the reason.
+    pub fix: Fix,
+    /// The messages, in the order of the text.
+    pub added: Vec<Step>,
+}
+
+/// Why [`Document::repair`] has nothing to offer.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum RepairError {
+    /// There is no such protocol, or it has an error.
+    NoProtocol,
+    /// It is not written as a global term in Rendez's notation.
+    Notation,
+    /// It needs no repair.
+    Realizable,
+    /// The budget did not settle whether it needs one.
+    Unknown,
+    /// None of the messages that were tried makes it realizable.
+    NotFound,
+    /// The budget, of so many steps, ran out first.
+    Exhausted(u64),
+}
+
+impl Document {
+    /// Up to three repairs, the smallest first, for the protocol `item` or else the last
+    /// one, on the network of the `options`. The search may take their budget.
+    ///
+    /// ```
+    /// use rendez::{Document, Network, Options};
+    ///
+    /// let source = "p -> q : a . r -> q : b";
+    /// let mut options = Options::default();
+    /// options.network = Network::Mailbox;
+    /// let best = &Document::parse(source, None).repair(None, &options)?[0];
+    /// assert_eq!(best.fix.title, "Have q tell r when `a` has arrived.");
+    /// assert_eq!(best.fix.apply(source).unwrap(), "p -> q : a . q -> r : after_a . r -> q : b");
+    /// # Ok::<(), rendez::RepairError>(())
+    /// ```
+    pub fn repair(
+        &self,
+        item: Option<&str>,
+        options: &Options,
+    ) -> Result<Vec<Repair>, RepairError> {
+        let model = &self.model;
+        let item = item.map_or_else(
+            || model.items().rfind(|it| model.protocol(*it).is_some()),
+            |name| model.find(name),
+        );
+        let (item, protocol) = item
+            .and_then(|it| Some((it, model.protocol(it)?)))
+            .ok_or(RepairError::NoProtocol)?;
+        if self.format() != Format::Rdv || model.tree.is_binary && item == ItemId(0) {
+            return Err(RepairError::Notation);
+        }
+        match repair(self, item, protocol, options) {
+            Outcome::Repairs(all) => {
+                Ok(all.into_iter().map(|it| word(it, &protocol.alphabet)).collect())
+            }
+            Outcome::Realizable => Err(RepairError::Realizable),
+            Outcome::Unknown => Err(RepairError::Unknown),
+            Outcome::None(false) => Err(RepairError::NotFound),
+            Outcome::None(true) => Err(RepairError::Exhausted(options.budget)),
+        }
+    }
+}
+
+fn word(Found { edits, added, reasons }: Found, alphabet: &Alphabet) -> Repair {
+    let names = |ends: &[_; 2]| ends.map(|it| alphabet.name(it));
+    let message = |label: &str| {
+        if label.is_empty() { "the message".to_owned() } else { code(label) }
+    };
+    // Who tells whom, and what. Those that differ only in whom are joined.
+    let mut clauses: Vec<(&str, Vec<&str>, String)> = Vec::new();
+    for reason in &reasons {
+        let (ends, about) = match reason {
+            Reason::Branch { ends, is_loop: true, .. } => {
+                (ends, "whether to go round again".to_owned())
+            }
+            Reason::Branch { ends, chooser: None, .. } => {
+                (ends, "which branch to take".to_owned())
+            }
+            Reason::Branch { ends, chooser: Some(it), .. } if *it == ends[0] => {
+                (ends, "which branch it took".to_owned())
+            }
+            Reason::Branch { ends, chooser: Some(it), .. } => {
+                (ends, format!("which branch {} took", alphabet.name(*it)))
+            }
+            Reason::Answer(ends) => (ends, "that it has heard".to_owned()),
+            Reason::Progress { ends, label, has_arrived } => (
+                ends,
+                format!(
+                    "when {} has {}",
+                    message(label),
+                    if *has_arrived { "arrived" } else { "been sent" }
+                ),
+            ),
+            Reason::Turn { ends, label } => {
+                (ends, format!("when it may send {}", message(label)))
+            }
+        };
+        let [from, to] = names(ends);
+        match clauses.iter_mut().find(|it| (it.0, &it.2) == (from, &about)) {
+            Some(clause) => clause.1.push(to),
+            None => clauses.push((from, vec![to], about)),
+        }
+    }
+    let clauses = clauses
+        .into_iter()
+        .map(|(from, to, about)| format!("{from} tell {} {about}", list(to, "and")));
+    Repair {
+        fix: Fix {
+            title: format!("Have {}.", list(clauses, "and have")),
+            edits,
+        },
+        added,
+    }
+}
+
+impl std::fmt::Display for RepairError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_str(match self {
+            RepairError::NoProtocol => "There is no such protocol to repair.",
+            RepairError::Notation => "A repair is an edit to a protocol in Rendez's notation, with its participants named.",
+            RepairError::Realizable => "It is realizable, and needs no repair.",
+            RepairError::Unknown => "The budget did not settle whether it is realizable, so no repair was looked for.",
+            RepairError::NotFound => "No repair was found. Added messages cannot always mend a `||`, or an automaton that may stop or go on.",
+            RepairError::Exhausted(steps) => return write!(out, "No repair was found within {}.", Exhausted::Steps.limit(*steps)),
+        })
+    }
+}
+
+impl std::error::Error for RepairError {}
