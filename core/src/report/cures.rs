@@ -1,0 +1,151 @@
+//! Edits that cure a type error.
+
+use crate::automata::Letter;
+use crate::diagnostic::{Diagnostic, Edit, Span, closest};
+use crate::document::Document;
+use crate::process::error::{Disobedience, Fault};
+use crate::syntax::lexer::{Kind, Lexer};
+use crate::syntax::print::Quoted;
+use crate::syntax::tree::{Branch, ProcessKind};
+use crate::types::{Base, Declarations, Endpoint, Type};
+
+/// The line goes below any comments at the top.
+pub fn offer_subtyping(diagnostic: Diagnostic, document: &Document) -> Diagnostic {
+    let first = Lexer::new(document.source(), document.format())
+        .find(|it| it.kind != Kind::Comment);
+    let line = Edit::insert(first.map_or(0, |it| it.span.start), "use subtyping;\n");
+    diagnostic
+        .hint_too("The textbook's rules allow it: put `use subtyping;` at the top.")
+        .fix("Use subtyping", vec![line])
+}
+
+/// Adds a fix for a misspelt label or a missing branch.
+pub fn cure(diagnostic: Diagnostic, document: &Document, fault: &Fault) -> Diagnostic {
+    let Fault::Disobeys { endpoint, how, .. } = fault else { return diagnostic };
+    let (span, alphabet) =
+        (diagnostic.label.span, document.model.machine(*endpoint).alphabet);
+    let Some((choice, branches)) = choice_at(document, span) else { return diagnostic };
+    match how {
+        Disobedience::ExtraBranch { sends, label, missing, .. } => {
+            let alike = missing
+                .iter()
+                .map(|it| alphabet.message(*it))
+                .filter(|it| (it.from == endpoint.role) == *sends);
+            match closest(label, alike.map(|it| &*it.label))
+                .zip(branches.iter().find(|it| it.span == span))
+            {
+                Some((meant, branch)) => diagnostic.fix(
+                    format!("Write `{meant}`"),
+                    vec![Edit {
+                        span: branch.label.span,
+                        text: Quoted(meant).to_string(),
+                    }],
+                ),
+                None => diagnostic,
+            }
+        }
+        Disobedience::MissingBranches(missing) | Disobedience::NoSend(missing) => {
+            let needed = if matches!(how, Disobedience::NoSend(_)) {
+                &missing[..1]
+            } else {
+                missing
+            };
+            let prefixes: Option<String> = needed
+                .iter()
+                .map(|it| {
+                    Some(format!(
+                        " + {}",
+                        prefix(document, &branches[0], *endpoint, *it)?
+                    ))
+                })
+                .collect();
+            // A choice that follows a prefix, or ends in a `new`, needs brackets.
+            let source = document.source();
+            let is_bare = source[..choice.start].trim_end().ends_with(['.', '⋅', '·'])
+                || source[..choice.start].trim_end().ends_with("else");
+            let is_open = ["new", "ν", "if"]
+                .iter()
+                .any(|it| source[choice.start..choice.end].contains(it));
+            let [open, close] = if is_open { ["(", ")"] } else { [""; 2] };
+            let [outer, end] = if is_bare { ["(", ")"] } else { [""; 2] };
+            let edits = prefixes.map(|it| {
+                [
+                    Edit::insert(choice.start, format!("{outer}{open}")),
+                    Edit::insert(choice.end, format!("{close}{it}{end}")),
+                ]
+            });
+            match edits {
+                Some(edits) => diagnostic.fix(
+                    if needed.len() == 1 { "Add the branch" } else { "Add the branches" },
+                    edits.into_iter().filter(|it| !it.text.is_empty()).collect(),
+                ),
+                None => diagnostic,
+            }
+        }
+        Disobedience::Unfinished { .. } | Disobedience::PayloadCount { .. } => diagnostic,
+    }
+}
+
+/// The choice that has a prefix at the start of `span`.
+fn choice_at(document: &Document, span: Span) -> Option<(Span, &[Branch])> {
+    document
+        .model
+        .tree
+        .processes
+        .iter()
+        .rev()
+        .find_map(|process| match &process.kind {
+            ProcessKind::Choice(branches)
+                if branches.iter().any(|it| it.span.start == span.start) =>
+            {
+                Some((process.span, &branches[..]))
+            }
+            _ => None,
+        })
+}
+
+/// A prefix for `letter`, written like its `sibling`. No value can be made up for an
+/// endpoint.
+fn prefix(
+    document: &Document,
+    sibling: &Branch,
+    endpoint: Endpoint,
+    letter: Letter,
+) -> Option<String> {
+    let (model, subject) = (&document.model, sibling.endpoint.span);
+    let alphabet = model.machine(endpoint).alphabet;
+    let (message, partner) = (
+        alphabet.message(letter),
+        alphabet.name(alphabet.partner(letter, endpoint.role)),
+    );
+    let sends = message.from == endpoint.role;
+    let values =
+        message
+            .payload
+            .iter()
+            .zip(1..)
+            .map(|(sort, number)| match model.type_of(sort) {
+                _ if !sends => Some(format!("v{number}")),
+                Type::Base(Base::Int) => Some("0".to_owned()),
+                Type::Base(Base::Bool) => Some("true".to_owned()),
+                Type::Base(Base::String) => Some("\"\"".to_owned()),
+                Type::Base(Base::Opaque(sort)) => Some(format!("{}()", Quoted(&sort))),
+                Type::Endpoint(_) | Type::Unknown => None,
+            });
+    let label = if message.label.is_empty() {
+        String::new()
+    } else {
+        Quoted(&message.label).to_string()
+    };
+    let peer = sibling
+        .peer
+        .as_ref()
+        .map_or(String::new(), |_| format!("[{}]", Quoted(partner)));
+    let message =
+        crate::prose::message(&label, &values.collect::<Option<Vec<String>>>()?);
+    Some(format!(
+        "{}{peer}{}{message}",
+        &document.source()[subject.start..subject.end],
+        if sends { '!' } else { '?' }
+    ))
+}
