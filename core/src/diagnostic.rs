@@ -188,8 +188,28 @@ impl Diagnostic {
         known: impl IntoIterator<Item = &'a str>,
     ) -> Self {
         match closest(name, known) {
-            Some(candidate) => self.hint(format!("Did you mean `{candidate}`?")),
+            Some(candidate) => self
+                .hint(format!("Did you mean `{candidate}`?"))
+                .respell(name, candidate),
             None => self,
+        }
+    }
+
+    /// For when the misspelt name is not the text that is marked.
+    pub(crate) fn without_fix(self) -> Self {
+        Diagnostic { fix: None, ..self }
+    }
+
+    /// Offers the right spelling, if it is just the wrong name that is marked.
+    pub(crate) fn respell(self, wrong: &str, right: &str) -> Self {
+        let span = self.label.span;
+        let is_plain = right.chars().all(|it| it.is_alphanumeric() || "_'".contains(it));
+        match is_plain && span.end - span.start == wrong.len() {
+            true => self.fix(
+                format!("Write `{right}`"),
+                vec![Edit { span, text: right.to_owned() }],
+            ),
+            false => self,
         }
     }
 

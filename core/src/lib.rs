@@ -41,6 +41,7 @@ mod projection;
 mod prose;
 mod protocol;
 mod realizability;
+mod repair;
 mod report;
 mod run;
 mod simulator;
@@ -62,9 +63,10 @@ pub use link::{Link, LinkError};
 pub use projection::merge::Merge;
 pub use protocol::classify::Class;
 pub use realizability::{Method, WitnessKind};
+pub use report::repair::{Repair, RepairError};
 pub use report::{
-    Evidence, FifoReport, ItemReport, MergeReport, ProcessReport, Properties, Report,
-    Status, Verdict, Witness,
+    Blame, Evidence, FifoReport, ItemReport, MergeReport, ProcessReport, Properties,
+    Report, Status, Verdict, Witness,
 };
 pub use run::{Action, Network, Step};
 pub use simulator::{

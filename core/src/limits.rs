@@ -25,6 +25,9 @@ pub const MAX_COMPILE_STEPS: u64 = 300_000_000;
 /// The steps allowed for projecting one protocol by merging.
 pub const MAX_MERGE_STEPS: u64 = 100_000_000;
 
+/// The most repairs that are offered for one protocol.
+pub const MAX_REPAIRS: usize = 3;
+
 /// The memory that one search may fill, in bytes, whatever its budget.
 pub const MAX_SEARCH_BYTES: usize = 400 << 20;
 

@@ -121,6 +121,25 @@ impl Nfa {
         self.finals.len() as State - 1
     }
 
+    /// `dfa`, with a move for each letter that stands in for an edge's own. `None` is
+    /// silent.
+    pub fn relabelled<Letters: IntoIterator<Item = Option<Letter>>>(
+        dfa: &Dfa,
+        mut relabel: impl FnMut(Letter) -> Letters,
+    ) -> Nfa {
+        let mut nfa = Nfa::default();
+        for state in dfa.states() {
+            nfa.add_state();
+            nfa.finals[state as usize] = dfa.is_final(state);
+        }
+        for (from, edge) in dfa.all_edges() {
+            relabel(edge.letter)
+                .into_iter()
+                .for_each(|letter| nfa.add_move(from, letter, edge.to));
+        }
+        nfa
+    }
+
     pub fn set_final(&mut self, state: State) {
         self.finals[state as usize] = true;
     }

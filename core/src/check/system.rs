@@ -139,9 +139,23 @@ impl Decided<'_> {
         }
     }
 
+    pub fn on(&self, network: Network) -> Decision<()> {
+        fn bare<Why>(decision: Decision<Why>) -> Decision<()> {
+            match decision {
+                Decision::Holds(method) => Decision::Holds(method),
+                Decision::Fails(method, found) => Decision::Fails(method, found),
+                Decision::Unknown(_) => Decision::Unknown(()),
+            }
+        }
+        if network.has_queues() {
+            bare(self.over(network))
+        } else {
+            bare(self.rendezvous())
+        }
+    }
+
     /// The bare answer, if there is one. What fails its protocol under rendezvous fails
     /// on every network.
-    #[cfg(feature = "playground")]
     pub fn holds_on(&self, network: Network) -> Option<bool> {
         match (&self.outcome, network.has_queues()) {
             (Outcome::Fails(..), true) if self.protocol.is_some() => Some(false),

@@ -170,7 +170,7 @@ impl Model {
         }
         match target.map(|target| self.inline(target, Within::Protocol)) {
             Some(Ok((alphabet, _))) => compiler.alphabet = alphabet.clone(),
-            Some(Err(Some(error))) => compiler.report(error),
+            Some(Err(Some(error))) => compiler.report(*error),
             Some(Err(None)) => compiler.failed = true,
             None => {}
         }
@@ -204,7 +204,7 @@ impl Model {
                 .iter()
                 .map(|(role, _)| &*role.text)
                 .filter(|other| absent.len() > 1 || other.eq_ignore_ascii_case(absent));
-            compiler.report(error.suggest(absent, others));
+            compiler.report(error.suggest(absent, others).without_fix());
         }
         let alphabet = std::mem::take(&mut compiler.alphabet);
         let (locals, state_names) =
@@ -223,7 +223,7 @@ impl Surroundings for Model {
         &self,
         name: &Name,
         within: Within,
-    ) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>> {
+    ) -> Result<(&Alphabet, &[Dfa]), Option<Box<Diagnostic>>> {
         let shown = code(&name.text);
         let wanted = match within {
             Within::Protocol => "protocol",
@@ -247,7 +247,9 @@ impl Surroundings for Model {
                 "A loop is written `rec {0} . … . {0}`, and `end` finishes.",
                 name.text
             ));
-            return Err(Some(error.suggest(&name.text, fitting.chain(["end"]))));
+            return Err(Some(Box::new(
+                error.suggest(&name.text, fitting.chain(["end"])),
+            )));
         };
         let problem = match (&self.meanings[item], within) {
             (Meaning::Binary(system), Within::Binary) => {
@@ -274,10 +276,10 @@ impl Surroundings for Model {
             (Meaning::Broken, _) => return Err(None),
             _ => format!("{shown} is not a {wanted}."),
         };
-        Err(Some(
+        Err(Some(Box::new(
             Diagnostic::error(name.span, problem)
                 .also(self.name(item).span, "It is defined here."),
-        ))
+        )))
     }
 
     fn declares(&self, name: &str) -> bool {

@@ -59,17 +59,8 @@ fn widened(
             }
         }
     }
-    let mut nfa = Nfa::default();
-    own.states().for_each(|_| _ = nfa.add_state());
-    own.states()
-        .filter(|it| own.is_final(*it))
-        .for_each(|it| nfa.set_final(it));
-    for (from, edge) in own.all_edges() {
-        for letter in accepted.get(&edge.letter).map_or(&[edge.letter][..], Vec::as_slice)
-        {
-            nfa.add_move(from, Some(*letter), edge.to);
-        }
-    }
+    let letters = |letter| accepted.get(&letter).cloned().unwrap_or(vec![letter]);
+    let nfa = Nfa::relabelled(own, |letter| letters(letter).into_iter().map(Some));
     Ok(determinize(&nfa, &[0], budget)?.dfa.minimized())
 }
 

@@ -1,12 +1,15 @@
 //! What a check found, as plain data. The command line prints it as JSON, and the page
 //! shows it.
 
+mod blame;
 mod classes;
+mod cures;
 pub(crate) mod explanation;
 pub(crate) mod merge;
 pub(crate) mod process;
 mod properties;
 mod queues;
+pub(crate) mod repair;
 pub(crate) mod type_errors;
 pub(crate) mod types;
 pub(crate) mod verdicts;
@@ -18,7 +21,7 @@ use serde::{Deserialize, Serialize};
 use crate::budget::Budget;
 use crate::check::process::Typed;
 use crate::check::{self, Options};
-use crate::diagnostic::{self, Diagnostic};
+use crate::diagnostic::{self, Diagnostic, Span};
 use crate::document::{Document, ItemKind, Meaning};
 use crate::process::error::TypeError;
 use crate::protocol::classify::Class;
@@ -171,6 +174,19 @@ pub struct Witness {
     pub lost_after: Option<usize>,
     /// What went wrong, in the protocol's own words.
     pub explanation: Vec<String>,
+    /// For a protocol, who lacks which knowledge.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub blame: Option<Blame>,
+}
+
+/// Why the participants of a protocol go wrong in a [`Witness`].
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Blame {
+    /// Who does not know what, in one sentence.
+    pub text: String,
+    /// The first few places where the message concerned is written.
+    pub places: Vec<Span>,
 }
 
 /// More facts about a check on a network with queues.

@@ -75,6 +75,7 @@ Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
         kind: WitnessKind::Deadlock,
         run,
         lost_after: None,
+        blame: None,
         explanation: waits.iter().map(wait).collect(),
     });
     report

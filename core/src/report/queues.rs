@@ -12,12 +12,13 @@ use crate::prose::{code, count, list};
 use crate::protocol::Role;
 use crate::realizability::queues::Open;
 use crate::realizability::{Undecided, WitnessKind};
+use crate::syntax::tree::ItemId;
 use crate::system::System;
 
 /// Rewrites `report`, which words the outcome under rendezvous. `over` names the network.
 pub fn word(
     report: &mut ItemReport,
-    (question, model): (Question, &Model),
+    (question, model, item): (Question, &Model, ItemId),
     (decided, rendezvous): (&Decided, &Decision<Undecided>),
     over: &str,
     options: &Options,
@@ -49,7 +50,7 @@ pub fn word(
         Decision::Fails(method, found) => {
             let (verdict, opening) = answer(question, false, model);
             (report.method, report.witness) =
-                (Some(*method), Some(witness(found, alphabet)));
+                (Some(*method), Some(witness(found, alphabet, model, item)));
             let how = failure(found, alphabet);
             let cause = Wording { alphabet, moves: &found.moves }
                 .cause(&found.explanation.findings);

@@ -1,5 +1,6 @@
 //! The wording of every type error.
 
+use super::cures::{cure, offer_subtyping};
 use super::types::{IDLE, after, mismatch, prospects};
 use crate::automata::Letter;
 use crate::diagnostic::{Diagnostic, Edit, Span, closest};
@@ -7,7 +8,6 @@ use crate::document::{self, Document, Model};
 use crate::limits::{MAX_COMPILE_STEPS, MAX_LIVE_NAMES};
 use crate::process::error::{Demand, Disobedience, Excess, Fault, TypeError};
 use crate::prose::{code, count, list, shorten};
-use crate::syntax::lexer::{Kind, Lexer};
 use crate::syntax::tree::{ItemId, ItemKind, Relation};
 use crate::types::{Base, Comparison, Declarations, Difference, Endpoint, Type};
 
@@ -62,7 +62,8 @@ pub fn word(
             code(base.name())
         ))
         .also(other, "It is bound here.")
-        .suggest(base.name(), type_names(model)),
+        .suggest(base.name(), type_names(model))
+        .without_fix(),
         Fault::TwoEndpoints([first, second]) => {
             error(format!("This choice has branches on both {} and {}.", code(first), code(second)))
                 .hint("All the branches of one choice must use the same endpoint.")
@@ -106,6 +107,7 @@ pub fn word(
                 "`.` binds tighter than `+`, so its later branches now belong to an earlier choice. Write `({})`.",
                 shorten(&words.join(" "), 100)
             ))
+            .fix("Add the brackets", vec![Edit::insert(span.start, "("), Edit::insert(span.end, ")")])
         }
         Fault::TooLarge(Excess::Projecting(item, limit)) => document::unprojectable(&model.name(*item).text, span, *limit),
         Fault::TooLarge(Excess::Comparing(limit)) => {
@@ -115,19 +117,10 @@ pub fn word(
             error(format!("This process passes the limit of {}.", count(MAX_LIVE_NAMES, "live name")))
         }
     };
+    let diagnostic = cure(diagnostic, document, fault);
     let diagnostic =
         if *needs_subtyping { offer_subtyping(diagnostic, document) } else { diagnostic };
     Diagnostic { type_error: fault.is_conclusive(), ..diagnostic }
-}
-
-/// The line goes below any comments at the top.
-fn offer_subtyping(diagnostic: Diagnostic, document: &Document) -> Diagnostic {
-    let first = Lexer::new(document.source(), document.format())
-        .find(|it| it.kind != Kind::Comment);
-    let line = Edit::insert(first.map_or(0, |it| it.span.start), "use subtyping;\n");
-    diagnostic
-        .hint_too("The textbook's rules allow it: put `use subtyping;` at the top.")
-        .fix("Use subtyping", vec![line])
 }
 
 /// The names that an opaque sort may be a misspelling of.
@@ -305,7 +298,8 @@ fn wrong_value(
     match wanted {
         Type::Base(Base::Opaque(sort)) => Diagnostic::error(span, message)
             .hint(format!("Such a value is written `{sort}()`."))
-            .suggest(sort, type_names(model)),
+            .suggest(sort, type_names(model))
+            .without_fix(),
         _ => Diagnostic::error(span, message),
     }
 }

@@ -89,6 +89,7 @@ pub fn claim(
             .map(|it| model.machine(found.states[0]).alphabet.step(it[0]))
             .collect(),
         lost_after: None,
+        blame: None,
         explanation: vec![mismatch(model, relation, names, &found, "At the start")],
     });
     report

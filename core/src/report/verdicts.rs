@@ -1,5 +1,6 @@
 //! Words the outcome for a protocol or a system.
 
+use super::blame::blame;
 use super::explanation::Wording;
 use super::{ItemReport, Verdict, Witness, classes, queues};
 use crate::automata::Letter;
@@ -59,7 +60,7 @@ pub fn word(
         ),
         Decision::Fails(method, counterexample) => {
             announce(false, &failure(counterexample, alphabet), *method);
-            report.witness = Some(witness(counterexample, alphabet));
+            report.witness = Some(witness(counterexample, alphabet, model, item));
         }
         Decision::Unknown(undecided) => {
             let is_decidable =
@@ -76,7 +77,13 @@ pub fn word(
         Network::Mailbox => "over mailboxes",
         Network::Unordered => "over unordered delivery",
     };
-    queues::word(&mut report, (question, model), (&decided, &rendezvous), over, options);
+    queues::word(
+        &mut report,
+        (question, model, item),
+        (&decided, &rendezvous),
+        over,
+        options,
+    );
     report
 }
 
@@ -119,13 +126,16 @@ pub fn answer(question: Question, holds: bool, model: &Model) -> (Verdict, Strin
 }
 
 pub fn witness(
-    Counterexample { kind, moves, explanation, .. }: &Counterexample,
+    found @ Counterexample { kind, moves, explanation, .. }: &Counterexample,
     alphabet: &Alphabet,
+    model: &Model,
+    item: ItemId,
 ) -> Witness {
     Witness {
         kind: *kind,
         run: moves.iter().map(|it| it.step(alphabet)).collect(),
         lost_after: explanation.lost_after,
+        blame: blame(model, item, found),
         explanation: Wording { alphabet, moves }.sentences(&explanation.findings),
     }
 }

@@ -113,18 +113,10 @@ impl PayloadClasses {
     ) -> Bounded<Dfa> {
         let dfa = machine.dfa;
         budget.spend(64 * dfa.size())?;
-        let mut nfa = Nfa::default();
-        for state in dfa.states() {
-            nfa.add_state();
-            if dfa.is_final(state) {
-                nfa.set_final(state);
-            }
-        }
-        for (from, edge) in dfa.all_edges() {
+        let nfa = Nfa::relabelled(dfa, |letter| {
             let fresh = Letter(letters.len() as u32);
-            let shape = self.shape(edge.letter, machine);
-            nfa.add_move(from, Some(*letters.entry(shape).or_insert(fresh)), edge.to);
-        }
+            [Some(*letters.entry(self.shape(letter, machine)).or_insert(fresh))]
+        });
         Ok(determinize(&nfa, &[0], budget)?.dfa.minimized())
     }
 

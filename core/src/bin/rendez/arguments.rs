@@ -69,6 +69,13 @@ pub enum Command {
         #[command(flatten)]
         checking: Checking,
     },
+    /// Print the document with messages added that make a protocol realizable
+    Repair {
+        #[command(flatten)]
+        input: Input,
+        #[command(flatten)]
+        checking: Checking,
+    },
     /// Print a link that opens a document in the playground
     Link {
         #[command(flatten)]

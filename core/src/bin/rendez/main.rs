@@ -12,8 +12,8 @@ use clap::Parser;
 use render::Renderer;
 use rendez::limits::MAX_FILE_BYTES;
 use rendez::{
-    Document, Format, ItemKind, Link, Merge, MergeError, Report, Selection, Status,
-    Target,
+    Document, Format, ItemKind, Link, Merge, MergeError, RepairError, Report, Selection,
+    Status, Target,
 };
 
 fn main() -> ExitCode {
@@ -60,6 +60,7 @@ fn run(command: Command) -> Outcome {
             (selection.product, selection.whole) = (product, whole);
             document.export(to, &selection).map_err(failure)?
         }
+        Command::Repair { input, checking } => return repair(&input, &checking),
         Command::Link { input, decode: true, .. } => {
             Link::decode(&input.file.to_string_lossy()).map_err(failure)?.source
         }
@@ -132,6 +133,33 @@ fn project(input: Input, mut selection: Selection, merge: Option<Merge>) -> Outc
     let renderer = Renderer::for_errors(&input.file, document.source());
     _ = writeln!(std::io::stderr(), "{}", renderer.diagnostics(&failures));
     Ok(Status::Fails)
+}
+
+/// The reason goes to standard error. A document in another format is converted first.
+fn repair(input: &Input, checking: &Checking) -> Outcome {
+    let converted = open_readable(input, Target::LocalTypes)?
+        .export(Target::Rdv, &Selection::default())
+        .map_err(failure)?;
+    let document = Document::parse(&converted, Some(Format::Rdv));
+    let (text, remark, status) = match document
+        .repair(input.item.as_deref(), &checking.options())
+    {
+        Ok(repairs) => (
+            repairs[0].fix.apply(&converted),
+            repairs[0].fix.title.clone(),
+            Status::Holds,
+        ),
+        Err(error @ RepairError::Realizable) => {
+            (Some(converted), error.to_string(), Status::Holds)
+        }
+        Err(error @ RepairError::NotFound) => (None, error.to_string(), Status::Fails),
+        Err(error @ (RepairError::Unknown | RepairError::Exhausted(_))) => {
+            (None, error.to_string(), Status::Unknown)
+        }
+        Err(error) => return Err(failure(error)),
+    };
+    _ = writeln!(std::io::stderr(), "{}", render::printable(&remark));
+    print(&text.unwrap_or_default()).map(|()| status)
 }
 
 fn check(

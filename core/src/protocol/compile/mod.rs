@@ -30,7 +30,7 @@ pub trait Surroundings {
         &self,
         name: &Name,
         within: Within,
-    ) -> Result<(&Alphabet, &[Dfa]), Option<Diagnostic>>;
+    ) -> Result<(&Alphabet, &[Dfa]), Option<Box<Diagnostic>>>;
     fn declares(&self, name: &str) -> bool;
     /// The one spelling that stands for all the types that behave like `sort`.
     fn representative(&self, sort: &Sort) -> Sort;

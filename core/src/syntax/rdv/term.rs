@@ -88,7 +88,10 @@ impl Terms<'_> {
             return self.messages(cursor);
         }
         match self.binder(cursor)? {
-            Some(variable) => Ok(Term::rec(variable, self.term(cursor)?)),
+            Some(variable) => {
+                let whole = Term::rec(variable, self.term(cursor)?);
+                Ok(Term { span: cursor.since(start), ..whole })
+            }
             None => self.leaf(cursor),
         }
     }
