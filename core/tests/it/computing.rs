@@ -121,7 +121,12 @@ fn an_error_that_subtyping_cures_offers_it_and_no_other_does() {
     ];
     for (source, is_cured) in cases {
         let source = format!("// A comment stays first.\n{source}");
-        let fix = read(&source).check(&Options::default()).diagnostics.remove(0).fix;
+        let fix = read(&source)
+            .check(&Options::default())
+            .diagnostics
+            .remove(0)
+            .fix
+            .filter(|it| it.title == "Use subtyping");
         assert_eq!(fix.is_some(), is_cured, "{source}");
         if let Some(fixed) = fix.and_then(|it| it.apply(&source)) {
             assert!(

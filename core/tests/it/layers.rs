@@ -20,6 +20,7 @@ const LAYERS: &[&[&str]] = &[
     &["realizability", "process", "diagram"],
     &["explain"],
     &["check"],
+    &["repair"],
     &["report"],
     &["export", "api", "link", "turing"],
     &["simulator", "playground"],

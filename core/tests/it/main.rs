@@ -22,6 +22,7 @@ mod library;
 mod limits;
 mod messages;
 mod networks;
+mod repairs;
 mod saved_files;
 mod spin;
 mod textbook;
