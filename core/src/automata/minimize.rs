@@ -7,6 +7,18 @@ use super::{Dfa, Letter, State};
 
 impl Dfa {
     pub fn minimized(&self) -> Dfa {
+        let partition = self.partition();
+        let representative =
+            |state: State| partition.members(partition.block_of[state as usize])[0];
+        self.rebuild(representative(0), |state| Some(representative(state)))
+    }
+
+    /// For each state, a number that it shares with just those that it would merge with.
+    pub fn classes(&self) -> Vec<usize> {
+        self.partition().block_of
+    }
+
+    fn partition(&self) -> Partition {
         let incoming = self.incoming();
         let mut partition = Partition::new(self.len());
         partition.split(self.states().filter(|state| self.is_final(*state)));
@@ -28,9 +40,7 @@ impl Dfa {
             }
             splitter += 1;
         }
-        let representative =
-            |state: State| partition.members(partition.block_of[state as usize])[0];
-        self.rebuild(representative(0), |state| Some(representative(state)))
+        partition
     }
 }
 

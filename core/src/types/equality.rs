@@ -5,10 +5,12 @@
 //! automata that it is about. [`PayloadClasses`] settles it first for the payloads that
 //! share a label. Once those are merged, two states can be compared edge by edge.
 
+use std::hash::Hash;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Declarations, Endpoint, Type};
-use crate::automata::{Dfa, Letter, Nfa, determinize};
+use crate::automata::{Dfa, Edge, Letter, Nfa, State, determinize};
 use crate::budget::{Bounded, Budget};
 use crate::protocol::Alphabet;
 use crate::protocol::decompile::Machine;
@@ -207,12 +209,54 @@ pub fn compare(
     Ok(Comparison::Equal)
 }
 
+/// For each type that can be reached from `roots`, by messages or payloads, the first
+/// that is equal to it. They make one automaton, which is minimised.
+pub fn representatives(
+    declarations: &impl Declarations,
+    roots: impl Iterator<Item = Endpoint>,
+) -> FxHashMap<Endpoint, Endpoint> {
+    let (mut endpoints, mut states) = (Vec::new(), FxHashMap::default());
+    let mut state_of = |endpoint: Endpoint, endpoints: &mut Vec<Endpoint>| {
+        *states.entry(endpoint).or_insert_with(|| {
+            endpoints.push(endpoint);
+            endpoints.len() as State - 1
+        })
+    };
+    roots.for_each(|root| _ = state_of(root, &mut endpoints));
+    let (mut dfa, mut looks) = (Dfa::default(), FxHashMap::default());
+    let mut letter_count = 0;
+    while let Some(&endpoint) = endpoints.get(dfa.len()) {
+        let (look, parts) = offers(declarations, endpoint);
+        let (mut targets, mut bases) = (vec![dfa.len() as State], Vec::new());
+        for (at, (.., part)) in parts.into_iter().enumerate() {
+            match part {
+                Type::Endpoint(part) => targets.push(state_of(part, &mut endpoints)),
+                Type::Base(base) => bases.push((at, Some(base.name().to_owned()))),
+                Type::Unknown => bases.push((at, None)),
+            }
+        }
+        // States that look alike share their letters: one for a loop, and one for each
+        // endpoint type in them.
+        let first = *looks.entry((look, bases)).or_insert_with(|| {
+            letter_count += targets.len() as u32;
+            letter_count - targets.len() as u32
+        });
+        let edges = targets.into_iter().zip(first..);
+        dfa.push_state(false, edges.map(|(to, it)| Edge { letter: Letter(it), to }));
+    }
+    let mut firsts = FxHashMap::default();
+    let classes = endpoints.into_iter().zip(dfa.classes());
+    classes
+        .map(|(it, class)| (it, *firsts.entry(class).or_insert(it)))
+        .collect()
+}
+
 /// What a state shows at once. Then each letter's payloads and successor, in an order
 /// that is the same for equal types.
 fn offers(
     declarations: &impl Declarations,
     endpoint: Endpoint,
-) -> (impl PartialEq, Vec<(Letter, bool, Type)>) {
+) -> (impl Eq + Hash, Vec<(Letter, bool, Type)>) {
     let machine @ Machine { dfa, alphabet, .. } = declarations.machine(endpoint);
     let shape = |letter| declarations.payload_classes().shape(letter, machine);
     let mut edges = dfa.edges(endpoint.state).to_vec();

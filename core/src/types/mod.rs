@@ -5,7 +5,9 @@ mod subtyping;
 #[cfg(test)]
 mod tests;
 
-pub use equality::{Comparison, Difference, Equalities, PayloadClasses, compare};
+pub use equality::{
+    Comparison, Difference, Equalities, PayloadClasses, compare, representatives,
+};
 
 pub use subtyping::{Cause, Claim, Mismatch};
 
