@@ -51,6 +51,7 @@ mod system;
 mod testing;
 mod turing;
 mod types;
+mod typeset;
 
 pub use api::{
     Automaton, Edge, LimitError, Message, Participant, Product, Protocol, StateId, System,

@@ -79,6 +79,11 @@ impl<'d> Automaton<'d> {
         Automaton { dfa, alphabet, owner: None, names }
     }
 
+    pub(crate) fn machine(&self) -> Machine<'_> {
+        let Automaton { ref dfa, alphabet, owner, names } = *self;
+        Machine { dfa, alphabet, owner, names }
+    }
+
     /// The participant whose automaton it is, unless it is global.
     pub fn owner(&self) -> Option<Participant<'d>> {
         self.owner.map(|role| Participant { role, alphabet: self.alphabet })
@@ -154,8 +159,7 @@ impl<'d> Automaton<'d> {
 /// As a term, or as an `automaton` block where a term would be long or deep.
 impl fmt::Display for Automaton<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Automaton { ref dfa, alphabet, owner, names } = *self;
-        out.write_str(&print::body(&Machine { dfa, alphabet, owner, names }.to_body(), 0))
+        out.write_str(&print::body(&self.machine().to_body(), 0))
     }
 }
 

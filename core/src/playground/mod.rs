@@ -34,6 +34,23 @@ pub use crate::syntax::tree::{ItemId, ProcessId};
 use crate::types::Declarations;
 pub use crate::types::{Endpoint, Type};
 
+/// Types and derivations as lines of classified pieces.
+pub mod typeset {
+    pub use crate::typeset::{
+        Branch, Derivation, Inference, Kind, Line, LocalType, Mark, Notation, Piece,
+        Place, Premise, Room, Text, Tree, derivation,
+    };
+
+    /// A participant's automaton as a type with at most `room` branches.
+    pub fn local_type(
+        automaton: &crate::api::Automaton,
+        notation: Notation,
+        room: usize,
+    ) -> LocalType {
+        crate::typeset::local_type(automaton.machine(), notation, room)
+    }
+}
+
 /// A document whose processes are type-checked once, when they are first asked about.
 pub struct Analysis<'d> {
     pub document: &'d Document,

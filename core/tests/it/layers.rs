@@ -18,7 +18,7 @@ const LAYERS: &[&[&str]] = &[
     &["types"],
     &["document"],
     &["realizability", "process", "diagram"],
-    &["explain"],
+    &["explain", "typeset"],
     &["check"],
     &["repair"],
     &["report"],

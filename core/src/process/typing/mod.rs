@@ -31,10 +31,6 @@ pub enum Rule {
 
 /// One rule's conclusion. A derivation lists them from the root, each before its
 /// premises.
-#[cfg_attr(
-    not(feature = "playground"),
-    expect(dead_code, reason = "only the page shows it")
-)]
 pub struct Judgement<'a> {
     pub rule: Rule,
     pub parent: Option<usize>,

@@ -1,0 +1,178 @@
+//! Writes the types and processes of a derivation. A short one is written out. A long one
+//! gets a name, and is defined once. Equal types are written alike, wherever they come
+//! from.
+
+use std::collections::VecDeque;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::local::{LocalType, Notation, Place, type_name};
+use super::process::Writer;
+use super::text::{Kind, Text};
+use super::unfold::{Arrival, term};
+use crate::process::Program;
+use crate::syntax::tree::{ProcessId, Sort};
+use crate::types::{Declarations, Endpoint, Type, representatives};
+
+/// The most characters in a type, and in a part of a process, that is written out.
+const LONGEST_TYPE: usize = 110;
+const LONGEST_PROCESS: usize = 180;
+
+pub struct Abbreviations<'a, 'p> {
+    program: &'p Program<'a>,
+    notation: Notation,
+    representatives: FxHashMap<Endpoint, Endpoint>,
+    types: FxHashMap<Endpoint, usize>,
+    processes: FxHashMap<ProcessId, Option<usize>>,
+    /// How many types and processes have been given names.
+    counts: [usize; 2],
+    /// The payload types that have been met, and the states whose payloads those are.
+    sorts: FxHashSet<&'a Sort>,
+    searched: FxHashSet<Endpoint>,
+    undefined: VecDeque<Named<'a>>,
+}
+
+enum Named<'a> {
+    Type(usize, Endpoint),
+    Process(usize, ProcessId),
+    Payload(&'a Sort, Endpoint),
+}
+
+impl<'a, 'p> Abbreviations<'a, 'p> {
+    /// For the types that can be reached from `endpoints`.
+    pub fn new(
+        program: &'p Program<'a>,
+        notation: Notation,
+        endpoints: impl Iterator<Item = Endpoint>,
+    ) -> Self {
+        Abbreviations {
+            program,
+            notation,
+            representatives: representatives(program.model, endpoints),
+            types: FxHashMap::default(),
+            processes: FxHashMap::default(),
+            counts: [0; 2],
+            sorts: FxHashSet::default(),
+            searched: FxHashSet::default(),
+            undefined: VecDeque::new(),
+        }
+    }
+
+    /// If `is_opened`, even a long type shows its first choice.
+    pub fn write_type(&mut self, kind: &Type, is_opened: bool, text: &mut Text) {
+        match kind {
+            Type::Base(base) => text.put(Kind::Sort, base.name()),
+            Type::Unknown => text.punctuate("?"),
+            Type::Endpoint(endpoint) => self.write_endpoint(*endpoint, is_opened, text),
+        }
+    }
+
+    fn write_endpoint(&mut self, endpoint: Endpoint, is_opened: bool, text: &mut Text) {
+        let (endpoint, notation) = (self.representatives[&endpoint], self.notation);
+        self.note_payloads(endpoint);
+        let machine = self.program.model.machine(endpoint);
+        let local = self.short_type(endpoint).or_else(|| {
+            let mut name = |Arrival { state, is_far, .. }| {
+                let next = Endpoint { state, ..endpoint };
+                (is_far || self.short_type(next).is_none()).then(|| self.name_type(next))
+            };
+            is_opened
+                .then(|| term(machine, endpoint.state, notation, usize::MAX, &mut name))?
+        });
+        let local = local.unwrap_or_else(|| LocalType {
+            places: vec![Place::Name(self.name_type(endpoint))],
+            roots: vec![0],
+            equations: 0,
+        });
+        local.write(notation, text);
+    }
+
+    fn short_type(&self, endpoint: Endpoint) -> Option<LocalType> {
+        let (machine, mut text) = (self.program.model.machine(endpoint), Text::default());
+        let local =
+            term(machine, endpoint.state, self.notation, LONGEST_TYPE / 3, &mut |_| {
+                None
+            })?;
+        local.write(self.notation, &mut text);
+        (text.length() <= LONGEST_TYPE).then_some(local)
+    }
+
+    fn name_type(&mut self, endpoint: Endpoint) -> usize {
+        let endpoint = self.representatives[&endpoint];
+        *self.types.entry(endpoint).or_insert_with(|| {
+            self.undefined.push_back(Named::Type(self.counts[0], endpoint));
+            self.counts[0] += 1;
+            self.counts[0] - 1
+        })
+    }
+
+    /// A delegated type goes by its name in a payload, so that needs a definition too.
+    fn note_payloads(&mut self, endpoint: Endpoint) {
+        let model = self.program.model;
+        let (alphabet, mut pending) = (model.machine(endpoint).alphabet, vec![endpoint]);
+        while let Some(next) = pending.pop() {
+            let edges = if self.searched.insert(next) { model.edges(next) } else { &[] };
+            for edge in edges {
+                pending.push(Endpoint { state: edge.to, ..next });
+                for sort in &alphabet.message(edge.letter).payload {
+                    if self.sorts.insert(sort)
+                        && let Type::Endpoint(carried) = model.type_of(sort)
+                    {
+                        self.undefined.push_back(Named::Payload(sort, carried));
+                    }
+                }
+            }
+        }
+    }
+
+    /// The outermost operator is always shown.
+    pub fn write_process(&mut self, term: ProcessId, text: &mut Text) {
+        let (program, notation) = (self.program, self.notation);
+        let name = &mut |part| self.process_number(part).map(process_name);
+        Writer { program, notation, name, room: usize::MAX }.write(term, text);
+    }
+
+    /// The number of a long process.
+    fn process_number(&mut self, term: ProcessId) -> Option<usize> {
+        let (program, notation) = (self.program, self.notation);
+        *self.processes.entry(term).or_insert_with(|| {
+            let (mut text, room) = (Text::default(), LONGEST_PROCESS);
+            Writer { program, notation, name: &mut |_| None, room }
+                .write(term, &mut text);
+            (text.length() > room).then(|| {
+                self.undefined.push_back(Named::Process(self.counts[1], term));
+                self.counts[1] += 1;
+                self.counts[1] - 1
+            })
+        })
+    }
+
+    /// How many names have been used and not defined yet.
+    pub fn undefined(&self) -> usize {
+        self.undefined.len()
+    }
+
+    /// The next definition, after its rank: payloads, then types, then processes.
+    pub fn define(&mut self) -> Option<(usize, Text)> {
+        let (named, mut text) = (self.undefined.pop_front()?, Text::default());
+        let (rank, kind, name) = match named {
+            Named::Payload(sort, _) => (0, Kind::Sort, sort.to_string()),
+            Named::Type(number, _) => (1, Kind::Variable, type_name(number)),
+            Named::Process(number, _) => (2, Kind::Variable, process_name(number)),
+        };
+        text.put(kind, name);
+        text.punctuate(" = ");
+        match named {
+            Named::Payload(_, endpoint) => {
+                self.write_endpoint(endpoint, false, &mut text)
+            }
+            Named::Type(_, endpoint) => self.write_endpoint(endpoint, true, &mut text),
+            Named::Process(_, term) => self.write_process(term, &mut text),
+        }
+        Some((rank, text))
+    }
+}
+
+fn process_name(number: usize) -> String {
+    format!("P{}", number + 1)
+}

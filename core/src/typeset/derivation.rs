@@ -1,0 +1,135 @@
+//! The typing derivations of a process and of the definitions that it uses.
+
+use super::abbreviations::Abbreviations;
+use super::local::Notation;
+use super::process::{call, slot};
+use super::proof::{Derivation, Inference, Premise, RULE_WIDTH, Room, Tree};
+use super::text::{Kind, Text};
+use crate::process::typing::{Judgement, Rule};
+use crate::process::{Program, Slot, Term};
+use crate::syntax::tree::ItemId;
+use crate::types::Type;
+
+pub fn derivation(
+    program: &Program,
+    item: ItemId,
+    notation: Notation,
+    room: Room,
+) -> Derivation {
+    let items = program.reachable(item).0;
+    let typings: Vec<Vec<Judgement>> = items
+        .iter()
+        .map(|item| program.check(*item, true).derivation)
+        .collect();
+    let contexts = typings.iter().flatten().take(room.lines).flat_map(|it| &it.context);
+    let endpoints = contexts.filter_map(|(_, kind)| match kind {
+        Type::Endpoint(endpoint) => Some(*endpoint),
+        Type::Base(_) | Type::Unknown => None,
+    });
+    let mut names = Abbreviations::new(program, notation, endpoints);
+    let (mut derivation, mut lines) = (Derivation::default(), 0);
+    for (item, judgements) in items.into_iter().zip(&typings) {
+        let (root, name) = (derivation.inferences.len(), &program.model.name(item).text);
+        for (at, judgement) in judgements.iter().enumerate() {
+            let is_shown = lines < room.lines;
+            let parent = judgement
+                .parent
+                .and_then(|it| derivation.inferences.get_mut(root + it));
+            if let Some(row) = parent.map(|parent| &mut parent.premises[0])
+                && row.last() != Some(&Premise::Omitted)
+            {
+                row.push(if is_shown {
+                    Premise::Above(root + at)
+                } else {
+                    Premise::Omitted
+                });
+            }
+            if !is_shown {
+                derivation.omitted += 1;
+                continue;
+            }
+            if at == 0 {
+                derivation.trees.push(Tree { root, title: Ok(name.clone()) });
+            }
+            let text = conclusion(program, (item, name), judgement, &mut names);
+            let conclusion = text.lines(room.width.saturating_sub(RULE_WIDTH));
+            lines += conclusion.len();
+            derivation.inferences.push(Inference {
+                rule: rule_name(judgement.rule).to_owned(),
+                conclusion,
+                premises: vec![Vec::new()],
+                fails: judgement.failed,
+            });
+        }
+    }
+    derivation.cut(room);
+
+    let (mut definitions, mut lines) = (Vec::new(), 0);
+    while lines < room.lines
+        && let Some((rank, text)) = names.define()
+    {
+        let definition = text.lines(room.width);
+        lines += definition.len();
+        definitions.push((rank, definition));
+    }
+    definitions.sort_by_key(|(rank, _)| *rank);
+    derivation.definitions = definitions.into_iter().map(|(_, it)| it).collect();
+    derivation.omitted += names.undefined();
+    derivation
+}
+
+/// `context ⊢ process`.
+fn conclusion(
+    program: &Program,
+    (item, name): (ItemId, &str),
+    judgement: &Judgement,
+    names: &mut Abbreviations,
+) -> Text {
+    let subject: Option<Slot> = match (judgement.rule, program.term(judgement.term)) {
+        (Rule::Choice, Term::Choice(branches)) => branches[0].subject.slot,
+        _ => None,
+    };
+    let mut text = Text::default();
+    text.open(false);
+    text.open(false);
+    if judgement.context.is_empty() {
+        text.punctuate("∅");
+    }
+    for (at, (held, kind)) in judgement.context.iter().enumerate() {
+        if at > 0 {
+            text.punctuate(",");
+            text.split(0, true);
+        }
+        slot(held, &mut text);
+        text.punctuate(" : ");
+        names.write_type(kind, subject == Some(*held), &mut text);
+    }
+    text.close();
+    if judgement.context.is_empty() {
+        text.punctuate(" ");
+    } else {
+        text.split(0, true);
+    }
+    text.put(Kind::Operator, "⊢");
+    text.punctuate(" ");
+    if judgement.rule == Rule::Definition {
+        let parameters = &program.definitions[&item].parameters;
+        call(name, parameters, &mut text, |(held, _), text| slot(held, text));
+        text.punctuate(" = ");
+    }
+    names.write_process(judgement.term, &mut text);
+    text.close();
+    text
+}
+
+fn rule_name(rule: Rule) -> &'static str {
+    match rule {
+        Rule::Definition => "PT-def",
+        Rule::Call => "PT-Q",
+        Rule::Zero => "PT-0",
+        Rule::End => "PT-end",
+        Rule::Parallel => "PT-∥",
+        Rule::Choice => "PT-Σ",
+        Rule::Restriction => "PT-ν",
+    }
+}

@@ -1,0 +1,338 @@
+//! A local type as a tree of choices, and how it is written.
+
+use serde::{Deserialize, Serialize};
+
+use super::text::{Kind, Mark, Style, Text};
+use crate::syntax::print::Quoted;
+
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Notation {
+    /// As in a document: `rec X . q!{ a . X, b }`.
+    #[default]
+    Rendez,
+    /// `μX . q ⊕ { a . X, b . end }`. A choice that is neither all sends nor all
+    /// receives has no such sign, and keeps its `+`.
+    Textbook,
+}
+
+/// One term, or equations `T1 = …`, `T2 = …` of which the first is the type.
+#[derive(Debug, Default)]
+pub struct LocalType {
+    pub places: Vec<Place>,
+    /// Where each term starts.
+    pub roots: Vec<usize>,
+    /// How many equations there are, written or not. With none, there is one root.
+    pub equations: usize,
+}
+
+#[derive(Debug)]
+pub enum Place {
+    /// With no branch it is `end`, or `idle` if it may not stop.
+    Choice { branches: Vec<Branch>, may_stop: bool, starts_loop: bool },
+    /// Goes back to a place on the way here, which starts a loop.
+    Jump(usize),
+    /// Goes on as an equation, counted from 0.
+    Name(usize),
+}
+
+#[derive(Debug)]
+pub struct Branch {
+    pub sends: bool,
+    pub partner: String,
+    pub label: String,
+    pub payload: Vec<String>,
+    /// The index of its message.
+    #[cfg_attr(
+        not(any(test, feature = "playground")),
+        expect(dead_code, reason = "for the page")
+    )]
+    pub message: usize,
+    /// Branches may share a place only if all of a choice's do.
+    pub next: usize,
+}
+
+impl LocalType {
+    pub fn branches(&self, place: usize) -> &[Branch] {
+        if let Place::Choice { branches, .. } = &self.places[place] {
+            branches
+        } else {
+            &[]
+        }
+    }
+
+    /// The choice that `place` stands for, unless its equation was left out.
+    #[cfg(any(test, feature = "playground"))]
+    pub fn resolve(&self, place: usize) -> Option<usize> {
+        match self.places[place] {
+            Place::Choice { .. } => Some(place),
+            Place::Jump(start) => Some(start),
+            Place::Name(equation) => self.roots.get(equation).copied(),
+        }
+    }
+
+    /// Each term, after its name if it has one. Every choice that has more than labels in
+    /// it takes a line for each branch.
+    pub fn texts(&self, notation: Notation) -> impl Iterator<Item = Text> {
+        self.roots.iter().enumerate().map(move |(number, root)| {
+            let mut text = Text::default();
+            if self.equations > 0 {
+                text.put(Kind::Variable, type_name(number));
+                text.punctuate(" = ");
+            }
+            let writer = Writer { local: self, notation, spreads: true };
+            writer.term(*root, self.equations == 0, &mut Vec::new(), &mut text);
+            text
+        })
+    }
+
+    /// Adds the first term to `text`, on as few lines as it can take.
+    pub fn write(&self, notation: Notation, text: &mut Text) {
+        let writer = Writer { local: self, notation, spreads: false };
+        writer.term(self.roots[0], false, &mut Vec::new(), text);
+    }
+}
+
+pub fn type_name(number: usize) -> String {
+    format!("T{}", number + 1)
+}
+
+#[derive(Clone, Copy)]
+struct Writer<'a> {
+    local: &'a LocalType,
+    notation: Notation,
+    /// Whether choices are spread over lines, and pieces are marked.
+    spreads: bool,
+}
+
+impl Writer<'_> {
+    /// `is_alone` says that nothing stands before or after it. `loops` are the places
+    /// whose variables are bound.
+    fn term(self, place: usize, is_alone: bool, loops: &mut Vec<usize>, text: &mut Text) {
+        text.open(false);
+        self.steps(place, is_alone, if is_alone { 0 } else { 2 }, loops, text);
+        text.close();
+    }
+
+    fn steps(
+        self,
+        mut place: usize,
+        mut is_alone: bool,
+        indent: usize,
+        loops: &mut Vec<usize>,
+        text: &mut Text,
+    ) {
+        let outer = loops.len();
+        loop {
+            let (branches, may_stop) = match &self.local.places[place] {
+                Place::Name(number) => {
+                    break text.put(Kind::Variable, type_name(*number));
+                }
+                Place::Jump(start) => {
+                    let level = loops.iter().position(|it| it == start).unwrap_or(0);
+                    break text.put(Kind::Variable, variable(level));
+                }
+                Place::Choice { branches, may_stop, starts_loop } => {
+                    if *starts_loop {
+                        self.binder(loops.len(), indent, text);
+                        loops.push(place);
+                        is_alone = false;
+                    }
+                    (branches, *may_stop)
+                }
+            };
+            let Some(first) = branches.first() else {
+                break self.ending(place, may_stop, text);
+            };
+            let is_joined = !may_stop && branches.iter().all(|it| it.next == first.next);
+            if is_joined && branches.len() == 1 {
+                self.action(place, 0, true, text);
+            } else {
+                let is_bare = is_alone && (!is_joined || self.is_unwritten(first.next));
+                self.choice(place, may_stop, is_joined, is_bare, loops, text);
+            }
+            if !is_joined || self.is_unwritten(first.next) {
+                break;
+            }
+            text.punctuate(" .");
+            text.space(indent);
+            (place, is_alone) = (first.next, false);
+        }
+        loops.truncate(outer);
+    }
+
+    fn binder(self, level: usize, indent: usize, text: &mut Text) {
+        match self.notation {
+            Notation::Rendez => {
+                text.put(Kind::Keyword, "rec");
+                text.punctuate(" ");
+            }
+            Notation::Textbook => text.put(Kind::Keyword, "μ"),
+        }
+        text.put(Kind::Variable, variable(level));
+        text.punctuate(" .");
+        text.space(indent);
+    }
+
+    fn ending(self, place: usize, may_stop: bool, text: &mut Text) {
+        self.marked(Mark::Place(place), text, |text| {
+            text.put(Kind::Keyword, if may_stop { "end" } else { "idle" });
+        });
+    }
+
+    fn is_end(self, place: usize) -> bool {
+        matches!(&self.local.places[place], Place::Choice { branches, may_stop: true, .. }
+            if branches.is_empty())
+    }
+
+    /// A document leaves out the `end` after a message.
+    fn is_unwritten(self, place: usize) -> bool {
+        self.notation == Notation::Rendez && self.is_end(place)
+    }
+
+    /// If `is_joined`, what follows the branches is left to the caller.
+    fn choice(
+        self,
+        place: usize,
+        may_stop: bool,
+        is_joined: bool,
+        is_bare: bool,
+        loops: &mut Vec<usize>,
+        text: &mut Text,
+    ) {
+        let branches = self.local.branches(place);
+        let first = &branches[0];
+        let is_pure = !may_stop && branches.iter().all(|it| it.sends == first.sends);
+        let is_directed =
+            is_pure && branches.iter().all(|it| it.partner == first.partner);
+        let is_braced = is_directed || (is_pure && self.notation == Notation::Textbook);
+        let goes_on = |it: &Branch| !is_joined && !self.is_end(it.next);
+        let is_spread = self.spreads && branches.iter().any(goes_on);
+        let mut branch = |text: &mut Text, at: usize| {
+            let Some(Branch { next, .. }) = branches.get(at) else {
+                return self.ending(place, true, text);
+            };
+            // A loop reaches as far right as it can, which is past a `+`.
+            let is_bracketed = !is_braced && !is_joined && self.opens_loop(*next);
+            text.open(false);
+            if is_bracketed {
+                text.punctuate("(");
+            }
+            self.action(place, at, !is_directed, text);
+            if !is_joined && !self.is_unwritten(*next) {
+                text.punctuate(" .");
+                text.space(2);
+                self.steps(*next, false, 2, loops, text);
+            }
+            if is_bracketed {
+                text.punctuate(")");
+            }
+            text.close();
+        };
+        if !is_braced {
+            let style = Style { is_bracketed: !is_bare, is_spread };
+            return text.infix(
+                "+",
+                branches.len() + usize::from(may_stop),
+                style,
+                branch,
+            );
+        }
+        text.open(is_spread);
+        self.marked(Mark::Place(place), text, |text| self.head(first, is_directed, text));
+        text.punctuate("{");
+        for at in 0..branches.len() {
+            if at > 0 {
+                text.punctuate(",");
+            }
+            text.split(2, true);
+            branch(text, at);
+        }
+        text.split(0, true);
+        text.punctuate("}");
+        text.close();
+    }
+
+    /// What stands before the braces of a choice.
+    fn head(self, first: &Branch, is_directed: bool, text: &mut Text) {
+        if is_directed {
+            text.put(Kind::Role, &first.partner);
+        }
+        if self.notation == Notation::Rendez {
+            return text.put(Kind::Operator, if first.sends { "!" } else { "?" });
+        }
+        if is_directed {
+            text.punctuate(" ");
+        }
+        text.put(Kind::Operator, if first.sends { "⊕" } else { "&" });
+        if is_directed {
+            text.punctuate(" ");
+        }
+    }
+
+    /// Whether a loop starts in the sequence that starts at `place`.
+    fn opens_loop(self, mut place: usize) -> bool {
+        while let Place::Choice { branches, may_stop, starts_loop } =
+            &self.local.places[place]
+        {
+            let next = branches.first().map(|it| it.next);
+            match next
+                .filter(|next| !may_stop && branches.iter().all(|it| it.next == *next))
+            {
+                Some(next) if !starts_loop => place = next,
+                _ => return *starts_loop,
+            }
+        }
+        false
+    }
+
+    fn action(self, place: usize, at: usize, with_partner: bool, text: &mut Text) {
+        let Branch { sends, partner, label, payload, .. } =
+            &self.local.branches(place)[at];
+        self.marked(Mark::Branch(place, at), text, |text| {
+            if with_partner {
+                text.put(Kind::Role, partner);
+                text.put(Kind::Operator, if *sends { "!" } else { "?" });
+            }
+            message(label, payload, text, |sort, text| text.put(Kind::Sort, sort));
+        });
+    }
+
+    fn marked(self, mark: Mark, text: &mut Text, write: impl FnOnce(&mut Text)) {
+        text.mark = self.spreads.then_some(mark);
+        write(text);
+        text.mark = None;
+    }
+}
+
+/// A label with its payload. A line may be broken within a long one.
+pub fn message<T>(
+    label: &str,
+    payload: &[T],
+    text: &mut Text,
+    write: impl Fn(&T, &mut Text),
+) {
+    const MOST_UNBROKEN: usize = 3;
+    if !label.is_empty() {
+        text.put(Kind::Label, Quoted(label).to_string());
+    }
+    if payload.is_empty() && !label.is_empty() {
+        return;
+    }
+    text.punctuate("(");
+    for (at, part) in payload.iter().enumerate() {
+        if at > 0 && payload.len() > MOST_UNBROKEN {
+            text.punctuate(",");
+            text.space(4);
+        } else if at > 0 {
+            text.punctuate(", ");
+        }
+        write(part, text);
+    }
+    text.punctuate(")");
+}
+
+fn variable(level: usize) -> String {
+    ["X", "Y", "Z"]
+        .get(level)
+        .map_or_else(|| format!("X{level}"), |it| (*it).to_owned())
+}

@@ -1,0 +1,24 @@
+//! Types, processes and derivations as a textbook sets them: lines of classified pieces,
+//! broken by their structure. The page colours them, and the export writes them as LaTeX.
+
+mod abbreviations;
+mod derivation;
+mod local;
+mod process;
+mod proof;
+#[cfg(test)]
+mod tests;
+mod text;
+mod unfold;
+
+pub use derivation::derivation;
+pub use local::Notation;
+#[cfg(feature = "playground")]
+pub use local::{Branch, LocalType, Place};
+#[cfg(feature = "playground")]
+pub use proof::Tree;
+pub use proof::{Derivation, Inference, Premise, Room};
+pub use text::{Kind, Line, Piece};
+#[cfg(feature = "playground")]
+pub use text::{Mark, Text};
+pub use unfold::local_type;
