@@ -41,6 +41,25 @@ pub fn width(text: &str) -> f64 {
     text.chars().map(width).sum()
 }
 
+/// The width of `text` in Latin Modern of 9 points, in centimetres, rounded up.
+pub fn measure(text: &str) -> f64 {
+    const EM: f64 = 0.326;
+    let ems = |character| match character {
+        'i' | 'l' | ',' | '.' | ';' | '!' | '\'' | '|' | '[' | ']' => 0.28,
+        ' ' | 'f' | 'j' | '-' => 0.335,
+        'r' | 's' | 't' | 'I' | '(' | ')' | ':' => 0.395,
+        'c' | 'e' | 'z' => 0.445,
+        'a' | 'g' | 'o' | '?' | '0'..='9' => 0.5,
+        'm' => 0.835,
+        'w' => 0.725,
+        'a'..='z' => 0.556,
+        'M' | 'W' | '→' | '%' => 1.03,
+        _ if is_shown_as_code(character) => 2.3,
+        _ => 0.79,
+    };
+    EM * text.chars().map(ems).sum::<f64>()
+}
+
 /// The length of `picture`, with each character counted as what may stand in for it.
 pub fn weight(picture: &str) -> usize {
     picture

@@ -1,0 +1,196 @@
+//! An automaton that fits a slide. It is laid out in layers, across or down, with its
+//! straight runs folded or not, and in one band or several. The plainest layout that fits
+//! is drawn, scaled down if need be, but never so far that it cannot be read.
+
+mod bands;
+mod draw;
+mod graph;
+mod lanes;
+mod layout;
+
+use bands::Bands;
+use draw::Pen;
+use graph::{Arrow, Graph};
+use lanes::Lanes;
+use layout::{Layout, Pair, Sizes};
+
+use super::text::{escape, measure};
+use super::{Drawn, Excess, MOST_BYTES, check_sides};
+use crate::protocol::decompile::Machine;
+
+/// The most messages on one arrow.
+pub const MOST_LINES: usize = 200;
+
+/// The room under the title of a 4:3 and of a 16:9 slide, in centimetres, each with the
+/// merit of a picture that needs it.
+const SLIDES: [(f64, f64, f64); 2] = [(11.8, 7.8, 1.0), (15.0, 7.8, 0.8)];
+
+/// At this scale the text has 6.3 points, a little more than a slide's `\tiny`.
+const LEAST_SCALE: f64 = 0.7;
+
+/// The longest runs to fold into one arrow, each with the merit of doing so.
+const FOLDS: [(usize, f64); 5] =
+    [(1, 1.0), (16, 0.82), (8, 0.81), (4, 0.8), (MOST_LINES, 0.79)];
+
+/// The height of a line of a label, what a label takes besides its text, and the least
+/// size of a state.
+const LINE: f64 = 0.37;
+const PADDING: f64 = 0.18;
+const STATE: f64 = 0.7;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Direction {
+    Across,
+    /// Across, with each message under its participants.
+    Stacked,
+    Down,
+}
+
+struct Plan<'a> {
+    graph: &'a Graph,
+    lanes: &'a Lanes,
+    direction: Direction,
+    sizes: Sizes,
+    layout: Layout,
+}
+
+pub fn picture(machine: Machine) -> Drawn {
+    // Each takes at least this much code, so laying out more would be in vain.
+    if 8 * machine.dfa.all_edges().count() > MOST_BYTES {
+        return Err(Excess::Contents);
+    }
+    for letter in machine.dfa.letters() {
+        escape(&machine.alphabet.show(letter, machine.owner))?;
+    }
+    let (mut best, mut sizes_tried) = ((f64::MIN, Err(Excess::Contents)), Vec::new());
+    for (longest, merit) in FOLDS {
+        if best.0 >= merit {
+            break;
+        }
+        let graph = Graph::new(machine, longest);
+        if sizes_tried.contains(&graph.states.len()) {
+            continue;
+        }
+        sizes_tried.push(graph.states.len());
+        let lines = graph.arrows.iter().map(|it| it.words.iter().flatten().count()).max();
+        match lines.filter(|lines| *lines > MOST_LINES) {
+            Some(lines) if longest == 1 => return Err(Excess::Lines(lines)),
+            None if 40 * graph.states.len() + 70 * graph.arrows.len() <= MOST_BYTES => {
+                try_layouts(machine, &graph, merit, &mut best);
+            }
+            _ => {}
+        }
+    }
+    best.1
+}
+
+/// Replaces `best` by each picture of `graph` that has more merit.
+fn try_layouts(machine: Machine, graph: &Graph, merit: f64, best: &mut (f64, Drawn)) {
+    let lanes = Lanes::new(graph);
+    let directions =
+        [(Direction::Across, 1.0), (Direction::Stacked, 0.98), (Direction::Down, 0.96)];
+    for (direction, liking) in directions {
+        if best.0 >= merit * liking {
+            return;
+        }
+        let sizes = sizes(machine, graph, direction);
+        let layout = Layout::new(graph, &lanes, &sizes);
+        let plan = Plan { graph, lanes: &lanes, direction, sizes, layout };
+        let sides = |bands: &Bands| match direction {
+            Direction::Down => (bands.size.across, bands.size.along),
+            Direction::Across | Direction::Stacked => {
+                (bands.size.along, bands.size.across)
+            }
+        };
+        let choices = [1, 2, 3, 4, 5, 6, 8, 12, 20].map(|count| {
+            let bands = Bands::new(&plan.layout, &plan.sizes, count);
+            let simplicity = if bands.count() > 1 { 0.78 } else { 1.0 };
+            let (merit, scale) = fit(sides(&bands), merit * liking * simplicity);
+            (merit, scale, bands)
+        });
+        // Of equals, the last is taken.
+        let chosen = choices.into_iter().rev().max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((merit, scale, bands)) = chosen.filter(|it| it.0 > best.0) else {
+            continue;
+        };
+        let (width, height) = sides(&bands);
+        let picture = check_sides(width, height).and_then(|()| {
+            let pen = Pen { machine, plan: &plan, bands: &bands };
+            let remark = match scale {
+                Some(_) => String::new(),
+                None => format!(
+                    "% At {width:.0} by {height:.0} cm, this is too large to be read on a slide.\n"
+                ),
+            };
+            Ok(remark + &pen.picture(scale.unwrap_or(1.0))?)
+        });
+        *best = (merit, picture);
+    }
+}
+
+/// The merit of a picture with these sides, and the scale at which it fits a slide. If it
+/// fits none, its merit is below zero.
+fn fit((width, height): (f64, f64), merit: f64) -> (f64, Option<f64>) {
+    let scale = |(most_width, most_height, _): (f64, f64, f64)| {
+        (most_width / width).min(most_height / height).min(1.0)
+    };
+    let legible = SLIDES.into_iter().filter(|slide| scale(*slide) >= LEAST_SCALE);
+    let fits = legible.map(|slide| {
+        (merit * slide.2 * scale(slide), Some((100.0 * scale(slide)).floor() / 100.0))
+    });
+    let oversize = (-1.0 / (merit * scale(SLIDES[1])), None);
+    fits.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or(oversize)
+}
+
+fn sizes(machine: Machine, graph: &Graph, direction: Direction) -> Sizes {
+    let turned = |(width, height): (f64, f64)| match direction {
+        Direction::Down => Pair { along: height, across: width },
+        Direction::Across | Direction::Stacked => Pair { along: width, across: height },
+    };
+    let label = |arrow: &Arrow| {
+        let lines = label_lines(machine, arrow, direction);
+        let width = lines.iter().map(|it| measure(it)).fold(0.3, f64::max);
+        turned((width + PADDING, LINE * lines.len() as f64 + PADDING / 2.0))
+    };
+    let state = |state: &_| turned(state_size(&machine.names.of(*state)));
+    let title = machine.owner.map_or(0.0, |it| measure(machine.alphabet.name(it)));
+    let mut start = turned((title + 0.25, if title > 0.0 { 0.55 } else { 0.25 }));
+    start.along += 0.4;
+    // Height is scarcer than width, so the arrow comes from the left if that is free.
+    let is_entered = graph.arrows.iter().any(|arrow| arrow.to == 0);
+    if direction == Direction::Down && machine.owner.is_none() && !is_entered {
+        let across = state(&0).across + 2.0 * start.along;
+        start = Pair { along: 0.0, across };
+    }
+    Sizes {
+        states: graph.states.iter().map(state).collect(),
+        labels: graph.arrows.iter().map(label).collect(),
+        start,
+        usual_side: if direction == Direction::Down { 1.0 } else { -1.0 },
+    }
+}
+
+/// A state with a long name is wider than high, and is drawn as a box.
+fn state_size(name: &str) -> (f64, f64) {
+    (STATE.max(measure(name) + 0.22), STATE)
+}
+
+/// As in a term, a dot means "and then", and a plus "or".
+fn label_lines(machine: Machine, arrow: &Arrow, direction: Direction) -> Vec<String> {
+    let Machine { alphabet, owner, .. } = machine;
+    let mut lines = Vec::new();
+    for (number, word) in arrow.words.iter().enumerate() {
+        for (at, letter) in word.iter().enumerate() {
+            let before = if number > 0 && at == 0 { "+ " } else { "" };
+            let after = if at + 1 < word.len() { " ." } else { "" };
+            if direction == Direction::Stacked && owner.is_none() {
+                let [from, to] = alphabet.ends(*letter).map(|role| alphabet.name(role));
+                lines.push(format!("{before}{from} → {to} :"));
+                lines.push(format!("{}{after}", alphabet.label(*letter)));
+            } else {
+                lines.push(format!("{before}{}{after}", alphabet.show(*letter, owner)));
+            }
+        }
+    }
+    lines
+}
