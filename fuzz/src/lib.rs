@@ -83,7 +83,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
         }
     }
     for target in
-        [Target::Dot, Target::Tikz, Target::Promela, Target::Mermaid, Target::TikzRun]
+        [Target::Dot, Target::Tikz, Target::Promela, Target::Mermaid, Target::TikzRun, Target::LatexTypes, Target::LatexDerivation]
     {
         _ = document.export(target, &selection);
     }

@@ -63,6 +63,10 @@ pub enum Target {
     Plantuml,
     /// A run, or a whole protocol, as a sequence diagram in a LaTeX document
     TikzRun,
+    /// Local types with ⊕, & and μ, as a LaTeX document
+    LatexTypes,
+    /// A process's typing derivation, as a LaTeX document
+    LatexDerivation,
 }
 
 /// What to export. Start from [`Selection::default`] and set fields.
@@ -119,8 +123,12 @@ impl Document {
         if target == Target::Rdv {
             return notation::document(self);
         }
-        let item =
-            self.exported_item(selection.item.as_deref(), is_chart && !selection.whole)?;
+        let fits = |item: &ItemId| match self.model.alphabet(*item) {
+            _ if is_chart && !selection.whole => true,
+            Some(_) => target != Target::LatexDerivation,
+            None => target == Target::LatexDerivation,
+        };
+        let item = self.exported_item(selection.item.as_deref(), fits)?;
         let subject = Subject { document: self, item, selection };
         match target {
             Target::Dot => {
@@ -150,16 +158,22 @@ impl Document {
             Target::Mermaid => Ok(charts::mermaid(&subject.chart()?)),
             Target::Plantuml => Ok(charts::plantuml(&subject.chart()?)),
             Target::TikzRun => tikz::run(&subject.chart()?),
+            Target::LatexTypes => tikz::formulas::types(&subject.participants()?),
+            Target::LatexDerivation => {
+                tikz::formulas::derivation(&subject.program()?, item)
+            }
         }
     }
 
     /// The item called `name`, or else the last that fits. Errors in others do not
     /// matter.
-    fn exported_item(&self, name: Option<&str>, is_run: bool) -> Exported<ItemId> {
+    fn exported_item(
+        &self,
+        name: Option<&str>,
+        fits: impl Fn(&ItemId) -> bool,
+    ) -> Exported<ItemId> {
         let model = &self.model;
-
-        let fitting = model.checkable().rfind(|item| model.alphabet(*item).is_some());
-        let default = fitting.filter(|_| name.is_none() && !is_run);
+        let default = model.checkable().rfind(fits).filter(|_| name.is_none());
         let items = || list(self.items().into_iter().map(code), "and");
         match (default.or_else(|| model.select(name)), name) {
             (Some(item), _) if self.has_error_in(item) => {
@@ -264,9 +278,30 @@ impl<'a> Subject<'a> {
                 .map_err(|limit| too_large("The shuffle of `||`", limit))?;
             return write(&[protocol.machine(dfa)]);
         }
+        write(&self.machines()?)
+    }
+
+    fn machines(self) -> Exported<Vec<Machine<'a>>> {
         let system = self.system()?;
-        let machines = self.roles()?.into_iter().map(|role| system.machine(role));
-        write(&machines.collect::<Vec<Machine>>())
+        Ok(self.roles()?.into_iter().map(|role| system.machine(role)).collect())
+    }
+
+    /// As `machines`, where there must be one.
+    fn participants(self) -> Exported<Vec<Machine<'a>>> {
+        let none = || ExportError(format!("{} has no participants.", code(self.name())));
+        Some(self.machines()?).filter(|it| !it.is_empty()).ok_or_else(none)
+    }
+
+    fn program(self) -> Exported<Program<'a>> {
+        if !matches!(self.document.model.meanings[self.item], Meaning::Code) {
+            return Err(ExportError(format!(
+                "{} is not a process, so it has no typing derivation.",
+                code(self.name())
+            )));
+        }
+        Program::new(&self.document.model).map_err(|error| {
+            ExportError(type_errors::word(self.document, &error).label.message)
+        })
     }
 
     fn with_product(self, write: impl FnOnce(&[Machine]) -> Exported) -> Exported {
@@ -322,9 +357,7 @@ impl<'a> Subject<'a> {
         const LENGTH: usize = 12;
         let options = self.selection.options;
         if matches!(self.document.model.meanings[self.item], Meaning::Code) {
-            let program = Program::new(&self.document.model).map_err(|error| {
-                ExportError(type_errors::word(self.document, &error).label.message)
-            })?;
+            let program = self.program()?;
             let (mut running, _) = program.start(self.item);
             let steps = std::iter::from_fn(|| {
                 let (exchange, step) = running.steps(&program).next()?;

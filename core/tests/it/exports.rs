@@ -17,6 +17,7 @@ fn awkward_names_come_out_as_text() {
         Target::Mermaid,
         Target::Plantuml,
         Target::TikzRun,
+        Target::LatexTypes,
     ];
     let texts =
         targets.map(|target| format!("--- {target:?}\n{}", export(AWKWARD, target)));

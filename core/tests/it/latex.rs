@@ -1,4 +1,4 @@
-//! Every TikZ export compiles, or is refused with the reason.
+//! Every LaTeX export compiles, or is refused with the reason.
 
 use std::process::Command;
 
@@ -6,11 +6,17 @@ use rendez::{Document, Network, Selection, Target};
 
 use crate::{export, files, read, run};
 
-/// Compiles `document`, with no character left out.
+/// Compiles `document`, with no character left out. Gives each page's width and height,
+/// in centimetres.
 #[track_caller]
-fn assert_compiles(engine: &str, document: &str) {
+pub fn assert_compiles(engine: &str, document: &str) -> Vec<[f64; 2]> {
     let folder = tempfile::tempdir().unwrap();
-    std::fs::write(folder.path().join("picture.tex"), document).unwrap();
+    let uncompressed = match engine {
+        "pdflatex" => r"\pdfobjcompresslevel=0 ",
+        _ => r"\pdfvariable objcompresslevel=0 ",
+    };
+    std::fs::write(folder.path().join("picture.tex"), uncompressed.to_owned() + document)
+        .unwrap();
     let mut command = Command::new(engine);
     command.args(["-interaction=batchmode", "-halt-on-error", "picture.tex"]);
     let status = run(command.current_dir(&folder), "").status;
@@ -21,10 +27,18 @@ fn assert_compiles(engine: &str, document: &str) {
         .skip_while(|it| !it.starts_with('!') && !it.starts_with("Missing char"));
     let problem: Vec<&str> = lines.take(12).collect();
     assert!(status == 0 && problem.is_empty(), "{engine}\n{}", problem.join("\n"));
+    let pdf = std::fs::read(folder.path().join("picture.pdf")).unwrap();
+    let pdf = String::from_utf8_lossy(&pdf);
+    let boxes = pdf.split("/MediaBox [").skip(1).map(|rest| {
+        let numbers: Vec<&str> =
+            rest.split(']').next().unwrap().split_whitespace().collect();
+        [2, 3].map(|at| numbers[at].parse::<f64>().unwrap() * 2.54 / 72.0)
+    });
+    boxes.collect()
 }
 
 /// All the pictures of `documents` in one, since LaTeX is slow to start.
-fn joined(documents: &[String]) -> String {
+pub fn joined(documents: &[String]) -> String {
     let parts = documents.iter().map(|it| it.split_once("\\begin{document}").unwrap());
     let (preambles, bodies): (Vec<&str>, Vec<&str>) = parts.unzip();
     assert!(preambles.iter().all(|it| *it == preambles[0]));
@@ -36,20 +50,36 @@ fn several(count: usize, between: &str, one: impl Fn(usize) -> String) -> String
     (0..count).map(one).collect::<Vec<_>>().join(between)
 }
 
-fn row(count: usize, label: &str) -> String {
+pub fn row(count: usize, label: &str) -> String {
     several(count, " . ", |at| format!("p -> q : {label}{at}"))
 }
 
 /// A family of protocols that grows towards one of the limits.
 type Family = (Target, &'static str, fn(usize) -> String);
 
-const FAMILIES: [Family; 10] = [
-    (Target::Tikz, "cm long", |size| format!("({})*", row(size, "m"))),
-    (Target::Tikz, "cm long", |size| row(size, "m")),
+const FAMILIES: [Family; 15] = [
+    (Target::Tikz, "200,000 bytes", |size| {
+        several(size, " . ", |_| "p -> q : { a, b }".to_owned())
+    }),
+    (Target::LatexTypes, "5,000 messages", |size| row(size, "m")),
+    (Target::LatexTypes, "200 characters", |size| {
+        format!("p -> q : {}", "中".repeat(size.min(300)))
+    }),
+    (Target::LatexDerivation, "5,000 lines", |size| {
+        let steps = |step: &str| several(size, " . ", |at| format!("{step}{at}"));
+        let threads = format!("{} | {}", steps("s[p][q]!m"), steps("s[q][p]?m"));
+        format!("protocol G = {}; process P = new s : G in {threads};", row(size, "m"))
+    }),
+    (Target::LatexDerivation, "cm long", |size| {
+        let threads = several(size, " | ", |_| "0".to_owned());
+        format!("process P = {threads};")
+    }),
+    (Target::Tikz, "200,000 bytes", |size| format!("({})*", row(size, "m"))),
+    (Target::Tikz, "200,000 bytes", |size| row(size, "m")),
     (Target::Tikz, "cm long", |size| {
         several(size, " + ", |at| format!("p -> q : a{at} . q -> p : b{at}"))
     }),
-    (Target::Tikz, "200,000 bytes", |size| {
+    (Target::Tikz, "cm long", |size| {
         let edge = |at: usize| {
             format!("{} [p -> q : m{at}] {};", at % 60, (at % 60 + 1 + at / 60) % 60)
         };
@@ -100,11 +130,11 @@ fn largest((target, reason, member): Family) -> String {
 
 #[test]
 fn what_is_too_large_is_refused_with_the_reason() {
-    let error = read(&format!("({})*", row(200, "m")))
-        .export(Target::Tikz, &Selection::default());
+    let branches = several(1000, " + ", |at| format!("p -> q : a{at} . q -> p : b{at}"));
+    let error = read(&branches).export(Target::Tikz, &Selection::default());
     assert_eq!(
         error.unwrap_err().to_string(),
-        "This is too large for LaTeX: the picture would be 728 cm long, and the limit is 450 cm. \
+        "This is too large for LaTeX: the picture would be 1150 cm long, and the limit is 450 cm. \
          Export it as DOT instead."
     );
 }
@@ -206,7 +236,13 @@ fn names_in_any_script_compile() {
     let automata = read("(Nguyễn -> 李 : { Ωмега, \"q₀ ⊥ ự\" })*")
         .export(Target::Tikz, &selection)
         .unwrap();
+    let source = r#"protocol "G#" = (Nguyễn -> "李$" : { Ωмега(_a), "q₀ ⊥ ự}\\"("%^") })* . Nguyễn -> "李$" : "&~";"#;
+    let types = export(source, Target::LatexTypes);
+    let processes = export(source, Target::Processes);
+    let derivation = export(&(source.to_owned() + &processes), Target::LatexDerivation);
     for engine in ["pdflatex", "lualatex"] {
+        assert_compiles(engine, &types);
+        assert_compiles(engine, &derivation);
         assert_compiles(engine, &chart);
         assert_compiles(engine, &automata);
     }

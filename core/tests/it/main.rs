@@ -24,6 +24,7 @@ mod messages;
 mod networks;
 mod repairs;
 mod saved_files;
+mod slides;
 mod spin;
 mod textbook;
 mod whole;

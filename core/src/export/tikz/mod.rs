@@ -1,8 +1,9 @@
-//! Automata and runs as LaTeX documents that compile alone. Each `tikzpicture` can be
-//! copied out of one. What TeX could not hold is refused.
+//! Automata, runs, types and derivations as LaTeX documents that compile alone. Each
+//! picture can be copied out of one. What TeX could not hold is refused.
 
 mod automaton;
 mod chart;
+pub mod formulas;
 mod text;
 mod whole;
 
@@ -46,6 +47,8 @@ enum Excess {
     Contents,
     Text(String),
     Lines(usize),
+    Type,
+    Derivation,
 }
 
 type Drawn<T = String> = Result<T, Excess>;
@@ -72,6 +75,16 @@ impl Excess {
                 "one arrow has {}, and the limit is {}",
                 count(lines, "message"),
                 automaton::MOST_LINES
+            ),
+            Excess::Type => {
+                format!(
+                    "a type passes the limit of {}",
+                    count(formulas::MOST_PARTS, "message")
+                )
+            }
+            Excess::Derivation => format!(
+                "the derivation passes the limit of {}",
+                count(formulas::MOST_PARTS, "line")
             ),
         };
         ExportError(format!("This is too large for LaTeX: {cause}. {advice}"))

@@ -1,0 +1,129 @@
+//! Automata, types and derivations fit a slide, by the size of the PDF's pages.
+
+use rendez::{Document, ItemKind, Selection, Target};
+
+use crate::latex::{assert_compiles, joined, row};
+use crate::{export, files, read, rendez};
+
+const TRAVEL: &str = include_str!("../realistic/travel.rdv");
+const TWO_BUYERS: &str = include_str!("../../../static/examples/11-two-buyers.rdv");
+const DELEGATION: &str = include_str!("../../../static/examples/30-delegation.rdv");
+
+/// Beamer's 4:3 and 16:9, in centimetres, less a line for the title.
+const NARROW: [f64; 2] = [12.8, 8.6];
+const WIDE: [f64; 2] = [16.0, 8.4];
+
+/// Each of `documents` on as many pages as it has `environment`s, which all fit a slide.
+#[track_caller]
+fn assert_fit(documents: &[String], environment: &str, slides: &[[f64; 2]]) {
+    let document = joined(documents);
+    let codes: Vec<&str> = document.split(environment).skip(1).collect();
+    let pages = assert_compiles("pdflatex", &document);
+    assert_eq!(pages.len(), codes.len());
+    for (page, code) in pages.iter().zip(codes) {
+        let fits = |slide: &[f64; 2]| page[0] <= slide[0] && page[1] <= slide[1];
+        assert!(slides.iter().any(fits), "{page:?}\n{code}");
+    }
+}
+
+fn gallery() -> impl Iterator<Item = Document> {
+    let paths = files("../../static/examples").into_iter();
+    let paths = paths.filter(|it| !it.to_string_lossy().contains("turing"));
+    paths.map(|it| read(&std::fs::read_to_string(it).unwrap()))
+}
+
+/// The protocol's automaton, and its participants'.
+fn automata(document: &Document) -> [String; 2] {
+    [false, true].map(|projections| {
+        let mut selection = Selection::default();
+        selection.projections = projections;
+        document.export(Target::Tikz, &selection).unwrap()
+    })
+}
+
+fn scale(picture: &str) -> f64 {
+    picture
+        .split_once("scale=")
+        .map_or(1.0, |(_, rest)| rest[..4].parse().unwrap())
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn automata_fit_a_slide() {
+    const PICTURE: &str = r"\begin{tikzpicture}";
+    let real = [TRAVEL, TWO_BUYERS].map(|it| automata(&read(it))).concat();
+    assert_fit(&real, PICTURE, &[NARROW]);
+    let long = [row(60, "m"), format!("({})*", row(40, "m"))].map(|it| read(&it));
+    let others: Vec<String> =
+        gallery().chain(long).flat_map(|it| automata(&it)).collect();
+    assert_fit(&others, PICTURE, &[NARROW, WIDE]);
+}
+
+#[test]
+#[ignore = "needs LaTeX"]
+fn types_and_derivations_fit_a_slide() {
+    let travel = read(&(TRAVEL.to_owned() + &export(TRAVEL, Target::Processes)));
+    let documents: Vec<Document> = gallery().chain([travel]).collect();
+    for target in [Target::LatexTypes, Target::LatexDerivation] {
+        let has_subject = |it: &&Document| {
+            target == Target::LatexTypes || !it.items_of(ItemKind::Process).is_empty()
+        };
+        let write = |it: &Document| it.export(target, &Selection::default()).unwrap();
+        let exports: Vec<String> =
+            documents.iter().filter(has_subject).map(write).collect();
+        assert_fit(&exports, r"\begin{formula}", &[NARROW]);
+    }
+}
+
+#[test]
+fn an_automaton_is_folded_before_it_is_made_small() {
+    let counts =
+        |picture: &str| [r"\node[state", r"$\to$"].map(|it| picture.matches(it).count());
+    let (buyers, travel) =
+        (export(TWO_BUYERS, Target::Tikz), export(TRAVEL, Target::Tikz));
+    assert_eq!((counts(&buyers), counts(&travel)), ([6, 6], [4, 21]));
+    assert!(scale(&buyers) >= 0.85 && scale(&travel) >= 0.75);
+    assert!(travel.contains(
+        r"{{customer $\to$ agency : book(int) .}\\{agency $\to$ bank : charge(int)}}"
+    ));
+}
+
+#[test]
+fn what_cannot_be_read_on_a_slide_keeps_its_size_and_says_so() {
+    let picture = export(&row(400, "message"), Target::Tikz);
+    assert!(
+        picture.contains("too large to be read on a slide")
+            && !picture.contains("scale=")
+    );
+}
+
+#[test]
+fn the_command_line_writes_types_and_derivations() {
+    let types =
+        rendez(&["export", "-", "--to", "latex-types", "--role", "bob"], TWO_BUYERS);
+    assert!(types.stdout.contains(r"\Role{shop} \oplus  \{"), "{}", types.stdout);
+    assert!(!types.stdout.contains("title"));
+
+    let derivation = rendez(&["export", "-", "--to", "latex-derivation"], DELEGATION);
+    let rest = r"\Role{you}{!}\Label{bill}(\Sort{int}) \,.\, \Keyword{end}";
+    for holder in [r"\Name{s}[\Role{shop}] :", r"\Name{x} :", r"\Sort{Rest} ="] {
+        assert!(derivation.stdout.contains(&format!("{holder} {rest}")), "{holder}");
+    }
+    let none = rendez(&["export", "-", "--to", "latex-derivation"], TWO_BUYERS);
+    assert_eq!(
+        (none.status, &*none.stderr),
+        (2, "error: `TwoBuyers` is not a process, so it has no typing derivation.\n")
+    );
+}
+
+#[test]
+fn a_rule_that_does_not_apply_is_marked() {
+    let source =
+        "protocol G = p -> q : a; process P = new s : G in s[p][q]!a | s[q][p]?b;";
+    let fails = |source: &str| {
+        export(source, Target::LatexDerivation)
+            .matches(r"\Infer{\Fails")
+            .count()
+    };
+    assert_eq!([fails(source), fails(&source.replace("?b", "?a"))], [1, 0]);
+}
