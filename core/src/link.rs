@@ -44,6 +44,13 @@ pub struct Link {
         deserialize_with = "lenient"
     )]
     pub chart: Option<String>,
+    /// How the page writes types: `textbook` for ⊕, & and μ.
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
+    pub notation: Option<String>,
     /// The network to check and step on.
     #[serde(
         default,

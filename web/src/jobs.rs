@@ -85,6 +85,16 @@ pub struct PaneSize {
     pub magnification: f64,
 }
 
+impl PaneSize {
+    /// How many characters of code fit across a card.
+    pub fn columns(self) -> usize {
+        const CHARACTER: f64 = 13.0 * 0.602;
+        // A card's frame, and a scroll bar.
+        const MARGINS: f64 = 44.0;
+        ((self.width - MARGINS) / (CHARACTER * self.magnification)) as usize
+    }
+}
+
 /// Where the parts of a graph go, in pixels from the top left.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub struct Drawing {

@@ -4,6 +4,7 @@
 use std::rc::Rc;
 
 use gloo_timers::callback::Timeout;
+use rendez::playground::typeset::Notation;
 use rendez::{Format, Link, Network, Span, Target};
 use rendez_view::View;
 use yew::Callback;
@@ -44,6 +45,7 @@ pub enum DocumentMsg {
     Select(String),
     SetView(View),
     SetChart(ChartTab),
+    SetNotation(Notation),
     SetNetwork(Network),
     SetBound(u32),
     ShowMore,

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rendez::playground::typeset::Notation;
 use rendez::{Action, Format, Link, Network, Options, Step};
 use rendez_view::{Request, View};
 
@@ -16,6 +17,7 @@ const VIEWS: [(View, &str); 3] = [
 ];
 const CHARTS: [(ChartTab, &str); 2] =
     [(ChartTab::Protocol, "protocol"), (ChartTab::Run, "run")];
+const TEXTBOOK: &str = "textbook";
 /// By how much "Search longer" multiplies the budget.
 const LONGER: u64 = 10;
 /// A budget reaches the workers as a JavaScript number, which is exact up to here.
@@ -63,7 +65,11 @@ impl OpenDocument {
             position: link.position.unwrap_or(usize::MAX).min(link.run.len()),
             run: link.run,
             view: view.map(|(view, _)| *view).unwrap_or_default(),
-            more: 0,
+            notation: match link.notation.as_deref() {
+                Some(TEXTBOOK) => Notation::Textbook,
+                _ => Notation::Rendez,
+            },
+            ..Request::default()
         };
         // The editor has one kind of line end, and spans must count as it does.
         let source = link.source.replace("\r\n", "\n").replace('\r', "\n").into();
@@ -88,6 +94,8 @@ impl OpenDocument {
             .iter()
             .find(|(it, _)| *it == self.chart && *it != usual_chart(run));
         link.chart = chart.map(|(_, name)| (*name).to_owned());
+        link.notation =
+            (self.request.notation == Notation::Textbook).then(|| TEXTBOOK.to_owned());
         link.network = Some(options.network).filter(|it| *it != usual.network);
         link.bound = Some(options.bound).filter(|it| *it != usual.bound);
         link.budget = Some(options.budget).filter(|it| *it != usual.budget);
@@ -137,17 +145,22 @@ impl OpenDocument {
         self.format = format;
     }
 
-    /// Starts afresh on an item, or on the last one. Only the options stay.
+    /// Starts afresh on an item, or on the last one. Only the options and the notation stay.
     pub fn select(&mut self, item: Option<String>) {
         self.request = Request {
             item,
             options: self.request.options,
+            notation: self.request.notation,
             ..Request::default()
         };
     }
 
     pub fn set_view(&mut self, view: View) {
         self.request.view = view;
+    }
+
+    pub fn set_notation(&mut self, notation: Notation) {
+        self.request.notation = notation;
     }
 
     pub fn show_more(&mut self) {

@@ -50,6 +50,9 @@ impl App {
                 self.document.set_chart(chart);
                 self.saver.remember(&self.document);
             }
+            DocumentMsg::SetNotation(notation) => {
+                self.redraw(|it| it.set_notation(notation))
+            }
             DocumentMsg::ShowMore => self.redraw(OpenDocument::show_more),
         }
     }

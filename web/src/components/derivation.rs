@@ -1,52 +1,171 @@
-//! A typing derivation as a foldable outline: each conclusion, and below it its premises.
+//! A typing derivation as proof trees, with the names that they use defined below.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rendez_view::Judgement;
+use rendez::playground::typeset::{self, Inference, Kind, Line, Piece, Premise, Tree};
+use wasm_bindgen::JsCast;
+use web_sys::HtmlElement;
 use yew::prelude::*;
 
-use super::icons;
-
-const DEEPEST_INDENT: usize = 10;
-
-#[derive(Properties, PartialEq)]
-pub struct Props {
-    pub lines: Vec<Judgement>,
-}
+use super::typeset::{lines, notation_bar, piece, variable};
+use super::{FrameProps, Shared, use_shared};
+use crate::browser;
 
 #[component]
-pub fn Derivation(Props { lines }: &Props) -> Html {
-    let folded = use_state(BTreeSet::<usize>::new);
-    let after = |at: &usize| {
-        Some(at + 1 + if folded.contains(at) { lines.get(*at)?.proof } else { 0 })
+pub fn Derivation(FrameProps { drawn }: &FrameProps) -> Html {
+    let (shared, folded) = (use_shared(), use_state(BTreeSet::new));
+    let Some(derivation) = &drawn.frame.derivation else { return Html::default() };
+    let mut painter = Painter {
+        shared: &shared,
+        derivation,
+        meanings: derivation
+            .definitions
+            .iter()
+            .map(|it| (&*it[0].pieces[0].text, &it[..]))
+            .collect(),
+        failing: failing_parts(derivation),
+        folded,
+        parts: BTreeSet::new(),
     };
-    let visible =
-        std::iter::successors(Some(0), after).map_while(|at| Some((at, lines.get(at)?)));
-    let row = |(at, line): (usize, &Judgement)| {
-        let (is_open, folded) = (!folded.contains(&at), folded.clone());
-        let toggle = move |_| folded.set(&*folded ^ &BTreeSet::from([at]));
-        let rule = html! { <>{ &line.rule }{ line.failed.then_some(" fails") }</> };
-        html! {
-            <li class={line.failed.then_some("failed")}>
-                { for (0..line.indent.min(DEEPEST_INDENT)).map(|_| html! { <span class="indent" /> }) }
-                if line.proof > 0 {
-                    <button class="rule" aria-expanded={is_open.to_string()} onclick={toggle}>
-                        { icons::icon(if is_open { icons::DOWN } else { icons::FORWARD }) }{ rule }
-                    </button>
-                } else {
-                    <span class="rule">{ rule }</span>
-                }
-                <span class="code">
-                    <span class="rest">{ if line.context.is_empty() { "∅" } else { &line.context } }</span>
-                    <strong>{ " ⊢ " }</strong>{ &line.process }
-                </span>
-            </li>
-        }
-    };
+    let trees: Html = derivation.trees.iter().map(|tree| painter.tree(tree)).collect();
+    let legend = html! { "Each judgement follows from those above its bar. A rule's name folds them away." };
     html! {
-        <section class="card derivation">
-            <h2>{ "Derivation" }<span class="note">{ "each conclusion, then its premises; p₂ is state 2 of p's automaton" }</span></h2>
-            <ol>{ for visible.map(row) }</ol>
-        </section>
+        <>
+            { notation_bar(&shared, drawn.frame.notation, legend) }
+            <section class="card derivation" aria-label="Derivation">
+                <div class="trees">{ trees }</div>
+                if !derivation.definitions.is_empty() {
+                    <div class="where">
+                        <h2>{ "where" }</h2>
+                        { for derivation.definitions.iter().map(|it| painter.lines(it)) }
+                    </div>
+                }
+            </section>
+        </>
+    }
+}
+
+struct Painter<'a> {
+    shared: &'a Shared,
+    derivation: &'a typeset::Derivation,
+    meanings: BTreeMap<&'a str, &'a [Line]>,
+    failing: BTreeSet<usize>,
+    /// The inferences whose premises are hidden.
+    folded: UseStateHandle<BTreeSet<usize>>,
+    /// The parts that have been referred to so far. Each comes after the tree that does.
+    parts: BTreeSet<usize>,
+}
+
+impl Painter<'_> {
+    fn tree(&mut self, Tree { root, title }: &Tree) -> Html {
+        let (id, caption) = match title {
+            Ok(name) => (None, html! { { name } }),
+            Err(part) if self.parts.contains(part) => {
+                (Some(part_id(*part)), part_name(*part))
+            }
+            Err(_) => return Html::default(),
+        };
+        html! {
+            <figure {id} class="tree" tabindex="-1">
+                <figcaption>{ caption }</figcaption>
+                { self.inference(*root) }
+            </figure>
+        }
+    }
+
+    /// The recursion is only as deep as a tree is high.
+    fn inference(&mut self, number: usize) -> Html {
+        let Inference { rule, conclusion, premises, fails } =
+            &self.derivation.inferences[number];
+        let (is_open, folded) = (!self.folded.contains(&number), self.folded.clone());
+        let toggle = move |_| folded.set(&*folded ^ &BTreeSet::from([number]));
+        let rows = if is_open { premises } else { &vec![vec![Premise::Omitted]] };
+        let rows: Html = (rows.iter())
+            .map(|row| html! { <div class="premises">{ for row.iter().map(|it| self.premise(*it)) }</div> })
+            .collect();
+        let name = html! { <>{ rule }if *fails { <br />{ " fails" } }</> };
+        html! {
+            <div class={classes!("inference", fails.then_some("failed"))}>
+                { rows }
+                <div class="bar">
+                    if premises.is_empty() {
+                        <span class="rule">{ name }</span>
+                    } else {
+                        <button class="rule" aria-expanded={is_open.to_string()} onclick={toggle}>{ name }</button>
+                    }
+                </div>
+                { self.lines(conclusion) }
+            </div>
+        }
+    }
+
+    fn premise(&mut self, premise: Premise) -> Html {
+        match premise {
+            Premise::Above(number) => self.inference(number),
+            Premise::Omitted => {
+                html! { <span class="part" title="Not shown">{ "⋮" }</span> }
+            }
+            Premise::Part(part) => {
+                self.parts.insert(part);
+                let fails = self.failing.contains(&part);
+                let title = if fails {
+                    "Go to this part, in which a rule fails"
+                } else {
+                    "Go to this part"
+                };
+                html! {
+                    <button class={classes!("part", fails.then_some("fails"))} {title} onclick={move |_| go_to(part)}>
+                        { part_name(part) }{ fails.then_some("✗") }
+                    </button>
+                }
+            }
+        }
+    }
+
+    /// Pointing at a name shows what it stands for.
+    fn lines(&self, text: &[Line]) -> Html {
+        let one = |it: &Piece| match self.meanings.get(&*it.text) {
+            Some(meaning) if it.kind == Kind::Variable => {
+                let meaning: Vec<String> = meaning.iter().map(Line::to_string).collect();
+                variable(&it.text, Some(meaning.join("\n")))
+            }
+            _ => piece(self.shared, it),
+        };
+        lines(text, |pieces| pieces.iter().map(one).collect())
+    }
+}
+
+/// The parts in which a rule fails, or in a part of which one does.
+fn failing_parts(derivation: &typeset::Derivation) -> BTreeSet<usize> {
+    let mut failing = BTreeSet::new();
+    for Tree { root, title } in derivation.trees.iter().rev() {
+        let (mut pending, mut fails) = (vec![Premise::Above(*root)], false);
+        while let Some(premise) = pending.pop() {
+            match premise {
+                Premise::Above(number) => {
+                    fails |= derivation.inferences[number].fails;
+                    pending.extend(derivation.inferences[number].premises.concat());
+                }
+                Premise::Part(part) => fails |= failing.contains(&part),
+                Premise::Omitted => {}
+            }
+        }
+        failing.extend(title.as_ref().err().filter(|_| fails));
+    }
+    failing
+}
+
+fn part_name(part: usize) -> Html {
+    variable(&format!("D{part}"), None)
+}
+
+fn part_id(part: usize) -> String {
+    format!("derivation-{part}")
+}
+
+fn go_to(part: usize) {
+    let tree = browser::document().get_element_by_id(&part_id(part));
+    if let Some(tree) = tree.and_then(|it| it.dyn_into::<HtmlElement>().ok()) {
+        _ = tree.focus();
     }
 }

@@ -11,11 +11,12 @@ use crate::browser;
 use crate::messages::{Export, ExportMsg, Purpose};
 
 /// Each export's group, name and file extension.
-const EXPORTS: [(&str, &str, &str, Export); 13] = [
+const EXPORTS: [(&str, &str, &str, Export); 15] = [
     ("Document", ".rdv", "rdv", Export::FIRST),
     ("Automaton", "DOT", "dot", Export::of(Target::Dot)),
     ("Automaton", "TikZ", "tex", Export::of(Target::Tikz)),
     ("Projections", "Local types", "rdv", Export::of(Target::LocalTypes)),
+    ("Projections", "LaTeX", "tex", Export::of(Target::LatexTypes)),
     (
         "Projections",
         "DOT",
@@ -35,6 +36,7 @@ const EXPORTS: [(&str, &str, &str, Export); 13] = [
     ("Run", "Mermaid", "mmd", Export::of(Target::Mermaid)),
     ("Run", "PlantUML", "puml", Export::of(Target::Plantuml)),
     ("Run", "TikZ", "tex", Export::of(Target::TikzRun)),
+    ("Derivation", "LaTeX", "tex", Export::of(Target::LatexDerivation)),
 ];
 
 #[derive(Properties, PartialEq)]
@@ -55,10 +57,11 @@ pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
         .find(|(.., other)| other == export)
         .map_or("txt", |(_, _, extension, _)| extension);
     let file = browser::file_name(
-        &if export.target == Target::LocalTypes {
-            format!("{item} local")
-        } else {
-            item.clone()
+        &match export.target {
+            Target::LocalTypes => format!("{item} local"),
+            Target::LatexTypes => format!("{item} types"),
+            Target::LatexDerivation => format!("{item} derivation"),
+            _ => item.clone(),
         },
         extension,
     );

@@ -14,6 +14,7 @@ pub mod gallery;
 pub mod guide;
 mod icons;
 pub mod lesson;
+mod local_types;
 pub mod networks;
 pub mod pictures;
 pub mod problems;
@@ -22,6 +23,7 @@ mod queues;
 pub mod share;
 pub mod stepper;
 mod threads;
+mod typeset;
 pub mod verdict;
 pub mod why;
 

@@ -7,6 +7,7 @@ use yew::prelude::*;
 
 use super::automaton::Automaton;
 use super::derivation::Derivation;
+use super::local_types::local_types;
 use super::threads::threads;
 use super::{FrameProps, use_properties, use_shared};
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose};
@@ -85,10 +86,8 @@ pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
             { for frame.notice.iter().map(|notice| html! { <p class="placeholder">{ notice }</p> }) }
             <div class="shelves texts">
                 { threads(&shared, frame) }
-                if !frame.derivation.is_empty() { <Derivation lines={frame.derivation.clone()} /> }
-                { for frame.local_types.iter().map(|(role, text)| html! {
-                    <section class="card local-type"><h2>{ shared.role(role) }</h2><pre>{ text }</pre></section>
-                }) }
+                { for frame.derivation.iter().map(|it| html! { <Derivation key={format!("{} {}", frame.item, it.inferences.len())} {drawn} /> }) }
+                { local_types(&shared, frame) }
             </div>
             <div class="shelves globals">{ for globals }</div>
             <div class="shelves locals">{ for automata }</div>

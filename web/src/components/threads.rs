@@ -7,8 +7,7 @@ use super::{Shared, prose};
 use crate::messages::{Msg, Pointer, StepCommand};
 
 pub fn threads(shared: &Shared, frame: &Frame) -> Html {
-    if frame.threads.is_empty() && frame.context.is_empty()
-        || !frame.derivation.is_empty()
+    if frame.threads.is_empty() && frame.context.is_empty() || frame.derivation.is_some()
     {
         return Html::default();
     }

@@ -69,7 +69,8 @@ impl Engine {
             (format, Analysed::new(document, |it| Analysis::new(it)))
         });
         analysed.with_dependent(|document, analysis| match task {
-            Task::Show { request, pane, with_outline } => {
+            Task::Show { mut request, pane, with_outline } => {
+                request.columns = Some(pane.columns());
                 let frame = rendez_view::frame(analysis, &request);
                 let draw = |graph: &_, style| self.layouts.draw(graph, style, graphviz);
                 let drawn =

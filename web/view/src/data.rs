@@ -1,8 +1,11 @@
 //! The data that the page draws from.
 
 use rendez::playground::Chart;
+use rendez::playground::typeset::{Derivation, Notation};
 use rendez::{Diagnostic, Format, ItemKind, Options, Span, Step};
 use serde::{Deserialize, Serialize};
+
+use crate::WrittenType;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Request {
@@ -16,6 +19,16 @@ pub struct Request {
     /// How many more automata or lines of the derivation than usual to show, as a
     /// multiple.
     pub more: usize,
+    pub notation: Notation,
+    /// How many characters fit across the pane, if that is known.
+    pub columns: Option<usize>,
+}
+
+impl Request {
+    /// The characters on a line of a type or a derivation.
+    pub(crate) fn width(&self) -> usize {
+        self.columns.unwrap_or(80).max(32)
+    }
 }
 
 /// The tabs of the main pane. Links name them, so a name is never changed.
@@ -63,7 +76,9 @@ pub struct Frame {
     pub globals: Vec<Graph>,
     pub locals: Vec<Graph>,
     /// Each participant's local type.
-    pub local_types: Vec<(String, String)>,
+    pub local_types: Vec<TypeCard>,
+    /// That of the types and the derivation.
+    pub notation: Notation,
     /// How many automata, types or lines of the derivation were left out.
     pub omitted: usize,
     /// Why a picture is missing.
@@ -86,7 +101,7 @@ pub struct Frame {
     pub context: Vec<Binding>,
     /// The rules that the last step used.
     pub rules: Vec<String>,
-    pub derivation: Vec<Judgement>,
+    pub derivation: Option<Derivation>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -215,15 +230,9 @@ pub struct Binding {
     pub has_moved: bool,
 }
 
-/// One line of a derivation, which lists each conclusion before its premises.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Judgement {
-    pub rule: String,
-    pub context: String,
-    pub process: String,
-    /// An only premise is not indented, so that a long thread stays in view.
-    pub indent: usize,
-    /// How many of the following lines are its proof.
-    pub proof: usize,
-    pub failed: bool,
+pub struct TypeCard {
+    pub role: String,
+    pub written: WrittenType,
+    pub is_stuck: bool,
 }

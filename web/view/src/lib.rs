@@ -6,11 +6,13 @@
 mod chart;
 mod data;
 mod graph;
+mod local_type;
 mod process;
 mod protocol;
 mod system;
 
 pub use data::*;
+pub use local_type::{WrittenBranch, WrittenType};
 pub use protocol::{MOST_DIAGRAM_ROWS, Mark, ProtocolChart};
 use rendez::playground::Analysis;
 use rendez::{Format, ItemKind, Message, Step};
@@ -38,7 +40,7 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
             ..Frame::default()
         },
     };
-    Some(Frame { item: name, ..frame })
+    Some(Frame { item: name, notation: request.notation, ..frame })
 }
 
 /// What the editor needs.

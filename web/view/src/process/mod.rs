@@ -18,7 +18,6 @@ use crate::{
     Standing, ThreadCard, View, key, message_key, step_key,
 };
 
-const MOST_LINES: usize = 200;
 const LINE_LENGTH: usize = 110;
 
 /// A program part of the way through a run.
@@ -140,12 +139,8 @@ pub fn frame<'a>(
         frame.offers = offers(running, &frame, program);
     }
     if request.view == View::Derivation {
-        (frame.derivation, frame.omitted) = derivation::derivation(
-            analysis,
-            program,
-            item,
-            MOST_LINES * (1 + request.more),
-        );
+        let derivation = derivation::derivation(program, item, request);
+        (frame.omitted, frame.derivation) = (derivation.omitted, Some(derivation));
     } else {
         let automaton = |(session, _, role): &(&Session<'a>, &str, &str)| {
             automaton(session, role, &moves, &frame, analysis)

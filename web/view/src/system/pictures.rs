@@ -1,7 +1,7 @@
 //! The automata of a protocol or a system, marked with where the run stands.
 
 use rendez::limits::MAX_SIMULATOR_STEPS;
-use rendez::playground::{list, shorten};
+use rendez::playground::{list, typeset};
 use rendez::{
     Action, Automaton, Edge, Message, Move, Participant, Progress, Protocol, Simulator,
     StateId,
@@ -9,7 +9,11 @@ use rendez::{
 use rustc_hash::FxHashSet;
 
 use crate::graph::{MOST_STATES, graph};
-use crate::{Frame, Graph, MOST_AUTOMATA, Request, View};
+use crate::{Frame, Graph, MOST_AUTOMATA, Request, TypeCard, View, WrittenType};
+
+/// The most messages in a local type until more are asked for, and characters on a line.
+const MOST_BRANCHES: usize = 500;
+const TYPE_WIDTH: usize = 46;
 
 pub fn draw<'d>(
     mut run: Simulator<'d>,
@@ -36,10 +40,11 @@ pub fn draw<'d>(
     frame.omitted = system.participants().len() - shown.len();
 
     if request.view == View::LocalTypes {
-        let written =
-            |it: Participant| shorten(&system.automaton(it).to_string(), 20_000);
-        frame.local_types =
-            shown.iter().map(|it| (it.name().to_owned(), written(*it))).collect();
+        let card = |it: &Participant<'d>| {
+            type_card(&run, moves, *it, stuck.contains(it), request)
+        };
+        frame.local_types = shown.iter().map(card).collect();
+        frame.omitted += frame.local_types.iter().filter(|it| it.written.is_cut).count();
         return;
     }
     frame.locals = shown
@@ -58,6 +63,29 @@ pub fn draw<'d>(
         let moves = if frame.lost_after.is_some() { &[] } else { moves };
         globals(&run, protocol, moves, &shown, frame);
     }
+}
+
+fn type_card<'d>(
+    run: &Simulator<'d>,
+    moves: &[Move<'d>],
+    owner: Participant<'d>,
+    is_stuck: bool,
+    request: &Request,
+) -> TypeCard {
+    let (automaton, notation) = (run.system().automaton(owner), request.notation);
+    let local =
+        typeset::local_type(&automaton, notation, MOST_BRANCHES * (1 + request.more));
+    let mut written =
+        WrittenType::new(&local, owner.name(), notation, request.width().min(TYPE_WIDTH));
+    let path = run.history().filter(|it| it.is_made_by(owner));
+    written.follow(&local, path.map(|it| it.message().index()), |message| {
+        moves
+            .iter()
+            .position(|it| it.message().index() == message && it.is_made_by(owner))
+    });
+    // One who has finished is in trouble only for a message that is left in a queue.
+    let is_stuck = is_stuck && !automaton.is_final(run.state(owner));
+    TypeCard { role: owner.name().to_owned(), written, is_stuck }
 }
 
 fn local<'d>(

@@ -1,0 +1,63 @@
+//! The tab of local types.
+
+use rendez::playground::typeset::{Kind, Notation};
+use rendez_view::{Frame, TypeCard};
+use yew::prelude::*;
+
+use super::typeset::{local_type, notation_bar};
+use super::{Shared, prose};
+
+/// Each sign that a student may not know, with its meaning in textbook notation.
+const SIGNS: [(&str, &str); 4] = [
+    ("⊕", "`⊕` sends one of these."),
+    ("&", "`&` receives one of these."),
+    ("+", "`+` is neither `⊕` nor `&`: it mixes sending, receiving or stopping."),
+    ("μ", "`μX` starts a loop."),
+];
+
+pub fn local_types(shared: &Shared, frame: &Frame) -> Html {
+    if frame.local_types.is_empty() {
+        return Html::default();
+    }
+    let is_used = |sign: &str| {
+        let lines = frame.local_types.iter().flat_map(|card| &card.written.lines);
+        let mut pieces = lines.flat_map(|line| &line.pieces);
+        pieces.any(|it| {
+            matches!(it.kind, Kind::Operator | Kind::Keyword) && it.text == sign
+        })
+    };
+    let signs = SIGNS
+        .iter()
+        .filter(|(sign, _)| frame.notation == Notation::Textbook && is_used(sign));
+    let legend: Vec<&str> = signs.map(|(_, meaning)| *meaning).collect();
+    let legend = if legend.is_empty() {
+        "Boxed messages come next, and the last step is underlined.".to_owned()
+    } else {
+        legend.join(" ")
+    };
+    html! {
+        <>
+            { notation_bar(shared, frame.notation, prose(&legend)) }
+            { for frame.local_types.iter().map(|it| card(shared, it)) }
+        </>
+    }
+}
+
+fn card(shared: &Shared, TypeCard { role, written, is_stuck }: &TypeCard) -> Html {
+    html! {
+        <section class={classes!("card", "local-type", is_stuck.then_some("in-trouble"))}>
+            <h2>
+                { shared.role(role) }
+                if *is_stuck {
+                    <span class="note trouble">{ "stuck" }</span>
+                } else if written.is_over {
+                    <span class="note">{ "done" }</span>
+                }
+            </h2>
+            { local_type(shared, written) }
+            if written.is_cut {
+                <p class="rest">{ "The other equations are not shown." }</p>
+            }
+        </section>
+    }
+}

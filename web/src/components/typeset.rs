@@ -1,0 +1,85 @@
+//! Lines of types and processes, coloured, and the choice of their notation.
+
+use rendez::playground::typeset::{Kind, Line, Mark, Notation, Piece};
+use rendez_view::WrittenType;
+use yew::prelude::*;
+
+use super::Shared;
+use crate::messages::{DocumentMsg, Msg, Pointer, StepCommand};
+
+/// Each run of pieces with one mark, or with none, is set by `run`.
+pub fn lines(lines: &[Line], run: impl Fn(&[Piece]) -> Html) -> Html {
+    let line = |(at, line): (usize, &Line)| {
+        let margin =
+            format!("{}{}", if at > 0 { "\n" } else { "" }, " ".repeat(line.indent));
+        html! { <>{ margin }{ for line.pieces.chunk_by(|a, b| a.mark == b.mark).map(&run) }</> }
+    };
+    html! { <pre class="typeset">{ for lines.iter().enumerate().map(line) }</pre> }
+}
+
+pub fn piece(shared: &Shared, Piece { kind, text, .. }: &Piece) -> Html {
+    let class = match kind {
+        Kind::Punctuation | Kind::Name | Kind::Label => return html! { { text } },
+        Kind::Role => return shared.role(text),
+        Kind::Variable => return variable(text, None),
+        Kind::Operator => "operator",
+        Kind::Keyword => "keyword",
+        Kind::Sort | Kind::Literal => "sort",
+    };
+    html! { <span {class}>{ text }</span> }
+}
+
+/// A letter, with the number after it lowered.
+pub fn variable(name: &str, title: Option<String>) -> Html {
+    let (letter, number) = name.split_at(1);
+    html! { <var {title}>{ letter }if !number.is_empty() { <sub>{ number }</sub> }</var> }
+}
+
+/// A local type, in which an enabled message is a button that takes it.
+pub fn local_type(shared: &Shared, written: &WrittenType) -> Html {
+    lines(&written.lines, |pieces| {
+        let text: Html = pieces.iter().map(|it| piece(shared, it)).collect();
+        let (place, at) = match pieces[0].mark {
+            Some(Mark::Branch(place, at)) => (place, at),
+            Some(Mark::Place(place)) if written.current == Some(place) => {
+                return html! { <mark aria-current="step">{ text }</mark> };
+            }
+            _ => return text,
+        };
+        let (branch, is_next) =
+            (&written.branches[place][at], written.current == Some(place));
+        let (onpointerenter, onpointerleave) =
+            shared.pointing(Pointer::Message(branch.key.clone()));
+        let is_last = written.last == pieces[0].mark;
+        let class =
+            classes!("action", is_last.then_some("last"), shared.lit(&branch.key));
+        let current = is_next.then_some("step");
+        match branch.enabled {
+            Some(number) => {
+                let onclick = shared.on(move || Msg::Step(StepCommand::Take(number)));
+                html! { <button {class} aria-current={current} {onpointerenter} {onpointerleave} {onclick}>{ text }</button> }
+            }
+            None => {
+                html! { <span {class} aria-current={current} {onpointerenter} {onpointerleave}>{ text }</span> }
+            }
+        }
+    })
+}
+
+/// The choice of notation, and beside it what there is to say about the signs.
+pub fn notation_bar(shared: &Shared, current: Notation, legend: Html) -> Html {
+    let choices = [
+        (Notation::Rendez, "! ? rec", "As in a document"),
+        (Notation::Textbook, "⊕ & μ", "As in a textbook"),
+    ];
+    html! {
+        <div class="notation">
+            <div class="switch" role="group" aria-label="Notation">
+                { for choices.into_iter().map(|(notation, name, title)| html! {
+                    <button {title} aria-pressed={(notation == current).to_string()} onclick={shared.on(move || DocumentMsg::SetNotation(notation))}>{ name }</button>
+                }) }
+            </div>
+            <p>{ legend }</p>
+        </div>
+    }
+}

@@ -1,0 +1,81 @@
+//! A local type as lines to show, marked with where a run stands in it.
+
+use rendez::playground::typeset::{Branch, Line, LocalType, Mark, Notation, Place};
+use serde::{Deserialize, Serialize};
+
+use crate::key;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct WrittenType {
+    pub lines: Vec<Line>,
+    /// The place that the run has come to, unless that was left out.
+    pub current: Option<usize>,
+    /// The branch by which it came there.
+    pub last: Option<Mark>,
+    /// For each place, its branches.
+    pub branches: Vec<Vec<WrittenBranch>>,
+    /// Whether the run has come to an `end`, which may not be written.
+    pub is_over: bool,
+    /// Whether some of its equations were left out.
+    pub is_cut: bool,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct WrittenBranch {
+    pub key: String,
+    /// The move that takes it, if it is enabled.
+    pub enabled: Option<usize>,
+}
+
+impl WrittenType {
+    /// The type of `owner` before any step, on lines of `width` characters.
+    pub fn new(local: &LocalType, owner: &str, notation: Notation, width: usize) -> Self {
+        let branch = |Branch { sends, partner, label, .. }: &Branch| WrittenBranch {
+            key: if *sends {
+                key(owner, partner, label)
+            } else {
+                key(partner, owner, label)
+            },
+            enabled: None,
+        };
+        let places = 0..local.places.len();
+        WrittenType {
+            lines: local.texts(notation).flat_map(|text| text.lines(width)).collect(),
+            branches: places
+                .map(|it| local.branches(it).iter().map(branch).collect())
+                .collect(),
+            is_cut: local.roots.len() < local.equations,
+            ..WrittenType::default()
+        }
+    }
+
+    /// Follows the messages of `path`, by their indices. What a choice leads to may be
+    /// written more than once, and only the copy that the path comes to is marked.
+    /// `enabled` gives the move that takes a message from there.
+    pub fn follow(
+        &mut self,
+        local: &LocalType,
+        path: impl Iterator<Item = usize>,
+        enabled: impl Fn(usize) -> Option<usize>,
+    ) {
+        self.current = local.roots.first().copied();
+        for message in path {
+            let step = self.current.and_then(|place| {
+                let at =
+                    local.branches(place).iter().position(|it| it.message == message)?;
+                Some((place, at))
+            });
+            self.last = step.map(|(place, at)| Mark::Branch(place, at));
+            self.current = step
+                .and_then(|(place, at)| local.resolve(local.branches(place)[at].next));
+        }
+        let Some(place) = self.current else { return };
+        for (written, branch) in
+            self.branches[place].iter_mut().zip(local.branches(place))
+        {
+            written.enabled = enabled(branch.message);
+        }
+        self.is_over = matches!(&local.places[place],
+            Place::Choice { branches, may_stop: true, .. } if branches.is_empty());
+    }
+}
