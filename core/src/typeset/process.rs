@@ -102,6 +102,7 @@ impl Writer<'_, '_> {
     fn prefix(&mut self, branch: &Prefix, text: &mut Text) {
         operand(&Operand::Use(branch.subject), text);
         index(branch.peer, text);
+        text.last_resort(4);
         text.put(Kind::Operator, if branch.sends() { "!" } else { "?" });
         match &branch.transfer {
             Transfer::Send(operands) => message(branch.label, operands, text, operand),

@@ -136,6 +136,12 @@ impl Text {
         self.push(Token::Break(Break { indent, is_space, is_lazy, operator: None }));
     }
 
+    /// A new line within a word, if that does not fit even on a line of its own.
+    pub fn last_resort(&mut self, indent: usize) {
+        let (is_space, is_lazy) = (false, true);
+        self.push(Token::Break(Break { indent, is_space, is_lazy, operator: None }));
+    }
+
     /// A new line if its group is broken.
     pub fn split(&mut self, indent: usize, is_space: bool) {
         let is_lazy = false;
@@ -236,6 +242,9 @@ impl Text {
             rest += token.width();
             match token {
                 Token::Piece(_) => {}
+                Token::Break(Break { is_space: false, is_lazy: true, .. }) => {
+                    *need = rest - next_break;
+                }
                 Token::Break(_) => {
                     *need = rest - std::mem::replace(&mut next_break, rest)
                 }

@@ -19,7 +19,6 @@ pub const FIT: &str = "M4 8V4h4M12 4h4v4M16 12v4h-4M8 16H4v-4";
 pub const ENLARGE: &str = "M11.5 4H16v4.5M16 4l-5 5M8.5 16H4v-4.5M4 16l5-5";
 pub const MOON: &str = "M16.5 11.5A6.7 6.7 0 0 1 8.5 3.5a6.7 6.7 0 1 0 8 8z";
 pub const SUN: &str = "M10 7a3 3 0 1 0 0 6 3 3 0 0 0 0-6zM10 2.5v1M10 16.5v1M2.5 10h1M16.5 10h1M4.7 4.7l.7.7M14.6 14.6l.7.7M4.7 15.3l.7-.7M14.6 5.4l.7-.7";
-pub const DOWN: &str = "M5.5 8l4.5 4.5L14.5 8";
 
 pub fn icon(path: &'static str) -> Html {
     html! { <svg class="icon" viewBox="0 0 20 20" aria-hidden="true"><path d={path} /></svg> }

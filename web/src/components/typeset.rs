@@ -22,6 +22,7 @@ pub fn piece(shared: &Shared, Piece { kind, text, .. }: &Piece) -> Html {
         Kind::Punctuation | Kind::Name | Kind::Label => return html! { { text } },
         Kind::Role => return shared.role(text),
         Kind::Variable => return variable(text, None),
+        Kind::Operator if text == "⊕" => "oplus",
         Kind::Operator => "operator",
         Kind::Keyword => "keyword",
         Kind::Sort | Kind::Literal => "sort",

@@ -13,7 +13,7 @@ use crate::{Frame, Graph, MOST_AUTOMATA, Request, TypeCard, View, WrittenType};
 
 /// The most messages in a local type until more are asked for, and characters on a line.
 const MOST_BRANCHES: usize = 500;
-const TYPE_WIDTH: usize = 46;
+const TYPE_WIDTH: usize = 72;
 
 pub fn draw<'d>(
     mut run: Simulator<'d>,
