@@ -70,9 +70,9 @@ test("skeleton processes are well typed, and their derivation folds", async ({ a
   await app.click("+ Processes");
   await expect(app.verdict).toContainText("Well typed");
   await app.click("Derivation");
-  await expect(app.page.locator(".derivation li").nth(10)).toBeVisible();
+  await expect(app.page.locator(".inference").nth(10)).toBeVisible();
   await app.click("PT-ν");
-  await expect(app.page.locator(".derivation li")).toHaveCount(1);
+  await expect(app.page.locator(".inference")).toHaveCount(1);
 });
 
 test("a program of 2,000 prefixes checks and steps", async ({ app }) => {
