@@ -40,7 +40,9 @@ impl Document {
         selection: &Selection,
     ) -> Result<String, MergeError> {
         let item = self
-            .exported_item(selection.item.as_deref(), false)
+            .exported_item(selection.item.as_deref(), |item| {
+                self.model.alphabet(*item).is_some()
+            })
             .map_err(MergeError::Selection)?;
         let (subject, budget) = (
             Subject { document: self, item, selection },

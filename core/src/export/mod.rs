@@ -123,10 +123,11 @@ impl Document {
         if target == Target::Rdv {
             return notation::document(self);
         }
-        let fits = |item: &ItemId| match self.model.alphabet(*item) {
-            _ if is_chart && !selection.whole => true,
-            Some(_) => target != Target::LatexDerivation,
-            None => target == Target::LatexDerivation,
+        let fits = |item: &ItemId| match target {
+            Target::LatexDerivation => {
+                matches!(self.model.meanings[*item], Meaning::Code)
+            }
+            _ => (is_chart && !selection.whole) || self.model.alphabet(*item).is_some(),
         };
         let item = self.exported_item(selection.item.as_deref(), fits)?;
         let subject = Subject { document: self, item, selection };

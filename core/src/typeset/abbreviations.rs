@@ -11,7 +11,7 @@ use super::process::Writer;
 use super::text::{Kind, Text};
 use super::unfold::{Arrival, term};
 use crate::process::Program;
-use crate::syntax::tree::{ProcessId, Sort};
+use crate::syntax::tree::{ItemKind, ProcessId, Sort};
 use crate::types::{Declarations, Endpoint, Type, representatives};
 
 /// The most characters in a type, and in a part of a process, that is written out.
@@ -82,7 +82,7 @@ impl<'a, 'p> Abbreviations<'a, 'p> {
         let local = local.unwrap_or_else(|| LocalType {
             places: vec![Place::Name(self.name_type(endpoint))],
             roots: vec![0],
-            equations: 0,
+            ..LocalType::default()
         });
         local.write(notation, text);
     }
@@ -117,6 +117,8 @@ impl<'a, 'p> Abbreviations<'a, 'p> {
                 for sort in &alphabet.message(edge.letter).payload {
                     if self.sorts.insert(sort)
                         && let Type::Endpoint(carried) = model.type_of(sort)
+                        // One that is written in place is its own name.
+                        && !matches!(model.tree.items[carried.item].kind, ItemKind::Binary { is_declared: false, .. } if matches!(sort, Sort::Named(_)))
                     {
                         self.undefined.push_back(Named::Payload(sort, carried));
                     }
@@ -156,7 +158,7 @@ impl<'a, 'p> Abbreviations<'a, 'p> {
     pub fn define(&mut self) -> Option<(usize, Text)> {
         let (named, mut text) = (self.undefined.pop_front()?, Text::default());
         let (rank, kind, name) = match named {
-            Named::Payload(sort, _) => (0, Kind::Sort, sort.to_string()),
+            Named::Payload(sort, _) => (0, Kind::Sort, sort.plain()),
             Named::Type(number, _) => (1, Kind::Variable, type_name(number)),
             Named::Process(number, _) => (2, Kind::Variable, process_name(number)),
         };

@@ -131,5 +131,6 @@ fn rule_name(rule: Rule) -> &'static str {
         Rule::Parallel => "PT-∥",
         Rule::Choice => "PT-Σ",
         Rule::Restriction => "PT-ν",
+        Rule::If => "T-if",
     }
 }

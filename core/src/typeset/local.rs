@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::text::{Kind, Mark, Style, Text};
+use crate::syntax::lexer::is_word;
 use crate::syntax::print::Quoted;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -23,6 +24,8 @@ pub struct LocalType {
     pub roots: Vec<usize>,
     /// How many equations there are, written or not. With none, there is one root.
     pub equations: usize,
+    /// A binary type names no partner: `!int . ⊕{ a : S, b : end }` in both notations.
+    pub is_binary: bool,
 }
 
 #[derive(Debug)]
@@ -202,9 +205,13 @@ impl Writer<'_> {
         let branches = self.local.branches(place);
         let first = &branches[0];
         let is_pure = !may_stop && branches.iter().all(|it| it.sends == first.sends);
-        let is_directed =
-            is_pure && branches.iter().all(|it| it.partner == first.partner);
-        let is_braced = is_directed || (is_pure && self.notation == Notation::Textbook);
+        let is_binary = self.local.is_binary;
+        let has_one_partner = branches.iter().all(|it| it.partner == first.partner);
+        let is_directed = is_pure
+            && has_one_partner
+            && !(is_binary && branches.iter().any(|it| it.label.is_empty()));
+        let is_braced =
+            is_directed || (is_pure && !is_binary && self.notation == Notation::Textbook);
         let goes_on = |it: &Branch| !is_joined && !self.is_end(it.next);
         let is_spread = self.spreads && branches.iter().any(goes_on);
         let mut branch = |text: &mut Text, at: usize| {
@@ -219,7 +226,7 @@ impl Writer<'_> {
             }
             self.action(place, at, !is_directed, text);
             if !is_joined && !self.is_unwritten(*next) {
-                text.punctuate(" .");
+                text.punctuate(if is_binary && is_braced { " :" } else { " ." });
                 text.space(2);
                 self.steps(*next, false, 2, loops, text);
             }
@@ -254,19 +261,17 @@ impl Writer<'_> {
 
     /// What stands before the braces of a choice.
     fn head(self, first: &Branch, is_directed: bool, text: &mut Text) {
-        if is_directed {
-            text.put(Kind::Role, &first.partner);
+        let sign = if first.sends { "⊕" } else { "&" };
+        if self.local.is_binary || !is_directed {
+            return text.put(Kind::Operator, sign);
         }
+        text.put(Kind::Role, &first.partner);
         if self.notation == Notation::Rendez {
             return text.put(Kind::Operator, if first.sends { "!" } else { "?" });
         }
-        if is_directed {
-            text.punctuate(" ");
-        }
-        text.put(Kind::Operator, if first.sends { "⊕" } else { "&" });
-        if is_directed {
-            text.punctuate(" ");
-        }
+        text.punctuate(" ");
+        text.put(Kind::Operator, sign);
+        text.punctuate(" ");
     }
 
     /// Whether a loop starts in the sequence that starts at `place`.
@@ -289,11 +294,26 @@ impl Writer<'_> {
         let Branch { sends, partner, label, payload, .. } =
             &self.local.branches(place)[at];
         self.marked(Mark::Branch(place, at), text, |text| {
-            if with_partner {
+            let is_binary = self.local.is_binary;
+            if with_partner && !is_binary {
                 text.put(Kind::Role, partner);
-                text.put(Kind::Operator, if *sends { "!" } else { "?" });
             }
-            message(label, payload, text, |sort, text| text.put(Kind::Sort, sort));
+            if with_partner {
+                let signs = if is_binary && !label.is_empty() {
+                    ["&", "⊕"]
+                } else {
+                    ["?", "!"]
+                };
+                text.put(Kind::Operator, signs[usize::from(*sends)]);
+            }
+            match &payload[..] {
+                [sort] if is_binary && label.is_empty() && is_word(sort) => {
+                    text.put(Kind::Sort, sort)
+                }
+                _ => {
+                    message(label, payload, text, |sort, text| text.put(Kind::Sort, sort))
+                }
+            }
         });
     }
 

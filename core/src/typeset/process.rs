@@ -59,9 +59,14 @@ impl Writer<'_, '_> {
                     text.put(Kind::Keyword, "new");
                     text.punctuate(" ");
                 }
-                slot(session, text);
-                text.punctuate(" : ");
-                text.put(Kind::Name, Quoted(&system.text).to_string());
+                if session.is_binary {
+                    // Its type is named by the text `x y : S`.
+                    words(&system.text, text);
+                } else {
+                    slot(session, text);
+                    text.punctuate(" : ");
+                    text.put(Kind::Name, Quoted(&system.text).to_string());
+                }
                 if is_textbook {
                     text.punctuate(")");
                 } else {
@@ -78,6 +83,9 @@ impl Writer<'_, '_> {
                 if is_bracketed {
                     text.punctuate(")");
                 }
+            }
+            Term::If { condition, branches } => {
+                self.condition(condition, *branches, level > Level::Parallel, text)
             }
             Term::Parallel(threads) => {
                 text.infix("|", threads.len(), style(Level::Parallel), |text, at| {
@@ -99,9 +107,37 @@ impl Writer<'_, '_> {
         }
     }
 
+    fn condition(
+        &mut self,
+        condition: &Operand,
+        [yes, no]: [ProcessId; 2],
+        is_bracketed: bool,
+        text: &mut Text,
+    ) {
+        text.open(false);
+        if is_bracketed {
+            text.punctuate("(");
+        }
+        text.put(Kind::Keyword, "if");
+        text.punctuate(" ");
+        operand(condition, text);
+        for (word, branch) in [("then", yes), ("else", no)] {
+            text.split(2, true);
+            text.open(false);
+            text.put(Kind::Keyword, word);
+            text.punctuate(" ");
+            self.part(branch, Level::Prefix, text);
+            text.close();
+        }
+        if is_bracketed {
+            text.punctuate(")");
+        }
+        text.close();
+    }
+
     fn prefix(&mut self, branch: &Prefix, text: &mut Text) {
         operand(&Operand::Use(branch.subject), text);
-        index(branch.peer, text);
+        branch.peer.into_iter().for_each(|peer| index(peer, text));
         text.last_resort(4);
         text.put(Kind::Operator, if branch.sends() { "!" } else { "?" });
         match &branch.transfer {
@@ -129,16 +165,33 @@ pub fn call<T>(
 
 pub fn slot(slot: &Slot, text: &mut Text) {
     text.put(Kind::Name, Quoted(slot.name).to_string());
-    slot.role.into_iter().for_each(|role| index(role, text));
+    slot.spelling().1.into_iter().for_each(|role| index(role, text));
 }
 
 fn operand(operand: &Operand, text: &mut Text) {
     match operand {
         Operand::Constant(constant, _) => text.put(Kind::Literal, constant.to_string()),
+        Operand::Operation(..) => words(&operand.to_string(), text),
         Operand::Use(mention) => {
             text.put(Kind::Name, Quoted(&mention.written.name.text).to_string());
             mention.written.role.iter().for_each(|role| index(&role.text, text));
         }
+    }
+}
+
+/// Text as the user wrote it, which may be broken at any space outside a string.
+fn words(written: &str, text: &mut Text) {
+    let (mut is_quoted, mut is_escaped) = (false, false);
+    let is_gap = |character: char| {
+        is_quoted ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        character == ' ' && !is_quoted
+    };
+    for (at, word) in written.split(is_gap).enumerate() {
+        if at > 0 {
+            text.space(4);
+        }
+        text.put(Kind::Words, word);
     }
 }
 

@@ -62,6 +62,43 @@ fn choices_in_a_row_become_equations_and_do_not_double() {
     assert_eq!(text.matches('⊕').count(), 40);
 }
 
+#[test]
+fn a_binary_type_names_no_partner() {
+    let types = [
+        "μX . &{ sum : ?int . !(int, bool) . X, quit : end }",
+        "⊕a(int) . !(?int) . end",
+        "!int . end + !bool . end",
+        "⊕a . end + &b . end",
+    ];
+    for text in types {
+        let document = read(&format!("type S = {text};"));
+        let item = document.model.find("S").unwrap();
+        let machine = document.model.system(item).unwrap().machine(Role(0));
+        let local = local_type(machine, Notation::Textbook, 1000);
+        let lines: Vec<Line> =
+            local.texts(Notation::Textbook).flat_map(|it| it.lines(80)).collect();
+        assert_eq!(flat(&lines), text);
+    }
+}
+
+#[test]
+fn a_process_that_computes_is_written_as_it_reads() {
+    let body = r#"new x y : !int in (if 1 + 2 < 4 and "a b" == "c" then x!(2 * (3 + 4)) else x!(0)) | y?(n)"#;
+    let derivation = derived(&format!("process P = {body};"), Notation::Rendez, ROOM);
+    let shown = |rule: &str| {
+        flat(
+            &derivation
+                .inferences
+                .iter()
+                .find(|it| it.rule == rule)
+                .unwrap()
+                .conclusion,
+        )
+    };
+    assert_eq!(shown("PT-ν"), format!("∅ ⊢ {body}"));
+    assert!(shown("T-if").starts_with("x : !int ⊢ if 1 + 2"));
+}
+
 /// Two participants with many paths that join and loop.
 fn tangle(rng: &mut fastrand::Rng) -> String {
     let (states, mut edges) = (rng.usize(2..10), String::new());
@@ -116,16 +153,16 @@ fn a_written_type_means_what_its_automaton_does() {
             let local = local_type(system.machine(role), notation, 10_000);
             assert_same_behaviour(&local, system.machine(role));
             let text = written(&local, notation, rng.usize(10..60));
-            // No document has equations, or a sign with no partner before it.
-            if local.equations > 0 || text.contains("⊕{") || text.contains("&{") {
-                tally.add(if local.equations > 0 {
-                    "equations"
-                } else {
-                    "several partners"
-                });
+            // No document has equations.
+            if local.equations > 0 {
+                tally.add("equations");
                 continue;
             }
-            tally.add(if text.contains('+') { "sum" } else { "term" });
+            tally.add(match text.contains("⊕{") || text.contains("&{") {
+                true => "several partners",
+                false if text.contains('+') => "sum",
+                false => "term",
+            });
             let name = system.alphabet.name(role);
             let call = format!("def D(x : G@{name}) = x[z]!m; def E(x : T) = x[z]!m;");
             let both = read(&format!("{source} type T = {name} : {text}; {call}"));

@@ -18,6 +18,8 @@ pub enum Kind {
     /// Of a session, a variable, a definition or a protocol.
     Name,
     Literal,
+    /// Part of an expression or a type, as the user wrote it.
+    Words,
     /// A letter of ours, perhaps with a number after it: a recursion variable, or the
     /// name of a type, a process or a derivation.
     Variable,

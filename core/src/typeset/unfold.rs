@@ -77,7 +77,11 @@ struct Unfolder<'a> {
 
 impl<'a> Unfolder<'a> {
     fn new(machine: Machine<'a>, notation: Notation, room: usize) -> Self {
-        let (local, open) = (LocalType::default(), FxHashMap::default());
+        let local = LocalType {
+            is_binary: machine.alphabet.is_binary(),
+            ..LocalType::default()
+        };
+        let open = FxHashMap::default();
         Unfolder { machine, notation, local, open, room }
     }
 
@@ -149,7 +153,7 @@ impl<'a> Unfolder<'a> {
                     .name(if sends { message.to } else { message.from })
                     .to_owned(),
                 label: message.label.clone(),
-                payload: message.payload.iter().map(Sort::to_string).collect(),
+                payload: message.payload.iter().map(Sort::plain).collect(),
                 message: edge.letter.index(),
                 next,
             }

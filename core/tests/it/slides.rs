@@ -8,6 +8,10 @@ use crate::{export, files, read, rendez};
 const TRAVEL: &str = include_str!("../realistic/travel.rdv");
 const TWO_BUYERS: &str = include_str!("../../../static/examples/11-two-buyers.rdv");
 const DELEGATION: &str = include_str!("../../../static/examples/30-delegation.rdv");
+const COMPUTING: &str = "use subtyping; type S = μt . ⊕{ more : !int . t, stop : end };
+    def Count(x : S, n : int) = if n % 7 < 3 and not (n == 2) then x!more . x!(n * 2) . Count(x, n + 1) else x!stop;
+    def Take(y : dual(S)) = y?more . y?(v) . Take(y) + y?stop;
+    process P = new x y : S in Count(x, 1) | Take(y);";
 
 /// Beamer's 4:3 and 16:9, in centimetres, less a line for the title.
 const NARROW: [f64; 2] = [12.8, 8.6];
@@ -63,10 +67,15 @@ fn automata_fit_a_slide() {
 #[ignore = "needs LaTeX"]
 fn types_and_derivations_fit_a_slide() {
     let travel = read(&(TRAVEL.to_owned() + &export(TRAVEL, Target::Processes)));
-    let documents: Vec<Document> = gallery().chain([travel]).collect();
+    let documents: Vec<Document> = gallery().chain([travel, read(COMPUTING)]).collect();
     for target in [Target::LatexTypes, Target::LatexDerivation] {
         let has_subject = |it: &&Document| {
-            target == Target::LatexTypes || !it.items_of(ItemKind::Process).is_empty()
+            let processes = it.items_of(ItemKind::Process).len();
+            if target == Target::LatexTypes {
+                it.items().len() > processes
+            } else {
+                processes > 0
+            }
         };
         let write = |it: &Document| it.export(target, &Selection::default()).unwrap();
         let exports: Vec<String> =

@@ -19,7 +19,9 @@ pub fn lines(lines: &[Line], run: impl Fn(&[Piece]) -> Html) -> Html {
 
 pub fn piece(shared: &Shared, Piece { kind, text, .. }: &Piece) -> Html {
     let class = match kind {
-        Kind::Punctuation | Kind::Name | Kind::Label => return html! { { text } },
+        Kind::Punctuation | Kind::Name | Kind::Label | Kind::Words => {
+            return html! { { text } };
+        }
         Kind::Role => return shared.role(text),
         Kind::Variable => return variable(text, None),
         Kind::Operator if text == "⊕" => "oplus",

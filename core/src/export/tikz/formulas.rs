@@ -160,6 +160,20 @@ fn row(line: &Line) -> Drawn {
         // An operator that starts a line is still one between two operands.
         text += if at == 0 && next.kind == Kind::Operator { "{}" } else { "" };
         text += &piece(next)?;
+        // A formula ignores spaces, and words need them.
+        let is_word = |it: &Piece| {
+            matches!(it.kind, Kind::Keyword | Kind::Words) && it.text != "end"
+        };
+        let neighbours = [at.wrapping_sub(1), at + 1].map(|at| line.pieces.get(at));
+        if next.text == " "
+            && neighbours.into_iter().flatten().any(is_word)
+            && neighbours
+                .into_iter()
+                .flatten()
+                .all(|it| it.kind != Kind::Operator && it.text != " .")
+        {
+            text += r"\;";
+        }
     }
     // No font of ours is a third wider than the one that is measured.
     check_sides(1.34 * measure(&line.to_string()), 0.0)?;
@@ -179,7 +193,7 @@ fn piece(Piece { kind, text, .. }: &Piece) -> Drawn {
         (Kind::Role, _) => "Role",
         (Kind::Label, _) => "Label",
         (Kind::Sort, _) => "Sort",
-        (Kind::Name, _) => "Name",
+        (Kind::Name | Kind::Words, _) => "Name",
         (Kind::Literal, _) => "Literal",
     };
     Ok(format!("\\{command}{{{}}}", escape(text)?))
