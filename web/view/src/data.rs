@@ -133,6 +133,8 @@ pub struct Graph {
     /// Whether its owner has finished, and is in trouble only for a message left in a
     /// channel.
     pub has_only_unread: bool,
+    /// How many of a product's states are deadlocks, in words, if any is.
+    pub deadlocks: Option<String>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -144,6 +146,8 @@ pub struct Node {
     pub is_current: bool,
     /// Whether it has edges that are not shown.
     pub is_cut: bool,
+    /// Whether it is a state of the product that is not final and has no way out.
+    pub is_deadlock: bool,
     /// The global states that its owner cannot tell apart here.
     pub knows: Vec<usize>,
 }

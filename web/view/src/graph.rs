@@ -6,8 +6,10 @@ use rustc_hash::FxHashMap;
 use crate::{Edge, Graph, Label, Node};
 
 /// An automaton with more states or transitions than this is shown only around its
-/// current state.
+/// current state, unless it is mostly straight runs, which can be folded.
 pub const MOST_STATES: usize = 24;
+pub const MOST_STATES_WHEN_FOLDED: usize = 64;
+const MOST_CHAINS: usize = 16;
 const MOST_TRANSITIONS: usize = 80;
 const WINDOW_STATES: usize = 9;
 const WINDOW_EDGES: usize = 24;
@@ -21,13 +23,27 @@ pub fn graph<'d>(
     mark: impl Fn(rendez::Edge<'d>) -> (Option<usize>, bool),
 ) -> Graph {
     let total = automaton.states().len();
+    if total <= MOST_STATES_WHEN_FOLDED
+        && automaton.all_edges().nth(MOST_TRANSITIONS).is_none()
+    {
+        let whole = part(automaton, automaton.states().collect(), current, &mark);
+        if total <= MOST_STATES || whole.chains().len() <= MOST_CHAINS {
+            return Graph { title, ..whole };
+        }
+    }
+    let states = window(automaton, current.unwrap_or(automaton.initial()));
+    Graph { title, ..part(automaton, states, current, &mark) }
+}
+
+fn part<'d>(
+    automaton: &Automaton<'d>,
+    states: Vec<StateId>,
+    current: Option<StateId>,
+    mark: &impl Fn(rendez::Edge<'d>) -> (Option<usize>, bool),
+) -> Graph {
+    let total = automaton.states().len();
     let is_whole =
-        total <= MOST_STATES && automaton.all_edges().nth(MOST_TRANSITIONS).is_none();
-    let states: Vec<StateId> = if is_whole {
-        automaton.states().collect()
-    } else {
-        window(automaton, current.unwrap_or(automaton.initial()))
-    };
+        states.len() == total && automaton.all_edges().nth(MOST_TRANSITIONS).is_none();
     let positions: FxHashMap<StateId, usize> = states.iter().copied().zip(0..).collect();
     let (mut nodes, mut edges) = (Vec::new(), Vec::<Edge>::new());
     for (from, state) in states.iter().copied().enumerate() {
@@ -67,18 +83,11 @@ pub fn graph<'d>(
             is_final,
             is_current,
             is_cut,
-            knows: Vec::new(),
+            ..Node::default()
         });
     }
     let role = automaton.owner().map(|owner| owner.name().to_owned());
-    Graph {
-        title,
-        role,
-        nodes,
-        edges,
-        total,
-        ..Graph::default()
-    }
+    Graph { role, nodes, edges, total, ..Graph::default() }
 }
 
 /// One state that leads to `centre`, then `centre`, and then the nearest that follow it.

@@ -3,6 +3,7 @@
 //! Protocols and systems are seen through the library's public API. Processes and the
 //! editor need [`rendez::playground`].
 
+mod chains;
 mod chart;
 mod data;
 mod graph;
@@ -10,8 +11,11 @@ mod local_type;
 mod process;
 mod protocol;
 mod system;
+#[cfg(test)]
+mod tests;
 
 pub use data::*;
+pub use graph::MOST_STATES;
 pub use local_type::{WrittenBranch, WrittenType};
 pub use protocol::{MOST_DIAGRAM_ROWS, Mark, ProtocolChart};
 use rendez::playground::Analysis;

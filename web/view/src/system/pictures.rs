@@ -3,12 +3,12 @@
 use rendez::limits::MAX_SIMULATOR_STEPS;
 use rendez::playground::{list, typeset};
 use rendez::{
-    Action, Automaton, Edge, Message, Move, Participant, Progress, Protocol, Simulator,
-    StateId,
+    Action, Automaton, Edge, Message, Move, Network, Participant, Progress, Protocol,
+    Simulator, StateId,
 };
 use rustc_hash::FxHashSet;
 
-use crate::graph::{MOST_STATES, graph};
+use crate::graph::{MOST_STATES, MOST_STATES_WHEN_FOLDED, graph};
 use crate::{Frame, Graph, MOST_AUTOMATA, Request, TypeCard, View, WrittenType};
 
 /// The most messages in a local type until more are asked for, and characters on a line.
@@ -52,7 +52,7 @@ pub fn draw<'d>(
         .map(|it| local(&run, moves, *it, stuck.contains(it)))
         .collect();
     if request.view == View::Product {
-        frame.globals.extend(product(&run, moves));
+        frame.globals.extend(product(&run, moves, request.options.network));
         frame.notice = frame
             .globals
             .is_empty()
@@ -121,7 +121,7 @@ fn transitions<'d>(
         .collect()
 }
 
-fn product(run: &Simulator, moves: &[Move]) -> Option<Graph> {
+fn product(run: &Simulator, moves: &[Move], network: Network) -> Option<Graph> {
     let system = run.system();
     let product = system.product(MAX_SIMULATOR_STEPS).ok()?;
     let automaton = product.automaton();
@@ -142,9 +142,20 @@ fn product(run: &Simulator, moves: &[Move]) -> Option<Graph> {
             |it: &Move| Some(edge.from) == current && it.message() == edge.message;
         (moves.iter().position(takes), taken.contains(&(edge.from, edge.message)))
     });
+    let is_deadlock = |state: &StateId| {
+        !automaton.is_final(*state) && automaton.edges(*state).len() == 0
+    };
     for node in &mut graph.nodes {
-        node.name = product.state_name(automaton.states().nth(node.state)?);
+        let state = automaton.states().nth(node.state)?;
+        (node.name, node.is_deadlock) = (product.state_name(state), is_deadlock(&state));
     }
+    // The product is that of rendezvous, whichever network the run is on.
+    let proviso = if network == Network::Rendezvous { "" } else { " under rendezvous" };
+    graph.deadlocks = match automaton.states().filter(is_deadlock).count() {
+        0 => None,
+        1 => Some(format!("1 deadlock{proviso}")),
+        count => Some(format!("{count} deadlocks{proviso}")),
+    };
     Some(graph)
 }
 
@@ -242,7 +253,7 @@ fn global<'d>(
 /// automaton, only whether it starts there.
 fn may_come_early(automaton: &Automaton, start: StateId, edge: Edge) -> bool {
     let (mut reached, mut next) = (vec![start], 0);
-    while next < reached.len() && automaton.states().len() <= MOST_STATES {
+    while next < reached.len() && automaton.states().len() <= MOST_STATES_WHEN_FOLDED {
         for other in automaton.edges(reached[next]) {
             if other.message.is_independent_of(edge.message)
                 && !reached.contains(&other.to)
