@@ -83,6 +83,9 @@ pub struct PaneSize {
     pub width: f64,
     pub height: f64,
     pub magnification: f64,
+    /// A presentation may leave either kind of automata out.
+    pub shows_globals: bool,
+    pub shows_locals: bool,
 }
 
 impl PaneSize {
@@ -96,24 +99,59 @@ impl PaneSize {
 }
 
 /// Where the parts of a graph go, in pixels from the top left.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Drawing {
     pub width: f64,
     pub height: f64,
     /// Whether global labels have their participants on a line of their own.
     pub is_stacked: bool,
-    pub nodes: Vec<Point>,
-    /// The graph's edges, then the entry arrow if the initial state is shown.
-    pub edges: Vec<Curve>,
+    pub nodes: Vec<Place>,
+    pub edges: Vec<PlacedEdge>,
+    /// The frames around labels that stand on their edges.
+    pub frames: Vec<Rect>,
+    /// The arrow to the initial state, if that is shown.
+    pub entry: Option<Arrow>,
 }
 
 pub type Point = (f64, f64);
 
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Place {
+    pub centre: Point,
+    /// Whether the state is inside a folded run, and so only a bead.
+    pub is_folded: bool,
+}
+
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-pub struct Curve {
-    /// An SVG path, and the points of the arrowhead at its end.
+pub struct PlacedEdge {
+    pub arrow: Arrow,
+    pub label: Rect,
+    /// Whether the label is part of a list, and so set flush left.
+    pub is_listed: bool,
+}
+
+/// An SVG path, and the points of the arrowhead at its end.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Arrow {
     pub path: String,
-    pub head: String,
-    /// The centre of the label.
-    pub label: Point,
+    pub head: Option<String>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Rect {
+    pub x: f64,
+    pub y: f64,
+    pub width: f64,
+    pub height: f64,
+}
+
+impl Rect {
+    pub fn around((x, y): Point, (width, height): (f64, f64)) -> Rect {
+        Rect {
+            x: x - width / 2.0,
+            y: y - height / 2.0,
+            width,
+            height,
+        }
+    }
 }

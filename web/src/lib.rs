@@ -8,6 +8,7 @@ mod app;
 mod browser;
 mod catalog;
 mod components;
+mod edge_label;
 mod engine;
 mod jobs;
 mod messages;

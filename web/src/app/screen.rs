@@ -108,19 +108,24 @@ impl Screen {
 
     /// The space that there is for the automata.
     pub fn measure(&self) -> Option<PaneSize> {
-        let page = browser::document().body()?;
-        let own = self.pictures.cast::<HtmlElement>().map(|it| it.offset_width());
-        let width = own.filter(|width| *width > 0).unwrap_or_else(|| page.offset_width());
+        let (page, pictures) =
+            (browser::document().body()?, self.pictures.cast::<HtmlElement>()?);
+        let width = Some(pictures.offset_width()).filter(|width| *width > 0);
+        let width = f64::from(width.unwrap_or_else(|| page.offset_width()));
+        let style = browser::window().get_computed_style(&pictures).ok()??;
+        let number =
+            |name| style.get_property_value(name).ok()?.trim().parse::<f64>().ok();
         // The height is reckoned from the page's, so that nothing jumps when the stepper
         // grows to explain a run.
-        let (magnification, bars) = match self.mode {
-            Mode::Editing => (1.0, 245),
-            Mode::Presenting => (1.35, 235),
-            Mode::Embedded => (1.0, 170),
-        };
-        let coarse = |length: i32| f64::from(length.div_euclid(10) * 10);
-        let (width, height) = (coarse(width - 14), coarse(page.offset_height() - bars));
-        Some(PaneSize { width, height, magnification })
+        let height = f64::from(page.offset_height()) - number("--bars").unwrap_or(0.0);
+        let coarse = |length: f64| (length / 10.0).floor() * 10.0;
+        Some(PaneSize {
+            width: coarse(width - 6.0),
+            height: coarse(height),
+            magnification: number("--magnification").unwrap_or(1.0),
+            shows_globals: !self.hidden().contains(&Pane::Global),
+            shows_locals: !self.hidden().contains(&Pane::Participants),
+        })
     }
 
     /// Starts keeping the site offline, unless that has begun, and offers each new

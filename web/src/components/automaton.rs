@@ -8,9 +8,13 @@ use yew::prelude::*;
 
 use super::diagram::Diagram;
 use super::{px, use_shared};
-use crate::jobs::{Curve, Drawing, Point};
+use crate::edge_label::{Entry, OR, PADDING, entries};
+use crate::jobs::{Arrow, Drawing, Place, PlacedEdge, Rect};
 use crate::messages::{Pointer, StepCommand};
-use crate::text_metrics::{LINE, Line, RADIUS, half_width, lines, shorten};
+use crate::text_metrics::{LINE, RADIUS, half_width, shorten};
+
+/// The radius of a state inside a folded run.
+const BEAD: f64 = 3.0;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -30,7 +34,15 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
     });
     let extent = (graph.nodes.len() < graph.total)
         .then(|| format!("showing {} of {} states", graph.nodes.len(), graph.total));
-    let note = html! { <>{ for trouble.map(|text| html! { <strong class="trouble">{ text }</strong> }) }{ for extent }</> };
+    let note = html! {
+        <>
+            { for trouble.map(|text| html! { <strong class="trouble">{ text }</strong> }) }
+            if let Some(deadlocks) = &graph.deadlocks {
+                <strong class="trouble">{ format!("✕ {deadlocks}") }</strong>
+            }
+            { for extent }
+        </>
+    };
     let class = classes!(
         "automaton",
         graph.role.as_ref().map_or("global", |_| "local"),
@@ -43,58 +55,79 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
     };
     html! {
         <Diagram title={graph.title.clone()} {note} description={describe(graph)} {class} width={drawing.width} height={drawing.height}>
-            { for drawing.edges.get(graph.edges.len()).map(|entry| html! { <g class="edge">{ arrow(entry) }</g> }) }
-            { for graph.edges.iter().zip(&drawing.edges).map(|(edge, curve)| html! {
-                <EdgeView edge={edge.clone()} curve={curve.clone()} owner={graph.role.clone()} is_stacked={drawing.is_stacked} />
+            { for drawing.frames.iter().map(|frame| rect("frame", *frame, 6.0)) }
+            { for drawing.entry.iter().map(|entry| html! { <g class="edge">{ arrow(entry) }</g> }) }
+            { for graph.edges.iter().zip(&drawing.edges).map(|(edge, placed)| html! {
+                <EdgeView edge={edge.clone()} placed={placed.clone()} owner={graph.role.clone()} is_stacked={drawing.is_stacked} />
             }) }
-            { for graph.nodes.iter().zip(&drawing.nodes).map(|(node, centre)| html! {
-                <StateView node={node.clone()} centre={*centre} home={graph.home} is_known={known.contains(&node.state)} />
+            { for graph.nodes.iter().zip(&drawing.nodes).map(|(node, place)| html! {
+                <StateView node={node.clone()} place={*place} home={graph.home} is_known={known.contains(&node.state)} />
             }) }
         </Diagram>
     }
 }
 
-fn arrow(curve: &Curve) -> Html {
-    html! { <><path class="shaft" d={curve.path.clone()} /><polygon class="head" points={curve.head.clone()} /></> }
+fn rect(class: &'static str, Rect { x, y, width, height }: Rect, radius: f64) -> Html {
+    html! { <rect {class} x={px(x)} y={px(y)} width={px(width)} height={px(height)} rx={px(radius)} /> }
+}
+
+fn arrow(Arrow { path, head }: &Arrow) -> Html {
+    html! {
+        <>
+            <path class="shaft" d={path.clone()} />
+            if let Some(head) = head { <polygon class="head" points={head.clone()} /> }
+        </>
+    }
 }
 
 #[derive(Properties, PartialEq)]
 struct EdgeProps {
     edge: Edge,
-    curve: Curve,
+    placed: PlacedEdge,
     owner: Option<String>,
     is_stacked: bool,
 }
 
 #[component]
-fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
-    let (shared, lines) = (use_shared(), lines(owner.as_deref(), edge, *is_stacked));
+fn EdgeView(EdgeProps { edge, placed, owner, is_stacked }: &EdgeProps) -> Html {
+    let (shared, entries) = (use_shared(), entries(owner.as_deref(), edge, *is_stacked));
     let take =
         |number: usize| shared.on::<MouseEvent, _>(move || StepCommand::Take(number));
-    let enabled = edge.labels.iter().find_map(|label| label.enabled);
-
-    let top = curve.label.1 - LINE * lines.len() as f64 / 2.0;
-    let line = |(row, line): (usize, &Line)| {
-        let (label, y) = (line.label.map(|at| &edge.labels[at]), top + LINE * row as f64);
-        let (key, enabled) = (
-            label
-                .map(|label| rendez_view::step_key(&label.step))
-                .unwrap_or_default(),
-            label.and_then(|label| label.enabled),
-        );
+    let room = placed.label;
+    let x = match placed.is_listed {
+        true if entries.len() > 1 => room.x + PADDING + OR,
+        true => room.x + PADDING,
+        false => room.x + room.width / 2.0,
+    };
+    let entry = |(at, entry): (usize, &Entry)| {
+        let y = room.y + entries[..at].iter().map(Entry::height).sum::<f64>();
+        let baseline = |line: usize| px(y + 13.0 + LINE * line as f64);
+        let label = entry.label.map(|at| &edge.labels[at]);
+        let key = label.map(|it| rendez_view::step_key(&it.step)).unwrap_or_default();
+        let enabled = label.and_then(|label| label.enabled);
         let (onpointerenter, onpointerleave) =
             shared.pointing(Pointer::Message(key.clone()));
+        let class = classes!(
+            "label",
+            placed.is_listed.then_some("listed"),
+            enabled.map(|_| "enabled"),
+            shared.lit(&key)
+        );
         html! {
-            <g class={classes!("label", enabled.map(|_| "enabled"), shared.lit(&key))} onclick={enabled.map(take)} {onpointerenter} {onpointerleave}>
-                <rect class="target" x={px(curve.label.0 - line.width() / 2.0 - 3.0)} y={px(y)} width={px(line.width() + 6.0)} height={px(LINE)} rx="4" />
-                <text x={px(curve.label.0)} y={px(y + 13.0)}>
-                    { for line.pieces.iter().map(|(text, role)| html! {
-                        <tspan class={role.as_ref().map(|role| classes!("role", shared.colour(role)))}>{ text }</tspan>
-                    }) }
-                </text>
+            <g {class} onclick={enabled.map(take)} {onpointerenter} {onpointerleave}>
+                { rect("target", Rect { y, height: entry.height(), ..room }, 4.0) }
+                if at > 0 && placed.is_listed { <text class="or" x={px(room.x + PADDING)} y={baseline(0)}>{ "or" }</text> }
+                { for entry.lines.iter().enumerate().map(|(line, pieces)| html! {
+                    <text x={px(x)} y={baseline(line)}>
+                        { for pieces.iter().map(|(text, role)| html! {
+                            <tspan class={role.as_ref().map(|role| classes!("role", shared.colour(role)))}>{ text }</tspan>
+                        }) }
+                    </text>
+                }) }
             </g>
         }
     };
+    let enabled = edge.labels.iter().find_map(|label| label.enabled);
     let is_taken = edge.labels.iter().any(|label| label.is_taken);
     let lit = edge
         .labels
@@ -102,9 +135,9 @@ fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
         .find_map(|label| shared.lit(&rendez_view::step_key(&label.step)));
     html! {
         <g class={classes!("edge", enabled.map(|_| "enabled"), is_taken.then_some("taken"), lit)}>
-            <path class="target" d={curve.path.clone()} onclick={enabled.map(take)} />
-            { arrow(curve) }
-            { for lines.iter().enumerate().map(line) }
+            <path class="target" d={placed.arrow.path.clone()} onclick={enabled.map(take)} />
+            { arrow(&placed.arrow) }
+            { for entries.iter().enumerate().map(entry) }
         </g>
     }
 }
@@ -112,18 +145,20 @@ fn EdgeView(EdgeProps { edge, curve, owner, is_stacked }: &EdgeProps) -> Html {
 #[derive(Properties, PartialEq)]
 struct StateProps {
     node: Node,
-    centre: Point,
+    place: Place,
     /// The global graph that its `knows` refer to.
     home: usize,
     is_known: bool,
 }
 
 #[component]
-fn StateView(StateProps { node, centre, home, is_known }: &StateProps) -> Html {
-    let (shared, (x, y)) = (use_shared(), *centre);
+fn StateView(StateProps { node, place, home, is_known }: &StateProps) -> Html {
+    let (shared, Place { centre: (x, y), is_folded }) = (use_shared(), *place);
+    let (half, radius) =
+        if is_folded { (BEAD, BEAD) } else { (half_width(node), RADIUS) };
     let ring = |class: &'static str, inset: f64| {
-        let (half, radius) = (half_width(node) - inset, RADIUS - inset);
-        html! { <rect {class} x={px(x - half)} y={px(y - radius)} width={px(2.0 * half)} height={px(2.0 * radius)} rx={px(radius)} /> }
+        let size = (2.0 * (half - inset), 2.0 * (radius - inset));
+        rect(class, Rect::around((x, y), size), radius - inset)
     };
     let (onpointerenter, onpointerleave) =
         shared.pointing(Pointer::Knowledge(*home, node.knows.clone()));
@@ -131,6 +166,8 @@ fn StateView(StateProps { node, centre, home, is_known }: &StateProps) -> Html {
         "state",
         node.is_current.then_some("current focus"),
         node.is_cut.then_some("cut"),
+        node.is_deadlock.then_some("deadlock"),
+        is_folded.then_some("folded"),
         is_known.then_some("lit")
     );
     html! {
@@ -138,7 +175,18 @@ fn StateView(StateProps { node, centre, home, is_known }: &StateProps) -> Html {
             { ring("target", -5.0) }
             { ring("outline", 0.0) }
             if node.is_final { { ring("inner", 3.5) } }
-            <text x={px(x)} y={px(y + 4.7)}>{ shorten(&node.name) }</text>
+            if is_folded {
+                <title>{ format!("State {}", node.name) }</title>
+            } else {
+                <text x={px(x)} y={px(y + 4.7)}>{ shorten(&node.name) }</text>
+            }
+            if node.is_deadlock {
+                <g class="cross" transform={format!("translate({} {})", px(x + half - 2.0), px(y - 13.0))}>
+                    <title>{ "Deadlock" }</title>
+                    <circle r="7" />
+                    <path d="M-2.7 -2.7l5.4 5.4m0 -5.4l-5.4 5.4" />
+                </g>
+            }
         </g>
     }
 }
@@ -157,6 +205,7 @@ fn describe(graph: &Graph) -> String {
     let facts = [
         ("Now in state", names(|node| node.is_current)),
         ("Final states:", names(|node| node.is_final)),
+        ("Deadlocks:", names(|node| node.is_deadlock)),
     ];
     let facts = facts
         .into_iter()

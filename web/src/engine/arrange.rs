@@ -2,174 +2,301 @@
 //!
 //! Textbook style comes first: left to right, with the protocol on a row of its own. Only
 //! if that would be too small to read are labels stacked, and then automata turned to run
-//! downwards.
+//! downwards. If none of these fits, each automaton gets the direction, labels and
+//! folding that suit its room. It then matters most that each picture is whole, and next
+//! that the pane has little to scroll.
 
 use std::rc::Rc;
 
-use rendez_view::{Frame, Graph};
+use rendez_view::{Frame, Graph, MOST_STATES};
 
 use super::layout::Style;
+use super::packing::{Packing, Size, card_size, pack};
+use crate::edge_label::has_long_label;
 use crate::jobs::{Drawing, DrawnFrame, PaneSize};
 
 /// Below this scale the text is too small, and the pane scrolls instead.
 const LEAST_SCALE: f64 = 0.82;
 const TIDY_SCALE: f64 = 0.96;
 const MOST_SCALE: f64 = 1.3;
-/// What a card's frame and title and the gap after it add to its drawing, and the least
-/// width of a card.
-const CARD: (f64, f64) = (23.0, 46.0);
-const NARROWEST: f64 = 128.0;
 /// About what each endpoint adds to the height of a process's threads, which stand above
 /// its automata.
 const ENDPOINT_HEIGHT: f64 = 42.0;
 
-type Drawings = Vec<Option<Rc<Drawing>>>;
+const ACROSS: Style = Style {
+    runs_down: false,
+    is_stacked: false,
+    is_folded: false,
+};
+const STACKED: Style = Style { is_stacked: true, ..ACROSS };
+const DOWN: Style = Style { runs_down: true, ..ACROSS };
+
+#[derive(Clone)]
+struct Card {
+    style: Style,
+    drawing: Option<Rc<Drawing>>,
+}
+
+impl Card {
+    fn size(&self, scale: f64) -> Size {
+        card_size(self.drawing.as_deref(), scale)
+    }
+
+    /// How many pixels of scrolling it is worth to avoid this style.
+    fn blemish(&self) -> f64 {
+        let Style { runs_down, is_stacked, is_folded } = self.style;
+        let prices = [(runs_down, 2.0), (is_stacked, 2.0), (is_folded, 12.0)];
+        prices.iter().filter(|(has, _)| *has).map(|(_, price)| price).sum()
+    }
+}
+
+#[derive(Clone, Default)]
+struct Plan {
+    /// The global automata, and then the local ones.
+    cards: Vec<Card>,
+    /// Whether the protocol stands beside the participants.
+    beside: bool,
+}
+
+struct Room<'a> {
+    frame: &'a Frame,
+    pane: PaneSize,
+}
 
 pub fn arrange(
     frame: Frame,
-    mut pane: PaneSize,
+    pane: PaneSize,
     mut draw: impl FnMut(&Graph, Style) -> Option<Rc<Drawing>>,
 ) -> DrawnFrame {
-    if !frame.context.is_empty() {
-        pane.height -= ENDPOINT_HEIGHT * (2 + frame.context.len().min(4)) as f64;
-    }
-    let least = LEAST_SCALE * pane.magnification;
-    let mut best: Option<(f64, Drawings, bool)> = None;
-    // The protocol's style, the participants' style, and whether the protocol stands
-    // beside them.
-    let plans = [
-        (Style::Across, Style::Across, false),
-        (Style::Stacked, Style::Across, false),
-        (Style::Down, Style::Across, true),
-        (Style::Down, Style::Down, true),
-    ];
-    for (global, local, beside) in plans {
-        let beside = beside && frame.globals.len() == 1;
-        let mut drawings: Drawings =
-            frame.globals.iter().map(|graph| draw(graph, global)).collect();
-        let width = pane.width - if beside { size(&drawings[0], least).0 } else { 0.0 };
-        for graph in &frame.locals {
-            let drawing = draw(graph, local);
-            drawings.push(if size(&drawing, least).0 > width {
-                draw(graph, Style::Down)
-            } else {
-                drawing
-            });
-        }
-        let overflow = overflow(&drawings, frame.globals.len(), beside, least, pane);
-        if best.as_ref().is_none_or(|(least, ..)| overflow < 0.9 * least) {
-            best = Some((overflow, drawings, beside));
-        }
-        if overflow == 0.0 {
-            break;
-        }
-    }
-    let (_, drawings, beside) = best.unwrap_or_default();
-    let scales = (0..)
-        .map(|step| MOST_SCALE * pane.magnification - 0.02 * f64::from(step))
-        .take_while(|scale| *scale > least);
-    let fitting: Vec<f64> = scales
-        .filter(|scale| {
-            overflow(&drawings, frame.globals.len(), beside, *scale, pane) == 0.0
-        })
-        .collect();
-    // One row of participants is tidier than two, if it costs little.
-    let locals = &drawings[frame.globals.len()..];
-    let is_one_row = |scale: &&f64| {
-        **scale >= TIDY_SCALE * pane.magnification
-            && locals.iter().map(|it| size(it, **scale).0).sum::<f64>() <= pane.width
+    let mut card = |graph: &Graph, mut style: Style| {
+        style.is_folded |= graph.nodes.len() > MOST_STATES;
+        Card { style, drawing: draw(graph, style) }
     };
-    let scale = *fitting.iter().find(is_one_row).or(fitting.first()).unwrap_or(&least);
+    let room = Room { frame: &frame, pane };
+    let plan = room.textbook(&mut card).unwrap_or_else(|| room.search(&mut card));
+    let (scale, beside) = (room.scale(&plan), plan.beside);
+    let drawings = plan.cards.into_iter().map(|card| card.drawing).collect();
     DrawnFrame { frame, drawings, scale, beside }
 }
 
-fn size(drawing: &Option<Rc<Drawing>>, scale: f64) -> (f64, f64) {
-    drawing.as_ref().map_or((NARROWEST, CARD.1), |it| {
-        ((it.width * scale + CARD.0).max(NARROWEST), it.height * scale + CARD.1)
-    })
-}
-
-/// By how much the cards miss the pane. Scrolling sideways counts as much worse than
-/// scrolling down.
-fn overflow(
-    drawings: &Drawings,
-    globals: usize,
-    beside: bool,
-    scale: f64,
-    pane: PaneSize,
-) -> f64 {
-    let (globals, locals) = drawings.split_at(globals);
-    let column = if beside { size(&globals[0], scale) } else { (0.0, 0.0) };
-    let (top, rest) = (
-        shelves(globals, scale, pane.width),
-        shelves(locals, scale, pane.width - column.0),
-    );
-    let height = if beside { column.1.max(rest.1) } else { top.1 + rest.1 };
-    10.0 * (top.0 + rest.0) + (height - pane.height).max(0.0)
-}
-
-/// Fills rows from the left, as the page does. Gives how far cards stick out sideways,
-/// and the height.
-fn shelves(drawings: &[Option<Rc<Drawing>>], scale: f64, width: f64) -> (f64, f64) {
-    let (mut excess, mut above, mut row) = (0.0, 0.0, (0.0, 0.0f64));
-    for card in drawings.iter().map(|drawing| size(drawing, scale)) {
-        if row.0 + card.0 > width {
-            (above, row) = (above + row.1, (0.0, 0.0));
-        }
-        (excess, row) =
-            (excess + (card.0 - width).max(0.0), (row.0 + card.0, row.1.max(card.1)));
+impl Room<'_> {
+    /// The first of the usual plans that fits.
+    fn textbook(&self, card: &mut impl FnMut(&Graph, Style) -> Card) -> Option<Plan> {
+        let least = self.least();
+        let usual = [(ACROSS, ACROSS), (STACKED, ACROSS), (DOWN, ACROSS), (DOWN, DOWN)];
+        let mut plans = usual.into_iter().map(|(global, local)| {
+            let beside = global.runs_down && self.may_stand_beside();
+            let mut cards = Vec::new();
+            for graph in &self.frame.globals {
+                let is_stacked = global.is_stacked || has_long_label(graph);
+                cards.push(card(graph, Style { is_stacked, ..global }));
+            }
+            let width =
+                self.pane.width - if beside { cards[0].size(least).0 } else { 0.0 };
+            for graph in &self.frame.locals {
+                let usual = card(graph, local);
+                cards.push(if usual.size(least).0 > width {
+                    card(graph, DOWN)
+                } else {
+                    usual
+                });
+            }
+            Plan { cards, beside }
+        });
+        plans.find(|plan| self.fits(plan, least))
     }
-    (excess, above + row.1)
+
+    /// Takes the best plan that treats all participants alike, and then improves it one
+    /// automaton at a time.
+    fn search(&self, card: &mut impl FnMut(&Graph, Style) -> Card) -> Plan {
+        let graphs = self.frame.globals.iter().chain(&self.frame.locals);
+        let choices: Vec<Vec<Card>> = graphs
+            .map(|graph| styles(graph).map(|style| card(graph, style)).collect())
+            .collect();
+        let (globals, locals) = choices.split_at(self.frame.globals.len());
+        let alike = |choices: &[Vec<Card>], at: usize| -> Vec<Card> {
+            choices.iter().map(|cards| cards[at % cards.len()].clone()).collect()
+        };
+        let sides = [false, true].into_iter().filter(|it| !it || self.may_stand_beside());
+        let best = sides.filter_map(|beside| {
+            let pairs =
+                (0..8).flat_map(|global| (0..4).map(move |local| (global, local)));
+            let mut plan = self.cheapest(pairs.map(|(global, local)| Plan {
+                cards: [alike(globals, global), alike(locals, local)].concat(),
+                beside,
+            }))?;
+            for (at, cards) in choices.iter().enumerate().cycle().take(2 * choices.len())
+            {
+                plan = self.cheapest(cards.iter().map(|card| {
+                    let mut other = plan.clone();
+                    other.cards[at] = card.clone();
+                    other
+                }))?;
+            }
+            Some(plan)
+        });
+        self.cheapest(best).unwrap_or_default()
+    }
+
+    fn cheapest(&self, plans: impl Iterator<Item = Plan>) -> Option<Plan> {
+        plans.min_by_key(|plan| {
+            let tight = self.pack(plan, self.least());
+            let tidy = self.pack(plan, TIDY_SCALE * self.pane.magnification);
+            let blemishes: f64 = plan.cards.iter().map(Card::blemish).sum();
+            // A plan that leaves nothing out of view is better than any that does.
+            let misses = if self.is_all_in_view(&tight) { 0.0 } else { 1_000.0 };
+            let scrolling = self.excess(&tight) + 0.1 * (self.excess(&tidy) + tidy.cut);
+            (misses + 20.0 * tight.cut + scrolling + blemishes) as u64
+        })
+    }
+
+    /// The largest scale at which the plan fits.
+    fn scale(&self, plan: &Plan) -> f64 {
+        let fitting: Vec<f64> = (0..)
+            .map(|step| MOST_SCALE * self.pane.magnification - 0.02 * f64::from(step))
+            .take_while(|scale| *scale > self.least())
+            .filter(|scale| self.fits(plan, *scale))
+            .collect();
+        // One row of participants is tidier than two, if it costs little.
+        let locals = &plan.cards[self.frame.globals.len()..];
+        let is_one_row = |scale: &f64| {
+            *scale >= TIDY_SCALE * self.pane.magnification
+                && locals.iter().map(|it| it.size(*scale).0).sum::<f64>()
+                    <= self.pane.width
+        };
+        let tidy = fitting.iter().copied().find(is_one_row);
+        tidy.or(fitting.first().copied()).unwrap_or(self.least())
+    }
+
+    fn least(&self) -> f64 {
+        LEAST_SCALE * self.pane.magnification
+    }
+
+    fn may_stand_beside(&self) -> bool {
+        self.frame.globals.len() == 1 && self.pane.shows_globals && self.pane.shows_locals
+    }
+
+    fn pack(&self, plan: &Plan, scale: f64) -> Packing {
+        let sizes: Vec<Size> = plan.cards.iter().map(|card| card.size(scale)).collect();
+        let (globals, locals) = sizes.split_at(self.frame.globals.len());
+        let globals = if self.pane.shows_globals { globals } else { &[] };
+        let locals = if self.pane.shows_locals { locals } else { &[] };
+        pack(globals, locals, plan.beside, self.pane)
+    }
+
+    /// How far the pane has to scroll.
+    fn excess(&self, packing: &Packing) -> f64 {
+        let threads = match self.frame.context.len() {
+            0 => 0.0,
+            endpoints => ENDPOINT_HEIGHT * (2 + endpoints.min(4)) as f64,
+        };
+        (threads + packing.height - self.pane.height).max(0.0)
+    }
+
+    fn is_all_in_view(&self, packing: &Packing) -> bool {
+        packing.cut + self.excess(packing) == 0.0
+    }
+
+    fn fits(&self, plan: &Plan, scale: f64) -> bool {
+        self.is_all_in_view(&self.pack(plan, scale))
+    }
+}
+
+/// The ways to draw a graph. A window on a large automaton moves at each step, so folding
+/// it would only confuse.
+fn styles(graph: &Graph) -> impl Iterator<Item = Style> {
+    let is_whole = graph.nodes.len() == graph.total;
+    (0..if graph.role.is_none() { 8 } else { 4 }).map(move |bits| Style {
+        runs_down: bits & 1 != 0,
+        is_folded: bits & 2 != 0 && is_whole,
+        is_stacked: bits & 4 != 0,
+    })
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    /// One protocol and two participants, each `length` pixels long in whichever
-    /// direction it runs.
-    fn arranged(length: f64, width: f64) -> DrawnFrame {
+    fn pane(width: f64) -> PaneSize {
+        PaneSize {
+            width,
+            height: 500.0,
+            magnification: 1.0,
+            shows_globals: true,
+            shows_locals: true,
+        }
+    }
+
+    /// One protocol and two participants, whose drawings have the given sizes.
+    fn arranged(pane: PaneSize, size: impl Fn(&Graph, Style) -> Size) -> DrawnFrame {
+        let local =
+            |name: &str| Graph { role: Some(name.to_owned()), ..Graph::default() };
         let frame = Frame {
             globals: vec![Graph::default()],
-            locals: vec![Graph::default(); 2],
+            locals: vec![local("p"), local("q")],
             ..Frame::default()
         };
-        arrange(
-            frame,
-            PaneSize { width, height: 500.0, magnification: 1.0 },
-            |_, style| {
-                let (width, height) = if style == Style::Down {
-                    (100.0, length / 2.0)
-                } else {
-                    (length, 80.0)
-                };
-                Some(Rc::new(Drawing {
-                    width,
-                    height,
-                    is_stacked: false,
-                    nodes: vec![],
-                    edges: vec![],
-                }))
-            },
-        )
+        arrange(frame, pane, |graph, style| {
+            let (width, height) = size(graph, style);
+            Some(Rc::new(Drawing { width, height, ..Drawing::default() }))
+        })
+    }
+
+    /// Each is `length` pixels long across, half that downwards, and a quarter if folded.
+    fn of_length(length: f64) -> impl Fn(&Graph, Style) -> Size {
+        move |_, style| {
+            let length = if style.is_folded { length / 4.0 } else { length };
+            if style.runs_down { (100.0, length / 2.0) } else { (length, 80.0) }
+        }
+    }
+
+    fn sizes(drawn: &DrawnFrame) -> Vec<Size> {
+        drawn
+            .drawings
+            .iter()
+            .flatten()
+            .map(|it| (it.width, it.height))
+            .collect()
     }
 
     #[test]
     fn automata_run_across_at_the_largest_scale_that_fits() {
-        assert_eq!(
-            (arranged(200.0, 700.0).scale, arranged(200.0, 700.0).beside),
-            (MOST_SCALE, false)
-        );
-        assert!((0.95..0.97).contains(&arranged(700.0, 700.0).scale));
+        let short = arranged(pane(700.0), of_length(200.0));
+        assert_eq!((short.scale, short.beside), (MOST_SCALE, false));
+        assert!((0.95..0.97).contains(&arranged(pane(700.0), of_length(700.0)).scale));
     }
 
     #[test]
     fn they_turn_downwards_rather_than_become_too_small() {
-        let drawn = arranged(1000.0, 700.0);
-        assert!(
-            drawn.beside
-                && drawn.scale >= LEAST_SCALE
-                && drawn.drawings.iter().flatten().all(|it| it.width == 100.0)
-        );
+        let drawn = arranged(pane(700.0), of_length(1000.0));
+        assert!(drawn.beside && drawn.scale >= LEAST_SCALE);
+        assert_eq!(sizes(&drawn), [(100.0, 500.0); 3]);
+    }
+
+    #[test]
+    fn only_what_does_not_fit_otherwise_is_folded() {
+        let drawn = arranged(pane(700.0), |graph, style| {
+            let is_long = graph.role.as_deref() == Some("p");
+            of_length(if is_long { 2400.0 } else { 200.0 })(graph, style)
+        });
+        assert_eq!(sizes(&drawn), [(200.0, 80.0), (600.0, 80.0), (200.0, 80.0)]);
+    }
+
+    #[test]
+    fn the_pane_scrolls_rather_than_cut_a_picture() {
+        let size = |_: &Graph, style: Style| match style.runs_down {
+            true => (700.0, 500.0),
+            false => (900.0, 100.0),
+        };
+        let drawn = arranged(pane(700.0), size);
+        assert_eq!((sizes(&drawn), drawn.scale), (vec![(700.0, 500.0); 3], LEAST_SCALE));
+    }
+
+    #[test]
+    fn hidden_automata_take_no_room() {
+        let size = |_: &Graph, _| (500.0, 300.0);
+        let alone = PaneSize { shows_locals: false, ..pane(700.0) };
+        assert_eq!(arranged(pane(700.0), size).scale, LEAST_SCALE);
+        assert_eq!(arranged(alone, size).scale, MOST_SCALE);
     }
 }

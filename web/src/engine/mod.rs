@@ -4,6 +4,7 @@ mod arrange;
 mod check;
 mod grade;
 mod layout;
+mod packing;
 #[cfg(test)]
 mod tests;
 

@@ -166,7 +166,16 @@ fn drawing(document: &OpenDocument) -> (FakeBrowser, Drawer) {
     let mut drawer = Drawer::new(worker);
     drawer.draw(document);
     assert!(!browser.has_job() && !drawer.is_settled());
-    drawer.resize(PaneSize { width: 600.0, height: 500.0, magnification: 1.0 }, document);
+    drawer.resize(
+        PaneSize {
+            width: 600.0,
+            height: 500.0,
+            magnification: 1.0,
+            shows_globals: true,
+            shows_locals: true,
+        },
+        document,
+    );
     drawer.handle(browser.signal(Event::Ready));
     assert_eq!(draw(&browser, &mut drawer), [Update::Outline, Update::Frame]);
     (browser, drawer)
