@@ -109,8 +109,7 @@ pub enum StorageMsg {
 pub enum ExportMsg {
     Start(Export, Purpose),
     Worker(Signal),
-    /// The picture's title, and the file's extension.
-    SavePicture(String, &'static str),
+    SavePicture(PictureFile),
     Copy(String),
 }
 
@@ -133,6 +132,15 @@ pub struct Export {
     pub projections: bool,
     /// The whole protocol, in place of a run.
     pub whole: bool,
+}
+
+/// A picture to save, and how.
+#[derive(Clone)]
+pub struct PictureFile {
+    pub title: String,
+    pub extension: &'static str,
+    /// Whether it shows where the run stands.
+    pub has_highlights: bool,
 }
 
 /// What becomes of an export.

@@ -4,6 +4,7 @@ import initialize, { start } from "rendez-web";
 
 import { chooseFile, download, onFileDrop } from "./files.ts";
 import { pinHeads } from "./heads.ts";
+import { cueCards, cuePicture } from "./overflow.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
 import { copyWorkers, prepareWorker, startWorker } from "./spawn.ts";
 import { enablePanning, keepInView } from "./viewport.ts";
@@ -52,9 +53,10 @@ try {
   prepareWorker(true);
   // The editor is a file of its own, so that the workers and the module need not wait for it.
   const [module, { Editor }] = await Promise.all([compile(), import("./editor.ts")]);
-  const shims = { Editor, chooseFile, copy, download, keepInView, keepOffline, onFileDrop, pictureTitles };
+  const pictures = { cueCards, cuePicture, keepInView, pictureTitles, savePicture };
+  const shims = { Editor, chooseFile, copy, download, keepOffline, onFileDrop, setFullScreen };
   Object.assign(globalThis, {
-    rendez: { ...shims, savePicture, setFullScreen, startWorker: startWorker.bind(null, module) },
+    rendez: { ...shims, ...pictures, startWorker: startWorker.bind(null, module) },
   });
   enablePanning();
   pinHeads();

@@ -4,6 +4,8 @@ import { download } from "./files.ts";
 
 const PAINT = ["fill", "stroke", "stroke-width", "stroke-dasharray", "stroke-linejoin", "paint-order"];
 const TYPE = ["font-family", "font-size", "font-weight", "font-style", "text-anchor"];
+/** The classes by which pictures show where the run stands, and what is pointed at. */
+const HIGHLIGHTS = ["current", "enabled", "taken", "latest", "lit"];
 const PNG_SCALE = 3;
 const LONGEST_SIDE = 8192;
 
@@ -38,6 +40,20 @@ function standalone(picture: SVGSVGElement): string {
   return new XMLSerializer().serializeToString(copy).replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
 }
 
+/** Styles come only from the page, so a copy without the highlights stands in it for a moment. */
+function withoutHighlights(picture: SVGSVGElement): string {
+  const plain = picture.cloneNode(true) as SVGSVGElement;
+  plain.querySelectorAll(".highlight").forEach((element) => element.remove());
+  plain.querySelectorAll("[class]").forEach((element) => element.classList.remove(...HIGHLIGHTS));
+  // In the run's own chart, a message in flight is part of the picture.
+  plain.querySelectorAll(".exchange").forEach((element) => element.classList.remove("in-flight"));
+  plain.ariaLabel = picture.dataset.title ?? null;
+  picture.after(plain);
+  const svg = standalone(plain);
+  plain.remove();
+  return svg;
+}
+
 async function rasterize(svg: string): Promise<Blob | null> {
   const image = new Image();
   image.src = URL.createObjectURL(new Blob([svg], { type: "image/svg+xml" }));
@@ -50,10 +66,15 @@ async function rasterize(svg: string): Promise<Blob | null> {
   return new Promise((resolve) => canvas.toBlob(resolve));
 }
 
-export function savePicture(title: string, fileName: string, onFailure: () => void): void {
+export function savePicture(
+  title: string,
+  fileName: string,
+  hasHighlights: boolean,
+  onFailure: () => void,
+): void {
   const picture = pictures().find((other) => other.dataset.title === title);
   if (picture === undefined) return onFailure();
-  const svg = standalone(picture);
+  const svg = hasHighlights ? standalone(picture) : withoutHighlights(picture);
   if (fileName.endsWith(".svg")) return download(fileName, svg);
   rasterize(svg).then((png) => (png === null ? onFailure() : download(fileName, png)), onFailure);
 }

@@ -27,13 +27,24 @@ export function keepInView(viewport: Element): void {
 
 function follow(viewport: Element): void {
   if (!viewport.isConnected) return resizing.unobserve(viewport);
-  const focus = viewport.querySelector(".focus")?.getBoundingClientRect();
-  if (focus === undefined) return;
-  const frame = viewport.getBoundingClientRect();
+  const focus = viewport.querySelector(".focus");
+  if (focus === null) return;
+  bringIntoView(focus, viewport);
+  // A picture that is taller than its pane is followed there too, while it is the one being looked at.
+  const pane = viewport.closest(".cards");
+  if (pane === null || viewport.closest(".enlarged")) return;
+  const [picture, room] = [viewport.getBoundingClientRect(), pane.getBoundingClientRect()];
+  const middle = room.top + room.height / 2;
+  if (picture.height > room.height && picture.top < middle && middle < picture.bottom)
+    bringIntoView(focus, pane);
+}
+
+function bringIntoView(element: Element, scroller: Element): void {
+  const [box, frame] = [element.getBoundingClientRect(), scroller.getBoundingClientRect()];
   const shift = (start: number, end: number, low: number, high: number): number =>
     start >= low && end <= high ? 0 : (start + end - low - high) / 2;
-  viewport.scrollBy(
-    shift(focus.left, focus.right, frame.left, frame.right),
-    shift(focus.top, focus.bottom, frame.top, frame.bottom),
+  scroller.scrollBy(
+    shift(box.left, box.right, frame.left, frame.right),
+    shift(box.top, box.bottom, frame.top, frame.bottom),
   );
 }

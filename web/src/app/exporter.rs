@@ -10,7 +10,7 @@ use super::document::OpenDocument;
 use crate::browser;
 use crate::browser::worker::{Script, worker};
 use crate::jobs::{Reply, Task};
-use crate::messages::{Export, ExportMsg, Notice, Purpose, Sender};
+use crate::messages::{Export, ExportMsg, Notice, PictureFile, Purpose, Sender};
 use crate::worker::{Signal, Worker};
 
 pub struct Exporter {
@@ -103,13 +103,15 @@ impl Exporter {
         None
     }
 
-    pub fn save_picture(&self, item: &str, title: &str, extension: &str) {
+    pub fn save_picture(&self, item: &str, file: &PictureFile) {
+        let PictureFile { title, extension, has_highlights } = file;
         let send = self.send.clone();
         let problem =
             Notice::problem("The browser could not draw this picture. Try SVG.");
         browser::save_picture(
             title,
             &browser::file_name(&format!("{item} {title}"), extension),
+            *has_highlights,
             Closure::once_into_js(move || send.notify(problem)),
         );
     }

@@ -149,11 +149,9 @@ impl App {
                     self.rewrite(rewrite);
                 }
             }
-            ExportMsg::SavePicture(title, extension) => self.exporter.save_picture(
-                frame.map_or("", |it| &it.item),
-                &title,
-                extension,
-            ),
+            ExportMsg::SavePicture(file) => {
+                self.exporter.save_picture(frame.map_or("", |it| &it.item), &file)
+            }
             ExportMsg::Copy(text) => self.exporter.copy(&text),
         }
     }

@@ -7,6 +7,7 @@ pub mod storage;
 pub mod worker;
 
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
+use web_sys::HtmlElement;
 
 #[wasm_bindgen(js_namespace = rendez)]
 extern "C" {
@@ -19,7 +20,12 @@ extern "C" {
     #[wasm_bindgen(js_name = pictureTitles)]
     pub fn picture_titles() -> Vec<String>;
     #[wasm_bindgen(js_name = savePicture)]
-    pub fn save_picture(title: &str, file_name: &str, on_failure: JsValue);
+    pub fn save_picture(
+        title: &str,
+        file_name: &str,
+        has_highlights: bool,
+        on_failure: JsValue,
+    );
     #[wasm_bindgen(js_name = keepInView)]
     pub fn keep_in_view(viewport: &web_sys::HtmlElement);
     #[wasm_bindgen(js_name = keepOffline)]

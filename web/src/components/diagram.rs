@@ -1,11 +1,12 @@
-//! The card around a picture: its title, and zooming, panning, enlarging and saving.
+//! The card around a picture: its title, what is out of view, and zooming, panning,
+//! enlarging and saving.
 
 use web_sys::HtmlElement;
 use yew::prelude::*;
 
-use super::{Shared, icons, px, use_properties, use_shared};
+use super::saving::SaveButtons;
+use super::{icons, px, use_cues, use_properties};
 use crate::browser;
-use crate::messages::ExportMsg;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -54,6 +55,8 @@ pub fn Diagram(props: &Props) -> Html {
         },
     );
 
+    let cues = use_cues(&viewport, browser::cue_picture);
+
     let setter = showing.setter();
     let onkeydown = move |event: KeyboardEvent| {
         if is_enlarged && event.key() == "Escape" {
@@ -83,6 +86,7 @@ pub fn Diagram(props: &Props) -> Html {
                     </svg>
                 </div>
             </div>
+            <div class="cues" ref={cues} />
         </figure>
     }
 }
@@ -100,7 +104,7 @@ struct ToolsProps {
 fn Tools(
     ToolsProps { title, width, viewport, is_enlarged, setter }: &ToolsProps,
 ) -> Html {
-    let (shared, enlarged) = (use_shared(), *is_enlarged);
+    let enlarged = *is_enlarged;
     let zoom_by = |factor: f64| {
         let (setter, viewport, width) = (setter.clone(), viewport.clone(), *width);
         Callback::from(move |_| {
@@ -121,23 +125,18 @@ fn Tools(
     let (toggle_icon, toggle_label) =
         if enlarged { (icons::CROSS, "Shrink") } else { (icons::ENLARGE, "Enlarge") };
     html! {
-        <span class="tools">
-            <span class="more">
-                if enlarged { { save_buttons(&shared, title) } }
-                { icons::button(icons::MINUS, format!("Zoom out of {title}"), zoom_by(0.8)) }
-                { icons::button(icons::PLUS, format!("Zoom in on {title}"), zoom_by(1.25)) }
-                { icons::button(icons::FIT, format!("Fit {title}"), set(Zoom::Whole, enlarged)) }
+        <>
+            <span class="spare">
+                <span class="tools more">
+                    if enlarged { <SaveButtons {title} /> }
+                    { icons::button(icons::MINUS, format!("Zoom out of {title}"), zoom_by(0.8)) }
+                    { icons::button(icons::PLUS, format!("Zoom in on {title}"), zoom_by(1.25)) }
+                    { icons::button(icons::FIT, format!("Fit {title}"), set(Zoom::Whole, enlarged)) }
+                </span>
             </span>
-            { icons::button(toggle_icon, format!("{toggle_label} {title}"), set(Zoom::Readable, !enlarged)) }
-        </span>
+            <span class="tools corner">
+                { icons::button(toggle_icon, format!("{toggle_label} {title}"), set(Zoom::Readable, !enlarged)) }
+            </span>
+        </>
     }
-}
-
-pub fn save_buttons(shared: &Shared, title: &str) -> Html {
-    let button = |extension: &'static str| {
-        let (title, name) = (title.to_owned(), extension.to_uppercase());
-        let label = format!("Save {title} as {name}");
-        html! { <button aria-label={label} onclick={shared.on(move || ExportMsg::SavePicture(title.clone(), extension))}>{ name }</button> }
-    };
-    ["svg", "png"].into_iter().map(button).collect()
 }

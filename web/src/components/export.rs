@@ -5,7 +5,7 @@ use std::rc::Rc;
 use rendez::Target;
 use yew::prelude::*;
 
-use super::diagram::save_buttons;
+use super::saving::SaveList;
 use super::{prose, use_shared};
 use crate::browser;
 use crate::messages::{Export, ExportMsg, Purpose};
@@ -48,7 +48,7 @@ pub struct Props {
 
 #[component]
 pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
-    let (shared, pictures) = (use_shared(), use_memo((), |()| browser::picture_titles()));
+    let shared = use_shared();
     let choice = |&(_, name, _, other): &(&str, &'static str, &str, Export)| {
         html! { <button aria-pressed={(other == *export).to_string()} onclick={shared.on(move || ExportMsg::Start(other, Purpose::Preview))}>{ name }</button> }
     };
@@ -65,7 +65,6 @@ pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
         },
         extension,
     );
-    let picture = |title: &String| html! { <li><span>{ title }</span>{ save_buttons(&shared, title) }</li> };
     let text = preview.as_deref().and_then(|result| result.as_ref().ok()).cloned();
     let (to_copy, to_save) =
         (text.clone().unwrap_or_default(), text.clone().unwrap_or_default());
@@ -85,8 +84,7 @@ pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
                 <button disabled={text.is_none()} onclick={shared.on(move || ExportMsg::Copy(to_copy.clone()))}>{ "Copy" }</button>
                 <button class="primary" disabled={text.is_none()} onclick={{ let file = file.clone(); move |_| browser::download(&file, &to_save) }}>{ format!("Save {file}") }</button>
             </div>
-            <h3>{ "Pictures, as they are shown" }</h3>
-            <ul>{ for pictures.iter().map(picture) }</ul>
+            <SaveList />
         </div>
     }
 }

@@ -20,6 +20,7 @@ pub mod pictures;
 pub mod problems;
 mod protocol;
 mod queues;
+mod saving;
 pub mod share;
 pub mod stepper;
 mod threads;
@@ -30,6 +31,7 @@ pub mod why;
 use std::rc::Rc;
 
 use rendez_view::Outline;
+use web_sys::HtmlElement;
 use yew::prelude::*;
 
 use crate::jobs::DrawnFrame;
@@ -130,7 +132,7 @@ fn prose(text: &str) -> Html {
 #[hook]
 fn use_properties<const N: usize>(node: &NodeRef, properties: [(&'static str, f64); N]) {
     let set = |(node, properties): &(NodeRef, [(&str, f64); N])| {
-        if let Some(element) = node.cast::<web_sys::HtmlElement>() {
+        if let Some(element) = node.cast::<HtmlElement>() {
             for (name, value) in properties {
                 _ = element.style().set_property(name, &value.to_string());
             }
@@ -138,6 +140,19 @@ fn use_properties<const N: usize>(node: &NodeRef, properties: [(&'static str, f6
     };
     use_memo((node.clone(), properties), set);
     use_effect_with((node.clone(), properties), set);
+}
+
+/// Gives the node of an empty row, which `watch` keeps filled with cues to what is out of
+/// view in `scroller`.
+#[hook]
+fn use_cues(scroller: &NodeRef, watch: fn(&HtmlElement, &HtmlElement)) -> NodeRef {
+    let row = use_node_ref();
+    use_effect_with((scroller.clone(), row.clone()), move |(scroller, row)| {
+        if let Some((scroller, row)) = scroller.cast().zip(row.cast()) {
+            watch(&scroller, &row);
+        }
+    });
+    row
 }
 
 /// A number as an SVG attribute.

@@ -9,7 +9,8 @@ use super::automaton::Automaton;
 use super::derivation::Derivation;
 use super::local_types::local_types;
 use super::threads::threads;
-use super::{FrameProps, use_properties, use_shared};
+use super::{FrameProps, use_cues, use_properties, use_shared};
+use crate::browser;
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose};
 
 #[derive(Properties, PartialEq)]
@@ -73,6 +74,7 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
 pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
     let (shared, frame, node) = (use_shared(), &drawn.frame, use_node_ref());
     use_properties(&node, [("--scale", drawn.scale)]);
+    let cues = use_cues(&node, browser::cue_cards);
     let mut automata = frame.globals.iter().chain(&frame.locals).zip(&drawn.drawings).enumerate().map(|(at, (graph, drawing))| {
         let (key, number) = (graph.title.clone(), Some(at).filter(|at| *at < frame.globals.len()));
         match drawing.clone() {
@@ -82,6 +84,7 @@ pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
     });
     let globals: Vec<Html> = automata.by_ref().take(frame.globals.len()).collect();
     html! {
+        <>
         <div class={classes!("cards", drawn.beside.then_some("beside"))} ref={node} tabindex="0" role="group" aria-label="Pictures">
             { for frame.notice.iter().map(|notice| html! { <p class="placeholder">{ notice }</p> }) }
             <div class="shelves texts">
@@ -95,5 +98,7 @@ pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
                 <button class="show-more" onclick={shared.on(|| DocumentMsg::ShowMore)}>{ format!("Show more ({} not shown)", frame.omitted) }</button>
             }
         </div>
+        <div class="cues" ref={cues} />
+        </>
     }
 }
