@@ -2,6 +2,7 @@
 
 import initialize, { start } from "rendez-web";
 
+import { makeMovable } from "./borders.ts";
 import { chooseFile, download, onFileDrop } from "./files.ts";
 import { pinHeads } from "./heads.ts";
 import { cueCards, cuePicture } from "./overflow.ts";
@@ -54,7 +55,7 @@ try {
   // The editor is a file of its own, so that the workers and the module need not wait for it.
   const [module, { Editor }] = await Promise.all([compile(), import("./editor.ts")]);
   const pictures = { cueCards, cuePicture, keepInView, pictureTitles, savePicture };
-  const shims = { Editor, chooseFile, copy, download, keepOffline, onFileDrop, setFullScreen };
+  const shims = { Editor, chooseFile, copy, download, keepOffline, makeMovable, onFileDrop, setFullScreen };
   Object.assign(globalThis, {
     rendez: { ...shims, ...pictures, startWorker: startWorker.bind(null, module) },
   });

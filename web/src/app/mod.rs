@@ -88,8 +88,11 @@ impl Component for App {
             self.editor =
                 Some(Editor::mount(&host, self.document.source(), on_edit, on_point));
         }
-        if let Some(size) = self.screen.measure() {
-            self.analysis.drawer.resize(size, &self.document);
+        if let Some(size) = self.screen.measure()
+            && self.analysis.drawer.resize(size, &self.document)
+        {
+            // The page is busy again, and must say so.
+            self.send.emit(ScreenMsg::Resized);
         }
     }
 }

@@ -26,6 +26,8 @@ pub struct Screen {
     pub pane: Pane,
     /// The panes that a presentation leaves out.
     hidden: Vec<Pane>,
+    /// Whether the editor is folded away, outside a presentation.
+    is_folded: bool,
     mode: Mode,
     is_dark: bool,
     /// The notice, and the timer that dismisses it.
@@ -44,6 +46,7 @@ impl Screen {
             dialog: None,
             pane: Pane::Global,
             hidden: vec![Pane::Source],
+            is_folded: false,
             mode: if address::is_embedded() { Mode::Embedded } else { Mode::Editing },
             is_dark: storage::theme().map_or(prefers_dark, |theme| theme == "dark"),
             notice: None,
@@ -60,7 +63,11 @@ impl Screen {
     }
 
     pub fn hidden(&self) -> &[Pane] {
-        if self.mode == Mode::Presenting { &self.hidden } else { &[] }
+        match self.mode {
+            Mode::Presenting => &self.hidden,
+            Mode::Editing if self.is_folded => &[Pane::Source],
+            Mode::Editing | Mode::Embedded => &[],
+        }
     }
 
     pub fn is_dark(&self) -> bool {
@@ -96,9 +103,15 @@ impl Screen {
 
     pub fn toggle_pane(&mut self, pane: Pane) {
         match self.hidden.contains(&pane) {
+            _ if self.mode != Mode::Presenting => self.is_folded ^= pane == Pane::Source,
             true => self.hidden.retain(|other| *other != pane),
             false => self.hidden.push(pane),
         }
+    }
+
+    /// Brings the editor back, for something that happens in it.
+    pub fn unfold(&mut self) {
+        self.is_folded = false;
     }
 
     pub fn toggle_theme(&mut self) {

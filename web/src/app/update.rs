@@ -192,6 +192,9 @@ impl App {
     fn show(&mut self, document: OpenDocument) {
         let (source, lesson) = (document.source(), document.lesson());
         self.screen.pane = if lesson.is_some() { Pane::Source } else { Pane::Global };
+        if lesson.is_some() {
+            self.screen.unfold();
+        }
         // Each lesson keeps its own text, so an undo must not carry one into another.
         match &self.editor {
             Some(editor) if lesson != self.document.lesson() => editor.reset(source),
@@ -204,6 +207,7 @@ impl App {
 
     /// Replaces the text on the user's behalf.
     fn rewrite(&mut self, Rewrite { text, at, what }: Rewrite) {
+        self.screen.unfold();
         self.opener.note_previous(&self.document, true);
         self.editor.iter().for_each(|editor| editor.set_text(&text, at));
         self.document.select(None);

@@ -6,7 +6,7 @@ use yew::prelude::*;
 use super::screen::Mode;
 use super::{App, cursor, frame};
 use crate::browser::address;
-
+use crate::components::border::Border;
 use crate::components::dialog::Modal;
 use crate::components::export::ExportSheet;
 use crate::components::gallery::Gallery;
@@ -29,8 +29,9 @@ pub fn page(app: &App) -> Html {
         pointer: screen.pointer.clone(),
     };
     let (is_dark, is_touring) = (screen.is_dark(), document.lesson().is_some());
+    let is_folded = screen.hidden().contains(&Pane::Source);
     let header = match screen.mode() {
-        Mode::Editing => html! { <bars::Header {is_dark} {is_touring} /> },
+        Mode::Editing => html! { <bars::Header {is_dark} {is_touring} {is_folded} /> },
         Mode::Presenting => bars::presenter(&shared, is_dark, screen.hidden()),
         Mode::Embedded => bars::embedded(address::base() + &document.link().encode()),
     };
@@ -91,25 +92,28 @@ fn source(app: &App, shared: &Shared) -> Html {
     let App { analysis, saver, document, .. } = app;
     let warning = |refusal| drafts::warning(shared, refusal, document.lesson().is_some());
     html! {
-        <section class="source" aria-label="Source">
-            <div>{ for saver.refusal(document).map(warning) }</div>
-            <div class="lesson-slot">
-                if let Some(lesson) = document.lesson() {
-                    <LessonCard
-                        {lesson}
-                        progress={saver.progress().clone()}
-                        is_saved={saver.is_saved(lesson)}
-                        grade={analysis.checker.grade().cloned()}
-                        network={document.request().options.network}
-                    />
-                }
-            </div>
-            <div class="editor" ref={app.editor_host.clone()} />
-            <Problems
-                diagnostics={analysis.diagnostics().clone()}
-                chosen={document.format()}
-            />
-        </section>
+        <>
+            <section id="source" class="source" aria-label="Source">
+                <div>{ for saver.refusal(document).map(warning) }</div>
+                <div class="lesson-slot">
+                    if let Some(lesson) = document.lesson() {
+                        <LessonCard
+                            {lesson}
+                            progress={saver.progress().clone()}
+                            is_saved={saver.is_saved(lesson)}
+                            grade={analysis.checker.grade().cloned()}
+                            network={document.request().options.network}
+                        />
+                    }
+                </div>
+                <div class="editor" ref={app.editor_host.clone()} />
+                <Problems
+                    diagnostics={analysis.diagnostics().clone()}
+                    chosen={document.format()}
+                />
+            </section>
+            <Border pane="source" label="Width of the editor" />
+        </>
     }
 }
 
@@ -155,7 +159,8 @@ fn results(
                     <p class="placeholder">{ "Drawing…" }</p>
                 }
             </section>
-            <section class="run" aria-label="Run">
+            <Border pane="run" label="Width of the chart" />
+            <section id="run" class="run" aria-label="Run">
                 if let Some(drawn) = drawn { { charts::pane(shared, drawn, document.chart()) } }
             </section>
             <Stepper

@@ -27,7 +27,13 @@ extern "C" {
         on_failure: JsValue,
     );
     #[wasm_bindgen(js_name = keepInView)]
-    pub fn keep_in_view(viewport: &web_sys::HtmlElement);
+    pub fn keep_in_view(viewport: &HtmlElement);
+    #[wasm_bindgen(js_name = cuePicture)]
+    pub fn cue_picture(viewport: &HtmlElement, row: &HtmlElement);
+    #[wasm_bindgen(js_name = cueCards)]
+    pub fn cue_cards(pane: &HtmlElement, row: &HtmlElement);
+    #[wasm_bindgen(js_name = makeMovable)]
+    pub fn make_movable(border: &HtmlElement, on_move: JsValue, on_toggle: JsValue);
     #[wasm_bindgen(js_name = keepOffline)]
     pub fn keep_offline(on_update: JsValue);
     #[wasm_bindgen(js_name = setFullScreen)]

@@ -30,10 +30,12 @@ fn theme(shared: &Shared, is_dark: bool) -> Html {
 pub struct HeaderProps {
     pub is_dark: bool,
     pub is_touring: bool,
+    /// Whether the editor is folded away.
+    pub is_folded: bool,
 }
 
 #[component]
-pub fn Header(&HeaderProps { is_dark, is_touring }: &HeaderProps) -> Html {
+pub fn Header(&HeaderProps { is_dark, is_touring, is_folded }: &HeaderProps) -> Html {
     let shared = &use_shared();
     let opens = |dialog: Dialog| shared.on(move || ScreenMsg::Dialog(Some(dialog)));
     let tour = shared.on(move || {
@@ -44,6 +46,10 @@ pub fn Header(&HeaderProps { is_dark, is_touring }: &HeaderProps) -> Html {
                 .map_or(Opening::LeaveLesson, Opening::Lesson),
         )
     });
+    let (icon, label) = match is_folded {
+        true => (icons::UNFOLD, "Show the editor"),
+        false => (icons::FOLD, "Fold the editor away"),
+    };
     html! {
         <header>
             { brand() }
@@ -54,6 +60,7 @@ pub fn Header(&HeaderProps { is_dark, is_touring }: &HeaderProps) -> Html {
             <button onclick={opens(Dialog::Share)}>{ "Share" }</button>
             <button onclick={opens(Dialog::Export)}>{ "Export" }</button>
             <button class="wide-only" onclick={shared.on(|| ScreenMsg::Present(true))}>{ "Present" }</button>
+            <span class="folder">{ icons::button(icon, label, shared.on(|| ScreenMsg::TogglePane(Pane::Source))) }</span>
             { theme(shared, is_dark) }
             { icons::button(icons::QUESTION, "Notation guide", opens(Dialog::Guide)) }
         </header>

@@ -17,6 +17,8 @@ pub const PLUS: &str = "M10 5v10M5 10h10";
 pub const MINUS: &str = "M5 10h10";
 pub const FIT: &str = "M4 8V4h4M12 4h4v4M16 12v4h-4M8 16H4v-4";
 pub const ENLARGE: &str = "M11.5 4H16v4.5M16 4l-5 5M8.5 16H4v-4.5M4 16l5-5";
+pub const FOLD: &str = "M3 4h14v12H3zM7 4v12M13.2 8l-2 2 2 2";
+pub const UNFOLD: &str = "M3 4h14v12H3zM7 4v12M11.2 8l2 2-2 2";
 pub const MOON: &str = "M16.5 11.5A6.7 6.7 0 0 1 8.5 3.5a6.7 6.7 0 1 0 8 8z";
 pub const SUN: &str = "M10 7a3 3 0 1 0 0 6 3 3 0 0 0 0-6zM10 2.5v1M10 16.5v1M2.5 10h1M16.5 10h1M4.7 4.7l.7.7M14.6 14.6l.7.7M4.7 15.3l.7-.7M14.6 5.4l.7-.7";
 

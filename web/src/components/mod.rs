@@ -3,6 +3,7 @@
 
 mod automaton;
 pub mod bars;
+pub mod border;
 mod chart;
 pub mod charts;
 mod derivation;

@@ -96,11 +96,13 @@ impl Drawer {
         self.submit(document, document.request().clone());
     }
 
-    /// Lays the automata out again if the size is new.
-    pub fn resize(&mut self, pane: PaneSize, document: &OpenDocument) {
-        if self.pane.replace(pane) != Some(pane) {
+    /// Lays the automata out again if the size is new, and says whether it is.
+    pub fn resize(&mut self, pane: PaneSize, document: &OpenDocument) -> bool {
+        let is_new = self.pane.replace(pane) != Some(pane);
+        if is_new {
             self.draw(document);
         }
+        is_new
     }
 
     /// Shows the document, whose run has just undergone `change`. Says whether the frame
