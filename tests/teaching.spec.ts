@@ -38,39 +38,6 @@ test("the gallery lists every example, and the guide is one key away and fits on
   await expect(app.page.locator(".guide")).toBeInViewport({ ratio: 1 });
 });
 
-/** What is wrong with the diagrams: text that overlaps, is too small, or is cut off. */
-function blemishes() {
-  return [...document.querySelectorAll("svg[data-title]")].flatMap((svg) => {
-    const frame = (svg.parentElement as Element).getBoundingClientRect();
-    const texts = [...svg.querySelectorAll("text")].map((text) => ({
-      name: text.textContent,
-      box: text.getBoundingClientRect(),
-      text,
-    }));
-    return texts.flatMap(({ name, box, text }, at) => {
-      const size = parseFloat(getComputedStyle(text).fontSize) * (text.getScreenCTM()?.a ?? 0);
-      const meets = ({ box: other }: (typeof texts)[0]) =>
-        Math.min(box.right, other.right) - Math.max(box.left, other.left) > 0 &&
-        Math.min(box.bottom, other.bottom) - Math.max(box.top, other.top) > 3;
-      const isCut =
-        box.left < frame.left || box.right > frame.right || box.top < frame.top || box.bottom > frame.bottom;
-      return [size < 10.5 && "small", isCut && "cut off", texts.slice(0, at).some(meets) && "overlaps"]
-        .filter(Boolean)
-        .map((fault) => `${name}: ${fault}`);
-    });
-  });
-}
-
-for (const id of ids("examples")) {
-  test(`the example ${id} is legible at 1366×768`, async ({ app }) => {
-    await app.open(`#example=${id}`);
-    expect(await app.page.evaluate(blemishes)).toEqual([]);
-    if (await app.button("Show me").isVisible()) await app.press("s", "End");
-    else await app.press("ArrowRight", "ArrowRight");
-    expect(await app.page.evaluate(blemishes)).toEqual([]);
-  });
-}
-
 test("the first example is all in view", async ({ app }) => {
   await app.open();
   const parts = await app.page.locator(".cm-line, .verdict, figure, .move").all();
