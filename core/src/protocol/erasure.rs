@@ -1,7 +1,10 @@
-//! A protocol as one participant sees it.
+//! A protocol with some of its messages made silent.
 
-use super::{Alphabet, Role};
-use crate::automata::{Dfa, Letter, Nondeterministic, State};
+use rustc_hash::FxHashMap;
+
+use super::{Alphabet, Message, Role};
+use crate::automata::{Dfa, Letter, Nfa, Nondeterministic, State, determinize};
+use crate::budget::{Bounded, Budget};
 
 /// A protocol in which the letters that `role` takes no part in are silent.
 pub struct Erasure<'a> {
@@ -28,4 +31,27 @@ impl Nondeterministic for Erasure<'_> {
             .iter()
             .map(move |edge| (visible(edge.letter), edge.to))
     }
+}
+
+/// `dfa`, whose letters are `new` ones, over the `old` letters, with all others erased.
+pub fn erased(
+    dfa: &Dfa,
+    new: &Alphabet,
+    old: &Alphabet,
+    budget: &mut Budget,
+) -> Bounded<Dfa> {
+    let letters: FxHashMap<_, _> = (dfa.letters().into_iter())
+        .map(|letter| {
+            let [from, to] = new.ends(letter).map(|it| old.role(new.name(it)));
+            let message = from.zip(to).map(|(from, to)| Message {
+                from,
+                to,
+                ..new.message(letter).clone()
+            });
+            (letter, message.and_then(|it| old.letter(&it)))
+        })
+        .collect();
+    Ok(determinize(&Nfa::relabelled(dfa, |letter| [letters[&letter]]), &[0], budget)?
+        .dfa
+        .minimized())
 }

@@ -14,7 +14,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use alphabet::{Alphabet, Message, Role, RoleSet};
-pub use erasure::Erasure;
+pub use erasure::{Erasure, erased};
 
 use crate::automata::{Dfa, State, shuffle};
 use crate::budget::{Bounded, Budget, Exhausted};

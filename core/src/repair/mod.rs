@@ -12,19 +12,16 @@ mod sites;
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
-
 use self::labels::Labels;
 use self::plans::{Addition, Plan, Planner, Purpose, Teller};
 use self::sites::Sites;
-use crate::automata::{Dfa, Nfa, determinize};
 use crate::budget::{Bounded, Budget};
 use crate::check::system::Decision;
 use crate::check::{self, Options};
 use crate::diagnostic::{Edit, Fix};
 use crate::document::Document;
 use crate::limits::MAX_REPAIRS;
-use crate::protocol::{Message, Protocol, Role};
+use crate::protocol::{Protocol, Role, erased};
 use crate::run::Step;
 use crate::syntax::Format;
 use crate::syntax::print::Quoted;
@@ -271,7 +268,9 @@ impl Search<'_> {
             return Ok(false);
         };
         for (part, before) in new.parts.iter().zip(&old.parts) {
-            if erased(part, new, old, &mut self.budget)? != before.minimized() {
+            if erased(part, &new.alphabet, &old.alphabet, &mut self.budget)?
+                != before.minimized()
+            {
                 return Ok(false);
             }
         }
@@ -332,30 +331,4 @@ impl Search<'_> {
             reasons,
         }
     }
-}
-
-/// A part of `new` over the letters of `old`, with all others erased.
-fn erased(
-    part: &Dfa,
-    new: &Protocol,
-    old: &Protocol,
-    budget: &mut Budget,
-) -> Bounded<Dfa> {
-    let letters: FxHashMap<_, _> = (part.letters().into_iter())
-        .map(|letter| {
-            let [from, to] = new
-                .alphabet
-                .ends(letter)
-                .map(|it| old.alphabet.role(new.alphabet.name(it)));
-            let message = from.zip(to).map(|(from, to)| Message {
-                from,
-                to,
-                ..new.alphabet.message(letter).clone()
-            });
-            (letter, message.and_then(|it| old.alphabet.letter(&it)))
-        })
-        .collect();
-    Ok(determinize(&Nfa::relabelled(part, |letter| [letters[&letter]]), &[0], budget)?
-        .dfa
-        .minimized())
 }
