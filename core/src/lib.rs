@@ -14,7 +14,7 @@
 //! ```
 //!
 //! To work with what it compiled to, take a [`Protocol`] or a [`System`] from it. Walk an
-//! [`Automaton`], or step a [`Simulator`] on any [`Network`].
+//! [`Automaton`], or step a [`Simulator`] on any [`Network`]. A [`Sheet`] grades homework.
 
 // With the feature, the page's crate can reach internals, which need no more
 // documentation than the rest.
@@ -27,6 +27,7 @@ mod check;
 mod diagnostic;
 mod diagram;
 mod document;
+mod exercise;
 mod explain;
 mod export;
 mod ids;
@@ -59,6 +60,7 @@ pub use api::{
 pub use check::Options;
 pub use diagnostic::{Diagnostic, Edit, Fix, Label, Severity, Span};
 pub use document::{Document, ItemKind};
+pub use exercise::{Exercise, ExerciseGrade, Grade, Sheet, SheetError, Unmet};
 pub use export::{ExportError, MergeError, Selection, Target};
 pub use link::{Link, LinkError};
 pub use projection::merge::Merge;

@@ -12,6 +12,7 @@ pub mod print;
 mod rdv;
 mod scribble;
 pub mod sequence;
+pub mod sheet;
 pub mod tree;
 
 pub use format::Format;

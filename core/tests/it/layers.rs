@@ -24,6 +24,7 @@ const LAYERS: &[&[&str]] = &[
     &["report"],
     &["export", "api", "link", "turing"],
     &["simulator", "playground"],
+    &["exercise"],
 ];
 
 /// The first segment of each `crate::` path in `code`, outside its comments. A name that

@@ -10,6 +10,7 @@ mod diagrams;
 mod dot;
 mod dot_generated;
 mod edges;
+mod exercises;
 mod explanations;
 mod exports;
 mod families;

@@ -1,0 +1,265 @@
+//! The goals that compare an answer with something of the lecturer's. Each says where the
+//! answer goes astray, and leaves the student to find what is wanted there.
+
+use rustc_hash::FxHashSet;
+
+use super::Unmet;
+use super::judge::{Finding, Judge, needs, spelt, unmet};
+use super::runs::Pattern;
+use super::same::{Cause, Parting, changed_code, changed_payload, claim_text, parting};
+use super::words::{Surplus, have_same_projections, surplus};
+use crate::automata::Letter;
+use crate::budget::Budget;
+use crate::check;
+use crate::document::{Document, Meaning, Model};
+use crate::prose::code;
+use crate::protocol::{Alphabet, erased};
+use crate::run::{Network, Step};
+use crate::syntax::tree::{ItemId, Sort};
+use crate::types::{Declarations, Endpoint, Type};
+
+fn leave(name: &str) -> Unmet {
+    Unmet::new(format!("Leave {} as it was.", code(name)))
+}
+
+fn after(run: &[Step]) -> String {
+    if run.is_empty() {
+        "At the start".to_owned()
+    } else {
+        format!("After {}", spelt(run))
+    }
+}
+
+impl Judge<'_> {
+    pub(super) fn unchanged(
+        &self,
+        name: &str,
+        given: &Document,
+        budget: &mut Budget,
+    ) -> Finding {
+        let (model, old) = (&self.answer.model, &given.model);
+        let Some(wanted) = old.find(name) else {
+            let mut items = old.items().filter(|it| old.name(*it).text == name);
+            return Ok(items
+                .find_map(|it| changed_code(self.answer, given, it))
+                .map(leave));
+        };
+        let Some(item) = model.find(name) else { return needs("", name) };
+        let mut same_type = |sort: Sort| match old.type_of(&sort) {
+            Type::Endpoint(wanted) => self.projection(&sort, old, wanted, budget),
+            Type::Base(_) | Type::Unknown => Ok(Some(leave(name))),
+        };
+        let found = match (&old.meanings[wanted], &model.meanings[item]) {
+            (Meaning::Protocol(_), _) => self.words(name, old, wanted, false, budget)?,
+            (Meaning::System(before), Meaning::System(now))
+                if old.name(old.specifying(wanted)).text
+                    == model.name(model.specifying(item)).text
+                    && before.system.locals.len() == now.system.locals.len() =>
+            {
+                let endpoint = |role: &str| Sort::Endpoint {
+                    system: name.to_owned(),
+                    role: role.to_owned(),
+                };
+                let mut roles = before.system.alphabet.names();
+                roles.find_map(|it| same_type(endpoint(it)).transpose()).transpose()?
+            }
+            (Meaning::Type(_) | Meaning::Binary(_), _) => {
+                same_type(Sort::Named(name.to_owned()))?
+            }
+            (Meaning::Claim, _) => {
+                let is_kept = claim_text(&old.tree.items[wanted].kind)
+                    == claim_text(&model.tree.items[item].kind);
+                (!is_kept).then(|| leave(name))
+            }
+            _ => Some(leave(name)),
+        };
+        Ok(found.map(|it| Unmet { reason: leave(name).reason, ..it }))
+    }
+
+    pub(super) fn words(
+        &self,
+        name: &str,
+        given: &Model,
+        wanted: ItemId,
+        may_add: bool,
+        budget: &mut Budget,
+    ) -> Finding {
+        let (model, shown) = (&self.answer.model, code(name));
+        let found = model.find(name).and_then(|it| Some((it, model.protocol(it)?)));
+        let Some(((item, own), target)) = found.zip(given.protocol(wanted)) else {
+            return needs("the protocol ", name);
+        };
+        let mut alphabet = Alphabet::clone(&target.alphabet);
+        if !may_add {
+            alphabet.absorb(&own.alphabet);
+        }
+        let (whole, theirs) = (own.whole()?, target.whole()?);
+        let ours = erased(&whole, &own.alphabet, &alphabet, budget)?;
+        let realizes = |model: &Model, item: ItemId| {
+            let checked =
+                check::system::check(model, item, &self.options(Network::Rendezvous));
+            checked
+                .decided
+                .is_ok_and(|it| it.holds_on(Network::Rendezvous) == Some(true))
+        };
+        let old: FxHashSet<Step> =
+            alphabet.letters().map(|it| alphabet.step(it)).collect();
+        let adds = own.alphabet.letters().any(|it| !old.contains(&own.alphabet.step(it)));
+        let is_alike = ours == theirs.minimized()
+            || !adds
+                && have_same_projections([&ours, &theirs], &alphabet, budget)?
+                && realizes(model, item)
+                && realizes(given, wanted);
+        // One side's search may be endless where the other's has a word to show.
+        let share = budget.left() / 4;
+        let [extra, missing] =
+            [[&ours, &*theirs], [&*theirs, &ours]].map(|[a, b]| match is_alike {
+                true => Ok(None),
+                false => budget.slice(share, |budget| surplus(a, b, &alphabet, budget)),
+            });
+        let (Surplus { word, is_whole }, is_extra) = match (extra, missing) {
+            (Ok(Some(extra)), _) => (extra, true),
+            (_, Ok(Some(missing))) => (missing, false),
+            (Err(limit), _) | (_, Err(limit)) => return Err(limit),
+            // Erasing hides a loop of new messages that has no way out.
+            _ => match whole.endless_state().filter(|_| target.ends()) {
+                Some(state) => {
+                    let run = own.alphabet.steps(&whole.path_to(state));
+                    let reason = format!("{}, {shown} can no longer end.", after(&run));
+                    return Ok(Some(Unmet::new(reason).shown(name, run)));
+                }
+                None => return self.payloads(given, &target.alphabet, budget),
+            },
+        };
+        let run = alphabet.steps(&word);
+        let pattern = Pattern {
+            run: &run,
+            counts: &|it| old.contains(it),
+            is_loose: false,
+        };
+        let attempt = own.canonical().and_then(|it| pattern.in_system(it, budget)).ok();
+        let stop = attempt
+            .as_ref()
+            .and_then(|it| Some((it.matched, run.get(it.matched)?)));
+        let ignoring = if adds { ", leaving new messages aside" } else { "" };
+        let reason = match stop {
+            _ if is_extra && is_whole && run.is_empty() => {
+                format!("{shown} must not end at once{ignoring}.")
+            }
+            _ if is_extra && is_whole => format!(
+                "This must not be a whole run of {shown}{ignoring}: {}.",
+                spelt(&run)
+            ),
+            _ if is_extra => {
+                format!("{shown} must not start like this{ignoring}: {}.", spelt(&run))
+            }
+            Some((at, Step { from, to, .. })) => {
+                format!(
+                    "{}, {shown} lacks a message from {from} to {to}.",
+                    after(&run[..at])
+                )
+            }
+            None if is_whole => format!("{}, {shown} must be able to end.", after(&run)),
+            None => format!("This run must be possible: {}.", spelt(&run)),
+        };
+        let steps = attempt.map_or_else(|| run.clone(), |it| it.shown(&run));
+        Ok(Some(Unmet::new(reason).shown(name, steps)))
+    }
+
+    fn payloads(
+        &self,
+        given: &Model,
+        alphabet: &Alphabet,
+        budget: &mut Budget,
+    ) -> Finding {
+        Ok(changed_payload(&self.answer.model, given, alphabet, budget)?
+            .map(|it| leave(&it.plain())))
+    }
+
+    pub(super) fn projection(
+        &self,
+        sort: &Sort,
+        given: &Model,
+        wanted: Endpoint,
+        budget: &mut Budget,
+    ) -> Finding {
+        let (model, shown) = (&self.answer.model, code(sort.plain()));
+        let Type::Endpoint(endpoint) = model.type_of(sort) else {
+            if let Sort::Endpoint { system, .. } = sort {
+                model
+                    .find(system)
+                    .and_then(|it| model.protocol(it))
+                    .map(|it| it.canonical())
+                    .transpose()?;
+            }
+            return needs("", &sort.plain());
+        };
+        let (own, theirs) = (model.machine(endpoint), given.machine(wanted));
+        let Some(Parting { mut path, cause }) = parting(own, theirs, budget)? else {
+            return self.payloads(given, theirs.alphabet, budget);
+        };
+        let show = |letter: &Letter| own.alphabet.show(*letter, own.owner);
+        let when = match &path[..] {
+            [] => "At the start".to_owned(),
+            path => format!(
+                "After {}",
+                code(path.iter().map(show).collect::<Vec<_>>().join(" . "))
+            ),
+        };
+        let mut lacking = None;
+        let reason = match cause {
+            Cause::Owner if theirs.alphabet.is_binary() => {
+                return unmet(format!("{shown} has to be a binary type."));
+            }
+            Cause::Owner => {
+                return unmet(format!(
+                    "{shown} has to be a type of {}.",
+                    theirs.alphabet.name(wanted.role)
+                ));
+            }
+            Cause::Extra(letter) => {
+                path.push(letter);
+                format!("{when}, {shown} must not offer {}.", code(show(&letter)))
+            }
+            Cause::Finality(true) => format!("{when}, {shown} must not end yet."),
+            Cause::Finality(false) => format!("{when}, {shown} must be able to end."),
+            Cause::Missing(letter) => {
+                let step = lacking.insert(theirs.alphabet.step(letter));
+                let what = match (
+                    theirs.alphabet.ends(letter)[0] == wanted.role,
+                    theirs.alphabet.is_binary(),
+                ) {
+                    (true, true) => "a send".to_owned(),
+                    (false, true) => "a receive".to_owned(),
+                    (true, false) => format!("a send to {}", step.to),
+                    (false, false) => format!("a receive from {}", step.from),
+                };
+                format!("{when}, {shown} lacks {what}.")
+            }
+        };
+        let mut run = own.alphabet.steps(&path);
+        run.extend(lacking);
+        // A type has no runs of its own, but the protocol that it is to be a view of has.
+        let role = own.alphabet.name(endpoint.role);
+        let stages = [model.name(endpoint.item), given.name(wanted.item)]
+            .map(|it| model.select(Some(&it.text)));
+        let stage = stages
+            .into_iter()
+            .flatten()
+            .find_map(|it| Some((it, model.system(it)?)));
+        let pattern = Pattern {
+            run: &run,
+            counts: &|it| it.from == role || it.to == role,
+            is_loose: false,
+        };
+        let played = stage.and_then(|(item, system)| {
+            Some((item, pattern.in_system(system, budget).ok()?))
+        });
+        Ok(Some(match played {
+            Some((item, attempt)) => {
+                Unmet::new(reason).shown(&model.key(item), attempt.shown(&run))
+            }
+            None => Unmet { run: Some(run), ..Unmet::new(reason) },
+        }))
+    }
+}

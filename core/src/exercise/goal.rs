@@ -1,0 +1,334 @@
+//! Reads the lines of a header. What a goal compares with is compiled here, from the
+//! lecturer's text alone.
+
+use std::sync::Arc;
+
+use super::same::claim_text;
+use crate::diagnostic::Diagnostic;
+use crate::document::{Document, Meaning};
+use crate::projection::merge::Merge;
+use crate::prose::code;
+use crate::report::Verdict;
+use crate::run::{Network, Step};
+use crate::syntax::Format;
+use crate::syntax::sheet::{Field, GOALS};
+use crate::syntax::tree::{ItemId, Sort};
+use crate::types::{Declarations, Endpoint, Type};
+
+/// The keys that set no goal. The last three are the gallery's.
+const SETTINGS: [&str; 9] = [
+    "title",
+    "text",
+    "try",
+    "network",
+    "repair",
+    "subtyping",
+    "group",
+    "notice",
+    "claim",
+];
+
+pub struct Written {
+    pub goal: Goal,
+    pub text: String,
+    /// Whether it stands under the solution, where students do not see it.
+    pub is_secret: bool,
+}
+
+/// `given` is the lecturer's document that a goal compares with.
+pub enum Goal {
+    Verdict {
+        item: String,
+        verdict: Verdict,
+        network: Network,
+        /// The protocol that a system is to implement, or what a claim is to say.
+        about: Option<String>,
+    },
+    Unchanged {
+        item: String,
+        given: Arc<Document>,
+    },
+    Words {
+        item: String,
+        given: Arc<Document>,
+        wanted: ItemId,
+        may_add: bool,
+    },
+    Projection {
+        sort: Sort,
+        given: Arc<Document>,
+        wanted: Endpoint,
+    },
+    Claim {
+        text: String,
+        holds: bool,
+    },
+    Merge {
+        item: String,
+        merge: Merge,
+    },
+    /// One of the runs must be possible, or else none may be.
+    Runs {
+        item: String,
+        runs: Vec<Vec<Step>>,
+        is_allowed: bool,
+    },
+}
+
+type Read<T> = Result<T, String>;
+
+impl Goal {
+    pub fn read(field: &Field, given: &Arc<Document>, network: Network) -> Read<Goal> {
+        let (key, value) = (&*field.key, &*field.value);
+        let end = value.find(|it: char| it.is_whitespace() || it == '=');
+        let (item, rest) = value.split_at(end.unwrap_or(value.len()));
+        let (item, rest) = (item.to_owned(), rest.trim());
+        // Without `= …`, an item is compared with its namesake.
+        let other = rest
+            .strip_prefix('=')
+            .map(str::trim)
+            .or(rest.is_empty().then_some(&item));
+        let usage = || format!("Write this goal as in {}.", code(example(key)));
+        match key {
+            _ if item.is_empty() => Err(usage()),
+            "verdict" => verdict(item, rest, given, network).ok_or_else(usage)?,
+            "unchanged" if rest.is_empty() => {
+                let model = &given.model;
+                let mut named = model.items().filter(|it| model.name(*it).text == item);
+                if named
+                    .next()
+                    .is_none_or(|it| matches!(model.meanings[it], Meaning::Broken))
+                {
+                    return Err(absent(&item));
+                }
+                Ok(Goal::Unchanged { item, given: given.clone() })
+            }
+            "words" | "extends" => {
+                let (given, wanted) = protocol(other.ok_or_else(usage)?, given)?;
+                Ok(Goal::Words { item, given, wanted, may_add: key == "extends" })
+            }
+            "projection" => {
+                let (given, wanted) =
+                    endpoint(&sort(&item), other.ok_or_else(usage)?, given)?;
+                Ok(Goal::Projection { sort: sort(&item), given, wanted })
+            }
+            "holds" | "fails" => {
+                let alone =
+                    Document::parse(&format!("claim C = {value};"), Some(Format::Rdv));
+                let mut claims =
+                    alone.model.tree.items.iter().filter_map(|it| claim_text(&it.kind));
+                claims.next().filter(|_| !value.contains(';')).ok_or_else(usage)?;
+                Ok(Goal::Claim { text: value.to_owned(), holds: key == "holds" })
+            }
+            "merge" => Ok(Goal::Merge { item, merge: named(rest).ok_or_else(usage)? }),
+            "allows" | "forbids" if !rest.is_empty() => {
+                let runs =
+                    rest.split(" or ").map(|it| run(it, given)).collect::<Read<_>>()?;
+                Ok(Goal::Runs { item, runs, is_allowed: key == "allows" })
+            }
+            _ => Err(usage()),
+        }
+    }
+
+    /// The item that it is about, if that is one.
+    pub fn item(&self) -> Option<&str> {
+        match self {
+            Goal::Verdict { item, .. }
+            | Goal::Unchanged { item, .. }
+            | Goal::Words { item, .. }
+            | Goal::Merge { item, .. }
+            | Goal::Runs { item, .. }
+            | Goal::Projection {
+                sort: Sort::Named(item) | Sort::Endpoint { system: item, .. },
+                ..
+            } => Some(item),
+            Goal::Claim { .. } => None,
+        }
+    }
+}
+
+fn example(key: &str) -> String {
+    let value = match key {
+        "verdict" => "G realizable",
+        "unchanged" => "G",
+        "words" | "extends" => "G = p -> q : a . q -> p : b",
+        "projection" => "T = G@p",
+        "holds" | "fails" => "T <: U",
+        "merge" => "G full",
+        _ => "G p -> q : a . q -> p : b",
+    };
+    format!("{key}: {value}")
+}
+
+/// Checks a line that sets no goal.
+pub fn check_setting(Field { key, value, .. }: &Field) -> Read<()> {
+    match &**key {
+        "" => {
+            Err("A line of the header reads `//! key: value`, or `//! solution`."
+                .to_owned())
+        }
+        "repair" | "subtyping" if value != "allowed" => {
+            Err(format!("Write `{key}: allowed`, or leave this line out."))
+        }
+        "claim" if !value.contains('=') => {
+            Err("A claim is asked for as in `holds: T <: U`, or `fails: T dual U`."
+                .to_owned())
+        }
+        _ if SETTINGS.contains(&&**key) => Ok(()),
+        _ => {
+            let error = Diagnostic::error(Default::default(), "");
+            let hint = error.suggest(key, GOALS.into_iter().chain(SETTINGS)).hint;
+            let hint = hint.map(|it| format!(" {it}")).unwrap_or_default();
+            Err(format!("A header has no key {}.{hint}", code(key)))
+        }
+    }
+}
+
+/// What JSON calls by this name.
+fn named<T: serde::de::DeserializeOwned>(name: &str) -> Option<T> {
+    serde_json::from_value(name.into()).ok()
+}
+
+pub fn network(name: &str) -> Read<Network> {
+    named(name).ok_or_else(|| {
+        format!(
+            "{} is no network. Write `rendezvous`, `fifo`, `mailbox` or `unordered`.",
+            code(name)
+        )
+    })
+}
+
+fn absent(name: &str) -> String {
+    format!("The text under this header has no {}, or it has an error.", code(name))
+}
+
+/// There is none if the words make no sense.
+fn verdict(
+    item: String,
+    rest: &str,
+    given: &Document,
+    usual: Network,
+) -> Option<Read<Goal>> {
+    let words: Vec<&str> = rest.split_whitespace().collect();
+    let (words, network) = match &words[..] {
+        [words @ .., "over", name] => (words, network(name)),
+        words => (words, Ok(usual)),
+    };
+    let verdict = named(words.first()?).filter(|it| *it != Verdict::Unknown)?;
+    let (model, found) = (&given.model, given.model.find(&item));
+    let about = match (verdict, &words[1..]) {
+        (Verdict::Implements | Verdict::Violates, [protocol]) => {
+            Ok(Some((*protocol).to_owned()))
+        }
+        (Verdict::Implements | Verdict::Violates, []) => found
+            .map(|it| model.specifying(it))
+            .filter(|it| Some(*it) != found)
+            .map(|it| Some(model.name(it).text.clone()))
+            .ok_or_else(|| {
+                format!("Name the protocol, as in `verdict: {item} {} G`.", words[0])
+            }),
+        (Verdict::Holds | Verdict::Fails, []) => found
+            .and_then(|it| claim_text(&model.tree.items[it].kind))
+            .map(Some)
+            .ok_or_else(|| {
+                format!("{} Ask for a claim as in `holds: T <: U`.", absent(&item))
+            }),
+        (_, []) => Ok(None),
+        _ => return None,
+    };
+    Some(
+        network.and_then(|network| {
+            Ok(Goal::Verdict { item, verdict, network, about: about? })
+        }),
+    )
+}
+
+/// `document` with one more item, `keyword NAME = body;`, or why that is no good. The
+/// document's own errors do not count.
+pub fn with_item(document: &str, keyword: &str, body: &str) -> Read<(Document, ItemId)> {
+    let mut name = "Goal".to_owned();
+    // Each round halves, at least, the places where the name occurs.
+    while document.contains(&name) || body.contains(&name) {
+        let count = |it: &String| document.matches(it).count() + body.matches(it).count();
+        name = std::cmp::min_by_key(format!("{name}0"), format!("{name}1"), count);
+    }
+    let longer = Document::parse(
+        &format!("{document}\n{keyword} {name} = {body};"),
+        Some(Format::Rdv),
+    );
+    let mut errors = longer.diagnostics().iter().filter(|it| it.is_input_error());
+    let own = errors.find(|it| it.label.span.start > document.len());
+    let item = longer.model.find(&name).filter(|_| !longer.model.is_broken(&name));
+    match (own, item) {
+        (Some(error), _) => Err(error.label.message.clone()),
+        (None, None) => {
+            Err(format!("{} rests on something that has an error.", code(body)))
+        }
+        (None, Some(item)) => Ok((longer, item)),
+    }
+}
+
+/// A term may use the items of `given`, if that is a list of items.
+fn term(given: &Document, keyword: &str, body: &str) -> Read<(Arc<Document>, ItemId)> {
+    let found = with_item(given.source(), keyword, body)
+        .or_else(|_| with_item("", keyword, body));
+    found.map(|(document, item)| (Arc::new(document), item))
+}
+
+fn protocol(text: &str, given: &Arc<Document>) -> Read<(Arc<Document>, ItemId)> {
+    match given
+        .model
+        .find(text)
+        .filter(|it| given.model.protocol(*it).is_some())
+    {
+        Some(item) => Ok((given.clone(), item)),
+        None if is_name(text) => Err(absent(text)),
+        None => term(given, "protocol", text),
+    }
+}
+
+fn is_name(text: &str) -> bool {
+    text != "end" && text.chars().all(|it| it.is_alphanumeric() || "@_".contains(it))
+}
+
+fn sort(text: &str) -> Sort {
+    match text.split_once('@') {
+        Some((system, role)) => {
+            Sort::Endpoint { system: system.to_owned(), role: role.to_owned() }
+        }
+        None => Sort::Named(text.to_owned()),
+    }
+}
+
+fn endpoint(
+    own: &Sort,
+    text: &str,
+    given: &Arc<Document>,
+) -> Read<(Arc<Document>, Endpoint)> {
+    if let Type::Endpoint(endpoint) = given.model.type_of(&sort(text)) {
+        return Ok((given.clone(), endpoint));
+    }
+    if is_name(text) {
+        return Err(absent(text));
+    }
+    let (given, item) = match own {
+        Sort::Endpoint { role, .. } => term(given, "type", &format!("{role} : {text}")),
+        Sort::Named(_) => term(given, "type", text),
+    }?;
+    match given.model.type_of(&Sort::Named(given.model.name(item).text.clone())) {
+        Type::Endpoint(endpoint) => Ok((given, endpoint)),
+        Type::Base(_) | Type::Unknown => Err(format!("{} is no type.", code(text))),
+    }
+}
+
+fn run(text: &str, given: &Document) -> Read<Vec<Step>> {
+    let (document, item) = term(given, "protocol", text)?;
+    let word = document.model.protocol(item).and_then(|protocol| {
+        let [dfa] = &protocol.parts[..] else { return None };
+        let word = dfa.path_to_end(0)?;
+        (dfa.size() == 2 * word.len() + 1).then(|| protocol.alphabet.steps(&word))
+    });
+    word.ok_or_else(|| {
+        "A run is messages with `.` between them. It has no choice or loop.".to_owned()
+    })
+}

@@ -1,0 +1,191 @@
+//! What grading found, as plain data and as CSV.
+
+use serde::{Deserialize, Serialize};
+
+use super::Sheet;
+use crate::report::Status;
+use crate::run::{Network, Step};
+
+/// How one answer to a [`Sheet`] fares. It serializes to the JSON of `rendez grade --json`.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Grade {
+    /// The version of this format.
+    pub version: u32,
+    /// Whether every goal of every exercise is known to be met.
+    pub passed: bool,
+    /// The name that the answer gives. Nothing vouches for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub student: Option<String>,
+    /// Why it has not passed, in sentences.
+    pub reasons: Vec<String>,
+    /// One for each exercise in order, or none if the answer could not be read at all.
+    pub exercises: Vec<ExerciseGrade>,
+}
+
+/// How the work on one [`Exercise`](super::Exercise) fares.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ExerciseGrade {
+    /// The exercise's title.
+    pub title: String,
+    /// Whether every goal is known to be met.
+    pub passed: bool,
+    /// What stands in the way.
+    pub unmet: Vec<Unmet>,
+}
+
+/// A goal that is not known to be met, or what kept the goals from being tried.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Unmet {
+    /// The goal, as the header has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub goal: Option<String>,
+    /// What is wrong, with code between backticks.
+    pub reason: String,
+    /// Whether a limit was reached first, so that the work may yet be right.
+    pub undecided: bool,
+    /// The item of the answer that the run is of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub item: Option<String>,
+    /// The run's network, if the goal is about one. Otherwise each step is a whole message.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub network: Option<Network>,
+    /// A run that makes the goal fail, which may be empty. One that the answer lacks stops
+    /// with the first step that it cannot take.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub run: Option<Vec<Step>>,
+}
+
+impl Grade {
+    pub(super) fn new(student: Option<&str>, exercises: Vec<ExerciseGrade>) -> Grade {
+        let mut reasons = Vec::new();
+        for ExerciseGrade { title, unmet, .. } in &exercises {
+            reasons.extend(unmet.iter().map(|it| match exercises.len() {
+                1 => it.reason.clone(),
+                _ => format!("{title}: {}", it.reason),
+            }));
+        }
+        let student = student.map(str::to_owned);
+        Grade {
+            version: 1,
+            passed: reasons.is_empty(),
+            student,
+            reasons,
+            exercises,
+        }
+    }
+
+    /// The grade of an answer that could not be had at all.
+    pub fn of_error(reason: impl Into<String>) -> Grade {
+        Grade {
+            passed: false,
+            reasons: vec![reason.into()],
+            ..Grade::new(None, Vec::new())
+        }
+    }
+
+    /// It is unknown if nothing fails, but a goal is undecided. An answer that cannot be
+    /// read fails.
+    pub fn status(&self) -> Status {
+        self.exercises
+            .iter()
+            .map(ExerciseGrade::status)
+            .max()
+            .unwrap_or(Status::Fails)
+    }
+}
+
+impl ExerciseGrade {
+    pub(super) fn new(title: &str, unmet: Vec<Unmet>) -> ExerciseGrade {
+        ExerciseGrade {
+            title: title.to_owned(),
+            passed: unmet.is_empty(),
+            unmet,
+        }
+    }
+
+    /// As [`Grade::status`].
+    pub fn status(&self) -> Status {
+        let status =
+            |it: &Unmet| if it.undecided { Status::Unknown } else { Status::Fails };
+        self.unmet.iter().map(status).max().unwrap_or(Status::Holds)
+    }
+}
+
+impl Unmet {
+    pub(super) fn new(reason: impl Into<String>) -> Unmet {
+        let (goal, item, network, run) = Default::default();
+        Unmet {
+            goal,
+            reason: reason.into(),
+            undecided: false,
+            item,
+            network,
+            run,
+        }
+    }
+
+    pub(super) fn shown(self, item: &str, run: Vec<Step>) -> Unmet {
+        Unmet {
+            item: Some(item.to_owned()),
+            run: Some(run),
+            ..self
+        }
+    }
+}
+
+impl Sheet {
+    /// A table of grades, each beside a name for its answer. No cell starts a formula in a
+    /// spreadsheet.
+    pub fn csv(&self, grades: &[(String, Grade)]) -> String {
+        let word = |status| match status {
+            Status::Holds => "passed",
+            Status::Unknown => "undecided",
+            Status::Fails | Status::BadInput => "failed",
+        };
+        let titles = self.exercises.iter().map(|it| it.title());
+        let titles = titles.map(|it| if it.is_empty() { "exercise" } else { it });
+        let mut table = row(["answer", "student", "result", "solved"]
+            .into_iter()
+            .chain(titles)
+            .chain(["reasons"]));
+        for (name, grade) in grades {
+            let solved =
+                grade.exercises.iter().filter(|it| it.passed).count().to_string();
+            let each = (0..self.exercises.len()).map(|at| {
+                word(grade.exercises.get(at).map_or(Status::Fails, ExerciseGrade::status))
+            });
+            let (student, reasons) = (grade.student.as_deref(), grade.reasons.join(" "));
+            let first =
+                [&**name, student.unwrap_or_default(), word(grade.status()), &solved];
+            table += &row(first
+                .into_iter()
+                .chain(each.map(|it| -> &str { it }))
+                .chain([&*reasons]));
+        }
+        table
+    }
+}
+
+fn row<'a>(cells: impl Iterator<Item = &'a str>) -> String {
+    cells.map(cell).collect::<Vec<String>>().join(",") + "\r\n"
+}
+
+/// An apostrophe goes before whatever could start a formula: at the start, and after a
+/// semicolon, where spreadsheets in many countries start a cell.
+fn cell(text: &str) -> String {
+    let (mut safe, mut is_start) = (String::new(), true);
+    for character in text.chars().map(|it| if it.is_control() { ' ' } else { it }) {
+        safe.extend((is_start && "=+-@＝＋－＠".contains(character)).then_some('\''));
+        safe.push(character);
+        is_start = character == ';'
+            || is_start && (character.is_whitespace() || character == '"');
+    }
+    if safe.contains([',', ';', '"']) {
+        format!("\"{}\"", safe.replace('"', "\"\""))
+    } else {
+        safe
+    }
+}

@@ -1,0 +1,296 @@
+//! Holds an answer against one goal, and words what is wrong.
+
+use std::collections::BTreeSet;
+
+use super::goal::{Goal, Written, with_item};
+use super::runs::{Pattern, is_alike};
+use super::same::claim_text;
+use super::{Exercise, Unmet};
+use crate::budget::{Bounded, Budget, Exhausted};
+use crate::check::Options;
+use crate::check::process::Typed;
+use crate::document::{Document, Meaning, Model};
+use crate::export::{MergeError, Selection};
+use crate::process::{Program, Term};
+use crate::projection::merge::Merge;
+use crate::prose::code;
+use crate::report::{ItemReport, Status, Verdict};
+use crate::run::{Network, Step};
+
+pub struct Judge<'a> {
+    pub exercise: &'a Exercise,
+    pub answer: &'a Document,
+    pub written: &'a Written,
+    pub steps: u64,
+}
+
+/// There is nothing to say of a goal that is met.
+pub type Finding = Bounded<Option<Unmet>>;
+
+pub fn unmet(reason: String) -> Finding {
+    Ok(Some(Unmet::new(reason)))
+}
+
+pub fn needs(what: &str, name: &str) -> Finding {
+    unmet(format!("The document still needs {what}{}.", code(name)))
+}
+
+/// A run as code. A long one loses its middle.
+pub fn spelt(run: &[Step]) -> String {
+    const EACH_END: usize = 5;
+    let mut steps: Vec<String> = run.iter().map(Step::to_string).collect();
+    if run.len() > 2 * EACH_END + 1 {
+        steps.splice(EACH_END..run.len() - EACH_END, ["…".to_owned()]);
+    }
+    format!("`{}`", if run.is_empty() { "end".to_owned() } else { steps.join(" . ") })
+}
+
+impl Judge<'_> {
+    pub fn unmet(&self) -> Option<Unmet> {
+        let budget = &mut Budget::new(self.steps);
+        let found = match &self.written.goal {
+            Goal::Verdict { item, verdict, network, about } => {
+                self.verdict(item, *verdict, *network, about.as_deref())
+            }
+            Goal::Unchanged { item, given } => self.unchanged(item, given, budget),
+            Goal::Words { item, given, wanted, may_add } => {
+                self.words(item, &given.model, *wanted, *may_add, budget)
+            }
+            Goal::Projection { sort, given, wanted } => {
+                self.projection(sort, &given.model, *wanted, budget)
+            }
+            Goal::Claim { text, holds } => self.claim(text, *holds),
+            Goal::Merge { item, merge } => self.merge(item, *merge),
+            Goal::Runs { item, runs, is_allowed } => {
+                self.runs(item, runs, *is_allowed, budget)
+            }
+        };
+        let goal = &self.written.text;
+        let found = found.unwrap_or_else(|limit| {
+            let (goal, limit) =
+                (code(goal.split(" =").next().unwrap_or(goal)), limit.limit(self.steps));
+            let reason = format!("The goal {goal} was not decided within {limit}.");
+            Some(Unmet { undecided: true, ..Unmet::new(reason) })
+        });
+        found.map(|it| Unmet { goal: Some(goal.clone()), ..it })
+    }
+
+    pub fn options(&self, network: Network) -> Options {
+        Options { network, budget: self.steps, ..Options::default() }
+    }
+
+    fn verdict(
+        &self,
+        name: &str,
+        wanted: Verdict,
+        network: Network,
+        about: Option<&str>,
+    ) -> Finding {
+        let (model, shown) = (&self.answer.model, code(name));
+        let is_process = matches!(wanted, Verdict::WellTyped | Verdict::IllTyped);
+        let mut namesakes = model.checkable().filter(|it| model.name(*it).text == name);
+        let found = namesakes
+            .find(|it| matches!(model.meanings[*it], Meaning::Code) == is_process);
+        let Some(item) = found else { return needs("", name) };
+        let (goal, about) = (serde_json::json!(wanted), about.unwrap_or_default());
+        let goal = match wanted {
+            Verdict::Implements | Verdict::Violates
+                if model.name(model.specifying(item)).text != about =>
+            {
+                return unmet(format!(
+                    "{shown} has to say {}.",
+                    code(format!("implements {about}"))
+                ));
+            }
+            Verdict::Holds | Verdict::Fails
+                if claim_text(&model.tree.items[item].kind).as_deref() != Some(about) =>
+            {
+                return unmet(format!("{shown} has to claim {}.", code(about)));
+            }
+            Verdict::Implements => format!("implement {}", code(about)),
+            Verdict::Violates => format!("violate {}", code(about)),
+            Verdict::Deadlocks => "be able to deadlock".to_owned(),
+            Verdict::Holds => "hold".to_owned(),
+            Verdict::Fails => "fail".to_owned(),
+            _ => format!(
+                "be {}",
+                goal.as_str().unwrap_or_default().replace("well-", "well ")
+            ),
+        };
+        if let Some(system) = self.dropped_session(name).filter(|_| is_process) {
+            return unmet(format!("{shown} has to open a session of {}.", code(system)));
+        }
+        let has_network = model.alphabet(item).is_some();
+        let over = match network {
+            _ if !has_network => "",
+            Network::Rendezvous => "",
+            Network::Fifo => " over FIFO channels",
+            Network::Mailbox => " over mailboxes",
+            Network::Unordered => " over unordered delivery",
+        };
+        let key = model.key(item);
+        let report = self.answer.check_item(&key, &self.options(network)).items.pop();
+        let Some(report) = report else {
+            return unmet(format!("{shown} has to {goal}{over}."));
+        };
+        let (reason, undecided) = match (report.verdict, report.status()) {
+            (Verdict::Unknown, _) => {
+                (format!("{shown} has to {goal}{over}. {}", report.summary), true)
+            }
+            (verdict, _) if verdict != wanted => {
+                (format!("{shown} has to {goal}{over}."), false)
+            }
+            (Verdict::WellTyped, Status::Fails) => {
+                (format!("{shown} can still get stuck."), false)
+            }
+            (Verdict::WellTyped, Status::Unknown) => {
+                (format!("Whether {shown} can get stuck is unknown."), true)
+            }
+            _ => return Ok(None),
+        };
+        let found = Unmet { undecided, ..Unmet::new(reason) };
+        Ok(Some(match report.witness {
+            Some(witness) => Unmet {
+                network: has_network.then_some(network),
+                ..found.shown(&key, witness.run)
+            },
+            None => found,
+        }))
+    }
+
+    /// A type that a goal is about, and that the process opened at the start and no longer
+    /// does. It could pass by following a type of its own.
+    fn dropped_session(&self, process: &str) -> Option<String> {
+        let opened = |model: &Model| -> Option<BTreeSet<String>> {
+            let item = model.checkable().find(|it| {
+                model.name(*it).text == process
+                    && matches!(model.meanings[*it], Meaning::Code)
+            })?;
+            let program = Program::new(model).ok()?;
+            let terms = program.reachable(item).1.into_iter();
+            let systems = terms.filter_map(|it| match program.term(it) {
+                Term::New { system, .. } => Some(system.text.clone()),
+                _ => None,
+            });
+            Some(systems.collect())
+        };
+        let (before, now) =
+            (opened(&self.exercise.start.model)?, opened(&self.answer.model)?);
+        let mut goals = self.exercise.goals.iter().filter_map(|it| it.goal.item());
+        goals
+            .find(|it| before.contains(*it) && !now.contains(*it))
+            .map(str::to_owned)
+    }
+
+    fn claim(&self, text: &str, holds: bool) -> Finding {
+        let goal =
+            format!("{} has to {}.", code(text), if holds { "hold" } else { "fail" });
+        let (document, item) = match with_item(self.answer.source(), "claim", text) {
+            Ok(found) => found,
+            Err(problem) => return unmet(format!("{goal} {problem}")),
+        };
+        let report = document
+            .check_item(&document.model.key(item), &self.options(Network::Rendezvous));
+        match report.items.into_iter().next() {
+            Some(ItemReport { verdict: Verdict::Unknown, .. }) => Err(Exhausted::Steps),
+            Some(it) if (it.verdict == Verdict::Holds) == holds => Ok(None),
+            Some(ItemReport { witness: Some(witness), .. }) => {
+                let (model, said) = (
+                    &self.answer.model,
+                    claim_text(&document.model.tree.items[item].kind),
+                );
+                let own = model
+                    .checkable()
+                    .find(|it| claim_text(&model.tree.items[*it].kind) == said);
+                let found =
+                    Unmet::new(format!("{goal} {}", witness.explanation.join(" ")));
+                Ok(Some(Unmet {
+                    item: own.map(|it| model.key(it)),
+                    run: Some(witness.run),
+                    ..found
+                }))
+            }
+            _ => unmet(goal),
+        }
+    }
+
+    fn merge(&self, name: &str, merge: Merge) -> Finding {
+        let selection = Selection {
+            item: Some(name.to_owned()),
+            ..Selection::default()
+        };
+        let kind = if merge == Merge::Plain { "plain" } else { "full" };
+        match self.answer.project_by_merging(merge, &selection) {
+            Ok(_) => Ok(None),
+            Err(MergeError::Selection(_)) => needs("the protocol ", name),
+            Err(MergeError::Fails(error)) => {
+                let message = &error.label.message;
+                let undecided = *message
+                    == crate::report::merge::too_large(error.label.span).label.message;
+                let reason =
+                    format!("{} has to project by {kind} merge. {message}", code(name));
+                Ok(Some(Unmet { undecided, ..Unmet::new(reason) }))
+            }
+        }
+    }
+
+    fn runs(
+        &self,
+        name: &str,
+        runs: &[Vec<Step>],
+        is_allowed: bool,
+        budget: &mut Budget,
+    ) -> Finding {
+        let model = &self.answer.model;
+        let found = model
+            .select(Some(name))
+            .filter(|it| !matches!(model.meanings[*it], Meaning::Claim));
+        let Some(item) = found else { return needs("", name) };
+        // What students see must not depend on the goals that they do not.
+        let goals = self
+            .exercise
+            .goals
+            .iter()
+            .filter(|it| self.written.is_secret || !it.is_secret);
+        let mentioned: Vec<&Step> = goals
+            .flat_map(|it| {
+                if let Goal::Runs { runs, .. } = &it.goal { &runs[..] } else { &[] }
+            })
+            .flatten()
+            .collect();
+        let counts = |step: &Step| mentioned.iter().any(|it| is_alike(it, step));
+        let mut nearest = None;
+        for run in runs {
+            let pattern = Pattern { run, counts: &counts, is_loose: true };
+            let (is_possible, steps) = if let Some(protocol) = model.protocol(item) {
+                let found = pattern.in_protocol(protocol, budget)?;
+                let nearest = || {
+                    let system = is_allowed.then(|| protocol.canonical().ok())??;
+                    Some(pattern.in_system(system, budget).ok()?.shown(run))
+                };
+                (found.is_some(), found.or_else(nearest))
+            } else {
+                let attempt = match model.system(item) {
+                    Some(system) => pattern.in_system(system, budget)?,
+                    None => pattern.in_process(
+                        &Typed::new(self.answer).or(Err(Exhausted::Steps))?,
+                        item,
+                        budget,
+                    )?,
+                };
+                (attempt.finishes, Some(attempt.shown(run)))
+            };
+            let steps = steps.unwrap_or_else(|| run.clone());
+            if is_possible {
+                let reason = format!("This run must not be possible: {}.", spelt(run));
+                return Ok((!is_allowed).then(|| Unmet::new(reason).shown(name, steps)));
+            }
+            nearest.get_or_insert(steps);
+        }
+        let all: Vec<String> = runs.iter().map(|it| spelt(it)).collect();
+        let reason = format!("This run must be possible: {}.", all.join(" or "));
+        Ok(nearest
+            .filter(|_| is_allowed)
+            .map(|it| Unmet::new(reason).shown(name, it)))
+    }
+}

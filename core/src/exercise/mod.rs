@@ -1,0 +1,313 @@
+//! Exercises, and the grading of answers.
+//!
+//! Only the lecturer's text sets goals, and all that an answer is compared with comes from
+//! it. Each goal is decided exactly, on the compiled automata, or is reported as undecided.
+
+mod compare;
+mod goal;
+mod grade;
+mod judge;
+mod runs;
+mod same;
+#[cfg(test)]
+mod tests;
+mod words;
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use self::goal::{Goal, Written};
+pub use self::grade::{ExerciseGrade, Grade, Unmet};
+use self::judge::Judge;
+use crate::document::Document;
+use crate::link::Link;
+use crate::prose::code;
+use crate::run::Network;
+use crate::syntax::sheet::{Field, GOALS, Part, Section, sections};
+
+/// One or more exercises. Each is a document under a header of `//! key: value` lines,
+/// which `docs/homework.md` in the repository lists.
+///
+/// ```
+/// use rendez::limits::DEFAULT_BUDGET;
+///
+/// let sheet = rendez::Sheet::parse(concat!(
+///     "//! title: Tell r\n",
+///     "//! verdict: G realizable\n",
+///     "//! extends: G\n",
+///     "protocol G = p -> q : a . r -> t : a + p -> q : b . r -> t : b;\n",
+/// ))?;
+/// let answer = "protocol G = p -> q : { a . q -> r : a . r -> t : a, b . q -> r : b . r -> t : b };";
+/// assert!(sheet.grade(answer, DEFAULT_BUDGET).passed);
+/// assert!(!sheet.grade("protocol G = end;", DEFAULT_BUDGET).passed);
+/// # Ok::<(), rendez::SheetError>(())
+/// ```
+pub struct Sheet {
+    exercises: Vec<Exercise>,
+}
+
+/// One task of a [`Sheet`], with its goals.
+pub struct Exercise {
+    section: Section,
+    start: Arc<Document>,
+    goals: Vec<Written>,
+}
+
+/// Why a text is no [`Sheet`].
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SheetError {
+    /// The line at fault, from 1, if there is one.
+    pub line: Option<usize>,
+    /// What is wrong.
+    pub message: String,
+}
+
+impl Sheet {
+    /// Reads a sheet, or a link to one. A line of a header that is not understood is an
+    /// error, since it may be meant as a goal.
+    pub fn parse(text: &str) -> Result<Sheet, SheetError> {
+        let text =
+            unlinked(text).map_err(|message| SheetError { line: None, message })?;
+        let mut exercises: Vec<Exercise> = Vec::new();
+        for section in sections(&text) {
+            if exercises.iter().any(|it| it.title() == section.value("title")) {
+                let title = section.fields.first().map(|it| it.line);
+                let message = "Two exercises have this title.".to_owned();
+                return Err(SheetError { line: title, message });
+            }
+            exercises.push(Exercise::new(section)?);
+        }
+        Ok(Sheet { exercises })
+    }
+
+    /// There is at least one.
+    pub fn exercises(&self) -> &[Exercise] {
+        &self.exercises
+    }
+
+    /// The text to give to students. It lacks the solutions, and the goals that stand
+    /// under them.
+    pub fn for_students(&self) -> String {
+        self.exercises.iter().map(|it| it.section.write(&[])).collect()
+    }
+
+    /// Grades a document, what the page's "Hand in" gives, or a link to either. The
+    /// answer's own header only tells which work is for which exercise. Deciding one goal
+    /// may take `budget` steps.
+    pub fn grade(&self, answer: &str, budget: u64) -> Grade {
+        let given = match unlinked(answer) {
+            Ok(text) => sections(&text),
+            Err(problem) => return Grade::of_error(problem),
+        };
+        let graded = |(at, exercise): (usize, &Exercise)| match self.work(at, &given) {
+            Some(work) => exercise.grade(
+                &Document::parse(work.answer.as_ref().unwrap_or(&work.start), None),
+                budget,
+            ),
+            None => ExerciseGrade::new(
+                exercise.title(),
+                vec![Unmet::new("The answer has no work on this exercise.")],
+            ),
+        };
+        let student = given
+            .iter()
+            .flat_map(|it| it.values("student"))
+            .find(|it| !it.is_empty());
+        Grade::new(student, self.exercises.iter().enumerate().map(graded).collect())
+    }
+
+    /// The section with the exercise's title. Failing that, the one in its place, or a
+    /// lone document, unless that has the title of another exercise.
+    fn work<'s>(&self, at: usize, given: &'s [Section]) -> Option<&'s Section> {
+        let is_for = |section: &Section, exercise: &Exercise| {
+            section.value("title") == exercise.title()
+        };
+        let placed = match given {
+            [only] => Some(only),
+            _ => given.get(at).filter(|_| given.len() == self.exercises.len()),
+        };
+        let is_free =
+            |it: &&Section| !self.exercises.iter().any(|other| is_for(it, other));
+        given
+            .iter()
+            .find(|it| is_for(it, &self.exercises[at]))
+            .or(placed.filter(is_free))
+    }
+}
+
+impl Exercise {
+    fn new(section: Section) -> Result<Exercise, SheetError> {
+        let read = |text: &str| Arc::new(Document::parse(text, None));
+        let (start, solution) =
+            (read(&section.start), section.solution.as_deref().map(read));
+        let fields = || section.fields.iter().filter(|it| it.part != Part::Answer);
+        let at = |field: &Field| {
+            let line = Some(field.line);
+            move |message| SheetError { line, message }
+        };
+        let mut network = None;
+        for field in fields().filter(|it| it.key == "network") {
+            if field.part == Part::Solution || network.is_some() {
+                let message = "An exercise has one network, in its header. A goal can name another, as in `verdict: G realizable over fifo`.";
+                return Err(at(field)(message.to_owned()));
+            }
+            network = Some(goal::network(&field.value).map_err(at(field))?);
+        }
+        let mut goals = Vec::new();
+        for field in fields() {
+            let is_secret = field.part == Part::Solution;
+            let given = solution.as_ref().filter(|_| is_secret).unwrap_or(&start);
+            if GOALS.contains(&&*field.key) {
+                let goal =
+                    Goal::read(field, given, network.unwrap_or(Network::Rendezvous));
+                let text = format!("{}: {}", field.key, field.value);
+                goals.push(Written { goal: goal.map_err(at(field))?, text, is_secret });
+            } else {
+                goal::check_setting(field).map_err(at(field))?;
+            }
+        }
+        if goals.is_empty() {
+            return Err(SheetError {
+                line: section.fields.first().map(|it| it.line),
+                message: "This exercise has no goal. Add one, such as `//! verdict: G realizable`.".to_owned(),
+            });
+        }
+        // What was not to be touched explains the other failures, so it comes first.
+        goals.sort_by_key(|it| !matches!(it.goal, Goal::Unchanged { .. }));
+        Ok(Exercise { section, start, goals })
+    }
+
+    /// It is empty if the header gives none.
+    pub fn title(&self) -> &str {
+        self.section.value("title")
+    }
+
+    /// The text that a student starts from.
+    pub fn start(&self) -> &str {
+        &self.section.start
+    }
+
+    /// The text under `//! solution`.
+    pub fn solution(&self) -> Option<&str> {
+        self.section.solution.as_deref()
+    }
+
+    /// Holds a document against each goal. Deciding one may take `budget` steps.
+    pub fn grade(&self, answer: &Document, budget: u64) -> ExerciseGrade {
+        let obstacle = match answer.diagnostics().iter().find(|it| it.is_input_error()) {
+            Some(error) => {
+                Some(format!("The text has an error. {}", error.label.message))
+            }
+            None => self.changed_rules(answer),
+        };
+        let mut unmet: Vec<Unmet> = obstacle.into_iter().map(Unmet::new).collect();
+        if unmet.is_empty() {
+            for written in &self.goals {
+                let judge = Judge { exercise: self, answer, written, steps: budget };
+                let found = judge.unmet();
+                unmet.extend(
+                    found.filter(|new| unmet.iter().all(|it| it.reason != new.reason)),
+                );
+            }
+        }
+        ExerciseGrade::new(self.title(), unmet)
+    }
+
+    /// With `use subtyping;`, a process could become well typed without being touched.
+    fn changed_rules(&self, answer: &Document) -> Option<String> {
+        let uses = |document: &Document| document.model.tree.uses_subtyping;
+        let is_free = self.section.value("subtyping") == "allowed";
+        let verb = if uses(answer) { "is to be solved without" } else { "needs" };
+        (uses(answer) != uses(&self.start) && !is_free)
+            .then(|| format!("This exercise {verb} {}.", code("use subtyping;")))
+    }
+
+    /// The solution's items, with nothing in them. It should not pass.
+    #[cfg(feature = "playground")]
+    #[doc(hidden)]
+    pub fn emptied(&self) -> String {
+        use crate::syntax::print::Quoted;
+        use crate::syntax::tree::ItemKind;
+        let solved = Document::parse(self.solution().unwrap_or(self.start()), None);
+        let (tree, mut text) = (&solved.model.tree, String::new());
+        text.extend(tree.uses_subtyping.then_some("use subtyping;\n"));
+        for item in &tree.items {
+            let name = Quoted(&item.name.text);
+            text += &match &item.kind {
+                ItemKind::Protocol(_) => format!("protocol {name} = end;\n"),
+                ItemKind::System { implements, .. } => {
+                    let target = implements
+                        .iter()
+                        .map(|it| format!(" implements {}", Quoted(&it.text)));
+                    format!(
+                        "system {name}{} {{ p = end; }}\n",
+                        target.collect::<String>()
+                    )
+                }
+                ItemKind::Type { role, .. } => {
+                    format!("type {name} = {} : end;\n", Quoted(&role.text))
+                }
+                ItemKind::Binary { is_declared: true, .. } => {
+                    format!("type {name} = end;\n")
+                }
+                ItemKind::Claim { .. } => {
+                    format!(
+                        "claim {name} = {};\n",
+                        same::claim_text(&item.kind).unwrap_or_default()
+                    )
+                }
+                ItemKind::Process(_) => format!("process {name} = 0;\n"),
+                ItemKind::Binary { .. } | ItemKind::Def { .. } | ItemKind::Broken => {
+                    continue;
+                }
+            };
+        }
+        text
+    }
+}
+
+/// The document in the link that `text` holds, or else `text` itself. Words may stand
+/// around a link, and a mail program may have broken it into lines.
+fn unlinked(text: &str) -> Result<Cow<'_, str>, String> {
+    let is_link = |word: &&str| {
+        let is_address = word.contains("://") && word.contains('#');
+        is_address || ["#v1:", "v1:"].iter().any(|it| word.starts_with(it))
+    };
+    let lines = text.lines().filter(|it| !it.trim_start().starts_with("//"));
+    let words: Vec<&str> = lines.flat_map(str::split_whitespace).collect();
+    let links: Vec<usize> = (0..words.len()).filter(|it| is_link(&words[*it])).collect();
+    // A document may have an address in a comment, or a name that looks like a link.
+    let is_document =
+        || text.starts_with("//!") || !Document::parse(text, None).has_errors();
+    match links[..] {
+        [] => Ok(text.into()),
+        _ if is_document() => Ok(text.into()),
+        [at] => Link::decode(words[at].trim_end_matches(['>', ')', '.', ',', '"']))
+            .or_else(|error| Link::decode(&words[at..].concat()).or(Err(error)))
+            .map(|link| link.source.into())
+            .map_err(|error| error.to_string()),
+        _ => Err("This holds several links, and one was expected.".to_owned()),
+    }
+}
+
+impl std::fmt::Display for SheetError {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.line.iter().try_for_each(|line| write!(out, "Line {line}: "))?;
+        out.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for SheetError {}
+
+impl std::fmt::Debug for Sheet {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_tuple("Sheet").field(&self.exercises).finish()
+    }
+}
+
+impl std::fmt::Debug for Exercise {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.debug_tuple("Exercise").field(&self.title()).finish()
+    }
+}

@@ -1,0 +1,95 @@
+//! Whether two protocols have the same words, up to the order of independent messages.
+//!
+//! That is undecidable in general. The words that one has and the other does not have
+//! letter for letter are tried, shortest first, against the other's reorderings. That ends
+//! if one of them fails, or if there are finitely many. Two realizable protocols are also
+//! alike if their projections are.
+
+use std::collections::VecDeque;
+
+use crate::automata::{Dfa, Edge, Letter, Search, State, determinize};
+use crate::budget::{Bounded, Budget};
+use crate::protocol::membership::{Extent, Views};
+use crate::protocol::{Alphabet, Erasure};
+
+/// What one protocol can do, and the other cannot.
+pub struct Surplus {
+    pub word: Vec<Letter>,
+    /// Whether it is a whole word, and not the start of a run that never ends.
+    pub is_whole: bool,
+}
+
+const NOWHERE: State = State::MAX;
+
+/// Something of `own` that `other` lacks in every order.
+pub fn surplus(
+    own: &Dfa,
+    other: &Dfa,
+    alphabet: &Alphabet,
+    budget: &mut Budget,
+) -> Bounded<Option<Surplus>> {
+    let can_finish = own.can_finish();
+    let (mut key, mut pairs) = (Vec::new(), Dfa::default());
+    let mut search = Search::new(&[0, 0], budget)?;
+    // A final state of `pairs` is where a word, or an endless run, is not the other's.
+    while let Some(node) = search.next(&mut key) {
+        let (here, there) = (key[0], Some(key[1]).filter(|it| *it != NOWHERE));
+        let mut edges = Vec::new();
+        for &Edge { letter, to } in own.edges(here) {
+            let next = there.and_then(|it| other.step(it, letter)).unwrap_or(NOWHERE);
+            edges.push(Edge {
+                letter,
+                to: search.reach(node, (), &[to, next], budget)?.0,
+            });
+        }
+        let differs = own.is_final(here) && there.is_none_or(|it| !other.is_final(it))
+            || !can_finish[here as usize] && there.is_none();
+        pairs.push_state(differs, edges);
+    }
+    let leads_on = pairs.can_finish();
+    let check = |word: Vec<Letter>, state: State, budget: &mut Budget| {
+        let is_whole = own.is_final(search.key(state)[0]);
+        let extent = if is_whole { Extent::Whole } else { Extent::Prefix };
+        budget.spend(word.len() + alphabet.role_count())?;
+        let found =
+            Views::of_word(alphabet, &word).find_in(other, alphabet, extent, budget)?;
+        Ok(found.is_none().then_some(Surplus { word, is_whole }))
+    };
+    // One shortest word first, since there can be exponentially many of that length.
+    let Some(shortest) = pairs.path_to_end(0) else { return Ok(None) };
+    let end = pairs.run(0, &shortest).unwrap_or_default();
+    if let found @ Some(_) = check(shortest, end, budget)? {
+        return Ok(found);
+    }
+    let mut queue = VecDeque::from([(Vec::new(), 0)]);
+    while let Some((word, state)) = queue.pop_front() {
+        for edge in pairs.edges(state).iter().filter(|it| leads_on[it.to as usize]) {
+            budget.spend(64 + 4 * word.len())?;
+            queue.push_back(([&word[..], &[edge.letter]].concat(), edge.to));
+        }
+        if pairs.is_final(state)
+            && let found @ Some(_) = check(word, state, budget)?
+        {
+            return Ok(found);
+        }
+    }
+    Ok(None)
+}
+
+pub fn have_same_projections(
+    both: [&Dfa; 2],
+    alphabet: &Alphabet,
+    budget: &mut Budget,
+) -> Bounded<bool> {
+    for role in alphabet.roles() {
+        let mut project = |global| {
+            Ok(determinize(&Erasure { global, alphabet, role }, &[0], budget)?
+                .dfa
+                .minimized())
+        };
+        if project(both[0])? != project(both[1])? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,133 @@
+//! Cuts a sheet of exercises into its parts, by the lines that start with `//!`. It reads
+//! no document and never fails.
+
+use std::ops::Range;
+
+/// The keys that set a goal.
+pub const GOALS: [&str; 10] = [
+    "verdict",
+    "unchanged",
+    "words",
+    "extends",
+    "projection",
+    "holds",
+    "fails",
+    "merge",
+    "allows",
+    "forbids",
+];
+
+/// The texts of an exercise. Each but the first follows a line that names it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub enum Part {
+    #[default]
+    Start,
+    Solution,
+    Answer,
+}
+
+/// A line `//! key: value`. One without a colon has an empty key.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Field {
+    pub key: String,
+    pub value: String,
+    /// From 1.
+    pub line: usize,
+    pub part: Part,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub struct Section {
+    pub fields: Vec<Field>,
+    pub start: String,
+    pub solution: Option<String>,
+    pub answer: Option<String>,
+    /// Where each line of the texts stands in the sheet.
+    pub lines: Vec<(Part, Range<usize>)>,
+}
+
+/// There is at least one. Each `title` after the first starts another.
+pub fn sections(sheet: &str) -> Vec<Section> {
+    let (mut done, mut section) = (Vec::new(), Section::default());
+    let (mut part, mut end, mut has_title) = (Part::Start, 0, false);
+    for (line, text) in (1..).zip(sheet.split_inclusive('\n')) {
+        end += text.len();
+        match text.strip_prefix("//!").map(str::trim) {
+            None => {
+                section.text_mut(part).push_str(text);
+                section.lines.push((part, end - text.len()..end));
+            }
+            Some("") => {}
+            Some(marker @ ("solution" | "answer")) => {
+                part = if marker == "answer" { Part::Answer } else { Part::Solution };
+                section.text_mut(part);
+            }
+            Some(field) => {
+                let (key, value) = field.split_once(':').unwrap_or(("", field));
+                let (key, value) = (key.trim().to_owned(), value.trim().to_owned());
+                if key == "title"
+                    && (std::mem::replace(&mut has_title, true) || part != Part::Start)
+                {
+                    done.push(std::mem::take(&mut section));
+                    part = Part::Start;
+                }
+                section.fields.push(Field { key, value, line, part });
+            }
+        }
+    }
+    done.push(section);
+    done
+}
+
+impl Section {
+    fn text_mut(&mut self, part: Part) -> &mut String {
+        match part {
+            Part::Start => &mut self.start,
+            Part::Solution => self.solution.get_or_insert_default(),
+            Part::Answer => self.answer.get_or_insert_default(),
+        }
+    }
+
+    pub fn values(&self, key: &str) -> impl Iterator<Item = &str> {
+        self.fields
+            .iter()
+            .filter(move |it| it.key == key)
+            .map(|it| &*it.value)
+    }
+
+    /// The first, or the empty text.
+    pub fn value(&self, key: &str) -> &str {
+        self.values(key).next().unwrap_or_default()
+    }
+
+    /// The header and the starting text, and then each of the `later` parts that it has.
+    pub fn write(&self, later: &[Part]) -> String {
+        let parts = [
+            (Part::Start, "", Some(&self.start)),
+            (Part::Solution, "//! solution\n", self.solution.as_ref()),
+            (Part::Answer, "//! answer\n", self.answer.as_ref()),
+        ];
+        let mut sheet = String::new();
+        for (part, marker, text) in parts {
+            let is_wanted = part == Part::Start || later.contains(&part);
+            let Some(text) = text.filter(|_| is_wanted) else { continue };
+            sheet.push_str(marker);
+            for Field { key, value, .. } in
+                self.fields.iter().filter(|it| it.part == part)
+            {
+                let colon = if key.is_empty() { "" } else { ": " };
+                sheet +=
+                    &format!("//! {key}{colon}{}\n", value.replace(['\n', '\r'], " "));
+            }
+            // A comment in a text must not pass for a line of the header.
+            for line in text.lines() {
+                sheet.extend([
+                    if line.starts_with("//!") { " " } else { "" },
+                    line,
+                    "\n",
+                ]);
+            }
+        }
+        sheet
+    }
+}

@@ -1,0 +1,340 @@
+//! Each goal, and the ways in which a student might get round it.
+
+use rendez::limits::DEFAULT_BUDGET;
+use rendez::{Grade, Link, Network, Sheet, Status};
+
+const GUESS: &str = "protocol G = p -> q : a . r -> t : a + p -> q : b . r -> t : b;";
+const TOLD: &str =
+    "protocol G = p -> q : { a . q -> r : a . r -> t : a, b . q -> r : b . r -> t : b };";
+const SHEET: &str = include_str!("../frozen/sheet-v1.txt");
+const HAND_IN: &str = include_str!("../frozen/hand-in-v1.txt");
+
+fn grade(goals: &[&str], start: &str, answer: &str) -> Grade {
+    let header: String = goals.iter().map(|it| format!("//! {it}\n")).collect();
+    Sheet::parse(&(header + start)).unwrap().grade(answer, DEFAULT_BUDGET)
+}
+
+/// Each answer, with a part of its first reason, or nothing if it passes.
+#[track_caller]
+fn expect(goals: &[&str], start: &str, answers: &[(&str, &str)]) {
+    for (answer, reason) in answers {
+        let grade = grade(goals, start, answer);
+        let status = if reason.is_empty() { Status::Holds } else { Status::Fails };
+        assert_eq!(grade.status(), status, "{answer}: {:?}", grade.reasons);
+        assert!(
+            grade.passed || grade.reasons[0].contains(reason),
+            "{answer}: {:?}",
+            grade.reasons
+        );
+    }
+}
+
+#[test]
+fn a_repair_has_to_keep_the_words() {
+    let endless = TOLD.replace(" };", ", c . rec X . p -> q : more . X };");
+    expect(
+        &["verdict: G realizable", "extends: G"],
+        GUESS,
+        &[
+            (TOLD, ""),
+            (GUESS, "`G` has to be realizable."),
+            ("", "The document is empty."),
+            ("protocol G = end;", "must not end at once"),
+            (&TOLD.replace('G', "H"), "still needs `G`"),
+            (
+                "protocol G = p -> q : a . r -> t : a;",
+                "At the start, `G` lacks a message from p to q.",
+            ),
+            (
+                "protocol G = p -> q : { a, b } . r -> t : { a, b };",
+                "must not be a whole run",
+            ),
+            ("system G { p = end; }", "has to be realizable"),
+            (
+                "//! verdict: G realizable\nprotocol G = p -> q : m;",
+                "leaving new messages aside",
+            ),
+            (&format!("{GUESS}\n//! solution\n{TOLD}"), "has to be realizable"),
+        ],
+    );
+    expect(
+        &["extends: G"],
+        GUESS,
+        &[(&endless, "After `p → q : c`, `G` can no longer end.")],
+    );
+}
+
+#[test]
+fn words_are_compared_up_to_reordering_and_beyond_any_short_search() {
+    let looping = "words: G = (p -> q : a . r -> t : b . q -> r : c . r -> p : d . p -> t : e . t -> q : f)* . p -> q : z . q -> r : z . r -> t : z";
+    let swapped = looping
+        .replace("words: G", "protocol G")
+        .replace("p -> q : a . r -> t : b", "r -> t : b . p -> q : a");
+    assert_ne!(grade(&[looping], "", &(swapped + ";")).status(), Status::Fails);
+    expect(
+        &["words: G = (p -> q : a)* . p -> q : z . (r -> t : b)*"],
+        "",
+        &[
+            ("protocol G = (p -> q : a)* . p -> q : z || (r -> t : b)*;", ""),
+            ("protocol G = (p -> q : a)* . p -> q : z;", "lacks a message from r to t"),
+        ],
+    );
+    expect(
+        &["words: G = rec X . p -> q : a . X"],
+        "",
+        &[
+            ("protocol G = rec X . p -> q : a . p -> q : a . X;", ""),
+            (
+                "protocol G = rec X . p -> q : { a . X, b . X };",
+                "must not start like this: `p → q : b`",
+            ),
+        ],
+    );
+    let far = format!(
+        "protocol G = p -> q : a . {}p -> q : b;",
+        "p -> q : new . ".repeat(1500)
+    );
+    expect(
+        &["forbids: G p -> q : a . p -> q : b"],
+        "",
+        &[(&far, "must not be possible")],
+    );
+}
+
+#[test]
+fn a_payload_type_cannot_be_redefined() {
+    let start = "type R = q : p!x; protocol G = a -> b : take(R);";
+    expect(
+        &["unchanged: G"],
+        start,
+        &[(start, ""), (&start.replace('x', "y"), "Leave `G`")],
+    );
+}
+
+#[test]
+fn a_projection_is_of_the_lecturers_protocol() {
+    let with = |text: &str| format!("{TOLD} type T = {text};");
+    expect(
+        &["projection: T = G@r"],
+        TOLD,
+        &[
+            (&with("r : q?b . t!b + q?a . t!a"), ""),
+            (&with("r : q?a . t!a"), "At the start, `T` lacks a receive from q."),
+            (
+                &with("r : q?{ a, b } . t!{ a, b }"),
+                "After `q?a`, `T` must not offer `t!b`.",
+            ),
+            (&with("r : q?{ a, b }"), "must not end yet"),
+            (&with("p : q?b . t!b + q?a . t!a"), "a type of r"),
+            ("protocol G = q -> r : m; type T = r : q?m;", "must not offer `q?m`"),
+            (TOLD, "still needs `T`"),
+        ],
+    );
+    let unmet = &grade(&["projection: T = G@r"], TOLD, &with("r : q?a . t!a")).exercises
+        [0]
+    .unmet[0];
+    let run: Vec<String> =
+        unmet.run.iter().flatten().map(ToString::to_string).take(2).collect();
+    assert_eq!(
+        (unmet.item.as_deref(), &run[..]),
+        (Some("G"), &["p → q : b", "q → r : b"].map(String::from)[..])
+    );
+    expect(
+        &["projection: G@t"],
+        GUESS,
+        &[(TOLD, ""), ("protocol G = r -> t : a;", "lacks")],
+    );
+    expect(
+        &["projection: S = !int . ?bool"],
+        "",
+        &[("type S = dual(?int . !bool);", ""), ("type S = !int;", "end yet")],
+    );
+}
+
+#[test]
+fn a_claim_cannot_be_swapped_for_another() {
+    let start = "type U = +{ a : end }; type T = +{ b : end }; claim C = T <: U;";
+    let solved = start.replace("b :", "a :");
+    expect(
+        &["verdict: C holds", "unchanged: U"],
+        start,
+        &[
+            (&solved, ""),
+            (start, "has to hold"),
+            (&start.replace("<: U", "<: T"), "has to claim `T <: U`"),
+            (&start.replace("a :", "b :"), "Leave `U`"),
+        ],
+    );
+    let shadowed = start.to_owned() + "claim Goal = T <: T; claim Goal0 = T <: T;";
+    expect(
+        &["holds: T <: U"],
+        "",
+        &[(&solved, ""), (&shadowed, "has to hold"), ("type U = !int;", "has to hold")],
+    );
+    expect(
+        &["fails: T <: U"],
+        "",
+        &[(start, ""), (&solved, "has to fail"), ("type U = !int;", "has to fail")],
+    );
+}
+
+#[test]
+fn a_system_or_process_cannot_change_what_it_follows() {
+    let (g, h) = ("protocol G = p -> q : { a, b };", "protocol H = p -> q : a;");
+    let system = |of: &str, sends: &str| {
+        format!("{g} {h} system A implements {of} {{ p = q!{sends}; q = p?{sends}; }}")
+    };
+    let (right, wrong) = (system("G", "{ a, b }"), system("G", "a"));
+    expect(
+        &["verdict: A implements", "unchanged: G"],
+        &wrong,
+        &[
+            (&right, ""),
+            (&wrong, "has to implement `G`"),
+            (&system("H", "a"), "`implements G`"),
+        ],
+    );
+    expect(&["unchanged: A"], &wrong, &[(&wrong, ""), (&right, "Leave `A`")]);
+    let start =
+        format!("{g} process Main = new s : G in s[p][q]!a | s[q][p]?a + s[q][p]?b;");
+    let solved = start.replace("!a", "!a + s[p][q]!b");
+    expect(
+        &["verdict: Main well-typed", "unchanged: G", "allows: Main p -> q : a"],
+        &start,
+        &[
+            (&solved, ""),
+            (&start, "has to be well typed"),
+            (&format!("use subtyping; {start}"), "without `use subtyping;`"),
+            (
+                &format!("{g} {h} process Main = new s : H in s[p][q]!a | s[q][p]?a;"),
+                "a session of `G`",
+            ),
+        ],
+    );
+    expect(
+        &["verdict: Main well-typed", "subtyping: allowed"],
+        &start,
+        &[(&format!("use subtyping; {start}"), "")],
+    );
+    expect(
+        &["allows: Main p -> q : b"],
+        &start,
+        &[(&solved, ""), (&start, "must be possible")],
+    );
+    expect(
+        &["unchanged: Main"],
+        &start,
+        &[(&start.replace(" | ", " // ;\n|"), ""), (&solved, "Leave `Main`")],
+    );
+}
+
+#[test]
+fn goals_may_name_a_network_or_a_merge() {
+    let veto = "protocol G = p -> q : { a . r -> q : a, b . r -> q : b };";
+    let goals = ["verdict: G realizable", "verdict: G unrealizable over fifo"];
+    expect(&goals, "", &[(veto, ""), (TOLD, "unrealizable over FIFO")]);
+    let unmet = &grade(&["network: fifo", "verdict: G realizable"], "", veto).exercises
+        [0]
+    .unmet[0];
+    assert!(
+        unmet.network == Some(Network::Fifo)
+            && unmet.run.as_ref().unwrap()[0].action.is_some()
+    );
+    expect(
+        &["merge: G full"],
+        "",
+        &[(TOLD, ""), (GUESS, "Full merge fails for `r`"), ("type G = !int;", "needs")],
+    );
+    expect(&["merge: G plain"], "", &[(TOLD, "Plain merge fails")]);
+}
+
+#[test]
+fn what_is_undecided_neither_passes_nor_fails() {
+    for goal in [
+        "verdict: G realizable",
+        "extends: G",
+        "forbids: G p -> q : a",
+        "projection: G@t",
+    ] {
+        let grade = Sheet::parse(&format!("//! {goal}\n{GUESS}")).unwrap().grade(TOLD, 1);
+        assert_eq!((grade.passed, grade.status()), (false, Status::Unknown), "{goal}");
+    }
+}
+
+#[test]
+fn a_header_that_is_not_understood_is_refused() {
+    for (line, message) in [
+        ("forbid: G p -> q : a", "`forbids`"),
+        ("verdict G realizable", "key: value"),
+        ("verdict: G realisable", "as in `verdict: G realizable`"),
+        ("verdict: G unknown", "as in"),
+        ("verdict: G realizable over tcp", "no network"),
+        ("verdict: A implements", "Name the protocol"),
+        ("unchanged: H", "no `H`"),
+        ("words: G = p ->", ""),
+        ("allows: G p -> q : { a, b }", "no choice"),
+        ("projection: T = G@z", "no `G@z`"),
+        ("holds: T", "as in"),
+        ("claim: T <: U", "`holds: T <: U`"),
+        ("repair: yes", "allowed"),
+        ("extends: H", "no `H`"),
+    ] {
+        let error =
+            Sheet::parse(&format!("//! title: A\n//! extends: G\n//! {line}\n{GUESS}"))
+                .unwrap_err();
+        assert!(
+            error.message.contains(message) && error.line.is_some(),
+            "{line}: {error}"
+        );
+    }
+    let twice = Sheet::parse(&SHEET.repeat(2)).unwrap_err();
+    assert!(twice.message.contains("Two exercises"));
+    assert!(Sheet::parse(GUESS).unwrap_err().message.contains("no goal"));
+}
+
+#[test]
+fn released_sheets_and_answers_keep_their_grades() {
+    let sheet = Sheet::parse(SHEET).unwrap();
+    for answer in [
+        HAND_IN.to_owned(),
+        format!("Here: <https://example.org/{}>.", Link::new(HAND_IN).encode()),
+    ] {
+        let grade = sheet.grade(&answer, DEFAULT_BUDGET);
+        assert_eq!(
+            (&grade.reasons[..], grade.student.as_deref()),
+            (&[][..], Some("Zoë"))
+        );
+    }
+    let public = sheet.for_students();
+    assert!(
+        !public.contains("secret")
+            && !public.contains("q -> r")
+            && !public.contains("words")
+    );
+    assert_eq!(Sheet::parse(&public).unwrap().exercises().len(), 2);
+    assert!(!sheet.grade(&public, DEFAULT_BUDGET).passed);
+    // The goal under the solution counts, though the answer's header lacks it.
+    assert!(
+        !sheet
+            .grade(&HAND_IN.replace("secret", "guess"), DEFAULT_BUDGET)
+            .passed
+    );
+}
+
+#[test]
+fn work_is_matched_with_exercises_by_title_and_then_by_place() {
+    let (sheet, second) =
+        (Sheet::parse(SHEET).unwrap(), HAND_IN.find("//! title: Types").unwrap());
+    let passes = |answer: &str| -> Vec<bool> {
+        sheet
+            .grade(answer, DEFAULT_BUDGET)
+            .exercises
+            .iter()
+            .map(|it| it.passed)
+            .collect()
+    };
+    assert_eq!(passes(&[&HAND_IN[second..], &HAND_IN[..second]].concat()), [true, true]);
+    assert_eq!(passes(&HAND_IN.replace("title: ", "title: My ")), [true, true]);
+    assert_eq!(passes(&HAND_IN[second..]), [false, true]);
+    assert_eq!(passes(TOLD), [true, false]);
+}
