@@ -16,6 +16,7 @@ mod exports;
 mod families;
 
 mod frozen;
+mod grading;
 mod imports;
 mod latex;
 mod layers;

@@ -76,6 +76,8 @@ pub enum Command {
         #[command(flatten)]
         checking: Checking,
     },
+    /// Grade answers by the goals of an exercise, or of a sheet of them
+    Grade(Grading),
     /// Print a link that opens a document in the playground
     Link {
         #[command(flatten)]
@@ -110,6 +112,24 @@ pub struct Input {
     /// The protocol, system or process to use, if not the last
     #[arg(long, value_name = "NAME")]
     pub item: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Grading {
+    /// A file that holds the exercise, or a link to it
+    pub exercise: PathBuf,
+    /// Files that each hold a document or a link, with `-` for standard input
+    #[arg(required = true, value_name = "ANSWER")]
+    pub answers: Vec<PathBuf>,
+    /// Print a table for a spreadsheet
+    #[arg(long)]
+    pub csv: bool,
+    /// Print one JSON object per answer, one per line
+    #[arg(long, conflicts_with = "csv")]
+    pub json: bool,
+    /// The steps that deciding one goal may take
+    #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
+    pub budget: u64,
 }
 
 #[derive(Args)]

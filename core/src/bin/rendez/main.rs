@@ -1,6 +1,7 @@
 //! The `rendez` command.
 
 mod arguments;
+mod grade;
 mod render;
 
 use std::io::{IsTerminal, Read, Write};
@@ -61,6 +62,7 @@ fn run(command: Command) -> Outcome {
             document.export(to, &selection).map_err(failure)?
         }
         Command::Repair { input, checking } => return repair(&input, &checking),
+        Command::Grade(grading) => return grade::grade(&grading),
         Command::Link { input, decode: true, .. } => {
             Link::decode(&input.file.to_string_lossy()).map_err(failure)?.source
         }
