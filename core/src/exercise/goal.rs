@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::same::claim_text;
+use super::same::{claim_text, tokens};
 use crate::diagnostic::Diagnostic;
 use crate::document::{Document, Meaning};
 use crate::projection::merge::Merge;
@@ -16,13 +16,14 @@ use crate::syntax::tree::{ItemId, Sort};
 use crate::types::{Declarations, Endpoint, Type};
 
 /// The keys that set no goal. The last three are the gallery's.
-const SETTINGS: [&str; 9] = [
+const SETTINGS: [&str; 10] = [
     "title",
     "text",
     "try",
     "network",
     "repair",
     "subtyping",
+    "merge",
     "group",
     "notice",
     "claim",
@@ -67,6 +68,12 @@ pub enum Goal {
         item: String,
         merge: Merge,
     },
+    Property {
+        item: String,
+        name: String,
+    },
+    /// Words that the answer must have.
+    Keeps(String),
     /// One of the runs must be possible, or else none may be.
     Runs {
         item: String,
@@ -121,6 +128,12 @@ impl Goal {
                 Ok(Goal::Claim { text: value.to_owned(), holds: key == "holds" })
             }
             "merge" => Ok(Goal::Merge { item, merge: named(rest).ok_or_else(usage)? }),
+            "property" if ["safe", "live", "terminating"].contains(&rest) => {
+                Ok(Goal::Property { item, name: rest.to_owned() })
+            }
+            "keeps" if tokens(value).next().is_some() => {
+                Ok(Goal::Keeps(value.to_owned()))
+            }
             "allows" | "forbids" if !rest.is_empty() => {
                 let runs =
                     rest.split(" or ").map(|it| run(it, given)).collect::<Read<_>>()?;
@@ -137,12 +150,13 @@ impl Goal {
             | Goal::Unchanged { item, .. }
             | Goal::Words { item, .. }
             | Goal::Merge { item, .. }
+            | Goal::Property { item, .. }
             | Goal::Runs { item, .. }
             | Goal::Projection {
                 sort: Sort::Named(item) | Sort::Endpoint { system: item, .. },
                 ..
             } => Some(item),
-            Goal::Claim { .. } => None,
+            Goal::Claim { .. } | Goal::Keeps(_) => None,
         }
     }
 }
@@ -155,6 +169,8 @@ fn example(key: &str) -> String {
         "projection" => "T = G@p",
         "holds" | "fails" => "T <: U",
         "merge" => "G full",
+        "property" => "A safe",
+        "keeps" => "if n < 3 then",
         _ => "G p -> q : a . q -> p : b",
     };
     format!("{key}: {value}")

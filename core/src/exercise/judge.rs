@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::goal::{Goal, Written, with_item};
 use super::runs::{Pattern, is_alike};
-use super::same::claim_text;
+use super::same::{claim_text, tokens};
 use super::{Exercise, Unmet};
 use crate::budget::{Bounded, Budget, Exhausted};
 use crate::check::Options;
@@ -61,6 +61,8 @@ impl Judge<'_> {
             }
             Goal::Claim { text, holds } => self.claim(text, *holds),
             Goal::Merge { item, merge } => self.merge(item, *merge),
+            Goal::Property { item, name } => self.property(item, name),
+            Goal::Keeps(text) => self.keeps(text),
             Goal::Runs { item, runs, is_allowed } => {
                 self.runs(item, runs, *is_allowed, budget)
             }
@@ -212,6 +214,32 @@ impl Judge<'_> {
             }
             _ => unmet(goal),
         }
+    }
+
+    fn property(&self, name: &str, property: &str) -> Finding {
+        let report = self.answer.check_item(name, &self.options(Network::Rendezvous));
+        let Some(ItemReport { properties: Some(found), mut evidence, .. }) =
+            report.items.into_iter().next()
+        else {
+            return needs("the system ", name);
+        };
+        if serde_json::json!(found)[property].as_bool().ok_or(Exhausted::Steps)? {
+            return Ok(None);
+        }
+        let run = evidence.remove(property).and_then(|it| it.words.into_iter().next());
+        let found = Unmet::new(format!("{} has to be {property}.", code(name)));
+        Ok(Some(Unmet {
+            network: Some(Network::Rendezvous),
+            ..found.shown(name, run.unwrap_or_default())
+        }))
+    }
+
+    fn keeps(&self, text: &str) -> Finding {
+        let [wanted, written] =
+            [text, self.answer.source()].map(|it| tokens(it).collect::<Vec<_>>());
+        let is_kept = written.windows(wanted.len()).any(|it| it == wanted);
+        Ok((!is_kept)
+            .then(|| Unmet::new(format!("Leave this as it was: {}", code(text)))))
     }
 
     fn merge(&self, name: &str, merge: Merge) -> Finding {

@@ -23,7 +23,7 @@ use crate::document::Document;
 use crate::link::Link;
 use crate::prose::code;
 use crate::run::Network;
-use crate::syntax::sheet::{Field, GOALS, Part, Section, sections};
+use crate::syntax::sheet::{Field, Part, Section, sections};
 
 /// One or more exercises. Each is a document under a header of `//! key: value` lines,
 /// which `docs/homework.md` in the repository lists.
@@ -158,7 +158,7 @@ impl Exercise {
         for field in fields() {
             let is_secret = field.part == Part::Solution;
             let given = solution.as_ref().filter(|_| is_secret).unwrap_or(&start);
-            if GOALS.contains(&&*field.key) {
+            if field.is_goal() {
                 let goal =
                     Goal::read(field, given, network.unwrap_or(Network::Rendezvous));
                 let text = format!("{}: {}", field.key, field.value);

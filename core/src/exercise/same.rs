@@ -7,6 +7,7 @@ use crate::budget::{Bounded, Budget};
 use crate::document::{Document, Model};
 use crate::protocol::Alphabet;
 use crate::protocol::decompile::Machine;
+use crate::syntax::Format;
 use crate::syntax::lexer::{Kind, Lexer};
 use crate::syntax::tree::{ItemId, ItemKind, Relation, Sort};
 use crate::types::{Declarations, Type};
@@ -116,11 +117,11 @@ pub fn changed_code<'a>(
         std::mem::discriminant(&document.model.tree.items[item].kind)
     };
     while let Some(item) = pending.pop() {
-        let (name, wanted) = (&given.model.name(item).text, tokens(given, item));
+        let (name, wanted) = (&given.model.name(item).text, spelling(given, item));
         let own = (answer.model.items()).find(|it| {
             answer.model.name(*it).text == *name && kind(answer, *it) == kind(given, item)
         });
-        if own.is_none_or(|it| tokens(answer, it) != wanted) {
+        if own.is_none_or(|it| spelling(answer, it) != wanted) {
             return Some(name);
         }
         let called = wanted.iter().filter_map(|(_, it)| given.model.find_definition(it));
@@ -129,14 +130,18 @@ pub fn changed_code<'a>(
     None
 }
 
-fn tokens(document: &Document, item: ItemId) -> Vec<(Kind, &str)> {
+fn spelling(document: &Document, item: ItemId) -> Vec<(Kind, &str)> {
     let text = &document.source()[document.model.name(item).span.start..];
-    Lexer::new(text, document.format())
-        .take_while(|it| !matches!(it.kind, Kind::Symbol(';') | Kind::End))
+    tokens(text).take_while(|it| it.0 != Kind::Symbol(';')).collect()
+}
+
+/// What a text says, without its layout and comments.
+pub fn tokens(text: &str) -> impl Iterator<Item = (Kind, &str)> {
+    Lexer::new(text, Format::Rdv)
+        .take_while(|it| it.kind != Kind::End)
         .filter(|it| it.kind != Kind::Comment)
         .map(|it| match it.kind {
             Kind::Word | Kind::Quoted => (it.kind, &text[it.span.start..it.span.end]),
             kind => (kind, ""),
         })
-        .collect()
 }

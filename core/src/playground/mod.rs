@@ -30,7 +30,7 @@ use crate::report::verdicts::answer;
 use crate::report::{Report, Verdict};
 use crate::run::Network;
 pub use crate::run::chart::{Arrow, Chart, Lifeline, loose_ends};
-pub use crate::syntax::sheet::{Field, GOALS, Part, Section, sections};
+pub use crate::syntax::sheet::{Field, Part, Section, sections};
 pub use crate::syntax::tree::{ItemId, ProcessId};
 use crate::types::Declarations;
 pub use crate::types::{Endpoint, Type};

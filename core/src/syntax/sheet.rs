@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 /// The keys that set a goal.
-pub const GOALS: [&str; 10] = [
+pub const GOALS: [&str; 12] = [
     "verdict",
     "unchanged",
     "words",
@@ -13,6 +13,8 @@ pub const GOALS: [&str; 10] = [
     "holds",
     "fails",
     "merge",
+    "property",
+    "keeps",
     "allows",
     "forbids",
 ];
@@ -77,6 +79,14 @@ pub fn sections(sheet: &str) -> Vec<Section> {
     }
     done.push(section);
     done
+}
+
+impl Field {
+    /// A `merge` that names no item only says which working the page opens on.
+    pub fn is_goal(&self) -> bool {
+        let is_view = self.key == "merge" && ["plain", "full"].contains(&&*self.value);
+        GOALS.contains(&&*self.key) && !is_view
+    }
 }
 
 impl Section {

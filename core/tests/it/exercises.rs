@@ -249,6 +249,25 @@ fn goals_may_name_a_network_or_a_merge() {
 }
 
 #[test]
+fn goals_may_name_a_property_or_words_to_keep() {
+    let (unsafe_, safe) = (
+        "system A { p = q!{ a, b }; q = p?a; }",
+        "system A { p = q!{a,b}; q = p?{ a, b }; }",
+    );
+    let dodged = "system A { p = q!a; q = p?a; } // p = q!{ a, b };";
+    expect(
+        &["merge: full", "property: A safe", "keeps: p = q!{ a, b };"],
+        unsafe_,
+        &[
+            (safe, ""),
+            (unsafe_, "has to be safe"),
+            (dodged, "Leave this"),
+            ("protocol A = end;", "needs the system"),
+        ],
+    );
+}
+
+#[test]
 fn what_is_undecided_neither_passes_nor_fails() {
     for goal in [
         "verdict: G realizable",
