@@ -52,7 +52,7 @@ fn only(word: &Word, keep: impl Fn(usize) -> bool) -> Word {
 #[test]
 fn goals_agree_with_lists_of_words() {
     let mut tally = [[0; 2]; 4];
-    for seed in 0..300 {
+    for seed in 0..600 {
         let mut random = fastrand::Rng::with_seed(seed);
         let word = |random: &mut fastrand::Rng| {
             (0..random.usize(0..4)).map(|_| random.usize(..OLD)).collect()
