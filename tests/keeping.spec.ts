@@ -71,7 +71,7 @@ test("opening an example can be undone, by the notice or in the editor", async (
   for (const undo of [() => app.click("Undo"), () => app.editor.press("ControlOrMeta+z")]) {
     await app.click("Examples");
     await app.click(/^Livelock/);
-    await expect(app.verdict).toContainText("for ever");
+    await expect(app.verdict).toContainText("no way left to finish");
     await undo();
     await expect(app.editor).toHaveText("mine -> yours : m");
   }
