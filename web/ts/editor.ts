@@ -15,8 +15,8 @@ const LONGEST_HIGHLIGHTED = 100_000;
 
 type Token = [from: number, to: number, className: string];
 
-/** Gives the tokens of a text and the keywords of its format. */
-type Lexer = (text: string) => [tokens: Token[], keywords: string[]];
+/** Gives the tokens of a text and the keywords of its format, as JSON, which is faster here. */
+type Lexer = (text: string) => string;
 
 interface Lexed {
   tokens: Token[];
@@ -44,7 +44,7 @@ function marks(tokens: Token[], length: number): DecorationSet {
 function language(lexer: Lexer): Extension {
   const lex = (text: Text): Lexed => {
     const source = text.length > LONGEST_HIGHLIGHTED ? "" : text.toString();
-    const [tokens, keywords] = lexer(source);
+    const [tokens, keywords] = JSON.parse(lexer(source)) as [Token[], string[]];
     return { tokens, keywords, decorations: marks(tokens, text.length) };
   };
   const lexed = StateField.define<Lexed>({
