@@ -86,6 +86,7 @@ test("projections become a system, local types and a product", async ({ app }) =
 test("Why? places the protocol on the map", async ({ app }) => {
   await app.open("#example=transitive");
   await app.click("Why?");
+  await app.page.getByText("The map of classes").click();
   await expect(app.page.locator(".region.inside")).toHaveText(/^Transitive.*2-EXPTIME.*answered$/);
   await expect(app.page.getByRole("row", { name: "Unambiguous" })).toContainText("differ only in order");
 });

@@ -23,7 +23,7 @@ for (const colorScheme of ["light", "dark"] as const) {
       await audit(app, "start");
       await app.press("s", "End");
       await audit(app, "deadlock");
-      for (const dialog of ["Why?", "Examples", "Share", "Export", "Notation guide"]) {
+      for (const dialog of ["Why?", "Repair", "Examples", "Share", "Export", "Notation guide"]) {
         await app.click(dialog);
         await audit(app, dialog);
         await app.click("Close");

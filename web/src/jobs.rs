@@ -6,6 +6,8 @@ use rendez::{Format, Network, Options, Report, Selection, Target, Verdict};
 use rendez_view::{Frame, Outline, Request};
 use serde::{Deserialize, Serialize};
 
+use crate::repairs::{NoRepair, Proposal};
+
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Job {
     pub source: Rc<str>,
@@ -31,6 +33,10 @@ pub enum Task {
         item: Option<String>,
         options: Options,
         effort: Effort,
+    },
+    Repair {
+        item: String,
+        options: Options,
     },
     Export {
         target: Target,
@@ -62,6 +68,7 @@ pub enum Reply {
     },
     /// Under the quick budget, it leaves out what is unknown.
     Compared(Vec<(Network, Verdict)>),
+    Repaired(Result<Vec<Proposal>, NoRepair>),
     Exported(Result<String, String>),
 }
 

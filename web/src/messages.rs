@@ -30,6 +30,7 @@ subjects! {
     Document(DocumentMsg),
     Open(Opening),
     Analysis(AnalysisMsg),
+    Repair(RepairMsg),
     Step(StepCommand),
     Storage(StorageMsg),
     Export(ExportMsg),
@@ -79,6 +80,15 @@ pub enum AnalysisMsg {
     CancelCheck,
     SearchLonger,
     Prefetch,
+}
+
+pub enum RepairMsg {
+    Worker(Signal),
+    Cancel,
+    SearchAgain,
+    SearchLonger,
+    /// One of the repairs on offer.
+    Apply(usize),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -178,6 +188,7 @@ pub enum Dialog {
     Export,
     Guide,
     Why,
+    Repair,
 }
 
 /// A passing message, with something to do about it.

@@ -3,6 +3,7 @@
 use wasm_bindgen::JsCast;
 use web_sys::{Element, KeyboardEvent};
 
+use crate::browser;
 use crate::messages::{Dialog, Msg, ScreenMsg, StepCommand};
 
 fn meaning(key: &str) -> Option<Msg> {
@@ -33,12 +34,10 @@ pub fn claim(event: &KeyboardEvent) -> Option<Msg> {
         inside(".editor, input, select, textarea") && !matches!(&*key, "F1" | "Escape");
     let is_panning = inside(".diagram.zoomed .viewport") && key.starts_with("Arrow");
     let is_modified = event.ctrl_key() || event.meta_key() || event.alt_key();
-    if is_typing
-        || is_panning
-        || is_modified
-        || event.default_prevented()
-        || inside("dialog")
-    {
+    // The focus falls out of a dialog when the button that had it goes.
+    let has_dialog =
+        matches!(browser::document().query_selector("dialog[open]"), Ok(Some(_)));
+    if is_typing || is_panning || is_modified || event.default_prevented() || has_dialog {
         return None;
     }
     meaning(&key).inspect(|_| event.prevent_default())

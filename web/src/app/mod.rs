@@ -7,6 +7,7 @@ mod exporter;
 mod keyboard;
 mod opener;
 mod player;
+mod repairer;
 mod saver;
 mod screen;
 mod update;
@@ -19,6 +20,7 @@ use gloo_events::{EventListener, EventListenerOptions};
 use opener::Opener;
 use player::{Cursor, Player};
 use rendez_view::Frame;
+use repairer::Repairer;
 use saver::Saver;
 use screen::Screen;
 use wasm_bindgen::JsCast;
@@ -35,6 +37,7 @@ pub struct App {
     opener: Opener,
     saver: Saver,
     analysis: Analysis,
+    repairer: Repairer,
     player: Player,
     exporter: Exporter,
     screen: Screen,
@@ -56,6 +59,7 @@ impl Component for App {
             opener: Opener::new(&send),
             saver: Saver::new(&send),
             analysis: Analysis::new(&send),
+            repairer: Repairer::new(&send),
             player: Player::new(&send),
             exporter: Exporter::new(&send),
             screen: Screen::new(&send),
@@ -70,7 +74,9 @@ impl Component for App {
     }
 
     fn update(&mut self, _: &Context<Self>, message: Msg) -> bool {
-        self.handle(message)
+        let has_changed = self.handle(message);
+        self.repairer.follow(&self.document, &self.analysis, &self.screen);
+        has_changed
     }
 
     fn view(&self, _: &Context<Self>) -> Html {

@@ -9,7 +9,7 @@ use super::screen::Mode;
 use super::{App, cursor, frame};
 use crate::messages::{
     AnalysisMsg, Dialog, DocumentMsg, Export, ExportMsg, Msg, Notice, Opening, Pane,
-    Pointer, Purpose, Remedy, ScreenMsg, StepCommand, StorageMsg,
+    Pointer, Purpose, Remedy, RepairMsg, ScreenMsg, StepCommand, StorageMsg,
 };
 use crate::status::{CheckState, Pace};
 
@@ -19,6 +19,7 @@ impl App {
             Msg::Document(message) => self.on_document(message),
             Msg::Open(opening) => self.on_open(opening),
             Msg::Export(message) => self.on_export(message),
+            Msg::Repair(message) => self.on_repair(message),
             Msg::Step(command) => {
                 self.player.enqueue(command);
                 self.resume_stepping();
@@ -117,6 +118,34 @@ impl App {
             }
         }
         true
+    }
+
+    fn on_repair(&mut self, message: RepairMsg) {
+        match message {
+            RepairMsg::Worker(signal) => self.repairer.handle(signal),
+            // Until there is a search, it is the check that is waited for.
+            RepairMsg::Cancel if self.analysis.checker.state().is_pending() => {
+                self.analysis.checker.cancel();
+                self.screen.dialog = None;
+            }
+            RepairMsg::Cancel => self.repairer.cancel(),
+            RepairMsg::SearchAgain => self.repairer.forget(),
+            RepairMsg::SearchLonger => {
+                self.repairer.forget();
+                self.recheck(OpenDocument::raise_budget);
+            }
+            RepairMsg::Apply(number) => {
+                if let Some(rewrite) = self.repairer.apply(number, self.document.source())
+                {
+                    let item = self.document.request().item.clone();
+                    self.screen.dialog = None;
+                    self.rewrite(rewrite);
+                    if item.is_some() {
+                        self.recheck(|it| it.select(item));
+                    }
+                }
+            }
+        }
     }
 
     fn on_storage(&mut self, message: StorageMsg) -> bool {
@@ -246,10 +275,9 @@ impl App {
                     let outline = analysis.drawer.outline();
                     editor.describe(document.source(), document.format(), outline)
                 }),
-                Update::Diagnostics(diagnostics) => self
-                    .editor
-                    .iter()
-                    .for_each(|it| it.set_diagnostics(document.source(), diagnostics)),
+                Update::Diagnostics(diagnostics) => self.editor.iter().for_each(|it| {
+                    it.set_diagnostics(document.source(), diagnostics, analysis.blame())
+                }),
                 Update::Frame => {
                     self.point(None);
                     self.resume_stepping();

@@ -4,7 +4,7 @@ use rendez::ItemKind;
 use yew::prelude::*;
 
 use super::screen::Mode;
-use super::{App, cursor, frame};
+use super::{App, cursor, frame, repairer};
 use crate::browser::address;
 use crate::components::border::Border;
 use crate::components::dialog::Modal;
@@ -18,8 +18,9 @@ use crate::components::share::ShareSheet;
 use crate::components::stepper::Stepper;
 use crate::components::verdict::VerdictBar;
 use crate::components::why::Why;
-use crate::components::{Shared, bars, charts, drafts, networks};
+use crate::components::{Shared, bars, charts, drafts, networks, repair};
 use crate::messages::{Dialog, Pane};
+use crate::repairs::Repairs;
 
 pub fn page(app: &App) -> Html {
     let App { analysis, screen, document, .. } = app;
@@ -41,7 +42,9 @@ pub fn page(app: &App) -> Html {
     };
     // The browser tests and the benchmark wait on these.
     let is_answered = analysis.is_settled() && !analysis.checker.state().is_pending();
-    let is_busy = !analysis.is_settled() || analysis.checker.state().is_running();
+    let is_busy = !analysis.is_settled()
+        || analysis.checker.state().is_running()
+        || *app.repairer.repairs() == Repairs::Searching;
     html! {
         <ContextProvider<Shared> context={shared.clone()}>
             <div
@@ -110,6 +113,8 @@ fn source(app: &App, shared: &Shared) -> Html {
                 <Problems
                     diagnostics={analysis.diagnostics().clone()}
                     chosen={document.format()}
+                    report={analysis.checker.report().cloned()}
+                    source={document.source().clone()}
                 />
             </section>
             <Border pane="source" label="Width of the editor" />
@@ -147,6 +152,7 @@ fn results(
             <VerdictBar
                 report={report.cloned()}
                 state={analysis.checker.state()}
+                can_repair={repairer::obstacle(document, screen).is_none()}
                 error={error.filter(|_| is_broken || report.is_none()).cloned()}
             />
             <section class="pictures" aria-label="Automata" ref={screen.pictures()}>
@@ -192,13 +198,19 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
             let (export, preview) = (exporter.export(), exporter.preview().cloned());
             ("Export", html! { <ExportSheet {item} {export} {preview} /> })
         }
+        Dialog::Repair => {
+            let network = app.document.request().options.network;
+            ("Repair", repair::sheet(shared, app.repairer.repairs(), network))
+        }
         Dialog::Guide => ("Notation", html! { <Guide /> }),
         Dialog::Why => {
             let report = analysis.checker.report().cloned();
             let network = app.document.request().options.network;
+            let (repairs, diagnostics) =
+                (app.repairer.repairs().clone(), analysis.diagnostics().clone());
             (
                 "Why this verdict",
-                html! { if let Some(report) = report { <Why {report} {network} /> } },
+                html! { if let Some(report) = report { <Why {report} {network} {repairs} {diagnostics} /> } },
             )
         }
     };

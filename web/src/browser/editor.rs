@@ -5,7 +5,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 
 use rendez::playground::{TokenClass, highlight, keywords};
-use rendez::{Diagnostic, Format, Severity, Span};
+use rendez::{Blame, Diagnostic, Format, Severity, Span};
 use rendez_view::Outline;
 use serde::Serialize;
 use wasm_bindgen::prelude::{Closure, JsValue, wasm_bindgen};
@@ -142,7 +142,12 @@ impl Editor {
         }
     }
 
-    pub fn set_diagnostics(&self, text: &str, diagnostics: &[Diagnostic]) {
+    pub fn set_diagnostics(
+        &self,
+        text: &str,
+        diagnostics: &[Diagnostic],
+        blame: Option<&Blame>,
+    ) {
         #[derive(Serialize)]
         struct Squiggle {
             from: usize,
@@ -183,8 +188,14 @@ impl Editor {
                 message.collect::<Vec<String>>().join("\n"),
             )])
         });
+        let blamed = blame.into_iter().flat_map(|blame| {
+            blame
+                .places
+                .iter()
+                .map(|it| squiggle(*it, "error", blame.text.clone()))
+        });
         self.view
-            .set_diagnostics(to_js(&squiggles.collect::<Vec<Squiggle>>()));
+            .set_diagnostics(to_js(&squiggles.chain(blamed).collect::<Vec<Squiggle>>()));
     }
 
     /// Lights every place where the message with this key is written.

@@ -3,9 +3,12 @@
 
 mod automaton;
 pub mod bars;
+mod blame;
 pub mod border;
 mod chart;
 pub mod charts;
+mod class_map;
+mod cure;
 mod derivation;
 mod diagram;
 pub mod dialog;
@@ -21,6 +24,7 @@ pub mod pictures;
 pub mod problems;
 mod protocol;
 mod queues;
+pub mod repair;
 mod saving;
 pub mod share;
 pub mod stepper;

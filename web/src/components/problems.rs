@@ -2,10 +2,11 @@
 
 use std::rc::Rc;
 
-use rendez::{Diagnostic, Format, Label, Severity, Target};
+use rendez::{Diagnostic, Format, ItemReport, Label, Severity, Status, Target};
 use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
+use super::blame::Cause;
 use super::{prose, use_shared};
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose, ScreenMsg};
 
@@ -24,10 +25,12 @@ const FORMATS: [(Format, &str); 8] = [
 pub struct Props {
     pub diagnostics: Rc<Vec<Diagnostic>>,
     pub chosen: Option<Format>,
+    pub report: Option<Rc<ItemReport>>,
+    pub source: Rc<str>,
 }
 
 #[component]
-pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
+pub fn Problems(Props { diagnostics, chosen, report, source }: &Props) -> Html {
     let shared = use_shared();
     let place = |label: &Label| {
         let span = label.span;
@@ -53,6 +56,13 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
     let list = |name: &'static str, diagnostics: &[&Diagnostic]| {
         html! { if !diagnostics.is_empty() { <ul aria-label={name}>{ for diagnostics.iter().copied().map(problem) }</ul> } }
     };
+    let blame = report.as_ref().and_then(|it| it.witness.as_ref()?.blame.clone());
+    let standing = match report.as_ref().map(|it| it.status()) {
+        _ if blame.is_some() || !faults.is_empty() => "",
+        Some(Status::Fails | Status::BadInput) => "The check fails",
+        _ if diagnostics.is_empty() => "No problems",
+        _ => "",
+    };
     let format = shared.outline.format;
     let detected = FORMATS
         .iter()
@@ -71,6 +81,7 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
         <div class="problems">
             <div class="listing">
                 { list("Problems", &faults) }
+                if let Some(blame) = blame { <Cause {blame} source={source.clone()} /> }
                 if notes.len() > 1 {
                     <details><summary>{ format!("{} notes", notes.len()) }</summary>{ list("Notes", &notes) }</details>
                 } else {
@@ -78,7 +89,7 @@ pub fn Problems(Props { diagnostics, chosen }: &Props) -> Html {
                 }
             </div>
             <div class="footing">
-                <span>{ if diagnostics.is_empty() { "No problems" } else { "" } }</span>
+                <span>{ standing }</span>
                 <span class="spring" />
                 if format != Format::Rdv {
                     <button onclick={shared.on(|| ExportMsg::Start(Export::of(Target::Rdv), Purpose::Replace))}>{ "Convert to .rdv" }</button>

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rendez::{Diagnostic, ItemReport, Status};
+use rendez::{Diagnostic, ItemReport, Status, Verdict};
 use yew::prelude::*;
 
 use super::{icons, prose, use_shared};
@@ -13,6 +13,7 @@ use crate::status::{CheckState, Pace};
 pub struct Props {
     pub report: Option<Rc<ItemReport>>,
     pub state: CheckState,
+    pub can_repair: bool,
     /// The error that keeps the text from having a verdict.
     pub error: Option<Diagnostic>,
 }
@@ -79,6 +80,9 @@ pub fn VerdictBar(props: &Props) -> Html {
                 }
                 if has_witness {
                     <button class="primary" onclick={shared.on(|| Msg::Step(StepCommand::ShowMe))}>{ "Show me" }</button>
+                }
+                if props.can_repair && report.is_some_and(|it| it.verdict == Verdict::Unrealizable) {
+                    <button onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Repair)))}>{ "Repair" }</button>
                 }
                 if report.is_some() {
                     <button onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Why)))}>{ "Why?" }</button>

@@ -1,134 +1,75 @@
-//! "Why?": the reasons for a verdict, and the protocol's place on a map of the classes.
+//! "Why?": the cause of a verdict, then its cure. Theory comes last, folded.
 
 use std::rc::Rc;
 
-use rendez::{Class, ItemReport, Method, Network};
+use rendez::{Diagnostic, ItemReport, Network, Verdict};
 use yew::prelude::*;
 
-use super::{icons, prose};
+use super::{class_map, cure, prose, repair, use_shared};
 use crate::networks::wording;
+use crate::repairs::Repairs;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub report: Rc<ItemReport>,
     pub network: Network,
+    pub repairs: Repairs,
+    pub diagnostics: Rc<Vec<Diagnostic>>,
 }
 
-/// Each class, its name, and what it means.
-const CLASSES: [(Class, &str, &str); 9] = [
-    (Class::Directed, "Directed", "Each choice has one sender and one receiver."),
-    (Class::SenderDriven, "Sender-driven", "Each choice has one sender."),
-    (
-        Class::NoMixedChoice,
-        "No mixed choice",
-        "Any two options of a choice share a participant.",
-    ),
-    (Class::Unambiguous, "Unambiguous", "No two of its runs differ only in order."),
-    (
-        Class::CommutationClosed,
-        "Commutation-closed",
-        "It lists every order of independent messages.",
-    ),
-    (
-        Class::LoopConnected,
-        "Loop-connected",
-        "The participants of each loop are all linked by its messages.",
-    ),
-    (
-        Class::Transitive,
-        "Transitive",
-        "Two messages independent of a third are independent of each other.",
-    ),
-    (Class::SinkFinal, "Sink-final", "Once it may end, nothing can follow."),
-    (Class::Ending, "Ending", "From every state it can still end."),
-];
-
-fn mark(answer: Option<bool>) -> Html {
-    let (class, icon, word) = match answer {
-        Some(true) => ("yes", icons::CHECK, "yes"),
-        Some(false) => ("no", icons::CROSS, "no"),
-        None => ("open", icons::QUESTION, "not determined"),
-    };
-    html! { <span class={classes!("answer", class)}>{ icons::icon(icon) }{ word }</span> }
-}
-
-fn region(
-    report: &ItemReport,
-    class: Class,
-    procedure: Option<(&str, Method, &str)>,
-    inner: Html,
-) -> Html {
-    let name = CLASSES
-        .iter()
-        .find(|(other, ..)| *other == class)
-        .map_or("", |(_, name, _)| name);
-    html! {
-        <div class={classes!("region", (report.is_in(class) == Some(true)).then_some("inside"))}>
-            <p><strong>{ name }</strong>{ mark(report.is_in(class)) }</p>
-            if let Some((complexity, method, how)) = procedure {
-                <p class="cost">
-                    { format!("{complexity}, by {how}") }
-                    if report.method == Some(method) { <span class="answered">{ "answered" }</span> }
-                </p>
-            }
-            { inner }
-        </div>
-    }
+fn paragraphs<'a>(sentences: impl IntoIterator<Item = &'a String>) -> Html {
+    sentences
+        .into_iter()
+        .map(|it| html! { <p>{ prose(it) }</p> })
+        .collect()
 }
 
 #[component]
-pub fn Why(Props { report, network }: &Props) -> Html {
-    let nothing = Html::default;
-    let sender_driven = region(
-        report,
-        Class::SenderDriven,
-        None,
-        region(report, Class::Directed, None, nothing()),
-    );
-    let no_mixed_choice = region(
-        report,
-        Class::NoMixedChoice,
-        Some(("PSPACE", Method::Follow, "following")),
-        sender_driven,
-    );
+pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
+    let shared = use_shared();
+    let is_ill_typed = report.verdict == Verdict::IllTyped;
+    // The summary of an ill-typed process ends with its first error, which is the cause.
+    let hint = diagnostics
+        .iter()
+        .find(|it| {
+            is_ill_typed && it.type_error && report.summary.ends_with(&it.label.message)
+        })
+        .and_then(|it| it.hint.as_ref());
+    let witness = report.witness.as_ref().filter(|it| !it.explanation.is_empty());
     html! {
         <div class="why">
             <p class="lead">{ prose(&report.summary) }</p>
             if report.fifo.is_some() {
                 <p class="muted">{ format!("{}: {}", wording(*network).name, wording(*network).meaning) }</p>
             }
-            { for report.witness.iter().flat_map(|it| &it.explanation).chain(&report.reasons).map(|it| html! { <p>{ prose(it) }</p> }) }
-            if !report.classes.is_empty() {
-                <div class="map" role="group" aria-label="Map of the classes">
-                    <p>
-                        <strong>{ "All protocols" }</strong>
-                        <span class="cost">{ "undecidable under rendezvous, but decidable inside each box" }</span>
-                        if report.method == Some(Method::Search) { <span class="answered">{ "a search answered" }</span> }
-                    </p>
-                    { region(report, Class::Unambiguous, Some(("EXPTIME if ending", Method::Counting, "counting")), no_mixed_choice) }
-                    <div class="stack">
-                        { region(report, Class::CommutationClosed, Some(("PSPACE", Method::Inclusion, "inclusion")), nothing()) }
-                        { region(report, Class::LoopConnected, Some(("EXPSPACE", Method::Gaps, "reading with gaps")), nothing()) }
-                        { region(report, Class::Transitive, Some(("2-EXPTIME if ending", Method::Parikh, "Parikh images")), nothing()) }
-                    </div>
-                </div>
-                <table>
-                    { for CLASSES.map(|(class, name, meaning)| html! {
-                        <tr>
-                            <th scope="row">{ name }</th>
-                            <td>{ mark(report.is_in(class)) }</td>
-                            <td>{ prose(report.evidence_against(class).map_or(meaning, |evidence| &evidence.text)) }</td>
-                        </tr>
-                    }) }
-                </table>
+            if report.verdict == Verdict::Realizable {
+                <p>{ "Each participant can follow its own automaton, and needs to know only what it has sent and received itself." }</p>
+            }
+            if let Some(witness) = witness {
+                <h3>{ if is_ill_typed { "What it leads to" } else { "The cause" } }</h3>
+                { for witness.blame.iter().map(|it| html! { <p class="blame">{ prose(&it.text) }</p> }) }
+                { paragraphs(&witness.explanation) }
+            }
+            if report.verdict == Verdict::Unrealizable {
+                <h3>{ "The cure" }</h3>
+                <div aria-live="polite">{ repair::brief(&shared, repairs) }</div>
+            } else if let Some(advice) = cure::advice(report) {
+                <h3>{ "What to do" }</h3>
+                { paragraphs(hint) }
+                <p>{ advice }</p>
+            }
+            if !report.reasons.is_empty() {
+                <h3>{ "How it was checked" }</h3>
+                { paragraphs(&report.reasons) }
             }
             if let Some(fifo) = &report.fifo {
                 <details>
                     <summary>{ "Theory: the paper's reduction to FIFO" }</summary>
                     <p>{ "The paper carries a verdict from rendezvous to FIFO channels under two conditions. No verdict here depends on them." }</p>
-                    { for fifo.theory.iter().map(|it| html! { <p>{ prose(it) }</p> }) }
+                    { paragraphs(&fifo.theory) }
                 </details>
             }
+            if !report.classes.is_empty() { { class_map::map(report) } }
         </div>
     }
 }

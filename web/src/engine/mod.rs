@@ -5,6 +5,7 @@ mod check;
 mod grade;
 mod layout;
 mod packing;
+mod repair;
 #[cfg(test)]
 mod tests;
 
@@ -92,6 +93,9 @@ impl Engine {
             }
             Task::Compare { item, options, effort } => {
                 Reply::Compared(check::compare(analysis, item, options, effort))
+            }
+            Task::Repair { item, options } => {
+                Reply::Repaired(repair::repair(document, &item, &options))
             }
             Task::Export { target, selection } => Reply::Exported(
                 document.export(target, &selection).map_err(|it| it.to_string()),

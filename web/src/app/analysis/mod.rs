@@ -15,7 +15,7 @@ use std::rc::Rc;
 use checker::Checker;
 use drawer::Drawer;
 use gloo_timers::callback::Timeout;
-use rendez::{Diagnostic, ItemReport};
+use rendez::{Blame, Diagnostic, ItemReport};
 
 use super::document::OpenDocument;
 use crate::browser::worker::{Script, worker};
@@ -86,6 +86,12 @@ impl Analysis {
     pub fn fresh_report(&self) -> Option<&Rc<ItemReport>> {
         let is_fresh = !self.checker.state().is_pending() && !self.drawer.is_broken();
         self.checker.report().filter(|_| is_fresh)
+    }
+
+    /// Who does not know what, in the text as it stands.
+    pub fn blame(&self) -> Option<&Blame> {
+        let report = self.checker.report().filter(|_| !self.checker.state().is_pending());
+        report?.witness.as_ref()?.blame.as_ref()
     }
 
     /// Forgets what was shown of another document.

@@ -1,0 +1,43 @@
+//! What to do about a verdict, in a student's words.
+
+use rendez::{ItemReport, Status, Verdict, WitnessKind};
+
+/// There is none if all is well. For an unrealizable protocol the cure is a repair.
+pub fn advice(report: &ItemReport) -> Option<&'static str> {
+    let kind = report.witness.as_ref().map(|it| it.kind);
+    Some(match (report.status(), report.verdict) {
+        (Status::Holds, _) | (_, Verdict::Unrealizable) => return None,
+        (Status::Unknown, _) => {
+            "Nothing has been found wrong, and nothing proved. The button beside the \
+             verdict looks further. A smaller version of the same idea is often settled \
+             at once."
+        }
+        (_, Verdict::Violates) if kind == Some(WitnessKind::Missing) => {
+            "Give the participants the sends and receives that this run needs, and let \
+             them stop where the protocol may stop."
+        }
+        (_, Verdict::Violates) => {
+            "Select the protocol. If it is realizable, its projections are a system that \
+             works: compare yours with them along this run. If it is not, no system will \
+             do, and the protocol has to change first."
+        }
+        (_, Verdict::Deadlocks) => {
+            "Every send needs a receive that is ready for it, and whoever waits needs a \
+             sender. Add the one that is missing where this run ends, or take away the \
+             branch that leads there."
+        }
+        (_, Verdict::IllTyped) => {
+            "The editor underlines each error, and the list below it says what was \
+             expected there. Start with the first."
+        }
+        (_, Verdict::WellTyped) => {
+            "Types check each endpoint on its own, so they do not rule this out. The \
+             progress theorem does, and the lines below say which of its conditions this \
+             process has yet to meet."
+        }
+        (_, Verdict::Fails) => {
+            "Change one of the two types at the place where they part, or change the claim."
+        }
+        _ => return None,
+    })
+}
