@@ -8,6 +8,7 @@ import { pinHeads } from "./heads.ts";
 import { cueCards, cuePicture } from "./overflow.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
 import { copyWorkers, prepareWorker, startWorker } from "./spawn.ts";
+import { enableTips } from "./tips.ts";
 import { enablePanning, keepInView } from "./viewport.ts";
 
 const beside = (name: string): URL => new URL(name, import.meta.url);
@@ -61,6 +62,7 @@ try {
   });
   enablePanning();
   pinHeads();
+  enableTips();
   await initialize({ module_or_path: module });
   start();
 } catch (error) {

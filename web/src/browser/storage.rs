@@ -7,6 +7,7 @@
 //! | `rendez.v1.drafts` | the edited documents, newest first, each as the JSON of a link |
 //! | `rendez.v1.lessons` | each lesson's text, and whether it is solved |
 //! | `rendez.v1.theme` | `"light"` or `"dark"` |
+//! | `rendez.v1.welcomed` | `true`, once the pointer to the tour was followed or hidden |
 //! | `rendez.v1.tab` | in session storage: this tab's state, which may be newer than its address |
 
 use std::collections::BTreeMap;
@@ -187,6 +188,16 @@ pub fn theme() -> Option<String> {
 
 pub fn store_theme(theme: &str) {
     _ = store(local(), "theme", &theme);
+}
+
+/// Nothing shows that the user has been here before.
+pub fn is_first_visit() -> bool {
+    let has = |key: &str| load::<Entry>(local(), key).is_some();
+    !["welcomed", "lessons", "drafts"].into_iter().any(has)
+}
+
+pub fn store_welcomed() {
+    _ = store(local(), "welcomed", &true);
 }
 
 pub fn tab() -> Option<Tab> {

@@ -3,6 +3,7 @@
 
 use yew::prelude::*;
 
+use super::welcome::Welcome;
 use super::{Shared, icons, prose, use_shared};
 use crate::messages::{
     Dialog, DocumentMsg, Msg, Notice, Opening, Pane, Remedy, ScreenMsg,
@@ -56,6 +57,7 @@ pub fn Header(&HeaderProps { is_dark, is_touring, is_folded }: &HeaderProps) -> 
             <button onclick={opens(Dialog::Gallery)}>{ "Examples" }</button>
             <button onclick={tour} aria-pressed={is_touring.to_string()}>{ "Tour" }</button>
             <button class="wide-only" onclick={shared.on(|| DocumentMsg::ChooseFile)}>{ "Open" }</button>
+            <Welcome {is_touring} />
             <span class="spring" />
             <button onclick={opens(Dialog::Share)}>{ "Share" }</button>
             <button onclick={opens(Dialog::Export)}>{ "Export" }</button>

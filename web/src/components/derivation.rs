@@ -8,7 +8,7 @@ use web_sys::HtmlElement;
 use yew::prelude::*;
 
 use super::typeset::{lines, notation_bar, piece, variable};
-use super::{FrameProps, Shared, use_shared};
+use super::{FrameProps, Shared, rules, use_shared};
 use crate::browser;
 
 #[component]
@@ -83,15 +83,16 @@ impl Painter<'_> {
         let rows: Html = (rows.iter())
             .map(|row| html! { <div class="premises">{ for row.iter().map(|it| self.premise(*it)) }</div> })
             .collect();
+        let tip = rules::meaning(rule);
         let name = html! { <>{ rule }if *fails { <br />{ " fails" } }</> };
         html! {
             <div class={classes!("inference", fails.then_some("failed"))}>
                 { rows }
                 <div class="bar">
                     if premises.is_empty() {
-                        <span class="rule">{ name }</span>
+                        <span class="rule" tabindex="0" data-tip={tip}>{ name }</span>
                     } else {
-                        <button class="rule" aria-expanded={is_open.to_string()} onclick={toggle}>{ name }</button>
+                        <button class="rule" data-tip={tip} aria-expanded={is_open.to_string()} onclick={toggle}>{ name }</button>
                     }
                 </div>
                 { self.lines(conclusion) }

@@ -25,12 +25,14 @@ pub mod problems;
 mod protocol;
 mod queues;
 pub mod repair;
+mod rules;
 mod saving;
 pub mod share;
 pub mod stepper;
 mod threads;
 mod typeset;
 pub mod verdict;
+mod welcome;
 pub mod why;
 
 use std::rc::Rc;

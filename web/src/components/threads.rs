@@ -3,7 +3,7 @@
 use rendez_view::{Binding, Frame, Holding, Line, Standing, ThreadCard};
 use yew::prelude::*;
 
-use super::{Shared, prose};
+use super::{Shared, rules};
 use crate::messages::{Msg, Pointer, StepCommand};
 
 pub fn threads(shared: &Shared, frame: &Frame) -> Html {
@@ -18,7 +18,7 @@ pub fn threads(shared: &Shared, frame: &Frame) -> Html {
                 { for frame.threads.iter().map(|it| thread(shared, it)) }
                 if frame.threads.is_empty() { <p class="code">{ "0" }</p> }
                 if !frame.rules.is_empty() {
-                    <ul class="rules">{ for frame.rules.iter().map(|rule| html! { <li>{ prose(rule) }</li> }) }</ul>
+                    <ul class="rules">{ for frame.rules.iter().map(|rule| html! { <li>{ rules::sentence(rule) }</li> }) }</ul>
                 }
             </section>
             <section class="card context">

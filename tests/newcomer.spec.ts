@@ -1,0 +1,69 @@
+import { expect, test, type Playground } from "./playground.ts";
+
+const TOUR = "New? Take the tour";
+
+const stored = (app: Playground) => app.page.evaluate(() => Object.keys(localStorage));
+const line = (app: Playground) => app.page.getByText("A session types playground");
+
+test("a first visit is pointed to the tour, until that is followed", async ({ app }) => {
+  await app.open();
+  await expect(line(app)).toBeVisible();
+  expect(await stored(app)).toEqual([]);
+  await app.click(TOUR);
+  await expect(app.page.locator(".task")).toBeVisible();
+  await app.open("#example=oauth");
+  await expect(line(app)).toBeVisible();
+  await expect(app.button(TOUR)).toHaveCount(0);
+});
+
+test("an embedded page has no pointer, and a hidden one stays away", async ({ app }) => {
+  await app.open("?embed#example=oauth");
+  await expect(app.button(TOUR)).toHaveCount(0);
+  await app.open();
+  await app.click("Hide this hint");
+  await expect(app.button(TOUR)).toHaveCount(0);
+  await app.open();
+  await expect(app.button(TOUR)).toHaveCount(0);
+});
+
+test("every rule's name explains itself to the pointer and the keyboard", async ({ app }) => {
+  const tip = app.page.getByRole("tooltip");
+  await app.open("#example=delegation");
+  await app.press("ArrowRight");
+  const exchange = app.page.getByText("PR-exc", { exact: true });
+  await exchange.hover();
+  await expect(tip).toContainText("a send meets a receive");
+  await app.verdict.hover();
+  await expect(tip).toHaveCount(0);
+  await exchange.focus();
+  await expect(exchange).toHaveAccessibleDescription(/^Exchange/);
+  await app.press("Escape");
+  await expect(tip).toHaveCount(0);
+  await expect(app.page.locator(".rules li:not(:has([data-tip]))")).toHaveCount(0);
+
+  await app.click("Derivation");
+  await app.button("PT-Σ").first().hover();
+  await expect(tip).toContainText("Choice:");
+  await expect(tip).toBeInViewport({ ratio: 1 });
+  await expect(app.page.locator(".rule:not([data-tip])")).toHaveCount(0);
+});
+
+test.describe("on a phone", () => {
+  test.use({ viewport: { width: 390, height: 844 }, hasTouch: true, isMobile: true });
+
+  test("the line is whole, and a tapped rule explains itself", async ({ app }) => {
+    const isCut = () => line(app).evaluate((it) => it.scrollWidth > it.clientWidth);
+    await app.open("#example=figure-1-processes");
+    await expect(app.button(TOUR)).toBeInViewport({ ratio: 1 });
+    expect(await isCut()).toBe(false);
+    await app.button("Hide this hint").tap();
+    await expect(line(app)).toBeInViewport({ ratio: 1 });
+    expect(await isCut()).toBe(false);
+
+    await app.press("ArrowRight");
+    await app.page.getByText("PR-exc", { exact: true }).tap();
+    await expect(app.page.getByRole("tooltip")).toBeInViewport({ ratio: 1 });
+    await app.verdict.tap();
+    await expect(app.page.getByRole("tooltip")).toHaveCount(0);
+  });
+});

@@ -1,0 +1,59 @@
+//! What the rules of reduction and typing say. `ts/tips.ts` shows that beside a name.
+
+use yew::prelude::*;
+
+use super::prose;
+
+pub fn meaning(rule: &str) -> Option<&'static str> {
+    Some(match rule {
+        "PR-exc" => {
+            "Exchange: a send meets a receive of the same label in the same session, and both threads go on."
+        }
+        "PR-Q" => {
+            "Call: a call gives way to the body of its definition, with the arguments filled in."
+        }
+        "PR-ctx" => {
+            "Context: a step may happen inside a larger program. So a session that a thread has come to is opened, and steps go on inside it."
+        }
+        "PR-⊑" => {
+            "Tidying up: a program may be rearranged between steps. A session that no thread mentions any more is dropped."
+        }
+        "TR-Σ" => {
+            "Type step: when a message is exchanged, the types of its sender and receiver each move on by that message."
+        }
+        "PT-def" => {
+            "Definition: the body is checked once, with the types that its parameters declare."
+        }
+        "PT-Q" => {
+            "Call: the arguments must have the types that the definition's parameters ask for."
+        }
+        "PT-0" => "Finished thread: 0 does nothing, so it may hold no endpoint.",
+        "PT-end" => {
+            "End of an endpoint: it may be dropped once its type has nothing left to send or receive."
+        }
+        "PT-∥" => {
+            "Parallel threads: each endpoint goes to just one of them, and each thread is checked alone."
+        }
+        "PT-Σ" => {
+            "Choice: a thread must offer just the sends and receives that its endpoint's type has now (with subtyping, fewer sends or more receives). Each branch goes on at the type's next state."
+        }
+        "PT-ν" => {
+            "New session: it gives one endpoint for each participant, at the start of that participant's type."
+        }
+        "T-if" => {
+            "Condition: it must be a bool, and each of the two branches is checked with all the endpoints."
+        }
+        _ => return None,
+    })
+}
+
+/// A sentence that may start with a rule's name and a colon.
+pub fn sentence(text: &str) -> Html {
+    let Some((rule, rest, tip)) = text
+        .split_once(':')
+        .and_then(|(rule, rest)| Some((rule, rest, meaning(rule)?)))
+    else {
+        return prose(text);
+    };
+    html! { <><span tabindex="0" data-tip={tip}>{ rule }</span>{ ":" }{ prose(rest) }</> }
+}
