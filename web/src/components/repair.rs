@@ -59,7 +59,7 @@ pub fn brief(shared: &Shared, repairs: &Repairs) -> Html {
             (&**reason, recourse.map(|it| next_step(shared, it)))
         }
     };
-    html! { <div class="offer"><p>{ prose(text) }</p>{ for action }</div> }
+    html! { <div class="remedy"><p>{ prose(text) }</p>{ for action }</div> }
 }
 
 fn next_step(shared: &Shared, recourse: Recourse) -> Html {
@@ -82,7 +82,7 @@ fn proposal(shared: &Shared, number: usize, proposal: &Proposal) -> Html {
         (format!("repair-{number}"), if *messages == 1 { "" } else { "s" });
     html! {
         <li>
-            <div class="offer">
+            <div class="remedy">
                 <p id={id.clone()}>
                     <strong>{ prose(&fix.title) }</strong>{ " " }
                     <span class="size">{ format!("{messages} new message{plural}") }</span>
