@@ -75,7 +75,7 @@ pub use run::{Action, Network, Step};
 pub use simulator::{
     Blocked, IllegalMove, Move, Obstacle, Progress, Queue, RunStatus, Simulator, Standing,
 };
-pub use syntax::Format;
 pub use syntax::decode::decode;
+pub use syntax::{Format, with_imports};
 
 pub use turing::turing_protocol;

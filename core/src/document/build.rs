@@ -1,6 +1,6 @@
 //! Compiles the items, each after those that it uses.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{LocalType, Meaning, Model, WrittenSystem};
 use super::{sorts, warnings, widening};
@@ -53,7 +53,7 @@ impl Model {
                 }
             }
         };
-        diagnostics.extend(found);
+        diagnostics.extend(if format == Format::Scribble { once(found) } else { found });
         if format == Format::MpstkContext {
             widening::widen(&mut model, &mut budget, diagnostics);
         }
@@ -293,4 +293,27 @@ impl Surroundings for Model {
     fn allows_unguarded_loops(&self) -> bool {
         self.format == Format::Scribble
     }
+}
+
+/// Each of Scribble's `do` makes a copy, and what is said of one holds for what was
+/// written. An error that is repeated at another place points there too.
+fn once(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let (mut places, mut firsts) =
+        (FxHashSet::default(), FxHashMap::<String, usize>::default());
+    let mut kept: Vec<Diagnostic> = Vec::new();
+    for next in found {
+        if !places.insert((next.severity as u8, next.label.span)) {
+            continue;
+        }
+        let first = if next.is_input_error() {
+            *firsts.entry(next.label.message.clone()).or_insert(kept.len())
+        } else {
+            kept.len()
+        };
+        match kept.get_mut(first) {
+            Some(first) => *first = first.clone().also(next.label.span, "here too"),
+            None => kept.push(next),
+        }
+    }
+    kept
 }

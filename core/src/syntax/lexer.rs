@@ -15,6 +15,8 @@ pub enum Kind {
     Word,
     Quoted,
     Comment,
+    /// In Scribble, `@` and the quoted text after it.
+    Annotation,
     /// Punctuation, with each pasted look-alike mapped to its ASCII form.
     Symbol(char),
     Arrow,
@@ -63,6 +65,10 @@ impl<'a> Lexer<'a> {
         match plain(first) {
             '/' if self.eat('/') => self.line_comment(),
             '#' if has_hash_comments => self.line_comment(),
+            '-' if self.format == Format::Kmc && self.eat('-') => self.line_comment(),
+            '@' if self.format == Format::Scribble && self.annotation() => {
+                Kind::Annotation
+            }
             '/' if self.eat('*') => self.block_comment("*/"),
             '(' if self.format == Format::Scribble && self.eat('*') => {
                 if self.eat(')') {
@@ -89,6 +95,24 @@ impl<'a> Lexer<'a> {
             }
             symbol => Kind::Symbol(symbol),
         }
+    }
+
+    /// Reads a text in either kind of quotes, which may go on over lines.
+    fn annotation(&mut self) -> bool {
+        let mut characters = self.rest().trim_start().chars();
+        let is_quote = |it: char| {
+            if plain(it) == '"' {
+                Some('"')
+            } else {
+                "'‘’".contains(it).then_some('\'')
+            }
+        };
+        let quote = characters.next().and_then(is_quote);
+        let is_closed = quote.is_some() && characters.any(|it| is_quote(it) == quote);
+        if is_closed {
+            self.at = self.source.len() - characters.as_str().len();
+        }
+        is_closed
     }
 
     fn line_comment(&mut self) -> Kind {
@@ -123,7 +147,7 @@ impl<'a> Lexer<'a> {
     fn quoted(&mut self, opener: char) -> Kind {
         let mut characters = self.rest().char_indices();
         while let Some((offset, character)) = characters.next() {
-            if character == '\\' {
+            if character == '\\' && self.format != Format::Scribble {
                 characters.next();
             } else if character == '"' || (opener != '"' && plain(character) == '"') {
                 self.at += offset + character.len_utf8();

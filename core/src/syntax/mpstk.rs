@@ -60,8 +60,11 @@ pub fn parse_context(
     Ok(reader.items)
 }
 
-/// A context may leave a partner out, and then nobody answers for it.
-fn add_absent_partners(roles: &mut Vec<(Name, Body)>, warnings: &mut Vec<Diagnostic>) {
+/// A file may leave a partner out, and then nobody answers for it.
+pub fn add_absent_partners(
+    roles: &mut Vec<(Name, Body)>,
+    warnings: &mut Vec<Diagnostic>,
+) {
     let mut known: FxHashSet<&str> = roles.iter().map(|(role, _)| &*role.text).collect();
     let partners = roles
         .iter()
@@ -198,8 +201,12 @@ impl Reader {
             }
         } else {
             let outer = std::mem::replace(&mut self.outer, self.variables.len());
-            let body = Body::Term(self.term(cursor, true)?);
+            let term = self.term(cursor, true)?;
             self.outer = outer;
+            if matches!(term.kind, TermKind::End) {
+                return Ok(None);
+            }
+            let body = Body::Term(term);
             let name = Name::new(format!("Session'{}", self.items.len() + 1), start);
             self.items.push(Item {
                 name: name.clone(),

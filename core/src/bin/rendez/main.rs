@@ -2,6 +2,7 @@
 
 mod arguments;
 mod grade;
+mod imports;
 mod render;
 
 use std::io::{IsTerminal, Read, Write};
@@ -242,10 +243,9 @@ fn read(file: &Path) -> Result<Vec<u8>, String> {
 }
 
 fn open(file: &Path, format: Option<Format>) -> Result<Document, String> {
-    Ok(Document::from_bytes(
-        &read(file)?,
-        format.or_else(|| Format::from_file_name(&file.to_string_lossy())),
-    ))
+    let format = format.or_else(|| Format::from_file_name(&file.to_string_lossy()));
+    let document = Document::from_bytes(&read(file)?, format);
+    Ok(imports::followed(&document, file).unwrap_or(document))
 }
 
 /// Errors stop a command that takes the whole document or its last item, since either

@@ -334,7 +334,9 @@ impl Compiler<'_> {
             return self.splice(&parts, name.span, place, within);
         };
         let (variable, head) = within.variables[at];
-        let shown = code(&name.text);
+        // Scribble's reader tells the copies of one loop apart by primes.
+        let is_copy = self.surroundings.allows_unguarded_loops();
+        let shown = code(name.text.trim_end_matches(|it| is_copy && it == '\''));
         let error = if at < place.first_in_tail {
             Diagnostic::error(name.span, format!("More can follow this jump back to {shown} (non-tail recursion)."))
                 .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")

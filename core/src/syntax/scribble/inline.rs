@@ -4,7 +4,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, Call, Module, Payload, Protocol, Signature, Statement};
+use super::{
+    Block, Call, Payload, Protocol, Signature, Source, Statement, WHERE_MODULES_GO,
+};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::limits::{MAX_NESTING, MAX_STATES};
 use crate::prose::{code, count, list};
@@ -12,8 +14,8 @@ use crate::syntax::cursor::too_deep;
 use crate::syntax::tree::{Action, Name, Sort, Term, TermKind, WrittenSort};
 
 pub struct Inliner<'a> {
-    module: &'a Module,
-    protocols: FxHashMap<&'a str, &'a Protocol>,
+    source: &'a Source,
+    protocols: FxHashMap<(usize, &'a str), &'a Protocol>,
     /// The loops and calls that are open, outermost first.
     open: Vec<Binder<'a>>,
     depth: usize,
@@ -41,16 +43,18 @@ struct Binder<'a> {
 }
 
 impl<'a> Inliner<'a> {
-    pub fn new(module: &'a Module, diagnostics: &mut Vec<Diagnostic>) -> Self {
+    pub fn new(source: &'a Source, diagnostics: &mut Vec<Diagnostic>) -> Self {
         let mut protocols = FxHashMap::default();
-        for protocol in &module.protocols {
-            if let Some(first) = protocols.insert(&*protocol.name.text, protocol) {
+        for protocol in &source.protocols {
+            if let Some(first) =
+                protocols.insert((protocol.module, &*protocol.name.text), protocol)
+            {
                 diagnostics
                     .push(crate::syntax::defined_twice(&protocol.name, first.name.span));
             }
         }
         Inliner {
-            module,
+            source,
             protocols,
             open: Vec::new(),
             depth: 0,
@@ -223,7 +227,7 @@ impl<'a> Inliner<'a> {
         signature: &Signature,
         within: &Instance,
     ) -> Fallible<(String, Vec<Sort>)> {
-        let label = self.own_name(&signature.label)?;
+        let label = self.member(&signature.label, within).1;
         match &signature.payload {
             None => Ok(within
                 .argument(label)
@@ -240,61 +244,50 @@ impl<'a> Inliner<'a> {
     }
 
     fn sort(&self, payload: &Payload, within: &Instance) -> Fallible<Sort> {
-        let name = self.own_name(&payload.name)?;
+        let name = self.member(&payload.name, within).1;
         let Some(role) = &payload.role else {
             return Ok(Sort::Named(
                 within.argument(name).map_or(name, |(sort, _)| sort).to_owned(),
             ));
         };
-        let protocol = self.find(&payload.name)?;
+        let protocol = self.find(&payload.name, within)?;
         protocol.position(role)?;
-        // An `aux` protocol is no item, so nothing can be known of its endpoints but
-        // their name.
-        Ok(match protocol.is_aux {
+        // An `aux` or imported protocol is no item, so nothing can be known of its
+        // endpoints but their name.
+        Ok(match protocol.is_aux || self.source.is_library(protocol.module) {
             true => Sort::Named(format!("{name}@{}", role.text)),
             false => Sort::Endpoint { system: name.to_owned(), role: role.text.clone() },
         })
     }
 
-    /// A name without this module's prefix. One from another module is an error.
-    fn own_name<'n>(&self, name: &'n Name) -> Fallible<&'n str> {
-        match name.text.rsplit_once('.') {
-            None => Ok(&name.text),
-            Some((module, member))
-                if module == self.module.name
-                    || self.module.name.rsplit('.').next() == Some(module) =>
-            {
-                Ok(member)
-            }
-            Some((module, _)) => {
-                let message = format!(
-                    "{} comes from the missing import {}.",
-                    code(&name.text),
-                    code(module)
-                );
-                Diagnostic::error(name.span, message)
-                    .hint("Rendez reads one file. Paste the declaration into it.")
-                    .fail()
-            }
-        }
+    /// The module that a name is of, and the name there. If no module is known by its
+    /// prefix, that stays part of it.
+    fn member<'n>(&self, name: &'n Name, within: &Instance) -> (Option<usize>, &'n str) {
+        let Some((prefix, member)) = name.text.rsplit_once('.') else {
+            return (Some(within.protocol.module), &name.text);
+        };
+        let module = self.source.resolve(within.protocol.module, prefix);
+        (module, if module.is_some() { member } else { &name.text })
     }
 
-    fn find(&self, name: &Name) -> Fallible<&'a Protocol> {
-        let own = self.own_name(name)?;
-        self.protocols.get(own).copied().ok_or_else(|| {
+    fn find(&self, name: &Name, within: &Instance) -> Fallible<&'a Protocol> {
+        let (Some(module), own) = self.member(name, within) else {
+            let message = format!("{} comes from a missing import.", code(&name.text));
+            return Diagnostic::error(name.span, message).hint(WHERE_MODULES_GO).fail();
+        };
+        self.protocols.get(&(module, own)).copied().ok_or_else(|| {
+            let place = if module == within.protocol.module { "this" } else { "that" };
             let error = Diagnostic::error(
                 name.span,
-                format!("There is no protocol {} in this module.", code(own)),
+                format!("There is no protocol {} in {place} module.", code(own)),
             );
-            Box::new(error.suggest(
-                own,
-                self.module.protocols.iter().map(|protocol| &*protocol.name.text),
-            ))
+            let known = self.source.protocols.iter().filter(|it| it.module == module);
+            Box::new(error.suggest(own, known.map(|it| &*it.name.text)))
         })
     }
 
     fn instance(&self, call: &Call, within: &Instance) -> Fallible<Instance<'a>> {
-        let protocol = self.find(&call.protocol)?;
+        let protocol = self.find(&call.protocol, within)?;
         protocol.body.as_ref().map_err(Box::clone)?;
         let mismatch = |problem: String| {
             Diagnostic::error(

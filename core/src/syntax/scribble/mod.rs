@@ -4,17 +4,44 @@
 //! Scribble's own well-formedness rules are not imposed: the question here is
 //! realizability.
 
+mod imports;
 mod inline;
+mod omissions;
 mod parser;
 
+pub use imports::with_imports;
+
+use self::omissions::Omissions;
 use super::tree::{Body, Item, ItemKind, Name};
 use crate::diagnostic::{Diagnostic, Span};
+use crate::limits::MAX_DIAGNOSTICS;
+use crate::prose::code;
 
-pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
-    let module = parser::parse(source, diagnostics);
-    let mut inliner = inline::Inliner::new(&module, diagnostics);
-    let mut items = Vec::new();
-    for protocol in module.protocols.iter().filter(|protocol| !protocol.is_aux) {
+pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
+    let (mut source, omissions) = (parser::parse(text, diagnostics), Omissions::of(text));
+    diagnostics.extend(omissions.warning());
+    for block in source.protocols.iter_mut().flat_map(|it| &mut it.body) {
+        omissions.review(block, diagnostics);
+    }
+    let imports = source.modules.iter().flat_map(|it| &it.imports).take(MAX_DIAGNOSTICS);
+    diagnostics.extend(
+        imports
+            .filter(|it| source.module_named(&it.module).is_none())
+            .map(|import| {
+                Diagnostic::warning(
+                    import.span,
+                    format!("The module {} was not found.", code(&import.module)),
+                )
+                .hint(WHERE_MODULES_GO)
+            }),
+    );
+    let is_own: Vec<bool> = (0..source.modules.len())
+        .map(|it| it > MAX_DIAGNOSTICS || !source.is_library(it))
+        .collect();
+    let own = || source.protocols.iter().filter(|it| is_own[it.module]);
+    let (mut inliner, mut items) =
+        (inline::Inliner::new(&source, diagnostics), Vec::new());
+    for protocol in own().filter(|protocol| !protocol.is_aux) {
         let kind = match inliner.protocol(protocol) {
             Ok(term) => ItemKind::Protocol(Body::Term(term)),
             Err(error) => {
@@ -24,13 +51,8 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
         };
         items.push(Item { name: protocol.name.clone(), kind });
     }
-    diagnostics.extend(
-        module
-            .protocols
-            .iter()
-            .filter_map(|protocol| protocol.body.as_ref().err())
-            .map(|e| (**e).clone()),
-    );
+    diagnostics
+        .extend(own().filter_map(|it| it.body.as_ref().err()).map(|it| (**it).clone()));
     if items.is_empty() && !diagnostics.iter().any(Diagnostic::is_input_error) {
         let error = Diagnostic::error(
             Span::default(),
@@ -42,14 +64,30 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
     items
 }
 
+const WHERE_MODULES_GO: &str = "Put its file beside this one or, on the page, open both together. Or paste it in below.";
+
+/// A text's modules, of which there is at least one.
+struct Source {
+    modules: Vec<Module>,
+    protocols: Vec<Protocol>,
+}
+
 #[derive(Default)]
 struct Module {
     name: String,
-    protocols: Vec<Protocol>,
+    imports: Vec<Import>,
+}
+
+struct Import {
+    module: String,
+    alias: Option<String>,
+    span: Span,
 }
 
 struct Protocol {
     name: Name,
+    /// A place among the modules.
+    module: usize,
     is_aux: bool,
     parameters: Vec<Parameter>,
     roles: Vec<Name>,

@@ -2,29 +2,37 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Block, Call, Module, Parameter, Payload, Protocol, Signature, Statement};
+use super::omissions::skip_brackets;
+use super::{
+    Block, Call, Import, Module, Parameter, Payload, Protocol, Signature, Source,
+    Statement,
+};
 use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::limits::MAX_DIAGNOSTICS;
-use crate::prose::code;
 use crate::syntax::Format;
 use crate::syntax::cursor::Cursor;
-use crate::syntax::lexer::Kind;
+use crate::syntax::lexer::{Kind, Lexer};
 use crate::syntax::tree::Name;
 
-const MODIFIERS: [&str; 5] = ["aux", "explicit", "global", "local", "nested"];
+const MODIFIERS: [&str; 6] = ["aux", "explicit", "global", "local", "nested", "timed"];
 
-pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Module {
-    let mut cursor = Cursor::new(source, Format::Scribble);
-    let mut module = Module::default();
+pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Source {
+    let tokens =
+        Lexer::new(text, Format::Scribble).filter(|it| it.kind != Kind::Annotation);
+    let mut cursor = Cursor::over(text, tokens);
+    let mut source = Source {
+        modules: vec![Module::default()],
+        protocols: Vec::new(),
+    };
     while !cursor.at_end() && diagnostics.len() <= MAX_DIAGNOSTICS {
         let start = cursor.at;
-        if let Err(error) = declaration(&mut cursor, &mut module, diagnostics) {
+        if let Err(error) = declaration(&mut cursor, &mut source) {
             diagnostics.push(*error);
             cursor.at = start;
             skip_declaration(&mut cursor);
         }
     }
-    module
+    source
 }
 
 /// Moves from the start of a declaration to the start of the next protocol outside it.
@@ -54,37 +62,33 @@ fn unsupported<T>(span: Span, construct: &str, why: &str) -> Fallible<T> {
         .fail()
 }
 
-fn refinement<T>(span: Span) -> Fallible<T> {
-    unsupported(
-        span,
-        "refinements",
-        "Messages have types here, but no values to constrain. Remove the refinement.",
-    )
-}
-
 fn nested_protocol<T>(span: Span) -> Fallible<T> {
     let why = "A protocol here has a fixed set of participants. Use `do` with roles that already take part.";
     unsupported(span, "nested protocols", why)
 }
 
-fn declaration(
-    cursor: &mut Cursor,
-    module: &mut Module,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Fallible<()> {
-    let start = cursor.span();
+fn declaration(cursor: &mut Cursor, source: &mut Source) -> Fallible<()> {
+    let (start, last) = (cursor.span(), source.modules.len() - 1);
     if cursor.eat_word("module") {
-        module.name = qualified(cursor, "the module's name")?.text;
-    } else if cursor.eat_word("import") {
-        let imported = qualified(cursor, "a module to import")?;
-        if cursor.eat_word("as") {
-            cursor.name("the module's alias")?;
+        let name = qualified(cursor, "the module's name")?.text;
+        match source.modules[last].name.is_empty()
+            && source.modules[last].imports.is_empty()
+            && source.protocols.is_empty()
+        {
+            true => source.modules[last].name = name,
+            false => source.modules.push(Module { name, imports: Vec::new() }),
         }
-        let message = format!(
-            "The import of {} is not followed: Rendez reads one file.",
-            code(&imported.text)
-        );
-        diagnostics.push(Diagnostic::warning(cursor.since(start), message));
+    } else if cursor.eat_word("import") {
+        let module = qualified(cursor, "a module to import")?.text;
+        let alias = cursor
+            .eat_word("as")
+            .then(|| cursor.name("the module's alias"))
+            .transpose()?;
+        source.modules[last].imports.push(Import {
+            module,
+            alias: alias.map(|it| it.text),
+            span: cursor.since(start),
+        });
     } else if ["type", "data", "sig"].iter().any(|keyword| cursor.eat_word(keyword)) {
         cursor.bracketed(['<', '>'], |cursor| cursor.name("the type's language"))?;
         cursor.name("the type's external name")?;
@@ -94,13 +98,13 @@ fn declaration(
         cursor.expect_word("as", "and the type's name")?;
         cursor.name("the type's name")?;
     } else {
-        module.protocols.push(protocol(cursor)?);
+        source.protocols.push(protocol(cursor, last)?);
         return Ok(());
     }
     cursor.expect(';', "at the end of the declaration")
 }
 
-fn protocol(cursor: &mut Cursor) -> Fallible<Protocol> {
+fn protocol(cursor: &mut Cursor, module: usize) -> Fallible<Protocol> {
     let (start, mut is_aux, mut is_global) = (cursor.at, false, false);
     while MODIFIERS.contains(&&*cursor.word(0)) {
         match &*cursor.word(0) {
@@ -125,6 +129,7 @@ fn protocol(cursor: &mut Cursor) -> Fallible<Protocol> {
     let mut protocol = Protocol {
         name,
         is_aux,
+        module,
         parameters: Vec::new(),
         roles: Vec::new(),
         body: Ok(Vec::new()),
@@ -152,6 +157,7 @@ fn header(cursor: &mut Cursor, protocol: &mut Protocol) -> Fallible<()> {
         return cursor.expected("`(` and the protocol's roles").fail();
     }
     protocol.roles = cursor.bracketed(['(', ')'], |cursor| {
+        cursor.eat_word("reliable");
         cursor.expect_word("role", "before each role")?;
         let role = cursor.name("the role's name")?;
         if cursor.sees(0, ';') && cursor.word(1) == "new" {
@@ -168,11 +174,8 @@ fn header(cursor: &mut Cursor, protocol: &mut Protocol) -> Fallible<()> {
     {
         return crate::syntax::defined_twice(role, first).fail();
     }
-    if cursor.sees(0, '(') || cursor.sees(0, '@') {
-        refinement(cursor.span())
-    } else {
-        Ok(())
-    }
+    skip_brackets(cursor, ['(', ')'])?;
+    skip_brackets(cursor, ['[', ']'])
 }
 
 fn block(cursor: &mut Cursor) -> Fallible<Block> {
@@ -210,9 +213,7 @@ fn statement(cursor: &mut Cursor) -> Fallible<Statement> {
         Ok(Statement::Par(blocks(cursor, "and")?))
     } else if !is_label && cursor.eat_word("rec") {
         let variable = cursor.name("a name for the loop")?;
-        if cursor.sees(0, '[') || cursor.sees(0, '@') {
-            return refinement(cursor.span());
-        }
+        skip_brackets(cursor, ['[', ']'])?;
         Ok(Statement::Rec(variable, block(cursor)?))
     } else {
         simple_statement(cursor, is_label)
@@ -238,7 +239,21 @@ fn simple_statement(cursor: &mut Cursor, is_label: bool) -> Fallible<Statement> 
             );
         }
         "nested" | "protocol" if !is_label => return nested_protocol(start),
-        _ if cursor.word(1) == "calls" => return nested_protocol(cursor.peek(1).span),
+        _ if cursor.peek(1).kind == Kind::Arrow => {
+            let from = cursor.name("the sender")?;
+            cursor.advance();
+            let to = cursor.separated(|cursor| cursor.name("the receiver"))?;
+            cursor.expect(':', "after the receiver")?;
+            Statement::Message {
+                signature: signature(cursor)?,
+                from,
+                to,
+                span: cursor.since(start),
+            }
+        }
+        word if cursor.word(1) == "calls" && !["continue", "do"].contains(&word) => {
+            return nested_protocol(cursor.peek(1).span);
+        }
         "continue" if !is_label => {
             cursor.advance();
             Statement::Continue {
@@ -259,11 +274,23 @@ fn simple_statement(cursor: &mut Cursor, is_label: bool) -> Fallible<Statement> 
             Statement::Message { signature, from, to, span: cursor.since(start) }
         }
     };
-    if cursor.sees(0, '[') || cursor.sees(0, '@') {
-        return refinement(cursor.span());
+    skip_brackets(cursor, ['[', ']'])?;
+    // The clock's interval has a `;` of its own, and may be open at either end.
+    if cursor.eat_word("within") {
+        let mut depth = 0usize;
+        while !cursor.at_end()
+            && !cursor.sees(0, '}')
+            && (depth > 0 || !cursor.sees(0, ';'))
+        {
+            depth += usize::from(matches!(cursor.kind(), Kind::Symbol('[' | '(')));
+            depth = depth.saturating_sub(usize::from(matches!(
+                cursor.kind(),
+                Kind::Symbol(']' | ')')
+            )));
+            cursor.advance();
+        }
     }
-    cursor.expect(';', "at the end of the statement")?;
-    if cursor.sees(0, '@') { refinement(cursor.span()) } else { Ok(statement) }
+    cursor.expect(';', "at the end of the statement").map(|()| statement)
 }
 
 fn call(cursor: &mut Cursor) -> Fallible<Call> {
@@ -314,9 +341,7 @@ fn payload(cursor: &mut Cursor) -> Fallible<Payload> {
         cursor.at += 2;
     }
     let name = qualified(cursor, "a payload type")?;
-    if cursor.sees(0, '{') {
-        return refinement(cursor.span());
-    }
+    skip_brackets(cursor, ['{', '}'])?;
     Ok(Payload {
         name,
         role: if cursor.eat('@') {

@@ -1,0 +1,154 @@
+//! What Scribble's dialects say beyond the messages, and a verdict therefore leaves out:
+//! refinements, clocks and crashes.
+
+use super::{Block, Statement};
+use crate::diagnostic::{Diagnostic, Fallible, Span};
+use crate::prose::{code, list};
+use crate::syntax::Format;
+use crate::syntax::cursor::Cursor;
+use crate::syntax::lexer::{Kind, Lexer, Token};
+
+/// Where each is first written.
+#[derive(Default)]
+pub struct Omissions {
+    refinement: Option<Span>,
+    clock: Option<Span>,
+    failure: Option<Span>,
+}
+
+pub fn skip_brackets(cursor: &mut Cursor, [open, close]: [char; 2]) -> Fallible<()> {
+    let (opener, mut depth) = (cursor.span(), usize::from(cursor.eat(open)));
+    while depth > 0 {
+        if cursor.at_end() {
+            return cursor.close(close, opener);
+        }
+        depth = depth + usize::from(cursor.sees(0, open))
+            - usize::from(cursor.sees(0, close));
+        cursor.advance();
+    }
+    Ok(())
+}
+
+impl Omissions {
+    pub fn of(source: &str) -> Omissions {
+        let text = |token: Token| &source[token.span.start..token.span.end];
+        let (mut found, mut brackets, mut is_timed) =
+            (Omissions::default(), 0usize, false);
+        let mut previous: Option<Token> = None;
+        for token in Lexer::new(source, Format::Scribble) {
+            let (before, span) =
+                (previous.map_or("", text), previous.map_or(token.span, |it| it.span));
+            let (place, span) = match (before, text(token), token.kind) {
+                (_, pragma, Kind::Comment)
+                    if pragma.starts_with("(*#")
+                        && pragma.contains("ErrorHandlingCrashBranch") =>
+                {
+                    (Some(&mut found.failure), token.span)
+                }
+                (.., Kind::Comment) => continue,
+                ("reliable", "role", _) => (Some(&mut found.failure), span),
+                ("timed", "global" | "protocol", _) | ("within", "[", _) => {
+                    is_timed = true;
+                    (Some(&mut found.clock), span)
+                }
+                (.., Kind::Annotation) | (")", "(", _) => {
+                    (Some(&mut found.refinement), token.span)
+                }
+                (_, "[", _) if !is_timed => (Some(&mut found.refinement), token.span),
+                (_, "{", _) if brackets > 0 => (Some(&mut found.refinement), token.span),
+                _ => (None, span),
+            };
+            place.map(|it| it.get_or_insert(span));
+            brackets = (brackets + usize::from(text(token) == "("))
+                .saturating_sub(usize::from([")", "]"].contains(&text(token))));
+            previous = Some(token);
+        }
+        found
+    }
+
+    pub fn warning(&self) -> Option<Diagnostic> {
+        let all = [
+            (
+                self.refinement,
+                "refinements and annotations",
+                "Every branch counts as possible, and nobody learns a choice from a value.",
+            ),
+            (self.clock, "clocks", "A message may take any time."),
+            (
+                self.failure,
+                "crashes",
+                "Nobody fails, and each branch that starts with `crash` is dropped.",
+            ),
+        ];
+        let found = || {
+            all.iter()
+                .filter_map(|(span, what, meaning)| Some(((*span)?, *what, *meaning)))
+        };
+        let message = format!(
+            "The verdict is about the messages alone: it leaves out {}.",
+            list(found().map(|it| it.1), "and")
+        );
+        let hint = found().map(|it| it.2).collect::<Vec<_>>().join(" ");
+        Some(Diagnostic::warning(found().map(|it| it.0).min()?, message).hint(hint))
+    }
+
+    /// Drops the branches that handle a crash, and warns of what is odd about those left.
+    pub fn review(&self, block: &mut Block, warnings: &mut Vec<Diagnostic>) {
+        for statement in block {
+            match statement {
+                Statement::Choice { at, branches } => {
+                    let handles = |it: &Block| it.first().is_some_and(is_crash);
+                    if self.failure.is_some() && !branches.iter().all(handles) {
+                        branches.retain(|it| !handles(it));
+                    }
+                    for starter in branches
+                        .iter()
+                        .filter_map(|it| starter(it))
+                        .filter(|it| it.text != at.text)
+                    {
+                        let message = format!(
+                            "{} starts this branch, though the choice is said to be at {}.",
+                            code(&starter.text),
+                            code(&at.text)
+                        );
+                        let warning = Diagnostic::warning(starter.span, message)
+                            .also(at.span, "It is said here.");
+                        warnings.push(warning.hint("The verdict goes by the messages, so either of them may choose."));
+                    }
+                    branches.iter_mut().for_each(|it| self.review(it, warnings));
+                }
+                Statement::Par(parts) => {
+                    parts.iter_mut().for_each(|it| self.review(it, warnings))
+                }
+                Statement::Rec(_, body) => self.review(body, warnings),
+                Statement::Message { signature, span, .. }
+                    if signature.label.text == "crash"
+                        && (self.failure.is_some() || signature.payload.is_none()) =>
+                {
+                    let warning = Diagnostic::warning(
+                        *span,
+                        "This `crash` is taken for a message that is sent, and not for a failure.",
+                    );
+                    warnings.push(warning.hint("A failure is left out where it starts one branch of a choice, in a file with a `reliable` role or the pragma `ErrorHandlingCrashBranch`."));
+                }
+                Statement::Message { .. }
+                | Statement::Continue { .. }
+                | Statement::Do(_) => {}
+            }
+        }
+    }
+}
+
+fn is_crash(statement: &Statement) -> bool {
+    matches!(statement, Statement::Message { signature, .. } if signature.label.text == "crash")
+}
+
+fn starter(block: &Block) -> Option<&crate::syntax::tree::Name> {
+    match block.first()? {
+        Statement::Message { from, .. } | Statement::Choice { at: from, .. } => {
+            Some(from)
+        }
+        Statement::Rec(_, body) => starter(body),
+        Statement::Par(_) | Statement::Continue { .. } | Statement::Do(_) => None,
+    }
+}
