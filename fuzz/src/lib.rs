@@ -87,6 +87,12 @@ pub fn exercise(bytes: &[u8], format: Format) {
     {
         _ = document.export(target, &selection);
     }
+    for target in [Target::Go, Target::Rust] {
+        _ = document.export(target, &selection);
+    }
+    if let Ok(text) = document.export(Target::Scribble, &selection) {
+        read_back(text, Format::Scribble);
+    }
     selection.whole = true;
     _ = document.export(Target::TikzRun, &selection);
     for (target, format) in

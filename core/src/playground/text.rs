@@ -64,6 +64,7 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
         Format::Mermaid => sequence::mermaid::KEYWORDS,
         Format::Plantuml => sequence::plantuml::KEYWORDS,
         Format::Markdown => &[],
+        Format::Kmc => &["rec", "end", "outputs", "state", "graph", "marking"],
         Format::Dot => {
             &["strict", "digraph", "subgraph", "graph", "node", "edge", "label", "shape"]
         }
@@ -112,7 +113,9 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
                 continue;
             }
             (Kind::Symbol('(' | ')' | '[' | ']' | ',' | ';'), _) => continue,
-            (Kind::Quoted | Kind::UnclosedQuote, _) => TokenClass::Literal,
+            (Kind::Quoted | Kind::UnclosedQuote | Kind::Annotation, _) => {
+                TokenClass::Literal
+            }
             (Kind::Word, Format::Scribble | Format::Dot) if is_keyword => {
                 TokenClass::Keyword
             }

@@ -34,6 +34,8 @@ pub enum Format {
     /// Markdown with such diagrams fenced in it
     #[cfg_attr(feature = "cli", value(alias = "md"))]
     Markdown,
+    /// A system for the k-MC checker, as local types or as machines
+    Kmc,
 }
 
 impl Format {
@@ -64,6 +66,16 @@ impl Format {
         if sequence::has_diagram(source) {
             return Format::Markdown;
         }
+        let kmc = opening(source, Format::Kmc, 4);
+        if matches!(
+            kmc.iter().map(String::as_str).collect::<Vec<_>>()[..],
+            [".", "outputs", ..]
+                | [_, ":", "rec" | "{" | "end", ..]
+                | [_, ":", _, "!" | "?"]
+        ) {
+            return Format::Kmc;
+        }
+        let opening = |source, format| opening(source, format, 400);
         let scribble = opening(source, Format::Scribble);
         let hashed = opening(source, Format::MpstkGlobal);
         let has_hash_comment =
@@ -84,7 +96,7 @@ impl Format {
             (
                 [
                     "module" | "import" | "global" | "aux" | "explicit" | "nested"
-                    | "local" | "data" | "sig",
+                    | "local" | "timed" | "data" | "sig",
                     ..,
                 ],
                 _,
@@ -123,11 +135,10 @@ fn has_mpstk_loop(tokens: &[&str]) -> bool {
 }
 
 /// The first tokens of `source` when it is read as `format`.
-fn opening(source: &str, format: Format) -> Vec<String> {
-    const ENOUGH: usize = 400;
+fn opening(source: &str, format: Format, count: usize) -> Vec<String> {
     let tokens = Lexer::new(source, format)
         .filter(|token| token.kind != Kind::Comment)
-        .take(ENOUGH);
+        .take(count);
     let text = tokens.map(|token| match token.kind {
         Kind::Word => normalized(&source[token.span.start..token.span.end]).into_owned(),
         Kind::Symbol(symbol) => symbol.to_string(),

@@ -5,6 +5,7 @@ pub mod decode;
 mod dot;
 mod entities;
 mod format;
+mod kmc;
 pub mod lexer;
 mod mpstk;
 pub mod operator;
@@ -16,6 +17,7 @@ pub mod sheet;
 pub mod tree;
 
 pub use format::Format;
+pub use scribble::with_imports;
 
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_SOURCE_BYTES;
@@ -48,6 +50,7 @@ pub fn parse(
         Format::Scribble => Ok(scribble::parse(source, diagnostics)),
         Format::MpstkGlobal => mpstk::parse_global(source),
         Format::MpstkContext => mpstk::parse_context(source, diagnostics),
+        Format::Kmc => kmc::parse(source, diagnostics),
         Format::Dot => Ok(dot::parse(source, diagnostics)),
     };
     let items = items.unwrap_or_else(|error| {

@@ -4,7 +4,9 @@ use rendez::{Document, Options, Severity, Target};
 
 use crate::{error, export};
 
-const SOURCES: [&str; 8] = [
+const SOURCES: [&str; 10] = [
+    "-- größe\nkäufer: B!m;\n  end\nB: käufer?n; end\n",
+    "-- größe\n.outputs\n.state graph\n  q0 1 ! mä q1\n.marking q0\n.end\n",
     "// größe\nprotocol G =\n  käufer -> bär : { a . x -> y : a,\n  b . x -> y : b };\n",
     "// größe\nglobal protocol P(role käufer, role B) {\n  m() from käufer to B;\n}\n",
     "# größe\nrec(t)\n  käufer->b:m . t\n",

@@ -13,6 +13,13 @@ use crate::diagnostic::{Diagnostic, Fallible, Span};
 use crate::prose::code;
 use crate::syntax::tree::{Action, Automaton, Body, ItemKind, Name, Term};
 
+/// What a graph shows.
+pub enum Shown {
+    Item(ItemKind),
+    /// One participant's automaton, with its owner if its labels name one.
+    Local(Option<Name>, Body),
+}
+
 /// Where an edge may have its messages, in the order in which they are looked for.
 const LABELS: [Attribute; 5] = [
     Attribute::Message,
@@ -26,12 +33,13 @@ pub fn item(
     graph: &Graph,
     size: &mut Size,
     diagnostics: &mut Vec<Diagnostic>,
-) -> Fallible<ItemKind> {
+) -> Fallible<Shown> {
     let mut reader = Reader {
         graph,
         names: state_names(graph),
         size,
         diagnostics,
+        owner: None,
     };
     let mut groups: Vec<(Option<Name>, Vec<&Edge>)> = Vec::new();
     let mut positions = FxHashMap::default();
@@ -53,10 +61,12 @@ pub fn item(
             )
             .fail();
         }
-        let body = Body::Automaton(reader.automaton(edges, owner.is_some())?);
+        let is_local = owner.is_some() || reader.looks_local(edges);
+        let body = Body::Automaton(reader.automaton(edges, is_local)?);
         match owner {
             Some(owner) => roles.push((owner.clone(), body)),
-            None => return Ok(ItemKind::Protocol(body)),
+            None if is_local => return Ok(Shown::Local(reader.owner, body)),
+            None => return Ok(Shown::Item(ItemKind::Protocol(body))),
         }
     }
     if roles.is_empty() {
@@ -64,7 +74,7 @@ pub fn item(
         let message = format!("This graph has no {visible}edges, so it is no automaton.");
         return Diagnostic::error(graph.id.span, message).fail();
     }
-    Ok(ItemKind::System { implements: None, roles })
+    Ok(Shown::Item(ItemKind::System { implements: None, roles }))
 }
 
 struct Reader<'a> {
@@ -72,6 +82,8 @@ struct Reader<'a> {
     names: Vec<String>,
     size: &'a mut Size,
     diagnostics: &'a mut Vec<Diagnostic>,
+    /// Who acts in Corinne's labels.
+    owner: Option<Name>,
 }
 
 impl Reader<'_> {
@@ -99,6 +111,22 @@ impl Reader<'_> {
         Ok(Some(Name::new(label::drawn(&first.text), first.span)))
     }
 
+    /// Whether the first label is a send or a receive.
+    fn looks_local(&self, edges: &[&Edge]) -> bool {
+        let labels = edges
+            .iter()
+            .flat_map(|edge| LABELS.into_iter().filter_map(|it| edge.attributes.get(it)));
+        let first = labels
+            .map(|it| label::drawn(&it.text))
+            .find(|it| !it.trim().is_empty())
+            .unwrap_or_default();
+        let (line, span) =
+            (first.trim().lines().next().unwrap_or_default().trim(), Span::default());
+        label::action(line, span, false).is_err()
+            && (label::action(line, span, true).is_ok()
+                || label::owned_action(line, span).is_some())
+    }
+
     fn automaton(&mut self, edges: &[&Edge], local: bool) -> Fallible<Automaton> {
         let (mut transitions, mut unlabelled) = (Vec::new(), Vec::new());
         for edge in edges {
@@ -107,11 +135,34 @@ impl Reader<'_> {
                 let names = self.names[from.0.0].len() + self.names[to.0.0].len();
                 let bytes = actions.len().saturating_mul(Size::surplus(names));
                 self.size.add(actions.len(), bytes, span(edge))?;
-                unlabelled.extend(actions.is_empty().then_some([from, to]));
-                transitions.extend(actions.iter().map(|it| (from, it.clone(), to)));
+                let is_blank = edge.attributes.is_set(Attribute::Label);
+                unlabelled.extend(actions.is_empty().then_some(([from, to], is_blank)));
+                transitions.extend(
+                    actions.iter().map(|it| (from, Term::action(it.clone()), to)),
+                );
             }
         }
-        let initial = self.initial(&transitions, &unlabelled)?;
+        // An empty label is a silent step, unless the edge only marks the initial state.
+        let mut degrees: FxHashMap<NodeId, usize> = FxHashMap::default();
+        let ends = transitions
+            .iter()
+            .map(|it| [it.0, it.2])
+            .chain(unlabelled.iter().map(|it| it.0));
+        ends.flatten()
+            .for_each(|(node, _)| *degrees.entry(node).or_default() += 1);
+        let is_marker = |from: Mention| degrees[&from.0] == 1;
+        let (silent, unlabelled): (Vec<_>, Vec<_>) = unlabelled
+            .into_iter()
+            .partition(|([from, _], is_blank)| *is_blank && !is_marker(*from));
+        transitions.extend(
+            silent
+                .into_iter()
+                .map(|([from, to], _)| (from, Term::end(from.1.to(to.1)), to)),
+        );
+        let initial = self.initial(
+            &transitions,
+            &Vec::from_iter(unlabelled.into_iter().map(|it| it.0)),
+        )?;
 
         let mut seen = FxHashSet::default();
         let states: Vec<Mention> = std::iter::once(initial)
@@ -138,9 +189,7 @@ impl Reader<'_> {
             idle: select(&|node| is_idle(attributes(node))),
             edges: transitions
                 .into_iter()
-                .map(|(from, action, to)| {
-                    (self.name(from), Term::action(action), self.name(to))
-                })
+                .map(|(from, term, to)| (self.name(from), term, self.name(to)))
                 .collect(),
         })
     }
@@ -156,7 +205,25 @@ impl Reader<'_> {
             self.size.add(0, Size::surplus(setting.longest(label)), label.span)?;
             let text = setting.drawn(label);
             let lines = text.lines().map(str::trim).filter(|line| !line.is_empty());
-            let mut read = lines.map(|line| label::action(line, label.span, local));
+            let owner = &mut self.owner;
+            let mut read = lines.map(|line| {
+                match label::owned_action(line, label.span).filter(|_| local) {
+                    Some((actor, _))
+                        if owner.get_or_insert(actor.clone()).text != actor.text =>
+                    {
+                        Diagnostic::error(
+                            label.span,
+                            format!(
+                                "{} acts here, in another participant's automaton.",
+                                code(&actor.text)
+                            ),
+                        )
+                        .fail()
+                    }
+                    Some((_, action)) => Ok(action),
+                    None => label::action(line, label.span, local),
+                }
+            });
             if actions.is_empty() {
                 actions = read.collect::<Fallible<_>>()?;
             } else if attribute != Attribute::Label && read.any(|it| it.is_ok()) {
@@ -173,7 +240,7 @@ impl Reader<'_> {
 
     fn initial(
         &mut self,
-        transitions: &[(Mention, Action, Mention)],
+        transitions: &[(Mention, Term, Mention)],
         unlabelled: &[[Mention; 2]],
     ) -> Fallible<Mention> {
         let entered: FxHashSet<NodeId> = transitions

@@ -133,6 +133,11 @@ impl Attributes {
             .filter(|value| !value.text.is_empty())
     }
 
+    /// Whether it is given a value, though an empty one.
+    pub fn is_set(&self, attribute: Attribute) -> bool {
+        self.0[attribute as usize].is_some()
+    }
+
     pub fn text(&self, attribute: Attribute) -> &str {
         self.get(attribute).map_or("", |value| &value.text)
     }

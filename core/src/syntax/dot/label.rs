@@ -85,6 +85,20 @@ fn without_tags(mut html: &str) -> String {
     }
 }
 
+/// Corinne's `A B!m` and `A B?m`, in which `A` sends to `B`, as the one who acts and its
+/// message.
+pub fn owned_action(text: &str, span: Span) -> Option<(Name, Action)> {
+    let (at, sign) = text.match_indices(['!', '?']).next()?;
+    let [from, to] = text[..at].split_whitespace().collect::<Vec<_>>()[..] else {
+        return None;
+    };
+    let (owner, partner) = if sign == "!" { (from, to) } else { (to, from) };
+    Some((
+        Name::new(owner, span),
+        action(&format!("{partner}{}", &text[at..]), span, true).ok()?,
+    ))
+}
+
 /// Reads a label in Rendez's notation, or else as `sender -> receiver : any text`.
 pub fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
     let mut cursor = Cursor::new(text, Format::Rdv);

@@ -7,6 +7,7 @@ mod automaton;
 mod graph;
 mod label;
 pub mod lexer;
+mod locals;
 mod parser;
 
 use rustc_hash::FxHashSet;
@@ -16,6 +17,7 @@ use super::tree::{Item, ItemKind, Name};
 use crate::diagnostic::{Diagnostic, Span};
 use crate::limits::MAX_DIAGNOSTICS;
 use crate::prose::code;
+use automaton::Shown;
 use graph::Size;
 use lexer::{Rules, is_look_alike};
 use parser::Parsed;
@@ -44,14 +46,14 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
 }
 
 fn read(graphs: Vec<Parsed>) -> (Vec<Item>, Vec<Diagnostic>) {
-    let (mut items, mut diagnostics) = (Vec::new(), Vec::new());
+    let (mut items, mut diagnostics, mut locals) = (Vec::new(), Vec::new(), Vec::new());
     let (mut names, mut size) = (FxHashSet::default(), Size::default());
     for (graph, outcome) in graphs {
         let kind =
             outcome.and_then(|()| automaton::item(&graph, &mut size, &mut diagnostics));
         let kind = kind.unwrap_or_else(|error| {
             diagnostics.push(*error);
-            ItemKind::Broken
+            Shown::Item(ItemKind::Broken)
         });
         // Stray text between graphs is no item.
         if graph.id.span == Span::default() {
@@ -59,10 +61,27 @@ fn read(graphs: Vec<Parsed>) -> (Vec<Item>, Vec<Diagnostic>) {
         }
         let mut name =
             label::drawn(if graph.id.text.is_empty() { "Main" } else { &graph.id.text });
+        let kind = match kind {
+            Shown::Item(kind) => kind,
+            Shown::Local(owner, body) => {
+                locals.push(locals::Local {
+                    graph: Name::new(name, graph.id.span),
+                    owner,
+                    body,
+                });
+                continue;
+            }
+        };
         while !names.insert(name.clone()) {
             name += &format!("_{}", items.len() + 1);
         }
         items.push(Item { name: Name::new(name, graph.id.span), kind });
+    }
+    if let Some(mut item) = locals::item(locals, &mut diagnostics) {
+        while !names.insert(item.name.text.clone()) {
+            item.name.text += &format!("_{}", items.len() + 1);
+        }
+        items.push(item);
     }
     (items, diagnostics)
 }

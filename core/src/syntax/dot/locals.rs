@@ -1,0 +1,92 @@
+//! Graphs that each show one participant's automaton. One is a type, and several a
+//! system.
+
+use std::collections::BTreeSet;
+
+use crate::diagnostic::Diagnostic;
+use crate::limits::MAX_DIAGNOSTICS;
+use crate::syntax::mpstk::add_absent_partners;
+use crate::syntax::tree::{Body, Item, ItemKind, Name};
+
+pub struct Local {
+    pub graph: Name,
+    pub owner: Option<Name>,
+    pub body: Body,
+}
+
+pub fn item(mut locals: Vec<Local>, diagnostics: &mut Vec<Diagnostic>) -> Option<Item> {
+    let first = locals.first()?.graph.clone();
+    if let Some(Local { graph, owner, body }) = locals.pop_if(|it| it.graph == first) {
+        let note = Diagnostic::note(
+            graph.span,
+            "This is one participant's automaton, so it is a type, and gets no verdict.",
+        );
+        diagnostics
+            .push(note.hint("Put the others' graphs after it, to check them together."));
+        let is_partner = partners(&body).contains(&graph.text);
+        let role = owner.unwrap_or_else(|| {
+            Name::new(
+                format!("{}{}", graph.text, if is_partner { "'" } else { "" }),
+                graph.span,
+            )
+        });
+        return Some(Item { name: graph, kind: ItemKind::Type { role, body } });
+    }
+    find_owners(&mut locals);
+    let name = Name::new("Main", first.span);
+    let mut roles = Vec::new();
+    for Local { graph, owner, body } in locals {
+        let Some(owner) = owner else {
+            let error =
+                Diagnostic::error(graph.span, "It is not clear whose automaton this is.");
+            diagnostics.push(error.hint(
+                "Name the graph after its participant, as in `digraph Client { … }`.",
+            ));
+            return Some(Item { name, kind: ItemKind::Broken });
+        };
+        roles.push((owner, body));
+    }
+    add_absent_partners(&mut roles, diagnostics);
+    Some(Item {
+        name,
+        kind: ItemKind::System { implements: None, roles },
+    })
+}
+
+fn partners(body: &Body) -> BTreeSet<String> {
+    let names = body.actions().into_iter().flat_map(|it| it.from.iter().chain(&it.to));
+    names.map(|it| it.text.clone()).collect()
+}
+
+/// nuscr calls every graph `G`. Its owner is then someone whom others address and it does
+/// not, if that leaves only one.
+fn find_owners(locals: &mut [Local]) {
+    let addressed: Vec<BTreeSet<String>> =
+        locals.iter().map(|it| partners(&it.body)).collect();
+    let mut free: BTreeSet<String> = addressed.iter().flatten().cloned().collect();
+    for local in &mut *locals {
+        local.owner = local
+            .owner
+            .take()
+            .or(free.contains(&local.graph.text).then(|| local.graph.clone()));
+    }
+    for _ in 0..locals.len().min(MAX_DIAGNOSTICS) {
+        locals
+            .iter()
+            .flat_map(|it| &it.owner)
+            .for_each(|it| _ = free.remove(&it.text));
+        let settled = locals
+            .iter_mut()
+            .zip(&addressed)
+            .filter(|it| it.0.owner.is_none())
+            .find_map(|(local, own)| {
+                let mut candidates = free.difference(own);
+                candidates
+                    .next()
+                    .filter(|_| candidates.next().is_none())
+                    .map(|it| (local, it))
+            });
+        let Some((local, owner)) = settled else { break };
+        local.owner = Some(Name::new(owner, local.graph.span));
+    }
+}

@@ -1,0 +1,6 @@
+#![no_main]
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| rendez_fuzz::exercise(
+    bytes,
+    rendez::Format::Kmc
+));
