@@ -4,9 +4,12 @@
 mod charts;
 mod diagrams;
 mod dot;
+mod identifiers;
 mod merged;
 mod notation;
+mod program;
 mod promela;
+mod scribble;
 mod skeleton;
 mod tikz;
 
@@ -67,6 +70,13 @@ pub enum Target {
     LatexTypes,
     /// A process's typing derivation, as a LaTeX document
     LatexDerivation,
+    /// A protocol that has a classical form, for Scribble and nuscr
+    Scribble,
+    /// A Go program with a goroutine for each participant, under rendezvous or over FIFO
+    /// channels
+    Go,
+    /// The same in Rust, with a type for each local state
+    Rust,
 }
 
 /// What to export. Start from [`Selection::default`] and set fields.
@@ -149,6 +159,9 @@ impl Document {
                 notation::system(subject, target == Target::System)
             }
             Target::Processes => skeleton::write(subject),
+            Target::Scribble => scribble::write(subject),
+            Target::Go => program::go(subject),
+            Target::Rust => program::rust(subject),
             Target::Mermaid if selection.whole => {
                 subject.whole(|name, it| Dialect::Mermaid.write(name, it))
             }

@@ -16,7 +16,17 @@ pub fn obstacle(
     item: Span,
     alphabet: &Alphabet,
 ) -> Diagnostic {
-    let cause = match flaw {
+    if flaw == Flaw::TooLarge {
+        return too_large(item);
+    }
+    let cause = cause(flaw, alphabet);
+    Diagnostic::error(placed(span, item), format!("Merging does not apply to this protocol: {cause}."))
+        .hint("It needs each choice to be one sender's, among distinct labels for one receiver. Rendez's own projection takes any protocol.")
+}
+
+/// Why a term is not classical.
+pub fn cause(flaw: Flaw, alphabet: &Alphabet) -> String {
+    match flaw {
         Flaw::Shuffle => "it has a `||`".to_owned(),
         Flaw::Participants(letters) => {
             let [a, b] = letters.map(|it| code(alphabet.show(it, None)));
@@ -35,10 +45,8 @@ pub fn obstacle(
         Flaw::Tangled => {
             "its automaton is too tangled to be written as a term".to_owned()
         }
-        Flaw::TooLarge => return too_large(item),
-    };
-    Diagnostic::error(placed(span, item), format!("Merging does not apply to this protocol: {cause}."))
-        .hint("It needs each choice to be one sender's, among distinct labels for one receiver. Rendez's own projection takes any protocol.")
+        Flaw::TooLarge => "it is too large with its names written out".to_owned(),
+    }
 }
 
 pub fn too_large(item: Span) -> Diagnostic {
