@@ -103,7 +103,7 @@ fn automaton(rng: &mut Rng) -> String {
     text + " }"
 }
 
-fn protocol(seed: u64) -> String {
+pub fn protocol(seed: u64) -> String {
     let rng = &mut Rng::with_seed(seed);
     let part = if rng.bool() {
         automaton(rng)
