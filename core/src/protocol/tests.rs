@@ -161,7 +161,7 @@ fn projections_match_the_definition_and_read_back() {
         let exports = [Target::LocalTypes, Target::Dot]
             .map(|target| read(&document.export(target, &projections).unwrap()));
         for document in exports.iter().chain([&document]) {
-            let system = last_system(&document);
+            let system = last_system(document);
             for role in system.alphabet.roles() {
                 let (local, number) = (
                     system.local(role),

@@ -56,7 +56,8 @@ fn the_properties_follow_their_definitions_and_their_runs_show_them() {
         let (report, runs) =
             (check(&source, Options::default()), run_to_each_state(&product));
         let found = report.properties.unwrap();
-        let properties: [(&str, _, &dyn Fn(&Word) -> bool); 3] = [
+        type Holds<'a> = &'a dyn Fn(&Word) -> bool;
+        let properties: [(&str, _, Holds); 3] = [
             ("safe", found.safe, &is_safe),
             ("live", found.live, &is_live),
             ("terminating", found.terminating, &terminates),

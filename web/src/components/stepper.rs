@@ -127,13 +127,13 @@ fn spell(shared: &Shared, step: &Step) -> Html {
 fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
     let button = |(number, step): (usize, &Step)| {
         let (onpointerenter, onpointerleave) =
-            shared.pointing(Pointer::Message(rendez_view::step_key(&step)));
+            shared.pointing(Pointer::Message(rendez_view::step_key(step)));
         let (onclick, key) = (
             shared.on(move || Msg::Step(StepCommand::Take(number))),
             (number < 9).then(|| (number + 1).to_string()),
         );
         html! {
-            <button class={classes!("move", shared.lit(&rendez_view::step_key(&step)))} disabled={!is_enabled} aria-keyshortcuts={key.clone()} {onclick} {onpointerenter} {onpointerleave}>
+            <button class={classes!("move", shared.lit(&rendez_view::step_key(step)))} disabled={!is_enabled} aria-keyshortcuts={key.clone()} {onclick} {onpointerenter} {onpointerleave}>
                 { for key.map(|key| html! { <kbd aria-hidden="true">{ key }</kbd> }) }
                 <span>{ spell(shared, step) }</span>
             </button>

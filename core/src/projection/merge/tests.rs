@@ -128,7 +128,7 @@ impl Tree {
                     .iter()
                     .map(|(label, it)| Some((*label, it.project(role, merge)?)));
                 let all: BTreeMap<usize, Tree> = all.collect::<Option<_>>()?;
-                let first = all[&0usize.max(*all.keys().next()?)].clone();
+                let first = all.values().next()?.clone();
                 match ends.contains(&role) {
                     true => Some(Tree::Choice(*ends, all)),
                     false => {

@@ -204,8 +204,9 @@ fn the_conditions_agree_with_the_definition_and_with_eager_runs() {
                     tally.add(format!("{network:?} {condition:?}"));
                     let run = events(run, system);
                     Naive(&machines, network).after(&run);
-                    !agrees_in_order(&protocol, &views_of(run.clone()), &run, network)
-                        && !(works && settles == Ok(true))
+                    let agrees =
+                        agrees_in_order(&protocol, &views_of(run.clone()), &run, network);
+                    !(agrees || works && settles == Ok(true))
                 }
             };
             assert!(is_right, "{source}{network:?} {found:?}");
