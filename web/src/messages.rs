@@ -68,7 +68,8 @@ pub enum Opening {
     LessonText(&'static str),
     LeaveLesson,
     Draft(Link),
-    File(String, Option<Vec<u8>>),
+    /// Each one's name, and its bytes if they could be read.
+    Files(Vec<(String, Option<Vec<u8>>)>),
     Previous,
 }
 

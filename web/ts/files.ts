@@ -1,31 +1,35 @@
 // Files in and out of the page.
 
-type FileHandler = (name: string, bytes: Uint8Array | undefined) => void;
+/** A file has no bytes if it cannot be read. */
+type FileHandler = (files: [name: string, bytes: Uint8Array | undefined][]) => void;
 
-/** Reads at most `limit` bytes. The handler gets no bytes if the file cannot be read. */
-function read(file: File | undefined, limit: number, onFile: FileHandler): void {
-  file
-    ?.slice(0, limit)
-    .arrayBuffer()
-    .then(
-      (buffer) => onFile(file.name, new Uint8Array(buffer)),
-      () => onFile(file.name, undefined),
-    );
+/** Reads at most `limit` bytes of each. */
+function read(list: FileList | null, limit: number, onFiles: FileHandler): void {
+  const files = [...(list ?? [])].map((file) =>
+    file
+      .slice(0, limit)
+      .arrayBuffer()
+      .then<[string, Uint8Array], [string, undefined]>(
+        (buffer) => [file.name, new Uint8Array(buffer)],
+        () => [file.name, undefined],
+      ),
+  );
+  if (files.length > 0) void Promise.all(files).then(onFiles);
 }
 
-export function chooseFile(limit: number, onFile: FileHandler): void {
-  const input = Object.assign(document.createElement("input"), { type: "file" });
-  input.addEventListener("change", () => read(input.files?.[0], limit, onFile));
+export function chooseFile(limit: number, onFiles: FileHandler): void {
+  const input = Object.assign(document.createElement("input"), { type: "file", multiple: true });
+  input.addEventListener("change", () => read(input.files, limit, onFiles));
   input.click();
 }
 
 /** Takes files dropped anywhere, before the editor can paste them as UTF-8. */
-export function onFileDrop(limit: number, onFile: FileHandler): void {
+export function onFileDrop(limit: number, onFiles: FileHandler): void {
   const handle = (event: DragEvent): void => {
     if (event.dataTransfer?.types.includes("Files") !== true) return;
     event.preventDefault();
     event.stopPropagation();
-    if (event.type === "drop") read(event.dataTransfer.files[0], limit, onFile);
+    if (event.type === "drop") read(event.dataTransfer.files, limit, onFiles);
   };
   window.addEventListener("dragover", handle, true);
   window.addEventListener("drop", handle, true);

@@ -255,3 +255,24 @@ fn the_further_corpus_gets_verdicts() {
     }
     assert!(100 * decided >= 95 * total, "{decided} of {total}");
 }
+
+#[test]
+fn files_are_one_system_if_they_are_checked_together() {
+    let folder = tempfile::tempdir().unwrap();
+    let [a, b] = [("A", "B!m"), ("B", "A?n")].map(|(name, label)| {
+        let path = folder.path().join(format!("{name}.dot"));
+        std::fs::write(
+            &path,
+            format!("digraph G {{ s -> 0; 0 -> 1 [label=\"{label}\"] }}"),
+        )
+        .unwrap();
+        path.to_str().unwrap().to_owned()
+    });
+    assert_eq!(rendez(&["check", &a, &b], "").status, 0);
+    let output = rendez(&["check", "--together", &a, &b], "");
+    assert!(
+        output.status == 1 && output.stdout.contains("A and B can get stuck"),
+        "{}",
+        output.stdout
+    );
+}

@@ -4,6 +4,7 @@
 mod analysis;
 mod document;
 mod exporter;
+mod files;
 mod keyboard;
 mod opener;
 mod player;

@@ -1,12 +1,13 @@
 //! Where the document comes from: examples, lessons, files, links, drafts and the address
 //! bar. Opening stores nothing, and can be undone.
 
+use rendez::Link;
 use rendez::limits::MAX_FILE_BYTES;
-use rendez::{Format, Link};
-use wasm_bindgen::JsValue;
 use wasm_bindgen::prelude::Closure;
+use wasm_bindgen::{JsCast, JsValue};
 
 use super::document::OpenDocument;
+use super::files;
 use super::saver::Saver;
 use crate::browser::{self, address};
 use crate::catalog::{self, Entry};
@@ -40,8 +41,16 @@ impl Opener {
     pub fn new(send: &Sender) -> Opener {
         let to_page = send.clone();
         let on_file =
-            Closure::<dyn Fn(String, Option<Vec<u8>>)>::new(move |name, bytes| {
-                to_page.emit(Opening::File(name, bytes))
+            Closure::<dyn Fn(js_sys::Array)>::new(move |files: js_sys::Array| {
+                let files = files.iter().map(|file| {
+                    let file = js_sys::Array::from(&file);
+                    let bytes = file.get(1).dyn_into::<js_sys::Uint8Array>().ok();
+                    (
+                        file.get(0).as_string().unwrap_or_default(),
+                        bytes.map(|it| it.to_vec()),
+                    )
+                });
+                to_page.emit(Opening::Files(files.collect()))
             });
         let on_file = on_file.into_js_value();
         if !address::is_embedded() {
@@ -92,8 +101,8 @@ impl Opener {
                 (self.before_tour.take().unwrap_or_else(|| current.link()), None, None)
             }
             Opening::Draft(draft) => (draft, None, Some("the draft".to_owned())),
-            Opening::File(name, bytes) => {
-                let (link, what) = self.or_notify(read_file(&name, bytes.as_deref()))?;
+            Opening::Files(chosen) => {
+                let (link, what) = self.or_notify(files::read(&chosen))?;
                 (link, None, Some(what))
             }
             Opening::Previous => {
@@ -139,16 +148,4 @@ impl Opener {
             .map_err(|problem| self.send.notify(Notice::problem(problem)))
             .ok()
     }
-}
-
-/// The file as a document, and how to speak of it.
-fn read_file(name: &str, bytes: Option<&[u8]>) -> Result<(Link, String), String> {
-    let bytes = bytes.ok_or_else(|| format!("`{name}` could not be read."))?;
-    let (source, note) = rendez::decode(bytes)
-        .map_err(|error| format!("`{name}` was not opened. {}", error.label.message))?;
-    let mut link = Link::new(source);
-    link.format =
-        Format::from_file_name(name).filter(|it| *it != Format::detect(&link.source));
-    let note = note.map(|it| format!(". {}", it.label.message.trim_end_matches('.')));
-    Ok((link, format!("`{name}`{}", note.unwrap_or_default())))
 }

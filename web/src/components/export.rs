@@ -11,7 +11,7 @@ use crate::browser;
 use crate::messages::{Export, ExportMsg, Purpose};
 
 /// Each export's group, name and file extension.
-const EXPORTS: [(&str, &str, &str, Export); 15] = [
+const EXPORTS: [(&str, &str, &str, Export); 18] = [
     ("Document", ".rdv", "rdv", Export::FIRST),
     ("Automaton", "DOT", "dot", Export::of(Target::Dot)),
     ("Automaton", "TikZ", "tex", Export::of(Target::Tikz)),
@@ -33,6 +33,9 @@ const EXPORTS: [(&str, &str, &str, Export); 15] = [
     ("Whole protocol", "Mermaid", "mmd", Export::whole(Target::Mermaid)),
     ("Whole protocol", "PlantUML", "puml", Export::whole(Target::Plantuml)),
     ("Whole protocol", "TikZ", "tex", Export::whole(Target::TikzRun)),
+    ("Whole protocol", "Scribble", "scr", Export::of(Target::Scribble)),
+    ("Program", "Go", "go", Export::of(Target::Go)),
+    ("Program", "Rust", "rs", Export::of(Target::Rust)),
     ("Run", "Mermaid", "mmd", Export::of(Target::Mermaid)),
     ("Run", "PlantUML", "puml", Export::of(Target::Plantuml)),
     ("Run", "TikZ", "tex", Export::of(Target::TikzRun)),

@@ -28,7 +28,7 @@ pub fn Gallery(Props { drafts }: &Props) -> Html {
                 <h3>{ "Your files and drafts" }</h3>
                 <div>
                     <button onclick={shared.on(|| DocumentMsg::ChooseFile)}>
-                        <strong>{ "Open a file…" }</strong><span>{ "Rendez, Scribble, nuscr, mpstk or DOT. You can also paste or drop one." }</span>
+                        <strong>{ "Open a file…" }</strong><span>{ "Rendez, Mermaid, PlantUML, Scribble, mpstk, kmc or DOT. You can also paste or drop one." }</span>
                     </button>
                     <Drafts drafts={drafts.clone()} />
                 </div>

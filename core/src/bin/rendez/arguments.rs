@@ -24,6 +24,9 @@ pub enum Command {
         /// The documents, with `-` for standard input
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
+        /// Read the files as one document, such as one participant's automaton from each
+        #[arg(long)]
+        together: bool,
         /// Print one JSON object per file, one per line
         #[arg(long)]
         json: bool,

@@ -6,7 +6,7 @@ mod imports;
 mod render;
 
 use std::io::{IsTerminal, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Checking, Command, Input};
@@ -36,9 +36,26 @@ type Outcome<T = Status> = Result<T, String>;
 
 fn run(command: Command) -> Outcome {
     let text = match command {
-        Command::Check { files, json, from, checking } => {
+        Command::Check { files, together: true, json, from, checking } => {
+            let names =
+                Vec::from_iter(files.iter().map(|it| it.to_string_lossy())).join("+");
+            return check(
+                Path::new(&names),
+                open_together(&files, from),
+                &checking,
+                json,
+                false,
+            );
+        }
+        Command::Check { files, together: false, json, from, checking } => {
             return files.iter().try_fold(Status::Holds, |worst, file| {
-                Ok(worst.max(check(file, from, &checking, json, files.len() > 1)?))
+                Ok(worst.max(check(
+                    file,
+                    open(file, from),
+                    &checking,
+                    json,
+                    files.len() > 1,
+                )?))
             });
         }
         Command::Project { input, role, knows, merge } => {
@@ -167,12 +184,11 @@ fn repair(input: &Input, checking: &Checking) -> Outcome {
 
 fn check(
     file: &Path,
-    format: Option<Format>,
+    document: Result<Document, String>,
     checking: &Checking,
     json: bool,
     is_one_of_many: bool,
 ) -> Outcome {
-    let document = open(file, format);
     let report = document
         .as_ref()
         .map_or_else(Report::of_error, |document| document.check(&checking.options()));
@@ -246,6 +262,23 @@ fn open(file: &Path, format: Option<Format>) -> Result<Document, String> {
     let format = format.or_else(|| Format::from_file_name(&file.to_string_lossy()));
     let document = Document::from_bytes(&read(file)?, format);
     Ok(imports::followed(&document, file).unwrap_or(document))
+}
+
+/// The files' texts one after another, in the first one's format.
+fn open_together(files: &[PathBuf], format: Option<Format>) -> Result<Document, String> {
+    let mut texts = Vec::new();
+    for file in files {
+        let decoded = rendez::decode(&read(file)?);
+        texts.push(
+            decoded
+                .map_err(|it| {
+                    format!("Cannot read {}. {}", file.display(), it.label.message)
+                })?
+                .0,
+        );
+    }
+    let format = format.or_else(|| Format::from_file_name(&files[0].to_string_lossy()));
+    Ok(Document::parse(&texts.join("\n"), format))
 }
 
 /// Errors stop a command that takes the whole document or its last item, since either

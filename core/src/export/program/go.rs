@@ -81,10 +81,9 @@ pub fn write(subject: Subject) -> Exported {
 impl Writer<'_> {
     fn declarations(&mut self) {
         let (program, code) = (&self.program, &mut self.code);
-        code.text +=
-            "// This program was written by Rendez. Each participant is a goroutine.\n\
-            // Run it with `go run`, and put your own logic where it says TODO.\npackage
-            // main\n\n\
+        code.text += "// This program was written by Rendez. Each participant is a goroutine.\n\
+            // Run it with `go run`, and put your own logic where it says TODO.\n\
+            package main\n\n\
             import (\n\t\"flag\"\n\t\"fmt\"\n\t\"sync\"\n)\n\n";
         for name in program.sorts.values() {
             code.line(0, format!("type {name} struct{{}} // TODO: give it fields.\n"));

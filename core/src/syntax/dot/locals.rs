@@ -22,7 +22,7 @@ pub fn item(mut locals: Vec<Local>, diagnostics: &mut Vec<Diagnostic>) -> Option
             "This is one participant's automaton, so it is a type, and gets no verdict.",
         );
         diagnostics
-            .push(note.hint("Put the others' graphs after it, to check them together."));
+            .push(note.hint("To check it with the others' graphs, open the files together, or use `check --together`."));
         let is_partner = partners(&body).contains(&graph.text);
         let role = owner.unwrap_or_else(|| {
             Name::new(

@@ -1,0 +1,49 @@
+// Other tools' files in, and programs out.
+
+import { expect, test } from "./playground.ts";
+
+const file = (name: string, text: string) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
+
+test("files that are opened together find each other", async ({ app }) => {
+  await app.open();
+  const open = async (...files: ReturnType<typeof file>[]) => {
+    const chooser = app.page.waitForEvent("filechooser");
+    await app.click("Open");
+    await (await chooser).setFiles(files);
+  };
+  await open(
+    file("Pay.scr", "module Pay; global protocol Pay(role a, role b) { coin() from a to b; }"),
+    file("Shop.scr", "module Shop; import Pay; global protocol Shop(role c, role s) { do Pay.Pay(c, s); }"),
+  );
+  await expect(app.diagram("c")).toContainText("s!coin");
+  await expect(app.page.getByText("Opened Shop.scr with Pay.scr")).toBeVisible();
+
+  const graph = (label: string) => `digraph G { s -> 0; 0 -> 1 [label="${label}"] }`;
+  await open(file("A.dot", graph("B!m()")), file("B.dot", graph("A?n()")));
+  await expect(app.verdict).toHaveText("Deadlocks: A and B can get stuck.");
+});
+
+test("kmc's local types are detected when pasted", async ({ app }) => {
+  await app.open();
+  await app.write("C: S!ask; S?tell; end\nS: C?ask; C!tell; end");
+  await expect(app.verdict).toContainText("Deadlock-free");
+  await expect(app.page.getByLabel("Format")).toHaveValue("kmc (detected)");
+});
+
+test("Export writes Scribble and programs, for the network that is chosen", async ({ app }) => {
+  await app.open();
+  await app.write("p -> q : hello(int)");
+  await expect(app.diagram("p")).toContainText("q!hello");
+  await app.click("Export");
+  const text = app.page.getByLabel("Exported text");
+  const expected = { Scribble: /hello\(int\) from p to q;/, Go: /package main/, Rust: /fn send_hello/ };
+  for (const [name, pattern] of Object.entries(expected)) {
+    await app.click(name);
+    await expect(text).toHaveValue(pattern);
+  }
+  await app.page.keyboard.press("Escape");
+  await app.click("Mailbox");
+  await app.click("Export");
+  await app.click("Go");
+  await expect(app.page.getByRole("dialog")).toContainText("cannot be written as a program");
+});

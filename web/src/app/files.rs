@@ -1,0 +1,111 @@
+//! The document that files make which are opened or dropped together.
+
+use rendez::{Format, Link};
+
+struct File<'a> {
+    name: &'a str,
+    source: String,
+    format: Format,
+    /// That its encoding was guessed.
+    note: Option<String>,
+}
+
+/// The document, and how to speak of it. Graphs go one after another, a Scribble module
+/// takes in those that it imports, and of other files the first is opened.
+pub fn read(chosen: &[(String, Option<Vec<u8>>)]) -> Result<(Link, String), String> {
+    let files = chosen
+        .iter()
+        .map(|(name, bytes)| File::decode(name, bytes.as_deref()));
+    let files: Vec<File> = files.collect::<Result<_, _>>()?;
+    let of = |format| files.iter().filter(move |it| it.format == format);
+    let modules: Vec<String> = of(Format::Scribble).map(|it| it.source.clone()).collect();
+    let first = files.first().ok_or("No file was chosen.")?;
+    let (main, source) = match first.format {
+        Format::Dot => {
+            (first, Vec::from_iter(of(Format::Dot).map(|it| &*it.source)).join("\n"))
+        }
+        Format::Scribble => {
+            let wholes = of(Format::Scribble)
+                .map(|it| (it, rendez::with_imports(&it.source, |_| modules.clone())));
+            let wholes = wholes
+                .rev()
+                .max_by_key(|(file, whole)| whole.len() - file.source.len());
+            wholes.unwrap_or_else(|| (first, first.source.clone()))
+        }
+        _ => (first, first.source.clone()),
+    };
+    let others = files.iter().filter(|it| it.name != main.name);
+    let (taken, left): (Vec<&File>, Vec<&File>) =
+        others.partition(|it| it.format == main.format && source.contains(&it.source));
+    let mut what = format!("`{}`", main.name);
+    for (word, files) in [(" with", &taken), (", but not", &left)] {
+        let names = Vec::from_iter(files.iter().map(|it| format!("`{}`", it.name)));
+        what.extend((!names.is_empty()).then(|| format!("{word} {}", names.join(", "))));
+    }
+    what.extend(std::iter::once(main).chain(taken).find_map(|it| it.note.clone()));
+    let mut link = Link::new(source);
+    link.format = Some(main.format).filter(|it| *it != Format::detect(&link.source));
+    Ok((link, what))
+}
+
+impl<'a> File<'a> {
+    fn decode(name: &'a str, bytes: Option<&[u8]>) -> Result<File<'a>, String> {
+        let bytes = bytes.ok_or_else(|| format!("`{name}` could not be read."))?;
+        let (source, note) = rendez::decode(bytes).map_err(|error| {
+            format!("`{name}` was not opened. {}", error.label.message)
+        })?;
+        let format =
+            Format::from_file_name(name).unwrap_or_else(|| Format::detect(&source));
+        let note = note.map(|it| format!(". {}", it.label.message.trim_end_matches('.')));
+        Ok(File { name, source, format, note })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rendez::Document;
+
+    fn opened(files: &[(&str, &str)]) -> (Vec<String>, String) {
+        let files = files
+            .iter()
+            .map(|(name, text)| (name.to_string(), Some(text.as_bytes().to_vec())));
+        let (link, what) = super::read(&Vec::from_iter(files)).unwrap();
+        let document = Document::parse(&link.source, link.format);
+        assert!(!document.has_errors(), "{}", link.source);
+        (document.items(), what)
+    }
+
+    #[test]
+    fn the_module_that_imports_the_others_is_opened_with_them() {
+        let (items, what) = opened(&[
+            (
+                "B.scr",
+                "module B; global protocol Q(role x, role y) { hi() from x to y; }",
+            ),
+            (
+                "C.scr",
+                "module C; global protocol R(role x, role y) { no() from x to y; }",
+            ),
+            (
+                "A.scr",
+                "module A; import B; global protocol P(role p, role q) { do B.Q(q, p); }",
+            ),
+        ]);
+        assert_eq!(
+            (&items[..], &*what),
+            (&["P".to_owned()][..], "`A.scr` with `B.scr`, but not `C.scr`")
+        );
+    }
+
+    #[test]
+    fn of_unrelated_files_the_first_is_opened_and_the_rest_are_named() {
+        let (items, what) = opened(&[
+            ("a.rdv", "protocol A = p -> q : m;"),
+            ("b.rdv", "protocol B = end;"),
+        ]);
+        assert_eq!(
+            (&items[..], &*what),
+            (&["A".to_owned()][..], "`a.rdv`, but not `b.rdv`")
+        );
+    }
+}
