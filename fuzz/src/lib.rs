@@ -82,9 +82,15 @@ pub fn exercise(bytes: &[u8], format: Format) {
             read_back(append(&text, &items), Format::Rdv);
         }
     }
-    for target in
-        [Target::Dot, Target::Tikz, Target::Promela, Target::Mermaid, Target::TikzRun, Target::LatexTypes, Target::LatexDerivation]
-    {
+    for target in [
+        Target::Dot,
+        Target::Tikz,
+        Target::Promela,
+        Target::Mermaid,
+        Target::TikzRun,
+        Target::LatexTypes,
+        Target::LatexDerivation,
+    ] {
         _ = document.export(target, &selection);
     }
     for target in [Target::Go, Target::Rust] {
