@@ -132,9 +132,9 @@ test("every enlarged diagram fills the page down to the stepper, however the car
 }) => {
   for (const width of [1366, 390]) {
     await app.page.setViewportSize({ width, height: 768 });
-    await app.open("#example=two-buyers");
-    await expect(app.page.locator(".cards.beside")).toHaveCount(width === 390 ? 1 : 0);
-    for (const title of ["Protocol", "shop", "Sequence diagram"]) {
+    await app.open("#example=two-phase-commit");
+    await expect(app.page.locator(".cards.beside")).toHaveCount(width === 390 ? 0 : 1);
+    for (const title of ["Protocol", "c", "Sequence diagram"]) {
       if (width === 390 && title === "Sequence diagram") await app.click("Chart");
       await app.click(`Enlarge ${title}`);
       const [card, stepper] = await Promise.all([
