@@ -7,6 +7,7 @@ use miniz_oxide::inflate::{TINFLStatus, decompress_to_vec_with_limit};
 use serde::{Deserialize, Serialize};
 
 use crate::limits::MAX_SOURCE_BYTES;
+use crate::projection::merge::Merge;
 use crate::run::{Network, Step};
 use crate::syntax::Format;
 
@@ -51,6 +52,13 @@ pub struct Link {
         deserialize_with = "lenient"
     )]
     pub notation: Option<String>,
+    /// The merge by which the page projects a protocol, in place of our own projection.
+    #[serde(
+        default,
+        skip_serializing_if = "Option::is_none",
+        deserialize_with = "lenient"
+    )]
+    pub merge: Option<Merge>,
     /// The network to check and step on.
     #[serde(
         default,

@@ -63,6 +63,10 @@ impl Dialect {
         let mut rows = vec![String::new(); chart.rows];
         for arrow @ Arrow { from, to, sent, received, .. } in &chart.arrows {
             let (label, note) = (self.escape(&arrow.label), self.note);
+            if arrow.is_note {
+                rows[*sent] = format!("  {note} P{from}: {label}\n");
+                continue;
+            }
             let style = received.map_or(2, |row| usize::from(row != *sent));
             rows[*sent] = format!("  P{from}{}P{to}: {label}\n", self.arrows[style]);
             if let Some(other) = arrow.crosses.as_deref().map(|it| self.escape(it)) {

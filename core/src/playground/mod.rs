@@ -7,7 +7,7 @@ mod textbook;
 use std::cell::OnceCell;
 
 pub use text::{TokenClass, append, highlight, keywords};
-pub use textbook::{ClaimRun, MergeStep, Merging, Working};
+pub use textbook::{ClaimRun, MergeStep, Merging, Working, is_binary};
 
 use crate::api::{Automaton, Message, StateId, System};
 use crate::check::process::Typed;
@@ -164,4 +164,17 @@ impl<'d> Analysis<'d> {
 /// For each thread of a deadlocked program, a sentence on what it waits for.
 pub fn who_waits<'d>(running: &Running<'d>, program: &Program<'d>) -> Vec<String> {
     waits(running, program).iter().map(wait).collect()
+}
+
+/// The threads that an expression with no value has stopped, by number, each with a
+/// sentence on why.
+pub fn who_stopped<'d>(
+    running: &Running<'d>,
+    program: &Program<'d>,
+) -> Vec<(u32, String)> {
+    if running.threads.iter().all(|it| it.failure.is_none()) {
+        return Vec::new();
+    }
+    let stopped = waits(running, program).into_iter().filter(|it| it.failure.is_some());
+    stopped.map(|it| (it.thread.0, wait(&it))).collect()
 }

@@ -83,6 +83,8 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         .collect();
     // Whether each open brace holds a list of labels.
     let mut braces: Vec<bool> = Vec::new();
+    // Whether this is within the braces of `p -> {q, r} : m`, and where the last ones closed.
+    let (mut lists_receivers, mut receivers_end) = (false, None);
     for (at, token) in tokens.iter().enumerate() {
         let near =
             |offset: isize| at.checked_add_signed(offset).and_then(|at| tokens.get(at));
@@ -97,18 +99,21 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         let is_sort = matches!(&*word(0), "int" | "bool" | "string")
             && !matches!(kind(-2), Kind::Word | Kind::Symbol(']'));
         let starts_label = matches!(kind(-1), Kind::Symbol('!' | '?')) && !is_sort
-            || (kind(-1) == Kind::Symbol(':') && is_arrow(-3));
+            || (kind(-1) == Kind::Symbol(':')
+                && (is_arrow(-3) || receivers_end.is_some_and(|end| end + 2 == at)));
         let is_keyword = keywords(format).iter().any(|keyword| match format {
             Format::Dot => word(0).eq_ignore_ascii_case(keyword),
             _ => word(0) == *keyword,
         });
         let class = match (token.kind, format) {
             (Kind::Symbol('{'), _) => {
+                lists_receivers = format == Format::Rdv && is_arrow(-1);
                 braces
                     .push(starts_label || is_arrow(-2) || kind(-1) == Kind::Symbol('+'));
                 continue;
             }
             (Kind::Symbol('}'), _) => {
+                receivers_end = std::mem::take(&mut lists_receivers).then_some(at);
                 braces.pop();
                 continue;
             }
@@ -130,6 +135,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             {
                 TokenClass::Label
             }
+            (Kind::Word, _) if lists_receivers => TokenClass::Role,
             (Kind::Word, _) if starts_label => TokenClass::Label,
             (Kind::Word, _)
                 if braces.last() == Some(&true)
@@ -214,4 +220,24 @@ fn dot_is_highlighted_by_its_own_tokens() {
         classes,
         [Keyword, Name, Operator, Name, Keyword, Operator, Literal, Comment, Literal]
     );
+}
+
+#[test]
+fn the_notation_of_slides_is_highlighted() {
+    let words = |source: &'static str, wanted: TokenClass| {
+        let tokens =
+            highlight(source, Format::Rdv).into_iter().filter(|it| it.1 == wanted);
+        Vec::from_iter(tokens.map(|(span, _)| &source[span.start..span.end])).join(" ")
+    };
+    for (source, keywords, roles, labels) in [
+        ("mu t . p -> {q, r} : m . t", "mu", "p q r", "m"),
+        ("p -> q { a : end, b : 0 }", "end", "p q", "a b"),
+        ("type S = &{ add : ?int . ⊕{ ok : end } };", "type int end", "", "add ok"),
+        ("claim C = S dual T;", "claim dual", "", ""),
+        ("if n < 3 then x ◁ low else x ◁ high", "if then else", "x x", "low high"),
+    ] {
+        let found = [TokenClass::Keyword, TokenClass::Role, TokenClass::Label]
+            .map(|it| words(source, it));
+        assert_eq!(found, [keywords, roles, labels], "{source}");
+    }
 }

@@ -124,6 +124,11 @@ impl<'d> Analysis<'d> {
     }
 }
 
+/// Whether it is the automaton of a binary type, which names no partner.
+pub fn is_binary(automaton: &Automaton) -> bool {
+    automaton.machine().alphabet.is_binary()
+}
+
 fn working(merged: &Merged, place: Span, most: usize) -> (Vec<MergeStep>, usize) {
     let (form, alphabet, mut choices) = (merged.form, merged.alphabet(), Vec::new());
     for node in form.postorder(form.root(), |it| !merged.is_skipped(it)) {

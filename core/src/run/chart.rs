@@ -39,6 +39,8 @@ pub struct Arrow {
     /// The label of a message to the same receiver that was sent earlier, and is still on
     /// its way when this one is received.
     pub overtakes: Option<String>,
+    /// Whether it is no message, but says on one lifeline how an `if` went.
+    pub is_note: bool,
 }
 
 impl Chart {
@@ -100,6 +102,7 @@ impl Chart {
                 received: step.action.is_none().then_some(row),
                 crosses,
                 overtakes: None,
+                is_note: step.condition.is_some(),
             });
         }
         let lifelines = order.into_iter().map(|(session, role)| Lifeline {

@@ -43,6 +43,16 @@ fn page(chart: &Chart, arrows: &[&Arrow], pitch: f64, first: usize, end: usize) 
     }
     for (arrow, loose_end) in arrows.iter().zip(loose_ends(arrows.iter().copied())) {
         let (from, to, sent) = (x(arrow.from), x(arrow.to), arrow.sent as f64);
+        if arrow.is_note {
+            let (style, label) =
+                ("draw=gray, fill=white, font=\\small", escape(&arrow.label)?);
+            _ = writeln!(
+                text,
+                "  \\node[{style}] at ({from:.2}, {:.2}) {{{label}}};",
+                y(sent)
+            );
+            continue;
+        }
         // Where an arrow crosses to another page, it is cut half a row beyond this one.
         let cut = |row: f64, received: usize| {
             (from + (to - from) * (row - sent) / (received as f64 - sent), y(row))
