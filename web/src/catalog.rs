@@ -69,6 +69,8 @@ impl Entry {
     pub fn link(self) -> Link {
         let mut link = Link::new(self.source());
         link.network = network(self.field("network"));
+        link.merge = serde_json::from_value(self.field("merge").into()).ok();
+        link.view = link.merge.map(|_| "local-types".to_owned());
         link
     }
 }

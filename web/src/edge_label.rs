@@ -44,6 +44,9 @@ pub fn entries(owner: Option<&str>, edge: &Edge, is_stacked: bool) -> Vec<Entry>
         let arrow = vec![role(from), plain("→".to_owned()), role(to)];
         let is_same_pair = pair.replace((from, to)) == Some((from, to));
         let lines = match owner {
+            _ if label.binary.is_some() => {
+                vec![Vec::from_iter(label.binary.as_deref().map(shorten).map(plain))]
+            }
             Some(owner) if owner == from => {
                 vec![vec![role(to), plain(format!("!{message}"))]]
             }

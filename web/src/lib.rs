@@ -14,6 +14,7 @@ mod engine;
 mod jobs;
 mod messages;
 mod networks;
+mod properties;
 mod repairs;
 mod status;
 mod text_metrics;

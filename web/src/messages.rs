@@ -5,11 +5,12 @@ use std::rc::Rc;
 
 use gloo_timers::callback::Timeout;
 use rendez::playground::typeset::Notation;
-use rendez::{Format, Link, Network, Span, Target};
+use rendez::{Fix, Format, Link, Merge, Network, Span, Target};
 use rendez_view::View;
 use yew::Callback;
 
 use crate::catalog::Entry;
+use crate::properties::Property;
 use crate::worker::{Failure, Signal};
 
 macro_rules! subjects {
@@ -41,12 +42,14 @@ subjects! {
 pub enum DocumentMsg {
     /// The new text, and whether it replaced all of the old.
     Edited(String, bool),
+    ApplyFix(Fix),
     ChooseFile,
     SetFormat(Option<Format>),
     Select(String),
     SetView(View),
     SetChart(ChartTab),
     SetNotation(Notation),
+    SetMerge(Option<Merge>),
     SetNetwork(Network),
     SetBound(u32),
     ShowMore,
@@ -104,6 +107,8 @@ pub enum StepCommand {
     Random,
     TogglePlay,
     ShowMe,
+    /// Plays the run that shows that a system lacks the property.
+    Refute(Property),
     /// The next step of what is playing.
     Tick,
 }

@@ -38,6 +38,8 @@ export const theme = EditorView.theme({
   ".participant": { fontWeight: "600" },
   ".operator": { color: "var(--muted)", whiteSpace: "nowrap" },
   ".literal": { fontStyle: "italic" },
+  ".fault": { background: "var(--bad-soft)", boxShadow: "0 2px var(--bad)" },
+  ".cm-diagnosticAction": { background: "var(--accent)", color: "var(--on-accent)" },
   ".lit": { background: "var(--lit)", borderRadius: "2px" },
   ...Object.fromEntries(participants),
 });

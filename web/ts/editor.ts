@@ -18,6 +18,8 @@ type Token = [from: number, to: number, className: string];
 /** Gives the tokens of a text and the keywords of its format, as JSON, which is faster here. */
 type Lexer = (text: string) => string;
 
+type Problem = Diagnostic & { fix?: [title: string, edits: [from: number, to: number, insert: string][]] };
+
 interface Lexed {
   tokens: Token[];
   keywords: string[];
@@ -26,12 +28,16 @@ interface Lexed {
 
 const relex = StateEffect.define();
 const setLit = StateEffect.define<DecorationSet>();
+const setFaults = StateEffect.define<DecorationSet>();
 
-const lit = StateField.define<DecorationSet>({
-  create: () => Decoration.none,
-  update: (marks, change) => change.effects.find((it) => it.is(setLit))?.value ?? marks.map(change.changes),
-  provide: (field) => EditorView.decorations.from(field),
-});
+const marksSetBy = (effect: typeof setLit) =>
+  StateField.define<DecorationSet>({
+    create: () => Decoration.none,
+    update: (marks, change) => change.effects.find((it) => it.is(effect))?.value ?? marks.map(change.changes),
+    provide: (field) => EditorView.decorations.from(field),
+  });
+const lit = marksSetBy(setLit);
+const faults = marksSetBy(setFaults);
 
 function marks(tokens: Token[], length: number): DecorationSet {
   const inside = tokens.filter(([from, to]) => from < to && to <= length);
@@ -93,6 +99,7 @@ export class Editor {
       bracketMatching(),
       language(lexer),
       lit,
+      faults,
       theme,
       EditorView.lineWrapping,
       EditorState.languageData.of(() => [{ commentTokens: { line: "//" } }]),
@@ -144,9 +151,18 @@ export class Editor {
     this.isSetting = false;
   }
 
-  setDiagnostics(all: Diagnostic[]): void {
-    const length = this.view.state.doc.length;
-    const diagnostics = all.filter((it) => it.to <= length);
+  setDiagnostics(all: Problem[]): void {
+    const { doc } = this.view.state;
+    const withAction = ({ fix, ...diagnostic }: Problem): Diagnostic => {
+      if (fix === undefined) return diagnostic;
+      const changes = fix[1].map(([from, to, insert]) => ({ from, to, insert }));
+      // The edits fit only the text for which they were found.
+      const apply = (view: EditorView) => {
+        if (view.state.doc.eq(doc)) view.dispatch({ changes, annotations: isolateHistory.of("full") });
+      };
+      return { ...diagnostic, actions: [{ name: fix[0], apply }] };
+    };
+    const diagnostics = all.filter((it) => it.to <= doc.length).map(withAction);
     if (diagnostics.length === 0 && diagnosticCount(this.view.state) === 0) return;
     this.view.dispatch(setDiagnostics(this.view.state, diagnostics));
   }
@@ -155,6 +171,12 @@ export class Editor {
     const wanted = marks(tokens, this.view.state.doc.length);
     if (wanted.size > 0 || this.view.state.field(lit).size > 0)
       this.view.dispatch({ effects: setLit.of(wanted) });
+  }
+
+  mark(tokens: Token[]): void {
+    const wanted = marks(tokens, this.view.state.doc.length);
+    if (wanted.size > 0 || this.view.state.field(faults).size > 0)
+      this.view.dispatch({ effects: setFaults.of(wanted) });
   }
 
   /** Highlights again, after the format or the participants' colours have changed. */

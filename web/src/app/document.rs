@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rendez::playground::typeset::Notation;
-use rendez::{Action, Format, Link, Network, Options, Step};
+use rendez::{Action, Format, Link, Merge, Network, Options, Step};
 use rendez_view::{Request, View};
 
 use crate::catalog::Entry;
@@ -65,6 +65,7 @@ impl OpenDocument {
             position: link.position.unwrap_or(usize::MAX).min(link.run.len()),
             run: link.run,
             view: view.map(|(view, _)| *view).unwrap_or_default(),
+            merge: link.merge,
             notation: match link.notation.as_deref() {
                 Some(TEXTBOOK) => Notation::Textbook,
                 _ => Notation::Rendez,
@@ -96,6 +97,7 @@ impl OpenDocument {
         link.chart = chart.map(|(_, name)| (*name).to_owned());
         link.notation =
             (self.request.notation == Notation::Textbook).then(|| TEXTBOOK.to_owned());
+        link.merge = self.request.merge;
         link.network = Some(options.network).filter(|it| *it != usual.network);
         link.bound = Some(options.bound).filter(|it| *it != usual.bound);
         link.budget = Some(options.budget).filter(|it| *it != usual.budget);
@@ -141,6 +143,15 @@ impl OpenDocument {
         self.format.take_if(|_| replaced);
     }
 
+    /// Keeps the working of a merge in view across `change`.
+    pub fn keeping_merge(&mut self, change: impl FnOnce(&mut Self)) {
+        let Request { view, merge, .. } = self.request;
+        change(self);
+        if view == View::LocalTypes && merge.is_some() {
+            (self.request.view, self.request.merge) = (view, merge);
+        }
+    }
+
     pub fn set_format(&mut self, format: Option<Format>) {
         self.format = format;
     }
@@ -161,6 +172,10 @@ impl OpenDocument {
 
     pub fn set_notation(&mut self, notation: Notation) {
         self.request.notation = notation;
+    }
+
+    pub fn set_merge(&mut self, merge: Option<Merge>) {
+        self.request.merge = merge;
     }
 
     pub fn show_more(&mut self) {

@@ -9,6 +9,7 @@ use rendez_view::Frame;
 
 use super::document::RunChange;
 use crate::messages::{AnalysisMsg, Sender, StepCommand, StorageMsg};
+use crate::properties::Property;
 
 const STEP_MS: u32 = 650;
 /// A long counterexample is played faster, to take about this long.
@@ -77,7 +78,10 @@ impl Cursor<'_> {
             StepCommand::Back => return jump(position.saturating_sub(1)),
             StepCommand::Reset => return jump(0),
             StepCommand::End => return jump(length),
-            StepCommand::TogglePlay | StepCommand::ShowMe | StepCommand::Tick => None,
+            StepCommand::TogglePlay
+            | StepCommand::ShowMe
+            | StepCommand::Refute(_)
+            | StepCommand::Tick => None,
         };
         let new_step = Some(next?).filter(|_| next != onward).cloned();
         Some(RunChange { position: position + 1, new_step })
@@ -89,6 +93,8 @@ pub struct Player {
     playing: Option<(Playing, Timeout)>,
     /// Commands given while the moves on offer were not yet known.
     queued: VecDeque<StepCommand>,
+    /// The property whose refutation was last asked for.
+    pub refuted: Option<Property>,
     /// These two chores wait until the step has been drawn.
     remembering: Option<Timeout>,
     prefetching: Option<Timeout>,
@@ -108,6 +114,7 @@ impl Player {
         Player {
             playing,
             queued,
+            refuted: None,
             remembering,
             prefetching,
             send: send.clone(),

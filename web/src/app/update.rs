@@ -1,6 +1,8 @@
 //! What follows from each message, across the parts. A handler that gives a `bool` says
 //! whether the page may have changed.
 
+use rendez::Fix;
+
 use super::analysis::{Update, works_ahead};
 use super::document::OpenDocument;
 use super::exporter::Rewrite;
@@ -39,9 +41,12 @@ impl App {
                 self.analysis.edited(&self.document);
                 self.saver.keep_text(&self.document, replaced);
             }
+            DocumentMsg::ApplyFix(fix) => self.apply_fix(&fix),
             DocumentMsg::ChooseFile => self.opener.choose_file(),
             DocumentMsg::SetFormat(format) => self.recheck(|it| it.set_format(format)),
-            DocumentMsg::Select(item) => self.recheck(|it| it.select(Some(item))),
+            DocumentMsg::Select(item) => {
+                self.recheck(|it| it.keeping_merge(|it| it.select(Some(item))))
+            }
             DocumentMsg::SetNetwork(network) => {
                 self.recheck(|it| it.set_network(network))
             }
@@ -54,6 +59,7 @@ impl App {
             DocumentMsg::SetNotation(notation) => {
                 self.redraw(|it| it.set_notation(notation))
             }
+            DocumentMsg::SetMerge(merge) => self.redraw(|it| it.set_merge(merge)),
             DocumentMsg::ShowMore => self.redraw(OpenDocument::show_more),
         }
     }
@@ -234,12 +240,33 @@ impl App {
         self.recheck(|it| *it = document);
     }
 
+    /// A fix that was offered for an earlier text is not applied.
+    fn apply_fix(&mut self, fix: &Fix) {
+        if self.analysis.drawer.has_outline()
+            && let Some(text) = fix.apply(self.document.source())
+        {
+            let at = fix.edits.first().map_or(0, |edit| edit.span.start);
+            self.rewrite(Rewrite { text, at, what: "Applied the fix." });
+        }
+    }
+
+    /// Marks the choices that do not merge, while their working is shown.
+    fn mark_faults(&self) {
+        let frame = frame(&self.analysis).filter(|_| !self.analysis.drawer.is_broken());
+        let faults = frame
+            .and_then(|it| Some(it.merging.as_ref()?.faults()))
+            .unwrap_or_default();
+        self.editor
+            .iter()
+            .for_each(|it| it.mark(self.document.source(), &faults));
+    }
+
     /// Replaces the text on the user's behalf.
     fn rewrite(&mut self, Rewrite { text, at, what }: Rewrite) {
         self.screen.unfold();
         self.opener.note_previous(&self.document, true);
         self.editor.iter().for_each(|editor| editor.set_text(&text, at));
-        self.document.select(None);
+        self.document.keeping_merge(|it| it.select(None));
         self.recheck(|it| it.set_text(text, true));
         self.screen.notify(Some(Notice::plain(what).with(Remedy::Undo)));
         self.saver.keep_text(&self.document, true);
@@ -279,6 +306,7 @@ impl App {
                     it.set_diagnostics(document.source(), diagnostics, analysis.blame())
                 }),
                 Update::Frame => {
+                    self.mark_faults();
                     self.point(None);
                     self.resume_stepping();
                     // This waits for the first pictures, so as not to compete with them.
@@ -305,8 +333,20 @@ impl App {
 
     fn step(&mut self, command: StepCommand) {
         let Some(cursor) = cursor(&self.analysis, &self.document) else { return };
-        if let (StepCommand::ShowMe, Some(witness)) = (command, cursor.witness) {
-            let run = witness.run.clone();
+        let run = match command {
+            StepCommand::ShowMe => {
+                self.player.refuted = None;
+                cursor.witness.map(|witness| witness.run.clone())
+            }
+            StepCommand::Refute(property) => {
+                self.player.refuted = Some(property);
+                self.analysis
+                    .fresh_report()
+                    .and_then(|it| Some(property.refutation(it)?.0))
+            }
+            _ => None,
+        };
+        if let Some(run) = run {
             if self.screen.pane == Pane::Source {
                 self.screen.pane = Pane::Global;
             }

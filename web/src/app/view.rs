@@ -134,11 +134,15 @@ fn results(
         .iter()
         .find(|(name, _)| Some(name) == item)
         .map(|(_, kind)| *kind);
-    let is_process = match kind {
-        Some(kind) => kind == ItemKind::Process,
-        None => frame.is_some_and(|it| !it.context.is_empty()),
+    let binary_type =
+        item.filter(|it| analysis.drawer.outline().binary_types.contains(it));
+    let has_network = match kind {
+        Some(kind) => {
+            matches!(kind, ItemKind::Protocol | ItemKind::System) && binary_type.is_none()
+        }
+        None => frame.is_none_or(|it| it.context.is_empty()),
     };
-    let switch = (!is_process && !is_broken).then(|| networks::Props {
+    let switch = (has_network && !is_broken).then(|| networks::Props {
         chosen: request.options.network,
         marks: analysis.checker.marks(),
     });
@@ -146,6 +150,11 @@ fn results(
     let is_reached = cursor.as_ref().is_some_and(|it| it.is_at_witness_end());
     let last = frame.and_then(|it| request.run.get(it.position.checked_sub(1)?));
     let report = analysis.checker.report();
+    let refuted = player.refuted.and_then(|property| {
+        let (run, text) = property.refutation(analysis.fresh_report()?)?;
+        let is_played = request.run.get(..frame?.position) == Some(&run);
+        is_played.then(|| (format!("Not {}.", property.name()), text.to_owned()))
+    });
     let error = analysis.diagnostics().iter().find(|it| it.is_input_error());
     html! {
         <>
@@ -153,12 +162,13 @@ fn results(
                 report={report.cloned()}
                 state={analysis.checker.state()}
                 can_repair={repairer::obstacle(document, screen).is_none()}
+                binary_type={binary_type.filter(|_| !is_broken).cloned()}
                 error={error.filter(|_| is_broken || report.is_none()).cloned()}
             />
             <section class="pictures" aria-label="Automata" ref={screen.pictures()}>
-                <Tabs item={item.cloned()} {kind} view={request.view} />
+                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|it| it.is_binary)} />
                 if let Some(drawn) = drawn {
-                    <Pictures drawn={drawn.clone()} />
+                    <Pictures drawn={drawn.clone()} marks={frame.and_then(|it| it.merging.as_ref()).map(|_| analysis.checker.marks())} />
                 } else if is_broken {
                     <p class="placeholder">{ "The automata will appear here." }</p>
                 } else {
@@ -172,6 +182,7 @@ fn results(
             <Stepper
                 drawn={drawn.cloned()}
                 reached={report.filter(|_| is_reached).cloned()}
+                {refuted}
                 last={last.cloned()}
                 is_playing={player.is_playing()}
                 is_enabled={!is_broken}

@@ -32,6 +32,8 @@ extern "C" {
     #[wasm_bindgen(method)]
     fn light(this: &CodeMirror, tokens: JsValue);
     #[wasm_bindgen(method)]
+    fn mark(this: &CodeMirror, tokens: JsValue);
+    #[wasm_bindgen(method)]
     fn reset(this: &CodeMirror, text: &str);
     #[wasm_bindgen(method)]
     fn refresh(this: &CodeMirror);
@@ -154,6 +156,8 @@ impl Editor {
             to: usize,
             severity: &'static str,
             message: String,
+            /// Its title, and its edits.
+            fix: Option<(String, Vec<(usize, usize, String)>)>,
         }
         let offsets = Offsets::of(text);
         let squiggle = |span: Span, severity: &'static str, message: String| {
@@ -163,6 +167,7 @@ impl Editor {
                 to,
                 severity,
                 message: message.replace('`', ""),
+                fix: None,
             }
         };
         let squiggles = diagnostics.iter().flat_map(|diagnostic| {
@@ -182,11 +187,21 @@ impl Editor {
                     format!("{}\n{}", diagnostic.label.message, it.message),
                 )
             });
-            related.chain([squiggle(
-                diagnostic.label.span,
-                severity,
-                message.collect::<Vec<String>>().join("\n"),
-            )])
+            let fix = diagnostic.fix.as_ref().map(|fix| {
+                let edits = fix.edits.iter().map(|it| {
+                    (
+                        offsets.units(it.span.start),
+                        offsets.units(it.span.end),
+                        it.text.clone(),
+                    )
+                });
+                (fix.title.replace('`', ""), edits.collect())
+            });
+            let message = message.collect::<Vec<String>>().join("\n");
+            related.chain([Squiggle {
+                fix,
+                ..squiggle(diagnostic.label.span, severity, message)
+            }])
         });
         let blamed = blame.into_iter().flat_map(|blame| {
             blame
@@ -208,6 +223,17 @@ impl Editor {
             .map(|(from, to, _)| (*from, *to, "lit"))
             .collect();
         self.view.light(to_js(&lit));
+    }
+
+    /// Marks these places as at fault, in place of any others.
+    pub fn mark(&self, text: &str, spans: &[Span]) {
+        let offsets = Offsets::of(if spans.is_empty() { "" } else { text });
+        let marks = spans
+            .iter()
+            .map(|it| offsets.range(*it))
+            .map(|(from, to)| (from, to, "fault"));
+        self.view
+            .mark(to_js(&marks.collect::<std::collections::BTreeSet<_>>()));
     }
 
     pub fn select(&self, text: &str, span: Span) {

@@ -28,6 +28,7 @@ pub struct Props {
 pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
     let shared = use_shared();
     let trouble = graph.in_trouble.then_some(match graph.role {
+        _ if graph.differs => "differs here",
         None => "the run has left it",
         Some(_) if graph.has_only_unread => "unread message",
         Some(_) => "stuck",

@@ -54,7 +54,9 @@ impl<'a> Grid<'a> {
             .chart
             .arrows
             .iter()
-            .map(|arrow| width(&shorten(&arrow.label)) + 12.0)
+            .map(|arrow| {
+                width(&caption_of(arrow)) + if arrow.is_note { 24.0 } else { 12.0 }
+            })
             .fold(LEAST_WIDTH, f64::max);
         let slack =
             (longest - widths.iter().sum::<f64>()).max(0.0) / widths.len().max(1) as f64;
@@ -218,8 +220,32 @@ fn caption(x: f64, y: f64, text: &str) -> Html {
     }
 }
 
+/// A long condition is cut, but not how it turned out.
+fn caption_of(arrow: &Arrow) -> String {
+    match arrow.label.rsplit_once(" is ").filter(|_| arrow.is_note) {
+        Some((condition, truth)) => format!("{} is {truth}", shorten(condition)),
+        None => shorten(&arrow.label),
+    }
+}
+
+/// How an `if` went, on the lifeline of whoever took it.
+fn note(shared: &Shared, grid: &Grid, note: &Arrow) -> Html {
+    let (text, y) = (caption_of(note), grid.y(note.sent) - 6.0);
+    let (x, half) =
+        (grid.inside(grid.columns[note.from], &text), width(&text) / 2.0 + 3.0);
+    html! {
+        <g key={note.sent} class={classes!("condition", shared.colour(&grid.frame.chart.lifelines[note.from].role), (note.sent + 1 == grid.frame.chart.rows).then_some("latest"))}>
+            <rect x={px(x - half)} y={px(y - 11.0)} width={px(2.0 * half)} height="22" rx="3" />
+            <text x={px(x)} y={px(y + 4.5)}>{ text }</text>
+        </g>
+    }
+}
+
 fn message(shared: &Shared, grid: &Grid, message: &Arrow, loose_end: f64) -> Html {
-    let (frame, label) = (grid.frame, shorten(&message.label));
+    if message.is_note {
+        return note(shared, grid, message);
+    }
+    let (frame, label) = (grid.frame, caption_of(message));
     let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
     // One that was sent before the first row comes in from above, with no label.
     let is_old = message.sent < frame.first_row;
@@ -324,6 +350,14 @@ fn offer(grid: &Grid, offer: &Offer, y: f64) -> Html {
 fn describe(frame: &Frame) -> String {
     let name = |column: usize| &frame.chart.lifelines[column];
     let messages = frame.chart.arrows.iter().map(|it| {
+        if it.is_note {
+            return format!(
+                " {}: {} finds that {}.",
+                it.sent + 1,
+                name(it.from),
+                it.label
+            );
+        }
         let flight = if it.received.is_none() { ", still in flight" } else { "" };
         let passing: String = [("crossing", &it.crosses), ("overtaking", &it.overtakes)]
             .into_iter()

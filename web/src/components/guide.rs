@@ -2,7 +2,7 @@
 
 use yew::prelude::*;
 
-const SECTIONS: [(&str, &[(&str, &str)]); 4] = [
+const SECTIONS: [(&str, &[(&str, &str)]); 7] = [
     (
         "Protocols",
         &[
@@ -17,6 +17,29 @@ const SECTIONS: [(&str, &[(&str, &str)]); 4] = [
             ("(A)*", "any number of times"),
             ("rec X . A . X", "a loop"),
             ("end", "nothing more"),
+            ("*  .  ||  +  rec", "precedence, tightest first"),
+        ],
+    ),
+    (
+        "As on slides",
+        &[
+            ("p → q { a : A, b : B }", "a choice of labels"),
+            ("p → q : ⟨int⟩", "a payload with no label"),
+            ("p → {q, r} : m", "to each in turn"),
+            ("μt . A   mu t . A   0", "a loop, and its end"),
+            ("q ⊕ { … }   p & { … }", "local choices"),
+            ("x ◁ a   x ▷ { a : P }", "select, and offer"),
+        ],
+    ),
+    (
+        "Binary types and claims",
+        &[
+            ("type S = !int . ?bool;", "send, then receive"),
+            ("⊕{ a : S, … }   +{ … }", "select a label"),
+            ("&{ a : S, … }", "offer them all"),
+            ("dual(S)", "the other end's type"),
+            ("claim C = S dual T;", "they fit together"),
+            ("claim C = S <: T;", "S may stand in for T"),
         ],
     ),
     (
@@ -31,15 +54,28 @@ const SECTIONS: [(&str, &[(&str, &str)]); 4] = [
             ("0", "finished"),
             ("def D(x : G@p) = …;", "a definition"),
             ("D(s[p])", "calls it"),
-            ("m(G@p)", "a payload that is an endpoint"),
+            ("m(G@p)", "an endpoint as a payload"),
             ("type T = p : q!m;", "an endpoint's type"),
+            ("new x y : S in P", "opens a binary session"),
+            ("x!(n + 1) . y?(k)", "with no label or partner"),
+            ("if e then P else Q", "a step of its own"),
+            ("use subtyping;", "the textbook's typing"),
+            (".  if  +  |  new", "precedence, tightest first"),
+        ],
+    ),
+    (
+        "Values",
+        &[
+            ("3   true   \"text\"", "int, bool, string"),
+            ("* / %   + -   < <= ==", "precedence, tightest first,"),
+            ("not   and   or", "and then these"),
         ],
     ),
     (
         "Systems and automata",
         &[
             ("system A implements G { … }", "to be verified"),
-            ("p = q!m . r?n;", "send to q, then hear from r"),
+            ("p = q!m . r?n;", "to q, and then from r"),
             ("automaton { initial a; … }", "in place of a term"),
             ("final b; a [p -> q : m] b;", "its final states and edges"),
             ("// and /* */", "comments"),
@@ -52,7 +88,7 @@ const SECTIONS: [(&str, &[(&str, &str)]); 4] = [
             ("1 … 9", "take that move"),
             ("Home  End", "start, end of the run"),
             ("s  p  r", "show me, play, random"),
-            ("?  F1", "this guide; F1 works anywhere"),
+            ("?  F1", "this guide; F1 anywhere"),
         ],
     ),
 ];
@@ -62,7 +98,7 @@ pub fn Guide() -> Html {
     let row = |(notation, meaning): &(&str, &str)| html! { <tr><th scope="row"><code>{ notation }</code></th><td>{ meaning }</td></tr> };
     html! {
         <div class="guide">
-            { for SECTIONS.map(|(title, rows)| html! { <section><h3>{ title }</h3><table>{ for rows.iter().map(row) }</table></section> }) }
+            <div>{ for SECTIONS.map(|(title, rows)| html! { <section><h3>{ title }</h3><table>{ for rows.iter().map(row) }</table></section> }) }</div>
             <p>
                 { "Rendez implements " }
                 <cite>{ "Global Protocols under Rendezvous Synchrony: From Realizability to Type Checking" }</cite>

@@ -4,6 +4,7 @@ use rendez::playground::typeset::{Kind, Notation};
 use rendez_view::{Frame, TypeCard};
 use yew::prelude::*;
 
+use super::merging::merge_bar;
 use super::typeset::{local_type, notation_bar};
 use super::{Shared, prose};
 
@@ -16,8 +17,12 @@ const SIGNS: [(&str, &str); 4] = [
 ];
 
 pub fn local_types(shared: &Shared, frame: &Frame) -> Html {
+    // Types that stand above their automata need no legend.
+    if !frame.locals.is_empty() && !frame.local_types.is_empty() {
+        return html! { <div class="pair">{ type_cards(shared, frame) }</div> };
+    }
     if frame.local_types.is_empty() {
-        return Html::default();
+        return html! { if frame.can_merge { { merge_bar(shared, None) } } };
     }
     let is_used = |sign: &str| {
         let lines = frame.local_types.iter().flat_map(|card| &card.written.lines);
@@ -37,17 +42,22 @@ pub fn local_types(shared: &Shared, frame: &Frame) -> Html {
     };
     html! {
         <>
+            if frame.can_merge { { merge_bar(shared, None) } }
             { notation_bar(shared, frame.notation, prose(&legend)) }
-            { for frame.local_types.iter().map(|it| card(shared, it)) }
+            { type_cards(shared, frame) }
         </>
     }
 }
 
-fn card(shared: &Shared, TypeCard { role, written, is_stuck }: &TypeCard) -> Html {
+pub fn type_cards(shared: &Shared, frame: &Frame) -> Html {
+    frame.local_types.iter().map(|it| card(shared, it)).collect()
+}
+
+fn card(shared: &Shared, TypeCard { title, role, written, is_stuck }: &TypeCard) -> Html {
     html! {
         <section class={classes!("card", "local-type", is_stuck.then_some("in-trouble"))}>
             <h2>
-                { shared.role(role) }
+                <span class={classes!("role", shared.colour(role))}>{ title }</span>
                 if *is_stuck {
                     <span class="note trouble">{ "stuck" }</span>
                 } else if written.is_over {

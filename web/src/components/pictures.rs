@@ -1,5 +1,7 @@
 //! The main pane and its tabs.
 
+use std::rc::Rc;
+
 use rendez::{Format, ItemKind, Target};
 use rendez_view::View;
 use web_sys::HtmlSelectElement;
@@ -8,25 +10,31 @@ use yew::prelude::*;
 use super::automaton::Automaton;
 use super::derivation::Derivation;
 use super::local_types::local_types;
+use super::merging::merging;
 use super::threads::threads;
-use super::{FrameProps, use_cues, use_properties, use_shared};
+use super::{use_cues, use_properties, use_shared};
 use crate::browser;
+use crate::jobs::DrawnFrame;
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose};
+use crate::status::Marks;
 
 #[derive(Properties, PartialEq)]
 pub struct TabsProps {
     pub item: Option<String>,
     pub kind: Option<ItemKind>,
     pub view: View,
+    pub is_binary: bool,
 }
 
 #[component]
-pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
+pub fn Tabs(TabsProps { item, kind, view, is_binary }: &TabsProps) -> Html {
     let shared = use_shared();
     let views: &[(View, &str)] = match kind {
         Some(ItemKind::Process) => {
             &[(View::Automata, "Threads"), (View::Derivation, "Derivation")]
         }
+        Some(ItemKind::Claim) => &[(View::Automata, "Side by side")],
+        _ if *is_binary => &[(View::Automata, "Type and dual")],
         _ => &[
             (View::Automata, "Automata"),
             (View::LocalTypes, "Local types"),
@@ -37,6 +45,8 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
         if views.iter().any(|(other, _)| other == view) { *view } else { View::Automata };
     let option = |(name, kind): &(String, ItemKind)| {
         let kind = match kind {
+            _ if shared.outline.binary_types.contains(name) => "type",
+            ItemKind::Claim => "claim",
             ItemKind::Protocol => "protocol",
             ItemKind::System => "system",
             _ => "process",
@@ -46,7 +56,7 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
     let append = |target: Target, name: &str, title: &'static str| {
         html! { <button class="quiet" {title} onclick={shared.on(move || ExportMsg::Start(Export::of(target), Purpose::Append))}>{ name }</button> }
     };
-    let can_append = shared.outline.format == Format::Rdv;
+    let can_append = shared.outline.format == Format::Rdv && !is_binary;
     html! {
         <div class="tabs">
             if shared.outline.items.len() > 1 {
@@ -70,8 +80,21 @@ pub fn Tabs(TabsProps { item, kind, view }: &TabsProps) -> Html {
     }
 }
 
+#[derive(Properties)]
+pub struct Props {
+    pub drawn: Rc<DrawnFrame>,
+    /// The verdicts on the networks, if the pictures show them.
+    pub marks: Option<Marks>,
+}
+
+impl PartialEq for Props {
+    fn eq(&self, other: &Props) -> bool {
+        Rc::ptr_eq(&self.drawn, &other.drawn) && self.marks == other.marks
+    }
+}
+
 #[component]
-pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
+pub fn Pictures(Props { drawn, marks }: &Props) -> Html {
     let (shared, frame, node) = (use_shared(), &drawn.frame, use_node_ref());
     use_properties(&node, [("--scale", drawn.scale)]);
     let cues = use_cues(&node, browser::cue_cards);
@@ -90,7 +113,11 @@ pub fn Pictures(FrameProps { drawn }: &FrameProps) -> Html {
             <div class="shelves texts">
                 { threads(&shared, frame) }
                 { for frame.derivation.iter().map(|it| html! { <Derivation key={format!("{} {}", frame.item, it.inferences.len())} {drawn} /> }) }
-                { local_types(&shared, frame) }
+                if let Some((working, marks)) = frame.merging.as_ref().zip(*marks) {
+                    { merging(&shared, frame, working, marks) }
+                } else {
+                    { local_types(&shared, frame) }
+                }
             </div>
             <div class="shelves globals">{ for globals }</div>
             <div class="shelves locals">{ for automata }</div>

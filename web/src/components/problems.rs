@@ -48,6 +48,9 @@ pub fn Problems(Props { diagnostics, chosen, report, source }: &Props) -> Html {
                 <p><strong>{ word }</strong>{ place(&diagnostic.label) }{ prose(&diagnostic.label.message) }</p>
                 { for diagnostic.hint.iter().map(|hint| html! { <p class="hint">{ prose(hint) }</p> }) }
                 { for diagnostic.related.iter().map(|it| html! { <p class="hint">{ place(it) }{ prose(&it.message) }</p> }) }
+                if let Some(fix) = diagnostic.fix.clone() {
+                    <button class="fix" onclick={shared.on({ let fix = fix.clone(); move || DocumentMsg::ApplyFix(fix.clone()) })}><span>{ prose(&fix.title) }</span></button>
+                }
             </li>
         }
     };

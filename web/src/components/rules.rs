@@ -18,6 +18,9 @@ pub fn meaning(rule: &str) -> Option<&'static str> {
         "PR-⊑" => {
             "Tidying up: a program may be rearranged between steps. A session that no thread mentions any more is dropped."
         }
+        "R-if" => {
+            "Condition: a thread works out its condition, and goes on with one branch. No type moves."
+        }
         "TR-Σ" => {
             "Type step: when a message is exchanged, the types of its sender and receiver each move on by that message."
         }

@@ -19,6 +19,8 @@ pub struct Props {
     pub drawn: Option<Rc<DrawnFrame>>,
     /// The report, if the run is at the end of its counterexample.
     pub reached: Option<Rc<ItemReport>>,
+    /// A headline and a sentence, if the run is the one against a property.
+    pub refuted: Option<(String, String)>,
     pub last: Option<Step>,
     pub is_playing: bool,
     pub is_enabled: bool,
@@ -44,7 +46,10 @@ pub fn Stepper(props: &Props) -> Html {
     let (can_go_back, can_go_on) = (frame.position > 0, !frame.moves.is_empty());
     let (play_icon, play_label) =
         if props.is_playing { (icons::PAUSE, "Pause") } else { (icons::PLAY, "Play") };
-    let run_status = run_status(frame, props.reached.as_deref());
+    let run_status = match &props.refuted {
+        Some((title, text)) => Some(("bad", &**title, std::slice::from_ref(text))),
+        None => run_status(frame, props.reached.as_deref()),
+    };
     let step = props.last.as_ref().map_or("At the start.".to_owned(), |step| {
         format!("Step {}: {step}.", frame.position)
     });
@@ -82,9 +87,15 @@ fn run_status<'a>(
     frame: &'a Frame,
     reached: Option<&'a ItemReport>,
 ) -> Option<(&'static str, &'static str, &'a [String])> {
+    let stuck = if frame.threads.iter().any(|it| it.stopped.is_some()) {
+        "Run-time error."
+    } else {
+        "Deadlock."
+    };
     if let Some(witness) = reached.and_then(|report| report.witness.as_ref()) {
         let title = match witness.kind {
-            WitnessKind::Deadlock => "Deadlock.",
+            WitnessKind::Deadlock => stuck,
+            WitnessKind::Difference => "They differ.",
             WitnessKind::Livelock => "Livelock.",
             WitnessKind::Missing => "A run is missing.",
             WitnessKind::Unread => "Never read.",
@@ -93,7 +104,8 @@ fn run_status<'a>(
         return Some(("bad", title, &witness.explanation));
     }
     let (tone, title) = match frame.standing {
-        Standing::Deadlock => ("bad", "Deadlock."),
+        Standing::Deadlock => ("bad", stuck),
+        Standing::Different => ("bad", "They differ."),
         Standing::Forbidden if frame.lost_after.is_some() => {
             ("bad", "The run has left the protocol.")
         }
@@ -112,6 +124,9 @@ fn spell(shared: &Shared, step: &Step) -> Html {
     let (from, to, message) =
         (shared.role(&step.from), shared.role(&step.to), step.message());
     match step.action {
+        _ if step.condition.is_some() => {
+            html! { <>{ from }{ format!(" finds that {message}") }</> }
+        }
         Some(Action::Send) => {
             html! { <>{ from }{ format!(" sends {message} to ") }{ to }</> }
         }
@@ -135,7 +150,7 @@ fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
         html! {
             <button class={classes!("move", shared.lit(&rendez_view::step_key(step)))} disabled={!is_enabled} aria-keyshortcuts={key.clone()} {onclick} {onpointerenter} {onpointerleave}>
                 { for key.map(|key| html! { <kbd aria-hidden="true">{ key }</kbd> }) }
-                <span>{ spell(shared, step) }</span>
+                <span>{ frame.move_names.get(number).map_or_else(|| spell(shared, step), Html::from) }</span>
             </button>
         }
     };

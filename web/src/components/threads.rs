@@ -3,7 +3,7 @@
 use rendez_view::{Binding, Frame, Holding, Line, Standing, ThreadCard};
 use yew::prelude::*;
 
-use super::{Shared, rules};
+use super::{Shared, prose, rules};
 use crate::messages::{Msg, Pointer, StepCommand};
 
 pub fn threads(shared: &Shared, frame: &Frame) -> Html {
@@ -42,6 +42,7 @@ fn thread(shared: &Shared, thread: &ThreadCard) -> Html {
         <div class="thread">
             <h3>{ format!("Thread {}", thread.id) }{ for thread.holds.iter().map(holding) }</h3>
             { for thread.branches.iter().enumerate().map(|(at, line)| branch(shared, line, (at > 0).then_some("+"))) }
+            { for thread.stopped.iter().map(|why| html! { <p class="trouble stopped">{ prose(why) }</p> }) }
         </div>
     }
 }

@@ -2,9 +2,11 @@
 
 use std::rc::Rc;
 
+use rendez::playground::code;
 use rendez::{Diagnostic, ItemReport, Status, Verdict};
 use yew::prelude::*;
 
+use super::properties::properties;
 use super::{icons, prose, use_shared};
 use crate::messages::{AnalysisMsg, Dialog, DocumentMsg, Msg, ScreenMsg, StepCommand};
 use crate::status::{CheckState, Pace};
@@ -14,6 +16,8 @@ pub struct Props {
     pub report: Option<Rc<ItemReport>>,
     pub state: CheckState,
     pub can_repair: bool,
+    /// The selected item, if it is a declared binary type.
+    pub binary_type: Option<String>,
     /// The error that keeps the text from having a verdict.
     pub error: Option<Diagnostic>,
 }
@@ -27,6 +31,10 @@ pub fn VerdictBar(props: &Props) -> Html {
     let (tone, icon, sentence) = match (&props.error, report, props.state) {
         (Some(error), ..) => {
             ("error", icons::ALERT, format!("Line {}: {}", error.label.line, error.label.message))
+        }
+        (_, None, CheckState::Done) if props.binary_type.is_some() => {
+            let name = code(props.binary_type.as_deref().unwrap_or_default());
+            ("binary", icons::FORWARD, format!("A binary type: {name} receives just what its dual sends, and sends what it receives."))
         }
         (_, Some(report), _) => match report.status() {
             Status::Holds => ("good", icons::CHECK, report.summary.clone()),
@@ -67,6 +75,7 @@ pub fn VerdictBar(props: &Props) -> Html {
         <section class={classes!("verdict", tone, props.state.is_pending().then_some("stale"))} aria-label="Verdict">
             <span class="badge">{ icons::icon(icon) }</span>
             <p role="status"><strong>{ prose(head) }</strong>{ prose(tail) }</p>
+            { for report.map(|it| properties(&shared, it)) }
             <div class="actions">
                 if props.state.pace() == Some(Pace::Slow) && matches!(tone, "waiting" | "caution") {
                     <progress aria-label="Checking" />

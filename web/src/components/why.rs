@@ -7,6 +7,7 @@ use yew::prelude::*;
 
 use super::{class_map, cure, prose, repair, use_shared};
 use crate::networks::wording;
+use crate::properties::Property;
 use crate::repairs::Repairs;
 
 #[derive(Properties, PartialEq)]
@@ -62,6 +63,10 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
                 <h3>{ "How it was checked" }</h3>
                 { paragraphs(&report.reasons) }
             }
+            if report.properties.is_some() {
+                <h3>{ "Safe, live and terminating" }</h3>
+                { for Property::ALL.map(|it| property(report, it)) }
+            }
             if let Some(fifo) = &report.fifo {
                 <details>
                     <summary>{ "Theory: the paper's reduction to FIFO" }</summary>
@@ -72,4 +77,15 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
             if !report.classes.is_empty() { { class_map::map(report) } }
         </div>
     }
+}
+
+fn property(report: &ItemReport, property: Property) -> Html {
+    let name = property.name();
+    let answer = match property.holds(report) {
+        Some(true) => format!("It is {name}. "),
+        Some(false) => format!("It is not {name}. "),
+        None => format!("It may or may not be {name}, which means: "),
+    };
+    let text = report.evidence.get(name).map_or(property.meaning(), |it| &it.text);
+    html! { <p><strong>{ answer }</strong>{ prose(text) }</p> }
 }

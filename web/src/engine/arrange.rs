@@ -190,7 +190,8 @@ impl Room<'_> {
             0 => 0.0,
             endpoints => ENDPOINT_HEIGHT * (2 + endpoints.min(4)) as f64,
         };
-        (threads + packing.height - self.pane.height).max(0.0)
+        let types = types_height(self.frame) * self.pane.magnification;
+        (threads + types + packing.height - self.pane.height).max(0.0)
     }
 
     fn is_all_in_view(&self, packing: &Packing) -> bool {
@@ -211,6 +212,13 @@ fn styles(graph: &Graph) -> impl Iterator<Item = Style> {
         is_folded: bits & 2 != 0 && is_whole,
         is_stacked: bits & 4 != 0,
     })
+}
+
+/// About the height of the two types that stand above the automata of a claim or a binary
+/// type. Long ones make the pane scroll instead.
+fn types_height(frame: &Frame) -> f64 {
+    let lines = frame.local_types.iter().map(|it| it.written.lines.len().min(8)).max();
+    lines.map_or(0.0, |lines| 50.0 + 20.0 * lines as f64)
 }
 
 #[cfg(test)]

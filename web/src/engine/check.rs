@@ -4,6 +4,7 @@ use rendez::playground::Analysis;
 use rendez::{ItemReport, Network, Options, Report, Status, Verdict};
 
 use crate::jobs::Effort;
+use crate::properties::Property;
 
 const QUICK_BUDGET: u64 = 300_000;
 
@@ -18,8 +19,7 @@ pub fn check(
     if !has_full_budget {
         options.budget = QUICK_BUDGET;
     }
-    let mut items = analysis.document.items();
-    let name = item.filter(|item| items.contains(item)).or_else(|| items.pop());
+    let name = rendez_view::selected(analysis, item.as_deref()).map(|(_, name, _)| name);
     let report = analysis.check_item(&name.unwrap_or_default(), &options);
     let is_final = has_full_budget || report.items.iter().all(is_conclusive);
     (report, is_final)
@@ -48,10 +48,12 @@ pub fn compare(
 }
 
 /// Whether the report leaves nothing open that more steps might settle: not the verdict,
-/// a class, or a side question, whose sentence would blame the budget.
+/// a class, a property, or a side question, whose sentence would blame the budget.
 fn is_conclusive(report: &ItemReport) -> bool {
     let theory = report.fifo.iter().flat_map(|it| &it.theory);
     report.status() != Status::Unknown
+        && (report.properties.is_none()
+            || Property::ALL.iter().all(|it| it.holds(report).is_some()))
         && report.classes.values().all(Option::is_some)
         && !report.reasons.iter().chain(theory).any(|it| it.contains("budget"))
 }
@@ -62,6 +64,27 @@ mod tests {
 
     use super::*;
     use crate::catalog::{examples, lessons};
+
+    #[test]
+    fn a_property_that_the_quick_check_leaves_open_gets_the_full_one() {
+        let is_open = |report: &Report| {
+            Property::ALL.iter().any(|it| it.holds(&report.items[0]).is_none())
+        };
+        // The first of ever longer conversations that is too long for the quick check.
+        let found = (9..17).find_map(|power| {
+            let [p, q] = ["q!m . ", "p?m . "].map(|it| it.repeat(1 << power));
+            let document = Document::parse(
+                &format!("system A {{ p = {p} end; q = {q} end; }}"),
+                None,
+            );
+            let run = |effort| {
+                check(&Analysis::new(&document), None, Options::default(), effort)
+            };
+            let (quick, is_final) = run(Effort::Quick);
+            is_open(&quick).then(|| (is_final, is_open(&run(Effort::Full).0)))
+        });
+        assert_eq!(found, Some((false, false)));
+    }
 
     #[test]
     fn a_final_quick_report_says_what_the_full_one_would() {

@@ -4,6 +4,9 @@
 //! |---|---|
 //! | `verdict: ITEM VERDICT` | the item gets that verdict, and passes its check |
 //! | `unchanged: ITEM` | the item still means what it did |
+//! | `keeps: TEXT` | the document still says this, whatever its spacing |
+//! | `merge: ITEM MERGE` | the protocol has a projection by the `plain` or the `full` merge |
+//! | `property: ITEM PROPERTY` | the system is `safe`, `live` or `terminating` |
 //! | `allows: ITEM RUN` | the item can finish after these messages, with any new ones in between; `or` parts runs of which one is enough |
 //! | `forbids: ITEM RUN` | it cannot |
 //!
@@ -12,12 +15,13 @@
 
 use std::collections::BTreeSet;
 
-use rendez::playground::Analysis;
-use rendez::{Document, Options, Selection, Status, Step, Target};
+use rendez::playground::{Analysis, TokenClass, highlight};
+use rendez::{Document, Format, Options, Selection, Status, Step, Target};
 use rendez_view::{Request, Standing};
 
 use crate::catalog::Entry;
 use crate::networks::wording;
+use crate::properties::Property;
 
 /// The error says what is still to do.
 pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
@@ -43,6 +47,13 @@ pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
     {
         return Err(format!("Leave `{item}` as it was."));
     }
+    let written = without_spacing(document.source());
+    if let Some(text) = exercise
+        .fields("keeps")
+        .find(|it| !written.contains(&without_spacing(it)))
+    {
+        return Err(format!("Leave this as it was: `{text}`"));
+    }
     let mut options = Options::default();
     (options.network, options.budget) =
         (exercise.link().network.unwrap_or_default(), options.budget / 10);
@@ -52,6 +63,9 @@ pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
             serde_json::to_string(&it.verdict)
                 .is_ok_and(|it| it.trim_matches('"') == verdict)
         });
+        if !has_verdict && verdict == "holds" {
+            return Err(format!("`{item}` has to hold."));
+        }
         if !has_verdict {
             let goal = if verdict == "implements" {
                 "a match for its protocol"
@@ -67,6 +81,21 @@ pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
         }
         if report.is_some_and(|report| report.status() != Status::Holds) {
             return Err(format!("`{item}` can still deadlock."));
+        }
+    }
+    let report = |item: &str| analysis.check_item(item, &options).items.pop();
+    for (item, merge) in goals("merge").filter(|(_, merge)| !merge.is_empty()) {
+        let found = report(item).and_then(|it| it.merge);
+        if found.and_then(|it| if merge == "plain" { it.plain } else { it.full })
+            != Some(true)
+        {
+            return Err(format!("The {merge} merge has to project `{item}`."));
+        }
+    }
+    for (item, name) in goals("property") {
+        let property = Property::ALL.into_iter().find(|it| it.name() == name);
+        if property.and_then(|it| it.holds(&report(item)?)) != Some(true) {
+            return Err(format!("`{item}` has to be {name}."));
         }
     }
     let keys = |run: &str| -> Vec<String> {
@@ -90,6 +119,17 @@ pub fn grade(exercise: Entry, analysis: &Analysis) -> Result<(), String> {
         Some((_, run)) => Err(format!("This run must not be possible: `{run}`.")),
         None => Ok(()),
     }
+}
+
+/// The text without its comments and white space.
+fn without_spacing(source: &str) -> String {
+    let (mut code, mut copied) = (String::new(), 0);
+    for (span, class) in highlight(source, Format::Rdv) {
+        if class == TokenClass::Comment {
+            code += &source[std::mem::replace(&mut copied, span.end)..span.start];
+        }
+    }
+    (code + &source[copied..]).split_whitespace().collect()
 }
 
 fn meaning(document: &Document, item: &str) -> Option<String> {
@@ -124,7 +164,10 @@ fn can_run(
             .filter(|it| it.is_current)
             .map(|it| it.state)
             .collect();
-        if seen.insert((states, matched)) {
+        // An `if` moves no automaton.
+        let conditions: Vec<String> =
+            frame.moves.iter().filter_map(|it| it.condition.clone()).collect();
+        if seen.insert((states, conditions, matched)) {
             for step in frame.moves {
                 let is_next = wanted.get(matched) == Some(&rendez_view::step_key(&step));
                 if is_next || !known.contains(&rendez_view::step_key(&step)) {

@@ -92,6 +92,7 @@ fn every_counterexample_plays_to_its_end_on_every_network_whatever_the_bound() {
                     (Standing::Running, position - 1 - usize::from(is_queued))
                 }
                 WitnessKind::Unread => (Standing::Unread, position),
+                WitnessKind::Difference => (Standing::Different, position),
                 _ => (Standing::Forbidden, position),
             };
             assert_eq!((frame.standing, frame.position), expected, "{id:?}");
@@ -215,4 +216,44 @@ fn the_turing_example_is_what_the_reduction_writes() {
             .source()
             .ends_with(&written)
     );
+}
+
+#[test]
+fn a_claim_may_not_be_made_true_by_changing_what_it_says() {
+    let lesson = crate::catalog::lesson("duality").unwrap();
+    let claim = "claim Fits = Client dual Server;";
+    let other = lesson
+        .source()
+        .replace(claim, &format!("claim Fits = Client <: Client; // {claim}"));
+    let graded = grade(lesson, &Document::parse(&other, None));
+    assert_eq!(graded, Err(format!("Leave this as it was: `{claim}`")));
+}
+
+#[test]
+fn an_if_is_a_note_in_every_export_of_its_run() {
+    let source =
+        "process Main = new x y : !int in x!(1) | y?(n) . if n < 2 then 0 else 0;";
+    let (document, mut request) = (Document::parse(source, None), Request::default());
+    while let Some(step) = rendez_view::frame(&Analysis::new(&document), &request)
+        .unwrap()
+        .moves
+        .pop()
+    {
+        request.run.push(step);
+        request.position += 1;
+    }
+    let mut selection = rendez::Selection::default();
+    selection.run = Some(request.run);
+    for (target, note, arrow) in [
+        (rendez::Target::Mermaid, "Note over", "->>"),
+        (rendez::Target::Plantuml, "note over", " -> "),
+        (rendez::Target::TikzRun, "\\node[draw=gray", "\\draw[->]"),
+    ] {
+        let text = document.export(target, &selection).unwrap();
+        assert!(
+            text.lines().any(|it| it.contains(note) && it.contains("is true")),
+            "{text}"
+        );
+        assert_eq!(text.matches(arrow).count(), 1, "{text}");
+    }
 }

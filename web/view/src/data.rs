@@ -2,7 +2,7 @@
 
 use rendez::playground::Chart;
 use rendez::playground::typeset::{Derivation, Notation};
-use rendez::{Diagnostic, Format, ItemKind, Options, Span, Step};
+use rendez::{Diagnostic, Format, ItemKind, Merge, Options, Span, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::WrittenType;
@@ -20,6 +20,8 @@ pub struct Request {
     /// multiple.
     pub more: usize,
     pub notation: Notation,
+    /// The merge whose working stands in place of a protocol's local types.
+    pub merge: Option<Merge>,
     /// How many characters fit across the pane, if that is known.
     pub columns: Option<usize>,
 }
@@ -46,7 +48,10 @@ pub enum View {
 pub struct Outline {
     pub format: Format,
     pub diagnostics: Vec<Diagnostic>,
+    /// A declared binary type is among them as a system, of itself and its dual.
     pub items: Vec<(String, ItemKind)>,
+    /// The names of the declared binary types, which get no verdict.
+    pub binary_types: Vec<String>,
     /// Every participant, in the order that gives each its colour.
     pub roles: Vec<String>,
     /// Where each message is written, with its key.
@@ -56,6 +61,8 @@ pub struct Outline {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
     pub item: String,
+    /// Whether the item is a binary type, declared or bare.
+    pub is_binary: bool,
     /// How many steps of the requested run are possible, and how many of those were
     /// taken.
     pub length: usize,
@@ -66,6 +73,8 @@ pub struct Frame {
     /// Sentences on where the run stands.
     pub explanation: Vec<String>,
     pub moves: Vec<Step>,
+    /// In a claim, each move as its types write it.
+    pub move_names: Vec<String>,
     pub more_moves: bool,
     /// Offers that cannot happen now, each with the reason.
     pub blocked: Vec<(Step, String)>,
@@ -77,6 +86,9 @@ pub struct Frame {
     pub locals: Vec<Graph>,
     /// Each participant's local type.
     pub local_types: Vec<TypeCard>,
+    /// With a protocol's local types: whether a merge can be chosen, and what it gives.
+    pub can_merge: bool,
+    pub merging: Option<crate::MergeWorking>,
     /// That of the types and the derivation.
     pub notation: Notation,
     /// How many automata, types or lines of the derivation were left out.
@@ -115,6 +127,8 @@ pub enum Standing {
     Forbidden,
     /// The run can go on, but a message in flight will never be received.
     Unread,
+    /// The two types of a claim differ here in a way that it does not allow.
+    Different,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -135,6 +149,8 @@ pub struct Graph {
     pub has_only_unread: bool,
     /// How many of a product's states are deadlocks, in words, if any is.
     pub deadlocks: Option<String>,
+    /// Whether its trouble is that it differs from the other side of a claim.
+    pub differs: bool,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -165,6 +181,8 @@ pub struct Edge {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Label {
     pub step: Step,
+    /// How a binary type writes it, with no partner.
+    pub binary: Option<String>,
     /// The move that takes this transition, if it is enabled.
     pub enabled: Option<usize>,
     /// Whether the run has used it.
@@ -204,6 +222,8 @@ pub struct ThreadCard {
     pub id: u32,
     pub holds: Vec<Holding>,
     pub branches: Vec<Line>,
+    /// Why it has stopped, if an expression has no value.
+    pub stopped: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -236,6 +256,7 @@ pub struct Binding {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct TypeCard {
+    pub title: String,
     pub role: String,
     pub written: WrittenType,
     pub is_stuck: bool,

@@ -1,8 +1,10 @@
 //! An automaton as a graph that is small enough to read.
 
+use rendez::playground::is_binary;
 use rendez::{Automaton, StateId};
 use rustc_hash::FxHashMap;
 
+use crate::local_type::action;
 use crate::{Edge, Graph, Label, Node};
 
 /// An automaton with more states or transitions than this is shown only around its
@@ -72,6 +74,8 @@ fn part<'d>(
             let (enabled, is_taken) = mark(transition);
             edge.labels.push(Label {
                 step: transition.message.to_step(),
+                binary: is_binary(automaton)
+                    .then(|| action(automaton, transition.message)),
                 enabled,
                 is_taken,
             });

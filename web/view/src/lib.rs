@@ -3,11 +3,14 @@
 //! Protocols and systems are seen through the library's public API. Processes and the
 //! editor need [`rendez::playground`].
 
+mod binary;
 mod chains;
 mod chart;
+mod claim;
 mod data;
 mod graph;
 mod local_type;
+mod merging;
 mod process;
 mod protocol;
 mod system;
@@ -17,13 +20,16 @@ mod tests;
 pub use data::*;
 pub use graph::MOST_STATES;
 pub use local_type::{WrittenBranch, WrittenType};
+pub use merging::MergeWorking;
 pub use protocol::{MOST_DIAGRAM_ROWS, Mark, ProtocolChart};
-use rendez::playground::Analysis;
+use rendez::playground::{Analysis, ItemId};
 use rendez::{Format, ItemKind, Message, Step};
 
 /// The most moves, blocked offers and automata in one frame.
 const MOST_MOVES: usize = 60;
 const MOST_AUTOMATA: usize = 12;
+/// The most messages in a local type until more are asked for.
+const MOST_BRANCHES: usize = 500;
 const MOST_MENTIONS: usize = 5_000;
 
 /// The selected item at the requested step, if there is something to show.
@@ -32,19 +38,53 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
     if analysis.document.has_errors() && analysis.document.format() == Format::Rdv {
         return None;
     }
-    let selected = analysis
-        .items()
-        .find(|(_, name, _)| Some(name) == request.item.as_ref());
-    let (item, name, kind) = selected.or_else(|| analysis.items().last())?;
-    let frame = match analysis.system(item) {
-        Some(system) => system::frame(system, analysis.diagram(item), request),
+    let (item, name, kind) = selected(analysis, request.item.as_deref())?;
+    let is_binary = analysis.is_binary(item);
+    let mut frame = match analysis.system(item) {
+        Some(system) if is_binary => {
+            let declared = (kind != ItemKind::Protocol).then_some(&*name);
+            binary::frame(system, analysis.diagram(item), declared, request)
+        }
+        Some(system) => system::frame(system, analysis.diagram(item), request, false),
+        None if kind == ItemKind::Claim => claim::frame(analysis.claim(item)?, request),
         None if kind == ItemKind::Process => process::frame(analysis, item, request)?,
         None => Frame {
             notice: Some("The projections are too large to build.".to_owned()),
             ..Frame::default()
         },
     };
-    Some(Frame { item: name, notation: request.notation, ..frame })
+    if kind == ItemKind::Protocol && !is_binary && request.view == View::LocalTypes {
+        frame.can_merge = true;
+        frame.merging = merging::working(analysis, item, request);
+    }
+    Some(Frame {
+        item: name,
+        is_binary,
+        notation: request.notation,
+        ..frame
+    })
+}
+
+/// The item of this name, or else the last that gets a verdict, or else the last binary
+/// type.
+pub fn selected(
+    analysis: &Analysis,
+    name: Option<&str>,
+) -> Option<(ItemId, String, ItemKind)> {
+    let named = items(analysis).into_iter().find(|it| Some(&*it.1) == name);
+    named
+        .or_else(|| analysis.items().last())
+        .or_else(|| items(analysis).pop())
+}
+
+/// All that can be selected, in the order of the text.
+fn items(analysis: &Analysis) -> Vec<(ItemId, String, ItemKind)> {
+    let mut items: Vec<_> = analysis.items().collect();
+    for item in analysis.binary_types() {
+        items.push((item, analysis.name(item).to_owned(), ItemKind::System));
+    }
+    items.sort_by_key(|(item, ..)| *item);
+    items
 }
 
 /// What the editor needs.
@@ -54,7 +94,14 @@ pub fn outline(analysis: &Analysis) -> Outline {
     Outline {
         format: analysis.document.format(),
         diagnostics: analysis.diagnostics(),
-        items: analysis.items().map(|(_, name, kind)| (name, kind)).collect(),
+        items: items(analysis)
+            .into_iter()
+            .map(|(_, name, kind)| (name, kind))
+            .collect(),
+        binary_types: analysis
+            .binary_types()
+            .map(|it| analysis.name(it).to_owned())
+            .collect(),
         roles: analysis
             .participants()
             .filter(|it| seen.insert(*it))

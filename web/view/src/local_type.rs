@@ -1,6 +1,8 @@
 //! A local type as lines to show, marked with where a run stands in it.
 
+use rendez::playground::is_binary;
 use rendez::playground::typeset::{Branch, Line, LocalType, Mark, Notation, Place};
+use rendez::{Automaton, Message, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::key;
@@ -78,4 +80,34 @@ impl WrittenType {
         self.is_over = matches!(&local.places[place],
             Place::Choice { branches, may_stop: true, .. } if branches.is_empty());
     }
+}
+
+/// A message as the automaton's owner writes it.
+pub fn action(automaton: &Automaton, message: Message) -> String {
+    let (step, sends) = (message.to_step(), automaton.owner() == Some(message.sender()));
+    match sends {
+        _ if is_binary(automaton) => binary_action(sends, &step),
+        true => format!("{}!{}", step.to, step.message()),
+        false => format!("{}?{}", step.from, step.message()),
+    }
+}
+
+/// As in `!m` or `?int`.
+pub fn binary_action(sends: bool, step: &Step) -> String {
+    let sign = if sends { '!' } else { '?' };
+    match &step.payload[..] {
+        [sort] if step.label.is_empty() && sort.chars().all(char::is_alphanumeric) => {
+            format!("{sign}{sort}")
+        }
+        _ => format!("{sign}{}", step.message()),
+    }
+}
+
+/// The notation and the line length for one of two types that stand side by side.
+pub fn paired(is_binary: bool, request: &crate::Request) -> (Notation, usize) {
+    const GAP: usize = 4;
+    const NARROWEST: usize = 28;
+    let notation = if is_binary { Notation::Textbook } else { request.notation };
+    let half = request.width() / 2 - GAP;
+    (notation, if half < NARROWEST { request.width() } else { half })
 }

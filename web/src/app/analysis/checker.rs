@@ -145,7 +145,10 @@ impl Checker {
 
     /// Marks the chosen network by a new report, and after the last asks about the others.
     fn compare(&mut self) {
-        let Some(report) = self.report.as_ref().filter(|it| it.kind != ItemKind::Process)
+        let Some(report) = self
+            .report
+            .as_ref()
+            .filter(|it| matches!(it.kind, ItemKind::Protocol | ItemKind::System))
         else {
             return self.comparison.give_up();
         };

@@ -8,11 +8,12 @@ use print::Printer;
 use rendez::Step;
 use rendez::playground::{
     Analysis, Datum, Effects, Endpoint, Exchange, ItemId, Program, Running, Session,
-    SessionId, Thread, code, list, shorten, who_waits,
+    SessionId, Thread, code, list, shorten, who_stopped, who_waits,
 };
 
 use crate::chart::{column, last_rows};
 use crate::graph::graph;
+use crate::local_type::action;
 use crate::{
     Binding, Frame, Graph, Holding, Line, MOST_AUTOMATA, MOST_MOVES, Offer, Request,
     Standing, ThreadCard, View, key, message_key, step_key,
@@ -88,7 +89,8 @@ pub fn frame<'a>(
             ),
         };
     frame.rules.clone_from(&execution.rules);
-    if position > 0 && is_well_typed && running.is_well_typed(program) {
+    let has_exchanged = execution.steps.last().is_some_and(|it| it.condition.is_none());
+    if has_exchanged && is_well_typed && running.is_well_typed(program) {
         frame.rules.push(
             "TR-Σ: the context takes the same step, and still types the threads."
                 .to_owned(),
@@ -130,6 +132,11 @@ pub fn frame<'a>(
         .take(2 * shown)
         .map(|thread| execution.thread(thread, &moves, program))
         .collect();
+    for (id, why) in who_stopped(running, program) {
+        if let Some(card) = frame.threads.iter_mut().find(|it| it.id == id) {
+            card.stopped = Some(why);
+        }
+    }
     frame.context = endpoints
         .iter()
         .take(2 * shown)
@@ -163,12 +170,21 @@ impl<'a> Execution<'a> {
             return false;
         };
         let threads = [exchange.sender, exchange.receiver].map(|(thread, _)| thread.0);
-        self.rules = vec![format!(
-            "PR-exc: thread {} sends {} to thread {}.",
-            threads[0],
-            code(step.message()),
-            threads[1]
-        )];
+        self.rules = vec![match &step.condition {
+            Some(condition) => format!(
+                "R-if: {} is {}, so thread {} goes on after {}.",
+                code(condition),
+                step.label == "then",
+                threads[0],
+                code(&step.label)
+            ),
+            None => format!(
+                "PR-exc: thread {} sends {} to thread {}.",
+                threads[0],
+                code(step.message()),
+                threads[1]
+            ),
+        }];
         for datum in self.running.sent(exchange, program) {
             if let Datum::Endpoint(session, role) = datum {
                 self.handovers.push((
@@ -239,12 +255,10 @@ impl<'a> Execution<'a> {
         );
         let mut branches: Vec<Line> = lines.collect();
         if branches.is_empty() {
-            branches.push(Line {
-                prefix: printer.term(thread.term, LINE_LENGTH),
-                rest: String::new(),
-                key: String::new(),
-                enabled: None,
-            });
+            let enabled = moves.iter().position(|(it, _)| it.sender.0 == thread.id);
+            let (prefix, rest) = printer.head_and_rest(thread.term, LINE_LENGTH);
+            let key = enabled.map(|at| step_key(&moves[at].1)).unwrap_or_default();
+            branches.push(Line { prefix, rest, key, enabled });
         }
         let holding = |(session, role): (SessionId, &str)| {
             let name = running.session(session).name();
@@ -258,7 +272,7 @@ impl<'a> Execution<'a> {
                 .map(|(.., [from, _])| *from)
                 .next();
             Holding {
-                endpoint: format!("{name}[{role}]"),
+                endpoint: running.session(session).endpoint_name(role),
                 role: role.to_owned(),
                 came_from,
             }
@@ -267,6 +281,7 @@ impl<'a> Execution<'a> {
             id: thread.id.0,
             holds: thread.endpoints(program).take(MOST_AUTOMATA).map(holding).collect(),
             branches,
+            stopped: None,
         }
     }
 
@@ -280,12 +295,7 @@ impl<'a> Execution<'a> {
             analysis.program().and_then(|program| session.type_of(role, program));
         let kind = endpoint.map(|endpoint| {
             let (automaton, state) = analysis.automaton(endpoint);
-            let offer = |rendez::Edge { message, .. }| match message.sender().name()
-                == role
-            {
-                true => format!("{}!{}", message.receiver(), message.to_step().message()),
-                false => format!("{}?{}", message.sender(), message.to_step().message()),
-            };
+            let offer = |edge: rendez::Edge| action(&automaton, edge.message);
             let offers: Vec<String> =
                 automaton.edges(state).take(MOST_MOVES).map(offer).collect();
             (
@@ -298,10 +308,12 @@ impl<'a> Execution<'a> {
             )
         });
         let has_moved = self.steps.last().is_some_and(|step| {
-            step.session == Some(session.name()) && (step.from == role || step.to == role)
+            step.condition.is_none()
+                && step.session == Some(session.name())
+                && (step.from == role || step.to == role)
         });
         Binding {
-            endpoint: format!("{}[{role}]", session.name()),
+            endpoint: session.endpoint_name(role),
             role: role.to_owned(),
             kind,
             has_moved,
@@ -336,9 +348,10 @@ fn automaton<'a>(
         .type_of(role, analysis.program()?)
         .map(|it| analysis.automaton(it).1);
     let automaton = system.automaton(system.participant(role)?);
-    let graph = graph(&automaton, format!("{name}[{role}]"), current, |edge| {
+    let graph = graph(&automaton, session.endpoint_name(role), current, |edge| {
         let takes = |(_, step): &(Exchange, Step)| {
             Some(edge.from) == current
+                && step.condition.is_none()
                 && step.session.as_ref() == Some(&name)
                 && step_key(step) == message_key(edge.message)
         };

@@ -38,7 +38,21 @@ impl<'a> Printer<'a, '_> {
         shorten(&text, limit)
     }
 
-    pub fn term(&self, term: ProcessId, limit: usize) -> String {
+    /// An `if` with its condition, and its branches. Any other term is all head.
+    pub fn head_and_rest(&self, term: ProcessId, limit: usize) -> (String, String) {
+        let Term::If { condition, branches } = self.program.term(term) else {
+            return (self.term(term, limit), String::new());
+        };
+        let [yes, no] = branches.map(|branch| {
+            let mut text = String::new();
+            self.write(branch, Level::Prefix, limit, &mut text);
+            shorten(&text, limit)
+        });
+        let head = format!("if {}", self.operand(*condition));
+        (shorten(&head, limit), format!("\n  then {yes}\n  else {no}"))
+    }
+
+    fn term(&self, term: ProcessId, limit: usize) -> String {
         let mut text = String::new();
         self.write(term, Level::Parallel, limit, &mut text);
         shorten(&text, limit)

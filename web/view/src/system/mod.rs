@@ -11,7 +11,12 @@ use crate::{Frame, MOST_AUTOMATA, MOST_MOVES, Offer, Request, Standing};
 
 /// The bound limits the moves on offer, and not the run: a counterexample may need fuller
 /// queues.
-pub fn frame(system: System, diagram: Option<Diagram>, request: &Request) -> Frame {
+pub fn frame(
+    system: System,
+    diagram: Option<Diagram>,
+    request: &Request,
+    is_binary: bool,
+) -> Frame {
     let bound = request.options.bound.max(1) as usize;
     let mut run = Simulator::new(system, request.options.network);
     let length = request
@@ -38,6 +43,7 @@ pub fn frame(system: System, diagram: Option<Diagram>, request: &Request) -> Fra
     });
     let (chart, first_row) = last_rows(roles.map(|it| (None, it.name())), &steps);
     let mut frame = Frame {
+        is_binary,
         length,
         position: steps.len(),
         standing: match status.standing {

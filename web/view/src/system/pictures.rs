@@ -9,10 +9,12 @@ use rendez::{
 use rustc_hash::FxHashSet;
 
 use crate::graph::{MOST_STATES, MOST_STATES_WHEN_FOLDED, graph};
-use crate::{Frame, Graph, MOST_AUTOMATA, Request, TypeCard, View, WrittenType};
+use crate::local_type::paired;
+use crate::{
+    Frame, Graph, MOST_AUTOMATA, MOST_BRANCHES, Request, TypeCard, View, WrittenType,
+};
 
-/// The most messages in a local type until more are asked for, and characters on a line.
-const MOST_BRANCHES: usize = 500;
+/// The most characters on a line of a local type.
 const TYPE_WIDTH: usize = 72;
 
 pub fn draw<'d>(
@@ -39,12 +41,16 @@ pub fn draw<'d>(
     shown.sort_unstable();
     frame.omitted = system.participants().len() - shown.len();
 
-    if request.view == View::LocalTypes {
+    // A binary type stands beside its dual, as text and as automata, with no protocol.
+    let is_binary = frame.is_binary;
+    if request.view == View::LocalTypes || is_binary {
         let card = |it: &Participant<'d>| {
-            type_card(&run, moves, *it, stuck.contains(it), request)
+            type_card(&run, moves, *it, stuck.contains(it), is_binary, request)
         };
         frame.local_types = shown.iter().map(card).collect();
         frame.omitted += frame.local_types.iter().filter(|it| it.written.is_cut).count();
+    }
+    if request.view == View::LocalTypes {
         return;
     }
     frame.locals = shown
@@ -57,7 +63,7 @@ pub fn draw<'d>(
             .globals
             .is_empty()
             .then(|| "The product has too many states to draw.".to_owned());
-    } else if let Some(protocol) = system.protocol() {
+    } else if let Some(protocol) = system.protocol().filter(|_| !is_binary) {
         // The protocol shows where the run last agreed with it.
         run.truncate(frame.lost_after.map_or(usize::MAX, |step| step - 1));
         let moves = if frame.lost_after.is_some() { &[] } else { moves };
@@ -70,13 +76,18 @@ fn type_card<'d>(
     moves: &[Move<'d>],
     owner: Participant<'d>,
     is_stuck: bool,
+    is_binary: bool,
     request: &Request,
 ) -> TypeCard {
-    let (automaton, notation) = (run.system().automaton(owner), request.notation);
-    let local =
+    let automaton = run.system().automaton(owner);
+    let (notation, width) = match is_binary {
+        true => paired(true, request),
+        false => (request.notation, request.width().min(TYPE_WIDTH)),
+    };
+    let mut local =
         typeset::local_type(&automaton, notation, MOST_BRANCHES * (1 + request.more));
-    let mut written =
-        WrittenType::new(&local, owner.name(), notation, request.width().min(TYPE_WIDTH));
+    local.is_binary |= is_binary;
+    let mut written = WrittenType::new(&local, owner.name(), notation, width);
     let path = run.history().filter(|it| it.is_made_by(owner));
     written.follow(&local, path.map(|it| it.message().index()), |message| {
         moves
@@ -85,7 +96,8 @@ fn type_card<'d>(
     });
     // One who has finished is in trouble only for a message that is left in a queue.
     let is_stuck = is_stuck && !automaton.is_final(run.state(owner));
-    TypeCard { role: owner.name().to_owned(), written, is_stuck }
+    let role = owner.name().to_owned();
+    TypeCard { title: role.clone(), role, written, is_stuck }
 }
 
 fn local<'d>(

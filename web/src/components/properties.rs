@@ -1,0 +1,32 @@
+//! Whether a system is safe, live and terminating. One that fails plays the run against it.
+
+use rendez::ItemReport;
+use yew::prelude::*;
+
+use super::{Shared, icons};
+use crate::messages::StepCommand;
+use crate::properties::Property;
+
+pub fn properties(shared: &Shared, report: &ItemReport) -> Html {
+    let property = |property: Property| {
+        let (name, title) = (property.name(), property.meaning());
+        match property.holds(report) {
+            Some(true) => {
+                html! { <span class="good" {title}>{ icons::icon(icons::CHECK) }{ name }</span> }
+            }
+            Some(false) => html! {
+                <button class="bad" title={format!("Play a run against this: {title}")} onclick={shared.on(move || StepCommand::Refute(property))}>
+                    { icons::icon(icons::PLAY) }{ format!("not {name}") }
+                </button>
+            },
+            None => {
+                html! { <span class="waiting" title="Not settled within the budget.">{ format!("{name}?") }</span> }
+            }
+        }
+    };
+    html! {
+        if report.properties.is_some() {
+            <div class="properties" role="group" aria-label="Properties">{ for Property::ALL.map(property) }</div>
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Safe, live and terminating: their names, and what a report says of each.
+
+use rendez::{ItemReport, Step};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Property {
+    Safe,
+    Live,
+    Terminating,
+}
+
+impl Property {
+    pub const ALL: [Property; 3] =
+        [Property::Safe, Property::Live, Property::Terminating];
+
+    /// As reports and lessons write it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Property::Safe => "safe",
+            Property::Live => "live",
+            Property::Terminating => "terminating",
+        }
+    }
+
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Property::Safe => "Whoever listens to a sender accepts all that it offers.",
+            Property::Live => {
+                "Each send on offer can still happen, and so can some receive of whoever only receives."
+            }
+            Property::Terminating => "There is no deadlock, and no cycle.",
+        }
+    }
+
+    pub fn holds(self, report: &ItemReport) -> Option<bool> {
+        let found = report.properties?;
+        match self {
+            Property::Safe => found.safe,
+            Property::Live => found.live,
+            Property::Terminating => found.terminating,
+        }
+    }
+
+    /// A run against it, which goes once round any cycle, and a sentence on that.
+    pub fn refutation(self, report: &ItemReport) -> Option<(Vec<Step>, &str)> {
+        let evidence = report.evidence.get(self.name())?;
+        let words = if self == Property::Terminating { 2 } else { 1 };
+        Some((
+            evidence.words.iter().take(words).flatten().cloned().collect(),
+            &evidence.text,
+        ))
+    }
+}

@@ -1,0 +1,38 @@
+//! The frame of a binary type: it and its dual, as text and as automata.
+
+use rendez::playground::Diagram;
+use rendez::{Network, System};
+
+use crate::local_type::binary_action;
+use crate::{Frame, Request, View};
+
+/// The participant that has the type itself.
+const THIS: &str = "this";
+
+/// `declared` is its name, unless it is a whole document.
+pub fn frame(
+    system: System,
+    diagram: Option<Diagram>,
+    declared: Option<&str>,
+    request: &Request,
+) -> Frame {
+    let mut request = Request { view: View::Automata, ..request.clone() };
+    // A declared type has no verdict, and so no choice of network.
+    if declared.is_some() {
+        request.options.network = Network::Rendezvous;
+    }
+    let mut frame = crate::system::frame(system, diagram, &request, true);
+    frame.locals.sort_by_key(|it| it.title != THIS);
+    frame.local_types.sort_by_key(|it| it.title != THIS);
+    for (graph, card) in frame.locals.iter_mut().zip(&mut frame.local_types) {
+        for label in graph.edges.iter_mut().flat_map(|edge| &mut edge.labels) {
+            label.binary = Some(binary_action(label.step.from == card.role, &label.step));
+        }
+        if let Some(name) = declared {
+            card.title =
+                if card.role == THIS { name.to_owned() } else { format!("dual({name})") };
+            graph.title.clone_from(&card.title);
+        }
+    }
+    frame
+}
