@@ -147,6 +147,8 @@ test.describe("on a phone", () => {
     };
     await app.open();
     await tap("Tour");
+    await app.page.getByRole("combobox", { name: "Lesson" }).selectOption("messages");
+    await app.settled();
     await expect(app.page.locator(".task")).toBeInViewport({ ratio: 1 });
     await app.write("protocol G = ann -> bob : hi . bob -> cat : news . bob -> ann : bye;");
     await expect(app.page.locator(".grade")).toHaveText("Solved.");

@@ -52,6 +52,8 @@ test("viewing writes nothing", async ({ app }) => {
     };
   });
   await app.click("Tour");
+  await app.page.getByRole("combobox", { name: "Lesson" }).selectOption("messages");
+  await app.settled();
   await expect(app.page.locator(".grade")).toHaveText("Solved.");
   for (const name of ["Forward", "Next lesson", "Examples", /^Livelock/, "Undo", "Leave the tour"])
     await app.click(name);
@@ -122,6 +124,8 @@ test("entries that this release cannot read are left as they are", async ({ app 
   await store(app, "lessons", { later: foreign });
   await app.write("p -> q : new");
   await app.click("Tour");
+  await app.page.getByRole("combobox", { name: "Lesson" }).selectOption("messages");
+  await app.settled();
   await app.write(ANSWER);
   expect(await stored(app, "drafts")).toMatchObject([{ source: "p -> q : new" }, foreign, richer]);
   expect(await stored(app, "lessons")).toEqual({
