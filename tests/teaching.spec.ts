@@ -36,6 +36,8 @@ test("the gallery lists every example, and the guide is one key away and fits on
   await app.press("Escape");
   await app.press("?");
   await expect(app.page.locator(".guide")).toBeInViewport({ ratio: 1 });
+  for (const text of ["precedence", "dual(S)", "<:", "μt", "if e then", "use subtyping;"])
+    await expect(app.page.locator(".guide")).toContainText(text);
 });
 
 test("the first example is all in view", async ({ app }) => {
