@@ -30,7 +30,7 @@ const relex = StateEffect.define();
 const setLit = StateEffect.define<DecorationSet>();
 const setFaults = StateEffect.define<DecorationSet>();
 
-const marksSetBy = (effect: typeof setLit) =>
+const marksSetBy = (effect: typeof setLit): StateField<DecorationSet> =>
   StateField.define<DecorationSet>({
     create: () => Decoration.none,
     update: (marks, change) => change.effects.find((it) => it.is(effect))?.value ?? marks.map(change.changes),
@@ -157,7 +157,7 @@ export class Editor {
       if (fix === undefined) return diagnostic;
       const changes = fix[1].map(([from, to, insert]) => ({ from, to, insert }));
       // The edits fit only the text for which they were found.
-      const apply = (view: EditorView) => {
+      const apply = (view: EditorView): void => {
         if (view.state.doc.eq(doc)) view.dispatch({ changes, annotations: isolateHistory.of("full") });
       };
       return { ...diagnostic, actions: [{ name: fix[0], apply }] };
