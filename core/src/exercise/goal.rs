@@ -11,6 +11,7 @@ use crate::prose::code;
 use crate::report::Verdict;
 use crate::run::{Network, Step};
 use crate::syntax::Format;
+use crate::syntax::lexer::Kind;
 use crate::syntax::sheet::{Field, GOALS};
 use crate::syntax::tree::{ItemId, Sort};
 use crate::types::{Declarations, Endpoint, Type};
@@ -268,10 +269,23 @@ pub fn with_item(document: &str, keyword: &str, body: &str) -> Read<(Document, I
         let count = |it: &String| document.matches(it).count() + body.matches(it).count();
         name = std::cmp::min_by_key(format!("{name}0"), format!("{name}1"), count);
     }
-    let longer = Document::parse(
-        &format!("{document}\n{keyword} {name} = {body};"),
-        Some(Format::Rdv),
-    );
+    let read = |end: &str| {
+        Document::parse(
+            &format!("{document}\n{end}{keyword} {name} = {body};"),
+            Some(Format::Rdv),
+        )
+    };
+    // The last item of a document may lack its semicolon.
+    let is_open = tokens(document).last().is_some_and(|it| it.0 != Kind::Symbol(';'));
+    let longer = match read("") {
+        longer if is_open && longer.has_errors() => {
+            let errors = |it: &Document| {
+                it.diagnostics().iter().filter(|it| it.is_input_error()).count()
+            };
+            std::cmp::min_by_key(read(";"), longer, errors)
+        }
+        longer => longer,
+    };
     let mut errors = longer.diagnostics().iter().filter(|it| it.is_input_error());
     let own = errors.find(|it| it.label.span.start > document.len());
     let item = longer.model.find(&name).filter(|_| !longer.model.is_broken(&name));

@@ -278,8 +278,10 @@ fn unlinked(text: &str) -> Result<Cow<'_, str>, String> {
     let words: Vec<&str> = lines.flat_map(str::split_whitespace).collect();
     let links: Vec<usize> = (0..words.len()).filter(|it| is_link(&words[*it])).collect();
     // A document may have an address in a comment, or a name that looks like a link.
-    let is_document =
-        || text.starts_with("//!") || !Document::parse(text, None).has_errors();
+    let is_document = || {
+        text.lines().any(|it| it.starts_with("//!"))
+            || !Document::parse(text, None).has_errors()
+    };
     match links[..] {
         [] => Ok(text.into()),
         _ if is_document() => Ok(text.into()),

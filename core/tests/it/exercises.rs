@@ -165,6 +165,13 @@ fn a_claim_cannot_be_swapped_for_another() {
             (&start.replace("a :", "b :"), "Leave `U`"),
         ],
     );
+    for open in [
+        "type U = !int; type T = !int",
+        "type U = +{ a }; type T = +{ a } // .",
+        "type U = !int; type T = U; system A { p = end; }",
+    ] {
+        expect(&["holds: T <: U"], "", &[(open, "")]);
+    }
     let shadowed = start.to_owned() + "claim Goal = T <: T; claim Goal0 = T <: T;";
     expect(
         &["holds: T <: U"],
