@@ -79,3 +79,10 @@ fn no_cell_of_the_csv_starts_a_formula() {
     assert_eq!(rows[0], "student,result,solved,'=Bye,reasons");
     assert_eq!(rows[1..], cells.map(|it| format!("{it},passed,1,passed,")));
 }
+
+#[test]
+fn a_link_for_students_has_no_solution() {
+    let sheet = format!("{EXERCISE}//! solution\n{RIGHT}");
+    let link = rendez(&["link", "--for-students", "-"], sheet).stdout;
+    assert_eq!(Link::decode(&link), Ok(Link::new(EXERCISE)));
+}

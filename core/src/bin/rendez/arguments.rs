@@ -94,6 +94,9 @@ pub enum Command {
         /// protocol
         #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
         bound: Option<u32>,
+        /// Take FILE to be a sheet of exercises, and leave its solutions out
+        #[arg(long, conflicts_with_all = ["decode", "from", "item", "network", "bound"])]
+        for_students: bool,
         /// Take FILE to be a link, and print the document in it
         #[arg(long)]
         decode: bool,

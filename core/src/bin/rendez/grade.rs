@@ -10,8 +10,7 @@ use crate::render::printable;
 use crate::{Outcome, failure, print, read};
 
 pub fn grade(Grading { exercise, answers, csv, json, budget }: &Grading) -> Outcome {
-    let sheet = Sheet::parse(&text(exercise).map_err(failure)?)
-        .map_err(|error| failure(format!("{}: {error}", exercise.display())))?;
+    let sheet = sheet(exercise)?;
     let graded = |file: &Path| {
         let grade =
             text(file).map_or_else(Grade::of_error, |it| sheet.grade(&it, *budget));
@@ -24,6 +23,11 @@ pub fn grade(Grading { exercise, answers, csv, json, budget }: &Grading) -> Outc
         _ => table(&rows, sheet.exercises().len()),
     })?;
     Ok(rows.iter().map(|(_, it)| it.status()).max().unwrap_or(Status::Holds))
+}
+
+pub fn sheet(file: &Path) -> Outcome<Sheet> {
+    Sheet::parse(&text(file).map_err(failure)?)
+        .map_err(|error| failure(format!("{}: {error}", file.display())))
 }
 
 fn text(file: &Path) -> Result<String, String> {

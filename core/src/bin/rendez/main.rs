@@ -84,6 +84,10 @@ fn run(command: Command) -> Outcome {
         Command::Link { input, decode: true, .. } => {
             Link::decode(&input.file.to_string_lossy()).map_err(failure)?.source
         }
+        Command::Link { input, base, for_students: true, .. } => {
+            let sheet = grade::sheet(&input.file)?;
+            format!("{base}{}\n", Link::new(sheet.for_students()).encode())
+        }
         Command::Link { input, base, network, bound, .. } => {
             let document = open(&input.file, input.from).map_err(failure)?;
             // A document with mistakes is worth sharing, but one that could not be
