@@ -4,24 +4,29 @@
 //! follows a `//! solution` line. The file's name is its place in the order, a dash, and
 //! its ID.
 
+use rendez::playground::{Field, sections};
 use rendez::{Link, Network};
+
+use crate::sheets::OpenSheet;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Entry {
     stem: &'static str,
     text: &'static str,
+    /// The sheet that it is on, if it is not the site's own.
+    sheet: Option<&'static OpenSheet>,
 }
 
 const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 const LESSONS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/lessons.rs"));
-const SOLUTION: &str = "//! solution\n";
+const SOLUTION: &str = "\n//! solution\n";
 
 pub fn examples() -> impl Iterator<Item = Entry> {
-    EXAMPLES.iter().map(|&(stem, text)| Entry { stem, text })
+    EXAMPLES.iter().map(|&(stem, text)| Entry { stem, text, sheet: None })
 }
 
 pub fn lessons() -> impl Iterator<Item = Entry> {
-    LESSONS.iter().map(|&(stem, text)| Entry { stem, text })
+    LESSONS.iter().map(|&(stem, text)| Entry { stem, text, sheet: None })
 }
 
 pub fn lesson(id: &str) -> Option<Entry> {
@@ -33,7 +38,40 @@ pub fn network(name: &str) -> Option<Network> {
     serde_json::from_value(name.into()).ok()
 }
 
+fn without_header(text: &str) -> &str {
+    let header = text.split_inclusive('\n').take_while(|line| line.starts_with("//!"));
+    &text[header.map(str::len).sum()..]
+}
+
 impl Entry {
+    pub fn on_sheet(
+        stem: &'static str,
+        text: &'static str,
+        sheet: &'static OpenSheet,
+    ) -> Entry {
+        Entry { stem, text, sheet: Some(sheet) }
+    }
+
+    pub fn sheet(self) -> Option<&'static OpenSheet> {
+        self.sheet
+    }
+
+    /// The lessons of the tour, or the exercises of its sheet.
+    pub fn siblings(self) -> Vec<Entry> {
+        self.sheet
+            .map_or_else(|| lessons().collect(), |it| it.entries().collect())
+    }
+
+    /// The work that came with it.
+    pub fn handed_in(self) -> Option<&'static str> {
+        self.sheet?.answer(self.id())
+    }
+
+    /// All of its file.
+    pub fn text(self) -> &'static str {
+        self.text
+    }
+
     pub fn id(self) -> &'static str {
         self.stem.split_once('-').map_or(self.stem, |(_, id)| id)
     }
@@ -48,26 +86,25 @@ impl Entry {
     }
 
     pub fn source(self) -> &'static str {
-        let header: usize = self
-            .text
-            .split_inclusive('\n')
-            .take_while(|line| line.starts_with("//!"))
-            .map(str::len)
-            .sum();
-        self.text[header..].split(SOLUTION).next().unwrap_or_default()
+        without_header(self.text.find(SOLUTION).map_or(self.text, |at| &self.text[..=at]))
     }
 
     pub fn solution(self) -> Option<&'static str> {
-        Some(self.text.split_once(SOLUTION)?.1)
+        Some(without_header(self.text.split_once(SOLUTION)?.1))
     }
 
+    /// One on a sheet may have only goals that its students do not see.
     pub fn is_exercise(self) -> bool {
-        self.fields("verdict").next().is_some()
+        self.sheet.is_some() || self.has_goals()
+    }
+
+    pub fn has_goals(self) -> bool {
+        sections(self.text)[0].fields.iter().any(Field::is_goal)
     }
 
     /// The entry as it opens.
     pub fn link(self) -> Link {
-        let mut link = Link::new(self.source());
+        let mut link = Link::new(self.handed_in().unwrap_or(self.source()));
         link.network = network(self.field("network"));
         link.merge = serde_json::from_value(self.field("merge").into()).ok();
         link.view = link.merge.map(|_| "local-types".to_owned());

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rendez::{Format, Network, Options, Report, Selection, Target, Verdict};
+use rendez::{Format, Network, Options, Report, Selection, Step, Target, Verdict};
 use rendez_view::{Frame, Outline, Request};
 use serde::{Deserialize, Serialize};
 
@@ -25,6 +25,7 @@ pub enum Task {
     Check {
         item: Option<String>,
         options: Options,
+        /// The file of the exercise to grade by.
         lesson: Option<String>,
         effort: Effort,
     },
@@ -37,6 +38,12 @@ pub enum Task {
     Repair {
         item: String,
         options: Options,
+    },
+    /// These two are about a sheet of exercises, and not about the job's document.
+    Review(String),
+    GradeLinks {
+        sheet: String,
+        list: String,
     },
     Export {
         target: Target,
@@ -52,7 +59,36 @@ pub enum Effort {
 }
 
 /// How an exercise stands. The error says what is still to do.
-pub type Grade = Result<(), String>;
+pub type Grade = Result<(), ToDo>;
+
+/// Why an exercise is not solved, with a run of one of its items that shows it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct ToDo {
+    pub reason: String,
+    pub item: Option<String>,
+    /// Without one, the run is of whole messages, and goes with any network.
+    pub network: Option<Network>,
+    pub run: Vec<Step>,
+}
+
+/// What the writer of an exercise should know of it.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Review {
+    pub title: String,
+    /// How its solution fares, if it has one.
+    pub solution: Option<Result<(), String>>,
+    /// A way to pass without solving it.
+    pub loophole: Option<String>,
+}
+
+/// A list of answers, each with a name and, if it can be opened, its link.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub struct Graded {
+    pub rows: Vec<(String, rendez::Grade)>,
+    pub fragments: Vec<Option<String>>,
+    pub exercises: usize,
+    pub csv: String,
+}
 
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
@@ -69,6 +105,8 @@ pub enum Reply {
     /// Under the quick budget, it leaves out what is unknown.
     Compared(Vec<(Network, Verdict)>),
     Repaired(Result<Vec<Proposal>, NoRepair>),
+    Reviewed(Result<Vec<Review>, String>),
+    Graded(Result<Graded, String>),
     Exported(Result<String, String>),
 }
 

@@ -16,6 +16,7 @@ mod messages;
 mod networks;
 mod properties;
 mod repairs;
+mod sheets;
 mod status;
 mod text_metrics;
 mod worker;

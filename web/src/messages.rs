@@ -35,6 +35,7 @@ subjects! {
     Step(StepCommand),
     Storage(StorageMsg),
     Export(ExportMsg),
+    Homework(HomeworkMsg),
     Screen(ScreenMsg),
 }
 
@@ -70,6 +71,9 @@ pub enum Opening {
     /// Other text for the lesson in hand: its start, or its solution.
     LessonText(&'static str),
     LeaveLesson,
+    /// A sheet of exercises, to work on or to write.
+    Sheet(String),
+    Writing(String),
     Draft(Link),
     /// Each one's name, and its bytes if they could be read.
     Files(Vec<(String, Option<Vec<u8>>)>),
@@ -127,6 +131,16 @@ pub enum ExportMsg {
     Worker(Signal),
     SavePicture(PictureFile),
     Copy(String),
+}
+
+pub enum HomeworkMsg {
+    /// Plays the run that makes a goal fail.
+    ShowRun,
+    Review,
+    /// A sheet, and a list of links to grade by it.
+    Grade(Rc<str>, String),
+    Cancel,
+    Worker(Signal),
 }
 
 pub enum ScreenMsg {
@@ -192,9 +206,17 @@ pub enum Dialog {
     Drafts,
     Share,
     Export,
+    Homework(HomeworkDialog),
     Guide,
     Why,
     Repair,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum HomeworkDialog {
+    Header,
+    HandIn,
+    Grading,
 }
 
 /// A passing message, with something to do about it.

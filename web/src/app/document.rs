@@ -7,8 +7,9 @@ use rendez::{Action, Format, Link, Merge, Network, Options, Step};
 use rendez_view::{Request, View};
 
 use crate::catalog::Entry;
-use crate::jobs::{Job, Task};
+use crate::jobs::{Job, Task, ToDo};
 use crate::messages::ChartTab;
+use crate::sheets::{self, Shown};
 
 const VIEWS: [(View, &str); 3] = [
     (View::LocalTypes, "local-types"),
@@ -31,6 +32,8 @@ pub struct OpenDocument {
     request: Request,
     chart: ChartTab,
     lesson: Option<Entry>,
+    /// If the text is a sheet of exercises, the part of it that was edited last.
+    shown: Option<Shown>,
 }
 
 /// A move to a position in the run, perhaps by a step that takes the place of the rest.
@@ -73,8 +76,10 @@ impl OpenDocument {
             ..Request::default()
         };
         // The editor has one kind of line end, and spans must count as it does.
-        let source = link.source.replace("\r\n", "\n").replace('\r', "\n").into();
+        let source: Rc<str> =
+            link.source.replace("\r\n", "\n").replace('\r', "\n").into();
         OpenDocument {
+            shown: lesson.is_none().then(|| sheets::shown(&source, 0)).flatten(),
             source,
             format: link.format,
             request,
@@ -128,16 +133,30 @@ impl OpenDocument {
         self.lesson
     }
 
+    pub fn shown(&self) -> Option<&Shown> {
+        self.shown.as_ref()
+    }
+
+    /// The text that the verdict and the pictures are of.
+    pub fn analysed(&self) -> Rc<str> {
+        self.shown
+            .as_ref()
+            .map_or_else(|| self.source.clone(), |it| it.padded.as_str().into())
+    }
+
     pub fn job(&self, task: Task) -> Job {
-        Job {
-            source: self.source.clone(),
-            format: self.format,
-            task,
-        }
+        let source = match (&task, &self.shown) {
+            (Task::Export { .. }, Some(shown)) => shown.alone.as_str().into(),
+            _ => self.analysed(),
+        };
+        Job { source, format: self.format, task }
     }
 
     /// `replaced` says that nothing is left of the old text.
     pub fn set_text(&mut self, text: String, replaced: bool) {
+        let kept = text.bytes().zip(self.source.bytes()).take_while(|(a, b)| a == b);
+        let at = if replaced { 0 } else { kept.count() };
+        self.shown = self.lesson.is_none().then(|| sheets::shown(&text, at)).flatten();
         self.source = text.into();
         self.request.options.budget = Options::default().budget;
         self.format.take_if(|_| replaced);
@@ -199,6 +218,17 @@ impl OpenDocument {
     pub fn set_run(&mut self, run: Vec<Step>) {
         (self.request.run, self.request.position) = (run, 0);
         self.chart = ChartTab::Run;
+    }
+
+    /// Stands at the start of the run that makes a goal fail.
+    pub fn show_failure(&mut self, ToDo { item, network, run, .. }: ToDo) {
+        let wanted = network.unwrap_or(self.request.options.network);
+        self.select(item);
+        self.request.options.network = network.unwrap_or_default();
+        (self.request.position, self.request.run) = (run.len(), run);
+        self.set_network(wanted);
+        let run = std::mem::take(&mut self.request.run);
+        self.set_run(run);
     }
 
     /// Carries the steps taken over, as far as the other network has them. A rendezvous is

@@ -5,6 +5,7 @@ mod analysis;
 mod document;
 mod exporter;
 mod files;
+mod grader;
 mod keyboard;
 mod opener;
 mod player;
@@ -18,6 +19,7 @@ use analysis::Analysis;
 use document::OpenDocument;
 use exporter::Exporter;
 use gloo_events::{EventListener, EventListenerOptions};
+use grader::Grader;
 use opener::Opener;
 use player::{Cursor, Player};
 use rendez_view::Frame;
@@ -41,6 +43,7 @@ pub struct App {
     repairer: Repairer,
     player: Player,
     exporter: Exporter,
+    grader: Grader,
     screen: Screen,
     /// There is none before the first render, or in an embedded page.
     editor: Option<Editor>,
@@ -63,6 +66,7 @@ impl Component for App {
             repairer: Repairer::new(&send),
             player: Player::new(&send),
             exporter: Exporter::new(&send),
+            grader: Grader::new(&send),
             screen: Screen::new(&send),
             editor: None,
             editor_host: NodeRef::default(),

@@ -12,6 +12,7 @@ use super::saver::Saver;
 use crate::browser::{self, address};
 use crate::catalog::{self, Entry};
 use crate::messages::{Notice, Opening, Sender};
+use crate::sheets;
 
 pub struct Opener {
     /// What was open before the last opening or rewriting, and before the tour.
@@ -100,10 +101,16 @@ impl Opener {
             Opening::LeaveLesson => {
                 (self.before_tour.take().unwrap_or_else(|| current.link()), None, None)
             }
+            Opening::Sheet(text) => {
+                let (link, lesson) = as_exercise(Link::new(text), saver);
+                (link, lesson, None)
+            }
+            Opening::Writing(text) => (Link::new(text), None, None),
             Opening::Draft(draft) => (draft, None, Some("the draft".to_owned())),
             Opening::Files(chosen) => {
                 let (link, what) = self.or_notify(files::read(&chosen))?;
-                (link, None, Some(what))
+                let (link, lesson) = as_exercise(link, saver);
+                (link, lesson, Some(what))
             }
             Opening::Previous => {
                 let Previous { link, lesson, was_rewritten } = self.previous.take()?;
@@ -138,7 +145,7 @@ impl Opener {
                 .map(|it| (saver.lesson_link(it), Some(it)))
                 .ok_or(format!("There is no lesson called `{id}`.")),
             _ => Link::decode(&fragment)
-                .map(|link| (link, None))
+                .map(|link| as_exercise(link, saver))
                 .map_err(|error| error.to_string()),
         })
     }
@@ -148,4 +155,10 @@ impl Opener {
             .map_err(|problem| self.send.notify(Notice::problem(problem)))
             .ok()
     }
+}
+
+/// A document with a lesson's header opens as its first exercise.
+fn as_exercise(link: Link, saver: &mut Saver) -> (Link, Option<Entry>) {
+    let first = sheets::open(&link.source).and_then(|it| it.entries().next());
+    (first.map_or(link, |it| saver.lesson_link(it)), first)
 }

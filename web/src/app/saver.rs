@@ -12,6 +12,7 @@ use crate::browser::address;
 use crate::browser::storage::{self, Lessons, Refusal, Tab, TextChange, Unsaved};
 use crate::catalog::{self, Entry};
 use crate::messages::{Notice, ScreenMsg, Sender, StorageMsg};
+use crate::sheets;
 use crate::status::Draft;
 
 const ADDRESS_DELAY_MS: u32 = 1_000;
@@ -109,6 +110,24 @@ impl Saver {
         link
     }
 
+    /// The text of each exercise on the open sheet.
+    pub fn work(&self, document: &OpenDocument) -> Vec<String> {
+        let text = |lesson: Entry| match self
+            .progress
+            .get(lesson.id())
+            .and_then(|it| it.source.clone())
+        {
+            _ if document.lesson() == Some(lesson) => document.source().to_string(),
+            kept => kept.unwrap_or_else(|| lesson.link().source),
+        };
+        document
+            .lesson()
+            .into_iter()
+            .flat_map(Entry::siblings)
+            .map(text)
+            .collect()
+    }
+
     /// `link`, unless it is of a lesson whose text another tab has changed since.
     pub fn up_to_date(&mut self, link: Link, lesson: Option<Entry>) -> Link {
         let newest = lesson.map(|lesson| self.lesson_link(lesson));
@@ -117,9 +136,12 @@ impl Saver {
 
     /// What the tab showed before a reload, unless its address has changed since.
     pub fn resume_tab(&mut self) -> Option<OpenDocument> {
-        let Tab { link, lesson, unsaved, .. } = storage::tab()
+        let Tab { link, lesson, sheet, unsaved, .. } = storage::tab()
             .filter(|tab| tab.fragment == address::fragment() && !self.is_embedded)?;
-        let lesson = lesson.as_deref().and_then(catalog::lesson);
+        let lesson = lesson.and_then(|id| match sheet {
+            Some(text) => sheets::open(&text)?.entries().find(|it| it.id() == id),
+            None => catalog::lesson(&id),
+        });
         let is_accounted_for = unsaved.is_some();
         self.unsaved = unsaved.unwrap_or_default();
         self.read_progress();
@@ -140,7 +162,11 @@ impl Saver {
     pub fn keep_text(&mut self, document: &OpenDocument, replaced: bool) {
         let source = document.source();
         if let Some(lesson) = document.lesson() {
-            let own = |text: &str| (text != lesson.source()).then(|| text.to_owned());
+            if let Some(sheet) = lesson.sheet().filter(|_| !self.is_embedded) {
+                storage::store_sheet(sheet.public());
+            }
+            let first = lesson.handed_in().unwrap_or(lesson.source());
+            let own = |text: &str| (text != first).then(|| text.to_owned());
             let shown = self.continues.replace(source.clone());
             let change = self.unsaved.lessons.entry(lesson.id().to_owned()).or_default();
             let from = match change.text.take() {
@@ -155,10 +181,11 @@ impl Saver {
         self.save(document);
     }
 
-    /// Ticks the lesson, unless the text is the solution that it offers.
+    /// Ticks the lesson, unless the text is the solution that it offers, or came with it.
     pub fn keep_solved(&mut self, document: &OpenDocument) {
         if let Some(lesson) = document.lesson()
             && lesson.solution() != Some(document.source())
+            && lesson.handed_in() != Some(document.source())
             && !self.progress.get(lesson.id()).is_some_and(|it| it.solved)
         {
             self.unsaved.lessons.entry(lesson.id().to_owned()).or_default().solves = true;
@@ -195,14 +222,19 @@ impl Saver {
 
     pub fn write_address(&mut self, document: &OpenDocument) {
         self.address_timer = None;
-        let link = document.link();
+        let sheet = document.lesson().and_then(Entry::sheet);
+        let link = sheet.map_or_else(|| document.link(), |it| Link::new(it.public()));
         let example = catalog::examples().find(|example| example.link() == link);
-        address::replace(&match (document.lesson(), example) {
-            (Some(lesson), _) => format!("#lesson={}", lesson.id()),
-            (None, Some(example)) => format!("#example={}", example.id()),
-            _ if link.source.len() > LONGEST_IN_ADDRESS => String::new(),
-            _ => link.encode(),
-        });
+        address::replace(
+            &match (document.lesson().filter(|_| sheet.is_none()), example) {
+                // An address is easily passed on, and must not hold a solution.
+                _ if document.shown().is_some() => String::new(),
+                (Some(lesson), _) => format!("#lesson={}", lesson.id()),
+                (None, Some(example)) => format!("#example={}", example.id()),
+                _ if link.source.len() > LONGEST_IN_ADDRESS => String::new(),
+                _ => link.encode(),
+            },
+        );
         self.store_tab(document);
     }
 
@@ -211,6 +243,10 @@ impl Saver {
             fragment: address::fragment(),
             link: document.link(),
             lesson: document.lesson().map(|lesson| lesson.id().to_owned()),
+            sheet: document
+                .lesson()
+                .and_then(Entry::sheet)
+                .map(|it| it.text().to_owned()),
             unsaved: Some(self.unsaved.clone()),
         });
     }

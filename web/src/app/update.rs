@@ -10,8 +10,9 @@ use super::opener::Opened;
 use super::screen::Mode;
 use super::{App, cursor, frame};
 use crate::messages::{
-    AnalysisMsg, Dialog, DocumentMsg, Export, ExportMsg, Msg, Notice, Opening, Pane,
-    Pointer, Purpose, Remedy, RepairMsg, ScreenMsg, StepCommand, StorageMsg,
+    AnalysisMsg, Dialog, DocumentMsg, Export, ExportMsg, HomeworkMsg, Msg, Notice,
+    Opening, Pane, Pointer, Purpose, Remedy, RepairMsg, ScreenMsg, StepCommand,
+    StorageMsg,
 };
 use crate::status::{CheckState, Pace};
 
@@ -22,6 +23,7 @@ impl App {
             Msg::Open(opening) => self.on_open(opening),
             Msg::Export(message) => self.on_export(message),
             Msg::Repair(message) => self.on_repair(message),
+            Msg::Homework(message) => self.on_homework(message),
             Msg::Step(command) => {
                 self.player.enqueue(command);
                 self.resume_stepping();
@@ -39,6 +41,7 @@ impl App {
                 self.document.set_text(text, replaced);
                 self.player.stop();
                 self.analysis.edited(&self.document);
+                self.grader.follow(&self.document);
                 self.saver.keep_text(&self.document, replaced);
             }
             DocumentMsg::ApplyFix(fix) => self.apply_fix(&fix),
@@ -88,6 +91,22 @@ impl App {
                 self.saver.keep_text(&self.document, true);
             }
             None => {}
+        }
+    }
+
+    fn on_homework(&mut self, message: HomeworkMsg) {
+        match message {
+            HomeworkMsg::ShowRun => {
+                if let Some(Err(to_do)) = self.analysis.checker.grade().cloned() {
+                    self.screen.pane = Pane::Chart;
+                    self.recheck(|it| it.show_failure(to_do));
+                    self.player.play_run(&self.document.request().run);
+                }
+            }
+            HomeworkMsg::Review => self.grader.review(),
+            HomeworkMsg::Grade(sheet, list) => self.grader.grade(&sheet, list),
+            HomeworkMsg::Cancel => self.grader.cancel(),
+            HomeworkMsg::Worker(signal) => self.grader.handle(signal),
         }
     }
 
@@ -226,8 +245,9 @@ impl App {
 
     fn show(&mut self, document: OpenDocument) {
         let (source, lesson) = (document.source(), document.lesson());
-        self.screen.pane = if lesson.is_some() { Pane::Source } else { Pane::Global };
-        if lesson.is_some() {
+        let has_card = lesson.is_some() || document.shown().is_some();
+        self.screen.pane = if has_card { Pane::Source } else { Pane::Global };
+        if has_card {
             self.screen.unfold();
         }
         // Each lesson keeps its own text, so an undo must not carry one into another.
@@ -287,6 +307,7 @@ impl App {
 
     fn analyse(&mut self) {
         self.player.stop();
+        self.grader.follow(&self.document);
         self.analysis.start(&self.document);
         self.analysis.release();
         self.saver.remember(&self.document);

@@ -11,6 +11,9 @@ use crate::components::dialog::Modal;
 use crate::components::export::ExportSheet;
 use crate::components::gallery::Gallery;
 use crate::components::guide::Guide;
+use crate::components::homework::author;
+use crate::components::homework::grading::Grading;
+use crate::components::homework::hand_in::HandIn;
 use crate::components::lesson::LessonCard;
 use crate::components::pictures::{Pictures, Tabs};
 use crate::components::problems::Problems;
@@ -19,7 +22,7 @@ use crate::components::stepper::Stepper;
 use crate::components::verdict::VerdictBar;
 use crate::components::why::Why;
 use crate::components::{Shared, bars, charts, drafts, networks, repair};
-use crate::messages::{Dialog, Pane};
+use crate::messages::{Dialog, HomeworkDialog, Pane};
 use crate::repairs::Repairs;
 
 pub fn page(app: &App) -> Html {
@@ -32,7 +35,10 @@ pub fn page(app: &App) -> Html {
     let (is_dark, is_touring) = (screen.is_dark(), document.lesson().is_some());
     let is_folded = screen.hidden().contains(&Pane::Source);
     let header = match screen.mode() {
-        Mode::Editing => html! { <bars::Header {is_dark} {is_touring} {is_folded} /> },
+        Mode::Editing => {
+            let is_touring = document.lesson().is_some_and(|it| it.sheet().is_none());
+            html! { <bars::Header {is_dark} {is_touring} {is_folded} /> }
+        }
         Mode::Presenting => bars::presenter(&shared, is_dark, screen.hidden()),
         Mode::Embedded => bars::embedded(address::base() + &document.link().encode()),
     };
@@ -44,6 +50,7 @@ pub fn page(app: &App) -> Html {
     let is_answered = analysis.is_settled() && !analysis.checker.state().is_pending();
     let is_busy = !analysis.is_settled()
         || analysis.checker.state().is_running()
+        || app.grader.is_busy()
         || *app.repairer.repairs() == Repairs::Searching;
     html! {
         <ContextProvider<Shared> context={shared.clone()}>
@@ -93,7 +100,7 @@ fn page_classes(App { screen, analysis, .. }: &App) -> Classes {
 
 fn source(app: &App, shared: &Shared) -> Html {
     let App { analysis, saver, document, .. } = app;
-    let warning = |refusal| drafts::warning(shared, refusal, document.lesson().is_some());
+    let warning = |refusal| drafts::warning(shared, refusal, document.lesson());
     html! {
         <>
             <section id="source" class="source" aria-label="Source">
@@ -106,7 +113,10 @@ fn source(app: &App, shared: &Shared) -> Html {
                             is_saved={saver.is_saved(lesson)}
                             grade={analysis.checker.grade().cloned()}
                             network={document.request().options.network}
+                            is_as_handed_in={lesson.handed_in() == Some(document.source())}
                         />
+                    } else if let Some(shown) = document.shown() {
+                        { author::card(shared, document.source(), shown, app.grader.reviews().map(|it| &**it)) }
                     }
                 </div>
                 <div class="editor" ref={app.editor_host.clone()} />
@@ -201,6 +211,11 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
             ("Examples", html! { <Gallery drafts={saver.drafts().clone()} /> })
         }
         Dialog::Drafts => ("Your drafts", drafts::sheet(saver.drafts())),
+        Dialog::Share if app.document.shown().is_some() => {
+            let reviews = app.grader.reviews().map(|it| &**it);
+            ("Hand out", author::hand_out(shared, app.document.source(), reviews))
+        }
+        Dialog::Homework(dialog) => homework(app, dialog),
         Dialog::Share => {
             ("Share", html! { <ShareSheet fragment={app.document.link().encode()} /> })
         }
@@ -230,5 +245,27 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
             { content }
             { bars::notice(shared, app.screen.notice()) }
         </Modal>
+    }
+}
+
+fn homework(
+    App { document, grader, saver, .. }: &App,
+    dialog: HomeworkDialog,
+) -> (&'static str, Html) {
+    let graded = grader.graded().cloned();
+    match dialog {
+        HomeworkDialog::Header => ("The header of an exercise", author::header_help()),
+        HomeworkDialog::HandIn => {
+            let (sheet, work) =
+                (document.lesson().and_then(|it| it.sheet()), saver.work(document));
+            (
+                "Hand in",
+                html! { if let Some(sheet) = sheet { <HandIn {sheet} {work} {graded} /> } },
+            )
+        }
+        HomeworkDialog::Grading => {
+            let (sheet, is_grading) = (document.source().clone(), grader.is_grading());
+            ("Grade answers", html! { <Grading {sheet} {graded} {is_grading} /> })
+        }
     }
 }

@@ -6,6 +6,7 @@
 //! |---|---|
 //! | `rendez.v1.drafts` | the edited documents, newest first, each as the JSON of a link |
 //! | `rendez.v1.lessons` | each lesson's text, and whether it is solved |
+//! | `rendez.v1.sheets` | the sheets of exercises that have been worked on, newest first. The work is among the lessons |
 //! | `rendez.v1.theme` | `"light"` or `"dark"` |
 //! | `rendez.v1.welcomed` | `true`, once the pointer to the tour was followed or hidden |
 //! | `rendez.v1.tab` | in session storage: this tab's state, which may be newer than its address |
@@ -21,6 +22,7 @@ use web_sys::Storage;
 use super::window;
 
 const MOST_DRAFTS: usize = 30;
+const MOST_SHEETS: usize = 30;
 
 /// Why something was not stored.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -65,6 +67,8 @@ pub struct Tab {
     pub fragment: String,
     pub link: Link,
     pub lesson: Option<String>,
+    /// The sheet that the lesson is on, if it is not of the tour.
+    pub sheet: Option<String>,
     /// Without this, it is not known whether the text is in storage.
     pub unsaved: Option<Unsaved>,
 }
@@ -180,6 +184,26 @@ pub fn store_lesson(id: &str, change: &LessonChange) -> Result<bool, Refusal> {
     change.apply(&mut progress);
     entries.insert(id.to_owned(), entry(&progress));
     store(local(), "lessons", &entries).map(|()| displaced.is_some())
+}
+
+pub fn sheets() -> Vec<String> {
+    load::<Vec<Entry>>(local(), "sheets")
+        .unwrap_or_default()
+        .iter()
+        .filter_map(read)
+        .collect()
+}
+
+/// A sheet that finds no room can still be opened by its link, and has its work then.
+pub fn store_sheet(text: String) {
+    let mut entries: Vec<Entry> = load(local(), "sheets").unwrap_or_default();
+    let is_it = |it: &Entry| read::<String>(it).is_some_and(|it| it == text);
+    if !entries.first().is_some_and(is_it) {
+        entries.retain(|it| !is_it(it));
+        entries.insert(0, entry(&text));
+        entries.truncate(MOST_SHEETS);
+        _ = store(local(), "sheets", &entries);
+    }
 }
 
 pub fn theme() -> Option<String> {

@@ -6,6 +6,7 @@ use yew::prelude::*;
 
 use super::{Shared, use_shared};
 use crate::browser::storage::Refusal;
+use crate::catalog::Entry;
 use crate::messages::{Dialog, Msg, Opening, ScreenMsg, StorageMsg};
 use crate::status::Draft;
 
@@ -74,8 +75,12 @@ pub fn sheet(drafts: &Rc<Vec<Draft>>) -> Html {
     }
 }
 
-pub fn warning(shared: &Shared, refusal: Refusal, is_touring: bool) -> Html {
-    let work = if is_touring { "your work on the tour" } else { "your draft" };
+pub fn warning(shared: &Shared, refusal: Refusal, lesson: Option<Entry>) -> Html {
+    let work = match lesson.map(Entry::sheet) {
+        Some(Some(_)) => "your homework",
+        Some(None) => "your work on the tour",
+        None => "your draft",
+    };
     let cause = match refusal {
         Refusal::Blocked => "blocked",
         Refusal::Full => "full",

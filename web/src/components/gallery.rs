@@ -33,6 +33,7 @@ pub fn Gallery(Props { drafts }: &Props) -> Html {
                     <Drafts drafts={drafts.clone()} />
                 </div>
             </section>
+            <super::homework::Shelf />
         </div>
     }
 }

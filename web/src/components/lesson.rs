@@ -1,4 +1,4 @@
-//! A lesson of the tour, above the editor.
+//! A lesson of the tour, or an exercise of a sheet, above the editor.
 
 use std::rc::Rc;
 
@@ -6,24 +6,36 @@ use rendez::Network;
 use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
+use super::homework::opens;
 use super::{icons, prose, use_shared};
 use crate::browser::storage::Lessons;
-use crate::catalog::{self, Entry};
-use crate::messages::{Msg, Opening};
+use crate::catalog::Entry;
+use crate::jobs::Grade;
+use crate::messages::{HomeworkDialog, HomeworkMsg, Msg, Opening};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub lesson: Entry,
     pub progress: Rc<Lessons>,
     pub is_saved: bool,
-    pub grade: Option<Result<(), String>>,
+    pub grade: Option<Grade>,
     pub network: Network,
+    pub is_as_handed_in: bool,
 }
 
 #[component]
-pub fn LessonCard(Props { lesson, progress, is_saved, grade, network }: &Props) -> Html {
+pub fn LessonCard(
+    Props {
+        lesson,
+        progress,
+        is_saved,
+        grade,
+        network,
+        is_as_handed_in,
+    }: &Props,
+) -> Html {
     let (shared, lesson) = (use_shared(), *lesson);
-    let all: Vec<Entry> = catalog::lessons().collect();
+    let (all, sheet) = (lesson.siblings(), lesson.sheet());
     let at = all.iter().position(|other| *other == lesson).unwrap_or(0);
     let (previous, next) =
         (at.checked_sub(1).map(|at| all[at]), all.get(at + 1).copied());
@@ -40,41 +52,69 @@ pub fn LessonCard(Props { lesson, progress, is_saved, grade, network }: &Props) 
         let name = format!("{}. {}{mark}", number + 1, other.field("title"));
         html! { <option key={format!("{number} {at}")} value={other.id()} selected={*other == lesson}>{ name }</option> }
     };
-    let onchange = shared.send.callback(|event: Event| {
-        Msg::Open(
-            catalog::lesson(&event.target_unchecked_into::<HtmlSelectElement>().value())
-                .map_or(Opening::LeaveLesson, Opening::Lesson),
-        )
+    let onchange = shared.send.callback(move |event: Event| {
+        let id = event.target_unchecked_into::<HtmlSelectElement>().value();
+        let chosen = lesson.siblings().into_iter().find(|it| it.id() == id);
+        Msg::Open(chosen.map_or(Opening::LeaveLesson, Opening::Lesson))
     });
+    let [name, back, leave] = match sheet {
+        Some(_) => ["Exercise", "Previous exercise", "Leave the exercise"],
+        None => ["Lesson", "Previous lesson", "Leave the tour"],
+    };
     let is_solved = *grade == Some(Ok(()));
     let is_own_network = *network == lesson.link().network.unwrap_or_default();
     let elsewhere = if is_own_network { "" } else { ", on the lesson's own network" };
     let unsaved = if *is_saved { "" } else { ", but not saved" };
     html! {
-        <section class="lesson" aria-label="Lesson">
+        <section class="lesson" aria-label={name}>
             <div class="lesson-bar">
-                <select aria-label="Lesson" {onchange}>{ for all.iter().enumerate().map(option) }</select>
-                { icons::button_if(previous.is_some(), icons::BACK, "Previous lesson", go(previous)) }
-                { icons::button(icons::CROSS, "Leave the tour", go(None)) }
+                if all.len() == 1 {
+                    <h2>{ lesson.fields("title").next().unwrap_or(name) }</h2>
+                } else {
+                    <select aria-label={name} {onchange}>{ for all.iter().enumerate().map(option) }</select>
+                    { icons::button_if(previous.is_some(), icons::BACK, back, go(previous)) }
+                    { for sheet.map(|_| icons::button_if(next.is_some(), icons::FORWARD, "Next exercise", go(next))) }
+                }
+                { icons::button(icons::CROSS, leave, go(None)) }
             </div>
             <div class="lesson-text" tabindex="0" role="group" aria-label="Lesson text">
                 { for lesson.fields("text").map(|paragraph| html! { <p>{ prose(paragraph) }</p> }) }
                 <p class="task"><strong>{ if lesson.is_exercise() { "Exercise. " } else { "Try it. " } }</strong>{ prose(lesson.field("try")) }</p>
             </div>
+            if lesson.handed_in().is_some() {
+                <p class="handed-in">
+                    { "Handed in" }{ for sheet.and_then(|it| it.student()).map(|it| format!(" by {it}")) }
+                    { if *is_as_handed_in { ". The result is by the goals that came with it." } else { ", and changed here since." } }
+                </p>
+            }
             <p class={classes!("grade", is_solved.then_some("solved"))} aria-live="polite">
                 { match grade {
                     Some(Ok(())) => html! { <>{ icons::icon(icons::CHECK) }<strong>{ format!("Solved{elsewhere}{unsaved}.") }</strong></> },
-                    Some(Err(to_do)) => html! { <span><strong>{ "Not yet. " }</strong>{ prose(to_do) }</span> },
+                    Some(Err(to_do)) => html! {
+                        <span>
+                            <strong>{ "Not yet. " }</strong>{ prose(&to_do.reason) }
+                            if !to_do.run.is_empty() {
+                                { " " }<button class="quiet" onclick={shared.on(|| HomeworkMsg::ShowRun)}>{ "Play the run" }</button>
+                            }
+                        </span>
+                    },
                     None => Html::default(),
                 } }
             </p>
             <div class="lesson-bar">
-                { text(lesson.source(), "Start over") }
+                { lesson.handed_in().map_or_else(|| text(lesson.source(), "Start over"), |it| text(it, "As handed in")) }
                 { for lesson.solution().map(|solution| text(solution, "Show solution")) }
+                if let Some(sheet) = sheet {
+                    <button class="quiet" onclick={shared.on(move || Opening::Writing(sheet.editable()))}>{ "Edit task" }</button>
+                }
                 <span class="spring" />
+                if sheet.is_some() {
+                    <button class={is_solved.then_some("primary")} onclick={opens(&shared, HomeworkDialog::HandIn)}>{ "Hand in" }</button>
+                } else {
                 <button class={(is_solved || !lesson.is_exercise()).then_some("primary")} onclick={go(next)}>
                     { if next.is_some() { "Next lesson" } else { "Finish" } }
                 </button>
+                }
             </div>
         </section>
     }

@@ -16,6 +16,7 @@ pub mod drafts;
 pub mod export;
 pub mod gallery;
 pub mod guide;
+pub mod homework;
 mod icons;
 pub mod lesson;
 mod local_types;

@@ -8,7 +8,7 @@ use crate::browser::address;
 use crate::messages::ExportMsg;
 
 /// Chat and mail programs tend to cut a link that is longer than this.
-const SAFE_LENGTH: usize = 4_000;
+pub const SAFE_LENGTH: usize = 4_000;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {

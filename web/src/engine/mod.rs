@@ -2,7 +2,7 @@
 
 mod arrange;
 mod check;
-mod grade;
+mod homework;
 mod layout;
 mod packing;
 mod repair;
@@ -15,7 +15,6 @@ use rendez::playground::Analysis;
 use rendez::{Document, Format};
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
-use crate::catalog;
 use crate::jobs::{Job, Reply, Task};
 use layout::Layouts;
 
@@ -84,11 +83,8 @@ impl Engine {
             }
             Task::Check { item, options, lesson, effort } => {
                 let (report, is_final) = check::check(analysis, item, options, effort);
-                let exercise = lesson
-                    .as_deref()
-                    .and_then(catalog::lesson)
-                    .filter(|lesson| is_final && lesson.is_exercise());
-                let grade = exercise.map(|exercise| grade::grade(exercise, analysis));
+                let grade =
+                    lesson.filter(|_| is_final).map(|it| homework::grade(&it, document));
                 Reply::Checked { report, is_final, grade }
             }
             Task::Compare { item, options, effort } => {
@@ -96,6 +92,10 @@ impl Engine {
             }
             Task::Repair { item, options } => {
                 Reply::Repaired(repair::repair(document, &item, &options))
+            }
+            Task::Review(sheet) => Reply::Reviewed(homework::review(&sheet)),
+            Task::GradeLinks { sheet, list } => {
+                Reply::Graded(homework::grade_links(&sheet, &list))
             }
             Task::Export { target, selection } => Reply::Exported(
                 document.export(target, &selection).map_err(|it| it.to_string()),

@@ -9,7 +9,7 @@ use crate::catalog::{Entry, examples, lessons, network};
 use crate::jobs::Effort;
 
 fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
-    super::grade::grade(exercise, &Analysis::new(document))
+    super::homework::grade(exercise.text(), document).map_err(|it| it.reason)
 }
 
 fn over(network: Network) -> Options {

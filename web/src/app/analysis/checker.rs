@@ -76,7 +76,10 @@ impl Checker {
             document.job(Task::Check {
                 item: document.request().item.clone(),
                 options: document.request().options,
-                lesson: document.lesson().map(|lesson| lesson.id().to_owned()),
+                lesson: document
+                    .lesson()
+                    .filter(|it| it.has_goals())
+                    .map(|it| it.text().to_owned()),
                 effort,
             })
         };

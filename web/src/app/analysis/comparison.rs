@@ -49,7 +49,7 @@ impl Comparison {
         let mut options = document.request().options;
         self.chosen = std::mem::take(&mut options.network);
         let subject = Subject {
-            source: document.source().clone(),
+            source: document.analysed(),
             format: document.format(),
             item: document.request().item.clone(),
             options,

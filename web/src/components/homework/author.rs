@@ -1,0 +1,169 @@
+//! What the writer of an exercise sees: how it stands, help for its header, and the link
+//! for students.
+
+use rendez::playground::Part;
+use yew::prelude::*;
+
+use super::{link_or_file, opens, saves};
+use crate::components::{Shared, icons, prose};
+use crate::jobs::Review;
+use crate::messages::{Dialog, HomeworkDialog, Opening, ScreenMsg};
+use crate::sheets::{self, Shown};
+
+const KEYS: [(&str, &str); 7] = [
+    ("title: Who knows what", "Starts an exercise. Write several for a sheet."),
+    ("text: A paragraph.", "Says more. There may be several."),
+    ("try: The task.", "Says what to do."),
+    ("network: fifo", "Or `mailbox`, or `unordered`."),
+    ("repair: allowed", "Lets students use “Repair”."),
+    ("subtyping: allowed", "Lets them add `use subtyping;`."),
+    (
+        "solution",
+        "Starts your solution. It stays out of the students' link, as do goals that you write under it.",
+    ),
+];
+
+const GOALS: [(&str, &str); 12] = [
+    (
+        "verdict: G realizable",
+        "Or `implements G`, `deadlock-free`, `well-typed`, or their opposites.",
+    ),
+    ("verdict: G unrealizable over fifo", "The same, on one network."),
+    ("unchanged: G", "`G` must stay as you gave it."),
+    ("extends: G", "`G` may gain messages. With those erased, it has its old words."),
+    ("words: G = p -> q : a . q -> p : b", "`G` has just these words."),
+    (
+        "projection: T = G@p",
+        "`T` is the projection of your `G` on p. `G@p = q!a` works too.",
+    ),
+    ("holds: T <: U", "The claim holds. `fails:` is the opposite."),
+    ("merge: G full", "`G` projects by that merge, or by `plain`."),
+    ("property: A safe", "The system is `safe`, `live` or `terminating`."),
+    (
+        "allows: G p -> q : a . r -> t : b",
+        "This run is possible, perhaps with new messages in between.",
+    ),
+    ("forbids: G r -> t : b . p -> q : a", "It is not."),
+    ("keeps: if n < 3 then", "These words stay in the text."),
+];
+
+fn finding(class: &'static str, text: &str) -> Html {
+    let icon = match class {
+        "good" => icons::CHECK,
+        "bad" => icons::CROSS,
+        _ => icons::ALERT,
+    };
+    html! { <li {class}>{ icons::icon(icon) }<span>{ prose(text) }</span></li> }
+}
+
+fn findings(Review { title, solution, loophole }: &Review, is_one_of_many: bool) -> Html {
+    let name = if is_one_of_many { format!("{title}: ") } else { String::new() };
+    let (class, text) = match solution {
+        Some(Ok(())) => ("good", "The solution passes.".to_owned()),
+        Some(Err(reason)) => ("bad", format!("The solution does not pass. {reason}")),
+        None => (
+            "caution",
+            "There is no solution to try. Write one under `//! solution`.".to_owned(),
+        ),
+    };
+    html! {
+        <>
+            { finding(class, &format!("{name}{text}")) }
+            { for loophole.iter().map(|it| finding("caution", &format!("{name}{it}"))) }
+        </>
+    }
+}
+
+/// It stands above the editor.
+pub fn card(
+    shared: &Shared,
+    sheet: &std::rc::Rc<str>,
+    shown: &Shown,
+    reviews: Option<&Result<Vec<Review>, String>>,
+) -> Html {
+    let count = reviews.and_then(|it| it.as_ref().ok()).map_or(1, Vec::len);
+    let part = match shown.part {
+        Part::Start => "the starting text",
+        Part::Solution => "the solution",
+        Part::Answer => "the answer",
+    };
+    let of = if count > 1 {
+        format!(" of exercise {}", shown.exercise + 1)
+    } else {
+        String::new()
+    };
+    let sheet = sheet.clone();
+    html! {
+        <section class="lesson author" aria-label="Your exercise">
+            <div class="lesson-bar">
+                <h2>{ if count > 1 { "Your sheet" } else { "Your exercise" } }</h2>
+                <button class="quiet" onclick={opens(shared, HomeworkDialog::Header)}>{ "Header help" }</button>
+            </div>
+            <div class="lesson-text" tabindex="0" role="group" aria-label="Review" aria-live="polite">
+                <ul class="findings">
+                    { match reviews {
+                        Some(Ok(all)) => all.iter().map(|it| findings(it, count > 1)).collect(),
+                        Some(Err(problem)) => finding("bad", problem),
+                        None => html! { <li>{ "Trying the solution…" }</li> },
+                    } }
+                </ul>
+            </div>
+            <p class="grade">{ format!("The pictures follow your edits, and show {part}{of}.") }</p>
+            <div class="lesson-bar">
+                <button class="quiet" onclick={shared.on(move || Opening::Sheet(sheet.to_string()))}>{ "Try it" }</button>
+                <button class="quiet" onclick={opens(shared, HomeworkDialog::Grading)}>{ "Grade answers" }</button>
+                <span class="spring" />
+                <button class="primary" onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Share)))}>{ "Hand out" }</button>
+            </div>
+        </section>
+    }
+}
+
+pub fn header_help() -> Html {
+    let table = |rows: &[(&str, &str)]| {
+        html! {
+            <dl>{ for rows.iter().map(|(line, meaning)| html! {
+                <><dt><code>{ format!("//! {line}") }</code></dt><dd>{ prose(meaning) }</dd></>
+            }) }</dl>
+        }
+    };
+    html! {
+        <div class="homework header-help">
+            <h3>{ "The task" }</h3>
+            { table(&KEYS) }
+            <h3>{ "The goals, which an answer must all meet" }</h3>
+            { table(&GOALS) }
+        </div>
+    }
+}
+
+/// It takes the place of Share's link, which would hold the solution.
+pub fn hand_out(
+    shared: &Shared,
+    sheet: &str,
+    reviews: Option<&Result<Vec<Review>, String>>,
+) -> Html {
+    let all = sheets::exercises(sheet).unwrap_or_default();
+    let title = all.first().map_or("", |it| it.value("title"));
+    let fails = |it: &Review| matches!(it.solution, Some(Err(_)));
+    let warning = match reviews {
+        Some(Err(problem)) => Some(format!("The header has a mistake. {problem}")),
+        Some(Ok(all)) if all.iter().any(fails) => {
+            Some("A solution does not pass yet.".to_owned())
+        }
+        _ => None,
+    };
+    html! {
+        <div class="homework">
+            { for warning.map(|it| html! { <p class="warning">{ prose(&it) }</p> }) }
+            <h3>{ "For students" }</h3>
+            <p>{ "The task, the starting text and the goals, without your solution. Nothing is uploaded." }</p>
+            { link_or_file(shared, title, sheets::for_students(sheet).unwrap_or_default()) }
+            <h3>{ "For you" }</h3>
+            <p>{ "All of it, with the solution. Keep it to grade with." }</p>
+            <div class="row">
+                <button onclick={saves(&format!("{title} with solution"), "rdv", sheet.to_owned())}>{ "Save with the solution" }</button>
+            </div>
+        </div>
+    }
+}

@@ -1,0 +1,74 @@
+//! Setting homework, handing it in, and grading it.
+
+pub mod author;
+pub mod grading;
+pub mod hand_in;
+
+use web_sys::HtmlTextAreaElement;
+use yew::prelude::*;
+
+use super::{Shared, use_shared};
+use crate::browser::{self, address, storage};
+use crate::messages::{Dialog, ExportMsg, HomeworkDialog, Opening, ScreenMsg};
+use crate::sheets;
+
+pub(super) fn opens(shared: &Shared, dialog: HomeworkDialog) -> Callback<MouseEvent> {
+    shared.on(move || ScreenMsg::Dialog(Some(Dialog::Homework(dialog))))
+}
+
+fn saves(stem: &str, extension: &str, text: String) -> Callback<MouseEvent> {
+    let name = browser::file_name(stem, extension);
+    (move |_| browser::download(&name, &text)).into()
+}
+
+/// A link to `text`, and the same as a file.
+fn link_or_file(shared: &Shared, stem: &str, text: String) -> Html {
+    let fragment = rendez::Link::new(&*text).encode();
+    let link = address::base() + &fragment;
+    let onfocus =
+        |event: FocusEvent| event.target_unchecked_into::<HtmlTextAreaElement>().select();
+    html! {
+        <>
+            <textarea readonly=true rows="3" aria-label="Link" value={link.clone()} {onfocus} />
+            <div class="row">
+                <button class="primary" onclick={shared.on(move || ExportMsg::Copy(link.clone()))}>{ "Copy link" }</button>
+                <button onclick={saves(stem, "rdv", text)}>{ "Save as a file" }</button>
+            </div>
+            if fragment.len() > super::share::SAFE_LENGTH {
+                <p class="warning">{ "This link is long, and some programs may cut it. The file is safer." }</p>
+            }
+        </>
+    }
+}
+
+/// The gallery's way to a new exercise, and back to the sheets that have been worked on.
+#[component]
+pub fn Shelf() -> Html {
+    let (shared, kept) = (use_shared(), use_memo((), |()| storage::sheets()));
+    let card = |text: &String| {
+        let all = sheets::exercises(text)?;
+        let titles: Vec<&str> = all
+            .iter()
+            .map(|it| it.value("title"))
+            .filter(|it| !it.is_empty())
+            .collect();
+        let title = rendez::playground::shorten(&titles.join(", "), 60);
+        let text = text.clone();
+        Some(html! {
+            <button onclick={shared.on(move || Opening::Sheet(text.clone()))}>
+                <strong>{ if title.is_empty() { "An exercise" } else { &title } }</strong><span>{ "Go on with your work." }</span>
+            </button>
+        })
+    };
+    html! {
+        <section>
+            <h3>{ "Homework" }</h3>
+            <div>
+                <button onclick={shared.on(|| Opening::Writing(sheets::TEMPLATE.to_owned()))}>
+                    <strong>{ "Write an exercise" }</strong><span>{ "Set a task, share it as a link, and grade the answers." }</span>
+                </button>
+                { for kept.iter().filter_map(card) }
+            </div>
+        </section>
+    }
+}

@@ -1,0 +1,158 @@
+//! Grades the open exercise, tries out a sheet that is being written, and grades a list of
+//! links.
+
+use rendez::limits::DEFAULT_BUDGET;
+use rendez::{Document, Exercise, Grade, ItemKind, Network, Sheet};
+
+use crate::jobs::{Graded, Review, ToDo};
+
+/// How `document` stands with the exercise that has this text.
+pub fn grade(exercise: &str, document: &Document) -> Result<(), ToDo> {
+    let to_do = |reason| ToDo { reason, item: None, network: None, run: Vec::new() };
+    let sheet = Sheet::parse(exercise).map_err(|error| {
+        to_do(format!("This exercise has a mistake of its own. {}", error.message))
+    })?;
+    let grade = sheet.exercises()[0].grade(document, DEFAULT_BUDGET);
+    let Some(unmet) = grade.unmet.into_iter().min_by_key(|it| it.undecided) else {
+        return Ok(());
+    };
+    let has_network = |item: &String| {
+        [ItemKind::Protocol, ItemKind::System]
+            .iter()
+            .any(|it| document.items_of(*it).contains(item))
+    };
+    let fixed = unmet
+        .item
+        .as_ref()
+        .filter(|it| !has_network(it))
+        .map(|_| Network::Rendezvous);
+    Err(ToDo {
+        network: unmet.network.or(fixed),
+        run: unmet.run.filter(|_| unmet.item.is_some()).unwrap_or_default(),
+        item: unmet.item,
+        ..to_do(unmet.reason)
+    })
+}
+
+pub fn review(sheet: &str) -> Result<Vec<Review>, String> {
+    let review = |exercise: &Exercise| {
+        let grade =
+            |text: &str| exercise.grade(&Document::parse(text, None), DEFAULT_BUDGET);
+        let loophole = match () {
+            () if grade(exercise.start()).passed => {
+                Some("The starting text passes already.")
+            }
+            () if grade(&exercise.emptied()).passed => Some(
+                "Emptying the items passes too. Add a goal such as `extends` or `unchanged`.",
+            ),
+            () => None,
+        };
+        let outcome = |text| {
+            grade(text)
+                .unmet
+                .into_iter()
+                .next()
+                .map_or(Ok(()), |it| Err(it.reason))
+        };
+        Review {
+            title: exercise.title().to_owned(),
+            solution: exercise.solution().map(outcome),
+            loophole: loophole.map(str::to_owned),
+        }
+    };
+    Ok(Sheet::parse(sheet)
+        .map_err(|it| it.to_string())?
+        .exercises()
+        .iter()
+        .map(review)
+        .collect())
+}
+
+/// Each link in `list` is an answer, and goes by the words before it on its line.
+pub fn grade_links(sheet: &str, list: &str) -> Result<Graded, String> {
+    let sheet = Sheet::parse(sheet).map_err(|it| it.to_string())?;
+    let (mut rows, mut fragments) = (Vec::new(), Vec::new());
+    for (number, line) in (1..).zip(list.lines()).filter(|(_, it)| !it.trim().is_empty())
+    {
+        let (before, mut words) = (rows.len(), Vec::new());
+        for word in line.split(|it: char| it.is_whitespace() || ",;<>\"".contains(it)) {
+            let Some(at) = word.find("#v") else {
+                words.push(word);
+                continue;
+            };
+            let fragment = word[at..].trim_end_matches(['.', ')']);
+            let grade = match rendez::Link::decode(fragment) {
+                Ok(link) => sheet.grade(&link.source, DEFAULT_BUDGET),
+                Err(error) => Grade::of_error(error.to_string()),
+            };
+            let name = std::mem::take(&mut words).join(" ");
+            let name = Some(name.trim_matches([' ', ':']).to_owned())
+                .filter(|it| !it.is_empty());
+            fragments
+                .push(Some(fragment.to_owned()).filter(|_| !grade.exercises.is_empty()));
+            rows.push((name.unwrap_or_else(|| format!("Line {number}")), grade));
+        }
+        if rows.len() == before {
+            fragments.push(None);
+            rows.push((
+                format!("Line {number}"),
+                Grade::of_error("This line holds no link."),
+            ));
+        }
+    }
+    Ok(Graded {
+        csv: sheet.csv(&rows),
+        exercises: sheet.exercises().len(),
+        rows,
+        fragments,
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use rendez::Link;
+
+    use super::*;
+    use crate::sheets::TEMPLATE;
+
+    #[test]
+    fn a_review_tries_the_solution_and_the_shortcuts() {
+        let first = |text: &str| review(text).unwrap().remove(0);
+        let Review { solution, loophole, .. } = first(TEMPLATE);
+        assert_eq!((solution, loophole), (Some(Ok(())), None));
+        assert!(
+            first(&TEMPLATE.replace("//! extends: G\n", ""))
+                .loophole
+                .unwrap()
+                .starts_with("Emptying")
+        );
+        let Review { solution, loophole, .. } =
+            first(&TEMPLATE.replace("G realizable", "G unrealizable"));
+        assert!(
+            solution.unwrap().is_err()
+                && loophole.unwrap().starts_with("The starting text")
+        );
+    }
+
+    #[test]
+    fn every_line_of_a_list_gets_a_row() {
+        let right = Link::new(TEMPLATE.split_once("//! solution\n").unwrap().1).encode();
+        let list = format!(
+            "Ann Lee: <https://example.org/{right}>\n\n{}\nBob\nCy,{right},Di,{right}",
+            &right[..20]
+        );
+        let rows = grade_links(TEMPLATE, &list).unwrap().rows;
+        let rows: Vec<(&str, bool)> =
+            rows.iter().map(|(name, it)| (&**name, it.passed)).collect();
+        assert_eq!(
+            rows,
+            [
+                ("Ann Lee", true),
+                ("Line 3", false),
+                ("Line 4", false),
+                ("Cy", true),
+                ("Di", true)
+            ]
+        );
+    }
+}
