@@ -50,7 +50,7 @@ test("from writing an exercise to grading its answers", async ({ app, browser })
   await expect(student.button("Show solution")).toHaveCount(0);
   await student.click("Edit task");
   await expect(student.editor).toHaveText(HEADER.replaceAll("\n", "") + GUESS);
-  await student.open(fragment(task));
+  await student.click("Try it");
   await student.write("protocol G = p -> q : { a, b } . r -> t : { a, b };");
   await expect(grade(student)).toContainText("Not yet. This must not be a whole run of G");
   await student.click("Play the run");
@@ -99,16 +99,17 @@ test("a sheet keeps the work on each exercise, and a hand-in leaves the reader's
   await expect(app.editor).toHaveText(told("x", "y"));
 });
 
-test("an opened file is an exercise, and its solution stays out of the address", async ({ app }) => {
+test("an opened file is an exercise, and its solution stays out of the address", async ({ app, context }) => {
   await app.open();
   const [chooser] = await Promise.all([app.page.waitForEvent("filechooser"), app.click("Open")]);
   await chooser.setFiles({ name: "week.rdv", mimeType: "text/plain", buffer: Buffer.from(EXERCISE) });
   await app.click("Show solution");
   await expect(grade(app)).toHaveText("Solved.");
   await expect(app.page).toHaveURL(/#v1:/);
-  await app.open(fragment(app.page.url()));
-  await expect(app.button("Hand in")).toBeVisible();
-  await expect(app.button("Show solution")).toHaveCount(0);
+  const other = new Playground(await context.newPage(), app.url);
+  await other.open(fragment(app.page.url()));
+  await expect(other.button("Hand in")).toBeVisible();
+  await expect(other.button("Show solution")).toHaveCount(0);
 });
 
 test("released homework still opens, with its work", async ({ app }) => {

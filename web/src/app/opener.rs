@@ -105,7 +105,12 @@ impl Opener {
                 let (link, lesson) = as_exercise(Link::new(text), saver);
                 (link, lesson, None)
             }
-            Opening::Writing(text) => (Link::new(text), None, None),
+            Opening::Writing(text) => {
+                let first = sheets::exercises(&text).map(|mut all| all.remove(0));
+                let mut link = Link::new(text);
+                link.network = first.and_then(|it| catalog::network(it.value("network")));
+                (link, None, None)
+            }
             Opening::Draft(draft) => (draft, None, Some("the draft".to_owned())),
             Opening::Files(chosen) => {
                 let (link, what) = self.or_notify(files::read(&chosen))?;

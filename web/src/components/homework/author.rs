@@ -157,7 +157,7 @@ pub fn hand_out(
         <div class="homework">
             { for warning.map(|it| html! { <p class="warning">{ prose(&it) }</p> }) }
             <h3>{ "For students" }</h3>
-            <p>{ "The task, the starting text and the goals, without your solution. Nothing is uploaded." }</p>
+            <p>{ "The task, the starting text and the goals, without your solution. Students can read these goals, so put any that would give it away under the solution." }</p>
             { link_or_file(shared, title, sheets::for_students(sheet).unwrap_or_default()) }
             <h3>{ "For you" }</h3>
             <p>{ "All of it, with the solution. Keep it to grade with." }</p>
