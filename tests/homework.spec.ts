@@ -54,7 +54,7 @@ test("from writing an exercise to grading its answers", async ({ app, browser })
   await student.write("protocol G = p -> q : { a, b } . r -> t : { a, b };");
   await expect(grade(student)).toContainText("Not yet. This must not be a whole run of G");
   await student.click("Play the run");
-  await expect(student.position).toHaveText("Step 2 of 2");
+  await expect(student.position).toHaveText("Step 2");
   await student.write(told("x", "y"));
   await expect(grade(student)).toHaveText("Solved.");
   await student.page.reload();
