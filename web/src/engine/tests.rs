@@ -183,15 +183,35 @@ fn each_exercise_is_solved_by_its_solution_and_by_no_shortcut() {
 }
 
 #[test]
-fn a_repair_may_not_allow_what_the_protocol_forbade() {
-    let graded = grade(
-        crate::catalog::lesson("knowledge").unwrap(),
-        &Document::parse("protocol G = p -> q : { a, b } . r -> t : { a, b };", None),
-    );
-    assert_eq!(
-        graded,
-        Err("This run must not be possible: `p -> q : a . r -> t : b`.".to_owned())
-    );
+fn answers_that_miss_the_point_of_a_lesson_do_not_pass() {
+    let water = "guest -> bar : { tea . bar -> guest : bill, bye, water . bar -> guest :";
+    for (id, term, reason) in [
+        ("knowledge", "p -> q : { a, b } . r -> t : { a, b }", "must not be a whole run"),
+        (
+            "knowledge",
+            "p -> q : { a . q -> t : a . r -> t : a, b . q -> t : b . r -> t : b }",
+            "`G@t` must not offer",
+        ),
+        ("choice", &format!("{water} {{ free, bill }} }}"), "must not be a whole run"),
+        (
+            "choice",
+            &format!("{water} pay . bar -> guest : free }}"),
+            "must not be a whole run",
+        ),
+    ] {
+        let document = Document::parse(&format!("protocol G = {term};"), None);
+        let found = grade(crate::catalog::lesson(id).unwrap(), &document).unwrap_err();
+        assert!(found.contains(reason), "{term}: {found}");
+    }
+}
+
+#[test]
+fn the_first_lessons_do_not_print_their_answers() {
+    for (id, word) in [("messages", "bye"), ("choice", "water")] {
+        let lesson = crate::catalog::lesson(id).unwrap();
+        let reason = grade(lesson, &Document::parse(lesson.source(), None)).unwrap_err();
+        assert!(!reason.contains(word), "{reason}");
+    }
 }
 
 #[test]
@@ -226,7 +246,7 @@ fn a_claim_may_not_be_made_true_by_changing_what_it_says() {
         .source()
         .replace(claim, &format!("claim Fits = Client <: Client; // {claim}"));
     let graded = grade(lesson, &Document::parse(&other, None));
-    assert_eq!(graded, Err(format!("Leave this as it was: `{claim}`")));
+    assert_eq!(graded, Err("`Fits` has to claim `Client dual Server`.".to_owned()));
 }
 
 #[test]
