@@ -83,7 +83,8 @@ pub fn failure(
         format!("Inside them, {a} and {b}")
     };
     Diagnostic::error(placed(span, item), message).hint(match reason {
-        Reason::Shapes => {
+        Reason::Shapes => format!("{subject} start in different ways."),
+        Reason::Loop => {
             format!("{subject} start in different ways, and merging unfolds no loop.")
         }
         Reason::Partners => format!("{subject} start with different partners."),

@@ -34,6 +34,8 @@ pub struct Clash {
 pub enum Reason {
     /// They are different kinds of type, or different variables.
     Shapes,
+    /// The same, where one is a loop or a jump.
+    Loop,
     Partners,
     Sends,
     /// Only a full merge unites them.
@@ -140,7 +142,13 @@ impl<'a> Types<'a> {
                         Err(reason) => return Ok(Err(Clash { types: pair, reason })),
                     }
                 }
-                _ => return Ok(Err(Clash { types: pair, reason: Reason::Shapes })),
+                both => {
+                    let has_loop = both
+                        .iter()
+                        .any(|it| matches!(it, Local::Rec(..) | Local::Variable(_)));
+                    let reason = if has_loop { Reason::Loop } else { Reason::Shapes };
+                    return Ok(Err(Clash { types: pair, reason }));
+                }
             };
             match node {
                 Ok(node) => {
