@@ -1,6 +1,6 @@
 // Other tools' files in, and programs out.
 
-import { expect, test } from "./playground.ts";
+import { expect, ids, test } from "./playground.ts";
 
 const file = (name: string, text: string) => ({ name, mimeType: "text/plain", buffer: Buffer.from(text) });
 
@@ -46,4 +46,19 @@ test("Export writes Scribble and programs, for the network that is chosen", asyn
   await app.click("Export");
   await app.click("Go");
   await expect(app.page.getByRole("dialog")).toContainText("cannot be written as a program");
+});
+
+test("one participant's automaton is drawn, with its type", async ({ app }) => {
+  await app.open();
+  await app.write('digraph A { s -> 0; 0 -> 1 [label="B!hello(int)"]; 1 -> 2 [label="B?bye()"] }');
+  await expect(app.verdict).toContainText("One participant's type.");
+  await expect(app.diagram("A")).toContainText("B!hello");
+});
+
+test("the tour ends with a protocol that becomes a program", async ({ app }) => {
+  await app.open(`#lesson=${ids("lessons").at(-1) ?? ""}`);
+  await expect(app.verdict).toContainText("Realizable");
+  await app.click("Export");
+  await app.click("Go");
+  await expect(app.page.getByLabel("Exported text")).toHaveValue(/func bidder\(/);
 });

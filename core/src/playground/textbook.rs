@@ -14,7 +14,7 @@ use crate::prose::code;
 use crate::report::merge as wording;
 use crate::report::types::{mismatch, sides};
 use crate::syntax::tree::ItemId;
-use crate::types::{Claim, Declarations};
+use crate::types::{Claim, Declarations, Endpoint};
 
 /// How many messages of one type are written out.
 const SHOWN: usize = 40;
@@ -61,6 +61,24 @@ impl<'d> Analysis<'d> {
             matches!(model.meanings[*it], Meaning::Binary(_))
                 && model.tree.items[*it].kind.is_type()
         })
+    }
+
+    /// The last participant's type, if the document has nothing else to show.
+    pub fn lone_type(&self) -> Option<(ItemId, Automaton<'d>)> {
+        let model = &self.document.model;
+        if self.items().next().is_some() || self.binary_types().next().is_some() {
+            return None;
+        }
+        model
+            .items()
+            .filter_map(|item| match &model.meanings[item] {
+                Meaning::Type(local) => Some((
+                    item,
+                    self.automaton(Endpoint { item, role: local.role, state: 0 }).0,
+                )),
+                _ => None,
+            })
+            .last()
     }
 
     /// Whether `item` is a binary type, declared or bare.

@@ -146,11 +146,12 @@ fn results(
         .map(|(_, kind)| *kind);
     let binary_type =
         item.filter(|it| analysis.drawer.outline().binary_types.contains(it));
+    let is_lone_type = !is_broken && frame.is_some_and(|it| it.is_lone_type);
     let has_network = match kind {
         Some(kind) => {
             matches!(kind, ItemKind::Protocol | ItemKind::System) && binary_type.is_none()
         }
-        None => frame.is_none_or(|it| it.context.is_empty()),
+        None => !is_lone_type && frame.is_none_or(|it| it.context.is_empty()),
     };
     let switch = (has_network && !is_broken).then(|| networks::Props {
         chosen: request.options.network,
@@ -173,10 +174,11 @@ fn results(
                 state={analysis.checker.state()}
                 can_repair={repairer::obstacle(document, screen).is_none()}
                 binary_type={binary_type.filter(|_| !is_broken).cloned()}
+                {is_lone_type}
                 error={error.filter(|_| is_broken || report.is_none()).cloned()}
             />
             <section class="pictures" aria-label="Automata" ref={screen.pictures()}>
-                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|it| it.is_binary)} />
+                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|it| it.is_binary)} {is_lone_type} />
                 if let Some(drawn) = drawn {
                     <Pictures drawn={drawn.clone()} marks={frame.and_then(|it| it.merging.as_ref()).map(|_| analysis.checker.marks())} />
                 } else if is_broken {

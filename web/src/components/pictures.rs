@@ -24,16 +24,18 @@ pub struct TabsProps {
     pub kind: Option<ItemKind>,
     pub view: View,
     pub is_binary: bool,
+    pub is_lone_type: bool,
 }
 
 #[component]
-pub fn Tabs(TabsProps { item, kind, view, is_binary }: &TabsProps) -> Html {
+pub fn Tabs(TabsProps { item, kind, view, is_binary, is_lone_type }: &TabsProps) -> Html {
     let shared = use_shared();
     let views: &[(View, &str)] = match kind {
         Some(ItemKind::Process) => {
             &[(View::Automata, "Threads"), (View::Derivation, "Derivation")]
         }
         Some(ItemKind::Claim) => &[(View::Automata, "Side by side")],
+        _ if *is_lone_type => &[(View::Automata, "Type")],
         _ if *is_binary => &[(View::Automata, "Type and dual")],
         _ => &[
             (View::Automata, "Automata"),

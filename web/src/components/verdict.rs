@@ -18,6 +18,7 @@ pub struct Props {
     pub can_repair: bool,
     /// The selected item, if it is a declared binary type.
     pub binary_type: Option<String>,
+    pub is_lone_type: bool,
     /// The error that keeps the text from having a verdict.
     pub error: Option<Diagnostic>,
 }
@@ -36,6 +37,7 @@ pub fn VerdictBar(props: &Props) -> Html {
             let name = code(props.binary_type.as_deref().unwrap_or_default());
             ("binary", icons::FORWARD, format!("A binary type: {name} receives just what its dual sends, and sends what it receives."))
         }
+        (_, None, CheckState::Done) if props.is_lone_type => ("binary", icons::FORWARD, "One participant's type. With its partners' types it would get a verdict.".to_owned()),
         (_, Some(report), _) => match report.status() {
             Status::Holds => ("good", icons::CHECK, report.summary.clone()),
             Status::Unknown if is_running => (

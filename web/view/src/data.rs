@@ -63,6 +63,8 @@ pub struct Frame {
     pub item: String,
     /// Whether the item is a binary type, declared or bare.
     pub is_binary: bool,
+    /// Whether it is one participant's type, and the document has nothing else.
+    pub is_lone_type: bool,
     /// How many steps of the requested run are possible, and how many of those were
     /// taken.
     pub length: usize,

@@ -10,6 +10,7 @@ mod claim;
 mod data;
 mod graph;
 mod local_type;
+mod lone_type;
 mod merging;
 mod process;
 mod protocol;
@@ -37,6 +38,9 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
     // An imported file may hold protocols that we cannot read beside others that we can.
     if analysis.document.has_errors() && analysis.document.format() == Format::Rdv {
         return None;
+    }
+    if let Some((item, automaton)) = analysis.lone_type() {
+        return Some(lone_type::frame(analysis.name(item), &automaton, request));
     }
     let (item, name, kind) = selected(analysis, request.item.as_deref())?;
     let is_binary = analysis.is_binary(item);
