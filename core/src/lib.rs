@@ -14,7 +14,8 @@
 //! ```
 //!
 //! To work with what it compiled to, take a [`Protocol`] or a [`System`] from it. Walk an
-//! [`Automaton`], or step a [`Simulator`] on any [`Network`]. A [`Sheet`] grades homework.
+//! [`Automaton`], or step a [`Simulator`] on any [`Network`]. A [`Sheet`] grades
+//! homework.
 
 // With the feature, the page's crate can reach internals, which need no more
 // documentation than the rest.
@@ -34,6 +35,7 @@ mod ids;
 pub mod limits;
 mod link;
 mod network;
+mod order;
 #[cfg(feature = "playground")]
 #[doc(hidden)]
 pub mod playground;

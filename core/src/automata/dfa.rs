@@ -1,5 +1,6 @@
 //! A deterministic automaton with a partial transition table.
 
+use crate::order::Order;
 use std::collections::VecDeque;
 
 /// A plain number, because searches pack states into their keys.
@@ -49,7 +50,7 @@ impl Dfa {
     pub fn push_state(&mut self, is_final: bool, edges: impl IntoIterator<Item = Edge>) {
         let start = self.edges.len();
         self.edges.extend(edges);
-        self.edges[start..].sort_unstable();
+        self.edges[start..].order();
         self.ends.push(self.edges.len() as u32);
         self.finals.push(is_final);
     }
@@ -92,7 +93,7 @@ impl Dfa {
     pub fn letters(&self) -> Vec<Letter> {
         let mut letters: Vec<Letter> =
             self.edges.iter().map(|edge| edge.letter).collect();
-        letters.sort_unstable();
+        letters.order();
         letters.dedup();
         letters
     }

@@ -4,6 +4,7 @@
 //! of a protocol that never end survive.
 
 use super::{Dfa, Letter, State};
+use crate::order::Order;
 
 impl Dfa {
     pub fn minimized(&self) -> Dfa {
@@ -34,7 +35,7 @@ impl Dfa {
                     .iter()
                     .flat_map(|state| incoming.of(*state)),
             );
-            entering.sort_unstable();
+            entering.order();
             for group in entering.chunk_by(|a, b| a.0 == b.0) {
                 partition.split(group.iter().map(|(_, from)| *from));
             }

@@ -6,6 +6,7 @@
 //! shortest run to each.
 
 use super::components;
+use crate::order::Order;
 
 /// Which parties form the group with the fewest moves, among those that have any.
 ///
@@ -23,7 +24,7 @@ pub fn stubborn_group(moves: &[u32], waits: &[(u32, u32)]) -> Vec<bool> {
         .map(|(from, to)| (of(*from), of(*to)))
         .filter(|(from, to)| from != to)
         .collect();
-    between.sort_unstable();
+    between.order();
     // A component that waits for another with moves would have to take those in too.
     let mut needs_others = vec![false; moves.len()];
     for (from, to) in between {

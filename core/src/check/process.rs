@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::budget::{Bounded, Budget};
 use crate::document::{Document, Meaning};
 use crate::explain::threads::{Wait, waits};
+use crate::order::Order;
 use crate::process::error::TypeError;
 use crate::process::progress::Unmet;
 use crate::process::typing::Typing;
@@ -65,7 +66,7 @@ impl<'a> Typed<'a> {
             .collect::<Option<_>>()?;
         let mut errors: Vec<&TypeError> =
             typings.iter().flat_map(|typing| &typing.errors).collect();
-        errors.sort_by_key(|error| error.span);
+        errors.order_by_key(|error| error.span);
         let is_conclusive = match errors[..] {
             [] => !typings.iter().any(|typing| typing.met_unknown_type),
             _ => errors.iter().all(|error| error.fault.is_conclusive()),

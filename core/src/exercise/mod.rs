@@ -1,7 +1,8 @@
 //! Exercises, and the grading of answers.
 //!
-//! Only the lecturer's text sets goals, and all that an answer is compared with comes from
-//! it. Each goal is decided exactly, on the compiled automata, or is reported as undecided.
+//! Only the lecturer's text sets goals, and all that an answer is compared with comes
+//! from it. Each goal is decided exactly, on the compiled automata, or is reported as
+//! undecided.
 
 mod compare;
 mod goal;
@@ -21,6 +22,7 @@ pub use self::grade::{ExerciseGrade, Grade, Unmet};
 use self::judge::Judge;
 use crate::document::Document;
 use crate::link::Link;
+use crate::order::Order;
 use crate::prose::code;
 use crate::run::Network;
 use crate::syntax::sheet::{Field, Part, Section, sections};
@@ -174,7 +176,7 @@ impl Exercise {
             });
         }
         // What was not to be touched explains the other failures, so it comes first.
-        goals.sort_by_key(|it| !matches!(it.goal, Goal::Unchanged { .. }));
+        goals.order_by_key(|it| !matches!(it.goal, Goal::Unchanged { .. }));
         Ok(Exercise { section, start, goals })
     }
 

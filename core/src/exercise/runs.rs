@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use crate::automata::{Letter, Search};
 use crate::budget::{Bounded, Budget};
 use crate::check::process::Typed;
+use crate::order::Order;
 use crate::protocol::{Alphabet, Protocol};
 use crate::run::Step;
 use crate::syntax::tree::ItemId;
@@ -60,10 +61,10 @@ impl Pattern<'_> {
 
     /// A word of the protocol, up to the order of independent messages, that matches.
     ///
-    /// The search follows the protocol's own order. For each participant it keeps the last
-    /// step of the pattern that it took part in, and the last that it has heard of through
-    /// any chain of messages. A step must come later in the pattern than all that its two
-    /// participants have heard of.
+    /// The search follows the protocol's own order. For each participant it keeps the
+    /// last step of the pattern that it took part in, and the last that it has heard of
+    /// through any chain of messages. A step must come later in the pattern than all that
+    /// its two participants have heard of.
     pub fn in_protocol(
         &self,
         protocol: &Protocol,
@@ -118,7 +119,7 @@ impl Pattern<'_> {
             };
             found.extend(path);
         }
-        found.sort_by_key(|(_, heard)| *heard);
+        found.order_by_key(|(_, heard)| *heard);
         Ok(Some(found.iter().map(|(letter, _)| alphabet.step(*letter)).collect()))
     }
 

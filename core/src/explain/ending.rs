@@ -4,6 +4,7 @@ use super::{Explainer, Finding, MOST_SUBJECTS, Remainder, Stance};
 use crate::automata::{Letter, State};
 use crate::budget::Bounded;
 use crate::network::Move;
+use crate::order::Order;
 use crate::projection::Projected;
 use crate::protocol::membership::Extent;
 use crate::protocol::{Role, RoleSet};
@@ -158,7 +159,7 @@ impl Explainer<'_> {
                 needed.push(letter);
             }
         }
-        needed.sort_unstable();
+        needed.order();
         Ok(if needed.is_empty() { Remainder::Endless } else { Remainder::OneOf(needed) })
     }
 }

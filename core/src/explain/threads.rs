@@ -1,6 +1,7 @@
 //! What the threads of a deadlocked program wait for.
 
 use super::MOST_SUBJECTS;
+use crate::order::Order;
 use crate::process::evaluate::{Failure, Mishap};
 use crate::process::reduce::{Running, Thread, ThreadId};
 use crate::process::{Prefix, Program};
@@ -55,7 +56,7 @@ pub fn waits<'a>(running: &Running<'a>, program: &Program<'a>) -> Vec<Wait> {
         Some((mishap, program.show(part, &|it| running.show(thread.value(it)))))
     };
     let mut threads: Vec<&Thread> = running.threads.iter().collect();
-    threads.sort_by_key(|thread| thread.failure.is_none());
+    threads.order_by_key(|thread| thread.failure.is_none());
     threads
         .into_iter()
         .take(2 * MOST_SUBJECTS)

@@ -27,6 +27,7 @@ use crate::diagram::{self, Diagram};
 use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::network::Semantics;
+use crate::order::Order;
 use crate::process::Program;
 use crate::projection::Projected;
 use crate::prose::{code, list};
@@ -427,7 +428,7 @@ fn merged_edges(machine: Machine) -> Vec<(u32, u32, Vec<crate::automata::Letter>
         .all_edges()
         .map(|(from, edge)| (from, edge.to, edge.letter))
         .collect();
-    edges.sort_unstable();
+    edges.order();
     let groups = edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
     groups
         .map(|group| (group[0].0, group[0].1, group.iter().map(|edge| edge.2).collect()))

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::{Move, Obstacle, Semantics, Snapshot};
 use crate::automata::{Dfa, Search, stubborn_group};
 use crate::budget::{Bounded, Budget};
+use crate::order::Order as _;
 use crate::protocol::Role;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +51,7 @@ impl Semantics<'_> {
             }
             // Receives come first, so that the run keeps few messages in flight.
             let mut moves = self.moves(&snapshot);
-            moves.sort_unstable();
+            moves.order();
             for next in moves {
                 search.reach(
                     node,
@@ -91,7 +92,7 @@ impl Semantics<'_> {
                 halts.finish.get_or_insert_with(|| search.path_to(node));
             }
             if order == Order::Depth {
-                moves.sort_by_key(|(role, next)| {
+                moves.order_by_key(|(role, next)| {
                     let target =
                         self.system.target(&snapshot.states, *role, next.letter());
                     std::cmp::Reverse(
@@ -137,7 +138,7 @@ impl Semantics<'_> {
                 Some((roles + self.mailbox(it)?.0, self.alphabet().ends(it)[0].0))
             })
             .collect();
-        writers.sort_unstable();
+        writers.order();
         writers.dedup();
         writers
     }

@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::{Move, Semantics, Snapshot};
 use crate::automata::{Letter, State};
 use crate::budget::{Bounded, Budget};
+use crate::order::Order;
 use crate::protocol::Role;
 
 impl Semantics<'_> {
@@ -39,7 +40,7 @@ impl Semantics<'_> {
         let mut pending: Vec<(Role, State)> =
             self.alphabet().roles().zip(snapshot.states.iter().copied()).collect();
         let (receiver, mut seen) = (self.alphabet().ends(head)[1], FxHashSet::default());
-        pending.sort_by_key(|(role, _)| *role == receiver);
+        pending.order_by_key(|(role, _)| *role == receiver);
         while let Some((role, state)) = pending.pop() {
             if !seen.insert((role, state)) {
                 continue;

@@ -2,6 +2,7 @@
 //! works on broken text.
 
 use crate::diagnostic::Span;
+use crate::order::Order;
 use crate::syntax::Format;
 use crate::syntax::lexer::{Kind, Lexer, Token, normalized};
 use crate::syntax::sequence::{self, Part, Remarks};
@@ -83,7 +84,8 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         .collect();
     // Whether each open brace holds a list of labels.
     let mut braces: Vec<bool> = Vec::new();
-    // Whether this is within the braces of `p -> {q, r} : m`, and where the last ones closed.
+    // Whether this is within the braces of `p -> {q, r} : m`, and where the last ones
+    // closed.
     let (mut lists_receivers, mut receivers_end) = (false, None);
     for (at, token) in tokens.iter().enumerate() {
         let near =
@@ -171,7 +173,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         };
         classes.push((token.span, class));
     }
-    classes.sort_by_key(|(span, _)| *span);
+    classes.order_by_key(|(span, _)| *span);
     classes
 }
 
@@ -180,7 +182,7 @@ fn highlight_diagrams(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
     let mut remarks = Remarks::default();
     sequence::parse(source, format, &mut remarks);
     remarks.parts.retain(|(span, _)| span.start < span.end);
-    remarks.parts.sort_by_key(|(span, _)| *span);
+    remarks.parts.order_by_key(|(span, _)| *span);
     remarks.parts.dedup();
     let class = |part: Part| match part {
         Part::Comment => TokenClass::Comment,

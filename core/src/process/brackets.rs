@@ -13,6 +13,7 @@ use super::{Prefix, Program, Term};
 use crate::automata::Edge;
 use crate::diagnostic::Span;
 use crate::document::Document;
+use crate::order::Order;
 use crate::syntax::tree::{ItemId, ProcessId, Reference};
 use crate::types::{Declarations, Endpoint, Type};
 
@@ -54,7 +55,7 @@ impl<'a> Program<'a> {
         if insertions.is_empty() {
             return Vec::new();
         }
-        insertions.sort_unstable();
+        insertions.order();
         let (mut text, mut copied, mut places) = (String::new(), 0, Vec::new());
         for (at, bracket) in insertions {
             text += &document.source()[copied..at];

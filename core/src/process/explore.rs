@@ -18,6 +18,7 @@ use super::{BinderId, Program};
 use crate::automata::grammar::{Derivations, Rule, shortest_derivations};
 use crate::automata::{Node, Table, components, stubborn_group};
 use crate::budget::{Bounded, Budget, Exhausted};
+use crate::order::Order;
 use crate::run::Step;
 use crate::syntax::tree::ItemId;
 
@@ -248,7 +249,7 @@ impl<'a> Explorer<'a, '_> {
         threads: impl Iterator<Item = ThreadId>,
     ) -> Vec<Cluster> {
         let mut threads: Vec<&Thread> = threads.map(|id| running.thread(id)).collect();
-        threads.sort_by_cached_key(|thread| self.shape(thread));
+        threads.order_by_cached_key(|thread| self.shape(thread));
         let mut first_users: FxHashMap<SessionId, u32> = FxHashMap::default();
         let mut links = Vec::new();
         for (at, thread) in (0..).zip(&threads) {

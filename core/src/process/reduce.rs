@@ -9,6 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::{Datum, Environment, Failure, look_up, value_of};
 use super::{Prefix, Program, Slot, Term, Use};
+use crate::order::Order;
 use crate::run::Step;
 use crate::syntax::tree::{ItemId, ProcessId};
 use crate::system::{Configuration, System};
@@ -226,10 +227,10 @@ impl<'a> Running<'a> {
     pub fn only(&self, threads: &[ThreadId]) -> Running<'a> {
         let mut threads: Vec<Thread> =
             threads.iter().map(|id| self.thread(*id).clone()).collect();
-        threads.sort_unstable_by_key(|thread| thread.id);
+        threads.order_by_key(|thread| thread.id);
         let mut sessions: Vec<SessionId> =
             threads.iter().flat_map(Thread::sessions).collect();
-        sessions.sort_unstable();
+        sessions.order();
         sessions.dedup();
         let sessions = sessions.into_iter().map(|id| self.session(id).clone()).collect();
         Running {

@@ -2,6 +2,7 @@
 
 use crate::automata::{Dfa, Incoming, Letter, State};
 use crate::budget::{Bounded, Budget};
+use crate::order::Order;
 use crate::protocol::{Alphabet, Role, RoleSet};
 
 pub struct Lookahead<'a> {
@@ -19,7 +20,7 @@ impl<'a> Lookahead<'a> {
     pub fn new(protocol: &'a Dfa, alphabet: &'a Alphabet) -> Self {
         let mut sources: Vec<(Letter, State)> =
             protocol.all_edges().map(|(from, edge)| (edge.letter, from)).collect();
-        sources.sort_unstable();
+        sources.order();
         let (early, visited) =
             (vec![None; alphabet.letter_count()], vec![0; protocol.len()]);
         Lookahead {
@@ -69,7 +70,7 @@ impl<'a> Lookahead<'a> {
                     );
                 }
             }
-            states.sort_unstable();
+            states.order();
             self.early[letter.index()] = Some(states);
         }
         Ok(self.early[letter.index()]

@@ -8,6 +8,7 @@ use crate::check::system::Counterexample;
 use crate::document::Model;
 use crate::explain::{Finding, Remainder};
 use crate::network::Move;
+use crate::order::Order;
 use crate::prose::{code, list};
 use crate::protocol::Alphabet;
 use crate::syntax::tree::ItemId;
@@ -109,7 +110,7 @@ fn ignorance(
         ),
         Finding::StopsEarly(Remainder::OneOf(letters)) => {
             let mut roles: Vec<&str> = letters.iter().flat_map(|it| names(*it)).collect();
-            roles.sort_unstable();
+            roles.order();
             roles.dedup();
             let needed = list(letters.iter().map(|it| show(*it)), "or");
             (

@@ -8,6 +8,7 @@
 use super::{Configuration, System};
 use crate::automata::{Dfa, Edge, Letter, Search, State, stubborn_group};
 use crate::budget::{Bounded, Budget};
+use crate::order::Order;
 use crate::protocol::{Role, RoleSet};
 
 /// The synchronous product, with the configuration that each state stands for.
@@ -142,7 +143,7 @@ impl System {
                 }
             }
         }
-        moves.sort_unstable();
+        moves.order();
         Ok(moves)
     }
 

@@ -12,6 +12,7 @@ pub use subsystem::Subsystem;
 
 use crate::automata::{Dfa, Edge, Letter, State};
 use crate::budget::{Bounded, Budget};
+use crate::order::Order;
 use crate::protocol::decompile::Machine;
 use crate::protocol::{Alphabet, Role, StateNames};
 
@@ -136,7 +137,7 @@ impl System {
             }
         }
         budget.spend(1 + (self.locals.len() + offers) / 4)?;
-        letters.sort_unstable();
+        letters.order();
         Ok(letters)
     }
 

@@ -5,6 +5,7 @@ use super::local::Notation;
 use super::process::{call, slot};
 use super::proof::{Derivation, Inference, Premise, RULE_WIDTH, Room, Tree};
 use super::text::{Kind, Text};
+use crate::order::Order;
 use crate::process::typing::{Judgement, Rule};
 use crate::process::{Program, Slot, Term};
 use crate::syntax::tree::ItemId;
@@ -72,7 +73,7 @@ pub fn derivation(
         lines += definition.len();
         definitions.push((rank, definition));
     }
-    definitions.sort_by_key(|(rank, _)| *rank);
+    definitions.order_by_key(|(rank, _)| *rank);
     derivation.definitions = definitions.into_iter().map(|(_, it)| it).collect();
     derivation.omitted += names.undefined();
     derivation

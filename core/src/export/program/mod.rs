@@ -12,6 +12,7 @@ use rustc_hash::FxHashMap;
 use super::identifiers::{Case, Identifiers};
 use super::{ExportError, Exported, Subject};
 use crate::automata::{Letter, components};
+use crate::order::Order;
 use crate::prose::{code, count};
 use crate::protocol::{Alphabet, Role};
 use crate::run::{Action, Network, Step};
@@ -98,7 +99,7 @@ impl<'a> Program<'a> {
         }
         let mut pairs: Vec<[Role; 2]> =
             alphabet.letters().map(|it| alphabet.ends(it)).collect();
-        pairs.sort_unstable();
+        pairs.order();
         pairs.dedup();
         let has_loop = system.locals.iter().any(|local| {
             let component = components(

@@ -18,6 +18,7 @@ use serde::{Deserialize, Serialize};
 use crate::automata::Letter;
 use crate::budget::{Bounded, Budget};
 use crate::diagnostic::Span;
+use crate::order::Order;
 use crate::protocol::{Alphabet, Role};
 
 /// How the branches of a choice are merged for someone who takes no part in it.
@@ -138,7 +139,7 @@ impl<'a> Merged<'a> {
         let (typed, merge) = match (typed, merge) {
             (Err(failure), _) => return Ok(Err(failure)),
             (Ok(mut typed), None) => {
-                typed.sort_unstable();
+                typed.order();
                 return Ok(Ok(self.types.add(Local::Choice(typed))));
             }
             (Ok(typed), Some(merge)) => (typed, merge),

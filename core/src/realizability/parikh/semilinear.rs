@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::automata::{Dfa, Letter, State};
 use crate::budget::{Bounded, Budget, Exhausted};
+use crate::order::Order as _;
 
 pub type Vector = Vec<u32>;
 
@@ -216,7 +217,7 @@ impl Linear {
         budget: &mut Budget,
     ) -> Bounded<Linear> {
         budget.spend(16 + 4 * periods.len())?;
-        periods.sort_by_key(|period| {
+        periods.order_by_key(|period| {
             period.iter().map(|count| u64::from(*count)).sum::<u64>()
         });
         let mut kept = Vec::new();

@@ -11,6 +11,7 @@ use std::borrow::Cow;
 
 use crate::automata::{Dfa, Edge, State};
 use crate::budget::{Bounded, Budget};
+use crate::order::Order;
 use crate::protocol::{Alphabet, Role};
 
 /// A sender-driven automaton whose paths and words are among those of `protocol`. It is
@@ -62,7 +63,7 @@ fn first_speaker(
                 .is_some_and(|it| Some(it) == dfa.step(b.to, a.letter))
     };
     let mut senders: Vec<Role> = edges.iter().map(sender).collect();
-    senders.sort_unstable();
+    senders.order();
     senders.dedup();
     for role in senders {
         let (own, others): (Vec<&Edge>, Vec<&Edge>) =

@@ -3,6 +3,7 @@
 //!
 //! Layer `n` lies between the ranks `n` and `n + 1`.
 
+use rendez::playground::Order;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
@@ -31,7 +32,7 @@ pub fn assign(sketch: &Sketch) -> Layers {
         size => size,
     };
     let mut order: Vec<usize> = (0..sketch.chains.len()).collect();
-    order.sort_by_key(|at| {
+    order.order_by_key(|at| {
         let (chain, (depth, breadth)) = (&sketch.chains[*at], sketch.chains[*at].size());
         (span(chain).len() > 1, -(depth * breadth) as i64)
     });

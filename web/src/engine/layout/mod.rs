@@ -2,8 +2,8 @@
 //! the user's text.
 //!
 //! As in a textbook, labels stand beside edges that run across, if none can then be taken
-//! for a neighbour's. Otherwise each gets a frame, and its edge runs through that frame. A
-//! straight run of messages can share one frame, and so one edge.
+//! for a neighbour's. Otherwise each gets a frame, and its edge runs through that frame.
+//! A straight run of messages can share one frame, and so one edge.
 
 mod clearance;
 mod dot;
@@ -13,6 +13,7 @@ mod read;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use rendez::playground::Order;
 use rendez_view::Graph;
 
 use crate::edge_label::{self, OR};
@@ -96,7 +97,7 @@ impl Sketch {
             true => graph.chains(),
             false => (0..graph.edges.len()).map(|at| vec![at]).collect(),
         };
-        chains.sort_unstable();
+        chains.order();
         let inner = chains.iter().flat_map(|chain| &chain[1..]);
         let folded: Vec<usize> = inner.map(|at| graph.edges[*at].from).collect();
         let chain = |edges: &Vec<usize>| Chain {
