@@ -38,6 +38,7 @@ use crate::run::Step;
 use crate::run::chart::Chart;
 use crate::syntax::tree::ItemId;
 use crate::system::System;
+use crate::types::{Declarations, Endpoint};
 
 /// What [`Document::export`] can write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -138,10 +139,16 @@ impl Document {
             Target::LatexDerivation => {
                 matches!(self.model.meanings[*item], Meaning::Code)
             }
+            _ if matches!(self.model.meanings[*item], Meaning::Claim) => false,
             _ => (is_chart && !selection.whole) || self.model.alphabet(*item).is_some(),
         };
         let item = self.exported_item(selection.item.as_deref(), fits)?;
         let subject = Subject { document: self, item, selection };
+        if self.model.tree.items[item].kind.is_type()
+            && matches!(target, Target::LocalTypes | Target::System | Target::Processes)
+        {
+            return Err(subject.unfit());
+        }
         match target {
             Target::Dot => {
                 subject.with_machines(|machines| Ok(dot::write(subject.name(), machines)))
@@ -180,17 +187,30 @@ impl Document {
         }
     }
 
-    /// The item called `name`, or else the last that fits. Errors in others do not
-    /// matter.
+    /// The item called `name`, or else the last that fits, of which types come last.
+    /// Errors in others do not matter.
     fn exported_item(
         &self,
         name: Option<&str>,
         fits: impl Fn(&ItemId) -> bool,
     ) -> Exported<ItemId> {
         let model = &self.model;
-        let default = model.checkable().rfind(fits).filter(|_| name.is_none());
+        let types = || {
+            model.items().filter(|it| {
+                model.tree.items[*it].kind.is_type() && model.alphabet(*it).is_some()
+            })
+        };
+        let found = match name {
+            None => types()
+                .chain(model.checkable())
+                .rfind(fits)
+                .or_else(|| model.select(None)),
+            Some(name) => model
+                .select(Some(name))
+                .or_else(|| types().find(|it| model.name(*it).text == name)),
+        };
         let items = || list(self.items().into_iter().map(code), "and");
-        match (default.or_else(|| model.select(name)), name) {
+        match (found, name) {
             (Some(item), _) if self.has_error_in(item) => {
                 Err(faulty(&model.name(item).text))
             }
@@ -252,12 +272,20 @@ impl<'a> Subject<'a> {
             }
             Meaning::System(written) => Ok(&written.system),
             Meaning::Binary(system) => Ok(system),
-            meaning => Err(ExportError(format!(
-                "{} is a {}. Choose a protocol or a system for this export.",
-                code(self.name()),
-                if matches!(meaning, Meaning::Claim) { "claim" } else { "process" }
-            ))),
+            _ => Err(self.unfit()),
         }
+    }
+
+    fn unfit(self) -> ExportError {
+        let kind = match self.document.model.meanings[self.item] {
+            Meaning::Claim => "claim",
+            Meaning::Type(_) | Meaning::Binary(_) => "type",
+            _ => "process",
+        };
+        ExportError(format!(
+            "{} is a {kind}. Choose a protocol or a system for this export.",
+            code(self.name())
+        ))
     }
 
     fn roles(self) -> Exported<Vec<Role>> {
@@ -297,6 +325,14 @@ impl<'a> Subject<'a> {
     }
 
     fn machines(self) -> Exported<Vec<Machine<'a>>> {
+        let (model, item) = (&self.document.model, self.item);
+        if let Meaning::Type(local) = &model.meanings[item] {
+            return Ok(vec![model.machine(Endpoint {
+                item,
+                role: local.role,
+                state: 0,
+            })]);
+        }
         let system = self.system()?;
         Ok(self.roles()?.into_iter().map(|role| system.machine(role)).collect())
     }

@@ -165,3 +165,15 @@ fn a_participant_may_have_the_name_of_a_keyword() {
         );
     }
 }
+
+#[test]
+fn a_type_is_exported_by_its_name_or_where_nothing_else_fits() {
+    let source = "type S = !int . ?bool; type T = p : q!hello; claim C = S <: S;";
+    assert!(export(source, Target::Dot).contains("q!hello"));
+    let mut selection = Selection::default();
+    selection.item = Some("S".to_owned());
+    let written =
+        |target| read(source).export(target, &selection).map_err(|it| it.to_string());
+    assert!(written(Target::LatexTypes).unwrap().contains("bool"));
+    assert!(written(Target::Processes).unwrap_err().starts_with("`S` is a type."));
+}
