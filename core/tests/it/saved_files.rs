@@ -46,14 +46,26 @@ fn variants(text: &str) -> Vec<Vec<u8>> {
         .collect()
 }
 
+/// The reports, with each place as the lines that it starts and ends on, since a wider
+/// character moves the offsets.
+fn by_line(document: &Document) -> Vec<rendez::ItemReport> {
+    let mut items = document.check(&Options::default()).items;
+    let line = |offset: usize| document.source()[..offset].lines().count();
+    let blames = items.iter_mut().filter_map(|it| it.witness.as_mut()?.blame.as_mut());
+    for place in blames.flat_map(|it| &mut it.places) {
+        (place.start, place.end) = (line(place.start), line(place.end));
+    }
+    items
+}
+
 #[test]
 fn encodings_line_ends_and_spaces_change_nothing() {
     for source in SOURCES {
-        let clean = Document::parse(source, None).check(&Options::default()).items;
+        let clean = by_line(&Document::parse(source, None));
         assert_eq!(clean.len(), 1);
         for bytes in variants(source) {
             assert_eq!(
-                Document::from_bytes(&bytes, None).check(&Options::default()).items,
+                by_line(&Document::from_bytes(&bytes, None)),
                 clean,
                 "{}",
                 String::from_utf8_lossy(&bytes)

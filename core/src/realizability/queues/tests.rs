@@ -239,7 +239,7 @@ fn the_conditions_agree_with_the_definition_and_with_eager_runs() {
 #[test]
 fn verdicts_are_exact_and_their_witnesses_show_what_they_say() {
     let mut tally = Tally::default();
-    for_seeds(700, |rng| {
+    for_seeds(1100, |rng| {
         let protocol = any_protocol(rng);
         let (machines, source, _) = with_system(rng, &protocol);
         let under_rendezvous = check(&source, Options::default());
