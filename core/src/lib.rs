@@ -55,6 +55,7 @@ mod testing;
 mod turing;
 mod types;
 mod typeset;
+mod unicode;
 
 pub use api::{
     Automaton, Edge, LimitError, Message, Participant, Product, Protocol, StateId, System,

@@ -19,6 +19,8 @@ const scripts = {
   ...common,
   alias: { "rendez-web": bindings },
   format: "esm",
+  // Viz.js holds Graphviz as a string of bytes, which escapes would swell.
+  charset: "utf8",
   // CodeMirror builds a word segmenter as it loads, which is slow, for commands that the editor does not bind.
   define: { "Intl.Segmenter": "undefined" },
   outdir: folder,

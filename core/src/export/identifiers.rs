@@ -1,7 +1,8 @@
 //! The user's names as identifiers of another language.
 
 use rustc_hash::FxHashSet;
-use unicode_normalization::UnicodeNormalization;
+
+use crate::unicode::Form;
 
 #[derive(Clone, Copy)]
 pub enum Case {
@@ -37,11 +38,12 @@ impl Identifiers {
     }
 }
 
+const ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
+
 fn spelt(name: &str, case: Case) -> String {
-    let plain: String = name
-        .nfkd()
-        .filter(|it| !unicode_normalization::char::is_combining_mark(*it))
-        .collect();
+    let plain: String = Form::CompatibleDecomposed
+        .of(name)
+        .replace(|it| ACCENTS.contains(&it), "");
     let words = plain
         .split(|it: char| !it.is_ascii_alphanumeric())
         .filter(|it| !it.is_empty());

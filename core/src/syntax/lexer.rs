@@ -3,11 +3,10 @@
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::Format;
 use super::dot::lexer::Rules;
 use crate::diagnostic::Span;
+use crate::unicode::Form;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -242,15 +241,7 @@ pub fn normalized(word: &str) -> Cow<'_, str> {
     if word.is_ascii() {
         return Cow::Borrowed(word);
     }
-    Cow::Owned(
-        word.nfkc()
-            .map(
-                |character| {
-                    if matches!(character, '′' | '’') { '\'' } else { character }
-                },
-            )
-            .collect(),
-    )
+    Cow::Owned(Form::CompatibleComposed.of(word).replace(['′', '’'], "'"))
 }
 
 /// The text between the quotes of a `Quoted` token, with escapes resolved.
@@ -275,12 +266,5 @@ pub fn unquoted(token: &str) -> String {
 
 /// `text` with one spelling for each accent and each line end.
 pub fn composed(text: &str) -> String {
-    text.chars()
-        .map(
-            |character| {
-                if character != '\n' && is_line_end(character) { '\n' } else { character }
-            },
-        )
-        .nfc()
-        .collect()
+    Form::Composed.of(&text.replace(is_line_end, "\n"))
 }

@@ -7,7 +7,7 @@ use crate::files;
 
 /// Modules on one line do not import each other either.
 const LAYERS: &[&[&str]] = &[
-    &["ids", "limits", "order"],
+    &["ids", "limits", "order", "unicode"],
     &["budget"],
     &["prose", "diagnostic", "automata"],
     &["run"],

@@ -1,8 +1,7 @@
 //! A piece of the source that knows its place.
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::diagnostic::Span;
+use crate::unicode::Form;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Text<'a> {
@@ -101,10 +100,5 @@ pub fn without_markup(text: &str) -> String {
             None => plain.extend(["<", piece]),
         }
     }
-    plain
-        .split_whitespace()
-        .collect::<Vec<&str>>()
-        .join(" ")
-        .nfc()
-        .collect()
+    Form::Composed.of(&plain.split_whitespace().collect::<Vec<&str>>().join(" "))
 }
