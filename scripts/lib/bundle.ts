@@ -8,6 +8,7 @@ import { join } from "node:path";
 import { build, type BuildOptions } from "esbuild";
 
 import { noticesPage } from "../notices/page.ts";
+import { separateGraphviz } from "./graphviz.ts";
 
 const site = process.env.TRUNK_STAGING_DIR;
 if (site === undefined) throw new Error("Trunk runs this script. Use scripts/build.");
@@ -19,8 +20,6 @@ const scripts = {
   ...common,
   alias: { "rendez-web": bindings },
   format: "esm",
-  // Viz.js holds Graphviz as a string of bytes, which escapes would swell.
-  charset: "utf8",
   // CodeMirror builds a word segmenter as it loads, which is slow, for commands that the editor does not bind.
   define: { "Intl.Segmenter": "undefined" },
   outdir: folder,
@@ -31,7 +30,7 @@ const styles = ["static/styles/page.css", "static/styles/notices.css"];
 const bundles = [
   // The editor is split off. A worker is one file, so that the page can keep a copy of it.
   await build({ ...scripts, entryPoints: { page: "web/ts/page.ts" }, splitting: true, chunkNames: "[name]" }),
-  await build({ ...scripts, entryPoints: workers }),
+  await build({ ...scripts, entryPoints: workers, plugins: [separateGraphviz(join(folder, "graphviz.wasm"))] }),
   await build({ ...common, entryPoints: styles, outdir: folder, metafile: true }),
 ];
 rmSync(bindings);
