@@ -148,7 +148,8 @@ impl Link {
                 _ => LinkError::Damaged,
             },
         )?;
-        let link: Link = serde_json::from_slice(&json).or(Err(LinkError::Damaged))?;
+        let json = std::str::from_utf8(&json).or(Err(LinkError::Damaged))?;
+        let link: Link = serde_json::from_str(json).or(Err(LinkError::Damaged))?;
         if link.source.len() > MAX_SOURCE_BYTES {
             Err(LinkError::TooLarge)
         } else {

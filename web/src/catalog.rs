@@ -35,7 +35,15 @@ pub fn lesson(id: &str) -> Option<Entry> {
 
 /// The network that links and the command line know by this name.
 pub fn network(name: &str) -> Option<Network> {
-    serde_json::from_value(name.into()).ok()
+    named(name)
+}
+
+/// What JSON calls by this name.
+fn named<T: serde::de::DeserializeOwned>(name: &str) -> Option<T> {
+    T::deserialize(serde::de::value::StrDeserializer::<serde::de::value::Error>::new(
+        name,
+    ))
+    .ok()
 }
 
 fn without_header(text: &str) -> &str {
@@ -106,7 +114,7 @@ impl Entry {
     pub fn link(self) -> Link {
         let mut link = Link::new(self.handed_in().unwrap_or(self.source()));
         link.network = network(self.field("network"));
-        link.merge = serde_json::from_value(self.field("merge").into()).ok();
+        link.merge = named(self.field("merge"));
         link.view = link.merge.map(|_| "local-types".to_owned());
         link
     }

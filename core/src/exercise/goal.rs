@@ -203,7 +203,10 @@ pub fn check_setting(Field { key, value, .. }: &Field) -> Read<()> {
 
 /// What JSON calls by this name.
 fn named<T: serde::de::DeserializeOwned>(name: &str) -> Option<T> {
-    serde_json::from_value(name.into()).ok()
+    T::deserialize(serde::de::value::StrDeserializer::<serde::de::value::Error>::new(
+        name,
+    ))
+    .ok()
 }
 
 pub fn network(name: &str) -> Read<Network> {

@@ -1,6 +1,6 @@
 //! Holds an answer against one goal, and words what is wrong.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
 use super::goal::{Goal, Written, with_item};
 use super::runs::{Pattern, is_alike};
@@ -94,7 +94,10 @@ impl Judge<'_> {
         let found = namesakes
             .find(|it| matches!(model.meanings[*it], Meaning::Code) == is_process);
         let Some(item) = found else { return needs("", name) };
-        let (goal, about) = (serde_json::json!(wanted), about.unwrap_or_default());
+        let (goal, about) = (
+            serde_json::to_string(&wanted).unwrap_or_default(),
+            about.unwrap_or_default(),
+        );
         let goal = match wanted {
             Verdict::Implements | Verdict::Violates
                 if model.name(model.specifying(item)).text != about =>
@@ -114,10 +117,7 @@ impl Judge<'_> {
             Verdict::Deadlocks => "be able to deadlock".to_owned(),
             Verdict::Holds => "hold".to_owned(),
             Verdict::Fails => "fail".to_owned(),
-            _ => format!(
-                "be {}",
-                goal.as_str().unwrap_or_default().replace("well-", "well ")
-            ),
+            _ => format!("be {}", goal.trim_matches('"').replace("well-", "well ")),
         };
         if let Some(system) = self.dropped_session(name).filter(|_| is_process) {
             return unmet(format!("{shown} has to open a session of {}.", code(system)));
@@ -160,10 +160,10 @@ impl Judge<'_> {
         }))
     }
 
-    /// A type that a goal is about, and that the process opened at the start and no longer
-    /// does. It could pass by following a type of its own.
+    /// A type that a goal is about, and that the process opened at the start and no
+    /// longer does. It could pass by following a type of its own.
     fn dropped_session(&self, process: &str) -> Option<String> {
-        let opened = |model: &Model| -> Option<BTreeSet<String>> {
+        let opened = |model: &Model| -> Option<FxHashSet<String>> {
             let item = model.checkable().find(|it| {
                 model.name(*it).text == process
                     && matches!(model.meanings[*it], Meaning::Code)
@@ -223,7 +223,17 @@ impl Judge<'_> {
         else {
             return needs("the system ", name);
         };
-        if serde_json::json!(found)[property].as_bool().ok_or(Exhausted::Steps)? {
+        let answers = [
+            ("safe", found.safe),
+            ("live", found.live),
+            ("terminating", found.terminating),
+        ];
+        if answers
+            .iter()
+            .find(|it| it.0 == property)
+            .and_then(|it| it.1)
+            .ok_or(Exhausted::Steps)?
+        {
             return Ok(None);
         }
         let run = evidence.remove(property).and_then(|it| it.words.into_iter().next());

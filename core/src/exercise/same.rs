@@ -1,10 +1,11 @@
 //! Compares types, claims and code across two documents.
 
-use std::collections::{BTreeMap, BTreeSet};
+use rustc_hash::FxHashSet;
 
 use crate::automata::{Letter, Search, State};
 use crate::budget::{Bounded, Budget};
 use crate::document::{Document, Model};
+use crate::order::Order;
 use crate::protocol::Alphabet;
 use crate::protocol::decompile::Machine;
 use crate::syntax::Format;
@@ -40,18 +41,23 @@ pub fn parting(
     if owner(own) != owner(wanted) {
         return Ok(Some(Parting { path: Vec::new(), cause: Cause::Owner }));
     }
-    let offers = |machine: Machine, state: State| -> BTreeMap<String, _> {
+    let offers = |machine: Machine, state: State| {
         let edges = machine.dfa.edges(state).iter();
-        edges
-            .map(|it| (machine.alphabet.notation(it.letter, machine.owner), *it))
-            .collect()
+        let mut offers = Vec::from_iter(
+            edges.map(|it| (machine.alphabet.notation(it.letter, machine.owner), *it)),
+        );
+        offers.order_by(|a, b| a.0.cmp(&b.0));
+        offers
     };
     let (mut search, mut key) = (Search::new(&[0, 0], budget)?, Vec::new());
     while let Some(node) = search.next(&mut key) {
         let (here, there) = (offers(own, key[0]), offers(wanted, key[1]));
         budget.spend(16 * (here.len() + there.len()))?;
-        let extra = here.iter().find(|(it, _)| !there.contains_key(*it));
-        let missing = there.iter().find(|(it, _)| !here.contains_key(*it));
+        let lacks = |offers: &[(String, _)], name| {
+            offers.binary_search_by(|it| it.0.cmp(name)).is_err()
+        };
+        let extra = here.iter().find(|(it, _)| lacks(&there, it));
+        let missing = there.iter().find(|(it, _)| lacks(&here, it));
         let may_stop = own.dfa.is_final(key[0]);
         let cause = (extra.map(|(_, it)| Cause::Extra(it.letter)))
             .or((may_stop != wanted.dfa.is_final(key[1]))
@@ -60,7 +66,7 @@ pub fn parting(
         if let Some(cause) = cause {
             return Ok(Some(Parting { path: search.path_to(node), cause }));
         }
-        for (edge, other) in here.values().zip(there.values()) {
+        for ((_, edge), (_, other)) in here.iter().zip(&there) {
             search.reach(node, edge.letter, &[edge.to, other.to], budget)?;
         }
     }
@@ -75,7 +81,7 @@ pub fn changed_payload<'a>(
     alphabet: &'a Alphabet,
     budget: &mut Budget,
 ) -> Bounded<Option<&'a Sort>> {
-    let (mut pending, mut seen) = (vec![alphabet], BTreeSet::new());
+    let (mut pending, mut seen) = (vec![alphabet], FxHashSet::default());
     while let Some(alphabet) = pending.pop() {
         budget.spend(alphabet.letter_count())?;
         let sorts = alphabet.letters().flat_map(|it| &alphabet.message(it).payload);
@@ -112,7 +118,7 @@ pub fn changed_code<'a>(
     given: &'a Document,
     item: ItemId,
 ) -> Option<&'a str> {
-    let (mut pending, mut seen) = (vec![item], BTreeSet::from([item.0]));
+    let (mut pending, mut seen) = (vec![item], FxHashSet::from_iter([item.0]));
     let kind = |document: &Document, item: ItemId| {
         std::mem::discriminant(&document.model.tree.items[item].kind)
     };

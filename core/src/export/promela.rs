@@ -2,12 +2,12 @@
 //! with no capacity. Final states are valid end states, so SPIN's "invalid end state" is
 //! a deadlock here.
 
-use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use super::{ExportError, Exported};
 use crate::automata::Letter;
 use crate::network::{Queue, Semantics};
+use crate::order::Order;
 use crate::prose::code;
 
 /// The most processes that SPIN takes, the most channels, and the most that it counts in
@@ -30,8 +30,10 @@ pub fn write(name: &str, semantics: Semantics) -> Exported {
         Queue::Mailbox(to) => format!("box{}", to.0),
         Queue::Own(letter) => format!("m{}", letter.0),
     };
-    let channels: BTreeMap<Queue, Letter> =
+    let mut channels: Vec<(Queue, Letter)> =
         alphabet.letters().map(|it| (queue(it), it)).collect();
+    channels.order();
+    channels.dedup_by_key(|it| it.0);
     let capacity = if semantics.network.has_queues() { semantics.bound } else { 0 };
     for (number, what) in [
         (alphabet.role_count(), "processes, one for each participant"),

@@ -27,6 +27,7 @@ use crate::run::Step;
 use crate::syntax::Format;
 use crate::syntax::print::Quoted;
 use crate::syntax::tree::ItemId;
+use rustc_hash::FxHashMap;
 
 /// The budget for checking one candidate, as a share of the whole.
 const SHARE: u64 = 25;
@@ -79,7 +80,7 @@ struct Search<'a> {
     planner: Planner<'a>,
     labels: Labels<'a>,
     culprits: Vec<Role>,
-    verdicts: std::collections::BTreeMap<Plan, bool>,
+    verdicts: FxHashMap<Plan, bool>,
     budget: Budget,
     found: Vec<Plan>,
 }

@@ -5,7 +5,7 @@ use crate::order::Order;
 use crate::protocol::{Protocol, Role};
 
 /// One message to put in.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Addition {
     pub site: Site,
     pub from: Role,
@@ -14,7 +14,7 @@ pub struct Addition {
 }
 
 /// The numbers are places among the forks, a fork's branches, and the exchanges.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Purpose {
     /// Says which branch was taken.
     Tell { fork: usize, branch: usize },

@@ -6,11 +6,10 @@ mod status;
 pub use moves::{Blocked, IllegalMove, Move, Obstacle, Queue};
 pub use status::{Progress, RunStatus, Standing};
 
-use std::collections::BTreeMap;
-
 use crate::api::{Message, Participant, StateId, System};
 use crate::automata::Letter;
 use crate::network::{self, Run, Semantics};
+use crate::order::Order;
 use crate::protocol::Role;
 use crate::run::{Action, Network, Step};
 
@@ -130,8 +129,10 @@ impl<'d> Simulator<'d> {
     pub fn queues(&self) -> Vec<Queue<'d>> {
         let (semantics, now) = (self.run.semantics, self.run.now());
         let letters = semantics.alphabet().letters();
-        let queues: BTreeMap<network::Queue, Letter> =
-            letters.filter_map(|it| Some((semantics.queue(it)?, it))).collect();
+        let mut queues =
+            Vec::from_iter(letters.filter_map(|it| Some((semantics.queue(it)?, it))));
+        queues.order();
+        queues.dedup_by_key(|it| it.0);
         let describe = |(queue, letter): (network::Queue, Letter)| {
             let sample = self.message(letter);
             let (sender, message) = match queue {

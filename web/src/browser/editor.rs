@@ -4,6 +4,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use rendez::playground::Order;
 use rendez::playground::{TokenClass, highlight, keywords};
 use rendez::{Blame, Diagnostic, Format, Severity, Span};
 use rendez_view::Outline;
@@ -232,8 +233,10 @@ impl Editor {
             .iter()
             .map(|it| offsets.range(*it))
             .map(|(from, to)| (from, to, "fault"));
-        self.view
-            .mark(to_js(&marks.collect::<std::collections::BTreeSet<_>>()));
+        let mut marks = Vec::from_iter(marks);
+        marks.order();
+        marks.dedup();
+        self.view.mark(to_js(&marks));
     }
 
     pub fn select(&self, text: &str, span: Span) {
@@ -242,8 +245,8 @@ impl Editor {
     }
 }
 
-/// This alone crosses as JSON, which measured twice as fast as `serde-wasm-bindgen`: 1.7 ms
-/// against 3.4 ms for 5,000 tokens, on the page's thread at every keystroke.
+/// This alone crosses as JSON, which measured twice as fast as `serde-wasm-bindgen`: 1.7
+/// ms against 3.4 ms for 5,000 tokens, on the page's thread at every keystroke.
 fn tokens(text: &str, format: Format, roles: &[String]) -> String {
     let offsets = Offsets::of(text);
     let tokens = highlight(text, format).into_iter().map(|(span, class)| {

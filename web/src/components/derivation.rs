@@ -1,8 +1,7 @@
 //! A typing derivation as proof trees, with the names that they use defined below.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use rendez::playground::typeset::{self, Inference, Kind, Line, Piece, Premise, Tree};
+use rustc_hash::{FxHashMap, FxHashSet};
 use wasm_bindgen::JsCast;
 use web_sys::HtmlElement;
 use yew::prelude::*;
@@ -13,7 +12,7 @@ use crate::browser;
 
 #[component]
 pub fn Derivation(FrameProps { drawn }: &FrameProps) -> Html {
-    let (shared, folded) = (use_shared(), use_state(BTreeSet::new));
+    let (shared, folded) = (use_shared(), use_state(FxHashSet::default));
     let Some(derivation) = &drawn.frame.derivation else { return Html::default() };
     let mut painter = Painter {
         shared: &shared,
@@ -25,7 +24,7 @@ pub fn Derivation(FrameProps { drawn }: &FrameProps) -> Html {
             .collect(),
         failing: failing_parts(derivation),
         folded,
-        parts: BTreeSet::new(),
+        parts: FxHashSet::default(),
     };
     let trees: Html = derivation.trees.iter().map(|tree| painter.tree(tree)).collect();
     let legend = html! { "Each judgement follows from those above its bar. A rule's name folds them away." };
@@ -48,12 +47,12 @@ pub fn Derivation(FrameProps { drawn }: &FrameProps) -> Html {
 struct Painter<'a> {
     shared: &'a Shared,
     derivation: &'a typeset::Derivation,
-    meanings: BTreeMap<&'a str, &'a [Line]>,
-    failing: BTreeSet<usize>,
+    meanings: FxHashMap<&'a str, &'a [Line]>,
+    failing: FxHashSet<usize>,
     /// The inferences whose premises are hidden.
-    folded: UseStateHandle<BTreeSet<usize>>,
+    folded: UseStateHandle<FxHashSet<usize>>,
     /// The parts that have been referred to so far. Each comes after the tree that does.
-    parts: BTreeSet<usize>,
+    parts: FxHashSet<usize>,
 }
 
 impl Painter<'_> {
@@ -78,7 +77,7 @@ impl Painter<'_> {
         let Inference { rule, conclusion, premises, fails } =
             &self.derivation.inferences[number];
         let (is_open, folded) = (!self.folded.contains(&number), self.folded.clone());
-        let toggle = move |_| folded.set(&*folded ^ &BTreeSet::from([number]));
+        let toggle = move |_| folded.set(&*folded ^ &FxHashSet::from_iter([number]));
         let rows = if is_open { premises } else { &vec![vec![Premise::Omitted]] };
         let rows: Html = (rows.iter())
             .map(|row| html! { <div class="premises">{ for row.iter().map(|it| self.premise(*it)) }</div> })
@@ -137,8 +136,8 @@ impl Painter<'_> {
 }
 
 /// The parts in which a rule fails, or in a part of which one does.
-fn failing_parts(derivation: &typeset::Derivation) -> BTreeSet<usize> {
-    let mut failing = BTreeSet::new();
+fn failing_parts(derivation: &typeset::Derivation) -> FxHashSet<usize> {
+    let mut failing = FxHashSet::default();
     for Tree { root, title } in derivation.trees.iter().rev() {
         let (mut pending, mut fails) = (vec![Premise::Above(*root)], false);
         while let Some(premise) = pending.pop() {

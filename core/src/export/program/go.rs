@@ -2,6 +2,7 @@
 
 use super::{Case, Code, Exported, Program, Subject};
 use crate::automata::{Edge, State};
+use crate::order::Order;
 use crate::protocol::Role;
 
 /// Go's own words, and those that the program uses.
@@ -140,9 +141,10 @@ impl Writer<'_> {
             .letters()
             .into_iter()
             .filter(|it| self.program.has_queues && !self.program.sends(role, *it));
-        for pair in std::collections::BTreeSet::from_iter(
-            letters.map(|it| self.program.pair_of(it)),
-        ) {
+        let mut pairs = Vec::from_iter(letters.map(|it| self.program.pair_of(it)));
+        pairs.order();
+        pairs.dedup();
+        for pair in pairs {
             self.code.line(
                 1,
                 format!("var {} {}", self.queues[pair][1], self.queues[pair][0]),

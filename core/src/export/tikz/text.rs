@@ -1,10 +1,10 @@
 //! The user's names in LaTeX. They keep their characters, and the preamble gives each one
 //! outside ASCII a stand-in, for when the engine or the font lacks it.
 
-use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use super::{Drawn, Excess};
+use crate::order::Order;
 use crate::unicode::Form;
 
 /// The most characters in a name or a message.
@@ -96,7 +96,9 @@ pub fn escape(text: &str) -> Drawn {
 
 /// The lines of the preamble that `body` needs for its characters.
 pub fn stand_ins(body: &str) -> String {
-    let characters: BTreeSet<char> = body.chars().filter(|it| !it.is_ascii()).collect();
+    let mut characters: Vec<char> = body.chars().filter(|it| !it.is_ascii()).collect();
+    characters.order();
+    characters.dedup();
     let mut text =
         if characters.is_empty() { "" } else { STAND_IN.trim_start() }.to_owned();
     for it in characters {

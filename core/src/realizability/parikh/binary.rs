@@ -1,11 +1,12 @@
 //! Automata over binary-coded vectors. A letter is one bit of every coordinate, least
 //! significant first, and a vector is accepted with any number of leading zeros.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
 use super::semilinear::{Semilinear, Vector};
 use crate::automata::{Dfa, Edge, Letter, Nfa, Search, State, Table, determinize};
 use crate::budget::{Bounded, Budget, Exhausted};
+use crate::order::Order;
 
 /// Vectors that have the same effect, and one of the shortest codes among them.
 pub struct Kind {
@@ -91,7 +92,7 @@ pub fn kinds(
     const DEAD: State = State::MAX;
     let mut key = vec![0; of_system.len() + of_protocol.len()];
     let mut search: Search<Letter> = Search::new(&key, budget)?;
-    let (mut kinds, mut seen) = (Vec::new(), BTreeSet::new());
+    let (mut kinds, mut seen) = (Vec::new(), FxHashSet::default());
     while let Some(node) = search.next(&mut key) {
         let accepting = |automata: &[(State, Dfa)], key: &[State]| -> Vec<State> {
             automata
@@ -112,10 +113,12 @@ pub fn kinds(
             }
         }
         let alive = of_system.iter().zip(&key).filter(|(_, at)| **at != DEAD);
-        let letters: BTreeSet<Letter> = alive
+        let mut letters: Vec<Letter> = alive
             .flat_map(|((_, dfa), at)| dfa.edges(*at))
             .map(|edge| edge.letter)
             .collect();
+        letters.order();
+        letters.dedup();
         for letter in letters {
             budget.spend(4 + key.len())?;
             let step = |((_, dfa), at): (&(State, Dfa), &State)| {

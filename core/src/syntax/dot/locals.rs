@@ -1,7 +1,7 @@
 //! Graphs that each show one participant's automaton. One is a type, and several a
 //! system.
 
-use std::collections::BTreeSet;
+use rustc_hash::FxHashSet;
 
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_DIAGNOSTICS;
@@ -53,7 +53,7 @@ pub fn item(mut locals: Vec<Local>, diagnostics: &mut Vec<Diagnostic>) -> Option
     })
 }
 
-fn partners(body: &Body) -> BTreeSet<String> {
+fn partners(body: &Body) -> FxHashSet<String> {
     let names = body.actions().into_iter().flat_map(|it| it.from.iter().chain(&it.to));
     names.map(|it| it.text.clone()).collect()
 }
@@ -61,9 +61,9 @@ fn partners(body: &Body) -> BTreeSet<String> {
 /// nuscr calls every graph `G`. Its owner is then someone whom others address and it does
 /// not, if that leaves only one.
 fn find_owners(locals: &mut [Local]) {
-    let addressed: Vec<BTreeSet<String>> =
+    let addressed: Vec<FxHashSet<String>> =
         locals.iter().map(|it| partners(&it.body)).collect();
-    let mut free: BTreeSet<String> = addressed.iter().flatten().cloned().collect();
+    let mut free: FxHashSet<String> = addressed.iter().flatten().cloned().collect();
     for local in &mut *locals {
         local.owner = local
             .owner

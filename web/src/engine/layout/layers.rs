@@ -4,14 +4,14 @@
 //! Layer `n` lies between the ranks `n` and `n + 1`.
 
 use rendez::playground::Order;
-use std::collections::BTreeMap;
+use rustc_hash::FxHashMap;
 use std::ops::Range;
 
 use super::{Chain, Sketch};
 
 pub struct Layers {
     /// The rank of each state.
-    pub ranks: BTreeMap<usize, usize>,
+    pub ranks: FxHashMap<usize, usize>,
     /// The layer of each chain's frame.
     pub frames: Vec<usize>,
 }
@@ -57,7 +57,7 @@ pub fn assign(sketch: &Sketch) -> Layers {
 
 /// The length of the longest way to each state, once the edges that close a cycle have
 /// been turned round.
-fn ranks(sketch: &Sketch) -> BTreeMap<usize, usize> {
+fn ranks(sketch: &Sketch) -> FxHashMap<usize, usize> {
     let (mut seen, mut finished) = (Vec::new(), Vec::new());
     for &(root, _) in &sketch.states {
         let mut path = Vec::from_iter(Some(root).filter(|it| !seen.contains(it)));
@@ -72,7 +72,7 @@ fn ranks(sketch: &Sketch) -> BTreeMap<usize, usize> {
             }
         }
     }
-    let mut ranks = BTreeMap::new();
+    let mut ranks = FxHashMap::default();
     for state in finished.into_iter().rev() {
         let ends = sketch
             .chains

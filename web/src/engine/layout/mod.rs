@@ -10,11 +10,11 @@ mod dot;
 mod layers;
 mod read;
 
-use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use rendez::playground::Order;
 use rendez_view::Graph;
+use rustc_hash::FxHashMap;
 
 use crate::edge_label::{self, OR};
 use crate::jobs::Drawing;
@@ -135,7 +135,7 @@ impl Sketch {
 /// The drawings made so far, by their sketches. Most edits leave most automata as they
 /// were.
 #[derive(Default)]
-pub struct Layouts(BTreeMap<String, Option<Rc<Drawing>>>);
+pub struct Layouts(FxHashMap<String, Option<Rc<Drawing>>>);
 
 impl Layouts {
     pub fn draw(

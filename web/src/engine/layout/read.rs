@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+use rustc_hash::FxHashMap;
 use serde::Deserialize;
 
 use super::{Chain, INSET, Sketch};
@@ -15,8 +16,8 @@ const MARGIN: f64 = 6.0;
 pub struct Output {
     width: f64,
     height: f64,
-    nodes: BTreeMap<String, Point>,
-    edges: BTreeMap<String, Spline>,
+    nodes: FxHashMap<String, Point>,
+    edges: FxHashMap<String, Spline>,
 }
 
 pub struct Spline {
