@@ -151,6 +151,7 @@ impl Editor {
         diagnostics: &[Diagnostic],
         blame: Option<&Blame>,
     ) {
+        type Change = (usize, usize, String);
         #[derive(Serialize)]
         struct Squiggle {
             from: usize,
@@ -158,7 +159,7 @@ impl Editor {
             severity: &'static str,
             message: String,
             /// Its title, and its edits.
-            fix: Option<(String, Vec<(usize, usize, String)>)>,
+            fix: Option<(String, Vec<Change>)>,
         }
         let offsets = Offsets::of(text);
         let squiggle = |span: Span, severity: &'static str, message: String| {
