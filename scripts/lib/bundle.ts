@@ -8,6 +8,7 @@ import { join } from "node:path";
 import { build, type BuildOptions } from "esbuild";
 
 import { noticesPage } from "../notices/page.ts";
+import { arrange } from "./arrange.ts";
 import { separateGraphviz } from "./graphviz.ts";
 
 const site = process.env.TRUNK_STAGING_DIR;
@@ -35,6 +36,7 @@ const bundles = [
 ];
 rmSync(bindings);
 renameSync(join(site, "rendez-web_bg.wasm"), join(folder, "rendez.wasm"));
+arrange(join(folder, "rendez.wasm"));
 copyFileSync("static/icon.svg", join(folder, "icon.svg"));
 
 const page = readFileSync(join(site, "index.html"), "utf8");
