@@ -37,7 +37,10 @@ function read(module: Buffer): [Buffer[], number] {
 function pieces(body: Buffer): Set<number> {
   const found = new Set<number>();
   for (let at = 0; at + 8 <= body.length; at++) {
-    const hash = Math.imul(Math.imul(body.readInt32LE(at), 0x9e3779b1) ^ body.readInt32LE(at + 4), 0x85ebca6b);
+    const hash = Math.imul(
+      Math.imul(body.readInt32LE(at), 0x9e3779b1) ^ body.readInt32LE(at + 4),
+      0x85ebca6b,
+    );
     if (hash >>> 30 === 0) found.add(hash);
   }
   return found;
@@ -83,7 +86,10 @@ export function arrange(file: string): void {
   const places = [...bySimilarity(bodies).entries()].sort((a, b) => a[1] - b[1]);
   const names = places.flatMap(([place, number]) => [...leb(first + number), ...text(String(1e6 + place))]);
   const section = sized(text("name").concat(1, sized(leb(bodies.length).concat(names))));
-  writeFileSync(file, Buffer.concat([module.subarray(0, end), Buffer.from([0].concat(section)), features(module)]));
+  writeFileSync(
+    file,
+    Buffer.concat([module.subarray(0, end), Buffer.from([0].concat(section)), features(module)]),
+  );
   execFileSync("wasm-opt", [file, "--reorder-functions-by-name", "--reorder-locals", "--output", file]);
 }
 

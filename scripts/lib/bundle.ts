@@ -31,7 +31,11 @@ const styles = ["static/styles/page.css", "static/styles/notices.css"];
 const bundles = [
   // The editor is split off. A worker is one file, so that the page can keep a copy of it.
   await build({ ...scripts, entryPoints: { page: "web/ts/page.ts" }, splitting: true, chunkNames: "[name]" }),
-  await build({ ...scripts, entryPoints: workers, plugins: [separateGraphviz(join(folder, "graphviz.wasm"))] }),
+  await build({
+    ...scripts,
+    entryPoints: workers,
+    plugins: [separateGraphviz(join(folder, "graphviz.wasm"))],
+  }),
   await build({ ...common, entryPoints: styles, outdir: folder, metafile: true }),
 ];
 rmSync(bindings);
