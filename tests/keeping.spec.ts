@@ -143,7 +143,7 @@ test("text and pictures are exported", async ({ app }) => {
   expect(String(await save("Save G.rdv"))).toBe('protocol G = "<a&b>" -> q : m;');
   await app.page.getByRole("group", { name: "Run" }).getByRole("button", { name: "Mermaid" }).click();
   expect(String(await save("Save G.mmd"))).toContain("participant P0 as #60;a#38;b#62;");
-  const png = await save("Save Sequence diagram as PNG");
+  const png = await save("Save Sequence chart as PNG");
   expect([String(png.subarray(1, 4)), png.readUInt32BE(16) > 600]).toEqual(["PNG", true]);
 
   const svg = String(await save("Save Protocol as SVG"));

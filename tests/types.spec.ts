@@ -66,7 +66,7 @@ test("textbook notation is kept in a link, and a mixed choice gets no sign", asy
     "μX . q ⊕ { a . X, b . (q!c . end + q?d . end) }",
     "μX . p & { a . X, b . (p?c . end + p!d . end) }",
   ]);
-  await expect(app.page.locator(".notation")).toContainText("+ is neither ⊕ nor &");
+  await expect(app.page.locator(".notation:not(.projection)")).toContainText("+ is neither ⊕ nor &");
 });
 
 test("a delegated type is written alike before and after it changes hands", async ({ app }) => {

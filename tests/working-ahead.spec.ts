@@ -14,7 +14,8 @@ const SPY = `
     }
     postMessage(message) {
       if (globalThis.isCutOff) return;
-      asked++;
+      // Graphviz's module gets no answer.
+      if (!(message instanceof ArrayBuffer)) asked++;
       super.postMessage(message);
     }
   };

@@ -94,7 +94,7 @@ export function arrange(file: string): void {
 }
 
 /** The section that says which extensions of wasm the module uses. */
-function features(module: Buffer): Buffer {
+function features(module: Buffer<ArrayBuffer>): Buffer {
   const name = "target_features";
   const [content] = WebAssembly.Module.customSections(new WebAssembly.Module(module), name);
   return Buffer.from(content === undefined ? [] : [0, ...sized([...text(name), ...new Uint8Array(content)])]);
