@@ -11,6 +11,7 @@ mod program;
 mod promela;
 mod scribble;
 mod skeleton;
+mod subject;
 mod tikz;
 
 use rustc_hash::FxHashSet;
@@ -18,27 +19,19 @@ use serde::{Deserialize, Serialize};
 
 use self::diagrams::Dialect;
 pub use self::merged::MergeError;
-use crate::automata::Dfa;
-use crate::budget::{Budget, Exhausted};
+use self::subject::Subject;
+use crate::budget::Exhausted;
 use crate::check::Options;
 use crate::check::process::Typed;
 use crate::diagnostic::Span;
-use crate::diagram::{self, Diagram};
 use crate::document::{Document, Meaning};
 use crate::limits::MAX_COMPILE_STEPS;
 use crate::network::Semantics;
 use crate::order::Order;
-use crate::process::Program;
-use crate::projection::Projected;
 use crate::prose::{code, list};
 use crate::protocol::decompile::Machine;
-use crate::protocol::{Role, StateNames};
-use crate::report::type_errors;
 use crate::run::Step;
-use crate::run::chart::Chart;
 use crate::syntax::tree::ItemId;
-use crate::system::System;
-use crate::types::{Declarations, Endpoint};
 
 /// What [`Document::export`] can write.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -245,203 +238,6 @@ impl Document {
         let mut payloads = actions.flat_map(|action| &action.payload);
         places.contains(&written.name.span)
             || payloads.any(|it| places.contains(&it.span))
-    }
-}
-
-/// The item being exported.
-#[derive(Clone, Copy)]
-struct Subject<'a> {
-    document: &'a Document,
-    item: ItemId,
-    selection: &'a Selection,
-}
-
-impl<'a> Subject<'a> {
-    fn name(self) -> &'a str {
-        &self.document.model.name(self.item).text
-    }
-
-    fn protocol(self) -> Option<&'a Projected> {
-        self.document.model.protocol(self.item)
-    }
-
-    fn system(self) -> Exported<&'a System> {
-        match &self.document.model.meanings[self.item] {
-            Meaning::Protocol(protocol) => {
-                protocol.canonical().map_err(|limit| too_large("Projecting", limit))
-            }
-            Meaning::System(written) => Ok(&written.system),
-            Meaning::Binary(system) => Ok(system),
-            _ => Err(self.unfit()),
-        }
-    }
-
-    fn unfit(self) -> ExportError {
-        let kind = match self.document.model.meanings[self.item] {
-            Meaning::Claim => "claim",
-            Meaning::Type(_) | Meaning::Binary(_) => "type",
-            _ => "process",
-        };
-        ExportError(format!(
-            "{} is a {kind}. Choose a protocol or a system for this export.",
-            code(self.name())
-        ))
-    }
-
-    fn roles(self) -> Exported<Vec<Role>> {
-        let alphabet = self.protocol().map_or_else(
-            || self.system().map(|it| &it.alphabet),
-            |it| Ok(&it.alphabet),
-        )?;
-        let Some(name) = &self.selection.role else {
-            return Ok(alphabet.roles().collect());
-        };
-        let known = || list(alphabet.names().map(code), "and");
-        let unknown = || {
-            ExportError(format!(
-                "{} has no participant {}. It has {}.",
-                code(self.name()),
-                code(name),
-                known()
-            ))
-        };
-        alphabet.role(name).map(|role| vec![role]).ok_or_else(unknown)
-    }
-
-    fn with_machines(self, write: impl FnOnce(&[Machine]) -> Exported) -> Exported {
-        if self.selection.product {
-            return self.with_product(write);
-        }
-        if let Some(protocol) = self
-            .protocol()
-            .filter(|_| self.selection.role.is_none() && !self.selection.projections)
-        {
-            let dfa: &Dfa = &*protocol
-                .whole()
-                .map_err(|limit| too_large("The shuffle of `||`", limit))?;
-            return write(&[protocol.machine(dfa)]);
-        }
-        write(&self.machines()?)
-    }
-
-    fn machines(self) -> Exported<Vec<Machine<'a>>> {
-        let (model, item) = (&self.document.model, self.item);
-        if let Meaning::Type(local) = &model.meanings[item] {
-            return Ok(vec![model.machine(Endpoint {
-                item,
-                role: local.role,
-                state: 0,
-            })]);
-        }
-        let system = self.system()?;
-        Ok(self.roles()?.into_iter().map(|role| system.machine(role)).collect())
-    }
-
-    /// As `machines`, where there must be one.
-    fn participants(self) -> Exported<Vec<Machine<'a>>> {
-        let none = || ExportError(format!("{} has no participants.", code(self.name())));
-        Some(self.machines()?).filter(|it| !it.is_empty()).ok_or_else(none)
-    }
-
-    fn program(self) -> Exported<Program<'a>> {
-        if !matches!(self.document.model.meanings[self.item], Meaning::Code) {
-            return Err(ExportError(format!(
-                "{} is not a process, so it has no typing derivation.",
-                code(self.name())
-            )));
-        }
-        Program::new(&self.document.model).map_err(|error| {
-            ExportError(type_errors::word(self.document, &error).label.message)
-        })
-    }
-
-    fn with_product(self, write: impl FnOnce(&[Machine]) -> Exported) -> Exported {
-        let (system, steps) = (self.system()?, self.selection.options.budget);
-        let product = system.product(&mut Budget::new(steps)).map_err(|limit| {
-            ExportError(format!("The product passes {}.", limit.limit(steps)))
-        })?;
-        let name = |state| system.configuration_name(product.configuration(state));
-        let mut names = StateNames(product.dfa.states().map(name).collect());
-        // Commas in the states' own names can make two alike. All then go by number.
-        if names.0.iter().collect::<FxHashSet<&String>>().len() < names.0.len() {
-            names.0.clear();
-        }
-        write(&[Machine {
-            dfa: &product.dfa,
-            alphabet: &system.alphabet,
-            owner: None,
-            names: &names,
-        }])
-    }
-
-    /// `write` is given the protocol's name and its diagram.
-    fn whole(self, write: impl FnOnce(&str, &Diagram) -> Exported) -> Exported {
-        let model = &self.document.model;
-        let protocol = model.specifying(self.item);
-        match diagram::of_protocol(model, protocol) {
-            Some(diagram) => write(&model.name(protocol).text, &diagram),
-            None => Err(ExportError(format!(
-                "{} is no protocol and implements none, so only its runs can be drawn.",
-                code(self.name())
-            ))),
-        }
-    }
-
-    fn chart(self) -> Exported<Chart> {
-        let model = &self.document.model;
-        let roles = model
-            .alphabet(self.item)
-            .into_iter()
-            .flat_map(|alphabet| alphabet.names())
-            .map(|role| (None, role));
-        let run = self.selection.run.clone().or_else(|| {
-            let mut report = self
-                .document
-                .check_item(&model.key(self.item), &self.selection.options);
-            Some(report.items.pop()?.witness?.run)
-        });
-        Ok(Chart::new(roles, &run.map_or_else(|| self.sample_run(), Ok)?))
-    }
-
-    /// A shortest run that finishes, or the first steps of one that goes on.
-    fn sample_run(self) -> Exported<Vec<Step>> {
-        const LENGTH: usize = 12;
-        let options = self.selection.options;
-        if matches!(self.document.model.meanings[self.item], Meaning::Code) {
-            let program = self.program()?;
-            let (mut running, _) = program.start(self.item);
-            let steps = std::iter::from_fn(|| {
-                let (exchange, step) = running.steps(&program).next()?;
-                running.reduce(exchange, &program);
-                Some(step)
-            });
-            return Ok(steps.take(4 * LENGTH).collect());
-        }
-        let (system, mut budget) = (self.system()?, Budget::new(options.budget));
-        let shortest = system
-            .completion(system.initial(), &mut budget)
-            .ok()
-            .flatten()
-            .filter(|run| !run.is_empty());
-        let mut configuration = system.initial();
-        let wander = std::iter::from_fn(|| {
-            let letter = *system
-                .enabled(&configuration, &mut Budget::new(u64::MAX))
-                .ok()?
-                .first()?;
-            system.fire(&mut configuration, letter).then_some(letter)
-        });
-        let word = shortest.unwrap_or_else(|| wander.take(LENGTH).collect());
-        let moves = Semantics::new(system, options.network).embed(&word);
-        Ok(moves.into_iter().map(|it| it.step(&system.alphabet)).collect())
-    }
-
-    /// `wanted`, with primes added until no item of the document has that name.
-    fn fresh_name(self, wanted: String) -> String {
-        let taken: FxHashSet<&str> = self.document.model.names_of(|_| true).collect();
-        std::iter::successors(Some(wanted), |name| Some(format!("{name}'")))
-            .find(|name| !taken.contains(&**name))
-            .unwrap_or_default()
     }
 }
 
