@@ -155,7 +155,7 @@ impl Judge<'_> {
             }
             Some((at, Step { from, to, .. })) => {
                 format!(
-                    "{}, {shown} lacks a message from {from} to {to}.",
+                    "{}, {shown} lacks a message that should go from {from} to {to}.",
                     after(&run[..at])
                 )
             }

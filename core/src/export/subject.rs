@@ -53,8 +53,13 @@ impl<'a> Subject<'a> {
             Meaning::Type(_) | Meaning::Binary(_) => "type",
             _ => "process",
         };
+        let others = if kind == "claim" {
+            "a protocol, a system or a type"
+        } else {
+            "a protocol or a system"
+        };
         ExportError(format!(
-            "{} is a {kind}. Choose a protocol or a system for this export.",
+            "{} is a {kind}. Choose {others} for this export.",
             code(self.name())
         ))
     }
@@ -151,6 +156,9 @@ impl<'a> Subject<'a> {
         let protocol = model.specifying(self.item);
         match diagram::of_protocol(model, protocol) {
             Some(diagram) => write(&model.name(protocol).text, &diagram),
+            None if matches!(model.meanings[self.item], Meaning::Claim) => {
+                Err(self.unfit())
+            }
             None => Err(ExportError(format!(
                 "{} is no protocol and implements none, so only its runs can be drawn.",
                 code(self.name())

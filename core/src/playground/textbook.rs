@@ -181,6 +181,10 @@ fn working(merged: &Merged, place: Span, most: usize) -> (Vec<MergeStep>, usize)
 }
 
 impl<'d> ClaimRun<'d> {
+    pub fn is_duality(&self) -> bool {
+        self.claim.relation == crate::syntax::tree::Relation::Dual
+    }
+
     /// Each side as it is written, its automaton, and its state there.
     pub fn sides(self) -> [(String, Automaton<'d>, StateId); 2] {
         let (_, names) = sides(self.model, self.item);

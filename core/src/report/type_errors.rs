@@ -18,6 +18,10 @@ pub fn word(
     let (model, span, other) = (&document.model, *span, other.unwrap_or(*span));
     let error = |message: String| Diagnostic::error(span, message);
     let diagnostic = match fault {
+        Fault::UnknownName { name, is_session: false, .. } if is_participant(model, name) => {
+            error(format!("There is no variable called {} here. It is a participant, and a process acts on a session.", code(name)))
+                .hint(format!("Open one with `new s : G in …`. Then `s[me][{name}]!m` sends to {name}, with the sender's name for `me`."))
+        }
         Fault::UnknownName { name, is_session, closest } => {
             let (noun, hint) = match is_session {
                 true => ("session", format!("Open it first, with `new {name} : G in …`.")),
@@ -384,4 +388,11 @@ fn payload_clash(
         .hint("A sender, a receiver and a label must determine the payload type.")
         .also(places[1], format!("It is {other} here."))
         .also(places[0], format!("It is {one} here."))
+}
+
+fn is_participant(model: &Model, name: &str) -> bool {
+    model
+        .items()
+        .filter_map(|it| model.alphabet(it))
+        .any(|it| it.role(name).is_some())
 }

@@ -7,7 +7,7 @@ use crate::document::{ItemKind, Model};
 use crate::prose::{code, count, list};
 use crate::realizability::WitnessKind;
 use crate::syntax::tree::{self, ItemId, Relation};
-use crate::types::{Cause, Declarations, Endpoint, Mismatch};
+use crate::types::{Base, Cause, Declarations, Endpoint, Mismatch, Type};
 
 pub const IDLE: &str = "stays idle";
 
@@ -146,13 +146,28 @@ pub fn mismatch(
                 prospects(model, states[1 - side])
             )
         }
-        Cause::Payload([a, b]) => format!(
-            "{} does {} where {} does {}, and those payloads do not fit",
-            names[0],
-            show(0, a),
-            names[1],
-            show(1, b)
-        ),
+        Cause::Payload([a, b]) => {
+            let [own, other] =
+                [(0, a), (1, b)].map(|(side, it)| &alphabet(side).message(it).payload);
+            let pairs =
+                own.iter().zip(other).map(|(a, b)| [a, b].map(|it| model.type_of(it)));
+            let opaque =
+                pairs.filter(|[a, b]| a != b).flatten().find_map(|it| match it {
+                    Type::Base(Base::Opaque(name)) => Some(format!(
+                        ". {} is an opaque sort, which fits only itself",
+                        code(name)
+                    )),
+                    _ => None,
+                });
+            format!(
+                "{} does {} where {} does {}, and those payloads do not fit{}",
+                names[0],
+                show(0, a),
+                names[1],
+                show(1, b),
+                opaque.unwrap_or_default()
+            )
+        }
     };
     format!("{when}, {how}.")
 }

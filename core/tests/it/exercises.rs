@@ -43,7 +43,7 @@ fn a_repair_has_to_keep_the_words() {
             (&TOLD.replace('G', "H"), "still needs `G`"),
             (
                 "protocol G = p -> q : a . r -> t : a;",
-                "At the start, `G` lacks a message from p to q.",
+                "At the start, `G` lacks a message that should go from p to q.",
             ),
             (
                 "protocol G = p -> q : { a, b } . r -> t : { a, b };",
@@ -76,7 +76,10 @@ fn words_are_compared_up_to_reordering_and_beyond_any_short_search() {
         "",
         &[
             ("protocol G = (p -> q : a)* . p -> q : z || (r -> t : b)*;", ""),
-            ("protocol G = (p -> q : a)* . p -> q : z;", "lacks a message from r to t"),
+            (
+                "protocol G = (p -> q : a)* . p -> q : z;",
+                "lacks a message that should go from r to t",
+            ),
         ],
     );
     expect(

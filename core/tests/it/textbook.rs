@@ -240,3 +240,52 @@ fn payloads_in_a_typing_context_match_by_subtyping() {
         }
     }
 }
+
+#[test]
+fn an_item_without_its_keyword_is_offered_one() {
+    let cases = [
+        ("G = μt. A → B : {a. t, b. end}", "protocol G = μt. A → B : {a. t, b. end}"),
+        (
+            "S = μX.&{add: ?int.X, quit: end}; T = !int",
+            "type S = μX.&{add: ?int.X, quit: end}; type T = !int",
+        ),
+        ("&{a:end, b:end} <: &{a:end}", "claim C = &{a:end, b:end} <: &{a:end}"),
+        ("?int.end ≤ ?nat.end", "claim C = ?int.end ≤ ?nat.end"),
+        ("claim &{a:end} <: &{a:end}", "claim C = &{a:end} <: &{a:end}"),
+        ("type S = !int; claim C = S <= S;", "type S = !int; claim C = S <: S;"),
+    ];
+    for (written, meant) in cases {
+        let document = rendez::Document::parse(written, None);
+        let fixed = document.diagnostics()[0]
+            .fix
+            .as_ref()
+            .and_then(|it| it.apply(written));
+        assert_eq!(fixed.as_deref(), Some(meant));
+    }
+}
+
+#[test]
+fn what_slides_take_for_granted_is_explained() {
+    let report = crate::check("claim C = !nat.end <: !int.end;");
+    let said = report.witness.unwrap().explanation.join(" ");
+    assert!(said.contains("`nat` is an opaque sort, which fits only itself."), "{said}");
+    let source =
+        "protocol G = p -> q : n(int); process Q = new s : G in s[q][p]?n(x) . p!yes;";
+    let report = rendez::Document::parse(source, None).check(&rendez::Options::default());
+    let error = &report.diagnostics[0];
+    assert!(
+        error.label.message.contains("It is a participant") && error.fix.is_none(),
+        "{error:?}"
+    );
+    for diagram in [
+        "sequenceDiagram\nloop 3 times\na->>b: m\nend",
+        "@startuml\nloop 3 times\na -> b : m\nend\n@enduml",
+    ] {
+        assert!(
+            crate::read(diagram).diagnostics()[0]
+                .label
+                .message
+                .contains("any number of times")
+        );
+    }
+}

@@ -23,6 +23,7 @@ const HABITS: &[(&str, &str)] = &[
     ("!", ":"), (";", "."), (";", ","), ("|", ","), ("|", "||"), (",", "+"), ("+", ","),
     ("⊕", "+"), ("&", "+"), ("or", "+"), (":", "."), ("then", "."), ("end", "0"), (".", ""),
     ("", ". "), ("", ": "), ("", ", "),
+    ("<=", "<:"), ("", "protocol "), ("", "type "), ("", "C = "),
 ];
 
 /// Where the first error in a text starts. It is the text's length if the text only uses
@@ -37,7 +38,9 @@ pub fn suggest(
     first_error: FirstError,
 ) -> Diagnostic {
     let written = &source[item.start..item.end];
-    let Some(mut edits) = guess(written, first_error) else { return error };
+    let as_claim = || guess(written, vec![Edit::insert(0, "claim C = ")], first_error);
+    let found = guess(written, Vec::new(), first_error).or_else(as_claim);
+    let Some(mut edits) = found else { return error };
     let first = edits[0].span.start;
     let line = written[..first].rfind(['\n', '\r']).map_or(0, |at| at + 1);
     let start = written[line..first]
@@ -60,16 +63,23 @@ pub fn suggest(
         .fix("Rewrite it so", edits)
 }
 
-fn guess(written: &str, first_error: FirstError) -> Option<Vec<Edit>> {
+/// Goes on from the `edits` given.
+fn guess(
+    written: &str,
+    mut edits: Vec<Edit>,
+    first_error: FirstError,
+) -> Option<Vec<Edit>> {
     // Places are counted from the end, where the edits before them change nothing.
     let left = |edits: &[Edit]| {
         let text = applied(written, edits);
         first_error(&text).map(|at| text.len() - at)
     };
-    let mut edits: Vec<Edit> = Vec::new();
-    let mut rest = Some(written)
-        .filter(|it| it.len() <= LONGEST_ITEM)
-        .and_then(|_| left(&[]))?;
+    if written.len() > LONGEST_ITEM {
+        return None;
+    }
+    let Some(mut rest) = left(&edits) else {
+        return Some(edits).filter(|it| !it.is_empty());
+    };
     while edits.len() < MOST_EDITS {
         let done = edits.last().map_or(0, |edit| edit.span.end);
         let at = written

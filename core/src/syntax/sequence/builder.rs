@@ -191,6 +191,17 @@ impl<'r> Builder<'r> {
         self.frames.push(Frame::new(kind, Name::new(keyword.as_str(), span)));
     }
 
+    /// Says so if a loop's `title` gives a count, which is not kept.
+    pub fn note_count(&mut self, title: Text) {
+        let title = title.trim();
+        if title.starts_with(|it: char| it.is_ascii_digit()) {
+            self.report(Diagnostic::note(
+                title.span(),
+                "This loop is read as any number of times, none included.",
+            ));
+        }
+    }
+
     /// Starts the next section of the innermost box, which must be one of `kinds`.
     pub fn divide(&mut self, keyword: Text, kinds: &[Kind]) {
         let frame = self.top();

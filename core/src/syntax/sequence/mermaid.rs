@@ -175,7 +175,10 @@ fn statement(text: Text, builder: &mut Builder) {
     match &*keyword {
         "alt" => builder.open(Kind::Alt, word),
         "opt" => builder.open(Kind::Opt, word),
-        "loop" => builder.open(Kind::Loop, word),
+        "loop" => {
+            builder.open(Kind::Loop, word);
+            builder.note_count(rest);
+        }
         "par" | "par_over" => builder.open(Kind::Par, word),
         "critical" => builder.open(Kind::Critical, word),
         "break" => builder.open(Kind::Break, word),

@@ -318,6 +318,9 @@ impl Reader<'_> {
             | "partition" => {
                 let kind = kind_of(&keyword);
                 builder.open(kind, word);
+                if kind == Kind::Loop {
+                    builder.note_count(rest);
+                }
                 let is_choice =
                     matches!(kind, Kind::Alt | Kind::Critical | Kind::Opt | Kind::Break);
                 let is_small =
