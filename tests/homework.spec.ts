@@ -126,3 +126,31 @@ test("released homework still opens, with its work", async ({ app }) => {
   await expect(app.editor).toHaveText("protocol G = p -> q : hi . q -> p : bye;");
   await expect(grade(app)).toHaveText("Solved.");
 });
+
+test("a mistyped solution line keeps the link from students", async ({ app }) => {
+  await app.open();
+  await app.write(EXERCISE.replace("//! solution", "//! Solution:"));
+  await app.click("Hand out");
+  await expect(app.page.getByRole("dialog")).toContainText("There is no link until line 6 is mended.");
+  await expect(field(app, "Link")).toHaveCount(0);
+  await app.click("Close");
+  await app.write(EXERCISE.replace("//! solution", "// solution"));
+  await app.click("Hand out");
+  await expect(app.page.getByRole("dialog")).toContainText("That line is missing");
+});
+
+test("the writer sees the header's network, has no Repair, and keeps the pasted links", async ({ app }) => {
+  await app.open();
+  await app.write(`${HEADER}//! network: mailbox\nprotocol G = p -> q : a . r -> q : b;`);
+  await expect(app.verdict).toContainText("Not realizable");
+  await expect(app.button("Repair")).toHaveCount(0);
+  await app.click("Grade answers");
+  await field(app, "Links to grade").fill("Ann #v1:abc");
+  await app.click("Grade");
+  await app.click("Close");
+  await app.click("Grade answers");
+  await expect(field(app, "Links to grade")).toHaveValue("Ann #v1:abc");
+  await app.click("Close");
+  await app.write(`${HEADER}//! repair: allowed\n${GUESS}`);
+  await expect(app.button("Repair")).toBeVisible();
+});

@@ -166,3 +166,12 @@ test("a step survives a reload", async ({ app }) => {
   await app.page.reload();
   await expect(app.position).toHaveText("Step 1");
 });
+
+test("an edit withdraws the offer to undo what came before it", async ({ app }) => {
+  await app.open();
+  await app.write("sequenceDiagram\nA->>B: hi");
+  await app.click("Convert to .rdv");
+  await expect(app.button("Undo")).toBeVisible();
+  await app.write("a -> b : newWork");
+  expect(await app.button("Undo").count()).toBe(0);
+});

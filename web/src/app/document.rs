@@ -156,10 +156,25 @@ impl OpenDocument {
     pub fn set_text(&mut self, text: String, replaced: bool) {
         let kept = text.bytes().zip(self.source.bytes()).take_while(|(a, b)| a == b);
         let at = if replaced { 0 } else { kept.count() };
+        let before = self.exercise_network();
         self.shown = self.lesson.is_none().then(|| sheets::shown(&text, at)).flatten();
         self.source = text.into();
+        let now = self.exercise_network();
+        if now != before {
+            self.set_network(now.unwrap_or_default());
+        }
         self.request.options.budget = Options::default().budget;
         self.format.take_if(|_| replaced);
+    }
+
+    /// A value in the header of the exercise that is being written.
+    pub fn setting(&self, key: &str) -> Option<String> {
+        let exercise = self.shown.as_ref()?.exercise;
+        Some(sheets::exercises(&self.source)?.get(exercise)?.value(key).to_owned())
+    }
+
+    fn exercise_network(&self) -> Option<Network> {
+        crate::catalog::network(&self.setting("network")?)
     }
 
     /// Keeps the working of a merge in view across `change`.
@@ -175,7 +190,8 @@ impl OpenDocument {
         self.format = format;
     }
 
-    /// Starts afresh on an item, or on the last one. Only the options and the notation stay.
+    /// Starts afresh on an item, or on the last one. Only the options and the notation
+    /// stay.
     pub fn select(&mut self, item: Option<String>) {
         self.request = Request {
             item,
@@ -231,8 +247,8 @@ impl OpenDocument {
         self.set_run(run);
     }
 
-    /// Carries the steps taken over, as far as the other network has them. A rendezvous is
-    /// a send that is received at once.
+    /// Carries the steps taken over, as far as the other network has them. A rendezvous
+    /// is a send that is received at once.
     pub fn set_network(&mut self, network: Network) {
         let request = &mut self.request;
         let old = std::mem::replace(&mut request.options.network, network);

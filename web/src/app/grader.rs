@@ -1,5 +1,5 @@
-//! Tries out the sheet that is being written, and grades lists of links. It has a worker of
-//! its own, which starts only when there is such work.
+//! Tries out the sheet that is being written, and grades lists of links. It has a worker
+//! of its own, which starts only when there is such work.
 
 use std::rc::Rc;
 
@@ -20,6 +20,8 @@ pub struct Grader {
     /// The sheet that is being written, and whether `reviews` is of it yet.
     sheet: Option<(Rc<str>, bool)>,
     reviews: Option<Reviews>,
+    /// The links that were graded last.
+    list: Rc<str>,
     is_grading: bool,
     graded: Option<Rc<Result<Graded, String>>>,
     timer: Option<Timeout>,
@@ -32,6 +34,7 @@ impl Grader {
             worker: worker(Script::Plain, send.callback(HomeworkMsg::Worker)),
             sheet: None,
             reviews: None,
+            list: "".into(),
             is_grading: false,
             graded: None,
             timer: None,
@@ -46,6 +49,10 @@ impl Grader {
 
     pub fn graded(&self) -> Option<&Rc<Result<Graded, String>>> {
         self.graded.as_ref()
+    }
+
+    pub fn list(&self) -> &Rc<str> {
+        &self.list
     }
 
     pub fn is_grading(&self) -> bool {
@@ -77,7 +84,7 @@ impl Grader {
     }
 
     pub fn grade(&mut self, sheet: &str, list: String) {
-        (self.is_grading, self.graded) = (true, None);
+        (self.is_grading, self.graded, self.list) = (true, None, list.as_str().into());
         self.submit(Task::GradeLinks { sheet: sheet.to_owned(), list });
     }
 

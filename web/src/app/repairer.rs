@@ -36,6 +36,7 @@ fn is_allowed(document: &OpenDocument) -> bool {
     document
         .lesson()
         .is_none_or(|it| !it.is_exercise() || it.field("repair") == "allowed")
+        && document.setting("repair").is_none_or(|it| it == "allowed")
 }
 
 /// Why repairs are not on offer here, whatever the verdict.

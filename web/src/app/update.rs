@@ -38,6 +38,11 @@ impl App {
     fn on_document(&mut self, message: DocumentMsg) {
         match message {
             DocumentMsg::Edited(text, replaced) => {
+                // Undo would now take this edit with it.
+                if self.screen.notice().is_some_and(|it| it.remedy == Some(Remedy::Undo))
+                {
+                    self.screen.notify(None);
+                }
                 self.document.set_text(text, replaced);
                 self.player.stop();
                 self.analysis.edited(&self.document);

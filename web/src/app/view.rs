@@ -267,7 +267,10 @@ fn homework(
         }
         HomeworkDialog::Grading => {
             let (sheet, is_grading) = (document.source().clone(), grader.is_grading());
-            ("Grade answers", html! { <Grading {sheet} {graded} {is_grading} /> })
+            (
+                "Grade answers",
+                html! { <Grading list={grader.list().clone()} {sheet} {graded} {is_grading} /> },
+            )
         }
     }
 }

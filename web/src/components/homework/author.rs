@@ -1,7 +1,7 @@
 //! What the writer of an exercise sees: how it stands, help for its header, and the link
 //! for students.
 
-use rendez::playground::Part;
+use rendez::playground::{Field, Part};
 use yew::prelude::*;
 
 use super::{link_or_file, opens, saves};
@@ -153,12 +153,28 @@ pub fn hand_out(
         }
         _ => None,
     };
+    // It may be meant for `//! solution`, and then the solution is in the starting text.
+    let is_unclear = |it: &&Field| {
+        it.part == Part::Start
+            && (it.key.is_empty() || it.key.to_lowercase().starts_with("sol"))
+    };
+    let unclear = all.iter().flat_map(|it| &it.fields).find(is_unclear);
+    let holds = match all.iter().all(|it| it.solution.is_some()) {
+        true => "The task, the starting text and the goals, without your solution.",
+        false => {
+            "The task, the goals, and all the text that is not under a line `//! solution`. That line is missing, so check that the text gives nothing away."
+        }
+    };
     html! {
         <div class="homework">
             { for warning.map(|it| html! { <p class="warning">{ prose(&it) }</p> }) }
             <h3>{ "For students" }</h3>
-            <p>{ "The task, the starting text and the goals, without your solution. Students can read these goals, so put any that would give it away under the solution." }</p>
-            { link_or_file(shared, title, sheets::for_students(sheet).unwrap_or_default()) }
+            if let Some(Field { line, .. }) = unclear {
+                <p>{ prose(&format!("There is no link until line {line} is mended. If it is meant to be `//! solution`, students would get your solution.")) }</p>
+            } else {
+                <p>{ prose(holds) }{ " Students can read these goals, so put any that would give it away under the solution." }</p>
+                { link_or_file(shared, title, sheets::for_students(sheet).unwrap_or_default()) }
+            }
             <h3>{ "For you" }</h3>
             <p>{ "All of it, with the solution. Keep it to grade with." }</p>
             <div class="row">

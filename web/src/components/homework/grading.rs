@@ -15,6 +15,7 @@ use crate::messages::HomeworkMsg;
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub sheet: Rc<str>,
+    pub list: Rc<str>,
     pub graded: Option<Rc<Result<Graded, String>>>,
     pub is_grading: bool,
 }
@@ -29,7 +30,7 @@ pub(super) fn result(status: Status, words: [&'static str; 2]) -> Html {
 }
 
 #[component]
-pub fn Grading(Props { sheet, graded, is_grading }: &Props) -> Html {
+pub fn Grading(Props { sheet, list: pasted, graded, is_grading }: &Props) -> Html {
     let (shared, list) = (use_shared(), use_node_ref());
     let (sheet, field) = (sheet.clone(), list.clone());
     let grade = shared.on(move || {
@@ -39,7 +40,7 @@ pub fn Grading(Props { sheet, graded, is_grading }: &Props) -> Html {
     html! {
         <div class="homework">
             <p>{ "Paste one link on each line, with a name before it if you like. They are graded by your goals, whatever their own headers say." }</p>
-            <textarea ref={list} rows="4" wrap="off" spellcheck="false" aria-label="Links to grade" />
+            <textarea ref={list} defaultvalue={pasted.to_string()} rows="4" wrap="off" spellcheck="false" aria-label="Links to grade" />
             <div class="row">
                 <button class="primary" onclick={grade}>{ "Grade" }</button>
                 if *is_grading {
