@@ -123,3 +123,8 @@ test("a thread that divides by zero says so", async ({ app }) => {
   await expect(app.page.locator(".stopped")).toHaveText("Thread 2 has stopped: 6 / 0 divides by zero.");
   await expect(app.runStatus).toContainText("Run-time error.");
 });
+
+test("a claim's lifelines have its types' names", async ({ app }) => {
+  await app.open("#example=not-dual");
+  await expect(app.page.locator(".lifeline text")).toHaveText(["Client", "Server"]);
+});

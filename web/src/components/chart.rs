@@ -48,8 +48,10 @@ impl<'a> Grid<'a> {
         let has_margins = lifelines.len() == 2 && !frame.queues.is_empty();
         let margin = if has_margins { NOTE_MARGIN } else { 0.0 };
         let left = NUMBERS + margin + if frame.chart.rows > 99 { 14.0 } else { 0.0 };
-        let widths: Vec<f64> =
-            lifelines.iter().map(|it| width(&shorten(&it.role)) + 16.0).collect();
+        let widths: Vec<f64> = lifelines
+            .iter()
+            .map(|it| width(&shorten(frame.heading(&it.role))) + 16.0)
+            .collect();
         let longest = frame
             .chart
             .arrows
@@ -179,7 +181,7 @@ fn sessions(grid: &Grid) -> Html {
 }
 
 fn lifeline(shared: &Shared, grid: &Grid, x: f64, role: &str, has_foot: bool) -> Html {
-    let name = shorten(role);
+    let name = shorten(grid.frame.heading(role));
     let plate = |y: f64| {
         html! {
             <>

@@ -33,6 +33,7 @@ pub fn frame(
             card.title =
                 if card.role == THIS { name.to_owned() } else { format!("dual({name})") };
             graph.title.clone_from(&card.title);
+            frame.aliases.push((card.role.clone(), card.title.clone()));
         }
     }
     frame

@@ -70,6 +70,15 @@ pub fn frame(start: ClaimRun, request: &Request) -> Frame {
         first_row,
         ..Frame::default()
     };
+    if is_binary(&sides[0].1) {
+        let other = if start.is_duality() { &sides[1].0 } else { "its partner" };
+        let own = sides[0].1.owner();
+        let alias = |it| if Some(it) == own { &sides[0].0 } else { other };
+        frame.aliases = roles
+            .iter()
+            .map(|it| (it.name().to_owned(), alias(*it).to_owned()))
+            .collect();
+    }
     for side in 0..2 {
         draw(side, &passed, &path, &moves, request, &mut frame);
     }

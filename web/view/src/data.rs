@@ -63,6 +63,8 @@ pub struct Frame {
     pub item: String,
     /// Whether the item is a binary type, declared or bare.
     pub is_binary: bool,
+    /// What to call the two ends of a binary type, in place of `this` and `dual`.
+    pub aliases: Vec<(String, String)>,
     /// Whether it is one participant's type, and the document has nothing else.
     pub is_lone_type: bool,
     /// How many steps of the requested run are possible, and how many of those were
@@ -262,4 +264,11 @@ pub struct TypeCard {
     pub role: String,
     pub written: WrittenType,
     pub is_stuck: bool,
+}
+
+impl Frame {
+    /// What a participant's lifeline is headed with.
+    pub fn heading<'a>(&'a self, role: &'a str) -> &'a str {
+        self.aliases.iter().find(|it| it.0 == role).map_or(role, |it| &it.1)
+    }
 }
