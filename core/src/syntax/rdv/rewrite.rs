@@ -23,7 +23,7 @@ const HABITS: &[(&str, &str)] = &[
     ("!", ":"), (";", "."), (";", ","), ("|", ","), ("|", "||"), (",", "+"), ("+", ","),
     ("⊕", "+"), ("&", "+"), ("or", "+"), (":", "."), ("then", "."), ("end", "0"), (".", ""),
     ("", ". "), ("", ": "), ("", ", "),
-    ("<=", "<:"), ("", "protocol "), ("", "type "), ("", "C = "),
+    ("<=", "<:"),
 ];
 
 /// Where the first error in a text starts. It is the text's length if the text only uses
@@ -127,7 +127,14 @@ fn candidates(written: &str, done: usize, at: usize) -> impl Iterator<Item = Edi
             }
         })
     });
-    habits.chain(turned_round(written, at).filter(move |edit| edit.span.start >= done))
+    let openings: &[&str] = match written[..at].trim_end() {
+        "claim" => &["C = "],
+        before if before.is_empty() || before.ends_with(';') => &["protocol ", "type "],
+        _ => &[],
+    };
+    habits
+        .chain(turned_round(written, at).filter(move |edit| edit.span.start >= done))
+        .chain(openings.iter().map(move |it| Edit::insert(at, *it)))
 }
 
 /// `q <- p` as `p -> q`.
