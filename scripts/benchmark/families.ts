@@ -62,7 +62,7 @@ async function checkInWorker({ source, network }: Family): Promise<number[]> {
     const reply = await new Promise<MessageEvent<unknown>>((done) => (worker.onmessage = done));
     times.push(performance.now() - start);
     const text = JSON.stringify(reply.data, (_, it: unknown) => (it instanceof Map ? [...it] : it));
-    if (!/realizable"|well-typed"/.test(text)) throw new Error(text);
+    if (!/realizable"|well-typed"|deadlock-free"|deadlocks"/.test(text)) throw new Error(text);
   }
   worker.terminate();
   // The first rounds run before the browser has optimised the code.
@@ -85,7 +85,7 @@ function yardstick(network: string): number {
   run("gcc", ["-O2", "-w", "-DSAFETY", "-DVECTORSZ=2048", "-o", "pan", "pan.c"]);
   const search = run("./pan", ["-m1000000"]);
   if (!search.includes("errors: 0") || search.includes("too small")) throw new Error(search);
-  const [time, memory] = measure(["./pan", "-m1000000"], 5);
+  const [time, memory] = measure(["./pan", "-m1000000"], 3);
   const states = /(\d+) states, stored/.exec(search)?.[1] ?? "?";
   const figures = `${time.toFixed(0)} ms, ${memory.toFixed(0)} MB, ${states} states stored`;
   console.log(`SPIN on ${family.name}, ${network}: ${figures}\n`);
@@ -131,4 +131,17 @@ await withSite(async (browser, url) => {
     rows,
   );
 });
+
+/** Projection by merging beside the whole check, on the family whose branches share the most. */
+function compareMerging(name: string): void {
+  writeFileSync(join(cwd, "input.rdv"), families.find((it) => it.name === name)?.source ?? "");
+  const time = (...args: string[]): string => {
+    run(rendez, [...args, "input.rdv"]);
+    return measure([rendez, ...args, "input.rdv"], 21)[0].toFixed(1);
+  };
+  const [merged, checked] = [time("project", "--merge", "full"), time("check", "--json")];
+  console.log(`${name} is merged and printed in ${merged} ms, and checked in ${checked} ms.\n`);
+}
+
+compareMerging("chain 1000");
 rmSync(cwd, { recursive: true });

@@ -21,7 +21,7 @@ const CASES: &[(&str, usize, Network)] = &[
     ("races", 3_000, Rendezvous),
     ("optional", 100, Rendezvous),
     ("philosophers", 60, Rendezvous),
-    ("workers", 8, Fifo),
+    ("workers", 7, Fifo),
     ("workers", 100, Fifo),
     ("workers_bad", 100, Fifo),
     ("pairs", 100, Fifo),
