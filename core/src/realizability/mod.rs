@@ -62,6 +62,9 @@ pub enum Method {
     Coherence,
     /// Exploring the runs that deliver each message at once or never. Exact over queues.
     EagerRuns,
+    /// Finding a participant that can send in each of its states, so that over queues
+    /// there is always a move.
+    EndlessSender,
 }
 
 pub enum Outcome {

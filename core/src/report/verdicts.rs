@@ -225,6 +225,9 @@ pub fn describe(method: Method) -> &'static str {
         Method::EagerRuns => {
             "Decided by exploring the runs in which each message is delivered at once or never. Unless two messages can cross, every run is a reordering of one of those, however full the queues get."
         }
+        Method::EndlessSender => {
+            "One participant can send in each of its states, and a send never waits, so there is always a move. That does not show that its messages are read, or that the others get on."
+        }
     }
 }
 

@@ -1,18 +1,23 @@
 //! Whether a system with no protocol can deadlock over queues, which is undecidable.
 //!
-//! Two things can prove that it cannot. One is a search by stubborn sets that the bound
-//! never holds back. Where each local state talks to one partner in one direction, any
-//! one participant that can move is such a set, so over FIFO this covers the bounded
-//! argument of Lange and Yoshida (k-multiparty compatibility). The other is that eager
-//! runs reach no deadlock and have no crossing.
+//! Three things can prove that it cannot. One is a participant that can always send.
+//! Another is a search by stubborn sets that the bound never holds back. Where each local
+//! state talks to one partner in one direction, any one participant that can move is such
+//! a set, so over FIFO this covers the bounded argument of Lange and Yoshida
+//! (k-multiparty compatibility). The last is that eager runs reach no deadlock and have
+//! no crossing.
 
 use super::{Open, Outcome, SHORT_SEARCH_STEPS, eager};
 use crate::budget::{Bounded, Budget};
 use crate::network::search::{Halts, Order};
 use crate::network::{Move, Run, Semantics};
 use crate::realizability::{Method, Witness, WitnessKind, side_share};
+use crate::system::System;
 
 pub fn deadlock_freedom(semantics: Semantics, steps: u64) -> Outcome {
+    if has_endless_sender(semantics.system) {
+        return Outcome::Holds(Method::EndlessSender);
+    }
     let refuted = |method, run: Vec<Move>| {
         let unbounded = Semantics::new(semantics.system, semantics.network);
         match Run::of(unbounded, &run).is_some_and(|run| run.is_deadlock()) {
@@ -56,6 +61,18 @@ pub fn deadlock_freedom(semantics: Semantics, steps: u64) -> Outcome {
         None if may_be_stuck => Outcome::Unknown(open),
         None => Outcome::Holds(dearest),
     }
+}
+
+fn has_endless_sender(system: &System) -> bool {
+    system.alphabet.roles().any(|role| {
+        let local = system.local(role);
+        local.states().all(|state| {
+            local
+                .edges(state)
+                .iter()
+                .any(|edge| system.alphabet.ends(edge.letter)[0] == role)
+        })
+    })
 }
 
 fn group_halts(semantics: Semantics, budget: &mut Budget) -> Bounded<(Method, Halts)> {

@@ -358,6 +358,7 @@ fn deadlock_freedom_agrees_with_a_search_that_has_no_bound() {
             "DeadlockFree finite false",
             "DeadlockFree Some(FifoSearch)",
             "DeadlockFree Some(EagerRuns)",
+            "DeadlockFree Some(EndlessSender)",
         ],
     );
 }
