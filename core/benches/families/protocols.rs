@@ -22,9 +22,11 @@ pub fn family(name: &str, size: usize) -> String {
         "workers" => format!("({job})* . {stop}"),
         // The only unrealizable one: a last pair must report whether any job ran, which
         // nobody told it.
-        "workers_bad" => format!(
-            "({job}) . ({job})* . {stop} . x -> y : some + {stop} . x -> y : none"
-        ),
+        "workers_bad" => {
+            format!(
+                "({job}) . ({job})* . {stop} . x -> y : some + {stop} . x -> y : none"
+            )
+        }
         // Independent loops, written one after another.
         "pairs" => each("(c# -> s# : ask . s# -> c# : tell)* . c# -> s# : bye"),
         // Choices in a row, each passed on.

@@ -172,7 +172,8 @@ impl Exercise {
         if goals.is_empty() {
             return Err(SheetError {
                 line: section.fields.first().map(|it| it.line),
-                message: "This exercise has no goal. Add one, such as `//! verdict: G realizable`.".to_owned(),
+                message: "This exercise has no goal. Add one, such as `//! verdict: G realizable`."
+                    .to_owned(),
             });
         }
         // What was not to be touched explains the other failures, so it comes first.

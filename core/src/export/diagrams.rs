@@ -177,7 +177,9 @@ fn check_names(diagram: &Diagram) -> Exported<()> {
         .chain(&diagram.lifelines)
         .chain(&diagram.places);
     match names.any(|name| name.is_empty() || name.contains('\0')) {
-        true => Err(ExportError("A diagram cannot hold a name that is empty, or that has the character U+0000.".to_owned())),
+        true => Err(ExportError(
+            "A diagram cannot hold a name that is empty, or that has the character U+0000.".to_owned(),
+        )),
         false => Ok(()),
     }
 }

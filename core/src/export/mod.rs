@@ -123,7 +123,9 @@ impl Document {
         let is_chart =
             matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
         if selection.whole && !is_chart {
-            return Err(ExportError("The whole protocol is drawn as a sequence diagram for Mermaid, PlantUML or `tikz-run` only.".to_owned()));
+            return Err(ExportError(
+                "The whole protocol is drawn as a sequence diagram for Mermaid, PlantUML or `tikz-run` only.".to_owned(),
+            ));
         }
         if target == Target::Rdv {
             return notation::document(self);

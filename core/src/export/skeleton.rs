@@ -179,8 +179,7 @@ impl<'a> Writer<'a> {
         }
         if depth > 4 * DEEPEST {
             return Err(ExportError(
-                "Each session here must open another before its first message, so there is no end to it."
-                    .to_owned(),
+                "Each session here must open another before its first message, so there is no end to it.".to_owned(),
             ));
         }
         let delegations = self.delegations(endpoint);

@@ -20,8 +20,11 @@ pub fn obstacle(
         return too_large(item);
     }
     let cause = cause(flaw, alphabet);
-    Diagnostic::error(placed(span, item), format!("Merging does not apply to this protocol: {cause}."))
-        .hint("It needs each choice to be one sender's, among distinct labels for one receiver. Rendez's own projection takes any protocol.")
+    Diagnostic::error(
+        placed(span, item),
+        format!("Merging does not apply to this protocol: {cause}."),
+    )
+    .hint("It needs each choice to be one sender's, among distinct labels for one receiver. Rendez's own projection takes any protocol.")
 }
 
 /// Why a term is not classical.

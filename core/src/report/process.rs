@@ -54,12 +54,20 @@ pub fn word(
         deadlock: exploration.as_ref().ok().map(Option::is_some),
     });
     report.reasons.push(match &unmet[..] {
-            [] => format!("The progress theorem applies: there is one session, one thread per participant and no inner `new`, and the system is sink-final{} and deadlock-free.", if document.model.tree.uses_subtyping { ", safe" } else { "" }),
-            _ => format!("The progress theorem does not apply: {}.", unmet.iter().map(premise).collect::<Vec<_>>().join("; ")),
-        });
+        [] => format!(
+            "The progress theorem applies: there is one session, one thread per participant and no inner `new`, and the system is sink-final{} and deadlock-free.",
+            if document.model.tree.uses_subtyping { ", safe" } else { "" }
+        ),
+        _ => format!(
+            "The progress theorem does not apply: {}.",
+            unmet.iter().map(premise).collect::<Vec<_>>().join("; ")
+        ),
+    });
     report.reasons.push(match &exploration {
-        Ok(None) if overlooks_overflow => "Exploring its reductions found no deadlock. Values that no condition tests were followed only part of the way, so one of them might still overflow.".to_owned(),
-Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
+        Ok(None) if overlooks_overflow => {
+            "Exploring its reductions found no deadlock. Values that no condition tests were followed only part of the way, so one of them might still overflow.".to_owned()
+        }
+        Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
         Ok(Some((run, _))) => {
             format!(
                 "Exploring its reductions found a deadlock after {}.",

@@ -29,7 +29,8 @@ pub fn word(
             span,
             format!("This system is not safe. {}", refusal(found, alphabet)),
         );
-        diagnostics.push(warning.hint("It does not deadlock, because under rendezvous the receiver's refusal leaves the sender its other choices."));
+        diagnostics
+            .push(warning.hint("It does not deadlock, because under rendezvous the receiver's refusal leaves the sender its other choices."));
     }
     let mut record = |name: &str, against: Bounded<Option<Against>>| match against {
         Ok(None) => Some(true),

@@ -82,7 +82,9 @@ pub fn word(
             )
         }
         Decision::Unknown(Open::Bound) => {
-            report.reasons.push("With no protocol, the question is undecidable once messages can cross. A greater bound may settle it.".to_owned());
+            report.reasons.push(
+                "With no protocol, the question is undecidable once messages can cross. A greater bound may settle it.".to_owned(),
+            );
             let bound = count(options.bound.max(1) as usize, "message");
             (
                 Verdict::Unknown,
@@ -129,12 +131,13 @@ fn describe_facts(
     };
     let alphabet = &system.alphabet;
     facts.theory.push(match &found.unacknowledged {
-   Ok(None) => "Immediately acknowledging: yes.".to_owned(),
-   Ok(Some(path)) => format!(
-      "Immediately acknowledging: no, {} is not always answered at once by the same message. So Condition (X) does not apply.",
-      code(alphabet.show_word(&path[path.len() - 1..]))),
-   Err(_) => "Immediately acknowledging: not determined within the budget.".to_owned(),
- });
+        Ok(None) => "Immediately acknowledging: yes.".to_owned(),
+        Ok(Some(path)) => format!(
+            "Immediately acknowledging: no, {} is not always answered at once by the same message. So Condition (X) does not apply.",
+            code(alphabet.show_word(&path[path.len() - 1..]))
+        ),
+        Err(_) => "Immediately acknowledging: not determined within the budget.".to_owned(),
+    });
     facts.theory.extend(found.veto.as_ref().map(|veto| match veto {
         Ok(None) => {
             "Condition (X) holds: no receiver relies on refusing a message.".to_owned()

@@ -141,11 +141,23 @@ impl std::fmt::Display for RepairError {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         out.write_str(match self {
             RepairError::NoProtocol => "There is no such protocol to repair.",
-            RepairError::Notation => "A repair is an edit to a protocol in Rendez's notation, with its participants named.",
+            RepairError::Notation => {
+                "A repair is an edit to a protocol in Rendez's notation, with its participants named."
+            }
             RepairError::Realizable => "It is realizable, and needs no repair.",
-            RepairError::Unknown => "The budget did not settle whether it is realizable, so no repair was looked for.",
-            RepairError::NotFound => "No repair was found. Added messages cannot always mend a `||`, or an automaton that may stop or go on.",
-            RepairError::Exhausted(steps) => return write!(out, "No repair was found within {}.", Exhausted::Steps.limit(*steps)),
+            RepairError::Unknown => {
+                "The budget did not settle whether it is realizable, so no repair was looked for."
+            }
+            RepairError::NotFound => {
+                "No repair was found. Added messages cannot always mend a `||`, or an automaton that may stop or go on."
+            }
+            RepairError::Exhausted(steps) => {
+                return write!(
+                    out,
+                    "No repair was found within {}.",
+                    Exhausted::Steps.limit(*steps)
+                );
+            }
         })
     }
 }

@@ -18,14 +18,24 @@ pub fn word(
     let (model, span, other) = (&document.model, *span, other.unwrap_or(*span));
     let error = |message: String| Diagnostic::error(span, message);
     let diagnostic = match fault {
-        Fault::UnknownName { name, is_session: false, .. } if is_participant(model, name) => {
-            error(format!("There is no variable called {} here. It is a participant, and a process acts on a session.", code(name)))
-                .hint(format!("Open one with `new s : G in …`. Then `s[me][{name}]!m` sends to {name}, with the sender's name for `me`."))
+        Fault::UnknownName { name, is_session: false, .. }
+            if is_participant(model, name) =>
+        {
+            error(format!(
+                "There is no variable called {} here. It is a participant, and a process acts on a session.",
+                code(name)
+            ))
+            .hint(format!("Open one with `new s : G in …`. Then `s[me][{name}]!m` sends to {name}, with the sender's name for `me`."))
         }
         Fault::UnknownName { name, is_session, closest } => {
             let (noun, hint) = match is_session {
-                true => ("session", format!("Open it first, with `new {name} : G in …`.")),
-                false => ("variable", "A variable is a parameter, or comes from an earlier receive.".to_owned()),
+                true => {
+                    ("session", format!("Open it first, with `new {name} : G in …`."))
+                }
+                false => (
+                    "variable",
+                    "A variable is a parameter, or comes from an earlier receive.".to_owned(),
+                ),
             };
             error(format!("There is no {noun} called {} here.", code(name)))
                 .hint(hint)
@@ -33,33 +43,55 @@ pub fn word(
         }
         Fault::UnknownRole { role, system } => {
             let alphabet = model.alphabet(*system).expect("a session's system has one");
-            let others = alphabet.names().filter(|it| role.len() > 1 || it.eq_ignore_ascii_case(role));
+            let others = alphabet
+                .names()
+                .filter(|it| role.len() > 1 || it.eq_ignore_ascii_case(role));
             document::unknown_role(&model.name(*system).text, role, span, alphabet)
                 .suggest(role, others)
                 .also(other, "The session follows this.")
         }
-        Fault::UnknownSystem(name) if model.find(name).and_then(|it| model.alphabet(it)).is_some_and(|it| it.is_binary()) => {
-            error(format!("{} is a binary type, so its session has two ends to name.", code(name))).hint(format!("Write `new x y : {name} in …`."))
+        Fault::UnknownSystem(name)
+            if model
+                .find(name)
+                .and_then(|it| model.alphabet(it))
+                .is_some_and(|it| it.is_binary()) =>
+        {
+            error(format!(
+                "{} is a binary type, so its session has two ends to name.",
+                code(name)
+            ))
+            .hint(format!("Write `new x y : {name} in …`."))
         }
         Fault::UnknownSystem(name) => document::unknown_system(model, name, span),
-        Fault::UnknownDefinition(name) => error(format!("There is no definition called {}.", code(name)))
-            .suggest(name, model.names_of(|kind| matches!(kind, ItemKind::Def { .. }))),
+        Fault::UnknownDefinition(name) => error(format!(
+            "There is no definition called {}.",
+            code(name)
+        ))
+        .suggest(name, model.names_of(|kind| matches!(kind, ItemKind::Def { .. }))),
         Fault::ArgumentCount { definition, wanted, given } => {
             let (name, wanted) = (model.name(*definition), count(*wanted, "argument"));
-            error(format!("{} takes {wanted}, but this call gives {given}.", code(&name.text)))
-                .also(name.span, "It is defined here.")
+            error(format!(
+                "{} takes {wanted}, but this call gives {given}.",
+                code(&name.text)
+            ))
+            .also(name.span, "It is defined here.")
         }
-        Fault::BoundTwice(name) => error(format!("Two values are both called {}.", code(name))).also(other, "The other is here."),
-        Fault::VariableWithRole(name) => {
-            error(format!("{} is a variable, so it already stands for one participant.", code(name)))
-                .hint(format!("Name only the partner, as in `{name}[q]!m`."))
-                .also(other, "It is bound here.")
+        Fault::BoundTwice(name) => {
+            error(format!("Two values are both called {}.", code(name)))
+                .also(other, "The other is here.")
         }
-        Fault::SessionWithoutRole(name) => {
-            error(format!("{} is a whole session. Say whose endpoint is meant.", code(name)))
-                .hint(format!("`{name}[p]` is p's endpoint, and `{name}[p][q]!m` sends `m` from p to q."))
-                .also(other, "It is opened here.")
-        }
+        Fault::VariableWithRole(name) => error(format!(
+            "{} is a variable, so it already stands for one participant.",
+            code(name)
+        ))
+        .hint(format!("Name only the partner, as in `{name}[q]!m`."))
+        .also(other, "It is bound here."),
+        Fault::SessionWithoutRole(name) => error(format!(
+            "{} is a whole session. Say whose endpoint is meant.",
+            code(name)
+        ))
+        .hint(format!("`{name}[p]` is p's endpoint, and `{name}[p][q]!m` sends `m` from p to q."))
+        .also(other, "It is opened here."),
         Fault::NotAnEndpoint(name, base) => error(format!(
             "{} holds a value of type {}, so nothing can be sent or received on it.",
             code(name),
@@ -68,16 +100,22 @@ pub fn word(
         .also(other, "It is bound here.")
         .suggest(base.name(), type_names(model))
         .without_fix(),
-        Fault::TwoEndpoints([first, second]) => {
-            error(format!("This choice has branches on both {} and {}.", code(first), code(second)))
-                .hint("All the branches of one choice must use the same endpoint.")
-                .also(other, "The first branch is here.")
+        Fault::TwoEndpoints([first, second]) => error(format!(
+            "This choice has branches on both {} and {}.",
+            code(first),
+            code(second)
+        ))
+        .hint("All the branches of one choice must use the same endpoint.")
+        .also(other, "The first branch is here."),
+        Fault::UsedAfterSending(name) => {
+            error(format!("{} is used after it was given away.", code(name)))
+                .hint("An endpoint has one owner. Whoever received it carries on with it.")
+                .also(other, "It is given away here.")
         }
-        Fault::UsedAfterSending(name) => error(format!("{} is used after it was given away.", code(name)))
-            .hint("An endpoint has one owner. Whoever received it carries on with it.")
-            .also(other, "It is given away here."),
-        Fault::SentOverItself(name) => error(format!("{} cannot be sent over itself.", code(name)))
-            .also(other, "The message travels on it here."),
+        Fault::SentOverItself(name) => {
+            error(format!("{} cannot be sent over itself.", code(name)))
+                .also(other, "The message travels on it here.")
+        }
         Fault::Shared(name) => error(format!("Two threads both use {}.", code(name)))
             .hint("An endpoint has one owner at a time. Do both things in one thread, or send the endpoint over.")
             .also(other, "The other thread uses it here."),
@@ -87,39 +125,65 @@ pub fn word(
                     place(model, *endpoint, letter),
                     format!("{} comes from here.", show(model, *endpoint, letter)),
                 ),
-                (diagnostic, None) => diagnostic.also(other, "The endpoint comes from here."),
+                (diagnostic, None) => {
+                    diagnostic.also(other, "The endpoint comes from here.")
+                }
             }
         }
         Fault::WrongValue { types, comparison, wanted_by } => {
             let (place, who) = demand(model, *wanted_by);
-            wrong_value(model, span, types, comparison).also(place, format!("{who} asks for it here."))
+            wrong_value(model, span, types, comparison)
+                .also(place, format!("{who} asks for it here."))
         }
         Fault::NoSubtype { mismatch: found, wanted_by } => {
             let (place, who) = demand(model, *wanted_by);
-            let names = ["the type that is needed", "the endpoint's own"].map(str::to_owned);
-            error(format!("This endpoint cannot be used at the type that is needed. {}", mismatch(model, Relation::Subtype, &names, found, "At its next step")))
-                .also(place, format!("{who} asks for it here."))
+            let names =
+                ["the type that is needed", "the endpoint's own"].map(str::to_owned);
+            error(format!(
+                "This endpoint cannot be used at the type that is needed. {}",
+                mismatch(model, Relation::Subtype, &names, found, "At its next step")
+            ))
+            .also(place, format!("{who} asks for it here."))
         }
         Fault::WrongOperand { operator, found, wanted } => {
-            let wanted = wanted.clone().map_or("an `int`, a `bool` or a `string`".to_owned(), |it| describe(model, &Type::Base(it)));
-            error(format!("This is {}, but `{}` needs {wanted} here.", describe(model, found), operator.map_or("if", |it| it.symbol())))
-        }
-        Fault::PayloadClash { system, letters } => payload_clash(model, span, *system, *letters),
-        Fault::ForgottenBrackets => {
-            let words: Vec<&str> = document.source()[span.start..span.end].split_whitespace().collect();
-            error("This choice needs brackets round it.".to_owned()).hint(format!(
-                "`.` binds tighter than `+`, so its later branches now belong to an earlier choice. Write `({})`.",
-                shorten(&words.join(" "), 100)
+            let wanted = wanted
+                .clone()
+                .map_or("an `int`, a `bool` or a `string`".to_owned(), |it| {
+                    describe(model, &Type::Base(it))
+                });
+            error(format!(
+                "This is {}, but `{}` needs {wanted} here.",
+                describe(model, found),
+                operator.map_or("if", |it| it.symbol())
             ))
-            .fix("Add the brackets", vec![Edit::insert(span.start, "("), Edit::insert(span.end, ")")])
         }
-        Fault::TooLarge(Excess::Projecting(item, limit)) => document::unprojectable(&model.name(*item).text, span, *limit),
-        Fault::TooLarge(Excess::Comparing(limit)) => {
-            error(format!("Comparing the type of this value passes {}.", limit.limit(MAX_COMPILE_STEPS)))
+        Fault::PayloadClash { system, letters } => {
+            payload_clash(model, span, *system, *letters)
         }
-        Fault::TooLarge(Excess::LiveNames) => {
-            error(format!("This process passes the limit of {}.", count(MAX_LIVE_NAMES, "live name")))
+        Fault::ForgottenBrackets => {
+            let words: Vec<&str> =
+                document.source()[span.start..span.end].split_whitespace().collect();
+            error("This choice needs brackets round it.".to_owned())
+                .hint(format!(
+                    "`.` binds tighter than `+`, so its later branches now belong to an earlier choice. Write `({})`.",
+                    shorten(&words.join(" "), 100)
+                ))
+                .fix(
+                    "Add the brackets",
+                    vec![Edit::insert(span.start, "("), Edit::insert(span.end, ")")],
+                )
         }
+        Fault::TooLarge(Excess::Projecting(item, limit)) => {
+            document::unprojectable(&model.name(*item).text, span, *limit)
+        }
+        Fault::TooLarge(Excess::Comparing(limit)) => error(format!(
+            "Comparing the type of this value passes {}.",
+            limit.limit(MAX_COMPILE_STEPS)
+        )),
+        Fault::TooLarge(Excess::LiveNames) => error(format!(
+            "This process passes the limit of {}.",
+            count(MAX_LIVE_NAMES, "live name")
+        )),
     };
     let diagnostic = cure(diagnostic, document, fault);
     let diagnostic =
@@ -211,15 +275,28 @@ fn disobedience(
                     && (machine.alphabet.ends(*it)[0] == endpoint.role) == *sends
             };
             let diagnostic = match closest(&written, without_payloads) {
- _ if peer.is_some() && machine.alphabet.is_binary() => diagnostic.hint("A binary session has only one other end, so leave the partner out."),
- _ if peer.is_none() && machine.alphabet.role_count() > 2 => diagnostic.hint("Its session has more than two participants, so name the partner too, as in `s[p][q]!m` or `x[q]!m`."),
- _ if peer.is_none() && !machine.alphabet.is_binary() && !offered.iter().any(|it| (machine.alphabet.ends(*it)[0] == endpoint.role) == *sends) => diagnostic.hint("`s[p]` is p's own endpoint, and `s[p][q]!m` sends `m` from p to q."),
- _ if !label.is_empty() && offered.iter().any(is_unlabelled) => diagnostic.hint(format!("A value with no label stands in brackets: `{sign}({label})`.")),
+                _ if peer.is_some() && machine.alphabet.is_binary() => diagnostic
+                    .hint("A binary session has only one other end, so leave the partner out."),
+                _ if peer.is_none() && machine.alphabet.role_count() > 2 => diagnostic
+                    .hint("Its session has more than two participants, so name the partner too, as in `s[p][q]!m` or `x[q]!m`."),
+                _ if peer.is_none()
+                    && !machine.alphabet.is_binary()
+                    && !offered.iter().any(|it| {
+                        (machine.alphabet.ends(*it)[0] == endpoint.role) == *sends
+                    }) =>
+                {
+                    diagnostic
+                        .hint("`s[p]` is p's own endpoint, and `s[p][q]!m` sends `m` from p to q.")
+                }
+                _ if !label.is_empty() && offered.iter().any(is_unlabelled) => diagnostic
+                    .hint(format!(
+                        "A value with no label stands in brackets: `{sign}({label})`."
+                    )),
                 Some(meant) => diagnostic.hint(format!("Did you mean `{meant}`?")),
-                None if model.tree.uses_subtyping => diagnostic.hint("Subtyping allows fewer sends, and more receives from the same partners."),
-None if missing.is_empty() => diagnostic.hint(
-                    "A choice offers exactly what its state does. Remove this branch.",
-                ),
+                None if model.tree.uses_subtyping => diagnostic
+                    .hint("Subtyping allows fewer sends, and more receives from the same partners."),
+                None if missing.is_empty() => diagnostic
+                    .hint("A choice offers exactly what its state does. Remove this branch."),
                 None => diagnostic,
             };
             (diagnostic, missing.first().or(offered.first()).copied())
@@ -227,7 +304,11 @@ None if missing.is_empty() => diagnostic.hint(
         Disobedience::NoSend(letters) => {
             let message =
                 format!("Here {name} must be ready to do {}.", listed(letters, "or"));
-            (error(message).hint("Subtyping lets a choice leave out some of its sends to a partner, but not all."), letters.first().copied())
+            (
+                error(message)
+                    .hint("Subtyping lets a choice leave out some of its sends to a partner, but not all."),
+                letters.first().copied(),
+            )
         }
         Disobedience::MissingBranches(missing) if model.tree.uses_subtyping => {
             let message = format!(

@@ -94,14 +94,18 @@ fn warn_of_stranded(
     diagnostics: &mut Vec<Diagnostic>,
 ) {
     match decided.stranded() {
-  Ok(stranded) => for one in &stranded {
-     let warning = stranding(item, &decided.system.alphabet, one);
-     report.reasons.push(warning.label.message.clone());
-     diagnostics.push(warning);
-  },
-  Err(limit) => report.reasons.push(format!(
-     "Whether somebody can wait for ever while the others go on was not settled within {}.", limit.limit(decided.side_budget().left()))),
- }
+        Ok(stranded) => {
+            for one in &stranded {
+                let warning = stranding(item, &decided.system.alphabet, one);
+                report.reasons.push(warning.label.message.clone());
+                diagnostics.push(warning);
+            }
+        }
+        Err(limit) => report.reasons.push(format!(
+            "Whether somebody can wait for ever while the others go on was not settled within {}.",
+            limit.limit(decided.side_budget().left())
+        )),
+    }
 }
 
 /// The verdict and the words that announce it.

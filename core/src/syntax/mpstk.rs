@@ -146,9 +146,11 @@ impl Reader {
             )
             .hint("A payload's type must be closed. Rendez's own notation can name it, with a `type` item.")
             .fail(),
-            None => {
-                Diagnostic::error(name.span, format!("No `μ({})` encloses this variable.", name.text)).fail()
-            }
+            None => Diagnostic::error(
+                name.span,
+                format!("No `μ({})` encloses this variable.", name.text),
+            )
+            .fail(),
         }
     }
 

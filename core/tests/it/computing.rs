@@ -63,12 +63,14 @@ fn binary_sessions_and_slide_notation_are_well_typed() {
         "type T = !int; def D(z : dual(T)) = z?(n); process P = new a b : T in new x y : !T . !(?int) in x!(a) . x!(b) | y?(c) . y?(d) . (c!(1) | D(d));".to_owned(),
         "protocol G = p -> q : a . q -> p : b; def Q(x : G@q) = x?a . x!b; process P = new s : G in s[p]!a . s[p][q]?b | Q(s[q]);".to_owned(),
         "protocol G = p -> q : <int> . p -> q : <bool>; process P = new s : G in s[p]!<1> . s[p]!<true> | s[q]?(n) . s[q]?(b);".to_owned(),
- // The type names one partner, and the session has three participants.
+        // The type names one partner, and the session has three participants.
         "protocol G = p -> q : a . q -> r : b; type T = p : q!a; def D(x : T) = x!a;
-         process P = new s : G in D(s[p]) | s[q][p]?a . s[q][r]!b | s[r][q]?b;".to_owned(),
+         process P = new s : G in D(s[p]) | s[q][p]?a . s[q][r]!b | s[r][q]?b;"
+            .to_owned(),
         // These are names, where a name can stand.
         "protocol G = p -> q : m(int); def if(not : G@p, then : int) = not[q]!m(then);
-         process P = new else : G in if(else[p], 1) | else[q][p]?m(and);".to_owned(),
+         process P = new else : G in if(else[p], 1) | else[q][p]?m(and);"
+            .to_owned(),
     ];
     for source in programs {
         let report = check(&source);
@@ -88,7 +90,7 @@ fn the_errors_of_the_textbook_s_processes() {
         "process P = new x y : !int in x!5 | y?(n);".to_owned(),
         "process P = new x y : !int in x[y]!(5) | y?(n);".to_owned(),
         "process P = new x y : !int + !bool in x!(1) | y?(n);".to_owned(),
-"type S = !int; process P = new s : S in 0;".to_owned(),
+        "type S = !int; process P = new s : S in 0;".to_owned(),
         "def D(x : !bool, n : int) = if n then x!(n + 1) else x!(n == \"a\");".to_owned(),
         "def D(x : !int) = if true then D(x) else x!(1);".to_owned(),
         format!("{g} def D(x : G@p) = x!a(1) + x!b;"),

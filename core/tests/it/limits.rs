@@ -112,11 +112,9 @@ fn whatever_blows_up_names_its_limit() {
         })
         .collect();
     assert!(
-        error(&format!(
-            "global protocol M(role A) {{ do P59(A); }} aux global protocol P0(role A) {{ }} {calls}"
-        ))
-        .0
-        .contains("500,000 statements")
+        error(&format!("global protocol M(role A) {{ do P59(A); }} aux global protocol P0(role A) {{ }} {calls}"))
+            .0
+            .contains("500,000 statements")
     );
 
     let hard = format!(

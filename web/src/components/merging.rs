@@ -83,7 +83,11 @@ pub fn merging(
 /// What there is to say when the chosen merge gives no projection.
 fn moral(answers: [Option<bool>; 4]) -> Option<String> {
     let start = match answers[1] {
-        Some(true) => return Some("The plain merge fails, but the full one works, so the protocol is realizable.".to_owned()),
+        Some(true) => {
+            return Some(
+                "The plain merge fails, but the full one works, so the protocol is realizable.".to_owned(),
+            );
+        }
         Some(false) => "Merging fails",
         None => "Merging gives no answer",
     };

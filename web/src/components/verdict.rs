@@ -30,14 +30,24 @@ pub fn VerdictBar(props: &Props) -> Html {
     let is_waiting = props.state == CheckState::Pending(Pace::Slow);
     let report = props.report.as_ref().filter(|_| props.error.is_none() && !is_waiting);
     let (tone, icon, sentence) = match (&props.error, report, props.state) {
-        (Some(error), ..) => {
-            ("error", icons::ALERT, format!("Line {}: {}", error.label.line, error.label.message))
-        }
+        (Some(error), ..) => (
+            "error",
+            icons::ALERT,
+            format!("Line {}: {}", error.label.line, error.label.message),
+        ),
         (_, None, CheckState::Done) if props.binary_type.is_some() => {
             let name = code(props.binary_type.as_deref().unwrap_or_default());
-            ("binary", icons::FORWARD, format!("A binary type: {name} receives just what its dual sends, and sends what it receives."))
+            (
+                "binary",
+                icons::FORWARD,
+                format!("A binary type: {name} receives just what its dual sends, and sends what it receives."),
+            )
         }
-        (_, None, CheckState::Done) if props.is_lone_type => ("binary", icons::FORWARD, "One participant's type. With its partners' types it would get a verdict.".to_owned()),
+        (_, None, CheckState::Done) if props.is_lone_type => (
+            "binary",
+            icons::FORWARD,
+            "One participant's type. With its partners' types it would get a verdict.".to_owned(),
+        ),
         (_, Some(report), _) => match report.status() {
             Status::Holds => ("good", icons::CHECK, report.summary.clone()),
             Status::Unknown if is_running => (
@@ -46,14 +56,18 @@ pub fn VerdictBar(props: &Props) -> Html {
                 "Unknown so far: a quick check found neither a proof nor a counterexample.".to_owned(),
             ),
             Status::Unknown => ("caution", icons::QUESTION, report.summary.clone()),
-            Status::Fails | Status::BadInput => ("bad", icons::CROSS, report.summary.clone()),
+            Status::Fails | Status::BadInput => {
+                ("bad", icons::CROSS, report.summary.clone())
+            }
         },
         (.., CheckState::Cancelled) => {
             ("caution", icons::QUESTION, "Unknown: the check was cancelled.".to_owned())
         }
-        (.., CheckState::Crashed) => {
-            ("caution", icons::QUESTION, "Unknown: the check stopped before it had an answer.".to_owned())
-        }
+        (.., CheckState::Crashed) => (
+            "caution",
+            icons::QUESTION,
+            "Unknown: the check stopped before it had an answer.".to_owned(),
+        ),
         (.., CheckState::Done) => (
             "waiting",
             icons::WAIT,

@@ -266,7 +266,13 @@ impl Writer<'_> {
         {
             code.line(1, format!("{channel} = make(chan {kind}, *limit)"));
         }
-        code.line(1, format!("run := &monitor{{done: []bool{{{}}}, left: *limit, stop: make(chan struct{{}})}}", done.join(", ")));
+        code.line(
+            1,
+            format!(
+                "run := &monitor{{done: []bool{{{}}}, left: *limit, stop: make(chan struct{{}})}}",
+                done.join(", ")
+            ),
+        );
         roles.iter().for_each(|role| code.line(1, format!("go {role}(run)")));
         code.line(
             1,

@@ -284,7 +284,10 @@ impl Writer<'_> {
             .collect();
         let (program, code) = (&self.program, &mut self.code);
         for name in program.sorts.values() {
-            code.line(1, format!("#[derive(Clone, Default)]\n    pub struct {name}; // TODO: give it fields.\n"));
+            code.line(
+                1,
+                format!("#[derive(Clone, Default)]\n    pub struct {name}; // TODO: give it fields.\n"),
+            );
         }
         let done =
             joined(program.system.locals.iter().map(|it| it.is_final(0).to_string()));
@@ -417,7 +420,13 @@ impl Writer<'_> {
         let (code, starts) =
             (&mut self.code, (0..roles.len()).map(|at| format!("_start{at}")));
         code.line(0, "fn main() {");
-        code.line(1, format!("let limit = std::env::args().nth(1).and_then(|it| it.parse().ok()).unwrap_or({});", self.program.limit));
+        code.line(
+            1,
+            format!(
+                "let limit = std::env::args().nth(1).and_then(|it| it.parse().ok()).unwrap_or({});",
+                self.program.limit
+            ),
+        );
         code.line(
             1,
             format!("let (watch, {}) = protocol::start(limit);", joined(starts.clone())),

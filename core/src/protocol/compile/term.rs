@@ -338,8 +338,11 @@ impl Compiler<'_> {
         let is_copy = self.surroundings.allows_unguarded_loops();
         let shown = code(name.text.trim_end_matches(|it| is_copy && it == '\''));
         let error = if at < place.first_in_tail {
-            Diagnostic::error(name.span, format!("More can follow this jump back to {shown} (non-tail recursion)."))
-                .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")
+            Diagnostic::error(
+                name.span,
+                format!("More can follow this jump back to {shown} (non-tail recursion)."),
+            )
+            .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")
         } else if at >= place.first_unguarded
             && !self.surroundings.allows_unguarded_loops()
         {

@@ -55,7 +55,11 @@ impl Reader {
     fn count(&mut self, span: Span) -> Fallible<()> {
         self.operators += 1;
         match self.operators > MAX_OPERATORS {
-            true => Diagnostic::error(span, format!("This expression has more than {MAX_OPERATORS} operators, which is the limit.")).fail(),
+            true => Diagnostic::error(
+                span,
+                format!("This expression has more than {MAX_OPERATORS} operators, which is the limit."),
+            )
+            .fail(),
             false => Ok(()),
         }
     }

@@ -130,7 +130,9 @@ impl Terms<'_> {
             (_, View::Binary) => {
                 let error =
                     Diagnostic::error(span, "A binary type names no participant.");
-                return error.hint("Write `!int` or `⊕{ a, b }`, or name its owner too: `type T = p : q!hello;`.").fail();
+                return error
+                    .hint("Write `!int` or `⊕{ a, b }`, or name its owner too: `type T = p : q!hello;`.")
+                    .fail();
             }
             (_, View::Local) => (
                 "`!` or `?`",

@@ -207,8 +207,12 @@ impl<'a, 'd> Parser<'a, 'd> {
                 .cursor
                 .expected("`protocol`, `system`, `type`, `def`, `process` or `claim`");
             error = match closest(&keyword, ITEM_KEYWORDS) {
-                Some(meant) => error.hint(format!("Did you mean `{meant}`?")).respell(&keyword, meant),
-                None => error.hint("Each item starts with a keyword, as in `protocol G = p -> q : hello;`."),
+                Some(meant) => error
+                    .hint(format!("Did you mean `{meant}`?"))
+                    .respell(&keyword, meant),
+                None => {
+                    error.hint("Each item starts with a keyword, as in `protocol G = p -> q : hello;`.")
+                }
             };
             self.diagnostics.push(error);
             self.cursor.advance();

@@ -73,9 +73,12 @@ impl<'a> Processes<'a> {
                     } else {
                         "Each branch of the `if` that starts a `def`"
                     };
-                    return Diagnostic::error(self.table[term].span, format!("{what} must start with a send or a receive."))
-                        .hint("That keeps recursion guarded. Put `new`, `|` or a call after the first message, in brackets.")
-                        .fail();
+                    return Diagnostic::error(
+                        self.table[term].span,
+                        format!("{what} must start with a send or a receive."),
+                    )
+                    .hint("That keeps recursion guarded. Put `new`, `|` or a call after the first message, in brackets.")
+                    .fail();
                 }
             }
         }
@@ -111,9 +114,12 @@ impl<'a> Processes<'a> {
             match std::mem::replace(&mut self.table[summand].kind, ProcessKind::Zero) {
                 ProcessKind::Choice(more) => branches.extend(more),
                 _ => {
-                    return Diagnostic::error(self.table[summand].span, "Each branch of a `+` must start with a send or a receive.")
-                        .hint("A choice is made by the first message, as in `s[p][q]!yes + s[p][q]!no`.")
-                        .fail();
+                    return Diagnostic::error(
+                        self.table[summand].span,
+                        "Each branch of a `+` must start with a send or a receive.",
+                    )
+                    .hint("A choice is made by the first message, as in `s[p][q]!yes + s[p][q]!no`.")
+                    .fail();
                 }
             }
             if !cursor.eat('+') {

@@ -46,7 +46,9 @@ pub fn explain_stop(cursor: &Cursor, error: Diagnostic) -> Diagnostic {
         _ if continues(cursor) => {
             error.hint("Write `.` between steps in a row, or `+` between alternatives.")
         }
-        Kind::Symbol('|') => error.hint("Write `+` for a choice, or `||` for parts that run side by side."),
+        Kind::Symbol('|') => {
+            error.hint("Write `+` for a choice, or `||` for parts that run side by side.")
+        }
         Kind::Symbol(',') => {
             error.hint("Write `+` for a choice, or put the labels in braces: `p -> q : { a, b }`.")
         }

@@ -113,7 +113,9 @@ impl Omissions {
                         );
                         let warning = Diagnostic::warning(starter.span, message)
                             .also(at.span, "It is said here.");
-                        warnings.push(warning.hint("The verdict goes by the messages, so either of them may choose."));
+                        warnings.push(warning.hint(
+                            "The verdict goes by the messages, so either of them may choose.",
+                        ));
                     }
                     branches.iter_mut().for_each(|it| self.review(it, warnings));
                 }
@@ -129,7 +131,11 @@ impl Omissions {
                         *span,
                         "This `crash` is taken for a message that is sent, and not for a failure.",
                     );
-                    warnings.push(warning.hint("A failure is left out where it starts one branch of a choice, in a file with a `reliable` role or the pragma `ErrorHandlingCrashBranch`."));
+                    warnings.push(
+                        warning.hint(
+                            "A failure is left out where it starts one branch of a choice, in a file with a `reliable` role or the pragma `ErrorHandlingCrashBranch`.",
+                        ),
+                    );
                 }
                 Statement::Message { .. }
                 | Statement::Continue { .. }

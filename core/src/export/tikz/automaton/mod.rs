@@ -118,9 +118,7 @@ fn try_layouts(machine: Machine, graph: &Graph, merit: f64, best: &mut (f64, Dra
             let pen = Pen { machine, plan: &plan, bands: &bands };
             let remark = match scale {
                 Some(_) => String::new(),
-                None => format!(
-                    "% At {width:.0} by {height:.0} cm, this is too large to be read on a slide.\n"
-                ),
+                None => format!("% At {width:.0} by {height:.0} cm, this is too large to be read on a slide.\n"),
             };
             Ok(remark + &pen.picture(scale.unwrap_or(1.0))?)
         });

@@ -424,24 +424,46 @@ impl Reader<'_> {
         let (word, _, rest) = line.keyword();
         let problem = match line.after("!").map(|it| it.keyword().1).as_deref() {
             Some("theme" | "pragma") => return Ok(()),
-            Some("if" | "ifdef" | "ifndef" | "while" | "foreach" | "procedure" | "function" | "unquoted" | "definelong") => {
-                Diagnostic::error(line.span(), "Rendez does not run PlantUML's preprocessor, which decides here what the diagram is.")
-                    .hint("`plantuml -preproc` writes the diagram out.")
+            Some(
+                "if" | "ifdef" | "ifndef" | "while" | "foreach" | "procedure"
+                | "function" | "unquoted" | "definelong",
+            ) => Diagnostic::error(
+                line.span(),
+                "Rendez does not run PlantUML's preprocessor, which decides here what the diagram is.",
+            )
+            .hint("`plantuml -preproc` writes the diagram out."),
+            Some(_) => Diagnostic::warning(
+                line.span(),
+                "Rendez does not run PlantUML's preprocessor, so this line is left out.",
+            )
+            .hint("If it adds or changes messages, `plantuml -preproc` writes the diagram out."),
+            None if ["==", "...", "…", "||"].iter().any(|it| line.starts_with(it)) => {
+                return Ok(());
             }
-            Some(_) => Diagnostic::warning(line.span(), "Rendez does not run PlantUML's preprocessor, so this line is left out.")
-                .hint("If it adds or changes messages, `plantuml -preproc` writes the diagram out."),
-            None if ["==", "...", "…", "||"].iter().any(|it| line.starts_with(it)) => return Ok(()),
             // A time span between two anchors.
             None if line.starts_with('{') && line.contains("<->") => return Ok(()),
-            None if ["++", "--"].iter().any(|it| rest.starts_with(it)) && !line.contains('>') => {
+            None if ["++", "--"].iter().any(|it| rest.starts_with(it))
+                && !line.contains('>') =>
+            {
                 self.activate(rest.starts_with('+'));
                 return Ok(());
             }
-            None if line.starts_with("[*]") || (line.starts_with(':') && line.ends_with(';')) => return Err(line),
+            None if line.starts_with("[*]")
+                || (line.starts_with(':') && line.ends_with(';')) =>
+            {
+                return Err(line);
+            }
             None => {
-                let message = format!("{} is no message, and nothing else that a sequence diagram has.", code(&*line));
-                let meant = closest(&word, KEYWORDS.iter().copied()).filter(|_| !line.contains('>'));
-                let hint = meant.map_or("A message is written `a -> b : hello`.".to_owned(), |it| format!("Did you mean `{it}`?"));
+                let message = format!(
+                    "{} is no message, and nothing else that a sequence diagram has.",
+                    code(&*line)
+                );
+                let meant = closest(&word, KEYWORDS.iter().copied())
+                    .filter(|_| !line.contains('>'));
+                let hint = meant
+                    .map_or("A message is written `a -> b : hello`.".to_owned(), |it| {
+                        format!("Did you mean `{it}`?")
+                    });
                 Diagnostic::error(line.span(), message).hint(hint)
             }
         };
