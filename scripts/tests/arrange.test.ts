@@ -5,7 +5,8 @@ import { test } from "node:test";
 import { bySimilarity } from "../lib/arrange.ts";
 
 test("each function is placed once, beside its near copies", () => {
-  const noise = (seed: number): Buffer => createHash("shake256", { outputLength: 300 }).update(String(seed)).digest();
+  const noise = (seed: number): Buffer =>
+    createHash("shake256", { outputLength: 300 }).update(String(seed)).digest();
   const bodies = Array.from({ length: 30 }, (_, at) => Buffer.concat([noise(at % 10), noise(100 + at)]));
   const order = bySimilarity(bodies);
   assert.deepEqual(

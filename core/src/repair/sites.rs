@@ -266,7 +266,11 @@ impl Reader<'_> {
     /// brackets.
     fn preceded(&mut self, term: &Term) -> (Site, Option<usize>) {
         let site = self.site(term.span.start, Slot::Before);
-        let is_loose = matches!(&term.kind, TermKind::Choice(parts) | TermKind::Shuffle(parts) if parts[0].span.start == term.span.start);
+        let is_loose = matches!(
+            &term.kind,
+            TermKind::Choice(parts) | TermKind::Shuffle(parts)
+                if parts[0].span.start == term.span.start
+        );
         self.sites.slots.extend(
             is_loose.then(|| (term.span.start, Slot::Bracket('(', site..site + 1))),
         );

@@ -112,7 +112,12 @@ impl<'a> Naive<'a> {
         match &self.model.tree.processes[term].kind {
             ProcessKind::Zero => {}
             ProcessKind::Choice(branches) => {
-                let fails = |it: &Branch| matches!(&it.direction, Direction::Send(values) if evaluate(values, &names).is_none());
+                let fails = |it: &Branch| {
+                    matches!(
+                        &it.direction,
+                        Direction::Send(values) if evaluate(values, &names).is_none()
+                    )
+                };
                 if branches.iter().any(fails) {
                     world.has_failed = true
                 } else {

@@ -118,7 +118,10 @@ impl<'a, 'p> Abbreviations<'a, 'p> {
                     if self.sorts.insert(sort)
                         && let Type::Endpoint(carried) = model.type_of(sort)
                         // One that is written in place is its own name.
-                        && !matches!(model.tree.items[carried.item].kind, ItemKind::Binary { is_declared: false, .. } if matches!(sort, Sort::Named(_)))
+                        && !matches!(
+                            (&model.tree.items[carried.item].kind, sort),
+                            (ItemKind::Binary { is_declared: false, .. }, Sort::Named(_))
+                        )
                     {
                         self.undefined.push_back(Named::Payload(sort, carried));
                     }

@@ -158,8 +158,17 @@ impl<'a> Program<'a> {
             [line(None), String::new()]
         };
         texts.map(|text| {
-            let is_hidden = |it: char| it.is_control() || matches!(it, '\u{feff}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-            format!("\"{}\"", text.replace(is_hidden, " ").replace('\\', "\\\\").replace('"', "\\\""))
+            let is_hidden = |it: char| {
+                let is_bidi =
+                    matches!(it, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+                it.is_control() || it == '\u{feff}' || is_bidi
+            };
+            format!(
+                "\"{}\"",
+                text.replace(is_hidden, " ")
+                    .replace('\\', "\\\\")
+                    .replace('"', "\\\"")
+            )
         })
     }
 

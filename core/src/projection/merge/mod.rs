@@ -179,7 +179,9 @@ pub fn least_merge(
     alphabet: &Alphabet,
     budget: &mut Budget,
 ) -> Bounded<Option<Merge>> {
-    let has_choice = form.order.iter().any(|it| matches!(&form.nodes[*it], Global::Choice(branches, _) if branches.len() > 1));
+    let has_choice = form.order.iter().any(|it| {
+        matches!(&form.nodes[*it], Global::Choice(branches, _) if branches.len() > 1)
+    });
     let mut merge = Merge::Plain;
     for role in alphabet.roles().filter(|_| has_choice) {
         while Merged::new(form, alphabet, role, merge, budget)?.result().is_err() {

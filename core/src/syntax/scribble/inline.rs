@@ -158,7 +158,7 @@ impl<'a> Inliner<'a> {
             }
             Statement::Do(call) => {
                 let instance = self.instance(call, within)?;
-                let is_same = |binder: &&mut Binder| matches!(&binder.target, Target::Call(open) if open.is(&instance));
+                let is_same = |it: &&mut Binder| matches!(&it.target, Target::Call(open) if open.is(&instance));
                 return match self.open.iter_mut().find(is_same) {
                     Some(binder) => Ok(binder.reference(call.span)),
                     None => self.enter(instance, call.span),
