@@ -88,7 +88,7 @@ fn permute(mut sources: Vec<usize>, swap: &mut dyn FnMut(usize, usize)) {
 
 #[cfg(test)]
 mod tests {
-    use super::*;
+    use crate::order::*;
 
     #[test]
     fn the_compact_sorts_agree_with_the_standard_one() {

@@ -54,16 +54,22 @@ fn spin_agrees_on_deadlocks() {
         if !models.insert(promela.clone()) {
             continue;
         }
+        let mut options = Options::default();
+        options.budget = 1_000_000;
+        // The model is of the last protocol or system, or else of a type beside its dual.
+        let mut items = document.check(&options).items.into_iter();
+        let Some(item) =
+            items.rfind(|it| matches!(it.kind, ItemKind::Protocol | ItemKind::System))
+        else {
+            assert!(!spin_finds_a_deadlock(&promela), "{}", file.display());
+            continue;
+        };
         let deadlocks =
             check(&document.export(Target::LocalTypes, &Selection::default()).unwrap())
                 .verdict
                 == Verdict::Deadlocks;
         assert_eq!(spin_finds_a_deadlock(&promela), deadlocks, "{}", file.display());
-        let mut options = Options::default();
-        options.budget = 1_000_000;
-        // The model is of the last protocol or system. A process has no Promela.
-        let mut items = document.check(&options).items.into_iter();
-        let witness = items.rfind(|item| item.kind != ItemKind::Process).unwrap().witness;
+        let witness = item.witness;
         assert_eq!(
             witness.is_some_and(|witness| witness.kind == rendez::WitnessKind::Deadlock),
             deadlocks,
