@@ -1,15 +1,16 @@
 //! The whole protocol as a sequence diagram, with the run marked in it.
 
+mod exchange;
 mod layout;
 
-use rendez::playground::{self as model, DiagramArrow, Enclosure, Operator, Row};
+use rendez::playground::{self as model, Enclosure, Operator, Row};
 use rendez_view::{MOST_DIAGRAM_ROWS, Mark, key};
 use yew::prelude::*;
 
+use self::exchange::Exchange;
 use self::layout::{HEADS, Layout, Route, caption};
 use super::diagram::Diagram;
 use super::{FrameProps, Shared, px, use_shared};
-use crate::messages::{Msg, Pointer, ScreenMsg, StepCommand};
 use crate::text_metrics::{arrowhead, shorten, width};
 
 #[component]
@@ -134,7 +135,19 @@ impl Drawing<'_> {
     fn row(&self, at: usize, row: &Row, mark: Mark, has_focus: bool) -> Html {
         let (class, height, corner) = match row {
             Row::Message(arrow) => {
-                return self.message(self.layout.tops[at], arrow, mark, has_focus);
+                let ends = [arrow.from, arrow.to];
+                let [from, to] = ends.map(|it| &self.diagram.lifelines[it]);
+                return html! {
+                    <Exchange
+                        message={key(from, to, &arrow.label)}
+                        label={shorten(&arrow.message())}
+                        span={arrow.span}
+                        ends={ends.map(|it| self.layout.columns[it])}
+                        top={self.layout.tops[at]}
+                        {mark}
+                        {has_focus}
+                    />
+                };
             }
             Row::State(_) => ("waypoint", 22.0, "11"),
             Row::Jump(_) => ("jump", 18.0, "9"),
@@ -148,59 +161,6 @@ impl Drawing<'_> {
                     <rect x={px(right - room)} y={px(y - height / 2.0)} width={px(room)} height={px(height)} rx={corner} />
                     <text x={px(right - room / 2.0)} y={px(y + 4.5)}>{ text }</text>
                 }
-            </g>
-        }
-    }
-
-    /// A click takes a message that is on offer, and shows any other in the source.
-    fn message(
-        &self,
-        top: f64,
-        arrow: &DiagramArrow,
-        mark: Mark,
-        has_focus: bool,
-    ) -> Html {
-        let [from, to] = [arrow.from, arrow.to].map(|it| self.layout.columns[it]);
-        let key = key(
-            &self.diagram.lifelines[arrow.from],
-            &self.diagram.lifelines[arrow.to],
-            &arrow.label,
-        );
-        let (onpointerenter, onpointerleave) =
-            self.shared.pointing(Pointer::Message(key.clone()));
-        // A printed automaton's messages are written elsewhere.
-        let span = Some(arrow.span).filter(|it| it.start < it.end).or_else(|| {
-            self.shared
-                .outline
-                .mentions
-                .iter()
-                .find(|(_, other)| *other == key)
-                .map(|(span, _)| *span)
-        });
-        let onclick = self.shared.on(move || match mark.enabled {
-            Some(number) => Msg::Step(StepCommand::Take(number)),
-            None => span.map_or(ScreenMsg::Point(None), ScreenMsg::Reveal).into(),
-        });
-        let states = [
-            (mark.is_taken, "taken"),
-            (mark.is_in_flight, "in-flight"),
-            (mark.is_latest, "latest"),
-            (mark.enabled.is_some(), "enabled"),
-        ];
-        let states: Classes = states
-            .into_iter()
-            .filter_map(|(holds, class)| holds.then_some(class))
-            .collect();
-        let (label, middle, y) =
-            (shorten(&arrow.message()), from.midpoint(to), top + 22.0);
-        let (left, length) = (from.min(to), (to - from).abs());
-        html! {
-            <g class={classes!("exchange", states, self.shared.lit(&key))} {onclick} {onpointerenter} {onpointerleave}>
-                <rect class={classes!("target", has_focus.then_some("focus"))} x={px(left - 3.0)} y={px(top + 1.0)} width={px(length + 6.0)} height="26" rx="5" />
-                <rect class="backing" x={px(middle - width(&label) / 2.0 - 2.0)} y={px(y - 19.0)} width={px(width(&label) + 4.0)} height="17" rx="4" />
-                <text x={px(middle)} y={px(y - 6.0)}>{ label }</text>
-                <path class="shaft" d={format!("M{from:.1} {y:.1}H{:.1}", to - 3.0 * (to - from).signum())} />
-                <polygon class="head" points={arrowhead((from, y), (to, y))} />
             </g>
         }
     }
