@@ -33,6 +33,31 @@ test("a run is stepped by edge, button and keyboard, and each step is announced"
   await expect(app.runStatus).toContainText("Complete.");
 });
 
+test("the pictures keep their room as the moves get fewer, and get more of it for a simpler text", async ({
+  app,
+}) => {
+  const room = async () => (await app.page.locator(".pictures").boundingBox())?.height ?? NaN;
+  const source = "p -> q : { first, second, third, fourth, fifth } . q -> p : then . p -> q : last";
+  await app.open(link({ source }));
+  const atFirst = await room();
+  await app.press("1");
+  await expect(app.page.locator(".move")).toHaveCount(1);
+  expect(await room()).toBe(atFirst);
+  await app.write("p -> q : a . q -> p : b");
+  expect(await room()).toBeGreaterThan(atFirst);
+});
+
+test("the room that an explanation takes is given back", async ({ app }) => {
+  const room = async () => (await app.page.locator(".pictures").boundingBox())?.height ?? NaN;
+  await app.open("#example=split-decision");
+  const atFirst = await room();
+  await app.click("Show me");
+  await expect(app.runStatus).toContainText("Deadlock.");
+  expect(await room()).toBeLessThan(atFirst);
+  await app.press("Home");
+  expect(await room()).toBe(atFirst);
+});
+
 test("the global view follows the run up to reordering", async ({ app }) => {
   await app.open(link({ source: "p -> q : a . r -> t : b" }));
   await app.diagram("Protocol").locator(".label", { hasText: "b" }).click();

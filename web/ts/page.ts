@@ -8,6 +8,7 @@ import { pinHeads } from "./heads.ts";
 import { cueCards, cuePicture } from "./overflow.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
 import { copyWorkers, prepareWorker, startWorker } from "./spawn.ts";
+import { holdHeight, releaseHeight } from "./stepper.ts";
 import { enableTips } from "./tips.ts";
 import { enablePanning, keepInView } from "./viewport.ts";
 
@@ -58,7 +59,7 @@ try {
   const pictures = { cueCards, cuePicture, keepInView, pictureTitles, savePicture };
   const shims = { Editor, chooseFile, copy, download, keepOffline, makeMovable, onFileDrop, setFullScreen };
   Object.assign(globalThis, {
-    rendez: { ...shims, ...pictures, startWorker: startWorker.bind(null, module) },
+    rendez: { ...shims, ...pictures, holdHeight, releaseHeight, startWorker: startWorker.bind(null, module) },
   });
   enablePanning();
   pinHeads();

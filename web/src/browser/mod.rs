@@ -32,6 +32,10 @@ extern "C" {
     pub fn cue_picture(viewport: &HtmlElement, row: &HtmlElement);
     #[wasm_bindgen(js_name = cueCards)]
     pub fn cue_cards(pane: &HtmlElement, row: &HtmlElement);
+    #[wasm_bindgen(js_name = holdHeight)]
+    pub fn hold_height(stepper: &HtmlElement);
+    #[wasm_bindgen(js_name = releaseHeight)]
+    pub fn release_height(stepper: &HtmlElement);
     #[wasm_bindgen(js_name = makeMovable)]
     pub fn make_movable(border: &HtmlElement, on_move: JsValue, on_toggle: JsValue);
     #[wasm_bindgen(js_name = keepOffline)]

@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use rendez::{Action, ItemReport, Step, WitnessKind};
+use rendez::{Action, ItemReport, Network, Step, WitnessKind};
 use rendez_view::{Frame, Standing};
 use yew::prelude::*;
 
 use super::networks::{self, NetworkSwitch};
 use super::queues::queues;
 use super::{Shared, icons, prose, use_shared};
+use crate::browser;
 use crate::jobs::DrawnFrame;
 use crate::messages::{Msg, Pointer, StepCommand};
 
@@ -35,6 +36,8 @@ pub struct Props {
 pub fn Stepper(props: &Props) -> Html {
     let (shared, nothing) = (use_shared(), Frame::default());
     let frame = props.drawn.as_ref().map_or(&nothing, |drawn| &drawn.frame);
+    let network = props.switch.as_ref().map(|it| it.chosen);
+    let node = use_steady_height(&shared, &frame.item, network);
     let control = |can: bool, icon, label: &'static str, command: StepCommand| {
         icons::button_if(
             can && props.is_enabled,
@@ -57,7 +60,7 @@ pub fn Stepper(props: &Props) -> Html {
         [(*title).to_owned(), sentences.join(" ").replace('`', "")]
     });
     html! {
-        <section class="stepper" aria-label="Stepper">
+        <section class="stepper" aria-label="Stepper" ref={node}>
             <p class="unseen" aria-live="polite">{ announcement.fold(step, |text, more| text + " " + &more) }</p>
             if let Some((tone, title, sentences)) = &run_status {
                 <p class={classes!("run-status", *tone)}><strong>{ title }</strong>{ for sentences.iter().map(|it| html! { <>{ " " }{ prose(it) }</> }) }</p>
@@ -80,6 +83,18 @@ pub fn Stepper(props: &Props) -> Html {
             if let Some(switch) = props.switch.clone() { <NetworkSwitch ..switch /> }
         </section>
     }
+}
+
+/// Gives the node of an element that does not shrink until the text, the item or the
+/// network changes.
+#[hook]
+fn use_steady_height(shared: &Shared, item: &str, network: Option<Network>) -> NodeRef {
+    let node = use_node_ref();
+    // Each text has an outline of its own.
+    let subject = (Shared { pointer: None, ..shared.clone() }, item.to_owned(), network);
+    use_memo(subject, |_| _ = node.cast().inspect(browser::release_height));
+    node.cast().inspect(browser::hold_height);
+    node
 }
 
 /// The tone, the headline and the sentences.
