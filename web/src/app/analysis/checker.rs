@@ -11,13 +11,15 @@ use super::comparison::Comparison;
 use crate::app::document::OpenDocument;
 use crate::jobs::{Effort, Grade, Job, Reply, Task};
 use crate::status::{CheckState, Marks, Pace};
-use crate::worker::{Signal, Worker};
+use crate::worker::{Failure, Signal, Worker};
 
 pub struct Checker {
     worker: Worker,
     state: CheckState,
     /// The job that follows the quick check.
     full_check: Option<Job>,
+    /// The answers that have come since they were last collected.
+    answers: Vec<Result<Reply, Failure>>,
     report: Option<Rc<ItemReport>>,
     grade: Option<Grade>,
     comparison: Comparison,
@@ -30,6 +32,7 @@ impl Checker {
             worker,
             state,
             full_check: None,
+            answers: Vec::new(),
             report: None,
             grade: None,
             comparison: Comparison::new(),
@@ -88,6 +91,7 @@ impl Checker {
             self.worker.cancel();
         }
         self.comparison.start(document);
+        self.answers.clear();
         self.outdate();
         self.full_check = Some(job(Effort::Full));
         self.worker.submit(job(Effort::Quick));
@@ -106,13 +110,32 @@ impl Checker {
         self.stop(CheckState::Cancelled);
     }
 
+    /// The comparison starts before the verdict is collected, so that the typing pause
+    /// serves both.
     pub fn handle(&mut self, signal: Signal) {
         self.worker.handle(signal);
+        let answer = self.worker.take_outcome();
+        if let Some(Ok(Reply::Checked { report, is_final: true, .. })) = &answer
+            && report.items.last().is_some_and(has_network)
+        {
+            self.compare();
+        }
+        self.answers.extend(answer);
     }
 
     pub fn collect(&mut self) -> Vec<Update> {
-        match self.worker.take_outcome() {
-            Some(Ok(Reply::Checked { mut report, is_final, grade })) => {
+        // A job that could not be sent has failed with no signal.
+        self.answers.extend(self.worker.take_outcome());
+        let mut updates = Vec::new();
+        for answer in std::mem::take(&mut self.answers) {
+            updates.append(&mut self.take_in(answer));
+        }
+        updates
+    }
+
+    fn take_in(&mut self, answer: Result<Reply, Failure>) -> Vec<Update> {
+        match answer {
+            Ok(Reply::Checked { mut report, is_final, grade }) => {
                 self.report = report.items.pop().map(Rc::new);
                 match self.full_check.take().filter(|_| !is_final).zip(self.state.pace())
                 {
@@ -122,53 +145,54 @@ impl Checker {
                     }
                     None => (self.state, self.grade) = (CheckState::Done, grade),
                 }
-                self.compare();
+                self.mark_chosen();
                 vec![Update::Diagnostics(Rc::new(report.diagnostics)), Update::Verdict]
             }
-            Some(Ok(Reply::Compared(verdicts))) => {
+            Ok(Reply::Compared(verdicts)) => {
                 self.comparison.answered(verdicts);
-                self.comparison
-                    .job()
-                    .into_iter()
-                    .for_each(|it| self.worker.submit(it));
+                self.compare();
                 vec![Update::OtherVerdicts]
             }
             // Only the comparison has failed, and the verdict stands.
-            Some(Err(_)) if self.state == CheckState::Done => {
+            Err(_) if self.state == CheckState::Done => {
                 self.comparison.give_up();
                 vec![Update::OtherVerdicts]
             }
-            Some(Err(failure)) => {
+            Err(failure) => {
                 self.stop(CheckState::Crashed);
                 vec![Update::Failed(failure)]
             }
-            Some(Ok(_)) | None => Vec::new(),
+            Ok(_) => Vec::new(),
         }
     }
 
-    /// Marks the chosen network by a new report, and after the last asks about the others.
+    /// Asks about the networks that have no verdict yet.
     fn compare(&mut self) {
-        let Some(report) = self
-            .report
-            .as_ref()
-            .filter(|it| matches!(it.kind, ItemKind::Protocol | ItemKind::System))
-        else {
+        if let Some(job) = self.comparison.job() {
+            self.worker.submit(job);
+        }
+    }
+
+    /// Marks the chosen network by a new report.
+    fn mark_chosen(&mut self) {
+        let Some(report) = self.report.as_deref().filter(|it| has_network(it)) else {
             return self.comparison.give_up();
         };
-        let is_done = self.state == CheckState::Done;
-        if is_done || report.verdict != Verdict::Unknown {
+        if self.state == CheckState::Done || report.verdict != Verdict::Unknown {
             self.comparison.note_own(report.verdict);
-        }
-        if let Some(job) = self.comparison.job().filter(|_| is_done) {
-            self.worker.submit(job);
         }
     }
 
     /// A report of an earlier text must not pass for this one's.
     fn stop(&mut self, end: CheckState) {
         self.worker.cancel();
+        self.answers.clear();
         self.report.take_if(|_| self.state.is_pending());
         self.comparison.give_up();
         self.state = end;
     }
+}
+
+fn has_network(report: &ItemReport) -> bool {
+    matches!(report.kind, ItemKind::Protocol | ItemKind::System)
 }

@@ -108,6 +108,8 @@ impl Analysis {
 
     /// Holds all results until [`Analysis::release`].
     pub fn edited(&mut self, document: &OpenDocument) {
+        // It was set for the last text's check.
+        self.slow_timer = None;
         if works_ahead(document) {
             self.start(document)
         } else {

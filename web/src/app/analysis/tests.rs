@@ -80,6 +80,26 @@ fn the_other_networks_come_after_the_verdict_and_outlast_a_switch() {
 }
 
 #[test]
+fn the_typing_pause_serves_the_comparison_too() {
+    let [yes, no] = [Verdict::Realizable, Verdict::Unrealizable].map(Mark::Found);
+    let paused = || {
+        let (browser, mut checker) = checking(TWO_SENDERS);
+        (0..2).for_each(|_| checker.handle(browser.answer()));
+        assert_eq!((verdict(&checker), checker.marks()), (None, [Mark::Pending; 4]));
+        (browser, checker)
+    };
+    let (browser, mut checker) = paused();
+    checker.collect();
+    assert_eq!((checker.state(), checker.marks()), (Done, [yes, yes, no, yes]));
+    assert!(!browser.has_job());
+
+    // What was held for a text goes with it.
+    let (_browser, mut checker) = paused();
+    checker.start(&document(UNREALIZABLE));
+    assert_eq!((checker.collect(), checker.marks()), (vec![], [Mark::Pending; 4]));
+}
+
+#[test]
 fn a_late_comparison_is_not_taken_for_the_new_texts() {
     let (browser, mut checker) = checking(TWO_SENDERS);
     check(&browser, &mut checker);
