@@ -153,10 +153,8 @@ impl<'a> Types<'a> {
             };
             match node {
                 Ok(node) => {
-                    _ = {
-                        let id = self.add(node);
-                        self.merged.insert(pair, id)
-                    }
+                    let id = self.add(node);
+                    self.merged.insert(pair, id);
                 }
                 Err(needed) => stack.extend(needed.into_iter().rev()),
             }
