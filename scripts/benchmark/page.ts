@@ -81,11 +81,13 @@ await withSite(async (browser, url) => {
     }
     // Lengthening one label at a time changes the automata, so they must be laid out again.
     const label = page.locator(".cm-content .label").last();
-    await label.dblclick();
-    await page.keyboard.press("ArrowRight");
-    for (const key of ["x", "x", "Backspace", "Backspace"]) {
-      const times = await press(page, key, "watchEdit");
-      edits.push(times.map((time) => time - TYPING_PAUSE_MS));
+    if (await label.count()) {
+      await label.dblclick();
+      await page.keyboard.press("ArrowRight");
+      for (const key of ["x", "x", "Backspace", "Backspace"]) {
+        const times = await press(page, key, "watchEdit");
+        edits.push(times.map((time) => time - TYPING_PAUSE_MS));
+      }
     }
     await page.goto(BARE_PAGE);
     for (const key of "abcd") bareSteps.push(await press(page, key, "watchStep"));
