@@ -1,4 +1,7 @@
-import { expect, link, test } from "./playground.ts";
+import { expect, link, test, type Playground } from "./playground.ts";
+
+/** The height that the pictures have. */
+const room = async (app: Playground) => (await app.page.locator(".pictures").boundingBox())?.height ?? NaN;
 
 test("Show me plays split-decision into its deadlock", async ({ app }) => {
   await app.open("#example=split-decision");
@@ -36,26 +39,24 @@ test("a run is stepped by edge, button and keyboard, and each step is announced"
 test("the pictures keep their room as the moves get fewer, and get more of it for a simpler text", async ({
   app,
 }) => {
-  const room = async () => (await app.page.locator(".pictures").boundingBox())?.height ?? NaN;
   const source = "p -> q : { first, second, third, fourth, fifth } . q -> p : then . p -> q : last";
   await app.open(link({ source }));
-  const atFirst = await room();
+  const atFirst = await room(app);
   await app.press("1");
   await expect(app.page.locator(".move")).toHaveCount(1);
-  expect(await room()).toBe(atFirst);
+  expect(await room(app)).toBe(atFirst);
   await app.write("p -> q : a . q -> p : b");
-  expect(await room()).toBeGreaterThan(atFirst);
+  expect(await room(app)).toBeGreaterThan(atFirst);
 });
 
 test("the room that an explanation takes is given back", async ({ app }) => {
-  const room = async () => (await app.page.locator(".pictures").boundingBox())?.height ?? NaN;
   await app.open("#example=split-decision");
-  const atFirst = await room();
+  const atFirst = await room(app);
   await app.click("Show me");
   await expect(app.runStatus).toContainText("Deadlock.");
-  expect(await room()).toBeLessThan(atFirst);
+  expect(await room(app)).toBeLessThan(atFirst);
   await app.press("Home");
-  expect(await room()).toBe(atFirst);
+  expect(await room(app)).toBe(atFirst);
 });
 
 test("the global view follows the run up to reordering", async ({ app }) => {
