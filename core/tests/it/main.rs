@@ -18,7 +18,6 @@ mod exercises;
 mod explanations;
 mod exports;
 mod families;
-
 mod frozen;
 mod grading;
 mod hand_ins;
@@ -36,6 +35,7 @@ mod programs;
 mod repairs;
 mod saved_files;
 mod scribble;
+mod sheets;
 mod slides;
 mod spin;
 mod textbook;
