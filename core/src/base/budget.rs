@@ -48,6 +48,13 @@ pub enum Exhausted {
 
 pub type Bounded<T> = Result<T, Exhausted>;
 
+/// The steps for a job that the verdict does not need, such as a class test or one search
+/// for a better witness, when the check itself has `steps`.
+pub fn side_share(steps: u64) -> u64 {
+    const SIDE_DIVISOR: u64 = 10;
+    steps / SIDE_DIVISOR
+}
+
 impl Budget {
     pub fn new(steps: u64) -> Self {
         Budget { left: steps }
@@ -55,6 +62,27 @@ impl Budget {
 
     pub fn left(&self) -> u64 {
         self.left
+    }
+
+    /// The share of a quick attempt, which leaves most of the steps to what follows.
+    pub fn quarter(&self) -> u64 {
+        self.left / 4
+    }
+
+    /// The share of an attempt that is as likely to succeed as what follows.
+    pub fn half(&self) -> u64 {
+        self.left / 2
+    }
+
+    /// The share of a search whose results need a little more work afterwards.
+    pub fn three_quarters(&self) -> u64 {
+        self.quarter() * 3
+    }
+
+    /// The share of one in a row of jobs, of which most are expected to be cheap. The last
+    /// may use all that is left.
+    pub fn half_unless_last(&self, is_last: bool) -> u64 {
+        if is_last { self.left } else { self.half() }
     }
 
     #[inline]

@@ -4,10 +4,10 @@ use super::Options;
 use crate::analysis::explain::{self, Blame, Explainer, Explanation, Finding};
 use crate::analysis::realizability::queues::{self, Open};
 use crate::analysis::realizability::{
-    self, Classified, Method, Outcome, Undecided, Witness, WitnessKind, side_share,
+    self, Classified, Method, Outcome, Undecided, Witness, WitnessKind,
 };
 use crate::base::automata::{Dfa, Letter};
-use crate::base::budget::{Bounded, Budget};
+use crate::base::budget::{Bounded, Budget, side_share};
 use crate::model::document::{Meaning, Model};
 use crate::model::network::acknowledging::{Veto, unacknowledged};
 use crate::model::network::stranded::Stranding;

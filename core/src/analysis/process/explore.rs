@@ -4,12 +4,9 @@
 use super::clusters::Clusters;
 use super::deadlock::{self, Halting, Reached};
 use super::watch::{self, Watched};
-use crate::base::budget::Bounded;
+use crate::base::budget::{Bounded, side_share};
 use crate::model::program::Program;
 use crate::syntax::tree::ItemId;
-
-/// A search that is not needed for the verdict gets this share of the steps.
-const SIDE_SHARE: u64 = 10;
 
 pub struct Exploration<'a> {
     pub deadlock: Bounded<Option<Reached<'a>>>,
@@ -43,7 +40,7 @@ impl<'a> Program<'a> {
         let keeping = |kept, steps| {
             let clusters = &mut Clusters::new(self, is_well_typed, &relevance, kept);
             let halting = deadlock::search(clusters, start.clone(), steps);
-            let watch_steps = if relevance.may_fail { steps } else { steps / SIDE_SHARE };
+            let watch_steps = if relevance.may_fail { steps } else { side_share(steps) };
             let watched = match halting {
                 Ok(Halting::Deadlocks(_) | Halting::CanAlwaysEnd) => Watched::default(),
                 _ if clusters.has_overflowed => Watched::default(),
@@ -69,7 +66,7 @@ impl<'a> Program<'a> {
         if found.has_fault() || relevance.tested.len() == relevance.computed.len() {
             return found;
         }
-        let (exact, _) = keeping(&relevance.computed, steps / SIDE_SHARE);
+        let (exact, _) = keeping(&relevance.computed, side_share(steps));
         if exact.has_fault() {
             return exact;
         }

@@ -26,14 +26,15 @@ use serde::{Deserialize, Serialize};
 pub use witness::{Witness, WitnessKind};
 
 use crate::base::automata::{Dfa, Letter};
-use crate::base::budget::{Bounded, Budget, Exhausted};
+use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
 use crate::model::protocol::classify::{Classes, holds};
 use crate::model::protocol::membership::{Extent, Views};
 use crate::model::protocol::{Alphabet, Protocol};
 use crate::model::system::System;
 
-/// A side job gets the budget divided by this.
-const SIDE_SHARE: u64 = 10;
+/// Where following the protocol is exact, the other procedures are seldom needed, so it
+/// leaves them only the budget divided by this.
+const RESERVE_DIVISOR: u64 = 10;
 
 /// The steps that a linear walk gets, however small the protocol is.
 const BASE_EFFORT: u64 = 100_000;
@@ -124,12 +125,6 @@ pub struct Classified<'a> {
     pub protocol: &'a Protocol,
     pub whole: Classes,
     parts: Vec<Classes>,
-}
-
-/// The share of the budget that each side job may take: a class test, or one search for a
-/// better witness.
-pub fn side_share(steps: u64) -> u64 {
-    steps / SIDE_SHARE
 }
 
 /// Ample steps for a walk that meets each of `size` states and edges about once, with a
@@ -237,8 +232,11 @@ fn first_look(
     budget: &mut Budget,
 ) -> Bounded<(Method, Answer)> {
     let is_exact = holds(&classes.no_mixed_choice);
-    let share =
-        |budget: &Budget| budget.left() - budget.left() / if is_exact { 10 } else { 2 };
+    let share = |budget: &Budget| {
+        let reserve =
+            if is_exact { budget.left() / RESERVE_DIVISOR } else { budget.half() };
+        budget.left() - reserve
+    };
     let follow =
         |budget: &mut Budget| follow::fault(problem, follow::Look::Everything, budget);
     let effort = linear_effort(problem.protocol.size(), problem.system);
@@ -247,7 +245,7 @@ fn first_look(
         // Following ran out because the participants' states combine in many ways. The
         // coherence conditions never build those combinations, so they are tried next.
         match budget
-            .slice(budget.left() / 4, |slice| queues::under_rendezvous(problem, slice))
+            .slice(budget.quarter(), |slice| queues::under_rendezvous(problem, slice))
         {
             Ok(Answer::Inconclusive) | Err(_) => {
                 fault = budget.slice(share(budget), follow)
@@ -264,9 +262,8 @@ fn first_look(
     Ok(match fault? {
         Some(run)
             if is_exact
-                || budget.slice(budget.left() / 2, |slice| {
-                    problem.is_stray(&run, slice)
-                })? =>
+                || budget
+                    .slice(budget.half(), |slice| problem.is_stray(&run, slice))? =>
         {
             (Method::Follow, Answer::Stray(run))
         }

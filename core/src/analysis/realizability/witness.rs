@@ -4,9 +4,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Method, Outcome, Problem, follow, parts, search, side_share};
+use super::{Method, Outcome, Problem, follow, parts, search};
 use crate::base::automata::Letter;
-use crate::base::budget::{Bounded, Budget, Exhausted};
+use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
 use crate::model::protocol::Protocol;
 use crate::model::protocol::membership::{Extent, Views, first_loss};
 use crate::model::system::System;

@@ -6,8 +6,7 @@ use super::goal::Goal;
 use super::judge::{Finding, Judge, needs, over, spelt};
 use super::runs::{RunPattern, is_alike};
 use crate::analysis::check::process::Typed;
-use crate::analysis::realizability::side_share;
-use crate::base::budget::{Budget, Exhausted};
+use crate::base::budget::{Budget, Exhausted, side_share};
 use crate::model::document::Meaning;
 use crate::model::run::{Network, Step};
 

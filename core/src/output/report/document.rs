@@ -5,8 +5,7 @@ use super::{
 };
 use crate::analysis::check::process::Typed;
 use crate::analysis::check::{self, Options};
-use crate::analysis::realizability::side_share;
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, side_share};
 use crate::base::diagnostic::{self, Diagnostic, Span};
 use crate::base::prose::code;
 use crate::model::document::{Document, Meaning};

@@ -2,7 +2,7 @@
 
 use super::{ItemReport, Status, Stranded, Stranding};
 use crate::analysis::check::Options;
-use crate::analysis::realizability::side_share;
+use crate::base::budget::side_share;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::prose::{code, count, list};
 use crate::model::document::Model;

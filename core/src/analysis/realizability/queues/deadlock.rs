@@ -8,8 +8,8 @@
 //! no crossing.
 
 use super::{Open, Outcome, SHORT_SEARCH_STEPS, eager};
-use crate::analysis::realizability::{Method, Witness, WitnessKind, side_share};
-use crate::base::budget::{Bounded, Budget};
+use crate::analysis::realizability::{Method, Witness, WitnessKind};
+use crate::base::budget::{Bounded, Budget, side_share};
 use crate::model::network::search::{Halts, Order};
 use crate::model::network::{Move, Run, Semantics};
 use crate::model::system::System;
@@ -36,7 +36,7 @@ pub fn deadlock_freedom(semantics: Semantics, steps: u64) -> Outcome {
     let (mut run, mut is_stuck, mut may_be_stuck) = (Some(Vec::new()), false, false);
     let (mut costliest, mut open) = (Method::FifoSearch, Open::Bound);
     for (done, group) in groups.iter().enumerate() {
-        let share = budget.left() / (groups.len() - done).min(2) as u64;
+        let share = budget.half_unless_last(done + 1 == groups.len());
         let own = Semantics { system: &group.system, ..semantics };
         let (method, halts) = budget
             .slice(share, |slice| group_halts(own, slice))
@@ -77,7 +77,7 @@ fn has_endless_sender(system: &System) -> bool {
 
 fn group_halts(semantics: Semantics, budget: &mut Budget) -> Bounded<(Method, Halts)> {
     let is_settled = |halts: &Halts| halts.deadlock.is_some() || halts.is_exhaustive;
-    let searched = budget.slice(budget.left() / 2, |slice| {
+    let searched = budget.slice(budget.half(), |slice| {
         semantics.halts(&semantics.initial(), Order::Breadth, slice)
     });
     if searched.as_ref().is_ok_and(is_settled) {

@@ -145,7 +145,7 @@ impl QueueWitnessFinder<'_> {
         };
         let mut open = Vec::new();
         for part in &parts {
-            match budget.slice(budget.left() / 2, |slice| {
+            match budget.slice(budget.half(), |slice| {
                 check_coherence(part.problem(), semantics.network, slice)
             }) {
                 Ok(Coherence::Holds { .. }) => continue,
@@ -197,7 +197,7 @@ impl QueueWitnessFinder<'_> {
                 Ok(self.judged(&run, budget)?.is_some())
             };
             let own = Semantics::new(&group.system, self.semantics.network);
-            let share = budget.left() / (groups.len() - done).min(2) as u64;
+            let share = budget.half_unless_last(done + 1 == groups.len());
             let witness =
                 match budget.slice(share, |slice| eager::fault(own, is_telling, slice)) {
                     Ok(None) => continue,

@@ -3,8 +3,8 @@
 //! read, else a start of no path. It is replayed before it is reported.
 
 use super::SHORT_SEARCH_STEPS;
-use crate::analysis::realizability::{Witness, WitnessKind, linear_effort, side_share};
-use crate::base::budget::{Bounded, Budget};
+use crate::analysis::realizability::{Witness, WitnessKind, linear_effort};
+use crate::base::budget::{Bounded, Budget, side_share};
 use crate::model::network::search::Order;
 use crate::model::network::{Move, Run, Semantics, Snapshot};
 use crate::model::protocol::Protocol;

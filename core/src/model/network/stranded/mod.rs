@@ -153,8 +153,8 @@ impl StrandingSearch<'_> {
         let mut search =
             Search::new(&semantics.initial().key(), budget).map_err(Gap::Limit)?;
         let (mut tried, mut edges) = (Vec::new(), Vec::new());
-        // The rest of the budget is for the proofs below.
-        let explored = budget.slice(budget.left() / 4 * 3, |budget| {
+        // The last quarter of the budget is for the proofs below.
+        let explored = budget.slice(budget.three_quarters(), |budget| {
             self.explore(subject, &mut search, &mut tried, &mut edges, budget)
         });
         tried.resize(search.len(), Tried::Some);
