@@ -3,10 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use crate::analysis::explain::threads::{Wait, wait, waits};
-use crate::analysis::process::explore::Exploration;
+use crate::analysis::process::explore::{Exploration, Overlooked};
 use crate::analysis::process::progress::Unmet;
 use crate::analysis::process::typing::Typing;
-use crate::base::budget::{Bounded, Budget, Exhausted};
+use crate::base::budget::{Bounded, Budget};
 use crate::base::diagnostic::Span;
 use crate::model::document::{Document, Meaning};
 use crate::model::program::error::TypeError;
@@ -32,13 +32,7 @@ pub struct ProcessCheck<'t> {
     /// If there is neither a deadlock nor a failure, the threads that can be left waiting
     /// for ever.
     pub stranded: Vec<StrandedThread>,
-    /// The limit that stopped the search for failures and stranded threads, and the steps
-    /// that the search was given.
-    pub watch_limit: Option<(Exhausted, u64)>,
-    /// Whether the search left out values that could overflow.
-    pub overlooks_overflow: bool,
-    /// Whether the budget ran out in a program that has an expression that could fail.
-    pub overlooks_failure: bool,
+    pub overlooked: Overlooked,
 }
 
 pub struct StrandedThread {
@@ -99,13 +93,8 @@ impl<'a> Typed<'a> {
         let is_well_typed = errors.is_empty();
         let mut unmet =
             program.unmet_premises(item, is_well_typed, &mut Budget::new(steps));
-        let Exploration {
-            deadlock,
-            watched,
-            watch_steps,
-            overlooks_overflow,
-            may_fail,
-        } = program.explore(item, is_well_typed, steps);
+        let Exploration { deadlock, watched, overlooked } =
+            program.explore(item, is_well_typed, steps);
         let mut faults = deadlock.iter().flatten().chain(&watched.failure);
         let fails = is_well_typed && faults.any(|(_, end)| end.has_failure());
         unmet.extend(fails.then_some(Unmet::Failure));
@@ -127,9 +116,7 @@ impl<'a> Typed<'a> {
             deadlock,
             failure,
             stranded: stranded.collect(),
-            watch_limit: watched.limit.map(|limit| (limit, watch_steps)),
-            overlooks_overflow,
-            overlooks_failure: may_fail && watched.limit.is_some(),
+            overlooked,
         })
     }
 }

@@ -4,7 +4,7 @@
 use super::clusters::Clusters;
 use super::deadlock::{self, Halting, Reached};
 use super::watch::{self, Watched};
-use crate::base::budget::{Bounded, side_share};
+use crate::base::budget::{Bounded, Exhausted, side_share};
 use crate::model::program::Program;
 use crate::syntax::tree::ItemId;
 
@@ -12,12 +12,21 @@ pub struct Exploration<'a> {
     pub deadlock: Bounded<Option<Reached<'a>>>,
     /// What watching the threads found. It is empty if a deadlock was found.
     pub watched: Watched<'a>,
-    /// The steps that watching the threads was given.
-    pub watch_steps: u64,
+    pub overlooked: Overlooked,
+}
+
+/// What an exploration may have missed, other than a deadlock, because a search was cut
+/// short.
+#[derive(Clone, Copy)]
+pub struct Overlooked {
+    /// The limit that stopped the watching of threads, and the steps that it was given.
+    /// More threads may then be stranded.
+    pub stranding: Option<(Exhausted, u64)>,
+    /// Whether the watching stopped in a program with an expression that could have no
+    /// value.
+    pub failure: bool,
     /// Whether values that could overflow were followed only part of the way.
-    pub overlooks_overflow: bool,
-    /// Whether the program has an expression that could have no value.
-    pub may_fail: bool,
+    pub overflow: bool,
 }
 
 impl Exploration<'_> {
@@ -50,14 +59,12 @@ impl<'a> Program<'a> {
                 Halting::Deadlocks(reached) => Some(reached),
                 Halting::CanAlwaysEnd | Halting::MayRunForEver => None,
             });
-            let found = Exploration {
-                deadlock,
-                watched,
-                watch_steps,
-                overlooks_overflow: false,
-                may_fail: relevance.may_fail,
+            let overlooked = Overlooked {
+                stranding: watched.limit.map(|limit| (limit, watch_steps)),
+                failure: relevance.may_fail && watched.limit.is_some(),
+                overflow: false,
             };
-            (found, clusters.has_overflowed)
+            (Exploration { deadlock, watched, overlooked }, clusters.has_overflowed)
         };
         let (mut found, has_overflowed) = keeping(&relevance.tested, steps);
         if has_overflowed {
@@ -70,7 +77,7 @@ impl<'a> Program<'a> {
         if exact.has_fault() {
             return exact;
         }
-        found.overlooks_overflow =
+        found.overlooked.overflow =
             exact.deadlock.is_err() || exact.watched.limit.is_some();
         found
     }

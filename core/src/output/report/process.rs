@@ -41,7 +41,7 @@ pub fn word(
             "Well typed, and yet its arithmetic can fail.".to_owned()
         }
         (None, Ok(Some(_))) => "Well typed, and yet it can deadlock.".to_owned(),
-        (None, _) if unmet.is_empty() && found.overlooks_failure => {
+        (None, _) if unmet.is_empty() && found.overlooked.failure => {
             "Well typed, and the progress theorem rules out deadlock unless its arithmetic fails, which was not settled.".to_owned()
         }
         (None, _) if unmet.is_empty() => {
@@ -69,8 +69,8 @@ pub fn word(
             Unmet::SystemUndecided(_) | Unmet::Unsafe { is_settled: false, .. }
         )
     };
-    report.budget_ran_out = found.overlooks_overflow || unmet.iter().any(is_open);
-    let watch_limit = found.watch_limit.map(|(limit, _)| limit);
+    report.budget_ran_out = found.overlooked.overflow || unmet.iter().any(is_open);
+    let watch_limit = found.overlooked.stranding.map(|(limit, _)| limit);
     for limit in exploration.as_ref().err().copied().into_iter().chain(watch_limit) {
         report.leave_open(limit);
     }
@@ -89,7 +89,7 @@ pub fn word(
             "Exploring its reductions found an expression with no value after {}.",
             count(fault.map_or(0, |(run, _)| run.len()), "step")
         ),
-        Ok(None) if found.overlooks_overflow => {
+        Ok(None) if found.overlooked.overflow => {
             "Exploring its reductions found no deadlock. Values that no condition tests were followed only part of the way, so one of them might still overflow.".to_owned()
         }
         Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
@@ -120,7 +120,8 @@ pub fn word(
     }
     let threads = found.stranded.iter().map(|thread| (describe(thread), thread.span));
     let gap = found
-        .watch_limit
+        .overlooked
+        .stranding
         .map(|(limit, steps)| format!("within {}", limit.limit(steps)));
     stranded::record(&mut report, threads.collect(), gap, diagnostics);
     report
