@@ -1,4 +1,4 @@
-//! Reachability in a graph that a search has left as a list of edges.
+//! Finds the nodes of a graph that can reach a goal, by walking backwards from it.
 
 use super::Node;
 
@@ -19,19 +19,30 @@ impl Backwards {
 
     /// For each node, whether it can reach one that satisfies `is_goal`.
     pub fn can_reach(&self, is_goal: impl Fn(usize) -> bool) -> Vec<bool> {
-        let mut reaches: Vec<bool> = (0..self.size).map(is_goal).collect();
-        let mut pending: Vec<Node> = (0..self.size as Node)
-            .filter(|node| reaches[*node as usize])
-            .collect();
-        while let Some(node) = pending.pop() {
+        let sources = |node: Node| {
             let first = self.edges.partition_point(|(to, _)| *to < node);
-            for (_, from) in self.edges[first..].iter().take_while(|(to, _)| *to == node)
-            {
-                if !std::mem::replace(&mut reaches[*from as usize], true) {
-                    pending.push(*from);
-                }
+            let entering = self.edges[first..].iter();
+            entering.take_while(move |(to, _)| *to == node).map(|(_, from)| *from)
+        };
+        spread_backwards((0..self.size).map(is_goal).collect(), sources)
+    }
+}
+
+/// Marks every node that can reach a marked one. `sources` gives the nodes with an edge to
+/// a node.
+pub(super) fn spread_backwards<Sources: Iterator<Item = u32>>(
+    mut is_marked: Vec<bool>,
+    sources: impl Fn(u32) -> Sources,
+) -> Vec<bool> {
+    let mut pending: Vec<u32> = (0..is_marked.len() as u32)
+        .filter(|node| is_marked[*node as usize])
+        .collect();
+    while let Some(node) = pending.pop() {
+        for from in sources(node) {
+            if !std::mem::replace(&mut is_marked[from as usize], true) {
+                pending.push(from);
             }
         }
-        reaches
     }
+    is_marked
 }

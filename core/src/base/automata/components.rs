@@ -43,11 +43,3 @@ pub fn components(size: usize, edges: impl Iterator<Item = (u32, u32)>) -> Vec<u
     }
     component
 }
-
-/// Whether some node of a graph can reach itself.
-pub fn has_cycle(size: usize, edges: Vec<(u32, u32)>) -> bool {
-    let component = components(size, edges.iter().copied());
-    edges
-        .iter()
-        .any(|(from, to)| component[*from as usize] == component[*to as usize])
-}

@@ -2,7 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::has_cycle;
+use super::backwards::spread_backwards;
+use super::components;
 
 /// The number of a state. It is a plain number, because searches pack states into their
 /// keys.
@@ -132,17 +133,9 @@ impl Dfa {
     /// For each state, whether it can reach one that satisfies `goal`.
     pub fn can_reach(&self, goal: impl Fn(State) -> bool) -> Vec<bool> {
         let incoming = self.incoming();
-        let mut reaches: Vec<bool> = self.states().map(goal).collect();
-        let mut stack: Vec<State> =
-            self.states().filter(|state| reaches[*state as usize]).collect();
-        while let Some(state) = stack.pop() {
-            for &(_, from) in incoming.of(state) {
-                if !std::mem::replace(&mut reaches[from as usize], true) {
-                    stack.push(from);
-                }
-            }
-        }
-        reaches
+        spread_backwards(self.states().map(goal).collect(), |state| {
+            incoming.of(state).iter().map(|(_, from)| *from)
+        })
     }
 
     /// For each state, its distance in edges from the nearest state that has no edges, or
@@ -178,10 +171,9 @@ impl Dfa {
     }
 
     pub fn has_loop(&self) -> bool {
-        has_cycle(
-            self.len(),
-            self.all_edges().map(|(from, edge)| (from, edge.to)).collect(),
-        )
+        let arrows = || self.all_edges().map(|(from, edge)| (from, edge.to));
+        let component = components(self.len(), arrows());
+        arrows().any(|(from, to)| component[from as usize] == component[to as usize])
     }
 
     /// The first final state that has an outgoing edge.

@@ -11,7 +11,7 @@ mod search;
 mod stubborn;
 
 pub use backwards::Backwards;
-pub use components::{components, has_cycle};
+pub use components::components;
 pub use determinize::{Nfa, Nondeterministic, determinize, shuffle};
 pub use dfa::{Dfa, Edge, Incoming, Letter, State};
 pub use search::{Node, Search, Table};

@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 
 use self::names::{Stem, distinct_literals, literal, stems};
 use super::{ExportError, Exported, Subject};
-use crate::base::automata::{Dfa, Letter, State, components};
+use crate::base::automata::{Dfa, Letter, State};
 use crate::base::prose::{code, count};
 use crate::model::protocol::{Alphabet, Role};
 use crate::model::run::Network;
@@ -102,7 +102,7 @@ impl<'a> Program<'a> {
             role_literals: distinct_literals(alphabet.names()),
             sorts: sort_names(&payloads),
             payloads,
-            limit: system.locals.iter().any(has_loop).then_some(USUAL_LIMIT),
+            limit: system.locals.iter().any(Dfa::has_loop).then_some(USUAL_LIMIT),
         })
     }
 
@@ -176,12 +176,6 @@ fn sort_names(payloads: &[Vec<Base>]) -> BTreeMap<String, String> {
         .into_iter()
         .map(|stem| format!("Sort{}", stem.camel));
     names.into_iter().cloned().zip(types).collect()
-}
-
-fn has_loop(local: &Dfa) -> bool {
-    let arrows = || local.all_edges().map(|(from, edge)| (from, edge.to));
-    let component = components(local.len(), arrows());
-    arrows().any(|(from, to)| component[from as usize] == component[to as usize])
 }
 
 /// Lines of code, which are indented as they are added.
