@@ -20,6 +20,7 @@ pub mod tree;
 pub mod turing;
 
 pub use format::Format;
+pub use rdv::ITEM_KEYWORDS;
 pub use scribble::with_imports;
 
 use crate::base::diagnostic::Diagnostic;

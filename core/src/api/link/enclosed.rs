@@ -5,15 +5,12 @@ use super::find::find_links;
 use super::wrapping::unwrapped;
 use super::{Link, LinkError};
 use crate::model::document::Document;
-use crate::syntax::Format;
 use crate::syntax::lexer::{Kind, Lexer, is_space};
 use crate::syntax::sheet::sections;
+use crate::syntax::{Format, ITEM_KEYWORDS};
 
 /// How many links of one text are looked at. Each may inflate to a large document.
 const MOST_LINKS: usize = 50;
-
-const ITEM_KEYWORDS: [&str; 6] =
-    ["protocol", "system", "type", "def", "process", "claim"];
 
 /// Why no document could be had from a text.
 #[derive(Debug, Clone, PartialEq, Eq)]

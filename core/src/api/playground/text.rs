@@ -62,7 +62,7 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
             &["rec", "μ", "end", "Int", "Bool", "Str", "Unit"]
         }
         Format::Mermaid => sequence::mermaid::KEYWORDS,
-        Format::Plantuml => sequence::plantuml::KEYWORDS,
+        Format::Plantuml => &sequence::plantuml::KEYWORDS,
         Format::Markdown => &[],
         Format::Kmc => &["rec", "end", "outputs", "state", "graph", "marking"],
         Format::Dot => {

@@ -12,9 +12,9 @@ mod term;
 
 use rustc_hash::FxHashSet;
 
+pub use self::lookahead::ITEM_KEYWORDS;
 use self::lookahead::{
-    ITEM_KEYWORDS, looks_like_item, starts_binary, starts_item, starts_message,
-    starts_option,
+    looks_like_item, starts_binary, starts_item, starts_message, starts_option,
 };
 use self::process::Processes;
 use super::Format;

@@ -1,18 +1,15 @@
 //! The words that PlantUML's lines start with.
 
+use std::sync::LazyLock;
+
 use super::passage::heading;
 use crate::syntax::sequence::text::Text;
 
 /// The keywords that the editor offers, and that a misspelt word is compared with.
-pub const KEYWORDS: &[&str] = &[
-    "participant",
-    "actor",
-    "boundary",
-    "control",
-    "entity",
-    "database",
-    "collections",
-    "queue",
+pub static KEYWORDS: LazyLock<Vec<&str>> =
+    LazyLock::new(|| [&PARTICIPANTS[..], OTHER_KEYWORDS].concat());
+
+const OTHER_KEYWORDS: &[&str] = &[
     "as",
     "alt",
     "else",
@@ -34,6 +31,7 @@ pub const KEYWORDS: &[&str] = &[
     "title",
 ];
 
+/// The keywords that declare a participant.
 pub const PARTICIPANTS: [&str; 8] = [
     "participant",
     "actor",
