@@ -1,6 +1,6 @@
 //! What the parsers' fuzz targets share.
 
-use rendez::playground::{Analysis, append, highlight};
+use rendez::playground::{Analysis, append, highlight, passes_limit};
 use rendez::{Document, Format, Merge, Network, Options, Selection, Target, Verdict};
 use rendez_view::{Request, frame, outline};
 
@@ -59,7 +59,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
     let read_back = |text: String, format: Format| {
         let copy = Document::parse(&text, Some(format));
         let errors = copy.diagnostics().iter().filter(|diagnostic| {
-            diagnostic.is_input_error() && !diagnostic.label.message.contains("limit")
+            diagnostic.is_input_error() && !passes_limit(diagnostic)
         });
         assert_eq!(errors.collect::<Vec<_>>(), [] as [&rendez::Diagnostic; 0], "{text}");
         copy

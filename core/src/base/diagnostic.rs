@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::budget::Exhausted;
 use crate::base::limits::MAX_DIAGNOSTICS;
 
 /// A range of bytes in the UTF-8 source.
@@ -60,7 +61,38 @@ pub struct Diagnostic {
     /// A change to the text that most likely cures it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fix: Option<Fix>,
+    #[serde(skip)]
+    pub(crate) cause: Aside<Option<Cause>>,
 }
+
+/// Why there is an error, for the few that code has to tell apart. Code looks at this, and
+/// never at the message.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Cause {
+    /// The text passes one of the fixed limits on its size or nesting.
+    Limit,
+    /// Compiling it takes too much work.
+    Exhausted(Exhausted),
+    /// This participant sends a message to itself.
+    SelfMessage(String),
+    /// More can follow a jump back to the loop of this name.
+    NonTailJump(String),
+    /// A loop has neither a message nor a way out.
+    EmptyLoop,
+}
+
+/// A value that comparisons pass over. The JSON leaves a diagnostic's cause out, and one
+/// that is read back must still equal the original.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Aside<T>(T);
+
+impl<T> PartialEq for Aside<T> {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
+}
+
+impl<T> Eq for Aside<T> {}
 
 /// A change to a document's text.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -144,6 +176,7 @@ impl Diagnostic {
             related: Vec::new(),
             type_error: false,
             fix: None,
+            cause: Aside(None),
         }
     }
 
@@ -157,6 +190,14 @@ impl Diagnostic {
 
     pub(crate) fn note(span: Span, message: impl Into<String>) -> Self {
         Self::new(Severity::Note, span, message)
+    }
+
+    pub(crate) fn because(self, cause: Cause) -> Self {
+        Diagnostic { cause: Aside(Some(cause)), ..self }
+    }
+
+    pub(crate) fn cause(&self) -> Option<&Cause> {
+        self.cause.0.as_ref()
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {

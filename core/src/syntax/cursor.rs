@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use super::Format;
 use super::lexer::{Kind, Lexer, Token, normalized, unquoted};
 use super::tree::Name;
-use crate::base::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::MAX_NESTING;
 use crate::base::prose::code;
 
@@ -241,5 +241,6 @@ pub fn too_deep(span: Span) -> Diagnostic {
             "This is nested more than {MAX_NESTING} levels deep, which is the limit."
         ),
     )
+    .because(Cause::Limit)
     .hint("Give an inner part a name of its own, or write it as an `automaton`.")
 }

@@ -1,6 +1,6 @@
 //! Turns the bytes of a file into text, however it was saved.
 
-use crate::base::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::{MAX_FILE_BYTES, MAX_SOURCE_BYTES};
 
 /// The text in a file's bytes, with `\n` for every line end, and a note if its encoding
@@ -52,6 +52,7 @@ pub fn too_large() -> Diagnostic {
         Span::default(),
         format!("The document is larger than {limit} MiB, which is the limit."),
     )
+    .because(Cause::Limit)
 }
 
 /// Counts the zero bytes at even offsets (`parity` 0) or odd ones (1). UTF-16 without a

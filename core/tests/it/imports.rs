@@ -139,6 +139,19 @@ fn what_has_no_meaning_here_is_named() {
 }
 
 #[test]
+fn errors_with_one_cause_are_reported_together() {
+    let body = "a() from A to A; b() from B to B; c() from A to A;";
+    let document = Document::parse(&scribble(body), None);
+    let errors = document.diagnostics().iter().filter(|found| found.is_input_error());
+    let errors: Vec<_> = errors.cloned().collect();
+    assert_eq!(Vec::from_iter(errors.iter().map(|error| error.related.len())), [1, 0]);
+
+    // The cause is not in the JSON, and does not keep a copy from being equal.
+    let json = serde_json::to_string(&errors).unwrap();
+    assert_eq!(serde_json::from_str::<Vec<rendez::Diagnostic>>(&json).unwrap(), errors);
+}
+
+#[test]
 fn one_bad_protocol_does_not_hide_the_others() {
     let document = Document::parse(
         &(scribble("connect A to B;")

@@ -18,7 +18,7 @@ pub use crate::analysis::process::reduce::{Effects, Exchange, Running, Session, 
 pub use crate::analysis::process::typing::Rule;
 use crate::api::handles::{Automaton, Message, StateId, System};
 pub use crate::api::link::{FoundLink, enclosed, find_links};
-use crate::base::diagnostic::{self, Diagnostic, Span};
+use crate::base::diagnostic::{self, Cause, Diagnostic, Span};
 pub use crate::base::prose::{code, list, shorten};
 use crate::model::document::{Document, ItemKind};
 use crate::model::program::error::TypeError;
@@ -39,6 +39,11 @@ pub use crate::syntax::tree::{ItemId, ProcessId};
 /// The steps of laying out an automaton that the page shares with the exports.
 pub mod layout {
     pub use crate::output::layout::{Link, Pair, Ranking, chains, merge_parallel};
+}
+
+/// Whether an error says that the document is too large, and not that it is wrong.
+pub fn passes_limit(error: &Diagnostic) -> bool {
+    matches!(error.cause(), Some(Cause::Limit | Cause::Exhausted(_)))
 }
 
 /// Types, processes and derivations as lines of classified pieces.

@@ -6,7 +6,7 @@ use super::model::{LocalType, Meaning, Model, WrittenSystem};
 use super::{sorts, warnings, widening};
 use crate::base::automata::Dfa;
 use crate::base::budget::Budget;
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::base::prose::code;
 use crate::model::projection::Projected;
@@ -50,7 +50,10 @@ impl Model {
                         "Comparing the payload types passes {}.",
                         limit.limit(MAX_COMPILE_STEPS)
                     );
-                    break vec![Diagnostic::error(Span::default(), message)];
+                    break vec![
+                        Diagnostic::error(Span::default(), message)
+                            .because(Cause::Exhausted(limit)),
+                    ];
                 }
             }
         };
@@ -303,21 +306,18 @@ impl CompileContext for Model {
 
 /// Removes the repeats among the diagnostics of a Scribble file. Each `do` compiles a
 /// copy of a protocol, so one mistake in the text can be reported once per copy. An error
-/// with the same message at another place becomes a related place of the first.
+/// with the same cause at another place becomes a related place of the first.
 fn once(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let (mut places, mut firsts) =
-        (FxHashSet::default(), FxHashMap::<String, usize>::default());
+    let mut places = FxHashSet::default();
     let mut kept: Vec<Diagnostic> = Vec::new();
     for next in found {
         if !places.insert((next.severity as u8, next.label.span)) {
             continue;
         }
-        let first = if next.is_input_error() {
-            *firsts.entry(next.label.message.clone()).or_insert(kept.len())
-        } else {
-            kept.len()
+        let has_same_cause = |first: &&mut Diagnostic| {
+            next.cause().is_some() && first.cause() == next.cause()
         };
-        match kept.get_mut(first) {
+        match kept.iter_mut().find(has_same_cause) {
             Some(first) => *first = first.clone().also(next.label.span, "here too"),
             None => kept.push(next),
         }

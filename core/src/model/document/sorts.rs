@@ -3,7 +3,7 @@
 use super::{Meaning, Model};
 
 use crate::base::budget::Exhausted;
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::base::prose::{code, list};
 use crate::model::protocol::decompile::Machine;
@@ -148,4 +148,5 @@ pub fn unprojectable(name: &str, span: Span, limit: Exhausted) -> Diagnostic {
         span,
         format!("Projecting {} passes {}.", code(name), limit.limit(MAX_COMPILE_STEPS)),
     )
+    .because(Cause::Exhausted(limit))
 }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{Meaning, Model};
 use crate::base::automata::{Dfa, Letter, Nfa, determinize};
 use crate::base::budget::{Bounded, Budget};
-use crate::base::diagnostic::Diagnostic;
+use crate::base::diagnostic::{Cause, Diagnostic};
 use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::model::protocol::{Message, Role};
 use crate::model::system::System;
@@ -37,7 +37,10 @@ pub fn widen(model: &mut Model, budget: &mut Budget, diagnostics: &mut Vec<Diagn
                     "Comparing the payload types passes {}.",
                     limit.limit(MAX_COMPILE_STEPS)
                 );
-                diagnostics.push(Diagnostic::error(model.name(item).span, message));
+                diagnostics.push(
+                    Diagnostic::error(model.name(item).span, message)
+                        .because(Cause::Exhausted(limit)),
+                );
             }
         }
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::base::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::MAX_STATES;
 use crate::base::prose::count;
 
@@ -111,7 +111,7 @@ impl Size {
         if self.is_too_large() {
             let message =
                 format!("This file passes the limit of {}.", count(MAX_STATES, "edge"));
-            return Diagnostic::error(span, message).fail();
+            return Diagnostic::error(span, message).because(Cause::Limit).fail();
         }
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Parses the values and expressions in processes.
 
-use crate::base::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::MAX_OPERATORS;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::{Kind, unquoted};
@@ -62,7 +62,7 @@ impl Reader {
             true => Diagnostic::error(
                 span,
                 format!("This expression has more than {MAX_OPERATORS} operators, which is the limit."),
-            )
+            ).because(Cause::Limit)
             .fail(),
             false => Ok(()),
         }

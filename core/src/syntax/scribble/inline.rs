@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::{
     Block, Call, Payload, Protocol, Signature, Source, Statement, WHERE_MODULES_GO,
 };
-use crate::base::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::{MAX_NESTING, MAX_STATES};
 use crate::base::prose::{code, count, list};
 use crate::syntax::cursor::too_deep;
@@ -118,7 +118,7 @@ impl<'a> Inliner<'a> {
                 "Expanding each `do` passes the limit of {}.",
                 count(MAX_STATES, "statement")
             );
-            return Diagnostic::error(span, message).fail();
+            return Diagnostic::error(span, message).because(Cause::Limit).fail();
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::text::Text;
 use super::{Highlight, Remarks};
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::{MAX_DIAGNOSTICS, MAX_NESTING};
 use crate::base::prose::code;
 use crate::syntax::defined_twice;
@@ -194,7 +194,7 @@ impl<'r> Builder<'r> {
                 "Boxes are nested more than {MAX_NESTING} deep here, which is the limit."
             );
             if self.too_deep == 1 {
-                self.report(Diagnostic::error(span, message));
+                self.report(Diagnostic::error(span, message).because(Cause::Limit));
             }
             return;
         }

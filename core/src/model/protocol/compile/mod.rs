@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use super::{Alphabet, Message, Role, StateNames};
 use crate::base::automata::{Dfa, Letter};
 use crate::base::budget::{Budget, Exhausted};
-use crate::base::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS, MAX_MESSAGE_BYTES};
 use crate::base::prose::{code, count};
 use crate::syntax::tree::{Action, Body, Name, Sort};
@@ -141,6 +141,7 @@ impl<'a> Compiler<'a> {
             );
             self.report(
                 Diagnostic::error(action.span, message)
+                    .because(Cause::SelfMessage(self.alphabet.name(from).to_owned()))
                     .hint("A message needs two different participants."),
             );
         }
@@ -153,10 +154,13 @@ impl<'a> Compiler<'a> {
             > MAX_MESSAGE_BYTES
         {
             let limit = count(MAX_MESSAGE_BYTES, "byte");
-            self.report(Diagnostic::error(
-                action.span,
-                format!("The names in this message pass the limit of {limit}."),
-            ));
+            self.report(
+                Diagnostic::error(
+                    action.span,
+                    format!("The names in this message pass the limit of {limit}."),
+                )
+                .because(Cause::Limit),
+            );
         }
         let payload = action
             .payload
@@ -180,5 +184,5 @@ fn too_large(span: Span, cause: &str, exhausted: Exhausted) -> Box<Diagnostic> {
         "This is too large: {cause} passes {}.",
         exhausted.limit(MAX_COMPILE_STEPS)
     );
-    Box::new(Diagnostic::error(span, message))
+    Box::new(Diagnostic::error(span, message).because(Cause::Exhausted(exhausted)))
 }

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Compiler, Within, too_large};
 use crate::base::automata::{Dfa, Letter, Nfa, State, components, determinize};
-use crate::base::diagnostic::{Diagnostic, Fallible, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::prose::code;
 use crate::model::protocol::{Message, shuffle_all};
 use crate::syntax::tree::{Name, Term, TermKind};
@@ -133,7 +133,7 @@ impl Compiler<'_> {
         let is_dead_end = |state| dfa.edges(state).is_empty() && !dfa.is_final(state);
         if self.owner.is_none() && !self.failed && dfa.states().any(is_dead_end) {
             let message = "This has a loop that goes round without a message and has no way out (unguarded recursion).";
-            self.report(Diagnostic::error(span, message));
+            self.report(Diagnostic::error(span, message).because(Cause::EmptyLoop));
         }
     }
 
@@ -356,6 +356,7 @@ impl Compiler<'_> {
                 name.span,
                 format!("More can follow this jump back to {shown} (non-tail recursion)."),
             )
+            .because(Cause::NonTailJump(shown))
             .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")
         } else if at >= place.first_unguarded && !self.context.allows_unguarded_loops() {
             Diagnostic::error(
