@@ -169,7 +169,10 @@ test("text and pictures are exported", async ({ app }) => {
   const svg = String(await save("Save Protocol as SVG"));
   expect(svg).not.toMatch(/ class=| style=|var\(/);
   const text = await app.page.evaluate(
-    (svg) => new DOMParser().parseFromString(svg, "image/svg+xml").documentElement.textContent,
+    (svg) =>
+      [...new DOMParser().parseFromString(svg, "image/svg+xml").querySelectorAll("text")]
+        .map((text) => text.textContent)
+        .join(""),
     svg,
   );
   expect(text).toBe("<a&b>→q: m01");

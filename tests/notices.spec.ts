@@ -19,6 +19,8 @@ test("the guide links to the notices, which give each licence in full", async ({
     ["Viz.js", "Copyright (c) Michael Daines", "Permission is hereby granted"],
     ["@codemirror/view", "MIT", readFileSync("node_modules/@codemirror/view/LICENSE", "utf8")],
     ["style-mod", "MIT", readFileSync("node_modules/style-mod/LICENSE", "utf8")],
+    ["inter-ui", "OFL-1.1", "The Inter Project Authors"],
+    ["@fontsource/dejavu-mono", "Bitstream-Vera", "Bitstream Vera Fonts Copyright"],
     ["yew", "Denis Kolodin", "Permission is hereby granted"],
     ["slab", "MIT", "Carl Lerche"],
     ["Rust's standard library", "The Rust Project Contributors", "Permission is hereby granted"],

@@ -1,5 +1,5 @@
-// The last step of both scripts/build and Trunk. It bundles the scripts and styles around the wasm module, and
-// puts the whole release into one folder named by its hash, so that no page can load a file of another release.
+// The last step of both scripts/build and Trunk. It bundles the scripts, styles and fonts around the wasm module,
+// and puts the whole release into one folder named by its hash, so that no page can load a file of another release.
 
 import { createHash } from "node:crypto";
 import { copyFileSync, readFileSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
@@ -8,6 +8,7 @@ import { join, resolve } from "node:path";
 import { build, type BuildOptions } from "esbuild";
 
 import { noticesPage } from "../notices/page.ts";
+import { writeFonts } from "./fonts.ts";
 
 // This folder holds index.html, the module and its bindings.
 const site = process.env.TRUNK_STAGING_DIR;
@@ -40,6 +41,7 @@ const bundles = [
   await build({ ...scripts, entryPoints: workers, charset: "utf8" }),
   await build({ ...common, entryPoints: styles, outdir: folder, metafile: true }),
 ];
+await writeFonts(folder);
 rmSync(bindings);
 renameSync(join(site, "rendez-web_bg.wasm"), join(folder, "rendez.wasm"));
 copyFileSync("static/icon.svg", join(folder, "icon.svg"));

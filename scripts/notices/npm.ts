@@ -1,10 +1,11 @@
-// The npm packages that have code in the bundles, and what Viz.js has compiled into itself.
+// The npm packages that have code or fonts in the site, and what Viz.js has compiled into itself.
 
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 
 import type { Metafile } from "esbuild";
 
+import { fontPackages } from "../lib/fonts.ts";
 import { packageTexts, standardText, type Component } from "./component.ts";
 
 const VIZ = "@viz-js/viz";
@@ -18,6 +19,22 @@ interface Manifest {
 
 const readJson = (...path: string[]): unknown => JSON.parse(readFileSync(join(...path), "utf8"));
 
+function npmPackage(folder: string): Component {
+  const { name, version, license = "", repository = "" } = readJson(folder, "package.json") as Manifest;
+  const address = typeof repository === "string" ? repository : repository.url;
+  const source = address.replace(/^git\+/, "").replace("ssh://git@", "https://");
+  return { name, version, licence: license, source, remarks: [], texts: packageTexts(folder, license) };
+}
+
+export function fonts(): Component[] {
+  return fontPackages().map((folder) => {
+    const component = npmPackage(folder);
+    // The manifests of the DejaVu fonts name another licence than the one that they ship.
+    const licence = component.name.includes("dejavu") ? "Bitstream-Vera" : component.licence;
+    return { ...component, licence, remarks: ["The site has only some of its characters."] };
+  });
+}
+
 export function npmPackages(bundles: Metafile[]): Component[] {
   const inputs = bundles.flatMap(({ outputs }) =>
     Object.values(outputs).flatMap((it) => Object.entries(it.inputs)),
@@ -26,20 +43,11 @@ export function npmPackages(bundles: Metafile[]): Component[] {
     .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
     .flatMap(([path]) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   return [...new Set(folders)].sort().flatMap((folder) => {
-    const { name, version, license = "", repository = "" } = readJson(folder, "package.json") as Manifest;
-    const source = (typeof repository === "string" ? repository : repository.url).replace(/^git\+/, "");
-    const component = {
-      name,
-      version,
-      licence: license,
-      source,
-      remarks: [],
-      texts: packageTexts(folder, license),
-    };
-    if (name !== VIZ) return [component];
+    const component = npmPackage(folder);
+    if (component.name !== VIZ) return [component];
     // Its copyright line is in its code alone.
     const remarks = readFileSync(join(folder, "dist/viz.js"), "utf8").match(/^Copyright .*/m) ?? [];
-    return [{ ...component, name: `Viz.js (${name})`, remarks: [...remarks] }, ...compiledIntoViz(folder)];
+    return [{ ...component, name: `Viz.js (${VIZ})`, remarks: [...remarks] }, ...compiledIntoViz(folder)];
   });
 }
 

@@ -5,7 +5,7 @@ import { readFileSync } from "node:fs";
 import type { Metafile } from "esbuild";
 
 import type { Component } from "./component.ts";
-import { npmPackages } from "./npm.ts";
+import { fonts, npmPackages } from "./npm.ts";
 import { crates, standardLibrary } from "./rust.ts";
 
 const escape = (text: string): string => text.replace(/[&<>"]/g, (it) => `&#${String(it.charCodeAt(0))};`);
@@ -58,6 +58,7 @@ export function noticesPage(bundles: Metafile[]): string {
   const content = render({
     "The playground": [rendez],
     "In its scripts": npmPackages(bundles),
+    "Its fonts": fonts(),
     "In its WebAssembly module": [standardLibrary(), ...crates()],
   });
   return readFileSync("web/notices.html", "utf8").replace("<!-- NOTICES -->", () => content);

@@ -1,16 +1,19 @@
 //! The text and shapes in diagrams, and their sizes. The worker reserves room by them,
 //! and the page draws by them.
 //!
-//! Diagrams use a monospaced font, so no text has to be measured.
+//! Diagrams use the site's monospaced font, so no text has to be measured.
 
 use rendez_view::Node;
 
 use crate::jobs::Point;
 
+/// The code font advances by 1233/2048 of its size of 14 pixels. This is rounded up.
 pub const CHARACTER: f64 = 8.45;
 pub const LINE: f64 = 17.0;
 pub const RADIUS: f64 = 15.0;
 const LONGEST_NAME: usize = 48;
+/// The code font lacks these, and the font of symbols draws them wider than a cell.
+const WIDE_SYMBOLS: [char; 3] = ['⋮', '⩽', '⩾'];
 
 pub fn shorten(text: &str) -> String {
     match text.char_indices().nth(LONGEST_NAME) {
@@ -19,10 +22,12 @@ pub fn shorten(text: &str) -> String {
     }
 }
 
-/// East Asian scripts and emoji take two cells.
+/// East Asian scripts, emoji and a few symbols take two cells.
 pub fn width(text: &str) -> f64 {
+    let is_wide =
+        |character| character >= '\u{2e80}' || WIDE_SYMBOLS.contains(&character);
     text.chars()
-        .map(|character| if character < '\u{2e80}' { CHARACTER } else { 2.0 * CHARACTER })
+        .map(|character| if is_wide(character) { 2.0 * CHARACTER } else { CHARACTER })
         .sum()
 }
 

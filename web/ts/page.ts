@@ -4,6 +4,7 @@ import initialize, { start } from "rendez-web";
 
 import { makeMovable } from "./borders.ts";
 import { chooseFile, download, onFileDrop } from "./files.ts";
+import { fetchFonts } from "./fonts.ts";
 import { pinHeads } from "./heads.ts";
 import { cueCards, cuePicture } from "./overflow.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
@@ -65,6 +66,7 @@ function copy(text: string, onDone: (copied: boolean) => void): void {
 try {
   prepareWorker(false);
   prepareWorker(true);
+  const useFonts = fetchFonts();
   // The editor is a file of its own, so that the workers and the module need not wait for it.
   const [module, { Editor }] = await Promise.all([compile(), import("./editor.ts")]);
   const pictures = { cueCards, cuePicture, keepInView, pictureTitles, savePicture };
@@ -76,7 +78,7 @@ try {
   enablePanning();
   pinHeads();
   enableTips();
-  await initialize({ module_or_path: module });
+  await Promise.all([initialize({ module_or_path: module }), useFonts()]);
   start();
 } catch (error) {
   document.querySelector(".loading")?.replaceChildren(`Rendez could not start: ${String(error)}`);

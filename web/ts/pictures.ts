@@ -1,6 +1,7 @@
-// Saves a diagram as a file that needs nothing else: its styles are written into it.
+// Saves a diagram as a file that needs nothing else: its styles and fonts are written into it.
 
 import { download } from "./files.ts";
+import { embeddedFonts } from "./fonts.ts";
 
 const PAINT = ["fill", "stroke", "stroke-width", "stroke-dasharray", "stroke-linejoin", "paint-order"];
 const TYPE = ["font-family", "font-size", "font-weight", "font-style", "text-anchor"];
@@ -35,7 +36,9 @@ function standalone(picture: SVGSVGElement): string {
   const fill = getComputedStyle(picture).getPropertyValue("--surface");
   for (const [name, value] of Object.entries({ width: "100%", height: "100%", fill }))
     paper.setAttribute(name, value);
-  copy.prepend(paper);
+  const fonts = document.createElementNS(picture.namespaceURI, "style");
+  fonts.textContent = embeddedFonts();
+  copy.prepend(fonts, paper);
   // XML has no way to write most control characters.
   return new XMLSerializer().serializeToString(copy).replace(/[^\P{Cc}\n\t]/gu, "\ufffd");
 }
