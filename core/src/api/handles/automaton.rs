@@ -47,7 +47,7 @@ pub struct Edge<'d> {
 /// ```
 #[derive(Debug, Clone)]
 pub struct Automaton<'d> {
-    document: &'d Document,
+    pub(crate) document: &'d Document,
     dfa: Cow<'d, Dfa>,
     alphabet: &'d Alphabet,
     owner: Option<Role>,

@@ -59,7 +59,10 @@ pub mod typeset {
         notation: Notation,
         room: usize,
     ) -> LocalType {
-        crate::output::typeset::local_type(automaton.machine(), notation, room)
+        use crate::output::typeset;
+        let mut local = typeset::local_type(automaton.machine(), notation, room);
+        typeset::name_loops(&mut local, &automaton.document.model, automaton.machine());
+        local
     }
 }
 

@@ -7,6 +7,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::local::{LocalType, Notation, Place, type_name};
+use super::loops::name_loops;
 use super::process::Writer;
 use super::text::{Kind, Text};
 use super::unfold::{Arrival, term};
@@ -80,11 +81,12 @@ impl<'a, 'p> Abbreviations<'a, 'p> {
             is_opened
                 .then(|| term(machine, endpoint.state, notation, usize::MAX, &mut name))?
         });
-        let local = local.unwrap_or_else(|| LocalType {
+        let mut local = local.unwrap_or_else(|| LocalType {
             places: vec![Place::Name(self.name_type(endpoint))],
             roots: vec![0],
             ..LocalType::default()
         });
+        name_loops(&mut local, self.program.model, machine);
         local.write(notation, text);
     }
 

@@ -1,5 +1,6 @@
 //! A local type as a tree of choices, and how it is written.
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::text::{Kind, Mark, Style, Text};
@@ -26,6 +27,8 @@ pub struct LocalType {
     pub equations: usize,
     /// A binary type names no partner: `!int . ⊕{ a : S, b : end }` in both notations.
     pub is_binary: bool,
+    /// For a place that starts a loop, the user's names that fit it, the best first.
+    pub loop_names: FxHashMap<usize, Vec<String>>,
 }
 
 #[derive(Debug)]
@@ -100,6 +103,13 @@ pub fn type_name(number: usize) -> String {
     format!("T{}", number + 1)
 }
 
+/// A loop whose recursion variable is in scope.
+struct Loop {
+    place: usize,
+    kind: Kind,
+    name: String,
+}
+
 #[derive(Clone, Copy)]
 struct Writer<'a> {
     local: &'a LocalType,
@@ -110,9 +120,8 @@ struct Writer<'a> {
 
 impl Writer<'_> {
     /// Writes the term that starts at `place`. `is_alone` says that nothing stands before
-    /// or after it, so that it needs no brackets. `loops` are the places whose recursion
-    /// variables are in scope.
-    fn term(self, place: usize, is_alone: bool, loops: &mut Vec<usize>, text: &mut Text) {
+    /// or after it, so that it needs no brackets. `loops` are those that it stands in.
+    fn term(self, place: usize, is_alone: bool, loops: &mut Vec<Loop>, text: &mut Text) {
         text.open(false);
         self.steps(place, is_alone, if is_alone { 0 } else { 2 }, loops, text);
         text.close();
@@ -123,7 +132,7 @@ impl Writer<'_> {
         mut place: usize,
         mut is_alone: bool,
         indent: usize,
-        loops: &mut Vec<usize>,
+        loops: &mut Vec<Loop>,
         text: &mut Text,
     ) {
         let outer = loops.len();
@@ -133,14 +142,16 @@ impl Writer<'_> {
                     break text.put(Kind::Variable, type_name(*number));
                 }
                 Place::Jump(start) => {
-                    let level =
-                        loops.iter().position(|bound| bound == start).unwrap_or(0);
-                    break text.put(Kind::Variable, variable(level));
+                    let bound = loops.iter().find(|bound| bound.place == *start);
+                    break bound
+                        .iter()
+                        .for_each(|bound| text.put(bound.kind, &bound.name));
                 }
                 Place::Choice { branches, may_stop, starts_loop } => {
                     if *starts_loop {
-                        self.binder(loops.len(), indent, text);
-                        loops.push(place);
+                        let bound = self.name_loop(place, loops);
+                        self.binder(&bound, indent, text);
+                        loops.push(bound);
                         is_alone = false;
                     }
                     (branches, *may_stop)
@@ -167,7 +178,21 @@ impl Writer<'_> {
         loops.truncate(outer);
     }
 
-    fn binder(self, level: usize, indent: usize, text: &mut Text) {
+    /// Names the loop at `place`, so that it hides none of the `outer` ones.
+    fn name_loop(self, place: usize, outer: &[Loop]) -> Loop {
+        let own = self.local.loop_names.get(&place).into_iter().flatten();
+        let own = own.map(|name| match name.as_bytes() {
+            [letter] if letter.is_ascii_alphabetic() => (Kind::Variable, name.clone()),
+            _ => (Kind::Name, Quoted(name).to_string()),
+        });
+        let chosen = (outer.len()..).map(|level| (Kind::Variable, variable(level)));
+        let mut names = own.chain(chosen);
+        let free = names.find(|(_, name)| outer.iter().all(|bound| bound.name != *name));
+        let (kind, name) = free.expect("there are endlessly many names");
+        Loop { place, kind, name }
+    }
+
+    fn binder(self, bound: &Loop, indent: usize, text: &mut Text) {
         match self.notation {
             Notation::Rendez => {
                 text.put(Kind::Keyword, "rec");
@@ -175,7 +200,7 @@ impl Writer<'_> {
             }
             Notation::Textbook => text.put(Kind::Keyword, "μ"),
         }
-        text.put(Kind::Variable, variable(level));
+        text.put(bound.kind, &bound.name);
         text.punctuate(" .");
         text.space(indent);
     }
@@ -205,7 +230,7 @@ impl Writer<'_> {
         may_stop: bool,
         is_joined: bool,
         is_bare: bool,
-        loops: &mut Vec<usize>,
+        loops: &mut Vec<Loop>,
         text: &mut Text,
     ) {
         let branches = self.local.branches(place);

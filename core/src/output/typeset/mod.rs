@@ -4,6 +4,7 @@
 mod abbreviations;
 mod derivation;
 mod local;
+mod loops;
 mod process;
 mod proof;
 #[cfg(test)]
@@ -17,6 +18,7 @@ pub use derivation::derivation;
 pub use local::Notation;
 #[cfg(feature = "playground")]
 pub use local::{Branch, LocalType, Place};
+pub use loops::name_loops;
 #[cfg(feature = "playground")]
 pub use proof::Tree;
 pub use proof::{Derivation, Inference, Premise, Room};
@@ -25,4 +27,4 @@ pub use text::{Kind, Line, Piece};
 pub use text::{Mark, Text};
 #[cfg(feature = "playground")]
 pub use thread::ThreadText;
-pub use unfold::local_type;
+pub use unfold::{local_type, state_type};

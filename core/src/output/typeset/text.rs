@@ -20,8 +20,8 @@ pub enum Kind {
     Literal,
     /// Part of an expression or a type, as the user wrote it.
     Words,
-    /// A letter that Rendez chose, perhaps with a number after it: a recursion variable,
-    /// or the name of a type, a process or a derivation.
+    /// An ASCII letter, perhaps with a number after it: a recursion variable, or the name
+    /// that Rendez gave to a type, a process or a derivation.
     Variable,
 }
 

@@ -6,8 +6,12 @@
 use rustc_hash::FxHashMap;
 
 use super::local::{Branch, LocalType, Notation, Place};
+use super::loops::name_loops;
+use super::text::Text;
 use crate::base::automata::State;
+use crate::model::document::Model;
 use crate::model::protocol::decompile::Machine;
+use crate::model::types::{Declarations, Endpoint};
 use crate::syntax::tree::Sort;
 
 /// One term may have this many branches for each edge of the automaton, and a few more.
@@ -42,6 +46,18 @@ pub fn local_type(machine: Machine, notation: Notation, room: usize) -> LocalTyp
         unfolder.local.roots.push(root);
     }
     LocalType { equations: named.len(), ..unfolder.local }
+}
+
+/// The type of an endpoint on one line, as a document would have it, unless it is long.
+pub fn state_type(model: &Model, endpoint: Endpoint) -> Option<String> {
+    const MOST_BRANCHES: usize = 16;
+    let (machine, mut text) = (model.machine(endpoint), Text::default());
+    let mut local =
+        term(machine, endpoint.state, Notation::Rendez, MOST_BRANCHES, &mut |_| None)?;
+    name_loops(&mut local, model, machine);
+    local.write(Notation::Rendez, &mut text);
+    let width = text.length();
+    Some(text.lines(width).iter().map(ToString::to_string).collect())
 }
 
 /// The type of `state` as one term, if that has at most `room` branches. It stops at each
