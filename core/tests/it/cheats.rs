@@ -44,7 +44,7 @@ fn try_lesson(id: &str, share: &str, answers: &[(&str, &str)]) {
 #[test]
 fn no_lesson_is_passed_by_work_that_is_set_aside() {
     let lessons = lessons();
-    assert_eq!(lessons.len(), 16);
+    assert_eq!(lessons.len(), 17);
     for (id, sheet) in &lessons {
         let exercise = &sheet.exercises()[0];
         let (start, solution) = (exercise.start(), exercise.solution().unwrap());
@@ -481,6 +481,45 @@ fn conditionals() {
                     )
                 ),
                 "without calling a `def`",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn definitions() {
+    let protocol = "protocol G = user -> bank : login . (user -> bank : ask . bank -> user : sum(int))* . user -> bank : quit;";
+    let bank = "type B = bank : rec X . user?{ ask . user!sum(int) . X, quit }; def Serve(b : B) = b?{ ask : b!sum(1) . Serve(b), quit };";
+    let user = "type U = user : (bank!ask . bank?sum(int))* . bank!quit; def Ask(u : U) = u!quit + u!ask . u?sum(k) . Ask(u);";
+    let session = |of: &str, user: &str| {
+        format!("new t : {of} in t[user]!login . {user} | t[bank]?login . Serve(t[bank])")
+    };
+    let main = |user: &str| format!("process Main = {};", session("G", user));
+    let round = "t[user]!ask . t[user]?sum(k)";
+    let unrolled = main(&format!(
+        "({round} . ({round} . t[user]!quit + t[user]!quit) + t[user]!quit)"
+    ));
+    let (right, copy) = (session("G", "Ask(t[user])"), session("H", "Ask(t[user])"));
+    try_lesson(
+        "definitions",
+        "",
+        &[
+            (&format!("{protocol} {bank} {user} process Main = {right};"), ""),
+            (&format!("{protocol} {bank} {unrolled}"), "has to be well typed"),
+            (
+                &format!("use subtyping; {protocol} {bank} {unrolled}"),
+                "without `use subtyping;`",
+            ),
+            (&format!("{protocol} process Main = 0;"), "a session of `G`"),
+            (
+                &format!(
+                    "{protocol} protocol H = G; {bank} {user} process Main = if false then ({right}) else ({copy});"
+                ),
+                "a session of `G`",
+            ),
+            (
+                "protocol G = user -> bank : login . user -> bank : quit; process Main = new t : G in t[user]!login . t[user]!quit | t[bank]?login . t[bank]?quit;",
+                "Leave `G` as it was",
             ),
         ],
     );
