@@ -61,9 +61,15 @@ pub struct Diagnostic {
     /// A change to the text that most likely cures it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub fix: Option<Fix>,
+    /// The ID of a lesson in the page's tour that teaches what is needed here.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub lesson: Option<String>,
     #[serde(skip)]
     pub(crate) cause: Aside<Option<Cause>>,
 }
+
+/// The lesson on `def`, and on the types of its parameters.
+pub(crate) const DEFINITIONS_LESSON: &str = "definitions";
 
 /// Why there is an error, for the few that code has to tell apart. Code looks at this, and
 /// never at the message.
@@ -98,7 +104,7 @@ impl<T> Eq for Aside<T> {}
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fix {
-    /// What it does, in a few words.
+    /// What it does, in a few words. A diagnostic's fix quotes what it writes.
     pub title: String,
     /// The edits, in the order of the source. No two overlap.
     pub edits: Vec<Edit>,
@@ -177,6 +183,7 @@ impl Diagnostic {
             type_error: false,
             fix: None,
             cause: Aside(None),
+            lesson: None,
         }
     }
 
@@ -218,6 +225,10 @@ impl Diagnostic {
         }
     }
 
+    pub(crate) fn lesson(self, id: &str) -> Self {
+        Diagnostic { lesson: Some(id.to_owned()), ..self }
+    }
+
     pub(crate) fn also(mut self, span: Span, message: impl Into<String>) -> Self {
         self.related.push(Label::new(span, message));
         self
@@ -249,7 +260,10 @@ impl Diagnostic {
         let is_plain = right
             .chars()
             .all(|character| character.is_alphanumeric() || "_'".contains(character));
-        match is_plain && span.end - span.start == wrong.len() {
+        match is_plain
+            && is_respelling(wrong, right)
+            && span.end - span.start == wrong.len()
+        {
             true => self.fix(
                 format!("Write `{right}`"),
                 vec![Edit { span, text: right.to_owned() }],
@@ -289,6 +303,13 @@ pub(crate) fn closest<'a>(
         .filter(|(distance, _)| *distance <= (name.chars().count() / 3).max(1))
         .min()
         .map(|(_, candidate)| candidate)
+}
+
+/// Whether `right`, which is close to `wrong`, keeps something of it. Any two names of one
+/// letter are close, so putting one for the other would be no more than a guess.
+pub(crate) fn is_respelling(wrong: &str, right: &str) -> bool {
+    let right = right.to_lowercase();
+    wrong.to_lowercase().chars().any(|letter| right.contains(letter))
 }
 
 /// One diagnostic, with its lines and columns.

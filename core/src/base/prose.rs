@@ -3,6 +3,9 @@
 /// The most characters of the user's text that a message quotes.
 const LONGEST_CODE: usize = 120;
 
+/// The most characters of the user's text in an [`excerpt`].
+const LONGEST_EXCERPT: usize = 80;
+
 /// `a`, `a and b`, `a, b and c`, with `word` for "and". A long list ends in "… 3 more".
 pub fn list<T: AsRef<str>>(items: impl IntoIterator<Item = T>, word: &str) -> String {
     const LONGEST: usize = 6;
@@ -40,6 +43,18 @@ pub fn shorten(text: &str, most: usize) -> String {
         Some((cut, _)) => format!("{}…", &text[..cut]),
         None => text.to_owned(),
     }
+}
+
+/// The user's text on one line. If it is long, its middle is left out.
+pub fn excerpt(text: &str) -> String {
+    let line: Vec<char> =
+        Vec::from_iter(text.split_whitespace()).join(" ").chars().collect();
+    if line.len() <= LONGEST_EXCERPT {
+        return String::from_iter(line);
+    }
+    let kept = LONGEST_EXCERPT / 2;
+    let [start, end] = [&line[..kept], &line[line.len() - kept..]].map(String::from_iter);
+    format!("{} … {}", start.trim_end(), end.trim_start())
 }
 
 /// A label with its payload. An empty label shows as its brackets.

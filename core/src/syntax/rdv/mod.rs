@@ -2,8 +2,10 @@
 //! a `system` at the next participant.
 
 mod expression;
+mod habits;
 mod lookahead;
 mod message;
+mod precedence;
 mod process;
 mod qualifiers;
 mod rewrite;
@@ -66,11 +68,9 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     };
     for (error, item) in failures.into_iter().take(MOST_REWRITES) {
         let error = &mut diagnostics[error];
-        *error =
-            qualifiers::explain(error, source, item, &first_error).unwrap_or_else(|| {
-                rewrite::suggest(error.clone(), source, item, &first_error)
-            });
+        *error = habits::improve(error, source, item, &names.declared, &first_error);
     }
+    precedence::warn(&tree, source, diagnostics);
     tree
 }
 

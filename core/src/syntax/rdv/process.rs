@@ -7,7 +7,7 @@ use super::expression::{self, index, variable};
 use super::lookahead::{brackets, starts_item};
 use super::stops::close;
 use super::term::{Names, Terms, View};
-use crate::base::diagnostic::{Diagnostic, Edit, Fallible, Span};
+use crate::base::diagnostic::{DEFINITIONS_LESSON, Diagnostic, Edit, Fallible, Span};
 use crate::base::prose::code;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
@@ -82,6 +82,7 @@ impl<'a> Processes<'a> {
                         format!("{what} must start with a send or a receive."),
                     )
                     .hint("That keeps recursion guarded. Put `new`, `|` or a call after the first message, in brackets.")
+                    .lesson(DEFINITIONS_LESSON)
                     .fail();
                 }
             }
@@ -395,14 +396,20 @@ fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
                 .bracketed(['(', ')'], |cursor| expression::parse(cursor, false))?,
         });
     }
-    let hint = match &*cursor.word(0) {
-        "end" => "A finished process is written `0`.",
-        _ => {
-            "`s[p][q]!m` sends `m` from `p` to `q` in session `s`. A definition is called with brackets: `Name(x)`."
-        }
-    };
-    cursor
-        .expected("a send, a receive, a call, `if`, `new`, `0` or `(`")
-        .hint(hint)
-        .fail()
+    let error = cursor.expected("a send, a receive, a call, `if`, `new`, `0` or `(`");
+    let is_last = cursor.peek(1).kind == Kind::End
+        || matches!(cursor.peek(1).kind, Kind::Symbol(';' | '|' | '+' | ')' | '}' | ','));
+    match &*cursor.word(0) {
+        "end" => error.hint("A finished process is written `0`."),
+        name if is_last && name.starts_with(char::is_uppercase) => error
+            .hint(format!(
+                "A definition is called with its arguments in brackets, as in {}.",
+                code(format!("{name}(x)"))
+            ))
+            .lesson(DEFINITIONS_LESSON),
+        _ => error.hint(
+            "`s[p][q]!m` sends `m` from `p` to `q` in session `s`. A definition is called with brackets: `Name(x)`.",
+        ),
+    }
+    .fail()
 }

@@ -5,10 +5,10 @@
 //! then be read.
 
 use crate::base::diagnostic::{Diagnostic, Edit, Fix, Span};
-use crate::base::prose::shorten;
+use crate::base::prose::{code, excerpt, shorten};
 
 /// No guess is made for an item of more bytes than this, since each try parses it again.
-const LONGEST_ITEM: usize = 2_000;
+pub const LONGEST_ITEM: usize = 2_000;
 const MOST_EDITS: usize = 40;
 
 /// A hint shortens the text that it proposes to this many characters.
@@ -39,15 +39,18 @@ const SUBSTITUTIONS: &[(&str, &str)] = &[
 pub type FirstError<'a> = &'a dyn Fn(&str) -> Option<usize>;
 
 /// Adds a guess at what was meant, as a hint and a fix, to the first `error` of the
-/// `item`.
+/// `item`. `claim` is a free name, in case the item is a claim that has none.
 pub fn suggest(
     error: Diagnostic,
     source: &str,
     item: Span,
+    claim: &str,
     first_error: FirstError,
 ) -> Diagnostic {
     let written = &source[item.start..item.end];
-    let as_claim = || guess(written, vec![Edit::insert(0, "claim C = ")], first_error);
+    let as_claim = || {
+        guess(written, vec![Edit::insert(0, format!("claim {claim} = "))], first_error)
+    };
     let found = guess(written, Vec::new(), first_error).or_else(as_claim);
     let Some(mut edits) = found else { return error };
     let first = edits[0].span.start;
@@ -64,16 +67,24 @@ pub fn suggest(
         if start > line { "…" } else { "" },
         shorten(&words.join(" "), LONGEST_PROPOSAL)
     );
+    let title = format!("Write {}", code(changed(written, &edits, &rewritten)));
     for Edit { span, .. } in &mut edits {
         *span = Span::new(item.start + span.start, item.start + span.end);
     }
-    error
-        .hint_too(format!("Did you mean `{shown}`?"))
-        .fix("Rewrite it so", edits)
+    error.hint_too(format!("Did you mean `{shown}`?")).fix(title, edits)
+}
+
+/// The part of `rewritten` that the `edits` wrote, with the word on either side.
+fn changed(written: &str, edits: &[Edit], rewritten: &str) -> String {
+    let is_letter = |character: char| !character.is_whitespace();
+    let before = written[..edits[0].span.start].trim_end().trim_end_matches(is_letter);
+    let after = &written[edits[edits.len() - 1].span.end..];
+    let after = after.trim_start().trim_start_matches(is_letter);
+    excerpt(&rewritten[before.len()..rewritten.len() - after.len()])
 }
 
 /// Extends `edits`, one error at a time, until `written` can be read with them.
-fn guess(
+pub fn guess(
     written: &str,
     mut edits: Vec<Edit>,
     first_error: FirstError,
@@ -139,7 +150,9 @@ fn candidates(written: &str, done: usize, at: usize) -> impl Iterator<Item = Edi
     });
     let openings: &[&str] = match written[..at].trim_end() {
         "claim" => &["C = "],
-        before if before.is_empty() || before.ends_with(';') => &["protocol ", "type "],
+        before if before.is_empty() || before.ends_with(';') => {
+            &["protocol ", "type ", "process ", "def "]
+        }
         _ => &[],
     };
     substitutions
