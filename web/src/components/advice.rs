@@ -1,6 +1,24 @@
 //! What to do about a verdict, in a student's words.
 
-use rendez::{ItemReport, Status, Verdict, WitnessKind};
+use rendez::{Diagnostic, ItemReport, Status, Verdict, WitnessKind};
+use yew::prelude::*;
+
+use super::Shared;
+use crate::catalog;
+use crate::messages::Opening;
+
+/// The button that opens the lesson on a problem, if there is one. Leaving the tour brings
+/// the document back.
+pub fn lesson_button(shared: &Shared, diagnostic: &Diagnostic) -> Html {
+    let lesson = diagnostic.lesson.as_deref().and_then(catalog::lesson);
+    html! {
+        if let Some(lesson) = lesson {
+            <button class="fix quiet" onclick={shared.on(move || Opening::Lesson(lesson))}>
+                { format!("Lesson: {}", lesson.field("title")) }
+            </button>
+        }
+    }
+}
 
 /// The advice for a report. There is none if all is well, or if the protocol is
 /// unrealizable, for which the page offers a repair.

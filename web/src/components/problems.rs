@@ -6,6 +6,7 @@ use rendez::{Diagnostic, Format, ItemReport, Label, Severity, Status, Target};
 use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
+use super::advice::lesson_button;
 use super::blame::Cause;
 use super::{prose, use_shared};
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose, ScreenMsg};
@@ -51,6 +52,7 @@ pub fn Problems(Props { diagnostics, chosen, report, source }: &Props) -> Html {
                 if let Some(fix) = diagnostic.fix.clone() {
                     <button class="fix" onclick={shared.on({ let fix = fix.clone(); move || DocumentMsg::ApplyFix(fix.clone()) })}><span>{ prose(&fix.title) }</span></button>
                 }
+                { lesson_button(&shared, diagnostic) }
             </li>
         }
     };

@@ -30,10 +30,10 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
     let shared = use_shared();
     let is_ill_typed = report.verdict == Verdict::IllTyped;
     let first_error = report.process.as_ref().and_then(|process| process.first_error);
-    let hint = diagnostics
+    let error = diagnostics
         .iter()
-        .find(|error| error.type_error && Some(error.label.span) == first_error)
-        .and_then(|error| error.hint.as_ref());
+        .find(|error| error.type_error && Some(error.label.span) == first_error);
+    let hint = error.and_then(|error| error.hint.as_ref());
     let witness = report
         .witness
         .as_ref()
@@ -59,6 +59,7 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
                 <h3>{ "What to do" }</h3>
                 { paragraphs(hint) }
                 <p>{ advice }</p>
+                { for error.map(|error| advice::lesson_button(&shared, error)) }
             }
             if !report.reasons.is_empty() {
                 <h3>{ "How it was checked" }</h3>

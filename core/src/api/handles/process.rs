@@ -6,7 +6,7 @@ use crate::analysis::check::Options;
 use crate::analysis::check::process::Typed;
 use crate::base::diagnostic::{self, Diagnostic};
 use crate::model::document::{Document, ItemKind};
-use crate::output::report::{ItemReport, type_errors};
+use crate::output::report::{ItemReport, trial};
 use crate::syntax::tree::ItemId;
 
 /// A `process` of a [`Document`], with the definitions that it may call. A
@@ -51,10 +51,10 @@ impl<'d> Process<'d> {
     /// The type errors in it and in the definitions that it may call, in the order of the
     /// source.
     pub fn type_errors(self) -> Vec<Diagnostic> {
-        let typed = Typed::new(self.document).ok();
+        let typed = Typed::new(self.document);
         let errors = typed.iter().flat_map(|typed| typed.errors(self.item)).flatten();
-        let mut worded =
-            errors.map(|error| type_errors::word(self.document, error)).collect();
+        let errors: Vec<_> = errors.collect();
+        let mut worded = trial::worded(self.document, &errors, &trial::errors(&typed));
         diagnostic::finish(&mut worded, self.document.source());
         worded
     }

@@ -1,7 +1,7 @@
 //! Checks a document's items, and gathers what was found into a report.
 
 use super::{
-    ItemReport, MergeReport, Report, process, properties, type_errors, types, verdicts,
+    ItemReport, MergeReport, Report, process, properties, trial, types, verdicts,
 };
 use crate::analysis::check::process::Typed;
 use crate::analysis::check::{self, Options};
@@ -123,13 +123,8 @@ impl Document {
         &self,
         typed: &Result<Typed, Box<TypeError>>,
     ) -> Vec<Diagnostic> {
-        let errors: Vec<&TypeError> = match typed {
-            Ok(typed) => {
-                typed.typings.values().flat_map(|typing| &typing.errors).collect()
-            }
-            Err(error) => vec![error],
-        };
-        let worded = errors.into_iter().map(|error| type_errors::word(self, error));
+        let errors = trial::errors(typed);
+        let worded = trial::worded(self, &errors, &errors);
         self.diagnostics().iter().cloned().chain(worded).collect()
     }
 }

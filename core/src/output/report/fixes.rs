@@ -1,10 +1,12 @@
 //! Edits that cure a type error.
 
-use crate::base::automata::Letter;
-use crate::base::diagnostic::{Diagnostic, Edit, Span, closest};
+use super::branches::BranchWriter;
+use crate::base::diagnostic::{Diagnostic, Edit, Span, closest, is_respelling};
+use crate::base::prose::{code, excerpt, list};
 use crate::model::document::Document;
 use crate::model::program::error::{ActionMismatch, Fault};
-use crate::model::types::{Base, Declarations, Endpoint, Type};
+use crate::model::protocol::Alphabet;
+use crate::model::types::Declarations;
 use crate::syntax::lexer::{Kind, Lexer, normalized};
 use crate::syntax::print::Quoted;
 use crate::syntax::tree::{Branch, ProcessKind};
@@ -20,7 +22,7 @@ pub fn offer_subtyping(diagnostic: Diagnostic, document: &Document) -> Diagnosti
         .fix("Use subtyping", vec![line])
 }
 
-/// Adds a fix for a misspelt label or a missing branch.
+/// Adds a fix for a misspelt label, a value without its brackets, or a missing branch.
 pub fn offer_fix(
     diagnostic: Diagnostic,
     document: &Document,
@@ -32,21 +34,24 @@ pub fn offer_fix(
     let Some((choice, branches)) = choice_at(document, span) else { return diagnostic };
     match how {
         ActionMismatch::ExtraBranch { sends, label, missing, .. } => {
+            let Some(branch) = branches.iter().find(|branch| branch.span == span) else {
+                return diagnostic;
+            };
             let alike = missing
                 .iter()
                 .map(|letter| alphabet.message(*letter))
                 .filter(|message| (message.from == endpoint.role) == *sends);
-            match closest(label, alike.map(|message| &*message.label))
-                .zip(branches.iter().find(|branch| branch.span == span))
-            {
-                Some((meant, branch)) => diagnostic.fix(
-                    format!("Write `{meant}`"),
-                    vec![Edit {
-                        span: branch.label.span,
-                        text: Quoted(meant).to_string(),
-                    }],
-                ),
-                None => diagnostic,
+            let (unlabelled, labelled): (Vec<&str>, _) = alike
+                .map(|message| &*message.label)
+                .partition(|label| label.is_empty());
+            match closest(label, labelled).filter(|_| !label.is_empty()) {
+                Some(meant) if is_respelling(label, meant) => {
+                    let text = Quoted(meant).to_string();
+                    let title = format!("Write {}", code(&text));
+                    diagnostic.fix(title, vec![Edit { span: branch.label.span, text }])
+                }
+                _ if unlabelled.is_empty() => diagnostic,
+                _ => bracket_values(diagnostic, document, branch, alphabet),
             }
         }
         ActionMismatch::MissingBranches(missing) | ActionMismatch::NoSend(missing) => {
@@ -55,38 +60,75 @@ pub fn offer_fix(
             } else {
                 missing
             };
+            let mut writer = BranchWriter::new(document, &branches[0]);
             let prefixes: Option<String> = needed
                 .iter()
-                .map(|letter| {
-                    Some(format!(
-                        " + {}",
-                        prefix(document, &branches[0], *endpoint, *letter)?
-                    ))
-                })
+                .map(|letter| Some(format!(" + {}", writer.branch(*endpoint, *letter)?)))
                 .collect();
+            let Some(prefixes) = prefixes else { return diagnostic };
             // A choice that follows a prefix, or ends in a `new`, needs brackets.
             let is_bare = binds_tightly_before(document, choice);
             let is_open = ends_open(document, choice, branches);
             let [open, close] = if is_open { ["(", ")"] } else { [""; 2] };
             let [outer, end] = if is_bare { ["(", ")"] } else { [""; 2] };
-            let edits = prefixes.map(|prefixes| {
-                [
-                    Edit::insert(choice.start, format!("{outer}{open}")),
-                    Edit::insert(choice.end, format!("{close}{prefixes}{end}")),
-                ]
-            });
-            match edits {
-                Some(edits) => diagnostic.fix(
-                    if needed.len() == 1 { "Add the branch" } else { "Add the branches" },
-                    edits.into_iter().filter(|edit| !edit.text.is_empty()).collect(),
-                ),
-                None => diagnostic,
-            }
+            let edits = [
+                Edit::insert(choice.start, format!("{outer}{open}")),
+                Edit::insert(choice.end, format!("{close}{prefixes}{end}")),
+            ];
+            diagnostic.fix(
+                format!("Add {}", code(excerpt(&prefixes))),
+                edits.into_iter().filter(|edit| !edit.text.is_empty()).collect(),
+            )
         }
         ActionMismatch::Unfinished { .. } | ActionMismatch::PayloadCount { .. } => {
             diagnostic
         }
     }
+}
+
+/// Offers brackets round a value that was written as a label, as in `x!5`. The later
+/// prefixes on that endpoint get them too, since their errors are hidden behind this one.
+fn bracket_values(
+    diagnostic: Diagnostic,
+    document: &Document,
+    first: &Branch,
+    alphabet: &Alphabet,
+) -> Diagnostic {
+    let text = |span: Span| &document.source()[span.start..span.end];
+    let is_bare_value = |branch: &Branch| {
+        branch.label.span.end == branch.span.end
+            && text(branch.endpoint.span) == text(first.endpoint.span)
+            && alphabet
+                .letters()
+                .all(|letter| alphabet.message(letter).label != branch.label.text)
+    };
+    let (mut bare, mut pending) = (vec![first], vec![first.next]);
+    while let Some(next) = pending.pop() {
+        match &document.model.tree.processes[next].kind {
+            ProcessKind::Choice(branches) => {
+                bare.extend(branches.iter().filter(|branch| is_bare_value(branch)));
+                pending.extend(branches.iter().map(|branch| branch.next));
+            }
+            ProcessKind::If { branches, .. } => pending.extend(branches),
+            _ => {}
+        }
+    }
+    if !is_bare_value(first) {
+        return diagnostic;
+    }
+    bare.sort_by_key(|branch| branch.span);
+    let edit = |branch: &&Branch| Edit {
+        span: branch.label.span,
+        text: format!("({})", text(branch.label.span)),
+    };
+    let shown = |branch: &&Branch| {
+        let head = Span::new(branch.span.start, branch.label.span.start);
+        code(format!("{}{}", text(head), edit(branch).text))
+    };
+    diagnostic.fix(
+        format!("Write {}", list(bare.iter().map(shown), "and")),
+        bare.iter().map(edit).collect(),
+    )
 }
 
 /// Whether the token before `choice` is a `.` or an `else`, which would take only its
@@ -136,50 +178,4 @@ fn choice_at(document: &Document, span: Span) -> Option<(Span, &[Branch])> {
             }
             _ => None,
         })
-}
-
-/// A prefix for `letter`, written like its `sibling`. No value can be made up for an
-/// endpoint.
-fn prefix(
-    document: &Document,
-    sibling: &Branch,
-    endpoint: Endpoint,
-    letter: Letter,
-) -> Option<String> {
-    let (model, subject) = (&document.model, sibling.endpoint.span);
-    let alphabet = model.machine(endpoint).alphabet;
-    let (message, partner) = (
-        alphabet.message(letter),
-        alphabet.name(alphabet.partner(letter, endpoint.role)),
-    );
-    let sends = message.from == endpoint.role;
-    let values =
-        message
-            .payload
-            .iter()
-            .zip(1..)
-            .map(|(sort, number)| match model.type_of(sort) {
-                _ if !sends => Some(format!("v{number}")),
-                Type::Base(Base::Int) => Some("0".to_owned()),
-                Type::Base(Base::Bool) => Some("true".to_owned()),
-                Type::Base(Base::String) => Some("\"\"".to_owned()),
-                Type::Base(Base::Opaque(sort)) => Some(format!("{}()", Quoted(&sort))),
-                Type::Endpoint(_) | Type::Unknown => None,
-            });
-    let label = if message.label.is_empty() {
-        String::new()
-    } else {
-        Quoted(&message.label).to_string()
-    };
-    let peer = sibling
-        .peer
-        .as_ref()
-        .map_or(String::new(), |_| format!("[{}]", Quoted(partner)));
-    let message =
-        crate::base::prose::message(&label, &values.collect::<Option<Vec<String>>>()?);
-    Some(format!(
-        "{}{peer}{}{message}",
-        &document.source()[subject.start..subject.end],
-        if sends { '!' } else { '?' }
-    ))
 }

@@ -2,7 +2,9 @@
 //! shows it.
 
 mod blame;
+mod branches;
 mod classes;
+mod definitions;
 mod document;
 pub(crate) mod explanation;
 mod fixes;
@@ -13,6 +15,7 @@ mod properties;
 mod queues;
 pub(crate) mod repair;
 mod stranded;
+pub(crate) mod trial;
 pub(crate) mod type_errors;
 pub(crate) mod types;
 mod verdicts;

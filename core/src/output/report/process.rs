@@ -25,6 +25,7 @@ pub fn word(
     let fault = exploration.iter().flatten().chain(failure).next();
     let error = fault.and_then(|(_, waits)| Some(waits.first()?.failure.as_ref()?.0));
     let first = errors.first().map(|error| type_errors::word(document, error));
+    let first_error = first.as_ref().map(|error| error.label.span);
     let summary = match (first, exploration) {
         (Some(first), _) if errors.len() == 1 => {
             format!("Ill-typed: {}", first.label.message)
@@ -61,7 +62,7 @@ pub fn word(
         progress: unmet.is_empty(),
         deadlock: exploration.as_ref().ok().map(Option::is_some),
         failure: error.is_some(),
-        first_error: errors.first().map(|error| error.span),
+        first_error,
     });
     let is_open = |premise: &Unmet| {
         matches!(

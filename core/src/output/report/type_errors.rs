@@ -1,11 +1,12 @@
 //! The wording of every type error.
 
+use super::definitions::advise;
 use super::fixes::{offer_fix, offer_subtyping};
 use super::types::{IDLE, after, mismatch, prospects};
 use crate::base::automata::Letter;
 use crate::base::diagnostic::{Diagnostic, Edit, Span, closest};
 use crate::base::limits::{MAX_COMPILE_STEPS, MAX_LIVE_NAMES};
-use crate::base::prose::{code, count, list, shorten};
+use crate::base::prose::{code, count, excerpt, list, shorten};
 use crate::model::document::{self, Document, Model};
 use crate::model::program::error::{ActionMismatch, Demand, Excess, Fault, TypeError};
 use crate::model::types::{Base, Comparison, Declarations, Difference, Endpoint, Type};
@@ -169,7 +170,7 @@ pub fn word(
                     shorten(&words.join(" "), 100)
                 ))
                 .fix(
-                    "Add the brackets",
+                    format!("Write `({})`", excerpt(&words.join(" "))),
                     vec![Edit::insert(span.start, "("), Edit::insert(span.end, ")")],
                 )
         }
@@ -185,7 +186,7 @@ pub fn word(
             count(MAX_LIVE_NAMES, "live name")
         )),
     };
-    let diagnostic = offer_fix(diagnostic, document, fault);
+    let diagnostic = offer_fix(advise(diagnostic, model, fault, other), document, fault);
     let diagnostic =
         if *needs_subtyping { offer_subtyping(diagnostic, document) } else { diagnostic };
     Diagnostic { type_error: fault.is_conclusive(), ..diagnostic }
