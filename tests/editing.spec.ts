@@ -1,7 +1,7 @@
 import { UNDECIDED, expect, link, test } from "./playground.ts";
 
-test("it opens on Figure 1, and an edit changes the verdict and the pictures", async ({ app }) => {
-  await app.open();
+test("an edit changes the verdict and the pictures", async ({ app }) => {
+  await app.open("#example=figure-1");
   await expect(app.verdict).toContainText("Realizable");
   await expect(app.page.locator(".automaton .title")).toHaveText(["Protocol", "p", "q", "r"]);
   await app.write("p -> q : m1 . r -> t : m1 + p -> q : m2 . r -> t : m2");
@@ -10,7 +10,7 @@ test("it opens on Figure 1, and an edit changes the verdict and the pictures", a
 });
 
 test("an error after μ and an emoji is marked in its place, and the last pictures stay", async ({ app }) => {
-  await app.open();
+  await app.open("#example=figure-1");
   await app.write("/* 😀 */ μX . p -> q : m . Oops");
   await expect(app.page.locator(".cm-lintRange-error")).toHaveText("Oops");
   await expect(app.verdict).toContainText("Line 1");
@@ -55,7 +55,7 @@ test("the editor completes names, matches brackets, and outlives a dialog", asyn
 });
 
 test("pointing at a message or a state lights it everywhere", async ({ app }) => {
-  await app.open();
+  await app.open("#example=figure-1");
   await app.click("p → q : m1");
   await app.diagram("q").locator(".label", { hasText: "p?m1" }).hover();
   for (const title of ["Protocol", "p", "q"])

@@ -54,7 +54,7 @@ for (const colorScheme of ["light", "dark"] as const) {
 }
 
 test("diagrams have a text alternative", async ({ app }) => {
-  await app.open();
+  await app.open("#example=figure-1");
   await app.press("1");
   await expect(app.diagram("r").getByRole("img")).toHaveAccessibleName(
     /Now in state 0\..*From 0 to 1, r sends m1 to q\./,
@@ -64,7 +64,7 @@ test("diagrams have a text alternative", async ({ app }) => {
 });
 
 test("reduced motion is respected", async ({ app }) => {
-  await app.open();
+  await app.open("#example=figure-1");
   await app.press("1");
   await app.click("Run");
   await expect(app.page.locator(".message.latest")).toHaveCSS("animation-name", "appear");

@@ -185,7 +185,7 @@ test("a step survives a reload", async ({ app }) => {
   await app.press("1");
   await expect
     .poll(() => app.page.evaluate(() => sessionStorage.getItem("rendez.v1.tab")))
-    .toContain('"label":"m1"');
+    .toContain('"label":"paid"');
   await app.page.reload();
   await expect(app.position).toHaveText("Step 1");
 });

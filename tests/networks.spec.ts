@@ -73,7 +73,7 @@ test("each network has its own queues", async ({ app }) => {
 });
 
 test("Figure 1 fails over FIFO, and Condition (X) stays folded", async ({ app }) => {
-  await app.open();
+  await app.open("#example=figure-1");
   await app.click("FIFO");
   await expect(app.verdict).toContainText("though it works under rendezvous: the receiver loses its veto");
   await app.click("Show me");

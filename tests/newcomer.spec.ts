@@ -67,3 +67,20 @@ test.describe("on a phone", () => {
     await expect(app.page.getByRole("tooltip")).toHaveCount(0);
   });
 });
+
+test("the first screen is calm, a deadlock is three clicks away, and its repair five", async ({ app }) => {
+  await app.open();
+  await expect(app.page.locator(".local .title")).toHaveText(["bank", "shop", "depot", "buyer"]);
+  await expect(app.page.locator(".network .good")).toHaveCount(4);
+  await expect(app.page.locator(".bad, .caution, .problems li")).toHaveCount(0);
+
+  // The example's own comment suggests this edit.
+  await app.editor.getByText("ship", { exact: true }).click();
+  await app.press("ControlOrMeta+Shift+K");
+  await expect(app.verdict).toContainText("shop can get stuck");
+
+  for (const name of ["Examples", /^Nobody tells the depot/, "Show me"]) await app.click(name);
+  await expect(app.runStatus).toContainText("Deadlock.");
+  for (const name of ["Repair", /^Apply/]) await app.click(name);
+  await expect(app.verdict).toContainText("Realizable");
+});

@@ -17,7 +17,7 @@ test("Show me plays split-decision into its deadlock", async ({ app }) => {
 
 test("a run is stepped by edge, button and keyboard, and each step is announced", async ({ app }) => {
   const announced = app.page.locator(".stepper [aria-live]");
-  await app.open();
+  await app.open("#example=figure-1");
   await expect(app.page.locator(".blocked").first()).toHaveText("r → q : m1 (q refuses)");
   await app.diagram("q").locator(".label", { hasText: "p?m2" }).click();
   await expect(announced).toHaveText("Step 1: p → q : m2.");

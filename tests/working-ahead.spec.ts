@@ -75,7 +75,7 @@ test("a long document goes to the workers only at the pause", async ({ app }) =>
 });
 
 test("a likely step is drawn without asking a worker", async ({ app }) => {
-  await app.open();
+  await app.open("#example=figure-1");
   await quiet(app.page);
   await app.page.evaluate("isCutOff = true");
   await app.press("2");
