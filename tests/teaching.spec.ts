@@ -18,11 +18,14 @@ test("the whole tour: each exercise is graded, and deleting everything does not 
       await app.write("protocol G = end;");
       await expect(grade).toContainText("Not yet.");
       await app.click("Show solution");
-      await expect(grade).toHaveText("Solved.");
+      await expect(grade).toHaveText("This is the solution. It was shown, so it earns no tick.");
     }
     await app.click(/^(Next lesson|Finish)$/);
   }
   expect(exercises).toBeGreaterThanOrEqual(5);
+  expect(await app.page.evaluate(() => localStorage.getItem("rendez.v1.lessons"))).not.toContain(
+    '"solved":true',
+  );
   await expect(app.editor).toHaveText("mine -> yours : m");
 });
 

@@ -101,6 +101,16 @@ impl Entry {
         Some(without_header(self.text.split_once(SOLUTION)?.1))
     }
 
+    /// Whether `text` is the solution, apart from its spacing and its `//` comments.
+    pub fn is_solution(self, text: &str) -> bool {
+        let essence = |text: &str| -> String {
+            let code = text.lines().filter_map(|line| line.split("//").next());
+            code.flat_map(str::split_whitespace).collect()
+        };
+        self.solution()
+            .is_some_and(|solution| essence(solution) == essence(text))
+    }
+
     /// Whether the entry is an exercise. Every entry on a sheet is, since all its goals
     /// may be hidden from students.
     pub fn is_exercise(self) -> bool {
@@ -109,6 +119,14 @@ impl Entry {
 
     pub fn has_goals(self) -> bool {
         sections(self.text)[0].fields.iter().any(Field::is_goal)
+    }
+
+    /// Whether it is a lesson of the tour that comes before the first on safety and
+    /// liveness. Its right answer may lack those properties, which would look like a fault.
+    pub fn precedes_properties(self) -> bool {
+        lessons()
+            .take_while(|lesson| lesson.field("property").is_empty())
+            .any(|lesson| lesson == self)
     }
 
     /// A link to the entry's text, on the network and with the merge that its header

@@ -68,8 +68,10 @@ pub enum Opening {
     Address,
     Example(Entry),
     Lesson(Entry),
-    /// Other text for the lesson in hand: its start, or its solution.
+    /// Other text for the lesson in hand: its start, or what was handed in.
     LessonText(&'static str),
+    /// The solution of the lesson in hand.
+    Solution,
     LeaveLesson,
     /// A sheet of exercises, to work on or to write.
     Sheet(String),

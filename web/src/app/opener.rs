@@ -101,6 +101,11 @@ impl Opener {
             }
             Opening::Lesson(lesson) => (saver.lesson_link(lesson), Some(lesson), None),
             Opening::LessonText(text) => return Some(Opened::LessonText(text)),
+            Opening::Solution => {
+                let lesson = current.lesson()?;
+                saver.note_solution_shown(lesson);
+                return lesson.solution().map(Opened::LessonText);
+            }
             Opening::LeaveLesson => {
                 (self.before_tour.take().unwrap_or_else(|| current.link()), None, None)
             }

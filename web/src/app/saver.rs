@@ -192,11 +192,25 @@ impl Saver {
         self.save(document);
     }
 
-    /// Marks the lesson as solved, unless the text is the lesson's own solution or was
-    /// handed in with it.
+    /// Notes that the lesson's solution is shown. That is stored along with its text.
+    pub fn note_solution_shown(&mut self, lesson: Entry) {
+        let change = self.unsaved.lessons.entry(lesson.id().to_owned()).or_default();
+        change.shows_solution = true;
+    }
+
+    /// Whether the text is the lesson's solution, and the page has shown that.
+    pub fn is_shown_solution(&self, document: &OpenDocument) -> bool {
+        document.lesson().is_some_and(|lesson| {
+            self.progress.get(lesson.id()).is_some_and(|progress| progress.shown)
+                && lesson.is_solution(document.source())
+        })
+    }
+
+    /// Marks the lesson as solved, unless the text is a solution that was shown, or was
+    /// handed in with the lesson.
     pub fn keep_solved(&mut self, document: &OpenDocument) {
         if let Some(lesson) = document.lesson()
-            && lesson.solution() != Some(document.source())
+            && !self.is_shown_solution(document)
             && lesson.handed_in() != Some(document.source())
             && !self.progress.get(lesson.id()).is_some_and(|progress| progress.solved)
         {

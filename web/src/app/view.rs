@@ -116,6 +116,7 @@ fn source(app: &App, shared: &Shared) -> Html {
                             grade={analysis.checker.grade().cloned()}
                             network={document.request().options.network}
                             is_as_handed_in={lesson.handed_in() == Some(document.source())}
+                            is_shown_solution={saver.is_shown_solution(document)}
                         />
                     } else if let Some(shown) = document.shown() {
                         { author::card(shared, document.source(), shown, app.grader.reviews().map(|reviews| &**reviews)) }

@@ -5,7 +5,7 @@
 //! | key | holds |
 //! |---|---|
 //! | `rendez.v1.drafts` | the edited documents, newest first, each as the JSON of a link |
-//! | `rendez.v1.lessons` | each lesson's text, and whether it is solved |
+//! | `rendez.v1.lessons` | each lesson's text, whether it is solved, and whether its solution was shown |
 //! | `rendez.v1.sheets` | the sheets of exercises that have been worked on, newest first. The work is among the lessons |
 //! | `rendez.v1.theme` | `"light"` or `"dark"` |
 //! | `rendez.v1.welcomed` | `true`, once the pointer to the tour was followed or hidden |
@@ -36,6 +36,9 @@ pub struct Progress {
     /// The text, unless it is the one that the lesson starts with.
     pub source: Option<String>,
     pub solved: bool,
+    /// Whether "Show solution" was ever pressed.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub shown: bool,
 }
 
 pub type Lessons = BTreeMap<String, Progress>;
@@ -52,6 +55,8 @@ pub struct Unsaved {
 pub struct LessonChange {
     pub text: Option<TextChange>,
     pub solves: bool,
+    #[serde(default)]
+    pub shows_solution: bool,
 }
 
 /// A lesson's text before and after a change, each in the form of [`Progress::source`].
@@ -77,6 +82,7 @@ pub struct Tab {
 impl LessonChange {
     pub fn apply(&self, progress: &mut Progress) {
         progress.solved |= self.solves;
+        progress.shown |= self.shows_solution;
         if let Some(text) = &self.text {
             progress.source.clone_from(&text.to);
         }

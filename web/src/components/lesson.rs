@@ -21,6 +21,8 @@ pub struct Props {
     pub grade: Option<LessonGrade>,
     pub network: Network,
     pub is_as_handed_in: bool,
+    /// Whether the text is the solution, and the page has shown that.
+    pub is_shown_solution: bool,
 }
 
 #[component]
@@ -32,6 +34,7 @@ pub fn LessonCard(
         grade,
         network,
         is_as_handed_in,
+        is_shown_solution,
     }: &Props,
 ) -> Html {
     let (shared, lesson) = (use_shared(), *lesson);
@@ -64,6 +67,7 @@ pub fn LessonCard(
     let is_solved = *grade == Some(Ok(()));
     let is_own_network = *network == lesson.link().network.unwrap_or_default();
     let elsewhere = if is_own_network { "" } else { ", on the lesson's own network" };
+    let has_tick = progress.get(lesson.id()).is_some_and(|kept| kept.solved);
     let unsaved = if *is_saved { "" } else { ", but not saved" };
     html! {
         <section class="lesson" aria-label={name}>
@@ -89,6 +93,9 @@ pub fn LessonCard(
             }
             <p class={classes!("grade", is_solved.then_some("solved"))} aria-live="polite">
                 { match grade {
+                    Some(Ok(())) if *is_shown_solution && !has_tick => html! {
+                        <span><strong>{ "This is the solution. " }</strong>{ "It was shown, so it earns no tick." }</span>
+                    },
                     Some(Ok(())) => html! { <>{ icons::icon(icons::CHECK) }<strong>{ format!("Solved{elsewhere}{unsaved}.") }</strong></> },
                     Some(Err(to_do)) => html! {
                         <span>
@@ -106,7 +113,9 @@ pub fn LessonCard(
             }
             <div class="lesson-bar">
                 { lesson.handed_in().map_or_else(|| text(lesson.source(), "Start over"), |answer| text(answer, "As handed in")) }
-                { for lesson.solution().map(|solution| text(solution, "Show solution")) }
+                if lesson.solution().is_some() {
+                    <button class="quiet" onclick={shared.on(|| Opening::Solution)}>{ "Show solution" }</button>
+                }
                 if let Some(sheet) = sheet {
                     <button class="quiet" onclick={shared.on(move || Opening::Writing(sheet.editable()))}>{ "Edit task" }</button>
                 }

@@ -9,6 +9,7 @@ use rendez::{ItemKind, ItemReport, Verdict};
 use super::Update;
 use super::comparison::Comparison;
 use crate::app::document::OpenDocument;
+use crate::catalog::Entry;
 use crate::jobs::{Effort, Job, LessonGrade, Reply, Task};
 use crate::status::{CheckState, Marks, Pace};
 use crate::worker::{Failure, Signal, Worker};
@@ -21,6 +22,8 @@ pub struct Checker {
     /// The answers that have come since they were last collected.
     answers: Vec<Result<Reply, Failure>>,
     report: Option<Rc<ItemReport>>,
+    /// Whether reports are to say nothing of safety, liveness and termination.
+    omits_properties: bool,
     grade: Option<LessonGrade>,
     comparison: Comparison,
 }
@@ -34,6 +37,7 @@ impl Checker {
             full_check: None,
             answers: Vec::new(),
             report: None,
+            omits_properties: false,
             grade: None,
             comparison: Comparison::new(),
         }
@@ -92,6 +96,7 @@ impl Checker {
             self.worker.cancel();
         }
         self.comparison.start(document);
+        self.omits_properties = document.lesson().is_some_and(Entry::precedes_properties);
         self.answers.clear();
         self.outdate();
         self.full_check = Some(job(Effort::Full));
@@ -138,7 +143,10 @@ impl Checker {
     fn take_in(&mut self, answer: Result<Reply, Failure>) -> Vec<Update> {
         match answer {
             Ok(Reply::Checked { mut report, is_final, grade }) => {
-                self.report = report.items.pop().map(Rc::new);
+                self.report = report.items.pop().map(|mut item| {
+                    item.properties.take_if(|_| self.omits_properties);
+                    Rc::new(item)
+                });
                 match self.full_check.take().filter(|_| !is_final).zip(self.state.pace())
                 {
                     Some((job, pace)) => {

@@ -1,0 +1,44 @@
+// A student who works alone is not misled by a lesson, and is not handed its answer.
+
+import { readFileSync, readdirSync } from "node:fs";
+
+import { expect, link, test, type Playground } from "./playground.ts";
+
+/** The solution of each lesson that has one, by the lesson's ID. */
+const SOLUTIONS = new Map(
+  readdirSync("static/lessons").flatMap((file) => {
+    const solution = readFileSync(`static/lessons/${file}`, "utf8").split("\n//! solution\n").at(1);
+    return solution === undefined ? [] : [[file.slice(3, -4), solution.replace(/^\/\/!.*\n/gm, "")]];
+  }),
+);
+
+const lessons = (app: Playground) => app.page.getByRole("combobox", { name: "Lesson" });
+const chosen = (app: Playground) => lessons(app).locator("option:checked");
+const grade = (app: Playground) => app.page.locator(".grade");
+
+test("typing each lesson's solution earns its tick", async ({ app }) => {
+  expect(SOLUTIONS.size).toBeGreaterThan(10);
+  await app.open("#lesson=binary");
+  for (const [id, solution] of SOLUTIONS) {
+    await lessons(app).selectOption(id);
+    await app.settled();
+    await expect(chosen(app), id).not.toContainText("✓");
+    await app.write(solution);
+    await expect(grade(app), id).toHaveText("Solved.");
+    await expect(chosen(app), id).toContainText("✓");
+    await expect(app.page.locator(".verdict.good"), id).toBeVisible();
+    await expect(app.page.locator(".verdict .bad"), id).toHaveCount(0);
+  }
+});
+
+test("a solution that was shown earns no tick, but another answer does", async ({ app }) => {
+  await app.open("#lesson=independence");
+  await app.click("Show solution");
+  await app.page.reload();
+  await app.settled();
+  await app.write(`${SOLUTIONS.get("independence")} // mine`);
+  await expect(grade(app)).toContainText("earns no tick");
+  await expect(chosen(app)).not.toContainText("✓");
+  await app.write("protocol G = p -> q : a . p -> t : wait . r -> t : b;");
+  await expect(chosen(app)).toContainText("✓");
+});
