@@ -42,3 +42,18 @@ test("a solution that was shown earns no tick, but another answer does", async (
   await app.write("protocol G = p -> q : a . p -> t : wait . r -> t : b;");
   await expect(chosen(app)).toContainText("✓");
 });
+
+test("subtyping is offered only where the exercise accepts it", async ({ app }) => {
+  const problems = app.page.getByRole("list", { name: "Problems" });
+  await app.open("#lesson=processes");
+  await expect(problems).toContainText("Error");
+  await expect(problems).not.toContainText("subtyping");
+  await app.click("Why?");
+  await expect(app.page.getByRole("dialog")).not.toContainText("subtyping");
+  await app.click("Close");
+  // The same text gets the offer once it is no answer to the exercise.
+  await app.click("Leave the tour");
+  await expect(problems).toContainText("use subtyping;");
+  await app.open("#lesson=conditionals");
+  await expect(problems).toContainText("use subtyping;");
+});

@@ -12,6 +12,8 @@ use crate::repairs::{NoRepair, Proposal};
 pub struct Job {
     pub source: Rc<str>,
     pub format: Option<Format>,
+    /// Whether the text answers an exercise that refuses a change of the typing rules.
+    pub has_fixed_rules: bool,
     pub task: Task,
 }
 

@@ -152,7 +152,12 @@ impl OpenDocument {
             (Task::Export { .. }, Some(shown)) => shown.alone.as_str().into(),
             _ => self.analysed(),
         };
-        Job { source, format: self.format, task }
+        Job {
+            source,
+            format: self.format,
+            has_fixed_rules: !self.allows("subtyping"),
+            task,
+        }
     }
 
     /// Takes in an edited text. `replaced` says that nothing is left of the old text.
@@ -174,6 +179,14 @@ impl OpenDocument {
     pub fn setting(&self, key: &str) -> Option<String> {
         let exercise = self.shown.as_ref()?.exercise;
         Some(sheets::exercises(&self.source)?.get(exercise)?.value(key).to_owned())
+    }
+
+    /// Whether the help that a header's `key` names may be offered. An exercise is the
+    /// student's to solve, unless its header says `//! key: allowed`.
+    pub fn allows(&self, key: &'static str) -> bool {
+        self.lesson
+            .is_none_or(|lesson| !lesson.is_exercise() || lesson.field(key) == "allowed")
+            && self.setting(key).is_none_or(|value| value == "allowed")
     }
 
     fn exercise_network(&self) -> Option<Network> {

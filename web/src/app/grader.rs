@@ -95,7 +95,12 @@ impl Grader {
     }
 
     fn submit(&mut self, task: Task) {
-        self.worker.submit(Job { source: "".into(), format: None, task });
+        self.worker.submit(Job {
+            source: "".into(),
+            format: None,
+            has_fixed_rules: false,
+            task,
+        });
         self.worker.interrupt();
     }
 

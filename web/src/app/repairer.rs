@@ -31,18 +31,9 @@ struct Question {
     options: Options,
 }
 
-/// Whether repairs may be offered. An exercise is the student's to solve, unless its
-/// header says `//! repair: allowed`.
-fn is_allowed(document: &OpenDocument) -> bool {
-    document
-        .lesson()
-        .is_none_or(|lesson| !lesson.is_exercise() || lesson.field("repair") == "allowed")
-        && document.setting("repair").is_none_or(|value| value == "allowed")
-}
-
 /// Why repairs are not on offer here, whatever the verdict.
 pub fn obstacle(document: &OpenDocument, screen: &Screen) -> Option<Repairs> {
-    if !is_allowed(document) {
+    if !document.allows("repair") {
         return Some(Repairs::Forbidden);
     }
     (screen.mode() == Mode::Embedded).then_some(Repairs::NoEditor)

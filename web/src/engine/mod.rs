@@ -37,8 +37,9 @@ self_cell::self_cell!(
 #[wasm_bindgen]
 #[derive(Default)]
 pub struct Engine {
-    /// The last document, which the next job is most likely about too.
-    opened: Option<(Option<Format>, Analysed)>,
+    /// The last document, which the next job is most likely about too. It comes with its
+    /// format, and with whether its rules are fixed.
+    opened: Option<((Option<Format>, bool), Analysed)>,
     layouts: Layouts,
 }
 
@@ -59,15 +60,21 @@ impl Engine {
 impl Engine {
     pub(crate) fn answer(
         &mut self,
-        Job { source, format, task }: Job,
+        Job { source, format, has_fixed_rules, task }: Job,
         graphviz: fn(&str) -> Option<String>,
     ) -> Reply {
-        self.opened.take_if(|(old_format, old)| {
-            (*old_format, old.borrow_owner().source()) != (format, &*source)
+        let reading = (format, has_fixed_rules);
+        self.opened.take_if(|(old_reading, old)| {
+            (*old_reading, old.borrow_owner().source()) != (reading, &*source)
         });
         let (_, analysed) = self.opened.get_or_insert_with(|| {
-            let document = Document::parse(&source, format);
-            (format, Analysed::new(document, |parsed| Analysis::new(parsed)))
+            let analysed = Analysed::new(Document::parse(&source, format), |parsed| {
+                match has_fixed_rules {
+                    true => Analysis::with_fixed_rules(parsed),
+                    false => Analysis::new(parsed),
+                }
+            });
+            (reading, analysed)
         });
         analysed.with_dependent(|document, analysis| match task {
             Task::Show { mut request, pane, with_outline } => {

@@ -11,6 +11,7 @@ fn job(label: &str) -> Job {
     Job {
         source: format!("p -> q : {label}").into(),
         format: None,
+        has_fixed_rules: false,
         task: Task::Export {
             target: Target::Rdv,
             selection: Selection::default(),

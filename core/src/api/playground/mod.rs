@@ -70,15 +70,33 @@ pub mod typeset {
 pub struct Analysis<'d> {
     pub document: &'d Document,
     typed: OnceCell<Result<Typed<'d>, Box<TypeError>>>,
+    has_fixed_rules: bool,
 }
 
 impl<'d> Analysis<'d> {
     pub fn new(document: &'d Document) -> Self {
-        Analysis { document, typed: OnceCell::new() }
+        Analysis {
+            document,
+            typed: OnceCell::new(),
+            has_fixed_rules: false,
+        }
+    }
+
+    /// The analysis of an answer to an exercise that does not let its rules of typing be
+    /// changed. No error then suggests `use subtyping;`.
+    pub fn with_fixed_rules(document: &'d Document) -> Self {
+        Analysis { has_fixed_rules: true, ..Analysis::new(document) }
     }
 
     fn typed(&self) -> &Result<Typed<'d>, Box<TypeError>> {
-        self.typed.get_or_init(|| Typed::new(self.document))
+        self.typed.get_or_init(|| {
+            let mut typed = Typed::new(self.document)?;
+            let typings = typed.typings.values_mut();
+            for error in typings.flat_map(|typing| &mut typing.errors) {
+                error.needs_subtyping &= !self.has_fixed_rules;
+            }
+            Ok(typed)
+        })
     }
 
     /// The items that get a verdict, each with its name in [`Document::items`].

@@ -23,6 +23,7 @@ pub struct Comparison {
 struct Subject {
     source: Rc<str>,
     format: Option<Format>,
+    has_fixed_rules: bool,
     item: Option<String>,
     options: Options,
 }
@@ -51,6 +52,7 @@ impl Comparison {
         let subject = Subject {
             source: document.analysed(),
             format: document.format(),
+            has_fixed_rules: !document.allows("subtyping"),
             item: document.request().item.clone(),
             options,
         };
@@ -84,13 +86,14 @@ impl Comparison {
 
     /// The job that asks for the verdicts that are still missing, if any are.
     pub fn job(&self) -> Option<Job> {
-        let Subject { source, format, item, options } = &self.subject;
+        let Subject { source, format, has_fixed_rules, item, options } = &self.subject;
         let is_open = |mark: &NetworkMark| {
             matches!(mark, NetworkMark::Pending | NetworkMark::Outdated(_))
         };
         self.marks.iter().any(is_open).then(|| Job {
             source: source.clone(),
             format: *format,
+            has_fixed_rules: *has_fixed_rules,
             task: Task::Compare {
                 item: item.clone(),
                 options: *options,
