@@ -61,6 +61,15 @@ pub enum Effort {
     Full,
 }
 
+/// The verdict on one network.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Answer {
+    pub verdict: Verdict,
+    /// Whether a participant or a message can be left waiting for ever, although the
+    /// verdict holds.
+    pub strands: bool,
+}
+
 /// How an exercise stands. The error says what is still to do.
 pub type LessonGrade = Result<(), ToDo>;
 
@@ -106,9 +115,9 @@ pub enum Reply {
         is_final: bool,
         grade: Option<LessonGrade>,
     },
-    /// The verdict on each network. Under the quick budget, unknown verdicts are left
-    /// out.
-    Compared(Vec<(Network, Verdict)>),
+    /// The verdict on each network. Under the quick budget, those that more steps might
+    /// change are left out.
+    Compared(Vec<(Network, Answer)>),
     Repaired(Result<Vec<Proposal>, NoRepair>),
     Reviewed(Result<Vec<Review>, String>),
     Graded(Result<Graded, String>),

@@ -1,6 +1,12 @@
-//! Safe, live and terminating: their names, and what a report says of each.
+//! What a report says beside its verdict: whether a system is safe, live and terminating,
+//! and who can be stranded.
 
-use rendez::{ItemReport, Step};
+use rendez::{ItemReport, Step, Stranded};
+
+/// The participant, thread or message that "Show me" shows to be left waiting for ever.
+pub fn first_stranded(report: &ItemReport) -> Option<&Stranded> {
+    report.stranded.as_ref()?.found.first()
+}
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Property {

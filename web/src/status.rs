@@ -2,8 +2,9 @@
 
 use std::rc::Rc;
 
-use rendez::{Link, Verdict};
+use rendez::Link;
 
+use crate::jobs::Answer;
 use crate::networks::NETWORKS;
 
 /// How far the check of the text has got.
@@ -46,9 +47,9 @@ impl CheckState {
 /// What is known of the verdict on one network.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum NetworkMark {
-    Found(Verdict),
+    Found(Answer),
     /// The verdict on an earlier text, which stays for a moment so that nothing blinks.
-    Outdated(Verdict),
+    Outdated(Answer),
     Pending,
     Unchecked,
 }

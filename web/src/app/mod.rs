@@ -119,7 +119,7 @@ fn cursor<'a>(analysis: &'a Analysis, document: &'a OpenDocument) -> Option<Curs
     Some(Cursor {
         frame: frame(analysis).filter(|_| !analysis.drawer.is_broken())?,
         run: &document.request().run,
-        witness: analysis.fresh_report().and_then(|report| report.witness.as_ref()),
+        report: analysis.fresh_report().map(|report| &**report),
     })
 }
 

@@ -4,12 +4,12 @@
 use std::collections::VecDeque;
 
 use gloo_timers::callback::Timeout;
-use rendez::{Step, Witness};
+use rendez::{ItemReport, Step};
 use rendez_view::Frame;
 
 use super::document::RunChange;
 use crate::messages::{AnalysisMsg, Sender, StepCommand, StorageMsg};
-use crate::properties::Property;
+use crate::properties::{Property, first_stranded};
 
 const STEP_MS: u32 = 650;
 /// A long counterexample is played faster, to take about this long.
@@ -27,13 +27,37 @@ const LIKELY: [StepCommand; 6] = [
 pub struct Cursor<'a> {
     pub frame: &'a Frame,
     pub run: &'a [Step],
-    pub witness: Option<&'a Witness>,
+    /// The report whose counterexample Forward follows.
+    pub report: Option<&'a ItemReport>,
+}
+
+/// What a run that the user has asked for is meant to show.
+#[derive(Clone, Copy)]
+pub enum Fault {
+    /// It shows the counterexample, or else that somebody is stranded.
+    OfVerdict,
+    Lacks(Property),
+}
+
+impl Fault {
+    pub fn run(self, report: &ItemReport) -> Option<Vec<Step>> {
+        match self {
+            Fault::OfVerdict => counterexample(report).map(<[Step]>::to_vec),
+            Fault::Lacks(property) => Some(property.refutation(report)?.0),
+        }
+    }
+}
+
+/// The run of the report's witness, or else one that strands somebody.
+fn counterexample(report: &ItemReport) -> Option<&[Step]> {
+    let witness = report.witness.as_ref().map(|witness| &*witness.run);
+    witness.or_else(|| Some(&first_stranded(report)?.run))
 }
 
 impl Cursor<'_> {
     /// The rest of the counterexample, if the run so far is a start of it.
     fn witness_ahead(&self) -> Option<&[Step]> {
-        self.witness?.run.strip_prefix(self.run.get(..self.frame.position)?)
+        counterexample(self.report?)?.strip_prefix(self.run.get(..self.frame.position)?)
     }
 
     /// Whether the run has gone as far along the counterexample as it can.
@@ -94,8 +118,8 @@ pub struct Player {
     playing: Option<(Playing, Timeout)>,
     /// Commands given while the moves on offer were not yet known.
     queued: VecDeque<StepCommand>,
-    /// The property whose refutation was last asked for.
-    pub refuted: Option<Property>,
+    /// The fault that the user last asked to be shown.
+    pub asked: Option<Fault>,
     /// The timers for storing the tab's state and for drawing ahead. Both wait until the
     /// step has been drawn.
     remembering: Option<Timeout>,
@@ -116,7 +140,7 @@ impl Player {
         Player {
             playing,
             queued,
-            refuted: None,
+            asked: None,
             remembering,
             prefetching,
             send: send.clone(),
@@ -125,6 +149,26 @@ impl Player {
 
     pub fn is_playing(&self) -> bool {
         self.playing.is_some()
+    }
+
+    /// A headline and a sentence, if the run so far refutes the property that was asked
+    /// about, or strands somebody.
+    pub fn finding(&self, cursor: &Cursor) -> Option<(String, String)> {
+        let (report, taken) = (cursor.report?, cursor.run.get(..cursor.frame.position)?);
+        if let Some(Fault::Lacks(property)) = self.asked
+            && let Some((run, text)) = property.refutation(report)
+            && run == taken
+        {
+            return Some((format!("Not {}.", property.name()), text.to_owned()));
+        }
+        // Before the first step, the stepper says nothing unless it is asked.
+        let stranding = report
+            .stranded
+            .as_ref()
+            .filter(|_| !taken.is_empty() || self.asked.is_some())?;
+        let here = stranding.found.iter().filter(|stranded| stranded.run == taken);
+        let sentences: Vec<&str> = here.map(|stranded| &*stranded.text).collect();
+        (!sentences.is_empty()).then(|| ("Left waiting.".to_owned(), sentences.join(" ")))
     }
 
     pub fn stop(&mut self) {

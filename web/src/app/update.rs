@@ -7,6 +7,7 @@ use super::analysis::{Update, works_ahead};
 use super::document::OpenDocument;
 use super::exporter::Rewrite;
 use super::opener::Opened;
+use super::player::Fault;
 use super::screen::Mode;
 use super::{App, cursor, frame};
 use crate::messages::{
@@ -379,20 +380,13 @@ impl App {
 
     fn step(&mut self, command: StepCommand) {
         let Some(cursor) = cursor(&self.analysis, &self.document) else { return };
-        let run = match command {
-            StepCommand::ShowMe => {
-                self.player.refuted = None;
-                cursor.witness.map(|witness| witness.run.clone())
-            }
-            StepCommand::Refute(property) => {
-                self.player.refuted = Some(property);
-                self.analysis
-                    .fresh_report()
-                    .and_then(|report| Some(property.refutation(report)?.0))
-            }
+        let asked = match command {
+            StepCommand::ShowMe => Some(Fault::OfVerdict),
+            StepCommand::Refute(property) => Some(Fault::Lacks(property)),
             _ => None,
         };
-        if let Some(run) = run {
+        if let Some(run) = asked.and_then(|fault| fault.run(cursor.report?)) {
+            self.player.asked = asked;
             if self.screen.pane == Pane::Source {
                 self.screen.pane = Pane::Global;
             }

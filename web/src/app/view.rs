@@ -165,11 +165,7 @@ fn results(
     let is_reached = cursor.as_ref().is_some_and(|cursor| cursor.is_at_witness_end());
     let last = frame.and_then(|frame| request.run.get(frame.position.checked_sub(1)?));
     let report = analysis.checker.report();
-    let refuted = player.refuted.and_then(|property| {
-        let (run, text) = property.refutation(analysis.fresh_report()?)?;
-        let is_played = request.run.get(..frame?.position) == Some(&run);
-        is_played.then(|| (format!("Not {}.", property.name()), text.to_owned()))
-    });
+    let refuted = cursor.as_ref().and_then(|cursor| player.finding(cursor));
     let error = analysis
         .diagnostics()
         .iter()

@@ -9,6 +9,7 @@ use yew::prelude::*;
 use super::local_types::type_cards;
 use super::merge_bar::merge_bar;
 use super::{Shared, icons, prose};
+use crate::jobs::Answer;
 use crate::messages::{DocumentMsg, ScreenMsg};
 use crate::networks::NETWORKS;
 use crate::status::{Marks, NetworkMark};
@@ -29,8 +30,8 @@ pub fn merging(
         .find(|(wording, _)| wording.network == network)?
         .1
     {
-        NetworkMark::Found(Verdict::Realizable) => Some(true),
-        NetworkMark::Found(Verdict::Unrealizable) => Some(false),
+        NetworkMark::Found(Answer { verdict: Verdict::Realizable, .. }) => Some(true),
+        NetworkMark::Found(Answer { verdict: Verdict::Unrealizable, .. }) => Some(false),
         _ => None,
     };
     let [plain, full] = working.ladder;

@@ -4,6 +4,7 @@ use rendez::{Network, Verdict};
 use yew::prelude::*;
 
 use super::{icons, use_shared};
+use crate::jobs::Answer;
 use crate::messages::DocumentMsg;
 use crate::networks::{NETWORKS, Wording};
 use crate::status::{Marks, NetworkMark};
@@ -19,16 +20,18 @@ pub fn NetworkSwitch(Props { chosen, marks }: &Props) -> Html {
     let shared = use_shared();
     let choice = |(wording, mark): (&Wording, &NetworkMark)| {
         let Wording { network, name, over, meaning } = *wording;
-        let (tone, icon, words) = match *mark {
-            NetworkMark::Found(verdict) => look(verdict),
-            NetworkMark::Outdated(verdict) => ("waiting", look(verdict).1, "Checking"),
-            NetworkMark::Pending => ("waiting", icons::WAIT, "Checking"),
-            NetworkMark::Unchecked => ("waiting", icons::MINUS, "Not checked"),
+        let (tone, icon, words, upshot) = match *mark {
+            NetworkMark::Found(answer) => look(answer),
+            NetworkMark::Outdated(answer) => ("waiting", look(answer).1, "Checking", ""),
+            NetworkMark::Pending => ("waiting", icons::WAIT, "Checking", ""),
+            NetworkMark::Unchecked => ("waiting", icons::MINUS, "Not checked", ""),
         };
+        let tip = format!("{words} {over}{upshot}. {meaning}");
         html! {
             <button
                 class={tone}
-                title={format!("{words} {over}. {meaning}")}
+                data-tip={tip.clone()}
+                aria-description={tip}
                 aria-pressed={(network == *chosen).to_string()}
                 onclick={shared.on(move || DocumentMsg::SetNetwork(network))}
             >
@@ -43,15 +46,37 @@ pub fn NetworkSwitch(Props { chosen, marks }: &Props) -> Html {
     }
 }
 
-/// The CSS class, the icon and the words that show a verdict.
-fn look(verdict: Verdict) -> (&'static str, &'static str, &'static str) {
-    match verdict {
-        Verdict::Realizable => ("good", icons::CHECK, "Realizable"),
-        Verdict::Implements => ("good", icons::CHECK, "Implements its protocol"),
-        Verdict::DeadlockFree => ("good", icons::CHECK, "Deadlock-free"),
-        Verdict::Unrealizable => ("bad", icons::CROSS, "Not realizable"),
-        Verdict::Violates => ("bad", icons::CROSS, "Does not implement its protocol"),
-        Verdict::Deadlocks => ("bad", icons::CROSS, "Deadlocks"),
-        _ => ("caution", icons::QUESTION, "Unknown"),
+/// The CSS class and the icon that show a verdict, its name, and what that comes to.
+fn look(
+    Answer { verdict, strands }: Answer,
+) -> (&'static str, &'static str, &'static str, &'static str) {
+    let (holds, name, upshot) = match verdict {
+        Verdict::Realizable => {
+            (true, "Realizable", ": the protocol works on this network")
+        }
+        Verdict::Implements => {
+            (true, "Implements its protocol", ": the system has just its runs")
+        }
+        Verdict::DeadlockFree => (true, "Deadlock-free", ": no run gets stuck"),
+        Verdict::Unrealizable => {
+            (false, "Not realizable", ": the protocol can go wrong on this network")
+        }
+        Verdict::Violates => {
+            (false, "Does not implement its protocol", ": their runs differ")
+        }
+        Verdict::Deadlocks => (false, "Deadlocks", ": some run gets stuck"),
+        _ => {
+            return ("caution", icons::QUESTION, "Unknown", ": the check reached a limit");
+        }
+    };
+    match (holds, strands) {
+        (true, true) => (
+            "caution",
+            icons::ALERT,
+            name,
+            ", but a participant or a message can be left waiting for ever",
+        ),
+        (true, false) => ("good", icons::CHECK, name, upshot),
+        (false, _) => ("bad", icons::CROSS, name, upshot),
     }
 }

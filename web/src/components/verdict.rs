@@ -9,6 +9,7 @@ use yew::prelude::*;
 use super::properties::properties;
 use super::{icons, prose, use_shared};
 use crate::messages::{AnalysisMsg, Dialog, DocumentMsg, Msg, ScreenMsg, StepCommand};
+use crate::properties::first_stranded;
 use crate::status::{CheckState, Pace};
 
 #[derive(Properties, PartialEq)]
@@ -28,6 +29,8 @@ enum Tone {
     Good,
     Bad,
     Caution,
+    /// The verdict holds, but somebody or something can be left waiting for ever.
+    Stranded,
     Error,
     Waiting,
     /// A type alone, which gets no verdict.
@@ -39,7 +42,7 @@ impl Tone {
         match self {
             Tone::Good => "good",
             Tone::Bad => "bad",
-            Tone::Caution => "caution",
+            Tone::Caution | Tone::Stranded => "caution",
             Tone::Error => "error",
             Tone::Waiting => "waiting",
             Tone::Binary => "binary",
@@ -73,6 +76,9 @@ pub fn VerdictBar(props: &Props) -> Html {
             "One participant's type. With its partners' types it would get a verdict.".to_owned(),
         ),
         (_, Some(report), _) => match report.status() {
+            Status::Holds if first_stranded(report).is_some() => {
+                (Tone::Stranded, icons::ALERT, report.summary.clone())
+            }
             Status::Holds => (Tone::Good, icons::CHECK, report.summary.clone()),
             Status::Unknown if is_running => (
                 Tone::Caution,
@@ -105,7 +111,9 @@ pub fn VerdictBar(props: &Props) -> Html {
         .or(sentence.find('.'))
         .map_or(sentence.len(), |at| at + 1);
     let (head, tail) = sentence.split_at(cut);
-    let has_witness = report.is_some_and(|report| report.witness.is_some());
+    let has_run_to_show = report.is_some_and(|report| {
+        report.witness.is_some() || first_stranded(report).is_some()
+    });
     let greater_bound = report
         .filter(|report| report.stopped_at == Some(Limit::Bound))
         .and_then(|report| report.fifo.as_ref())
@@ -126,7 +134,7 @@ pub fn VerdictBar(props: &Props) -> Html {
                         <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
                     }
                 }
-                if has_witness {
+                if has_run_to_show {
                     <button class="primary" onclick={shared.on(|| Msg::Step(StepCommand::ShowMe))}>{ "Show me" }</button>
                 }
                 if props.can_repair && report.is_some_and(|report| report.verdict == Verdict::Unrealizable) {

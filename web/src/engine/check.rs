@@ -1,9 +1,9 @@
 //! Checks the selected item, under the quick budget or the full one.
 
 use rendez::playground::Analysis;
-use rendez::{ItemReport, Network, Options, Report, Status, Verdict};
+use rendez::{ItemReport, Network, Options, Report, Status};
 
-use crate::jobs::Effort;
+use crate::jobs::{Answer, Effort};
 
 const QUICK_BUDGET: u64 = 300_000;
 
@@ -31,7 +31,7 @@ pub fn compare(
     item: Option<String>,
     mut options: Options,
     effort: Effort,
-) -> Vec<(Network, Verdict)> {
+) -> Vec<(Network, Answer)> {
     options.budget = options.budget.min(match effort {
         Effort::Quick => QUICK_BUDGET,
         Effort::Full => Options::default().budget,
@@ -42,7 +42,10 @@ pub fn compare(
         .into_iter()
         .flat_map(|(id, ..)| analysis.verdicts(id, &options));
     verdicts
-        .filter(|(_, verdict)| effort == Effort::Full || *verdict != Verdict::Unknown)
+        .filter(|(.., strands)| effort == Effort::Full || strands.is_some())
+        .map(|(network, verdict, strands)| {
+            (network, Answer { verdict, strands: strands == Some(true) })
+        })
         .collect()
 }
 

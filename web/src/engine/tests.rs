@@ -4,12 +4,13 @@
 use std::collections::BTreeSet;
 
 use rendez::playground::Analysis;
-use rendez::{Document, ItemReport, Network, Options, Verdict, WitnessKind};
+use rendez::{Document, ItemReport, Network, Options, Status, Verdict, WitnessKind};
 use rendez_view::{Request, Standing};
 
 use super::check::compare;
 use crate::catalog::{Entry, examples, lessons, network};
 use crate::jobs::Effort;
+use crate::properties::first_stranded;
 
 fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
     super::homework::grade(exercise.text(), document).map_err(|to_do| to_do.reason)
@@ -116,10 +117,14 @@ fn every_counterexample_plays_to_its_end_on_every_network_whatever_the_bound() {
 fn verdicts(entry: Entry) -> Vec<Verdict> {
     let document = Document::parse(entry.source(), None);
     let all = compare(&Analysis::new(&document), None, Options::default(), Effort::Full);
-    for (network, verdict) in &all {
-        assert_eq!(report(entry, &over(*network)).verdict, *verdict, "{}", entry.id());
+    for (network, answer) in &all {
+        let report = report(entry, &over(*network));
+        assert_eq!(report.verdict, answer.verdict, "{}", entry.id());
+        let strands =
+            report.status() == Status::Holds && first_stranded(&report).is_some();
+        assert_eq!(strands, answer.strands, "{}", entry.id());
     }
-    all.into_iter().map(|(_, verdict)| verdict).collect()
+    all.into_iter().map(|(_, answer)| answer.verdict).collect()
 }
 
 #[test]

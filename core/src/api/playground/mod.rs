@@ -21,6 +21,7 @@ pub use crate::api::link::{FoundLink, enclosed, find_links};
 use crate::base::diagnostic::{self, Cause, Diagnostic, Span};
 pub use crate::base::prose::{code, list, shorten};
 use crate::model::document::{Document, ItemKind};
+use crate::model::network::stranded::{Gap, Stranding};
 use crate::model::program::error::TypeError;
 pub use crate::model::program::{Operand, Prefix, Program, Term, Use};
 use crate::model::run::Network;
@@ -167,22 +168,35 @@ impl<'d> Analysis<'d> {
     }
 
     /// The verdict on a protocol or a system on each network. They share the check under
-    /// rendezvous.
-    pub fn verdicts(&self, item: ItemId, options: &Options) -> Vec<(Network, Verdict)> {
+    /// rendezvous. With each verdict comes whether its report would name somebody or
+    /// something as stranded, unless the budget ran out before that was settled.
+    pub fn verdicts(
+        &self,
+        item: ItemId,
+        options: &Options,
+    ) -> Vec<(Network, Verdict, Option<bool>)> {
         let model = &self.document.model;
         if model.alphabet(item).is_none() {
             return Vec::new();
         }
         let SystemCheck { question, decided, .. } =
             check::system::check(model, item, options);
-        let verdict = |network: Network| {
-            let holds =
-                decided.as_ref().ok().and_then(|decided| decided.holds_on(network));
-            holds.map_or(Verdict::Unknown, |holds| answer(question, holds, model).0)
+        let judge = |network: Network| {
+            let decided = decided.as_ref().ok()?;
+            let holds = decided.holds_on(network)?;
+            let stranding =
+                if holds { decided.stranding(network) } else { Stranding::default() };
+            let strands = !stranding.found.is_empty();
+            let is_settled = strands || !matches!(stranding.gap, Some(Gap::Limit(_)));
+            Some((
+                network,
+                answer(question, holds, model).0,
+                is_settled.then_some(strands),
+            ))
         };
         Network::ALL
             .iter()
-            .map(|network| (*network, verdict(*network)))
+            .map(|network| judge(*network).unwrap_or((*network, Verdict::Unknown, None)))
             .collect()
     }
 

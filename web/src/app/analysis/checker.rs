@@ -4,13 +4,14 @@
 
 use std::rc::Rc;
 
-use rendez::{ItemKind, ItemReport, Verdict};
+use rendez::{ItemKind, ItemReport, Status, Verdict};
 
 use super::Update;
 use super::comparison::Comparison;
 use crate::app::document::OpenDocument;
 use crate::catalog::Entry;
-use crate::jobs::{Effort, Job, LessonGrade, Reply, Task};
+use crate::jobs::{Answer, Effort, Job, LessonGrade, Reply, Task};
+use crate::properties::first_stranded;
 use crate::status::{CheckState, Marks, Pace};
 use crate::worker::{Failure, Signal, Worker};
 
@@ -190,7 +191,9 @@ impl Checker {
             return self.comparison.give_up();
         };
         if self.state == CheckState::Done || report.verdict != Verdict::Unknown {
-            self.comparison.note_own(report.verdict);
+            let strands =
+                report.status() == Status::Holds && first_stranded(report).is_some();
+            self.comparison.note_own(Answer { verdict: report.verdict, strands });
         }
     }
 

@@ -3,10 +3,10 @@
 
 use std::rc::Rc;
 
-use rendez::{Format, Network, Options, Verdict};
+use rendez::{Format, Network, Options};
 
 use crate::app::document::OpenDocument;
-use crate::jobs::{Effort, Job, Task};
+use crate::jobs::{Answer, Effort, Job, Task};
 use crate::networks::NETWORKS;
 use crate::status::{Marks, NetworkMark};
 
@@ -58,7 +58,7 @@ impl Comparison {
         };
         let is_new = subject != self.subject;
         self.marks = self.marks.map(|mark| match mark {
-            NetworkMark::Found(verdict) if is_new => NetworkMark::Outdated(verdict),
+            NetworkMark::Found(answer) if is_new => NetworkMark::Outdated(answer),
             NetworkMark::Unchecked => NetworkMark::Pending,
             _ => mark,
         });
@@ -80,8 +80,8 @@ impl Comparison {
     }
 
     /// Takes in the verdict on the chosen network.
-    pub fn note_own(&mut self, verdict: Verdict) {
-        self.note(self.chosen, verdict);
+    pub fn note_own(&mut self, answer: Answer) {
+        self.note(self.chosen, answer);
     }
 
     /// The job that asks for the verdicts that are still missing, if any are.
@@ -104,13 +104,13 @@ impl Comparison {
 
     /// Takes in the answer to [`Comparison::job`]. A verdict that was found already is
     /// kept.
-    pub fn answered(&mut self, verdicts: Vec<(Network, Verdict)>) {
+    pub fn answered(&mut self, answers: Vec<(Network, Answer)>) {
         for (wording, mark) in NETWORKS.iter().zip(self.marks) {
-            let found = verdicts.iter().find(|(network, _)| *network == wording.network);
-            if let Some((network, verdict)) =
+            let found = answers.iter().find(|(network, _)| *network == wording.network);
+            if let Some((network, answer)) =
                 found.filter(|_| !matches!(mark, NetworkMark::Found(_)))
             {
-                self.note(*network, *verdict);
+                self.note(*network, *answer);
             }
         }
         self.drop_outdated();
@@ -126,9 +126,9 @@ impl Comparison {
         });
     }
 
-    fn note(&mut self, network: Network, verdict: Verdict) {
+    fn note(&mut self, network: Network, answer: Answer) {
         if let Some(at) = NETWORKS.iter().position(|wording| wording.network == network) {
-            self.marks[at] = NetworkMark::Found(verdict);
+            self.marks[at] = NetworkMark::Found(answer);
         }
     }
 }

@@ -6,7 +6,7 @@ use super::Update;
 use super::checker::Checker;
 use super::drawer::Drawer;
 use crate::app::document::{OpenDocument, RunChange};
-use crate::jobs::PaneSize;
+use crate::jobs::{Answer, PaneSize};
 use crate::status::CheckState::{Cancelled, Crashed, Done, Pending, Provisional};
 use crate::status::NetworkMark;
 use crate::status::Pace::{Normal, Slow};
@@ -42,6 +42,10 @@ fn verdict(checker: &Checker) -> Option<Verdict> {
     checker.report().map(|report| report.verdict)
 }
 
+fn answer(verdict: Verdict) -> Answer {
+    Answer { verdict, strands: false }
+}
+
 #[test]
 fn a_conclusive_quick_check_is_the_only_one() {
     for source in [REALIZABLE, UNREALIZABLE] {
@@ -58,7 +62,9 @@ fn a_conclusive_quick_check_is_the_only_one() {
 
 #[test]
 fn the_other_networks_come_after_the_verdict_and_outlast_a_switch() {
-    let [yes, no] = [Verdict::Realizable, Verdict::Unrealizable].map(NetworkMark::Found);
+    let [yes, no] = [Verdict::Realizable, Verdict::Unrealizable]
+        .map(answer)
+        .map(NetworkMark::Found);
     let (browser, mut checker) = checking(TWO_SENDERS);
     check(&browser, &mut checker);
     assert_eq!(
@@ -79,14 +85,16 @@ fn the_other_networks_come_after_the_verdict_and_outlast_a_switch() {
     );
 
     checker.start(&document(REALIZABLE));
-    assert_eq!(checker.marks()[2], NetworkMark::Outdated(Verdict::Unrealizable));
+    assert_eq!(checker.marks()[2], NetworkMark::Outdated(answer(Verdict::Unrealizable)));
     assert!(checker.drop_outdated_marks());
     assert_eq!(checker.marks(), [NetworkMark::Pending; 4]);
 }
 
 #[test]
 fn the_typing_pause_serves_the_comparison_too() {
-    let [yes, no] = [Verdict::Realizable, Verdict::Unrealizable].map(NetworkMark::Found);
+    let [yes, no] = [Verdict::Realizable, Verdict::Unrealizable]
+        .map(answer)
+        .map(NetworkMark::Found);
     let paused = || {
         let (browser, mut checker) = checking(TWO_SENDERS);
         (0..2).for_each(|_| checker.handle(browser.answer()));
@@ -116,7 +124,7 @@ fn a_late_comparison_is_not_taken_for_the_new_texts() {
     assert_eq!(checker.collect(), []);
     check(&browser, &mut checker);
     check(&browser, &mut checker);
-    assert_eq!(checker.marks(), [NetworkMark::Found(Verdict::Unrealizable); 4]);
+    assert_eq!(checker.marks(), [NetworkMark::Found(answer(Verdict::Unrealizable)); 4]);
 }
 
 #[test]
