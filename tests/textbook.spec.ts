@@ -28,9 +28,9 @@ test("a bare binary type stands beside its dual, with no partner's name", async 
 
 test("declared binary types are selected and stepped, whatever network the link names", async ({ app }) => {
   await app.open(link({ source: "type S = !int; type T = ?bool . !bool;", network: "fifo" }));
-  await expect(app.verdict).toContainText("A binary type: T");
+  await expect(app.verdict).toContainText("whether S and T fit together");
+  await expect(app.diagram("dual(T)")).toBeVisible();
   await app.page.getByRole("combobox", { name: "Item to show" }).selectOption("S");
-  await expect(app.verdict).toContainText("A binary type: S");
   await app.diagram("dual(S)").locator(".label.enabled").click();
   await expect(app.runStatus).toContainText("Complete.");
   await expect(app.page.getByRole("group", { name: "Network" })).toHaveCount(0);

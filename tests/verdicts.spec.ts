@@ -27,3 +27,24 @@ test("whoever can be stranded turns the verdict and the marks amber, and is show
   await expect(app.position).toHaveText("Step 1");
   await expect(app.runStatus).toContainText("Left waiting.");
 });
+
+test("two binary types with no claim get no approval, but an offer to compare them", async ({ app }) => {
+  await app.open(link({ source: 'type "my A" = !int . ?bool; type Fits = ?int . !int // open' }));
+  await expect(app.verdict).toHaveText(
+    "Not compared yet: nothing here says whether my A and Fits fit together.",
+  );
+  await app.click("Check duality");
+  await expect(app.editor).toContainText('claim Fits2 = "my A" dual Fits;');
+  await app.click("Show me");
+  await expect(app.runStatus).toContainText("They differ.");
+
+  await app.write("type Old = &{ buy }; type New = &{ buy, rent };");
+  await app.click("Check subtyping");
+  await expect(app.verdict).toContainText("Holds");
+  await app.click("Undo");
+  await expect(app.verdict).toContainText("Not compared yet");
+
+  await app.write("type S = !int;");
+  await expect(app.verdict).toContainText("has no verdict on its own");
+  await expect(app.button("Check duality")).toHaveCount(0);
+});

@@ -44,6 +44,8 @@ pub enum DocumentMsg {
     /// The new text, and whether it replaced all of the old.
     Edited(String, bool),
     ApplyFix(Fix),
+    /// Appends a claim, which is given as what follows its `=`.
+    AddClaim(String),
     ChooseFile,
     SetFormat(Option<Format>),
     Select(String),

@@ -30,6 +30,23 @@ pub struct Rewrite {
     pub what: &'static str,
 }
 
+impl Rewrite {
+    /// `source` with a claim after it, under a name that it does not use.
+    pub fn with_claim(source: &str, claim: &str) -> Rewrite {
+        let mut name = "Fits".to_owned();
+        while source.contains(&name) {
+            name.push('2');
+        }
+        let item = format!("claim {name} = {claim};\n");
+        let text = rendez::playground::append(source, &item);
+        Rewrite {
+            at: text.len() - item.len(),
+            text,
+            what: "Added a claim.",
+        }
+    }
+}
+
 impl Exporter {
     pub fn new(send: &Sender) -> Exporter {
         Exporter {

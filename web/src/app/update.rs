@@ -55,6 +55,9 @@ impl App {
                 self.saver.keep_text(&self.document, replaced);
             }
             DocumentMsg::ApplyFix(fix) => self.apply_fix(&fix),
+            DocumentMsg::AddClaim(claim) => {
+                self.rewrite(Rewrite::with_claim(self.document.source(), &claim))
+            }
             DocumentMsg::ChooseFile => self.opener.choose_file(),
             DocumentMsg::SetFormat(format) => {
                 self.recheck(|document| document.set_format(format))

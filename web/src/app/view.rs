@@ -176,6 +176,7 @@ fn results(
                 report={report.cloned()}
                 state={analysis.checker.state()}
                 can_repair={repairer::obstacle(document, screen).is_none()}
+                has_editor={screen.mode() != Mode::Embedded}
                 binary_type={binary_type.filter(|_| !is_broken).cloned()}
                 {is_lone_type}
                 error={error.filter(|_| is_broken || report.is_none()).cloned()}

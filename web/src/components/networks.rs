@@ -66,7 +66,12 @@ fn look(
         }
         Verdict::Deadlocks => (false, "Deadlocks", ": some run gets stuck"),
         _ => {
-            return ("caution", icons::QUESTION, "Unknown", ": the check reached a limit");
+            return (
+                "caution",
+                icons::QUESTION,
+                "Unknown",
+                ": the check reached a limit",
+            );
         }
     };
     match (holds, strands) {

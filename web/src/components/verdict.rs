@@ -2,12 +2,13 @@
 
 use std::rc::Rc;
 
-use rendez::playground::code;
-use rendez::{Diagnostic, ItemReport, Limit, Status, Verdict};
+use rendez::playground::{Quoted, code};
+use rendez::{Diagnostic, ItemKind, ItemReport, Limit, Status, Verdict};
+use rendez_view::Outline;
 use yew::prelude::*;
 
 use super::properties::properties;
-use super::{icons, prose, use_shared};
+use super::{Shared, icons, prose, use_shared};
 use crate::messages::{AnalysisMsg, Dialog, DocumentMsg, Msg, ScreenMsg, StepCommand};
 use crate::properties::first_stranded;
 use crate::status::{CheckState, Pace};
@@ -17,6 +18,7 @@ pub struct Props {
     pub report: Option<Rc<ItemReport>>,
     pub state: CheckState,
     pub can_repair: bool,
+    pub has_editor: bool,
     /// The selected item, if it is a declared binary type.
     pub binary_type: Option<String>,
     pub is_lone_type: bool,
@@ -56,6 +58,10 @@ pub fn VerdictBar(props: &Props) -> Html {
     let is_running = props.state.is_running();
     let is_waiting = props.state == CheckState::Pending(Pace::Slow);
     let report = props.report.as_ref().filter(|_| props.error.is_none() && !is_waiting);
+    let uncompared = props
+        .binary_type
+        .as_deref()
+        .and_then(|name| uncompared(&shared.outline, name));
     let (tone, icon, sentence) = match (&props.error, report, props.state) {
         (Some(error), ..) => (
             Tone::Error,
@@ -64,16 +70,20 @@ pub fn VerdictBar(props: &Props) -> Html {
         ),
         (_, None, CheckState::Done) if props.binary_type.is_some() => {
             let name = code(props.binary_type.as_deref().unwrap_or_default());
-            (
-                Tone::Binary,
-                icons::FORWARD,
-                format!("A binary type: {name} receives just what its dual sends, and sends what it receives."),
-            )
+            let sentence = match uncompared {
+                Some([first, second]) => format!(
+                    "Not compared yet: nothing here says whether {} and {} fit together.",
+                    code(first),
+                    code(second)
+                ),
+                None => format!("A binary type: {name} describes one end of a channel, and has no verdict on its own."),
+            };
+            (Tone::Binary, icons::FORWARD, sentence)
         }
         (_, None, CheckState::Done) if props.is_lone_type => (
             Tone::Binary,
             icons::FORWARD,
-            "One participant's type. With its partners' types it would get a verdict.".to_owned(),
+            "One participant's type. It gets a verdict in a `system`, with its partners' types.".to_owned(),
         ),
         (_, Some(report), _) => match report.status() {
             Status::Holds if first_stranded(report).is_some() => {
@@ -134,6 +144,9 @@ pub fn VerdictBar(props: &Props) -> Html {
                         <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
                     }
                 }
+                if let Some(pair) = uncompared.filter(|_| tone == Tone::Binary && props.has_editor) {
+                    { comparisons(&shared, pair) }
+                }
                 if has_run_to_show {
                     <button class="primary" onclick={shared.on(|| Msg::Step(StepCommand::ShowMe))}>{ "Show me" }</button>
                 }
@@ -145,5 +158,32 @@ pub fn VerdictBar(props: &Props) -> Html {
                 }
             </div>
         </section>
+    }
+}
+
+/// The binary type `name` and its neighbour, in the order of the text, unless the document
+/// has a claim already.
+fn uncompared<'a>(outline: &'a Outline, name: &str) -> Option<[&'a str; 2]> {
+    let has_claim = outline.items.iter().any(|(.., kind)| *kind == ItemKind::Claim);
+    let pair = outline
+        .binary_types
+        .windows(2)
+        .find(|pair| pair.iter().any(|other| other == name))?;
+    (!has_claim).then(|| [&*pair[0], &*pair[1]])
+}
+
+/// The buttons that each add a claim about two types. The later type is taken for the one
+/// that is to replace the earlier.
+fn comparisons(shared: &Shared, pair: [&str; 2]) -> Html {
+    let [first, second] = pair.map(Quoted);
+    let button = |class: Option<&'static str>, name: &str, claim: String| {
+        let tip = format!("Adds the claim {claim} to the document.");
+        html! { <button {class} data-tip={tip} onclick={shared.on(move || DocumentMsg::AddClaim(claim.clone()))}>{ name }</button> }
+    };
+    html! {
+        <>
+            { button(Some("primary"), "Check duality", format!("{first} dual {second}")) }
+            { button(None, "Check subtyping", format!("{second} <: {first}")) }
+        </>
     }
 }

@@ -34,6 +34,7 @@ pub use crate::output::diagram::{
 use crate::output::report::outcome::answer;
 use crate::output::report::process::wait;
 use crate::output::report::{Report, Verdict};
+pub use crate::syntax::print::Quoted;
 pub use crate::syntax::sheet::{Field, Part, Section, sections};
 pub use crate::syntax::tree::{ItemId, ProcessId};
 
