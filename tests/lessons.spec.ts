@@ -57,3 +57,26 @@ test("subtyping is offered only where the exercise accepts it", async ({ app }) 
   await app.open("#lesson=conditionals");
   await expect(problems).toContainText("use subtyping;");
 });
+
+test("an exercise does not draw the projection or the dual that it asks for", async ({ app }) => {
+  const header = "//! title: View\n//! try: Project.\n//! projection: Shop = Sale@shop\n";
+  const source = "protocol Sale = ann -> shop : { buy . shop -> bank : charge, quit };";
+  const main = app.page.locator("main");
+  await app.open(link({ source: header + source }));
+  await expect(app.diagram("Protocol")).toBeVisible();
+  for (const view of ["Local types", "Product", "Automata"]) {
+    await app.click(view);
+    await expect(main, view).toContainText("The projections are yours to work out");
+    await expect(main, view).not.toContainText("bank!charge");
+    await expect(app.button(/^(\+ System|\+ Processes|Full merge)$/)).toHaveCount(0);
+  }
+  await app.write(`${source} type Shop = shop : ann?{ buy . bank!charge, quit };`);
+  await expect(grade(app)).toHaveText("Solved.");
+  await app.click("Leave the exercise");
+  await expect(app.diagram("shop")).toContainText("bank!charge");
+
+  await app.open("#lesson=duality");
+  await app.page.getByLabel("Item to show").selectOption("Client");
+  await expect(main).toContainText("The dual is yours to work out");
+  await expect(main).not.toContainText("!bool");
+});

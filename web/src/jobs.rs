@@ -7,6 +7,7 @@ use rendez_view::{Frame, Outline, Request};
 use serde::{Deserialize, Serialize};
 
 use crate::repairs::{NoRepair, Proposal};
+use crate::withheld::Withheld;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Job {
@@ -23,6 +24,7 @@ pub enum Task {
         request: Request,
         pane: PaneSize,
         with_outline: bool,
+        withheld: Withheld,
     },
     Check {
         item: Option<String>,

@@ -20,6 +20,7 @@ mod repairs;
 mod sheets;
 mod status;
 mod text_metrics;
+mod withheld;
 mod worker;
 
 use wasm_bindgen::prelude::wasm_bindgen;

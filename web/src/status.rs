@@ -52,6 +52,8 @@ pub enum NetworkMark {
     Outdated(Answer),
     Pending,
     Unchecked,
+    /// A presentation leaves the verdict out.
+    Withheld,
 }
 
 /// One for each of [`NETWORKS`].

@@ -33,7 +33,7 @@ export const theme = EditorView.theme({
   ".cm-lintRange-error": { backgroundImage: "none", textDecorationColor: "var(--bad)" },
   ".cm-lintRange-warning": { backgroundImage: "none", textDecorationColor: "var(--caution)" },
   ".cm-lintRange-info": { backgroundImage: "none", textDecoration: "underline dotted var(--muted)" },
-  ".comment": { color: "var(--muted)", fontStyle: "italic" },
+  ".comment": { color: "var(--muted)", fontStyle: "italic", visibility: "var(--comments, inherit)" },
   ".keyword": { fontWeight: "700" },
   ".participant": { fontWeight: "600" },
   // An arrow stays on one line. With "nowrap", Firefox and WebKit would type a no-break space after it.

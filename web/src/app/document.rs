@@ -10,6 +10,7 @@ use crate::catalog::Entry;
 use crate::jobs::{Job, Task, ToDo};
 use crate::messages::ChartTab;
 use crate::sheets::{self, ShownPart};
+use crate::withheld::Withheld;
 
 const VIEWS: [(View, &str); 3] = [
     (View::LocalTypes, "local-types"),
@@ -33,6 +34,8 @@ pub struct OpenDocument {
     request: Request,
     chart: ChartTab,
     lesson: Option<Entry>,
+    /// What the lesson asks the student to work out.
+    withheld: Withheld,
     /// If the text is a sheet of exercises, the part of it that was edited last.
     shown: Option<ShownPart>,
 }
@@ -88,6 +91,9 @@ impl OpenDocument {
             request,
             chart,
             lesson,
+            withheld: lesson
+                .map(|lesson| Withheld::by_exercise(lesson.text()))
+                .unwrap_or_default(),
         }
     }
 
@@ -134,6 +140,10 @@ impl OpenDocument {
 
     pub fn lesson(&self) -> Option<Entry> {
         self.lesson
+    }
+
+    pub fn withheld(&self) -> Withheld {
+        self.withheld
     }
 
     pub fn shown(&self) -> Option<&ShownPart> {

@@ -75,11 +75,13 @@ impl Component for App {
         };
         let first = app.opener.first(&mut app.saver);
         app.open(first);
+        app.withhold();
         app
     }
 
     fn update(&mut self, _: &Context<Self>, message: Msg) -> bool {
         let has_changed = self.handle(message);
+        self.withhold();
         self.repairer.follow(&self.document, &self.analysis, &self.screen);
         has_changed
     }
@@ -112,6 +114,14 @@ impl Component for App {
 /// The last frame that could be drawn.
 fn frame(analysis: &Analysis) -> Option<&Frame> {
     analysis.drawer.drawn().map(|drawn| &drawn.frame)
+}
+
+/// Why the participants of the item on the screen are not shown, if they would be the
+/// answer to an exercise.
+fn answer_withheld(analysis: &Analysis, document: &OpenDocument) -> Option<&'static str> {
+    document
+        .withheld()
+        .reason(analysis.drawer.kind(), frame(analysis)?.is_binary)
 }
 
 /// Where the run stands. There is no cursor while the text gives no frame.

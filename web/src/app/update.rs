@@ -16,6 +16,7 @@ use crate::messages::{
     StorageMsg,
 };
 use crate::status::{CheckState, Pace};
+use crate::withheld::Withheld;
 
 impl App {
     pub(super) fn handle(&mut self, message: Msg) -> bool {
@@ -264,6 +265,24 @@ impl App {
         self.show(document);
     }
 
+    /// Keeps out of sight what the exercise asks for, and a verdict that a presentation
+    /// leaves out.
+    pub(super) fn withhold(&mut self) {
+        let verdict = self.screen.hidden().contains(&Pane::Verdict);
+        let withheld = Withheld { verdict, ..self.document.withheld() };
+        if self.analysis.drawer.withhold(withheld, &self.document) {
+            self.underline();
+        }
+    }
+
+    /// Underlines the problems in the editor, and the message at fault.
+    fn underline(&self) {
+        let (source, analysis) = (self.document.source(), &self.analysis);
+        self.editor.iter().for_each(|editor| {
+            editor.set_diagnostics(source, &analysis.diagnostics(), analysis.blame())
+        });
+    }
+
     fn show(&mut self, document: OpenDocument) {
         let (source, lesson) = (document.source(), document.lesson());
         let has_card = lesson.is_some() || document.shown().is_some();
@@ -345,15 +364,7 @@ impl App {
                     let outline = analysis.drawer.outline();
                     editor.describe(document.source(), document.format(), outline)
                 }),
-                Update::Diagnostics(diagnostics) => {
-                    self.editor.iter().for_each(|editor| {
-                        editor.set_diagnostics(
-                            document.source(),
-                            diagnostics,
-                            analysis.blame(),
-                        )
-                    })
-                }
+                Update::Diagnostics(_) => self.underline(),
                 Update::Frame => {
                     self.mark_faults();
                     self.point(None);

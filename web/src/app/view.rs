@@ -4,7 +4,7 @@ use rendez::ItemKind;
 use yew::prelude::*;
 
 use super::screen::Mode;
-use super::{App, cursor, frame, repairer};
+use super::{App, answer_withheld, cursor, frame, repairer};
 use crate::browser::address;
 use crate::components::border::Border;
 use crate::components::dialog::Modal;
@@ -108,7 +108,9 @@ fn source(app: &App, shared: &Shared) -> Html {
             <section id="source" class="source" aria-label="Source">
                 <div>{ for saver.refusal(document).map(warning) }</div>
                 <div class="lesson-slot">
-                    if let Some(lesson) = document.lesson() {
+                    // A lesson's title, text and grade all tell of the verdict.
+                    if analysis.drawer.withheld().verdict {
+                    } else if let Some(lesson) = document.lesson() {
                         <LessonCard
                             {lesson}
                             progress={saver.progress().clone()}
@@ -124,9 +126,9 @@ fn source(app: &App, shared: &Shared) -> Html {
                 </div>
                 <div class="editor" ref={app.editor_host.clone()} />
                 <Problems
-                    diagnostics={analysis.diagnostics().clone()}
+                    diagnostics={analysis.diagnostics()}
                     chosen={document.format()}
-                    report={analysis.checker.report().cloned()}
+                    report={analysis.report().cloned()}
                     source={document.source().clone()}
                 />
             </section>
@@ -142,12 +144,7 @@ fn results(
 ) -> Html {
     let (request, frame) = (document.request(), frame(analysis));
     let (drawn, is_broken) = (analysis.drawer.drawn(), analysis.drawer.is_broken());
-    let (item, items) =
-        (frame.map(|frame| &frame.item), &analysis.drawer.outline().items);
-    let kind = items
-        .iter()
-        .find(|(key, ..)| Some(key) == item)
-        .map(|(.., kind)| *kind);
+    let (item, kind) = (frame.map(|frame| &frame.item), analysis.drawer.kind());
     let binary_type =
         item.filter(|name| analysis.drawer.outline().binary_types.contains(name));
     let is_lone_type = !is_broken && frame.is_some_and(|frame| frame.is_lone_type);
@@ -159,19 +156,18 @@ fn results(
     };
     let switch = (has_network && !is_broken).then(|| networks::Props {
         chosen: request.options.network,
-        marks: analysis.checker.marks(),
+        marks: analysis.marks(),
     });
     let cursor = cursor(analysis, document);
     let is_reached = cursor.as_ref().is_some_and(|cursor| cursor.is_at_witness_end());
     let last = frame.and_then(|frame| request.run.get(frame.position.checked_sub(1)?));
-    let report = analysis.checker.report();
+    let report = analysis.report();
     let refuted = cursor.as_ref().and_then(|cursor| player.finding(cursor));
-    let error = analysis
-        .diagnostics()
-        .iter()
-        .find(|diagnostic| diagnostic.is_input_error());
+    let diagnostics = analysis.diagnostics();
+    let error = diagnostics.iter().find(|diagnostic| diagnostic.is_input_error());
     html! {
         <>
+            if !analysis.drawer.withheld().verdict {
             <VerdictBar
                 report={report.cloned()}
                 state={analysis.checker.state()}
@@ -181,10 +177,11 @@ fn results(
                 {is_lone_type}
                 error={error.filter(|_| is_broken || report.is_none()).cloned()}
             />
+            }
             <section class="pictures" aria-label="Automata" ref={screen.pictures()}>
-                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|frame| frame.is_binary)} {is_lone_type} />
+                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|frame| frame.is_binary)} {is_lone_type} can_project={answer_withheld(analysis, document).is_none()} />
                 if let Some(drawn) = drawn {
-                    <Pictures drawn={drawn.clone()} marks={frame.and_then(|frame| frame.merging.as_ref()).map(|_| analysis.checker.marks())} />
+                    <Pictures drawn={drawn.clone()} marks={frame.and_then(|frame| frame.merging.as_ref()).map(|_| analysis.marks())} />
                 } else if is_broken {
                     <p class="placeholder">{ "The automata will appear here." }</p>
                 } else {
@@ -237,10 +234,10 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
         }
         Dialog::Guide => ("Notation", html! { <Guide /> }),
         Dialog::Why => {
-            let report = analysis.checker.report().cloned();
+            let report = analysis.report().cloned();
             let network = app.document.request().options.network;
             let (repairs, diagnostics) =
-                (app.repairer.repairs().clone(), analysis.diagnostics().clone());
+                (app.repairer.repairs().clone(), analysis.diagnostics());
             (
                 "Why this verdict",
                 html! { if let Some(report) = report { <Why {report} {network} {repairs} {diagnostics} /> } },

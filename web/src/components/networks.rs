@@ -25,6 +25,7 @@ pub fn NetworkSwitch(Props { chosen, marks }: &Props) -> Html {
             NetworkMark::Outdated(answer) => ("waiting", look(answer).1, "Checking", ""),
             NetworkMark::Pending => ("waiting", icons::WAIT, "Checking", ""),
             NetworkMark::Unchecked => ("waiting", icons::MINUS, "Not checked", ""),
+            NetworkMark::Withheld => ("waiting", "", "Run it", ""),
         };
         let tip = format!("{words} {over}{upshot}. {meaning}");
         html! {

@@ -25,10 +25,21 @@ pub struct TabsProps {
     pub view: View,
     pub is_binary: bool,
     pub is_lone_type: bool,
+    /// Whether the projections may be added to the document.
+    pub can_project: bool,
 }
 
 #[component]
-pub fn Tabs(TabsProps { item, kind, view, is_binary, is_lone_type }: &TabsProps) -> Html {
+pub fn Tabs(
+    TabsProps {
+        item,
+        kind,
+        view,
+        is_binary,
+        is_lone_type,
+        can_project,
+    }: &TabsProps,
+) -> Html {
     let shared = use_shared();
     let views: &[(View, &str)] = match kind {
         Some(ItemKind::Process) => {
@@ -58,7 +69,7 @@ pub fn Tabs(TabsProps { item, kind, view, is_binary, is_lone_type }: &TabsProps)
     let append = |target: Target, name: &str, title: &'static str| {
         html! { <button class="quiet" {title} onclick={shared.on(move || ExportMsg::Start(Export::of(target), Purpose::Append))}>{ name }</button> }
     };
-    let can_append = shared.outline.format == Format::Rdv && !is_binary;
+    let can_append = shared.outline.format == Format::Rdv && !is_binary && *can_project;
     html! {
         <div class="tabs">
             if shared.outline.items.len() > 1 {

@@ -21,10 +21,12 @@ pub fn threads(shared: &Shared, frame: &Frame) -> Html {
                     <ul class="rules">{ for frame.rules.iter().map(|rule| html! { <li>{ rules::sentence(rule) }</li> }) }</ul>
                 }
             </section>
-            <section class="card context">
-                <h2>{ "Typing context" }</h2>
-                <table>{ for frame.context.iter().map(|entry| binding(shared, entry)) }</table>
-            </section>
+            if !frame.context.is_empty() {
+                <section class="card context">
+                    <h2>{ "Typing context" }</h2>
+                    <table>{ for frame.context.iter().map(|entry| binding(shared, entry)) }</table>
+                </section>
+            }
         </>
     }
 }

@@ -77,9 +77,13 @@ impl Engine {
             (reading, analysed)
         });
         analysed.with_dependent(|document, analysis| match task {
-            Task::Show { mut request, pane, with_outline } => {
+            Task::Show { mut request, pane, with_outline, withheld } => {
                 request.columns = Some(pane.columns());
-                let frame = rendez_view::frame(analysis, &request);
+                let mut frame = rendez_view::frame(analysis, &request);
+                if let Some(frame) = &mut frame {
+                    let selected = rendez_view::selected(analysis, Some(&frame.item));
+                    withheld.apply(frame, selected.map(|(.., kind)| kind));
+                }
                 let draw = |graph: &_, style| self.layouts.draw(graph, style, graphviz);
                 let drawn =
                     frame.map(|frame| Rc::new(arrange::arrange(frame, pane, draw)));

@@ -5,11 +5,13 @@
 
 use std::rc::Rc;
 
+use rendez::ItemKind;
 use rendez_view::{Outline, Request};
 
 use super::Update;
 use crate::app::document::{OpenDocument, RunChange};
 use crate::jobs::{DrawnFrame, PaneSize, Reply, Task};
+use crate::withheld::Withheld;
 use crate::worker::{Signal, Worker};
 
 pub struct Drawer {
@@ -19,6 +21,7 @@ pub struct Drawer {
     picture: Picture,
     /// Nothing is drawn until the pane has been measured.
     pane: Option<PaneSize>,
+    withheld: Withheld,
     /// The frames that were drawn ahead, each with the change to the run that leads to
     /// it.
     prefetched: Vec<(RunChange, Rc<DrawnFrame>)>,
@@ -53,6 +56,7 @@ impl Drawer {
             outline: Rc::default(),
             picture: Picture::Blank,
             pane: None,
+            withheld: Withheld::default(),
             prefetched: Vec::new(),
         }
     }
@@ -73,6 +77,13 @@ impl Drawer {
             Picture::Shown(drawn) => Some(drawn),
             Picture::Broken(last) => last.as_ref(),
         }
+    }
+
+    /// The kind of the item that was drawn last.
+    pub fn kind(&self) -> Option<ItemKind> {
+        let item = &self.drawn()?.frame.item;
+        let found = self.outline.items.iter().find(|(key, ..)| key == item);
+        found.map(|(.., kind)| *kind)
     }
 
     pub fn is_broken(&self) -> bool {
@@ -102,6 +113,23 @@ impl Drawer {
     pub fn resize(&mut self, pane: PaneSize, document: &OpenDocument) -> bool {
         let is_new = self.pane.replace(pane) != Some(pane);
         if is_new {
+            self.draw(document);
+        }
+        is_new
+    }
+
+    pub fn withheld(&self) -> Withheld {
+        self.withheld
+    }
+
+    /// Draws the frame again if other things are now withheld, and says whether they are.
+    pub fn withhold(&mut self, withheld: Withheld, document: &OpenDocument) -> bool {
+        let is_new = std::mem::replace(&mut self.withheld, withheld) != withheld;
+        if is_new {
+            // The last good frame of a broken text cannot be drawn again.
+            if let Picture::Broken(last) = &mut self.picture {
+                *last = None;
+            }
             self.draw(document);
         }
         is_new
@@ -183,8 +211,12 @@ impl Drawer {
     fn submit(&mut self, document: &OpenDocument, request: Request) {
         if let Some(pane) = self.pane {
             let with_outline = self.phase == Phase::Outlining;
-            self.worker
-                .submit(document.job(Task::Show { request, pane, with_outline }));
+            self.worker.submit(document.job(Task::Show {
+                request,
+                pane,
+                with_outline,
+                withheld: self.withheld,
+            }));
         }
     }
 }

@@ -20,7 +20,7 @@ use rendez::{Blame, Diagnostic, ItemReport};
 use super::document::OpenDocument;
 use crate::browser::worker::{Script, worker};
 use crate::messages::{AnalysisMsg, Sender};
-use crate::status::{CheckState, Pace};
+use crate::status::{CheckState, Marks, NetworkMark, Pace};
 use crate::worker::Failure;
 
 const TYPING_PAUSE_MS: u32 = 150;
@@ -73,8 +73,26 @@ impl Analysis {
         }
     }
 
-    pub fn diagnostics(&self) -> &Rc<Vec<Diagnostic>> {
-        &self.diagnostics
+    /// The diagnostics that may be shown. While the verdict is withheld, those are only the
+    /// errors that keep the text from being read.
+    pub fn diagnostics(&self) -> Rc<Vec<Diagnostic>> {
+        if !self.drawer.withheld().verdict {
+            return self.diagnostics.clone();
+        }
+        let errors = self.diagnostics.iter().filter(|problem| problem.is_input_error());
+        Rc::new(errors.cloned().collect())
+    }
+
+    /// The last report, unless the verdict is withheld.
+    pub fn report(&self) -> Option<&Rc<ItemReport>> {
+        self.checker.report().filter(|_| !self.drawer.withheld().verdict)
+    }
+
+    pub fn marks(&self) -> Marks {
+        match self.drawer.withheld().verdict {
+            true => self.checker.marks().map(|_| NetworkMark::Withheld),
+            false => self.checker.marks(),
+        }
     }
 
     /// Whether the frame answers the newest request.
@@ -85,13 +103,13 @@ impl Analysis {
     /// The report, if it is of the text as it stands.
     pub fn fresh_report(&self) -> Option<&Rc<ItemReport>> {
         let is_fresh = !self.checker.state().is_pending() && !self.drawer.is_broken();
-        self.checker.report().filter(|_| is_fresh)
+        self.report().filter(|_| is_fresh)
     }
 
     /// The report's account of which participant lacks what knowledge, unless the report
     /// is of an earlier text.
     pub fn blame(&self) -> Option<&Blame> {
-        let report = self.checker.report().filter(|_| !self.checker.state().is_pending());
+        let report = self.report().filter(|_| !self.checker.state().is_pending());
         report?.witness.as_ref()?.blame.as_ref()
     }
 
