@@ -15,6 +15,7 @@ mod engine;
 mod jobs;
 mod messages;
 mod networks;
+mod panes;
 mod properties;
 mod repairs;
 mod sheets;

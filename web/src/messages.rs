@@ -155,7 +155,12 @@ pub enum ScreenMsg {
     Notify(Option<Notice>),
     Present(bool),
     ShowPane(Pane),
+    /// Shows or hides a pane of the presentation.
     TogglePane(Pane),
+    /// Folds the editor away or brings it back. In a presentation it is one of the panes.
+    ToggleEditor,
+    /// Reveals the verdict of a presentation for this document, or hides it.
+    ToggleVerdict,
     ToggleTheme,
     Resized,
 }

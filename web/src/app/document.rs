@@ -6,7 +6,7 @@ use rendez::playground::typeset::Notation;
 use rendez::{Action, Format, Link, Merge, Network, Options, Step};
 use rendez_view::{Request, View};
 
-use crate::catalog::Entry;
+use crate::catalog::{self, Entry};
 use crate::jobs::{Job, Task, ToDo};
 use crate::messages::ChartTab;
 use crate::sheets::{self, ShownPart};
@@ -150,6 +150,28 @@ impl OpenDocument {
         self.shown.as_ref()
     }
 
+    /// The exercise that was edited last, if the text is a sheet that is being written.
+    pub fn edited_exercise(&self) -> Option<Entry> {
+        let exercise = self.shown.as_ref()?.exercise;
+        catalog::entries_on(sheets::open(&self.source)?).nth(exercise)
+    }
+
+    /// The fragment that opens the lesson, the sheet or the example, or else the text. It
+    /// is empty if it would have to hold more than `longest` bytes of text.
+    pub fn fragment(&self, longest: usize) -> String {
+        let sheet = self.lesson.and_then(Entry::sheet);
+        let link = sheet.map_or_else(|| self.link(), |sheet| Link::new(sheet.public()));
+        let example = catalog::examples().find(|example| example.link() == link);
+        match (self.lesson.filter(|_| sheet.is_none()), example) {
+            // An address is easily passed on, and must not hold a solution.
+            _ if self.shown.is_some() => String::new(),
+            (Some(lesson), _) => format!("#lesson={}", lesson.id()),
+            (None, Some(example)) => format!("#example={}", example.id()),
+            _ if link.source.len() > longest => String::new(),
+            _ => link.encode(),
+        }
+    }
+
     /// The text that the verdict and the pictures are of.
     pub fn analysed(&self) -> Rc<str> {
         self.shown
@@ -200,7 +222,7 @@ impl OpenDocument {
     }
 
     fn exercise_network(&self) -> Option<Network> {
-        crate::catalog::network(&self.setting("network")?)
+        catalog::network(&self.setting("network")?)
     }
 
     /// Makes `change`. If the steps of a projection by merging were in view, they stay in

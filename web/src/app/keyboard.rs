@@ -15,6 +15,7 @@ fn meaning(key: &str) -> Option<Msg> {
         "r" => StepCommand::Random,
         "p" => StepCommand::TogglePlay,
         "s" => StepCommand::ShowMe,
+        "v" | "V" => return Some(ScreenMsg::ToggleVerdict.into()),
         "?" | "F1" => return Some(ScreenMsg::Dialog(Some(Dialog::Guide)).into()),
         "Escape" => return Some(ScreenMsg::Present(false).into()),
         digit => StepCommand::Take(digit.parse::<usize>().ok()?.checked_sub(1)?),

@@ -74,6 +74,7 @@ impl Component for App {
             send,
         };
         let first = app.opener.first(&mut app.saver);
+        app.screen.follow_address(first.lesson().is_some());
         app.open(first);
         app.withhold();
         app

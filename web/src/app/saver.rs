@@ -259,20 +259,7 @@ impl Saver {
         if address::fragment() != self.fragment {
             return;
         }
-        let sheet = document.lesson().and_then(Entry::sheet);
-        let link =
-            sheet.map_or_else(|| document.link(), |sheet| Link::new(sheet.public()));
-        let example = catalog::examples().find(|example| example.link() == link);
-        address::replace(
-            &match (document.lesson().filter(|_| sheet.is_none()), example) {
-                // An address is easily passed on, and must not hold a solution.
-                _ if document.shown().is_some() => String::new(),
-                (Some(lesson), _) => format!("#lesson={}", lesson.id()),
-                (None, Some(example)) => format!("#example={}", example.id()),
-                _ if link.source.len() > LONGEST_IN_ADDRESS => String::new(),
-                _ => link.encode(),
-            },
-        );
+        address::replace(&document.fragment(LONGEST_IN_ADDRESS));
         self.fragment = address::fragment();
         self.store_tab(document);
     }

@@ -9,6 +9,7 @@ use yew::NodeRef;
 use crate::browser::{self, address, storage};
 use crate::jobs::PaneSize;
 use crate::messages::{Dialog, Notice, Pane, Pointer, Remedy, ScreenMsg, Sender};
+use crate::panes;
 
 const NOTICE_MS: u32 = 8_000;
 
@@ -26,6 +27,8 @@ pub struct Screen {
     pub pane: Pane,
     /// The panes that a presentation leaves out.
     hidden: Vec<Pane>,
+    /// Whether the verdict is in view only until the next document opens.
+    is_revealed: bool,
     /// Whether the editor is folded away, outside a presentation.
     is_folded: bool,
     mode: Mode,
@@ -46,6 +49,7 @@ impl Screen {
             dialog: None,
             pane: Pane::Global,
             hidden: vec![Pane::Source],
+            is_revealed: false,
             is_folded: false,
             mode: if address::is_embedded() { Mode::Embedded } else { Mode::Editing },
             is_dark: storage::theme().map_or(prefers_dark, |theme| theme == "dark"),
@@ -92,23 +96,75 @@ impl Screen {
         });
     }
 
+    /// Starts a presentation if the address asks for one. A browser lets it fill the screen
+    /// only after a click.
+    pub fn follow_address(&mut self, has_lesson: bool) {
+        if let Some(list) =
+            address::presented_panes().filter(|_| self.mode == Mode::Editing)
+        {
+            self.mode = Mode::Presenting;
+            match panes::left_out(&list) {
+                Some(hidden) => self.hidden = hidden,
+                None => self.make_room_for_lesson(has_lesson),
+            }
+        }
+    }
+
     pub fn present(&mut self, on: bool, has_lesson: bool) {
         if self.mode != Mode::Embedded {
             self.mode = if on { Mode::Presenting } else { Mode::Editing };
-            // A lesson is shown in the source pane, so that pane must not be hidden while
-            // there is one.
-            self.hidden.retain(|pane| *pane != Pane::Source || !has_lesson);
+            self.make_room_for_lesson(on && has_lesson);
+            self.conceal_again();
             self.notify(None);
+            self.write_address();
             browser::set_full_screen(on);
         }
     }
 
+    /// A lesson is shown in the source pane, so a presentation of one starts with that.
+    fn make_room_for_lesson(&mut self, has_lesson: bool) {
+        self.hidden.retain(|pane| *pane != Pane::Source || !has_lesson);
+    }
+
+    /// The panes that a presentation leaves out whenever a document opens.
+    pub fn left_out(&self) -> Vec<Pane> {
+        let revealed = self.is_revealed.then_some(Pane::Verdict);
+        self.hidden.iter().copied().chain(revealed).collect()
+    }
+
+    /// Shows or hides a pane of the presentation, which need not have begun.
     pub fn toggle_pane(&mut self, pane: Pane) {
+        self.is_revealed &= pane != Pane::Verdict;
         match self.hidden.contains(&pane) {
-            _ if self.mode != Mode::Presenting => self.is_folded ^= pane == Pane::Source,
             true => self.hidden.retain(|other| *other != pane),
             false => self.hidden.push(pane),
         }
+        self.write_address();
+    }
+
+    /// Hides the verdict of a presentation, or reveals it for the open document alone.
+    pub fn toggle_verdict(&mut self) {
+        if self.mode == Mode::Presenting {
+            self.toggle_pane(Pane::Verdict);
+            self.is_revealed = !self.hidden.contains(&Pane::Verdict);
+            self.write_address();
+        }
+    }
+
+    /// Hides a verdict that was revealed, so that the next question is open again.
+    pub fn conceal_again(&mut self) {
+        self.hidden = self.left_out();
+        self.is_revealed = false;
+    }
+
+    /// Makes a reload come back to the presentation as it is, or to none.
+    fn write_address(&self) {
+        let list = (self.mode == Mode::Presenting).then(|| panes::list(&self.left_out()));
+        address::replace_panes(list.as_deref());
+    }
+
+    pub fn toggle_editor(&mut self) {
+        self.is_folded = !self.is_folded;
     }
 
     /// Brings the editor back, for something that happens in it.

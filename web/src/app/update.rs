@@ -91,6 +91,11 @@ impl App {
         match self.opener.open(opening, &self.document, &mut self.saver) {
             Some(Opened::Document(document, what)) => {
                 let what = what.filter(|_| self.screen.mode() != Mode::Embedded);
+                self.screen.conceal_again();
+                // An example's title may tell its verdict.
+                let is_nameless = self.screen.hidden().contains(&Pane::Verdict);
+                let what = what
+                    .map(|what| if is_nameless { "a document".to_owned() } else { what });
                 let notice = what.map(|what| Notice::plain(format!("Opened {what}.")));
                 self.screen.dialog = None;
                 self.screen.notify(notice.map(|notice| notice.with(Remedy::Undo)));
@@ -250,10 +255,20 @@ impl App {
             }
             ScreenMsg::Notify(notice) => self.screen.notify(notice),
             ScreenMsg::Present(on) => {
+                // A sheet that is being written shows its solutions, so it is presented as
+                // students see it.
+                if let Some(exercise) = self.document.edited_exercise().filter(|_| on) {
+                    self.on_open(Opening::Lesson(exercise));
+                }
                 self.screen.present(on, self.document.lesson().is_some())
             }
             ScreenMsg::ShowPane(pane) => self.screen.pane = pane,
             ScreenMsg::TogglePane(pane) => self.screen.toggle_pane(pane),
+            ScreenMsg::ToggleEditor if self.screen.mode() == Mode::Presenting => {
+                self.screen.toggle_pane(Pane::Source)
+            }
+            ScreenMsg::ToggleEditor => self.screen.toggle_editor(),
+            ScreenMsg::ToggleVerdict => self.screen.toggle_verdict(),
             ScreenMsg::ToggleTheme => self.screen.toggle_theme(),
             ScreenMsg::Resized => {}
         }

@@ -220,7 +220,12 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
         }
         Dialog::Homework(dialog) => homework(app, dialog),
         Dialog::Share => {
-            ("Share", html! { <ShareSheet fragment={app.document.link().encode()} /> })
+            let (fragment, lecture) =
+                (app.document.link().encode(), app.document.fragment(usize::MAX));
+            (
+                "Share",
+                html! { <ShareSheet {fragment} {lecture} hidden={app.screen.left_out()} /> },
+            )
         }
         Dialog::Export => {
             let item =

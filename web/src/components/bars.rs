@@ -8,6 +8,7 @@ use super::{Shared, icons, prose, use_shared};
 use crate::messages::{
     Dialog, DocumentMsg, Msg, Notice, Opening, Pane, Remedy, ScreenMsg,
 };
+use crate::panes::PANES;
 use crate::{browser, catalog};
 
 fn brand() -> Html {
@@ -62,7 +63,7 @@ pub fn Header(&HeaderProps { is_dark, is_touring, is_folded }: &HeaderProps) -> 
             <button onclick={opens(Dialog::Share)}>{ "Share" }</button>
             <button onclick={opens(Dialog::Export)}>{ "Export" }</button>
             <button class="wide-only" onclick={shared.on(|| ScreenMsg::Present(true))}>{ "Present" }</button>
-            <span class="folder">{ icons::button(icon, label, shared.on(|| ScreenMsg::TogglePane(Pane::Source))) }</span>
+            <span class="folder">{ icons::button(icon, label, shared.on(|| ScreenMsg::ToggleEditor)) }</span>
             { theme(shared, is_dark) }
             { icons::button(icons::QUESTION, "Notation guide", opens(Dialog::Guide)) }
         </header>
@@ -70,26 +71,32 @@ pub fn Header(&HeaderProps { is_dark, is_touring, is_folded }: &HeaderProps) -> 
 }
 
 pub fn presenter(shared: &Shared, is_dark: bool, hidden: &[Pane]) -> Html {
-    let panes = [
-        (Pane::Source, "Source"),
-        (Pane::Verdict, "Verdict"),
-        (Pane::Global, "Protocol"),
-        (Pane::Participants, "Participants"),
-        (Pane::Chart, "Chart"),
-    ];
     html! {
         <header>
             { brand() }
             <button onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Gallery)))}>{ "Examples" }</button>
             <span class="spring" />
-            <div class="switch" role="group" aria-label="Panes to show">
-                { for panes.map(|(pane, name)| html! {
-                    <button aria-pressed={(!hidden.contains(&pane)).to_string()} onclick={shared.on(move || ScreenMsg::TogglePane(pane))}>{ name }</button>
-                }) }
-            </div>
+            if hidden.contains(&Pane::Verdict) {
+                <button class="reveal" aria-keyshortcuts="v" onclick={shared.on(|| ScreenMsg::ToggleVerdict)}>
+                    { "Reveal the verdict" }<kbd aria-hidden="true">{ "V" }</kbd>
+                </button>
+            }
+            { pane_choice(shared, hidden) }
+            <span class="fill">{ icons::button(icons::ENLARGE, "Fill the screen", Callback::from(|_| browser::set_full_screen(true))) }</span>
             { theme(shared, is_dark) }
             { icons::button(icons::CROSS, "Stop presenting", shared.on(|| ScreenMsg::Present(false))) }
         </header>
+    }
+}
+
+/// The switch that chooses the panes of a presentation.
+pub fn pane_choice(shared: &Shared, hidden: &[Pane]) -> Html {
+    html! {
+        <div class="pane-choice switch" role="group" aria-label="Panes to show">
+            { for PANES.map(|(pane, name)| html! {
+                <button aria-pressed={(!hidden.contains(&pane)).to_string()} onclick={shared.on(move || ScreenMsg::TogglePane(pane))}>{ name }</button>
+            }) }
+        </div>
     }
 }
 

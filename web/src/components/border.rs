@@ -5,7 +5,7 @@ use yew::prelude::*;
 
 use super::use_shared;
 use crate::browser;
-use crate::messages::{Pane, ScreenMsg};
+use crate::messages::ScreenMsg;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -23,7 +23,7 @@ pub fn Border(&Props { pane, label }: &Props) -> Html {
             Closure::<dyn Fn()>::new(move || send.emit(message())).into_js_value()
         };
         if let Some(border) = node.cast() {
-            let on_toggle = sends(|| ScreenMsg::TogglePane(Pane::Source));
+            let on_toggle = sends(|| ScreenMsg::ToggleEditor);
             browser::make_movable(&border, sends(|| ScreenMsg::Resized), on_toggle);
         }
     });

@@ -88,6 +88,7 @@ const SECTIONS: [(&str, &[(&str, &str)]); 7] = [
             ("1 … 9", "take that move"),
             ("Home  End", "start, end of the run"),
             ("s  p  r", "show me, play, random"),
+            ("v", "in Present, the verdict"),
             ("?  F1", "this guide; F1 anywhere"),
         ],
     ),
