@@ -101,3 +101,56 @@ test("a link opens in Present with its choice of panes", async ({ app }) => {
   for (const part of [app.verdict, app.button("Forward"), app.button("Stop presenting")])
     await expect(part).toBeInViewport({ ratio: 1 });
 });
+
+test("a clicker goes on to a sheet's next document or the next lesson, and back", async ({ app }) => {
+  const pager = app.page.getByRole("navigation", { name: "Documents" });
+  const expectAt = async (document: string, step: string) => {
+    await expect(pager).toHaveText(document);
+    await expect(app.position).toHaveText(step);
+  };
+  const click = async (key: string, times = 1) => {
+    for (let done = 0; done < times; done++) await app.press(key);
+  };
+  const sheet = [
+    "//! title: Short\n//! text: It ends.\np -> q : a . q -> r : b",
+    "//! title: Endless\n//! text: It loops.\nrec X . p -> q : a . p -> q : a . q -> p : b . X",
+    "//! title: Broken\n//! text: It cannot be read.\np ->",
+    "//! title: Last\n//! text: It fails.\np -> q : a + r -> t : b\n//! solution\np -> q : secret",
+  ].join("\n");
+  // A sheet that is being written is presented as students see it.
+  await app.open();
+  await app.write(sheet);
+  await app.click("Present");
+  await click("PageDown", 2);
+  await expectAt("1 of 4", "Step 2");
+  await click("PageDown", 4);
+  await expectAt("2 of 4", "Step 3");
+  await click("PageDown");
+  await expect(pager).toHaveText("3 of 4");
+  await click("PageUp");
+  await expectAt("2 of 4", "Step 3");
+  await click("ArrowRight", 2);
+  await expectAt("4 of 4", "Step 0");
+  await expect(app.editor).not.toContainText("secret");
+  await click("PageUp", 6);
+  await expectAt("1 of 4", "Step 2");
+
+  // Outside Present the same key only steps.
+  await app.press("Escape", "PageDown");
+  await expect(app.page.getByRole("combobox", { name: "Exercise" })).toContainText("1. Short");
+  await expect(app.position).toHaveText("Step 2");
+
+  // The first lesson is a loop of four steps.
+  await app.open("?present=protocol,participants#lesson=binary");
+  await click("PageDown", 5);
+  await expect(pager).toHaveText(/^2 of /);
+  await expect(app.page).toHaveURL(/\?present=protocol,participants#lesson=duality$/);
+  await app.click("Previous document");
+  await expect(pager).toHaveText(/^1 of /);
+
+  await app.open(ASKING + link({ source: sheet }));
+  await app.press("v");
+  await click("PageDown", 3);
+  await expectAt("2 of 4", "Step 0");
+  await expect(app.verdict).toHaveCount(0);
+});

@@ -70,6 +70,17 @@ impl Entry {
             .map_or_else(|| lessons().collect(), |sheet| entries_on(sheet).collect())
     }
 
+    /// The siblings before and after it.
+    pub fn neighbours(self) -> (Option<Entry>, Option<Entry>) {
+        let (all, at) = (self.siblings(), self.place());
+        (at.checked_sub(1).map(|before| all[before]), all.get(at + 1).copied())
+    }
+
+    /// Its index among its siblings.
+    pub fn place(self) -> usize {
+        self.siblings().iter().position(|other| *other == self).unwrap_or(0)
+    }
+
     /// The answer that came with the exercise, if its sheet is a hand-in.
     pub fn handed_in(self) -> Option<&'static str> {
         self.sheet?.answer(self.stem)

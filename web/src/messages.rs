@@ -70,6 +70,10 @@ pub enum Opening {
     Address,
     Example(Entry),
     Lesson(Entry),
+    /// The lesson that a clicker goes on to.
+    Next(Entry),
+    /// The lesson that a clicker goes back to, with the run that it was left with.
+    Earlier(Entry),
     /// Other text for the lesson in hand: its start, or what was handed in.
     LessonText(&'static str),
     /// The solution of the lesson in hand.
@@ -111,6 +115,10 @@ pub enum StepCommand {
     /// else takes the first move.
     Forward,
     Back,
+    /// These two are a clicker's. They step forward and back, but in a presentation they go
+    /// on from the end of a run to the next lesson, and from its start to the one before.
+    Next,
+    Previous,
     Reset,
     End,
     Random,

@@ -8,8 +8,8 @@ use crate::messages::{Dialog, Msg, ScreenMsg, StepCommand};
 
 fn meaning(key: &str) -> Option<Msg> {
     Some(Msg::Step(match key {
-        "ArrowRight" | "PageDown" => StepCommand::Forward,
-        "ArrowLeft" | "PageUp" => StepCommand::Back,
+        "ArrowRight" | "PageDown" => StepCommand::Next,
+        "ArrowLeft" | "PageUp" => StepCommand::Previous,
         "Home" => StepCommand::Reset,
         "End" => StepCommand::End,
         "r" => StepCommand::Random,

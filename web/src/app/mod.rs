@@ -2,6 +2,7 @@
 //! `update` passes each message to the parts that it concerns, and `view` shows them.
 
 mod analysis;
+mod clicker;
 mod document;
 mod exporter;
 mod files;
@@ -16,6 +17,7 @@ mod update;
 mod view;
 
 use analysis::Analysis;
+use clicker::Clicker;
 use document::OpenDocument;
 use exporter::Exporter;
 use gloo_events::{EventListener, EventListenerOptions};
@@ -42,6 +44,7 @@ pub struct App {
     analysis: Analysis,
     repairer: Repairer,
     player: Player,
+    clicker: Clicker,
     exporter: Exporter,
     grader: Grader,
     screen: Screen,
@@ -65,6 +68,7 @@ impl Component for App {
             analysis: Analysis::new(&send),
             repairer: Repairer::new(&send),
             player: Player::new(&send),
+            clicker: Clicker::default(),
             exporter: Exporter::new(&send),
             grader: Grader::new(&send),
             screen: Screen::new(&send),

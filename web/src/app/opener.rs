@@ -19,6 +19,8 @@ pub struct Opener {
     previous: Option<Previous>,
     /// What was open before the tour, which leaving the tour goes back to.
     before_tour: Option<Link>,
+    /// The lessons that a clicker has gone on from, each as it was left.
+    passed: Vec<(Entry, Link)>,
     on_file: JsValue,
     send: Sender,
 }
@@ -62,6 +64,7 @@ impl Opener {
         Opener {
             previous: None,
             before_tour: None,
+            passed: Vec::new(),
             on_file,
             send: send.clone(),
         }
@@ -100,6 +103,18 @@ impl Opener {
                 (example.link(), None, Some(format!("“{}”", example.field("title"))))
             }
             Opening::Lesson(lesson) => (saver.lesson_link(lesson), Some(lesson), None),
+            Opening::Next(lesson) => {
+                self.passed
+                    .extend(current.lesson().map(|left| (left, current.link())));
+                (saver.lesson_link(lesson), Some(lesson), None)
+            }
+            Opening::Earlier(lesson) => {
+                let link = match self.passed.pop_if(|(left, _)| *left == lesson) {
+                    Some((_, link)) => saver.up_to_date(link, Some(lesson)),
+                    None => saver.lesson_link(lesson),
+                };
+                (link, Some(lesson), None)
+            }
             Opening::LessonText(text) => return Some(Opened::LessonText(text)),
             Opening::Solution => {
                 let lesson = current.lesson()?;

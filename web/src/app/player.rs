@@ -74,6 +74,13 @@ impl Cursor<'_> {
         self.frame.moves.contains(step) || self.frame.held_back.contains(step)
     }
 
+    /// Whether Forward has a run to follow: steps that were taken back, or the rest of the
+    /// counterexample.
+    pub fn has_course(&self) -> bool {
+        self.frame.position < self.frame.length
+            || self.witness_ahead().is_some() && !self.is_at_witness_end()
+    }
+
     pub fn has_next(&self) -> bool {
         self.change(StepCommand::Forward).is_some()
     }
@@ -96,11 +103,15 @@ impl Cursor<'_> {
             || self.witness_ahead()?.first().filter(|step| self.is_possible(step));
         let next = match command {
             StepCommand::Take(number) => moves.get(number),
-            StepCommand::Forward => onward.or_else(witness).or(moves.first()),
+            StepCommand::Forward | StepCommand::Next => {
+                onward.or_else(witness).or(moves.first())
+            }
             StepCommand::Random => {
                 moves.get((js_sys::Math::random() * moves.len() as f64) as usize)
             }
-            StepCommand::Back => return jump(position.saturating_sub(1)),
+            StepCommand::Back | StepCommand::Previous => {
+                return jump(position.saturating_sub(1));
+            }
             StepCommand::Reset => return jump(0),
             StepCommand::End => return jump(length),
             StepCommand::TogglePlay

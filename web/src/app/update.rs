@@ -4,6 +4,7 @@
 use rendez::Fix;
 
 use super::analysis::{Update, works_ahead};
+use super::clicker::Clicker;
 use super::document::OpenDocument;
 use super::exporter::Rewrite;
 use super::opener::Opened;
@@ -51,6 +52,7 @@ impl App {
                 }
                 self.document.set_text(text, replaced);
                 self.player.stop();
+                self.clicker = Clicker::default();
                 self.analysis.edited(&self.document);
                 self.grader.follow(&self.document);
                 self.saver.keep_text(&self.document, replaced);
@@ -362,6 +364,7 @@ impl App {
     }
 
     fn analyse(&mut self) {
+        self.clicker = Clicker::default();
         self.player.stop();
         self.grader.follow(&self.document);
         self.analysis.start(&self.document);
@@ -407,7 +410,33 @@ impl App {
         self.player.prefetch_soon();
     }
 
+    /// Opens the next or the previous lesson of a presentation, if the command leads there
+    /// from the end or the start of the run. Says whether it does.
+    fn turn_page(&mut self, command: StepCommand) -> bool {
+        let is_presenting = self.screen.mode() == Mode::Presenting;
+        let Some(lesson) = self.document.lesson().filter(|_| is_presenting) else {
+            return false;
+        };
+        let cursor = cursor(&self.analysis, &self.document);
+        let is_at_start = cursor.as_ref().is_none_or(|cursor| cursor.frame.position == 0);
+        let is_at_end = cursor.is_none_or(|cursor| self.clicker.has_ended(&cursor));
+        match (command, lesson.neighbours()) {
+            (StepCommand::Next, (_, Some(next))) if is_at_end => {
+                self.on_open(Opening::Next(next))
+            }
+            (StepCommand::Previous, (Some(previous), _)) if is_at_start => {
+                self.on_open(Opening::Earlier(previous));
+                self.clicker = Clicker::returning_to(self.document.request().run.clone());
+            }
+            _ => return false,
+        }
+        true
+    }
+
     fn step(&mut self, command: StepCommand) {
+        if self.turn_page(command) {
+            return;
+        }
         let Some(cursor) = cursor(&self.analysis, &self.document) else { return };
         let asked = match command {
             StepCommand::ShowMe => Some(Fault::OfVerdict),

@@ -40,7 +40,9 @@ pub fn page(app: &App) -> Html {
                 document.lesson().is_some_and(|lesson| lesson.sheet().is_none());
             html! { <bars::Header {is_dark} {is_touring} {is_folded} /> }
         }
-        Mode::Presenting => bars::presenter(&shared, is_dark, screen.hidden()),
+        Mode::Presenting => {
+            bars::presenter(&shared, is_dark, screen.hidden(), document.lesson())
+        }
         Mode::Embedded => bars::embedded(address::base() + &document.link().encode()),
     };
     let overlay = match screen.dialog {

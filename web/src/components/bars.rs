@@ -5,6 +5,7 @@ use yew::prelude::*;
 
 use super::welcome::Welcome;
 use super::{Shared, icons, prose, use_shared};
+use crate::catalog::Entry;
 use crate::messages::{
     Dialog, DocumentMsg, Msg, Notice, Opening, Pane, Remedy, ScreenMsg,
 };
@@ -70,11 +71,17 @@ pub fn Header(&HeaderProps { is_dark, is_touring, is_folded }: &HeaderProps) -> 
     }
 }
 
-pub fn presenter(shared: &Shared, is_dark: bool, hidden: &[Pane]) -> Html {
+pub fn presenter(
+    shared: &Shared,
+    is_dark: bool,
+    hidden: &[Pane],
+    lesson: Option<Entry>,
+) -> Html {
     html! {
         <header>
             { brand() }
             <button onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Gallery)))}>{ "Examples" }</button>
+            { for lesson.map(|lesson| pager(shared, lesson)) }
             <span class="spring" />
             if hidden.contains(&Pane::Verdict) {
                 <button class="reveal" aria-keyshortcuts="v" onclick={shared.on(|| ScreenMsg::ToggleVerdict)}>
@@ -86,6 +93,24 @@ pub fn presenter(shared: &Shared, is_dark: bool, hidden: &[Pane]) -> Html {
             { theme(shared, is_dark) }
             { icons::button(icons::CROSS, "Stop presenting", shared.on(|| ScreenMsg::Present(false))) }
         </header>
+    }
+}
+
+/// Where a presentation is in its sheet or in the tour, and the ways on and back.
+fn pager(shared: &Shared, lesson: Entry) -> Html {
+    let (previous, next) = lesson.neighbours();
+    let button = |icon, label: &'static str, to: Option<Entry>| {
+        let onclick = shared.on(move || Opening::Lesson(to.unwrap_or(lesson)));
+        icons::button_if(to.is_some(), icon, label, onclick)
+    };
+    html! {
+        if previous.or(next).is_some() {
+            <nav class="pager" aria-label="Documents">
+                { button(icons::BACK, "Previous document", previous) }
+                <span aria-live="polite">{ format!("{} of {}", lesson.place() + 1, lesson.siblings().len()) }</span>
+                { button(icons::FORWARD, "Next document", next) }
+            </nav>
+        }
     }
 }
 

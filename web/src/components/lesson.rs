@@ -39,9 +39,7 @@ pub fn LessonCard(
 ) -> Html {
     let (shared, lesson) = (use_shared(), *lesson);
     let (all, sheet) = (lesson.siblings(), lesson.sheet());
-    let at = all.iter().position(|other| *other == lesson).unwrap_or(0);
-    let (previous, next) =
-        (at.checked_sub(1).map(|at| all[at]), all.get(at + 1).copied());
+    let (at, (previous, next)) = (lesson.place(), lesson.neighbours());
     let go = |to: Option<Entry>| {
         shared.on(move || Msg::Open(to.map_or(Opening::LeaveLesson, Opening::Lesson)))
     };
@@ -83,7 +81,9 @@ pub fn LessonCard(
             </div>
             <div class="lesson-text" tabindex="0" role="group" aria-label="Lesson text">
                 { for lesson.fields("text").map(|paragraph| html! { <p>{ prose(paragraph) }</p> }) }
-                <p class="task"><strong>{ if lesson.is_exercise() { "Exercise. " } else { "Try it. " } }</strong>{ prose(lesson.field("try")) }</p>
+                if let Some(task) = lesson.fields("try").next() {
+                    <p class="task"><strong>{ if lesson.is_exercise() { "Exercise. " } else { "Try it. " } }</strong>{ prose(task) }</p>
+                }
             </div>
             if lesson.handed_in().is_some() {
                 <p class="handed-in">
@@ -117,11 +117,11 @@ pub fn LessonCard(
                     <button class="quiet" onclick={shared.on(|| Opening::Solution)}>{ "Show solution" }</button>
                 }
                 if let Some(sheet) = sheet {
-                    <button class="quiet" onclick={shared.on(move || Opening::Writing(sheet.editable()))}>{ "Edit task" }</button>
+                    <button class="quiet at-desk" onclick={shared.on(move || Opening::Writing(sheet.editable()))}>{ "Edit task" }</button>
                 }
                 <span class="spring" />
                 if sheet.is_some() {
-                    <button class={is_solved.then_some("primary")} onclick={opens(&shared, HomeworkDialog::HandIn)}>{ "Hand in" }</button>
+                    <button class={classes!("at-desk", is_solved.then_some("primary"))} onclick={opens(&shared, HomeworkDialog::HandIn)}>{ "Hand in" }</button>
                 } else {
                 <button class={(is_solved || !lesson.is_exercise()).then_some("primary")} onclick={go(next)}>
                     { if next.is_some() { "Next lesson" } else { "Finish" } }
