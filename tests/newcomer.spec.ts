@@ -33,7 +33,7 @@ test("every rule's name explains itself to the pointer and the keyboard", async 
   const exchange = app.page.getByText("PR-exc", { exact: true });
   await exchange.hover();
   await expect(tip).toContainText("a send meets a receive");
-  await app.verdict.hover();
+  await app.position.hover();
   await expect(tip).toHaveCount(0);
   await exchange.focus();
   await expect(exchange).toHaveAccessibleDescription(/^Exchange/);
@@ -63,7 +63,7 @@ test.describe("on a phone", () => {
     await app.press("ArrowRight");
     await app.page.getByText("PR-exc", { exact: true }).tap();
     await expect(app.page.getByRole("tooltip")).toBeInViewport({ ratio: 1 });
-    await app.verdict.tap();
+    await app.position.tap();
     await expect(app.page.getByRole("tooltip")).toHaveCount(0);
   });
 });
@@ -83,4 +83,22 @@ test("the first screen is calm, a deadlock is three clicks away, and its repair 
   await expect(app.runStatus).toContainText("Deadlock.");
   for (const name of ["Repair", /^Apply/]) await app.click(name);
   await expect(app.verdict).toContainText("Realizable");
+});
+
+test("a term of the theory has its meaning where it first shows, the same everywhere", async ({ app }) => {
+  const tip = app.page.getByRole("tooltip");
+  const meaning = /the participants do just what the protocol says/i;
+  await app.open("#lesson=knowledge");
+  const terms = app.page.locator(".lesson dfn");
+  await expect(terms).toHaveText(["realizable", "projections"]);
+  await terms.first().hover();
+  await expect(tip).toHaveText(meaning);
+  await terms.last().focus();
+  await expect(terms.last()).toHaveAccessibleDescription(/^Projection: one participant's part/);
+  await app.verdict.locator("dfn").first().hover();
+  await expect(tip).toHaveText(meaning);
+
+  await app.click("Notation guide");
+  await app.page.getByText("Terms of the theory").click();
+  await expect(app.page.getByRole("definition").filter({ hasText: meaning })).toBeVisible();
 });

@@ -12,6 +12,7 @@ mod components;
 mod diff;
 mod edge_label;
 mod engine;
+mod glossary;
 mod jobs;
 mod messages;
 mod networks;

@@ -2,6 +2,8 @@
 
 use rendez::Network;
 
+use crate::glossary;
+
 pub struct Wording {
     pub network: Network,
     pub name: &'static str,
@@ -15,25 +17,25 @@ pub const NETWORKS: [Wording; 4] = [
         network: Network::Rendezvous,
         name: "Rendezvous",
         over: "under rendezvous",
-        meaning: "Sender and receiver act together.",
+        meaning: glossary::RENDEZVOUS.meaning,
     },
     Wording {
         network: Network::Fifo,
         name: "FIFO",
         over: "over FIFO channels",
-        meaning: "Each sender has its own queue to each receiver.",
+        meaning: glossary::FIFO.meaning,
     },
     Wording {
         network: Network::Mailbox,
         name: "Mailbox",
         over: "over mailboxes",
-        meaning: "Each receiver has one queue for all its senders, and reads it in order.",
+        meaning: glossary::MAILBOX.meaning,
     },
     Wording {
         network: Network::Unordered,
         name: "Unordered",
         over: "over unordered delivery",
-        meaning: "Messages in flight can be read in any order.",
+        meaning: glossary::UNORDERED.meaning,
     },
 ];
 

@@ -3,6 +3,8 @@
 
 use rendez::{ItemReport, Step, Stranded};
 
+use crate::glossary;
+
 /// The participant, thread or message that "Show me" shows to be left waiting for ever.
 pub fn first_stranded(report: &ItemReport) -> Option<&Stranded> {
     report.stranded.as_ref()?.found.first()
@@ -30,11 +32,9 @@ impl Property {
 
     pub fn meaning(self) -> &'static str {
         match self {
-            Property::Safe => "Whoever listens to a sender accepts all that it offers.",
-            Property::Live => {
-                "Each send on offer can still happen, and so can some receive of whoever only receives."
-            }
-            Property::Terminating => "There is no deadlock, and no cycle.",
+            Property::Safe => glossary::SAFE.meaning,
+            Property::Live => glossary::LIVE.meaning,
+            Property::Terminating => glossary::TERMINATING.meaning,
         }
     }
 

@@ -29,7 +29,8 @@ export function enableTips(): void {
     if (owner === null) return tip.remove();
     owner.setAttribute("aria-describedby", tip.id);
     tip.style.setProperty("font-size", getComputedStyle(owner.closest(".app") ?? owner).fontSize);
-    document.body.append(tip);
+    // A dialog covers all that is outside it.
+    (owner.closest("dialog") ?? document.body).append(tip);
     follow();
   };
 

@@ -5,34 +5,23 @@ use rendez::{Class, ItemReport, Method};
 use yew::prelude::*;
 
 use super::prose;
+use crate::glossary;
 
 /// Each class, its name, and what it means.
 const CLASSES: [(Class, &str, &str); 9] = [
-    (Class::Directed, "Directed", "Each choice has one sender and one receiver."),
-    (Class::SenderDriven, "Sender-driven", "Each choice has one sender."),
-    (
-        Class::NoMixedChoice,
-        "No mixed choice",
-        "Any two options of a choice share a participant.",
-    ),
-    (Class::Unambiguous, "Unambiguous", "No two of its runs differ only in order."),
+    (Class::Directed, "Directed", glossary::DIRECTED.meaning),
+    (Class::SenderDriven, "Sender-driven", glossary::SENDER_DRIVEN.meaning),
+    (Class::NoMixedChoice, "No mixed choice", glossary::NO_MIXED_CHOICE.meaning),
+    (Class::Unambiguous, "Unambiguous", glossary::UNAMBIGUOUS.meaning),
     (
         Class::CommutationClosed,
         "Commutation-closed",
-        "It lists every order of independent messages.",
+        glossary::COMMUTATION_CLOSED.meaning,
     ),
-    (
-        Class::LoopConnected,
-        "Loop-connected",
-        "The participants of each loop are all linked by its messages.",
-    ),
-    (
-        Class::Transitive,
-        "Transitive",
-        "Two messages independent of a third are independent of each other.",
-    ),
-    (Class::SinkFinal, "Sink-final", "Once it may end, nothing can follow."),
-    (Class::Ending, "Ending", "From every state it can still end."),
+    (Class::LoopConnected, "Loop-connected", glossary::LOOP_CONNECTED.meaning),
+    (Class::Transitive, "Transitive", glossary::TRANSITIVE.meaning),
+    (Class::SinkFinal, "Sink-final", glossary::SINK_FINAL.meaning),
+    (Class::Ending, "Ending", glossary::ENDING.meaning),
 ];
 
 fn region(

@@ -100,6 +100,7 @@ pub fn Guide() -> Html {
     html! {
         <div class="guide">
             <div>{ for SECTIONS.map(|(title, rows)| html! { <section><h3>{ title }</h3><table>{ for rows.iter().map(row) }</table></section> }) }</div>
+            { super::terms::list() }
             <p>
                 { "Rendez implements " }
                 <cite>{ "Global Protocols under Rendezvous Synchrony: From Realizability to Type Checking" }</cite>

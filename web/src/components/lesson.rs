@@ -7,7 +7,8 @@ use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
 use super::homework::{copy, opens};
-use super::{icons, prose, use_shared};
+use super::terms::Explainer;
+use super::{icons, use_shared};
 use crate::browser::storage::Lessons;
 use crate::catalog::Entry;
 use crate::jobs::LessonGrade;
@@ -67,6 +68,10 @@ pub fn LessonCard(
     let elsewhere = if is_own_network { "" } else { ", on the lesson's own network" };
     let has_tick = progress.get(lesson.id()).is_some_and(|kept| kept.solved);
     let unsaved = if *is_saved { "" } else { ", but not saved" };
+    let mut explainer = Explainer::new(&shared);
+    let paragraphs =
+        Vec::from_iter(lesson.fields("text").map(|text| explainer.prose(text)));
+    let task = lesson.fields("try").next().map(|task| explainer.prose(task));
     html! {
         <section class="lesson" aria-label={name}>
             <div class="lesson-bar">
@@ -80,9 +85,9 @@ pub fn LessonCard(
                 { icons::button(icons::CROSS, leave, go(None)) }
             </div>
             <div class="lesson-text" tabindex="0" role="group" aria-label="Lesson text">
-                { for lesson.fields("text").map(|paragraph| html! { <p>{ prose(paragraph) }</p> }) }
-                if let Some(task) = lesson.fields("try").next() {
-                    <p class="task"><strong>{ if lesson.is_exercise() { "Exercise. " } else { "Try it. " } }</strong>{ prose(task) }</p>
+                { for paragraphs.into_iter().map(|paragraph| html! { <p>{ paragraph }</p> }) }
+                if let Some(task) = task {
+                    <p class="task"><strong>{ if lesson.is_exercise() { "Exercise. " } else { "Try it. " } }</strong>{ task }</p>
                 }
             </div>
             if lesson.handed_in().is_some() {
@@ -99,7 +104,7 @@ pub fn LessonCard(
                     Some(Ok(())) => html! { <>{ icons::icon(icons::CHECK) }<strong>{ format!("Solved{elsewhere}{unsaved}.") }</strong></> },
                     Some(Err(to_do)) => html! {
                         <span>
-                            <strong>{ "Not yet. " }</strong>{ prose(&to_do.reason) }
+                            <strong>{ "Not yet. " }</strong>{ explainer.prose(&to_do.reason) }
                             if !to_do.run.is_empty() {
                                 { " " }<button class="quiet" onclick={shared.on(|| HomeworkMsg::ShowRun)}>{ "Play the run" }</button>
                             }

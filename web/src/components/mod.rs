@@ -33,6 +33,7 @@ mod rules;
 mod saving;
 pub mod share;
 pub mod stepper;
+mod terms;
 mod threads;
 mod typeset;
 pub mod verdict;

@@ -10,18 +10,18 @@ use crate::properties::Property;
 
 pub fn properties(shared: &Shared, report: &ItemReport) -> Html {
     let property = |property: Property| {
-        let (name, title) = (property.name(), property.meaning());
+        let (name, meaning) = (property.name(), property.meaning());
         match property.holds(report) {
             Some(true) => {
-                html! { <span class="good" {title}>{ icons::icon(icons::CHECK) }{ name }</span> }
+                html! { <span class="good" tabindex="0" data-tip={meaning}>{ icons::icon(icons::CHECK) }{ name }</span> }
             }
             Some(false) => html! {
-                <button class="bad" title={format!("Play a run against this: {title}")} onclick={shared.on(move || StepCommand::Refute(property))}>
+                <button class="bad" data-tip={format!("It would be {name} if this held: {meaning} Press to play a run against it.")} onclick={shared.on(move || StepCommand::Refute(property))}>
                     { icons::icon(icons::PLAY) }{ format!("not {name}") }
                 </button>
             },
             None => {
-                html! { <span class="waiting" title="Not settled within the budget.">{ format!("{name}?") }</span> }
+                html! { <span class="waiting" tabindex="0" data-tip={format!("Not settled within the budget: {meaning}")}>{ format!("{name}?") }</span> }
             }
         }
     };

@@ -8,7 +8,8 @@ use rendez_view::Outline;
 use yew::prelude::*;
 
 use super::properties::properties;
-use super::{Shared, icons, prose, use_shared};
+use super::terms::Explainer;
+use super::{Shared, icons, use_shared};
 use crate::messages::{AnalysisMsg, Dialog, DocumentMsg, Msg, ScreenMsg, StepCommand};
 use crate::properties::first_stranded;
 use crate::status::{CheckState, Pace};
@@ -121,6 +122,8 @@ pub fn VerdictBar(props: &Props) -> Html {
         .or(sentence.find('.'))
         .map_or(sentence.len(), |at| at + 1);
     let (head, tail) = sentence.split_at(cut);
+    let mut explainer = Explainer::new(&shared);
+    let [head, tail] = [head, tail].map(|part| explainer.prose(part));
     let has_run_to_show = report.is_some_and(|report| {
         report.witness.is_some() || first_stranded(report).is_some()
     });
@@ -131,7 +134,7 @@ pub fn VerdictBar(props: &Props) -> Html {
     html! {
         <section class={classes!("verdict", tone.class(), props.state.is_pending().then_some("stale"))} aria-label="Verdict">
             <span class="badge">{ icons::icon(icon) }</span>
-            <p role="status"><strong>{ prose(head) }</strong>{ prose(tail) }</p>
+            <p role="status"><strong>{ head }</strong>{ tail }</p>
             { for report.map(|report| properties(&shared, report)) }
             <div class="actions">
                 if props.state.pace() == Some(Pace::Slow) && matches!(tone, Tone::Waiting | Tone::Caution) {

@@ -4,8 +4,8 @@ use yew::prelude::*;
 
 use super::{icons, use_shared};
 use crate::browser::storage;
-use crate::catalog;
 use crate::messages::Opening;
+use crate::{catalog, glossary};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -34,7 +34,7 @@ pub fn Welcome(&Props { is_touring }: &Props) -> Html {
     };
     html! {
         <div class="welcome">
-            <p>{ "A session types playground" }<span>{ ": write a protocol, see if it works" }</span></p>
+            <p>{ "A " }<dfn tabindex="0" data-tip={glossary::SESSION_TYPE.tip()}>{ "session types" }</dfn>{ " playground" }<span>{ ": write a protocol, see if it works" }</span></p>
             if *is_new && !is_touring {
                 <button class="quiet" onclick={answer(true)}>{ "New? Take the tour" }</button>
                 { icons::button(icons::CROSS, "Hide this hint", answer(false)) }
