@@ -82,7 +82,10 @@ test("a draft survives a reload, a link, an edited link and an embed", async ({ 
   await tab.editor.click();
   await tab.page.keyboard.type("2");
   await tab.click("Examples");
-  await expect(tab.page.locator(".draft")).toHaveText(["their -> doc : m2", "mine -> yours : firstEdit"]);
+  await expect(tab.page.locator(".draft code")).toHaveText([
+    "their -> doc : m2",
+    "mine -> yours : firstEdit",
+  ]);
 });
 
 test("opening an example can be undone, by the notice or in the editor", async ({ app }) => {

@@ -161,7 +161,7 @@ test("with full storage, a solved lesson says that it is not saved, until there 
   await expect(grade).toHaveText("Solved.");
   await expect(warning).toHaveCount(0);
   await app.click("Examples");
-  await app.click(/^big -> one/);
+  await app.click(/big -> one/);
   await expect(app.editor).toContainText("big -> one");
 });
 
@@ -184,7 +184,7 @@ test("the warning stays for as long as a draft is not kept", async ({ app }) => 
 });
 
 test("deleted drafts come back whole and in their places", async ({ app }) => {
-  const all = ["a", "b", "c"].map((name) => ({ source: `${name} -> q : m`, network: "fifo" }));
+  const all = ["a", "b", "c"].map((name) => ({ source: `${name} -> q : m`, network: "fifo", edited: 1e12 }));
   const press = (draft: string, name: string) => card(app, draft).getByRole("button", { name }).click();
   await app.open();
   await store(app, "drafts", all);

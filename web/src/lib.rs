@@ -19,6 +19,7 @@ mod networks;
 mod panes;
 mod properties;
 mod repairs;
+mod search;
 mod sheets;
 mod status;
 mod text_metrics;

@@ -62,5 +62,7 @@ pub type Marks = [NetworkMark; NETWORKS.len()];
 #[derive(Clone, PartialEq)]
 pub struct Draft {
     pub link: Rc<Link>,
+    /// When it was last edited, in milliseconds since 1970, if that is known.
+    pub edited: Option<f64>,
     pub is_deleted: bool,
 }

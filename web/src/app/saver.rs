@@ -8,7 +8,9 @@ use gloo_timers::callback::Timeout;
 use rendez::Link;
 
 use super::document::OpenDocument;
-use crate::browser::storage::{self, Lessons, Refusal, Tab, TextChange, Unsaved};
+use crate::browser::storage::{
+    self, Lessons, Refusal, StoredDraft, Tab, TextChange, Unsaved,
+};
 use crate::browser::{self, address};
 use crate::catalog::{self, Entry};
 use crate::messages::{Notice, ScreenMsg, Sender, StorageMsg};
@@ -91,7 +93,11 @@ impl Saver {
     pub fn read_drafts(&mut self) {
         let mut drafts: Vec<Draft> = storage::drafts()
             .into_iter()
-            .map(|link| Draft { link: Rc::new(link), is_deleted: false })
+            .map(|StoredDraft { link, edited }| Draft {
+                link: Rc::new(link),
+                edited,
+                is_deleted: false,
+            })
             .collect();
         for (at, old) in
             self.drafts.iter().enumerate().filter(|(_, draft)| draft.is_deleted)
@@ -104,7 +110,7 @@ impl Saver {
     }
 
     pub fn newest_draft(&self) -> Option<Link> {
-        storage::drafts().into_iter().next().filter(|_| !self.is_embedded)
+        Some(storage::drafts().into_iter().next()?.link).filter(|_| !self.is_embedded)
     }
 
     /// The lesson with the newest text that any tab has given it.
@@ -227,8 +233,9 @@ impl Saver {
             return;
         };
         let newer = drafts[..at].iter().filter(|draft| !draft.is_deleted).count();
+        let stored = StoredDraft { link: link.clone(), edited: drafts[at].edited };
         let problem = match drafts[at].is_deleted {
-            true => storage::restore_draft(link, newer).err().map(|_| CANNOT_RESTORE),
+            true => storage::restore_draft(&stored, newer).err().map(|_| CANNOT_RESTORE),
             false => storage::delete_draft(&link.source).err().map(|_| CANNOT_DELETE),
         };
         drafts[at].is_deleted ^= problem.is_none();

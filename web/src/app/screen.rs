@@ -42,8 +42,7 @@ pub struct Screen {
 
 impl Screen {
     pub fn new(send: &Sender) -> Screen {
-        let query = browser::window().match_media("(prefers-color-scheme: dark)");
-        let prefers_dark = query.ok().flatten().is_some_and(|query| query.matches());
+        let prefers_dark = browser::matches_media("(prefers-color-scheme: dark)");
         let screen = Screen {
             pointer: None,
             dialog: None,

@@ -212,9 +212,10 @@ fn results(
 fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
     let App { analysis, saver, exporter, .. } = app;
     let (title, content) = match dialog {
-        Dialog::Gallery => {
-            ("Examples", html! { <Gallery drafts={saver.drafts().clone()} /> })
-        }
+        Dialog::Gallery => (
+            "Examples",
+            html! { <Gallery drafts={saver.drafts().clone()} is_verdict_withheld={analysis.drawer.withheld().verdict} /> },
+        ),
         Dialog::Drafts => ("Your drafts", drafts::sheet(saver.drafts())),
         Dialog::Share if app.document.shown().is_some() => {
             let reviews = app.grader.reviews().map(|reviews| &**reviews);

@@ -56,6 +56,14 @@ pub fn document() -> web_sys::Document {
     window().document().expect("a window has a document")
 }
 
+pub fn matches_media(query: &str) -> bool {
+    window()
+        .match_media(query)
+        .ok()
+        .flatten()
+        .is_some_and(|query| query.matches())
+}
+
 /// A name that any file system takes.
 pub fn file_name(stem: &str, extension: &str) -> String {
     let words: Vec<&str> = stem

@@ -4,7 +4,7 @@
 //!
 //! | key | holds |
 //! |---|---|
-//! | `rendez.v1.drafts` | the edited documents, newest first, each as the JSON of a link |
+//! | `rendez.v1.drafts` | the edited documents, newest first, each as the JSON of a link with the time of its last edit |
 //! | `rendez.v1.lessons` | each lesson's text, whether it is solved, and whether its solution was shown |
 //! | `rendez.v1.sheets` | the sheets of exercises that have been worked on, newest first. The work is among the lessons |
 //! | `rendez.v1.theme` | `"light"` or `"dark"` |
@@ -29,6 +29,16 @@ const MOST_SHEETS: usize = 30;
 pub enum Refusal {
     Blocked,
     Full,
+}
+
+/// An edited document.
+#[derive(Clone, PartialEq, Serialize)]
+pub struct StoredDraft {
+    #[serde(flatten)]
+    pub link: Link,
+    /// When it was last edited, in milliseconds since 1970. Older releases stored no time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub edited: Option<f64>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -126,8 +136,17 @@ fn draft_entries() -> Vec<RawEntry> {
     load(local(), "drafts").unwrap_or_default()
 }
 
-pub fn drafts() -> Vec<Link> {
-    draft_entries().iter().filter_map(read).collect()
+pub fn drafts() -> Vec<StoredDraft> {
+    // The time is read apart from the link, so that a draft opens whatever stands there.
+    #[derive(Deserialize)]
+    struct Dated {
+        edited: f64,
+    }
+    let draft = |entry: &RawEntry| {
+        let edited = read::<Dated>(entry).map(|dated| dated.edited);
+        Some(StoredDraft { link: read(entry)?, edited })
+    };
+    draft_entries().iter().filter_map(draft).collect()
 }
 
 /// Removes the draft with this text, and says whether there was one.
@@ -146,7 +165,13 @@ pub fn store_draft(draft: &Link, replaces: Option<&str>) -> Result<bool, Refusal
         remove_draft(&mut entries, source);
     }
     let has_met_another = remove_draft(&mut entries, &draft.source);
-    entries.insert(0, entry(draft));
+    entries.insert(
+        0,
+        entry(&StoredDraft {
+            link: draft.clone(),
+            edited: Some(js_sys::Date::now()),
+        }),
+    );
     entries.truncate(MOST_DRAFTS);
     store(local(), "drafts", &entries).map(|()| has_met_another)
 }
@@ -159,9 +184,9 @@ pub fn delete_draft(source: &str) -> Result<(), Refusal> {
 
 /// Puts a deleted draft back after `newer` others. No draft is dropped to make room for
 /// it.
-pub fn restore_draft(draft: &Link, newer: usize) -> Result<(), Refusal> {
+pub fn restore_draft(draft: &StoredDraft, newer: usize) -> Result<(), Refusal> {
     let mut entries = draft_entries();
-    remove_draft(&mut entries, &draft.source);
+    remove_draft(&mut entries, &draft.link.source);
     entries.insert(newer.min(entries.len()), entry(draft));
     store(local(), "drafts", &entries)
 }

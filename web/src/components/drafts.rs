@@ -2,6 +2,8 @@
 
 use std::rc::Rc;
 
+use rendez::playground::{TokenClass, highlight, sections, shorten};
+use rendez::{Format, Link};
 use yew::prelude::*;
 
 use super::{Shared, use_shared};
@@ -12,6 +14,12 @@ use crate::status::Draft;
 
 const OPENING_WORDS: usize = 40;
 const OPENING_CHARACTERS: usize = 240;
+/// A draft's name is looked for in this many bytes at its start.
+const NAMED_WITHIN: usize = 4_000;
+const NAME_CHARACTERS: usize = 48;
+/// The keywords that are followed by the name of an item.
+const DECLARING: [&str; 6] =
+    ["protocol", "system", "process", "type", "claim", "digraph"];
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -32,10 +40,49 @@ fn opening(source: &str) -> String {
     words.join(" ").chars().take(OPENING_CHARACTERS).collect()
 }
 
+/// What a draft is called: its title, or else its items and its participants.
+pub fn name(link: &Link) -> String {
+    let end = (0..=NAMED_WITHIN).rfind(|end| link.source.is_char_boundary(*end));
+    let start = &link.source[..end.unwrap_or(0)];
+    let tokens = highlight(start, link.format.unwrap_or_else(|| Format::detect(start)));
+    let (mut items, mut roles, mut is_declared) = (Vec::new(), Vec::new(), false);
+    for (span, class) in tokens {
+        let word = &start[span.start..span.end];
+        match class {
+            TokenClass::Comment | TokenClass::Keyword | TokenClass::Operator => {}
+            _ if is_declared => items.push(word),
+            TokenClass::Role if !roles.contains(&word) => roles.push(word),
+            _ => {}
+        }
+        is_declared = class == TokenClass::Keyword && DECLARING.contains(&word);
+    }
+    let name =
+        match (sections(start)[0].value("title"), items.join(", "), roles.join(", ")) {
+            ("", items, roles) if items.is_empty() && roles.is_empty() => {
+                "Untitled".to_owned()
+            }
+            ("", items, roles) if items.is_empty() || roles.is_empty() => items + &roles,
+            ("", items, roles) => format!("{items}: {roles}"),
+            (title, ..) => title.to_owned(),
+        };
+    shorten(&name, NAME_CHARACTERS)
+}
+
+/// The day and the minute of an edit, in the user's time zone.
+fn date(edited: Option<f64>) -> String {
+    let date = edited.map(|time| js_sys::Date::new(&time.into()));
+    let style = js_sys::JSON::parse(r#"{ "dateStyle": "medium", "timeStyle": "short" }"#);
+    match (date.filter(|date| date.get_time().is_finite()), style) {
+        (Some(date), Ok(style)) => date.to_locale_string("en-GB", &style).into(),
+        _ => "No date".to_owned(),
+    }
+}
+
+/// The size of a text that is large enough to matter when storage is full.
 fn size(source: &str) -> String {
     match source.len() {
-        bytes @ ..1_000 => format!("{bytes} B"),
-        bytes => format!("{} kB", (bytes + 500) / 1_000),
+        ..1_000 => String::new(),
+        bytes => format!(", {} kB", (bytes + 500) / 1_000),
     }
 }
 
@@ -43,16 +90,16 @@ fn size(source: &str) -> String {
 #[component]
 pub fn Drafts(Props { drafts }: &Props) -> Html {
     let shared = use_shared();
-    let card = |Draft { link, is_deleted }: &Draft| {
+    let card = |Draft { link, edited, is_deleted }: &Draft| {
         let (to_open, to_toggle) = (link.clone(), link.clone());
         let open = shared.on(move || Msg::Open(Opening::Draft((*to_open).clone())));
         let toggle = shared.on(move || StorageMsg::ToggleDraft(to_toggle.clone()));
-        let opening = opening(&link.source);
+        let (name, opening) = (name(link), opening(&link.source));
         html! {
-            <div class={classes!("kept", is_deleted.then_some("deleted"))} role="group" aria-label={opening.clone()}>
-                <button class="draft" onclick={open}>{ opening }</button>
+            <div class={classes!("kept", is_deleted.then_some("deleted"))} role="group" aria-label={format!("{name}: {opening}")}>
+                <button class="draft" onclick={open}><strong>{ name }</strong><code>{ opening }</code></button>
                 <p>
-                    <span aria-live="polite">{ if *is_deleted { "Deleted".to_owned() } else { size(&link.source) } }</span>
+                    <span aria-live="polite">{ if *is_deleted { "Deleted".to_owned() } else { date(*edited) + &size(&link.source) } }</span>
                     <button class="quiet" onclick={toggle}>{ if *is_deleted { "Undo" } else { "Delete" } }</button>
                 </p>
             </div>
@@ -94,5 +141,20 @@ pub fn warning(shared: &Shared, refusal: Refusal, lesson: Option<Entry>) -> Html
             }
             <button onclick={opens(Dialog::Export)}>{ "Save a file…" }</button>
         </div>
+    }
+}
+
+#[test]
+fn a_draft_is_named_by_its_title_or_by_what_it_holds() {
+    let long = format!("// {}\nprotocol Late = end;", "é".repeat(NAMED_WITHIN));
+    for (source, expected) in [
+        ("protocol Sale = ann -> bob : hi . bob -> ann : ho;", "Sale: ann, bob"),
+        ("// protocol No\nann -> bob : hi", "ann, bob"),
+        ("type A = !int; type B = ?int;", "A, B"),
+        ("global protocol Tea(role a, role b) { hi() from a to b; }", "Tea: a, b"),
+        ("//! title: Week 3\nprotocol G = end;", "Week 3"),
+        (&long, "Untitled"),
+    ] {
+        assert_eq!(name(&Link::new(source)), expected);
     }
 }

@@ -1,39 +1,111 @@
-//! The examples by group, and the user's own drafts.
+//! The user's own drafts and the examples by group, with a search through both.
 
+use std::rc::Rc;
+
+use web_sys::HtmlInputElement;
 use yew::prelude::*;
 
-use super::drafts::{Drafts, Props};
-use super::{prose, use_shared};
+use super::drafts::{self, Drafts};
+use super::homework::Shelf;
+use super::terms::Explainer;
+use super::{Shared, use_shared};
+use crate::browser;
 use crate::catalog::{self, Entry};
-use crate::messages::{DocumentMsg, Msg, Opening};
+use crate::messages::{DocumentMsg, Opening};
+use crate::search::Search;
+use crate::status::Draft;
+
+/// Older drafts are listed only on request, so that the examples stay in view.
+const NEWEST_DRAFTS: usize = 5;
+
+#[derive(Properties, PartialEq)]
+pub struct Props {
+    pub drafts: Rc<Vec<Draft>>,
+    /// Whether to leave out the groups and the notices, which tell the examples' verdicts.
+    pub is_verdict_withheld: bool,
+}
 
 #[component]
-pub fn Gallery(Props { drafts }: &Props) -> Html {
-    let shared = use_shared();
-    let examples: Vec<Entry> = catalog::examples().collect();
-    let example = |example: &Entry| {
-        let example = *example;
+pub fn Gallery(Props { drafts, is_verdict_withheld }: &Props) -> Html {
+    let (shared, query, shows_all) =
+        (use_shared(), use_state(String::new), use_state(|| false));
+    let search = Search::new(&query);
+    let examples: Vec<Entry> = catalog::examples()
+        .filter(|example| finds(&search, *example))
+        .collect();
+    let mut drafts: Vec<Draft> = (drafts.iter())
+        .filter(|draft| search.finds([&*drafts::name(&draft.link), &draft.link.source]))
+        .cloned()
+        .collect();
+    let has_nothing = examples.is_empty() && drafts.is_empty();
+    let older = if *shows_all { 0 } else { drafts.len().saturating_sub(NEWEST_DRAFTS) };
+    drafts.truncate(drafts.len() - older);
+    let oninput = {
+        let query = query.setter();
+        move |event: InputEvent| {
+            query.set(event.target_unchecked_into::<HtmlInputElement>().value())
+        }
+    };
+    // On a touch screen the keyboard would cover the examples.
+    let autofocus = browser::matches_media("(pointer: fine)");
+    html! {
+        <div class="gallery">
+            <div class="finder">
+                <input type="search" aria-label="Search" placeholder="Search" {autofocus} value={(*query).clone()} {oninput} />
+                <button
+                    data-tip="Rendez, Mermaid, PlantUML, Scribble, mpstk, kmc or DOT. You can also paste or drop one."
+                    onclick={shared.on(|| DocumentMsg::ChooseFile)}
+                >
+                    { "Open a file…" }
+                </button>
+            </div>
+            <p class="no-match" aria-live="polite">
+                if has_nothing { { format!("No example or draft has “{}”.", query.trim()) } }
+            </p>
+            if !drafts.is_empty() {
+                <section>
+                    <h3>{ "Your drafts" }</h3>
+                    <div><Drafts drafts={Rc::new(drafts)} /></div>
+                    if older > 0 {
+                        <button class="quiet" onclick={move |_| shows_all.set(true)}>{ format!("Show {older} more") }</button>
+                    }
+                </section>
+            }
+            { groups(&shared, &examples, *is_verdict_withheld) }
+            <Shelf {search} />
+        </div>
+    }
+}
+
+/// Whether the search finds an example by what is said of it, or by its text.
+fn finds(search: &Search, example: Entry) -> bool {
+    let said = ["title", "group", "notice", "claim"]
+        .into_iter()
+        .flat_map(|key| example.fields(key));
+    search.finds(said.chain([example.id(), example.source()]))
+}
+
+fn groups(shared: &Shared, examples: &[Entry], is_verdict_withheld: bool) -> Html {
+    let heading = |example: &Entry| match is_verdict_withheld {
+        true => "Examples",
+        false => example.field("group"),
+    };
+    let mut explainer = Explainer::in_buttons();
+    let mut card = |&example: &Entry| {
+        let notice =
+            (!is_verdict_withheld).then(|| explainer.prose(example.field("notice")));
         html! {
-            <button onclick={shared.on(move || Msg::Open(Opening::Example(example)))}>
-                <strong>{ example.field("title") }</strong><span>{ prose(example.field("notice")) }</span>
+            <button onclick={shared.on(move || Opening::Example(example))}>
+                <strong>{ example.field("title") }</strong><span>{ for notice }</span>
             </button>
         }
     };
-    html! {
-        <div class="gallery">
-            { for examples.chunk_by(|a, b| a.field("group") == b.field("group")).map(|group| html! {
-                <section><h3>{ group[0].field("group") }</h3><div>{ for group.iter().map(example) }</div></section>
-            }) }
-            <section>
-                <h3>{ "Your files and drafts" }</h3>
-                <div>
-                    <button onclick={shared.on(|| DocumentMsg::ChooseFile)}>
-                        <strong>{ "Open a file…" }</strong><span>{ "Rendez, Mermaid, PlantUML, Scribble, mpstk, kmc or DOT. You can also paste or drop one." }</span>
-                    </button>
-                    <Drafts drafts={drafts.clone()} />
-                </div>
-            </section>
-            <super::homework::Shelf />
-        </div>
-    }
+    let group = |members: &[Entry]| {
+        let cards: Html = members.iter().map(&mut card).collect();
+        html! { <section><h3>{ heading(&members[0]) }</h3><div>{ cards }</div></section> }
+    };
+    examples
+        .chunk_by(|one, next| heading(one) == heading(next))
+        .map(group)
+        .collect()
 }

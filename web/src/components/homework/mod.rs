@@ -11,6 +11,7 @@ use yew::prelude::*;
 use super::{Shared, use_shared};
 use crate::browser::{self, address, storage};
 use crate::messages::{Dialog, ExportMsg, HomeworkDialog, Opening, ScreenMsg};
+use crate::search::Search;
 use crate::sheets;
 
 pub(super) fn opens(shared: &Shared, dialog: HomeworkDialog) -> Callback<MouseEvent> {
@@ -42,9 +43,14 @@ fn link_or_file(shared: &Shared, stem: &str, text: String) -> Html {
     }
 }
 
+#[derive(Properties, PartialEq)]
+pub struct ShelfProps {
+    pub search: Search,
+}
+
 /// The gallery's way to a new exercise, and back to the sheets that have been worked on.
 #[component]
-pub fn Shelf() -> Html {
+pub fn Shelf(ShelfProps { search }: &ShelfProps) -> Html {
     let (shared, kept) = (use_shared(), use_memo((), |()| storage::sheets()));
     let card = |text: &String| {
         let all = sheets::exercises(text)?;
@@ -61,15 +67,27 @@ pub fn Shelf() -> Html {
             </button>
         })
     };
+    let (heading, title, about) = (
+        "Homework",
+        "Write an exercise",
+        "Set a task, share it as a link, and grade the answers.",
+    );
+    let is_writing_found = search.finds([heading, title, about]);
+    let found = kept.iter().filter(|text| search.finds([heading, text]));
+    let cards: Vec<Html> = found.filter_map(card).collect();
     html! {
-        <section>
-            <h3>{ "Homework" }</h3>
-            <div>
-                <button onclick={shared.on(|| Opening::Writing(sheets::TEMPLATE.to_owned()))}>
-                    <strong>{ "Write an exercise" }</strong><span>{ "Set a task, share it as a link, and grade the answers." }</span>
-                </button>
-                { for kept.iter().filter_map(card) }
-            </div>
-        </section>
+        if is_writing_found || !cards.is_empty() {
+            <section>
+                <h3>{ heading }</h3>
+                <div>
+                    if is_writing_found {
+                        <button onclick={shared.on(|| Opening::Writing(sheets::TEMPLATE.to_owned()))}>
+                            <strong>{ title }</strong><span>{ about }</span>
+                        </button>
+                    }
+                    { for cards }
+                </div>
+            </section>
+        }
     }
 }
