@@ -44,3 +44,14 @@ test("Examples starts with the drafts, by name and date, and can be searched", a
   await app.click(/^cy, dee/);
   await expect(app.editor).toHaveText("cy -> dee : odd");
 });
+
+test("the stepper is a few tab stops from the editor", async ({ app }) => {
+  for (const fragment of ["#example=travel", "#example=split-decision", "#lesson=processes"]) {
+    await app.open(fragment);
+    await app.editor.focus();
+    let stops = 0;
+    for (; stops < 60 && (await app.page.locator(".stepper:focus-within").count()) === 0; stops++)
+      await app.page.keyboard.press("Tab");
+    expect(stops, fragment).toBeLessThanOrEqual(6);
+  }
+});

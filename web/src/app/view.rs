@@ -139,7 +139,8 @@ fn source(app: &App, shared: &Shared) -> Html {
     }
 }
 
-/// The verdict, the pictures and the stepper.
+/// The stepper, the verdict and the pictures. The stepper comes first, although it is shown
+/// last, so that it is only a few tab stops from the editor.
 fn results(
     App { analysis, document, player, screen, .. }: &App,
     shared: &Shared,
@@ -169,6 +170,17 @@ fn results(
     let error = diagnostics.iter().find(|diagnostic| diagnostic.is_input_error());
     html! {
         <>
+            <Stepper
+                drawn={drawn.cloned()}
+                reached={report.filter(|_| is_reached).cloned()}
+                {refuted}
+                last={last.cloned()}
+                is_playing={player.is_playing()}
+                is_enabled={!is_broken}
+                has_next={cursor.is_some_and(|cursor| cursor.has_next())}
+                {switch}
+                bound={request.options.bound}
+            />
             if !analysis.drawer.withheld().verdict {
             <VerdictBar
                 report={report.cloned()}
@@ -194,17 +206,6 @@ fn results(
             <section id="run" class="run" aria-label="Run">
                 if let Some(drawn) = drawn { { charts::pane(shared, drawn, document.chart()) } }
             </section>
-            <Stepper
-                drawn={drawn.cloned()}
-                reached={report.filter(|_| is_reached).cloned()}
-                {refuted}
-                last={last.cloned()}
-                is_playing={player.is_playing()}
-                is_enabled={!is_broken}
-                has_next={cursor.is_some_and(|cursor| cursor.has_next())}
-                {switch}
-                bound={request.options.bound}
-            />
         </>
     }
 }
