@@ -55,3 +55,29 @@ test("the stepper is a few tab stops from the editor", async ({ app }) => {
     expect(stops, fragment).toBeLessThanOrEqual(6);
   }
 });
+
+test("an export that does not apply is greyed out, with the reason", async ({ app }) => {
+  const usable = app.page.locator(".choices button:not([aria-disabled])");
+  const choice = (group: string, name: string) =>
+    app.page.getByRole("group", { name: group }).getByRole("button", { name });
+  await app.open("#example=delegation");
+  await app.click("Export");
+  await expect(usable).toHaveText([".rdv", "Mermaid", "PlantUML", "TikZ", "LaTeX"]);
+  await choice("Program", "Go").hover();
+  await expect(app.page.getByRole("dialog").getByRole("tooltip")).toHaveText(/^Main is a process\./);
+  await choice("Program", "Go").press("Enter");
+  await expect(app.page.getByLabel("Exported text")).toHaveValue(/process Main/);
+
+  // Whether Scribble can say a protocol depends on its shape, and not only on its kind.
+  await app.open("#example=exclusive-pairs");
+  await app.click("Export");
+  await expect(app.button("Scribble")).toBeDisabled();
+  await expect(choice("Derivation", "LaTeX")).toHaveAccessibleDescription(/is not a process/);
+  await expect(app.button("Promela")).toBeEnabled();
+
+  await app.open(link({ source: "//! projection: T = G@q\nprotocol G = p -> q : m;" }));
+  await app.click("Export");
+  await expect(choice("Projections", "Local types")).toHaveAccessibleDescription(/yours to work out/);
+  await expect(app.button("Go")).toBeDisabled();
+  await expect(choice("Automaton", "DOT")).toBeEnabled();
+});

@@ -44,8 +44,8 @@ test("Export writes Scribble and programs, for the network that is chosen", asyn
   await app.page.keyboard.press("Escape");
   await app.click("Mailbox");
   await app.click("Export");
-  await app.click("Go");
-  await expect(app.page.getByRole("dialog")).toContainText("cannot be written as a program");
+  await expect(app.button("Go")).toBeDisabled();
+  await expect(app.button("Go")).toHaveAccessibleDescription(/cannot be written as a program/);
 });
 
 test("Scribble's file is named after its module, and nuscr's has none", async ({ app }) => {

@@ -54,6 +54,8 @@ pub enum Task {
         target: Target,
         selection: Selection,
     },
+    /// Which of these exports cannot be written, and why.
+    TryExports(Vec<(Target, Selection)>),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -124,6 +126,8 @@ pub enum Reply {
     Reviewed(Result<Vec<Review>, String>),
     Graded(Result<Graded, String>),
     Exported(Result<String, String>),
+    /// For each export that was tried, why it cannot be written, if it cannot.
+    Refusals(Vec<Option<String>>),
 }
 
 /// A frame, with a drawing for each of its global graphs and then each of its local ones.

@@ -142,6 +142,8 @@ pub enum StorageMsg {
 pub enum ExportMsg {
     Start(Export, Purpose),
     Worker(Signal),
+    /// A signal from the worker that tries every export.
+    Trier(Signal),
     SavePicture(PictureFile),
     Copy(String),
 }
@@ -260,6 +262,16 @@ impl Export {
 
     pub const fn whole(target: Target) -> Export {
         Export { whole: true, ..Export::of(target) }
+    }
+
+    /// Whether it writes nothing of a protocol's projections, or of a binary type's dual.
+    pub fn is_global(self, is_binary: bool) -> bool {
+        match self.target {
+            Target::Dot | Target::Tikz => !self.projections && !is_binary,
+            Target::Rdv | Target::Scribble | Target::Nuscr => true,
+            Target::Mermaid | Target::Plantuml | Target::TikzRun => true,
+            _ => false,
+        }
     }
 }
 

@@ -181,7 +181,9 @@ impl OpenDocument {
 
     pub fn job(&self, task: Task) -> Job {
         let source = match (&task, &self.shown) {
-            (Task::Export { .. }, Some(shown)) => shown.alone.as_str().into(),
+            (Task::Export { .. } | Task::TryExports(_), Some(shown)) => {
+                shown.alone.as_str().into()
+            }
             _ => self.analysed(),
         };
         Job {

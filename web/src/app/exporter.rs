@@ -20,6 +20,10 @@ pub struct Exporter {
     /// The text that the export was asked of.
     source: Rc<str>,
     worker: Worker,
+    /// The exports that the dialog offers, each with the reason if it does not apply.
+    offered: Vec<(Export, Option<String>)>,
+    /// It tries them all, beside the other worker so that no preview waits for that.
+    trier: Worker,
     send: Sender,
 }
 
@@ -55,6 +59,8 @@ impl Exporter {
             preview: None,
             source: "".into(),
             worker: worker(Script::Plain, send.callback(ExportMsg::Worker)),
+            offered: Vec::new(),
+            trier: worker(Script::Plain, send.callback(ExportMsg::Trier)),
             send: send.clone(),
         }
     }
@@ -67,6 +73,51 @@ impl Exporter {
         self.preview.as_ref()
     }
 
+    /// The exports that do not apply, each with the reason.
+    pub fn refusals(&self) -> Vec<(Export, String)> {
+        let refusal = |(export, reason): &(Export, Option<String>)| {
+            Some((*export, reason.clone()?))
+        };
+        self.offered.iter().filter_map(refusal).collect()
+    }
+
+    /// Finds out which of `exports` apply, by having the core write each. `withheld` is the
+    /// reason to refuse those that would write an exercise's answer.
+    pub fn try_all(
+        &mut self,
+        exports: impl Iterator<Item = Export>,
+        withheld: Option<&str>,
+        document: &OpenDocument,
+        frame: Option<&Frame>,
+    ) {
+        let is_binary = frame.is_some_and(|frame| frame.is_binary);
+        let reason = |export: Export| withheld.filter(|_| !export.is_global(is_binary));
+        self.offered = exports
+            .map(|export| (export, reason(export).map(str::to_owned)))
+            .collect();
+        let trial = |(export, _): &(Export, _)| {
+            (export.target, selection(*export, document, frame))
+        };
+        self.trier.submit(
+            document.job(Task::TryExports(self.offered.iter().map(trial).collect())),
+        );
+    }
+
+    pub fn stop_trying(&mut self) {
+        self.trier.cancel();
+    }
+
+    /// Takes a signal from the trier. If that fails, the exports stay on offer, and one
+    /// that does not apply says so when it is chosen.
+    pub fn handle_trial(&mut self, signal: Signal) {
+        self.trier.handle(signal);
+        if let Some(Ok(Reply::Refusals(refusals))) = self.trier.take_outcome() {
+            for ((_, reason), refusal) in self.offered.iter_mut().zip(refusals) {
+                *reason = refusal.or(reason.take());
+            }
+        }
+    }
+
     pub fn start(
         &mut self,
         export: Export,
@@ -74,15 +125,7 @@ impl Exporter {
         document: &OpenDocument,
         frame: Option<&Frame>,
     ) {
-        let (request, mut selection) = (document.request(), Selection::default());
-        selection.item = frame.map(|frame| frame.item.clone());
-        (selection.options, selection.projections) =
-            (request.options, export.projections);
-        selection.whole = export.whole;
-        selection.run = frame
-            .and_then(|frame| request.run.get(..frame.position))
-            .filter(|run| !run.is_empty())
-            .map(<[_]>::to_vec);
+        let selection = selection(export, document, frame);
         (self.export, self.purpose, self.preview) = (export, purpose, None);
         self.source = document.source().clone();
         self.worker
@@ -147,4 +190,21 @@ impl Exporter {
         };
         browser::copy(text, Closure::once_into_js(on_done));
     }
+}
+
+/// What `export` is to write of the item and the run that are on the screen.
+fn selection(
+    export: Export,
+    document: &OpenDocument,
+    frame: Option<&Frame>,
+) -> Selection {
+    let (request, mut selection) = (document.request(), Selection::default());
+    selection.item = frame.map(|frame| frame.item.clone());
+    (selection.options, selection.projections) = (request.options, export.projections);
+    selection.whole = export.whole;
+    selection.run = frame
+        .and_then(|frame| request.run.get(..frame.position))
+        .filter(|run| !run.is_empty())
+        .map(<[_]>::to_vec);
+    selection
 }

@@ -10,7 +10,8 @@ use super::exporter::Rewrite;
 use super::opener::Opened;
 use super::player::Fault;
 use super::screen::Mode;
-use super::{App, cursor, frame};
+use super::{App, answer_withheld, cursor, frame};
+use crate::components::export;
 use crate::messages::{
     AnalysisMsg, Dialog, DocumentMsg, Export, ExportMsg, HomeworkMsg, Msg, Notice,
     Opening, Pane, Pointer, Purpose, Remedy, RepairMsg, ScreenMsg, StepCommand,
@@ -232,6 +233,7 @@ impl App {
                     self.rewrite(rewrite);
                 }
             }
+            ExportMsg::Trier(signal) => self.exporter.handle_trial(signal),
             ExportMsg::SavePicture(file) => self
                 .exporter
                 .save_picture(frame.map_or("", |frame| &frame.item), &file),
@@ -251,7 +253,16 @@ impl App {
                 self.screen.dialog = dialog;
                 self.screen.notify(None);
                 self.list_drafts();
+                self.exporter.stop_trying();
                 if dialog == Some(Dialog::Export) {
+                    let (analysis, document) = (&self.analysis, &self.document);
+                    let withheld = answer_withheld(analysis, document);
+                    self.exporter.try_all(
+                        export::offered(),
+                        withheld,
+                        document,
+                        frame(analysis),
+                    );
                     self.on_export(ExportMsg::Start(Export::FIRST, Purpose::Preview));
                 }
             }

@@ -235,7 +235,10 @@ fn dialog(app: &App, dialog: Dialog, shared: &Shared) -> Html {
             let item =
                 frame(analysis).map(|frame| frame.item.clone()).unwrap_or_default();
             let (export, preview) = (exporter.export(), exporter.preview().cloned());
-            ("Export", html! { <ExportSheet {item} {export} {preview} /> })
+            (
+                "Export",
+                html! { <ExportSheet {item} {export} {preview} refusals={exporter.refusals()} /> },
+            )
         }
         Dialog::Repair => {
             let network = app.document.request().options.network;

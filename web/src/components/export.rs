@@ -58,18 +58,40 @@ const EXPORTS: [(&str, &[Choice]); 7] = [
     ("Derivation", &[("LaTeX", "tex", Export::of(Target::LatexDerivation))]),
 ];
 
+pub fn offered() -> impl Iterator<Item = Export> {
+    EXPORTS
+        .iter()
+        .flat_map(|(_, group)| *group)
+        .map(|(.., export)| *export)
+}
+
 #[derive(Properties, PartialEq)]
 pub struct Props {
     pub item: String,
     pub export: Export,
     pub preview: Option<Rc<Result<String, String>>>,
+    /// The exports that do not apply, each with the reason.
+    pub refusals: Vec<(Export, String)>,
 }
 
 #[component]
-pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
+pub fn ExportSheet(Props { item, export, preview, refusals }: &Props) -> Html {
     let shared = use_shared();
     let choice = |&(name, _, other): &Choice| {
-        html! { <button aria-pressed={(other == *export).to_string()} onclick={shared.on(move || ExportMsg::Start(other, Purpose::Preview))}>{ name }</button> }
+        let refusal = refusals.iter().find(|(refused, _)| *refused == other);
+        let reason = refusal.map(|(_, reason)| reason.replace('`', ""));
+        let choose = shared.on(move || ExportMsg::Start(other, Purpose::Preview));
+        html! {
+            <button
+                aria-pressed={(other == *export).to_string()}
+                aria-disabled={refusal.map(|_| "true")}
+                aria-description={reason.clone()}
+                data-tip={reason}
+                onclick={refusal.is_none().then_some(choose)}
+            >
+                { name }
+            </button>
+        }
     };
     let text = preview.as_deref().and_then(|result| result.as_ref().ok()).cloned();
     let file = file_name(item, export, text.as_deref().unwrap_or_default());
@@ -82,6 +104,7 @@ pub fn ExportSheet(Props { item, export, preview }: &Props) -> Html {
                     <div role="group" aria-label={heading}><h3>{ heading }</h3><div class="switch">{ for group.iter().map(choice) }</div></div>
                 }) }
             </div>
+            <p class="hint">{ "An export that does not apply is grey. Point at it or tap it to see why." }</p>
             if let Some(Err(problem)) = preview.as_deref() {
                 <p class="warning">{ prose(problem) }</p>
             } else {

@@ -5,7 +5,7 @@ use rendez::{ItemReport, Network, Options, Report, Status};
 
 use crate::jobs::{Answer, Effort};
 
-const QUICK_BUDGET: u64 = 300_000;
+pub const QUICK_BUDGET: u64 = 300_000;
 
 /// The report on `item`, or on the last item, and whether it is final.
 pub fn check(

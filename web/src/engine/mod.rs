@@ -12,7 +12,7 @@ mod tests;
 use std::rc::Rc;
 
 use rendez::playground::Analysis;
-use rendez::{Document, Format};
+use rendez::{Document, Format, Selection, Target};
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
 use crate::jobs::{Job, Reply, Task};
@@ -108,6 +108,14 @@ impl Engine {
             Task::Review(sheet) => Reply::Reviewed(homework::review(&sheet)),
             Task::GradeLinks { sheet, list } => {
                 Reply::Graded(homework::grade_links(&sheet, &list))
+            }
+            Task::TryExports(exports) => {
+                let refusal = |(target, mut selection): (Target, Selection)| {
+                    // Only the search for a run to draw takes the budget.
+                    selection.options.budget = check::QUICK_BUDGET;
+                    Some(document.export(target, &selection).err()?.to_string())
+                };
+                Reply::Refusals(exports.into_iter().map(refusal).collect())
             }
             Task::Export { target, selection } => Reply::Exported(
                 document.export(target, &selection).map_err(|error| error.to_string()),
