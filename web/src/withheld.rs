@@ -92,8 +92,11 @@ fn remove_verdict(frame: &mut Frame) {
     }
     frame.local_types.iter_mut().for_each(|card| card.is_stuck = false);
     frame.threads.iter_mut().for_each(|thread| thread.stopped = None);
-    // The context and the rules show whether the types still fit the threads.
-    frame.context.clear();
+    // An endpoint has no state once its thread has broken its type.
+    for binding in &mut frame.context {
+        binding.kind.get_or_insert_with(|| ("…".to_owned(), String::new()));
+    }
+    // The rules of a step say whether the types still fit the threads.
     frame.rules.clear();
     if frame.derivation.take().is_some() {
         frame.omitted = 0;

@@ -4,13 +4,16 @@
 use std::collections::BTreeSet;
 
 use rendez::playground::Analysis;
-use rendez::{Document, ItemReport, Network, Options, Status, Verdict, WitnessKind};
+use rendez::{
+    Document, ItemReport, Network, Options, Status, Verdict, Witness, WitnessKind,
+};
 use rendez_view::{Request, Standing};
 
 use super::check::compare;
 use crate::catalog::{Entry, examples, lessons, network};
 use crate::jobs::Effort;
 use crate::properties::first_stranded;
+use crate::withheld::Withheld;
 
 fn grade(exercise: Entry, document: &Document) -> Result<(), String> {
     super::homework::grade(exercise.text(), document).map_err(|to_do| to_do.reason)
@@ -285,4 +288,31 @@ fn an_if_is_a_note_in_every_export_of_its_run() {
         );
         assert_eq!(text.matches(arrow).count(), 1, "{text}");
     }
+}
+
+#[test]
+fn no_counterexample_shows_its_fault_while_the_verdict_is_withheld() {
+    let withheld = Withheld { verdict: true, ..Withheld::default() };
+    let mut played = 0;
+    for entry in examples().chain(lessons()).filter(|entry| !is_undecided(entry)) {
+        let options = options(entry);
+        let Some(Witness { run, .. }) = report(entry, &options).witness else { continue };
+        let document = Document::parse(entry.source(), None);
+        let request = Request {
+            options,
+            position: run.len(),
+            run,
+            ..Request::default()
+        };
+        let mut frame = rendez_view::frame(&Analysis::new(&document), &request).unwrap();
+        withheld.apply(&mut frame, None);
+        // The whole frame is searched, so that a remark in a field yet to come is found too.
+        let shown = serde_json::to_string(&frame).unwrap();
+        for sign in ["trouble\":true", "stuck\":true", "differs\":true", "Deadlock", "`"]
+        {
+            assert!(!shown.contains(sign), "{}: {sign}", entry.id());
+        }
+        played += 1;
+    }
+    assert!(played > 20);
 }
