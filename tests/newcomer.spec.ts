@@ -98,6 +98,17 @@ test("a term of the theory has its meaning where it first shows, the same everyw
   await app.verdict.locator("dfn").first().hover();
   await expect(tip).toHaveText(meaning);
 
+  await app.button("Product").hover();
+  await expect(tip).toHaveText(/^Product: all the participants as one automaton/);
+  await app.click("Product");
+  await expect(tip).toHaveCount(0);
+
+  await app.open("#example=figure-1-processes");
+  await app.click("Why?");
+  await app.page.getByRole("dialog").locator("dfn", { hasText: "sink-final" }).hover();
+  await expect(app.page.getByRole("dialog").getByRole("tooltip")).toHaveText(/^Sink-final: once it may end/);
+  await app.click("Close");
+
   await app.click("Notation guide");
   await app.page.getByText("Terms of the theory").click();
   await expect(app.page.getByRole("definition").filter({ hasText: meaning })).toBeVisible();

@@ -93,7 +93,7 @@ terms! {
         "The values that a message carries."
     PLAIN_MERGE ["plain merge"]
         "Whoever is not in a choice must do the same in every branch."
-    PRODUCT ["product automaton"]
+    PRODUCT ["product"]
         "All the participants as one automaton, whose states list everybody's state."
     PROGRESS ["progress theorem"]
         "Well-typed threads, one for each participant of one deadlock-free session, cannot deadlock."

@@ -45,7 +45,9 @@ export function enableTips(): void {
   addEventListener("focusout", (event) => {
     if (event.target === owner) show(null);
   });
-  addEventListener("keydown", ({ key }) => {
-    if (key === "Escape") show(null);
+  // A tip must not cover what a key or a button has just brought about. A finger has no other way to see it.
+  addEventListener("keydown", () => show(null));
+  addEventListener("pointerup", ({ pointerType }) => {
+    if (pointerType === "mouse" && owner?.matches("button:not([aria-disabled])")) show(null);
   });
 }

@@ -11,6 +11,7 @@ use super::automaton::Automaton;
 use super::derivation::Derivation;
 use super::local_types::local_types;
 use super::merging::merging;
+use super::terms;
 use super::threads::threads;
 use super::{use_cues, use_properties, use_shared};
 use crate::browser;
@@ -79,7 +80,7 @@ pub fn Tabs(
             }
             <div class="views" role="group" aria-label="View">
                 { for views.iter().map(|&(view, name)| html! {
-                    <button aria-pressed={(view == current).to_string()} onclick={shared.on(move || DocumentMsg::SetView(view))}>{ name }</button>
+                    <button aria-pressed={(view == current).to_string()} data-tip={terms::tip(name)} onclick={shared.on(move || DocumentMsg::SetView(view))}>{ name }</button>
                 }) }
             </div>
             <span class="spring" />

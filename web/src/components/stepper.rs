@@ -8,6 +8,7 @@ use yew::prelude::*;
 
 use super::networks::{self, NetworkSwitch};
 use super::queues::queues;
+use super::terms::Explainer;
 use super::{Shared, icons, prose, use_shared};
 use crate::browser;
 use crate::jobs::DrawnFrame;
@@ -63,7 +64,7 @@ pub fn Stepper(props: &Props) -> Html {
         <section class="stepper" aria-label="Stepper" ref={node}>
             <p class="unseen" aria-live="polite">{ announcement.fold(step, |text, more| text + " " + &more) }</p>
             if let Some((tone, title, sentences)) = &run_status {
-                <p class={classes!("run-status", *tone)}><strong>{ title }</strong>{ for sentences.iter().map(|sentence| html! { <>{ " " }{ prose(sentence) }</> }) }</p>
+                <p class={classes!("run-status", *tone)}><strong>{ Explainer::new(&shared).prose(title) }</strong>{ for sentences.iter().map(|sentence| html! { <>{ " " }{ prose(sentence) }</> }) }</p>
             }
             if props.switch.as_ref().is_some_and(|switch| switch.chosen.has_queues()) {
                 { queues(&shared, &frame.queues, props.bound) }

@@ -51,6 +51,11 @@ impl<'a> Explainer<'a> {
     }
 }
 
+/// The tip for a control with this name, if the name has a term in it.
+pub fn tip(name: &str) -> Option<String> {
+    glossary::find(name).first().map(|(_, term)| term.tip())
+}
+
 /// The whole glossary, folded.
 pub fn list() -> Html {
     html! {

@@ -3,6 +3,7 @@
 use rendez_view::{Binding, Frame, Holding, Line, Standing, ThreadCard};
 use yew::prelude::*;
 
+use super::terms::Explainer;
 use super::{Shared, prose, rules};
 use crate::messages::{Msg, Pointer, StepCommand};
 
@@ -23,7 +24,7 @@ pub fn threads(shared: &Shared, frame: &Frame) -> Html {
             </section>
             if !frame.context.is_empty() {
                 <section class="card context">
-                    <h2>{ "Typing context" }</h2>
+                    <h2>{ Explainer::new(shared).prose("Typing context") }</h2>
                     <table>{ for frame.context.iter().map(|entry| binding(shared, entry)) }</table>
                 </section>
             }

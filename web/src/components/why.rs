@@ -5,6 +5,7 @@ use std::rc::Rc;
 use rendez::{Diagnostic, ItemReport, Network, Verdict};
 use yew::prelude::*;
 
+use super::terms::Explainer;
 use super::{advice, class_map, prose, repair, use_shared};
 use crate::networks::wording;
 use crate::properties::Property;
@@ -18,10 +19,13 @@ pub struct Props {
     pub diagnostics: Rc<Vec<Diagnostic>>,
 }
 
-fn paragraphs<'a>(sentences: impl IntoIterator<Item = &'a String>) -> Html {
+fn paragraphs<'a>(
+    explainer: &mut Explainer,
+    sentences: impl IntoIterator<Item = &'a String>,
+) -> Html {
     sentences
         .into_iter()
-        .map(|sentence| html! { <p>{ prose(sentence) }</p> })
+        .map(|sentence| html! { <p>{ explainer.prose(sentence) }</p> })
         .collect()
 }
 
@@ -38,9 +42,10 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
         .witness
         .as_ref()
         .filter(|witness| !witness.explanation.is_empty());
+    let mut explainer = Explainer::new(&shared);
     html! {
         <div class="why">
-            <p class="lead">{ prose(&report.summary) }</p>
+            <p class="lead">{ explainer.prose(&report.summary) }</p>
             if report.fifo.is_some() {
                 <p class="muted">{ format!("{}: {}", wording(*network).name, wording(*network).meaning) }</p>
             }
@@ -50,20 +55,20 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
             if let Some(witness) = witness {
                 <h3>{ if is_ill_typed { "What it leads to" } else { "The cause" } }</h3>
                 { for witness.blame.iter().map(|blame| html! { <p class="blame">{ prose(&blame.text) }</p> }) }
-                { paragraphs(&witness.explanation) }
+                { paragraphs(&mut explainer, &witness.explanation) }
             }
             if report.verdict == Verdict::Unrealizable {
                 <h3>{ "The cure" }</h3>
                 <div aria-live="polite">{ repair::brief(&shared, repairs) }</div>
             } else if let Some(advice) = advice::advice(report) {
                 <h3>{ "What to do" }</h3>
-                { paragraphs(hint) }
-                <p>{ advice }</p>
+                { paragraphs(&mut explainer, hint) }
+                <p>{ explainer.prose(advice) }</p>
                 { for error.map(|error| advice::lesson_button(&shared, error)) }
             }
             if !report.reasons.is_empty() {
                 <h3>{ "How it was checked" }</h3>
-                { paragraphs(&report.reasons) }
+                { paragraphs(&mut explainer, &report.reasons) }
             }
             if report.properties.is_some() {
                 <h3>{ "Safe, live and terminating" }</h3>
@@ -73,7 +78,7 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
                 <details>
                     <summary>{ "Theory: the paper's reduction to FIFO" }</summary>
                     <p>{ "The paper carries a verdict from rendezvous to FIFO channels under two conditions. No verdict here depends on them." }</p>
-                    { paragraphs(&fifo.theory) }
+                    { paragraphs(&mut explainer, &fifo.theory) }
                 </details>
             }
             if !report.classes.is_empty() { { class_map::map(report) } }
