@@ -33,6 +33,17 @@ pub fn exercises(text: &str) -> Option<Vec<Section>> {
         .then_some(all)
 }
 
+/// Whether a sheet only shows its documents, and sets no task.
+pub fn is_lecture(text: &str) -> bool {
+    const KEYS: [&str; 6] = ["title", "text", "network", "merge", "repair", "subtyping"];
+    let only_shows = |field: &Field| KEYS.contains(&&*field.key) && !field.is_goal();
+    let all = sections(text);
+    all.len() > 1
+        && all.iter().all(|section| {
+            section.solution.is_none() && section.fields.iter().all(only_shows)
+        })
+}
+
 /// `text` without its solutions, secret goals and answers, if it is a sheet.
 pub fn for_students(text: &str) -> Option<String> {
     Some(write(&exercises(text)?, &[]))

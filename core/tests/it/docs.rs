@@ -172,7 +172,7 @@ fn the_tutorial_fails_and_is_repaired_as_it_says() {
 fn the_solutions_of_the_sample_exercises_pass() {
     for page in ["docs/homework.md", "docs/teaching.md"] {
         let mut sheets = blocks(page, "text");
-        sheets.retain(|text| text.starts_with("//! title"));
+        sheets.retain(|text| text.contains("\n//! solution\n"));
         let sheet = Sheet::parse(&sheets[0]).unwrap();
         let passes = |answer: &str| sheet.grade(answer, Options::default().budget).passed;
         assert!(passes(&sheets[0].replace("//! solution", "//! answer")), "{page}");

@@ -6,6 +6,7 @@ use rendez::playground::{FoundLink, find_links};
 use rendez::{Document, Exercise, Grade, ItemKind, Network, Sheet};
 
 use crate::jobs::{Graded, Review, ToDo};
+use crate::sheets;
 
 /// How `document` stands with the exercise that has this text.
 pub fn grade(exercise: &str, document: &Document) -> Result<(), ToDo> {
@@ -35,7 +36,11 @@ pub fn grade(exercise: &str, document: &Document) -> Result<(), ToDo> {
     })
 }
 
+/// A review of each exercise. A lecture has none, and needs no goals.
 pub fn review(sheet: &str) -> Result<Vec<Review>, String> {
+    if sheets::is_lecture(sheet) {
+        return Ok(Vec::new());
+    }
     let review = |exercise: &Exercise| {
         let grade =
             |text: &str| exercise.grade(&Document::parse(text, None), DEFAULT_BUDGET);
@@ -143,6 +148,21 @@ mod tests {
             solution.unwrap().is_err()
                 && loophole.unwrap().starts_with("The starting text")
         );
+    }
+
+    #[test]
+    fn only_a_sheet_that_sets_no_task_may_lack_goals() {
+        let teaching = include_str!("../../../docs/teaching.md");
+        let lecture = teaching
+            .split("```")
+            .find_map(|block| block.strip_prefix("text\n//! title: A parcel"));
+        let lecture = format!("//! title: A parcel{}", lecture.unwrap());
+        assert_eq!(review(&lecture), Ok(Vec::new()));
+        for line in
+            ["//! try: Mend it.\n", "//! verdikt: G realizable\n", "//! solution\n"]
+        {
+            assert!(review(&(lecture.clone() + line)).is_err(), "{line}");
+        }
     }
 
     #[test]

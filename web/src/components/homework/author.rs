@@ -94,6 +94,7 @@ pub fn card(
     reviews: Option<&Result<Vec<Review>, String>>,
 ) -> Html {
     let count = reviews.and_then(|reviews| reviews.as_ref().ok()).map_or(1, Vec::len);
+    let is_lecture = count == 0;
     let part = match shown.part {
         Part::Start => "the starting text",
         Part::Solution => "the solution",
@@ -101,6 +102,8 @@ pub fn card(
     };
     let of = if count > 1 {
         format!(" of exercise {}", shown.exercise + 1)
+    } else if is_lecture {
+        format!(" of document {}", shown.exercise + 1)
     } else {
         String::new()
     };
@@ -108,12 +111,13 @@ pub fn card(
     html! {
         <section class="lesson author" aria-label="Your exercise">
             <div class="lesson-bar">
-                <h2>{ if count > 1 { "Your sheet" } else { "Your exercise" } }</h2>
+                <h2>{ if is_lecture { "Your lecture" } else if count > 1 { "Your sheet" } else { "Your exercise" } }</h2>
                 <button class="quiet" onclick={opens(shared, HomeworkDialog::Header)}>{ "Header help" }</button>
             </div>
             <div class="lesson-text" tabindex="0" role="group" aria-label="Review" aria-live="polite">
                 <ul class="findings">
                     { match reviews {
+                        Some(Ok(_)) if is_lecture => html! { <li>{ "There are no goals, so nothing is graded. In Present, a clicker goes from one document to the next." }</li> },
                         Some(Ok(all)) => all.iter().map(|review| findings(review, count > 1)).collect(),
                         Some(Err(problem)) => finding(Tone::Bad, problem),
                         None => html! { <li>{ "Trying the solution…" }</li> },
@@ -123,7 +127,9 @@ pub fn card(
             <p class="grade">{ format!("The pictures follow your edits, and show {part}{of}.") }</p>
             <div class="lesson-bar">
                 <button class="quiet" onclick={shared.on(move || Opening::Sheet(sheet.to_string()))}>{ "Try it" }</button>
-                <button class="quiet" onclick={opens(shared, HomeworkDialog::Grading)}>{ "Grade answers" }</button>
+                if !is_lecture {
+                    <button class="quiet" onclick={opens(shared, HomeworkDialog::Grading)}>{ "Grade answers" }</button>
+                }
                 <span class="spring" />
                 <button class="primary" onclick={shared.on(|| ScreenMsg::Dialog(Some(Dialog::Share)))}>{ "Hand out" }</button>
             </div>
