@@ -13,10 +13,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let protocol = document.protocol("Main").ok_or("the protocol has an error")?;
     let (global, system) = (protocol.automaton()?, protocol.projections()?);
 
-    for participant in system.participants() {
-        let local = system.automaton(participant);
+    for (participant, local) in system.automata() {
         println!("{participant} = {local}");
-        for (state, known) in local.states().zip(local.knowledge(&global, 1_000_000)?) {
+        for (state, known) in local.states().zip(local.try_knowledge(&global, 1_000_000)?)
+        {
             let known: Vec<String> =
                 known.into_iter().map(|place| global.state_name(place)).collect();
             println!(

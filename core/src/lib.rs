@@ -39,8 +39,8 @@ pub use analysis::realizability::{Method, WitnessKind};
 pub use api::builder::{BuildError, ProtocolBuilder};
 pub use api::exercise::{Exercise, ExerciseGrade, Grade, Sheet, SheetError, Unmet};
 pub use api::handles::{
-    Automaton, Claim, Edge, ForeignHandle, LimitError, Message, Participant, Process,
-    Product, Protocol, Relation, StateId, System,
+    Automaton, Claim, Edge, ForeignHandle, KnowledgeError, LimitError, Message,
+    Participant, Process, Product, Protocol, Relation, StateId, System,
 };
 pub use api::link::{Link, LinkError};
 pub use api::simulator::{

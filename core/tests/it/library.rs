@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use rendez::{
-    Action, Automaton, ForeignHandle, ItemKind, Network, Obstacle, Options, Progress,
-    Reducer, Simulator, Standing, Status, WitnessKind,
+    Action, Automaton, ForeignHandle, ItemKind, KnowledgeError, Network, Obstacle,
+    Options, Progress, Reducer, Simulator, Standing, Status, WitnessKind,
 };
 
 use crate::{files, read};
@@ -41,14 +41,14 @@ fn a_protocol_and_its_projections_can_be_walked() {
     );
 
     let system = protocol.projections().unwrap();
-    let r = system.automaton(system.participant("r").unwrap());
+    let r = system.try_automaton(system.participant("r").unwrap()).unwrap();
     assert_eq!(edges(&r), ["0 [r → q : m1] 1", "0 [r → q : m2] 1"]);
     assert_eq!(
         (r.owner().unwrap().name(), r.try_step(r.initial(), first)),
         ("r", Ok(None))
     );
     let known: Vec<usize> =
-        r.knowledge(&global, 1000).unwrap().iter().map(Vec::len).collect();
+        r.try_knowledge(&global, 1000).unwrap().iter().map(Vec::len).collect();
     assert_eq!(known, [3, 1]);
     assert!(document.system("Main").is_none() && document.protocol("Other").is_none());
 }
@@ -199,14 +199,119 @@ fn handles_of_one_document_go_by_their_names() {
     assert!(b.message.is_independent_of(c) && !a.message.is_independent_of(also_b));
 
     let written = document.system("A").unwrap();
-    let q = written.automaton(also_b.sender());
+    let q = written.try_automaton(also_b.sender()).unwrap();
     assert_eq!(q.owner().unwrap().name(), "q");
     assert_eq!(
-        written.automaton(a.message.sender()).try_step(b.to, a.message),
+        written
+            .try_automaton(a.message.sender())
+            .unwrap()
+            .try_step(b.to, a.message),
         Err(ForeignHandle::State(2))
     );
     let next = Simulator::new(g.projections().unwrap(), Network::Fifo).moves()[0];
     assert_eq!(Simulator::new(written, Network::Fifo).take(next), Ok(()));
+}
+
+const ALIKE: &str = "protocol G = p -> q : a || r -> t : b; protocol H = p -> q : a;
+    system A implements G { p = q!a; q = p?a; r = t!b; t = r?b; }
+    system B { p = q!a; q = p?a; }";
+
+#[test]
+fn a_state_is_accepted_by_its_own_automaton_and_by_no_other() {
+    let documents = [read(ALIKE), read(ALIKE)];
+    let systems = documents.iter().flat_map(|document| {
+        let projections = document.protocol("G").unwrap().projections().unwrap();
+        [projections, document.system("A").unwrap()]
+    });
+    let products =
+        || Vec::from_iter(systems.clone().map(|system| system.product(1000).unwrap()));
+    // Each automaton is fetched twice, since its states must pass from one handle to another.
+    let products = [products(), products()];
+    let [first, second] = products.each_ref().map(|products| {
+        let mut all = Vec::from_iter(products.iter().map(|product| product.automaton()));
+        all.extend(
+            systems
+                .clone()
+                .flat_map(|system| system.automata())
+                .map(|(_, local)| local),
+        );
+        for document in &documents {
+            let [g, h] = ["G", "H"].map(|name| document.protocol(name).unwrap());
+            all.extend(g.parts().chain([g, h].map(|whole| whole.automaton().unwrap())));
+        }
+        all
+    });
+    for (at, automaton) in first.iter().enumerate() {
+        let message = automaton.all_edges().next().unwrap().message;
+        for (other, giver) in second.iter().enumerate() {
+            let state = giver.initial();
+            let accepted = [
+                automaton.try_is_final(state).is_ok(),
+                automaton.try_state_name(state).is_ok(),
+                automaton.try_edges(state).is_ok(),
+                automaton.try_step(state, message).is_ok(),
+            ];
+            assert_eq!(accepted, [at == other; 4], "{at} {other}");
+            if let Some(product) = products[0].get(at) {
+                assert_eq!(product.try_configuration(state).is_ok(), at == other);
+                assert_eq!(product.try_state_name(state).is_ok(), at == other);
+            }
+            // As in the release, states still compare by their indices.
+            assert_eq!(state, automaton.initial());
+        }
+    }
+    for (system, product) in systems.zip(&products[0]) {
+        let run = Simulator::new(system, Network::Fifo);
+        let configuration = product.configuration(product.automaton().initial());
+        for ((owner, local), state) in system.automata().zip(configuration) {
+            assert_eq!(local.try_is_final(state), Ok(false));
+            assert_eq!(local.try_is_final(run.try_state(owner).unwrap()), Ok(false));
+        }
+    }
+}
+
+#[test]
+fn a_participant_knows_only_of_the_protocol_that_it_follows() {
+    let (document, copy) = (read(ALIKE), read(ALIKE));
+    let [g, h] = ["G", "H"].map(|name| document.protocol(name).unwrap());
+    let [a, b] = ["A", "B"].map(|name| document.system(name).unwrap());
+    let [projected, written, free] = [g.projections().unwrap(), a, b]
+        .map(|system| system.automata().next().unwrap().1);
+    let whole = g.automaton().unwrap();
+    for local in [&projected, &written] {
+        let known = local.try_knowledge(&whole, 1000).unwrap();
+        assert_eq!(Vec::from_iter(known.iter().map(Vec::len)), [2, 2]);
+        assert_eq!(whole.try_is_final(known[0][0]), Ok(false));
+        let copied = copy.protocol("G").unwrap().automaton().unwrap();
+        for other in [&h.automaton().unwrap(), &copied, local] {
+            assert_eq!(
+                local.try_knowledge(other, 1000),
+                Err(KnowledgeError::OtherProtocol)
+            );
+        }
+        assert!(matches!(local.try_knowledge(&whole, 1), Err(KnowledgeError::Limit(_))));
+    }
+    assert_eq!(free.try_knowledge(&whole, 1000), Err(KnowledgeError::OtherProtocol));
+    assert_eq!(whole.try_knowledge(&whole, 1000), Err(KnowledgeError::NoOwner));
+}
+
+#[test]
+#[allow(deprecated)]
+fn the_deprecated_methods_answer_a_right_call_as_their_successors_do() {
+    let document = read(FIGURE_1);
+    let protocol = document.protocol("Main").unwrap();
+    let (global, system) =
+        (protocol.automaton().unwrap(), protocol.projections().unwrap());
+    let mut run = Simulator::new(system, Network::Fifo);
+    run.take(run.moves()[0]).unwrap();
+    for (owner, local) in system.automata() {
+        assert_eq!(edges(&system.automaton(owner)), edges(&local));
+        assert_eq!(Ok(run.state(owner)), run.try_state(owner));
+        assert_eq!(
+            local.knowledge(&global, 1000).ok(),
+            local.try_knowledge(&global, 1000).ok()
+        );
+    }
 }
 
 #[test]

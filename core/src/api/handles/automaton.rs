@@ -3,19 +3,14 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::{ForeignHandle, LimitError, Message, Participant};
+use super::state::Origin;
+use super::{ForeignHandle, Message, Participant, StateId};
 use crate::base::automata::{Dfa, State};
-use crate::base::budget::Budget;
 use crate::model::document::Document;
-use crate::model::projection::knowledge;
 use crate::model::protocol::decompile::Machine;
 use crate::model::protocol::{Alphabet, Role, StateNames};
 use crate::model::system::{self, explore};
 use crate::syntax::print;
-
-/// A state of one [`Automaton`]. A method of another automaton may panic if given it.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct StateId(pub(crate) State);
 
 /// A transition.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,9 +43,10 @@ pub struct Edge<'d> {
 #[derive(Debug, Clone)]
 pub struct Automaton<'d> {
     pub(crate) document: &'d Document,
-    dfa: Cow<'d, Dfa>,
-    alphabet: &'d Alphabet,
-    owner: Option<Role>,
+    origin: Origin,
+    pub(super) dfa: Cow<'d, Dfa>,
+    pub(super) alphabet: &'d Alphabet,
+    pub(super) owner: Option<Role>,
     names: &'d StateNames,
 }
 
@@ -62,13 +58,6 @@ pub struct Product<'d> {
     pub(super) system: &'d system::System,
 }
 
-impl StateId {
-    /// Its place among [`Automaton::states`], from 0.
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
 impl<'d> Automaton<'d> {
     pub(crate) fn new(
         document: &'d Document,
@@ -76,6 +65,7 @@ impl<'d> Automaton<'d> {
     ) -> Self {
         Automaton {
             document,
+            origin: Origin::new(document, dfa),
             dfa: Cow::Borrowed(dfa),
             alphabet,
             owner,
@@ -89,7 +79,31 @@ impl<'d> Automaton<'d> {
         alphabet: &'d Alphabet,
         names: &'d StateNames,
     ) -> Self {
-        Automaton { document, dfa, alphabet, owner: None, names }
+        // A shuffle of parts is built afresh each time, so its own address will not do.
+        let origin = match dfa {
+            Cow::Borrowed(kept) => Origin::new(document, kept),
+            Cow::Owned(_) => Origin::new(document, alphabet),
+        };
+        Automaton {
+            document,
+            origin,
+            dfa,
+            alphabet,
+            owner: None,
+            names,
+        }
+    }
+
+    pub(crate) fn state_id(&self, number: State) -> StateId {
+        self.origin.state(number)
+    }
+
+    /// `state`, if it is one of this automaton's.
+    fn own(&self, state: StateId) -> Result<StateId, ForeignHandle> {
+        match state.origin == self.origin {
+            true => Ok(state),
+            false => Err(ForeignHandle::State(state.index())),
+        }
     }
 
     pub(crate) fn machine(&self) -> Machine<'_> {
@@ -104,31 +118,57 @@ impl<'d> Automaton<'d> {
 
     /// The state that it starts in, which is the first.
     pub fn initial(&self) -> StateId {
-        StateId(0)
+        self.state_id(0)
     }
 
     /// All its states, in order.
     pub fn states(&self) -> impl ExactSizeIterator<Item = StateId> + use<> {
-        self.dfa.states().map(StateId)
+        let origin = self.origin;
+        self.dfa.states().map(move |number| origin.state(number))
     }
 
     /// Whether it may stop in `state`.
     pub fn is_final(&self, state: StateId) -> bool {
-        self.dfa.is_final(state.0)
+        self.dfa.is_final(state.number)
     }
 
     /// The name that an `automaton` block gave to `state`, or else its number.
     pub fn state_name(&self, state: StateId) -> String {
-        self.names.of(state.0)
+        self.names.of(state.number)
     }
 
     /// The edges out of `from`, in the order of their messages.
     pub fn edges(&self, from: StateId) -> impl ExactSizeIterator<Item = Edge<'d>> {
-        self.dfa.edges(from.0).iter().map(move |edge| Edge {
+        self.dfa.edges(from.number).iter().map(move |edge| Edge {
             from,
             message: Message { letter: edge.letter, alphabet: self.alphabet },
-            to: StateId(edge.to),
+            to: self.state_id(edge.to),
         })
+    }
+
+    /// As [`is_final`](Self::is_final), but a state of another automaton is an error.
+    ///
+    /// ```
+    /// let document = rendez::Document::parse("protocol G = p -> q : a; protocol H = end;", None);
+    /// let [g, h] = ["G", "H"].map(|name| document.protocol(name).unwrap().automaton().unwrap());
+    /// assert_eq!(g.try_is_final(g.initial()), Ok(false));
+    /// assert!(g.try_is_final(h.initial()).is_err());
+    /// ```
+    pub fn try_is_final(&self, state: StateId) -> Result<bool, ForeignHandle> {
+        Ok(self.is_final(self.own(state)?))
+    }
+
+    /// As [`state_name`](Self::state_name), but a state of another automaton is an error.
+    pub fn try_state_name(&self, state: StateId) -> Result<String, ForeignHandle> {
+        Ok(self.state_name(self.own(state)?))
+    }
+
+    /// As [`edges`](Self::edges), but a state of another automaton is an error.
+    pub fn try_edges(
+        &self,
+        from: StateId,
+    ) -> Result<impl ExactSizeIterator<Item = Edge<'d>>, ForeignHandle> {
+        Ok(self.edges(self.own(from)?))
     }
 
     /// The edges out of all its states.
@@ -142,11 +182,15 @@ impl<'d> Automaton<'d> {
         note = "use `try_step`, which tells another document's message from a missing edge"
     )]
     pub fn step(&self, state: StateId, message: Message) -> Option<StateId> {
-        self.dfa.step(state.0, message.letter_in(self.alphabet)?).map(StateId)
+        Some(
+            self.state_id(
+                self.dfa.step(state.number, message.letter_in(self.alphabet)?)?,
+            ),
+        )
     }
 
     /// Where `message` leads from `state`, if it has that edge. The message may be of any
-    /// item of the same document.
+    /// item of the same document, but the state must be of this automaton.
     ///
     /// ```
     /// let document = rendez::Document::parse("p -> q : a . q -> r : b", None);
@@ -154,7 +198,8 @@ impl<'d> Automaton<'d> {
     /// let (global, system) = (protocol.automaton()?, protocol.projections()?);
     /// let first = global.edges(global.initial()).next().unwrap().message;
     ///
-    /// let [q, r] = ["q", "r"].map(|name| system.automaton(system.participant(name).unwrap()));
+    /// let [q, r] = ["q", "r"].map(|name| system.participant(name).unwrap());
+    /// let (q, r) = (system.try_automaton(q)?, system.try_automaton(r)?);
     /// assert!(q.try_step(q.initial(), first)?.is_some());
     /// assert!(r.try_step(r.initial(), first)?.is_none());
     /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -164,46 +209,10 @@ impl<'d> Automaton<'d> {
         state: StateId,
         message: Message,
     ) -> Result<Option<StateId>, ForeignHandle> {
-        if state.index() >= self.dfa.len() {
-            return Err(ForeignHandle::State(state.index()));
-        }
+        let state = self.own(state)?;
         let letter = message.letter_of(self.document, self.alphabet)?;
-        Ok(letter.and_then(|letter| self.dfa.step(state.0, letter)).map(StateId))
-    }
-
-    /// What a participant knows: for each state of this local automaton, by its index,
-    /// the states of `protocol` that it cannot tell apart there, in order. It may take
-    /// `budget` steps.
-    ///
-    /// # Panics
-    ///
-    /// If this automaton has no [`owner`](Self::owner), or if `protocol` is not of the
-    /// protocol that it is projected from or implements.
-    pub fn knowledge(
-        &self,
-        protocol: &Automaton,
-        budget: u64,
-    ) -> Result<Vec<Vec<StateId>>, LimitError> {
-        let role = self.owner.expect("only a participant knows something");
-        let mut shared = protocol.alphabet.letters().take(self.alphabet.letter_count());
-        let is_related = std::ptr::eq(protocol.alphabet, self.alphabet)
-            || shared.all(|letter| {
-                Message { letter, alphabet: protocol.alphabet }.letter_in(self.alphabet)
-                    == Some(letter)
-            });
-        assert!(is_related, "this participant has no part in that protocol");
-        let known = knowledge(
-            &protocol.dfa,
-            &self.dfa,
-            self.alphabet,
-            role,
-            &mut Budget::new(budget),
-        )
-        .map_err(LimitError::of("Listing what each state knows", budget))?;
-        Ok(known
-            .into_iter()
-            .map(|states| states.into_iter().map(StateId).collect())
-            .collect())
+        let next = letter.and_then(|letter| self.dfa.step(state.number, letter));
+        Ok(next.map(|number| self.state_id(number)))
     }
 }
 
@@ -217,12 +226,14 @@ impl fmt::Display for Automaton<'_> {
 impl Product<'_> {
     /// Its states and edges. The states go by number.
     pub fn automaton(&self) -> Automaton<'_> {
-        Automaton::global(
-            self.document,
-            Cow::Borrowed(&self.inner.dfa),
-            &self.system.alphabet,
-            StateNames::NONE,
-        )
+        Automaton {
+            document: self.document,
+            origin: Origin::new(self.document, self.system),
+            dfa: Cow::Borrowed(&self.inner.dfa),
+            alphabet: &self.system.alphabet,
+            owner: None,
+            names: StateNames::NONE,
+        }
     }
 
     /// Each participant's own state in `state`, in the participants' order.
@@ -230,12 +241,29 @@ impl Product<'_> {
         &self,
         state: StateId,
     ) -> impl ExactSizeIterator<Item = StateId> {
-        self.inner.configuration(state.0).iter().copied().map(StateId)
+        let states =
+            self.inner.configuration(state.number).iter().zip(&self.system.locals);
+        states.map(|(number, local)| Origin::new(self.document, local).state(*number))
+    }
+
+    /// As [`configuration`](Self::configuration), but a state that is not of the product
+    /// is an error.
+    pub fn try_configuration(
+        &self,
+        state: StateId,
+    ) -> Result<impl ExactSizeIterator<Item = StateId>, ForeignHandle> {
+        Ok(self.configuration(self.automaton().own(state)?))
     }
 
     /// The names of those states, with commas between them.
     pub fn state_name(&self, state: StateId) -> String {
-        self.system.configuration_name(self.inner.configuration(state.0))
+        self.system.configuration_name(self.inner.configuration(state.number))
+    }
+
+    /// As [`state_name`](Self::state_name), but a state that is not of the product is an
+    /// error.
+    pub fn try_state_name(&self, state: StateId) -> Result<String, ForeignHandle> {
+        Ok(self.state_name(self.automaton().own(state)?))
     }
 }
 

@@ -27,7 +27,7 @@ pub enum ForeignHandle {
     Message(String),
     /// This participant is of another document, or has no part in the item.
     Participant(String),
-    /// The automaton has no state with this index.
+    /// The state with this index is of another automaton.
     State(usize),
 }
 
@@ -105,7 +105,7 @@ impl fmt::Display for ForeignHandle {
                 write!(out, "The participant {name} is of another document or item.")
             }
             ForeignHandle::State(index) => {
-                write!(out, "This automaton has no state {index}.")
+                write!(out, "The state {index} is of another automaton.")
             }
         }
     }

@@ -1,9 +1,8 @@
 //! Participants and messages.
 
-use std::cmp::Ordering;
 use std::fmt;
-use std::hash::{Hash, Hasher};
 
+use super::index::known_by_index;
 use crate::base::automata::Letter;
 use crate::model::protocol::{Alphabet, Role};
 use crate::model::run::Step;
@@ -105,41 +104,17 @@ impl fmt::Display for Message<'_> {
     }
 }
 
-macro_rules! known_by_index {
-    ($name:ident) => {
-        impl PartialEq for $name<'_> {
-            fn eq(&self, other: &Self) -> bool {
-                self.index() == other.index()
-            }
-        }
+known_by_index!(Participant<'_>);
+known_by_index!(Message<'_>);
 
-        impl Eq for $name<'_> {}
-
-        impl PartialOrd for $name<'_> {
-            fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-                Some(self.cmp(other))
-            }
-        }
-
-        impl Ord for $name<'_> {
-            fn cmp(&self, other: &Self) -> Ordering {
-                self.index().cmp(&other.index())
-            }
-        }
-
-        impl Hash for $name<'_> {
-            fn hash<H: Hasher>(&self, state: &mut H) {
-                self.index().hash(state)
-            }
-        }
-
-        impl fmt::Debug for $name<'_> {
-            fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-                write!(out, "{}({self})", stringify!($name))
-            }
-        }
-    };
+impl fmt::Debug for Participant<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Participant({self})")
+    }
 }
 
-known_by_index!(Participant);
-known_by_index!(Message);
+impl fmt::Debug for Message<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "Message({self})")
+    }
+}

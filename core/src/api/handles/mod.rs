@@ -6,20 +6,26 @@
 mod automaton;
 mod claim;
 mod foreign;
+mod index;
+mod knowledge;
 mod message;
 mod process;
+mod state;
 
-pub use automaton::{Automaton, Edge, Product, StateId};
+pub use automaton::{Automaton, Edge, Product};
 pub use claim::{Claim, Relation};
 pub use foreign::ForeignHandle;
+pub use knowledge::KnowledgeError;
 pub use message::{Message, Participant};
 pub use process::Process;
+pub use state::StateId;
 
 use crate::analysis::check::Options;
 use crate::base::budget::{Budget, Exhausted};
 use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::model::document::{Document, Meaning};
 use crate::model::projection::Projected;
+use crate::model::protocol::Role;
 use crate::model::system;
 use crate::output::report::ItemReport;
 use crate::syntax::tree::ItemId;
@@ -32,10 +38,10 @@ use crate::syntax::tree::ItemId;
 /// assert_eq!(protocol.automaton()?.states().len(), 2);
 ///
 /// let system = protocol.projections()?;
-/// let q = system.automaton(system.participant("q").unwrap());
+/// let q = system.try_automaton(system.participant("q").unwrap())?;
 /// let accepted: Vec<&str> = q.edges(q.initial()).map(|edge| edge.message.label()).collect();
 /// assert_eq!(accepted, ["more", "done"]);
-/// # Ok::<(), rendez::LimitError>(())
+/// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Copy)]
 pub struct Protocol<'d> {
@@ -209,9 +215,29 @@ impl<'d> System<'d> {
     /// # Panics
     ///
     /// If it has no participant of that name. [`System::try_automaton`] gives an error.
+    #[deprecated(
+        note = "use `try_automaton`, which refuses another document's participant, or `automata`"
+    )]
     #[track_caller]
     pub fn automaton(self, participant: Participant) -> Automaton<'d> {
-        let role = participant.expect_role_in(&self.inner.alphabet);
+        self.local(participant.expect_role_in(&self.inner.alphabet))
+    }
+
+    /// Each participant with its automaton, in order.
+    ///
+    /// ```
+    /// let document = rendez::Document::parse("system A { p = q!a; q = p?a; }", None);
+    /// let automata = document.system("A").unwrap().automata();
+    /// let lines: Vec<_> = automata.map(|(owner, local)| format!("{owner} = {local}")).collect();
+    /// assert_eq!(lines, ["p = q!a", "q = p?a"]);
+    /// ```
+    pub fn automata(
+        self,
+    ) -> impl ExactSizeIterator<Item = (Participant<'d>, Automaton<'d>)> {
+        self.participants().map(move |owner| (owner, self.local(owner.role)))
+    }
+
+    pub(crate) fn local(self, role: Role) -> Automaton<'d> {
         Automaton::new(self.document, self.inner.machine(role))
     }
 
@@ -229,7 +255,7 @@ impl<'d> System<'d> {
         participant: Participant,
     ) -> Result<Automaton<'d>, ForeignHandle> {
         let role = participant.role_of(self.document, &self.inner.alphabet)?;
-        Ok(Automaton::new(self.document, self.inner.machine(role)))
+        Ok(self.local(role))
     }
 
     /// All that the participants can do together under rendezvous. It can be

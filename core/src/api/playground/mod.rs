@@ -162,10 +162,10 @@ impl<'d> Analysis<'d> {
 
     /// The automaton of an endpoint's type, and its state there.
     pub fn automaton(&self, endpoint: Endpoint) -> (Automaton<'d>, StateId) {
-        (
-            Automaton::new(self.document, self.document.model.machine(endpoint)),
-            StateId(endpoint.state),
-        )
+        let automaton =
+            Automaton::new(self.document, self.document.model.machine(endpoint));
+        let state = automaton.state_id(endpoint.state);
+        (automaton, state)
     }
 
     /// The verdict on a protocol or a system on each network. They share the check under

@@ -196,11 +196,10 @@ impl<'d> ClaimRun<'d> {
         let (_, names) = sides(&self.document.model, self.item);
         [0, 1].map(|side| {
             let endpoint = self.claim.types[side];
-            (
-                names[side].clone(),
-                Automaton::new(self.document, self.document.model.machine(endpoint)),
-                StateId(endpoint.state),
-            )
+            let automaton =
+                Automaton::new(self.document, self.document.model.machine(endpoint));
+            let state = automaton.state_id(endpoint.state);
+            (names[side].clone(), automaton, state)
         })
     }
 

@@ -59,10 +59,11 @@ impl<'d> Simulator<'d> {
     ///
     /// If the system has no participant of that name. [`Simulator::try_state`] gives an
     /// error.
+    #[deprecated(note = "use `try_state`, which refuses another document's participant")]
     #[track_caller]
     pub fn state(&self, participant: Participant) -> StateId {
         let role = participant.expect_role_in(self.run.semantics.alphabet());
-        StateId(self.run.now().states[role.index()])
+        self.state_of(role)
     }
 
     /// Where a participant stands in its own automaton, or an error if it is of another
@@ -75,12 +76,13 @@ impl<'d> Simulator<'d> {
     /// let system = document.system("A").unwrap();
     /// let p = system.participant("p").unwrap();
     /// let run = Simulator::new(system, Network::Fifo);
-    /// assert_eq!(run.try_state(p), Ok(system.automaton(p).initial()));
+    /// assert_eq!(run.try_state(p), Ok(system.try_automaton(p)?.initial()));
+    /// # Ok::<(), rendez::ForeignHandle>(())
     /// ```
     pub fn try_state(&self, participant: Participant) -> Result<StateId, ForeignHandle> {
         let role =
             participant.role_of(self.system.document, self.run.semantics.alphabet())?;
-        Ok(StateId(self.run.now().states[role.index()]))
+        Ok(self.state_of(role))
     }
 
     /// The moves that can happen now.
@@ -202,6 +204,10 @@ impl<'d> Simulator<'d> {
         Some(semantics.part(letter, actor)).filter(|offer| {
             offer.action() == step.action && step.session.is_none() && step.variant == 0
         })
+    }
+
+    fn state_of(&self, role: Role) -> StateId {
+        self.system.local(role).state_id(self.run.now().states[role.index()])
     }
 
     fn wrap(&self, inner: network::Move) -> Move<'d> {

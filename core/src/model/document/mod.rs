@@ -11,6 +11,8 @@ pub(crate) use model::{Meaning, Model};
 pub(crate) use occurrences::Clue;
 pub(crate) use sorts::{unknown_role, unknown_system, unprojectable};
 
+use std::sync::atomic::{AtomicU64, Ordering};
+
 use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{self, Diagnostic};
@@ -24,6 +26,13 @@ pub struct Document {
     format: Format,
     diagnostics: Vec<Diagnostic>,
     pub(crate) model: Model,
+    /// A number that no other document of this program has, even one that is gone.
+    pub(crate) serial: u64,
+}
+
+fn next_serial() -> u64 {
+    static NEXT: AtomicU64 = AtomicU64::new(0);
+    NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
 /// The kinds of item that get a verdict.
@@ -59,6 +68,7 @@ impl Document {
                     format,
                     diagnostics: vec![*error],
                     model: Model::default(),
+                    serial: next_serial(),
                 }
             }
         }
@@ -73,7 +83,13 @@ impl Document {
         let tree = syntax::parse(&source, format, &mut diagnostics);
         let model = Model::build(tree, format, &mut diagnostics);
         diagnostic::finish(&mut diagnostics, &source);
-        Document { source, format, diagnostics, model }
+        Document {
+            source,
+            format,
+            diagnostics,
+            model,
+            serial: next_serial(),
+        }
     }
 
     /// The text that spans refer to.

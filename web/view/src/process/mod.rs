@@ -357,7 +357,7 @@ fn automaton<'a>(
     let current = session
         .type_of(role, analysis.program()?)
         .map(|endpoint| analysis.automaton(endpoint).1);
-    let automaton = system.automaton(system.participant(role)?);
+    let automaton = system.try_automaton(system.participant(role)?).ok()?;
     let graph = graph(&automaton, session.endpoint_name(role), current, |edge| {
         let takes = |(_, step): &(Exchange, Step)| {
             Some(edge.from) == current

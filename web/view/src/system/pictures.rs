@@ -73,6 +73,12 @@ pub fn draw<'d>(
     }
 }
 
+/// The automaton of one of the run's participants, and its state there.
+fn whereabouts<'d>(run: &Simulator<'d>, owner: Participant) -> (Automaton<'d>, StateId) {
+    let found = run.system().try_automaton(owner).ok().zip(run.try_state(owner).ok());
+    found.expect("the participant is of the run's own system")
+}
+
 fn type_card<'d>(
     run: &Simulator<'d>,
     moves: &[Move<'d>],
@@ -81,7 +87,7 @@ fn type_card<'d>(
     is_binary: bool,
     request: &Request,
 ) -> TypeCard {
-    let automaton = run.system().automaton(owner);
+    let (automaton, current) = whereabouts(run, owner);
     let (notation, width) = match is_binary {
         true => paired(true, request),
         false => (request.notation, request.width().min(TYPE_WIDTH)),
@@ -97,7 +103,7 @@ fn type_card<'d>(
             .position(|next| next.message().index() == message && next.is_made_by(owner))
     });
     // One who has finished is in trouble only for a message that is left in a queue.
-    let is_stuck = is_stuck && !automaton.is_final(run.state(owner));
+    let is_stuck = is_stuck && !automaton.is_final(current);
     let role = owner.name().to_owned();
     TypeCard { title: role.clone(), role, written, is_stuck }
 }
@@ -108,7 +114,7 @@ fn local<'d>(
     owner: Participant<'d>,
     is_stuck: bool,
 ) -> Graph {
-    let (automaton, current) = (run.system().automaton(owner), run.state(owner));
+    let (automaton, current) = whereabouts(run, owner);
     let taken =
         transitions(&automaton, run.history().filter(|step| step.is_made_by(owner)));
     let graph = graph(&automaton, owner.name().to_owned(), Some(current), |edge| {
@@ -146,11 +152,8 @@ fn product(run: &Simulator, moves: &[Move], network: Network) -> Option<Graph> {
     let product = system.product(MAX_SIMULATOR_STEPS).ok()?;
     let automaton = product.automaton();
     let is_settled = run.queues().iter().all(|queue| queue.contents.is_empty());
-    let is_now = |state: &StateId| {
-        product
-            .configuration(*state)
-            .eq(system.participants().map(|role| run.state(role)))
-    };
+    let now = Vec::from_iter(system.participants().map(|role| whereabouts(run, role).1));
+    let is_now = |state: &StateId| product.configuration(*state).eq(now.iter().copied());
     let current = automaton.states().find(is_now).filter(|_| is_settled);
     let taken =
         transitions(&automaton, run.history().filter(|step| step.action().is_none()));
@@ -223,11 +226,8 @@ fn globals<'d>(
         local.home = homes[participant.index()];
         let Some(global) = frame.globals.get(local.home) else { continue };
         let budget = MAX_SIMULATOR_STEPS / shown.len() as u64;
-        let Ok(known) = run
-            .system()
-            .automaton(*participant)
-            .knowledge(&parts[local.home], budget)
-        else {
+        let (own, _) = whereabouts(run, *participant);
+        let Ok(known) = own.try_knowledge(&parts[local.home], budget) else {
             continue;
         };
         for node in &mut local.nodes {
