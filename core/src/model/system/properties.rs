@@ -52,11 +52,38 @@ struct Explored {
     is_whole: Bounded<()>,
 }
 
+impl Explored {
+    /// The run into a `deadlock` if there is one, or else an endless run.
+    fn lasso(&self, deadlock: Option<Vec<Letter>>) -> Bounded<Option<Lasso>> {
+        if let Some(run) = deadlock {
+            return Ok(Some(Lasso { run, cycle: Vec::new() }));
+        }
+        let Explored { dfa, search, is_whole } = self;
+        let component =
+            components(dfa.len(), dfa.all_edges().map(|(from, edge)| (from, edge.to)));
+        let Some((node, edge)) = dfa.all_edges().find(|(from, edge)| {
+            component[*from as usize] == component[edge.to as usize]
+        }) else {
+            return is_whole.map(|()| None);
+        };
+        let back = dfa.shortest_path(edge.to, |_, _| true, |state| state == node);
+        let cycle = [edge.letter].into_iter().chain(back.into_iter().flatten()).collect();
+        Ok(Some(Lasso { run: search.path_to(node), cycle }))
+    }
+}
+
 impl System {
     /// Decides the three properties. Each search may take `steps`.
     pub fn properties(&self, steps: u64) -> Properties {
         let safe = self.refusal(&mut Budget::new(steps));
-        let terminating = self.lasso(&mut Budget::new(steps));
+        let (terminating, deadlock) = match self.stubborn_graph(&mut Budget::new(steps)) {
+            Ok((explored, stuck)) => {
+                let run = stuck.map(|node| explored.search.path_to(node));
+                let is_settled = run.is_some() || explored.is_whole.is_ok();
+                (explored.lasso(run.clone()), is_settled.then_some(run))
+            }
+            Err(limit) => (Err(limit), None),
+        };
         // In a safe and terminating system with directed sends, everyone moves in the end
         // and could take any of its sends when it does. So the system is live.
         let is_implied =
@@ -68,7 +95,9 @@ impl System {
             Ok(Some(_)) => live,
             // An idle participant starves nobody, but with it a system can deadlock.
             Ok(None) | Err(_) => {
-                match self.deadlock(self.initial(), &mut Budget::new(steps)) {
+                // The search for termination has usually settled whether it does.
+                let search = || self.deadlock(self.initial(), &mut Budget::new(steps));
+                match deadlock.map_or_else(search, Ok) {
                     Ok(Some(run)) => Ok(self.starved_at_deadlock(run)),
                     Ok(None) => live,
                     Err(limit) => Err(limit),
@@ -215,29 +244,16 @@ impl System {
         Ok(None)
     }
 
-    /// Finds a deadlock or an endless run. Stubborn sets are enough, since they keep
-    /// every deadlock, and some endless run if there is one.
-    fn lasso(&self, budget: &mut Budget) -> Bounded<Option<Lasso>> {
-        let mut is_stuck = None;
-        let Explored { dfa, search, is_whole } =
-            self.graph(budget, |node, now, budget| {
-                let moves = self.fewest_moves(now, budget)?;
-                is_stuck = (moves.is_empty() && !self.is_final(now)).then_some(node);
-                Ok(is_stuck.is_none().then_some(moves))
-            })?;
-        if let Some(node) = is_stuck {
-            return Ok(Some(Lasso { run: search.path_to(node), cycle: Vec::new() }));
-        }
-        let component =
-            components(dfa.len(), dfa.all_edges().map(|(from, edge)| (from, edge.to)));
-        let Some((node, edge)) = dfa.all_edges().find(|(from, edge)| {
-            component[*from as usize] == component[edge.to as usize]
-        }) else {
-            return is_whole.map(|()| None);
-        };
-        let back = dfa.shortest_path(edge.to, |_, _| true, |state| state == node);
-        let cycle = [edge.letter].into_iter().chain(back.into_iter().flatten()).collect();
-        Ok(Some(Lasso { run: search.path_to(node), cycle }))
+    /// Explores by stubborn sets, which keep every deadlock, and some endless run if there
+    /// is one. It stops at the first deadlock, and gives its node.
+    fn stubborn_graph(&self, budget: &mut Budget) -> Bounded<(Explored, Option<State>)> {
+        let mut stuck = None;
+        let explored = self.graph(budget, |node, now, budget| {
+            let moves = self.fewest_moves(now, budget)?;
+            stuck = (moves.is_empty() && !self.is_final(now)).then_some(node);
+            Ok(stuck.is_none().then_some(moves))
+        })?;
+        Ok((explored, stuck))
     }
 
     fn sends_are_directed(&self) -> bool {
