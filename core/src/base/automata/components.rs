@@ -6,13 +6,15 @@ const UNSEEN: u32 = u32::MAX;
 /// to a greater one.
 pub fn components(size: usize, edges: impl Iterator<Item = (u32, u32)>) -> Vec<u32> {
     // Each node's edges are chained through `links`, and used up as the search goes.
-    let (mut unused, mut links) = (vec![UNSEEN; size], Vec::new());
+    let (mut unused, mut links) =
+        (vec![UNSEEN; size], Vec::with_capacity(edges.size_hint().0));
     for (from, to) in edges {
         let earlier = std::mem::replace(&mut unused[from as usize], links.len() as u32);
         links.push((to as usize, earlier));
     }
     let (mut lowest, mut component) = (vec![UNSEEN; size], vec![UNSEEN; size]);
-    let (mut path, mut open, mut count) = (Vec::new(), Vec::new(), 0);
+    let (mut path, mut open, mut count) =
+        (Vec::with_capacity(size), Vec::with_capacity(size), 0);
     for root in 0..size {
         let mut entering = (lowest[root] == UNSEEN).then_some(root);
         loop {
