@@ -8,9 +8,9 @@
 
 use std::rc::Rc;
 
+use rendez::playground::layout::Style;
 use rendez_view::{Frame, Graph, MOST_STATES};
 
-use super::layout::Style;
 use super::packing::{Packing, Size, card_size, pack};
 use crate::edge_label::has_long_label;
 use crate::jobs::{Drawing, DrawnFrame, PaneSize};
@@ -29,14 +29,6 @@ const ENDPOINT_HEIGHT: f64 = 42.0;
 /// folded, and for a global one, whose labels may also be stacked.
 const LOCAL_STYLES: usize = 4;
 const GLOBAL_STYLES: usize = 8;
-
-const ACROSS: Style = Style {
-    runs_down: false,
-    is_stacked: false,
-    is_folded: false,
-};
-const STACKED: Style = Style { is_stacked: true, ..ACROSS };
-const DOWN: Style = Style { runs_down: true, ..ACROSS };
 
 #[derive(Clone)]
 struct Card {
@@ -90,26 +82,27 @@ impl Room<'_> {
     /// The first of the usual plans that fits.
     fn textbook(&self, card: &mut impl FnMut(&Graph, Style) -> Card) -> Option<Plan> {
         let least = self.least();
-        let usual = [(ACROSS, ACROSS), (STACKED, ACROSS), (DOWN, ACROSS), (DOWN, DOWN)];
-        let mut plans = usual.into_iter().map(|(global, local)| {
-            let beside = global.runs_down && self.may_stand_beside();
-            let mut cards = Vec::new();
-            for graph in &self.frame.globals {
-                let is_stacked = global.is_stacked || has_long_label(graph);
-                cards.push(card(graph, Style { is_stacked, ..global }));
-            }
-            let width =
-                self.pane.width - if beside { cards[0].size(least).0 } else { 0.0 };
-            for graph in &self.frame.locals {
-                let usual = card(graph, local);
-                cards.push(if usual.size(least).0 > width {
-                    card(graph, DOWN)
-                } else {
-                    usual
-                });
-            }
-            Plan { cards, beside }
-        });
+        let usual = Style::USUAL.into_iter().map(|global| (global, Style::ACROSS));
+        let mut plans =
+            usual.chain([(Style::DOWN, Style::DOWN)]).map(|(global, local)| {
+                let beside = global.runs_down && self.may_stand_beside();
+                let mut cards = Vec::new();
+                for graph in &self.frame.globals {
+                    let is_stacked = global.is_stacked || has_long_label(graph);
+                    cards.push(card(graph, Style { is_stacked, ..global }));
+                }
+                let width =
+                    self.pane.width - if beside { cards[0].size(least).0 } else { 0.0 };
+                for graph in &self.frame.locals {
+                    let usual = card(graph, local);
+                    cards.push(if usual.size(least).0 > width {
+                        card(graph, Style::DOWN)
+                    } else {
+                        usual
+                    });
+                }
+                Plan { cards, beside }
+            });
         plans.find(|plan| self.fits(plan, least))
     }
 

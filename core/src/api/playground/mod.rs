@@ -40,7 +40,9 @@ pub use crate::syntax::tree::{ItemId, ProcessId};
 
 /// The steps of laying out an automaton that the page shares with the exports.
 pub mod layout {
-    pub use crate::output::layout::{Link, Pair, Ranking, chains, merge_parallel};
+    pub use crate::output::layout::{
+        Label, Link, Pair, Ranking, Style, chains, choose_layers, merge_parallel,
+    };
 }
 
 /// Whether an error says that the document is too large, and not that it is wrong.

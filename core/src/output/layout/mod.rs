@@ -5,14 +5,16 @@
 //! least. States and edges are known only by their numbers. The coordinates are left to the
 //! caller: the page asks Graphviz for them, and the export to TikZ works them out itself.
 
-mod area;
 mod chains;
+mod labels;
 mod merge;
 mod ranks;
+mod style;
 #[cfg(test)]
 mod tests;
 
-pub use area::Pair;
 pub use chains::{Link, chains};
+pub use labels::{Label, choose_layers};
 pub use merge::merge_parallel;
 pub use ranks::Ranking;
+pub use style::{Pair, Style};

@@ -92,13 +92,29 @@ fn a_rank_is_the_longest_way_forward_and_only_loops_lead_back() {
 }
 
 #[test]
-fn a_label_adds_area_only_where_it_sticks_out() {
+fn a_label_goes_where_it_sticks_out_least() {
     let size = |along, across| Pair { along, across };
-    let layers = [size(4.0, 1.0), size(2.0, 5.0)];
-    let picture = Pair::of_layers(layers, 1.0);
-    assert_eq!(picture, size(8.0, 5.0));
+    let label = |size, choices: &[usize]| Label { size, choices: choices.to_vec() };
+    let layers = || vec![size(4.0, 1.0), size(2.0, 5.0), size(4.0, 1.0)];
+    // The second layer would grow both ways, and the other two are equally good.
+    let free = || label(size(3.0, 2.0), &[1, 2, 0]);
+    assert_eq!(choose_layers(&[free()], layers(), 1.0), [2]);
+    // A label with no choice fills its layer first, and so does a larger one.
     assert_eq!(
-        layers.map(|layer| picture.area_with(layer, size(3.0, 2.0))),
-        [40.0, 63.0]
+        choose_layers(&[free(), label(size(1.0, 3.0), &[2])], layers(), 1.0),
+        [0, 2]
     );
+    assert_eq!(
+        choose_layers(&[free(), label(size(3.0, 4.0), &[2, 0])], layers(), 1.0),
+        [0, 2]
+    );
+}
+
+#[test]
+fn turning_a_size_can_be_undone() {
+    for style in Style::USUAL {
+        let turned = style.turned((3.0, 2.0));
+        assert_eq!(turned.along, if style.runs_down { 2.0 } else { 3.0 });
+        assert_eq!(style.upright(turned), (3.0, 2.0));
+    }
 }

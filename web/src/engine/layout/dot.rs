@@ -56,7 +56,7 @@ pub fn framed(sketch: &Sketch) -> String {
 }
 
 fn states(sketch: &Sketch, (node_gap, rank_gap): (f64, f64)) -> String {
-    let direction = if sketch.runs_down { "TB" } else { "LR" };
+    let direction = if sketch.style.runs_down { "TB" } else { "LR" };
     let mut text = format!(
         "digraph {{ rankdir={direction}; nodesep={node_gap}; ranksep={rank_gap}; \
          edge [arrowsize=0.75]; node [fixedsize=true, label=\"\", height={}];\n",

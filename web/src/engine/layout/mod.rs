@@ -12,6 +12,7 @@ mod read;
 
 use std::rc::Rc;
 
+use rendez::playground::layout::Style;
 use rendez_view::Graph;
 use rustc_hash::FxHashMap;
 
@@ -28,15 +29,6 @@ const MOST_REMEMBERED: usize = 1_000;
 const INSET: f64 = 2.0;
 /// The room in a frame for the states of a folded run.
 const RAIL: f64 = 15.0;
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub struct Style {
-    pub runs_down: bool,
-    /// Whether a global label takes two lines, and so is narrower.
-    pub is_stacked: bool,
-    /// Whether each straight run of messages is one edge.
-    pub is_folded: bool,
-}
 
 /// What Graphviz draws as one edge: an edge of the graph, or a straight run of them.
 #[derive(Debug)]
@@ -78,8 +70,7 @@ struct Sketch {
     states: Vec<(usize, f64)>,
     initial: Option<usize>,
     chains: Vec<Chain>,
-    runs_down: bool,
-    is_stacked: bool,
+    style: Style,
 }
 
 impl Sketch {
@@ -109,8 +100,9 @@ impl Sketch {
             states: widths.enumerate().filter(|(at, _)| !folded.contains(at)).collect(),
             initial: graph.nodes.iter().position(|node| node.state == 0),
             chains: chains.iter().map(chain).collect(),
-            runs_down: style.runs_down,
-            is_stacked,
+            // Whether anything is folded shows in the chains. So if nothing is, the sketch
+            // equals the unfolded one, and the two share a drawing.
+            style: Style { is_stacked, is_folded: false, ..style },
         }
     }
 
@@ -119,7 +111,8 @@ impl Sketch {
     }
 
     fn draw(&self, graphviz: impl Fn(&str) -> Option<String>) -> Option<Drawing> {
-        if !self.runs_down && self.chains.iter().all(|chain| chain.links.len() == 1) {
+        if !self.style.runs_down && self.chains.iter().all(|chain| chain.links.len() == 1)
+        {
             for gaps in GAPS.iter().chain(LOOP_GAPS.iter().filter(|_| self.has_loop())) {
                 let output = read::Output::parse(&graphviz(&dot::plain(self, *gaps))?)?;
                 if clearance::labels_are_clear(self, &output) {

@@ -118,7 +118,7 @@ pub fn framed(sketch: &Sketch, output: &Output) -> Option<Drawing> {
         let is_straight = lead.controls.len() == 4 && arrow.controls.len() == 4;
         let (lead, arrow) = if chain.from == chain.to && is_round && is_straight {
             let state = *output.nodes.get(&chain.from.to_string())?;
-            let [lead, arrow] = open_loop(state, frame, sketch.runs_down);
+            let [lead, arrow] = open_loop(state, frame, sketch.style.runs_down);
             (lead.to_arrow()?, arrow.to_arrow()?)
         } else {
             (lead.to_arrow()?, arrow.to_arrow()?)
@@ -214,7 +214,7 @@ impl DrawingBuilder {
         Some(Drawing {
             width: output.width,
             height: output.height,
-            is_stacked: sketch.is_stacked,
+            is_stacked: sketch.style.is_stacked,
             nodes: self.nodes.into_values().collect(),
             edges: self.edges.into_values().collect(),
             frames: self.frames,

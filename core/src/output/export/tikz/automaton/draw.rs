@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use super::bands::Bands;
 use super::layout::{LOOP, TIP};
-use super::{Direction, Plan, label_lines, state_size};
+use super::{Plan, label_lines, state_size};
 use crate::model::protocol::decompile::Machine;
 use crate::output::export::tikz::Drawn;
 use crate::output::export::tikz::text::escape;
@@ -48,10 +48,8 @@ impl Pen<'_> {
         let name = self.machine.names.of(state);
         let (width, height) = state_size(&name);
         let shape = if width > height { ", rectangle, rounded corners=3mm" } else { "" };
-        let initial = match (state, self.plan.direction) {
-            (0, Direction::Down) if self.plan.sizes.start.along > 0.0 => {
-                ", initial above"
-            }
+        let initial = match (state, self.plan.style.runs_down) {
+            (0, true) if self.plan.sizes.start.along > 0.0 => ", initial above",
             (0, _) => ", initial",
             _ => "",
         };
@@ -64,7 +62,7 @@ impl Pen<'_> {
     }
 
     fn arrow(&self, number: usize) -> Drawn {
-        let Plan { graph, lanes, layout, sizes, direction } = self.plan;
+        let Plan { graph, lanes, layout, sizes, style } = self.plan;
         let (arrow, (layer, side)) = (&graph.arrows[number], layout.labels[number]);
         let [first, last] = arrow.ends().map(|end| graph.states[end]);
         let mut across = layout.lanes[lanes.of_arrow[number]];
@@ -76,20 +74,20 @@ impl Pen<'_> {
             self.path(number)
         };
         let tip = if arrow.from <= arrow.to { "->" } else { "<-" };
-        let anchor = match (direction, side > 0.0) {
-            (Direction::Down, true) => "right",
-            (Direction::Down, false) => "left",
-            (_, true) => "below",
-            (_, false) => "above",
+        let anchor = match (style.runs_down, side > 0.0) {
+            (true, true) => "right",
+            (true, false) => "left",
+            (false, true) => "below",
+            (false, false) => "above",
         };
-        let style = if *direction == Direction::Stacked { ", align=center" } else { "" };
+        let alignment = if style.is_stacked { ", align=center" } else { "" };
         let mut lines = Vec::new();
-        for line in label_lines(self.machine, arrow, *direction) {
+        for line in label_lines(self.machine, arrow, *style) {
             lines.push(format!("{{{}}}", escape(&line)?));
         }
         Ok(format!(
             "  \\draw[{tip}] (q{first}){path} (q{last});\n  \
-             \\node[message, {anchor}{style}] at {} {{{}}};\n",
+             \\node[message, {anchor}{alignment}] at {} {{{}}};\n",
             self.point(self.bands.place(layer, layout.layers[layer].middle(), across)),
             lines.join(r"\\")
         ))
@@ -187,11 +185,8 @@ impl Pen<'_> {
             .place(layer, layout.layers[layer].middle(), layout.lanes[lane])
     }
 
-    fn point(&self, Pair { along, across }: Pair) -> String {
-        let (x, y) = match self.plan.direction {
-            Direction::Down => (across, along),
-            Direction::Across | Direction::Stacked => (along, across),
-        };
+    fn point(&self, at: Pair) -> String {
+        let (x, y) = self.plan.style.upright(at);
         format!("({x:.2},{:.2})", -y)
     }
 }

@@ -3,9 +3,9 @@
 
 use std::collections::BTreeMap;
 
-use super::graph::FoldedGraph;
+use super::graph::{Arrow, FoldedGraph};
 use super::lanes::Lanes;
-use crate::output::layout::Pair;
+use crate::output::layout::{Label, Pair, choose_layers};
 
 /// How far a loop stands out from its state.
 pub const LOOP: f64 = 0.55;
@@ -105,26 +105,28 @@ impl Layout {
         }
     }
 
-    /// Chooses a layer and a side for each label. The labels with the fewest layers to
-    /// choose from go first, each into the layer where it makes the picture grow least.
-    /// The outermost lines have their labels outside.
+    /// Chooses a layer and a side for each label. The outermost lines have their labels
+    /// outside.
     fn place_labels(&mut self, graph: &FoldedGraph, lanes: &Lanes, sizes: &Sizes) {
-        let mut order: Vec<usize> = (0..graph.arrows.len()).collect();
-        order.sort_by_key(|arrow| graph.passage(&graph.arrows[*arrow]).len());
-        let crowding = |layer: &Layer| CLEARANCE * layer.items.len() as f64;
-        let mut loads: Vec<f64> = self.layers.iter().map(crowding).collect();
-        for number in order {
-            let (arrow, size) = (&graph.arrows[number], sizes.labels[number]);
-            let filled = |layer: usize| Pair {
-                along: self.layers[layer].thickness,
-                across: loads[layer],
-            };
-            let picture = Pair::of_layers((0..loads.len()).map(filled), GAP);
-            let area =
-                |layer: &usize| picture.area_with(filled(*layer), size) + loads[*layer];
-            let choices = graph.passage(arrow).step_by(2);
-            let best = choices.min_by(|a, b| area(a).total_cmp(&area(b)));
-            let chosen = best.unwrap_or(graph.layer(arrow.from));
+        let label = |(arrow, size): (&Arrow, &Pair)| match arrow.is_loop() {
+            true => Label {
+                size: Pair { across: size.across + LOOP, ..*size },
+                choices: vec![graph.layer(arrow.from)],
+            },
+            false => Label {
+                size: *size,
+                choices: graph.passage(arrow).step_by(2).collect(),
+            },
+        };
+        let labels = Vec::from_iter(graph.arrows.iter().zip(&sizes.labels).map(label));
+        let filled = self.layers.iter().map(|layer| Pair {
+            along: layer.thickness,
+            across: CLEARANCE * layer.items.len() as f64,
+        });
+        for (number, chosen) in
+            choose_layers(&labels, filled.collect(), GAP).into_iter().enumerate()
+        {
+            let size = labels[number].size;
             let layer = &mut self.layers[chosen];
             let at =
                 layer.items.partition_point(|item| item.lane < lanes.of_arrow[number]);
@@ -133,10 +135,8 @@ impl Layout {
                 (false, true) => 1.0,
                 _ => sizes.usual_side,
             };
-            let reach = size.across + if arrow.is_loop() { LOOP } else { 0.0 };
-            layer.items[at].reach[usize::from(side > 0.0)] += reach;
+            layer.items[at].reach[usize::from(side > 0.0)] += size.across;
             layer.thickness = layer.thickness.max(size.along);
-            loads[chosen] += reach;
             self.labels[number] = (chosen, side);
         }
     }

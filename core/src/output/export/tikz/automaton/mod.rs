@@ -18,7 +18,7 @@ use layout::{Layout, Sizes};
 use super::text::{escape, measure};
 use super::{Drawn, Excess, MOST_BYTES, check_sides};
 use crate::model::protocol::decompile::Machine;
-use crate::output::layout::Pair;
+use crate::output::layout::{Pair, Style};
 
 /// The most messages on one arrow.
 pub const MOST_LINES: usize = 200;
@@ -40,24 +40,19 @@ const LEAST_SCALE: f64 = 0.7;
 const FOLDS: [(usize, f64); 5] =
     [(1, 1.0), (16, 0.82), (8, 0.81), (4, 0.8), (MOST_LINES, 0.79)];
 
+/// The score of each of the usual styles.
+const PREFERENCES: [f64; 3] = [1.0, 0.98, 0.96];
+
 /// The height of a line of a label, what a label takes besides its text, and the least
 /// size of a state.
 const LINE: f64 = 0.37;
 const PADDING: f64 = 0.18;
 const STATE: f64 = 0.7;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Direction {
-    Across,
-    /// Across, with each message under its participants.
-    Stacked,
-    Down,
-}
-
 struct Plan<'a> {
     graph: &'a FoldedGraph,
     lanes: &'a Lanes,
-    direction: Direction,
+    style: Style,
     sizes: Sizes,
     layout: Layout,
 }
@@ -108,21 +103,14 @@ fn try_layouts(
     best: &mut (f64, Drawn),
 ) {
     let lanes = Lanes::new(graph);
-    let directions =
-        [(Direction::Across, 1.0), (Direction::Stacked, 0.98), (Direction::Down, 0.96)];
-    for (direction, preference) in directions {
+    for (style, preference) in Style::USUAL.into_iter().zip(PREFERENCES) {
         if best.0 >= score * preference {
             return;
         }
-        let sizes = sizes(machine, graph, direction);
+        let sizes = sizes(machine, graph, style);
         let layout = Layout::new(graph, &lanes, &sizes);
-        let plan = Plan { graph, lanes: &lanes, direction, sizes, layout };
-        let sides = |bands: &Bands| match direction {
-            Direction::Down => (bands.size.across, bands.size.along),
-            Direction::Across | Direction::Stacked => {
-                (bands.size.along, bands.size.across)
-            }
-        };
+        let plan = Plan { graph, lanes: &lanes, style, sizes, layout };
+        let sides = |bands: &Bands| style.upright(bands.size);
         let choices = [1, 2, 3, 4, 5, 6, 8, 12, 20].map(|count| {
             let bands = Bands::new(&plan.layout, &plan.sizes, count);
             let simplicity = if bands.count() > 1 { 0.78 } else { 1.0 };
@@ -162,25 +150,21 @@ fn fit((width, height): (f64, f64), score: f64) -> (f64, Option<f64>) {
     fits.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or(oversize)
 }
 
-fn sizes(machine: Machine, graph: &FoldedGraph, direction: Direction) -> Sizes {
-    let turned = |(width, height): (f64, f64)| match direction {
-        Direction::Down => Pair { along: height, across: width },
-        Direction::Across | Direction::Stacked => Pair { along: width, across: height },
-    };
+fn sizes(machine: Machine, graph: &FoldedGraph, style: Style) -> Sizes {
     let label = |arrow: &Arrow| {
-        let lines = label_lines(machine, arrow, direction);
+        let lines = label_lines(machine, arrow, style);
         let width = lines.iter().map(|line| measure(line)).fold(0.3, f64::max);
-        turned((width + PADDING, LINE * lines.len() as f64 + PADDING / 2.0))
+        style.turned((width + PADDING, LINE * lines.len() as f64 + PADDING / 2.0))
     };
-    let state = |state: &_| turned(state_size(&machine.names.of(*state)));
+    let state = |state: &_| style.turned(state_size(&machine.names.of(*state)));
     let title = machine
         .owner
         .map_or(0.0, |owner| measure(machine.alphabet.name(owner)));
-    let mut start = turned((title + 0.25, if title > 0.0 { 0.55 } else { 0.25 }));
+    let mut start = style.turned((title + 0.25, if title > 0.0 { 0.55 } else { 0.25 }));
     start.along += 0.4;
     // Height is scarcer than width, so the arrow comes from the left if that is free.
     let is_entered = graph.arrows.iter().any(|arrow| arrow.to == 0);
-    if direction == Direction::Down && machine.owner.is_none() && !is_entered {
+    if style.runs_down && machine.owner.is_none() && !is_entered {
         let across = state(&0).across + 2.0 * start.along;
         start = Pair { along: 0.0, across };
     }
@@ -188,7 +172,7 @@ fn sizes(machine: Machine, graph: &FoldedGraph, direction: Direction) -> Sizes {
         states: graph.states.iter().map(state).collect(),
         labels: graph.arrows.iter().map(label).collect(),
         start,
-        usual_side: if direction == Direction::Down { 1.0 } else { -1.0 },
+        usual_side: if style.runs_down { 1.0 } else { -1.0 },
     }
 }
 
@@ -199,14 +183,14 @@ fn state_size(name: &str) -> (f64, f64) {
 }
 
 /// The lines of an arrow's label. As in a term, a dot means "and then", and a plus "or".
-fn label_lines(machine: Machine, arrow: &Arrow, direction: Direction) -> Vec<String> {
+fn label_lines(machine: Machine, arrow: &Arrow, style: Style) -> Vec<String> {
     let Machine { alphabet, owner, .. } = machine;
     let mut lines = Vec::new();
     for (number, word) in arrow.words.iter().enumerate() {
         for (at, letter) in word.iter().enumerate() {
             let before = if number > 0 && at == 0 { "+ " } else { "" };
             let after = if at + 1 < word.len() { " ." } else { "" };
-            if direction == Direction::Stacked && owner.is_none() {
+            if style.is_stacked && owner.is_none() {
                 let [from, to] = alphabet.ends(*letter).map(|role| alphabet.name(role));
                 lines.push(format!("{before}{from} → {to} :"));
                 lines.push(format!("{}{after}", alphabet.label(*letter)));
