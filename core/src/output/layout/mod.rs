@@ -2,8 +2,9 @@
 //!
 //! Parallel transitions are merged into one edge, straight runs of edges are folded into
 //! chains, states are put in ranks, and each label goes in the layer where the picture grows
-//! least. States and edges are known only by their numbers. The coordinates are left to the
-//! caller: the page asks Graphviz for them, and the export to TikZ works them out itself.
+//! least, in whichever style it is drawn. States and edges are known only by their numbers.
+//! The coordinates are left to the caller: the page asks Graphviz for them, and the export
+//! to TikZ works them out itself. `docs/architecture.md` says why.
 
 mod chains;
 mod labels;
