@@ -52,7 +52,7 @@ test("from writing an exercise to grading its answers", async ({ app, browser })
   await expect(student.editor).toHaveText(HEADER.replaceAll("\n", "") + GUESS);
   await student.click("Try it");
   await student.write("protocol G = p -> q : { a, b } . r -> t : { a, b };");
-  await expect(grade(student)).toContainText("Not yet. This must not be a whole run of G");
+  await expect(grade(student)).toContainText("which must not happen there");
   await student.click("Play the run");
   await expect(student.position).toHaveText("Step 2");
   await student.write(told("x", "y"));
@@ -78,7 +78,7 @@ test("from writing an exercise to grading its answers", async ({ app, browser })
   await app.click("Grade");
   await expect(app.page.getByRole("row")).toHaveText([
     "Line 1 (=Ann)Passed",
-    "BobFailedG has to be realizable.",
+    /^BobFailedG has to be realizable\. /,
     /^CyUnreadableThis link is cut off/,
   ]);
   expect(await saved(app, "Save as CSV")).toContain(

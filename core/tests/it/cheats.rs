@@ -193,9 +193,9 @@ fn global_types() {
         "protocol G = ann -> bob : hi .",
         &[
             ("bob -> cat : news . bob -> ann : { bye } . end;", ""),
-            ("bob -> ann : bye . bob -> cat : news;", "must not be a whole run"),
-            ("bob -> cat : news . (bob -> ann : bye + end);", "must not be a whole run"),
-            ("bob -> cat : news . bob -> ann : bye(int);", "must not be a whole run"),
+            ("bob -> ann : bye . bob -> cat : news;", "which must not happen there"),
+            ("bob -> cat : news . (bob -> ann : bye + end);", "more has to follow"),
+            ("bob -> cat : news . bob -> ann : bye(int);", "which must not happen there"),
         ],
     );
     try_lesson(
@@ -203,10 +203,10 @@ fn global_types() {
         "protocol G = guest -> bar : { bye, tea . bar -> guest : bill }",
         &[
             ("+ guest -> bar : water . bar -> guest : free;", ""),
-            ("+ guest -> bar : water;", "must not be a whole run"),
+            ("+ guest -> bar : water;", "more has to follow"),
             (
                 "+ guest -> bar : water . rec X . bar -> guest : free . X;",
-                "must not start",
+                "which must not happen there",
             ),
         ],
     );
@@ -220,9 +220,9 @@ fn global_types() {
             ),
             (
                 "ann -> shop : { buy, quit } . shop -> bank : charge;",
-                "must not be a whole run",
+                "which must not happen there",
             ),
-            ("ann -> shop : { buy, quit };", "must not be a whole run"),
+            ("ann -> shop : { buy, quit };", "more has to follow"),
         ],
     );
 }
@@ -253,8 +253,8 @@ fn repairs() {
             ("q -> u : go . u -> t : go . r -> t : b;", ""),
             ("u -> v : go . r -> t : b;", "must not be possible"),
             ("(q -> r : go)* . r -> t : b;", "must not be possible"),
-            ("q -> r : b;", "must not be a whole run"),
-            ("q -> r : go . r -> t : b(int);", "must not be a whole run"),
+            ("q -> r : b;", "more has to follow"),
+            ("q -> r : go . r -> t : b(int);", "more has to follow"),
         ],
     );
     try_lesson(
@@ -297,7 +297,7 @@ fn repairs() {
                 "{ m1 . r -> q : m1, m2 . r -> q : m2 }; //! network: rendezvous",
                 "over FIFO",
             ),
-            ("{ m1, m2 } . r -> q : { m1, m2 };", "must not be a whole run"),
+            ("{ m1, m2 } . r -> q : { m1, m2 };", "which must not happen there"),
         ],
     );
     try_lesson(
@@ -309,7 +309,10 @@ fn repairs() {
                 "ann -> shop : order . bank -> ann : x . bank -> shop : paid;",
                 "over mailboxes",
             ),
-            ("ann -> shop : order || bank -> shop : paid;", "must not be a whole run"),
+            (
+                "ann -> shop : order || bank -> shop : paid;",
+                "which must not happen there",
+            ),
         ],
     );
 }

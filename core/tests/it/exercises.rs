@@ -42,11 +42,11 @@ fn a_repair_has_to_keep_the_words() {
             (&TOLD.replace('G', "H"), "still needs `G`"),
             (
                 "protocol G = p -> q : a . r -> t : a;",
-                "At the start, `G` lacks a message that should go from p to q.",
+                "At the start, `G` no longer allows `p → q : b`",
             ),
             (
                 "protocol G = p -> q : { a, b } . r -> t : { a, b };",
-                "must not be a whole run",
+                "which must not happen there",
             ),
             ("system G { p = end; }", "has to be realizable"),
             (
@@ -88,7 +88,7 @@ fn words_are_compared_up_to_reordering_and_beyond_any_short_search() {
             ("protocol G = rec X . p -> q : a . p -> q : a . X;", ""),
             (
                 "protocol G = rec X . p -> q : { a . X, b . X };",
-                "must not start like this: `p → q : b`",
+                "allows `p → q : b`, which must not happen",
             ),
         ],
     );
@@ -344,7 +344,7 @@ fn independent_messages_may_be_swapped_inside_a_loop() {
             (&with("r -> t : log . p -> q : job"), ""),
             (&with("r -> t : log . t -> p : go . p -> q : job"), ""),
             // Each participant sees the same as before, but the counts no longer agree.
-            (&with("r -> t : log + p -> q : job"), "must not be a whole run"),
+            (&with("r -> t : log + p -> q : job"), "more has to follow"),
         ],
     );
     // Here a message moves past any number of others, so the comparison has to use the

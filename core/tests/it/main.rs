@@ -17,6 +17,7 @@ mod edges;
 mod exercises;
 mod explanations;
 mod exports;
+mod failed_goals;
 mod families;
 mod fixes;
 mod frozen;

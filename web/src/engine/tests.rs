@@ -197,17 +197,25 @@ fn each_exercise_is_solved_by_its_solution_and_by_no_shortcut() {
 fn answers_that_miss_the_point_of_a_lesson_do_not_pass() {
     let water = "guest -> bar : { tea . bar -> guest : bill, bye, water . bar -> guest :";
     for (id, term, reason) in [
-        ("knowledge", "p -> q : { a, b } . r -> t : { a, b }", "must not be a whole run"),
+        (
+            "knowledge",
+            "p -> q : { a, b } . r -> t : { a, b }",
+            "which must not happen there",
+        ),
         (
             "knowledge",
             "p -> q : { a . q -> t : a . r -> t : a, b . q -> t : b . r -> t : b }",
             "`G@t` must not offer",
         ),
-        ("choice", &format!("{water} {{ free, bill }} }}"), "must not be a whole run"),
+        (
+            "choice",
+            &format!("{water} {{ free, bill }} }}"),
+            "which must not happen there",
+        ),
         (
             "choice",
             &format!("{water} pay . bar -> guest : free }}"),
-            "must not be a whole run",
+            "which must not happen there",
         ),
     ] {
         let document = Document::parse(&format!("protocol G = {term};"), None);

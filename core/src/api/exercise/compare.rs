@@ -4,16 +4,17 @@
 use rustc_hash::FxHashMap;
 
 use super::Unmet;
+use super::difference::Comparison;
 use super::follow::can_follow;
-use super::judge::{Finding, Judge, needs, spelt, unmet};
+use super::judge::{Finding, Judge, after, needs, unmet};
 use super::livelock::{Livelock, find_livelock};
 use super::runs::RunPattern;
 use super::same::{Cause, Divergence, changed_code, changed_payload, divergence};
 use super::shape::parsed_claim;
-use super::words::{ExtraWord, extra_word, have_same_projections};
+use super::words::{extra_word, have_same_projections};
 use crate::analysis::check;
 use crate::analysis::realizability::{Classified, Outcome};
-use crate::base::automata::{Dfa, Letter};
+use crate::base::automata::{Dfa, Edge, Letter};
 use crate::base::budget::{Bounded, Budget, side_share};
 use crate::base::prose::code;
 use crate::model::document::{Document, Meaning, Model};
@@ -32,14 +33,6 @@ const PROOF_DIVISOR: u64 = 4;
 
 fn leave(name: &str) -> Unmet {
     Unmet::new(format!("Leave {} as it was.", code(name)))
-}
-
-fn after(run: &[Step]) -> String {
-    if run.is_empty() {
-        "At the start".to_owned()
-    } else {
-        format!("After {}", spelt(run))
-    }
 }
 
 /// Finds a loop in `own` that has no way out. Comparing words misses such a loop once its
@@ -120,7 +113,14 @@ impl Judge<'_> {
             }
             _ => Some(leave(name)),
         };
-        Ok(found.map(|difference| Unmet { reason: leave(name).reason, ..difference }))
+        let plea = leave(name).reason;
+        Ok(found.map(|difference| match difference.run {
+            Some(_) => Unmet {
+                reason: format!("{plea} {}", difference.reason),
+                ..difference
+            },
+            None => Unmet { reason: plea, ..difference },
+        }))
     }
 
     pub(super) fn words(
@@ -131,7 +131,7 @@ impl Judge<'_> {
         may_add: bool,
         budget: &mut Budget,
     ) -> Finding {
-        let (model, shown) = (&self.answer.model, code(name));
+        let model = &self.answer.model;
         let found = model.find(name).and_then(|item| Some((item, model.protocol(item)?)));
         let Some(((item, own), target)) = found.zip(given.protocol(wanted)) else {
             return needs("the protocol ", name);
@@ -180,7 +180,7 @@ impl Judge<'_> {
                 }
             }
         });
-        let (ExtraWord { word, is_whole }, is_extra) = match (extra, missing) {
+        let (word, is_extra) = match (extra, missing) {
             (Ok(Some(extra)), _) => (extra, true),
             (_, Ok(Some(missing))) => (missing, false),
             (extra, missing) => {
@@ -193,44 +193,17 @@ impl Judge<'_> {
                 return self.payloads(given, &target.alphabet, budget);
             }
         };
-        let run = alphabet.steps(&word);
-        let pattern = RunPattern {
-            run: &run,
-            counts: &|step| old.contains_key(step),
-            network: Network::Rendezvous,
-            is_loose: false,
+        let comparison = Comparison {
+            name,
+            own,
+            alphabet: &alphabet,
+            adds,
+            is_given: !self.written.is_secret && given.name(wanted).text == name,
         };
-        let attempt = own
-            .canonical()
-            .and_then(|system| pattern.in_system(system, budget))
-            .ok();
-        let stop = attempt
-            .as_ref()
-            .and_then(|attempt| Some((attempt.matched, run.get(attempt.matched)?)));
-        let ignoring = if adds { ", leaving new messages aside" } else { "" };
-        let reason = match stop {
-            _ if is_extra && is_whole && run.is_empty() => {
-                format!("{shown} must not end at once{ignoring}.")
-            }
-            _ if is_extra && is_whole => format!(
-                "This must not be a whole run of {shown}{ignoring}: {}.",
-                spelt(&run)
-            ),
-            _ if is_extra => {
-                format!("{shown} must not start like this{ignoring}: {}.", spelt(&run))
-            }
-            Some((at, Step { from, to, .. })) => {
-                format!(
-                    "{}, {shown} lacks a message that should go from {from} to {to}.",
-                    after(&run[..at])
-                )
-            }
-            None if is_whole => format!("{}, {shown} must be able to end.", after(&run)),
-            None => format!("This run must be possible: {}.", spelt(&run)),
-        };
-        let steps =
-            attempt.map_or_else(|| run.clone(), |attempt| attempt.shown(&pattern));
-        Ok(Some(Unmet::new(reason).shown(name, steps)))
+        Ok(Some(match is_extra {
+            true => comparison.extra(word, &theirs, budget),
+            false => comparison.missing(word, budget),
+        }))
     }
 
     /// Whether a protocol with its new messages erased is known to be realizable.
@@ -306,7 +279,7 @@ impl Judge<'_> {
                 code(path.iter().map(show).collect::<Vec<_>>().join(" . "))
             ),
         };
-        let mut lacking = None;
+        let (mut lacking, is_extra) = (None, matches!(cause, Cause::Extra(_)));
         let reason = match cause {
             Cause::Owner if theirs.alphabet.is_binary() => {
                 return unmet(format!("{shown} has to be a binary type."));
@@ -325,16 +298,25 @@ impl Judge<'_> {
             Cause::Finality(false) => format!("{when}, {shown} must be able to end."),
             Cause::Missing(letter) => {
                 let step = lacking.insert(theirs.alphabet.step(letter));
-                let what = match (
+                let (sends, is_binary) = (
                     theirs.alphabet.ends(letter)[0] == wanted.role,
                     theirs.alphabet.is_binary(),
-                ) {
+                );
+                let is_alike = |edge: &Edge| {
+                    let offered = own.alphabet.step(edge.letter);
+                    (&offered.from, &offered.to) == (&step.from, &step.to)
+                };
+                let state = own.dfa.run(endpoint.state, &path);
+                let has_one =
+                    state.is_some_and(|state| own.dfa.edges(state).iter().any(is_alike));
+                let what = match (sends, is_binary) {
                     (true, true) => "a send".to_owned(),
                     (false, true) => "a receive".to_owned(),
                     (true, false) => format!("a send to {}", step.to),
                     (false, false) => format!("a receive from {}", step.from),
                 };
-                format!("{when}, {shown} lacks {what}.")
+                let besides = if has_one { ", besides what it has there" } else { "" };
+                format!("{when}, {shown} lacks {what}{besides}.")
             }
         };
         let mut run = own.alphabet.steps(&path);
@@ -359,7 +341,10 @@ impl Judge<'_> {
         });
         Ok(Some(match played {
             Some((item, attempt)) => {
-                Unmet::new(reason).shown(&model.key(item), attempt.shown(&pattern))
+                let is_taken = is_extra && attempt.matched == run.len();
+                let found =
+                    Unmet::new(reason).shown(&model.key(item), attempt.shown(&pattern));
+                found.at_last(|step| is_taken && (pattern.counts)(step))
             }
             None => Unmet { run: Some(run), ..Unmet::new(reason) },
         }))

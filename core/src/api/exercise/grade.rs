@@ -63,6 +63,10 @@ pub struct Unmet {
     /// with the first step that it cannot take.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub run: Option<Vec<Step>>,
+    /// The number of the step of the run, from 1, that is at fault. If there is none, the
+    /// fault is in what can or cannot come after the steps that the answer takes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wrong_step: Option<usize>,
 }
 
 impl Grade {
@@ -134,7 +138,14 @@ impl Unmet {
             item,
             network,
             run,
+            wrong_step: None,
         }
+    }
+
+    /// Puts the fault on the last step of the run that `is_wrong`.
+    pub(super) fn at_last(self, is_wrong: impl Fn(&Step) -> bool) -> Unmet {
+        let last = self.run.as_ref().and_then(|run| run.iter().rposition(is_wrong));
+        Unmet { wrong_step: last.map(|step| step + 1), ..self }
     }
 
     pub(super) fn shown(self, item: &str, run: Vec<Step>) -> Unmet {

@@ -40,6 +40,15 @@ pub fn spelt(run: &[Step]) -> String {
     format!("`{}`", if run.is_empty() { "end".to_owned() } else { steps.join(" . ") })
 }
 
+/// The words that start a sentence about the point after `run`.
+pub fn after(run: &[Step]) -> String {
+    if run.is_empty() {
+        "At the start".to_owned()
+    } else {
+        format!("After {}", spelt(run))
+    }
+}
+
 /// The words that name a network after a verb. Rendezvous is the default, and gets none.
 pub fn over(network: Network) -> &'static str {
     match network {
@@ -72,6 +81,23 @@ fn stranded(item: &str, stranding: Stranding, network: Option<Network>) -> Unmet
             );
             Unmet { undecided: true, ..Unmet::new(reason) }
         }
+    }
+}
+
+/// What stands between an item and the verdict that is wanted.
+fn shortfall(report: &ItemReport) -> String {
+    let witness = report
+        .witness
+        .as_ref()
+        .filter(|_| report.verdict != Verdict::IllTyped);
+    let cause = witness.and_then(|witness| match &witness.blame {
+        Some(blame) => Some(&blame.text),
+        None if witness.lost_after.is_some() => witness.explanation.last(),
+        None => witness.explanation.first(),
+    });
+    match cause {
+        Some(cause) => cause.clone(),
+        None => format!("So far the verdict is: {}", report.summary),
     }
 }
 
@@ -178,10 +204,10 @@ impl Judge<'_> {
                 (format!("{shown} has to {goal}{over}. {}", report.summary), true)
             }
             (verdict, _) if verdict != wanted => {
-                (format!("{shown} has to {goal}{over}."), false)
+                (format!("{shown} has to {goal}{over}. {}", shortfall(&report)), false)
             }
             (Verdict::WellTyped, Status::Fails) => {
-                (format!("{shown} can still get stuck."), false)
+                (format!("{shown} can still get stuck. {}", shortfall(&report)), false)
             }
             (Verdict::WellTyped, Status::Unknown) => {
                 (format!("Whether {shown} can get stuck is unknown."), true)
@@ -196,6 +222,7 @@ impl Judge<'_> {
         Ok(Some(match report.witness {
             Some(witness) => Unmet {
                 network: has_network.then_some(network),
+                wrong_step: witness.lost_after,
                 ..found.shown(&key, witness.run)
             },
             None => found,
@@ -251,10 +278,13 @@ impl Judge<'_> {
         {
             return Ok(None);
         }
-        let run = evidence
+        let (why, run) = evidence
             .remove(property)
-            .and_then(|evidence| evidence.words.into_iter().next());
-        let found = Unmet::new(format!("{} has to be {property}.", code(name)));
+            .map(|evidence| {
+                (format!(" {}", evidence.text), evidence.words.into_iter().next())
+            })
+            .unwrap_or_default();
+        let found = Unmet::new(format!("{} has to be {property}.{why}", code(name)));
         Ok(Some(Unmet {
             network: Some(Network::Rendezvous),
             ..found.shown(name, run.unwrap_or_default())

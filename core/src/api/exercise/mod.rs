@@ -7,6 +7,7 @@
 mod allows;
 mod compare;
 mod construct;
+mod difference;
 mod excerpt;
 mod follow;
 mod goal;

@@ -200,7 +200,7 @@ impl Judge<'_> {
             let (shown, most) = (code(name), count(most, "thread"));
             let reason =
                 format!("{shown} may have only {most} at a time, and has {threads}.");
-            Unmet::new(reason).shown(&model.key(item), run)
+            Unmet::new(reason).shown(&model.key(item), run).at_last(|_| true)
         }))
     }
 }
