@@ -94,3 +94,53 @@ fn a_counterexample_over_queues_says_who_overtook_whom_and_who_spoke_too_soon() 
         assert_eq!(says(source, network).last().unwrap(), sentence);
     }
 }
+
+const ATM: &str = "rec X . client -> atm : pin(int) . atm -> bank : check(int) . bank -> atm : { ok . atm -> client : cash, wrong . X }";
+
+#[test]
+fn a_realizable_protocol_says_how_the_uninformed_learn() {
+    let told = |source: &str| check_on(source, Network::Rendezvous).uninformed;
+    assert_eq!(
+        told(ATM),
+        [
+            "Nobody tells client of `bank → atm : ok`, after which it must not go on with `pin(int)`. So client offers both `atm!pin(int)` and `atm?cash`, and learns by which is taken. That needs a rendezvous, in which atm can refuse the message."
+        ]
+    );
+    assert!(
+        told("p -> q : a . r -> q : x + p -> q : b")[0]
+            .contains("offers `q!x` in any case")
+    );
+    for informed in [
+        &ATM.replace("wrong . X", "wrong . atm -> client : again . X"),
+        "p -> q : a + q -> p : b",
+        "p -> q : a . r -> t : { x, y }",
+        "p -> q : a . r -> t : x + r -> t : y . p -> q : a",
+    ] {
+        assert_eq!(told(informed), [""; 0], "{informed}");
+    }
+}
+
+#[test]
+fn the_blame_falls_on_whom_the_repairs_tell() {
+    let split = "r -> t : hello . (p -> q : a . r -> t : a + p -> q : b . r -> t : b)";
+    let figure = "p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2";
+    let cases = [(ATM, "client", "bank"), (split, "r", "p"), (figure, "r", "p")];
+    for (source, uninformed, chooser) in cases {
+        for &network in Network::ALL {
+            let Some(witness) = check_on(source, network).witness else { continue };
+            let (blame, said) =
+                (witness.blame.unwrap().text, witness.explanation.join(" "));
+            assert!(blame.starts_with(&format!("{uninformed} ")), "{network:?} {blame}");
+            assert_eq!(
+                witness.run[witness.lost_after.unwrap() - 1].from,
+                uninformed,
+                "{said}"
+            );
+            assert!(!said.contains(&format!("{chooser} cannot know")), "{said}");
+        }
+    }
+    let mut options = rendez::Options::default();
+    options.network = Network::Fifo;
+    let repairs = crate::read(ATM).repair(None, &options).unwrap();
+    assert!(repairs[0].fix.title.contains("tell client"), "{repairs:?}");
+}

@@ -15,7 +15,7 @@ fn a_protocol_that_works_under_rendezvous_only_says_why() {
     let cases = [
         (
             "p -> q : m1 . r -> q : m1 + p -> q : m2 . r -> q : m2",
-            "the receiver loses its veto.",
+            "a queue takes a message that its receiver would have refused.",
         ),
         ("p -> q : m + q -> p : m", "both can send at once."),
         (

@@ -51,6 +51,7 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
             }
             if report.verdict == Verdict::Realizable {
                 <p>{ "Each participant can follow its own automaton, and needs to know only what it has sent and received itself." }</p>
+                { paragraphs(&mut explainer, &report.uninformed) }
             }
             if let Some(witness) = witness {
                 <h3>{ if is_ill_typed { "What it leads to" } else { "The cause" } }</h3>

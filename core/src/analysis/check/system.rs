@@ -1,7 +1,9 @@
 //! Checks a protocol or a system under rendezvous, which every other network builds on.
 
 use super::Options;
-use crate::analysis::explain::{self, Blame, Explainer, Explanation, Finding};
+use crate::analysis::explain::{
+    self, Blame, Explainer, Explanation, Finding, Uninformed,
+};
 use crate::analysis::realizability::queues::{self, Open};
 use crate::analysis::realizability::{
     self, Classified, Method, Outcome, Undecided, Witness, WitnessKind,
@@ -62,14 +64,25 @@ pub struct QueueFacts {
 /// A run that has been replayed, and why it is wrong.
 pub struct Counterexample {
     pub kind: WitnessKind,
+    pub network: Network,
     pub moves: Vec<Move>,
     pub explanation: Explanation,
-    /// Who lacks which knowledge. This is meaningful only if the system consists of the
-    /// protocol's own projections.
-    pub blame: Option<Blame>,
     pub is_complete: bool,
     /// The participants that are not done at the end of the run.
     pub waiting: Vec<Role>,
+}
+
+impl Counterexample {
+    /// Its run in `system`. A missing run has none.
+    pub fn run<'a>(&self, system: &'a System) -> Option<Run<'a>> {
+        let run = Run::of(Semantics::new(system, self.network), &self.moves);
+        run.filter(|_| self.kind != WitnessKind::Missing)
+    }
+
+    /// Who lacks which knowledge. `system` must consist of the protocol's own projections.
+    pub fn blame(&self, system: &System) -> Option<Blame> {
+        Blame::of(&self.explanation.findings, &self.run(system)?)
+    }
 }
 
 pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemCheck<'a> {
@@ -115,7 +128,9 @@ impl Decided<'_> {
                 let run = run.iter().copied().map(Move::Exchange).collect();
                 Decision::Fails(
                     *method,
-                    self.explained(Network::Rendezvous, Witness { kind: *kind, run }),
+                    self.guess_shown(
+                        self.explained(Network::Rendezvous, Witness { kind: *kind, run }),
+                    ),
                 )
             }
         }
@@ -139,7 +154,7 @@ impl Decided<'_> {
             queues::Outcome::Unknown(open) => Decision::Unknown(open),
             queues::Outcome::Fails(method, witness) => Decision::Fails(
                 method,
-                self.overtaking_shown(network, self.explained(network, witness)),
+                self.overtaking_shown(self.guess_shown(self.explained(network, witness))),
             ),
         }
     }
@@ -253,14 +268,42 @@ impl Decided<'_> {
         Budget::new(side_share(self.options.budget))
     }
 
+    /// Who offers a send without knowing whether it is allowed. The system must be the
+    /// protocol's own, and realize it under rendezvous.
+    pub fn uninformed(&self) -> Vec<Uninformed> {
+        let found = self
+            .protocol
+            .map(|protocol| explain::uninformed(protocol, &mut self.small_budget()));
+        found.unwrap_or_default()
+    }
+
+    /// Reorders a counterexample so that it goes wrong with the step of whoever lacks the
+    /// knowledge.
+    fn guess_shown(&self, found: Counterexample) -> Counterexample {
+        let reordered = || {
+            let step = found.explanation.lost_after? - 1;
+            self.explainer(&found.run(self.system)?).with_guess_last(step)
+        };
+        match reordered() {
+            Some(run) => self.explained(found.network, Witness { kind: found.kind, run }),
+            None => found,
+        }
+    }
+
+    fn explainer<'r>(&'r self, run: &'r Run) -> Explainer<'r> {
+        Explainer {
+            protocol: self.protocol,
+            run,
+            works_under_rendezvous: matches!(self.outcome, Outcome::Holds(_)),
+            steps: self.options.budget,
+        }
+    }
+
     /// Reorders a counterexample so that it shows one message overtaking another. This
     /// applies where a receive takes the place of a message that is sent later, or not at
     /// all. If it can be, that message is then sent first.
-    fn overtaking_shown(
-        &self,
-        network: Network,
-        found: Counterexample,
-    ) -> Counterexample {
+    fn overtaking_shown(&self, found: Counterexample) -> Counterexample {
+        let network = found.network;
         let semantics = Semantics::new(self.system, network);
         let reordered = || {
             let Finding::OutOfTurn { step, due, waiting } =
@@ -307,8 +350,7 @@ impl Decided<'_> {
         network: Network,
         Witness { kind, run: moves }: Witness<Move>,
     ) -> Counterexample {
-        let (protocol, system, steps) = (self.protocol, self.system, self.options.budget);
-        let works_under_rendezvous = matches!(self.outcome, Outcome::Holds(_));
+        let system = self.system;
         let run = Run::of(Semantics::new(system, network), &moves);
         let Some(run) = run.filter(|_| kind != WitnessKind::Missing) else {
             let sent = moves.iter().filter(|step| !matches!(step, Move::Receive(_)));
@@ -321,18 +363,16 @@ impl Decided<'_> {
                 kind,
                 moves,
                 explanation,
-                blame: None,
+                network,
                 is_complete: false,
                 waiting: Vec::new(),
             };
         };
-        let explanation =
-            Explainer { protocol, run: &run, works_under_rendezvous, steps }
-                .explain(kind);
+        let explanation = self.explainer(&run).explain(kind);
         Counterexample {
             kind,
             moves,
-            blame: Blame::of(&explanation.findings, &run),
+            network,
             explanation,
             is_complete: run.is_complete(),
             waiting: explain::waiting(system, &run.now().states),

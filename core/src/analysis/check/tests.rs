@@ -129,7 +129,9 @@ fn all_that_is_said_of_a_counterexample_is_shown_by_its_run() {
                     run,
                 };
                 verify(&judge, &found, &source, &mut tally);
-                if let Some(blame) = found.blame.filter(|_| item == ItemId(0)) {
+                if let Some(blame) =
+                    found.blame(decided.system).filter(|_| item == ItemId(0))
+                {
                     verify_ignorance(&judge, &blame, &source);
                     let spared = verify_places(&judge, &blame, &document.model, &source);
                     tally.add(format!("some places spared {}", spared > 0));

@@ -80,6 +80,39 @@ impl Explainer<'_> {
         })
     }
 
+    /// The same run in an order that goes wrong with the step of whoever lacks the
+    /// knowledge, if `step`, with which it goes wrong now, is not that one.
+    ///
+    /// Of two steps that clash, either can come first. The one at fault is a guess: the
+    /// protocol has it only after messages that did not lead to it in the run.
+    pub fn with_guess_last(self, step: usize) -> Option<Vec<Move>> {
+        let (protocol, moves) = (self.protocol?, self.run.moves());
+        if matches!(moves[step], Move::Receive(_)) {
+            return None;
+        }
+        let mut budget = self.budget();
+        let mut presumed = |step: usize| {
+            let mut past = vec![false; moves.len()];
+            self.run.mark_past(step, &mut past);
+            let (views, alphabet) =
+                (self.run.views(|at| past[at]), self.run.semantics.alphabet());
+            let paths =
+                views.find(protocol, alphabet, Extent::Prefix, &mut budget).ok()??;
+            Some(paths.iter().flatten().filter(|(_, seen)| *seen == 0).count())
+        };
+        let (own, after) = (presumed(step)?, self.clashing_steps(protocol, step).ok()?);
+        let guess = after
+            .iter()
+            .rev()
+            .copied()
+            .find(|other| presumed(*other) > Some(own))?;
+        let mut first: Vec<bool> = (0..moves.len()).map(|at| at < guess).collect();
+        for other in after.iter().chain([&step]).filter(|other| **other != guess) {
+            self.run.mark_past(*other, &mut first);
+        }
+        Some(self.run.hoisted(&first).filter(|_| !first[guess])?.moves().to_vec())
+    }
+
     fn out_of_turn(self, step: usize, due: Vec<Letter>) -> Finding {
         let (moves, alphabet) = (self.run.moves(), self.run.semantics.alphabet());
         let (actor, sent) = (moves[step].actors(alphabet).next(), self.run.send_of(step));

@@ -13,10 +13,12 @@ mod ending;
 #[cfg(test)]
 mod tests;
 pub mod threads;
+mod uninformed;
 
 pub use blame::{Blame, Unknown};
 pub use cause::Cause;
 pub use ending::{missing, waiting};
+pub use uninformed::{Uninformed, uninformed};
 
 use crate::analysis::realizability::WitnessKind;
 use crate::base::automata::Letter;

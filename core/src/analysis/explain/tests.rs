@@ -176,3 +176,35 @@ fn every_finding_about_a_missing_path_is_true() {
     });
     tally.require(10, &["Refused", "CannotStop"]);
 }
+
+#[test]
+fn whoever_is_called_uninformed_is_so() {
+    let mut tally = Tally::default();
+    for_seeds(600, |rng| {
+        let (protocol, _, source) = subject(rng);
+        let (document, machines) = (read(&source), protocol.project());
+        let projected = first_protocol(&document);
+        for found in uninformed(projected, &mut Budget::new(1_000_000)) {
+            let message = |letter: &Letter| message_of(&projected.alphabet.step(*letter));
+            let path: Vec<Event> =
+                found.path.iter().map(|letter| (message(letter), None)).collect();
+            let naive = Naive(&machines, Network::Rendezvous);
+            let judge = FindingJudge {
+                protocol: &protocol,
+                naive,
+                alphabet: &projected.alphabet,
+                end: naive.after(&path),
+                run: path.clone(),
+            };
+            let allows = |length: usize| {
+                let send = (message(&found.send), Some(crate::Action::Send));
+                let events = [&path[..length], &[send]].concat();
+                judge.agrees(&protocol, &views_of(events), |_| false)
+            };
+            assert!(allows(path.len() - 1) && !allows(path.len()), "{source}{found:?}");
+            assert!(!projected.alphabet.involves(found.path[path.len() - 1], found.role));
+            tally.add("uninformed");
+        }
+    });
+    tally.require(20, &["uninformed"]);
+}

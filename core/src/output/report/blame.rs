@@ -14,7 +14,9 @@ const MOST_PLACES: usize = 8;
 
 /// There is none unless `item` is a protocol.
 pub fn blame(model: &Model, item: ItemId, found: &Counterexample) -> Option<Blame> {
-    let (alphabet, blame) = (&model.protocol(item)?.alphabet, found.blame.as_ref()?);
+    let protocol = model.protocol(item)?;
+    let (alphabet, blame) =
+        (&protocol.alphabet, &found.blame(protocol.canonical().ok()?)?);
     let places = blame
         .letter
         .map(|letter| model.occurrences(item, letter, &blame.clues));

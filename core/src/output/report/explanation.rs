@@ -1,6 +1,6 @@
 //! One sentence for each finding. It may claim only what the finding means.
 
-use crate::analysis::explain::{Cause, Finding, LocalState, Remainder};
+use crate::analysis::explain::{Cause, Finding, LocalState, Remainder, Uninformed};
 use crate::base::automata::Letter;
 use crate::base::prose::{code, list};
 use crate::model::network::Move;
@@ -23,10 +23,33 @@ pub fn cause(cause: Cause) -> &'static str {
             "a participant can speak too soon, while a message is on its way to it"
         }
         Cause::MailboxOrder => "another message can reach the mailbox first",
-        Cause::LostVeto => "the receiver loses its veto",
+        Cause::LostVeto => "a queue takes a message that its receiver would have refused",
         Cause::StopsEarly => "everyone can stop too soon",
         Cause::Unread => "a message can be left unread",
     }
+}
+
+/// How a participant gets by without being told of a choice.
+pub fn uninformed(
+    Uninformed { role, path, send, offers }: &Uninformed,
+    alphabet: &Alphabet,
+) -> String {
+    let (words, name) = (Wording { alphabet, moves: &[] }, alphabet.name(*role));
+    let all = list(
+        offers.iter().map(|letter| code(alphabet.show(*letter, Some(*role)))),
+        "and",
+    );
+    let how = match offers.len() {
+        1 => format!("offers {all} in any case, and learns by whether that is taken"),
+        2 => format!("offers both {all}, and learns by which is taken"),
+        _ => format!("offers {all} together, and learns by which is taken"),
+    };
+    format!(
+        "Nobody tells {name} of {}, after which it must not go on with {}. So {name} {how}. That needs a rendezvous, in which {} can refuse the message.",
+        list(path.last().map(|letter| words.show(*letter)), "and"),
+        words.label(*send),
+        words.names(*send)[1]
+    )
 }
 
 impl<'a> Wording<'a> {

@@ -71,6 +71,10 @@ pub struct ItemReport {
     pub summary: String,
     /// More sentences on why.
     pub reasons: Vec<String>,
+    /// For a protocol that is realizable, checked under rendezvous: how those who are not
+    /// told of a choice keep in step all the same, with one text for each of the first few.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub uninformed: Vec<String>,
     /// The limit that left the [status](Self::status) unknown, if one did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub stopped_at: Option<Limit>,
@@ -323,6 +327,7 @@ impl ItemReport {
             evidence,
             witness,
             fifo,
+            uninformed: Vec::new(),
             stopped_at: None,
             budget_ran_out: false,
             stranded: None,

@@ -1,7 +1,7 @@
 //! Words the outcome for a protocol or a system.
 
 use super::outcome::{self, Ending, answer, describe, witness};
-use super::{ItemReport, Limit, Status, Verdict, classes, queues, stranded};
+use super::{ItemReport, Limit, Status, Verdict, classes, explanation, queues, stranded};
 use crate::analysis::check::Options;
 use crate::analysis::check::system::{Decision, SystemCheck};
 use crate::analysis::realizability::Method;
@@ -84,6 +84,10 @@ pub fn word(
             options,
         )
     });
+    if report.verdict == Verdict::Realizable && over.is_none() {
+        let sentence = |found| explanation::uninformed(&found, alphabet);
+        report.uninformed = decided.uninformed().into_iter().map(sentence).collect();
+    }
     let holds = report.status() == Status::Holds;
     if holds || (protocol.is_none() && report.verdict == Verdict::Unknown) {
         let stranding = decided.stranding(options.network);

@@ -1,0 +1,104 @@
+//! Finds who is not told of a choice in a protocol that is realizable all the same. Such a
+//! participant offers a send that may be wrong, and relies on its receiver to refuse it.
+
+use rustc_hash::FxHashMap;
+
+use super::MOST_SUBJECTS;
+use crate::base::automata::{Dfa, Letter, Search, State};
+use crate::base::budget::{Bounded, Budget};
+use crate::model::projection::Projected;
+use crate::model::protocol::Role;
+use crate::model::protocol::membership::{Extent, Views};
+
+/// `path` is a path of the protocol, in whose last message `role` has no part. Before that
+/// message, the protocol allows `send` as the next step of `role`. After it, it does not.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub struct Uninformed {
+    pub role: Role,
+    pub path: Vec<Letter>,
+    pub send: Letter,
+    /// All that `role` offers there, which includes `send`.
+    pub offers: Vec<Letter>,
+}
+
+/// The first few such participants that `budget` suffices to find.
+pub fn uninformed(protocol: &Projected, budget: &mut Budget) -> Vec<Uninformed> {
+    let homes = protocol.part_of_role();
+    let search = |role: Role| {
+        of_role(protocol, &protocol.parts[homes[role.index()]], role, budget)
+    };
+    let found = protocol.alphabet.roles().map(search).map_while(Result::ok);
+    found.flatten().take(MOST_SUBJECTS).collect()
+}
+
+fn of_role(
+    protocol: &Projected,
+    global: &Dfa,
+    role: Role,
+    budget: &mut Budget,
+) -> Bounded<Option<Uninformed>> {
+    let (alphabet, local) =
+        (&protocol.alphabet, &protocol.canonical()?.locals[role.index()]);
+    // A participant that has only one thing to do cannot be wrong about it.
+    let doubtful_sends = |state: State| {
+        let has_choice = local.edges(state).len() > 1 || local.is_final(state);
+        let letters = local.edges(state).iter().map(|edge| edge.letter);
+        letters.filter(move |letter| has_choice && alphabet.ends(*letter)[0] == role)
+    };
+    budget.spend(local.size())?;
+    if local.states().flat_map(doubtful_sends).next().is_none() {
+        return Ok(None);
+    }
+    let mut allowing: FxHashMap<Letter, Vec<bool>> = FxHashMap::default();
+    let (mut search, mut key) = (Search::new(&[0, 0], budget)?, Vec::new());
+    while let Some(node) = search.next(&mut key) {
+        let (here, own) = (key[0], key[1]);
+        for edge in global.edges(here) {
+            if alphabet.involves(edge.letter, role) {
+                let next = local.step(own, edge.letter).unwrap_or(own);
+                search.reach(node, edge.letter, &[edge.to, next], budget)?;
+                continue;
+            }
+            search.reach(node, edge.letter, &[edge.to, own], budget)?;
+            for send in doubtful_sends(own) {
+                budget.spend(if allowing.contains_key(&send) {
+                    1
+                } else {
+                    global.size()
+                })?;
+                let allows = allowing.entry(send).or_insert_with(|| {
+                    states_allowing(global, send, |letter| {
+                        !alphabet.involves(letter, role)
+                    })
+                });
+                if !allows[here as usize] || allows[edge.to as usize] {
+                    continue;
+                }
+                // Another path may have the same messages in another order, and allow it.
+                let path = search.path_through(node, edge.letter);
+                budget.spend(path.len())?;
+                let views = Views::of_word(alphabet, &path).then(role, send);
+                if !views.fit(protocol, alphabet, Extent::Prefix, budget)? {
+                    let offers =
+                        local.edges(own).iter().map(|edge| edge.letter).collect();
+                    return Ok(Some(Uninformed { role, path, send, offers }));
+                }
+            }
+        }
+    }
+    Ok(None)
+}
+
+/// For each state, whether letters that are `is_unseen` lead from it to an edge for `send`.
+fn states_allowing(
+    global: &Dfa,
+    send: Letter,
+    is_unseen: impl Fn(Letter) -> bool,
+) -> Vec<bool> {
+    let mut unseen = Dfa::default();
+    for state in global.states() {
+        let edges = global.edges(state).iter().filter(|edge| is_unseen(edge.letter));
+        unseen.push_state(global.step(state, send).is_some(), edges.copied());
+    }
+    unseen.can_finish()
+}
