@@ -85,7 +85,17 @@ pub struct ToDo {
     /// The network of the run. Without one, the run is of whole messages, and goes with
     /// any network.
     pub network: Option<Network>,
+    /// It ends at the fault.
     pub run: Vec<Step>,
+    pub place: FaultPlace,
+}
+
+/// Where the fault is at the end of a run.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum FaultPlace {
+    LastStep,
+    /// The fault is in what can or cannot come next.
+    AfterRun,
 }
 
 /// What the writer of an exercise should know of it.

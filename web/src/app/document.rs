@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rendez::playground::typeset::Notation;
 use rendez::{Action, Format, Link, Merge, Network, Options, Step};
-use rendez_view::{Request, View};
+use rendez_view::{Frame, Request, View};
 
 use crate::catalog::{self, Entry};
 use crate::jobs::{Job, Task, ToDo};
@@ -38,6 +38,9 @@ pub struct OpenDocument {
     withheld: Withheld,
     /// If the text is a sheet of exercises, the part of it that was edited last.
     shown: Option<ShownPart>,
+    /// The failed goal whose run was asked for last, with its item, network and run as the
+    /// request had them. An edit drops it.
+    failure: Option<ToDo>,
 }
 
 /// A move to a position in the run. If it has a new step, that step leads to the position
@@ -90,6 +93,7 @@ impl OpenDocument {
             format: link.format,
             request,
             chart,
+            failure: None,
             lesson,
             withheld: lesson
                 .map(|lesson| Withheld::by_exercise(lesson.text()))
@@ -200,7 +204,7 @@ impl OpenDocument {
         let at = if replaced { 0 } else { kept.count() };
         let before = self.exercise_network();
         self.shown = self.lesson.is_none().then(|| sheets::shown(&text, at)).flatten();
-        self.source = text.into();
+        (self.source, self.failure) = (text.into(), None);
         let now = self.exercise_network();
         if now != before {
             self.set_network(now.unwrap_or_default());
@@ -289,14 +293,29 @@ impl OpenDocument {
 
     /// Selects the item on which a goal fails, and goes to the start of the run that
     /// shows the failure.
-    pub fn show_failure(&mut self, ToDo { item, network, run, .. }: ToDo) {
+    pub fn show_failure(&mut self, failure: ToDo) {
+        let ToDo { item, network, run, .. } = failure.clone();
         let wanted = network.unwrap_or(self.request.options.network);
         self.select(item);
         self.request.options.network = network.unwrap_or_default();
         (self.request.position, self.request.run) = (run.len(), run);
         self.set_network(wanted);
         let run = std::mem::take(&mut self.request.run);
+        self.failure = Some(ToDo { network: Some(wanted), run: run.clone(), ..failure });
         self.set_run(run);
+    }
+
+    /// The failed goal whose run `frame` has come to the end of.
+    pub fn reached_failure(&self, frame: &Frame) -> Option<&ToDo> {
+        let Request { item, options, run, .. } = &self.request;
+        let is_played = |failure: &&ToDo| {
+            (&failure.item, failure.network, &failure.run)
+                == (item, Some(options.network), run)
+        };
+        self.failure
+            .as_ref()
+            .filter(is_played)
+            .filter(|_| frame.position == frame.length)
     }
 
     /// Switches the network, and keeps the steps taken so far as far as the new network

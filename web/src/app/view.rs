@@ -165,7 +165,11 @@ fn results(
     let is_reached = cursor.as_ref().is_some_and(|cursor| cursor.is_at_witness_end());
     let last = frame.and_then(|frame| request.run.get(frame.position.checked_sub(1)?));
     let report = analysis.report();
-    let refuted = cursor.as_ref().and_then(|cursor| player.finding(cursor));
+    let failure = frame.and_then(|frame| document.reached_failure(frame));
+    let refuted = match failure {
+        Some(failure) => Some(("Not yet.".to_owned(), failure.reason.clone())),
+        None => cursor.as_ref().and_then(|cursor| player.finding(cursor)),
+    };
     let diagnostics = analysis.diagnostics();
     let error = diagnostics.iter().find(|diagnostic| diagnostic.is_input_error());
     html! {
@@ -204,7 +208,7 @@ fn results(
             </section>
             <Border pane="run" label="Width of the chart" />
             <section id="run" class="run" aria-label="Run">
-                if let Some(drawn) = drawn { { charts::pane(shared, drawn, document.chart()) } }
+                if let Some(drawn) = drawn { { charts::pane(shared, drawn, document.chart(), failure.map(|failure| failure.place)) } }
             </section>
         </>
     }

@@ -1,12 +1,14 @@
 //! The run so far, as a sequence chart.
 
+use std::rc::Rc;
+
 use rendez::playground::{Arrow, loose_ends};
 use rendez_view::{Frame, Offer, key};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
-use super::{FrameProps, Shared, px, use_shared};
-use crate::jobs::Point;
+use super::{Shared, px, use_shared};
+use crate::jobs::{DrawnFrame, FaultPlace, Point};
 use crate::messages::Pointer;
 use crate::text_metrics::{arrowhead, shorten, width};
 
@@ -43,10 +45,12 @@ struct Grid<'a> {
     below: f64,
     /// This is [`IN_FLIGHT`] if any message is in flight, and otherwise zero.
     in_flight: f64,
+    /// Whether a row below the run says that the fault is there.
+    has_gap: bool,
 }
 
 impl<'a> Grid<'a> {
-    fn new(frame: &'a Frame) -> Self {
+    fn new(frame: &'a Frame, fault: Option<FaultPlace>) -> Self {
         let lifelines = &frame.chart.lifelines;
         let has_margins = lifelines.len() == 2 && !frame.queues.is_empty();
         let margin = if has_margins { NOTE_MARGIN } else { 0.0 };
@@ -95,6 +99,7 @@ impl<'a> Grid<'a> {
         };
         let is_quiet = frame.chart.arrows.iter().all(|arrow| arrow.received.is_some());
         Grid {
+            has_gap: fault == Some(FaultPlace::AfterRun) && frame.offers.is_empty(),
             in_flight: if is_quiet { 0.0 } else { IN_FLIGHT },
             frame,
             columns,
@@ -126,7 +131,7 @@ impl<'a> Grid<'a> {
 
     fn bottom(&self) -> f64 {
         (self.y(self.frame.chart.rows) - self.lift()
-            + ROW * self.frame.offers.len() as f64
+            + ROW * (self.frame.offers.len() + usize::from(self.has_gap)) as f64
             - 12.0)
             .max(self.top + HEAD + 3.0 * ROW)
     }
@@ -138,16 +143,31 @@ impl<'a> Grid<'a> {
     }
 }
 
+#[derive(Properties)]
+pub struct Props {
+    pub drawn: Rc<DrawnFrame>,
+    /// Where a failed goal has its fault, if the run is at it.
+    pub fault: Option<FaultPlace>,
+}
+
+impl PartialEq for Props {
+    fn eq(&self, other: &Props) -> bool {
+        Rc::ptr_eq(&self.drawn, &other.drawn) && self.fault == other.fault
+    }
+}
+
 #[component]
-pub fn ChartView(FrameProps { drawn }: &FrameProps) -> Html {
+pub fn ChartView(Props { drawn, fault }: &Props) -> Html {
     let (shared, frame) = (use_shared(), &drawn.frame);
-    let (grid, arrows) = (Grid::new(frame), &frame.chart.arrows);
+    let (grid, arrows) = (Grid::new(frame, *fault), &frame.chart.arrows);
     // A long chart repeats the names at its foot, where the eye is.
     let has_foot = frame.chart.rows > 9;
     let height = grid.bottom() + if has_foot { HEAD + 4.0 } else { 4.0 };
-    let lost = frame
-        .lost_after
-        .map(|step| step - 1)
+    let wrong_step =
+        Some(frame.chart.rows).filter(|_| *fault == Some(FaultPlace::LastStep));
+    let lost = wrong_step
+        .or(frame.lost_after)
+        .and_then(|step| step.checked_sub(1))
         .filter(|row| *row >= frame.first_row);
     let note =
         lost.map(|row| html! { <strong class="trouble">{ format!("goes wrong at step {}", row + 1) }</strong> });
@@ -169,6 +189,7 @@ pub fn ChartView(FrameProps { drawn }: &FrameProps) -> Html {
                 { for arrows.iter().filter_map(|arrow| overtaking(&grid, arrow)) }
                 { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
                 { for frame.offers.iter().enumerate().map(|(at, pending)| offer(&grid, pending, grid.y(frame.chart.rows) + ROW * at as f64)) }
+                if grid.has_gap { { gap(&grid) } }
                 { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + grid.below)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
             </g>
             <rect class="target focus" x={px(frame.chart.arrows.last().map_or(0.0, |arrow| grid.columns[arrow.from]))} y={px(height - 30.0)} width="1" height="28" />
@@ -342,6 +363,17 @@ fn handover(
         <g class={classes!("handover", shared.colour(&grid.frame.chart.lifelines[column].role))}>
             <rect x={px(x - width(&text) / 2.0)} y={px(y - 11.0)} width={px(width(&text))} height="20" rx="10" />
             <text x={px(x)} y={px(y + 3.5)}>{ text }</text>
+        </g>
+    }
+}
+
+/// The row that stands for what should come next, and does not.
+fn gap(grid: &Grid) -> Html {
+    let y = grid.y(grid.frame.chart.rows);
+    html! {
+        <g class="message offer">
+            <rect class="lost" x="1" y={px(y - ROW / 2.0 - 4.0)} width={px(grid.width - 2.0)} height={px(ROW)} rx="6" />
+            { caption(grid.width / 2.0, y, "the fault is here") }
         </g>
     }
 }

@@ -5,12 +5,18 @@ use rendez::limits::DEFAULT_BUDGET;
 use rendez::playground::{FoundLink, find_links};
 use rendez::{Document, Exercise, Grade, ItemKind, Network, Sheet};
 
-use crate::jobs::{Graded, Review, ToDo};
+use crate::jobs::{FaultPlace, Graded, Review, ToDo};
 use crate::sheets;
 
 /// How `document` stands with the exercise that has this text.
 pub fn grade(exercise: &str, document: &Document) -> Result<(), ToDo> {
-    let to_do = |reason| ToDo { reason, item: None, network: None, run: Vec::new() };
+    let to_do = |reason| ToDo {
+        reason,
+        item: None,
+        network: None,
+        run: Vec::new(),
+        place: FaultPlace::AfterRun,
+    };
     let sheet = Sheet::parse(exercise).map_err(|error| {
         to_do(format!("This exercise has a mistake of its own. {}", error.message))
     })?;
@@ -28,9 +34,14 @@ pub fn grade(exercise: &str, document: &Document) -> Result<(), ToDo> {
         .as_ref()
         .filter(|item| !has_network(item))
         .map(|_| Network::Rendezvous);
+    let mut run = unmet.run.filter(|_| unmet.item.is_some()).unwrap_or_default();
+    run.truncate(unmet.wrong_step.unwrap_or(run.len()));
     Err(ToDo {
         network: unmet.network.or(fixed),
-        run: unmet.run.filter(|_| unmet.item.is_some()).unwrap_or_default(),
+        run,
+        place: unmet
+            .wrong_step
+            .map_or(FaultPlace::AfterRun, |_| FaultPlace::LastStep),
         item: unmet.item,
         ..to_do(unmet.reason)
     })
