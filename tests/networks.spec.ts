@@ -75,7 +75,9 @@ test("each network has its own queues", async ({ app }) => {
 test("Figure 1 fails over FIFO, and Condition (X) stays folded", async ({ app }) => {
   await app.open("#example=figure-1");
   await app.click("FIFO");
-  await expect(app.verdict).toContainText("though it works under rendezvous: a queue takes a message that its receiver would have refused");
+  await expect(app.verdict).toContainText(
+    "though it works under rendezvous: a queue takes a message that its receiver would have refused",
+  );
   await app.click("Show me");
   await expect(app.runStatus).toContainText("m2 from r is never read");
   await expect(queues(app)).toHaveText(["p → qempty", "r → qm2"]);

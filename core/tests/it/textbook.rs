@@ -290,3 +290,15 @@ fn what_slides_take_for_granted_is_explained() {
         );
     }
 }
+
+#[test]
+fn a_binary_session_is_shown_by_its_ends_and_keeps_its_name_in_the_json() {
+    let source = "process M = new x y : !int . !int in x!(1) . x!(1 / 0) | y?(a) . y?(b) . new u v : end in 0;";
+    let report = crate::check(source);
+    let step = &report.witness.unwrap().run[0];
+    assert_eq!(
+        (step.session.as_deref(), &*step.to_string()),
+        (Some("xy"), "x → y : (1)")
+    );
+    assert!(report.reasons[0].contains("the session `u v`"), "{:?}", report.reasons);
+}

@@ -202,6 +202,8 @@ fn sessions(grid: &Grid) -> Html {
         grid.frame.chart.lifelines.iter().zip(&grid.columns).collect();
     let groups = lifelines.chunk_by(|a, b| a.0.session == b.0.session).filter_map(|group| {
         let (name, first, last) = (group[0].0.session.as_ref()?, *group[0].1, *group[group.len() - 1].1);
+        let ends: Option<Vec<&str>> = group.iter().map(|(line, _)| line.end.as_deref()).collect();
+        let name = &ends.map_or_else(|| name.clone(), |ends| ends.join(" "));
         Some(html! {
             <g class="session">
                 <path d={format!("M{first:.1} 23v-4H{last:.1}v4")} />
@@ -395,7 +397,9 @@ fn offer(grid: &Grid, offer: &Offer, y: f64) -> Html {
 
 /// The chart in words, for screen readers.
 fn describe(frame: &Frame) -> String {
-    let name = |column: usize| &frame.chart.lifelines[column];
+    let name = |column: usize| {
+        frame.heading(&frame.chart.lifelines[column].to_string()).to_owned()
+    };
     let messages = frame.chart.arrows.iter().map(|arrow| {
         if arrow.condition.is_some() {
             return format!(

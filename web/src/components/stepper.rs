@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use rendez::playground::binary_suffix;
 use rendez::{Action, ItemReport, Network, Step, WitnessKind};
 use rendez_view::{Frame, Standing};
 use yew::prelude::*;
@@ -55,7 +56,7 @@ pub fn Stepper(props: &Props) -> Html {
         None => run_status(frame, props.reached.as_deref()),
     };
     let step = props.last.as_ref().map_or("At the start.".to_owned(), |step| {
-        format!("Step {}: {step}.", frame.position)
+        format!("Step {}: {}.", frame.position, frame.step_name(step))
     });
     let announcement = run_status.iter().flat_map(|(_, title, sentences)| {
         [(*title).to_owned(), sentences.join(" ").replace('`', "")]
@@ -151,7 +152,11 @@ fn spell(shared: &Shared, step: &Step) -> Html {
             html! { <>{ to }{ format!(" receives {message} from ") }{ from }</> }
         }
         None => {
-            html! { <>{ for step.session.iter().map(|session| format!("{session}: ")) }{ from }{ " → " }{ to }{ format!(" : {message}") }</> }
+            let ends = [&*step.from, &step.to];
+            let suffix =
+                step.session.as_ref().and_then(|session| binary_suffix(session, ends));
+            let session = step.session.iter().filter(|_| suffix.is_none());
+            html! { <>{ for session.map(|session| format!("{session}: ")) }{ from }{ for suffix }{ " → " }{ to }{ for suffix }{ format!(" : {message}") }</> }
         }
     }
 }

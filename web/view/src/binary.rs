@@ -1,13 +1,18 @@
 //! The frame of a binary type: it and its dual, as text and as automata.
 
 use rendez::playground::Diagram;
-use rendez::{Network, System};
+use rendez::{Network, Step, System};
 
 use crate::local_type::binary_action;
 use crate::{Frame, Request, View};
 
 /// The participant that has the type itself.
 const THIS: &str = "this";
+
+/// A step as the type itself writes it, as in `!int`.
+pub fn move_name(step: &Step) -> String {
+    binary_action(step.from == THIS, step)
+}
 
 /// `declared` is the name of the type. A type that is a whole document has none.
 pub fn frame(
@@ -22,6 +27,9 @@ pub fn frame(
         request.options.network = Network::Rendezvous;
     }
     let mut frame = crate::system::frame(system, diagram, &request, true);
+    if !request.options.network.has_queues() {
+        frame.move_names = frame.moves.iter().map(move_name).collect();
+    }
     frame.locals.sort_by_key(|graph| graph.title != THIS);
     frame.local_types.sort_by_key(|card| card.title != THIS);
     for (graph, card) in frame.locals.iter_mut().zip(&mut frame.local_types) {

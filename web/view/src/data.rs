@@ -78,7 +78,7 @@ pub struct Frame {
     /// Sentences on where the run stands.
     pub explanation: Vec<String>,
     pub moves: Vec<Step>,
-    /// In a claim, each move as its types write it.
+    /// In a claim or a binary type, each move as the types write it.
     pub move_names: Vec<String>,
     pub more_moves: bool,
     /// Offers that cannot happen now, each with the reason.
@@ -273,6 +273,17 @@ impl Frame {
     pub fn heading<'a>(&'a self, role: &'a str) -> &'a str {
         let found = self.aliases.iter().find(|(name, _)| name == role);
         found.map_or(role, |(_, alias)| alias)
+    }
+
+    /// A step as text, with the ends of a binary type called as in its headings.
+    pub fn step_name(&self, step: &Step) -> String {
+        if self.is_binary && self.aliases.is_empty() && step.action.is_none() {
+            return crate::binary::move_name(step);
+        }
+        let mut named = step.clone();
+        [named.from, named.to] =
+            [&step.from, &step.to].map(|role| self.heading(role).to_owned());
+        named.to_string()
     }
 }
 

@@ -69,3 +69,45 @@ fn a_thread_shows_the_values_of_its_names() {
         ["s[p][q]?b|", "s[p][q]?c|", "if 3 < 9|\n  then s[q][p]!b\n  else s[q][p]!c"]
     );
 }
+
+#[test]
+fn a_loop_keeps_the_name_that_it_was_given() {
+    let written = |source: &str| {
+        let document = rendez::Document::parse(source, None);
+        let request = crate::Request {
+            view: crate::View::LocalTypes,
+            ..Default::default()
+        };
+        let frame = crate::frame(&rendez::playground::Analysis::new(&document), &request)
+            .unwrap();
+        let lines = frame.local_types.iter().flat_map(|card| &card.written.lines);
+        let text = Vec::from_iter(lines.map(ToString::to_string)).join(" ");
+        Vec::from_iter(text.split_whitespace()).join(" ")
+    };
+    for (source, expected) in [
+        ("type S = rec t . !int . t;", "μt . !int . t μt . ?int . t"),
+        (
+            "type S = rec t . !int . t; type T = rec u . ?int . u; claim C = S dual T;",
+            "μt . !int . t μu . ?int . u",
+        ),
+        (
+            "system A { p = rec Out . q!m . Out; q = rec In . p?m . In; }",
+            "rec Out . q!m . Out rec In . p?m . In",
+        ),
+        (
+            "protocol H = rec t . p -> q : m . t; protocol G = H;",
+            "rec t . q!m . t rec t . p?m . t",
+        ),
+        (
+            "type T = p : rec a . q!x . rec b . q?{ y . b, z . a };",
+            "rec a . q!x . rec b . q?{ y . b, z . a }",
+        ),
+        // A loop that has no name of its own must not hide one that has.
+        (
+            "type T = p : rec Y . q!x . (q?y)* . q?z . Y;",
+            "rec Y . q!x . rec Z . q?{ y . Z, z . Y }",
+        ),
+    ] {
+        assert_eq!(written(source), expected);
+    }
+}

@@ -61,8 +61,14 @@ impl Program<'_> {
         unmet.extend((sessions.len() != 1).then_some(Unmet::Sessions(sessions.len())));
         unmet.extend(self.reachable(item).1.into_iter().find_map(|term| {
             match self.term(term) {
-                Term::New { session, .. } if !outer.contains(&term) => {
-                    Some(Unmet::InnerSession(session.name.to_owned()))
+                Term::New { session, item, .. } if !outer.contains(&term) => {
+                    let ends = item
+                        .filter(|_| session.is_binary)
+                        .and_then(|item| self.model.alphabet(item));
+                    let name = ends.map(|ends| Vec::from_iter(ends.names()).join(" "));
+                    Some(Unmet::InnerSession(
+                        name.unwrap_or_else(|| session.name.to_owned()),
+                    ))
                 }
                 _ => None,
             }

@@ -143,6 +143,18 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// What to call it in a sentence. A binary session goes by its two ends, as in `x y`.
+    #[cfg(feature = "playground")]
+    pub fn title(&self, program: &Program<'a>) -> String {
+        match self.system(program).filter(|_| self.is_binary) {
+            Some(system) => {
+                Vec::from_iter(system.alphabet.names().map(|end| self.endpoint_name(end)))
+                    .join(" ")
+            }
+            None => self.name(),
+        }
+    }
+
     /// A participant's endpoint, as in `s[p]`, or the end `x` of a binary session.
     pub fn endpoint_name(&self, role: &str) -> String {
         match (self.is_binary, self.earlier) {

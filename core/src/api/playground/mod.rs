@@ -25,6 +25,7 @@ use crate::model::network::stranded::{Gap, Stranding};
 use crate::model::program::error::TypeError;
 pub use crate::model::program::{Operand, Prefix, Program, Term, Use};
 use crate::model::run::Network;
+pub use crate::model::run::binary_suffix;
 pub use crate::model::run::chart::{Arrow, Chart, Lifeline, loose_ends};
 use crate::model::types::Declarations;
 pub use crate::model::types::{Endpoint, Type};

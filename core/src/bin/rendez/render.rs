@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Snippet};
-use rendez::{Diagnostic, ItemReport, Label, Severity, Status};
+use rendez::{Diagnostic, ItemKind, ItemReport, Label, Severity, Status, Step};
 
 /// These are the ANSI codes of a terminal's colours.
 const RED: u8 = 31;
@@ -22,6 +22,16 @@ pub struct Renderer<'a> {
 /// Replaces the control characters in a user's text, so that a terminal cannot obey them.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, "\u{fffd}")
+}
+
+/// A binary type names no participant, so a step of a claim about one is written as in the
+/// claim's first type.
+fn step_text(item: &ItemReport, step: &Step) -> String {
+    match (item.kind, &*step.from, &*step.to) {
+        (ItemKind::Claim, "this", "dual") => format!("!{}", step.message()),
+        (ItemKind::Claim, "dual", "this") => format!("?{}", step.message()),
+        _ => step.to_string(),
+    }
 }
 
 impl<'a> Renderer<'a> {
@@ -61,7 +71,7 @@ impl<'a> Renderer<'a> {
                 _ = writeln!(
                     text,
                     "  {number:>3}. {}{note}",
-                    printable(&step.to_string())
+                    printable(&step_text(item, step))
                 );
             }
             sentences.extend(&witness.explanation);

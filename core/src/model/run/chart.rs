@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Step};
+use super::{Action, Step, binary_suffix};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Chart {
@@ -20,6 +20,8 @@ pub struct Chart {
 pub struct Lifeline {
     pub session: Option<String>,
     pub role: String,
+    /// If it is an end of a binary session, the name that it goes by, as in `x` or `x#2`.
+    pub end: Option<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -111,9 +113,18 @@ impl Chart {
                     .map(|condition| (condition, step.label == "then")),
             });
         }
-        let lifelines = order.into_iter().map(|(session, role)| Lifeline {
-            session: session.map(str::to_owned),
-            role: role.to_owned(),
+        let lifelines = order.chunk_by(|a, b| a.0 == b.0).flat_map(|group| {
+            let suffix = match group {
+                [(Some(session), one), (_, other)] => {
+                    binary_suffix(session, [one, other])
+                }
+                _ => None,
+            };
+            group.iter().map(move |(session, role)| Lifeline {
+                session: session.map(str::to_owned),
+                role: (*role).to_owned(),
+                end: suffix.map(|suffix| format!("{role}{suffix}")),
+            })
         });
         Chart {
             lifelines: lifelines.collect(),
@@ -139,9 +150,10 @@ pub fn loose_ends<'a>(arrows: impl Iterator<Item = &'a Arrow>) -> Vec<f64> {
 
 impl std::fmt::Display for Lifeline {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        match &self.session {
-            Some(session) => write!(out, "{session}[{}]", self.role),
-            None => out.write_str(&self.role),
+        match (&self.end, &self.session) {
+            (Some(end), _) => out.write_str(end),
+            (None, Some(session)) => write!(out, "{session}[{}]", self.role),
+            (None, None) => out.write_str(&self.role),
         }
     }
 }

@@ -5,4 +5,4 @@ mod network;
 mod step;
 
 pub use network::Network;
-pub use step::{Action, Step};
+pub use step::{Action, Step, binary_suffix};

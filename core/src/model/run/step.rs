@@ -61,10 +61,26 @@ impl std::fmt::Display for Step {
             (Some(Action::Receive), _) => {
                 write!(out, "{to} receives {message} from {from}")
             }
-            (None, Some(session)) => write!(out, "{session}: {from} → {to} : {message}"),
+            (None, Some(session)) => match binary_suffix(session, [from, to]) {
+                Some(number) => write!(out, "{from}{number} → {to}{number} : {message}"),
+                None => write!(out, "{session}: {from} → {to} : {message}"),
+            },
             (None, None) => write!(out, "{from} → {to} : {message}"),
         }
     }
+}
+
+/// Whether `session` is the binary session of these two `ends`. Links and the JSON name it
+/// by their names joined, as in `xy` or `xy#2`, but people are shown only the ends. The
+/// result is what follows the name of each end: nothing, or a number such as `#2`.
+pub fn binary_suffix<'a>(session: &'a str, [one, other]: [&str; 2]) -> Option<&'a str> {
+    let after =
+        |first: &str, second: &str| session.strip_prefix(first)?.strip_prefix(second);
+    let suffixes = [after(one, other), after(other, one)];
+    suffixes
+        .into_iter()
+        .flatten()
+        .find(|rest| rest.is_empty() || rest.starts_with('#'))
 }
 
 fn is_zero(number: &u32) -> bool {

@@ -204,7 +204,7 @@ impl<'a> Execution<'a> {
         let Effects { unfolded, opened, collected } =
             self.running.reduce(exchange, program);
         let names = |sessions: &[Session]| {
-            list(sessions.iter().map(|session| code(session.name())), "and")
+            list(sessions.iter().map(|session| code(session.title(program))), "and")
         };
         let notes = [
             ("PR-Q", "unfolds", list(unfolded.into_iter().map(code), "and")),
