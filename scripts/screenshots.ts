@@ -31,7 +31,10 @@ const moves = (app: Playground): Locator =>
 
 async function photograph(app: Playground, name: string, subject = app.page.locator("body")): Promise<void> {
   // A pointer that rests on a message would light it up, and a notice would cover the page.
-  for (const notice of await app.button("Dismiss").all()) await notice.click();
+  // A notice also goes by itself, so finding it and dismissing it must be one step.
+  await app
+    .button("Dismiss")
+    .evaluateAll((buttons: HTMLElement[]) => buttons.forEach((button) => button.click()));
   await app.page.mouse.move(0, 0);
   await app.settled();
   await subject.screenshot({ path: `docs/tutorial/${name}.png`, animations: "disabled" });
