@@ -12,7 +12,6 @@ export const theme = EditorView.theme({
   "&.cm-focused": { outline: "none" },
   ".cm-scroller": { fontFamily: "var(--mono)", lineHeight: "1.55", fontVariantLigatures: "none" },
   ".cm-content": { padding: "10px 0", caretColor: "var(--ink)" },
-  ".cm-line": { padding: "0 6px 0 4px" },
   ".cm-gutters": { background: "transparent", border: "none", color: "var(--muted)", fontSize: "0.85em" },
   ".cm-lineNumbers .cm-gutterElement": { minWidth: "26px", lineHeight: "1.82" },
   "&.cm-focused .cm-matchingBracket": {

@@ -9,6 +9,7 @@ import { EditorState, StateEffect, StateField, type Extension, type Text } from 
 import { Decoration, EditorView, keymap, lineNumbers, type DecorationSet } from "@codemirror/view";
 
 import { theme } from "./editor-theme.ts";
+import { wrapping } from "./editor-wrapping.ts";
 
 /** A longer document is edited without highlighting. */
 const LONGEST_HIGHLIGHTED = 100_000;
@@ -101,7 +102,7 @@ export class Editor {
       lit,
       faults,
       theme,
-      EditorView.lineWrapping,
+      wrapping,
       EditorState.languageData.of(() => [{ commentTokens: { line: "//" } }]),
       keymap.of([...defaultKeymap, ...historyKeymap]),
       EditorView.contentAttributes.of({ "aria-label": "Document", tabindex: "0" }),
@@ -132,6 +133,12 @@ export class Editor {
       parent: root,
       root,
     });
+    // A keyboard or a new problem takes room from the editor, and must not hide the cursor.
+    new ResizeObserver(() => {
+      const { view } = this;
+      if (view.hasFocus && document.documentElement.hasAttribute("data-keyboard"))
+        view.dispatch({ effects: EditorView.scrollIntoView(view.state.selection.main.head) });
+    }).observe(host);
   }
 
   /** Starts on another text, with nothing to undo. */
