@@ -7,6 +7,7 @@ use rendez_view::{Frame, Offer, key};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
+use super::overtaking::{self, Shaft};
 use super::{Shared, px, use_shared};
 use crate::jobs::{DrawnFrame, FaultPlace, Point};
 use crate::messages::Pointer;
@@ -18,9 +19,6 @@ const ROW: f64 = 36.0;
 const QUEUED_ROW: f64 = 32.0;
 /// The space below the last row in which the arrows of messages in flight end.
 const IN_FLIGHT: f64 = 26.0;
-/// The size of the text that says that a message overtakes another, relative to a
-/// label's.
-const NOTE_SCALE: f64 = 12.0 / 14.0;
 /// The extra room on each side of a chart of two lifelines over queues, for the note that
 /// one message overtakes another.
 const NOTE_MARGIN: f64 = 13.0;
@@ -136,6 +134,24 @@ impl<'a> Grid<'a> {
             .max(self.top + HEAD + 3.0 * ROW)
     }
 
+    /// Where a message's arrow starts and ends.
+    fn shaft(&self, message: &Arrow, loose_end: f64) -> Shaft {
+        let (from, to) = (self.columns[message.from], self.columns[message.to]);
+        // A message that was sent before the first row comes in from above, with no label.
+        let is_old = message.sent < self.frame.first_row;
+        let start = (from, self.y(message.sent) - if is_old { 24.0 } else { 0.0 });
+        // A message in flight falls past every later step, so that it meets those that
+        // cross or overtake it, and stops short of its receiver.
+        let end = match message.received {
+            Some(row) => (to, self.y(row)),
+            None => (
+                to - 9.0 * (to - from).signum(),
+                self.y(self.frame.chart.rows - 1) + 10.0 + IN_FLIGHT * loose_end,
+            ),
+        };
+        (start, end)
+    }
+
     /// A centre for `text` near `x` that keeps it inside the picture.
     fn inside(&self, x: f64, text: &str) -> f64 {
         let half = width(text) / 2.0 + 4.0;
@@ -160,9 +176,15 @@ impl PartialEq for Props {
 pub fn ChartView(Props { drawn, fault }: &Props) -> Html {
     let (shared, frame) = (use_shared(), &drawn.frame);
     let (grid, arrows) = (Grid::new(frame, *fault), &frame.chart.arrows);
-    // A long chart repeats the names at its foot, where the eye is.
-    let has_foot = frame.chart.rows > 9;
-    let height = grid.bottom() + if has_foot { HEAD + 4.0 } else { 4.0 };
+    let height = grid.bottom() + 4.0;
+    let shafts: Vec<Shaft> = (arrows.iter().zip(loose_ends(arrows.iter())))
+        .map(|(arrow, loose_end)| grid.shaft(arrow, loose_end))
+        .collect();
+    let overtakes = |(arrow, shaft): (&Arrow, &Shaft)| {
+        let other = arrow.overtakes.as_ref().filter(|_| arrow.received.is_some())?;
+        Some(overtaking::note(other, *shaft, &shafts, [NUMBERS, grid.width - 4.0]))
+    };
+    let lifelines = grid.columns.iter().zip(&frame.chart.lifelines);
     let wrong_step =
         Some(frame.chart.rows).filter(|_| *fault == Some(FaultPlace::LastStep));
     let lost = wrong_step
@@ -173,8 +195,9 @@ pub fn ChartView(Props { drawn, fault }: &Props) -> Html {
         lost.map(|row| html! { <strong class="trouble">{ format!("goes wrong at step {}", row + 1) }</strong> });
     html! {
         <Diagram title="Sequence chart" {note} description={describe(frame)} class="chart" width={grid.width} {height}>
-            { sessions(&grid) }
-            { for grid.columns.iter().zip(&frame.chart.lifelines).map(|(x, line)| lifeline(&shared, &grid, *x, &line.role, has_foot)) }
+            { for lifelines.clone().map(|(x, line)| html! {
+                <g class={classes!("lifeline", shared.colour(&line.role))}><path d={format!("M{x:.1} {:.1}V{:.1}", grid.top + HEAD, grid.bottom())} /></g>
+            }) }
             if frame.chart.lifelines.is_empty() {
                 <text class="aside" x={px(grid.width / 2.0)} y="60">{ "Nobody has moved yet." }</text>
             }
@@ -185,15 +208,41 @@ pub fn ChartView(Props { drawn, fault }: &Props) -> Html {
                 <g>{ for (frame.first_row..frame.chart.rows).map(|row| html! {
                     <text key={row} class="number" x={px(if frame.chart.rows > 99 { 32.0 } else { 18.0 })} y={px(grid.y(row) + 4.0)}>{ row + 1 }</text>
                 }) }</g>
-                <g>{ for arrows.iter().zip(loose_ends(arrows.iter())).map(|(arrow, end)| message(&shared, &grid, arrow, end)) }</g>
-                { for arrows.iter().filter_map(|arrow| overtaking(&grid, arrow)) }
+                <g>{ for arrows.iter().zip(&shafts).map(|(arrow, shaft)| message(&shared, &grid, arrow, *shaft)) }</g>
+                { for arrows.iter().zip(&shafts).filter_map(overtakes) }
                 { for frame.handovers.iter().map(|(row, column, thread)| handover(&shared, &grid, *row, *column, *thread)) }
                 { for frame.offers.iter().enumerate().map(|(at, pending)| offer(&grid, pending, grid.y(frame.chart.rows) + ROW * at as f64)) }
                 if grid.has_gap { { gap(&grid) } }
                 { for lost.map(|row| html! { <rect class="lost" x="1" y={px(grid.y(row) - grid.row + grid.below)} width={px(grid.width - 2.0)} height={px(grid.row)} rx="6" /> }) }
+                { last_step(&grid) }
             </g>
-            <rect class="target focus" x={px(frame.chart.arrows.last().map_or(0.0, |arrow| grid.columns[arrow.from]))} y={px(height - 30.0)} width="1" height="28" />
+            <g class="heads">
+                <rect class="backing" width={px(grid.width)} height={px(grid.top + HEAD)} />
+                { sessions(&grid) }
+                { for lifelines.map(|(x, line)| head(&shared, &grid, *x, &line.role)) }
+            </g>
         </Diagram>
+    }
+}
+
+/// Marks what the viewport keeps in view: the last step and, if there is room, all below it.
+fn last_step(grid: &Grid) -> Html {
+    let chart = &grid.frame.chart;
+    let is_last = |row: usize| row + 1 == chart.rows;
+    let last = chart
+        .arrows
+        .iter()
+        .find(|arrow| is_last(arrow.received.unwrap_or(arrow.sent)));
+    let ends =
+        last.map_or([0.0; 2], |arrow| [arrow.from, arrow.to].map(|at| grid.columns[at]));
+    let (x, width) = (px(ends[0].min(ends[1])), px((ends[0] - ends[1]).abs() + 1.0));
+    let top = grid.y(chart.rows.saturating_sub(1)) - grid.row + grid.below;
+    let foot = grid.bottom() + grid.lift();
+    html! {
+        <>
+            <rect class="target sequel" x={x.clone()} y={px(foot)} width={width.clone()} height="4" />
+            <rect class="target focus" {x} y={px(top)} {width} height={px(grid.row)} />
+        </>
     }
 }
 
@@ -214,21 +263,12 @@ fn sessions(grid: &Grid) -> Html {
     groups.collect()
 }
 
-fn lifeline(shared: &Shared, grid: &Grid, x: f64, role: &str, has_foot: bool) -> Html {
+fn head(shared: &Shared, grid: &Grid, x: f64, role: &str) -> Html {
     let name = shorten(grid.frame.heading(role));
-    let plate = |y: f64| {
-        html! {
-            <>
-                <rect x={px(x - width(&name) / 2.0 - 6.0)} y={px(y)} width={px(width(&name) + 12.0)} height={px(HEAD)} rx="6" />
-                <text x={px(x)} y={px(y + 17.5)}>{ &name }</text>
-            </>
-        }
-    };
     html! {
         <g class={classes!("lifeline", shared.colour(role))}>
-            <path d={format!("M{x:.1} {:.1}V{:.1}", grid.top + HEAD, grid.bottom())} />
-            { plate(grid.top) }
-            if has_foot { { plate(grid.bottom()) } }
+            <rect x={px(x - width(&name) / 2.0 - 6.0)} y={px(grid.top)} width={px(width(&name) + 12.0)} height={px(HEAD)} rx="6" />
+            <text x={px(x)} y={px(grid.top + 17.5)}>{ &name }</text>
         </g>
     }
 }
@@ -278,24 +318,13 @@ fn note(shared: &Shared, grid: &Grid, note: &Arrow) -> Html {
     }
 }
 
-fn message(shared: &Shared, grid: &Grid, message: &Arrow, loose_end: f64) -> Html {
+fn message(shared: &Shared, grid: &Grid, message: &Arrow, (start, end): Shaft) -> Html {
     if message.condition.is_some() {
         return note(shared, grid, message);
     }
     let (frame, label) = (grid.frame, caption_of(message));
     let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
-    // A message that was sent before the first row comes in from above, with no label.
     let is_old = message.sent < frame.first_row;
-    let start = (from, grid.y(message.sent) - if is_old { 24.0 } else { 0.0 });
-    // A message in flight falls past every later step, so that it meets those that cross
-    // or overtake it, and stops short of its receiver.
-    let end = match message.received {
-        Some(row) => (to, grid.y(row)),
-        None => (
-            to - 9.0 * (to - from).signum(),
-            grid.y(frame.chart.rows - 1) + 10.0 + IN_FLIGHT * loose_end,
-        ),
-    };
     let is_level = message.received == Some(message.sent);
     let centre = if is_level {
         from.midpoint(to)
@@ -320,36 +349,6 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow, loose_end: f64) -> Htm
             if !is_level && !is_old { <circle class="head" cx={px(start.0)} cy={px(start.1)} r="2.5" /> }
         </g>
     }
-}
-
-/// The words that say which message this one overtakes, since arrows from different
-/// senders need not cross when that happens. They go beyond the arrow's head if there is
-/// space, and otherwise under it.
-fn overtaking(grid: &Grid, message: &Arrow) -> Option<Html> {
-    let other = shorten(message.overtakes.as_ref()?);
-    let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
-    let (y, whole) = (grid.y(message.received?), format!("overtakes {other}"));
-    // This gives a centre for the text, and whether that lies beyond the arrow's head.
-    let place = |text: &str| {
-        let half = width(text) * NOTE_SCALE / 2.0;
-        let beyond = to + (to - from).signum() * (half + 5.0);
-        let x = beyond.min(grid.width - half - 4.0).max(NUMBERS + half);
-        (x, x == beyond)
-    };
-    let line = |text: &str, drop: f64| {
-        html! { <text class="aside" x={px(place(text).0)} y={px(y + drop)}>{ text }</text> }
-    };
-    Some(html! {
-        <g class="overtaking">
-            if place(&whole).1 {
-                { line(&whole, 4.0) }
-            } else if place("overtakes").1 && place(&other).1 {
-                { line("overtakes", -3.0) }{ line(&other, 10.0) }
-            } else {
-                { line(&whole, 12.5) }
-            }
-        </g>
-    })
 }
 
 fn handover(

@@ -23,6 +23,7 @@ mod local_types;
 mod merge_bar;
 mod merging;
 pub mod networks;
+mod overtaking;
 pub mod pictures;
 pub mod problems;
 mod properties;
