@@ -9,6 +9,7 @@ pub mod border;
 mod chart;
 pub mod charts;
 mod class_map;
+mod code;
 mod derivation;
 mod diagram;
 pub mod dialog;
@@ -124,7 +125,7 @@ fn prose(text: &str) -> Html {
             if at % 2 == 0 {
                 html! { { part } }
             } else {
-                html! { <code>{ part }</code> }
+                code::quoted(part)
             }
         })
         .collect()

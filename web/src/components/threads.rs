@@ -3,6 +3,7 @@
 use rendez_view::{Binding, Frame, Holding, Line, Standing, ThreadCard};
 use yew::prelude::*;
 
+use super::code::words;
 use super::terms::Explainer;
 use super::{Shared, prose, rules};
 use crate::messages::{Msg, Pointer, StepCommand};
@@ -58,11 +59,11 @@ fn branch(shared: &Shared, line: &Line, sign: Option<&str>) -> Html {
         <p class="code">
             <span class="sign">{ sign }</span>
             if let Some(number) = line.enabled {
-                <button {class} {onpointerenter} {onpointerleave} onclick={shared.on(move || Msg::Step(StepCommand::Take(number)))}>{ &line.prefix }</button>
+                <button {class} {onpointerenter} {onpointerleave} onclick={shared.on(move || Msg::Step(StepCommand::Take(number)))}>{ words(&line.prefix) }</button>
             } else {
-                <span {class} {onpointerenter} {onpointerleave}>{ &line.prefix }</span>
+                <span {class} {onpointerenter} {onpointerleave}>{ words(&line.prefix) }</span>
             }
-            <span class="rest">{ &line.rest }</span>
+            <span class="rest">{ words(&line.rest) }</span>
         </p>
     }
 }
@@ -75,7 +76,7 @@ fn binding(shared: &Shared, binding: &Binding) -> Html {
     html! {
         <tr class={binding.has_moved.then_some("moved")}>
             <th scope="row" class={classes!("role", shared.colour(&binding.role))}>{ &binding.endpoint }</th>
-            <td>{ format!(": {state} ") }<span class="rest">{ offers }</span></td>
+            <td class="hanging">{ format!(": {state} ") }<span class="rest">{ words(offers) }</span></td>
         </tr>
     }
 }

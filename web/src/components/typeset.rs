@@ -10,17 +10,26 @@ use crate::messages::{DocumentMsg, Msg, Pointer, StepCommand};
 /// Sets lines of code. `run` sets each stretch of neighbouring pieces that have the same
 /// mark, or that have none.
 pub fn lines(lines: &[Line], run: impl Fn(&[Piece]) -> Html) -> Html {
+    // The margin stands apart, so that a line that is too long wraps within its own indent.
     let line = |(at, line): (usize, &Line)| {
-        let margin =
-            format!("{}{}", if at > 0 { "\n" } else { "" }, " ".repeat(line.indent));
-        html! { <>{ margin }{ for line.pieces.chunk_by(|a, b| a.mark == b.mark).map(&run) }</> }
+        html! {
+            <span class="line">
+                <span class="margin">{ str::repeat(" ", line.indent) }</span>
+                <span class="hanging">
+                    { for line.pieces.chunk_by(|a, b| a.mark == b.mark).map(&run) }
+                    if at + 1 < lines.len() { { "\n" } }
+                </span>
+            </span>
+        }
     };
     html! { <pre class="typeset">{ for lines.iter().enumerate().map(line) }</pre> }
 }
 
 pub fn piece(shared: &Shared, Piece { kind, text, .. }: &Piece) -> Html {
     let class = match kind {
-        Kind::Punctuation | Kind::Name | Kind::Label | Kind::Words => {
+        // A browser finds no place to break `q!label(int)`, and would cut a name in two.
+        Kind::Label => return html! { <><wbr />{ text }<wbr /></> },
+        Kind::Punctuation | Kind::Name | Kind::Words => {
             return html! { { text } };
         }
         Kind::Role => return shared.role(text),

@@ -1,0 +1,38 @@
+//! Code that wraps between its words.
+
+use yew::prelude::*;
+
+/// Code of up to this many characters fits on a line of any pane.
+const SHORT: usize = 22;
+
+/// Sets each word as a box, which is broken only if it is wider than a whole line.
+/// Browsers would otherwise break `s[p][q]?m` after any bracket or sign.
+pub fn words(text: &str) -> Html {
+    let word = |(at, word): (usize, &str)| {
+        html! {
+            <>
+                if at > 0 { { " " } }
+                if !word.is_empty() { <span class="word">{ breakable(word) }</span> }
+            </>
+        }
+    };
+    text.split(' ').enumerate().map(word).collect()
+}
+
+/// Lets a long word break between its tokens, where browsers would find no place.
+fn breakable(word: &str) -> Html {
+    if word.chars().count() <= SHORT {
+        return word.into();
+    }
+    let parts = word.split_inclusive(['(', ',', '.', '@', '!', '?']);
+    parts.map(|part| html! { <>{ part }<wbr /></> }).collect()
+}
+
+/// Code within a sentence. It stays on one line if it can.
+pub fn quoted(text: &str) -> Html {
+    if text.chars().count() <= SHORT {
+        html! { <code class="unbroken">{ text }</code> }
+    } else {
+        html! { <code class="hanging">{ words(text) }</code> }
+    }
+}
