@@ -82,6 +82,13 @@ function hiddenSides(it: Element): Side[] {
   return (Object.keys(SIDES) as Side[]).filter((side) => hidden[side] > SLACK);
 }
 
+/** Notes on a list or a text the sides on which it goes on, which the styles mark. */
+export function cueText(scroller: HTMLElement): void {
+  if (scroller.dataset.hidden !== undefined) return;
+  scroller.dataset.hidden = "";
+  watch(scroller, () => (scroller.dataset.hidden = hiddenSides(scroller).join(" ")));
+}
+
 /** Fills `row` with the sides on which the picture goes on. */
 export function cuePicture(viewport: HTMLElement, row: HTMLElement): void {
   const cue = (side: Side): Cue => ({
@@ -110,7 +117,7 @@ export function cueCards(pane: HTMLElement, row: HTMLElement): void {
       .filter((side) => height > 0 && hidden[side] > SLACK)
       .map((side) => ({
         side,
-        name: card.querySelector(".title, h2")?.textContent ?? side,
+        name: card.ariaLabel ?? card.querySelector(".title, h2")?.textContent ?? side,
         classes: [...card.classList].filter((name) => /^(r\d|in-trouble)$/.test(name)),
         follow: () => {
           // A card that is taller than the pane is gone through a page at a time.

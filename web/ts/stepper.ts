@@ -1,6 +1,8 @@
 // Keeps the stepper from shrinking as its moves come and go. The pictures get the rest of the page, so they
 // would change size at every step, which is hard to follow, and slow.
 
+import { cueText } from "./overflow.ts";
+
 interface Measure {
   height: number;
   /** The width and the size of text that gave it. */
@@ -20,6 +22,7 @@ export function holdHeight(stepper: HTMLElement): void {
   const last = measures.get(stepper);
   if (last !== undefined) stepper.style.setProperty("--held", `${last.height}px`);
   requestAnimationFrame(() => {
+    stepper.querySelectorAll<HTMLElement>(".run-status, .queues ul, .moves").forEach(cueText);
     const setting = `${stepper.offsetWidth} ${getComputedStyle(stepper).fontSize}`;
     if (measures.get(stepper)?.setting !== setting) releaseHeight(stepper);
     // An explanation or an unfolded list is tall, and gives its room back.

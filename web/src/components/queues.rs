@@ -15,7 +15,10 @@ pub fn queues(shared: &Shared, queues: &[Queue], bound: u32) -> Html {
     });
     html! {
         <div class="queues">
-            <ul aria-label="Queues" tabindex="0">{ for queues.iter().map(|contents| queue(shared, contents)) }</ul>
+            <ul aria-label="Queues" tabindex="0">
+                { for queues.iter().map(|contents| queue(shared, contents)) }
+                if queues.is_empty() { <li class="quiet">{ "No message is on its way." }</li> }
+            </ul>
             <label title="The stepper offers no send into a queue that holds this many. Verdicts on protocols are for queues of any length.">
                 { "Bound" }<input type="number" min="1" value={bound.to_string()} {onchange} />
             </label>

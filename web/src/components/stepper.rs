@@ -7,6 +7,7 @@ use rendez::{Action, ItemReport, Network, Step, WitnessKind};
 use rendez_view::{Frame, Standing};
 use yew::prelude::*;
 
+use super::code::words;
 use super::networks::{self, NetworkSwitch};
 use super::queues::queues;
 use super::terms::Explainer;
@@ -15,7 +16,9 @@ use crate::browser;
 use crate::jobs::DrawnFrame;
 use crate::messages::{Msg, Pointer, StepCommand};
 
-const MOST_BLOCKED: usize = 2;
+/// The offers that cannot be taken are listed only if they and the moves together have no
+/// more characters than this, which fit on one line.
+const SHORT_LINE: usize = 44;
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -172,26 +175,24 @@ fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
         html! {
             <button class={classes!("move", shared.lit(&rendez_view::step_key(step)))} disabled={!is_enabled} aria-keyshortcuts={key.clone()} {onclick} {onpointerenter} {onpointerleave}>
                 { for key.map(|key| html! { <kbd aria-hidden="true">{ key }</kbd> }) }
-                <span>{ frame.move_names.get(number).map_or_else(|| spell(shared, step), Html::from) }</span>
+                <span class="hanging">{ frame.move_names.get(number).map_or_else(|| spell(shared, step), Html::from) }</span>
             </button>
         }
     };
-    let blocked = |(step, reason): &(Step, String)| html! { <span class="blocked"><span class="code">{ step.to_string() }</span>{ format!(" ({reason})") }</span> };
-    // Only the first few blocked steps are listed, and the rest are folded away. Steps
-    // that a participant refuses come first, and explain the most.
-    let (listed, unlisted) = frame.blocked.split_at(
-        frame
-            .blocked
-            .len()
-            .min(MOST_BLOCKED.min(4usize.saturating_sub(frame.moves.len()))),
-    );
+    let blocked = |(step, reason): &(Step, String)| html! { <span class="blocked"><span class="code">{ words(&step.to_string()) }</span>{ format!(" ({reason})") }</span> };
+    let steps = frame.moves.iter().chain(frame.blocked.iter().map(|(step, _)| step));
+    let texts = steps
+        .map(Step::to_string)
+        .chain(frame.blocked.iter().map(|(_, reason)| reason.clone()));
+    let is_short = texts.map(|text| text.chars().count()).sum::<usize>() <= SHORT_LINE;
     html! {
         <div class="moves" role="group" aria-label="Next moves" tabindex="0">
             { for frame.moves.iter().enumerate().map(button) }
             if frame.more_moves { <span class="blocked">{ "and more moves" }</span> }
-            { for listed.iter().map(blocked) }
-            if !unlisted.is_empty() {
-                <details><summary>{ format!("{}{} blocked", unlisted.len(), if listed.is_empty() { "" } else { " more" }) }</summary>{ for unlisted.iter().map(blocked) }</details>
+            if is_short {
+                { for frame.blocked.iter().map(blocked) }
+            } else if !frame.blocked.is_empty() {
+                <details><summary>{ format!("{} blocked", frame.blocked.len()) }</summary>{ for frame.blocked.iter().map(blocked) }</details>
             }
         </div>
     }
