@@ -149,6 +149,14 @@ pub struct DrawnFrame {
     /// participants.
     pub scale: f64,
     pub beside: bool,
+    /// The heights that the global and the local cards fill at that scale.
+    pub heights: [f64; 2],
+    /// How many close-ups of participants stand in a row below the pane. There are none
+    /// unless most of the automata are out of view.
+    pub close_ups: usize,
+    /// The width in which the automata would be at ease, if the pane holds nothing else.
+    /// The chart may have the rest.
+    pub wanted_width: Option<f64>,
 }
 
 /// The size of the pane for the automata, and how much larger than usual its text should
@@ -158,6 +166,10 @@ pub struct PaneSize {
     pub width: f64,
     pub height: f64,
     pub magnification: f64,
+    /// The size of the text of types and processes.
+    pub code_size: f64,
+    /// The height of a row of close-ups, or zero if the page shows none.
+    pub close_ups: f64,
     /// A presentation may leave either kind of automata out.
     pub shows_globals: bool,
     pub shows_locals: bool,
@@ -166,10 +178,10 @@ pub struct PaneSize {
 impl PaneSize {
     /// How many characters of code fit across a card.
     pub fn columns(self) -> usize {
-        const CHARACTER: f64 = 13.0 * 0.602;
+        const CHARACTER: f64 = 0.602;
         // This is the room for a card's frame and a scroll bar.
         const MARGINS: f64 = 44.0;
-        ((self.width - MARGINS) / (CHARACTER * self.magnification)) as usize
+        ((self.width - MARGINS) / (CHARACTER * self.code_size)) as usize
     }
 }
 

@@ -63,3 +63,8 @@ export function makeMovable(border: HTMLElement, onMove: () => void, onToggle: (
     border.ariaValueText = isFolded() ? "folded away" : `${percent}% of the window`;
   }).observe(pane);
 }
+
+/** Tells the styles how wide the automata in `pane` want it to be, so that the chart can have the rest. */
+export function wantWidth(pane: HTMLElement, width?: number): void {
+  pane.closest("main")?.style.setProperty("--wanted", width === undefined ? null : `${width.toFixed()}px`);
+}

@@ -2,16 +2,18 @@
 
 import initialize, { start } from "rendez-web";
 
-import { makeMovable } from "./borders.ts";
+import { makeMovable, wantWidth } from "./borders.ts";
 import { chooseFile, download, onFileDrop } from "./files.ts";
+import { followRun, keepInView } from "./follow.ts";
 import { fetchFonts } from "./fonts.ts";
 import { pinHeads } from "./heads.ts";
+import { watchKeyboard } from "./keyboard.ts";
 import { cueCards, cuePicture } from "./overflow.ts";
 import { pictureTitles, savePicture } from "./pictures.ts";
 import { copyWorkers, prepareWorker, startWorker } from "./spawn.ts";
 import { holdHeight, releaseHeight } from "./stepper.ts";
 import { enableTips } from "./tips.ts";
-import { enablePanning, keepInView } from "./viewport.ts";
+import { enablePanning } from "./viewport.ts";
 
 const beside = (name: string): URL => new URL(name, import.meta.url);
 
@@ -69,7 +71,7 @@ try {
   const useFonts = fetchFonts();
   // The editor is a file of its own, so that the workers and the module need not wait for it.
   const [module, { Editor }] = await Promise.all([compile(), import("./editor.ts")]);
-  const pictures = { cueCards, cuePicture, keepInView, pictureTitles, savePicture };
+  const pictures = { cueCards, cuePicture, followRun, keepInView, pictureTitles, savePicture, wantWidth };
   const files = { chooseFile, download, onFileDrop, persistStorage };
   const shims = { ...files, Editor, copy, keepOffline, makeMovable, setFullScreen };
   Object.assign(globalThis, {
@@ -78,6 +80,7 @@ try {
   enablePanning();
   pinHeads();
   enableTips();
+  watchKeyboard();
   await Promise.all([initialize({ module_or_path: module }), useFonts()]);
   start();
 } catch (error) {

@@ -12,6 +12,7 @@ use crate::messages::{Dialog, Notice, Pane, Pointer, Remedy, ScreenMsg, Sender};
 use crate::panes;
 
 const NOTICE_MS: u32 = 8_000;
+const USUAL_CODE_SIZE: f64 = 13.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mode {
@@ -183,8 +184,15 @@ impl Screen {
         let width = Some(pictures.offset_width()).filter(|width| *width > 0);
         let width = f64::from(width.unwrap_or_else(|| page.offset_width()));
         let style = browser::window().get_computed_style(&pictures).ok()??;
-        let number =
-            |name| style.get_property_value(name).ok()?.trim().parse::<f64>().ok();
+        let number = |name| {
+            style
+                .get_property_value(name)
+                .ok()?
+                .trim()
+                .trim_end_matches("px")
+                .parse::<f64>()
+                .ok()
+        };
         // The height is reckoned from the page's, so that nothing jumps when the stepper
         // grows to explain a run.
         let height = f64::from(page.offset_height()) - number("--bars").unwrap_or(0.0);
@@ -193,6 +201,8 @@ impl Screen {
             width: coarse(width - 6.0),
             height: coarse(height),
             magnification: number("--magnification").unwrap_or(1.0),
+            code_size: number("--code-size").unwrap_or(USUAL_CODE_SIZE),
+            close_ups: number("--close-ups").unwrap_or(0.0),
             shows_globals: !self.hidden().contains(&Pane::Global),
             shows_locals: !self.hidden().contains(&Pane::Participants),
         })

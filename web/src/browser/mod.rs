@@ -28,6 +28,10 @@ extern "C" {
     );
     #[wasm_bindgen(js_name = keepInView)]
     pub fn keep_in_view(viewport: &HtmlElement);
+    #[wasm_bindgen(js_name = followRun)]
+    pub fn follow_run(pane: &HtmlElement, involved: Vec<usize>);
+    #[wasm_bindgen(js_name = wantWidth)]
+    pub fn want_width(pane: &HtmlElement, width: Option<f64>);
     #[wasm_bindgen(js_name = cuePicture)]
     pub fn cue_picture(viewport: &HtmlElement, row: &HtmlElement);
     #[wasm_bindgen(js_name = cueCards)]

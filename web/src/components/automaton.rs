@@ -27,17 +27,11 @@ pub struct Props {
 #[component]
 pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
     let shared = use_shared();
-    let trouble = graph.in_trouble.then_some(match graph.role {
-        _ if graph.differs => "differs here",
-        None => "the run has left it",
-        Some(_) if graph.has_only_unread => "unread message",
-        Some(_) => "stuck",
-    });
     let extent = (graph.nodes.len() < graph.total)
         .then(|| format!("showing {} of {} states", graph.nodes.len(), graph.total));
     let note = html! {
         <>
-            { for trouble.map(|text| html! { <strong class="trouble">{ text }</strong> }) }
+            { for trouble(graph).map(|text| html! { <strong class="trouble">{ text }</strong> }) }
             if let Some(deadlocks) = &graph.deadlocks {
                 <strong class="trouble">{ format!("✕ {deadlocks}") }</strong>
             }
@@ -66,6 +60,16 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
             }) }
         </Diagram>
     }
+}
+
+/// What is wrong in the automaton, in a word or two.
+pub fn trouble(graph: &Graph) -> Option<&'static str> {
+    graph.in_trouble.then_some(match graph.role {
+        _ if graph.differs => "differs here",
+        None => "the run has left it",
+        Some(_) if graph.has_only_unread => "unread message",
+        Some(_) => "stuck",
+    })
 }
 
 fn rect(class: &'static str, Rect { x, y, width, height }: Rect, radius: f64) -> Html {

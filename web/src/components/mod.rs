@@ -9,6 +9,7 @@ pub mod border;
 mod chart;
 pub mod charts;
 mod class_map;
+mod close_ups;
 mod code;
 mod derivation;
 mod diagram;

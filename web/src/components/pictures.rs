@@ -13,7 +13,7 @@ use super::local_types::local_types;
 use super::merging::merging;
 use super::terms;
 use super::threads::threads;
-use super::{use_cues, use_properties, use_shared};
+use super::{close_ups, use_cues, use_properties, use_shared};
 use crate::browser;
 use crate::jobs::DrawnFrame;
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose};
@@ -83,12 +83,13 @@ pub fn Tabs(
                     <button aria-pressed={(view == current).to_string()} data-tip={terms::tip(name)} onclick={shared.on(move || DocumentMsg::SetView(view))}>{ name }</button>
                 }) }
             </div>
-            <span class="spring" />
-            if can_append && *kind == Some(ItemKind::Protocol) {
-                { append(Target::System, "+ System", "Add the projections to the document, as a system to edit") }
-            }
             if can_append && matches!(kind, Some(ItemKind::Protocol | ItemKind::System)) {
-                { append(Target::Processes, "+ Processes", "Add well-typed processes to the document") }
+                <div class="appends">
+                    if *kind == Some(ItemKind::Protocol) {
+                        { append(Target::System, "+ System", "Add the projections to the document, as a system to edit") }
+                    }
+                    { append(Target::Processes, "+ Processes", "Add well-typed processes to the document") }
+                </div>
             }
         </div>
     }
@@ -110,7 +111,25 @@ impl PartialEq for Props {
 #[component]
 pub fn Pictures(Props { drawn, marks }: &Props) -> Html {
     let (shared, frame, node) = (use_shared(), &drawn.frame, use_node_ref());
-    use_properties(&node, [("--scale", drawn.scale)]);
+    let [globals, locals] = drawn.heights;
+    use_properties(
+        &node,
+        [
+            ("--scale", drawn.scale),
+            ("--globals-height", globals),
+            ("--locals-height", locals),
+        ],
+    );
+    use_effect_with((node.clone(), drawn.wanted_width), |(node, width)| {
+        node.cast().inspect(|pane| browser::want_width(pane, *width));
+    });
+    let involved = close_ups::involved(frame);
+    let step =
+        (frame.item.clone(), frame.position, frame.standing, frame.local_types.len());
+    use_effect_with((node.clone(), involved, step), |(node, involved, _)| {
+        node.cast()
+            .inspect(|pane| browser::follow_run(pane, involved.clone()));
+    });
     let cues = use_cues(&node, browser::cue_cards);
     let mut automata = frame.globals.iter().chain(&frame.locals).zip(&drawn.drawings).enumerate().map(|(at, (graph, drawing))| {
         let (key, number) = (graph.title.clone(), Some(at).filter(|at| *at < frame.globals.len()));
@@ -140,6 +159,7 @@ pub fn Pictures(Props { drawn, marks }: &Props) -> Html {
             }
         </div>
         <div class="cues" ref={cues} />
+        if drawn.close_ups > 0 { { close_ups::row(&shared, frame, drawn.close_ups) } }
         </>
     }
 }

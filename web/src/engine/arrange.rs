@@ -24,6 +24,11 @@ const MOST_SCALE: f64 = 1.3;
 /// About what each endpoint adds to the height of a process's threads, which stand above
 /// its automata.
 const ENDPOINT_HEIGHT: f64 = 42.0;
+/// A pane is crowded if it has to scroll by more than this share of its height.
+const CROWDED: f64 = 0.4;
+/// The least width of a close-up, and the most that stand in a row.
+const CLOSE_UP_WIDTH: f64 = 200.0;
+const MOST_CLOSE_UPS: usize = 6;
 
 /// How many styles there are for a participant's automaton, which may run down and may be
 /// folded, and for a global one, whose labels may also be stacked.
@@ -71,14 +76,71 @@ pub fn arrange(
         style.is_folded |= graph.nodes.len() > MOST_STATES;
         Card { style, drawing: draw(graph, style) }
     };
-    let room = Room { frame: &frame, pane };
-    let plan = room.textbook(&mut card).unwrap_or_else(|| room.search(&mut card));
+    let mut room = Room { frame: &frame, pane };
+    let mut plan = room.textbook(&mut card).unwrap_or_else(|| room.search(&mut card));
+    let mut close_ups = 0;
+    if room.is_crowded(&plan) {
+        let pane = PaneSize { height: pane.height - pane.close_ups, ..pane };
+        let lower = Room { pane, ..room };
+        let other = lower.search(&mut card);
+        // Close-ups are not worth it if they alone keep a picture from being whole.
+        if room.cuts(&plan) || !lower.cuts(&other) {
+            let fitting = pane.width / (CLOSE_UP_WIDTH * pane.magnification);
+            (room, plan, close_ups) =
+                (lower, other, (fitting as usize).clamp(2, MOST_CLOSE_UPS));
+        }
+    }
     let (scale, beside) = (room.scale(&plan), plan.beside);
+    let sizes: Vec<Size> = plan.cards.iter().map(|card| card.size(scale)).collect();
+    let (globals, locals) = sizes.split_at(frame.globals.len());
+    let heights = [globals, locals].map(|cards| pack(&[], cards, false, pane).height);
+    let wanted_width = room.wanted_width(&mut card);
     let drawings = plan.cards.into_iter().map(|card| card.drawing).collect();
-    DrawnFrame { frame, drawings, scale, beside }
+    DrawnFrame {
+        frame,
+        drawings,
+        scale,
+        beside,
+        heights,
+        close_ups,
+        wanted_width,
+    }
 }
 
 impl Room<'_> {
+    /// Whether the page would show close-ups, and most participants are out of view. A
+    /// process has its threads instead.
+    fn is_crowded(&self, plan: &Plan) -> bool {
+        let Room { frame, pane } = self;
+        pane.close_ups > 0.0
+            && pane.shows_locals
+            && !frame.locals.is_empty()
+            && frame.context.is_empty()
+            && frame.local_types.is_empty()
+            && self.excess(&self.pack(plan, self.least())) > CROWDED * pane.height
+    }
+
+    fn cuts(&self, plan: &Plan) -> bool {
+        self.pack(plan, self.least()).cut > 0.0
+    }
+
+    /// The width of the automata in textbook style, with the participants on one row. It
+    /// does not depend on the pane's width, because it goes into deciding that.
+    fn wanted_width(&self, card: &mut impl FnMut(&Graph, Style) -> Card) -> Option<f64> {
+        let Room { frame, pane } = self;
+        let mut width = |graphs: &[Graph], is_shown: bool| -> f64 {
+            let cards = graphs.iter().filter(|_| is_shown).map(|graph| {
+                let is_stacked = graph.role.is_none() && has_long_label(graph);
+                card(graph, Style { is_stacked, ..ACROSS })
+            });
+            cards.map(|card| card.size(TIDY_SCALE * pane.magnification).0).sum()
+        };
+        let globals = width(&frame.globals, pane.shows_globals);
+        let widest = globals.max(width(&frame.locals, pane.shows_locals));
+        let has_text = !frame.context.is_empty() || !frame.local_types.is_empty();
+        Some(widest).filter(|widest| *widest > 0.0 && !has_text)
+    }
+
     /// The first of the usual plans that fits.
     fn textbook(&self, card: &mut impl FnMut(&Graph, Style) -> Card) -> Option<Plan> {
         let least = self.least();
@@ -238,6 +300,8 @@ mod tests {
             width,
             height: 500.0,
             magnification: 1.0,
+            code_size: 13.0,
+            close_ups: 0.0,
             shows_globals: true,
             shows_locals: true,
         }
@@ -306,6 +370,23 @@ mod tests {
         };
         let drawn = arranged(pane(700.0), size);
         assert_eq!((sizes(&drawn), drawn.scale), (vec![(700.0, 500.0); 3], LEAST_SCALE));
+    }
+
+    #[test]
+    fn only_a_crowded_pane_gets_close_ups_and_only_if_pictures_stay_whole() {
+        let hall = PaneSize { close_ups: 80.0, ..pane(700.0) };
+        let close_ups = |pane, height| arranged(pane, |_, _| (700.0, height)).close_ups;
+        assert_eq!(close_ups(hall, 300.0), 3);
+        assert_eq!(close_ups(pane(700.0), 300.0), 0);
+        assert_eq!(close_ups(hall, 160.0), 0);
+        assert_eq!(close_ups(hall, 480.0), 0);
+        assert_eq!(close_ups(hall, 900.0), 3);
+    }
+
+    #[test]
+    fn the_width_that_automata_want_does_not_depend_on_the_pane() {
+        let wanted = |width| arranged(pane(width), of_length(200.0)).wanted_width;
+        assert_eq!([wanted(250.0), wanted(1_500.0)], [Some(430.0); 2]);
     }
 
     #[test]

@@ -207,6 +207,8 @@ fn drawing(document: &OpenDocument) -> (FakeBrowser, Drawer) {
             width: 600.0,
             height: 500.0,
             magnification: 1.0,
+            code_size: 13.0,
+            close_ups: 0.0,
             shows_globals: true,
             shows_locals: true,
         },
