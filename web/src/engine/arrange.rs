@@ -27,7 +27,7 @@ const ENDPOINT_HEIGHT: f64 = 42.0;
 /// A pane is crowded if it has to scroll by more than this share of its height.
 const CROWDED: f64 = 0.4;
 /// The least width of a close-up, and the most that stand in a row.
-const CLOSE_UP_WIDTH: f64 = 200.0;
+const CLOSE_UP_WIDTH: f64 = 220.0;
 const MOST_CLOSE_UPS: usize = 6;
 
 /// How many styles there are for a participant's automaton, which may run down and may be
