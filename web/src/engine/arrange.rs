@@ -131,7 +131,7 @@ impl Room<'_> {
         let mut width = |graphs: &[Graph], is_shown: bool| -> f64 {
             let cards = graphs.iter().filter(|_| is_shown).map(|graph| {
                 let is_stacked = graph.role.is_none() && has_long_label(graph);
-                card(graph, Style { is_stacked, ..ACROSS })
+                card(graph, Style { is_stacked, ..Style::ACROSS })
             });
             cards.map(|card| card.size(TIDY_SCALE * pane.magnification).0).sum()
         };
