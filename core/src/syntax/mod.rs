@@ -13,6 +13,7 @@ mod mpstk;
 pub mod operator;
 pub mod print;
 mod rdv;
+pub mod scalar;
 mod scribble;
 pub mod sequence;
 pub mod sheet;

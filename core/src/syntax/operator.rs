@@ -71,6 +71,10 @@ impl Operator {
         }
     }
 
+    pub fn gives_integer(self) -> bool {
+        self.precedence() >= Precedence::Sum
+    }
+
     /// Writes the operator applied to its operands. Each operand is given as its text and
     /// its outermost operator, which decides whether it needs brackets.
     pub fn write(

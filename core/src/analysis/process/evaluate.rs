@@ -3,6 +3,8 @@
 use crate::base::diagnostic::Span;
 use crate::model::program::{BinderId, Operand, Program, Slot, Use};
 use crate::syntax::operator::Operator;
+use crate::syntax::scalar::apply;
+pub use crate::syntax::scalar::{EvalError, Scalar};
 use crate::syntax::tree::Constant;
 
 /// Sessions are numbered in the order in which they are opened.
@@ -26,24 +28,9 @@ pub enum Datum<'a> {
 /// The values of a term's free names, by binder, in order.
 pub type Environment<'a> = Vec<(BinderId, Datum<'a>)>;
 
-/// What an operator can work with.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Scalar<'a> {
-    Int(i64),
-    Bool(bool),
-    String(&'a str),
-}
-
 /// An expression that has no value, and why.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Failure(pub EvalError, pub Span);
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum EvalError {
-    Overflow,
-    DivisionByZero,
-    WrongKind,
-}
 
 impl<'a> Datum<'a> {
     /// `int()`, `bool()` and `string()` are 0, false and the empty string.
@@ -103,6 +90,7 @@ impl<'a> Program<'a> {
             (Operator::Or, Scalar::Bool(true)) => Ok(Datum::Bool(true)),
             (_, first) => {
                 apply(*operator, first, operands.get(1).map(scalar).transpose()?)
+                    .map(Datum::from)
                     .map_err(fails)
             }
         }
@@ -121,38 +109,13 @@ impl<'a> Program<'a> {
     }
 }
 
-/// Division rounds towards zero, and a remainder has the sign of what is divided.
-fn apply<'a>(
-    operator: Operator,
-    first: Scalar,
-    second: Option<Scalar>,
-) -> Result<Datum<'a>, EvalError> {
-    let int = |number: Option<i64>| number.map(Datum::Int).ok_or(EvalError::Overflow);
-    let truth = match (operator, first, second) {
-        (Operator::Equal | Operator::Unequal, a, Some(b))
-            if std::mem::discriminant(&a) == std::mem::discriminant(&b) =>
-        {
-            (a == b) == (operator == Operator::Equal)
+impl<'a> From<Scalar<'a>> for Datum<'a> {
+    /// No operator gives a string.
+    fn from(result: Scalar<'a>) -> Self {
+        match result {
+            Scalar::Int(number) => Datum::Int(number),
+            Scalar::Bool(truth) => Datum::Bool(truth),
+            Scalar::String(_) => Datum::Nothing,
         }
-        (Operator::Not, Scalar::Bool(a), None) => !a,
-        (Operator::And | Operator::Or, Scalar::Bool(_), Some(Scalar::Bool(b))) => b,
-        (Operator::Negate, Scalar::Int(a), None) => return int(a.checked_neg()),
-        (_, Scalar::Int(a), Some(Scalar::Int(b))) => match operator {
-            Operator::Less => a < b,
-            Operator::AtMost => a <= b,
-            Operator::Greater => a > b,
-            Operator::AtLeast => a >= b,
-            Operator::Add => return int(a.checked_add(b)),
-            Operator::Subtract => return int(a.checked_sub(b)),
-            Operator::Multiply => return int(a.checked_mul(b)),
-            Operator::Divide | Operator::Remainder if b == 0 => {
-                return Err(EvalError::DivisionByZero);
-            }
-            Operator::Divide => return int(a.checked_div(b)),
-            Operator::Remainder => return Ok(Datum::Int(a.wrapping_rem(b))),
-            _ => return Err(EvalError::WrongKind),
-        },
-        _ => return Err(EvalError::WrongKind),
-    };
-    Ok(Datum::Bool(truth))
+    }
 }
