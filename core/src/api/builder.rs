@@ -76,6 +76,7 @@ impl ProtocolBuilder {
             label: label.to_owned(),
             payload: sorts.map(|sort| WrittenSort { sort, span }).collect(),
             span,
+            ..Action::default()
         };
         Self::nested(TermKind::Action(Box::new(action)), 0)
     }

@@ -18,6 +18,13 @@ pub const MAX_OPERATORS: usize = 200;
 /// construction.
 pub const MAX_STATES: usize = 500_000;
 
+/// The most edges in the unfolding of one item. A value that a `where` turns down counts as
+/// one.
+pub const MAX_UNFOLDED_EDGES: usize = 5_000_000;
+
+/// The most values that may be in scope at one place of a term.
+pub const MAX_VARIABLES: usize = 256;
+
 /// The steps allowed for compiling one document, and again for projecting each of its
 /// protocols.
 pub const MAX_COMPILE_STEPS: u64 = 300_000_000;

@@ -2,6 +2,7 @@
 //! and processes, and how a syntax tree is compiled to them.
 
 pub mod document;
+pub mod elaboration;
 pub mod network;
 pub mod program;
 pub mod projection;

@@ -50,6 +50,7 @@ impl Format {
             {
                 Format::Rdv
             }
+            (_, ["protocol", _, "(", rest @ ..]) if has_parameters(rest) => Format::Rdv,
             (
                 [
                     "module" | "import" | "global" | "aux" | "explicit" | "nested"
@@ -61,7 +62,11 @@ impl Format {
             | (["type", "<", ..] | ["protocol", _, "(" | "<", ..], _) => Format::Scribble,
             (_, [first, ..]) if is_dot(first) => Format::Dot,
             (_, [_, "[", _, "]", ":", ..]) => Format::MpstkContext,
-            (_, ["protocol" | "system" | "type" | "def" | "process", ..]) => Format::Rdv,
+            (
+                _,
+                ["protocol" | "system" | "type" | "def" | "process", ..]
+                | ["const", _, "=", ..],
+            ) => Format::Rdv,
             _ if has_hash_comment => Format::MpstkGlobal,
             _ if has_mpstk_loop(&hashed)
                 && first_error_offset(source, Format::MpstkGlobal)
@@ -84,6 +89,13 @@ fn first_error_offset(source: &str, format: Format) -> usize {
         .map(|diagnostic| diagnostic.label.span.start)
         .min()
         .unwrap_or(usize::MAX)
+}
+
+/// Whether the tokens after `protocol G(` are Rendez's parameters, and not Scribble's
+/// `role A, role B) {`.
+fn has_parameters(tokens: &[&str]) -> bool {
+    let after = tokens.windows(2).find(|pair| matches!(pair, [")", "=" | "{"]));
+    after.map_or(!matches!(tokens, [] | ["role", ..]), |pair| pair[1] == "=")
 }
 
 fn has_mpstk_loop(tokens: &[&str]) -> bool {

@@ -97,6 +97,7 @@ fn message(cursor: &mut Cursor) -> Fallible<Term> {
         label,
         payload,
         span: cursor.since(start),
+        ..Action::default()
     }))
 }
 

@@ -184,6 +184,7 @@ impl Reader {
             label: label.text,
             payload,
             span: cursor.since(label.span),
+            ..Action::default()
         })
     }
 

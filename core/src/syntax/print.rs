@@ -4,9 +4,10 @@
 use std::fmt::{self, Write};
 
 use super::lexer::is_word;
+use super::scalar::Scalar;
 use super::tree::{
-    Action, Automaton, Body, Constant, Item, ItemKind, Name, Reference, Sort, Term,
-    TermKind, Value,
+    Action, Argument, Automaton, Body, Constant, Domain, DomainKind, Field, Item,
+    ItemKind, Joint, Name, Party, Reference, Sort, Term, TermKind, Value,
 };
 
 /// A term that is longer than this is broken over lines.
@@ -25,6 +26,22 @@ impl fmt::Display for Quoted<'_> {
     }
 }
 
+/// Displays a participant's name as [`Quoted`] does, but leaves `w[1]` bare.
+pub struct RoleName<'a>(pub &'a str);
+
+impl fmt::Display for RoleName<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut family = self.0;
+        while let Some((rest, index)) =
+            family.strip_suffix(']').and_then(|rest| rest.rsplit_once('['))
+            && matches!(Scalar::of_literal(index), Some(Scalar::Int(_)))
+        {
+            family = rest;
+        }
+        if is_word(family) { out.write_str(self.0) } else { Quoted(self.0).fmt(out) }
+    }
+}
+
 pub fn quote(text: &str) -> String {
     format!(
         "\"{}\"",
@@ -35,9 +52,12 @@ pub fn quote(text: &str) -> String {
 impl fmt::Display for Sort {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
+            Sort::Named(name) if Scalar::of_literal(name).is_some() => {
+                out.write_str(name)
+            }
             Sort::Named(name) => write!(out, "{}", Quoted(name)),
             Sort::Endpoint { system, role } => {
-                write!(out, "{}@{}", Quoted(system), Quoted(role))
+                write!(out, "{}@{}", Quoted(system), RoleName(role))
             }
         }
     }
@@ -57,7 +77,7 @@ impl fmt::Display for Constant {
 impl fmt::Display for Reference {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.role {
-            Some(role) => write!(out, "{}[{}]", self.name.text, Quoted(&role.text)),
+            Some(role) => write!(out, "{}[{}]", self.name.text, RoleName(&role.text)),
             None => out.write_str(&self.name.text),
         }
     }
@@ -79,9 +99,58 @@ impl fmt::Display for Value {
     }
 }
 
+impl fmt::Display for Party {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        RoleName(&self.name.text).fmt(out)?;
+        self.indices.iter().try_for_each(|index| write!(out, "[{index}]"))
+    }
+}
+
+impl fmt::Display for Domain {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.kind {
+            DomainKind::Range([low, high]) => write!(out, "{low}..{high}"),
+            DomainKind::Set(members) => write!(out, "{{ {} }}", commas(members)),
+            DomainKind::Sort(written) => written.sort.fmt(out),
+        }
+    }
+}
+
+impl fmt::Display for Field {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Field::Sort(written) => written.sort.fmt(out),
+            Field::Value(value) => value.fmt(out),
+            Field::Endpoint(system, party) => {
+                write!(out, "{}@{party}", Quoted(&system.text))
+            }
+            Field::Binder(binder) => {
+                write!(out, "{} : {}", binder.name.text, binder.domain)?;
+                binder
+                    .condition
+                    .iter()
+                    .try_for_each(|condition| write!(out, " where {condition}"))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Argument {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Argument::Party(party) => party.fmt(out),
+            Argument::Value(value) => value.fmt(out),
+        }
+    }
+}
+
+fn commas(parts: &[impl fmt::Display]) -> String {
+    Vec::from_iter(parts.iter().map(ToString::to_string)).join(", ")
+}
+
 /// Writes a label with its payload.
-pub fn message<'a>(label: &str, payload: impl Iterator<Item = &'a Sort>) -> String {
-    let sorts: Vec<String> = payload.map(Sort::to_string).collect();
+pub fn message(label: &str, payload: impl Iterator<Item = impl fmt::Display>) -> String {
+    let sorts: Vec<String> = payload.map(|sort| sort.to_string()).collect();
     match (label, sorts.is_empty()) {
         ("", _) => format!("({})", sorts.join(", ")),
         (_, true) => Quoted(label).to_string(),
@@ -98,7 +167,11 @@ pub fn item(item: &Item) -> String {
             format!("protocol {name} ={};\n", after_equals(protocol, 0))
         }
         ItemKind::Type { role, body } => {
-            format!("type {name} = {} :{};\n", Quoted(&role.text), after_equals(body, 0))
+            format!(
+                "type {name} = {} :{};\n",
+                RoleName(&role.text),
+                after_equals(body, 0)
+            )
         }
         ItemKind::System { implements, roles } => {
             let target = implements
@@ -109,7 +182,7 @@ pub fn item(item: &Item) -> String {
                 _ = writeln!(
                     text,
                     "  {} ={};",
-                    Quoted(&role.text),
+                    RoleName(&role.text),
                     after_equals(body, 1)
                 );
             }
@@ -167,17 +240,30 @@ fn automaton(automaton: &Automaton, depth: usize) -> String {
 }
 
 fn head(action: &Action) -> String {
-    match (&action.from, &action.to) {
-        (Some(from), Some(to)) => {
-            format!("{} -> {} : ", Quoted(&from.text), Quoted(&to.text))
+    let ends = match &action.template {
+        Some(template) => {
+            template.ends.each_ref().map(|end| end.as_ref().map(Party::to_string))
         }
-        (Some(from), None) => format!("{}?", Quoted(&from.text)),
-        (None, to) => format!("{}!", Quoted(to.as_ref().map_or("", |to| &to.text))),
+        None => [&action.from, &action.to]
+            .map(|end| end.as_ref().map(|name| RoleName(&name.text).to_string())),
+    };
+    match ends {
+        [Some(picker), _] if action.is_pick => format!("{picker} picks "),
+        [Some(from), Some(to)] => format!("{from} -> {to} : "),
+        [Some(from), None] => format!("{from}?"),
+        [None, to] => format!("{}!", to.unwrap_or_else(|| quote(""))),
     }
 }
 
 fn tail(action: &Action) -> String {
-    message(&action.label, action.payload.iter().map(|written| &written.sort))
+    let sorts = Vec::from_iter(action.payload.iter().map(|written| &written.sort));
+    match &action.template {
+        Some(template) if action.is_pick => commas(&template.fields),
+        Some(template) => message(&action.label, template.fields.iter()),
+        // One value of a pick is written as a pick that has no other.
+        None if action.is_pick => format!("{} : {{ {} }}", action.label, commas(&sorts)),
+        None => message(&action.label, sorts.into_iter()),
+    }
 }
 
 /// Writes a name inside a term. `end`, `rec`, `automaton` and names such as `μX` get
@@ -213,7 +299,11 @@ fn braced(branches: &[Term]) -> Option<Vec<(&Action, &[Term])>> {
             Some((&**first, &steps[1..]))
         })
         .collect();
-    split.filter(|split| split.iter().all(|(first, _)| head(first) == head(split[0].0)))
+    split.filter(|split| {
+        split
+            .iter()
+            .all(|(first, _)| !first.is_pick && head(first) == head(split[0].0))
+    })
 }
 
 /// Writes `term` on one line, if it is small enough to fit.
@@ -263,7 +353,45 @@ fn write(term: &Term, level: Level, depth: Option<usize>) -> String {
         TermKind::Name(name) => (Level::Atom, reference(name)),
         // The notation has no jumps. Callers either write such a term from its automaton,
         // or accept that it is cut short here.
-        TermKind::Label(_) | TermKind::Jump(_) => (Level::Atom, "…".to_owned()),
+        TermKind::Label(_) | TermKind::Jump(_) | TermKind::Graph(_) => {
+            (Level::Atom, "…".to_owned())
+        }
+        TermKind::Call(call) => (
+            Level::Atom,
+            format!("{}({})", reference(&call.name), commas(&call.arguments)),
+        ),
+        TermKind::For(each) => {
+            let joint = match each.joint {
+                Joint::Sequence => "",
+                Joint::Shuffle => "|| ",
+                Joint::Choice => "+ ",
+            };
+            let (variable, body) =
+                (&each.variable.text, child(&each.body, Level::Choice, 1));
+            (
+                Level::Atom,
+                format!(
+                    "for {joint}{variable} in {} {{{}{body}{}}}",
+                    each.domain,
+                    gap(1),
+                    gap(0)
+                ),
+            )
+        }
+        TermKind::If(conditional) => {
+            let [first, second] = conditional
+                .branches
+                .each_ref()
+                .map(|branch| child(branch, Level::Sequence, 1));
+            (
+                Level::Choice,
+                format!(
+                    "if {} then {first}{}else {second}",
+                    conditional.condition,
+                    gap(0)
+                ),
+            )
+        }
         TermKind::Action(action) => (Level::Sequence, head(action) + &tail(action)),
         TermKind::Dual(body) => {
             (Level::Atom, format!("dual({})", child(body, Level::Choice, 0)))

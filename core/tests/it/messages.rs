@@ -62,7 +62,7 @@ fn errors_of_meaning() {
             "rec X . X + p -> q : m",
             "rec X . p -> q : a . X . p -> q : b",
             "rec X . (p -> q : a . X || r -> t : b)",
-            "protocol G = p -> q : m . H; protocol H = G;",
+            "protocol G = H + p -> q : m; protocol H = G;",
             "protocol G = end; protocol G = end;",
             "protocol G = automaton { initial a; a [p -> q : m] b; c [p -> q : m] a; };",
             "protocol G = p -> q : m(H@p, G@r);",

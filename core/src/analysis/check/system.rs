@@ -96,7 +96,11 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
             Ok(&written.system),
         ),
         Meaning::Binary(system) => (Question::DeadlockFree, Ok(system)),
-        Meaning::Type(_) | Meaning::Claim | Meaning::Code | Meaning::Broken => {
+        Meaning::Type(_)
+        | Meaning::Claim
+        | Meaning::Code
+        | Meaning::Template
+        | Meaning::Broken => {
             unreachable!("it has no system")
         }
     };

@@ -308,7 +308,10 @@ impl Exercise {
                     )
                 }
                 ItemKind::Process(_) => format!("process {name} = 0;\n"),
-                ItemKind::Binary { .. } | ItemKind::Def { .. } | ItemKind::Broken => {
+                ItemKind::Binary { .. }
+                | ItemKind::Def { .. }
+                | ItemKind::Template
+                | ItemKind::Broken => {
                     continue;
                 }
             };

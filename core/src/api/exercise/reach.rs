@@ -82,8 +82,7 @@ fn with_probes(document: &Document, sites: &FxHashSet<Site>) -> Model {
             from: matches!(item.kind, ItemKind::Protocol(_)).then(|| from.clone()),
             to: Some(to.clone()),
             label: PROBE.to_owned(),
-            payload: Vec::new(),
-            span: Span::default(),
+            ..Action::default()
         });
         for term in item.kind.terms_mut() {
             add_probes(term, sites, &probe);
@@ -128,7 +127,7 @@ fn offers_probe(
         Meaning::Binary(pair) => return Ok(has_probe(&pair.alphabet, &pair.locals[0])),
         Meaning::System(written) => &written.system,
         // The answer compiled, so only a limit can have broken it here.
-        Meaning::Claim | Meaning::Code | Meaning::Broken => {
+        Meaning::Claim | Meaning::Code | Meaning::Template | Meaning::Broken => {
             return Err(Exhausted::States);
         }
     };

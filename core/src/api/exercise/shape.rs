@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::Span;
 use crate::model::document::Model;
+use crate::syntax::print::on_one_line;
 use crate::syntax::tree::{
     Body, Branch, Direction, ItemId, ItemKind, Name, ProcessId, ProcessKind, Reference,
     Sort, Term, TermKind, Value, WrittenSort,
@@ -233,9 +234,11 @@ impl<'a> Builder<'a> {
 
     fn item(&mut self, item: ItemId) {
         let (model, name) = (self.model, self.model.name(item));
-        let kind = &model.tree.items[item].kind;
+        let kind = &model.written(item).kind;
         let (what, layout) = match kind {
-            ItemKind::Binary { is_declared: false, .. } | ItemKind::Broken => return,
+            ItemKind::Binary { is_declared: false, .. }
+            | ItemKind::Template
+            | ItemKind::Broken => return,
             ItemKind::Protocol(_) => ("protocol".to_owned(), Layout::Fixed),
             ItemKind::Binary { .. } => ("type".to_owned(), Layout::Fixed),
             ItemKind::Type { role, .. } => {
@@ -347,6 +350,18 @@ impl<'a> Builder<'a> {
                     None => (format!("name {:?}", name.text), name.span),
                 }
             }
+            TermKind::For(each) => {
+                let head = format!(
+                    "for {:?} {} {}",
+                    each.joint, each.variable.text, each.domain
+                );
+                (head, each.variable.span)
+            }
+            TermKind::If(conditional) => {
+                (format!("if {}", conditional.condition), conditional.condition.span())
+            }
+            TermKind::Call(_) => (format!("call {}", on_one_line(term)), term.span),
+            TermKind::Graph(_) => unreachable!("no written term is a graph"),
             TermKind::Label(name) => (format!("label {:?}", name.text), name.span),
             TermKind::Jump(name) => (format!("jump {:?}", name.text), name.span),
         };

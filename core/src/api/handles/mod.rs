@@ -169,6 +169,16 @@ impl<'d> System<'d> {
         })
     }
 
+    /// The same with types in place of values, as processes have it.
+    #[cfg(feature = "playground")]
+    pub(crate) fn erased(document: &'d Document, item: ItemId) -> Option<Self> {
+        Some(System {
+            document,
+            item,
+            inner: document.model.erased().system(item)?,
+        })
+    }
+
     /// Its name in the document, or that of the protocol that it is projected from.
     pub fn name(self) -> &'d str {
         &self.document.model.name(self.item).text

@@ -145,9 +145,10 @@ impl<'d> Analysis<'d> {
             all.iter().map(move |(letter, span)| (*span, item, *letter))
         });
         let typings = self.typed().iter().flat_map(|typed| typed.typings.values());
-        written
-            .chain(typings.flat_map(|typing| typing.mentions.iter().copied()))
-            .filter_map(|(span, item, letter)| {
+        let typed = typings.flat_map(|typing| typing.mentions.iter().copied());
+        (written.map(move |mention| (model, mention)))
+            .chain(typed.map(|mention| (model.erased(), mention)))
+            .filter_map(|(model, (span, item, letter))| {
                 Some((span, Message { letter, alphabet: model.alphabet(item)? }))
             })
     }
@@ -155,6 +156,12 @@ impl<'d> Analysis<'d> {
     /// A written system, or a protocol's projections if they are within the limits.
     pub fn system(&self, item: ItemId) -> Option<System<'d>> {
         System::of(self.document, item)
+    }
+
+    /// The system that a process runs when it opens a session of `item`. It has types in
+    /// place of values.
+    pub fn session_system(&self, item: ItemId) -> Option<System<'d>> {
+        System::erased(self.document, item)
     }
 
     /// A protocol, or the one that a system implements, as a sequence diagram.
@@ -165,8 +172,8 @@ impl<'d> Analysis<'d> {
 
     /// The automaton of an endpoint's type, and its state there.
     pub fn automaton(&self, endpoint: Endpoint) -> (Automaton<'d>, StateId) {
-        let automaton =
-            Automaton::new(self.document, self.document.model.machine(endpoint));
+        let machine = self.document.model.erased().machine(endpoint);
+        let automaton = Automaton::new(self.document, machine);
         let state = automaton.state_id(endpoint.state);
         (automaton, state)
     }

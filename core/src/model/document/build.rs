@@ -9,17 +9,45 @@ use crate::base::budget::Budget;
 use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::base::prose::code;
+use crate::model::elaboration::{Elaborated, elaborate};
 use crate::model::projection::Projected;
 use crate::model::protocol::compile::{CompileContext, Compiler, Within};
 use crate::model::protocol::{Alphabet, Protocol, Role};
 use crate::model::system::System;
 use crate::model::types::PayloadClasses;
-use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Name, Sort, Tree};
+use crate::syntax::tree::{Body, Constant, Item, ItemId, ItemKind, Name, Sort, Tree};
 use crate::syntax::{Format, defined_twice};
 
 impl Model {
-    pub fn build(tree: Tree, format: Format, diagnostics: &mut Vec<Diagnostic>) -> Model {
-        let mut model = Model { tree, format, ..Model::default() };
+    pub fn build(
+        mut tree: Tree,
+        format: Format,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Model {
+        let Some(Elaborated { items, erasure, words }) = elaborate(&tree, diagnostics)
+        else {
+            return Model { tree, format, ..Model::default() }.compiled(diagnostics);
+        };
+        let written = Some(std::mem::replace(&mut tree.items, items));
+        let mut found = Vec::new();
+        let mut model = Model { tree, written, words, format, ..Model::default() }
+            .compiled(&mut found);
+        diagnostics.extend(once_per_place(found));
+        model.erased =
+            erasure.map(|erasure| Box::new(model.compile_erasure(erasure, diagnostics)));
+        model
+    }
+
+    /// Compiles the tree, which must have been elaborated.
+    pub(super) fn compiled(self, diagnostics: &mut Vec<Diagnostic>) -> Model {
+        let mut model = self;
+        let constants = model.tree.constants.iter().rev();
+        model.constants = constants
+            .map(|constant| {
+                (constant.name.text.clone(), Constant::Int(constant.value.to_string()))
+            })
+            .collect();
+        let format = model.format;
         model.declare(diagnostics);
         let order = model.order(diagnostics);
         let mut budget = Budget::new(MAX_COMPILE_STEPS);
@@ -151,6 +179,7 @@ impl Model {
             }
             ItemKind::Claim { .. } => Meaning::Claim,
             ItemKind::Def { .. } | ItemKind::Process(_) => Meaning::Code,
+            ItemKind::Template => Meaning::Template,
             ItemKind::Broken => Meaning::Broken,
         }
     }
@@ -279,6 +308,9 @@ impl CompileContext for Model {
                 )
             }
             (Meaning::Broken, _) => return Err(None),
+            (Meaning::Template, _) => {
+                return Err(Some(Box::new(sorts::takes_values(self, item, name.span))));
+            }
             _ => format!("{shown} is not a {wanted}."),
         };
         Err(Some(Box::new(
@@ -304,16 +336,20 @@ impl CompileContext for Model {
     }
 }
 
+/// Keeps the first error, warning and note at each place. Text that is written out several
+/// times, as a `for` is, can get one from each copy.
+fn once_per_place(mut found: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut places = FxHashSet::default();
+    found.retain(|next| places.insert((next.severity as u8, next.label.span)));
+    found
+}
+
 /// Removes the repeats among the diagnostics of a Scribble file. Each `do` compiles a
 /// copy of a protocol, so one mistake in the text can be reported once per copy. An error
 /// with the same cause at another place becomes a related place of the first.
 fn once(found: Vec<Diagnostic>) -> Vec<Diagnostic> {
-    let mut places = FxHashSet::default();
     let mut kept: Vec<Diagnostic> = Vec::new();
-    for next in found {
-        if !places.insert((next.severity as u8, next.label.span)) {
-            continue;
-        }
+    for next in once_per_place(found) {
         let has_same_cause = |first: &&mut Diagnostic| {
             next.cause().is_some() && first.cause() == next.cause()
         };

@@ -1,6 +1,7 @@
 //! A parsed and compiled document: the entry point of the library.
 
 mod build;
+mod erasure;
 mod model;
 mod occurrences;
 mod sorts;

@@ -1,6 +1,6 @@
 //! A document's items: their names, and what each compiled to.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::automata::{Dfa, Letter};
 use crate::base::diagnostic::{Diagnostic, Span};
@@ -9,12 +9,22 @@ use crate::model::projection::Projected;
 use crate::model::protocol::{Alphabet, Role};
 use crate::model::system::System;
 use crate::model::types::{Base, Claim, Declarations, PayloadClasses, Type};
-use crate::syntax::tree::{Item, ItemId, ItemKind, Name, Sort, Tree};
+use crate::syntax::scalar::Scalar;
+use crate::syntax::tree::{Constant, Item, ItemId, ItemKind, Name, Sort, Tree};
 use crate::syntax::{Format, defined_twice};
 
 #[derive(Default)]
 pub struct Model {
+    /// The items as they are compiled, with all parameters, families and values unfolded.
     pub tree: Tree,
+    /// The items as they are written, if that is any different.
+    pub(super) written: Option<Vec<Item>>,
+    /// The same document with types in place of values, if it has any values.
+    pub(super) erased: Option<Box<Model>>,
+    /// The names that are values, such as `red` in `{ red, green }`.
+    pub(super) words: FxHashSet<String>,
+    /// The value of each `const`, in the form that a process has it.
+    pub constants: FxHashMap<String, Constant>,
     /// What each item of the tree compiled to.
     pub meanings: Vec<Meaning>,
     /// For each item, where each of its letters is written.
@@ -39,6 +49,9 @@ pub enum Meaning {
     Claim,
     /// A definition or a process, which needs no compiling.
     Code,
+    /// A protocol or a type that takes values, and so has a meaning only where it is
+    /// called.
+    Template,
     Broken,
 }
 
@@ -63,6 +76,24 @@ pub(super) enum Namespace {
 }
 
 impl Model {
+    /// The item as it is written, before elaboration.
+    pub fn written(&self, item: ItemId) -> &Item {
+        &self.written.as_ref().unwrap_or(&self.tree.items)[item]
+    }
+
+    /// The document as typing sees it: values have become their types, each `if` that
+    /// tests one is a choice, and picks are gone. Its items have the same numbers.
+    pub fn erased(&self) -> &Model {
+        self.erased.as_deref().unwrap_or(self)
+    }
+
+    /// The type of the value that `sort` stands for in a payload, if it is a value.
+    pub fn type_of_value(&self, sort: &Sort) -> Option<&'static str> {
+        let Sort::Named(name) = sort else { return None };
+        let word = self.words.contains(name).then_some(Scalar::String(name));
+        Scalar::of_literal(name).or(word).map(Scalar::sort)
+    }
+
     /// The protocol, system or type called `name`.
     pub fn find(&self, name: &str) -> Option<ItemId> {
         self.names.get(&(Namespace::Types, name.to_owned())).copied()
@@ -104,7 +135,10 @@ impl Model {
             Meaning::Protocol(_) | Meaning::System(_) => true,
             Meaning::Code => matches!(self.tree.items[*item].kind, ItemKind::Process(_)),
             Meaning::Claim => self.claim(*item).is_some(),
-            Meaning::Type(_) | Meaning::Binary(_) | Meaning::Broken => false,
+            Meaning::Type(_)
+            | Meaning::Binary(_)
+            | Meaning::Template
+            | Meaning::Broken => false,
         })
     }
 
@@ -171,7 +205,7 @@ impl Model {
             Meaning::System(written) => Some(&written.system.alphabet),
             Meaning::Type(local) => Some(&local.alphabet),
             Meaning::Binary(system) => Some(&system.alphabet),
-            Meaning::Claim | Meaning::Code | Meaning::Broken => None,
+            Meaning::Claim | Meaning::Code | Meaning::Template | Meaning::Broken => None,
         }
     }
 

@@ -24,7 +24,7 @@ impl Declarations for Model {
                 match self.find(name).map(|item| (item, &self.meanings[item])) {
                     Some((item, Meaning::Type(local))) => start(item, local.role),
                     Some((item, Meaning::Binary(_))) => start(item, Role(0)),
-                    Some((_, Meaning::Broken)) => Type::Unknown,
+                    Some((_, Meaning::Broken | Meaning::Template)) => Type::Unknown,
                     _ => Type::Base(Base::named(name)),
                 }
             }
@@ -56,6 +56,13 @@ impl Declarations for Model {
 /// Reports each `Name@role` that stands for no state, and each side of a claim that is no
 /// type.
 pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
+    let is_template = |item: &ItemId| matches!(model.meanings[*item], Meaning::Template);
+    let has_templates = model.items().any(|item| is_template(&item));
+    if has_templates {
+        let opened =
+            model.typed_items().into_iter().filter(|(item, _)| is_template(item));
+        diagnostics.extend(opened.map(|(item, span)| takes_values(model, item, span)));
+    }
     for item in &model.tree.items {
         let parameters = item.kind.parameters();
         let payloads = item
@@ -73,6 +80,11 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
         for written in
             payloads.chain(parameters.iter().map(|(_, sort)| sort)).chain(claimed)
         {
+            let (Sort::Named(name) | Sort::Endpoint { system: name, .. }) = &written.sort;
+            if has_templates && let Some(item) = model.find(name).filter(is_template) {
+                diagnostics.push(takes_values(model, item, written.span));
+                continue;
+            }
             let Sort::Endpoint { system, role } = &written.sort else { continue };
             match model
                 .find(system)
@@ -97,6 +109,23 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
             }
         }
     }
+}
+
+/// The error for using, at `span`, an item that takes values without giving it any.
+pub fn takes_values(model: &Model, item: ItemId, span: Span) -> Diagnostic {
+    let name = &model.name(item).text;
+    let hint = match model.written(item).kind {
+        ItemKind::Protocol(_) => {
+            format!("Give one instance a name, as in `protocol Main = {name}(…);`.")
+        }
+        _ => format!("Give it its arguments, as in `{name}(…)`."),
+    };
+    Diagnostic::error(
+        span,
+        format!("{} takes values, and none are given here.", code(name)),
+    )
+    .hint(hint)
+    .also(model.name(item).span, "It is defined here.")
 }
 
 fn no_session_type(model: &Model, written: &WrittenSort) -> Diagnostic {

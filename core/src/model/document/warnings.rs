@@ -35,7 +35,12 @@ pub fn warn(compiler: &mut Compiler, model: &Model) {
         let mut payload = alphabet.message(letters[0]).payload.iter();
         let is_matched = model.format == Format::MpstkContext
             && payload.any(|sort| model.find(&sort.plain()).is_some());
-        if is_matched || alphabet.message(letters[0]).label.is_empty() {
+        // `m(0)` and `m(1)` are one message to a process.
+        let [own, others] = letters.map(|letter| {
+            let sorts = alphabet.message(letter).payload.iter();
+            sorts.map(|sort| model.type_of_value(sort).ok_or(sort))
+        });
+        if is_matched || own.eq(others) || alphabet.message(letters[0]).label.is_empty() {
             continue;
         }
         let [label, other] = letters.map(|letter| code(alphabet.label(letter)));

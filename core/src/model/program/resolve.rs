@@ -12,8 +12,8 @@ use crate::base::limits::{MAX_DIAGNOSTICS, MAX_LIVE_NAMES};
 use crate::model::document::{Meaning, Model};
 use crate::model::types::Declarations;
 use crate::syntax::tree::{
-    Branch, Direction, ItemId, ItemKind, Name, ProcessId, ProcessKind, Reference, Value,
-    WrittenSort,
+    Branch, Constant, Direction, ItemId, ItemKind, Name, ProcessId, ProcessKind,
+    Reference, Value, WrittenSort,
 };
 
 /// What a name is bound to: its slot and, if it is a session, the name and the item of
@@ -37,6 +37,7 @@ struct Resolver<'a> {
 
 impl<'a> Program<'a> {
     pub fn new(model: &'a Model) -> Result<Self, Box<TypeError>> {
+        let model = model.erased();
         let size = model.tree.processes.len();
         let mut resolver = Resolver {
             program: Program {
@@ -242,7 +243,10 @@ impl<'a> Resolver<'a> {
 
     fn operand(&mut self, value: &'a Value) -> Operand<'a> {
         match value {
-            Value::Reference(reference) => Operand::Use(self.mention(reference)),
+            Value::Reference(reference) => match self.constant(reference) {
+                Some(constant) => Operand::Constant(constant, reference.span),
+                None => Operand::Use(self.mention(reference)),
+            },
             Value::Constant(constant, span) => Operand::Constant(constant, *span),
             Value::Operation(operator, operands, _) => {
                 let operands = self.operands(operands);
@@ -253,6 +257,17 @@ impl<'a> Resolver<'a> {
                 )
             }
         }
+    }
+
+    /// The value of the `const` that `written` names, unless a variable hides it.
+    fn constant(&self, written: &Reference) -> Option<&'a Constant> {
+        let name = &*written.name.text;
+        let is_hidden = self.scope.get(name).is_some_and(|bindings| !bindings.is_empty());
+        self.program
+            .model
+            .constants
+            .get(name)
+            .filter(|_| written.role.is_none() && !is_hidden)
     }
 
     fn mention(&mut self, written: &'a Reference) -> Use<'a> {
@@ -312,7 +327,7 @@ impl<'a> Resolver<'a> {
                 Ok(_) => return Some(item),
                 Err(limit) => Fault::TooLarge(Excess::Projecting(item, limit)),
             },
-            Some((_, Meaning::Broken)) => return None,
+            Some((_, Meaning::Broken | Meaning::Template)) => return None,
             _ => Fault::UnknownSystem(name.text.clone()),
         };
         self.report(fault.at(name.span));

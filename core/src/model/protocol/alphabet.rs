@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::base::automata::Letter;
 use crate::base::diagnostic::Span;
 use crate::model::run::Step;
-use crate::syntax::print::{self, Quoted};
+use crate::syntax::print::{self, RoleName};
 use crate::syntax::tree::Sort;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -218,7 +218,7 @@ impl Alphabet {
     pub fn notation(&self, letter: Letter, owner: Option<Role>) -> String {
         let message = self.message(letter);
         let label = print::message(&message.label, message.payload.iter());
-        self.spell(letter, owner, |role| Quoted(self.name(role)).to_string(), &label)
+        self.spell(letter, owner, |role| RoleName(self.name(role)).to_string(), &label)
     }
 
     fn spell(

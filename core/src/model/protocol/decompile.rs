@@ -81,6 +81,8 @@ impl<'a> Machine<'a> {
             label,
             payload: payload.collect(),
             span: Span::default(),
+            is_pick: message.from == message.to,
+            ..Action::default()
         }
     }
 }

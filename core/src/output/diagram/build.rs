@@ -97,7 +97,11 @@ impl<'m> Builder<'m> {
         self.depth += 1;
         match &term.kind {
             _ if self.depth > DEEPEST => return Err(Undrawable),
-            TermKind::Dual(_) => return Err(Undrawable),
+            TermKind::Dual(_)
+            | TermKind::For(_)
+            | TermKind::If(_)
+            | TermKind::Call(_)
+            | TermKind::Graph(_) => return Err(Undrawable),
             TermKind::End => {}
             TermKind::Action(action) => self.message(action),
             TermKind::Sequence(steps) => self.steps(steps)?,

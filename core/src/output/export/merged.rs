@@ -67,7 +67,12 @@ impl Document {
             })
             .map_err(MergeFailure::Selection)?;
         let (subject, budget) = (
-            Subject { document: self, item, selection },
+            Subject {
+                document: self,
+                model: &self.model,
+                item,
+                selection,
+            },
             &mut Budget::new(MAX_MERGE_STEPS),
         );
         let Some((form, alphabet)) =

@@ -112,7 +112,12 @@ impl Document {
             _ => (is_chart && !selection.whole) || self.model.alphabet(*item).is_some(),
         };
         let item = self.exported_item(selection.item.as_deref(), fits)?;
-        let subject = Subject { document: self, item, selection };
+        let subject = Subject {
+            document: self,
+            model: &self.model,
+            item,
+            selection,
+        };
         if self.model.tree.items[item].kind.is_type()
             && matches!(target, Target::LocalTypes | Target::System | Target::Processes)
         {
@@ -135,11 +140,11 @@ impl Document {
             Target::LocalTypes | Target::System | Target::Rdv => {
                 notation::system(subject, target == Target::System)
             }
-            Target::Processes => skeleton::write(subject),
+            Target::Processes => skeleton::write(subject.erased()),
             Target::Scribble => scribble::scribble(subject),
             Target::Nuscr => scribble::nuscr(subject),
-            Target::Go => program::go(subject),
-            Target::Rust => program::rust(subject),
+            Target::Go => program::go(subject.erased()),
+            Target::Rust => program::rust(subject.erased()),
             Target::Mermaid if selection.whole => {
                 subject.whole(|name, diagram| Dialect::Mermaid.write(name, diagram))
             }

@@ -62,7 +62,7 @@ type Delegation<'a> = (Edge, usize, &'a Sort, Endpoint);
 
 impl<'a> Writer<'a> {
     fn model(&self) -> &'a Model {
-        &self.subject.document.model
+        self.subject.model
     }
 
     fn edges(&self, endpoint: Endpoint) -> &'a [Edge] {

@@ -6,7 +6,7 @@ use super::{ExportError, Exported, Selection, too_large};
 use crate::base::automata::Dfa;
 use crate::base::budget::Budget;
 use crate::base::prose::{code, list};
-use crate::model::document::{Document, Meaning};
+use crate::model::document::{Document, Meaning, Model};
 use crate::model::network::Semantics;
 use crate::model::program::Program;
 use crate::model::projection::Projected;
@@ -23,32 +23,43 @@ use crate::syntax::tree::ItemId;
 #[derive(Clone, Copy)]
 pub struct Subject<'a> {
     pub document: &'a Document,
+    /// The document's model, or its erasure.
+    pub model: &'a Model,
     pub item: ItemId,
     pub selection: &'a Selection,
 }
 
 impl<'a> Subject<'a> {
+    /// The same item with types in place of values, as processes and programs have it.
+    pub fn erased(self) -> Self {
+        Subject { model: self.model.erased(), ..self }
+    }
+
     pub fn name(self) -> &'a str {
-        &self.document.model.name(self.item).text
+        &self.model.name(self.item).text
     }
 
     pub fn protocol(self) -> Option<&'a Projected> {
-        self.document.model.protocol(self.item)
+        self.model.protocol(self.item)
     }
 
     pub fn system(self) -> Exported<&'a System> {
-        match &self.document.model.meanings[self.item] {
+        match &self.model.meanings[self.item] {
             Meaning::Protocol(protocol) => {
                 protocol.canonical().map_err(|limit| too_large("Projecting", limit))
             }
             Meaning::System(written) => Ok(&written.system),
             Meaning::Binary(system) => Ok(system),
+            Meaning::Broken => Err(ExportError(format!(
+                "{} has no automata once its values are left aside.",
+                code(self.name())
+            ))),
             _ => Err(self.unfit()),
         }
     }
 
     pub fn unfit(self) -> ExportError {
-        let kind = match self.document.model.meanings[self.item] {
+        let kind = match self.model.meanings[self.item] {
             Meaning::Claim => "claim",
             Meaning::Type(_) | Meaning::Binary(_) => "type",
             _ => "process",
@@ -101,7 +112,7 @@ impl<'a> Subject<'a> {
     }
 
     pub fn machines(self) -> Exported<Vec<Machine<'a>>> {
-        let (model, item) = (&self.document.model, self.item);
+        let (model, item) = (self.model, self.item);
         if let Meaning::Type(local) = &model.meanings[item] {
             return Ok(vec![model.machine(Endpoint {
                 item,
@@ -122,13 +133,13 @@ impl<'a> Subject<'a> {
     }
 
     pub fn program(self) -> Exported<Program<'a>> {
-        if !matches!(self.document.model.meanings[self.item], Meaning::Code) {
+        if !matches!(self.model.meanings[self.item], Meaning::Code) {
             return Err(ExportError(format!(
                 "{} is not a process, so it has no typing derivation.",
                 code(self.name())
             )));
         }
-        Program::new(&self.document.model).map_err(|error| {
+        Program::new(self.model).map_err(|error| {
             ExportError(type_errors::word(self.document, &error).label.message)
         })
     }
@@ -155,7 +166,7 @@ impl<'a> Subject<'a> {
 
     /// Calls `write` with the name and the diagram of the whole protocol.
     pub fn whole(self, write: impl FnOnce(&str, &Diagram) -> Exported) -> Exported {
-        let model = &self.document.model;
+        let model = self.model;
         let protocol = model.specifying(self.item);
         match diagram::of_protocol(model, protocol) {
             Some(diagram) => write(&model.name(protocol).text, &diagram),
@@ -170,7 +181,7 @@ impl<'a> Subject<'a> {
     }
 
     pub fn chart(self) -> Exported<Chart> {
-        let model = &self.document.model;
+        let model = self.model;
         let roles = model
             .alphabet(self.item)
             .into_iter()
@@ -189,7 +200,7 @@ impl<'a> Subject<'a> {
     pub fn sample_run(self) -> Exported<Vec<Step>> {
         const LENGTH: usize = 12;
         let options = self.selection.options;
-        if matches!(self.document.model.meanings[self.item], Meaning::Code) {
+        if matches!(self.model.meanings[self.item], Meaning::Code) {
             let program = self.program()?;
             let (mut running, _) = program.start(self.item);
             let steps = std::iter::from_fn(|| {
@@ -220,7 +231,7 @@ impl<'a> Subject<'a> {
 
     /// `wanted`, with primes added until no item of the document has that name.
     pub fn fresh_name(self, wanted: String) -> String {
-        let taken: FxHashSet<&str> = self.document.model.names_of(|_| true).collect();
+        let taken: FxHashSet<&str> = self.model.names_of(|_| true).collect();
         std::iter::successors(Some(wanted), |name| Some(format!("{name}'")))
             .find(|name| !taken.contains(&**name))
             .unwrap_or_default()

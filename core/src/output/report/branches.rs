@@ -31,7 +31,7 @@ impl<'a> BranchWriter<'a> {
         if self.prefixes > MOST_PREFIXES {
             return None;
         }
-        let model = &self.document.model;
+        let model = self.document.model.erased();
         let prefix = self.prefix(endpoint, letter)?;
         let state = model.machine(endpoint).dfa.step(endpoint.state, letter)?;
         let next = Endpoint { state, ..endpoint };
@@ -50,7 +50,7 @@ impl<'a> BranchWriter<'a> {
 
     /// A call of the definition that takes just an endpoint in this state.
     fn call(&self, endpoint: Endpoint) -> Option<String> {
-        let model = &self.document.model;
+        let model = self.document.model.erased();
         let definition = model.tree.items.iter().find(|item| {
             matches!(item.kind.parameters(), [(_, only)] if model.type_of(&only.sort) == Type::Endpoint(endpoint))
         })?;
@@ -76,7 +76,7 @@ impl<'a> BranchWriter<'a> {
     }
 
     fn prefix(&mut self, endpoint: Endpoint, letter: Letter) -> Option<String> {
-        let model = &self.document.model;
+        let model = self.document.model.erased();
         let alphabet = model.machine(endpoint).alphabet;
         let (sent, partner) =
             (alphabet.message(letter), alphabet.partner(letter, endpoint.role));

@@ -30,7 +30,7 @@ pub fn offer_fix(
 ) -> Diagnostic {
     let Fault::Mismatched { endpoint, how, .. } = fault else { return diagnostic };
     let (span, alphabet) =
-        (diagnostic.label.span, document.model.machine(*endpoint).alphabet);
+        (diagnostic.label.span, document.model.erased().machine(*endpoint).alphabet);
     let Some((choice, branches)) = choice_at(document, span) else { return diagnostic };
     match how {
         ActionMismatch::ExtraBranch { sends, label, missing, .. } => {

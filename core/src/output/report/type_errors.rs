@@ -16,7 +16,7 @@ pub fn word(
     document: &Document,
     TypeError { span, other, fault, needs_subtyping }: &TypeError,
 ) -> Diagnostic {
-    let (model, span, other) = (&document.model, *span, other.unwrap_or(*span));
+    let (model, span, other) = (document.model.erased(), *span, other.unwrap_or(*span));
     let error = |message: String| Diagnostic::error(span, message);
     let diagnostic = match fault {
         Fault::UnknownName { name, is_session: false, .. }

@@ -134,6 +134,7 @@ pub fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
             label: label.trim().to_owned(),
             payload: vec![],
             span,
+            ..Action::default()
         })
     };
     let Some(mut action) =

@@ -1,5 +1,6 @@
-//! Parses the values and expressions in processes.
+//! Parses the values and expressions in processes and terms.
 
+use super::constants::Constants;
 use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::MAX_OPERATORS;
 use crate::syntax::cursor::Cursor;
@@ -9,16 +10,31 @@ use crate::syntax::tree::{Constant, Name, Reference, Value};
 
 /// Reads an expression. If it `is_angled`, it stands between `<` and `>`, so a comparison
 /// or a logical operator needs brackets.
-pub fn parse(cursor: &mut Cursor, is_angled: bool) -> Fallible<Value> {
-    let loosest = if is_angled { Precedence::Sum } else { Precedence::Or };
-    Reader { operators: 0 }.expression(cursor, &|precedence| precedence >= loosest)
+pub fn parse(
+    cursor: &mut Cursor,
+    is_angled: bool,
+    constants: &Constants,
+) -> Fallible<Value> {
+    Reader { operators: 0, constants }
+        .expression(cursor, &|precedence| precedence >= loosest(is_angled))
 }
 
-struct Reader {
+/// Whether an operator that such an expression could go on with stands at `at`.
+pub fn has_operator(cursor: &Cursor, at: usize, is_angled: bool) -> bool {
+    infix(cursor, at)
+        .is_some_and(|(operator, _)| operator.precedence() >= loosest(is_angled))
+}
+
+fn loosest(is_angled: bool) -> Precedence {
+    if is_angled { Precedence::Sum } else { Precedence::Or }
+}
+
+struct Reader<'c> {
     operators: usize,
+    constants: &'c Constants,
 }
 
-impl Reader {
+impl Reader<'_> {
     /// Reads an expression, up to the first infix operator whose precedence `takes`
     /// refuses.
     fn expression(
@@ -40,10 +56,10 @@ impl Reader {
                     let inner = self.expression(cursor, &|_| true)?;
                     cursor.close(')', start).map(|()| inner)?
                 }
-                None => value(cursor)?,
+                None => value(cursor, self.constants)?,
             };
             while let Some((operator, tokens)) =
-                infix(cursor).filter(|(next, _)| takes(next.precedence()))
+                infix(cursor, 0).filter(|(next, _)| takes(next.precedence()))
             {
                 self.count(cursor.span())?;
                 cursor.at += tokens;
@@ -85,15 +101,16 @@ fn prefix(cursor: &Cursor) -> Option<Operator> {
     }
 }
 
-/// The operator that comes next, and how many tokens spell it.
-fn infix(cursor: &Cursor) -> Option<(Operator, usize)> {
-    let operator = match (cursor.kind(), cursor.peek(1).kind) {
+/// The operator that is `at` tokens further on, and how many tokens spell it.
+fn infix(cursor: &Cursor, at: usize) -> Option<(Operator, usize)> {
+    let (first, second) = (cursor.peek(at), cursor.peek(at + 1));
+    let operator = match (first.kind, second.kind) {
         (Kind::Symbol('='), Kind::Symbol('=')) => return Some((Operator::Equal, 2)),
         (Kind::Symbol('!'), Kind::Symbol('='))
         | (Kind::Symbol('<'), Kind::Symbol('>')) => return Some((Operator::Unequal, 2)),
         (Kind::Symbol('<'), Kind::Symbol('=')) => return Some((Operator::AtMost, 2)),
         (Kind::Symbol('>'), Kind::Symbol('=')) => return Some((Operator::AtLeast, 2)),
-        _ if cursor.text(cursor.span().to(cursor.peek(1).span)) == "&&" => {
+        _ if cursor.text(first.span.to(second.span)) == "&&" => {
             return Some((Operator::And, 2));
         }
         (Kind::Symbol('='), _) => Operator::Equal,
@@ -111,25 +128,43 @@ fn infix(cursor: &Cursor) -> Option<(Operator, usize)> {
         (Kind::Symbol('∨') | Kind::DoubleBar, _) => Operator::Or,
         _ => [Operator::And, Operator::Or]
             .into_iter()
-            .find(|operator| cursor.word(0) == operator.symbol())?,
+            .find(|operator| cursor.word(at) == operator.symbol())?,
     };
     Some((operator, 1))
 }
 
 /// Reads the `[p]` of an endpoint or a partner. The cursor must be at the `[`.
-pub fn index(cursor: &mut Cursor) -> Fallible<Name> {
+pub fn index(cursor: &mut Cursor, constants: &Constants) -> Fallible<Name> {
     let opener = cursor.advance();
-    let role = cursor.name("a participant")?;
+    let role = participant(cursor, "a participant", constants)?;
     cursor.close(']', opener)?;
     Ok(role)
 }
 
-pub fn variable(cursor: &mut Cursor) -> Fallible<Name> {
+/// Reads a participant where no variable is in scope, so that each index, as in `w[n - 1]`,
+/// can be worked out at once.
+pub fn participant(
+    cursor: &mut Cursor,
+    what: &str,
+    constants: &Constants,
+) -> Fallible<Name> {
+    let mut name = cursor.name(what)?;
+    while cursor.sees(0, '[') {
+        let opener = cursor.advance();
+        let number = constants.integer(&parse(cursor, false, constants)?)?;
+        cursor.close(']', opener)?;
+        name = Name::new(format!("{}[{number}]", name.text), cursor.since(name.span));
+    }
+    Ok(name)
+}
+
+/// Reads a name that is no literal. `what` names it in the error.
+pub fn variable(cursor: &mut Cursor, what: &str) -> Fallible<Name> {
     let word = cursor.word(0);
     if word.is_empty() || literal_sort(&word).is_some() {
-        return cursor.expected("a variable to hold the received value").fail();
+        return cursor.expected(what).fail();
     }
-    cursor.name("a variable")
+    cursor.name(what)
 }
 
 fn literal_sort(word: &str) -> Option<&'static str> {
@@ -142,7 +177,7 @@ fn literal_sort(word: &str) -> Option<&'static str> {
     }
 }
 
-fn value(cursor: &mut Cursor) -> Fallible<Value> {
+fn value(cursor: &mut Cursor, constants: &Constants) -> Fallible<Value> {
     let start = cursor.span();
     let sign = if literal_sort(&cursor.word(1)) == Some("int") && cursor.eat('-') {
         "-"
@@ -173,7 +208,8 @@ fn value(cursor: &mut Cursor) -> Fallible<Value> {
         let name = cursor.name(
             "a value, such as `3`, `true`, `\"text\"`, a variable or an endpoint",
         )?;
-        let role = if cursor.sees(0, '[') { Some(index(cursor)?) } else { None };
+        let role =
+            if cursor.sees(0, '[') { Some(index(cursor, constants)?) } else { None };
         return Ok(Value::Reference(Reference { name, role, span: cursor.since(start) }));
     };
     Ok(Value::Constant(constant, cursor.since(start)))

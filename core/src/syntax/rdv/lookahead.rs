@@ -3,8 +3,8 @@
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
 
-pub const ITEM_KEYWORDS: [&str; 6] =
-    ["protocol", "system", "type", "def", "process", "claim"];
+pub const ITEM_KEYWORDS: [&str; 7] =
+    ["protocol", "system", "type", "def", "process", "claim", "const"];
 
 /// Whether an item certainly starts here. A keyword alone is not enough, since the same
 /// word may be a label.
@@ -14,8 +14,36 @@ pub fn starts_item(cursor: &Cursor) -> bool {
         || cursor.sees(2, '(')
         || cursor.word(2) == "implements";
     let keyword = cursor.word(0);
-    let is_header = if keyword == "claim" { cursor.sees(2, '=') } else { header };
+    let is_header = if is_late_keyword(&keyword) { cursor.sees(2, '=') } else { header };
     is_header && cursor.sees_name(1) && ITEM_KEYWORDS.contains(&&*keyword)
+}
+
+/// Whether documents could use `keyword` as a name before it started items. It then
+/// starts one only in front of a name and `=`.
+fn is_late_keyword(keyword: &str) -> bool {
+    matches!(keyword, "claim" | "const")
+}
+
+/// Where the indices, such as `[i][j + 1]`, that start `at` tokens further on end. If
+/// none starts there, that is `at`.
+pub fn after_indices(cursor: &Cursor, mut at: usize) -> usize {
+    while let Some(end) = after_index(cursor, at) {
+        at = end;
+    }
+    at
+}
+
+pub fn after_index(cursor: &Cursor, at: usize) -> Option<usize> {
+    if !cursor.sees(at, '[') {
+        return None;
+    }
+    let stops = |at: &usize| {
+        matches!(cursor.peek(*at).kind, Kind::End | Kind::Symbol('[' | ']' | ';'))
+    };
+    (at + 1..)
+        .find(stops)
+        .filter(|stop| cursor.sees(*stop, ']'))
+        .map(|stop| stop + 1)
 }
 
 /// Whether a binary type starts here, which shows by its first message having no
@@ -38,9 +66,12 @@ pub fn starts_option(cursor: &Cursor) -> bool {
 
 /// Whether the author meant an item here, perhaps with a mistake in its header.
 pub fn looks_like_item(cursor: &Cursor) -> bool {
-    let keyword = ITEM_KEYWORDS.contains(&&*cursor.word(0)) && cursor.word(0) != "claim";
+    let keyword =
+        ITEM_KEYWORDS.contains(&&*cursor.word(0)) && !is_late_keyword(&cursor.word(0));
     let is_term = matches!(cursor.peek(1).kind, Kind::Arrow | Kind::BothWays)
         || cursor.sees(2, '>');
+    // `if n = 1 then …` is a term too.
+    let is_term = is_term || cursor.word(0) == "if" && cursor.sees_name(1);
     let header = cursor.sees(1, '=')
         || (cursor.sees_name(1) && (cursor.sees(2, '=') || cursor.sees(2, '{')));
     !is_term && (keyword || (cursor.sees_name(0) && header))
@@ -56,7 +87,13 @@ pub fn brackets(cursor: &Cursor) -> Option<[char; 2]> {
 pub fn starts_message(cursor: &Cursor) -> bool {
     cursor.sees_name(0)
         && matches!(
-            cursor.peek(1).kind,
+            cursor.peek(after_indices(cursor, 1)).kind,
             Kind::Arrow | Kind::BothWays | Kind::Symbol('!' | '?')
         )
+}
+
+/// Whether `p =` or `w[i in 1..n] =` comes next, and no comparison such as `if x == 1`.
+pub fn starts_role(cursor: &Cursor) -> bool {
+    let at = after_indices(cursor, 1);
+    cursor.sees_name(0) && cursor.sees(at, '=') && !cursor.sees(at + 1, '=')
 }

@@ -1,20 +1,22 @@
 //! Parses messages, choices between braces, and the types of payloads.
 
-use super::lookahead::{brackets, starts_item};
+use super::expression;
+use super::lookahead::{after_index, after_indices, brackets, starts_item};
 use super::stops::{close, continues};
 use super::term::{Terms, View};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
 use crate::syntax::tree::{
-    Action, BINARY_ENDS, Body, Item, ItemKind, Name, Sort, Term, TermKind, WrittenSort,
+    Action, BINARY_ENDS, Body, Field, Item, ItemKind, Name, Party, Sort, Term, TermKind,
+    WrittenSort,
 };
 
 /// The part of a message before its label.
 struct Head {
     /// The sender and the receiver of each message. `<->` and `p -> { q, r }` stand for
     /// several messages.
-    ends: Vec<[Option<Name>; 2]>,
+    ends: Vec<[Option<Party>; 2]>,
     span: Span,
 }
 
@@ -27,7 +29,9 @@ impl Terms<'_> {
         };
         match self.view {
             View::Global => false,
-            View::Local => is_choice(0) || cursor.sees_name(0) && is_choice(1),
+            View::Local => {
+                is_choice(0) || cursor.sees_name(0) && is_choice(after_indices(cursor, 1))
+            }
             View::Binary => is_choice(0) || cursor.sees(0, '!') || cursor.sees(0, '?'),
         }
     }
@@ -43,10 +47,10 @@ impl Terms<'_> {
             let is_labelled = matches!(cursor.peek(1).kind, Kind::Symbol('(' | '<'))
                 && cursor.word(0) != "dual";
             let message = match is_payload && cursor.sees_name(0) && !is_labelled {
-                true => (String::new(), vec![self.sort(cursor)?]),
+                true => (String::new(), vec![Field::Sort(self.sort(cursor)?)]),
                 false => self.message(cursor)?,
             };
-            return Ok(head.exchange(message, cursor.since(start)));
+            return Ok(self.exchange(&head, message, cursor.since(start)));
         }
         let mut branches = Vec::new();
         loop {
@@ -78,7 +82,7 @@ impl Terms<'_> {
 
     fn branch(&self, cursor: &mut Cursor, head: &Head) -> Fallible<Term> {
         let (start, message) = (cursor.span(), self.message(cursor)?);
-        let first = head.exchange(message, cursor.since(start));
+        let first = self.exchange(head, message, cursor.since(start));
         let rest = if cursor.eat('.') || cursor.eat(':') {
             Some(self.term(cursor)?)
         } else {
@@ -90,8 +94,8 @@ impl Terms<'_> {
     /// Reads a branch that is written in full, as in `⊕{ q!a . T, … }`. Its first message
     /// must be a send after `⊕`, and a receive after `&`.
     fn full_branch(&self, cursor: &mut Cursor, head: &Head) -> Fallible<Term> {
-        let (sends, at) =
-            (head.ends[0][0].is_none(), usize::from(self.view == View::Local));
+        let sends = head.ends[0][0].is_none();
+        let at = if self.view == View::Local { after_indices(cursor, 1) } else { 0 };
         if cursor.sees(at, if sends { '!' } else { '?' }) {
             return self.term(cursor);
         }
@@ -114,13 +118,13 @@ impl Terms<'_> {
         let (span, has_partner) =
             (cursor.span(), cursor.sees_name(0) || self.view == View::Global);
         let first = if has_partner {
-            cursor.name("a participant")?
+            self.party(cursor, "a participant")?
         } else {
-            Name::new(BINARY_ENDS[1], span)
+            Party::plain(Name::new(BINARY_ENDS[1], span))
         };
         let (expected, hint) = match (cursor.kind(), self.view) {
             (Kind::Arrow | Kind::BothWays, View::Global) => {
-                return global_head(cursor, first);
+                return self.global_head(cursor, first);
             }
             (Kind::Symbol(sign @ ('!' | '?' | '+')), view)
                 if view == View::Local || !has_partner =>
@@ -155,8 +159,15 @@ impl Terms<'_> {
             return cursor.expected("a participant").fail();
         }
         let (head, message) = (self.head(cursor)?, self.message(cursor)?);
-        match head.exchange(message, cursor.since(head.span)) {
-            Term { kind: TermKind::Action(action), .. } => Ok(*action),
+        match self.exchange(&head, message, cursor.since(head.span)) {
+            Term { kind: TermKind::Action(action), .. } if action.template.is_none() => {
+                Ok(*action)
+            }
+            Term { kind: TermKind::Action(_), span } => Diagnostic::error(
+                span,
+                "Only Rendez's own documents have indices and values.",
+            )
+            .fail(),
             several => Diagnostic::error(
                 several.span,
                 "An edge carries one message, and this stands for more.",
@@ -167,22 +178,27 @@ impl Terms<'_> {
     }
 
     /// Reads a label and its payload. The label may be left out before a payload.
-    fn message(&self, cursor: &mut Cursor) -> Fallible<(String, Vec<WrittenSort>)> {
+    fn message(&self, cursor: &mut Cursor) -> Fallible<(String, Vec<Field>)> {
         let label = if brackets(cursor).is_some() {
             String::new()
         } else {
             cursor.name("a label for the message")?.text
         };
-        let payload = brackets(cursor)
-            .map(|pair| cursor.bracketed(pair, |cursor| self.sort(cursor)));
+        let payload = brackets(cursor).map(|pair| {
+            cursor.bracketed(pair, |cursor| self.field(cursor, pair[0] == '<'))
+        });
         Ok((label, payload.transpose()?.unwrap_or_default()))
     }
 
-    /// Reads a name, `G@p`, or a binary type.
+    /// Reads a name, `G@p`, a type with arguments, or a binary type.
     pub fn sort(&self, cursor: &mut Cursor) -> Fallible<WrittenSort> {
         let (start, binary) = (cursor.span(), Terms { view: View::Binary, ..*self });
-        let is_bracketed =
-            cursor.sees(0, '(') || cursor.word(0) == "dual" && cursor.sees(1, '(');
+        let is_bracketed = cursor.sees(0, '(')
+            || cursor.sees_name(0) && cursor.sees(1, '(') && {
+                let name = cursor.word(0);
+                !binary.starts_loop(cursor)
+                    && (name == "dual" || self.names.declared.contains(&*name))
+            };
         if is_bracketed || binary.starts_with_sign(cursor) || binary.starts_loop(cursor) {
             let term =
                 if is_bracketed { binary.atom(cursor)? } else { binary.term(cursor)? };
@@ -198,7 +214,12 @@ impl Terms<'_> {
         let sort = match cursor.eat('@') {
             true => Sort::Endpoint {
                 system: name.text,
-                role: cursor.name("a participant after `@`")?.text,
+                role: expression::participant(
+                    cursor,
+                    "a participant after `@`",
+                    &self.names.constants,
+                )?
+                .text,
             },
             false => Sort::Named(name.text),
         };
@@ -221,48 +242,74 @@ impl Terms<'_> {
         self.names.inner.borrow_mut().push(Item { name: name.clone(), kind });
         name
     }
-}
 
-/// Reads the arrow of a global message, and then one receiver or several as `{ q, r }`.
-fn global_head(cursor: &mut Cursor, sender: Name) -> Fallible<Head> {
-    let returns = cursor.kind() == Kind::BothWays;
-    cursor.advance();
-    let (opener, receiver) =
-        (cursor.span(), |cursor: &mut Cursor| cursor.name("the receiver"));
-    let receivers = match cursor.eat('{') {
-        true => cursor
-            .separated(receiver)
-            .and_then(|all| cursor.close('}', opener).map(|()| all))?,
-        false => vec![receiver(cursor)?],
-    };
-    if !cursor.eat(':') && !cursor.sees(0, '{') && brackets(cursor).is_none() {
-        let hint = format!(
-            "A message has a label, as in `{} -> {} : hello`.",
-            sender.text, receivers[0].text
-        );
-        return cursor.expected("`:` after the receiver").hint(hint).fail();
-    }
-    let mut ends = Vec::new();
-    for receiver in receivers {
-        let back = returns.then(|| [Some(receiver.clone()), Some(sender.clone())]);
-        ends.extend(std::iter::once([Some(sender.clone()), Some(receiver)]).chain(back));
-    }
-    Ok(Head { ends, span: sender.span })
-}
-
-impl Head {
-    fn exchange(&self, (label, payload): (String, Vec<WrittenSort>), span: Span) -> Term {
-        let action = |[from, to]: [Option<Name>; 2], label, payload| {
-            Term::action(Action { from, to, label, payload, span })
+    /// Reads the arrow of a global message, and then one receiver or several as `{ q, r }`.
+    fn global_head(&self, cursor: &mut Cursor, sender: Party) -> Fallible<Head> {
+        let returns = cursor.kind() == Kind::BothWays;
+        cursor.advance();
+        let opener = cursor.span();
+        let receivers = match cursor.eat('{') {
+            true => cursor
+                .separated(|cursor| self.party(cursor, "the receiver"))
+                .and_then(|all| cursor.close('}', opener).map(|()| all))?,
+            false => {
+                let end = cursor.at + receiver_length(cursor);
+                vec![self.party_until(cursor, "the receiver", end)?]
+            }
         };
-        match &self.ends[..] {
-            [only] => action(only.clone(), label, payload),
-            all => Term::join(
-                TermKind::Sequence,
-                all.iter()
-                    .map(|ends| action(ends.clone(), label.clone(), payload.clone()))
-                    .collect(),
-            ),
+        if !cursor.eat(':') && !cursor.sees(0, '{') && brackets(cursor).is_none() {
+            let hint = format!(
+                "A message has a label, as in `{} -> {} : hello`.",
+                sender.name.text, receivers[0].name.text
+            );
+            return cursor.expected("`:` after the receiver").hint(hint).fail();
         }
+        let mut ends = Vec::new();
+        for receiver in receivers {
+            let back = returns.then(|| [Some(receiver.clone()), Some(sender.clone())]);
+            ends.extend(
+                std::iter::once([Some(sender.clone()), Some(receiver)]).chain(back),
+            );
+        }
+        Ok(Head { ends, span: sender.name.span })
     }
+
+    /// The messages that `head` stands for, each with this label and payload.
+    fn exchange(
+        &self,
+        head: &Head,
+        (label, fields): (String, Vec<Field>),
+        span: Span,
+    ) -> Term {
+        if let [only] = &head.ends[..] {
+            return Term::action(self.action(only.clone(), label, fields, span));
+        }
+        // The first message binds each value, and the others pass it on.
+        let passed_on = fields.iter().map(|field| match field {
+            Field::Binder(binder) => Field::Sort(WrittenSort {
+                sort: Sort::Named(binder.name.text.clone()),
+                span: binder.name.span,
+            }),
+            _ => field.clone(),
+        });
+        let payloads = [fields.clone()]
+            .into_iter()
+            .chain(std::iter::repeat(passed_on.collect()));
+        let actions = head.ends.iter().zip(payloads).map(|(ends, fields)| {
+            Term::action(self.action(ends.clone(), label.clone(), fields, span))
+        });
+        Term::join(TermKind::Sequence, actions.collect())
+    }
+}
+
+/// How many tokens the receiver at the cursor has. Square brackets are an index only where
+/// the message goes on after them, since `p -> q [int]` has a payload.
+fn receiver_length(cursor: &Cursor) -> usize {
+    let mut length = 1;
+    while let Some(end) = after_index(cursor, length)
+        && matches!(cursor.peek(end).kind, Kind::Symbol(':' | '{' | '(' | '<' | '['))
+    {
+        length = end;
+    }
+    length
 }

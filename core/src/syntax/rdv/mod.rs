@@ -1,8 +1,11 @@
 //! The parser of Rendez's own notation. After an error it resumes at the next item, or in
 //! a `system` at the next participant.
 
+mod constants;
+mod control;
 mod expression;
 mod habits;
+mod header;
 mod lookahead;
 mod message;
 mod precedence;
@@ -11,20 +14,22 @@ mod qualifiers;
 mod rewrite;
 mod stops;
 mod term;
+mod values;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::lookahead::ITEM_KEYWORDS;
 use self::lookahead::{
-    looks_like_item, starts_binary, starts_item, starts_message, starts_option,
+    after_indices, looks_like_item, starts_binary, starts_item, starts_message,
+    starts_option, starts_role,
 };
 use self::process::Processes;
-use super::Format;
 use super::cursor::Cursor;
 use super::tree::{
-    BINARY_ENDS, Body, Item, ItemKind, Name, Relation, Sort, Term, TermKind, Tree,
-    WrittenSort,
+    BINARY_ENDS, Body, Const, Header, Item, ItemId, ItemKind, Name, Party, Relation,
+    Sort, Term, TermKind, Tree, WrittenSort,
 };
+use super::{Format, defined_twice};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span, closest};
 use crate::base::limits::MAX_DIAGNOSTICS;
 pub use term::{Names, Terms, View};
@@ -36,9 +41,17 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let mut cursor = Cursor::new(source, Format::Rdv);
     let names = Names {
         declared: declared_names(&mut cursor),
+        constants: header::constants(&mut cursor),
         ..Names::default()
     };
     let (mut tree, failures) = Parser::read(cursor, &names, diagnostics);
+    let mut firsts = FxHashMap::default();
+    for Const { name, .. } in &tree.constants {
+        let first = *firsts.entry(&name.text).or_insert(name.span);
+        diagnostics.extend((first != name.span).then(|| defined_twice(name, first)));
+    }
+    (tree.has_parameters, tree.has_names) =
+        (names.has_parameters.get(), names.has_names.get());
     let mut seen = FxHashSet::default();
     tree.items.extend(
         names
@@ -78,13 +91,15 @@ struct Parser<'a, 'd> {
     cursor: Cursor<'a>,
     names: &'d Names,
     tree: Tree,
+    /// The header of the item that is being read.
+    header: Header,
     diagnostics: &'d mut Vec<Diagnostic>,
 }
 
 fn declared_names(cursor: &mut Cursor) -> FxHashSet<String> {
     let mut names = FxHashSet::default();
     while !cursor.at_end() {
-        if starts_item(cursor) {
+        if starts_item(cursor) && cursor.word(0) != "const" {
             names.insert(cursor.word(1).into_owned());
         }
         cursor.advance();
@@ -99,6 +114,11 @@ fn make_global(term: &mut Term) {
         for end in [&mut action.from, &mut action.to] {
             end.get_or_insert_with(|| Name::new(BINARY_ENDS[0], action.span));
         }
+        for end in action.template.iter_mut().flat_map(|template| &mut template.ends) {
+            end.get_or_insert_with(|| {
+                Party::plain(Name::new(BINARY_ENDS[0], action.span))
+            });
+        }
     }
     term.children_mut().iter_mut().for_each(make_global);
 }
@@ -111,9 +131,18 @@ impl<'a, 'd> Parser<'a, 'd> {
         names: &'d Names,
         diagnostics: &'d mut Vec<Diagnostic>,
     ) -> (Tree, Vec<(usize, Span)>) {
-        let mut parser = Parser { cursor, names, tree: Tree::default(), diagnostics };
+        let mut parser = Parser {
+            cursor,
+            names,
+            tree: Tree::default(),
+            header: Header::default(),
+            diagnostics,
+        };
         if starts_option(&parser.cursor) {
             parser.option();
+        }
+        while starts_item(&parser.cursor) && parser.cursor.word(0) == "const" {
+            parser.constant();
         }
         let (mut failures, mut is_bare) = (Vec::new(), !looks_like_item(&parser.cursor));
         while !parser.cursor.at_end() && parser.diagnostics.len() <= MAX_DIAGNOSTICS {
@@ -152,6 +181,35 @@ impl<'a, 'd> Parser<'a, 'd> {
         }
     }
 
+    /// Reads `const n = 3;`.
+    fn constant(&mut self) {
+        self.cursor.advance();
+        self.names.has_parameters.set(true);
+        let known = &self.names.constants;
+        let read = header::constant(&mut self.cursor, known).and_then(|(name, value)| {
+            // A bare term may follow, so the `;` cannot have been meant as "and then".
+            if !self.cursor.eat(';') {
+                self.terminator()?;
+            }
+            Ok((name, value))
+        });
+        let (name, value) = match read {
+            Ok(read) => read,
+            Err(error) => {
+                self.diagnostics.push(*error);
+                return self.skip_to_item();
+            }
+        };
+        match known.integer(&value) {
+            Ok(number) => self.tree.constants.push(Const {
+                name,
+                value: number,
+                span: value.span(),
+            }),
+            Err(error) => self.diagnostics.push(*error),
+        }
+    }
+
     fn bare_term(&mut self) {
         let name = Name::new("Main", self.cursor.span());
         self.tree.is_binary = starts_binary(&self.cursor);
@@ -169,6 +227,9 @@ impl<'a, 'd> Parser<'a, 'd> {
             return self.option();
         }
         let keyword = self.cursor.word(0).into_owned();
+        if keyword == "const" {
+            return self.constant();
+        }
         if !ITEM_KEYWORDS.contains(&keyword.as_str()) {
             let mut error = self
                 .cursor
@@ -208,6 +269,10 @@ impl<'a, 'd> Parser<'a, 'd> {
             self.skip_to_item();
             ItemKind::Broken
         });
+        let header = std::mem::take(&mut self.header);
+        if !header.is_empty() && !matches!(kind, ItemKind::Broken) {
+            self.tree.headers.insert(ItemId(self.tree.items.len() as u32), header);
+        }
         self.tree.items.push(Item { name, kind });
     }
 
@@ -226,6 +291,9 @@ impl<'a, 'd> Parser<'a, 'd> {
                 cursor.expect(':', "and the parameter's type")?;
                 Ok((name, terms.sort(cursor)?))
             })?;
+        } else if matches!(keyword, "protocol" | "type") {
+            self.header.parameters =
+                self.cursor.bracketed(['(', ')'], |cursor| terms.parameter(cursor))?;
         }
         self.cursor.expect('=', "after the name")?;
         Ok(match keyword {
@@ -237,7 +305,12 @@ impl<'a, 'd> Parser<'a, 'd> {
                 is_declared: true,
             },
             "type" => {
-                let role = self.cursor.name("the participant that has this type")?;
+                let role = terms.owner(
+                    &mut self.cursor,
+                    "the participant that has this type",
+                    0,
+                    &mut self.header,
+                )?;
                 self.cursor.expect(
                     ':',
                     "after the participant, as in `type T = p : q!hello;`",
@@ -259,9 +332,13 @@ impl<'a, 'd> Parser<'a, 'd> {
     /// Whether a participant's type was meant, even if its `p :` is missing or mistyped.
     fn starts_owner(&self, terms: Terms) -> bool {
         let cursor = &self.cursor;
-        let goes_on =
-            cursor.sees(1, ':') || cursor.sees_name(1) || starts_message(cursor);
-        cursor.sees_name(0) && goes_on && !terms.starts_loop(cursor)
+        let goes_on = cursor.sees(after_indices(cursor, 1), ':')
+            || cursor.sees_name(1)
+            || starts_message(cursor);
+        cursor.sees_name(0)
+            && goes_on
+            && !terms.starts_loop(cursor)
+            && !terms.starts_control(cursor)
     }
 
     fn claim(&mut self) -> Fallible<ItemKind> {
@@ -344,7 +421,7 @@ impl<'a, 'd> Parser<'a, 'd> {
             && !self.cursor.at_end()
             && !starts_item(&self.cursor)
         {
-            match self.role() {
+            match self.role(roles.len()) {
                 Ok(role) => roles.push(role),
                 Err(error)
                     if self.skip_to_role()
@@ -369,8 +446,10 @@ impl<'a, 'd> Parser<'a, 'd> {
         Ok(if broken { ItemKind::Broken } else { ItemKind::System { implements, roles } })
     }
 
-    fn role(&mut self) -> Fallible<(Name, Body)> {
-        let role = self.cursor.name("a participant")?;
+    fn role(&mut self, position: usize) -> Fallible<(Name, Body)> {
+        let terms = Terms { view: View::Local, names: self.names };
+        let role =
+            terms.owner(&mut self.cursor, "a participant", position, &mut self.header)?;
         self.cursor.expect('=', "after the participant")?;
         let body = self.body(View::Local)?;
         if !self.cursor.sees(0, '}') {
@@ -382,7 +461,7 @@ impl<'a, 'd> Parser<'a, 'd> {
     /// Moves to the next `role =` of this system, if there is one.
     fn skip_to_role(&mut self) -> bool {
         while !self.cursor.at_end() && !starts_item(&self.cursor) {
-            if self.cursor.sees_name(0) && self.cursor.sees(1, '=') {
+            if starts_role(&self.cursor) {
                 return true;
             }
             self.cursor.advance();

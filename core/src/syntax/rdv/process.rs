@@ -205,7 +205,7 @@ impl<'a> Processes<'a> {
             {
                 self.conditional(cursor, is_first)?
             }
-            _ => leaf(cursor)?,
+            _ => leaf(cursor, self.names)?,
         };
         Ok(self.push(kind, cursor.since(start)))
     }
@@ -215,7 +215,7 @@ impl<'a> Processes<'a> {
         cursor: &mut Cursor,
         is_first: bool,
     ) -> Fallible<ProcessKind> {
-        let condition = expression::parse(cursor, false)?;
+        let condition = expression::parse(cursor, false, &self.names.constants)?;
         cursor.expect_word("then", "after the condition")?;
         let yes = self.parse(cursor)?;
         cursor.expect_word("else", "and the other branch")?;
@@ -330,8 +330,12 @@ impl<'a> Processes<'a> {
 
     fn head(&self, cursor: &mut Cursor) -> Fallible<Head> {
         let name = cursor.name("an endpoint")?;
-        let next =
-            |cursor: &mut Cursor| cursor.sees(0, '[').then(|| index(cursor)).transpose();
+        let next = |cursor: &mut Cursor| {
+            cursor
+                .sees(0, '[')
+                .then(|| index(cursor, &self.names.constants))
+                .transpose()
+        };
         let (first, span) = (next(cursor)?, cursor.since(name.span));
         let is_session =
             self.is_session.get(&name.text).and_then(|bindings| bindings.last())
@@ -361,16 +365,17 @@ impl<'a> Processes<'a> {
             None => cursor.name("a label for the message")?,
         };
         let pair = brackets(cursor).unwrap_or(['(', ')']);
-        let direction =
-            if head.sends {
-                Direction::Send(cursor.bracketed(pair, |cursor| {
-                    expression::parse(cursor, pair[0] == '<')
-                })?)
-            } else {
-                let variables = cursor.bracketed(pair, variable)?;
-                variables.iter().for_each(|name| self.bind(name, false));
-                Direction::Receive(variables)
-            };
+        let direction = if head.sends {
+            Direction::Send(cursor.bracketed(pair, |cursor| {
+                expression::parse(cursor, pair[0] == '<', &self.names.constants)
+            })?)
+        } else {
+            let variables = cursor.bracketed(pair, |cursor| {
+                variable(cursor, "a variable to hold the received value")
+            })?;
+            variables.iter().for_each(|name| self.bind(name, false));
+            Direction::Receive(variables)
+        };
         let (endpoint, peer) = (head.endpoint.clone(), head.peer.clone());
         Ok(Branch {
             endpoint,
@@ -384,7 +389,7 @@ impl<'a> Processes<'a> {
     }
 }
 
-fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
+fn leaf(cursor: &mut Cursor, names: &Names) -> Fallible<ProcessKind> {
     if cursor.eat_word("0") {
         return Ok(ProcessKind::Zero);
     }
@@ -392,8 +397,9 @@ fn leaf(cursor: &mut Cursor) -> Fallible<ProcessKind> {
         let name = cursor.name("a definition")?;
         return Ok(ProcessKind::Call {
             name,
-            arguments: cursor
-                .bracketed(['(', ')'], |cursor| expression::parse(cursor, false))?,
+            arguments: cursor.bracketed(['(', ')'], |cursor| {
+                expression::parse(cursor, false, &names.constants)
+            })?,
         });
     }
     let error = cursor.expected("a send, a receive, a call, `if`, `new`, `0` or `(`");

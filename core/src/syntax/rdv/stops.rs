@@ -1,6 +1,6 @@
 //! The errors for a term or a process that stops too soon, with the likely reason.
 
-use super::lookahead::{starts_item, starts_message};
+use super::lookahead::{starts_item, starts_message, starts_role};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span};
 use crate::base::prose::code;
 use crate::syntax::cursor::Cursor;
@@ -12,10 +12,10 @@ pub fn continues(cursor: &Cursor) -> bool {
     let is_prefix = cursor.sees_name(0) && cursor.sees(1, '[');
     let is_keyword =
         matches!(&*cursor.word(0), "rec" | "μ") || (cursor.word(0) == "end" && ends_here);
-    // In a system, a keyword before `=` is the next participant's name.
+    let is_for = cursor.word(0) == "for" && cursor.word(2) == "in";
+    // In a system, a name before `=` is the next participant's, even if it is a keyword.
     starts_message(cursor)
-        || is_prefix
-        || (is_keyword && !cursor.sees(1, '='))
+        || (is_prefix || is_keyword || is_for) && !starts_role(cursor)
         || matches!(cursor.kind(), Kind::Symbol('(' | '!' | '?'))
 }
 
@@ -26,7 +26,7 @@ pub fn close(cursor: &mut Cursor, symbol: char, opener: Span) -> Fallible<()> {
         return Ok(());
     }
     let stop = cursor.at;
-    if cursor.eat(';') && !cursor.at_end() && !starts_item(cursor) && !cursor.sees(1, '=')
+    if cursor.eat(';') && !cursor.at_end() && !starts_item(cursor) && !starts_role(cursor)
     {
         return semicolon_for_sequence(cursor.previous()).fail();
     }

@@ -4,6 +4,7 @@ use std::cell::{Cell, RefCell};
 
 use rustc_hash::FxHashSet;
 
+use super::constants::Constants;
 use super::lookahead::{starts_item, starts_message};
 use super::stops::close;
 use crate::base::diagnostic::Fallible;
@@ -32,6 +33,13 @@ pub struct Names {
     pub inner: RefCell<Vec<Item>>,
     /// Whether a term has the name `0`, which may stand for `end`.
     pub has_zero: Cell<bool>,
+    pub constants: Constants,
+    /// The names that values have been given so far, in whatever scope.
+    pub variables: RefCell<FxHashSet<String>>,
+    /// Whether anything has been read that needs elaborating.
+    pub has_parameters: Cell<bool>,
+    /// Whether any term has a name in it.
+    pub has_names: Cell<bool>,
 }
 
 #[derive(Clone, Copy)]
@@ -48,20 +56,13 @@ impl Terms<'_> {
         self.term(cursor).map(Body::Term)
     }
 
-    /// Reads a term. All four levels of precedence are handled in this one function, so
-    /// that nested brackets need little stack.
+    /// Reads a term. The two loosest levels of precedence are handled in this one
+    /// function, so that nested brackets need little stack.
     pub(super) fn term(&self, cursor: &mut Cursor) -> Fallible<Term> {
         cursor.nested(|cursor| {
-            let (mut choice, mut shuffle, mut sequence) =
-                (Vec::new(), Vec::new(), Vec::new());
+            let (mut choice, mut shuffle) = (Vec::new(), Vec::new());
             loop {
-                let atom = self.atom(cursor)?;
-                sequence.push(starred(cursor, atom));
-                if cursor.eat('.') {
-                    continue;
-                }
-                shuffle
-                    .push(Term::join(TermKind::Sequence, std::mem::take(&mut sequence)));
+                shuffle.push(self.sequence(cursor)?);
                 if cursor.eat_kind(Kind::DoubleBar) {
                     continue;
                 }
@@ -71,6 +72,17 @@ impl Terms<'_> {
                 }
             }
         })
+    }
+
+    pub(super) fn sequence(&self, cursor: &mut Cursor) -> Fallible<Term> {
+        let mut steps = Vec::new();
+        loop {
+            let atom = self.atom(cursor)?;
+            steps.push(starred(cursor, atom));
+            if !cursor.eat('.') {
+                return Ok(Term::join(TermKind::Sequence, steps));
+            }
+        }
     }
 
     pub(super) fn atom(&self, cursor: &mut Cursor) -> Fallible<Term> {
@@ -86,6 +98,9 @@ impl Terms<'_> {
         }
         if starts_message(cursor) || self.starts_with_sign(cursor) {
             return self.messages(cursor);
+        }
+        if let Some(term) = self.control(cursor)? {
+            return Ok(term);
         }
         match self.binder(cursor)? {
             Some(variable) => {
@@ -150,6 +165,9 @@ impl Terms<'_> {
             return error.hint(format!("A message is written {example}.")).fail();
         }
         let name = cursor.name("a name")?;
+        if cursor.sees(0, '(') && !starts_term_in_brackets(cursor) {
+            return self.call(cursor, name);
+        }
         if self.view != View::Binary
             && matches!(cursor.kind(), Kind::Symbol('-' | '>' | '<' | '=' | ':'))
         {
@@ -158,6 +176,7 @@ impl Terms<'_> {
                 .hint(format!("A message is written {example}."))
                 .fail();
         }
+        self.names.has_names.set(true);
         self.names.has_zero.update(|has_zero| has_zero || name.text == "0");
         Ok(Term::name(name))
     }
@@ -203,6 +222,17 @@ impl Terms<'_> {
         cursor.close('}', opener)?;
         Ok(automaton)
     }
+}
+
+/// Whether the `(` at the cursor opens a term, and so no list of arguments. The `.` before
+/// it has then been forgotten.
+fn starts_term_in_brackets(cursor: &mut Cursor) -> bool {
+    cursor.at += 1;
+    let is_sign = |at| matches!(cursor.peek(at).kind, Kind::Symbol('!' | '?'));
+    let is_operator = is_sign(1) && (cursor.sees(2, '=') || is_sign(2));
+    let is_term = is_sign(0) || starts_message(cursor) && !is_operator;
+    cursor.at -= 1;
+    is_term
 }
 
 fn starred(cursor: &mut Cursor, term: Term) -> Term {

@@ -226,6 +226,7 @@ impl<'a> Inliner<'a> {
                 label: label.clone(),
                 payload: payload.clone(),
                 span,
+                ..Action::default()
             }));
         }
         Ok(Term::sequence(steps))

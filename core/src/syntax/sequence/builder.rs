@@ -129,6 +129,7 @@ impl<'r> Builder<'r> {
                 label: label.clone(),
                 payload: payload.clone(),
                 span,
+                ..Action::default()
             })
         };
         let both =

@@ -1,14 +1,21 @@
 //! The syntax tree that every input format is read into.
 
+mod parameters;
 mod process;
 
+use rustc_hash::FxHashMap;
+
+pub use self::parameters::{
+    Argument, Binder, Call, Const, Domain, DomainKind, Family, Field, For, Graph,
+    GraphEdge, Header, If, Joint, Parameter, Party, Template,
+};
 pub use self::process::{
     Branch, Constant, Direction, Process, ProcessId, ProcessKind, Reference, Value,
 };
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
 
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Tree {
     pub items: Vec<Item>,
     /// Every process term, children before parents. A flat table keeps long chains of
@@ -18,6 +25,15 @@ pub struct Tree {
     pub uses_subtyping: bool,
     /// Whether its first item is a protocol that is written as a bare binary type.
     pub is_binary: bool,
+    pub constants: Vec<Const>,
+    /// The parameters and families of the items that have any.
+    pub headers: FxHashMap<ItemId, Header>,
+    /// Whether it has any constant, parameter, index or value, and so has to be
+    /// elaborated.
+    pub has_parameters: bool,
+    /// Whether it is in Rendez's notation, and some term in it has a name. Only then can
+    /// its items name each other in a circle.
+    pub has_names: bool,
 }
 
 /// The two ends of a binary type, which names no participant.
@@ -29,13 +45,13 @@ pub struct Name {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Item {
     pub name: Name,
     pub kind: ItemKind,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum ItemKind {
     Protocol(Body),
     System {
@@ -62,6 +78,9 @@ pub enum ItemKind {
         body: ProcessId,
     },
     Process(ProcessId),
+    /// What elaboration leaves of a protocol or a type that takes values. It has a meaning
+    /// only where it is called.
+    Template,
     /// An item whose error has been reported. Uses of its name cause no further errors.
     Broken,
 }
@@ -73,13 +92,13 @@ pub enum Relation {
     Dual,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Body {
     Term(Term),
     Automaton(Automaton),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Automaton {
     pub initial: Name,
     pub finals: Vec<Name>,
@@ -113,16 +132,29 @@ pub enum TermKind {
     /// followed. Only sequence diagrams have them.
     Label(Name),
     Jump(Name),
+    /// These three are only in a term as it is written. Elaboration takes them out.
+    For(Box<For>),
+    If(Box<If>),
+    Call(Box<Call>),
+    /// Only elaboration makes this.
+    Graph(Box<Graph>),
 }
 
 /// One message. In a local type, the owner's side is `None`.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Action {
     pub from: Option<Name>,
     pub to: Option<Name>,
     pub label: String,
     pub payload: Vec<WrittenSort>,
     pub span: Span,
+    /// Its indices, expressions and binders, if it is written with any. The fields above
+    /// then have their text, which is only fit to be shown.
+    pub template: Option<Box<Template>>,
+    /// Whether it is `p picks x : D`. That is from `p` to `p`, and its label is `x`.
+    pub is_pick: bool,
+    /// Whether elaboration has put the value of a variable or an expression in its payload.
+    pub has_values: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -172,6 +204,7 @@ impl ItemKind {
             ItemKind::Claim { .. }
             | ItemKind::Def { .. }
             | ItemKind::Process(_)
+            | ItemKind::Template
             | ItemKind::Broken => Vec::new(),
         }
     }
@@ -187,6 +220,7 @@ impl ItemKind {
             ItemKind::Claim { .. }
             | ItemKind::Def { .. }
             | ItemKind::Process(_)
+            | ItemKind::Template
             | ItemKind::Broken => Vec::new(),
         };
         let terms = bodies.into_iter().flat_map(|body| match body {
@@ -205,6 +239,7 @@ impl ItemKind {
             let depth = bound.len();
             match &term.kind {
                 TermKind::Name(name) if !bound.contains(&&*name.text) => found.push(name),
+                TermKind::Call(call) => found.push(&call.name),
                 TermKind::Rec(variable, _) => bound.push(&variable.text),
                 _ => {}
             }
@@ -309,7 +344,11 @@ impl Term {
             | TermKind::Action(_)
             | TermKind::Name(_)
             | TermKind::Label(_)
-            | TermKind::Jump(_) => &[],
+            | TermKind::Jump(_)
+            | TermKind::Call(_) => &[],
+            TermKind::For(each) => std::slice::from_ref(&each.body),
+            TermKind::If(conditional) => &conditional.branches,
+            TermKind::Graph(graph) => &graph.steps,
             TermKind::Sequence(terms)
             | TermKind::Choice(terms)
             | TermKind::Shuffle(terms) => terms,
@@ -325,7 +364,11 @@ impl Term {
             | TermKind::Action(_)
             | TermKind::Name(_)
             | TermKind::Label(_)
-            | TermKind::Jump(_) => &mut [],
+            | TermKind::Jump(_)
+            | TermKind::Call(_) => &mut [],
+            TermKind::For(each) => std::slice::from_mut(&mut each.body),
+            TermKind::If(conditional) => &mut conditional.branches,
+            TermKind::Graph(graph) => &mut graph.steps,
             TermKind::Sequence(terms)
             | TermKind::Choice(terms)
             | TermKind::Shuffle(terms) => terms,

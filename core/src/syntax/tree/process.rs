@@ -10,13 +10,13 @@ id! {
     ProcessId
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Process {
     pub kind: ProcessKind,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum ProcessKind {
     Zero,
     Choice(Vec<Branch>),
@@ -38,7 +38,7 @@ pub enum ProcessKind {
     },
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct Branch {
     pub endpoint: Reference,
     /// The partner, which may be left out in a session of two participants.
@@ -52,20 +52,20 @@ pub struct Branch {
     pub end: usize,
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Direction {
     Send(Vec<Value>),
     Receive(Vec<Name>),
 }
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub enum Value {
     Reference(Reference),
     Constant(Constant, Span),
     Operation(Operator, Vec<Value>, Span),
 }
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq)]
 pub enum Constant {
     /// An integer as it is written, which is an optional `-` and then digits.
     Int(String),
@@ -86,11 +86,42 @@ pub struct Reference {
     pub span: Span,
 }
 
+impl ProcessKind {
+    /// The values that it sends, tests or passes on.
+    pub fn values(&self) -> Vec<&Value> {
+        match self {
+            ProcessKind::Choice(branches) => {
+                let sent = branches.iter().flat_map(|branch| match &branch.direction {
+                    Direction::Send(values) => &values[..],
+                    Direction::Receive(_) => &[],
+                });
+                sent.collect()
+            }
+            ProcessKind::If { condition, .. } => vec![condition],
+            ProcessKind::Call { arguments, .. } => arguments.iter().collect(),
+            ProcessKind::Zero | ProcessKind::Parallel(_) | ProcessKind::New { .. } => {
+                Vec::new()
+            }
+        }
+    }
+}
+
 impl Value {
     pub fn span(&self) -> Span {
         match self {
             Value::Reference(reference) => reference.span,
             Value::Constant(_, span) | Value::Operation(.., span) => *span,
+        }
+    }
+
+    /// The names that it mentions, from left to right.
+    pub fn names(&self) -> Vec<&Name> {
+        match self {
+            Value::Reference(reference) => vec![&reference.name],
+            Value::Constant(..) => Vec::new(),
+            Value::Operation(_, operands, _) => {
+                operands.iter().flat_map(Value::names).collect()
+            }
         }
     }
 

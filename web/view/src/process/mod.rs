@@ -107,7 +107,7 @@ pub fn frame<'a>(
     sessions.sort_by_key(|session| session.id);
     let names: Vec<String> = sessions.iter().map(|session| session.name()).collect();
     let endpoints = sessions.iter().zip(&names).flat_map(|(session, name)| {
-        let system = session.item.and_then(|item| analysis.system(item));
+        let system = session.item.and_then(|item| analysis.session_system(item));
         system
             .into_iter()
             .flat_map(|system| system.participants())
@@ -353,7 +353,7 @@ fn automaton<'a>(
     frame: &Frame,
     analysis: &Analysis<'a>,
 ) -> Option<Graph> {
-    let (system, name) = (analysis.system(session.item?)?, session.name());
+    let (system, name) = (analysis.session_system(session.item?)?, session.name());
     let current = session
         .type_of(role, analysis.program()?)
         .map(|endpoint| analysis.automaton(endpoint).1);

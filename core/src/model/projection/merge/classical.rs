@@ -4,6 +4,8 @@
 //! Names are inlined, sequences are pushed into branches, and `A* . B` is read as `rec X
 //! . A . X + B`. Branches share what follows them, so a chain of choices stays linear.
 
+mod graph;
+
 use rustc_hash::FxHashSet;
 
 use crate::base::automata::Letter;
@@ -42,6 +44,8 @@ pub enum Flaw {
     NoMessage,
     /// The protocol is an automaton that has no readable term.
     Tangled,
+    /// A message carries a value that is chosen or computed, or is a pick.
+    Values,
     TooLarge,
 }
 
@@ -180,6 +184,10 @@ impl Converter<'_> {
         }
         let node = match &term.kind {
             TermKind::End => next,
+            TermKind::Action(action) if action.has_values => {
+                self.form.add(Global::Unclassical(Obstacle(Flaw::Values, term.span)))
+            }
+            TermKind::Graph(graph) => self.graph(graph, term.span, next)?,
             TermKind::Action(action) => self.action(action, next).ok_or(too_large)?,
             TermKind::Sequence(steps) => {
                 let mut node = next;
@@ -223,6 +231,9 @@ impl Converter<'_> {
             }
             TermKind::Shuffle(_)
             | TermKind::Dual(_)
+            | TermKind::For(_)
+            | TermKind::If(_)
+            | TermKind::Call(_)
             | TermKind::Label(_)
             | TermKind::Jump(_) => {
                 self.form.add(Global::Unclassical(Obstacle(Flaw::Shuffle, term.span)))

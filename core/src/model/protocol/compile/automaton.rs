@@ -148,12 +148,14 @@ impl Compiler<'_> {
                 && !nfa.is_final(state)
                 && !idle.contains(&state)
             {
-                let error = Diagnostic::error(
-                    name.span,
-                    format!("The state {} has no way on, but is not final.", shown()),
-                );
-                self.report(error.hint("Mark it as final, or give it an edge."));
+                self.report(no_way_on(name));
             }
         }
     }
+}
+
+pub fn no_way_on(state: &Name) -> Diagnostic {
+    let message =
+        format!("The state {} has no way on, but is not final.", code(&state.text));
+    Diagnostic::error(state.span, message).hint("Mark it as final, or give it an edge.")
 }

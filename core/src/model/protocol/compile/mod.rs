@@ -1,10 +1,13 @@
 //! From a term or an `automaton` block to a deterministic automaton.
 
 mod automaton;
+mod graph;
 mod term;
 
 use rustc_hash::FxHashMap;
 
+pub use self::automaton::no_way_on;
+pub use self::term::{non_tail_jump, unguarded_jump};
 use super::{Alphabet, Message, Role, StateNames};
 use crate::base::automata::{Dfa, Letter};
 use crate::base::budget::{Budget, Exhausted};
@@ -134,7 +137,7 @@ impl<'a> Compiler<'a> {
         };
         let [from, to] = [end(&action.from), end(&action.to)]
             .map(|role| role.expect("a global message names both sides"));
-        if from == to {
+        if from == to && !action.is_pick {
             let message = format!(
                 "{} sends this message to itself.",
                 code(self.alphabet.name(from))

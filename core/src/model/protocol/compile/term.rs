@@ -205,6 +205,14 @@ impl Compiler<'_> {
                 self.splice(&[dual], term.span, place, within)
             }
             TermKind::Name(name) => self.name(name, place, within),
+            TermKind::Graph(graph) => {
+                self.graph(graph, term.span, [place.entry, place.exit], &mut within.nfa)?;
+                // A graph is never part of a sequence or a choice, which read the summary.
+                Ok(TermSummary::default())
+            }
+            TermKind::For(_) | TermKind::If(_) | TermKind::Call(_) => {
+                unreachable!("elaboration has unfolded these")
+            }
             TermKind::Label(name) | TermKind::Jump(name) => {
                 let is_label = matches!(term.kind, TermKind::Label(_));
                 let fresh = || (within.nfa.add_state(), Some(name.span));
@@ -349,28 +357,14 @@ impl Compiler<'_> {
         let (variable, head) = within.variables[at];
         // Scribble's reader tells the copies of one loop apart by primes.
         let is_copy = self.context.allows_unguarded_loops();
-        let shown =
-            code(name.text.trim_end_matches(|character| is_copy && character == '\''));
-        let error = if at < place.first_in_tail {
-            Diagnostic::error(
-                name.span,
-                format!("More can follow this jump back to {shown} (non-tail recursion)."),
-            )
-            .because(Cause::NonTailJump(shown))
-            .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")
+        let shown = name.text.trim_end_matches(|character| is_copy && character == '\'');
+        if at < place.first_in_tail {
+            self.report(non_tail_jump(shown, name.span, variable.span));
         } else if at >= place.first_unguarded && !self.context.allows_unguarded_loops() {
-            Diagnostic::error(
-                name.span,
-                format!(
-                    "{shown} can be reached without any message (unguarded recursion)."
-                ),
-            )
-            .hint("Put a message before it, so that each round does something.")
+            self.report(unguarded_jump(shown, name.span, variable.span));
         } else {
             within.nfa.add_move(place.entry, None, head);
-            return Ok(TermSummary::default());
-        };
-        self.report(error.also(variable.span, "The loop starts here."));
+        }
         Ok(TermSummary::default())
     }
 
@@ -444,4 +438,24 @@ impl Compiler<'_> {
             letters,
         })
     }
+}
+
+/// The error for a `jump` to the loop `name`, which has its `start` there.
+pub fn non_tail_jump(name: &str, jump: Span, start: Span) -> Diagnostic {
+    let message =
+        format!("More can follow this jump back to {} (non-tail recursion).", code(name));
+    Diagnostic::error(jump, message)
+        .because(Cause::NonTailJump(name.to_owned()))
+        .hint("A finite automaton cannot remember what is left to do. Make the jump the last step of its branch.")
+        .also(start, "The loop starts here.")
+}
+
+pub fn unguarded_jump(name: &str, jump: Span, start: Span) -> Diagnostic {
+    let message = format!(
+        "{} can be reached without any message (unguarded recursion).",
+        code(name)
+    );
+    Diagnostic::error(jump, message)
+        .hint("Put a message before it, so that each round does something.")
+        .also(start, "The loop starts here.")
 }

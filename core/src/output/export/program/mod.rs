@@ -62,7 +62,7 @@ struct Program<'a> {
 
 impl<'a> Program<'a> {
     fn new(subject: Subject<'a>) -> Exported<Self> {
-        let (system, model) = (subject.system()?, &subject.document.model);
+        let (system, model) = (subject.system()?, subject.model);
         let alphabet = &*system.alphabet;
         let refusal = |cause: &str| {
             let name = code(subject.name());

@@ -19,8 +19,11 @@ pub fn recognise(
     declared: &FxHashSet<String>,
 ) -> Option<Habit> {
     let terms = Terms { item, declared };
-    // The parser stops at a keyword, just after it, or in what it takes for arguments.
-    let encloses = |at: &usize| item.is(at + 1, "(") && item.closer(at + 1) >= Some(stop);
+    // The parser stops at a keyword, just after it, or in or just after what it takes for
+    // arguments.
+    let encloses = |at: &usize| {
+        item.is(at + 1, "(") && item.closer(at + 1).is_some_and(|end| end + 1 >= stop)
+    };
     let near = (0..=stop).rev().filter(|at| at + 2 >= stop || encloses(at));
     let mut keywords = near.filter(|at| terms.starts_term(*at));
     keywords

@@ -1,0 +1,535 @@
+//! The values of the variables while a term is unfolded, and all that is computed from
+//! them: expressions, domains, participants and the messages of one place.
+
+use rustc_hash::FxHashMap;
+
+use super::places::{
+    Argument, Binder, Domain, DomainKind, Expression, ExpressionKind, Field, Message,
+    Party, Text, VariableId,
+};
+use crate::base::budget::{Budget, Exhausted};
+use crate::base::diagnostic::Span;
+use crate::base::limits::MAX_MESSAGE_BYTES;
+use crate::base::prose::code;
+use crate::syntax::operator::Operator;
+use crate::syntax::scalar::{EvalError, Scalar, apply};
+use crate::syntax::tree::{Action, ItemId, Name, Sort, WrittenSort};
+
+/// The steps for one operator or operand of an expression.
+const OPERAND_COST: usize = 2;
+
+/// The steps for spelling out a participant's name, besides one for each of its bytes.
+const NAME_COST: usize = 16;
+
+/// How much of the values an unfolding keeps.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Mode {
+    /// Each value makes a message of its own.
+    Exact,
+    /// Messages have types in place of values, and picks go. Only the structural variables
+    /// have values, and a condition on any other can go either way.
+    Erased,
+    /// As `Erased`, but every variable with a finite domain has its value. It serves
+    /// where a condition that `Erased` forgets is all that keeps an index in bounds.
+    ErasedMessages,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Datum<'t> {
+    Scalar(Scalar<'t>),
+    /// Some value of the type with this name.
+    Unknown(&'t str),
+    /// A participant, by its number in the [`Valuation`].
+    Participant(u32),
+    /// The node at which a `rec` started.
+    Loop(u32),
+}
+
+/// The values of a domain.
+#[derive(Clone)]
+pub enum Values<'t> {
+    Range(std::ops::RangeInclusive<i64>),
+    List(std::vec::IntoIter<Datum<'t>>),
+}
+
+/// Why a term cannot be unfolded with the values at hand.
+pub enum Fault {
+    /// A sentence without its full stop, so that the values can follow.
+    Error {
+        span: Span,
+        text: String,
+        hint: Option<&'static str>,
+        reads: Vec<VariableId>,
+    },
+    TooLarge(Exhausted),
+}
+
+pub type Computed<T> = Result<T, Box<Fault>>;
+
+/// One message of a place: its sender and receiver, and then its fields.
+pub type Instance<'t> = Vec<Datum<'t>>;
+
+pub struct Valuation<'t, 'a> {
+    pub text: &'a Text<'t>,
+    pub mode: Mode,
+    pub budget: &'a mut Budget,
+    /// The value that each variable has at the place that is being unfolded.
+    pub data: Vec<Datum<'t>>,
+    /// The participant whose type is being unfolded, if any.
+    pub owner: Option<u32>,
+    names: Vec<String>,
+    numbers: FxHashMap<String, u32>,
+}
+
+/// What a variable holds before it is bound, and an [`Instance`] has for a plain type.
+const NOTHING: Datum = Datum::Unknown("");
+
+impl<'t> Iterator for Values<'t> {
+    type Item = Datum<'t>;
+
+    fn next(&mut self) -> Option<Datum<'t>> {
+        match self {
+            Values::Range(range) => {
+                range.next().map(|number| Datum::Scalar(Scalar::Int(number)))
+            }
+            Values::List(list) => list.next(),
+        }
+    }
+}
+
+impl<'t> Values<'t> {
+    fn one(datum: Datum<'t>) -> Self {
+        Values::List(vec![datum].into_iter())
+    }
+
+    /// The value that comes after `datum`.
+    pub fn after(self, datum: Datum<'t>) -> Option<Datum<'t>> {
+        match (self, datum) {
+            (Values::Range(range), Datum::Scalar(Scalar::Int(number))) => {
+                Values::Range(number..=*range.end()).nth(1)
+            }
+            (values, _) => values.skip_while(|other| *other != datum).nth(1),
+        }
+    }
+
+    fn contains(mut self, datum: Datum<'t>) -> bool {
+        match (&self, datum) {
+            (Values::Range(range), Datum::Scalar(Scalar::Int(number))) => {
+                range.contains(&number)
+            }
+            (Values::Range(_), _) => false,
+            (Values::List(_), _) => self.any(|other| other == datum),
+        }
+    }
+}
+
+impl From<Exhausted> for Box<Fault> {
+    fn from(limit: Exhausted) -> Self {
+        Box::new(Fault::TooLarge(limit))
+    }
+}
+
+pub fn fault<T>(
+    span: Span,
+    text: String,
+    hint: Option<&'static str>,
+    reads: Vec<VariableId>,
+) -> Computed<T> {
+    Err(Box::new(Fault::Error { span, text, hint, reads }))
+}
+
+impl<'t, 'a> Valuation<'t, 'a> {
+    pub fn new(text: &'a Text<'t>, budget: &'a mut Budget) -> Self {
+        Valuation {
+            text,
+            mode: Mode::Exact,
+            budget,
+            data: vec![NOTHING; text.variables.len()],
+            owner: None,
+            names: Vec::new(),
+            numbers: FxHashMap::default(),
+        }
+    }
+
+    fn evaluate(&mut self, expression: &Expression<'t>) -> Computed<Datum<'t>> {
+        self.budget.spend(OPERAND_COST)?;
+        let (operator, operands) = match &expression.kind {
+            ExpressionKind::Constant(scalar) => return Ok(Datum::Scalar(*scalar)),
+            ExpressionKind::Variable(variable) => return Ok(self.data[*variable]),
+            ExpressionKind::Operation(operator, operands) => (*operator, operands),
+        };
+        // The one value that settles `and`, or `or`, whatever the other operand is.
+        let settling = matches!(operator, Operator::And | Operator::Or)
+            .then_some(Datum::Scalar(Scalar::Bool(operator == Operator::Or)));
+        let first = self.evaluate(&operands[0])?;
+        if Some(first) == settling {
+            return Ok(first);
+        }
+        let second = operands.get(1).map(|operand| self.evaluate(operand)).transpose()?;
+        let result = match (first, second) {
+            (Datum::Scalar(first), None) => apply(operator, first, None),
+            (Datum::Scalar(first), Some(Datum::Scalar(second))) => {
+                apply(operator, first, Some(second))
+            }
+            (_, Some(second)) if Some(second) == settling => return Ok(second),
+            _ => {
+                return Ok(Datum::Unknown(if operator.gives_integer() {
+                    "int"
+                } else {
+                    "bool"
+                }));
+            }
+        };
+        result.map(Datum::Scalar).or_else(|error: EvalError| {
+            fault(
+                expression.span,
+                format!("This {}", error.predicate()),
+                None,
+                expression.reads(),
+            )
+        })
+    }
+
+    /// Whether a condition holds, or `None` if that rests on a value that is not known.
+    pub fn test(&mut self, condition: &Expression<'t>) -> Computed<Option<bool>> {
+        match self.evaluate(condition)? {
+            Datum::Scalar(Scalar::Bool(truth)) => Ok(Some(truth)),
+            Datum::Unknown(_) => Ok(None),
+            _ => {
+                let text =
+                    "A condition must be true or false, and this is neither".to_owned();
+                fault(
+                    condition.span,
+                    text,
+                    Some("Compare it with something, as in `x > 0`."),
+                    condition.reads(),
+                )
+            }
+        }
+    }
+
+    fn integer(&mut self, expression: &Expression<'t>) -> Computed<i64> {
+        match self.evaluate(expression)? {
+            Datum::Scalar(Scalar::Int(number)) => Ok(number),
+            _ => fault(
+                expression.span,
+                "This is not an integer".to_owned(),
+                None,
+                expression.reads(),
+            ),
+        }
+    }
+
+    /// The values of a finite domain, in order and without repeats.
+    pub fn values(&mut self, domain: &Domain<'t>) -> Computed<Values<'t>> {
+        match &domain.kind {
+            DomainKind::Range([low, high]) => {
+                Ok(Values::Range(self.integer(low)?..=self.integer(high)?))
+            }
+            DomainKind::Set(members) => {
+                let (mut seen, mut list) = (rustc_hash::FxHashSet::default(), Vec::new());
+                for member in members {
+                    let datum = self.evaluate(member)?;
+                    list.extend(seen.insert(datum).then_some(datum));
+                }
+                Ok(Values::List(list.into_iter()))
+            }
+            DomainKind::Endless(sort) => {
+                let text = format!(
+                    "{} has no end of values, and each would have to be tried",
+                    code(sort)
+                );
+                fault(
+                    domain.span,
+                    text,
+                    Some(
+                        "Write a range such as `0..9`, or a list such as `{ red, green }`.",
+                    ),
+                    Vec::new(),
+                )
+            }
+        }
+    }
+
+    /// Some value of `domain`, of which only the type is known.
+    fn unknown(&mut self, domain: &Domain<'t>) -> Computed<Datum<'t>> {
+        Ok(match &domain.kind {
+            DomainKind::Range(_) => Datum::Unknown("int"),
+            DomainKind::Endless(sort) => Datum::Unknown(sort),
+            DomainKind::Set(members) => {
+                match members.first().map(|first| self.evaluate(first)).transpose()? {
+                    Some(Datum::Scalar(scalar)) => Datum::Unknown(scalar.sort()),
+                    other => other.unwrap_or(Datum::Unknown("int")),
+                }
+            }
+        })
+    }
+
+    /// Whether the mode keeps the value of `variable`, whose domain this is.
+    fn keeps(&self, variable: VariableId, domain: &Domain) -> bool {
+        let is_structural = self.text.variables[variable].is_structural;
+        match self.mode {
+            Mode::Exact => true,
+            Mode::Erased => is_structural,
+            Mode::ErasedMessages => {
+                is_structural || !matches!(domain.kind, DomainKind::Endless(_))
+            }
+        }
+    }
+
+    pub fn participant(&mut self, party: &Party<'t>) -> Computed<u32> {
+        let mut name = match party.parameter.map(|parameter| self.data[parameter]) {
+            Some(Datum::Participant(number)) => self.name(number).to_owned(),
+            _ => party.name.to_owned(),
+        };
+        for index in &party.indices {
+            name += &format!("[{}]", self.integer(index)?);
+        }
+        self.budget.spend(NAME_COST + name.len())?;
+        if name.len() > MAX_MESSAGE_BYTES {
+            let text = format!(
+                "This participant's name passes the limit of {MAX_MESSAGE_BYTES} bytes"
+            );
+            return fault(party.span, text, None, Vec::new());
+        }
+        Ok(self.number(name))
+    }
+
+    pub fn number(&mut self, name: String) -> u32 {
+        *self.numbers.entry(name).or_insert_with_key(|name| {
+            self.names.push(name.clone());
+            self.names.len() as u32 - 1
+        })
+    }
+
+    pub fn name(&self, participant: u32) -> &str {
+        &self.names[participant as usize]
+    }
+
+    /// Gives the parameters of `callee` the values of `arguments`.
+    pub fn pass(
+        &mut self,
+        callee: ItemId,
+        arguments: &[Argument<'t>],
+        span: Span,
+    ) -> Computed<()> {
+        let (definition, mut data) = (&self.text.definitions[callee], Vec::new());
+        for argument in arguments {
+            data.push(match argument {
+                Argument::Party(party) => Datum::Participant(self.participant(party)?),
+                Argument::Value(expression) => self.evaluate(expression)?,
+            });
+        }
+        // A call round a circle overwrites the caller's own values, which an error shows.
+        let before = Vec::from_iter(
+            definition
+                .parameters
+                .iter()
+                .map(|(variable, _)| (*variable, self.data[*variable])),
+        );
+        let passed = self.assign(callee, arguments, data, span);
+        if passed.is_err() {
+            before
+                .into_iter()
+                .for_each(|(variable, datum)| self.data[variable] = datum);
+        }
+        passed
+    }
+
+    fn assign(
+        &mut self,
+        callee: ItemId,
+        arguments: &[Argument<'t>],
+        data: Vec<Datum<'t>>,
+        span: Span,
+    ) -> Computed<()> {
+        let definition = &self.text.definitions[callee];
+        for (((variable, domain), argument), datum) in
+            definition.parameters.iter().zip(arguments).zip(data)
+        {
+            self.data[*variable] = match (domain, argument) {
+                (Some(domain), _) if !self.keeps(*variable, domain) => {
+                    self.unknown(domain)?
+                }
+                (Some(domain), Argument::Value(expression))
+                    if !self.admits(domain, datum)? =>
+                {
+                    let name = code(&self.text.variables[*variable].name.text);
+                    let text = format!(
+                        "This gives {name} the value {}, which is not in {}",
+                        self.show(datum),
+                        self.show_domain(domain)?
+                    );
+                    return fault(
+                        expression.span,
+                        text,
+                        Some(
+                            "Guard the call with an `if`, or widen the parameter's domain.",
+                        ),
+                        Vec::new(),
+                    );
+                }
+                _ => datum,
+            };
+        }
+        let Some(owner) = &definition.parts[0].owner else { return Ok(()) };
+        let theirs = self.participant(owner)?;
+        let own = *self.owner.get_or_insert(theirs);
+        if own == theirs {
+            return Ok(());
+        }
+        let text = format!(
+            "This is a type of {}, not of {}",
+            code(self.name(theirs)),
+            code(self.name(own))
+        );
+        fault(span, text, None, Vec::new())
+    }
+
+    /// Whether `datum` may be in `domain`, for all that is known of the two.
+    fn admits(&mut self, domain: &Domain<'t>, datum: Datum<'t>) -> Computed<bool> {
+        let is_unknown =
+            |variable: &VariableId| matches!(self.data[*variable], Datum::Unknown(_));
+        Ok(match (&domain.kind, datum) {
+            (DomainKind::Endless(sort), Datum::Scalar(scalar)) => *sort == scalar.sort(),
+            (_, Datum::Unknown(_)) => true,
+            _ if self.mode != Mode::Exact && domain.reads().iter().any(is_unknown) => {
+                true
+            }
+            _ => self.values(domain)?.contains(datum),
+        })
+    }
+
+    /// The sender and the receiver of `message`, as the start of an [`Instance`].
+    pub fn ends(&mut self, message: &Message<'t>) -> Computed<Instance<'t>> {
+        let mut ends = [self.owner; 2];
+        for (end, party) in ends.iter_mut().zip(&message.ends) {
+            *end = party
+                .as_ref()
+                .map(|party| self.participant(party))
+                .transpose()?
+                .or(*end);
+        }
+        if let [Some(from), Some(to)] = ends
+            && from == to
+            && !message.written.is_pick
+        {
+            let text =
+                format!("{} would send this message to itself", code(self.name(from)));
+            let hint = Some("A message needs two different participants.");
+            return fault(message.written.span, text, hint, Vec::new());
+        }
+        Ok(ends.map(|end| end.map_or(NOTHING, Datum::Participant)).into())
+    }
+
+    /// The values that `field` can have, before its `where` is asked.
+    pub fn candidates(&mut self, field: &Field<'t>) -> Computed<Values<'t>> {
+        Ok(match field {
+            Field::Sort(_) => Values::one(NOTHING),
+            Field::Literal(scalar, _) => Values::one(Datum::Scalar(*scalar)),
+            Field::Value(expression) => Values::one(self.evaluate(expression)?),
+            Field::Endpoint(_, party) => {
+                Values::one(Datum::Participant(self.participant(party)?))
+            }
+            Field::Binder(Binder { variable, domain, is_just_a_type, .. }) => {
+                match *is_just_a_type || !self.keeps(*variable, domain) {
+                    true => Values::one(self.unknown(domain)?),
+                    false => self.values(domain)?,
+                }
+            }
+        })
+    }
+
+    /// The message that `instance` stands for, or `None` if the mode drops it.
+    pub fn action(
+        &self,
+        message: &Message<'t>,
+        instance: &[Datum<'t>],
+    ) -> Option<Action> {
+        let Action { label, span, is_pick, .. } = message.written;
+        if *is_pick && self.mode != Mode::Exact {
+            return None;
+        }
+        let [from, to] = [0, 1].map(|side| {
+            let party = message.ends[side].as_ref()?;
+            Some(Name::new(self.plain(instance[side]), party.span))
+        });
+        let payload = message.fields.iter().zip(&instance[2..]).map(|(field, datum)| {
+            let value = || match datum {
+                Datum::Scalar(scalar) if self.mode != Mode::Exact => {
+                    Sort::Named(scalar.sort().to_owned())
+                }
+                _ => Sort::Named(self.plain(*datum)),
+            };
+            let (sort, span) = match field {
+                Field::Sort(written) => (written.sort.clone(), written.span),
+                Field::Literal(_, span) => (value(), *span),
+                Field::Value(expression) => (value(), expression.span),
+                Field::Binder(binder) => (value(), binder.domain.span),
+                Field::Endpoint(system, party) => {
+                    let sort = Sort::Endpoint {
+                        system: system.text.clone(),
+                        role: self.plain(*datum),
+                    };
+                    (sort, system.span.to(party.span))
+                }
+            };
+            WrittenSort { sort, span }
+        });
+        let is_value = |field: &Field| match field {
+            Field::Binder(binder) => !binder.is_just_a_type,
+            _ => matches!(field, Field::Value(_)),
+        };
+        Some(Action {
+            from,
+            to,
+            label: label.clone(),
+            payload: payload.collect(),
+            span: *span,
+            template: None,
+            is_pick: *is_pick,
+            has_values: self.mode == Mode::Exact
+                && (*is_pick || message.fields.iter().any(is_value)),
+        })
+    }
+
+    fn plain(&self, datum: Datum) -> String {
+        match datum {
+            Datum::Scalar(scalar) => scalar.to_string(),
+            Datum::Unknown(sort) => sort.to_owned(),
+            Datum::Participant(number) => self.name(number).to_owned(),
+            Datum::Loop(_) => String::new(),
+        }
+    }
+
+    fn show(&self, datum: Datum) -> String {
+        code(self.plain(datum))
+    }
+
+    fn show_domain(&mut self, domain: &Domain<'t>) -> Computed<String> {
+        if let DomainKind::Endless(sort) = domain.kind {
+            return Ok(code(sort));
+        }
+        Ok(code(match self.values(domain)? {
+            Values::Range(range) => format!("{}..{}", range.start(), range.end()),
+            list => format!(
+                "{{ {} }}",
+                Vec::from_iter(list.map(|datum| self.plain(datum))).join(", ")
+            ),
+        }))
+    }
+
+    /// Each of `variables` that has a value or stands for a participant, as in `x = 3`.
+    pub fn equations(&self, variables: &[VariableId]) -> Vec<String> {
+        let known = variables.iter().filter(|variable| {
+            matches!(self.data[**variable], Datum::Scalar(_) | Datum::Participant(_))
+        });
+        let sides = known.map(|variable| {
+            (&self.text.variables[*variable].name.text, self.plain(self.data[*variable]))
+        });
+        sides
+            .filter(|(name, value)| *name != value)
+            .map(|(name, value)| format!("{name} = {value}"))
+            .collect()
+    }
+}
