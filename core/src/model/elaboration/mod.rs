@@ -14,6 +14,8 @@ mod flow;
 mod places;
 mod resolve;
 mod scope;
+#[cfg(test)]
+mod tests;
 mod unfold;
 mod values;
 
