@@ -33,6 +33,7 @@ mod markdown;
 mod messages;
 mod misleading;
 mod networks;
+mod parameters;
 mod plantuml;
 mod programs;
 mod repairs;
