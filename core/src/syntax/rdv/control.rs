@@ -110,7 +110,7 @@ impl Terms<'_> {
         let binder = self.binder_of_value(cursor, false)?;
         let label = binder.name.text.clone();
         let (ends, fields) =
-            ([Some(party.clone()), Some(party)], vec![Field::Binder(binder)]);
+            ([Some(party.clone()), Some(party)], vec![Field::Binder(Box::new(binder))]);
         let action = self.action(ends, label, fields, cursor.since(start));
         Ok(TermKind::Action(Box::new(Action { is_pick: true, ..action })))
     }

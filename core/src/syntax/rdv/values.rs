@@ -116,7 +116,7 @@ impl Terms<'_> {
     /// Reads one place of a payload. If it `is_angled`, a `>` ends the payload.
     pub(super) fn field(&self, cursor: &mut Cursor, is_angled: bool) -> Fallible<Field> {
         if cursor.sees_name(0) && cursor.sees(1, ':') {
-            return self.binder_of_value(cursor, is_angled).map(Field::Binder);
+            return Ok(Field::Binder(Box::new(self.binder_of_value(cursor, is_angled)?)));
         }
         if cursor.sees(1, '@') && cursor.sees(3, '[') {
             let system = cursor.name("a protocol or a system")?;

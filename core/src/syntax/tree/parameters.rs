@@ -76,7 +76,7 @@ pub enum Field {
     /// A type, unless it is the name of a value in scope.
     Sort(WrittenSort),
     Value(Value),
-    Binder(Binder),
+    Binder(Box<Binder>),
     /// `G@w[i]`.
     Endpoint(Name, Party),
 }
