@@ -65,3 +65,8 @@ pub fn message(label: &str, payload: &[String]) -> String {
         format!("{label}({})", payload.join(", "))
     }
 }
+
+/// A variable with the value that is picked for it, as in `x = true`.
+pub fn pick(variable: &str, value: &[String]) -> String {
+    format!("{variable} = {}", value.join(", "))
+}

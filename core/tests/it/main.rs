@@ -34,6 +34,7 @@ mod messages;
 mod misleading;
 mod networks;
 mod parameters;
+mod picks;
 mod plantuml;
 mod programs;
 mod repairs;

@@ -72,6 +72,13 @@ impl<'d> Message<'d> {
             .collect()
     }
 
+    /// Whether it is no message, but a private decision, as in `p picks x : bool`. Then
+    /// its sender and its receiver are whoever decides, its label is the variable, and
+    /// its payload is the value.
+    pub fn is_pick(self) -> bool {
+        self.alphabet.is_pick(self.letter)
+    }
+
     /// Whether the two share no participant, so that their order cannot be observed.
     pub fn is_independent_of(self, other: Message) -> bool {
         let names =

@@ -6,7 +6,7 @@ use crate::api::handles::{Message, Participant};
 use crate::model::network;
 use crate::model::run::{Action, Step};
 
-/// One step of a run: a rendezvous, a send or a receive.
+/// One step of a run: a rendezvous, a send, a receive or a [pick](Message::is_pick).
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Move<'d> {
     pub(super) inner: network::Move,
@@ -63,7 +63,7 @@ impl<'d> Move<'d> {
         self.message
     }
 
-    /// Which half of the message it is, unless it is a rendezvous.
+    /// Which half of the message it is, unless it is a rendezvous or a pick.
     pub fn action(self) -> Option<Action> {
         self.inner.action()
     }

@@ -2,7 +2,8 @@
 //!
 //! Under rendezvous a message is one move of both its participants. Every other network
 //! says which queue carries it: a send always succeeds and joins the end of that queue,
-//! and a receive takes a queue's first message. Everything here rests on [`Queue::of`].
+//! and a receive takes a queue's first message. A pick has no queue, so it is one move on
+//! every network. Everything here rests on [`Queue::of`].
 
 pub mod acknowledging;
 mod never;
@@ -23,7 +24,7 @@ use crate::model::system::{Configuration, System};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Move {
-    /// A rendezvous.
+    /// A rendezvous, or on any network a pick.
     Exchange(Letter),
     Receive(Letter),
     Send(Letter),
@@ -68,11 +69,16 @@ pub enum Obstacle {
 }
 
 impl Queue {
-    /// The queue that carries `letter`, if the network has queues.
+    /// The queue that carries `letter`, if the network has queues and it is no pick.
     #[inline]
     pub fn of(letter: Letter, network: Network, alphabet: &Alphabet) -> Option<Queue> {
         match network {
             Network::Rendezvous => None,
+            Network::Fifo | Network::Mailbox | Network::Unordered
+                if alphabet.is_pick(letter) =>
+            {
+                None
+            }
             Network::Fifo => Some(Queue::Channel(alphabet.ends(letter))),
             Network::Mailbox => Some(Queue::Mailbox(alphabet.ends(letter)[1])),
             Network::Unordered => Some(Queue::Own(letter)),
@@ -112,16 +118,15 @@ impl Move {
         }
     }
 
-    /// Who makes it: the sender, the receiver, or both in that order.
+    /// Who makes it: the sender, the receiver, or both in that order. A pick has one actor.
     pub fn actors(
         self,
         alphabet: &Alphabet,
     ) -> impl Iterator<Item = Role> + Clone + use<> {
         let [from, to] = alphabet.ends(self.letter());
         let sender = (!matches!(self, Move::Receive(_))).then_some(from);
-        sender
-            .into_iter()
-            .chain((!matches!(self, Move::Send(_))).then_some(to))
+        let receiver = (!matches!(self, Move::Send(_)) && to != from).then_some(to);
+        sender.into_iter().chain(receiver)
     }
 
     pub fn step(self, alphabet: &Alphabet) -> Step {
@@ -245,8 +250,8 @@ impl<'a> Semantics<'a> {
         }
     }
 
-    /// The moves that can happen. Exchanges are sorted by letter, and other moves by the
-    /// participant that makes them.
+    /// The moves that can happen. Under rendezvous they are sorted by letter, and
+    /// otherwise by the participant that makes them.
     pub fn moves(self, snapshot: &Snapshot) -> Vec<Move> {
         let is_first_actor = |(role, offered): &(Role, Move)| {
             offered.actors(self.alphabet()).next() == Some(*role)
@@ -258,7 +263,7 @@ impl<'a> Semantics<'a> {
         let mut moves: Vec<Move> = offers
             .filter(|offered| self.obstacle(snapshot, *offered).is_none())
             .collect();
-        if let [Move::Exchange(_), ..] = moves[..] {
+        if !self.network.has_queues() {
             moves.sort_unstable();
         }
         moves

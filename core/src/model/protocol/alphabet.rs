@@ -4,6 +4,7 @@ use rustc_hash::FxHashMap;
 
 use crate::base::automata::Letter;
 use crate::base::diagnostic::Span;
+use crate::base::prose;
 use crate::model::run::Step;
 use crate::syntax::print::{self, RoleName};
 use crate::syntax::tree::Sort;
@@ -133,12 +134,39 @@ impl Alphabet {
         self.ends[letter.index()]
     }
 
+    /// Whether `letter` is a private decision, which is from and to whoever takes it.
+    #[inline]
+    pub fn is_pick(&self, letter: Letter) -> bool {
+        let [from, to] = self.ends(letter);
+        from == to
+    }
+
+    pub fn has_picks(&self) -> bool {
+        self.letters().any(|letter| self.is_pick(letter))
+    }
+
+    /// Those who take part in `letter`, each once.
+    pub fn participants(
+        &self,
+        letter: Letter,
+    ) -> impl Iterator<Item = Role> + Clone + use<> {
+        let [from, to] = self.ends(letter);
+        std::iter::once(from).chain((to != from).then_some(to))
+    }
+
+    /// Whether `letter` is a message to `role`. A pick is a message to nobody.
+    #[inline]
+    pub fn is_received_by(&self, letter: Letter, role: Role) -> bool {
+        let [from, to] = self.ends(letter);
+        to == role && from != role
+    }
+
     #[inline]
     pub fn involves(&self, letter: Letter, role: Role) -> bool {
         self.ends(letter).contains(&role)
     }
 
-    /// The participant of `letter` that is not `role`.
+    /// The participant of `letter` that is not `role`, or for a pick `role` itself.
     pub fn partner(&self, letter: Letter, role: Role) -> Role {
         let [from, to] = self.ends(letter);
         if from == role { to } else { from }
@@ -199,17 +227,19 @@ impl Alphabet {
         word.iter().map(|letter| self.step(*letter)).collect()
     }
 
-    /// The label and payload, as in `order(int)`. Names are shown as they are, without
-    /// quotes.
+    /// The label and payload, as in `order(int)`, or for a pick `x = true`. Names are
+    /// shown as they are, without quotes.
     pub fn label(&self, letter: Letter) -> String {
         let Message { label, payload, .. } = self.message(letter);
-        crate::base::prose::message(
-            label,
-            &payload.iter().map(Sort::plain).collect::<Vec<String>>(),
-        )
+        let payload: Vec<String> = payload.iter().map(Sort::plain).collect();
+        match self.is_pick(letter) {
+            true => prose::pick(label, &payload),
+            false => prose::message(label, &payload),
+        }
     }
 
-    /// `p → q : m`, or as `owner` sees it, `q!m` or `p?m`.
+    /// `p → q : m`, or as `owner` sees it, `q!m` or `p?m`. A pick is `p picks x = 1`
+    /// to everyone.
     pub fn show(&self, letter: Letter, owner: Option<Role>) -> String {
         self.spell(letter, owner, |role| self.name(role).to_owned(), &self.label(letter))
     }
@@ -230,6 +260,7 @@ impl Alphabet {
     ) -> String {
         let [from, to] = self.ends(letter);
         match owner {
+            _ if from == to => format!("{} picks {label}", name(from)),
             None => format!("{} → {} : {label}", name(from), name(to)),
             Some(owner) if self.is_binary => {
                 format!("{}{label}", if owner == from { '!' } else { '?' })

@@ -29,7 +29,8 @@ pub enum Extent<'a> {
     Completed { without: &'a [Letter] },
 }
 
-/// A letter of a matching path, and how many of its two participants have seen it.
+/// A letter of a matching path, and how many of its two ends have seen it. Whoever
+/// picks is both ends of the pick.
 pub type Matched = (Letter, u8);
 
 impl Extent<'_> {
@@ -47,8 +48,9 @@ impl Views {
     pub fn of_word(alphabet: &Alphabet, word: &[Letter]) -> Views {
         Views::of_events(
             alphabet,
-            word.iter()
-                .flat_map(|letter| alphabet.ends(*letter).map(|role| (role, *letter))),
+            word.iter().flat_map(|letter| {
+                alphabet.participants(*letter).map(|role| (role, *letter))
+            }),
         )
     }
 
@@ -111,7 +113,7 @@ impl Views {
         columns.extend(roles.iter().map(|role| &self.arrivals[*role][..]));
         let with_mailbox = |letter: Letter| {
             let [from, to] = ends(letter);
-            [from, to, roles.len() + to]
+            [from, to, if from == to { to } else { roles.len() + to }]
         };
         search(&columns, dfa, with_mailbox, extent, budget)
     }
@@ -154,7 +156,8 @@ impl Views {
 }
 
 /// Matches a path against sequences of letters. `columns_of` says which of them a letter
-/// is in: its sender's view and its receiver's come first.
+/// is in: its sender's view and its receiver's come first. A pick is in one view alone,
+/// which is given in every position.
 fn search<const N: usize>(
     columns: &[&[Letter]],
     dfa: &Dfa,
@@ -187,10 +190,13 @@ fn search<const N: usize>(
             if !next.iter().all(fits) {
                 continue;
             }
-            let advances = next.map(|next| u32::from(next.is_some()));
+            let mut advances = next.map(|next| u32::from(next.is_some()));
+            let matched = (edge.letter, (advances[0] + advances[1]) as u8);
+            if own[0] == own[1] {
+                advances[1..].fill(0);
+            }
             own.iter().zip(advances).for_each(|(column, by)| key[*column] += by);
             key[state_at] = edge.to;
-            let matched = (edge.letter, (advances[0] + advances[1]) as u8);
             match (
                 search.reach(node, matched, &key, budget)?,
                 advances.iter().sum::<u32>(),

@@ -46,6 +46,13 @@ pub struct Arrow {
     pub condition: Option<(String, bool)>,
 }
 
+impl Arrow {
+    /// Whether it is no message, but a note on one lifeline: a pick, or how an `if` went.
+    pub fn is_note(&self) -> bool {
+        self.from == self.to
+    }
+}
+
 impl Chart {
     /// Draws `run`. The sessions and roles in `known` get a lifeline even if the run does
     /// not involve them.
@@ -101,7 +108,10 @@ impl Chart {
             arrows.push(Arrow {
                 from,
                 to,
-                label: step.message(),
+                label: match step.is_pick() {
+                    true => format!("picks {}", step.message()),
+                    false => step.message(),
+                },
                 name: step.label.clone(),
                 sent: row,
                 received: step.action.is_none().then_some(row),

@@ -2,8 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-/// One message of a run.
+use crate::base::prose;
+
+/// One message of a run, or one [pick](Step::is_pick).
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(into = "StoredStep", try_from = "StoredStep")]
 #[non_exhaustive]
 pub struct Step {
     /// The sender's name.
@@ -13,20 +16,16 @@ pub struct Step {
     /// The label, without the payload.
     pub label: String,
     /// The payload's types, or in a process its values.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub payload: Vec<String>,
-    /// On a network with queues, which half of the message this is.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    /// On a network with queues, which half of the message this is. A pick has no
+    /// halves, so it has none here, though its `action` in JSON is `pick`.
     pub action: Option<Action>,
     /// In a process, the session.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub session: Option<String>,
     /// In a process, which of several reductions that look alike this is.
-    #[serde(default, skip_serializing_if = "is_zero")]
     pub variant: u32,
     /// In a process, the condition of an `if`, with its values. Such a step is no
     /// message: its label is `then` or `else`, and it is from and to whoever takes it.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub condition: Option<String>,
 }
 
@@ -42,12 +41,116 @@ pub enum Action {
     Receive,
 }
 
+/// A step as JSON has it, where a pick is a third kind of action.
+#[derive(Serialize, Deserialize)]
+struct StoredStep {
+    from: String,
+    to: String,
+    label: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    payload: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    action: Option<StoredAction>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    session: Option<String>,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    variant: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    condition: Option<String>,
+}
+
+#[derive(PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum StoredAction {
+    Send,
+    Receive,
+    Pick,
+}
+
+impl From<Step> for StoredStep {
+    fn from(step: Step) -> StoredStep {
+        let action = match step.action {
+            Some(Action::Send) => Some(StoredAction::Send),
+            Some(Action::Receive) => Some(StoredAction::Receive),
+            None => step.is_pick().then_some(StoredAction::Pick),
+        };
+        let Step {
+            from,
+            to,
+            label,
+            payload,
+            session,
+            variant,
+            condition,
+            ..
+        } = step;
+        StoredStep {
+            from,
+            to,
+            label,
+            payload,
+            action,
+            session,
+            variant,
+            condition,
+        }
+    }
+}
+
+impl TryFrom<StoredStep> for Step {
+    type Error = &'static str;
+
+    fn try_from(stored: StoredStep) -> Result<Step, Self::Error> {
+        let action = match stored.action {
+            Some(StoredAction::Send) => Some(Action::Send),
+            Some(StoredAction::Receive) => Some(Action::Receive),
+            Some(StoredAction::Pick) | None => None,
+        };
+        let is_pick = stored.action == Some(StoredAction::Pick);
+        let StoredStep {
+            from,
+            to,
+            label,
+            payload,
+            session,
+            variant,
+            condition,
+            ..
+        } = stored;
+        let step = Step {
+            from,
+            to,
+            label,
+            payload,
+            action,
+            session,
+            variant,
+            condition,
+        };
+        match is_pick && !step.is_pick() {
+            true => Err("a pick is from and to one participant, outside any process"),
+            false => Ok(step),
+        }
+    }
+}
+
 impl Step {
-    /// The label with its payload, as in `order(int)`.
+    /// Whether it is no message, but a private decision, as in `p picks x : bool`. Then
+    /// it is from and to whoever decides, its label is the variable, and its payload is
+    /// the value. It is one step on every network.
+    pub fn is_pick(&self) -> bool {
+        self.from == self.to
+            && self.action.is_none()
+            && self.session.is_none()
+            && self.condition.is_none()
+    }
+
+    /// The label with its payload, as in `order(int)`, or for a pick `x = true`.
     pub fn message(&self) -> String {
         match &self.condition {
+            None if self.is_pick() => prose::pick(&self.label, &self.payload),
             Some(condition) => format!("{condition} is {}", self.label == "then"),
-            None => crate::base::prose::message(&self.label, &self.payload),
+            None => prose::message(&self.label, &self.payload),
         }
     }
 }
@@ -57,6 +160,7 @@ impl std::fmt::Display for Step {
         let (Step { from, to, .. }, message) = (self, self.message());
         match (self.action, &self.session) {
             _ if self.condition.is_some() => write!(out, "{from} finds that {message}"),
+            _ if self.is_pick() => write!(out, "{from} picks {message}"),
             (Some(Action::Send), _) => write!(out, "{from} sends {message} to {to}"),
             (Some(Action::Receive), _) => {
                 write!(out, "{to} receives {message} from {from}")

@@ -173,7 +173,7 @@ impl System {
             for edge in offers {
                 let partner = self.alphabet.partner(edge.letter, role);
                 pending.extend(group.insert(partner).then_some(partner));
-                if role < partner
+                if role <= partner
                     && self.target(configuration, partner, edge.letter).is_some()
                 {
                     moves.push(edge.letter);

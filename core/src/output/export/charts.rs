@@ -65,7 +65,7 @@ impl Dialect {
         let mut rows = vec![String::new(); chart.rows];
         for arrow @ Arrow { from, to, sent, received, .. } in &chart.arrows {
             let (label, note) = (self.escape(&arrow.label), self.note);
-            if arrow.condition.is_some() {
+            if arrow.is_note() {
                 rows[*sent] = format!("  {note} P{from}: {label}\n");
                 continue;
             }

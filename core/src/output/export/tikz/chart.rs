@@ -43,7 +43,7 @@ fn page(chart: &Chart, arrows: &[&Arrow], pitch: f64, first: usize, end: usize) 
     }
     for (arrow, loose_end) in arrows.iter().zip(loose_ends(arrows.iter().copied())) {
         let (from, to, sent) = (x(arrow.from), x(arrow.to), arrow.sent as f64);
-        if arrow.condition.is_some() {
+        if arrow.is_note() {
             let (style, label) =
                 ("draw=gray, fill=white, font=\\small", escape(&arrow.label)?);
             _ = writeln!(
