@@ -95,7 +95,7 @@ fn nothing_is_rewritten_whose_meaning_is_in_doubt() {
         ("protocol G = choice at p { yes, no };", "no `choice at`"),
         // These only look like such constructs.
         ("protocol G = p -> q : a + ;", "Expected a message"),
-        ("protocol G = p -> q : { loop(int %) };", "Expected `)`"),
+        ("protocol G = p -> q : { loop(int %) };", "Expected a value"),
         ("protocol H = end; protocol G = repeat -> q m m;", "Expected `:`"),
         ("type T = p : q!a . q?;", "Expected a label"),
     ] {
