@@ -49,7 +49,7 @@ pub use api::simulator::{
 };
 pub use base::diagnostic::{Diagnostic, Edit, Fix, Label, Severity, Span};
 pub use base::limits;
-pub use model::document::{Document, ItemKind};
+pub use model::document::{Document, ItemKind, UnknownConstant};
 pub use model::projection::merge::Merge;
 pub use model::protocol::classify::Class;
 pub use model::run::{Action, Network, Step};

@@ -83,7 +83,7 @@ impl Format {
 /// write `μ(t)` as mpstk does, so the format that reads further decides between the two.
 fn first_error_offset(source: &str, format: Format) -> usize {
     let mut diagnostics = Vec::new();
-    super::parse(source, format, &mut diagnostics);
+    super::parse(source, format, &super::Settings::default(), &mut diagnostics);
     diagnostics
         .iter()
         .map(|diagnostic| diagnostic.label.span.start)

@@ -27,9 +27,13 @@ pub use scribble::with_imports;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::MAX_SOURCE_BYTES;
 
+/// Values that take the place of those that a document gives its `const`s.
+pub type Settings = rustc_hash::FxHashMap<String, i64>;
+
 pub fn parse(
     source: &str,
     format: Format,
+    settings: &Settings,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> tree::Tree {
     let items = match format {
@@ -51,7 +55,7 @@ pub fn parse(
             }
             .fail()
         }
-        Format::Rdv => return rdv::parse(source, diagnostics),
+        Format::Rdv => return rdv::parse(source, settings, diagnostics),
         Format::Scribble => Ok(scribble::parse(source, diagnostics)),
         Format::MpstkGlobal => mpstk::parse_global(source),
         Format::MpstkContext => mpstk::parse_context(source, diagnostics),

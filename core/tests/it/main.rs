@@ -7,6 +7,7 @@ mod cases;
 mod cheats;
 mod cli;
 mod computing;
+mod constants;
 mod corpus;
 mod diagrams;
 mod dialects;

@@ -62,10 +62,7 @@ impl<'a> Program<'a> {
             text.push(bracket);
             copied = at;
         }
-        let mended = Document::parse(
-            &(text + &document.source()[copied..]),
-            Some(document.format()),
-        );
+        let mended = document.edited(text + &document.source()[copied..]);
         let is_comparable = mended.model.meanings.len() == self.model.meanings.len()
             && mended.diagnostics().len() == document.diagnostics().len();
         let Some(program) = Program::new(&mended.model).ok().filter(|_| is_comparable)

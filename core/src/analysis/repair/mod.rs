@@ -23,7 +23,6 @@ use crate::base::limits::MAX_REPAIRS;
 use crate::model::document::Document;
 use crate::model::protocol::{Protocol, Role, erased};
 use crate::model::run::Step;
-use crate::syntax::Format;
 use crate::syntax::print::Quoted;
 use crate::syntax::tree::ItemId;
 use rustc_hash::FxHashMap;
@@ -272,7 +271,7 @@ impl RepairSearch<'_> {
         let fix = Fix { title: String::new(), edits: self.edits(plan) };
         let text = fix.apply(self.document.source()).unwrap_or_default();
         self.budget.spend(COMPILE_COST + COMPILE_COST_PER_BYTE * text.len())?;
-        Ok(Document::parse(&text, Some(Format::Rdv)))
+        Ok(self.document.edited(text))
     }
 
     fn keeps_words(&mut self, plan: &Plan) -> Bounded<bool> {

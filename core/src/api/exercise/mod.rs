@@ -6,6 +6,7 @@
 
 mod allows;
 mod compare;
+mod constants;
 mod construct;
 mod difference;
 mod excerpt;
@@ -56,6 +57,8 @@ use crate::syntax::sheet::{Field, Part, Section, sections};
 /// ```
 pub struct Sheet {
     exercises: Vec<Exercise>,
+    /// The values that the constants of each answer are given.
+    settings: Vec<(String, i64)>,
 }
 
 /// One task of a [`Sheet`], with its goals.
@@ -103,7 +106,7 @@ impl Sheet {
             }
             exercises.push(Exercise::new(section)?);
         }
-        Ok(Sheet { exercises })
+        Ok(Sheet { settings: Vec::new(), exercises })
     }
 
     /// The sheet's exercises, of which there is at least one.
@@ -139,10 +142,8 @@ impl Sheet {
 
     fn grade_sections(&self, given: &[Section], budget: u64) -> Grade {
         let graded = |(at, exercise): (usize, &Exercise)| match self.work(at, given) {
-            Some(work) => exercise.grade(
-                &Document::parse(work.answer.as_ref().unwrap_or(&work.start), None),
-                budget,
-            ),
+            Some(work) => exercise
+                .grade(&self.read(work.answer.as_ref().unwrap_or(&work.start)), budget),
             None => ExerciseGrade::new(
                 exercise.title(),
                 vec![Unmet::new("The answer has no work on this exercise.")],

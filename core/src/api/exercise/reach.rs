@@ -75,7 +75,8 @@ pub fn is_reached(
 /// The document with a probe at each of the `sites`. Its items keep their numbers.
 fn with_probes(document: &Document, sites: &FxHashSet<Site>) -> Model {
     let (format, diagnostics) = (document.format(), &mut Vec::new());
-    let mut tree = syntax::parse(document.source(), format, diagnostics);
+    let mut tree =
+        syntax::parse(document.source(), format, &document.settings, diagnostics);
     let [from, to] = PROBE_ENDS.map(|end| Name::new(end, Span::default()));
     for item in &mut tree.items {
         let probe = Term::action(Action {

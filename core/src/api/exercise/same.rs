@@ -176,8 +176,7 @@ pub fn respelt(answer: &Document, given: &Document) -> Option<Document> {
         text.extend([answer.source().get(done..span.start)?, spelling]);
         done = span.end;
     }
-    let document =
-        Document::parse(&(text + &answer.source()[done..]), Some(answer.format()));
+    let document = answer.edited(text + &answer.source()[done..]);
     // A spelling without brackets could absorb what follows it, so the new text is used
     // only if every item keeps its shape.
     let [old, new] =

@@ -6,6 +6,8 @@ use clap::{Args, Parser, Subcommand, value_parser};
 use rendez::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
 use rendez::{Format, Merge, Network, Options, Target};
 
+use crate::settings::Settings;
+
 /// Multiparty session types under rendezvous communication
 #[derive(Parser)]
 #[command(
@@ -33,6 +35,8 @@ pub enum Command {
         /// The input's format, if the extension or the content does not tell
         #[arg(long, value_name = "FORMAT")]
         from: Option<Format>,
+        #[command(flatten)]
+        settings: Settings,
         #[command(flatten)]
         checking: Checking,
     },
@@ -95,10 +99,10 @@ pub enum Command {
         #[arg(long, value_name = "K", value_parser = value_parser!(u32).range(1..))]
         bound: Option<u32>,
         /// Take FILE to be a sheet of exercises, and leave its solutions out
-        #[arg(long, conflicts_with_all = ["decode", "from", "item", "network", "bound"])]
+        #[arg(long, conflicts_with_all = ["decode", "from", "item", "network", "bound", "set"])]
         for_students: bool,
         /// Take FILE to be a link, and print the document in it
-        #[arg(long)]
+        #[arg(long, conflicts_with = "set")]
         decode: bool,
     },
     /// Print the protocol that is realizable exactly if a Turing machine does not accept
@@ -119,6 +123,8 @@ pub struct Input {
     /// and the other commands the last item
     #[arg(long, value_name = "NAME")]
     pub item: Option<String>,
+    #[command(flatten)]
+    pub settings: Settings,
 }
 
 #[derive(Args)]
@@ -141,6 +147,8 @@ pub struct Grading {
     /// The steps that deciding one goal may take
     #[arg(long, value_name = "N", default_value_t = DEFAULT_BUDGET)]
     pub budget: u64,
+    #[command(flatten)]
+    pub settings: Settings,
 }
 
 #[derive(Args)]

@@ -20,8 +20,21 @@ const PDF_SIGNATURE: &[u8] = b"%PDF-";
 const WIDEST_NAME_COLUMN: usize = 60;
 
 pub fn grade(grading: &Grading) -> Outcome {
-    let Grading { exercise, answers, csv, excel, json, budget } = grading;
-    let sheet = sheet(exercise)?;
+    let Grading {
+        exercise,
+        answers,
+        csv,
+        excel,
+        json,
+        budget,
+        settings,
+    } = grading;
+    let (mut sheet, values) = (sheet(exercise)?, settings.values()?);
+    if !values.is_empty() {
+        sheet = sheet
+            .with_constants(&values)
+            .map_err(|error| failure(format!("{}: {error}", exercise.display())))?;
+    }
     let graded = |(file, found): Answer| {
         let mut grade = found
             .and_then(|()| text(&file))

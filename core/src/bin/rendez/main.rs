@@ -2,21 +2,24 @@
 
 mod answers;
 mod arguments;
+mod check;
 mod grade;
 mod imports;
 mod render;
+mod settings;
 
-use std::io::{IsTerminal, Read, Write};
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use arguments::{Arguments, Checking, Command, Input};
+use check::Checker;
 use clap::Parser;
 use render::Renderer;
 use rendez::limits::MAX_FILE_BYTES;
 use rendez::{
-    Document, Format, ItemKind, Link, Merge, MergeError, RepairError, Report, Selection,
-    Status, Target,
+    Document, Format, ItemKind, Link, Merge, MergeError, RepairError, Selection, Status,
+    Target,
 };
 
 fn main() -> ExitCode {
@@ -37,26 +40,22 @@ type Outcome<T = Status> = Result<T, String>;
 
 fn run(command: Command) -> Outcome {
     let text = match command {
-        Command::Check { files, together: true, json, from, checking } => {
-            let names =
-                Vec::from_iter(files.iter().map(|file| file.to_string_lossy())).join("+");
-            return check(
-                Path::new(&names),
-                open_together(&files, from),
-                &checking,
+        Command::Check { files, together, json, from, settings, checking } => {
+            let checker = Checker {
+                options: checking.options(),
+                combinations: settings.combinations()?,
+                is_table: settings.has_range(),
                 json,
-                false,
-            );
-        }
-        Command::Check { files, together: false, json, from, checking } => {
+                has_many_files: files.len() > 1 && !together,
+            };
+            if together {
+                let names =
+                    Vec::from_iter(files.iter().map(|file| file.to_string_lossy()));
+                return checker
+                    .check(Path::new(&names.join("+")), open_together(&files, from));
+            }
             return files.iter().try_fold(Status::Holds, |worst, file| {
-                Ok(worst.max(check(
-                    file,
-                    open(file, from),
-                    &checking,
-                    json,
-                    files.len() > 1,
-                )?))
+                Ok(worst.max(checker.check(file, open(file, from))?))
             });
         }
         Command::Project { input, role, knows, merge } => {
@@ -90,7 +89,7 @@ fn run(command: Command) -> Outcome {
             format!("{base}{}\n", Link::new(sheet.for_students()).encode())
         }
         Command::Link { input, base, network, bound, .. } => {
-            let document = open(&input.file, input.from).map_err(failure)?;
+            let document = open_input(&input)?;
             // A document with mistakes is worth sharing, but one that could not be
             // decoded has no text.
             if document.source().is_empty() {
@@ -104,7 +103,12 @@ fn run(command: Command) -> Outcome {
             {
                 return Err(failure(format!("There is no item called `{item}`.")));
             }
-            let mut link = Link::new(document.source());
+            let mut link = Link::new(&match document.format() {
+                Format::Rdv => document
+                    .export(Target::Rdv, &Selection::default())
+                    .map_err(failure)?,
+                _ => document.source().to_owned(),
+            });
             link.format = Some(document.format())
                 .filter(|format| *format != Format::detect(document.source()));
             (link.item, link.network, link.bound) = (input.item, network, bound);
@@ -188,60 +192,6 @@ fn repair(input: &Input, checking: &Checking) -> Outcome {
     print(&text.unwrap_or_default()).map(|()| status)
 }
 
-fn check(
-    file: &Path,
-    document: Result<Document, String>,
-    checking: &Checking,
-    json: bool,
-    is_one_of_many: bool,
-) -> Outcome {
-    let report = document
-        .as_ref()
-        .map_or_else(Report::of_error, |document| document.check(&checking.options()));
-    if json {
-        #[derive(serde::Serialize)]
-        struct Line<'a> {
-            #[serde(flatten)]
-            report: &'a Report,
-            file: &'a str,
-        }
-        print(
-            &(serde_json::to_string(&Line {
-                report: &report,
-                file: &file.to_string_lossy(),
-            })
-            .map_err(failure)?
-                + "\n"),
-        )?;
-    } else {
-        let source = document.as_ref().map_or("", Document::source);
-        if !report.diagnostics.is_empty() {
-            _ = writeln!(
-                std::io::stderr(),
-                "{}",
-                Renderer::for_errors(file, source).diagnostics(&report.diagnostics)
-            );
-        }
-        let renderer = Renderer {
-            file,
-            source,
-            colour: wants_colour(std::io::stdout().is_terminal()),
-        };
-        print(
-            &report
-                .items
-                .iter()
-                .map(|item| renderer.item(item, is_one_of_many))
-                .collect::<String>(),
-        )?;
-    }
-    // Freeing a large document would only delay the exit.
-    if !is_one_of_many {
-        std::mem::forget(document);
-    }
-    Ok(report.status())
-}
-
 fn wants_colour(is_terminal: bool) -> bool {
     is_terminal && std::env::var_os("NO_COLOR").is_none()
 }
@@ -271,6 +221,15 @@ fn open(file: &Path, format: Option<Format>) -> Result<Document, String> {
     Ok(imports::followed(&document, file).unwrap_or(document))
 }
 
+/// Opens a command's one document, with the values of `--set`.
+fn open_input(input: &Input) -> Outcome<Document> {
+    let values = input.settings.values()?;
+    let document = open(&input.file, input.from).map_err(failure)?;
+    Ok(settings::applied(&document, &values)
+        .map_err(failure)?
+        .unwrap_or(document))
+}
+
 /// Reads the files as one document, in the first file's format unless `format` is given.
 fn open_together(files: &[PathBuf], format: Option<Format>) -> Result<Document, String> {
     let mut texts = Vec::new();
@@ -292,7 +251,7 @@ fn open_together(files: &[PathBuf], format: Option<Format>) -> Result<Document, 
 /// that takes the whole document or its last item, since that item may be the one that
 /// could not be read. With `--item`, only that item's own errors stop it.
 fn open_readable(input: &Input, target: Target) -> Outcome<Document> {
-    let document = open(&input.file, input.from).map_err(failure)?;
+    let document = open_input(input)?;
     let problems = Renderer::for_errors(&input.file, document.source())
         .diagnostics(document.diagnostics());
     if document.has_errors() && (input.item.is_none() || target == Target::Rdv) {

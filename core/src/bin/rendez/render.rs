@@ -43,8 +43,9 @@ impl<'a> Renderer<'a> {
         }
     }
 
-    pub fn item(&self, item: &ItemReport, with_file: bool) -> String {
-        let (mark, colour) = match item.status() {
+    /// One line, after the mark of a `status`.
+    pub fn row(&self, status: Status, text: &str) -> String {
+        let (mark, colour) = match status {
             Status::Holds => ('✓', GREEN),
             Status::Unknown => ('?', YELLOW),
             Status::Fails | Status::BadInput => ('✗', RED),
@@ -54,12 +55,16 @@ impl<'a> Renderer<'a> {
         } else {
             mark.to_string()
         };
-        let file =
-            if with_file { format!("{}: ", self.file.display()) } else { String::new() };
-        let mut text = format!(
-            "{mark} {}\n",
-            printable(&format!("{file}{}: {}", item.name, item.summary))
-        );
+        format!("{mark} {}\n", printable(text))
+    }
+
+    /// An item's verdict on one line. `start` says which file or values it is for.
+    pub fn verdict(&self, item: &ItemReport, start: &str) -> String {
+        self.row(item.status(), &format!("{start}{}: {}", item.name, item.summary))
+    }
+
+    pub fn item(&self, item: &ItemReport, start: &str) -> String {
+        let mut text = self.verdict(item, start);
         let mut sentences: Vec<&String> = Vec::new();
         if let Some(witness) = &item.witness {
             for (number, step) in (1..).zip(&witness.run) {

@@ -1,6 +1,7 @@
 //! A parsed and compiled document: the entry point of the library.
 
 mod build;
+mod constants;
 mod erasure;
 mod model;
 mod occurrences;
@@ -8,6 +9,7 @@ mod sorts;
 mod warnings;
 mod widening;
 
+pub use constants::UnknownConstant;
 pub(crate) use model::{Meaning, Model};
 pub(crate) use occurrences::Clue;
 pub(crate) use sorts::{unknown_role, unknown_system, unprojectable};
@@ -18,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::diagnostic::{self, Diagnostic};
 
-use crate::syntax::{self, Format};
+use crate::syntax::{self, Format, Settings};
 
 /// A document that has been read and compiled. Reading never fails: what is wrong is in
 /// [`Document::diagnostics`], and the items that could be read can still be checked.
@@ -26,6 +28,9 @@ pub struct Document {
     source: String,
     format: Format,
     diagnostics: Vec<Diagnostic>,
+    /// What there is to say about the encoding of the file that it came from.
+    encoding_note: Option<Diagnostic>,
+    pub(crate) settings: Settings,
     pub(crate) model: Model,
     /// A number that no other document of this program has, even one that is gone.
     pub(crate) serial: u64,
@@ -54,20 +59,24 @@ pub enum ItemKind {
 impl Document {
     /// Reads `source`. With no format given, it is detected from the content.
     pub fn parse(source: &str, format: Option<Format>) -> Document {
-        Document::read(source.to_owned(), format, Vec::new())
+        Document::read(source.to_owned(), format, None, Settings::default())
     }
 
     /// Reads a file's bytes, in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line
     /// ends.
     pub fn from_bytes(bytes: &[u8], format: Option<Format>) -> Document {
         match syntax::decode::decode(bytes) {
-            Ok((source, note)) => Document::read(source, format, Vec::from_iter(note)),
+            Ok((source, note)) => {
+                Document::read(source, format, note, Settings::default())
+            }
             Err(error) => {
                 let (source, format) = (String::new(), format.unwrap_or_default());
                 Document {
                     source,
                     format,
                     diagnostics: vec![*error],
+                    encoding_note: None,
+                    settings: Settings::default(),
                     model: Model::default(),
                     serial: next_serial(),
                 }
@@ -78,16 +87,20 @@ impl Document {
     fn read(
         source: String,
         format: Option<Format>,
-        mut diagnostics: Vec<Diagnostic>,
+        encoding_note: Option<Diagnostic>,
+        settings: Settings,
     ) -> Document {
+        let mut diagnostics = Vec::from_iter(encoding_note.clone());
         let format = format.unwrap_or_else(|| Format::detect(&source));
-        let tree = syntax::parse(&source, format, &mut diagnostics);
+        let tree = syntax::parse(&source, format, &settings, &mut diagnostics);
         let model = Model::build(tree, format, &mut diagnostics);
         diagnostic::finish(&mut diagnostics, &source);
         Document {
             source,
             format,
             diagnostics,
+            encoding_note,
+            settings,
             model,
             serial: next_serial(),
         }

@@ -17,7 +17,7 @@ use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Name, Term};
 
 pub fn document(document: &Document) -> Exported {
     if document.format() == Format::Rdv {
-        return Ok(document.source().to_owned());
+        return Ok(document.source_as_set());
     }
     if let Some(error) = document
         .diagnostics()

@@ -65,7 +65,7 @@ fn is_small(document: &Document) -> bool {
 /// Whether `fix` leaves only problems that were there before, less one with this `message`.
 fn cures(document: &Document, fix: &Fix, message: &str, before: &[&TypeError]) -> bool {
     let Some(text) = fix.apply(document.source()) else { return false };
-    let fixed = Document::parse(&text, Some(document.format()));
+    let fixed = document.edited(text);
     let mut allowed = messages(document, before);
     let mut take = |message: &str| {
         let found = allowed.iter().position(|other| other == message);

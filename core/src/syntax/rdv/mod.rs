@@ -29,7 +29,7 @@ use super::tree::{
     BINARY_ENDS, Body, Const, Header, Item, ItemId, ItemKind, Name, Party, Relation,
     Sort, Term, TermKind, Tree, WrittenSort,
 };
-use super::{Format, defined_twice};
+use super::{Format, Settings, defined_twice};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span, closest};
 use crate::base::limits::MAX_DIAGNOSTICS;
 pub use term::{Names, Terms, View};
@@ -37,11 +37,15 @@ pub use term::{Names, Terms, View};
 /// A rewrite is looked for in at most this many of the items that cannot be read.
 const MOST_REWRITES: usize = 5;
 
-pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
+pub fn parse(
+    source: &str,
+    settings: &Settings,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Tree {
     let mut cursor = Cursor::new(source, Format::Rdv);
     let names = Names {
         declared: declared_names(&mut cursor),
-        constants: header::constants(&mut cursor),
+        constants: header::constants(&mut cursor, settings),
         ..Names::default()
     };
     let (mut tree, failures) = Parser::read(cursor, &names, diagnostics);
@@ -200,7 +204,7 @@ impl<'a, 'd> Parser<'a, 'd> {
                 return self.skip_to_item();
             }
         };
-        match known.integer(&value) {
+        match known.of_item(&name, &value) {
             Ok(number) => self.tree.constants.push(Const {
                 name,
                 value: number,
