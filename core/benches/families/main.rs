@@ -2,6 +2,7 @@
 //! each, with its source, which `scripts/bench` also gives to the command line, to the
 //! browser and to SPIN.
 
+mod parameters;
 mod protocols;
 
 use std::time::Instant;
@@ -32,11 +33,21 @@ const CASES: &[(&str, usize, Network)] = &[
     ("workers", 100, Mailbox),
     ("workers", 100, Unordered),
 ];
+const GUESSES: [(usize, Network); 4] =
+    [(31, Rendezvous), (99, Rendezvous), (31, Fifo), (99, Fifo)];
 const RUNS: usize = 21;
 
 fn main() {
     for &(name, size, network) in CASES {
         measure(&format!("{name} {size}"), &protocols::family(name, size), network);
+    }
+    for (name, size) in parameters::WITH_FOR {
+        let source = parameters::with_for(name, size);
+        measure(&format!("{name} {size}, with for"), &source, Rendezvous);
+    }
+    for (last, network) in GUESSES {
+        let source = parameters::higher_lower(last);
+        measure(&format!("higher_lower {last}"), &source, network);
     }
     let source = protocols::family("workers", 12);
     let skeleton =

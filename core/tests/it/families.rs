@@ -1,5 +1,7 @@
 //! Large members of the benchmark's families of protocols get their verdicts.
 
+#[path = "../../benches/families/parameters.rs"]
+mod parameters;
 #[path = "../../benches/families/protocols.rs"]
 mod protocols;
 
@@ -107,4 +109,29 @@ fn independent_threads_are_explored_to_the_end() {
     let source = family("workers", 12);
     let report = check(&(source.clone() + &export(&source, Target::Processes)));
     assert_eq!(report.process.unwrap().deadlock, Some(false));
+}
+
+#[test]
+fn a_family_written_with_for_is_the_one_written_out() {
+    // Without their brackets, the names are the same. Only the layout and the order of the
+    // participants may differ.
+    let projections = |source: &str| {
+        let text = export(source, Target::System);
+        let text = text.replace(['[', ']', '(', ')', ' ', '\n'], "");
+        let mut lines = Vec::from_iter(text.split([';', '{']).map(str::to_owned));
+        lines.sort();
+        lines
+    };
+    for (name, _) in parameters::WITH_FOR {
+        let written = parameters::with_for(name, 4);
+        assert_eq!(projections(&written), projections(&family(name, 4)), "{name}");
+    }
+}
+
+#[test]
+fn a_game_with_a_hundred_secrets_is_decided() {
+    for network in [Network::Rendezvous, Network::Fifo] {
+        let report = check_on(&parameters::higher_lower(99), network);
+        assert_eq!(report.verdict, Verdict::Realizable, "{network:?}");
+    }
 }
