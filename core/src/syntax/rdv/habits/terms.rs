@@ -9,8 +9,7 @@ use crate::base::prose::code;
 use crate::syntax::lexer::Kind;
 
 const LOOPS: &str = "`(A)*` is A any number of times, and `rec X . A . X` is A for ever. For a loop that someone ends, write `rec X . p -> q : { more . X, stop }`.";
-const COUNTED: &str =
-    "Write A three times in a row as `A . A . A`. `(A)*` is A any number of times.";
+const COUNTED: &str = "Write A three times in a row as `A . A . A`, or as `for i in 1..3 { A }`. `(A)*` is A any number of times.";
 
 /// The habit that stopped the parser at the token `stop`.
 pub fn recognise(
