@@ -182,3 +182,12 @@ fn a_type_is_exported_by_its_name_or_where_nothing_else_fits() {
     assert!(written(Target::LatexTypes).unwrap().contains("bool"));
     assert!(written(Target::Processes).unwrap_err().starts_with("`S` is a type."));
 }
+
+#[test]
+fn edges_that_differ_only_in_value_are_drawn_as_one() {
+    let source = "protocol G = p -> q : m(x : 0..3) . if x == 3 then q -> p : top;";
+    let (dot, tikz) = (export(source, Target::Dot), export(source, Target::Tikz));
+    assert_eq!(dot.matches("label=\"p → q").count(), 2, "{dot}");
+    assert!(dot.contains("m(0..2)") && tikz.contains("m(0..2)"), "{dot}{tikz}");
+    assert_eq!(export(&dot, Target::Dot), dot);
+}

@@ -94,6 +94,15 @@ impl<'d> Automaton<'d> {
         }
     }
 
+    /// Another automaton over the same messages, whose states go by number.
+    #[cfg(feature = "playground")]
+    pub(crate) fn with_dfa(&self, dfa: Dfa) -> Self {
+        let names = StateNames::NONE;
+        let global =
+            Automaton::global(self.document, Cow::Owned(dfa), self.alphabet, names);
+        Automaton { owner: self.owner, ..global }
+    }
+
     pub(crate) fn state_id(&self, number: State) -> StateId {
         self.origin.state(number)
     }

@@ -78,6 +78,13 @@ impl Alphabet {
         })
     }
 
+    /// Adds a letter that is only ever drawn, even if another reads the same.
+    pub fn add_copy(&mut self, message: Message) -> Letter {
+        self.ends.push([message.from, message.to]);
+        self.messages.push(message);
+        Letter(self.messages.len() as u32 - 1)
+    }
+
     /// Adds all of `other`, and gives what each of its letters is called here.
     pub fn absorb(&mut self, other: &Alphabet) -> Vec<Letter> {
         let roles: Vec<Role> = match self.is_binary {

@@ -2,14 +2,17 @@
 
 use std::fmt::Write;
 
+use crate::model::document::Model;
 use crate::model::protocol::decompile::Machine;
+use crate::output::layout::MergedMachine;
 
-pub fn write(name: &str, machines: &[Machine]) -> String {
+pub fn write(model: &Model, name: &str, machines: &[Machine]) -> String {
     let mut text =
         format!("digraph {} {{\n  rankdir=LR;\n  node [shape=circle];\n", quote(name));
     for (number, machine) in machines.iter().enumerate() {
+        let merged = MergedMachine::new(model, *machine);
         let Some(owner) = machine.owner.map(|owner| machine.alphabet.name(owner)) else {
-            automaton(&mut text, *machine, "", "  ");
+            automaton(&mut text, &merged, "", "  ");
             continue;
         };
         _ = writeln!(
@@ -17,14 +20,15 @@ pub fn write(name: &str, machines: &[Machine]) -> String {
             "  subgraph cluster_{number} {{\n    label={0};\n    participant={0};",
             quote(owner)
         );
-        automaton(&mut text, *machine, &format!("{number}:"), "    ");
+        automaton(&mut text, &merged, &format!("{number}:"), "    ");
         text += "  }\n";
     }
     text + "}\n"
 }
 
 /// Writes one automaton. `prefix` keeps its nodes apart from those of the others.
-fn automaton(text: &mut String, machine: Machine, prefix: &str, indent: &str) {
+fn automaton(text: &mut String, merged: &MergedMachine, prefix: &str, indent: &str) {
+    let machine = merged.machine();
     let Machine { dfa, alphabet, owner, names } = machine;
     let node = |state| quote(&format!("{prefix}{}", names.of(state)));
     let mut marker = format!("{prefix}start");
@@ -45,8 +49,11 @@ fn automaton(text: &mut String, machine: Machine, prefix: &str, indent: &str) {
     }
     _ = writeln!(text, "{indent}{marker} -> {};", node(0));
     for (from, edge) in dfa.all_edges() {
+        // An edge for several values lists their messages, so that it can be read back.
+        let members = merged.members(edge.letter).iter();
+        let exact = members.map(|letter| alphabet.notation(*letter, owner));
         let (shown, exact) =
-            (alphabet.show(edge.letter, owner), alphabet.notation(edge.letter, owner));
+            (alphabet.show(edge.letter, owner), Vec::from_iter(exact).join("\n"));
         let message = if shown == exact {
             String::new()
         } else {

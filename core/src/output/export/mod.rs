@@ -124,10 +124,12 @@ impl Document {
             return Err(subject.unfit());
         }
         match target {
-            Target::Dot => {
-                subject.with_machines(|machines| Ok(dot::write(subject.name(), machines)))
+            Target::Dot => subject.with_machines(|machines| {
+                Ok(dot::write(&self.model, subject.name(), machines))
+            }),
+            Target::Tikz => {
+                subject.with_machines(|machines| tikz::automata(&self.model, machines))
             }
-            Target::Tikz => subject.with_machines(tikz::automata),
             Target::Promela => {
                 let Options { network, bound, .. } = selection.options;
                 let semantics = Semantics {

@@ -29,6 +29,8 @@ pub struct LocalType {
     pub is_binary: bool,
     /// For a place that starts a loop, the user's names that fit it, the best first.
     pub loop_names: FxHashMap<usize, Vec<String>>,
+    /// For a message that has a set of values, such as `m(0..3)`, those that it stands for.
+    pub merged: FxHashMap<usize, Vec<usize>>,
 }
 
 #[derive(Debug)]
@@ -48,10 +50,6 @@ pub struct Branch {
     pub label: String,
     pub payload: Vec<String>,
     /// The index of its message.
-    #[cfg_attr(
-        not(any(test, feature = "playground")),
-        expect(dead_code, reason = "for the page")
-    )]
     pub message: usize,
     /// The place that follows it. Either all the branches of a choice have the same one,
     /// or no two do.

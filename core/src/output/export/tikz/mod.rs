@@ -9,9 +9,11 @@ mod whole;
 
 use super::{ExportError, Exported};
 use crate::base::prose::count;
+use crate::model::document::Model;
 use crate::model::protocol::decompile::Machine;
 use crate::model::run::chart::Chart;
 use crate::output::diagram::Diagram;
+use crate::output::layout::MergedMachine;
 
 /// The longest side of a picture, in centimetres. TeX's lengths end at 575, and the pages
 /// that PDF readers show at 508.
@@ -26,8 +28,10 @@ const PREAMBLE: &str = r"\documentclass[tikz,border=6pt]{standalone}
 \usetikzlibrary{arrows.meta,automata}
 ";
 
-pub fn automata(machines: &[Machine]) -> Exported {
-    let pictures = machines.iter().map(|machine| automaton::picture(*machine));
+pub fn automata(model: &Model, machines: &[Machine]) -> Exported {
+    let pictures = machines
+        .iter()
+        .map(|machine| automaton::picture(MergedMachine::new(model, *machine).machine()));
     document(pictures).map_err(|excess| excess.explain("Export it as DOT instead."))
 }
 
