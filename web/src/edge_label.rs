@@ -49,6 +49,16 @@ pub fn entries(owner: Option<&str>, edge: &Edge, is_stacked: bool) -> Vec<Entry>
             _ if label.binary.is_some() => {
                 vec![Vec::from_iter(label.binary.as_deref().map(shorten).map(plain))]
             }
+            Some(_) if label.step.is_pick() => {
+                vec![vec![plain(format!("picks {message}"))]]
+            }
+            None if label.step.is_pick() => {
+                let picks = |rest: &str| vec![role(from), plain(format!(" picks{rest}"))];
+                match is_stacked {
+                    true => vec![picks(""), vec![plain(message)]],
+                    false => vec![picks(&format!(" {message}"))],
+                }
+            }
             Some(owner) if owner == from => {
                 vec![vec![role(to), plain(format!("!{message}"))]]
             }

@@ -53,14 +53,20 @@ terms! {
         "The proof that a process is well typed, as a tree of typing rules."
     DIRECTED ["directed choice"]
         "Each choice has one sender and one receiver."
+    DOMAIN ["domain", "domains"]
+        "The values that a variable can have, such as the numbers from 1 to 9."
     DUAL ["dual", "duals", "duality"]
         "The type of the other end of a channel: it receives what this end sends, and the reverse."
     ENDING ["ending protocol"]
         "From every state the protocol can still end."
     ENDPOINT ["endpoint", "endpoints"]
         "One participant's end of a session, through which a thread sends and receives."
+    FAMILY ["family", "families"]
+        "Participants that share a name and differ in an index, such as w[1] to w[n]."
     FIFO ["FIFO"]
         "Each sender has its own queue to each receiver."
+    FOLDED ["values folded"]
+        "States that differ only in values are drawn as one. Not all values shown can go together."
     FULL_MERGE ["full merge"]
         "Branches may also differ in what they receive from one partner."
     GLOBAL_TYPE ["global type", "global types"]
@@ -71,6 +77,8 @@ terms! {
         "Together, the system's participants have just the protocol's runs, and never get stuck."
     INDEPENDENT ["independent", "independence"]
         "Two messages are independent if they share no participant, so nobody can see their order."
+    KNOWLEDGE ["knowledge of choice"]
+        "Whoever has to act on a decision must be able to tell which way it went."
     LIVE ["live", "liveness"]
         "Each send on offer can still happen, and so can some receive of whoever only receives."
     LIVELOCK ["livelock", "livelocks"]
@@ -91,6 +99,8 @@ terms! {
         "How often each message occurs in a run, whatever their order."
     PAYLOAD ["payload", "payloads"]
         "The values that a message carries."
+    PICK ["private decision", "private decisions"]
+        "A value that one participant picks alone. Nobody else knows it until they are told."
     PLAIN_MERGE ["plain merge"]
         "Whoever is not in a choice must do the same in every branch."
     PRODUCT ["product"]

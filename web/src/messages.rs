@@ -6,7 +6,7 @@ use std::rc::Rc;
 use gloo_timers::callback::Timeout;
 use rendez::playground::typeset::Notation;
 use rendez::{Fix, Format, Link, Merge, Network, Span, Target};
-use rendez_view::View;
+use rendez_view::{Moves, View};
 use yew::Callback;
 
 use crate::catalog::Entry;
@@ -46,6 +46,8 @@ pub enum DocumentMsg {
     ApplyFix(Fix),
     /// Appends a claim, which is given as what follows its `=`.
     AddClaim(String),
+    /// Adds a number to the `const` of this name.
+    Adjust(String, i32),
     ChooseFile,
     SetFormat(Option<Format>),
     Select(String),
@@ -109,8 +111,12 @@ pub enum RepairMsg {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum StepCommand {
-    /// Takes the move on offer that has this index.
-    Take(usize),
+    /// Takes one of these moves on offer: that whose value was chosen, or else the first.
+    Take(Moves),
+    /// Does what the button of the stepper does that has this index.
+    Press(usize),
+    /// Chooses the value of the move on offer that has this index, without taking it.
+    Choose(usize),
     /// Takes the next step of the run. At the run's end, it follows the counterexample or
     /// else takes the first move.
     Forward,
@@ -204,7 +210,7 @@ pub enum Purpose {
 /// What is being pointed at.
 #[derive(Clone, PartialEq)]
 pub enum Pointer {
-    /// A message, by its key.
+    /// A message, by its key. A place in the text may stand for several, one on each line.
     Message(String),
     /// A state of a participant. It is given as the index of a global graph, and the
     /// states of that graph that the participant cannot tell apart.
@@ -251,6 +257,11 @@ pub struct Notice {
 pub enum Remedy {
     Undo,
     Reload,
+}
+
+/// Whether the message with this `key` is among those that are `pointed` at.
+pub fn is_pointed_at(pointed: &str, key: &str) -> bool {
+    pointed == key || pointed.lines().any(|line| line == key)
 }
 
 impl Export {

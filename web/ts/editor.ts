@@ -8,6 +8,7 @@ import { diagnosticCount, setDiagnostics, type Diagnostic } from "@codemirror/li
 import { EditorState, StateEffect, StateField, type Extension, type Text } from "@codemirror/state";
 import { Decoration, EditorView, keymap, lineNumbers, type DecorationSet } from "@codemirror/view";
 
+import { adjust, buttons, type Constant } from "./editor-constants.ts";
 import { theme } from "./editor-theme.ts";
 import { wrapping } from "./editor-wrapping.ts";
 
@@ -16,7 +17,7 @@ const LONGEST_HIGHLIGHTED = 100_000;
 
 type Token = [from: number, to: number, className: string];
 
-/** Gives the tokens of a text and the keywords of its format, as JSON, which is faster here. */
+/** Gives the tokens of a text, the keywords of its format and its constants, as JSON, which is faster here. */
 type Lexer = (text: string) => string;
 
 type Problem = Diagnostic & { fix?: [title: string, edits: [from: number, to: number, insert: string][]] };
@@ -24,6 +25,7 @@ type Problem = Diagnostic & { fix?: [title: string, edits: [from: number, to: nu
 interface Lexed {
   tokens: Token[];
   keywords: string[];
+  constants: Constant[];
   decorations: DecorationSet;
 }
 
@@ -48,13 +50,16 @@ function marks(tokens: Token[], length: number): DecorationSet {
   );
 }
 
-function language(lexer: Lexer): Extension {
+/** Highlighting, completion and the buttons of constants, and a way to find the constants. */
+function language(lexer: Lexer): [Extension, (state: EditorState) => Constant[]] {
+  const findConstants = (state: EditorState): Constant[] => state.field(lexed).constants;
   const lex = (text: Text): Lexed => {
     const source = text.length > LONGEST_HIGHLIGHTED ? "" : text.toString();
-    const [tokens, keywords] = JSON.parse(lexer(source)) as [Token[], string[]];
-    return { tokens, keywords, decorations: marks(tokens, text.length) };
+    const [tokens, keywords, constants] = JSON.parse(lexer(source)) as [Token[], string[], Constant[]];
+    const decorations = marks(tokens, text.length).update({ add: buttons(constants, findConstants) });
+    return { tokens, keywords, constants, decorations };
   };
-  const lexed = StateField.define<Lexed>({
+  const lexed: StateField<Lexed> = StateField.define<Lexed>({
     create: (state) => lex(state.doc),
     update: (old, change) =>
       change.docChanged || change.effects.some((it) => it.is(relex)) ? lex(change.newDoc) : old,
@@ -77,12 +82,13 @@ function language(lexer: Lexer): Extension {
     const fitting = [...kinds].filter(([label]) => label.startsWith(word.text));
     return { from: word.from, options: fitting.map(([label, detail]) => ({ label, detail })) };
   };
-  return [lexed, autocompletion({ override: [complete], icons: false })];
+  return [[lexed, autocompletion({ override: [complete], icons: false })], findConstants];
 }
 
 export class Editor {
   private readonly view: EditorView;
   private readonly extensions: Extension;
+  private readonly findConstants: (state: EditorState) => Constant[];
   private isSetting = false;
 
   /** `onEdit` is told whether the whole text was replaced; `onPoint` gets -1 for no position. */
@@ -94,11 +100,13 @@ export class Editor {
     onPoint: (position: number) => void,
   ) {
     const root = host.attachShadow({ mode: "open" });
+    const [highlighting, findConstants] = language(lexer);
+    this.findConstants = findConstants;
     this.extensions = [
       lineNumbers(),
       history(),
       bracketMatching(),
-      language(lexer),
+      highlighting,
       lit,
       faults,
       theme,
@@ -156,6 +164,11 @@ export class Editor {
       annotations: isolateHistory.of("full"),
     });
     this.isSetting = false;
+  }
+
+  /** Adds `change` to the constant called `name`. The edit is reported once the caller has returned. */
+  adjust(name: string, change: number): void {
+    queueMicrotask(() => adjust(this.view, this.findConstants(this.view.state), name, change));
   }
 
   setDiagnostics(all: Problem[]): void {

@@ -331,16 +331,24 @@ impl OpenDocument {
             step.action = action;
             step
         };
-        let halves = |step: &Step| {
-            [Action::Send, Action::Receive].map(|action| with(step, Some(action)))
+        // A pick is one step on every network.
+        let parts = |step: &Step| match step.is_pick() {
+            true => vec![step.clone()],
+            false => [Action::Send, Action::Receive]
+                .map(|half| with(step, Some(half)))
+                .into(),
         };
         request.run.truncate(request.position);
         match (old.has_queues(), network.has_queues()) {
-            (false, true) => request.run = request.run.iter().flat_map(halves).collect(),
+            (false, true) => request.run = request.run.iter().flat_map(parts).collect(),
             (true, false) => {
-                let pairs =
-                    request.run.chunks(2).take_while(|pair| *pair == halves(&pair[0]));
-                request.run = pairs.map(|pair| with(&pair[0], None)).collect();
+                let mut rest = &request.run[..];
+                let whole = std::iter::from_fn(|| {
+                    let first = rest.first()?;
+                    rest = rest.strip_prefix(&parts(first)[..])?;
+                    Some(with(first, None))
+                });
+                request.run = whole.collect();
             }
             // The worker drops what the new queues do not allow.
             _ => {}

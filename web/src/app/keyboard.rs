@@ -18,7 +18,7 @@ fn meaning(key: &str) -> Option<Msg> {
         "v" | "V" => return Some(ScreenMsg::ToggleVerdict.into()),
         "?" | "F1" => return Some(ScreenMsg::Dialog(Some(Dialog::Guide)).into()),
         "Escape" => return Some(ScreenMsg::Present(false).into()),
-        digit => StepCommand::Take(digit.parse::<usize>().ok()?.checked_sub(1)?),
+        digit => StepCommand::Press(digit.parse::<usize>().ok()?.checked_sub(1)?),
     }))
 }
 
@@ -32,8 +32,16 @@ pub fn claim(event: &KeyboardEvent) -> Option<Msg> {
             .and_then(|target| target.dyn_ref::<Element>()?.closest(selector).ok()?)
             .is_some()
     };
-    let is_typing =
-        inside(".editor, input, select, textarea") && !matches!(&*key, "F1" | "Escape");
+    // The event's target is the editor as a whole, even if a button in it has the focus.
+    let origin = event.composed_path().get(0);
+    let is_on_button = origin
+        .dyn_ref::<Element>()
+        .is_some_and(|origin| origin.local_name() == "button");
+    let is_typing = inside(".editor, input, select, textarea")
+        && !is_on_button
+        && !matches!(&*key, "F1" | "Escape");
+    // A list of values keeps the focus after a choice, and a clicker must still work then.
+    let is_typing = is_typing && !(inside(".valued") && key.starts_with("Page"));
     let is_panning = inside(".diagram.zoomed .viewport") && key.starts_with("Arrow");
     let is_modified = event.ctrl_key() || event.meta_key() || event.alt_key();
     // An open dialog is looked for in the whole page, since the focus leaves a dialog

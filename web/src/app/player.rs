@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use gloo_timers::callback::Timeout;
 use rendez::{ItemReport, Step};
-use rendez_view::Frame;
+use rendez_view::{Frame, step_key};
 
 use super::document::RunChange;
 use crate::messages::{AnalysisMsg, Sender, StepCommand, StorageMsg};
@@ -17,9 +17,9 @@ const WHOLE_RUN_MS: u32 = 8_000;
 const LIKELY: [StepCommand; 6] = [
     StepCommand::Forward,
     StepCommand::Back,
-    StepCommand::Take(0),
-    StepCommand::Take(1),
-    StepCommand::Take(2),
+    StepCommand::Press(0),
+    StepCommand::Press(1),
+    StepCommand::Press(2),
     StepCommand::Reset,
 ];
 
@@ -82,18 +82,19 @@ impl Cursor<'_> {
     }
 
     pub fn has_next(&self) -> bool {
-        self.change(StepCommand::Forward).is_some()
+        self.change(StepCommand::Forward, &[]).is_some()
     }
 
     pub fn likely_changes(&self) -> Vec<RunChange> {
         LIKELY
             .into_iter()
-            .filter_map(|command| self.change(command))
+            .filter_map(|command| self.change(command, &[]))
             .collect()
     }
 
-    /// Where a command would lead, if anywhere.
-    fn change(&self, command: StepCommand) -> Option<RunChange> {
+    /// Where a command would lead, if anywhere. `chosen` has the steps whose values the
+    /// user has chosen.
+    fn change(&self, command: StepCommand, chosen: &[Step]) -> Option<RunChange> {
         let Frame { position, length, ref moves, .. } = *self.frame;
         let jump = |to: usize| {
             (to != position).then_some(RunChange { position: to, new_step: None })
@@ -102,12 +103,22 @@ impl Cursor<'_> {
         let witness =
             || self.witness_ahead()?.first().filter(|step| self.is_possible(step));
         let next = match command {
-            StepCommand::Take(number) => moves.get(number),
+            StepCommand::Take(alike) => moves.get(self.frame.chosen(alike, chosen)),
+            StepCommand::Press(number) => (self.frame.buttons().get(number))
+                .and_then(|alike| moves.get(self.frame.chosen(*alike, chosen))),
             StepCommand::Forward | StepCommand::Next => {
-                onward.or_else(witness).or(moves.first())
+                let first = || {
+                    moves.get(self.frame.chosen(*self.frame.buttons().first()?, chosen))
+                };
+                onward.or_else(witness).or_else(first)
             }
             StepCommand::Random => {
-                moves.get((js_sys::Math::random() * moves.len() as f64) as usize)
+                // A move is no likelier for having many values.
+                let below =
+                    |count: usize| (js_sys::Math::random() * count as f64) as usize;
+                let buttons = self.frame.buttons();
+                let alike = buttons.get(below(buttons.len()));
+                alike.and_then(|alike| moves.get(alike.first + below(alike.count)))
             }
             StepCommand::Back | StepCommand::Previous => {
                 return jump(position.saturating_sub(1));
@@ -115,6 +126,7 @@ impl Cursor<'_> {
             StepCommand::Reset => return jump(0),
             StepCommand::End => return jump(length),
             StepCommand::TogglePlay
+            | StepCommand::Choose(_)
             | StepCommand::ShowMe
             | StepCommand::Refute(_)
             | StepCommand::Tick => None,
@@ -131,6 +143,8 @@ pub struct Player {
     queued: VecDeque<StepCommand>,
     /// The fault that the user last asked to be shown.
     pub asked: Option<Fault>,
+    /// For each message whose value the user has chosen, the step with that value.
+    pub chosen: Vec<Step>,
     /// The timers for storing the tab's state and for drawing ahead. Both wait until the
     /// step has been drawn.
     remembering: Option<Timeout>,
@@ -152,6 +166,7 @@ impl Player {
             playing,
             queued,
             asked: None,
+            chosen: Vec::new(),
             remembering,
             prefetching,
             send: send.clone(),
@@ -205,6 +220,11 @@ impl Player {
         cursor: &Cursor,
     ) -> Option<RunChange> {
         let Frame { position, length, .. } = *cursor.frame;
+        if let StepCommand::Choose(number) = command {
+            let step = cursor.frame.moves.get(number)?;
+            self.chosen.retain(|other| step_key(other) != step_key(step));
+            self.chosen.push(step.clone());
+        }
         let playing = match (command, self.playing.take()) {
             (StepCommand::TogglePlay, None) if position < length => Some(Playing::Run),
             (StepCommand::TogglePlay, None) => Some(Playing::AtRandom),
@@ -212,11 +232,14 @@ impl Player {
             (StepCommand::Tick, Some((playing, _))) => Some(playing),
             _ => None,
         };
-        let change = cursor.change(match playing {
-            Some(Playing::Run) => StepCommand::Forward,
-            Some(Playing::AtRandom) => StepCommand::Random,
-            None => command,
-        })?;
+        let change = cursor.change(
+            match playing {
+                Some(Playing::Run) => StepCommand::Forward,
+                Some(Playing::AtRandom) => StepCommand::Random,
+                None => command,
+            },
+            &self.chosen,
+        )?;
         self.remembering = Some(self.send.after(0, StorageMsg::Remember));
         match playing {
             Some(Playing::Run) if change.position < length => self.play_run(cursor.run),

@@ -62,6 +62,9 @@ impl App {
             DocumentMsg::AddClaim(claim) => {
                 self.rewrite(Rewrite::with_claim(self.document.source(), &claim))
             }
+            DocumentMsg::Adjust(name, change) => {
+                self.editor.iter().for_each(|editor| editor.adjust(&name, change))
+            }
             DocumentMsg::ChooseFile => self.opener.choose_file(),
             DocumentMsg::SetFormat(format) => {
                 self.recheck(|document| document.set_format(format))

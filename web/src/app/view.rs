@@ -179,6 +179,7 @@ fn results(
                 reached={report.filter(|_| is_reached).cloned()}
                 {refuted}
                 last={last.cloned()}
+                chosen={player.chosen.clone()}
                 is_playing={player.is_playing()}
                 is_enabled={!is_broken}
                 has_next={cursor.is_some_and(|cursor| cursor.has_next())}

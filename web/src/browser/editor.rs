@@ -4,7 +4,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use rendez::playground::{TokenClass, highlight, keywords};
+use rendez::playground::{TokenClass, constants, highlight, keywords};
 use rendez::{Blame, Diagnostic, Format, Severity, Span};
 use rendez_view::Outline;
 use serde::Serialize;
@@ -12,6 +12,7 @@ use wasm_bindgen::prelude::{Closure, JsValue, wasm_bindgen};
 use yew::Callback;
 
 use crate::colours::colour;
+use crate::messages::is_pointed_at;
 
 #[wasm_bindgen(js_namespace = rendez)]
 extern "C" {
@@ -35,6 +36,8 @@ extern "C" {
     fn mark(this: &CodeMirror, tokens: JsValue);
     #[wasm_bindgen(method)]
     fn reset(this: &CodeMirror, text: &str);
+    #[wasm_bindgen(method)]
+    fn adjust(this: &CodeMirror, name: &str, change: i32);
     #[wasm_bindgen(method)]
     fn refresh(this: &CodeMirror);
     #[wasm_bindgen(method)]
@@ -104,12 +107,15 @@ impl Editor {
             let holds = |(from, to, _): &&(usize, usize, String)| {
                 usize::try_from(position).is_ok_and(|at| (*from..=*to).contains(&at))
             };
-            let key = shared_mentions
-                .borrow()
-                .iter()
-                .find(holds)
-                .map(|(_, _, key)| key.clone());
-            on_point.emit(key);
+            // The messages of a family are all written in the same place.
+            let mentions = shared_mentions.borrow();
+            let keys = mentions.iter().find(holds).map(|(from, to, _)| {
+                let same =
+                    mentions.iter().filter(|other| (other.0, other.1) == (*from, *to));
+                Vec::from_iter(same.map(|(.., key)| &**key)).join("\n")
+            });
+            drop(mentions);
+            on_point.emit(keys);
         });
         let view = CodeMirror::new(
             host,
@@ -129,6 +135,11 @@ impl Editor {
     /// Replaces the text, and shows the place `at`.
     pub fn set_text(&self, text: &str, at: usize) {
         self.view.set_text(text, Offsets::of(text).units(at));
+    }
+
+    /// Adds `change` to the `const` called `name`, as an edit by the user.
+    pub fn adjust(&self, name: &str, change: i32) {
+        self.view.adjust(name, change);
     }
 
     /// Takes in what was found out about `text`, which must be the text in the editor.
@@ -216,13 +227,15 @@ impl Editor {
 
     /// Lights every place where the message with this key is written.
     pub fn light(&self, key: Option<&str>) {
-        let lit: Vec<_> = self
+        let mut lit: Vec<_> = self
             .mentions
             .borrow()
             .iter()
-            .filter(|(_, _, other)| Some(&**other) == key)
+            .filter(|(_, _, other)| key.is_some_and(|key| is_pointed_at(key, other)))
             .map(|(from, to, _)| (*from, *to, "lit"))
             .collect();
+        lit.sort_unstable();
+        lit.dedup();
         self.view.light(to_js(&lit));
     }
 
@@ -245,7 +258,7 @@ impl Editor {
     }
 }
 
-/// The text's tokens and the format's keywords, as JSON. Other values go to JavaScript
+/// The text's tokens and constants and the format's keywords, as JSON. Other values go to JavaScript
 /// through `serde-wasm-bindgen`, but these are made on the page's thread at every
 /// keystroke, and JSON measured twice as fast: 1.7 ms against 3.4 ms for 5,000 tokens.
 fn tokens(text: &str, format: Format, roles: &[String]) -> String {
@@ -264,8 +277,20 @@ fn tokens(text: &str, format: Format, roles: &[String]) -> String {
         };
         (offsets.units(span.start), offsets.units(span.end), name)
     });
-    serde_json::to_string(&(tokens.collect::<Vec<_>>(), keywords(format)))
-        .expect("it holds only strings and offsets")
+    let has_constants = format == Format::Rdv && text.contains("const");
+    let constants =
+        constants(if has_constants { text } else { "" })
+            .into_iter()
+            .map(|constant| {
+                let (from, to) = offsets.range(constant.expression);
+                (constant.name, from, to, offsets.units(constant.end))
+            });
+    serde_json::to_string(&(
+        Vec::from_iter(tokens),
+        keywords(format),
+        Vec::from_iter(constants),
+    ))
+    .expect("it holds only strings and offsets")
 }
 
 #[cfg(test)]

@@ -3,12 +3,13 @@
 
 use std::rc::Rc;
 
-use rendez_view::{Edge, Graph, Node};
+use rendez_view::{Edge, Graph, Moves, Node};
 use yew::prelude::*;
 
 use super::diagram::Diagram;
 use super::{px, use_shared};
 use crate::edge_label::{Entry, OR, PADDING, entries};
+use crate::glossary;
 use crate::jobs::{Arrow, Drawing, Place, PlacedEdge, Rect};
 use crate::messages::{Pointer, StepCommand};
 use crate::text_metrics::{LINE, RADIUS, half_width, shorten};
@@ -36,6 +37,7 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
                 <strong class="trouble">{ format!("✕ {deadlocks}") }</strong>
             }
             { for extent }
+            if let Some(states) = graph.unfolded { { folded(Some(states)) } }
         </>
     };
     let class = classes!(
@@ -60,6 +62,13 @@ pub fn Automaton(Props { graph, drawing, number }: &Props) -> Html {
             }) }
         </Diagram>
     }
+}
+
+/// The note on a picture or a type in which values are folded together.
+pub fn folded(states: Option<usize>) -> Html {
+    let size = states.map(|states| format!(" Unfolded, it has {states} states."));
+    let tip = glossary::FOLDED.tip() + &size.unwrap_or_default();
+    html! { <dfn tabindex="0" data-tip={tip}>{ "values folded" }</dfn> }
 }
 
 /// What is wrong in the automaton, in a word or two.
@@ -97,7 +106,7 @@ struct EdgeProps {
 fn EdgeView(EdgeProps { edge, placed, owner, is_stacked }: &EdgeProps) -> Html {
     let (shared, entries) = (use_shared(), entries(owner.as_deref(), edge, *is_stacked));
     let take =
-        |number: usize| shared.on::<MouseEvent, _>(move || StepCommand::Take(number));
+        |moves: Moves| shared.on::<MouseEvent, _>(move || StepCommand::Take(moves));
     let room = placed.label;
     let x = match placed.is_listed {
         true if entries.len() > 1 => room.x + PADDING + OR,
@@ -221,6 +230,9 @@ fn describe(graph: &Graph) -> String {
     let transitions = graph.edges.iter().flat_map(|edge| {
         let [from, to] = [edge.from, edge.to].map(|at| &graph.nodes[at].name);
         edge.labels.iter().map(move |label| {
+            if label.step.is_pick() {
+                return format!(" From {from} to {to}, {}.", label.step);
+            }
             format!(
                 " From {from} to {to}, {} sends {} to {}.",
                 label.step.from,
@@ -230,9 +242,10 @@ fn describe(graph: &Graph) -> String {
         })
     });
     format!(
-        "{}: an automaton with {} states.{}",
+        "{}: an automaton with {} states{}.{}",
         graph.title,
         graph.total,
+        if graph.unfolded.is_some() { ", once its values are folded" } else { "" },
         facts.chain(transitions).collect::<String>()
     )
 }

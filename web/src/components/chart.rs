@@ -63,7 +63,7 @@ impl<'a> Grid<'a> {
             .iter()
             .map(|arrow| {
                 width(&caption_of(arrow))
-                    + if arrow.condition.is_some() { 24.0 } else { 12.0 }
+                    + if arrow.from == arrow.to { 24.0 } else { 12.0 }
             })
             .fold(LEAST_WIDTH, f64::max);
         let slack =
@@ -286,6 +286,19 @@ fn arrow(start: Point, end: Point) -> Html {
     }
 }
 
+/// An arrow from a lifeline back to itself, on the right if `side` is 1 and on the left if
+/// it is -1.
+pub fn own_arrow((x, y): Point, side: f64) -> Html {
+    const DROP: f64 = 10.0;
+    let (out, back, bend) = (side * 18.0, side * -15.0, side * 8.0);
+    html! {
+        <>
+            <path class="shaft" d={format!("M{x:.1} {y:.1}h{out}c{bend} 0 {bend} {DROP} 0 {DROP}h{back}")} />
+            <polygon class="head" points={arrowhead((x + out, y + DROP), (x, y + DROP))} />
+        </>
+    }
+}
+
 /// A label that hides any lifeline behind it.
 fn caption(x: f64, y: f64, text: &str) -> Html {
     html! {
@@ -326,13 +339,19 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow, (start, end): Shaft) -
     let (from, to) = (grid.columns[message.from], grid.columns[message.to]);
     let is_old = message.sent < frame.first_row;
     let is_level = message.received == Some(message.sent);
-    let centre = if is_level {
+    let is_pick = message.from == message.to;
+    let side = if 2.0 * from > grid.width + NUMBERS { -1.0 } else { 1.0 };
+    let centre = if is_pick {
+        from + side * (width(&label) / 2.0 + 5.0)
+    } else if is_level {
         from.midpoint(to)
     } else {
         from + (to - from).signum() * (width(&label) / 2.0 + 7.0)
     };
     let (x, y) =
         (grid.inside(centre, &label), start.1 - if is_level { 7.0 } else { 4.0 });
+    // A pick's arrow is taller than a line, so its label stands a little higher.
+    let y = if is_pick { y - 2.0 } else { y };
     let key = key(
         &frame.chart.lifelines[message.from].role,
         &frame.chart.lifelines[message.to].role,
@@ -345,7 +364,7 @@ fn message(shared: &Shared, grid: &Grid, message: &Arrow, (start, end): Shaft) -
     html! {
         <g key={message.sent} class={classes!("message", is_latest.then_some("latest"), flight, unread, shared.lit(&key))} {onpointerenter} {onpointerleave}>
             if !is_old { { caption(x, y, &label) } }
-            { arrow(start, end) }
+            if is_pick { { own_arrow((from, start.1 - 4.0), side) } } else { { arrow(start, end) } }
             if !is_level && !is_old { <circle class="head" cx={px(start.0)} cy={px(start.1)} r="2.5" /> }
         </g>
     }
@@ -407,6 +426,9 @@ fn describe(frame: &Frame) -> String {
                 name(arrow.from),
                 arrow.label
             );
+        }
+        if arrow.from == arrow.to {
+            return format!(" {}: {} {}.", arrow.sent + 1, name(arrow.from), arrow.label);
         }
         let flight = if arrow.received.is_none() { ", still in flight" } else { "" };
         let passing: String =

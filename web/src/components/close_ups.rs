@@ -64,8 +64,11 @@ fn close_up(shared: &Shared, graph: &Graph) -> Html {
     let Some(current) = graph.nodes.iter().position(|node| node.is_current) else {
         return Html::default();
     };
-    let (state, edges) =
-        (&graph.nodes[current], graph.edges.iter().filter(|edge| edge.from == current));
+    let drawn = graph
+        .edges
+        .iter()
+        .filter(|edge| edge.from == current && graph.offered.is_none());
+    let (state, edges) = (&graph.nodes[current], drawn.chain(&graph.offered));
     let total: usize = edges.clone().map(|edge| edge.labels.len() + edge.omitted).sum();
     let mut offers: Vec<_> = edges
         .flat_map(|edge| {
@@ -79,7 +82,7 @@ fn close_up(shared: &Shared, graph: &Graph) -> Html {
         let class = classes!(label.enabled.map(|_| "enabled"), shared.lit(&key));
         let (onpointerenter, onpointerleave) = shared.pointing(Pointer::Message(key));
         let onclick = (label.enabled)
-            .map(|number| shared.on::<MouseEvent, _>(move || StepCommand::Take(number)));
+            .map(|moves| shared.on::<MouseEvent, _>(move || StepCommand::Take(moves)));
         html! {
             <li {class} {onclick} {onpointerenter} {onpointerleave}>
                 { for entry.lines.iter().flatten().map(|(text, role)| html! {

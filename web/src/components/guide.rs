@@ -2,7 +2,7 @@
 
 use yew::prelude::*;
 
-const SECTIONS: [(&str, &[(&str, &str)]); 7] = [
+const SECTIONS: [(&str, &[(&str, &str)]); 9] = [
     (
         "Protocols",
         &[
@@ -18,6 +18,30 @@ const SECTIONS: [(&str, &[(&str, &str)]); 7] = [
             ("rec X . A . X", "a loop"),
             ("end", "nothing more"),
             ("*  .  ||  +  rec", "precedence, tightest first"),
+        ],
+    ),
+    (
+        "Names and families",
+        &[
+            ("protocol A = … . B;", "go on as B, even in a circle"),
+            ("protocol R(a, b) = …;", "takes participants"),
+            ("const n = 3;", "a number, with − and +"),
+            ("w[i]   w[(i + 1) % n]", "one of a family"),
+            ("for i in 1..n { A }", "one after another"),
+            ("for || i in …   for + i in …", "side by side; any one"),
+            ("w[i in 1..n] = …;", "in a system, a line for each"),
+        ],
+    ),
+    (
+        "Values and decisions",
+        &[
+            ("bool   0..9   { red, green }", "domains"),
+            ("p -> q : m(x : 0..9)", "p sends any value, called x"),
+            ("m(y : 0..9 where y > x)", "only these"),
+            ("m(x + 1)", "just that value"),
+            ("if x < 5 then A else B", "with no message"),
+            ("p picks x : bool", "p decides in private"),
+            ("protocol T(k : 0..3) = …;", "takes a value, as in T(k - 1)"),
         ],
     ),
     (
@@ -43,6 +67,16 @@ const SECTIONS: [(&str, &[(&str, &str)]); 7] = [
         ],
     ),
     (
+        "Systems and automata",
+        &[
+            ("system A implements G { … }", "to be verified"),
+            ("p = q!m . r?n;", "to q, and then from r"),
+            ("automaton { initial a; … }", "in place of a term"),
+            ("final b; a [p -> q : m] b;", "its final states and edges"),
+            ("// and /* */", "comments"),
+        ],
+    ),
+    (
         "Processes",
         &[
             ("process Main = …;", "names a process"),
@@ -64,21 +98,11 @@ const SECTIONS: [(&str, &[(&str, &str)]); 7] = [
         ],
     ),
     (
-        "Values",
+        "Expressions",
         &[
             ("3   true   \"text\"", "int, bool, string"),
             ("* / %   + -   < <= ==", "precedence, tightest first,"),
             ("not   and   or", "and then these"),
-        ],
-    ),
-    (
-        "Systems and automata",
-        &[
-            ("system A implements G { … }", "to be verified"),
-            ("p = q!m . r?n;", "to q, and then from r"),
-            ("automaton { initial a; … }", "in place of a term"),
-            ("final b; a [p -> q : m] b;", "its final states and edges"),
-            ("// and /* */", "comments"),
         ],
     ),
     (

@@ -4,6 +4,7 @@ use rendez::playground::typeset::{Kind, Notation};
 use rendez_view::{Frame, TypeCard};
 use yew::prelude::*;
 
+use super::automaton::folded;
 use super::merge_bar::merge_bar;
 use super::typeset::{local_type, notation_bar};
 use super::{Shared, prose};
@@ -53,7 +54,10 @@ pub fn type_cards(shared: &Shared, frame: &Frame) -> Html {
     frame.local_types.iter().map(|local| card(shared, local)).collect()
 }
 
-fn card(shared: &Shared, TypeCard { title, role, written, is_stuck }: &TypeCard) -> Html {
+fn card(
+    shared: &Shared,
+    TypeCard { title, role, written, is_stuck, is_folded }: &TypeCard,
+) -> Html {
     html! {
         <section class={classes!("card", "local-type", is_stuck.then_some("in-trouble"))}>
             <h2>
@@ -63,6 +67,7 @@ fn card(shared: &Shared, TypeCard { title, role, written, is_stuck }: &TypeCard)
                 } else if written.is_over {
                     <span class="note">{ "done" }</span>
                 }
+                if *is_folded { <span class="note">{ folded(None) }</span> }
             </h2>
             { local_type(shared, written) }
             if written.is_cut {

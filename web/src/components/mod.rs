@@ -11,6 +11,7 @@ pub mod charts;
 mod class_map;
 mod close_ups;
 mod code;
+mod constants;
 mod derivation;
 mod diagram;
 pub mod dialog;
@@ -24,6 +25,7 @@ pub mod lesson;
 mod local_types;
 mod merge_bar;
 mod merging;
+mod moves;
 pub mod networks;
 mod overtaking;
 pub mod pictures;
@@ -51,7 +53,7 @@ use yew::prelude::*;
 
 use crate::colours::colour;
 use crate::jobs::DrawnFrame;
-use crate::messages::{Msg, Pointer, ScreenMsg, Sender};
+use crate::messages::{Msg, Pointer, ScreenMsg, Sender, is_pointed_at};
 
 /// What every component may need.
 #[derive(Clone)]
@@ -113,7 +115,7 @@ impl Shared {
     }
 
     fn lit(&self, key: &str) -> Option<&'static str> {
-        matches!(&self.pointer, Some(Pointer::Message(other)) if other == key)
+        matches!(&self.pointer, Some(Pointer::Message(other)) if is_pointed_at(other, key))
             .then_some("lit")
     }
 }

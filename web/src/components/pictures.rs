@@ -8,6 +8,7 @@ use web_sys::HtmlSelectElement;
 use yew::prelude::*;
 
 use super::automaton::Automaton;
+use super::constants::constants;
 use super::derivation::Derivation;
 use super::local_types::local_types;
 use super::merging::merging;
@@ -83,6 +84,7 @@ pub fn Tabs(
                     <button aria-pressed={(view == current).to_string()} data-tip={terms::tip(name)} onclick={shared.on(move || DocumentMsg::SetView(view))}>{ name }</button>
                 }) }
             </div>
+            { constants(&shared) }
             if can_append && matches!(kind, Some(ItemKind::Protocol | ItemKind::System)) {
                 <div class="appends">
                     if *kind == Some(ItemKind::Protocol) {

@@ -2,23 +2,18 @@
 
 use std::rc::Rc;
 
-use rendez::playground::binary_suffix;
-use rendez::{Action, ItemReport, Network, Step, WitnessKind};
+use rendez::{ItemReport, Network, Step, WitnessKind};
 use rendez_view::{Frame, Standing};
 use yew::prelude::*;
 
-use super::code::words;
+use super::moves::moves;
 use super::networks::{self, NetworkSwitch};
 use super::queues::queues;
 use super::terms::Explainer;
 use super::{Shared, icons, prose, use_shared};
 use crate::browser;
 use crate::jobs::DrawnFrame;
-use crate::messages::{Msg, Pointer, StepCommand};
-
-/// The offers that cannot be taken are listed only if they and the moves together have no
-/// more characters than this, which fit on one line.
-const SHORT_LINE: usize = 44;
+use crate::messages::{Msg, StepCommand};
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -28,6 +23,8 @@ pub struct Props {
     /// A headline and a sentence, if the run is the one against a property.
     pub refuted: Option<(String, String)>,
     pub last: Option<Step>,
+    /// The steps whose values the user has chosen.
+    pub chosen: Vec<Step>,
     pub is_playing: bool,
     pub is_enabled: bool,
     /// Whether Forward leads anywhere.
@@ -84,7 +81,7 @@ pub fn Stepper(props: &Props) -> Html {
                     { for (frame.length > frame.position).then(|| format!(" of {}", frame.length)) }
                 </span>
             </div>
-            { moves(&shared, frame, props.is_enabled) }
+            { moves(&shared, frame, &props.chosen, props.is_enabled) }
             if let Some(switch) = props.switch.clone() { <NetworkSwitch ..switch /> }
         </section>
     }
@@ -139,61 +136,4 @@ fn run_status<'a>(
     let has_begun = frame.position > 0 || frame.moves.is_empty();
     (has_begun && (frame.standing != Standing::Running || !frame.explanation.is_empty()))
         .then_some((tone, title, &frame.explanation))
-}
-
-fn spell(shared: &Shared, step: &Step) -> Html {
-    let (from, to, message) =
-        (shared.role(&step.from), shared.role(&step.to), step.message());
-    match step.action {
-        _ if step.condition.is_some() => {
-            html! { <>{ from }{ format!(" finds that {message}") }</> }
-        }
-        Some(Action::Send) => {
-            html! { <>{ from }{ format!(" sends {message} to ") }{ to }</> }
-        }
-        Some(Action::Receive) => {
-            html! { <>{ to }{ format!(" receives {message} from ") }{ from }</> }
-        }
-        None => {
-            let ends = [&*step.from, &step.to];
-            let suffix =
-                step.session.as_ref().and_then(|session| binary_suffix(session, ends));
-            let session = step.session.iter().filter(|_| suffix.is_none());
-            html! { <>{ for session.map(|session| format!("{session}: ")) }{ from }{ for suffix }{ " → " }{ to }{ for suffix }{ format!(" : {message}") }</> }
-        }
-    }
-}
-
-fn moves(shared: &Shared, frame: &Frame, is_enabled: bool) -> Html {
-    let button = |(number, step): (usize, &Step)| {
-        let (onpointerenter, onpointerleave) =
-            shared.pointing(Pointer::Message(rendez_view::step_key(step)));
-        let (onclick, key) = (
-            shared.on(move || Msg::Step(StepCommand::Take(number))),
-            (number < 9).then(|| (number + 1).to_string()),
-        );
-        html! {
-            <button class={classes!("move", shared.lit(&rendez_view::step_key(step)))} disabled={!is_enabled} aria-keyshortcuts={key.clone()} {onclick} {onpointerenter} {onpointerleave}>
-                { for key.map(|key| html! { <kbd aria-hidden="true">{ key }</kbd> }) }
-                <span class="hanging">{ frame.move_names.get(number).map_or_else(|| spell(shared, step), Html::from) }</span>
-            </button>
-        }
-    };
-    let blocked = |(step, reason): &(Step, String)| html! { <span class="blocked"><span class="code">{ words(&step.to_string()) }</span>{ format!(" ({reason})") }</span> };
-    let steps = frame.moves.iter().chain(frame.blocked.iter().map(|(step, _)| step));
-    let texts = steps
-        .map(Step::to_string)
-        .chain(frame.blocked.iter().map(|(_, reason)| reason.clone()));
-    let is_short = texts.map(|text| text.chars().count()).sum::<usize>() <= SHORT_LINE;
-    html! {
-        <div class="moves" role="group" aria-label="Next moves" tabindex="0">
-            { for frame.moves.iter().enumerate().map(button) }
-            if frame.more_moves { <span class="blocked">{ "and more moves" }</span> }
-            if is_short {
-                { for frame.blocked.iter().map(blocked) }
-            } else if !frame.blocked.is_empty() {
-                <details><summary>{ format!("{} blocked", frame.blocked.len()) }</summary>{ for frame.blocked.iter().map(blocked) }</details>
-            }
-        </div>
-    }
 }

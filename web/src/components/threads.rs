@@ -59,7 +59,7 @@ fn branch(shared: &Shared, line: &Line, sign: Option<&str>) -> Html {
         <p class="code">
             <span class="sign">{ sign }</span>
             if let Some(number) = line.enabled {
-                <button {class} {onpointerenter} {onpointerleave} onclick={shared.on(move || Msg::Step(StepCommand::Take(number)))}>{ words(&line.prefix) }</button>
+                <button {class} {onpointerenter} {onpointerleave} onclick={shared.on(move || Msg::Step(StepCommand::Take(rendez_view::Moves::one(number))))}>{ words(&line.prefix) }</button>
             } else {
                 <span {class} {onpointerenter} {onpointerleave}>{ words(&line.prefix) }</span>
             }

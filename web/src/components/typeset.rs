@@ -68,8 +68,8 @@ pub fn local_type(shared: &Shared, written: &WrittenType) -> Html {
             classes!("action", is_last.then_some("last"), shared.lit(&branch.key));
         let current = is_next.then_some("step");
         match branch.enabled {
-            Some(number) => {
-                let onclick = shared.on(move || Msg::Step(StepCommand::Take(number)));
+            Some(moves) => {
+                let onclick = shared.on(move || Msg::Step(StepCommand::Take(moves)));
                 html! { <button {class} aria-current={current} {onpointerenter} {onpointerleave} {onclick}>{ text }</button> }
             }
             None => {

@@ -86,6 +86,12 @@ pub fn VerdictBar(props: &Props) -> Html {
             icons::FORWARD,
             "One participant's type. It gets a verdict in a `system`, with its partners' types.".to_owned(),
         ),
+        (_, None, CheckState::Done) if shared.outline.template.is_some() => {
+            let name = shared.outline.template.as_deref().unwrap_or_default();
+            let call = code(format!("{name}(…)"));
+            let sentence = format!("Nothing to check yet: {} takes values, so call it from another item, as {call}.", code(name));
+            (Tone::Binary, icons::FORWARD, sentence)
+        }
         (_, Some(report), _) => match report.status() {
             Status::Holds if first_stranded(report).is_some() => {
                 (Tone::Stranded, icons::ALERT, report.summary.clone())

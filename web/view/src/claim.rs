@@ -1,11 +1,12 @@
 //! The frame of a claim: its two types, stepped together.
 
-use rendez::playground::{ClaimRun, is_binary, typeset};
+use rendez::playground::{ClaimRun, Values, is_binary, typeset};
 use rendez::{Message, Step};
 
 use crate::chart::last_rows;
 use crate::graph::graph;
 use crate::local_type::{action, paired};
+use crate::values::Offered;
 use crate::{
     Frame, Graph, MOST_BRANCHES, MOST_MOVES, Request, Standing, TypeCard, WrittenType,
 };
@@ -29,11 +30,11 @@ pub fn frame(start: ClaimRun, request: &Request) -> Frame {
     path.truncate(request.position);
     passed.truncate(path.len() + 1);
     let now = passed[path.len()];
-    let mut moves: Vec<Pair> = now.moves().into_iter().map(|(pair, _)| pair).collect();
-    let more_moves = moves.len() > MOST_MOVES;
-    moves.truncate(MOST_MOVES);
-
     let sides = now.sides();
+    let moves: Vec<Pair> = now.moves().into_iter().map(|(pair, _)| pair).collect();
+    let Offered { moves, buttons, has_more } =
+        Offered::new(Values::of_automaton(&sides[0].1), moves, |pair| (None, pair[0]));
+
     let (standing, explanation) = match now.difference() {
         Some(difference) => (Standing::Different, Some(difference)),
         None if sides.iter().all(|(_, automaton, state)| automaton.is_final(*state)) => {
@@ -66,7 +67,8 @@ pub fn frame(start: ClaimRun, request: &Request) -> Frame {
         explanation: Vec::from_iter(explanation),
         moves: moves.iter().map(|pair| pair[0].to_step()).collect(),
         move_names: moves.iter().map(name).collect(),
-        more_moves,
+        alike: buttons,
+        more_moves: has_more,
         chart,
         first_row,
         ..Frame::default()
@@ -124,9 +126,13 @@ fn draw(
         let mut written = WrittenType::new(&local, &role, notation, width);
         written.follow(&local, path.iter().map(|pair| pair[side].index()), enabled);
         frame.omitted += usize::from(written.is_cut);
-        frame
-            .local_types
-            .push(TypeCard { title, role, written, is_stuck: false });
+        frame.local_types.push(TypeCard {
+            title,
+            role,
+            written,
+            is_stuck: false,
+            is_folded: false,
+        });
     }
 }
 

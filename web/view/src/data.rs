@@ -5,7 +5,7 @@ use rendez::playground::typeset::{Derivation, Notation};
 use rendez::{Diagnostic, Format, ItemKind, Merge, Options, Span, Step};
 use serde::{Deserialize, Serialize};
 
-use crate::WrittenType;
+use crate::{Moves, WrittenType};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Request {
@@ -53,10 +53,14 @@ pub struct Outline {
     pub items: Vec<(String, String, ItemKind)>,
     /// The names of the declared binary types, which get no verdict.
     pub binary_types: Vec<String>,
+    /// The name of the last item that takes values, and so cannot be selected.
+    pub template: Option<String>,
     /// Every participant, in the order that gives each its colour.
     pub roles: Vec<String>,
     /// Where each message is written, with its key.
     pub mentions: Vec<(Span, String)>,
+    /// The name and the value of each `const`.
+    pub constants: Vec<(String, String)>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -80,6 +84,9 @@ pub struct Frame {
     pub moves: Vec<Step>,
     /// In a claim or a binary type, each move as the types write it.
     pub move_names: Vec<String>,
+    /// The moves that differ only in value, for each button. Without this list, each move
+    /// has a button of its own.
+    pub alike: Vec<Moves>,
     pub more_moves: bool,
     /// Offers that cannot happen now, each with the reason.
     pub blocked: Vec<(Step, String)>,
@@ -146,6 +153,11 @@ pub struct Graph {
     pub edges: Vec<Edge>,
     /// The number of states, of which `nodes` may be only those around the current one.
     pub total: usize,
+    /// If values are folded together, how many states the automaton really has.
+    pub unfolded: Option<usize>,
+    /// If values are folded together, what the owner really offers now, which may be less
+    /// than the edges of the current node say.
+    pub offered: Option<Edge>,
     /// Which of the frame's global graphs the nodes' `knows` refer to.
     pub home: usize,
     /// Whether its owner is stuck or, in a global graph, the run has left it.
@@ -189,8 +201,8 @@ pub struct Label {
     pub step: Step,
     /// How a binary type writes it, with no partner.
     pub binary: Option<String>,
-    /// The move that takes this transition, if it is enabled.
-    pub enabled: Option<usize>,
+    /// The moves that take this transition, if it is enabled.
+    pub enabled: Option<Moves>,
     /// Whether the run has used it.
     pub is_taken: bool,
 }
@@ -266,9 +278,28 @@ pub struct TypeCard {
     pub role: String,
     pub written: WrittenType,
     pub is_stuck: bool,
+    /// Whether values are folded together.
+    pub is_folded: bool,
 }
 
 impl Frame {
+    /// The moves of each button in the stepper.
+    pub fn buttons(&self) -> Vec<Moves> {
+        match self.alike.is_empty() {
+            true => (0..self.moves.len()).map(Moves::one).collect(),
+            false => self.alike.clone(),
+        }
+    }
+
+    /// The number of that one of `moves` which is among the `chosen` steps, or else of the
+    /// first.
+    pub fn chosen(&self, moves: Moves, chosen: &[Step]) -> usize {
+        let is_chosen = |number: &usize| {
+            self.moves.get(*number).is_some_and(|step| chosen.contains(step))
+        };
+        moves.numbers().find(is_chosen).unwrap_or(moves.first)
+    }
+
     /// What a participant's lifeline is headed with.
     pub fn heading<'a>(&'a self, role: &'a str) -> &'a str {
         let found = self.aliases.iter().find(|(name, _)| name == role);

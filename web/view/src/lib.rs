@@ -17,6 +17,7 @@ mod protocol;
 mod system;
 #[cfg(test)]
 mod tests;
+mod values;
 
 pub use data::*;
 pub use graph::MOST_STATES;
@@ -25,6 +26,7 @@ pub use merging::MergeWorking;
 pub use protocol::{MOST_DIAGRAM_ROWS, Mark, ProtocolChart};
 use rendez::playground::{Analysis, ItemId};
 use rendez::{Format, ItemKind, Message, Step};
+pub use values::Moves;
 
 /// The most moves, blocked offers and automata in one frame.
 const MOST_MOVES: usize = 60;
@@ -95,7 +97,14 @@ fn items(analysis: &Analysis) -> Vec<(ItemId, String, ItemKind)> {
 /// What the editor needs to know of a document, whichever item is selected.
 pub fn outline(analysis: &Analysis) -> Outline {
     let mut seen = rustc_hash::FxHashSet::default();
-    let mentions = analysis.mentions().take(MOST_MENTIONS);
+    // A message that is written once is mentioned for each of its values.
+    let mut distinct = rustc_hash::FxHashSet::default();
+    let mentions = (analysis.mentions())
+        .map(|(span, message)| (span, message_key(message)))
+        .filter(|(span, key)| distinct.insert((span.start, key.clone())));
+    let constants = analysis
+        .constants()
+        .map(|(name, value)| (name.to_owned(), value.to_string()));
     Outline {
         format: analysis.document.format(),
         diagnostics: analysis.diagnostics(),
@@ -107,12 +116,14 @@ pub fn outline(analysis: &Analysis) -> Outline {
             .binary_types()
             .map(|item| analysis.name(item).to_owned())
             .collect(),
+        template: analysis.templates().last().map(str::to_owned),
         roles: analysis
             .participants()
             .filter(|role| seen.insert(*role))
             .map(str::to_owned)
             .collect(),
-        mentions: mentions.map(|(span, message)| (span, message_key(message))).collect(),
+        mentions: mentions.take(MOST_MENTIONS).collect(),
+        constants: constants.collect(),
     }
 }
 

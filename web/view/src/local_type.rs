@@ -5,7 +5,7 @@ use rendez::playground::typeset::{Branch, Line, LocalType, Mark, Notation, Place
 use rendez::{Automaton, Message, Step};
 use serde::{Deserialize, Serialize};
 
-use crate::key;
+use crate::{Moves, key};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct WrittenType {
@@ -25,8 +25,8 @@ pub struct WrittenType {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct WrittenBranch {
     pub key: String,
-    /// The move that takes it, if it is enabled.
-    pub enabled: Option<usize>,
+    /// The moves that take it, if it is enabled.
+    pub enabled: Option<Moves>,
 }
 
 impl WrittenType {
@@ -60,13 +60,17 @@ impl WrittenType {
         path: impl Iterator<Item = usize>,
         enabled: impl Fn(usize) -> Option<usize>,
     ) {
+        let messages = |branch: &Branch| {
+            let merged = local.merged.get(&branch.message);
+            merged.cloned().unwrap_or_else(|| vec![branch.message])
+        };
         self.current = local.roots.first().copied();
         for message in path {
             let step = self.current.and_then(|place| {
                 let at = local
                     .branches(place)
                     .iter()
-                    .position(|branch| branch.message == message)?;
+                    .position(|branch| messages(branch).contains(&message))?;
                 Some((place, at))
             });
             self.last = step.map(|(place, at)| Mark::Branch(place, at));
@@ -77,7 +81,8 @@ impl WrittenType {
         for (written, branch) in
             self.branches[place].iter_mut().zip(local.branches(place))
         {
-            written.enabled = enabled(branch.message);
+            written.enabled =
+                Moves::among(messages(branch).into_iter().filter_map(&enabled));
         }
         self.is_over = matches!(&local.places[place],
             Place::Choice { branches, may_stop: true, .. } if branches.is_empty());

@@ -3,7 +3,7 @@
 use rendez::playground::Analysis;
 use rendez::{Document, Network};
 
-use crate::{Frame, Request, View};
+use crate::{Edge, Frame, Moves, Request, View};
 
 fn frame_for(source: &str, request: &Request) -> Frame {
     crate::frame(&Analysis::new(&Document::parse(source, None)), request).unwrap()
@@ -110,4 +110,60 @@ fn a_loop_keeps_the_name_that_it_was_given() {
     ] {
         assert_eq!(written(source), expected);
     }
+}
+
+const GUESS: &str = "p -> q : secret(n : 0..49) . r -> q : guess(x : 0..49) .
+    if x == n then q -> r : won else q -> r : lost";
+
+fn labels(edges: &[Edge]) -> Vec<String> {
+    let labels = edges.iter().flat_map(|edge| &edge.labels);
+    labels.map(|label| label.step.message()).collect()
+}
+
+#[test]
+fn a_large_unfolding_is_folded_and_a_small_one_is_not() {
+    let folded = frame(GUESS, View::Automata).globals.remove(0);
+    assert_eq!((folded.nodes.len(), folded.unfolded), (4, Some(54)));
+    assert_eq!(labels(&folded.edges), ["secret(0..49)", "guess(0..49)", "won", "lost"]);
+    let exact = frame("p -> q : m(x : 0..1) . r -> q : n(x)", View::Automata);
+    assert_eq!(labels(&exact.globals[0].edges), ["m(0)", "m(1)", "n(0)", "n(1)"]);
+    assert_eq!(exact.globals[0].unfolded, None);
+}
+
+#[test]
+fn a_folded_automaton_follows_the_run_and_enables_only_what_can_happen() {
+    let mut request = Request::default();
+    for value in [7, 7] {
+        let frame = frame_for(GUESS, &request);
+        assert_eq!(frame.buttons(), [Moves { first: 0, count: 50 }]);
+        request.run.push(frame.moves[value].clone());
+        request.position += 1;
+    }
+    let frame = frame_for(GUESS, &request);
+    for graph in [&frame.globals[0], &frame.locals[1]] {
+        let leaving = graph.edges.iter().filter(|edge| graph.nodes[edge.from].is_current);
+        let marks = leaving.flat_map(|edge| &edge.labels).map(|label| label.enabled);
+        assert_eq!(Vec::from_iter(marks), [Some(Moves::one(0)), None]);
+    }
+    assert_eq!(labels(frame.locals[1].offered.as_slice()), ["won"]);
+    request.view = View::LocalTypes;
+    let written = frame_for(GUESS, &request).local_types.remove(1).written;
+    assert_eq!(
+        written.branches[written.current.unwrap()][0].enabled,
+        Some(Moves::one(0))
+    );
+}
+
+#[test]
+fn many_values_crowd_out_no_other_move() {
+    let frame = frame("p -> q : { m(x : 0..1999), stop }", View::Automata);
+    let counts = Vec::from_iter(frame.buttons().iter().map(|moves| moves.count));
+    assert_eq!((counts, frame.more_moves), (vec![1_000, 1], true));
+}
+
+#[test]
+fn blocked_offers_that_differ_only_in_value_are_listed_once() {
+    let blocked = frame(GUESS, View::Automata).blocked;
+    let blocked = blocked.iter().map(|(step, reason)| format!("{step} ({reason})"));
+    assert_eq!(Vec::from_iter(blocked), ["r → q : guess(0..49) (q refuses)"]);
 }

@@ -1,13 +1,17 @@
 //! What the page in this repository needs beyond the library's API: the editor's tokens,
 //! charts, and the inside of processes. None of it is stable.
 
+mod notation;
 mod text;
 mod textbook;
+mod values;
 
 use std::cell::OnceCell;
 
+pub use notation::{WrittenConstant, constants};
 pub use text::{TokenClass, append, highlight, keywords};
 pub use textbook::{ClaimRun, MergeStep, Merging, Working, is_binary};
+pub use values::{ValueGroup, Values, folded};
 
 use crate::analysis::check::process::Typed;
 use crate::analysis::check::system::SystemCheck;
@@ -20,7 +24,7 @@ use crate::api::handles::{Automaton, Message, StateId, System};
 pub use crate::api::link::{FoundLink, enclosed, find_links};
 use crate::base::diagnostic::{self, Cause, Diagnostic, Span};
 pub use crate::base::prose::{code, list, shorten};
-use crate::model::document::{Document, ItemKind};
+use crate::model::document::{Document, ItemKind, Meaning};
 use crate::model::network::stranded::{Gap, Stranding};
 use crate::model::program::error::TypeError;
 pub use crate::model::program::{Operand, Prefix, Program, Term, Use};
@@ -58,15 +62,25 @@ pub mod typeset {
         Place, Premise, Room, Text, ThreadText, Tree, derivation,
     };
 
-    /// A participant's automaton as a type with at most `room` branches.
+    /// A participant's automaton as a type with at most `room` branches. Those that differ
+    /// only in value, and go on alike, are one.
     pub fn local_type(
         automaton: &crate::api::handles::Automaton,
         notation: Notation,
         room: usize,
     ) -> LocalType {
+        use crate::output::layout::MergedMachine;
         use crate::output::typeset;
-        let mut local = typeset::local_type(automaton.machine(), notation, room);
-        typeset::name_loops(&mut local, &automaton.document.model, automaton.machine());
+        let (model, machine) = (&automaton.document.model, automaton.machine());
+        let merged = MergedMachine::new(model, machine);
+        let mut local = typeset::local_type(merged.machine(), notation, room);
+        typeset::name_loops(&mut local, model, machine);
+        for letter in merged.machine().alphabet.letters() {
+            if let members @ [_, _, ..] = merged.members(letter) {
+                let indices = members.iter().map(|member| member.index());
+                local.merged.insert(letter.index(), indices.collect());
+            }
+        }
         local
     }
 }
@@ -127,6 +141,21 @@ impl<'d> Analysis<'d> {
     pub fn check_item(&self, name: &str, options: &Options) -> Report {
         let item = self.document.model.select(Some(name));
         self.document.check_items(item.into_iter(), self.typed(), options)
+    }
+
+    /// The name and the value of each `const`.
+    pub fn constants(&self) -> impl Iterator<Item = (&'d str, i64)> {
+        let constants = self.document.model.tree.constants.iter();
+        constants.map(|constant| (&*constant.name.text, constant.value))
+    }
+
+    /// The names of the items that take values, which have a meaning only where they are
+    /// called.
+    pub fn templates(&self) -> impl Iterator<Item = &'d str> {
+        let model = &self.document.model;
+        let is_template =
+            |item: &ItemId| matches!(model.meanings[*item], Meaning::Template);
+        model.items().filter(is_template).map(|item| &*model.name(item).text)
     }
 
     /// The participants of each item in turn.

@@ -1,6 +1,7 @@
 //! What the editor needs from the lexer. It looks only at neighbouring tokens, so it
 //! works on broken text.
 
+use super::notation::{Lifted, SOFT_KEYWORDS, Tokens};
 use crate::base::diagnostic::Span;
 use crate::syntax::Format;
 use crate::syntax::lexer::{Kind, Lexer, Token, normalized};
@@ -52,6 +53,10 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
             "or",
             "not",
             "mu",
+            "const",
+            "for",
+            "picks",
+            "where",
         ],
         Format::Scribble => &[
             "module", "import", "type", "data", "sig", "as", "global", "aux", "protocol",
@@ -81,6 +86,14 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         .iter()
         .map(|token| (token.span, TokenClass::Comment))
         .collect();
+    let Lifted { tokens, members, indices } = match format {
+        Format::Rdv => Tokens { source, all: &tokens }.lift_indices(),
+        _ => Lifted { tokens, ..Lifted::default() },
+    };
+    classes.extend(indices.iter().filter_map(|token| index_class(source, token)));
+    let is_soft_keyword = |at: usize| {
+        format == Format::Rdv && Tokens { source, all: &tokens }.is_soft_keyword(at)
+    };
     // Whether each open brace holds a list of labels.
     let mut braces: Vec<bool> = Vec::new();
     // Whether this is within the braces of `p -> {q, r} : m`, and where the last ones
@@ -104,7 +117,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
                 && (is_arrow(-3) || receivers_end.is_some_and(|end| end + 2 == at)));
         let is_keyword = keywords(format).iter().any(|keyword| match format {
             Format::Dot => word(0).eq_ignore_ascii_case(keyword),
-            _ => word(0) == *keyword,
+            _ => word(0) == *keyword && !SOFT_KEYWORDS.contains(keyword),
         });
         let class = match (token.kind, format) {
             (Kind::Symbol('{'), _) => {
@@ -137,7 +150,14 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
                 TokenClass::Label
             }
             (Kind::Word, _) if lists_receivers => TokenClass::Role,
+            (Kind::Word, _) if members.binary_search(&token.span.start).is_ok() => {
+                TokenClass::Role
+            }
             (Kind::Word, _) if starts_label => TokenClass::Label,
+            (Kind::Word, _) if is_soft_keyword(at) => TokenClass::Keyword,
+            (Kind::Word, _) if word(1) == "picks" && is_soft_keyword(at + 1) => {
+                TokenClass::Role
+            }
             (Kind::Word, _)
                 if braces.last() == Some(&true)
                     && !matches!(kind(1), Kind::Symbol('!' | '?'))
@@ -160,7 +180,11 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             {
                 TokenClass::Role
             }
-            (Kind::Word, _) if !braces.is_empty() && kind(1) == Kind::Symbol('=') => {
+            (Kind::Word, _)
+                if !braces.is_empty()
+                    && kind(1) == Kind::Symbol('=')
+                    && kind(2) != Kind::Symbol('=') =>
+            {
                 TokenClass::Role
             }
             (Kind::Word, _) if is_keyword => TokenClass::Keyword,
@@ -174,6 +198,18 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
     }
     classes.sort_by_key(|(span, _)| *span);
     classes
+}
+
+/// The class of a token in an index, such as that of `w[i in 1..n]`.
+fn index_class(source: &str, token: &Token) -> Option<(Span, TokenClass)> {
+    let class = match (token.kind, &source[token.span.start..token.span.end]) {
+        (Kind::Symbol('(' | ')' | '[' | ']'), _) => return None,
+        (Kind::Word, "in") => TokenClass::Keyword,
+        (Kind::Word, word) if word.parse::<u64>().is_ok() => TokenClass::Literal,
+        (Kind::Word, _) => TokenClass::Name,
+        _ => TokenClass::Operator,
+    };
+    Some((token.span, class))
 }
 
 /// What a word means in a diagram depends on its line, so its reader says.
@@ -224,7 +260,7 @@ fn dot_is_highlighted_by_its_own_tokens() {
 }
 
 #[test]
-fn the_notation_of_slides_is_highlighted() {
+fn words_are_highlighted_by_where_they_stand() {
     let words = |source: &'static str, wanted: TokenClass| {
         let tokens = highlight(source, Format::Rdv)
             .into_iter()
@@ -237,6 +273,32 @@ fn the_notation_of_slides_is_highlighted() {
         ("type S = &{ add : ?int . ⊕{ ok : end } };", "type int end", "", "add ok"),
         ("claim C = S dual T;", "claim dual", "", ""),
         ("if n < 3 then x ◁ low else x ◁ high", "if then else", "x x", "low high"),
+        (
+            "const n = 2; for || i in 1..n { w[i] -> w[0] : m }",
+            "const for in",
+            "w w[0]",
+            "m",
+        ),
+        (
+            "w[1] picks x : bool . p -> q : m(y : 0..3 where y > 1)",
+            "picks bool where",
+            "w[1] p q",
+            "m",
+        ),
+        (
+            "system A { w[i in 1..n] = if i == 1 then m[i]!a; }",
+            "system in if then",
+            "w m",
+            "a",
+        ),
+        ("R(w[1], p) . p -> { w[2] } : m", "", "w[1] p w[2]", "m"),
+        ("process P = s[w[1]][m]!go", "process", "w[1] m", "go"),
+        (
+            "protocol const = for -> where : picks . for . where . rec where . const",
+            "protocol rec",
+            "for where",
+            "picks",
+        ),
     ] {
         let found = [TokenClass::Keyword, TokenClass::Role, TokenClass::Label]
             .map(|class| words(source, class));

@@ -44,7 +44,7 @@ pub fn Exchange(props: &Props) -> Html {
         mention.map(|(span, _)| *span)
     });
     let onclick = shared.on(move || match mark.enabled {
-        Some(number) => Msg::Step(StepCommand::Take(number)),
+        Some(moves) => Msg::Step(StepCommand::Take(moves)),
         None => span.map_or(ScreenMsg::Point(None), ScreenMsg::Reveal).into(),
     });
     let states = [

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use self::walk::{Trail, Walker, is_same};
+use crate::Moves;
 
 /// A longer diagram is left to the exports.
 pub const MOST_DIAGRAM_ROWS: usize = 1_200;
@@ -29,8 +30,8 @@ pub struct Mark {
     pub is_in_flight: bool,
     /// Whether the last step exchanged, sent or received this message.
     pub is_latest: bool,
-    /// The move that would exchange, send or receive this message.
-    pub enabled: Option<usize>,
+    /// The moves that would exchange, send or receive this message.
+    pub enabled: Option<Moves>,
 }
 
 pub fn chart(diagram: Diagram, run: &Simulator, moves: &[Move]) -> ProtocolChart {
@@ -54,8 +55,12 @@ pub fn chart(diagram: Diagram, run: &Simulator, moves: &[Move]) -> ProtocolChart
         for row in if rows.is_empty() { finder.next_by_views(*next) } else { rows } {
             // A click delivers what is in flight before it sends more.
             let enabled = &mut finder.marks[row].enabled;
-            if enabled.is_none() || next.action() == Some(Action::Receive) {
-                *enabled = Some(number);
+            match enabled {
+                Some(alike) if moves[alike.first].action() == next.action() => {
+                    alike.count += usize::from(alike.numbers().end == number);
+                }
+                Some(_) if next.action() != Some(Action::Receive) => {}
+                _ => *enabled = Some(Moves::one(number)),
             }
         }
     }

@@ -3,10 +3,11 @@
 mod pictures;
 mod queues;
 
-use rendez::playground::{Diagram, code, list};
+use rendez::playground::{Diagram, Values, code, list};
 use rendez::{Obstacle, Participant, Simulator, Step, System};
 
 use crate::chart::{column, last_rows};
+use crate::values::{Offered, merged_steps};
 use crate::{Frame, MOST_AUTOMATA, MOST_MOVES, Offer, Request, Standing};
 
 /// Replays the run and describes where it stands. The bound limits only the moves on
@@ -31,14 +32,17 @@ pub fn frame(
     let (queues, status) = (run.queues(), run.status());
     let full: Vec<_> =
         queues.iter().filter(|queue| queue.contents.len() >= bound).collect();
-    let (held_back, mut moves): (Vec<_>, Vec<_>) = run
+    let (held_back, moves): (Vec<_>, Vec<_>) = run
         .moves()
         .into_iter()
         .partition(|next| Some(*next) != onward && queues::joins(*next, &full));
-    let held_back: Vec<Step> =
-        held_back.iter().take(MOST_MOVES).map(|send| send.to_step()).collect();
-    let more_moves = moves.len() > MOST_MOVES;
-    moves.truncate(MOST_MOVES);
+    let values = Values::of_system(system);
+    let [Offered { moves, buttons, has_more }, Offered { moves: held_back, .. }] =
+        [moves, held_back].map(|moves| {
+            Offered::new(values, moves, |next| (next.action(), next.message()))
+        });
+    let waiting = merged_steps(values, held_back.iter().map(|send| (*send, ())));
+    let waiting: Vec<Step> = waiting.into_iter().map(|(send, ())| send).collect();
     let roles = system.participants().filter(|role| {
         system.participants().len() <= MOST_AUTOMATA || status.stuck.contains(role)
     });
@@ -57,9 +61,10 @@ pub fn frame(
         lost_after: status.lost_after,
         explanation: status.explanation,
         moves: moves.iter().map(|next| next.to_step()).collect(),
-        more_moves,
-        blocked: blocked(&run, &held_back, bound),
-        held_back,
+        alike: buttons,
+        more_moves: has_more,
+        blocked: blocked(&run, &waiting, bound),
+        held_back: held_back.iter().map(|send| send.to_step()).collect(),
         chart,
         first_row,
         protocol: diagram.map(|diagram| crate::protocol::chart(diagram, &run, &moves)),
@@ -67,14 +72,14 @@ pub fn frame(
         queues: queues::shown(&queues),
         ..Frame::default()
     };
-    frame.explanation.extend(remark(&frame));
+    frame.explanation.extend(remark(&frame, &waiting));
     frame.offers = offers(&run, &status.stuck, &frame);
     pictures::draw(run, &moves, &status.stuck, request, &mut frame);
     frame
 }
 
 /// A sentence on a run that is complete, or that only the bound holds up.
-fn remark(frame: &Frame) -> Option<String> {
+fn remark(frame: &Frame, held_back: &[Step]) -> Option<String> {
     match (frame.standing, frame.moves.is_empty()) {
         (Standing::Finished, true) => Some("Everyone is done.".to_owned()),
         (Standing::Finished, false) => {
@@ -82,8 +87,7 @@ fn remark(frame: &Frame) -> Option<String> {
         }
         (_, false) => None,
         (_, true) => {
-            let sends =
-                list(frame.held_back.iter().map(|send| code(send.message())), "or");
+            let sends = list(held_back.iter().map(|send| code(send.message())), "or");
             (!sends.is_empty()).then(|| {
                 format!("Only the bound holds {sends} back, so this is no deadlock.")
             })
@@ -106,8 +110,10 @@ fn blocked(run: &Simulator, held_back: &[Step], bound: usize) -> Vec<(Step, Stri
             Obstacle::Partner(other) => format!("{other} refuses"),
             _ => return None,
         };
-        Some((receives, blocked.offered.to_step(), reason))
+        Some((blocked.offered, (receives, reason)))
     });
+    let offers = merged_steps(Values::of_system(run.system()), offers).into_iter();
+    let offers = offers.map(|(step, (receives, reason))| (receives, step, reason));
     let full = held_back
         .iter()
         .map(|send| (false, send.clone(), format!("the bound is {bound}")));
@@ -118,17 +124,18 @@ fn blocked(run: &Simulator, held_back: &[Step], bound: usize) -> Vec<(Step, Stri
 
 fn offers(run: &Simulator, stuck: &[Participant], frame: &Frame) -> Vec<Offer> {
     let blocked = run.blocked().filter(|blocked| stuck.contains(&blocked.participant));
-    let drawn = blocked.filter_map(|blocked| {
-        let message = blocked.offered.message();
-        let sends = message.sender() == blocked.participant;
-        let partner = if sends { message.receiver() } else { message.sender() };
-        let [owner, partner] = [blocked.participant, partner]
-            .map(|role| column(&frame.chart, None, role.name()));
+    let offers = blocked.map(|blocked| (blocked.offered, blocked.participant.name()));
+    let offers = merged_steps(Values::of_system(run.system()), offers).into_iter();
+    let drawn = offers.filter_map(|(step, owner)| {
+        let sends = step.from == owner;
+        let partner = if sends { &step.to } else { &step.from };
+        let [owner, partner] =
+            [owner, partner].map(|role| column(&frame.chart, None, role));
         Some(Offer {
             owner: owner?,
             partner: partner?,
             sends,
-            label: message.to_step().message(),
+            label: step.message(),
         })
     });
     drawn.take(MOST_AUTOMATA).collect()

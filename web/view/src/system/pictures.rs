@@ -8,8 +8,9 @@ use rendez::{
 };
 use rustc_hash::FxHashSet;
 
-use crate::graph::{MOST_STATES, MOST_STATES_WHEN_FOLDED, graph};
+use crate::graph::{MOST_STATES, MOST_STATES_WHEN_FOLDED, graph, leaving};
 use crate::local_type::paired;
+use crate::values::compact;
 use crate::{
     Frame, Graph, MOST_AUTOMATA, MOST_BRANCHES, Request, TypeCard, View, WrittenType,
 };
@@ -92,8 +93,9 @@ fn type_card<'d>(
         true => paired(true, request),
         false => (request.notation, request.width().min(TYPE_WIDTH)),
     };
+    let (shown, unfolded) = compact(&automaton);
     let mut local =
-        typeset::local_type(&automaton, notation, MOST_BRANCHES * (1 + request.more));
+        typeset::local_type(&shown, notation, MOST_BRANCHES * (1 + request.more));
     local.is_binary |= is_binary;
     let mut written = WrittenType::new(&local, owner.name(), notation, width);
     let path = run.history().filter(|step| step.is_made_by(owner));
@@ -105,7 +107,13 @@ fn type_card<'d>(
     // One who has finished is in trouble only for a message that is left in a queue.
     let is_stuck = is_stuck && !automaton.is_final(current);
     let role = owner.name().to_owned();
-    TypeCard { title: role.clone(), role, written, is_stuck }
+    TypeCard {
+        title: role.clone(),
+        role,
+        written,
+        is_stuck,
+        is_folded: unfolded.is_some(),
+    }
 }
 
 fn local<'d>(
@@ -115,19 +123,26 @@ fn local<'d>(
     is_stuck: bool,
 ) -> Graph {
     let (automaton, current) = whereabouts(run, owner);
-    let taken =
-        transitions(&automaton, run.history().filter(|step| step.is_made_by(owner)));
-    let graph = graph(&automaton, owner.name().to_owned(), Some(current), |edge| {
-        let takes = |next: &Move| {
-            edge.from == current
-                && next.message() == edge.message
-                && next.is_made_by(owner)
-        };
-        (moves.iter().position(takes), taken.contains(&(edge.from, edge.message)))
+    let (shown, unfolded) = compact(&automaton);
+    let path = || run.history().filter(|step| step.is_made_by(owner));
+    let taken = transitions(&shown, path());
+    let follow = |state, step: Move| shown.try_step(state, step.message()).ok()?;
+    let node = path().try_fold(shown.initial(), follow);
+    let enabled = |edge: Edge| {
+        let takes =
+            |next: &Move| next.message() == edge.message && next.is_made_by(owner);
+        moves.iter().position(takes)
+    };
+    let graph = graph(&shown, owner.name().to_owned(), node, |edge| {
+        let enabled = if Some(edge.from) == node { enabled(edge) } else { None };
+        (enabled, taken.contains(&(edge.from, edge.message)))
     });
+    let offered = || leaving(&automaton, current, |edge| (enabled(edge), false));
     Graph {
         in_trouble: is_stuck,
         has_only_unread: is_stuck && automaton.is_final(current),
+        unfolded,
+        offered: unfolded.is_some().then(offered),
         ..graph
     }
 }
@@ -214,17 +229,24 @@ fn globals<'d>(
         let is_own = |(message, _): &(Message, Progress)| {
             homes[message.sender().index()] == number
         };
+        let (part, unfolded) = &compact(part);
         let graph = match &path {
             Some(path) => global(part, title, path.iter().copied().filter(is_own), moves),
             None => graph(part, title, None, |_| (None, false)),
         };
-        frame
-            .globals
-            .push(Graph { in_trouble: frame.lost_after.is_some(), ..graph });
+        frame.globals.push(Graph {
+            in_trouble: frame.lost_after.is_some(),
+            unfolded: *unfolded,
+            ..graph
+        });
     }
     for (participant, local) in shown.iter().zip(&mut frame.locals) {
         local.home = homes[participant.index()];
         let Some(global) = frame.globals.get(local.home) else { continue };
+        // What a participant can tell apart depends on the values, which folding hides.
+        if global.unfolded.or(local.unfolded).is_some() {
+            continue;
+        }
         let budget = MAX_SIMULATOR_STEPS / shown.len() as u64;
         let (own, _) = whereabouts(run, *participant);
         let Ok(known) = own.try_knowledge(&parts[local.home], budget) else {
