@@ -2,6 +2,7 @@
 //! `output` puts into words.
 
 pub mod check;
+pub mod equivalence;
 pub mod explain;
 pub mod process;
 pub mod realizability;

@@ -7,7 +7,7 @@ pub const GUESS: &str = "protocol G = p -> q : a . r -> t : a + p -> q : b . r -
 pub const TOLD: &str =
     "protocol G = p -> q : { a . q -> r : a . r -> t : a, b . q -> r : b . r -> t : b };";
 
-fn grade(goals: &[&str], start: &str, answer: &str) -> Grade {
+pub fn grade(goals: &[&str], start: &str, answer: &str) -> Grade {
     let header: String = goals.iter().map(|goal| format!("//! {goal}\n")).collect();
     Sheet::parse(&(header + start)).unwrap().grade(answer, DEFAULT_BUDGET)
 }
@@ -15,7 +15,7 @@ fn grade(goals: &[&str], start: &str, answer: &str) -> Grade {
 /// Grades each answer, and asserts that its first reason contains the text given with it.
 /// An empty text means that the answer must pass.
 #[track_caller]
-fn expect(goals: &[&str], start: &str, answers: &[(&str, &str)]) {
+pub fn expect(goals: &[&str], start: &str, answers: &[(&str, &str)]) {
     for (answer, reason) in answers {
         let grade = grade(goals, start, answer);
         let status = if reason.is_empty() { Status::Holds } else { Status::Fails };

@@ -23,6 +23,7 @@ mod families;
 mod fixes;
 mod frozen;
 mod grading;
+mod grading_parameters;
 mod habits;
 mod hand_ins;
 mod imports;

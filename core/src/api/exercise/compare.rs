@@ -1,54 +1,72 @@
 //! Judges the goals that compare an answer with the lecturer's document. Each says where
 //! the answer first differs, and leaves the student to find what is wanted there.
 
-use rustc_hash::FxHashMap;
-
 use super::Unmet;
 use super::difference::Comparison;
-use super::follow::can_follow;
+use super::goal::Goal;
 use super::judge::{Finding, Judge, after, needs, unmet};
 use super::livelock::{Livelock, find_livelock};
+use super::reading::{Padding, Pairing, Reading};
 use super::runs::RunPattern;
 use super::same::{Cause, Divergence, changed_code, changed_payload, divergence};
 use super::shape::parsed_claim;
-use super::words::{extra_word, have_same_projections};
 use crate::analysis::check;
-use crate::analysis::realizability::{Classified, Outcome};
+use crate::analysis::equivalence::{difference, is_realizable, relabelled};
 use crate::base::automata::{Dfa, Edge, Letter};
 use crate::base::budget::{Bounded, Budget, side_share};
 use crate::base::prose::code;
 use crate::model::document::{Document, Meaning, Model};
 use crate::model::projection::Projected;
-use crate::model::protocol::{Alphabet, Protocol, StateNames, erased};
+use crate::model::protocol::Alphabet;
 use crate::model::run::{Network, Step};
 use crate::model::types::{Declarations, Endpoint, Type};
 use crate::syntax::tree::{ItemId, Sort};
 
-/// The search for an extra word, and the one for a missing word, each get the remaining
-/// budget divided by this.
-const SEARCH_DIVISOR: u64 = 4;
+/// A protocol of the answer or of the lecturer's document.
+#[derive(Clone, Copy)]
+struct Side<'a> {
+    model: &'a Model,
+    item: ItemId,
+    protocol: &'a Projected,
+}
 
-/// The attempt to prove that a search is needless gets that search's share divided by this.
-const PROOF_DIVISOR: u64 = 4;
+impl<'a> Side<'a> {
+    fn new(model: &'a Model, item: ItemId) -> Option<Self> {
+        Some(Side { model, item, protocol: model.protocol(item)? })
+    }
+}
+
+/// The names of an item's parameters. Their order matters to whatever calls it.
+fn parameters(model: &Model, item: ItemId) -> Vec<&str> {
+    let all = model
+        .tree
+        .headers
+        .get(&item)
+        .into_iter()
+        .flat_map(|header| &header.parameters);
+    all.map(|parameter| &*parameter.name.text).collect()
+}
 
 fn leave(name: &str) -> Unmet {
     Unmet::new(format!("Leave {} as it was.", code(name)))
 }
 
 /// Finds a loop in `own` that has no way out. Comparing words misses such a loop once its
-/// new messages are erased. `as_old` gives, for each letter of `own`, the same message in
-/// `alphabet`, or `None` if the message is new.
+/// new messages are erased. `theirs` is the wanted protocol, in the letters of `reading`.
 fn endless_loop(
     name: &str,
-    [own, target]: [&Projected; 2],
-    as_old: &[Option<Letter>],
-    alphabet: &Alphabet,
+    own: &Projected,
+    theirs: &Dfa,
+    Reading { alphabet, own: as_old, .. }: &Reading,
     budget: &mut Budget,
 ) -> Bounded<Option<Unmet>> {
     let (whole, old) = (own.whole()?, |letter: Letter| as_old[letter.index()]);
-    let (state, fault) = match whole.endless_state().filter(|_| target.ends()) {
+    let (state, fault) = match whole
+        .endless_state()
+        .filter(|_| theirs.endless_state().is_none())
+    {
         Some(state) => (state, "can no longer end".to_owned()),
-        None => match find_livelock(&whole, old, &*target.whole()?, alphabet, budget)? {
+        None => match find_livelock(&whole, old, theirs, alphabet, budget)? {
             None => return Ok(None),
             Some(Livelock { state, starved: None }) => (
                 state,
@@ -89,6 +107,10 @@ impl Judge<'_> {
             Type::Base(_) | Type::Unknown => Ok(Some(leave(name))),
         };
         let found = match (&old.meanings[wanted], &model.meanings[item]) {
+            (Meaning::Template, _) => {
+                return Ok(changed_code(model, old, wanted).map(leave));
+            }
+            _ if parameters(old, wanted) != parameters(model, item) => Some(leave(name)),
             (Meaning::Protocol(_), _) => self.words(name, old, wanted, false, budget)?,
             (Meaning::System(before), Meaning::System(now))
                 if old.name(old.specifying(wanted)).text
@@ -132,97 +154,104 @@ impl Judge<'_> {
         budget: &mut Budget,
     ) -> Finding {
         let model = &self.answer.model;
-        let found = model.find(name).and_then(|item| Some((item, model.protocol(item)?)));
-        let Some(((item, own), target)) = found.zip(given.protocol(wanted)) else {
-            return needs("the protocol ", name);
+        let own = model.find(name).and_then(|item| Side::new(model, item));
+        let Some((own, wanted)) = own.zip(Side::new(given, wanted)) else {
+            return self.needs_item("the protocol ", name);
         };
-        let mut alphabet = Alphabet::clone(&target.alphabet);
-        if !may_add {
-            alphabet.absorb(&own.alphabet);
+        // The run of a goal is matched with the first values of a payload, so beside such
+        // a goal the given values have to stay first.
+        let has_runs = self.goals().any(|goal| matches!(goal, Goal::Runs { .. }));
+        let paddings: &[Padding] = match (may_add, has_runs) {
+            (false, _) => &[Padding::Nowhere],
+            (true, true) => &[Padding::Nowhere, Padding::After],
+            (true, false) => &[Padding::Nowhere, Padding::After, Padding::Before],
+        };
+        let pairing = Pairing {
+            own: (model, &own.protocol.alphabet),
+            wanted: (given, &wanted.protocol.alphabet),
+            may_add,
+        };
+        let mut first = Ok(None);
+        for reading in pairing.readings(paddings) {
+            match self.words_as_read(name, [own, wanted], &reading, budget) {
+                Ok(None) => {
+                    return self.payloads(given, &wanted.protocol.alphabet, budget);
+                }
+                Ok(found) => {
+                    first = first.map(|earlier: Option<Unmet>| earlier.or(found))
+                }
+                Err(limit) => first = Err(limit),
+            }
         }
-        let (whole, theirs) = (own.whole()?, target.whole()?);
-        let ours = erased(&whole, &own.alphabet, &alphabet, budget)?;
-        let realizes = |model: &Model, item: ItemId| {
+        first
+    }
+
+    fn words_as_read(
+        &self,
+        name: &str,
+        [own, wanted]: [Side; 2],
+        reading: &Reading,
+        budget: &mut Budget,
+    ) -> Finding {
+        let (alphabet, adds) = (&reading.alphabet, reading.own.contains(&None));
+        let (whole, target) = (own.protocol.whole()?, wanted.protocol.whole()?);
+        let ours = relabelled(&whole, &reading.own, budget)?;
+        let theirs = relabelled(&target, &reading.wanted, budget)?;
+        let realizes = |Side { model, item, .. }| {
             let checked =
                 check::system::check(model, item, &self.options(Network::Rendezvous));
             checked.decided.is_ok_and(|decision| {
                 decision.holds_on(Network::Rendezvous) == Some(true)
             })
         };
-        let old: FxHashMap<Step, Letter> = alphabet
-            .letters()
-            .map(|letter| (alphabet.step(letter), letter))
-            .collect();
-        let as_old: Vec<Option<Letter>> = (own.alphabet.letters())
-            .map(|letter| old.get(&own.alphabet.step(letter)).copied())
-            .collect();
-        let adds = as_old.contains(&None);
-        let is_alike = ours == theirs.minimized()
-            || have_same_projections([&ours, &theirs], &alphabet, budget)?
-                && realizes(given, wanted)
-                && if adds {
-                    self.is_realizable(&ours, &alphabet)
-                } else {
-                    realizes(model, item)
-                };
-        // Each direction gets its own share of the budget, since one search may never end
-        // while the other finds a word.
-        let share = budget.left() / SEARCH_DIVISOR;
-        let [extra, missing] = [[&ours, &*theirs], [&*theirs, &ours]].map(|[a, b]| {
-            let is_shown = is_alike
-                || budget.slice(share / PROOF_DIVISOR, |budget| {
-                    can_follow(a, b, &alphabet, budget)
-                }) == Ok(true);
-            match is_shown {
-                true => Ok(None),
-                false => {
-                    budget.slice(share, |budget| extra_word(a, b, &alphabet, budget))
+        // Leaving out messages or values can make a realizable protocol unrealizable.
+        let is_whole =
+            own.protocol
+                .alphabet
+                .letters()
+                .zip(&reading.own)
+                .all(|(letter, old)| {
+                    let payload = &own.protocol.alphabet.message(letter).payload;
+                    old.is_some_and(|old| alphabet.message(old).payload == *payload)
+                });
+        let are_realizable = || {
+            realizes(wanted)
+                && match is_whole {
+                    true => realizes(own),
+                    false => is_realizable(&ours, alphabet, side_share(self.steps)),
                 }
+        };
+        let found = difference([&ours, &theirs], alphabet, are_realizable, budget);
+        let Ok(Some((side, word))) = found else {
+            if let found @ Some(_) =
+                endless_loop(name, own.protocol, &theirs, reading, budget)?
+            {
+                return Ok(found);
             }
-        });
-        let (word, is_extra) = match (extra, missing) {
-            (Ok(Some(extra)), _) => (extra, true),
-            (_, Ok(Some(missing))) => (missing, false),
-            (extra, missing) => {
-                let found =
-                    endless_loop(name, [own, target], &as_old, &alphabet, budget)?;
-                if found.is_some() {
-                    return Ok(found);
-                }
-                extra.and(missing)?;
-                return self.payloads(given, &target.alphabet, budget);
-            }
+            found?;
+            let narrowed =
+                reading.narrowed_pick(&whole, &target, &wanted.protocol.alphabet);
+            return Ok(narrowed.filter(|_| adds).map(|(state, role)| {
+                let run = own.protocol.alphabet.steps(&whole.path_to(state));
+                let (when, role) = (after(&run), alphabet.name(role));
+                let reason =
+                    format!("{when}, {role} must still be free to pick any value.");
+                Unmet::new(reason).shown(name, run)
+            }));
         };
         let comparison = Comparison {
             name,
-            own,
-            alphabet: &alphabet,
+            own: own.protocol,
+            alphabet,
+            counted: reading.steps(&own.protocol.alphabet),
             adds,
-            is_given: !self.written.is_secret && given.name(wanted).text == name,
+            is_given: !self.written.is_secret
+                && wanted.model.name(wanted.item).text == name,
         };
-        Ok(Some(match is_extra {
-            true => comparison.extra(word, &theirs, budget),
-            false => comparison.missing(word, budget),
+        Ok(Some(match side {
+            0 => comparison.extra(word, &theirs, budget),
+            _ => comparison.missing(word, budget),
         }))
-    }
-
-    /// Whether a protocol with its new messages erased is known to be realizable.
-    fn is_realizable(&self, dfa: &Dfa, alphabet: &Alphabet) -> bool {
-        if dfa
-            .states()
-            .any(|state| dfa.edges(state).is_empty() && !dfa.is_final(state))
-        {
-            return false;
-        }
-        let protocol =
-            Protocol::new(alphabet.clone(), vec![dfa.clone()], StateNames::default());
-        let (protocol, steps) = (Projected::new(protocol), side_share(self.steps));
-        protocol.canonical().is_ok_and(|system| {
-            matches!(
-                Classified::new(&protocol, steps).realizability(system, steps),
-                Outcome::Holds(_)
-            )
-        })
     }
 
     fn payloads(
@@ -251,7 +280,7 @@ impl Judge<'_> {
                     .map(|protocol| protocol.canonical())
                     .transpose()?;
             }
-            return needs("", &sort.plain());
+            return self.needs_item("", &sort.plain());
         };
         // The student writes the parts of a system, while a protocol's are computed. So
         // replacing a given system by a protocol would skip the work.
@@ -330,9 +359,11 @@ impl Judge<'_> {
             .into_iter()
             .flatten()
             .find_map(|item| Some((item, model.system(item)?)));
+        let counts =
+            |step: &Step| !step.is_pick() && (step.from == role || step.to == role);
         let pattern = RunPattern {
             run: &run,
-            counts: &|step| step.from == role || step.to == role,
+            counts_as: &|step| counts(step).then(|| step.clone()),
             network: Network::Rendezvous,
             is_loose: false,
         };
@@ -344,7 +375,7 @@ impl Judge<'_> {
                 let is_taken = is_extra && attempt.matched == run.len();
                 let found =
                     Unmet::new(reason).shown(&model.key(item), attempt.shown(&pattern));
-                found.at_last(|step| is_taken && (pattern.counts)(step))
+                found.at_last(|step| is_taken && counts(step))
             }
             None => Unmet { run: Some(run), ..Unmet::new(reason) },
         }))

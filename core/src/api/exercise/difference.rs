@@ -1,12 +1,12 @@
 //! Says where a protocol first differs from the one that a goal asks for, with a run that
 //! ends there.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unmet;
 use super::judge::{after, spelt};
 use super::runs::RunPattern;
-use super::words::ExtraWord;
+use crate::analysis::equivalence::ExtraWord;
 use crate::base::automata::Dfa;
 use crate::base::budget::Budget;
 use crate::base::prose::{code, list};
@@ -21,6 +21,8 @@ pub struct Comparison<'a> {
     pub own: &'a Projected,
     /// The messages that are compared. The answer's others are new.
     pub alphabet: &'a Alphabet,
+    /// What each step of the answer counts as, unless it is new.
+    pub counted: FxHashMap<Step, Step>,
     /// Whether the answer has new messages.
     pub adds: bool,
     /// Whether the student was given the wanted protocol, so that its messages are no
@@ -64,7 +66,7 @@ impl Comparison<'_> {
                 );
                 let end = steps
                     .iter()
-                    .rposition(|step| step == last)
+                    .rposition(|step| self.counted.get(step) == Some(last))
                     .filter(|_| matched == Some(run.len()));
                 steps.truncate(end.map_or(steps.len(), |end| end + 1));
                 return Unmet::new(reason).shown(self.name, steps).at_last(|_| true);
@@ -89,6 +91,12 @@ impl Comparison<'_> {
                     code(step)
                 )
             }
+            Some((when, step)) if step.is_pick() => {
+                format!(
+                    "{when}, {shown} lacks a value that {} should be able to pick.",
+                    step.from
+                )
+            }
             Some((when, step @ Step { from, to, .. })) => {
                 match &self.rivals(&steps[..steps.len() - 1], step)[..] {
                     [] => format!(
@@ -106,20 +114,12 @@ impl Comparison<'_> {
         Unmet::new(reason).shown(self.name, steps)
     }
 
-    fn old_messages(&self) -> FxHashSet<Step> {
-        self.alphabet
-            .letters()
-            .map(|letter| self.alphabet.step(letter))
-            .collect()
-    }
-
     /// The answer's nearest attempt at `run`, up to the first step that it cannot take,
     /// and how many steps of `run` it does take, if that was settled.
     fn play(&self, run: &[Step], budget: &mut Budget) -> (Vec<Step>, Option<usize>) {
-        let old = self.old_messages();
         let pattern = RunPattern {
             run,
-            counts: &|step| old.contains(step),
+            counts_as: &|step| self.counted.get(step).cloned(),
             network: Network::Rendezvous,
             is_loose: false,
         };
@@ -139,7 +139,7 @@ impl Comparison<'_> {
     /// The labels that the sender of `lacking` can send to its receiver after the steps
     /// `taken`, at once or after new messages.
     fn rivals(&self, taken: &[Step], lacking: &Step) -> Vec<String> {
-        let (alphabet, old) = (&self.own.alphabet, self.old_messages());
+        let alphabet = &self.own.alphabet;
         let (Ok(system), Some(sender)) =
             (self.own.canonical(), alphabet.role(&lacking.from))
         else {
@@ -159,11 +159,11 @@ impl Comparison<'_> {
             for edge in local.edges(state) {
                 let step = alphabet.step(edge.letter);
                 if (&step.from, &step.to) == (&lacking.from, &lacking.to)
-                    && step != *lacking
+                    && self.counted.get(&step) != Some(lacking)
                 {
                     labels.push(code(step.message()));
                 }
-                if !old.contains(&step) && seen.insert(edge.to) {
+                if !self.counted.contains_key(&step) && seen.insert(edge.to) {
                     pending.push(edge.to);
                 }
             }

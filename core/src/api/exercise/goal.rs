@@ -4,7 +4,7 @@
 use std::sync::Arc;
 
 use super::construct::Construct;
-use super::same::{claim_text, tokens};
+use super::same::{claim_text, placed_tokens, tokens};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::prose::code;
 use crate::model::document::{Document, Meaning};
@@ -15,16 +15,18 @@ use crate::output::report::Verdict;
 use crate::syntax::Format;
 use crate::syntax::lexer::Kind;
 use crate::syntax::sheet::{Field, GOALS};
-use crate::syntax::tree::{ItemId, Sort};
+use crate::syntax::tree::{ItemId, ItemKind, Sort};
 
 /// The keys that set no goal. The last three are used by the gallery of examples.
-const SETTINGS: [&str; 10] = [
+const SETTINGS: [&str; 12] = [
     "title",
     "text",
     "try",
     "network",
     "repair",
     "subtyping",
+    "constants",
+    "for",
     "merge",
     "group",
     "notice",
@@ -105,8 +107,12 @@ type Read<T> = Result<T, String>;
 impl Goal {
     pub fn read(field: &Field, given: &Arc<Document>, network: Network) -> Read<Goal> {
         let (key, value) = (&*field.key, &*field.value);
-        let end =
-            value.find(|character: char| character.is_whitespace() || character == '=');
+        // An index, as in `A@w[n - 1]`, may have spaces.
+        let mut depth = 0;
+        let end = value.find(|character: char| {
+            depth += i32::from(character == '[') - i32::from(character == ']');
+            depth <= 0 && character.is_whitespace() || character == '='
+        });
         let (item, rest) = value.split_at(end.unwrap_or(value.len()));
         let (item, rest) = (item.to_owned(), rest.trim());
         // Without `= …`, an item is compared with the lecturer's item of the same name.
@@ -135,9 +141,9 @@ impl Goal {
                 Ok(Goal::Words { item, given, wanted, may_add: key == "extends" })
             }
             "projection" => {
-                let (given, wanted) =
-                    endpoint(&sort(&item), other.ok_or_else(usage)?, given)?;
-                Ok(Goal::Projection { sort: sort(&item), given, wanted })
+                let sort = sort(&item, given);
+                let (given, wanted) = endpoint(&sort, other.ok_or_else(usage)?, given)?;
+                Ok(Goal::Projection { sort, given, wanted })
             }
             "holds" | "fails" => {
                 let alone =
@@ -159,6 +165,7 @@ impl Goal {
                 Ok(Goal::Keeps(value.to_owned()))
             }
             "allows" | "forbids" if !rest.is_empty() => {
+                let rest = with_picks_as_terms(rest);
                 let runs = rest
                     .split(" or ")
                     .map(|alternative| run(alternative, given))
@@ -171,7 +178,7 @@ impl Goal {
                     if rest.is_empty() { (None, value) } else { (Some(item), rest) };
                 let construct = Construct::read(text).ok_or_else(|| {
                     format!(
-                        "{} It can forbid one of `dual(…)`, `G@p`, `rec`, `*`, `||`, `automaton`, `if` and `def`.",
+                        "{} It can forbid one of `dual(…)`, `G@p`, `rec`, `*`, `||`, `automaton`, `if`, `def`, `for`, `picks`, `where` and `name`.",
                         usage()
                     )
                 })?;
@@ -239,7 +246,7 @@ pub fn check_setting(Field { key, value, .. }: &Field) -> Read<()> {
             Err("A line of the header reads `//! key: value`, or `//! solution`."
                 .to_owned())
         }
-        "repair" | "subtyping" if value != "allowed" => {
+        "repair" | "subtyping" | "constants" if value != "allowed" => {
             Err(format!("Write `{key}: allowed`, or leave this line out."))
         }
         "claim" if !value.contains('=') => {
@@ -385,9 +392,20 @@ fn protocol(text: &str, given: &Arc<Document>) -> Read<(Arc<Document>, ItemId)> 
         .filter(|item| given.model.protocol(*item).is_some())
     {
         Some(item) => Ok((given.clone(), item)),
-        None if is_name(text) => Err(absent(text)),
+        None if is_name(text) && !is_template(given, text) => Err(absent(text)),
+        None if is_name(text) => Err(format!(
+            "{} takes values, so write what to compare with, as in `G = {text}(2)`.",
+            code(text)
+        )),
         None => term(given, "protocol", text),
     }
+}
+
+fn is_template(given: &Document, name: &str) -> bool {
+    let model = &given.model;
+    model
+        .find(name)
+        .is_some_and(|item| matches!(model.meanings[item], Meaning::Template))
 }
 
 fn is_name(text: &str) -> bool {
@@ -397,7 +415,10 @@ fn is_name(text: &str) -> bool {
             .all(|character| character.is_alphanumeric() || "@_".contains(character))
 }
 
-fn sort(text: &str) -> Sort {
+fn sort(text: &str, given: &Document) -> Sort {
+    if let Some(indexed) = indexed_sort(text, given) {
+        return indexed;
+    }
     match text.split_once('@') {
         Some((system, role)) => {
             Sort::Endpoint { system: system.to_owned(), role: role.to_owned() }
@@ -406,15 +427,37 @@ fn sort(text: &str) -> Sort {
     }
 }
 
+/// Reads a projection such as `G@w[n - 1]`, whose index may use the constants of `given`.
+fn indexed_sort(text: &str, given: &Document) -> Option<Sort> {
+    text.strip_suffix(']')?;
+    let constants = given.constants().into_iter();
+    let constants: String = constants
+        .map(|(name, value)| format!("const {name} = {value};"))
+        .collect();
+    let alone = format!("{constants} claim C = {text} <: end;");
+    match &Document::parse(&alone, Some(Format::Rdv))
+        .model
+        .tree
+        .items
+        .first()?
+        .kind
+    {
+        ItemKind::Claim { types: [left, _], .. } => {
+            matches!(left.sort, Sort::Endpoint { .. }).then(|| left.sort.clone())
+        }
+        _ => None,
+    }
+}
+
 fn endpoint(
     own: &Sort,
     text: &str,
     given: &Arc<Document>,
 ) -> Read<(Arc<Document>, Endpoint)> {
-    if let Type::Endpoint(endpoint) = given.model.type_of(&sort(text)) {
+    if let Type::Endpoint(endpoint) = given.model.type_of(&sort(text, given)) {
         return Ok((given.clone(), endpoint));
     }
-    if is_name(text) {
+    if is_name(text) || indexed_sort(text, given).is_some() {
         return Err(absent(text));
     }
     let (given, item) = match own {
@@ -425,6 +468,24 @@ fn endpoint(
         Type::Endpoint(endpoint) => Ok((given, endpoint)),
         Type::Base(_) | Type::Unknown => Err(format!("{} is no type.", code(text))),
     }
+}
+
+/// A run shows a pick as `p picks x = 2`, and a term has that as `p picks x : { 2 }`.
+fn with_picks_as_terms(run: &str) -> String {
+    let (tokens, mut text) = (placed_tokens(run), run.to_owned());
+    for at in (0..tokens.len()).rev() {
+        if let [((Kind::Word, word), _), _, ((Kind::Symbol('='), _), sign), rest @ ..] =
+            &tokens[at..]
+            && word == "picks"
+            && let Some((_, value)) =
+                rest.iter().find(|((kind, _), _)| *kind != Kind::Symbol('-'))
+            && let Some(written) = text.get(sign.end..value.end)
+        {
+            let domain = format!(": {{{written} }}");
+            text.replace_range(sign.start..value.end, &domain);
+        }
+    }
+    text
 }
 
 fn run(text: &str, given: &Document) -> Read<Vec<Step>> {

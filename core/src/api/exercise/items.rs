@@ -10,9 +10,9 @@ pub fn named<'a>(model: &'a Model, name: &'a str) -> impl Iterator<Item = ItemId
     model.items().filter(move |item| model.name(*item).text == name)
 }
 
-/// The terms of an item, with all their parts.
+/// The terms of an item as it is written, with all their parts.
 pub fn terms(model: &Model, item: ItemId) -> Vec<&Term> {
-    let bodies = model.tree.items[item].kind.bodies();
+    let bodies = model.written(item).kind.bodies();
     let mut all: Vec<&Term> = bodies.into_iter().flat_map(Body::terms).collect();
     let mut done = 0;
     while let Some(&term) = all.get(done) {
@@ -46,10 +46,13 @@ pub fn code(model: &Model, item: ItemId) -> Vec<&ProcessKind> {
     all
 }
 
-/// The types of an item's payloads and parameters, or the sides of a claim.
+/// The types of an item's payloads and parameters, or the sides of a claim. Those of its
+/// unfolding count too, where `G@w[i]` has become a particular projection.
 pub fn sorts(model: &Model, item: ItemId) -> Vec<&WrittenSort> {
     let kind = &model.tree.items[item].kind;
-    let actions = kind.bodies().into_iter().flat_map(Body::actions);
+    let written = Some(&model.written(item).kind).filter(|own| !std::ptr::eq(*own, kind));
+    let bodies = written.into_iter().chain([kind]).flat_map(ItemKind::bodies);
+    let actions = bodies.flat_map(Body::actions);
     let sides = if let ItemKind::Claim { types, .. } = kind { &types[..] } else { &[] };
     (actions.flat_map(|action| &action.payload))
         .chain(kind.parameters().iter().map(|(_, sort)| sort))
@@ -81,8 +84,8 @@ pub fn used(model: &Model, item: ItemId) -> Vec<ItemId> {
 }
 
 /// The items that `item` itself inlines or calls.
-fn inner(model: &Model, item: ItemId) -> Vec<ItemId> {
-    let kind = &model.tree.items[item].kind;
+pub fn inner(model: &Model, item: ItemId) -> Vec<ItemId> {
+    let kind = &model.written(item).kind;
     // A system's first use is the protocol that it implements, which is no part of it.
     let implemented = matches!(kind, ItemKind::System { implements: Some(_), .. });
     let names = kind.uses().into_iter().skip(usize::from(implemented));

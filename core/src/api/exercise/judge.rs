@@ -145,6 +145,18 @@ impl Judge<'_> {
             .map(|other| &other.goal)
     }
 
+    /// The complaint that the answer has no item `name` of the kind that a goal is about.
+    pub fn needs_item(&self, what: &str, name: &str) -> Finding {
+        let model = &self.answer.model;
+        match model.find(name).map(|item| &model.meanings[item]) {
+            Some(Meaning::Template) => unmet(format!(
+                "{} must not take values. Give those to another item, and let this one call it.",
+                code(name)
+            )),
+            _ => needs(what, name),
+        }
+    }
+
     pub fn options(&self, network: Network) -> Options {
         Options { network, budget: self.steps, ..Options::default() }
     }
@@ -163,7 +175,7 @@ impl Judge<'_> {
             model.checkable().filter(|item| model.name(*item).text == name);
         let found = namesakes
             .find(|item| matches!(model.meanings[*item], Meaning::Code) == is_process);
-        let Some(item) = found else { return needs("", name) };
+        let Some(item) = found else { return self.needs_item("", name) };
         let (goal, about) = (
             serde_json::to_string(&wanted).unwrap_or_default(),
             about.unwrap_or_default(),
@@ -232,10 +244,11 @@ impl Judge<'_> {
     fn claim(&self, text: &str, holds: bool) -> Finding {
         let goal =
             format!("{} has to {}.", code(text), if holds { "hold" } else { "fail" });
-        let (document, item) = match with_item(self.answer.source(), "claim", text) {
-            Ok(found) => found,
-            Err(problem) => return unmet(format!("{goal} {problem}")),
-        };
+        let (document, item) =
+            match with_item(&self.answer.source_as_set(), "claim", text) {
+                Ok(found) => found,
+                Err(problem) => return unmet(format!("{goal} {problem}")),
+            };
         let report = document
             .check_item(&document.model.key(item), &self.options(Network::Rendezvous));
         match report.items.into_iter().next() {

@@ -9,7 +9,7 @@ use super::items::{inlined_or_called, named, sorts};
 use super::judge::{Finding, Judge, unmet};
 use super::reach::{Home, is_reached};
 use super::same::occurrences;
-use super::shape::{Naming, NodeId, Shape, role_head};
+use super::shape::{Naming, NodeId, Shape};
 use crate::base::budget::{Bounded, Budget};
 use crate::base::diagnostic::Span;
 use crate::base::prose::code;
@@ -25,9 +25,10 @@ const MOST_OCCURRENCES: usize = 20;
 
 /// The prefixes and suffixes that are tried round a text that the lecturer's document
 /// lacks, to make it parse as a document.
-const CONTEXTS: [(&str, &str); 8] = [
+const CONTEXTS: [(&str, &str); 9] = [
     ("", ""),
     ("protocol K = ", ""),
+    ("protocol K = ", " end"),
     ("type K = ", ""),
     ("type K = k : ", ""),
     ("system K { ", " }"),
@@ -120,7 +121,7 @@ impl Judge<'_> {
             let is_misread = |item: &Item| {
                 matches!(item.kind, ItemKind::Broken) || item.name.span.start == 0
             };
-            if alone.model.tree.items.iter().any(is_misread) {
+            if alone.model.items().any(|item| is_misread(alone.model.written(item))) {
                 continue;
             }
             let shape = Shape::new(&alone.model, Naming::AsWritten);
@@ -203,14 +204,18 @@ impl Judge<'_> {
     /// The items of the answer whose runs must reach the counterpart of `node`, which is
     /// in the lecturer's document. They are chosen in that document. First come the items
     /// that use the node and that a goal is about. Failing those come the processes that
-    /// call it, and failing those the node's own item.
+    /// call it, and failing those the node's own item. If that takes values, it has no
+    /// runs, and the items that call it stand in for it.
     fn homes_of(&self, old: &Shape, node: NodeId) -> Vec<Home> {
         let (given, own) = (&self.written.given.model, old.nodes[node].item);
         let uses = |item: &ItemId| inlined_or_called(given, *item).contains(&own);
         let is_process =
             |item: &ItemId| matches!(given.tree.items[*item].kind, ItemKind::Process(_));
-        let is_run =
-            |item: &ItemId| !matches!(given.tree.items[*item].kind, ItemKind::Def { .. });
+        let is_run = |item: &ItemId| {
+            let kind = &given.tree.items[*item].kind;
+            !matches!(kind, ItemKind::Def { .. } | ItemKind::Template)
+        };
+        let is_template = matches!(given.tree.items[own].kind, ItemKind::Template);
         let choices = [
             self.goal_items(given)
                 .into_iter()
@@ -218,15 +223,21 @@ impl Judge<'_> {
                 .filter(uses)
                 .collect(),
             given.items().filter(is_process).filter(uses).collect(),
+            given
+                .items()
+                .filter(|_| is_template)
+                .filter(is_run)
+                .filter(uses)
+                .collect(),
             vec![own],
         ];
         let users = choices.into_iter().find(|items: &Vec<ItemId>| !items.is_empty());
-        let heads: Vec<&str> =
-            std::iter::successors(Some(node), |node| old.nodes[*node].parent)
-                .map(|node| &*old.nodes[node].head)
-                .collect();
-        let roles = given.alphabet(own).into_iter().flat_map(|alphabet| alphabet.names());
-        let role = roles.into_iter().find(|role| heads.contains(&&*role_head(role)));
+        let mut enclosing =
+            std::iter::successors(Some(node), |node| old.nodes[*node].parent);
+        let roles = enclosing
+            .find_map(|node| old.lines.get(&node))
+            .cloned()
+            .unwrap_or_default();
         let model = &self.answer.model;
         let namesakes = |user: ItemId| {
             let is_code = |kind: &ItemKind| {
@@ -238,7 +249,7 @@ impl Judge<'_> {
             })
         };
         (users.into_iter().flatten().flat_map(namesakes))
-            .map(|item| Home { item, role: role.map(str::to_owned) })
+            .map(|item| Home { item, roles: roles.clone() })
             .collect()
     }
 
@@ -250,6 +261,8 @@ impl Judge<'_> {
         if items.is_empty() || has_claim {
             items = model.items().collect();
         }
+        // A text that only an unused template has would otherwise count as reached.
+        items.retain(|item| !matches!(model.tree.items[*item].kind, ItemKind::Template));
         let claims = items.iter().filter(|item| model.claim(**item).is_some());
         let sides: Vec<ItemId> = (claims.flat_map(|claim| sorts(model, *claim)))
             .filter_map(|written| {
@@ -261,7 +274,7 @@ impl Judge<'_> {
         items
             .into_iter()
             .chain(sides)
-            .map(|item| Home { item, role: None })
+            .map(|item| Home { item, roles: Vec::new() })
             .collect()
     }
 

@@ -10,7 +10,6 @@ mod constants;
 mod construct;
 mod difference;
 mod excerpt;
-mod follow;
 mod goal;
 mod grade;
 mod items;
@@ -19,13 +18,14 @@ mod keeps;
 mod livelock;
 mod processes;
 mod reach;
+mod reading;
 mod runs;
 mod same;
 mod shape;
+mod sizes;
 #[cfg(test)]
 mod tests;
 mod without;
-mod words;
 
 use std::sync::Arc;
 
@@ -67,6 +67,8 @@ pub struct Exercise {
     start: Arc<Document>,
     network: Network,
     goals: Vec<WrittenGoal>,
+    /// If there are any, an answer is graded against these in place of `goals`.
+    sizes: Vec<sizes::Size>,
 }
 
 /// Why a text is no [`Sheet`].
@@ -217,7 +219,8 @@ impl Exercise {
         // A change to an item that had to stay unchanged explains other failures, so such
         // goals are reported first.
         goals.sort_by_key(|written| !matches!(written.goal, Goal::Unchanged { .. }));
-        Ok(Exercise { section, start, network, goals })
+        let sizes = sizes::sizes(&section, &start)?;
+        Ok(Exercise { section, start, network, goals, sizes })
     }
 
     /// The exercise's title, which is empty if the header gives none.
@@ -237,6 +240,14 @@ impl Exercise {
 
     /// Checks a document against each goal. Deciding one goal may take `budget` steps.
     pub fn grade(&self, answer: &Document, budget: u64) -> ExerciseGrade {
+        let unmet = match self.sizes.is_empty() || answer.has_errors() {
+            true => self.unmet(answer, budget),
+            false => self.unmet_at_some_size(answer, budget),
+        };
+        ExerciseGrade::new(self.title(), unmet)
+    }
+
+    fn unmet(&self, answer: &Document, budget: u64) -> Vec<Unmet> {
         let obstacle = match answer
             .diagnostics()
             .iter()
@@ -245,7 +256,7 @@ impl Exercise {
             Some(error) => {
                 Some(format!("The text has an error. {}", error.label.message))
             }
-            None => self.changed_rules(answer),
+            None => self.changed_rules(answer).or_else(|| self.changed_constant(answer)),
         };
         let mut unmet: Vec<Unmet> = obstacle.into_iter().map(Unmet::new).collect();
         if unmet.is_empty() {
@@ -260,7 +271,7 @@ impl Exercise {
                 }));
             }
         }
-        ExerciseGrade::new(self.title(), unmet)
+        unmet
     }
 
     /// The complaint if the answer adds or removes `use subtyping;` without permission.
@@ -283,6 +294,9 @@ impl Exercise {
         let solved = Document::parse(self.solution().unwrap_or(self.start()), None);
         let (tree, mut text) = (&solved.model.tree, String::new());
         text.extend(tree.uses_subtyping.then_some("use subtyping;\n"));
+        for (name, value) in solved.constants() {
+            text += &format!("const {name} = {value};\n");
+        }
         for item in &tree.items {
             let name = Quoted(&item.name.text);
             text += &match &item.kind {

@@ -27,8 +27,8 @@ const PROBE: &str = "\0probe";
 /// An item in whose runs a place has to be reached.
 pub struct Home {
     pub item: ItemId,
-    /// In a system, the only participant that counts.
-    pub role: Option<String>,
+    /// In a system, the participants that count. If none are listed, all do.
+    pub roles: Vec<String>,
 }
 
 /// Whether a run of one of the `homes` comes to one of the `places` of `shape`.
@@ -51,9 +51,10 @@ pub fn is_reached(
             continue;
         }
         let found = match &model.tree.items[home.item].kind {
-            // Claims and definitions have no runs of their own, so it is enough that they
-            // use the place.
-            ItemKind::Claim { .. } | ItemKind::Def { .. } => Ok(true),
+            // These have no runs of their own, so it is enough that they use the place.
+            ItemKind::Claim { .. } | ItemKind::Def { .. } | ItemKind::Template => {
+                Ok(true)
+            }
             ItemKind::Process(_) => {
                 let is_wanted = |term| sites.contains(&Site::Process(term));
                 processes::comes_to(model, home.item, is_wanted, budget)
@@ -79,12 +80,12 @@ fn with_probes(document: &Document, sites: &FxHashSet<Site>) -> Model {
         syntax::parse(document.source(), format, &document.settings, diagnostics);
     let [from, to] = PROBE_ENDS.map(|end| Name::new(end, Span::default()));
     for item in &mut tree.items {
-        let probe = Term::action(Action {
+        let probe = Action {
             from: matches!(item.kind, ItemKind::Protocol(_)).then(|| from.clone()),
             to: Some(to.clone()),
             label: PROBE.to_owned(),
             ..Action::default()
-        });
+        };
         for term in item.kind.terms_mut() {
             add_probes(term, sites, &probe);
         }
@@ -96,9 +97,38 @@ fn with_probes(document: &Document, sites: &FxHashSet<Site>) -> Model {
     Model::build(tree, format, diagnostics)
 }
 
-fn add_probes(term: &mut Term, sites: &FxHashSet<Site>, probe: &Term) {
-    if term.children().is_empty() && sites.contains(&Site::Term(term.span)) {
-        term.kind = TermKind::Choice(vec![term.clone(), probe.clone()]);
+fn add_probes(term: &mut Term, sites: &FxHashSet<Site>, probe: &Action) {
+    let is_site = |term: &Term| {
+        let is_control = matches!(term.kind, TermKind::If(_) | TermKind::For(_));
+        (is_control || term.children().is_empty())
+            && sites.contains(&Site::Term(term.span))
+    };
+    let or_probe = |term: Term| Term {
+        span: term.span,
+        kind: TermKind::Choice(vec![term, Term::action(probe.clone())]),
+    };
+    // A choice would end the scope of the values that a message binds, so the probe is an
+    // optional step beside it. In a protocol it comes second, to show that some value fits.
+    let beside_probe = |term: &Term| {
+        let TermKind::Action(action) = &term.kind else { return None };
+        action.binders().next().filter(|_| is_site(term))?;
+        let optional = or_probe(Term::end(term.span));
+        Some(match probe.from {
+            Some(_) => vec![term.clone(), optional],
+            None => vec![optional, term.clone()],
+        })
+    };
+    if let Some(steps) = beside_probe(term) {
+        term.kind = TermKind::Sequence(steps);
+    } else if is_site(term) {
+        *term = or_probe(term.clone());
+    } else if let TermKind::Sequence(steps) = &mut term.kind {
+        for mut step in std::mem::take(steps) {
+            steps.extend(beside_probe(&step).unwrap_or_else(|| {
+                add_probes(&mut step, sites, probe);
+                vec![step]
+            }));
+        }
     } else {
         for child in term.children_mut() {
             add_probes(child, sites, probe);
@@ -133,7 +163,9 @@ fn offers_probe(
         }
     };
     let (alphabet, semantics) = (&*system.alphabet, Semantics::new(system, network));
-    let counts = |role| home.role.as_ref().is_none_or(|name| alphabet.name(role) == name);
+    let counts = |role| {
+        home.roles.is_empty() || home.roles.iter().any(|name| alphabet.name(role) == name)
+    };
     if !alphabet
         .roles()
         .any(|role| counts(role) && has_probe(alphabet, system.local(role)))

@@ -15,6 +15,7 @@ use crate::model::network::{Move, Queue, Semantics, Snapshot};
 use crate::model::protocol::{Alphabet, Protocol};
 use crate::model::run::{Action, Network, Step};
 use crate::model::system::System;
+use crate::syntax::scalar::Scalar;
 use crate::syntax::tree::ItemId;
 
 /// The cost of visiting one snapshot of a system, besides the cost of its offers.
@@ -22,8 +23,9 @@ const SNAPSHOT_COST: usize = 8;
 
 pub struct RunPattern<'a> {
     pub run: &'a [Step],
-    /// Whether a message has to match the run. The other messages may come at any time.
-    pub counts: &'a dyn Fn(&Step) -> bool,
+    /// What a message counts as, if it has to match the run. The other messages may come
+    /// at any time.
+    pub counts_as: &'a dyn Fn(&Step) -> Option<Step>,
     /// Whether a step of the run that has no payload matches a message with any payload.
     pub is_loose: bool,
     pub network: Network,
@@ -42,13 +44,25 @@ pub fn is_alike(a: &Step, b: &Step) -> bool {
     (&a.from, &a.to, &a.label) == (&b.from, &b.to, &b.label)
 }
 
+/// Whether the two steps have different numbers or truth values in one place.
+fn has_other_value(a: &Step, b: &Step) -> bool {
+    a.payload.iter().zip(&b.payload).any(|(a, b)| {
+        Scalar::of_literal(a)
+            .zip(Scalar::of_literal(b))
+            .is_some_and(|(a, b)| a != b)
+    })
+}
+
 impl Attempt {
     /// The attempt's steps, followed by the first step of the pattern that cannot be
     /// taken.
     pub fn shown(mut self, pattern: &RunPattern) -> Vec<Step> {
         let action = pattern.network.has_queues().then_some(Action::Send);
         let next = pattern.run.get(self.matched);
-        self.steps.extend(next.map(|step| Step { action, ..step.clone() }));
+        self.steps.extend(next.map(|step| Step {
+            action: action.filter(|_| !step.is_pick()),
+            ..step.clone()
+        }));
         self.steps
     }
 }
@@ -62,15 +76,10 @@ impl RunPattern<'_> {
         })
     }
 
-    /// Each letter as a step, and whether it counts.
-    fn letters(&self, alphabet: &Alphabet) -> Vec<(Step, bool)> {
+    /// What each letter counts as.
+    fn letters(&self, alphabet: &Alphabet) -> Vec<Option<Step>> {
         let steps = alphabet.letters().map(|letter| alphabet.step(letter));
-        steps
-            .map(|step| {
-                let counts = (self.counts)(&step);
-                (step, counts)
-            })
-            .collect()
+        steps.map(|step| (self.counts_as)(&step)).collect()
     }
 
     /// Finds a run that matches the pattern, among the protocol's words in any order that
@@ -122,10 +131,9 @@ impl RunPattern<'_> {
                             .shared_by_senders_to()
                             .map_or(heard + from, |owner| mailboxes + owner.index()),
                     };
-                    let (mut next, (step, counts)) =
-                        (key.clone(), &letters[edge.letter.index()]);
+                    let mut next = key.clone();
                     let mut sent = key[heard + from].max(key[awaited]);
-                    if *counts {
+                    if let Some(step) = &letters[edge.letter.index()] {
                         let due = sends[from].get(key[from] as usize);
                         let fits =
                             |at: &&usize| self.is_at(**at, step) && **at >= sent as usize;
@@ -140,7 +148,7 @@ impl RunPattern<'_> {
                 }
             };
             for (letter, [sent, read]) in path {
-                match self.network.has_queues() {
+                match Queue::of(letter, self.network, alphabet).is_some() {
                     true => found.extend([
                         (sent, Move::Send(letter)),
                         (read, Move::Receive(letter)),
@@ -170,13 +178,13 @@ impl RunPattern<'_> {
             }
             budget.spend(SNAPSHOT_COST + semantics.offers(&now).count())?;
             for made in moves_to_try(semantics, &now) {
-                let (step, counts) = &letters[made.letter().index()];
-                let counts = *counts && !matches!(made, Move::Receive(_));
-                if !counts || self.is_at(matched, step) {
+                let counted = (letters[made.letter().index()].as_ref())
+                    .filter(|_| !matches!(made, Move::Receive(_)));
+                if counted.is_none_or(|step| self.is_at(matched, step)) {
                     budget.spend(key.len())?;
                     let mut next = now.clone();
                     semantics.apply(&mut next, made);
-                    let next = key_of(matched + usize::from(counts), &next);
+                    let next = key_of(matched + usize::from(counted.is_some()), &next);
                     search.reach(node, made, &next, budget)?;
                 }
             }
@@ -187,7 +195,7 @@ impl RunPattern<'_> {
     }
 
     /// Matches the pattern against the runs of a process. Its messages carry values and
-    /// not sorts, so payloads are ignored. A message that one of the `required` protocols
+    /// not sorts, so only the values of the pattern are compared. A message that one of the `required` protocols
     /// has is matched only in a session of one of them.
     pub fn in_process(
         &self,
@@ -206,7 +214,7 @@ impl RunPattern<'_> {
         .flat_map(|alphabet| alphabet.letters().map(|letter| alphabet.step(letter)))
         .collect();
         let advance = |matched: usize, running: &Running, step: &Step| {
-            if step.condition.is_some() || !(self.counts)(step) {
+            if step.condition.is_some() || (self.counts_as)(step).is_none() {
                 return Some(matched);
             }
             let is_genuine = !reserved.iter().any(|other| is_alike(other, step))
@@ -214,7 +222,8 @@ impl RunPattern<'_> {
                     session.item.is_some_and(|item| required.contains(&item))
                         && Some(session.name()) == step.session
                 });
-            let is_due = self.run.get(matched).is_some_and(|due| is_alike(due, step));
+            let is_due = (self.run.get(matched))
+                .is_some_and(|due| is_alike(due, step) && !has_other_value(due, step));
             (is_due && is_genuine).then_some(matched + 1)
         };
         let mut best = Attempt { steps: Vec::new(), matched: 0, finishes: false };

@@ -125,7 +125,7 @@ pub fn claim_text(item: &ItemKind) -> Option<String> {
     Some(format!("{} {relation} {}", a.sort.plain(), b.sort.plain()))
 }
 
-/// The name of the first of `item` and the definitions that it calls whose parsed form
+/// The name of the first of `item` and the items that it calls whose parsed form
 /// differs in the answer.
 pub fn changed_code<'a>(
     answer: &Model,
@@ -190,7 +190,7 @@ pub fn tokens(text: &str) -> impl Iterator<Item = (Kind, Cow<'_, str>)> {
     placed_tokens(text).into_iter().map(|(token, _)| token)
 }
 
-fn placed_tokens(text: &str) -> Vec<((Kind, Cow<'_, str>), Span)> {
+pub fn placed_tokens(text: &str) -> Vec<((Kind, Cow<'_, str>), Span)> {
     let mut all: Vec<((Kind, Cow<str>), Span)> = Vec::new();
     for token in Lexer::new(text, Format::Rdv).filter(|token| token.kind != Kind::Comment)
     {

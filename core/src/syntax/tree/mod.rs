@@ -282,6 +282,17 @@ impl Body {
     }
 }
 
+impl Action {
+    /// The values that it gives a name to, as it is written.
+    pub fn binders(&self) -> impl Iterator<Item = &Binder> {
+        let fields = self.template.iter().flat_map(|template| &template.fields);
+        fields.filter_map(|field| match field {
+            Field::Binder(binder) => Some(&**binder),
+            _ => None,
+        })
+    }
+}
+
 impl Term {
     pub fn end(span: Span) -> Term {
         Term { kind: TermKind::End, span }

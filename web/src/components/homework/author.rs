@@ -23,7 +23,7 @@ const KEYS: [(&str, &str); 7] = [
     ),
 ];
 
-const GOALS: [(&str, &str); 14] = [
+const GOALS: [(&str, &str); 15] = [
     (
         "verdict: G realizable",
         "Or `implements G`, `deadlock-free`, `well-typed`, or their opposites.",
@@ -47,9 +47,10 @@ const GOALS: [(&str, &str); 14] = [
     ("keeps: if n < 3 then", "This stays where it is, and a run comes to it."),
     (
         "without: Server dual(…)",
-        "`Server` is written without it. Or `G@p`, `rec`, `*`, `||`, `automaton`, `if`, `def`.",
+        "`Server` is written without it. Or `G@p`, `rec`, `*`, `||`, `automaton`, `if`, `def`, `for`, `picks`, `where`, `name`.",
     ),
     ("threads: Main 2", "The process never has more threads at once."),
+    ("for: n in 2..5", "Every goal must be met for each of these values of `const n`."),
 ];
 
 /// Whether a finding is good news, a fault, or something to look at.

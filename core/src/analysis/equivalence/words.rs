@@ -1,11 +1,9 @@
-//! Decides whether two protocols have the same words, up to the order of independent
-//! messages.
+//! Looks for a run that one protocol has and another lacks, in every order of its
+//! independent messages.
 //!
-//! The question is undecidable in general. The search takes the words that one protocol
-//! has and the other lacks in that exact order, shortest first, and looks for a
-//! reordering of each in the other. It ends if a word has none, or if there are finitely
-//! many such words. Two realizable protocols also have the same words if their
-//! projections are the same.
+//! The search takes the words that the other lacks in that exact order, shortest first,
+//! and looks for a reordering of each. It ends if a word has none, or if there are
+//! finitely many such words.
 
 use std::collections::VecDeque;
 

@@ -2,8 +2,10 @@
 //!
 //! Layout, comments, brackets, look-alike symbols, a needless `end`, and the order of
 //! branches and threads leave no trace in it. Nor need the names of loops, sessions and
-//! variables. Each node remembers where it is written, so that a piece of text can be
+//! variables, and then a constant stands for its value. Each node remembers where it is written, so that a piece of text can be
 //! turned into a pattern.
+
+mod terms;
 
 use std::hash::{DefaultHasher, Hash, Hasher};
 
@@ -11,20 +13,22 @@ use rustc_hash::FxHashMap;
 
 use crate::base::diagnostic::Span;
 use crate::model::document::Model;
-use crate::syntax::print::on_one_line;
 use crate::syntax::tree::{
-    Body, Branch, Direction, ItemId, ItemKind, Name, ProcessId, ProcessKind, Reference,
-    Sort, Term, TermKind, Value, WrittenSort,
+    Body, Branch, Constant, Direction, ItemId, ItemKind, Name, ProcessId, ProcessKind,
+    Reference, Sort, Term, TermKind, Value, WrittenSort,
 };
 
 /// An index into [`Shape::nodes`].
 pub type NodeId = usize;
 
+#[derive(Default)]
 pub struct Shape {
     /// Each node comes before its children.
     pub nodes: Vec<Node>,
     /// The node of each item.
     pub items: FxHashMap<ItemId, NodeId>,
+    /// The participants that each line of a system defines. A family has several.
+    pub lines: FxHashMap<NodeId, Vec<String>>,
 }
 
 pub struct Node {
@@ -52,7 +56,7 @@ pub enum Layout {
 /// What a run must come to for a node to be reached.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Site {
-    /// The message, name or `end` that has this span.
+    /// The message, name, call, `if`, `for` or `end` that has this span.
     Term(Span),
     Process(ProcessId),
 }
@@ -66,11 +70,6 @@ pub enum Naming {
     /// They are told apart by their names. This suits a piece of text that lacks its
     /// binders.
     AsWritten,
-}
-
-/// The head of a participant's line in a system.
-pub fn role_head(role: &str) -> String {
-    format!("role {role:?}")
 }
 
 /// A text by which types can be compared across documents. An inline type is identified
@@ -154,6 +153,10 @@ struct Builder<'a> {
     item: ItemId,
     /// The loops that are open, outermost first.
     loops: Vec<&'a str>,
+    /// The participants that the item takes as parameters, each with its position.
+    parties: FxHashMap<&'a str, usize>,
+    /// The values that a term has in scope, innermost last.
+    bound: Vec<&'a str>,
     scope: FxHashMap<&'a str, Vec<Binding>>,
     origins: FxHashMap<String, usize>,
     /// Processes are walked with this stack, since a chain of prefixes may be long.
@@ -165,9 +168,11 @@ impl<'a> Builder<'a> {
         Builder {
             model,
             naming,
-            shape: Shape { nodes: Vec::new(), items: FxHashMap::default() },
+            shape: Shape::default(),
             item: ItemId(0),
             loops: Vec::new(),
+            parties: FxHashMap::default(),
+            bound: Vec::new(),
             scope: FxHashMap::default(),
             origins: FxHashMap::default(),
             visits: Vec::new(),
@@ -235,6 +240,8 @@ impl<'a> Builder<'a> {
     fn item(&mut self, item: ItemId) {
         let (model, name) = (self.model, self.model.name(item));
         let kind = &model.written(item).kind;
+        let header = model.tree.headers.get(&item);
+        let parameters = self.parameters(header);
         let (what, layout) = match kind {
             ItemKind::Binary { is_declared: false, .. }
             | ItemKind::Template
@@ -242,7 +249,7 @@ impl<'a> Builder<'a> {
             ItemKind::Protocol(_) => ("protocol".to_owned(), Layout::Fixed),
             ItemKind::Binary { .. } => ("type".to_owned(), Layout::Fixed),
             ItemKind::Type { role, .. } => {
-                (format!("type of {:?}", role.text), Layout::Fixed)
+                (format!("type of {}", self.owner(role, header, 0)), Layout::Fixed)
             }
             ItemKind::System { implements, .. } => {
                 let target = implements.as_ref().map(|target| &target.text);
@@ -258,14 +265,17 @@ impl<'a> Builder<'a> {
             ItemKind::Process(_) => ("process".to_owned(), Layout::Fixed),
         };
         self.item = item;
-        let node =
-            self.add(None, format!("{what} {:?}", name.text), layout, Some(name.span));
+        let head = format!("{what} {:?} {parameters:?}", name.text);
+        let node = self.add(None, head, layout, Some(name.span));
         self.shape.items.insert(item, node);
         match kind {
             ItemKind::System { roles, .. } => {
-                for (role, body) in roles {
-                    let line = self.add_fixed(node, role_head(&role.text), role.span);
+                for (position, (role, body)) in roles.iter().enumerate() {
+                    let owner = self.owner(role, header, position);
+                    let line = self.add_fixed(node, format!("role {owner}"), role.span);
+                    self.shape.lines.insert(line, members(model, item, role));
                     self.body(line, body);
+                    self.unbind_to(0);
                 }
             }
             ItemKind::Def { body, .. } | ItemKind::Process(body) => {
@@ -276,100 +286,7 @@ impl<'a> Builder<'a> {
             }
             _ => kind.bodies().into_iter().for_each(|body| self.body(node, body)),
         }
-    }
-
-    fn body(&mut self, parent: NodeId, body: &'a Body) {
-        let automaton = match body {
-            Body::Term(term) => return self.branches(parent, term),
-            Body::Automaton(automaton) => automaton,
-        };
-        let [finals, idle] = [&automaton.finals, &automaton.idle].map(|states| {
-            let mut names: Vec<&str> = states.iter().map(|state| &*state.text).collect();
-            names.sort_unstable();
-            names
-        });
-        let head = format!("automaton {:?} {finals:?} {idle:?}", automaton.initial.text);
-        let node = self.add(Some(parent), head, Layout::Unordered, None);
-        for (from, term, to) in &automaton.edges {
-            let head = format!("edge {:?} {:?}", from.text, to.text);
-            let edge = self.add_fixed(node, head, from.span);
-            self.branches(edge, term);
-        }
-    }
-
-    /// Adds `term` as a choice between sequences, even if there is only one of each. So a
-    /// pattern still fits when a branch or a step has been added.
-    fn branches(&mut self, parent: NodeId, term: &'a Term) {
-        let choice = self.joint(parent, "+", Layout::Unordered);
-        let mut steps = Vec::new();
-        flatten(term, &mut steps);
-        if let [Term { kind: TermKind::Choice(branches), .. }] = steps[..] {
-            return branches.iter().for_each(|branch| self.branches(choice, branch));
-        }
-        let end = steps.is_empty().then_some(term.span);
-        let sequence = self.add(Some(choice), ".", Layout::Sequence, end);
-        let leaf =
-            std::iter::successors(Some(term), |term| term.children().first()).last();
-        self.shape.nodes[sequence].site = end.and(leaf).map(|leaf| Site::Term(leaf.span));
-        steps.into_iter().for_each(|step| self.step(sequence, step));
-    }
-
-    fn step(&mut self, parent: NodeId, term: &'a Term) {
-        let (head, written) = match &term.kind {
-            TermKind::End | TermKind::Sequence(_) | TermKind::Choice(_) => {
-                return self.branches(parent, term);
-            }
-            TermKind::Shuffle(operands) => {
-                let node = self.add(Some(parent), "||", Layout::Unordered, None);
-                return operands.iter().for_each(|operand| self.branches(node, operand));
-            }
-            TermKind::Action(action) => {
-                let ends = [&action.from, &action.to]
-                    .map(|end| end.as_ref().map(|name| &name.text));
-                let payload = self.sorts(action.payload.iter());
-                (format!("{ends:?} {:?} {payload:?}", action.label), action.span)
-            }
-            TermKind::Star(body) => {
-                ("*".to_owned(), Span::new(body.span.end, body.span.end + 1))
-            }
-            TermKind::Dual(body) => {
-                let start = body.span.start;
-                ("dual".to_owned(), Span::new(start.saturating_sub(1), start))
-            }
-            TermKind::Rec(variable, body) => {
-                let node = self.add_fixed(parent, "rec", variable.span);
-                self.loops.push(&variable.text);
-                self.branches(node, body);
-                self.loops.pop();
-                return;
-            }
-            TermKind::Name(name) => {
-                let depth = self.loops.iter().rev().position(|open| *open == name.text);
-                match depth.filter(|_| self.naming == Naming::ByOrigin) {
-                    Some(depth) => (format!("loop {depth}"), name.span),
-                    None => (format!("name {:?}", name.text), name.span),
-                }
-            }
-            TermKind::For(each) => {
-                let head = format!(
-                    "for {:?} {} {}",
-                    each.joint, each.variable.text, each.domain
-                );
-                (head, each.variable.span)
-            }
-            TermKind::If(conditional) => {
-                (format!("if {}", conditional.condition), conditional.condition.span())
-            }
-            TermKind::Call(_) => (format!("call {}", on_one_line(term)), term.span),
-            TermKind::Graph(_) => unreachable!("no written term is a graph"),
-            TermKind::Label(name) => (format!("label {:?}", name.text), name.span),
-            TermKind::Jump(name) => (format!("jump {:?}", name.text), name.span),
-        };
-        let node = self.add_fixed(parent, head, written);
-        match term.children() {
-            [] => self.shape.nodes[node].site = Some(Site::Term(term.span)),
-            children => children.iter().for_each(|child| self.branches(node, child)),
-        }
+        self.unbind_to(0);
     }
 
     /// Plans to add `process` under `parent`, in the scope of these names.
@@ -392,18 +309,22 @@ impl<'a> Builder<'a> {
         while let Some(visit) = self.visits.pop() {
             match visit {
                 Visit::Process(parent, process) => self.process(parent, process),
-                Visit::Bind(name, origin, is_pair) => {
-                    let count = self.origins.entry(origin.clone()).or_default();
-                    let binding = Binding { origin, earlier: *count, is_pair };
-                    *count += 1;
-                    self.scope.entry(name).or_default().push(binding);
-                }
-                Visit::Unbind(name) => {
-                    if let Some(binding) = self.scope.entry(name).or_default().pop() {
-                        *self.origins.entry(binding.origin).or_insert(1) -= 1;
-                    }
-                }
+                Visit::Bind(name, origin, is_pair) => self.bind(name, origin, is_pair),
+                Visit::Unbind(name) => self.unbind(name),
             }
+        }
+    }
+
+    fn bind(&mut self, name: &'a str, origin: String, is_pair: bool) {
+        let count = self.origins.entry(origin.clone()).or_default();
+        let binding = Binding { origin, earlier: *count, is_pair };
+        *count += 1;
+        self.scope.entry(name).or_default().push(binding);
+    }
+
+    fn unbind(&mut self, name: &'a str) {
+        if let Some(binding) = self.scope.entry(name).or_default().pop() {
+            *self.origins.entry(binding.origin).or_insert(1) -= 1;
         }
     }
 
@@ -463,7 +384,7 @@ impl<'a> Builder<'a> {
 
     fn prefix(&mut self, parent: NodeId, branch: &'a Branch) {
         let Branch { endpoint, peer, label, direction, .. } = branch;
-        let binding = self.binding(&endpoint.name);
+        let binding = self.binding(&endpoint.name.text);
         let is_implied = binding.is_some_and(|binding| binding.is_pair);
         let peer = peer.as_ref().filter(|_| !is_implied).map(|peer| &peer.text);
         let (values, variables) = match direction {
@@ -504,27 +425,39 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn binding(&self, name: &Name) -> Option<&Binding> {
-        let innermost = self.scope.get(&*name.text).and_then(|bindings| bindings.last());
+    fn binding(&self, name: &str) -> Option<&Binding> {
+        let innermost = self.scope.get(name).and_then(|bindings| bindings.last());
         innermost.filter(|_| self.naming == Naming::ByOrigin)
     }
 
+    /// The value of the `const` that `name` stands for here.
+    fn constant(&self, name: &str) -> Option<&'a Constant> {
+        let is_free = self.naming == Naming::ByOrigin && self.binding(name).is_none();
+        self.model.constants.get(name).filter(|_| is_free)
+    }
+
     fn reference(&self, Reference { name, role, .. }: &Reference) -> String {
-        let role = role.as_ref().map(|role| &role.text);
-        match self.binding(name) {
-            Some(Binding { origin, earlier, .. }) => {
+        self.named(&name.text, role.as_ref().map(|role| &*role.text))
+    }
+
+    fn named(&self, name: &str, role: Option<&str>) -> String {
+        match (self.binding(name), self.constant(name)) {
+            (Some(Binding { origin, earlier, .. }), _) => {
                 format!("{origin} {earlier} {role:?}")
             }
-            None => format!("name {:?} {role:?}", name.text),
+            (None, Some(constant)) if role.is_none() => format!("constant {constant}"),
+            (None, _) => format!("name {name:?} {role:?}"),
         }
     }
 }
 
-/// Collects the steps of a sequence, without its brackets and its `end`s.
-fn flatten<'t>(term: &'t Term, steps: &mut Vec<&'t Term>) {
-    match &term.kind {
-        TermKind::End => {}
-        TermKind::Sequence(inner) => inner.iter().for_each(|step| flatten(step, steps)),
-        _ => steps.push(term),
+/// The participants of the system `item` that its line for `role` unfolds to.
+fn members(model: &Model, item: ItemId, role: &Name) -> Vec<String> {
+    match &model.tree.items[item].kind {
+        ItemKind::System { roles, .. } if model.tree.headers.contains_key(&item) => {
+            let own = roles.iter().filter(|(member, _)| member.span == role.span);
+            own.map(|(member, _)| member.text.clone()).collect()
+        }
+        _ => vec![role.text.clone()],
     }
 }
