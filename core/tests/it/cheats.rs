@@ -268,7 +268,7 @@ fn repairs() {
             ("(p -> q : job . p -> r : go . r -> t : log)* . p -> q : stop;", ""),
             (
                 "(p -> q : job)* . p -> q : stop . q -> r : go . (r -> t : log)*;",
-                "must not be",
+                "can end, but more has to follow",
             ),
             (
                 "p -> q : { job . q -> r : go . r -> t : log . p -> q : stop, stop };",

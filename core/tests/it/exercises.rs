@@ -51,7 +51,7 @@ fn a_repair_has_to_keep_the_words() {
             ("system G { p = end; }", "has to be realizable"),
             (
                 "//! verdict: G realizable\nprotocol G = p -> q : m;",
-                "leaving new messages aside",
+                "The messages that you added are left aside",
             ),
             (&format!("{GUESS}\n//! solution\n{TOLD}"), "has to be realizable"),
         ],
@@ -121,7 +121,10 @@ fn a_projection_is_of_the_lecturers_protocol() {
         TOLD,
         &[
             (&with("r : q?b . t!b + q?a . t!a"), ""),
-            (&with("r : q?a . t!a"), "At the start, `T` lacks a receive from q."),
+            (
+                &with("r : q?a . t!a"),
+                "At the start, `T` lacks a receive from q, besides what it has there.",
+            ),
             (
                 &with("r : q?{ a, b } . t!{ a, b }"),
                 "After `q?a`, `T` must not offer `t!b`.",
