@@ -33,8 +33,8 @@ fn a_pick_may_be_renamed_and_has_to_stay_free() {
             (&format!("protocol G = p picks x : {{ true, false }} . {branches}"), ""),
             (&told.replace(". if", ". p picks y : bool . if"), ""),
             (UNTOLD, "has to be realizable"),
-            ("protocol G = r -> t : { a, b };", "which must not happen there"),
-            (&UNTOLD.replace("p picks", "r picks"), "which must not happen there"),
+            ("protocol G = r -> t : { a, b };", "has to let p decide with `picks`"),
+            (&UNTOLD.replace("p picks", "r picks"), "has to let p decide with `picks`"),
             (&told.replace("bool", "{ true }"), "no longer allows `p picks x = false`"),
             (&told.replace("if x", "if not x"), "which must not happen there"),
             (
@@ -349,7 +349,7 @@ fn the_new_constructs_can_be_forbidden() {
 }
 
 #[test]
-fn a_projection_may_be_of_a_member_and_has_no_picks() {
+fn a_projection_may_be_of_a_member() {
     let system =
         |body: &str| format!("{TASKS} system A {{ m = end; w[i in 1..n] = {body}; }}");
     expect(
@@ -358,16 +358,6 @@ fn a_projection_may_be_of_a_member_and_has_no_picks() {
         &[
             (&system("m?task"), ""),
             (&system("if i == 1 then m?task"), "`A@w[2]` must not end yet"),
-        ],
-    );
-    let told = "protocol G = p picks x : bool . p -> r : tell(x);";
-    let typed = |body: &str| format!("{told} type T = p : {body};");
-    expect(
-        &["projection: T = G@p"],
-        told,
-        &[
-            (&typed("r!tell(y : bool)"), ""),
-            (&typed("r!tell(true)"), "lacks a send to r"),
         ],
     );
 }

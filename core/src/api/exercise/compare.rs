@@ -239,6 +239,13 @@ impl Judge<'_> {
                 Unmet::new(reason).shown(name, run)
             }));
         };
+        if let Some(role) = reading.dropped_pick() {
+            let role = alphabet.name(role);
+            return unmet(format!(
+                "{} has to let {role} decide with `picks`.",
+                code(name)
+            ));
+        }
         let comparison = Comparison {
             name,
             own: own.protocol,

@@ -126,6 +126,19 @@ impl Reading {
             .collect()
     }
 
+    /// A participant who picks in the wanted protocol, and not in the answer.
+    pub fn dropped_pick(&self) -> Option<Role> {
+        let pickers = |letters: &[Option<Letter>]| -> Vec<Role> {
+            let picks = letters
+                .iter()
+                .flatten()
+                .filter(|letter| self.alphabet.is_pick(**letter));
+            picks.map(|letter| self.alphabet.ends(*letter)[0]).collect()
+        };
+        let own: FxHashSet<Role> = pickers(&self.own).into_iter().collect();
+        pickers(&self.wanted).into_iter().find(|role| !own.contains(role))
+    }
+
     /// Finds a state of `own` that offers a given pick with fewer values than `wanted` ever
     /// does. A new message then settles what was a private decision, and erasing that
     /// message hides it. `alphabet` is that of `wanted`.
