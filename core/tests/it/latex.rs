@@ -198,6 +198,7 @@ fn the_examples_and_long_protocols_compile() {
         row(68, "a_label_that_takes_up_a_good_deal_of_room"),
         format!("({})*", row(68, "m")),
     ]);
+    sources.extend(crate::whole::SCHEMATIC.map(str::to_owned));
     let mut documents = vec![export(&row(800, "m"), Target::TikzRun)];
     for source in sources {
         let (document, mut selection) =

@@ -208,6 +208,57 @@ fn the_command_line_writes_the_whole_protocol() {
     }
 }
 
+/// Protocols with each part of the notation for families and values.
+pub const SCHEMATIC: [&str; 5] = [
+    include_str!("../parameters/higher-lower.rdv"),
+    include_str!("../parameters/scatter-gather.rdv"),
+    include_str!("../parameters/rally.rdv"),
+    "const n = 2; protocol Bid(a, most : 1..9) = a -> m : bid(x : 0..9 where x <= most);
+     protocol G = m picks k : 1..n . for + i in 1..n { Bid(w[(i + 1) % n], 3) } . if k == 1 then m -> w[0] : won;",
+    "protocol Up(k : 0..2) = p -> q : { stop, up . Down(2) };
+     protocol Down(k : 0..2) = if k > 0 then q -> p : down . Down(k - 1) else q -> p : rest . Up(0);
+     protocol G = Up(0) . q picks x : bool;",
+];
+
+#[test]
+fn a_term_with_variables_is_drawn_as_it_is_written() {
+    let texts = SCHEMATIC.map(|source| DIALECTS.map(|target| whole(source, target)));
+    for text in texts.iter().flatten() {
+        read(text);
+    }
+    insta::assert_snapshot!(texts.concat().join("\n"));
+}
+
+#[test]
+fn a_diagram_does_not_grow_with_the_constants() {
+    let family = |size: usize| {
+        let source = format!(
+            "const n = {size}; for i in 1..n {{ m -> w[i] : v(x : 0..n) . w[i] -> m : v(x) }}"
+        );
+        [Target::Mermaid, Target::TikzRun].map(|target| whole(&source, target))
+    };
+    assert_eq!(family(2), family(12));
+}
+
+#[test]
+fn named_states_are_each_drawn_once_and_read_back() {
+    for seed in 0..60 {
+        let rng = &mut Rng::with_seed(seed);
+        let size = rng.usize(1..6);
+        let states = (0..size).map(|state| {
+            let next = format!("S{}", (state + 1) % size);
+            let other = format!("S{}", rng.usize(..size));
+            let rest = term(rng, 2, &[&other]).replace("Part", "s -> p : d");
+            format!("protocol S{state} = p -> q : in{state} . ({next} + {rest});")
+        });
+        let source = states.collect::<String>()
+            + "protocol Main = (S0 || r -> t : e) . p -> q : f;";
+        for text in round_trip(&source) {
+            assert_eq!(text.matches(": in").count(), size, "{source}\n{text}");
+        }
+    }
+}
+
 /// The mermaid package finds the same messages in our exports as our own reader does.
 #[test]
 #[ignore = "needs the mermaid package"]
@@ -241,5 +292,12 @@ fn mermaid_parses_what_we_write() {
         });
         assert_eq!(ours.collect::<Vec<_>>(), theirs, "{text}");
     }
+    let schematic = parse(&SCHEMATIC.map(|source| whole(source, Target::Mermaid)));
+    assert_eq!((schematic.status, &*schematic.stderr), (0, ""));
+    assert!(
+        schematic
+            .stdout
+            .contains(r#"["w[(i + 1) % n]","m","bid(x : 0..9 where x <= most)"]"#)
+    );
     assert_ne!(parse(&["sequenceDiagram\nalt\n".to_owned()]).status, 0);
 }

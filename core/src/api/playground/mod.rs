@@ -34,7 +34,7 @@ pub use crate::model::run::chart::{Arrow, Chart, Lifeline, loose_ends};
 use crate::model::types::Declarations;
 pub use crate::model::types::{Endpoint, Type};
 pub use crate::output::diagram::{
-    Arrow as DiagramArrow, Diagram, Enclosure, Operator, Row,
+    Arrow as DiagramArrow, Diagram, Enclosure, Instance, Instances, Operator, Row,
 };
 use crate::output::report::outcome::answer;
 use crate::output::report::process::wait;
@@ -196,7 +196,12 @@ impl<'d> Analysis<'d> {
     /// A protocol, or the one that a system implements, as a sequence diagram.
     pub fn diagram(&self, item: ItemId) -> Option<Diagram> {
         let model = &self.document.model;
-        crate::output::diagram::of_protocol(model, model.specifying(item))
+        let protocol = model.specifying(item);
+        let diagram = crate::output::diagram::of_protocol(model, protocol)?;
+        Some(Diagram {
+            instances: Instances::new(model, protocol),
+            ..diagram
+        })
     }
 
     /// The automaton of an endpoint's type, and its state there.

@@ -81,6 +81,24 @@ impl Model {
         &self.written.as_ref().unwrap_or(&self.tree.items)[item]
     }
 
+    /// Whether its items are compiled in another form than they are written in.
+    pub fn is_elaborated(&self) -> bool {
+        self.written.is_some()
+    }
+
+    /// `item`, and then the items that it names, directly or through others.
+    pub fn with_used(&self, item: ItemId) -> Vec<ItemId> {
+        let (mut pending, mut seen) = (vec![item], FxHashSet::from_iter([item]));
+        let mut found = Vec::new();
+        while let Some(item) = pending.pop() {
+            found.push(item);
+            let names = self.written(item).kind.uses().into_iter();
+            let used = names.filter_map(|name| self.find(&name.text));
+            pending.extend(used.filter(|used| seen.insert(*used)));
+        }
+        found
+    }
+
     /// The document as typing sees it: values have become their types, each `if` that
     /// tests one is a choice, and picks are gone. Its items have the same numbers.
     pub fn erased(&self) -> &Model {

@@ -2,12 +2,15 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::calls::{Circle, Circles, Lifeline};
 use super::{Arrow, Diagram, Operator, Row};
 use crate::model::document::Model;
+use crate::model::protocol::Protocol;
 use crate::model::protocol::compile::CompileContext;
-use crate::model::protocol::{Alphabet, Protocol};
 use crate::syntax::sequence::EXIT;
-use crate::syntax::tree::{Action, Body, ItemId, Name, Term, TermKind};
+use crate::syntax::tree::{
+    Action, Body, Field, For, If, ItemId, Joint, Name, Sort, Term, TermKind,
+};
 
 /// A term that nests deeper, or that grows by more rows as its names are written out, is
 /// drawn from its automaton.
@@ -23,18 +26,26 @@ pub(super) type Drawn = Result<(), Undrawable>;
 /// The diagram of `item`, if that is a protocol.
 pub fn of_protocol(model: &Model, item: ItemId) -> Option<Diagram> {
     let protocol = model.protocol(item)?;
-    let mut builder = Builder::new(model, &protocol.alphabet);
-    if builder.item(item).is_err() {
-        builder = Builder::new(model, &protocol.alphabet);
+    let mut builder = Builder::new(model, protocol, model.is_elaborated());
+    if builder.root(item).is_err() {
+        builder = Builder::new(model, protocol, false);
         builder.parts(protocol).ok()?;
     }
     Some(builder.diagram)
 }
 
 pub(super) struct Builder<'m> {
-    model: &'m Model,
-    alphabet: &'m Alphabet,
+    pub model: &'m Model,
     pub diagram: Diagram,
+    /// Whether the terms may have variables. The lifelines are then those that the text has,
+    /// such as `w[i]`, and otherwise the protocol's participants.
+    has_variables: bool,
+    columns: FxHashMap<String, usize>,
+    /// The item that is being drawn, and who its parameters stand for.
+    pub item: Option<ItemId>,
+    pub parties: FxHashMap<String, Lifeline>,
+    pub circles: Circles,
+    pub circle: Circle,
     /// The recursion variables in scope, each with its place.
     variables: Vec<(String, usize)>,
     /// The places that a diagram's notes name.
@@ -49,12 +60,18 @@ pub(super) struct Builder<'m> {
 }
 
 impl<'m> Builder<'m> {
-    fn new(model: &'m Model, alphabet: &'m Alphabet) -> Self {
-        let lifelines = alphabet.names().map(str::to_owned).collect();
+    fn new(model: &'m Model, protocol: &Protocol, has_variables: bool) -> Self {
+        let names = protocol.alphabet.names().filter(|_| !has_variables);
+        let lifelines: Vec<String> = names.map(str::to_owned).collect();
         Builder {
             model,
-            alphabet,
+            has_variables,
+            columns: lifelines.iter().cloned().zip(0..).collect(),
             diagram: Diagram { lifelines, ..Diagram::default() },
+            item: None,
+            parties: FxHashMap::default(),
+            circles: if has_variables { Circles::new(model) } else { Circles::default() },
+            circle: Circle::default(),
             variables: Vec::new(),
             labels: FxHashMap::default(),
             taken: FxHashMap::default(),
@@ -64,23 +81,31 @@ impl<'m> Builder<'m> {
         }
     }
 
-    fn item(&mut self, item: ItemId) -> Drawn {
+    pub fn body(&mut self, item: ItemId) -> Drawn {
         let (model, outer) = (self.model, std::mem::take(&mut self.variables));
-        for body in model.tree.items[item].kind.bodies() {
+        for body in model.written(item).kind.bodies() {
             if !self.seen.insert(item) {
                 self.growth += body.terms().into_iter().map(size).sum::<usize>();
             }
             match (body, model.protocol(item)) {
                 _ if self.growth > MOST_GROWTH => return Err(Undrawable),
                 (Body::Term(term), _) => self.term(term)?,
-                (Body::Automaton(written), Some(protocol)) => {
+                (Body::Automaton(written), Some(protocol))
+                    if !self.has_variables || self.is_plain(item, body) =>
+                {
                     self.automaton(written, protocol)?
                 }
-                (Body::Automaton(_), None) => return Err(Undrawable),
+                (Body::Automaton(written), _) => self.graph(written)?,
             }
         }
         self.variables = outer;
         Ok(())
+    }
+
+    /// Whether the `body` of `item` has only messages with no index or variable.
+    fn is_plain(&self, item: ItemId, body: &Body) -> bool {
+        let is_plain = |term: &&Term| matches!(&term.kind, TermKind::Action(action) if action.template.is_none());
+        !self.model.tree.headers.contains_key(&item) && body.terms().iter().all(is_plain)
     }
 
     /// Draws the protocol from its compiled automata, whatever it was written as.
@@ -97,11 +122,10 @@ impl<'m> Builder<'m> {
         self.depth += 1;
         match &term.kind {
             _ if self.depth > DEEPEST => return Err(Undrawable),
-            TermKind::Dual(_)
-            | TermKind::For(_)
-            | TermKind::If(_)
-            | TermKind::Call(_)
-            | TermKind::Graph(_) => return Err(Undrawable),
+            TermKind::Dual(_) | TermKind::Graph(_) => return Err(Undrawable),
+            TermKind::For(each) => self.for_each(each)?,
+            TermKind::If(conditional) => self.conditional(conditional)?,
+            TermKind::Call(call) => self.call(&call.name, &call.arguments)?,
             TermKind::End => {}
             TermKind::Action(action) => self.message(action),
             TermKind::Sequence(steps) => self.steps(steps)?,
@@ -122,11 +146,11 @@ impl<'m> Builder<'m> {
                 if name.text.starts_with(EXIT) => {}
             TermKind::Label(name) => {
                 let place = self.label(name);
-                self.diagram.rows.push(Row::State(place));
+                self.diagram.rows.push(Row::State(place, String::new()));
             }
             TermKind::Jump(name) => {
                 let place = self.label(name);
-                self.diagram.rows.push(Row::Jump(place));
+                self.diagram.rows.push(Row::Jump(place, String::new()));
             }
         }
         self.depth -= 1;
@@ -138,21 +162,95 @@ impl<'m> Builder<'m> {
     }
 
     fn message(&mut self, action: &Action) {
-        let column =
-            |name: &Option<Name>| Some(self.alphabet.role(&name.as_ref()?.text)?.index());
-        let payload = action
-            .payload
-            .iter()
-            .map(|written| self.model.representative(&written.sort).plain());
-        let arrow =
-            column(&action.from).zip(column(&action.to)).map(|(from, to)| Arrow {
-                from,
-                to,
-                label: action.label.clone(),
-                payload: payload.collect(),
-                span: action.span,
+        let ends = [0, 1].map(|side| match &action.template {
+            Some(template) => {
+                let party = template.ends[side].as_ref()?;
+                Some(self.lifeline(&party.name.text, &party.indices))
+            }
+            None => {
+                Some(self.lifeline(&[&action.from, &action.to][side].as_ref()?.text, &[]))
+            }
+        });
+        let [Some(sender), Some(receiver)] = ends else { return };
+        let (Some(from), Some(to)) =
+            (self.column(&sender.name), self.column(&receiver.name))
+        else {
+            return;
+        };
+        // A message that was printed from an automaton has no place in the text.
+        let is_written = self.has_variables && action.span.start < action.span.end;
+        let stems = is_written.then_some([sender.stem, receiver.stem]);
+        let (mut label, mut payload) = (action.label.clone(), self.payload(action));
+        self.diagram.is_schematic |= action.is_pick || is_written && self.is_open(action);
+        if action.is_pick && is_written {
+            label = format!("picks {}", std::mem::take(&mut payload).concat());
+        }
+        let arrow = Arrow { from, to, label, payload, span: action.span, stems };
+        self.diagram.rows.push(Row::Message(arrow));
+    }
+
+    fn column(&mut self, name: &str) -> Option<usize> {
+        if self.has_variables && !self.columns.contains_key(name) {
+            self.columns.insert(name.to_owned(), self.diagram.lifelines.len());
+            self.diagram.lifelines.push(name.to_owned());
+        }
+        self.columns.get(name).copied()
+    }
+
+    fn payload(&self, action: &Action) -> Vec<String> {
+        let plain = |sort: &Sort| self.model.representative(sort).plain();
+        let Some(template) = &action.template else {
+            return action.payload.iter().map(|written| plain(&written.sort)).collect();
+        };
+        let fields = template.fields.iter().map(|field| match field {
+            Field::Sort(written) => plain(&written.sort),
+            _ => field.to_string(),
+        });
+        fields.collect()
+    }
+
+    /// Whether the message has anything to work out, and so is not itself one of a run.
+    fn is_open(&self, action: &Action) -> bool {
+        let is_constant = |sort: &Sort| self.model.constants.contains_key(&sort.plain());
+        action.template.is_some()
+            || action.payload.iter().any(|written| is_constant(&written.sort))
+    }
+
+    fn for_each(&mut self, each: &For) -> Drawn {
+        let operator = match each.joint {
+            Joint::Sequence => Operator::ForEach,
+            Joint::Shuffle => Operator::ForAll,
+            Joint::Choice => Operator::ForOne,
+        };
+        self.diagram.is_schematic = true;
+        let title = format!("{} in {}", each.variable.text, each.domain);
+        self.enclose(operator, &title, [&each.body], Self::term)
+    }
+
+    /// Draws an `if`, with each `else if` as a further section of the same box.
+    fn conditional(&mut self, first: &If) -> Drawn {
+        let chain =
+            std::iter::successors(Some(first), |outer| match &outer.branches[1].kind {
+                TermKind::If(inner) => Some(&**inner),
+                _ => None,
             });
-        self.diagram.rows.extend(arrow.map(Row::Message));
+        let chain: Vec<&If> = chain.collect();
+        let otherwise = &chain[chain.len() - 1].branches[1];
+        let has_else = !matches!(otherwise.kind, TermKind::End);
+        self.diagram.is_schematic = true;
+        for (number, If { condition, branches }) in chain.into_iter().enumerate() {
+            self.diagram.rows.push(match number {
+                0 => Row::Open(Operator::If { has_else }, condition.to_string()),
+                _ => Row::Divider(condition.to_string()),
+            });
+            self.term(&branches[0])?;
+        }
+        self.diagram
+            .rows
+            .extend(has_else.then(|| Row::Divider(String::new())));
+        self.term(otherwise)?;
+        self.diagram.rows.push(Row::Close);
+        Ok(())
     }
 
     /// Draws a choice, each branch of which is given as its steps.
@@ -193,11 +291,10 @@ impl<'m> Builder<'m> {
         if let Some((_, place)) =
             self.variables.iter().rfind(|(bound, _)| *bound == name.text)
         {
-            self.diagram.rows.push(Row::Jump(*place));
+            self.diagram.rows.push(Row::Jump(*place, String::new()));
             return Ok(());
         }
-        let item = self.model.find(&name.text).ok_or(Undrawable)?;
-        self.enclose(Operator::Ref, &name.text, [item], Self::item)
+        self.call(name, &[])
     }
 
     /// Draws a box, with a section for each of `sections`.
@@ -210,7 +307,9 @@ impl<'m> Builder<'m> {
     ) -> Drawn {
         self.diagram.rows.push(Row::Open(operator, title.to_owned()));
         for (number, section) in sections.into_iter().enumerate() {
-            self.diagram.rows.extend((number > 0).then_some(Row::Divider));
+            self.diagram
+                .rows
+                .extend((number > 0).then(|| Row::Divider(String::new())));
             draw(self, section)?;
         }
         self.diagram.rows.push(Row::Close);

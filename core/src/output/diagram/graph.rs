@@ -44,14 +44,18 @@ impl Builder<'_> {
         let end = ends.then(|| self.place("end"));
         places.extend(end.map(|end| (None, end)));
         for (state, charts) in &states {
-            self.diagram.rows.push(Row::State(places[&Some(*state)]));
+            self.diagram
+                .rows
+                .push(Row::State(places[&Some(*state)], String::new()));
             self.enclose(Operator::Edges, "", charts, |this, (terms, to)| {
                 terms.iter().try_for_each(|term| this.term(term))?;
-                this.diagram.rows.push(Row::Jump(places[to]));
+                this.diagram.rows.push(Row::Jump(places[to], String::new()));
                 Ok(())
             })?;
         }
-        self.diagram.rows.extend(end.map(Row::State));
+        self.diagram
+            .rows
+            .extend(end.map(|end| Row::State(end, String::new())));
         Ok(())
     }
 }

@@ -28,9 +28,9 @@ impl Diagram {
                     open.push(boxes.len() - 1);
                     open.last().copied()
                 }
-                Row::Divider => open.last().copied(),
+                Row::Divider(_) => open.last().copied(),
                 Row::Close => open.pop(),
-                Row::Message(_) | Row::State(_) | Row::Jump(_) => None,
+                Row::Message(_) | Row::State(..) | Row::Jump(..) => None,
             };
             if let Some(owner) = owner {
                 boxes[owner].borders.push(at);
@@ -39,12 +39,38 @@ impl Diagram {
         boxes
     }
 
+    /// For each row, the words of the `else` that starts there, if one does.
+    pub fn sections(&self) -> Vec<Option<String>> {
+        let mut sections = vec![None; self.rows.len()];
+        for Enclosure { operator, borders, .. } in self.enclosures() {
+            for border in borders {
+                if let Row::Divider(condition) = &self.rows[border] {
+                    sections[border] = operator.section(condition);
+                }
+            }
+        }
+        sections
+    }
+
+    /// The room to the right of the last lifeline that its arrows to itself ask for.
+    pub fn overhang(&self, label: impl Fn(&str) -> f64) -> f64 {
+        let rooms = self.rows.iter().filter_map(|row| match row {
+            Row::Message(arrow)
+                if arrow.from.min(arrow.to) + 1 == self.lifelines.len() =>
+            {
+                Some(label(&arrow.message()))
+            }
+            _ => None,
+        });
+        rooms.fold(0.0, f64::max)
+    }
+
     /// The row of each of [`Diagram::places`].
     #[cfg(feature = "playground")]
     pub fn targets(&self) -> Vec<usize> {
         let mut targets = vec![0; self.places.len()];
         for (at, row) in self.rows.iter().enumerate() {
-            if let Row::State(place) | Row::Open(Operator::Rec(place), _) = row {
+            if let Row::State(place, _) | Row::Open(Operator::Rec(place), _) = row {
                 targets[*place] = at;
             }
         }
@@ -52,7 +78,8 @@ impl Diagram {
     }
 
     /// Each lifeline's distance from the first, so that its name and each arrow's label
-    /// have the room that `name` and `label` ask for.
+    /// have the room that `name` and `label` ask for. The label of an arrow from a lifeline
+    /// to itself stands to the right of that.
     pub fn columns(
         &self,
         name: impl Fn(&str) -> f64,
@@ -64,8 +91,11 @@ impl Diagram {
         }
         for row in &self.rows {
             if let Row::Message(arrow) = row {
-                needs[arrow.from.max(arrow.to)]
-                    .push((arrow.from.min(arrow.to), label(&arrow.message())));
+                let left = arrow.from.min(arrow.to);
+                if let Some(needs) = needs.get_mut(arrow.from.max(arrow.to).max(left + 1))
+                {
+                    needs.push((left, label(&arrow.message())));
+                }
             }
         }
         let mut columns: Vec<f64> = Vec::new();

@@ -1,15 +1,20 @@
 //! A whole protocol as a sequence diagram, for the page and the exports alike.
 //!
-//! It is a list of rows, read from the top. It has the protocol's words exactly: a box
-//! means what it does to the readers in `syntax::sequence`.
+//! It is a list of rows, read from the top. Unless it is schematic, it has the protocol's
+//! words exactly: a box means what it does to the readers in `syntax::sequence`.
 
 mod build;
+mod calls;
 mod graph;
+#[cfg(feature = "playground")]
+mod instances;
 mod layout;
 
 use serde::{Deserialize, Serialize};
 
 pub use self::build::of_protocol;
+#[cfg(feature = "playground")]
+pub use self::instances::{Instance, Instances};
 pub use self::layout::Enclosure;
 use crate::base::diagnostic::Span;
 
@@ -20,6 +25,12 @@ pub struct Diagram {
     pub rows: Vec<Row>,
     /// The names of the places that can be jumped to. No two are alike.
     pub places: Vec<String>,
+    /// Whether it has variables, so that one arrow may stand for many messages.
+    pub is_schematic: bool,
+    /// What its arrows stand for. Only the worker that marks a run needs that.
+    #[cfg(feature = "playground")]
+    #[serde(skip)]
+    pub instances: Instances,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -27,15 +38,18 @@ pub enum Row {
     Message(Arrow),
     /// The top of a box, with a title that may be empty.
     Open(Operator, String),
-    /// The line between two sections of the innermost box.
-    Divider,
+    /// The line between two sections of the innermost box, with the condition of the next
+    /// section if that has one.
+    Divider(String),
     Close,
-    /// One of [`Diagram::places`], such as a state of an automaton.
-    State(usize),
-    /// The run goes on at one of [`Diagram::places`].
-    Jump(usize),
+    /// One of [`Diagram::places`], such as a state of an automaton. A protocol
+    /// with parameters has the arguments of its first call, in brackets.
+    State(usize, String),
+    /// The run goes on at one of [`Diagram::places`], likewise with any arguments.
+    Jump(usize, String),
 }
 
+/// A message, or a pick, which goes from a lifeline to itself.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Arrow {
     pub from: usize,
@@ -44,6 +58,9 @@ pub struct Arrow {
     pub payload: Vec<String>,
     /// Where it is written.
     pub span: Span,
+    /// An arrow that has these stands for the messages that its text unfolds to. Each is the
+    /// participant or the family at one end, unless that may be anyone.
+    pub stems: Option<[Option<String>; 2]>,
 }
 
 /// What a box does with its sections.
@@ -66,6 +83,17 @@ pub enum Operator {
     Ref,
     /// One of a state's edges is taken. Each is a small chart that ends in a jump.
     Edges,
+    /// The first section whose condition holds runs, if there is one.
+    If {
+        /// Whether the last section has no condition.
+        has_else: bool,
+    },
+    /// Its contents run once for each value, one round after another.
+    ForEach,
+    /// Its contents run once for each value, and the rounds are interleaved.
+    ForAll,
+    /// Its contents run for one of the values.
+    ForOne,
 }
 
 impl Arrow {
@@ -86,6 +114,18 @@ impl Operator {
             Operator::Break => "break",
             Operator::Ref => "ref",
             Operator::Edges => "",
+            Operator::If { .. } => "if",
+            Operator::ForEach => "for",
+            Operator::ForAll => "for ||",
+            Operator::ForOne => "for +",
         }
+    }
+
+    /// The words at the top of a section after the first, which has this `condition`.
+    pub fn section(self, condition: &str) -> Option<String> {
+        matches!(self, Operator::If { .. }).then(|| match condition {
+            "" => "else".to_owned(),
+            _ => format!("else if {condition}"),
+        })
     }
 }

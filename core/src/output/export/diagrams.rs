@@ -1,5 +1,6 @@
 //! A whole protocol in Mermaid and PlantUML, so that it reads back with the same words.
-//! Participants go by their own names, since a diagram is read by its IDs.
+//! Participants go by their own names, since a diagram is read by its IDs. Neither language
+//! has variables, so a schematic diagram is only a picture, and a comment says so.
 
 use std::fmt::Write;
 
@@ -8,6 +9,8 @@ use unicode_normalization::is_nfc;
 use super::{ExportError, Exported};
 use crate::output::diagram::{Arrow, Diagram, Operator, Row};
 use crate::syntax::sequence::{GO_TO, LABEL, mermaid, plantuml};
+
+const SCHEMATIC: &str = "This is a picture of a protocol with variables. It cannot be imported with the same meaning.";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -26,13 +29,18 @@ impl Dialect {
             Dialect::Plantuml if is_identifier(name) => format!("@startuml {name}\n"),
             Dialect::Plantuml => "@startuml\n".to_owned(),
         };
+        if diagram.is_schematic {
+            _ = writeln!(text, "  {} {SCHEMATIC}", self.pick("%%", "'"));
+        }
         ids.iter().for_each(|id| _ = writeln!(text, "  participant {id}"));
-        let note = |start: &str, place: usize| {
-            let (word, place) =
-                (self.pick("Note", "note"), self.word(&diagram.places[place]));
+        let across = |text: &str| {
             let over = [ids.first(), ids.last()].map(|id| id.map_or("nobody", |id| id));
-            format!("{word} over {},{}: {start}{place}", over[0], over[1])
+            format!("{} over {},{}: {text}", self.pick("Note", "note"), over[0], over[1])
         };
+        let note = |start: &str, place: usize| {
+            across(&format!("{start}{}", self.word(&diagram.places[place])))
+        };
+        let call = |call: &str| across(&format!("call {}", self.expression(call)));
         let mut boxes = diagram.enclosures().into_iter();
         // For each open box, the word between its sections, unless it is not written.
         let (mut open, mut depth) = (Vec::<Option<&str>>::new(), 1);
@@ -41,13 +49,30 @@ impl Dialect {
         };
         for row in &diagram.rows {
             match row {
-                Row::Message(arrow) => line(depth, &self.message(arrow, &ids)),
-                Row::State(place) => line(depth, &note(LABEL, *place)),
-                Row::Jump(place) => line(depth, &note(GO_TO, *place)),
+                Row::Message(arrow) => {
+                    line(depth, &self.message(arrow, &ids, diagram.is_schematic))
+                }
+                Row::State(place, arguments) | Row::Jump(place, arguments) => {
+                    if !arguments.is_empty() {
+                        line(
+                            depth,
+                            &call(&format!("{}{arguments}", diagram.places[*place])),
+                        );
+                    }
+                    let is_jump = matches!(row, Row::Jump(..));
+                    line(depth, &note(if is_jump { GO_TO } else { LABEL }, *place));
+                }
                 Row::Open(operator, title) => {
                     let has_sections =
                         boxes.next().is_some_and(|enclosure| enclosure.borders.len() > 2);
-                    let opener = self.opener(*operator, title, has_sections);
+                    let opener = self.opener(
+                        *operator,
+                        &match diagram.is_schematic {
+                            true => self.expression(title),
+                            false => self.text(title),
+                        },
+                        has_sections,
+                    );
                     let divider = if *operator == Operator::Par {
                         self.pick("and", "else")
                     } else {
@@ -58,15 +83,25 @@ impl Dialect {
                         line(depth, &opener);
                         depth += 1;
                     }
+                    // Mermaid's frames have no title.
+                    if matches!(operator, Operator::Rec(_) | Operator::Ref)
+                        && diagram.is_schematic
+                        && self == Dialect::Mermaid
+                    {
+                        line(depth, &call(title));
+                    }
                     if let Operator::Rec(place) = operator {
                         line(depth, &note(LABEL, *place));
                     }
                 }
-                Row::Divider => open
-                    .last()
-                    .into_iter()
-                    .flatten()
-                    .for_each(|divider| line(depth - 1, divider)),
+                Row::Divider(condition) => {
+                    open.last().into_iter().flatten().for_each(|divider| {
+                        line(
+                            depth - 1,
+                            &format!("{divider} {}", self.expression(condition)),
+                        )
+                    })
+                }
                 Row::Close => {
                     if open.pop().flatten().is_some() {
                         depth -= 1;
@@ -91,7 +126,6 @@ impl Dialect {
         title: &str,
         has_sections: bool,
     ) -> Option<String> {
-        let title = self.text(title);
         match (operator, self) {
             (Operator::Edges, _) => has_sections.then(|| "alt".to_owned()),
             (Operator::Rec(_) | Operator::Ref, Dialect::Mermaid) => {
@@ -100,13 +134,20 @@ impl Dialect {
             (Operator::Rec(_) | Operator::Ref, Dialect::Plantuml) => {
                 Some(format!("group {title}"))
             }
+            (Operator::If { .. }, _) if has_sections => Some(format!("alt {title}")),
+            (Operator::If { .. }, _) => Some(format!("opt {title}")),
+            (Operator::ForEach, _) => Some(format!("loop for each {title}")),
+            (Operator::ForAll, _) => Some(format!("par for each {title}")),
+            (Operator::ForOne, _) => Some(format!("alt for one {title}")),
             _ => Some(format!("{} {title}", operator.keyword())),
         }
     }
 
-    fn message(self, arrow: &Arrow, ids: &[String]) -> String {
+    fn message(self, arrow: &Arrow, ids: &[String], is_schematic: bool) -> String {
         let mut text = self.text(&arrow.label);
-        if !arrow.payload.is_empty() || text.is_empty() {
+        if is_schematic {
+            text = self.expression(&arrow.message());
+        } else if !arrow.payload.is_empty() || text.is_empty() {
             let sorts: Vec<String> =
                 arrow.payload.iter().map(|sort| self.word(sort)).collect();
             _ = write!(text, "({})", sorts.join(", "));
@@ -161,6 +202,28 @@ impl Dialect {
                     || (character == '-' && at > 0)
             }
         })
+    }
+
+    /// Escapes text that may have ranges and operators, which are left legible where neither
+    /// language takes them for markup.
+    fn expression(self, text: &str) -> String {
+        let words = text.split(' ').enumerate().map(|(number, word)| {
+            let is_operator =
+                [":", "=", "==", "!=", "+", "-", "*", "/", "%"].contains(&word);
+            let is_range = word.split("..").all(|end| {
+                !end.is_empty()
+                    && end
+                        .chars()
+                        .all(|sign| sign.is_ascii_alphanumeric() || "(),".contains(sign))
+            });
+            match is_operator && number > 0 || is_range {
+                true => word.to_owned(),
+                false => {
+                    self.escape(word, |_, sign| is_letter(sign) || "(),".contains(sign))
+                }
+            }
+        });
+        Vec::from_iter(words).join(" ")
     }
 
     /// `text` with an entity for each character that is not safe at its offset. A sign

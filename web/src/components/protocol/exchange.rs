@@ -9,6 +9,9 @@ use crate::components::{px, use_shared};
 use crate::messages::{Msg, Pointer, ScreenMsg, StepCommand};
 use crate::text_metrics::{arrowhead, width};
 
+/// How far an arrow from a lifeline to itself reaches out.
+const HOOK: f64 = 13.0;
+
 #[derive(Properties, PartialEq)]
 pub struct Props {
     /// The message's key, by which it lights up together with its other mentions.
@@ -57,15 +60,22 @@ pub fn Exchange(props: &Props) -> Html {
         .into_iter()
         .filter_map(|(holds, class)| holds.then_some(class))
         .collect();
-    let (middle, y) = (from.midpoint(to), top + 22.0);
-    let (left, length) = (from.min(to), (to - from).abs());
+    let (mut middle, mut baseline, y) = (from.midpoint(to), top + 16.0, top + 22.0);
+    let (left, mut length, mut tail) = (from.min(to), (to - from).abs(), from);
+    let mut shaft = format!("M{from:.1} {y:.1}H{:.1}", to - 3.0 * (to - from).signum());
+    // A pick is a hook, with its words beside it.
+    if from == to {
+        (tail, length) = (from + HOOK, HOOK + width(label) + 3.0);
+        (middle, baseline) = (tail + 3.0 + width(label) / 2.0, top + 19.0);
+        shaft = format!("M{from:.1} {:.1}H{tail:.1}V{y:.1}H{:.1}", top + 8.0, to + 3.0);
+    }
     html! {
         <g class={classes!("exchange", states, shared.lit(message))} {onclick} {onpointerenter} {onpointerleave}>
             <rect class={classes!("target", has_focus.then_some("focus"))} x={px(left - 3.0)} y={px(top + 1.0)} width={px(length + 6.0)} height="26" rx="5" />
-            <rect class="backing" x={px(middle - width(label) / 2.0 - 2.0)} y={px(y - 19.0)} width={px(width(label) + 4.0)} height="17" rx="4" />
-            <text x={px(middle)} y={px(y - 6.0)}>{ label }</text>
-            <path class="shaft" d={format!("M{from:.1} {y:.1}H{:.1}", to - 3.0 * (to - from).signum())} />
-            <polygon class="head" points={arrowhead((from, y), (to, y))} />
+            <rect class="backing" x={px(middle - width(label) / 2.0 - 2.0)} y={px(baseline - 13.0)} width={px(width(label) + 4.0)} height="17" rx="4" />
+            <text x={px(middle)} y={px(baseline)}>{ label }</text>
+            <path class="shaft" d={shaft} />
+            <polygon class="head" points={arrowhead((tail, y), (to, y))} />
         </g>
     }
 }

@@ -18,8 +18,10 @@ pub struct Layout {
     /// The top of each row, and then the bottom of the last.
     pub tops: Vec<f64>,
     pub boxes: Vec<Enclosure>,
-    /// For each row, how many boxes it lies in.
+    /// For each row, how many boxes it lies in. A box's own lines do not lie in it.
     pub depths: Vec<usize>,
+    /// For each row, what it says, unless it is a message or only a line.
+    pub captions: Vec<Option<String>>,
     pub routes: Vec<Route>,
     pub width: f64,
     /// The sides of the outermost box.
@@ -41,21 +43,27 @@ impl Layout {
     pub fn new(diagram: &Diagram) -> Layout {
         let (boxes, routes) = (diagram.enclosures(), routes(diagram));
         let (mut tops, mut depths, mut depth) = (vec![HEADS], Vec::new(), 0);
+        let sections = diagram.rows.iter().zip(diagram.sections());
+        let captions: Vec<Option<String>> = sections
+            .map(|(row, section)| {
+                section.as_deref().map(shorten).or_else(|| caption(diagram, row))
+            })
+            .collect();
         let mut widest: f64 = 0.0;
         for (at, row) in diagram.rows.iter().enumerate() {
             depth -= usize::from(*row == Row::Close);
-            depths.push(depth);
+            depths.push(depth - usize::from(matches!(row, Row::Divider(_))));
             depth += usize::from(matches!(row, Row::Open(..)));
             widest =
-                widest.max(caption(diagram, row).map_or(0.0, |text| width(&text) + 30.0));
+                widest.max(captions[at].as_ref().map_or(0.0, |text| width(text) + 30.0));
             tops.push(
                 tops[at]
                     + match row {
                         Row::Message(_) => 26.0,
                         Row::Open(Operator::Edges, _) | Row::Close => 8.0,
-                        Row::Divider => 10.0,
-                        Row::Open(..) | Row::Jump(_) => 24.0,
-                        Row::State(_) => 30.0,
+                        Row::Divider(_) if captions[at].is_none() => 10.0,
+                        Row::Open(..) | Row::Divider(_) | Row::Jump(..) => 24.0,
+                        Row::State(..) => 30.0,
                     },
             );
         }
@@ -71,7 +79,8 @@ impl Layout {
             .map(|route| 8.0 + LANE * (route.lane + 1) as f64)
             .fold(0.0, f64::max);
         let left = half(diagram.lifelines.first()).max(margin + 2.0);
-        let right = half(diagram.lifelines.last()).max(margin + lanes + 2.0);
+        let overhang = diagram.overhang(|label| room(label) + 16.0);
+        let right = half(diagram.lifelines.last()).max(overhang + margin + lanes + 2.0);
         let slack = (widest.max(LEAST_WIDTH - left - right) - span).max(0.0);
         let gaps = columns.len().saturating_sub(1).max(1) as f64;
         for (number, column) in columns.iter_mut().enumerate() {
@@ -83,6 +92,7 @@ impl Layout {
             tops,
             boxes,
             depths,
+            captions,
             routes,
             width,
             sides: [2.0, width - lanes - 2.0],
@@ -103,19 +113,24 @@ impl Layout {
     }
 }
 
-/// What a row says, unless it is a message or only a line.
-pub fn caption(diagram: &Diagram, row: &Row) -> Option<String> {
+fn caption(diagram: &Diagram, row: &Row) -> Option<String> {
     match row {
-        Row::Message(_) | Row::Open(Operator::Edges, _) | Row::Divider | Row::Close => {
-            None
-        }
+        Row::Message(_)
+        | Row::Open(Operator::Edges, _)
+        | Row::Divider(_)
+        | Row::Close => None,
         Row::Open(operator, title) => Some(
             format!("{} {}", operator.keyword(), shorten(title))
                 .trim_end()
                 .to_owned(),
         ),
-        Row::State(place) => Some(shorten(&diagram.places[*place])),
-        Row::Jump(place) => Some(format!("to {}", shorten(&diagram.places[*place]))),
+        Row::State(place, arguments) => {
+            Some(shorten(&format!("{}{arguments}", diagram.places[*place])))
+        }
+        Row::Jump(place, arguments) => Some(format!(
+            "to {}",
+            shorten(&format!("{}{arguments}", diagram.places[*place]))
+        )),
     }
 }
 
@@ -124,7 +139,7 @@ fn routes(diagram: &Diagram) -> Vec<Route> {
     let route = |target| Route { target, sources: Vec::new(), lane: 0 };
     let mut routes: Vec<Route> = diagram.targets().into_iter().map(route).collect();
     for (at, row) in diagram.rows.iter().enumerate() {
-        if let Row::Jump(place) = row {
+        if let Row::Jump(place, _) = row {
             routes[*place].sources.push(at);
         }
     }

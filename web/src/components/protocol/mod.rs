@@ -8,7 +8,7 @@ use rendez_view::{MOST_DIAGRAM_ROWS, Mark, key};
 use yew::prelude::*;
 
 use self::exchange::Exchange;
-use self::layout::{HEADS, Layout, Route, caption};
+use self::layout::{HEADS, Layout, Route};
 use super::diagram::Diagram;
 use super::{FrameProps, Shared, px, use_shared};
 use crate::text_metrics::{arrowhead, shorten, width};
@@ -40,7 +40,7 @@ pub fn ProtocolView(FrameProps { drawn }: &FrameProps) -> Html {
         <Diagram title="Sequence diagram" note={None::<Html>} description={describe(diagram, marks)} class="chart protocol" width={layout.width} height={layout.bottom() + 4.0}>
             { for layout.boxes.iter().map(|enclosure| painter.enclosure(enclosure)) }
             { for lifelines.clone().map(|(role, x)| html! {
-                <g class={classes!("lifeline", shared.colour(role))}><path d={format!("M{x:.1} 4V{:.1}", layout.bottom())} /></g>
+                <g class={classes!("lifeline", painter.colour(role))}><path d={format!("M{x:.1} 4V{:.1}", layout.bottom())} /></g>
             }) }
             { for layout.routes.iter().map(|route| painter.route(route)) }
             { for rows }
@@ -62,10 +62,26 @@ struct Painter<'a> {
 }
 
 impl Painter<'_> {
+    /// A lifeline such as `w[i]` has the colour of the first of its family.
+    fn colour(&self, lifeline: &str) -> &'static str {
+        let roles = &self.shared.outline.roles;
+        let family = lifeline
+            .split_inclusive('[')
+            .next()
+            .filter(|family| family.ends_with('['));
+        let own = roles.iter().find(|role| *role == lifeline);
+        let role = own.or_else(|| {
+            roles
+                .iter()
+                .find(|role| family.is_some_and(|family| role.starts_with(family)))
+        });
+        role.map_or("", |role| self.shared.colour(role))
+    }
+
     fn head(&self, role: &str, x: f64) -> Html {
         let name = shorten(role);
         html! {
-            <g class={classes!("lifeline", self.shared.colour(role))}>
+            <g class={classes!("lifeline", self.colour(role))}>
                 <rect x={px(x - width(&name) / 2.0 - 6.0)} y="4" width={px(width(&name) + 12.0)} height="26" rx="6" />
                 <text x={px(x)} y="21.5">{ name }</text>
             </g>
@@ -81,7 +97,7 @@ impl Painter<'_> {
             html! { <rect x={px(left)} y={px(top)} width={px(right - left)} height={px(bottom - top)} rx="5" /> }
         };
         html! {
-            <g class={classes!("box", format!("box-{}", operator.keyword()))}>
+            <g class={classes!("box", (*operator == Operator::Par).then_some("box-par"))}>
                 if *operator == Operator::Edges {
                     { for borders.windows(2).map(|pair| frame(y(&pair[0]) + 1.0, y(&pair[1]) - 3.0)) }
                 } else {
@@ -96,23 +112,26 @@ impl Painter<'_> {
     fn anchor(&self, at: usize) -> (f64, f64) {
         let (row, top) = (&self.diagram.rows[at], self.layout.tops[at]);
         let ([left, right], room) =
-            (self.layout.sides(self.layout.depths[at]), self.room(row));
+            (self.layout.sides(self.layout.depths[at]), self.room(at));
         match row {
-            Row::Jump(_) => (right, top + 13.0),
-            Row::State(_) => (left.midpoint(right) + room / 2.0, top + 17.0),
+            Row::Jump(..) => (right, top + 13.0),
+            Row::State(..) => (left.midpoint(right) + room / 2.0, top + 17.0),
+            Row::Divider(_) => (left + room, top + 14.0),
             _ => (left + room, top + 13.0),
         }
     }
 
-    fn room(&self, row: &Row) -> f64 {
-        caption(self.diagram, row).map_or(0.0, |text| 0.93 * width(&text) + 14.0)
+    fn room(&self, at: usize) -> f64 {
+        self.layout.captions[at]
+            .as_ref()
+            .map_or(0.0, |text| 0.93 * width(text) + 14.0)
     }
 
     fn route(&self, route: &Route) -> Html {
         let (lane, (x, y)) = (self.layout.lane(route), self.anchor(route.target));
         // A loop is entered at its frame.
         let tip = match self.diagram.rows[route.target] {
-            Row::State(_) => x,
+            Row::State(..) => x,
             _ => self.layout.sides(self.layout.depths[route.target])[1],
         };
         let line = |source: &usize| {
@@ -150,14 +169,14 @@ impl Painter<'_> {
                     />
                 };
             }
-            Row::State(_) => ("waypoint", 22.0, "11"),
-            Row::Jump(_) => ("jump", 18.0, "9"),
+            Row::State(..) => ("waypoint", 22.0, "11"),
+            Row::Jump(..) => ("jump", 18.0, "9"),
             _ => ("tag", 18.0, "5"),
         };
-        let ((right, y), room) = (self.anchor(at), self.room(row));
+        let ((right, y), room) = (self.anchor(at), self.room(at));
         html! {
             <g {class}>
-                if let Some(text) = caption(self.diagram, row) {
+                if let Some(text) = self.layout.captions[at].clone() {
                     <title>{ meaning(self.diagram, row) }</title>
                     <rect x={px(right - room)} y={px(y - height / 2.0)} width={px(room)} height={px(height)} rx={corner} />
                     <text x={px(right - room / 2.0)} y={px(y + 4.5)}>{ text }</text>
@@ -170,6 +189,9 @@ impl Painter<'_> {
 /// A row in a student's words.
 fn meaning(diagram: &model::Diagram, row: &Row) -> String {
     match row {
+        Row::Message(arrow) if arrow.from == arrow.to => {
+            format!("{} {}", diagram.lifelines[arrow.from], arrow.message())
+        }
         Row::Message(arrow) => {
             let [from, to] =
                 [arrow.from, arrow.to].map(|column| &diagram.lifelines[column]);
@@ -184,10 +206,21 @@ fn meaning(diagram: &model::Diagram, row: &Row) -> String {
             format!("This, and again at each jump to {name}")
         }
         Row::Open(Operator::Ref, name) => format!("The protocol {name}"),
-        Row::Divider => "Next section".to_owned(),
+        Row::Open(Operator::If { .. }, condition) => format!("This, if {condition}"),
+        Row::Open(Operator::ForEach, range) => format!("This for each {range}, in turn"),
+        Row::Open(Operator::ForAll, range) => {
+            format!("This for each {range}, in any order among them")
+        }
+        Row::Open(Operator::ForOne, range) => format!("This for one {range}"),
+        Row::Divider(condition) if condition.is_empty() => "Next section".to_owned(),
+        Row::Divider(condition) => format!("Otherwise this, if {condition}"),
         Row::Close => "End of the box".to_owned(),
-        Row::State(place) => format!("The state {}", diagram.places[*place]),
-        Row::Jump(place) => format!("Go on at {}", diagram.places[*place]),
+        Row::State(place, arguments) => {
+            format!("The state {}{arguments}", diagram.places[*place])
+        }
+        Row::Jump(place, arguments) => {
+            format!("Go on at {}{arguments}", diagram.places[*place])
+        }
     }
 }
 

@@ -4,12 +4,12 @@
 mod tests;
 mod walk;
 
-use rendez::playground::{Diagram, DiagramArrow as Arrow};
-use rendez::{Action, Message, Move, Progress, Simulator, Span};
+use rendez::playground::{Diagram, Instance, Instances};
+use rendez::{Action, Message, Move, Progress, Simulator};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use self::walk::{Trail, Walker, is_same};
+use self::walk::{Trail, Walker};
 use crate::Moves;
 
 /// A longer diagram is left to the exports.
@@ -38,10 +38,8 @@ pub fn chart(diagram: Diagram, run: &Simulator, moves: &[Move]) -> ProtocolChart
     if diagram.rows.len() > MOST_DIAGRAM_ROWS {
         return ProtocolChart::default();
     }
-    let columns = diagram.lifelines.iter().map(String::as_str).zip(0..).collect();
     let mut finder = Finder {
         walker: Walker::new(&diagram),
-        columns,
         run,
         views: FxHashMap::default(),
         marks: vec![Mark::default(); diagram.rows.len()],
@@ -57,7 +55,11 @@ pub fn chart(diagram: Diagram, run: &Simulator, moves: &[Move]) -> ProtocolChart
             let enabled = &mut finder.marks[row].enabled;
             match enabled {
                 Some(alike) if moves[alike.first].action() == next.action() => {
-                    alike.count += usize::from(alike.numbers().end == number);
+                    // One row may stand for the messages of several members of a family.
+                    let [first, own] = [moves[alike.first], *next]
+                        .map(|each| instance(each.message()).ends);
+                    alike.count +=
+                        usize::from(alike.numbers().end == number && first == own);
                 }
                 Some(_) if next.action() != Some(Action::Receive) => {}
                 _ => *enabled = Some(Moves::one(number)),
@@ -65,38 +67,38 @@ pub fn chart(diagram: Diagram, run: &Simulator, moves: &[Move]) -> ProtocolChart
         }
     }
     let marks = finder.marks;
+    let diagram = Diagram { instances: Instances::default(), ..diagram };
     ProtocolChart { diagram: Some(diagram), marks }
 }
 
 struct Finder<'a> {
     walker: Walker<'a>,
-    columns: FxHashMap<&'a str, usize>,
     run: &'a Simulator<'a>,
-    /// The trail of the messages that each participant has seen, by its lifeline.
-    views: FxHashMap<usize, Trail>,
+    /// The trail of the messages that each participant has seen.
+    views: FxHashMap<String, Trail>,
     marks: Vec<Mark>,
 }
 
+fn instance(message: Message) -> Instance {
+    let ends = [message.sender(), message.receiver()].map(|end| end.name().to_owned());
+    Instance {
+        ends,
+        label: message.label().to_owned(),
+        payload: message.payload(),
+    }
+}
+
+/// Those who make a move.
+fn actors(step: Move) -> Vec<String> {
+    let [from, to] = instance(step.message()).ends;
+    match step.action() {
+        None if from != to => vec![from, to],
+        Some(Action::Receive) => vec![to],
+        _ => vec![from],
+    }
+}
+
 impl Finder<'_> {
-    /// A message as an arrow of the diagram. A written system may have participants that
-    /// its protocol lacks, and they get a column that no row has.
-    fn arrow(&self, message: Message) -> Arrow {
-        let [from, to] = [message.sender(), message.receiver()]
-            .map(|end| self.columns.get(end.name()).copied().unwrap_or(usize::MAX));
-        let (label, payload) = (message.label().to_owned(), message.payload());
-        Arrow { from, to, label, payload, span: Span::default() }
-    }
-
-    /// The lifelines of those who make a move.
-    fn actors(&self, step: Move) -> Vec<usize> {
-        let Arrow { from, to, .. } = self.arrow(step.message());
-        match step.action() {
-            None => vec![from, to],
-            Some(Action::Send) => vec![from],
-            Some(Action::Receive) => vec![to],
-        }
-    }
-
     /// Marks a run that keeps to the protocol. Returns the rows of each move, which are
     /// none if the move leaves the protocol.
     fn along_path(
@@ -104,9 +106,9 @@ impl Finder<'_> {
         path: &[(Message, Progress)],
         moves: &[Move],
     ) -> Option<Vec<Vec<usize>>> {
-        let arrows: Vec<Arrow> =
-            path.iter().map(|(message, _)| self.arrow(*message)).collect();
-        let trail = self.walker.follow(&|_| true, &arrows);
+        let arrows: Vec<Instance> =
+            path.iter().map(|(message, _)| instance(*message)).collect();
+        let trail = self.walker.follow(None, &arrows);
         trail.ends.first()?;
         let steps = || {
             arrows
@@ -123,24 +125,25 @@ impl Finder<'_> {
         }
         // The copies of one message are sent and received in the path's order.
         let copies = |step: Move| {
-            let wanted = self.arrow(step.message());
+            let wanted = instance(step.message());
             let done = if step.action() == Some(Action::Send) {
                 Progress::Sent
             } else {
                 Progress::Delivered
             };
-            let copies = steps().filter(move |(arrow, ..)| is_same(arrow, &wanted));
+            let copies = steps().filter(move |(arrow, ..)| **arrow == wanted);
             copies.map(move |(_, progress, rows)| (progress >= done, rows))
         };
         let rows_of = |next: &Move| match copies(*next).find(|(is_done, _)| !is_done) {
             Some((_, rows)) => rows.clone(),
             None => {
-                let actors = self.actors(*next);
-                let sees = |arrow: &Arrow| {
-                    actors.contains(&arrow.from) || actors.contains(&arrow.to)
-                };
-                self.walker
-                    .rows_after(&trail.ends, &sees, &self.arrow(next.message()))
+                let actors = actors(*next);
+                let actors = Vec::from_iter(actors.iter().map(String::as_str));
+                self.walker.rows_after(
+                    &trail.ends,
+                    Some(&actors),
+                    &instance(next.message()),
+                )
             }
         };
         let rows_of_moves = moves.iter().map(rows_of).collect();
@@ -156,15 +159,15 @@ impl Finder<'_> {
     /// those who made it believe themselves to be.
     fn by_views(&mut self) {
         let (mut counts, length) =
-            (FxHashMap::<usize, usize>::default(), self.run.history().len());
+            (FxHashMap::<String, usize>::default(), self.run.history().len());
         let received: rustc_hash::FxHashSet<usize> = (0..length)
             .filter_map(|position| self.run.send_of(position))
             .collect();
         for (position, step) in self.run.history().enumerate() {
-            let candidates = self.actors(step).into_iter().map(|actor| {
-                let count = counts.entry(actor).or_default();
+            let candidates = actors(step).into_iter().map(|actor| {
+                let count = counts.entry(actor.clone()).or_default();
                 *count += 1;
-                self.view(actor).rows.get(*count - 1).cloned().unwrap_or_default()
+                self.view(&actor).rows.get(*count - 1).cloned().unwrap_or_default()
             });
             let is_in_flight =
                 step.action() == Some(Action::Send) && !received.contains(&position);
@@ -177,29 +180,25 @@ impl Finder<'_> {
     }
 
     fn next_by_views(&mut self, next: Move) -> Vec<usize> {
-        let arrow = self.arrow(next.message());
-        let candidates = self.actors(next).into_iter().map(|actor| {
-            let ends = self.view(actor).ends.clone();
-            self.walker.rows_after(
-                &ends,
-                &|arrow| [arrow.from, arrow.to].contains(&actor),
-                &arrow,
-            )
+        let arrow = instance(next.message());
+        let candidates = actors(next).into_iter().map(|actor| {
+            let ends = self.view(&actor).ends.clone();
+            self.walker.rows_after(&ends, Some(&[&actor]), &arrow)
         });
         agreed(candidates.collect())
     }
 
-    fn view(&mut self, actor: usize) -> &Trail {
-        if !self.views.contains_key(&actor) {
-            let own =
-                self.run.history().filter(|step| self.actors(*step).contains(&actor));
-            let seen: Vec<Arrow> = own.map(|step| self.arrow(step.message())).collect();
-            let trail = self
-                .walker
-                .follow(&|arrow| [arrow.from, arrow.to].contains(&actor), &seen);
-            self.views.insert(actor, trail);
+    fn view(&mut self, actor: &str) -> &Trail {
+        if !self.views.contains_key(actor) {
+            let own = self
+                .run
+                .history()
+                .filter(|step| actors(*step).iter().any(|name| name == actor));
+            let seen: Vec<Instance> = own.map(|step| instance(step.message())).collect();
+            let trail = self.walker.follow(Some(&[actor]), &seen);
+            self.views.insert(actor.to_owned(), trail);
         }
-        &self.views[&actor]
+        &self.views[actor]
     }
 }
 

@@ -13,8 +13,10 @@ fn marked(source: &str, network: Network, labels: &str) -> String {
     let (item, ..) = analysis.items().last().unwrap();
     let mut run = Simulator::new(analysis.system(item).unwrap(), network);
     for label in labels.split_whitespace() {
-        let moves =
-            run.moves().into_iter().filter(|next| next.message().label() == label);
+        let moves = run.moves().into_iter().filter(|next| {
+            next.message().label() == label
+                || next.message().to_step().message().replace(' ', "") == label
+        });
         run.take(moves.max_by_key(|next| next.action()).unwrap()).unwrap();
     }
     let chart = chart(analysis.diagram(item).unwrap(), &run, &run.moves());
@@ -99,4 +101,56 @@ fn many_parallel_sections_are_followed_one_at_a_time() {
         marked.starts_with("m0> m1*! m2>") && marked.ends_with("m98> m99*"),
         "{marked}"
     );
+}
+
+#[test]
+fn a_run_is_marked_in_a_term_with_variables() {
+    let ring =
+        "const n = 3; for i in 1..n - 1 { w[i] -> w[i + 1] : go } . w[n] -> w[1] : go";
+    let gather =
+        "for || i in 1..2 { m -> w[i] : task(i) . w[i] -> m : done(i) } . m -> u : all";
+    let count = "protocol C(k : 0..2) = if k == 0 then p -> q : stop else p -> q : m(k) . C(k - 1);
+        protocol G = C(2);";
+    let cases = [
+        (ring, "go", "go*!> go"),
+        (ring, "go go", "go*! go>"),
+        (ring, "go go go", "go* go*!"),
+        (gather, "task(2)", "task*!> done> all"),
+        (gather, "task(2) task(1) done(2)", "task* done*!> all"),
+        (gather, "task(2) task(1) done(2) done(1)", "task* done*! all>"),
+        (count, "m", "stop m*!>"),
+        (count, "m m", "stop> m*!"),
+        (
+            "p -> q : m(x : 0..3) . if x < 2 then q -> p : low else q -> p : high",
+            "m(2)",
+            "m*! low high>",
+        ),
+        (
+            "p picks x : bool . if x then p -> q : a else p -> q : b",
+            "x=true",
+            "picks x : bool*! a> b",
+        ),
+        (
+            "protocol T(a) = a -> s : hi; protocol G = T(w[1]) . T(w[2]);",
+            "hi",
+            "hi*! hi>",
+        ),
+        (
+            "protocol R(a, b) = a -> b : { hit . R(b, a), miss }; protocol G = R(p, q);",
+            "hit miss",
+            "hit* miss*!",
+        ),
+        (
+            "protocol B = s -> c : { again . A, done }; protocol A = c -> s : ask . B;",
+            "ask again",
+            "ask*> again*! done",
+        ),
+    ];
+    for (source, labels, expected) in cases {
+        assert_eq!(
+            marked(source, Network::Rendezvous, labels),
+            expected,
+            "{source} after {labels}"
+        );
+    }
 }

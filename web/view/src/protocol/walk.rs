@@ -2,10 +2,13 @@
 //!
 //! Someone who sees only some of the messages passes over the others. The sections of a
 //! `par` move one at a time, so its interleavings are never listed.
+//!
+//! No condition is worked out and no round is counted: an `if` may go either way, and a `for`
+//! may go round any number of times. The messages themselves nearly always tell.
 
 use std::cell::Cell;
 
-use rendez::playground::{Diagram, DiagramArrow as Arrow, Enclosure, Operator, Row};
+use rendez::playground::{Diagram, Enclosure, Instance, Operator, Row};
 use rustc_hash::FxHashSet;
 
 /// The most places that are told apart at once, and the most rows that are visited in
@@ -13,14 +16,16 @@ use rustc_hash::FxHashSet;
 const MOST_PLACES: usize = 64;
 const MOST_VISITS: usize = 1_000_000;
 
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Place {
     Before(usize),
-    /// In the `par` box that opens in this row, with a place in each of its sections.
+    /// In the `par` box that opens in this row, with a place in each of its sections. A
+    /// `for ||` has a place for each round that is under way, in order.
     Inside(usize, Vec<Place>),
 }
 
-pub type Filter<'a> = &'a dyn Fn(&Arrow) -> bool;
+/// The participants whose messages are seen, or `None` for all.
+pub type Observers<'a> = Option<&'a [&'a str]>;
 
 /// Where a list of messages leads.
 pub struct Trail {
@@ -32,7 +37,7 @@ pub struct Trail {
 }
 
 pub struct Walker<'d> {
-    rows: &'d [Row],
+    diagram: &'d Diagram,
     /// For each row, those that can come next. A section of a `par` leads nowhere, and
     /// the top of one leads to all its sections at once.
     successors: Vec<Vec<usize>>,
@@ -45,7 +50,7 @@ impl<'d> Walker<'d> {
     pub fn new(diagram: &'d Diagram) -> Self {
         let (rows, targets) = (&diagram.rows[..], diagram.targets());
         let next = |(at, row): (usize, &Row)| match row {
-            Row::Jump(place) => vec![targets[*place]],
+            Row::Jump(place, _) => vec![targets[*place]],
             _ => vec![at + 1],
         };
         let mut successors: Vec<Vec<usize>> = rows.iter().enumerate().map(next).collect();
@@ -63,24 +68,30 @@ impl<'d> Walker<'d> {
             exits[top] = exit;
             successors[top] =
                 borders[..borders.len() - 1].iter().map(|border| border + 1).collect();
-            let is_optional =
-                matches!(operator, Operator::Opt | Operator::Loop | Operator::Break);
+            let is_optional = !matches!(
+                operator,
+                Operator::Alt
+                    | Operator::Par
+                    | Operator::Rec(_)
+                    | Operator::Ref
+                    | Operator::Edges
+                    | Operator::If { has_else: true }
+            );
             successors[top].extend(is_optional.then_some(exit));
             for border in &borders[1..] {
                 successors[*border] = match operator {
-                    Operator::Par => Vec::new(),
-                    Operator::Loop => vec![top],
+                    Operator::Par | Operator::ForAll => Vec::new(),
+                    Operator::Loop | Operator::ForEach => vec![top],
                     Operator::Break => vec![ways_out[depth]],
                     _ => vec![exit],
                 };
             }
         }
-        Walker { rows, successors, exits, visits: Cell::new(0) }
+        Walker { diagram, successors, exits, visits: Cell::new(0) }
     }
 
-    /// Follows `messages` from the top of the diagram, for someone who passes over each
-    /// row that `sees` rejects.
-    pub fn follow(&self, sees: Filter, messages: &[Arrow]) -> Trail {
+    /// Follows `messages` from the top of the diagram, as the `observers` see them.
+    pub fn follow(&self, observers: Observers, messages: &[Instance]) -> Trail {
         // For each message, the ways to take it. A way is the place before it, its row,
         // and the place after it.
         let mut layers: Vec<Vec<(usize, usize, usize)>> = Vec::new();
@@ -88,7 +99,7 @@ impl<'d> Walker<'d> {
         for message in messages {
             let (mut reached, mut ways) = (Vec::new(), Vec::new());
             for (before, place) in ends.iter().enumerate() {
-                for (row, next) in self.next(place, sees, message).0 {
+                for (row, next) in self.next(place, observers, message).0 {
                     let known = reached.iter().position(|other| *other == next);
                     let after = known.unwrap_or(reached.len());
                     if after < MOST_PLACES {
@@ -118,10 +129,10 @@ impl<'d> Walker<'d> {
     pub fn rows_after(
         &self,
         places: &[Place],
-        sees: Filter,
-        message: &Arrow,
+        observers: Observers,
+        message: &Instance,
     ) -> Vec<usize> {
-        let ways = places.iter().flat_map(|place| self.next(place, sees, message).0);
+        let ways = places.iter().flat_map(|place| self.next(place, observers, message).0);
         ways.map(|(row, _)| row).collect()
     }
 
@@ -130,8 +141,8 @@ impl<'d> Walker<'d> {
     fn next(
         &self,
         start: &Place,
-        sees: Filter,
-        message: &Arrow,
+        observers: Observers,
+        message: &Instance,
     ) -> (Vec<(usize, Place)>, bool) {
         let (mut found, mut may_end) = (Vec::new(), false);
         let (mut pending, mut seen) = (vec![start.clone()], FxHashSet::default());
@@ -143,11 +154,20 @@ impl<'d> Walker<'d> {
                 Place::Before(at) => {
                     let onward = self.successors[at].iter().copied().map(Place::Before);
                     may_end |= onward.len() == 0;
-                    match self.rows.get(at) {
-                        Some(Row::Message(arrow)) if sees(arrow) => found.extend(
-                            is_same(arrow, message)
-                                .then_some((at, Place::Before(at + 1))),
-                        ),
+                    match self.diagram.rows.get(at) {
+                        Some(Row::Message(arrow)) => {
+                            if self.diagram.stands_for(arrow, message) {
+                                found.push((at, Place::Before(at + 1)));
+                            }
+                            // The runs of a written system have no picks.
+                            let is_unseen = arrow.from == arrow.to
+                                || observers
+                                    .is_some_and(|all| self.diagram.may_omit(arrow, all));
+                            pending.extend(onward.filter(|_| is_unseen));
+                        }
+                        Some(Row::Open(Operator::ForAll, _)) => {
+                            pending.push(Place::Inside(at, Vec::new()))
+                        }
                         Some(Row::Open(Operator::Par, _)) => {
                             pending.push(Place::Inside(at, onward.collect()))
                         }
@@ -155,24 +175,32 @@ impl<'d> Walker<'d> {
                     }
                 }
                 Place::Inside(top, sections) => {
-                    let mut all_may_end = true;
-                    for (number, section) in sections.iter().enumerate() {
-                        let (ways, may_end) = self.next(section, sees, message);
-                        all_may_end &= may_end;
+                    let (mut all_may_end, exit) = (true, self.exits[top]);
+                    let has_rounds =
+                        matches!(self.diagram.rows[top], Row::Open(Operator::ForAll, _));
+                    let further = has_rounds.then_some(Place::Before(top + 1));
+                    for (number, section) in sections.iter().chain(&further).enumerate() {
+                        if has_rounds && sections[..number].last() == Some(section) {
+                            continue;
+                        }
+                        let (ways, may_end) = self.next(section, observers, message);
+                        all_may_end &= may_end || number == sections.len();
                         found.extend(ways.into_iter().map(|(row, next)| {
                             let mut sections = sections.clone();
-                            sections[number] = next;
+                            sections
+                                .splice(number..sections.len().min(number + 1), [next]);
+                            if has_rounds {
+                                sections
+                                    .retain(|round| *round != Place::Before(exit - 1));
+                                sections.sort();
+                            }
                             (row, Place::Inside(top, sections))
                         }));
                     }
-                    pending.extend(all_may_end.then_some(Place::Before(self.exits[top])));
+                    pending.extend(all_may_end.then_some(Place::Before(exit)));
                 }
             }
         }
         (found, may_end)
     }
-}
-
-pub fn is_same(a: &Arrow, b: &Arrow) -> bool {
-    (a.from, a.to, &a.label, &a.payload) == (b.from, b.to, &b.label, &b.payload)
 }

@@ -10,6 +10,9 @@ use crate::output::diagram::{Diagram, Enclosure, Operator, Row};
 /// How far a box lies inside the one round it, in centimetres.
 const INSET: f64 = 0.15;
 
+/// How far an arrow from a lifeline to itself reaches out, in centimetres.
+const HOOK: f64 = 0.25;
+
 /// A page is as high as fits on a sheet of A4, in centimetres.
 const PAGE_HEIGHT: f64 = 23.0;
 
@@ -22,6 +25,8 @@ struct Sheet<'a> {
     diagram: &'a Diagram,
     columns: Vec<f64>,
     boxes: Vec<Enclosure>,
+    /// For each row, the words of the `else` that starts there.
+    sections: Vec<Option<String>>,
     /// The top of each row, and then the bottom of the last.
     tops: Vec<f64>,
     /// The sides of the outermost box.
@@ -44,13 +49,15 @@ pub fn pages(diagram: &Diagram) -> impl Iterator<Item = Drawn> {
 
 impl<'a> Sheet<'a> {
     fn new(diagram: &'a Diagram) -> Self {
-        let columns = diagram
-            .columns(|name| 0.9 * width(name) + 0.45, |label| 0.85 * width(label) + 0.4);
-        let (boxes, mut tops) = (diagram.enclosures(), vec![0.0]);
+        let room = |label: &str| 0.85 * width(label) + 0.4;
+        let columns = diagram.columns(|name| 0.9 * width(name) + 0.45, room);
+        let (boxes, sections, mut tops) =
+            (diagram.enclosures(), diagram.sections(), vec![0.0]);
         for (at, row) in diagram.rows.iter().enumerate() {
             let height = match row {
-                Row::Open(Operator::Edges, _) | Row::Divider | Row::Close => 0.16,
-                Row::Message(_) | Row::Open(..) | Row::State(_) | Row::Jump(_) => 0.56,
+                Row::Divider(_) if sections[at].is_some() => 0.56,
+                Row::Open(Operator::Edges, _) | Row::Divider(_) | Row::Close => 0.16,
+                Row::Message(_) | Row::Open(..) | Row::State(..) | Row::Jump(..) => 0.56,
             };
             tops.push(tops[at] + height);
         }
@@ -58,16 +65,27 @@ impl<'a> Sheet<'a> {
             + INSET
                 * boxes.iter().map(|enclosure| enclosure.depth).max().unwrap_or(0) as f64;
         let titles = diagram.rows.iter().filter_map(|row| match row {
-            Row::Open(_, title) => Some(title),
+            Row::Open(_, title) => Some(width(title)),
+            Row::State(place, arguments) | Row::Jump(place, arguments) => {
+                Some(width(&diagram.places[*place]) + width(arguments))
+            }
             _ => None,
         });
         let least = titles
-            .chain(&diagram.places)
-            .map(|title| width(title) + 1.2)
+            .chain(sections.iter().flatten().map(|words| width(words)))
+            .map(|width| width + 1.2)
             .fold(0.0, f64::max);
-        let sides =
-            [-margin, columns.last().map_or(0.0, |last| last.max(least)) + margin];
-        Sheet { diagram, columns, boxes, tops, sides }
+        let right = columns
+            .last()
+            .map_or(0.0, |last| least.max(last + diagram.overhang(room)));
+        Sheet {
+            diagram,
+            columns,
+            boxes,
+            sections,
+            tops,
+            sides: [-margin, right + margin],
+        }
     }
 
     fn page(&self, rows: Range<usize>) -> Drawn {
@@ -104,14 +122,22 @@ impl<'a> Sheet<'a> {
         for (at, row) in
             self.diagram.rows.iter().enumerate().take(rows.end).skip(rows.start)
         {
-            let place = |start: &str, place: usize| -> Drawn {
-                let name = escape(&self.diagram.places[place])?;
+            let place = |start: &str, place: usize, arguments: &str| -> Drawn {
+                let name = escape(&format!("{}{arguments}", self.diagram.places[place]))?;
                 Ok(format!(
                     "  \\node[place] at ({middle:.2}, {:.2}) {{{start}\\textbf{{{name}}}}};\n",
                     y(at, 0.3)
                 ))
             };
             text += &match row {
+                Row::Message(arrow) if arrow.from == arrow.to => {
+                    let (x, high, low) =
+                        (self.columns[arrow.from], y(at, 0.18), y(at, 0.46));
+                    let label = escape(&arrow.message())?;
+                    format!(
+                        "  \\draw[->] ({x:.2}, {high:.2}) -- ++({HOOK}, 0) |- node[said, pos=0.25, right] {{{label}}} ({x:.2}, {low:.2});\n"
+                    )
+                }
                 Row::Message(arrow) => {
                     let ([from, to], y) = (
                         [arrow.from, arrow.to].map(|end| self.columns[end]),
@@ -122,9 +148,9 @@ impl<'a> Sheet<'a> {
                         "  \\draw[->] ({from:.2}, {y:.2}) -- node[said] {{{label}}} ({to:.2}, {y:.2});\n"
                     )
                 }
-                Row::State(state) => place("", *state)?,
-                Row::Jump(target) => place("go to ", *target)?,
-                Row::Open(..) | Row::Divider | Row::Close => continue,
+                Row::State(state, arguments) => place("", *state, arguments)?,
+                Row::Jump(target, arguments) => place("go to ", *target, arguments)?,
+                Row::Open(..) | Row::Divider(_) | Row::Close => continue,
             };
         }
         Ok(text + "\\end{tikzpicture}\n")
@@ -161,11 +187,16 @@ impl<'a> Sheet<'a> {
                 text,
                 "  \\draw[gray{style}] ({left:.2}, {y:.2}) -- ({right:.2}, {y:.2});"
             );
+            if let Some(words) = &self.sections[*border] {
+                let words = escape(words)?;
+                _ = writeln!(text, "  \\node[tag] at ({left:.2}, {y:.2}) {{{words}}};");
+            }
         }
         if let (Row::Open(_, title), true) =
             (&self.diagram.rows[top], rows.contains(&top) && *operator != Operator::Edges)
         {
-            let tag = format!("\\textbf{{{}}} {}", operator.keyword(), escape(title)?);
+            let tag =
+                format!("\\textbf{{{}}} {}", escape(operator.keyword())?, escape(title)?);
             _ = writeln!(
                 text,
                 "  \\node[tag] at ({left:.2}, {high:.2}) {{{}}};",
