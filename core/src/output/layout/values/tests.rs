@@ -16,15 +16,18 @@ fn with_machine(source: &str, check: impl FnOnce(&Model, Machine)) {
 }
 
 fn random_protocol(rng: &mut fastrand::Rng) -> String {
-    let mut text = "automaton { initial s0; final s1;".to_owned();
-    for edge in 0..rng.usize(8..40) {
+    let mut text = "automaton { initial s0; final s1; s3 [p -> q : d] s0;".to_owned();
+    let mut used = BTreeSet::new();
+    for edge in 0..rng.usize(20..60) {
         let (from, to) = ((edge % 4).min(rng.usize(..5)), rng.usize(..4));
         let message = match rng.usize(..3) {
             0 => format!("a({})", rng.usize(..5)),
             1 => format!("b({}, {})", rng.usize(..3), rng.bool()),
             _ => "c(int)".to_owned(),
         };
-        text += &format!(" s{from} [p -> q : {message}] s{to};");
+        if used.insert((from, message.clone())) {
+            text += &format!(" s{from} [p -> q : {message}] s{to};");
+        }
     }
     format!(
         "protocol G = {text} s0 [p -> q : d] s1; s1 [p -> q : d] s2; s2 [p -> q : d] s3; }};"
