@@ -45,8 +45,15 @@ fn of_role(
         let letters = local.edges(state).iter().map(|edge| edge.letter);
         letters.filter(move |letter| has_choice && alphabet.ends(*letter)[0] == role)
     };
+    // Only a choice can take a send away, and the participant must miss one of its branches.
+    let is_missed = |state: State| {
+        let edges = global.edges(state);
+        edges.len() > 1 && edges.iter().any(|edge| !alphabet.involves(edge.letter, role))
+    };
     budget.spend(local.size())?;
-    if local.states().flat_map(doubtful_sends).next().is_none() {
+    if local.states().flat_map(doubtful_sends).next().is_none()
+        || !global.states().any(is_missed)
+    {
         return Ok(None);
     }
     let mut allowing: FxHashMap<Letter, Vec<bool>> = FxHashMap::default();

@@ -22,11 +22,12 @@ impl Dfa {
         let incoming = self.incoming();
         let mut partition = Partition::new(self.len());
         partition.split(self.states().filter(|state| self.is_final(*state)));
-        // A split numbers its smaller half last, so walking the blocks in order is
-        // Hopcroft's worklist.
+        // A split numbers its smaller half last, so each new block joins Hopcroft's worklist.
+        // The newest goes first, so that a large block has often shrunk when its turn comes.
         let mut entering: Vec<(Letter, State)> = Vec::new();
-        let mut splitter = 0;
-        while splitter < partition.blocks.len() {
+        let mut pending = Vec::from_iter(0..partition.blocks.len());
+        while let Some(splitter) = pending.pop() {
+            let known = partition.blocks.len();
             entering.clear();
             entering.extend(
                 partition
@@ -38,7 +39,7 @@ impl Dfa {
             for group in entering.chunk_by(|a, b| a.0 == b.0) {
                 partition.split(group.iter().map(|(_, from)| *from));
             }
-            splitter += 1;
+            pending.extend(known..partition.blocks.len());
         }
         partition
     }

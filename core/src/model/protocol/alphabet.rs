@@ -56,6 +56,10 @@ impl Alphabet {
         self.is_binary
     }
 
+    pub fn has_payloads(&self) -> bool {
+        self.has_payloads
+    }
+
     pub fn letter(&self, message: &Message) -> Option<Letter> {
         self.letters.get(message).copied()
     }

@@ -15,7 +15,7 @@ use crate::syntax::tree::{Family, Header, Name, Party, Reference, Value};
 pub fn constants(cursor: &mut Cursor, settings: &Settings) -> Constants {
     let (mut written, none) = (Vec::new(), Constants::default());
     while !cursor.at_end() {
-        if cursor.word(0) == "const" && starts_item(cursor) {
+        if starts_item(cursor) && cursor.word(0) == "const" {
             cursor.advance();
             written.extend(constant(cursor, &none));
         } else {

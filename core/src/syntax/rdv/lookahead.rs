@@ -9,13 +9,18 @@ pub const ITEM_KEYWORDS: [&str; 7] =
 /// Whether an item certainly starts here. A keyword alone is not enough, since the same
 /// word may be a label.
 pub fn starts_item(cursor: &Cursor) -> bool {
+    // This is asked of every token, and two names in a row are rare.
+    cursor.kind() == Kind::Word && cursor.sees_name(1) && has_item_header(cursor)
+}
+
+fn has_item_header(cursor: &Cursor) -> bool {
     let header = cursor.sees(2, '=')
         || cursor.sees(2, '{')
         || cursor.sees(2, '(')
         || cursor.word(2) == "implements";
     let keyword = cursor.word(0);
     let is_header = if is_late_keyword(&keyword) { cursor.sees(2, '=') } else { header };
-    is_header && cursor.sees_name(1) && ITEM_KEYWORDS.contains(&&*keyword)
+    is_header && ITEM_KEYWORDS.contains(&&*keyword)
 }
 
 /// Whether documents could use `keyword` as a name before it started items. It then

@@ -264,14 +264,14 @@ impl Terms<'_> {
             );
             return cursor.expected("`:` after the receiver").hint(hint).fail();
         }
-        let mut ends = Vec::new();
-        for receiver in receivers {
+        let (mut ends, span) = (Vec::with_capacity(receivers.len()), sender.name.span);
+        let senders = std::iter::repeat_n(sender, receivers.len());
+        for (sender, receiver) in senders.zip(receivers) {
             let back = returns.then(|| [Some(receiver.clone()), Some(sender.clone())]);
-            ends.extend(
-                std::iter::once([Some(sender.clone()), Some(receiver)]).chain(back),
-            );
+            ends.push([Some(sender), Some(receiver)]);
+            ends.extend(back);
         }
-        Ok(Head { ends, span: sender.name.span })
+        Ok(Head { ends, span })
     }
 
     /// The messages that `head` stands for, each with this label and payload.

@@ -4,6 +4,8 @@
 //! that it is not: either the layout, or that `c` has the sender and the receiver of `b`
 //! and another sender than `a`.
 
+use std::cell::OnceCell;
+
 use crate::base::diagnostic::{Diagnostic, Edit, Span};
 use crate::base::limits::MAX_DIAGNOSTICS;
 use crate::base::prose::{code, excerpt};
@@ -15,11 +17,7 @@ use crate::syntax::{Format, print};
 const WIDEST_LAYOUT: usize = 400;
 
 pub fn warn(tree: &Tree, source: &str, diagnostics: &mut Vec<Diagnostic>) {
-    let breaks = source.match_indices(is_line_end).map(|(at, end)| at + end.len());
-    let layout = Layout {
-        source,
-        line_starts: [0].into_iter().chain(breaks).collect(),
-    };
+    let layout = Layout { source, line_starts: OnceCell::new() };
     let bodies = tree.items.iter().flat_map(|item| item.kind.bodies());
     let mut pending: Vec<&Term> = bodies.flat_map(Body::terms).collect();
     while let Some(term) = pending.pop().filter(|_| diagnostics.len() < MAX_DIAGNOSTICS) {
@@ -33,7 +31,7 @@ pub fn warn(tree: &Tree, source: &str, diagnostics: &mut Vec<Diagnostic>) {
 
 struct Layout<'a> {
     source: &'a str,
-    line_starts: Vec<usize>,
+    line_starts: OnceCell<Vec<usize>>,
 }
 
 impl Layout<'_> {
@@ -154,12 +152,21 @@ impl Layout<'_> {
         &self.source[span.start..span.end]
     }
 
+    fn line_starts(&self) -> &[usize] {
+        self.line_starts.get_or_init(|| {
+            let breaks = self.source.match_indices(is_line_end);
+            [0].into_iter()
+                .chain(breaks.map(|(at, end)| at + end.len()))
+                .collect()
+        })
+    }
+
     fn line(&self, offset: usize) -> usize {
-        self.line_starts.partition_point(|start| *start <= offset) - 1
+        self.line_starts().partition_point(|start| *start <= offset) - 1
     }
 
     fn column(&self, span: Span) -> Option<usize> {
-        let before = &self.source[self.line_starts[self.line(span.start)]..span.start];
+        let before = &self.source[self.line_starts()[self.line(span.start)]..span.start];
         (before.len() <= WIDEST_LAYOUT).then(|| before.chars().count())
     }
 

@@ -62,14 +62,17 @@ impl Terms<'_> {
         cursor.nested(|cursor| {
             let (mut choice, mut shuffle) = (Vec::new(), Vec::new());
             loop {
-                shuffle.push(self.sequence(cursor)?);
+                let operand = self.sequence(cursor)?;
                 if cursor.eat_kind(Kind::DoubleBar) {
+                    shuffle.push(operand);
                     continue;
                 }
-                choice.push(Term::join(TermKind::Shuffle, std::mem::take(&mut shuffle)));
+                let branch =
+                    joined(TermKind::Shuffle, std::mem::take(&mut shuffle), operand);
                 if !cursor.eat('+') {
-                    return Ok(Term::join(TermKind::Choice, choice));
+                    return Ok(joined(TermKind::Choice, choice, branch));
                 }
+                choice.push(branch);
             }
         })
     }
@@ -78,10 +81,11 @@ impl Terms<'_> {
         let mut steps = Vec::new();
         loop {
             let atom = self.atom(cursor)?;
-            steps.push(starred(cursor, atom));
+            let step = starred(cursor, atom);
             if !cursor.eat('.') {
-                return Ok(Term::join(TermKind::Sequence, steps));
+                return Ok(joined(TermKind::Sequence, steps, step));
             }
+            steps.push(step);
         }
     }
 
@@ -253,4 +257,17 @@ pub fn end_at_zero(term: &mut Term) {
         TermKind::Rec(variable, _) if variable.text == "0" => {}
         _ => term.children_mut().iter_mut().for_each(end_at_zero),
     }
+}
+
+/// Joins the `earlier` operands and the `last`. Most terms have only one, which needs no list.
+fn joined(
+    operator: fn(Vec<Term>) -> TermKind,
+    mut earlier: Vec<Term>,
+    last: Term,
+) -> Term {
+    if earlier.is_empty() {
+        return last;
+    }
+    earlier.push(last);
+    Term::join(operator, earlier)
 }

@@ -3,7 +3,10 @@
 //! Equal types are one node, so most merges are a comparison of two numbers. Nothing here
 //! recurses, since a type may be as long as its protocol.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Merge;
 use super::classical::Variable;
@@ -52,7 +55,8 @@ pub struct Types<'a> {
     pub origins: FxHashMap<Variable, Variable>,
     last_variable: Variable,
     free: Vec<Vec<Variable>>,
-    ids: FxHashMap<Local, TypeId>,
+    /// The numbers of the `nodes`, each beside its hash.
+    ids: HashTable<(u64, TypeId)>,
     merged: FxHashMap<[TypeId; 2], TypeId>,
     /// For each pair of loops being merged, a fresh variable and the two bodies renamed
     /// to use it.
@@ -82,27 +86,31 @@ impl<'a> Types<'a> {
     }
 
     pub fn add(&mut self, node: Local) -> TypeId {
-        *self.ids.entry(node).or_insert_with_key(|node| {
-            let mut free: Vec<Variable> = match node {
-                Local::End => Vec::new(),
-                Local::Variable(variable) => vec![*variable],
-                Local::Rec(variable, body) => self.free[*body]
-                    .iter()
-                    .copied()
-                    .filter(|free| free != variable)
-                    .collect(),
-                Local::Choice(branches) => branches
-                    .iter()
-                    .flat_map(|(_, next)| &self.free[*next])
-                    .copied()
-                    .collect(),
-            };
-            free.sort_unstable();
-            free.dedup();
-            self.free.push(free);
-            self.nodes.push(node.clone());
-            self.nodes.len() - 1
-        })
+        let hash = FxBuildHasher.hash_one(&node);
+        if let Some((_, id)) = self.ids.find(hash, |(_, id)| self.nodes[*id] == node) {
+            return *id;
+        }
+        let mut free: Vec<Variable> = match &node {
+            Local::End => Vec::new(),
+            Local::Variable(variable) => vec![*variable],
+            Local::Rec(variable, body) => self.free[*body]
+                .iter()
+                .copied()
+                .filter(|free| free != variable)
+                .collect(),
+            Local::Choice(branches) => branches
+                .iter()
+                .flat_map(|(_, next)| &self.free[*next])
+                .copied()
+                .collect(),
+        };
+        free.sort_unstable();
+        free.dedup();
+        let id = self.nodes.len();
+        self.free.push(free);
+        self.nodes.push(node);
+        self.ids.insert_unique(hash, (hash, id), |(hash, _)| *hash);
+        id
     }
 
     /// `rec variable . body`, unless that loop is empty or never taken.
@@ -191,12 +199,15 @@ impl<'a> Types<'a> {
         let (sizes, mut all) = ([left.len(), right.len()], [left, right].concat());
         all.sort_by_key(|(letter, _)| *letter);
         let groups = all.chunk_by(|a, b| a.0 == b.0);
-        let labels: FxHashSet<&str> = all
-            .iter()
-            .map(|(letter, _)| &*self.alphabet.message(*letter).label)
-            .collect();
+        let label_count = || {
+            let label =
+                |(letter, _): &(Letter, TypeId)| &*self.alphabet.message(*letter).label;
+            all.iter().map(label).collect::<FxHashSet<&str>>().len()
+        };
         match groups.clone().count() {
-            count if labels.len() < count => return Err(Reason::Payloads),
+            count if self.alphabet.has_payloads() && label_count() < count => {
+                return Err(Reason::Payloads);
+            }
             count if sizes == [count; 2] => {}
             _ if own[0] == self.owner => return Err(Reason::Sends),
             _ if merge == Merge::Plain => return Err(Reason::Receives),

@@ -184,11 +184,17 @@ pub fn least_merge(
     alphabet: &Alphabet,
     budget: &mut Budget,
 ) -> Bounded<Option<Merge>> {
-    let has_choice = form.order.iter().any(|node| {
-        matches!(&form.nodes[*node], Global::Choice(branches, _) if branches.len() > 1)
+    let choosers = form.order.iter().filter_map(|node| match &form.nodes[*node] {
+        Global::Choice(branches, _) if branches.len() > 1 => {
+            Some(alphabet.ends(branches[0].0))
+        }
+        _ => None,
     });
+    let choosers: Vec<[Role; 2]> = choosers.collect();
+    // Whoever takes part in every choice has nothing to merge.
+    let must_merge = |role: &Role| choosers.iter().any(|ends| !ends.contains(role));
     let mut merge = Merge::Plain;
-    for role in alphabet.roles().filter(|_| has_choice) {
+    for role in alphabet.roles().filter(must_merge) {
         while Merged::new(form, alphabet, role, merge, budget)?.result().is_err() {
             if std::mem::replace(&mut merge, Merge::Full) == Merge::Full {
                 return Ok(None);
