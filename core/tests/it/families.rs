@@ -6,9 +6,9 @@ mod parameters;
 mod protocols;
 
 pub use protocols::family;
-use rendez::{Method, Network, Target, Verdict, WitnessKind};
+use rendez::{Method, Network, Options, Target, Verdict, WitnessKind};
 
-use crate::{check, check_on, export};
+use crate::{check, check_on, export, read};
 
 #[test]
 fn large_families_are_decided_by_following() {
@@ -130,8 +130,22 @@ fn a_family_written_with_for_is_the_one_written_out() {
 
 #[test]
 fn a_game_with_a_hundred_secrets_is_decided() {
-    for network in [Network::Rendezvous, Network::Fifo] {
-        let report = check_on(&parameters::higher_lower(99), network);
-        assert_eq!(report.verdict, Verdict::Realizable, "{network:?}");
+    let (document, mut options) =
+        (read(&parameters::higher_lower(99)), Options::default());
+    // Over mailboxes the smaller system fails, which proves nothing about the protocol.
+    for (network, verdict) in [
+        (Network::Rendezvous, Verdict::Realizable),
+        (Network::Fifo, Verdict::Realizable),
+        (Network::Mailbox, Verdict::Unknown),
+    ] {
+        options.network = network;
+        let report = document.check(&options).items.remove(0);
+        assert_eq!(report.verdict, verdict, "{network:?}");
+        assert!(
+            report
+                .reasons
+                .iter()
+                .any(|reason| reason.contains("a smaller system"))
+        );
     }
 }

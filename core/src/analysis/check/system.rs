@@ -9,7 +9,7 @@ use crate::analysis::realizability::{
     self, Classified, Method, Outcome, Undecided, Witness, WitnessKind,
 };
 use crate::base::automata::{Dfa, Letter};
-use crate::base::budget::{Bounded, Budget, side_share};
+use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
 use crate::model::document::{Meaning, Model};
 use crate::model::network::acknowledging::{Veto, unacknowledged};
 use crate::model::network::stranded::Stranding;
@@ -41,6 +41,9 @@ pub struct Decided<'a> {
     protocol: Option<&'a Projected>,
     options: Options,
     outcome: Outcome,
+    /// If the protocol's projections pass this limit, `system` is a coarser one that
+    /// realizes it under rendezvous. What fails in that system may hold of the protocol.
+    pub unprojected: Option<Exhausted>,
 }
 
 /// The answer to a check on one network. The type `Why` gives the reason for an unknown
@@ -114,7 +117,26 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
             (Some(classified), _) => classified.verification(system, steps),
             (None, _) => realizability::deadlock_freedom(system, steps),
         };
-        Decided { system, protocol, options: *options, outcome }
+        Decided {
+            system,
+            protocol,
+            options: *options,
+            outcome,
+            unprojected: None,
+        }
+    });
+    let decided = decided.or_else(|limit| {
+        let system = protocol.and_then(Projected::coarse).ok_or(limit)?;
+        let outcome = classified.as_ref().ok_or(limit)?.verification(system, steps);
+        let holds = matches!(outcome, Outcome::Holds(_));
+        let decided = Decided {
+            system,
+            protocol,
+            options: *options,
+            outcome,
+            unprojected: Some(limit),
+        };
+        holds.then_some(decided).ok_or(limit)
     });
     SystemCheck {
         question,
@@ -156,6 +178,9 @@ impl Decided<'_> {
         match outcome {
             queues::Outcome::Holds(method) => Decision::Holds(method),
             queues::Outcome::Unknown(open) => Decision::Unknown(open),
+            queues::Outcome::Fails(..) if self.unprojected.is_some() => {
+                Decision::Unknown(Open::Unprojected)
+            }
             queues::Outcome::Fails(method, witness) => Decision::Fails(
                 method,
                 self.overtaking_shown(self.guess_shown(self.explained(network, witness))),

@@ -1,5 +1,6 @@
 //! From a protocol to its participants' automata, which form its *canonical system*.
 
+mod coarse;
 mod knowledge;
 pub mod merge;
 mod subset;
@@ -16,11 +17,16 @@ use crate::model::system::System;
 pub struct Projected {
     protocol: Protocol,
     canonical: OnceLock<Bounded<System>>,
+    coarse: OnceLock<Bounded<System>>,
 }
 
 impl Projected {
     pub fn new(protocol: Protocol) -> Projected {
-        Projected { protocol, canonical: OnceLock::new() }
+        Projected {
+            protocol,
+            canonical: OnceLock::new(),
+            coarse: OnceLock::new(),
+        }
     }
 
     pub fn canonical(&self) -> Bounded<&System> {
@@ -28,6 +34,12 @@ impl Projected {
             .canonical
             .get_or_init(|| subset::canonical_system(&self.protocol));
         canonical.as_ref().map_err(|exhausted| *exhausted)
+    }
+
+    /// A system that can run every path of the protocol, and may realize it. There is none
+    /// if this too passes the limit on compiling.
+    pub fn coarse(&self) -> Option<&System> {
+        self.coarse.get_or_init(|| coarse::coarse_system(self)).as_ref().ok()
     }
 }
 

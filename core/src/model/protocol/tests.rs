@@ -402,3 +402,52 @@ fn classes_and_their_evidence_match_the_definitions() {
         );
     }
 }
+
+/// The oracle merges two states at a time, for as long as the definition asks for it.
+#[test]
+fn folding_merges_just_the_states_that_it_must() {
+    let mut tally = Tally::default();
+    for_seeds(300, |rng| {
+        let document = read(&generate::protocol_text(&generate::protocol(rng)));
+        let protocol = first_protocol(&document);
+        let (global, alphabet) = (&*protocol.whole().unwrap(), &*protocol.alphabet);
+        for role in alphabet.roles() {
+            let (seen, unseen): (Vec<_>, Vec<_>) = global
+                .all_edges()
+                .partition(|(_, edge)| alphabet.involves(edge.letter, role));
+            let mut class: Vec<State> = global.states().collect();
+            loop {
+                let of = |state: State| class[state as usize];
+                let silent = unseen.iter().map(|(from, edge)| [of(*from), of(edge.to)]);
+                let rivals = seen.iter().flat_map(|(from, edge)| {
+                    let alike = seen.iter().filter(move |(other, rival)| {
+                        of(*other) == of(*from) && rival.letter == edge.letter
+                    });
+                    alike.map(move |(_, rival)| [of(edge.to), of(rival.to)])
+                });
+                let Some([old, new]) = silent.chain(rivals).find(|[a, b]| a != b) else {
+                    break;
+                };
+                class.iter_mut().filter(|own| **own == old).for_each(|own| *own = new);
+            }
+            let moves = |state: &State| {
+                let own = seen.iter().filter(|(from, _)| class[*from as usize] == *state);
+                own.map(|(_, edge)| {
+                    (message_of(&alphabet.step(edge.letter)), class[edge.to as usize])
+                })
+                .collect()
+            };
+            let is_final = |own: &State| {
+                global
+                    .states()
+                    .any(|state| class[state as usize] == *own && global.is_final(state))
+            };
+            let folded = crate::base::automata::fold(&Erasure { global, alphabet, role });
+            let folded = language(&graph_of(&folded, alphabet));
+            assert_eq!(folded, language(&Graph::explore(class[0], moves, is_final)));
+            let exact = &protocol.canonical().unwrap().locals[role.index()];
+            tally.add(folded == language(&graph_of(exact, alphabet)));
+        }
+    });
+    tally.require(50, &["true", "false"]);
+}

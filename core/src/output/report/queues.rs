@@ -100,6 +100,11 @@ pub fn word(
                 ),
             )
         }
+        Decision::Unknown(Open::Unprojected) => {
+            report.stopped_at = Some(Limit::Size);
+            let cause = "its projections are too large, and the smaller system that was tried in their place fails there";
+            (Verdict::Unknown, format!("Unknown {over}: {cause}."))
+        }
         Decision::Unknown(Open::Limit(limit)) => {
             report.stop_at(*limit);
             let limit = limit.limit(options.budget);
@@ -111,7 +116,10 @@ pub fn word(
         .extend(report.method.map(|method| describe(method).to_owned()));
     match (decision, rendezvous) {
         (Decision::Holds(_), Decision::Holds(_)) => "",
-        (Decision::Holds(_) | Decision::Unknown(Open::Limit(_)), _) => under_rendezvous,
+        (
+            Decision::Holds(_) | Decision::Unknown(Open::Limit(_) | Open::Unprojected),
+            _,
+        ) => under_rendezvous,
         _ => "",
     }
 }

@@ -88,7 +88,13 @@ pub fn word(
         let sentence = |found| explanation::uninformed(&found, alphabet);
         report.uninformed = decided.uninformed().into_iter().map(sentence).collect();
     }
-    let holds = report.status() == Status::Holds;
+    if let Some(limit) = decided.unprojected {
+        report.reasons.push(format!(
+            "Projecting the protocol passes {}. So Rendez checked a smaller system, in which participants forget what they could deduce.",
+            limit.limit(MAX_COMPILE_STEPS)
+        ));
+    }
+    let holds = report.status() == Status::Holds && decided.unprojected.is_none();
     if holds || (protocol.is_none() && report.verdict == Verdict::Unknown) {
         let stranding = decided.stranding(options.network);
         if holds && protocol.is_none() && over.is_none() && stranding.is_ruled_out() {

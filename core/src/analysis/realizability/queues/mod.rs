@@ -45,6 +45,8 @@ pub enum Open {
     /// The system has no protocol, the bound held the search back, and messages can
     /// cross.
     Bound,
+    /// The projections are too large, and the system that stands in for them does not settle.
+    Unprojected,
 }
 
 /// Whether the system realizes the protocol on `network`. `rendezvous` is the outcome of
