@@ -25,6 +25,22 @@ pub const MAX_UNFOLDED_EDGES: usize = 5_000_000;
 /// The most values that may be in scope at one place of a term.
 pub const MAX_VARIABLES: usize = 256;
 
+/// The most values of one `int` binder, and of all `int` parameters, in an exact unfolding.
+/// An item with more gets a window.
+pub const MAX_EXACT_INTEGERS: usize = 4_096;
+
+/// The most values that a window gives one binder at one state.
+pub const MAX_WINDOW_VALUES: usize = 6;
+
+/// About how many states a window may have.
+pub const MAX_WINDOW_STATES: usize = 3_000;
+
+/// How often a path of a window may come to new states by one written message.
+pub const MAX_WINDOW_ROUNDS: usize = 16;
+
+/// The steps allowed for building one window.
+pub const MAX_WINDOW_STEPS: u64 = 10_000_000;
+
 /// The steps allowed for compiling one document, and again for projecting each of its
 /// protocols.
 pub const MAX_COMPILE_STEPS: u64 = 300_000_000;

@@ -274,6 +274,7 @@ impl FindingJudge<'_> {
                             && !self.past([*step]).contains(earlier)
                     })
             }
+            Finding::OutOfOrder(_) => panic!("only a window has this finding"),
             Finding::Crossing([first, second]) => {
                 let [(a, _), (b, _)] = [run[*first], run[*second]];
                 (a.0, a.1) == (b.1, b.0)

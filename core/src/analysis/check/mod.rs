@@ -6,6 +6,7 @@ pub mod process;
 pub mod system;
 #[cfg(test)]
 mod tests;
+pub mod window;
 
 use serde::{Deserialize, Serialize};
 

@@ -1,6 +1,7 @@
 //! Checks a protocol or a system under rendezvous, which every other network builds on.
 
 use super::Options;
+use super::window::WindowCheck;
 use crate::analysis::explain::{
     self, Blame, Explainer, Explanation, Finding, Uninformed,
 };
@@ -44,6 +45,8 @@ pub struct Decided<'a> {
     /// If the protocol's projections pass this limit, `system` is a coarser one that
     /// realizes it under rendezvous. What fails in that system may hold of the protocol.
     pub unprojected: Option<Exhausted>,
+    /// If the item is partial, this alone decides.
+    window: Option<WindowCheck<'a>>,
 }
 
 /// The answer to a check on one network. The type `Why` gives the reason for an unknown
@@ -76,6 +79,20 @@ pub struct Counterexample {
 }
 
 impl Counterexample {
+    /// The one that a window has on `network`, if the search finds any.
+    pub fn of_window(check: &WindowCheck, network: Network) -> Bounded<Option<Self>> {
+        Ok(check
+            .forbidden_run(network)?
+            .map(|(run, explanation)| Counterexample {
+                kind: WitnessKind::Forbidden,
+                network,
+                moves: run.moves().to_vec(),
+                explanation,
+                is_complete: run.is_complete(),
+                waiting: explain::waiting(run.semantics.system, &run.now().states),
+            }))
+    }
+
     /// Its run in `system`. A missing run has none.
     pub fn run<'a>(&self, system: &'a System) -> Option<Run<'a>> {
         let run = Run::of(Semantics::new(system, self.network), &self.moves);
@@ -108,9 +125,12 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
         }
     };
     let steps = options.budget;
-    let classified = protocol.map(|protocol| Classified::new(protocol, steps));
+    let window = WindowCheck::new(model, item, steps);
+    let whole = protocol.filter(|_| window.is_none());
+    let classified = whole.map(|protocol| Classified::new(protocol, steps));
     let decided = system.map(|system| {
         let outcome = match (&classified, question) {
+            _ if window.is_some() => Exhausted::States.into(),
             (Some(classified), Question::Realizable) => {
                 classified.realizability(system, steps)
             }
@@ -123,6 +143,7 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
             options: *options,
             outcome,
             unprojected: None,
+            window,
         }
     });
     let decided = decided.or_else(|limit| {
@@ -135,6 +156,7 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
             options: *options,
             outcome,
             unprojected: Some(limit),
+            window: None,
         };
         holds.then_some(decided).ok_or(limit)
     });
@@ -147,6 +169,9 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
 
 impl Decided<'_> {
     pub fn rendezvous(&self) -> Decision<Undecided> {
+        if let Some(found) = self.refuted_by_window(Network::Rendezvous) {
+            return Decision::Fails(Method::Window, found);
+        }
         match &self.outcome {
             Outcome::Holds(method) => Decision::Holds(*method),
             Outcome::Unknown(undecided) => Decision::Unknown(*undecided),
@@ -164,6 +189,11 @@ impl Decided<'_> {
 
     /// The decision on `network`, which must have queues.
     pub fn over(&self, network: Network) -> Decision<Open> {
+        if self.window.is_some() {
+            let unknown = Decision::Unknown(Open::Limit(Exhausted::States));
+            let found = self.refuted_by_window(network);
+            return found.map_or(unknown, |found| Decision::Fails(Method::Window, found));
+        }
         let steps = self.options.budget;
         let outcome = match self.protocol {
             Some(protocol) => queues::realizability(
@@ -188,6 +218,10 @@ impl Decided<'_> {
         }
     }
 
+    fn refuted_by_window(&self, network: Network) -> Option<Counterexample> {
+        Counterexample::of_window(self.window.as_ref()?, network).ok()?
+    }
+
     pub fn on(&self, network: Network) -> Decision<()> {
         fn bare<Why>(decision: Decision<Why>) -> Decision<()> {
             match decision {
@@ -208,6 +242,7 @@ impl Decided<'_> {
     /// network.
     pub fn holds_on(&self, network: Network) -> Option<bool> {
         match (&self.outcome, network.has_queues()) {
+            _ if self.window.is_some() => self.refuted_by_window(network).map(|_| false),
             (Outcome::Fails(..), true) if self.protocol.is_some() => Some(false),
             (_, true) => match self.over(network) {
                 Decision::Holds(_) => Some(true),

@@ -62,6 +62,7 @@ impl Blame {
             Finding::NotAllowed { step, .. } | Finding::OutOfTurn { step, .. } => {
                 at(step, Unknown::Turn)
             }
+            Finding::OutOfOrder(step) => at(step, Unknown::Turn),
             Finding::ArrivesFirst { step, due, .. } => {
                 at(step, Unknown::Arrival(due.clone()))
             }

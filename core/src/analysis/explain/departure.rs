@@ -3,7 +3,7 @@
 use super::{Explainer, Finding};
 use crate::base::automata::Letter;
 use crate::base::budget::{Bounded, Budget};
-use crate::model::network::Move;
+use crate::model::network::{Move, Run};
 use crate::model::projection::Projected;
 use crate::model::protocol::Role;
 use crate::model::protocol::membership::{Extent, Views, first_loss};
@@ -186,25 +186,10 @@ impl Explainer<'_> {
         Ok(Some(due))
     }
 
-    /// Finds the earlier steps that are to blame, latest first: each ends the shortest
-    /// start of the run that clashes with what has been found so far.
     fn clashing_steps(self, protocol: &Projected, step: usize) -> Bounded<Vec<usize>> {
-        let (mut kept, mut after) = (vec![false; self.run.moves().len()], Vec::new());
-        let (mut latest, mut budget) = (Some(step), self.budget());
-        while let Some(found) = latest {
-            self.run.mark_past(found, &mut kept);
-            let clashing = first_loss(found, |length| {
-                budget.spend(kept.len())?;
-                let views = self
-                    .run
-                    .views_in_order(|at| at < length || kept[at], |at| at != step);
-                Ok(!self.agrees(protocol, &views, &mut budget)?)
-            })?;
-            latest = clashing.and_then(|length| length.checked_sub(1));
-            after.extend(latest);
-        }
-        after.reverse();
-        Ok(after)
+        let mut agrees =
+            |views: &Views, budget: &mut Budget| self.agrees(protocol, views, budget);
+        clashing_steps(self.run, step, &mut agrees, &mut self.budget())
     }
 
     /// Finds which of the steps that clash is a send that a rendezvous would have refused.
@@ -248,4 +233,28 @@ impl Explainer<'_> {
         }
         Ok(None)
     }
+}
+
+/// Finds the earlier steps that are to blame for `step`, latest first: each ends the
+/// shortest start of the run that clashes with what has been found so far.
+pub(super) fn clashing_steps(
+    run: &Run,
+    step: usize,
+    agrees: &mut dyn FnMut(&Views, &mut Budget) -> Bounded<bool>,
+    budget: &mut Budget,
+) -> Bounded<Vec<usize>> {
+    let (mut kept, mut after, mut latest) =
+        (vec![false; run.moves().len()], Vec::new(), Some(step));
+    while let Some(found) = latest {
+        run.mark_past(found, &mut kept);
+        let clashing = first_loss(found, |length| {
+            budget.spend(kept.len())?;
+            let views = run.views_in_order(|at| at < length || kept[at], |at| at != step);
+            Ok(!agrees(&views, budget)?)
+        })?;
+        latest = clashing.and_then(|length| length.checked_sub(1));
+        after.extend(latest);
+    }
+    after.reverse();
+    Ok(after)
 }

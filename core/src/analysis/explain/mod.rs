@@ -14,6 +14,7 @@ mod ending;
 mod tests;
 pub mod threads;
 mod uninformed;
+pub mod window;
 
 pub use blame::{Blame, Unknown};
 pub use cause::Cause;
@@ -60,6 +61,9 @@ pub enum Finding {
     /// `waiting` are of due messages that are then on their way to the actor and, if
     /// `step` is a receive, that were sent before its own message.
     OutOfTurn { step: usize, due: Vec<Letter>, waiting: Vec<usize> },
+    /// No path agrees with the run up to this step, which is a receive, or a send that
+    /// may be wrong only in its place in a mailbox. What is due instead is not known.
+    OutOfOrder(usize),
     /// The paths that agree with the run up to this send, leaving its place in the
     /// mailbox aside, put just one of `due` in that place. The later steps `late` send
     /// some of those.

@@ -20,6 +20,7 @@ pub mod queues;
 mod search;
 #[cfg(test)]
 mod tests;
+pub mod window;
 mod witness;
 
 use serde::{Deserialize, Serialize};
@@ -88,6 +89,9 @@ pub enum Method {
     /// Finding a participant that can send in each of its states, so that over queues
     /// there is always a move.
     EndlessSender,
+    /// Trying a few values of an endless domain, and judging each run by the written
+    /// protocol. It can only refute.
+    Window,
 }
 
 pub enum Outcome {

@@ -10,7 +10,9 @@ use crate::model::document::{Document, Meaning};
 use crate::model::projection::merge::Merge;
 use crate::model::run::{Network, Step};
 use crate::output::export::{MergeFailure, Selection};
+use crate::output::report::window::why_partial;
 use crate::output::report::{ItemReport, Status, Stranding, Verdict};
+use crate::syntax::tree::ItemId;
 
 pub struct Judge<'a> {
     pub exercise: &'a Exercise,
@@ -102,9 +104,47 @@ fn shortfall(report: &ItemReport) -> String {
 }
 
 impl Judge<'_> {
+    /// Why the goal cannot be judged, if it would compare automata that are only a window.
+    fn undecidable(&self) -> Option<Unmet> {
+        fn named<'d>(
+            document: &'d Document,
+            name: &str,
+        ) -> Option<(&'d Document, ItemId)> {
+            let item = document.model.find(name)?;
+            document.model.partial(item).map(|_| (document, item))
+        }
+        fn any(document: &Document) -> Option<(&Document, ItemId)> {
+            Some((document, document.model.first_partial()?))
+        }
+        let (document, item) = match &self.written.goal {
+            Goal::Verdict { about: None, .. }
+            | Goal::Without { .. }
+            | Goal::Threads { .. } => None,
+            Goal::Verdict { item, .. }
+            | Goal::Merge { item, .. }
+            | Goal::Property { item, .. }
+            | Goal::Runs { item, .. } => named(self.answer, item),
+            Goal::Unchanged { item, given } => {
+                named(self.answer, item).or(named(given, item))
+            }
+            Goal::Words { item, given, wanted, .. } => {
+                named(self.answer, item).or(named(given, &given.model.name(*wanted).text))
+            }
+            Goal::Projection { given, .. } => any(self.answer).or(any(given)),
+            _ => any(self.answer),
+        }?;
+        let why = why_partial(&document.model, item);
+        let reason = format!(
+            "{why}, so this goal cannot be checked. Give each value a range such as `0..9`."
+        );
+        Some(Unmet { undecided: true, ..Unmet::new(reason) })
+    }
+
     pub fn unmet(&self) -> Option<Unmet> {
         let budget = &mut Budget::new(self.steps);
+        let partial = self.undecidable();
         let found = match &self.written.goal {
+            _ if partial.is_some() => Ok(partial),
             Goal::Verdict { item, verdict, network, about } => {
                 self.verdict(item, *verdict, *network, about.as_deref(), budget)
             }

@@ -122,6 +122,17 @@ impl<'d> Protocol<'d> {
             .expect("a protocol always has a report")
     }
 
+    /// Whether it reads values of an endless domain such as `int`, so that its automaton,
+    /// its parts and its projections have only some of its runs.
+    ///
+    /// ```
+    /// let document = rendez::Document::parse("p -> q : m(x : int) . q -> p : n(x + 1)", None);
+    /// assert!(document.protocol("Main").unwrap().is_partial());
+    /// ```
+    pub fn is_partial(self) -> bool {
+        self.document.model.partial(self.item).is_some()
+    }
+
     /// Its participants, in the order in which the source first mentions them.
     pub fn participants(self) -> impl ExactSizeIterator<Item = Participant<'d>> {
         Participant::all(&self.inner.alphabet)
@@ -169,6 +180,14 @@ impl<'d> System<'d> {
         })
     }
 
+    /// Its item, if its automata are only a part of that, or are judged by only a part of
+    /// their protocol.
+    pub(crate) fn partial_item(self) -> Option<ItemId> {
+        let model = &self.document.model;
+        model.partial(self.item)?;
+        std::ptr::eq(model.system(self.item)?, self.inner).then_some(self.item)
+    }
+
     /// The same with types in place of values, as processes have it.
     #[cfg(feature = "playground")]
     pub(crate) fn erased(document: &'d Document, item: ItemId) -> Option<Self> {
@@ -198,6 +217,12 @@ impl<'d> System<'d> {
         self.document
             .report_on(self.item, options)
             .expect("a system always has a report")
+    }
+
+    /// Whether it, or its protocol, has only been unfolded in part, as
+    /// [`Protocol::is_partial`] describes.
+    pub fn is_partial(self) -> bool {
+        self.partial_item().is_some()
     }
 
     /// The protocol that it is projected from, or says that it implements.

@@ -15,6 +15,7 @@ pub use values::{ValueGroup, Values, folded};
 
 use crate::analysis::check::process::Typed;
 use crate::analysis::check::system::SystemCheck;
+use crate::analysis::check::window::WindowCheck;
 use crate::analysis::check::{self, Options};
 use crate::analysis::explain::threads::waits;
 pub use crate::analysis::process::evaluate::{Datum, SessionId};
@@ -226,7 +227,11 @@ impl<'d> Analysis<'d> {
         }
         let SystemCheck { question, decided, .. } =
             check::system::check(model, item, options);
+        let refined = WindowCheck::of_refinements(model, item, options.budget);
         let judge = |network: Network| {
+            if refined.as_ref().is_some_and(|check| check.is_refuted(network)) {
+                return Some((network, Verdict::Unrealizable, Some(false)));
+            }
             let decided = decided.as_ref().ok()?;
             let holds = decided.holds_on(network)?;
             let stranding =

@@ -3,6 +3,7 @@
 mod moves;
 mod reducer;
 mod status;
+mod window;
 
 pub use moves::{Blocked, IllegalMove, Move, Obstacle, Queue};
 pub use reducer::Reducer;
@@ -199,8 +200,10 @@ impl<'d> Simulator<'d> {
         let exact = letters
             .clone()
             .find(|letter| self.message(*letter).payload() == step.payload);
-        let letter =
-            exact.or_else(|| letters.next().filter(|_| step.payload.is_empty()))?;
+        // A run that refutes Scribble's refinements has values where the messages have types.
+        let is_loose =
+            step.payload.is_empty() || self.system.document.model.tree.refined.is_some();
+        let letter = exact.or_else(|| letters.next().filter(|_| is_loose))?;
         Some(semantics.part(letter, actor)).filter(|offer| {
             offer.action() == step.action && step.session.is_none() && step.variant == 0
         })

@@ -41,7 +41,8 @@ pub enum Standing {
     Forbidden,
     /// There is a protocol, and a message in flight is shown never to be received.
     Unread,
-    /// Comparing it with the protocol passed [`MAX_SIMULATOR_STEPS`].
+    /// Comparing it with the protocol passed [`MAX_SIMULATOR_STEPS`], or the system
+    /// [is partial](crate::System::is_partial) and the run has come to its edge.
     Unknown,
 }
 
@@ -59,6 +60,9 @@ pub enum Progress {
 impl<'d> Simulator<'d> {
     /// Judges the run so far, against the system's protocol if it has one.
     pub fn status(&self) -> RunStatus<'d> {
+        if let Some(item) = self.system.partial_item() {
+            return self.status_in_window(item);
+        }
         let (run, alphabet) = (&self.run, self.run.semantics.alphabet());
         let protocol = self.system.protocol().map(|protocol| protocol.inner);
         let extent = if run.is_complete() { Extent::Whole } else { Extent::Prefix };

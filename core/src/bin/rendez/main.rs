@@ -183,9 +183,11 @@ fn repair(input: &Input, checking: &Checking) -> Outcome {
             (Some(converted), error.to_string(), Status::Holds)
         }
         Err(error @ RepairError::NotFound) => (None, error.to_string(), Status::Fails),
-        Err(error @ (RepairError::Unknown | RepairError::Exhausted(_))) => {
-            (None, error.to_string(), Status::Unknown)
-        }
+        Err(
+            error @ (RepairError::Unknown
+            | RepairError::Exhausted(_)
+            | RepairError::Partial),
+        ) => (None, error.to_string(), Status::Unknown),
         Err(error) => return Err(failure(error)),
     };
     _ = writeln!(std::io::stderr(), "{}", render::printable(&remark));

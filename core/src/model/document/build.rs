@@ -24,14 +24,24 @@ impl Model {
         format: Format,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Model {
-        let Some(Elaborated { items, erasure, words }) = elaborate(&tree, diagnostics)
+        let Some(Elaborated { items, erasure, words, partial }) =
+            elaborate(&tree, diagnostics)
         else {
             return Model { tree, format, ..Model::default() }.compiled(diagnostics);
         };
+        let source = (!partial.is_empty()).then(|| Box::new(tree.clone()));
         let written = Some(std::mem::replace(&mut tree.items, items));
         let mut found = Vec::new();
-        let mut model = Model { tree, written, words, format, ..Model::default() }
-            .compiled(&mut found);
+        let mut model = Model {
+            tree,
+            written,
+            words,
+            partial,
+            source,
+            format,
+            ..Model::default()
+        }
+        .compiled(&mut found);
         diagnostics.extend(once_per_place(found));
         model.erased =
             erasure.map(|erasure| Box::new(model.compile_erasure(erasure, diagnostics)));

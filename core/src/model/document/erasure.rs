@@ -18,6 +18,7 @@ impl Model {
             processes: self.tree.processes.clone(),
             constants: self.tree.constants.clone(),
             headers: self.tree.headers.clone(),
+            refined: None,
             ..self.tree
         };
         let erased =

@@ -5,6 +5,7 @@ mod constants;
 mod erasure;
 mod model;
 mod occurrences;
+mod partial;
 mod sorts;
 mod warnings;
 mod widening;

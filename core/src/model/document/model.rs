@@ -1,10 +1,13 @@
 //! A document's items: their names, and what each compiled to.
 
+use std::sync::OnceLock;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::automata::{Dfa, Letter};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::prose::code;
+use crate::model::elaboration::Partial;
 use crate::model::projection::Projected;
 use crate::model::protocol::{Alphabet, Role};
 use crate::model::system::System;
@@ -23,6 +26,12 @@ pub struct Model {
     pub(super) erased: Option<Box<Model>>,
     /// The names that are values, such as `red` in `{ red, green }`.
     pub(super) words: FxHashSet<String>,
+    /// The items whose automata are not all of them.
+    pub(super) partial: FxHashMap<ItemId, Partial>,
+    /// The whole tree as it is written, if any item is partial.
+    pub(super) source: Option<Box<Tree>>,
+    /// What [`Tree::refined`] compiles to, once it has been asked for.
+    pub(super) refined: OnceLock<Box<Model>>,
     /// The value of each `const`, in the form that a process has it.
     pub constants: FxHashMap<String, Constant>,
     /// What each item of the tree compiled to.
@@ -108,7 +117,10 @@ impl Model {
     /// The type of the value that `sort` stands for in a payload, if it is a value.
     pub fn type_of_value(&self, sort: &Sort) -> Option<&'static str> {
         let Sort::Named(name) = sort else { return None };
-        let word = self.words.contains(name).then_some(Scalar::String(name));
+        // A window's samples, such as `Title#1`, count as strings.
+        let is_sample = !self.partial.is_empty() && name.contains('#');
+        let word =
+            (is_sample || self.words.contains(name)).then_some(Scalar::String(name));
         Scalar::of_literal(name).or(word).map(Scalar::sort)
     }
 

@@ -77,17 +77,20 @@ impl<'t> Uses<'t> {
 
     /// Marks each item that uses a marked one, directly or through others.
     pub fn spread(&self, marks: &mut [bool]) {
-        let mut users = vec![Vec::new(); marks.len()];
-        self.edges
-            .iter()
-            .for_each(|(user, used)| users[*used as usize].push(*user as usize));
-        let mut pending = Vec::from_iter((0..marks.len()).filter(|item| marks[*item]));
-        while let Some(item) = pending.pop() {
-            let users = users[item].iter();
-            pending.extend(
-                users.filter(|user| !std::mem::replace(&mut marks[**user], true)),
-            );
-        }
+        spread(&self.edges, marks)
+    }
+}
+
+/// Marks each item from which `edges` lead to a marked one.
+pub fn spread(edges: &[(u32, u32)], marks: &mut [bool]) {
+    let mut users = vec![Vec::new(); marks.len()];
+    edges
+        .iter()
+        .for_each(|(user, used)| users[*used as usize].push(*user as usize));
+    let mut pending = Vec::from_iter((0..marks.len()).filter(|item| marks[*item]));
+    while let Some(item) = pending.pop() {
+        let users = users[item].iter();
+        pending.extend(users.filter(|user| !std::mem::replace(&mut marks[**user], true)));
     }
 }
 

@@ -7,9 +7,11 @@
 //! knows what a variable is, and whether a participant knows a value is just realizability.
 //!
 //! Typing needs types and not values, so a document that has values is also unfolded a
-//! second way, to its *erasure*.
+//! second way, to its *erasure*. An item that has no finite unfolding gets a *window* in
+//! its place, which `endless` describes.
 
 mod circles;
+mod endless;
 mod flow;
 mod places;
 mod resolve;
@@ -19,16 +21,18 @@ mod tests;
 mod unfold;
 mod values;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::circles::Uses;
-use self::places::{Definition, Domain, Part, VariableId};
+use self::endless::Windows;
+pub use self::endless::{Follower, Partial, Point, Tried, Window, follow};
+use self::places::{Definition, Domain, Part, PlaceId, VariableId};
 use self::unfold::Unfolder;
-use self::values::{Datum, Mode};
+use self::values::Mode;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Diagnostic, Fallible};
 use crate::base::limits::MAX_COMPILE_STEPS;
-use crate::syntax::tree::{Body, Item, ItemKind, Name, Tree};
+use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Name, Tree};
 
 /// A document's items without parameters. Each keeps its place in the list.
 pub struct Elaborated {
@@ -37,7 +41,12 @@ pub struct Elaborated {
     pub erasure: Option<Erasure>,
     /// The names that are values, such as `red` in `{ red, green }`.
     pub words: FxHashSet<String>,
+    /// The items of which only a part could be unfolded.
+    pub partial: FxHashMap<ItemId, Partial>,
 }
+
+/// Unfolds the body that starts at a place.
+type Bodies<'b, 't> = dyn FnMut(&mut Unfolder<'t, '_>, PlaceId) -> Fallible<Body> + 'b;
 
 /// The items with types in place of values, `+` in place of `if`, and no picks.
 pub struct Erasure {
@@ -61,13 +70,35 @@ pub fn elaborate(tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Option<Elabo
     let mut budget = Budget::new(MAX_COMPILE_STEPS);
     let mut unfolder = Unfolder::new(&text, &mut budget);
     let written = || tree.items.iter().zip(&text.definitions);
-    let items = written().map(|(item, definition)| {
-        or_broken(item, unfold(&mut unfolder, item, definition, Mode::Exact), diagnostics)
+    let mut windows = Windows::new(tree, &uses);
+    let items = (0..).zip(written()).map(|(number, (item, definition))| {
+        let is_forced =
+            tree.needs_windows && !definition.is_broken && !definition.takes_values();
+        let exact =
+            (!is_forced).then(|| unfold(&mut unfolder, item, definition, Mode::Exact));
+        let is_final = |exact: &Fallible<ItemKind>| match exact {
+            Ok(_) => true,
+            Err(error) if error.cause().is_some() => !unfolder.valuation.endless.is_met,
+            Err(_) => !tree.allows_dead_ends,
+        };
+        let kind = exact.filter(is_final);
+        let kind = kind.unwrap_or_else(|| windows.build(ItemId(number), &mut unfolder));
+        or_broken(item, kind, diagnostics)
     });
-    let items: Vec<Item> = items.collect();
+    let mut items: Vec<Item> = items.collect();
+    for heir in windows.heirs(&text) {
+        if !matches!(items[heir].kind, ItemKind::Broken) {
+            items[heir] = or_broken(
+                &tree.items[heir],
+                windows.build(heir, &mut unfolder),
+                diagnostics,
+            );
+        }
+    }
+    let partial = windows.finish(&items, diagnostics);
     let has_values =
         Vec::from_iter(text.definitions.iter().map(|definition| definition.has_values));
-    let erasure = has_values.contains(&true).then(|| {
+    let erasure = (has_values.contains(&true) && !tree.needs_windows).then(|| {
         let mut errors = Vec::new();
         *unfolder.valuation.budget = Budget::new(MAX_COMPILE_STEPS);
         let erased = written().zip(&items).map(|((item, definition), exact)| {
@@ -83,7 +114,7 @@ pub fn elaborate(tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Option<Elabo
         Erasure { items: erased.collect(), has_values, errors }
     });
     let words = text.words.iter().map(|word| (*word).to_owned()).collect();
-    Some(Elaborated { items, erasure, words })
+    Some(Elaborated { items, erasure, words, partial })
 }
 
 fn or_broken(
@@ -109,20 +140,26 @@ fn unfold<'t>(
         return Ok(ItemKind::Broken);
     } else if !has_terms || definition.is_plain && mode == Mode::Exact {
         return Ok(item.kind.clone());
-    } else if definition.parameters.iter().any(|(_, domain)| domain.is_some()) {
+    } else if definition.takes_values() {
         return Ok(ItemKind::Template);
     }
+    unfold_parts(unfolder, (item, definition), mode, &mut |unfolder, entry| {
+        unfolder.body(entry)
+    })
+}
+
+fn unfold_parts<'t>(
+    unfolder: &mut Unfolder<'t, '_>,
+    (item, definition): (&Item, &Definition<'t>),
+    mode: Mode,
+    bodies: &mut Bodies<'_, 't>,
+) -> Fallible<ItemKind> {
     unfolder.reset();
     unfolder.valuation.mode = mode;
-    // On its own, an item's parameters are participants with those very names.
-    for (variable, _) in &definition.parameters {
-        let name = unfolder.valuation.text.variables[*variable].name.text.clone();
-        unfolder.valuation.data[*variable] =
-            Datum::Participant(unfolder.valuation.number(name));
-    }
+    unfolder.valuation.name_participants(definition);
     let mut members = Vec::new();
     for part in &definition.parts {
-        unfold_members(unfolder, part, &part.ranges, &mut members)?;
+        unfold_members(unfolder, part, &part.ranges, bodies, &mut members)?;
     }
     if let ItemKind::System { implements, .. } = &item.kind {
         let roles = members.into_iter().filter_map(|(role, body)| Some((role?, body)));
@@ -150,6 +187,7 @@ fn unfold_members<'t>(
     unfolder: &mut Unfolder<'t, '_>,
     part: &Part<'t>,
     ranges: &[(VariableId, Domain<'t>)],
+    bodies: &mut Bodies<'_, 't>,
     members: &mut Vec<(Option<Name>, Body)>,
 ) -> Fallible<()> {
     if let [(variable, domain), rest @ ..] = ranges {
@@ -158,7 +196,7 @@ fn unfold_members<'t>(
         for datum in values {
             unfolder.valuation.data[*variable] = datum;
             unfolder.at(part.head, |this| this.add_member(part.head))?;
-            unfold_members(unfolder, part, rest, members)?;
+            unfold_members(unfolder, part, rest, bodies, members)?;
         }
         unfolder.open.pop();
         return Ok(());
@@ -168,7 +206,7 @@ fn unfold_members<'t>(
         .as_ref()
         .map(|owner| unfolder.at(part.head, |this| this.valuation.participant(owner)));
     unfolder.valuation.owner = owner.transpose()?;
-    let body = unfolder.body(part.entry)?;
+    let body = bodies(unfolder, part.entry)?;
     // A type such as `T(2)` has the owner of the type that it calls.
     let valuation = &unfolder.valuation;
     let span = part

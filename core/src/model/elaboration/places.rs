@@ -163,6 +163,12 @@ pub enum ExpressionKind<'t> {
     Operation(Operator, Vec<Expression<'t>>),
 }
 
+impl Definition<'_> {
+    pub fn takes_values(&self) -> bool {
+        self.parameters.iter().any(|(_, domain)| domain.is_some())
+    }
+}
+
 impl Expression<'_> {
     /// The variables that it mentions, perhaps with repeats.
     pub fn reads(&self) -> Vec<VariableId> {

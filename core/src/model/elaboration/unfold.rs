@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use self::size::Size;
 use super::places::{Kind, Message, PlaceId, Text, VariableId};
-use super::values::{Computed, Datum, Fault, Valuation};
+use super::values::{Computed, Datum, Endless, Fault, Valuation};
 use crate::base::budget::{Budget, cost};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span};
 use crate::base::limits::MAX_NESTING;
@@ -48,6 +48,7 @@ impl<'t, 'a> Unfolder<'t, 'a> {
     pub fn reset(&mut self) {
         (self.size, self.depth, self.valuation.owner) = (Size::default(), 0, None);
         self.open.clear();
+        self.valuation.endless = Endless::default();
     }
 
     /// Unfolds the body at `entry`. An `automaton` stays one, and keeps its states' names.
@@ -264,5 +265,11 @@ fn as_graph(written: &Automaton, steps: Vec<Term>) -> Graph {
         edges.push(GraphEdge { from: node(state), step: None, to: Graph::EXIT });
     }
     edges.sort_by_key(|edge| edge.from);
-    Graph { steps, edges, node_count: heads.len() + 1, heads }
+    Graph {
+        steps,
+        edges,
+        node_count: heads.len() + 1,
+        heads,
+        is_window: false,
+    }
 }

@@ -1,16 +1,16 @@
 //! The values of the variables while a term is unfolded, and all that is computed from
 //! them: expressions, domains, participants and the messages of one place.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::places::{
-    Argument, Binder, Domain, DomainKind, Expression, ExpressionKind, Field, Message,
-    Party, Text, VariableId,
+    Argument, Binder, Definition, Domain, DomainKind, Expression, ExpressionKind, Field,
+    Message, Party, Text, VariableId,
 };
 use crate::base::budget::{Budget, Exhausted};
 use crate::base::diagnostic::Span;
-use crate::base::limits::MAX_MESSAGE_BYTES;
-use crate::base::prose::code;
+use crate::base::limits::{MAX_EXACT_INTEGERS, MAX_MESSAGE_BYTES, MAX_STATES};
+use crate::base::prose::{code, list};
 use crate::syntax::operator::Operator;
 use crate::syntax::scalar::{EvalError, Scalar, apply};
 use crate::syntax::tree::{Action, ItemId, Name, Sort, WrittenSort};
@@ -39,6 +39,9 @@ pub enum Datum<'t> {
     Scalar(Scalar<'t>),
     /// Some value of the type with this name.
     Unknown(&'t str),
+    /// One of the values that stand for those of `string` or an opaque sort. Each differs
+    /// from the others, and from every constant.
+    Sample(&'t str, u8),
     /// A participant, by its number in the [`Valuation`].
     Participant(u32),
     /// The node at which a `rec` started.
@@ -69,6 +72,17 @@ pub type Computed<T> = Result<T, Box<Fault>>;
 /// One message of a place: its sender and receiver, and then its fields.
 pub type Instance<'t> = Vec<Datum<'t>>;
 
+/// What an unfolding has met of endless domains. Too much of it ends the unfolding early,
+/// since it is then unlikely to be finite.
+#[derive(Default)]
+pub struct Endless<'t> {
+    pub is_met: bool,
+    /// Whether something else bounds the work, so that nothing is counted.
+    pub is_bounded: bool,
+    arguments: FxHashSet<Datum<'t>>,
+    candidates: usize,
+}
+
 pub struct Valuation<'t, 'a> {
     pub text: &'a Text<'t>,
     pub mode: Mode,
@@ -77,12 +91,70 @@ pub struct Valuation<'t, 'a> {
     pub data: Vec<Datum<'t>>,
     /// The participant whose type is being unfolded, if any.
     pub owner: Option<u32>,
+    pub endless: Endless<'t>,
     names: Vec<String>,
     numbers: FxHashMap<String, u32>,
 }
 
 /// What a variable holds before it is bound, and an [`Instance`] has for a plain type.
 const NOTHING: Datum = Datum::Unknown("");
+
+impl<'t> Datum<'t> {
+    pub fn integer(number: i64) -> Self {
+        Datum::Scalar(Scalar::Int(number))
+    }
+
+    /// The sample that prints as `text`, as `Title#1` does.
+    pub fn of_sample(text: &'t str) -> Option<Self> {
+        let (sort, number) = text.rsplit_once('#')?;
+        Some(Datum::Sample(sort, number.parse().ok()?))
+    }
+
+    fn sort(self) -> Option<&'t str> {
+        match self {
+            Datum::Scalar(scalar) => Some(scalar.sort()),
+            Datum::Sample(sort, _) => Some(sort),
+            _ => None,
+        }
+    }
+}
+
+impl Endless<'_> {
+    pub fn bounded() -> Self {
+        Endless {
+            is_met: true,
+            is_bounded: true,
+            ..Endless::default()
+        }
+    }
+
+    fn check(&mut self) -> Computed<()> {
+        self.is_met = true;
+        let is_passed =
+            self.arguments.len() > MAX_EXACT_INTEGERS || self.candidates > MAX_STATES;
+        if is_passed && !self.is_bounded { Err(Exhausted::States.into()) } else { Ok(()) }
+    }
+}
+
+impl Message<'_> {
+    /// The fault of being the only way on, with no values that fit.
+    pub fn no_value(&self, text: &Text) -> Fault {
+        let names = self
+            .binders()
+            .map(|binder| code(&text.variables[binder.variable].name.text));
+        Fault::Error {
+            span: self.written.span,
+            text: format!(
+                "No value of {} fits here, and there is no other way on",
+                list(names, "and")
+            ),
+            hint: Some(
+                "Add a branch for this case, or rule it out with an earlier `where`.",
+            ),
+            reads: Vec::new(),
+        }
+    }
+}
 
 impl<'t> Iterator for Values<'t> {
     type Item = Datum<'t>;
@@ -146,12 +218,21 @@ impl<'t, 'a> Valuation<'t, 'a> {
             budget,
             data: vec![NOTHING; text.variables.len()],
             owner: None,
+            endless: Endless::default(),
             names: Vec::new(),
             numbers: FxHashMap::default(),
         }
     }
 
-    fn evaluate(&mut self, expression: &Expression<'t>) -> Computed<Datum<'t>> {
+    /// On its own, an item's parameters are participants with those very names.
+    pub fn name_participants(&mut self, definition: &Definition) {
+        for (variable, _) in &definition.parameters {
+            let name = self.text.variables[*variable].name.text.clone();
+            self.data[*variable] = Datum::Participant(self.number(name));
+        }
+    }
+
+    pub fn evaluate(&mut self, expression: &Expression<'t>) -> Computed<Datum<'t>> {
         self.budget.spend(OPERAND_COST)?;
         let (operator, operands) = match &expression.kind {
             ExpressionKind::Constant(scalar) => return Ok(Datum::Scalar(*scalar)),
@@ -172,6 +253,18 @@ impl<'t, 'a> Valuation<'t, 'a> {
                 apply(operator, first, Some(second))
             }
             (_, Some(second)) if Some(second) == settling => return Ok(second),
+            // All that can be asked of a sample is whether it equals another value.
+            _ if first.sort().is_some()
+                && second.is_none_or(|other| other.sort().is_some()) =>
+            {
+                let is_equation = matches!(operator, Operator::Equal | Operator::Unequal);
+                match is_equation && first.sort() == second.and_then(Datum::sort) {
+                    true => Ok(Scalar::Bool(
+                        (Some(first) == second) == (operator == Operator::Equal),
+                    )),
+                    false => Err(EvalError::WrongKind),
+                }
+            }
             _ => {
                 return Ok(Datum::Unknown(if operator.gives_integer() {
                     "int"
@@ -181,6 +274,10 @@ impl<'t, 'a> Valuation<'t, 'a> {
             }
         };
         result.map(Datum::Scalar).or_else(|error: EvalError| {
+            // `int` has larger values too. They are only beyond what can be unfolded.
+            if error == EvalError::Overflow && self.endless.is_met {
+                return Err(Exhausted::States.into());
+            }
             fault(
                 expression.span,
                 format!("This {}", error.predicate()),
@@ -208,7 +305,14 @@ impl<'t, 'a> Valuation<'t, 'a> {
         }
     }
 
-    fn integer(&mut self, expression: &Expression<'t>) -> Computed<i64> {
+    /// Gives the binder's variable this value, and says whether its `where` may allow that.
+    pub fn may_bind(&mut self, binder: &Binder<'t>, datum: Datum<'t>) -> Computed<bool> {
+        self.data[binder.variable] = datum;
+        let holds = binder.condition.as_ref().map(|condition| self.test(condition));
+        Ok(holds.transpose()?.flatten() != Some(false))
+    }
+
+    pub fn integer(&mut self, expression: &Expression<'t>) -> Computed<i64> {
         match self.evaluate(expression)? {
             Datum::Scalar(Scalar::Int(number)) => Ok(number),
             _ => fault(
@@ -227,7 +331,7 @@ impl<'t, 'a> Valuation<'t, 'a> {
                 Ok(Values::Range(self.integer(low)?..=self.integer(high)?))
             }
             DomainKind::Set(members) => {
-                let (mut seen, mut list) = (rustc_hash::FxHashSet::default(), Vec::new());
+                let (mut seen, mut list) = (FxHashSet::default(), Vec::new());
                 for member in members {
                     let datum = self.evaluate(member)?;
                     list.extend(seen.insert(datum).then_some(datum));
@@ -252,7 +356,7 @@ impl<'t, 'a> Valuation<'t, 'a> {
     }
 
     /// Some value of `domain`, of which only the type is known.
-    fn unknown(&mut self, domain: &Domain<'t>) -> Computed<Datum<'t>> {
+    pub fn unknown(&mut self, domain: &Domain<'t>) -> Computed<Datum<'t>> {
         Ok(match &domain.kind {
             DomainKind::Range(_) => Datum::Unknown("int"),
             DomainKind::Endless(sort) => Datum::Unknown(sort),
@@ -369,6 +473,10 @@ impl<'t, 'a> Valuation<'t, 'a> {
                         Vec::new(),
                     );
                 }
+                (Some(Domain { kind: DomainKind::Endless(_), .. }), _) => {
+                    self.endless.arguments.insert(datum);
+                    self.endless.check().map(|()| datum)?
+                }
                 _ => datum,
             };
         }
@@ -387,13 +495,15 @@ impl<'t, 'a> Valuation<'t, 'a> {
     }
 
     /// Whether `datum` may be in `domain`, for all that is known of the two.
-    fn admits(&mut self, domain: &Domain<'t>, datum: Datum<'t>) -> Computed<bool> {
+    pub fn admits(&mut self, domain: &Domain<'t>, datum: Datum<'t>) -> Computed<bool> {
         let is_unknown =
             |variable: &VariableId| matches!(self.data[*variable], Datum::Unknown(_));
         Ok(match (&domain.kind, datum) {
-            (DomainKind::Endless(sort), Datum::Scalar(scalar)) => *sort == scalar.sort(),
             (_, Datum::Unknown(_)) => true,
-            _ if self.mode != Mode::Exact && domain.reads().iter().any(is_unknown) => {
+            (DomainKind::Endless(sort), _) => Some(*sort) == datum.sort(),
+            _ if (self.mode != Mode::Exact || self.endless.is_bounded)
+                && domain.reads().iter().any(is_unknown) =>
+            {
                 true
             }
             _ => self.values(domain)?.contains(datum),
@@ -431,9 +541,16 @@ impl<'t, 'a> Valuation<'t, 'a> {
             Field::Endpoint(_, party) => {
                 Values::one(Datum::Participant(self.participant(party)?))
             }
-            Field::Binder(Binder { variable, domain, is_just_a_type, .. }) => {
+            Field::Binder(binder @ Binder { variable, domain, is_just_a_type, .. }) => {
                 match *is_just_a_type || !self.keeps(*variable, domain) {
                     true => Values::one(self.unknown(domain)?),
+                    false if matches!(domain.kind, DomainKind::Endless(_)) => {
+                        self.endless.check()?;
+                        let few = self.few_values(binder, MAX_EXACT_INTEGERS)?;
+                        let few = few.ok_or(Exhausted::States)?;
+                        self.endless.candidates += few.len();
+                        Values::List(few.into_iter())
+                    }
                     false => self.values(domain)?,
                 }
             }
@@ -493,10 +610,11 @@ impl<'t, 'a> Valuation<'t, 'a> {
         })
     }
 
-    fn plain(&self, datum: Datum) -> String {
+    pub fn plain(&self, datum: Datum) -> String {
         match datum {
             Datum::Scalar(scalar) => scalar.to_string(),
             Datum::Unknown(sort) => sort.to_owned(),
+            Datum::Sample(sort, number) => format!("{sort}#{number}"),
             Datum::Participant(number) => self.name(number).to_owned(),
             Datum::Loop(_) => String::new(),
         }

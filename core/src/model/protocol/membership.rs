@@ -80,6 +80,11 @@ impl Views {
         &self.seen[role.index()]
     }
 
+    /// What has reached the mailbox of `role`, if the views keep track of that.
+    pub fn arrivals(&self, role: Role) -> &[Letter] {
+        self.arrivals.get(role.index()).map_or(&[], Vec::as_slice)
+    }
+
     /// A path of `dfa` that has these views, with as few unseen letters as possible.
     pub fn find_in(
         &self,

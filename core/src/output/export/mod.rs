@@ -30,6 +30,7 @@ use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::base::prose::{code, list};
 use crate::model::document::{Document, Meaning};
 use crate::model::network::Semantics;
+use crate::output::report::window::why_partial;
 use crate::syntax::tree::ItemId;
 
 /// What [`Document::export`] can write.
@@ -112,6 +113,13 @@ impl Document {
             _ => (is_chart && !selection.whole) || self.model.alphabet(*item).is_some(),
         };
         let item = self.exported_item(selection.item.as_deref(), fits)?;
+        let is_erased = matches!(target, Target::Processes | Target::Go | Target::Rust);
+        if self.model.partial(item).is_some() && !is_erased && !is_chart {
+            let why = why_partial(&self.model, item);
+            return Err(ExportError(format!(
+                "{why}, so this export would have only some of its runs. Give each value a range such as `0..9`."
+            )));
+        }
         let subject = Subject {
             document: self,
             model: &self.model,

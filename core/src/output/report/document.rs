@@ -1,9 +1,10 @@
 //! Checks a document's items, and gathers what was found into a report.
 
 use super::{
-    ItemReport, MergeReport, Report, process, properties, trial, types, verdicts,
+    ItemReport, MergeReport, Report, process, properties, trial, types, verdicts, window,
 };
 use crate::analysis::check::process::Typed;
+use crate::analysis::check::window::WindowCheck;
 use crate::analysis::check::{self, Options};
 use crate::base::budget::{Budget, side_share};
 use crate::base::diagnostic::{self, Diagnostic, Span};
@@ -82,6 +83,9 @@ impl Document {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<ItemReport> {
         let model = &self.model;
+        if let Some(check) = WindowCheck::new(model, item, options.budget) {
+            return Some(window::word(&check, options));
+        }
         match &model.meanings[item] {
             Meaning::Code => {
                 let found = typed?.check(item, options.budget)?;
@@ -113,7 +117,7 @@ impl Document {
                         diagnostics,
                     );
                 }
-                Some(report)
+                window::of_refinements(&report, model, item, options).or(Some(report))
             }
         }
     }

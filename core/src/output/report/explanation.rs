@@ -117,6 +117,18 @@ impl<'a> Wording<'a> {
                 first + 1,
                 second + 1
             ),
+            Finding::OutOfOrder(step) => {
+                let letter = self.letter(*step);
+                let (message, to) = (self.owned(letter), self.names(letter)[1]);
+                let what = match self.moves[*step] {
+                    Move::Receive(_) => format!("{to} reads {message}"),
+                    _ => format!("{message} gets into {to}'s mailbox"),
+                };
+                format!(
+                    "At step {}, {what}, but the protocol does not have that message next for {to}.",
+                    step + 1
+                )
+            }
             Finding::OutOfTurn { step, due, waiting } => {
                 self.out_of_turn(*step, due, waiting)
             }

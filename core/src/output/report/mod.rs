@@ -19,6 +19,7 @@ pub(crate) mod trial;
 pub(crate) mod type_errors;
 pub(crate) mod types;
 mod verdicts;
+pub(crate) mod window;
 
 use std::collections::BTreeMap;
 

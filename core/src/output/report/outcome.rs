@@ -9,6 +9,7 @@ use crate::analysis::realizability::{Method, Undecided, WitnessKind};
 use crate::base::prose::{count, list};
 use crate::model::document::Model;
 use crate::model::protocol::{Alphabet, Role};
+use crate::model::run::Network;
 use crate::syntax::tree::ItemId;
 
 /// The verdict and the words that announce it.
@@ -29,6 +30,16 @@ pub fn answer(question: Question, holds: bool, model: &Model) -> (Verdict, Strin
             (Verdict::DeadlockFree, "Deadlock-free".to_owned())
         }
         (Question::DeadlockFree, false) => (Verdict::Deadlocks, "Deadlocks".to_owned()),
+    }
+}
+
+/// The words that name a network with queues in a verdict.
+pub fn over(network: Network) -> Option<&'static str> {
+    match network {
+        Network::Rendezvous => None,
+        Network::Fifo => Some("over FIFO channels"),
+        Network::Mailbox => Some("over mailboxes"),
+        Network::Unordered => Some("over unordered delivery"),
     }
 }
 
@@ -142,6 +153,9 @@ pub fn describe(method: Method) -> &'static str {
         }
         Method::EagerRuns => {
             "Decided by exploring the runs in which each message is delivered at once or never. Unless two messages can cross, every run is a reordering of one of those, however full the queues get."
+        }
+        Method::Window => {
+            "Decided by trying a few values: each participant does what some run with those values has it do, and the protocol as it is written forbids the result, whatever the other values are."
         }
         Method::EndlessSender => {
             "One participant can send in each of its states, and a send never waits, so there is always a move. That alone does not show that its messages are read, or that the others get on."

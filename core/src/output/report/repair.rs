@@ -40,6 +40,8 @@ pub enum RepairError {
     NotFound,
     /// The budget, of so many steps, ran out first.
     Exhausted(u64),
+    /// It [is partial](crate::Protocol::is_partial), so no repair could be shown to work.
+    Partial,
 }
 
 impl Document {
@@ -72,6 +74,9 @@ impl Document {
             .ok_or(RepairError::NoProtocol)?;
         if self.format() != Format::Rdv || model.tree.is_binary && item == ItemId(0) {
             return Err(RepairError::Notation);
+        }
+        if model.partial(item).is_some() {
+            return Err(RepairError::Partial);
         }
         match repair(self, item, protocol, options) {
             Outcome::Repairs(all) => {
@@ -152,6 +157,9 @@ impl std::fmt::Display for RepairError {
             RepairError::Realizable => "It is realizable, and needs no repair.",
             RepairError::Unknown => {
                 "The budget did not settle whether it is realizable, so no repair was looked for."
+            }
+            RepairError::Partial => {
+                "It has too many values for any repair to be shown to work. Give each value a range such as `0..9`."
             }
             RepairError::NotFound => {
                 "No repair was found. Added messages cannot always mend a `||`, or an automaton that may stop or go on."

@@ -8,7 +8,6 @@ use crate::analysis::realizability::Method;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::model::document::Model;
-use crate::model::run::Network;
 use crate::syntax::tree::ItemId;
 
 pub fn word(
@@ -69,12 +68,7 @@ pub fn word(
             report.stop_at(undecided.limit);
         }
     }
-    let over = match options.network {
-        Network::Rendezvous => None,
-        Network::Fifo => Some("over FIFO channels"),
-        Network::Mailbox => Some("over mailboxes"),
-        Network::Unordered => Some("over unordered delivery"),
-    };
+    let over = outcome::over(options.network);
     let afterword = over.map_or("", |over| {
         queues::word(
             &mut report,

@@ -34,6 +34,12 @@ pub struct Tree {
     /// Whether it is in Rendez's notation, and some term in it has a name. Only then can
     /// its items name each other in a circle.
     pub has_names: bool,
+    /// Whether a message that no value fits is passed over, even if it is the only way on.
+    pub allows_dead_ends: bool,
+    /// Whether each protocol gets a window, even if it has a finite unfolding.
+    pub needs_windows: bool,
+    /// The protocols of a Scribble file once more, with their refinements.
+    pub refined: Option<Box<Tree>>,
 }
 
 /// The two ends of a binary type, which names no participant.

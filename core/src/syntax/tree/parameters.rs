@@ -1,7 +1,7 @@
 //! The syntax of parameters, families and values. `model::elaboration` unfolds all of it,
 //! so that nothing which decides a verdict ever meets a variable.
 
-use super::{Name, Term, Value, WrittenSort};
+use super::{Action, Name, Sort, Term, Value, WrittenSort};
 use crate::base::diagnostic::Span;
 
 /// `const n = 3;`, with its expression worked out.
@@ -141,6 +141,8 @@ pub struct Graph {
     /// The nodes at which a loop can start, each with a name for the loop. Every cycle
     /// passes through one.
     pub heads: Vec<(u32, String)>,
+    /// Whether it is only a part of its term, so that its paths may stop short.
+    pub is_window: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -154,6 +156,38 @@ pub struct GraphEdge {
 impl Graph {
     pub const EXIT: u32 = 0;
     pub const ENTRY: u32 = 1;
+}
+
+impl Domain {
+    pub fn of_sort(name: &str, span: Span) -> Domain {
+        let sort = WrittenSort { sort: Sort::Named(name.to_owned()), span };
+        Domain { kind: DomainKind::Sort(sort), span }
+    }
+}
+
+impl Action {
+    /// A message with values between two participants that have no index.
+    pub fn templated(
+        ends: [Party; 2],
+        label: String,
+        fields: Vec<Field>,
+        span: Span,
+    ) -> Action {
+        let [from, to] = ends.each_ref().map(|end| Some(end.name.clone()));
+        let shown =
+            |field: &Field| WrittenSort { sort: Sort::Named(field.to_string()), span };
+        let payload = fields.iter().map(shown).collect();
+        let template = Some(Box::new(Template { ends: ends.map(Some), fields }));
+        Action {
+            from,
+            to,
+            label,
+            payload,
+            span,
+            template,
+            ..Action::default()
+        }
+    }
 }
 
 impl Party {

@@ -13,11 +13,11 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::super::places::{Field, For, Kind, Message, PlaceId};
-use super::super::values::{Computed, Datum, Fault, Instance, Values};
+use super::super::values::{Computed, Datum, Instance, Values};
 use super::Unfolder;
 use crate::base::budget::cost;
 use crate::base::diagnostic::{Diagnostic, Fallible};
-use crate::base::prose::{code, list};
+use crate::base::prose::code;
 use crate::syntax::print::on_one_line;
 use crate::syntax::tree::{Graph, GraphEdge, Joint, Term, TermKind};
 
@@ -308,13 +308,8 @@ impl<'t> GraphBuilder<'t, '_, '_> {
 
     /// Gives the field's variable this value, and says whether its `where` may allow that.
     fn bind(&mut self, field: &Field<'t>, datum: Datum<'t>) -> Computed<bool> {
-        let (Field::Binder(binder), valuation) = (field, &mut self.unfolder.valuation)
-        else {
-            return Ok(true);
-        };
-        valuation.data[binder.variable] = datum;
-        let holds = binder.condition.as_ref().map(|condition| valuation.test(condition));
-        Ok(holds.transpose()?.flatten() != Some(false))
+        let Field::Binder(binder) = field else { return Ok(true) };
+        self.unfolder.valuation.may_bind(binder, datum)
     }
 
     fn step(
@@ -382,21 +377,7 @@ impl<'t> GraphBuilder<'t, '_, '_> {
         let Kind::Message(message, _) = &text.places[place].kind else {
             unreachable!("it is blocked")
         };
-        let names = message
-            .binders()
-            .map(|binder| code(&text.variables[binder.variable].name.text));
-        let fault = Fault::Error {
-            span: message.written.span,
-            text: format!(
-                "No value of {} fits here, and there is no other way on",
-                list(names, "and")
-            ),
-            hint: Some(
-                "Add a branch for this case, or rule it out with an earlier `where`.",
-            ),
-            reads: Vec::new(),
-        };
-        self.unfolder.word(fault, place).fail()
+        self.unfolder.word(message.no_value(text), place).fail()
     }
 
     /// Adds to an error's hint a shortest way to the current node.

@@ -187,6 +187,9 @@ impl Converter<'_> {
             TermKind::Action(action) if action.has_values => {
                 self.form.add(Global::Unclassical(Obstacle(Flaw::Values, term.span)))
             }
+            TermKind::Graph(graph) if graph.is_window => {
+                self.form.add(Global::Unclassical(Obstacle(Flaw::Values, term.span)))
+            }
             TermKind::Graph(graph) => self.graph(graph, term.span, next)?,
             TermKind::Action(action) => self.action(action, next).ok_or(too_large)?,
             TermKind::Sequence(steps) => {

@@ -125,7 +125,9 @@ impl Compiler<'_> {
             .map_err(|limit| too_large(term.span, "the subset construction", limit))?
             .dfa
             .minimized();
-        self.refuse_dead_ends(&dfa, term.span);
+        if !matches!(&term.kind, TermKind::Graph(graph) if graph.is_window) {
+            self.refuse_dead_ends(&dfa, term.span);
+        }
         Ok(dfa)
     }
 
