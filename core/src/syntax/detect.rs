@@ -7,7 +7,7 @@ use super::sequence::{self, mermaid, plantuml};
 /// How many tokens at the start of a text are looked at.
 const OPENING_TOKENS: usize = 400;
 
-/// This many tokens are enough to recognise a file of the k-MC checker.
+/// This many tokens are enough to recognise a file of the k-MC checker, or of Sprout.
 const KMC_OPENING_TOKENS: usize = 4;
 
 impl Format {
@@ -24,6 +24,9 @@ impl Format {
             return Format::Markdown;
         }
         let kmc = opening(source, Format::Kmc, KMC_OPENING_TOKENS);
+        if kmc.iter().take(3).eq(["Initial", "state", ":"]) {
+            return Format::Sprout;
+        }
         if matches!(
             kmc.iter().map(String::as_str).collect::<Vec<_>>()[..],
             [".", "outputs", ..]

@@ -33,6 +33,8 @@ pub enum Format {
     Markdown,
     /// A system for the k-MC checker, as local types or as machines
     Kmc,
+    /// A symbolic protocol for the verifier Sprout
+    Sprout,
 }
 
 impl Format {

@@ -17,6 +17,7 @@ pub mod scalar;
 mod scribble;
 pub mod sequence;
 pub mod sheet;
+mod sprout;
 pub mod tree;
 pub mod turing;
 
@@ -56,7 +57,8 @@ pub fn parse(
             .fail()
         }
         Format::Rdv => return rdv::parse(source, settings, diagnostics),
-        Format::Scribble => Ok(scribble::parse(source, diagnostics)),
+        Format::Scribble => return scribble::parse(source, diagnostics),
+        Format::Sprout => return sprout::parse(source, diagnostics),
         Format::MpstkGlobal => mpstk::parse_global(source),
         Format::MpstkContext => mpstk::parse_context(source, diagnostics),
         Format::Kmc => kmc::parse(source, diagnostics),

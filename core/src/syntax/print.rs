@@ -7,7 +7,7 @@ use super::lexer::is_word;
 use super::scalar::Scalar;
 use super::tree::{
     Action, Argument, Automaton, Body, Constant, Domain, DomainKind, Field, Item,
-    ItemKind, Joint, Name, Party, Reference, Sort, Term, TermKind, Value,
+    ItemKind, Joint, Name, Parameter, Party, Reference, Sort, Term, TermKind, Value,
 };
 
 /// A term that is longer than this is broken over lines.
@@ -190,6 +190,16 @@ pub fn item(item: &Item) -> String {
         }
         _ => String::new(),
     }
+}
+
+/// Writes a protocol that takes `parameters`, as [`item`] writes one that takes none.
+pub fn protocol(name: &Name, parameters: &[Parameter], body: &Body) -> String {
+    let written = parameters.iter().map(|Parameter { name, domain }| match domain {
+        Some(domain) => format!("{} : {domain}", name.text),
+        None => name.text.clone(),
+    });
+    let head = message(&name.text, written);
+    format!("protocol {head} ={};\n", after_equals(body, 0))
 }
 
 pub fn body(body: &Body, depth: usize) -> String {

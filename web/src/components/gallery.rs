@@ -53,7 +53,7 @@ pub fn Gallery(Props { drafts, is_verdict_withheld }: &Props) -> Html {
             <div class="finder">
                 <input type="search" aria-label="Search" placeholder="Search" {autofocus} value={(*query).clone()} {oninput} />
                 <button
-                    data-tip="Rendez, Mermaid, PlantUML, Scribble, mpstk, kmc or DOT. You can also paste or drop one."
+                    data-tip="Rendez, Mermaid, PlantUML, Scribble, mpstk, kmc, Sprout or DOT. You can also paste or drop one."
                     onclick={shared.on(|| DocumentMsg::ChooseFile)}
                 >
                     { "Open a file…" }

@@ -11,12 +11,13 @@ use super::blame::Cause;
 use super::{prose, use_shared};
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose, ScreenMsg};
 
-const FORMATS: [(Format, &str); 9] = [
+const FORMATS: [(Format, &str); 10] = [
     (Format::Rdv, "Rendez"),
     (Format::Scribble, "Scribble"),
     (Format::MpstkGlobal, "mpstk global"),
     (Format::MpstkContext, "mpstk context"),
     (Format::Kmc, "kmc"),
+    (Format::Sprout, "Sprout"),
     (Format::Dot, "DOT"),
     (Format::Mermaid, "Mermaid"),
     (Format::Plantuml, "PlantUML"),

@@ -70,6 +70,19 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
         Format::Plantuml => &sequence::plantuml::KEYWORDS,
         Format::Markdown => &[],
         Format::Kmc => &["rec", "end", "outputs", "state", "graph", "marking"],
+        Format::Sprout => &[
+            "Initial",
+            "state",
+            "register",
+            "assignments",
+            "Final",
+            "states",
+            "True",
+            "False",
+            "and",
+            "or",
+            "not",
+        ],
         Format::Dot => {
             &["strict", "digraph", "subgraph", "graph", "node", "edge", "label", "shape"]
         }

@@ -6,7 +6,7 @@ use std::fmt::Write;
 use super::{ExportError, Exported, Subject, too_large};
 use crate::base::budget::Budget;
 use crate::base::limits::MAX_COMPILE_STEPS;
-use crate::model::document::{Document, Meaning};
+use crate::model::document::{Document, Meaning, Model};
 use crate::model::projection::knowledge;
 use crate::model::protocol::decompile::unplaced;
 use crate::model::protocol::{Protocol, Role};
@@ -30,6 +30,9 @@ pub fn document(document: &Document) -> Exported {
         )));
     }
     let model = &document.model;
+    if model.tree.has_parameters {
+        return with_values(model);
+    }
     let mut texts: Vec<String> = model.tree.items.iter().map(print::item).collect();
     // A loop of Scribble may be unguarded and a diagram may jump, neither of which
     // Rendez's notation allows. Such a protocol is written from its automaton.
@@ -71,6 +74,26 @@ pub fn document(document: &Document) -> Exported {
         }
     }
     Ok(texts.join("\n"))
+}
+
+/// Another tool's protocols with values, as they were read.
+fn with_values(model: &Model) -> Exported {
+    let texts = model.items().flat_map(|item| {
+        let header = model.tree.headers.get(&item);
+        let (written, parameters) =
+            (model.written(item), header.map_or(&[][..], |header| &header.parameters));
+        let bodies = written.kind.bodies().into_iter();
+        bodies.map(move |body| print::protocol(&written.name, parameters, body))
+    });
+    let text = Vec::from_iter(texts).join("\n");
+    let converted = Document::parse(&text, Some(Format::Rdv));
+    match converted.diagnostics().iter().find(|found| found.is_input_error()) {
+        Some(error) => Err(ExportError(format!(
+            "In Rendez's notation it would have an error. {}",
+            error.label.message
+        ))),
+        None => Ok(text),
+    }
 }
 
 pub fn system(subject: Subject, implements: bool) -> Exported {

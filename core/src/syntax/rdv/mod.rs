@@ -37,6 +37,11 @@ pub use term::{Names, Terms, View};
 /// A rewrite is looked for in at most this many of the items that cannot be read.
 const MOST_REWRITES: usize = 5;
 
+/// Reads an expression for another format, which has no `const`.
+pub fn expression_without_constants(cursor: &mut Cursor) -> Fallible<super::tree::Value> {
+    expression::parse(cursor, false, &constants::Constants::default())
+}
+
 pub fn parse(
     source: &str,
     settings: &Settings,

@@ -30,14 +30,14 @@ pub struct Inliner<'a> {
 
 /// A protocol with its roles and parameters filled in.
 #[derive(Clone)]
-struct Instance<'a> {
-    protocol: &'a Protocol,
+pub struct Instance<'a> {
+    pub protocol: &'a Protocol,
     roles: Vec<String>,
     /// Each argument as a label and a payload. A type is a label alone.
     arguments: Vec<(String, Vec<Sort>)>,
 }
 
-enum Target<'a> {
+pub enum Target<'a> {
     Loop(&'a str),
     Call(Instance<'a>),
 }
@@ -69,14 +69,8 @@ impl<'a> Inliner<'a> {
     }
 
     pub fn protocol(&mut self, protocol: &'a Protocol) -> Fallible<Term> {
-        let roles = protocol.roles.iter().map(|role| role.text.clone()).collect();
-        let arguments = protocol
-            .parameters
-            .iter()
-            .map(|parameter| (parameter.name.text.clone(), Vec::new()))
-            .collect();
         (self.open, self.depth) = (Vec::new(), 0);
-        self.enter(Instance { protocol, roles, arguments }, protocol.name.span)
+        self.enter(Instance::of(protocol), protocol.name.span)
     }
 
     fn enter(&mut self, instance: Instance<'a>, span: Span) -> Fallible<Term> {
@@ -232,7 +226,7 @@ impl<'a> Inliner<'a> {
         Ok(Term::sequence(steps))
     }
 
-    fn signature(
+    pub fn signature(
         &self,
         signature: &Signature,
         within: &Instance,
@@ -300,7 +294,7 @@ impl<'a> Inliner<'a> {
         })
     }
 
-    fn instance(&self, call: &Call, within: &Instance) -> Fallible<Instance<'a>> {
+    pub fn instance(&self, call: &Call, within: &Instance) -> Fallible<Instance<'a>> {
         let protocol = self.find(&call.protocol, within)?;
         protocol.body.as_ref().map_err(Box::clone)?;
         let mismatch = |problem: String| {
@@ -362,14 +356,25 @@ impl Protocol {
     }
 }
 
-impl Instance<'_> {
-    fn is(&self, other: &Instance) -> bool {
+impl<'a> Instance<'a> {
+    /// The protocol on its own, with the roles and parameters that it declares.
+    pub fn of(protocol: &'a Protocol) -> Self {
+        let roles = protocol.roles.iter().map(|role| role.text.clone()).collect();
+        let arguments = protocol
+            .parameters
+            .iter()
+            .map(|parameter| (parameter.name.text.clone(), Vec::new()))
+            .collect();
+        Instance { protocol, roles, arguments }
+    }
+
+    pub fn is(&self, other: &Instance) -> bool {
         std::ptr::addr_eq(self.protocol, other.protocol)
             && self.roles == other.roles
             && self.arguments == other.arguments
     }
 
-    fn role(&self, role: &Name) -> Fallible<Name> {
+    pub fn role(&self, role: &Name) -> Fallible<Name> {
         Ok(Name::new(&self.roles[self.protocol.position(role)?], role.span))
     }
 

@@ -1,5 +1,5 @@
 //! Reads Scribble and nuscr. `parser` reads the modules, and `inline` turns each protocol
-//! into a term.
+//! into a term. `refine` turns it into a second term, which has its refinements too.
 //!
 //! Scribble's own rules of well-formedness are not imposed, since Rendez decides
 //! realizability itself.
@@ -8,18 +8,20 @@ mod imports;
 mod inline;
 mod omissions;
 mod parser;
+mod refine;
+mod refinements;
 
 pub use imports::with_imports;
 
 use self::omissions::Omissions;
-use super::tree::{Body, Item, ItemKind, Name};
+use self::refine::Refiner;
+use super::tree::{Body, Item, ItemKind, Name, Tree};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::limits::MAX_DIAGNOSTICS;
 use crate::base::prose::code;
 
-pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
+pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Tree {
     let (mut source, omissions) = (parser::parse(text, diagnostics), Omissions::of(text));
-    diagnostics.extend(omissions.warning());
     for block in source.protocols.iter_mut().flat_map(|protocol| &mut protocol.body) {
         omissions.review(block, diagnostics);
     }
@@ -55,6 +57,15 @@ pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
         };
         items.push(Item { name: protocol.name.clone(), kind });
     }
+    let refined = omissions.has_only_refinements().then(|| {
+        let mut refiner = Refiner::new(&inliner, text);
+        let checked = own().filter(|protocol| !protocol.is_aux).zip(&items);
+        let inlined = checked.filter(|(_, item)| !matches!(item.kind, ItemKind::Broken));
+        inlined.for_each(|(protocol, _)| refiner.add(protocol));
+        Box::new(refiner.tree)
+    });
+    let refined = refined.filter(|tree| !tree.items.is_empty());
+    diagnostics.extend(omissions.warning(refined.is_some()));
     diagnostics.extend(
         own()
             .filter_map(|protocol| protocol.body.as_ref().err())
@@ -68,7 +79,7 @@ pub fn parse(text: &str, diagnostics: &mut Vec<Diagnostic>) -> Vec<Item> {
         diagnostics
             .push(error.hint("Each `global protocol` that is not `aux` is checked."));
     }
-    items
+    Tree { items, refined, ..Tree::default() }
 }
 
 const WHERE_MODULES_GO: &str = "Put its file beside this one or, on the page, open both together. Or paste it in below.";
@@ -132,7 +143,11 @@ struct Signature {
 }
 
 struct Payload {
+    /// The `x` of `x: int`.
+    variable: Option<Name>,
     name: Name,
+    /// Where its `{ … }` is.
+    refinement: Option<Span>,
     /// The role of a delegated `Protocol@Role`.
     role: Option<Name>,
 }

@@ -68,7 +68,12 @@ impl Omissions {
         found
     }
 
-    pub fn warning(&self) -> Option<Diagnostic> {
+    pub fn has_only_refinements(&self) -> bool {
+        self.refinement.is_some() && self.clock.or(self.failure).is_none()
+    }
+
+    /// If some protocol `is_refined`, its refinements can still refute it.
+    pub fn warning(&self, is_refined: bool) -> Option<Diagnostic> {
         let all = [
             (
                 self.refinement,
@@ -90,7 +95,11 @@ impl Omissions {
             "The verdict is about the messages alone: it leaves out {}.",
             list(found().map(|(_, what, _)| what), "and")
         );
-        let hint = found().map(|(.., meaning)| meaning).collect::<Vec<_>>().join(" ");
+        let exception = is_refined.then_some(
+            "The one exception is a fault that a few values show in the refinements, and then the report says so.",
+        );
+        let hint = Vec::from_iter(found().map(|(.., meaning)| meaning).chain(exception))
+            .join(" ");
         Some(
             Diagnostic::warning(found().map(|(span, ..)| span).min()?, message)
                 .hint(hint),

@@ -336,14 +336,18 @@ fn signature(cursor: &mut Cursor) -> Fallible<Signature> {
 }
 
 fn payload(cursor: &mut Cursor) -> Fallible<Payload> {
-    // The name in `count: int` only documents the payload, so it is skipped.
+    let mut variable = None;
     if cursor.sees_name(0) && cursor.sees(1, ':') {
-        cursor.at += 2;
+        variable = Some(cursor.name("the payload's name")?);
+        cursor.advance();
     }
     let name = qualified(cursor, "a payload type")?;
+    let opener = cursor.sees(0, '{').then(|| cursor.span());
     skip_brackets(cursor, ['{', '}'])?;
     Ok(Payload {
+        variable,
         name,
+        refinement: opener.map(|opener| cursor.since(opener)),
         role: if cursor.eat('@') {
             Some(cursor.name("the delegated role")?)
         } else {

@@ -107,6 +107,15 @@ impl ProcessKind {
 }
 
 impl Value {
+    pub fn integer(number: i64, span: Span) -> Value {
+        Value::Constant(Constant::Int(number.to_string()), span)
+    }
+
+    /// The variable with this name.
+    pub fn named(name: Name) -> Value {
+        Value::Reference(Reference { span: name.span, name, role: None })
+    }
+
     pub fn span(&self) -> Span {
         match self {
             Value::Reference(reference) => reference.span,
