@@ -27,6 +27,7 @@ mod grading_parameters;
 mod habits;
 mod hand_ins;
 mod imports;
+mod integers;
 mod latex;
 mod layers;
 mod library;
@@ -45,6 +46,7 @@ mod scribble;
 mod sheets;
 mod slides;
 mod spin;
+mod sprout;
 mod textbook;
 mod whole;
 
