@@ -5,8 +5,12 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::generate;
-use super::oracle::{Graph, Machines, Message, Word, involves, message_of};
+use super::oracle::{
+    Graph, Machines, Message, Word, involves, is_received_by, message_of, participants,
+    role_of,
+};
 use super::queues::{self, Event, Naive, World, actors, agrees, has_path, views_of};
+use super::valued::Valued;
 use crate::Action;
 use crate::analysis::explain::{Cause, Finding, LocalState, Remainder};
 use crate::base::automata::Letter;
@@ -30,7 +34,7 @@ impl FindingJudge<'_> {
     }
 
     pub fn role(&self, role: Role) -> usize {
-        self.alphabet.name(role)[1..].parse().unwrap()
+        role_of(self.alphabet.name(role))
     }
 
     fn is_true(&self, local_state: &LocalState) -> bool {
@@ -169,14 +173,17 @@ impl FindingJudge<'_> {
                 at_loss(Action::Receive, &|step| !due(step).contains(&self.run[step].0))
             }
             Cause::SentTooSoon { has_mail } => at_loss(Action::Send, &|step| {
-                due(step).iter().any(|message| message.1 == self.run[step].0.0)
+                due(step)
+                    .iter()
+                    .any(|message| is_received_by(*message, self.run[step].0.0))
                     && has_mail == has_due_mail(step)
             }),
             Cause::MailboxOrder => at_loss(Action::Send, &|step| {
                 self.agrees(self.protocol, &self.views(|at| at <= step), |at| at < step)
             }),
-            Cause::LostVeto => at_loss(Action::Send, &|step| {
-                !agrees(&self.naive.0.product(), &self.views(|at| at <= step))
+            Cause::LostVeto => lost.is_some_and(|step| {
+                self.run[step].1 != Some(Action::Receive)
+                    && !agrees(&self.naive.0.product(), &self.views(|at| at <= step))
             }),
             Cause::StopsEarly => {
                 self.naive.is_final(&self.end)
@@ -195,7 +202,11 @@ impl FindingJudge<'_> {
                     && all.iter().any(|state| !state.is_done)
             }
             Finding::LastHeard(steps) => steps.iter().all(|step| {
-                run[step + 1..].iter().all(|(later, _)| later.1 != run[*step].0.1)
+                let (message @ (_, to, _), _) = run[*step];
+                is_received_by(message, to)
+                    && run[step + 1..]
+                        .iter()
+                        .all(|(later, _)| !is_received_by(*later, to))
             }),
             Finding::NeverRead { send, receiver } => {
                 let message = run[*send].0;
@@ -291,7 +302,7 @@ impl FindingJudge<'_> {
                     && due == self.next_for(self.protocol, *step, actor)
                     && !due.contains(&run[*step].0)
                     && (run[*step].1 == Some(Action::Receive)
-                        || due.iter().any(|(_, to, _)| *to == actor))
+                        || due.iter().any(|message| is_received_by(*message, actor)))
             }
             Finding::ArrivesFirst { step, due, late } => {
                 let (views, letters) = (
@@ -301,7 +312,7 @@ impl FindingJudge<'_> {
                 let fits = |message: &Message| {
                     let posted =
                         [&run[..*step], &[(*message, Some(Action::Send))]].concat();
-                    message.1 == run[*step].0.1
+                    is_received_by(*message, run[*step].0.1)
                         && queues::agrees_in_order(
                             self.protocol,
                             &views,
@@ -363,7 +374,7 @@ fn plays(product: &Graph, views: &[Word], waiter: usize) -> bool {
         }
         for (message, to) in &product.edges[state] {
             let mut rest = rest.clone();
-            let fits = [message.0, message.1].into_iter().all(|role| {
+            let fits = participants(*message).into_iter().all(|role| {
                 match rest[role].is_empty() {
                     true => role != waiter,
                     false => rest[role].remove(0) == *message,
@@ -375,6 +386,27 @@ fn plays(product: &Graph, views: &[Word], waiter: usize) -> bool {
         }
     }
     false
+}
+
+/// A small protocol with values and picks, its projections, and its source.
+pub fn valued_subject(rng: &mut Rng) -> (Graph, Machines, String) {
+    const STATES: std::ops::RangeInclusive<usize> = 4..=25;
+    loop {
+        let valued = Valued::random(rng, true);
+        if let Some(protocol) =
+            valued.run().ok().filter(|graph| STATES.contains(&graph.edges.len()))
+        {
+            let machines = protocol.project();
+            return (protocol, machines, valued.to_string());
+        }
+    }
+}
+
+/// A protocol with picks, its projections, and its source.
+pub fn picking_subject(rng: &mut Rng) -> (Graph, Machines, String) {
+    let protocol = generate::picking(rng);
+    let (machines, source) = (protocol.project(), generate::protocol_text(&protocol));
+    (protocol, machines, source)
 }
 
 /// A protocol, a system that is its projections or near them, and the source of both.

@@ -241,6 +241,42 @@ pub fn protocol(rng: &mut Rng) -> Graph {
     }
 }
 
+/// A protocol of any of the shapes above, with picks.
+pub fn picking(rng: &mut Rng) -> Graph {
+    let plain = match rng.u8(..8) {
+        0..4 => sender_driven(rng),
+        4 => commuting(rng),
+        5 if rng.bool() => stalling(rng),
+        _ => protocol(rng),
+    };
+    with_picks(rng, &plain)
+}
+
+/// Turns some messages into picks of their senders, and puts a pick before some others.
+/// Mostly that is the sender's own.
+pub fn with_picks(rng: &mut Rng, graph: &Graph) -> Graph {
+    let mut graph = graph.clone();
+    let messages =
+        BTreeSet::from_iter(graph.edges.iter().flat_map(|edges| edges.keys().copied()));
+    for (number, message @ (from, to, _)) in messages.into_iter().enumerate() {
+        let (is_replaced, picker) = match rng.u8(..8) {
+            0 => (true, from),
+            1 | 2 => (false, from),
+            3 => (false, rng.choice([to, (to + 1) % ROLES]).unwrap()),
+            _ => continue,
+        };
+        for state in 0..graph.edges.len() {
+            let Some(mut next) = graph.edges[state].remove(&message) else { continue };
+            if !is_replaced {
+                graph.edges.push(BTreeMap::from([(message, next)]));
+                next = graph.edges.len() - 1;
+            }
+            graph.edges[state].insert((picker, picker, number), next);
+        }
+    }
+    graph
+}
+
 /// The projections, with up to two local edges or final states added or removed.
 pub fn altered_projections(rng: &mut Rng, protocol: &Graph) -> Machines {
     let mut machines = protocol.project();
@@ -278,6 +314,14 @@ pub fn acknowledged(graph: &Graph) -> Graph {
     })
 }
 
+/// A message or a pick, as a protocol has it.
+pub fn message_text((from, to, label): Message) -> String {
+    match from == to {
+        true => format!("p{from} picks m{label} : {{ 0 }}"),
+        false => format!("p{from} -> p{to} : m{label}"),
+    }
+}
+
 /// An `automaton` block, as `owner` sees it if there is one.
 pub fn automaton_text(graph: &Graph, owner: Option<usize>) -> String {
     let mut text = "automaton { initial 0;".to_owned();
@@ -289,7 +333,7 @@ pub fn automaton_text(graph: &Graph, owner: Option<usize>) -> String {
         }
         for (message @ (from, to, label), target) in edges {
             let atom = match owner.filter(|owner| involves(*message, *owner)) {
-                None => format!("p{from} -> p{to} : m{label}"),
+                None => message_text(*message),
                 Some(owner) if owner == *from => format!("p{to}!m{label}"),
                 Some(_) => format!("p{from}?m{label}"),
             };

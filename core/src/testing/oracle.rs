@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
 use crate::{Step, Witness, WitnessKind};
 
-/// A message as numbers: `(0, 1, 2)` stands for `p0 -> p1 : m2`.
+/// A message as numbers: `(0, 1, 2)` stands for `p0 -> p1 : m2`. A pick is from a
+/// participant to itself.
 pub type Message = (usize, usize, usize);
 pub type Word = Vec<Message>;
 pub const ROLES: usize = 6;
@@ -39,7 +40,24 @@ pub fn views(word: &[Message]) -> Vec<Word> {
         .collect()
 }
 
+/// Those who take part in `message`, each once.
+pub fn participants((from, to, _): Message) -> Vec<usize> {
+    if from == to { vec![from] } else { vec![from, to] }
+}
+
+pub fn is_received_by((from, to, _): Message, role: usize) -> bool {
+    to == role && from != role
+}
+
+/// The number of the participant `p1`, or `p[1]`.
+pub fn role_of(name: &str) -> usize {
+    name[1..].trim_matches(['[', ']']).parse().unwrap()
+}
+
 pub fn message_of(step: &Step) -> Message {
+    if step.from.starts_with("p[") {
+        return super::valued::message_of(step);
+    }
     let number = |name: &str| name[1..].parse().unwrap();
     (number(&step.from), number(&step.to), number(&step.label))
 }
@@ -123,29 +141,32 @@ impl Graph {
     }
 
     pub fn project(&self) -> Machines {
-        let local = |role: usize| {
-            let close = |states: Vec<usize>| {
-                self.reachable(states, |message| !involves(message, role))
-            };
-            let moves = |states: &BTreeSet<usize>| {
-                let mut targets: BTreeMap<Message, Vec<usize>> = BTreeMap::new();
-                for (message, to) in states
-                    .iter()
-                    .flat_map(|state| &self.edges[*state])
-                    .filter(|(message, _)| involves(**message, role))
-                {
-                    targets.entry(*message).or_default().push(*to);
-                }
-                targets
-                    .into_iter()
-                    .map(|(message, states)| (message, close(states)))
-                    .collect()
-            };
-            Graph::explore(close(vec![0]), moves, |states| {
-                !states.is_disjoint(&self.finals)
-            })
+        Machines(
+            (0..ROLES)
+                .map(|role| self.keeping(|message| involves(message, role)))
+                .collect(),
+        )
+    }
+
+    /// The same graph with all other messages erased.
+    pub fn keeping(&self, is_kept: impl Fn(Message) -> bool) -> Graph {
+        let close =
+            |states: Vec<usize>| self.reachable(states, |message| !is_kept(message));
+        let moves = |states: &BTreeSet<usize>| {
+            let mut targets: BTreeMap<Message, Vec<usize>> = BTreeMap::new();
+            for (message, to) in states
+                .iter()
+                .flat_map(|state| &self.edges[*state])
+                .filter(|(message, _)| is_kept(**message))
+            {
+                targets.entry(*message).or_default().push(*to);
+            }
+            targets
+                .into_iter()
+                .map(|(message, states)| (message, close(states)))
+                .collect()
         };
-        Machines((0..ROLES).map(local).collect())
+        Graph::explore(close(vec![0]), moves, |states| !states.is_disjoint(&self.finals))
     }
 
     /// Whether `run`, up to swapping, is an accepted word or, if not `whole`, can be

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 
-use super::oracle::{Graph, Machines, Message, ROLES, Word, message_of};
+use super::oracle::{Graph, Machines, Message, ROLES, Word, message_of, participants};
 use crate::{Action, Network, Step};
 
 /// A message, with the half of it that happens unless it is a rendezvous.
@@ -12,9 +12,9 @@ pub fn events_of(run: &[Step]) -> Vec<Event> {
     run.iter().map(|step| (message_of(step), step.action)).collect()
 }
 
-pub fn actors(((from, to, _), action): Event) -> Vec<usize> {
+pub fn actors((message @ (from, to, _), action): Event) -> Vec<usize> {
     match action {
-        None => vec![from, to],
+        None => participants(message),
         Some(Action::Send) => vec![from],
         Some(Action::Receive) => vec![to],
     }
@@ -24,6 +24,7 @@ pub fn actors(((from, to, _), action): Event) -> Vec<usize> {
 /// travel in one queue if they have the same name.
 pub fn queue_of(message @ (from, to, _): Message, network: Network) -> Option<Message> {
     match network {
+        _ if from == to => None,
         Network::Rendezvous => None,
         Network::Fifo => Some((from, to, 0)),
         Network::Mailbox => Some((0, to, 0)),
@@ -55,8 +56,10 @@ pub fn has_path(
         }
         for (message, to) in &protocol.edges[state] {
             let mut rest = rest.clone();
-            let mut own = [message.0, message.1, ROLES + message.1]
+            let mailbox = (message.0 != message.1).then_some(ROLES + message.1);
+            let mut own = participants(*message)
                 .into_iter()
+                .chain(mailbox)
                 .filter(|column| *column < views.len());
             let fits = own.all(|at| match rest[at].is_empty() {
                 true => may_add(*message),

@@ -3,13 +3,16 @@
 
 use std::collections::BTreeSet;
 
+use fastrand::Rng;
+
 use super::Options;
 use super::system::{Counterexample, Decision, check};
 use crate::analysis::explain::{Blame, Cause, Unknown};
 use crate::model::document::Model;
 use crate::syntax::tree::ItemId;
-use crate::testing::findings::{FindingJudge, subject};
-use crate::testing::oracle::{Message, involves};
+use crate::testing::findings::{FindingJudge, picking_subject, subject};
+use crate::testing::generate::message_text;
+use crate::testing::oracle::{Graph, Machines, Message, involves};
 use crate::testing::queues::{Naive, events_of};
 use crate::testing::{Tally, for_seeds, read};
 use crate::{Network, Step, WitnessKind};
@@ -35,17 +38,14 @@ fn verify_places(
     source: &str,
 ) -> usize {
     let Some(letter) = blame.letter else { return 0 };
-    let (message @ (from, to, label), clue) = (judge.message(letter), &blame.clues[0]);
+    let (message, clue) = (judge.message(letter), &blame.clues[0]);
     let role = judge.role(clue.role);
     let view = &judge.views(|_| true)[role];
     assert!(view.get(clue.index).is_none_or(|seen| *seen == message), "{source}");
     let possible = states_after(judge, role, &view[..clue.index]);
     let places = model.occurrences(ItemId(0), letter, &blame.clues);
     for place in &places {
-        assert_eq!(
-            source[place.start..place.end],
-            format!("p{from} -> p{to} : m{label}")
-        );
+        assert_eq!(source[place.start..place.end], message_text(message));
         let state = source[..place.start - " [".len()].rsplit(' ').next().unwrap();
         assert!(
             possible.contains(&state.parse().unwrap()),
@@ -100,14 +100,16 @@ fn verify(judge: &FindingJudge, found: &Counterexample, source: &str, tally: &mu
     tally.add(format!("{network:?}"));
 }
 
-#[test]
-fn all_that_is_said_of_a_counterexample_is_shown_by_its_run() {
+fn judge_counterexamples(
+    seeds: u64,
+    subject: fn(&mut Rng) -> (Graph, Machines, String),
+) -> Tally {
     let mut tally = Tally::default();
-    for_seeds(250, |rng| {
+    for_seeds(seeds, |rng| {
         let (protocol, written, source) = subject(rng);
         let (document, projected) = (read(&source), protocol.project());
         let options = Options { budget: 1_000_000, ..Options::default() };
-        for (item, machines) in [(ItemId(0), &projected), (ItemId(1), &written)] {
+        for (item, machines) in document.model.items().zip([&projected, &written]) {
             let Ok(decided) = check(&document.model, item, &options).decided else {
                 continue;
             };
@@ -139,6 +141,20 @@ fn all_that_is_said_of_a_counterexample_is_shown_by_its_run() {
             }
         }
     });
+    tally
+}
+
+#[test]
+fn all_that_is_said_of_a_counterexample_with_picks_is_shown_by_its_run() {
+    judge_counterexamples(200, picking_subject).require(
+        20,
+        &["Rendezvous", "Fifo", "Mailbox", "Unordered", "some places spared true"],
+    );
+}
+
+#[test]
+fn all_that_is_said_of_a_counterexample_is_shown_by_its_run() {
+    let tally = judge_counterexamples(250, subject);
     tally.require(
         50,
         &["Rendezvous", "Fifo", "Mailbox", "Unordered", "some places spared true"],

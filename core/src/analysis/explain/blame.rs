@@ -91,7 +91,7 @@ impl Blame {
             Finding::CannotFinish(letters) => {
                 let letter = *letters.first()?;
                 Blame::after_run(
-                    alphabet.ends(letter).to_vec(),
+                    alphabet.participants(letter).collect(),
                     letter,
                     Unknown::NoEnd,
                     run,

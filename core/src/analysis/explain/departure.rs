@@ -43,9 +43,8 @@ impl Explainer<'_> {
             return Ok(vec![Finding::PointOfNoReturn(step)]);
         };
         let alphabet = self.run.semantics.alphabet();
-        let clashing = || self.clashing_steps(protocol, step);
         Ok(match self.run.moves()[step] {
-            Move::Exchange(_) => vec![Finding::NotAllowed { step, after: clashing()? }],
+            Move::Exchange(_) => self.not_allowed(protocol, step)?,
             Move::Receive(letter) => {
                 let due = self.due(protocol, step, alphabet.ends(letter)[1])?;
                 vec![self.out_of_turn(step, due)]
@@ -68,16 +67,21 @@ impl Explainer<'_> {
                     return Ok(vec![Finding::ArrivesFirst { step, due, late }]);
                 }
                 let due = self.due(protocol, step, from)?;
-                if due.iter().any(|letter| alphabet.ends(*letter)[1] == from) {
+                if due.iter().any(|letter| alphabet.is_received_by(*letter, from)) {
                     return Ok(vec![self.out_of_turn(step, due)]);
                 }
-                let after = clashing()?;
-                let veto = self.veto(protocol, step, &after).ok().flatten();
-                std::iter::once(Finding::NotAllowed { step, after })
-                    .chain(veto)
-                    .collect()
+                self.not_allowed(protocol, step)?
             }
         })
+    }
+
+    /// The steps that `step` clashes with, and the one that a rendezvous would refuse.
+    fn not_allowed(self, protocol: &Projected, step: usize) -> Bounded<Vec<Finding>> {
+        let after = self.clashing_steps(protocol, step)?;
+        let veto = self.veto(protocol, step, &after).ok().flatten();
+        Ok(std::iter::once(Finding::NotAllowed { step, after })
+            .chain(veto)
+            .collect())
     }
 
     /// The same run in an order that goes wrong with the step of whoever lacks the

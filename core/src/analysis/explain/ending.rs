@@ -33,7 +33,7 @@ pub fn missing(system: &System, path: &[Letter]) -> Finding {
     let mut end = system.initial();
     match path.iter().find(|letter| !system.fire(&mut end, **letter)) {
         Some(&letter) => {
-            let ends = system.alphabet.ends(letter).into_iter();
+            let ends = system.alphabet.participants(letter);
             let refusers =
                 ends.filter(|role| system.target(&end, *role, letter).is_none());
             Finding::Refused {
@@ -118,7 +118,7 @@ impl Explainer<'_> {
             self.run
                 .moves()
                 .iter()
-                .rposition(|step| alphabet.ends(step.letter())[1] == *role)
+                .rposition(|step| alphabet.is_received_by(step.letter(), *role))
         };
         let heard: Vec<usize> = roles.iter().filter_map(last_heard).collect();
         let local_states = roles.into_iter().map(|role| self.local_state(role)).collect();

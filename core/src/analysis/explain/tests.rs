@@ -1,9 +1,11 @@
 //! Holds each finding against its stated meaning, on random runs of random systems.
 
+use fastrand::Rng;
+
 use super::*;
 use crate::model::network::Semantics;
-use crate::testing::findings::{FindingJudge, subject};
-use crate::testing::oracle::{Message, Word, message_of};
+use crate::testing::findings::{FindingJudge, picking_subject, subject};
+use crate::testing::oracle::{Graph, Machines, Message, Word, message_of};
 use crate::testing::queues::{self, Event, Naive, views_of};
 use crate::testing::{Tally, check, first_protocol, for_seeds, last_system, read};
 use crate::{Network, Options, Verdict};
@@ -19,16 +21,20 @@ fn name(finding: &Finding) -> String {
     text.split(['(', ' ']).next().unwrap().to_owned() + &case
 }
 
-#[test]
-fn every_finding_about_a_random_run_is_true() {
+fn judge_random_runs(
+    seeds: u64,
+    subject: fn(&mut Rng) -> (Graph, Machines, String),
+) -> Tally {
     let mut tally = Tally::default();
-    for_seeds(2000, |rng| {
+    for_seeds(seeds, |rng| {
         let (protocol, machines, source) = subject(rng);
         let document = read(&source);
         let system = last_system(&document);
         let options = Options { budget: 50_000, ..Options::default() };
-        let works_under_rendezvous =
-            check(&source, options).verdict == Verdict::Implements;
+        let works_under_rendezvous = matches!(
+            check(&source, options).verdict,
+            Verdict::Implements | Verdict::Realizable
+        );
         for &network in Network::ALL {
             let (naive, mut run) =
                 (Naive(&machines, network), Run::new(Semantics::new(system, network)));
@@ -108,6 +114,28 @@ fn every_finding_about_a_random_run_is_true() {
             );
         }
     });
+    tally
+}
+
+#[test]
+fn every_finding_about_a_run_with_picks_is_true() {
+    judge_random_runs(800, picking_subject).require(
+        5,
+        &[
+            "Mismatch",
+            "LastHeard",
+            "NeverRead",
+            "NotAllowed 1",
+            "OutOfTurn",
+            "Vetoed",
+            "ArrivesFirst",
+        ],
+    );
+}
+
+#[test]
+fn every_finding_about_a_random_run_is_true() {
+    let tally = judge_random_runs(2000, subject);
     tally.require(
         5,
         &[

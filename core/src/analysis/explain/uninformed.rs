@@ -43,7 +43,7 @@ fn of_role(
     let doubtful_sends = |state: State| {
         let has_choice = local.edges(state).len() > 1 || local.is_final(state);
         let letters = local.edges(state).iter().map(|edge| edge.letter);
-        letters.filter(move |letter| has_choice && alphabet.ends(*letter)[0] == role)
+        letters.filter(move |letter| has_choice && alphabet.ends(*letter)[1] != role)
     };
     // Only a choice can take a send away, and the participant must miss one of its branches.
     let is_missed = |state: State| {

@@ -64,6 +64,39 @@ fn verdicts_and_witnesses_agree_with_the_oracle() {
 }
 
 #[test]
+fn picks_get_the_verdicts_and_witnesses_of_the_oracle_from_every_procedure() {
+    let mut tally = Tally::default();
+    for_seeds(700, |rng| {
+        let protocol = match rng.bool() {
+            true => generate::picking(rng),
+            false => {
+                let alphabets: [&[Message]; 3] = [
+                    &[(0, 0, 0), (1, 2, 0), (0, 1, 0)],
+                    &[(0, 0, 0), (1, 1, 0), (0, 1, 0), (1, 0, 0)],
+                    &[(0, 0, 0), (0, 0, 1), (1, 1, 0), (1, 2, 0), (0, 2, 0)],
+                ];
+                let letters = rng.choice(alphabets).unwrap();
+                generate::interleavings(rng, letters)
+            }
+        };
+        let (source, judge) =
+            (generate::protocol_text(&protocol), canonical_judge(&protocol));
+        tally.add(judged(&source, &judge));
+        compare_procedures(&source, &judge, &mut tally);
+    });
+    tally.require(
+        10,
+        &[
+            "ending Realizable",
+            "ending Deadlock",
+            "ending Forbidden",
+            "endless Realizable",
+        ],
+    );
+    require_both_answers(&tally, &["follow", "counting", "gaps", "parikh", "search"]);
+}
+
+#[test]
 fn verification_of_altered_systems_agrees_with_the_oracle() {
     let mut tally = Tally::default();
     for_seeds(1500, |rng| {

@@ -230,7 +230,9 @@ fn reached(
             }
             let mut next = key.clone();
             next[state_at] = edge.to;
-            for role in ends.into_iter().filter(|role| unseen(*role).is_some()) {
+            for role in
+                alphabet.participants(letter).filter(|role| unseen(*role).is_some())
+            {
                 if role == clue.role && key[role.index()] as usize == clue.index {
                     next[place_at] = place.unwrap_or(NO_PLACE);
                 }

@@ -7,7 +7,7 @@ use crate::model::protocol::Protocol;
 use crate::testing::oracle::{Graph, Judge};
 use crate::testing::valued::{Stop, Valued, message_of};
 use crate::testing::{Tally, check, first_protocol, for_seeds, read};
-use crate::{Document, Options, Step};
+use crate::{Document, Options};
 
 /// The oracle's products are too slow for protocols with more states than this.
 const MOST_JUDGED_STATES: usize = 25;
@@ -60,7 +60,8 @@ fn the_unfolding_has_the_words_and_the_errors_of_the_interpreter() {
 fn verdicts_on_values_agree_with_the_oracle() {
     let mut tally = Tally::default();
     for_seeds(600, |rng| {
-        let valued = Valued::random(rng, false);
+        let has_picks = rng.bool();
+        let valued = Valued::random(rng, has_picks);
         let small = valued
             .run()
             .ok()
@@ -73,18 +74,7 @@ fn verdicts_on_values_agree_with_the_oracle() {
         let report = check(&source, Options::default());
         match report.witness {
             None => assert_eq!(judge.short_stray_run(), None, "{source}"),
-            Some(mut witness) => {
-                for step in &mut witness.run {
-                    let (from, to, label) = message_of(step);
-                    *step = Step {
-                        from: format!("p{from}"),
-                        to: format!("p{to}"),
-                        label: format!("m{label}"),
-                        ..Step::default()
-                    };
-                }
-                judge.verify(&witness, &source);
-            }
+            Some(witness) => judge.verify(&witness, &source),
         }
         tally.add(format!("{:?}", report.verdict));
     });

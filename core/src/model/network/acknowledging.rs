@@ -54,8 +54,9 @@ pub fn unacknowledged(
 
 fn acknowledges(reply: Letter, letter: Letter, alphabet: &Alphabet) -> bool {
     let (reply, message) = (alphabet.message(reply), alphabet.message(letter));
-    (reply.from, reply.to, &reply.label, &reply.payload)
-        == (message.to, message.from, &message.label, &message.payload)
+    message.from != message.to
+        && (reply.from, reply.to, &reply.label, &reply.payload)
+            == (message.to, message.from, &message.label, &message.payload)
 }
 
 impl System {

@@ -67,8 +67,10 @@ impl<'a> Machine<'a> {
 
     pub fn action(self, letter: Letter) -> Action {
         let message = self.alphabet.message(letter);
+        let is_pick = self.alphabet.is_pick(letter);
         let side = |role: Role| {
-            (Some(role) != self.owner).then(|| unplaced(self.alphabet.name(role)))
+            (is_pick || Some(role) != self.owner)
+                .then(|| unplaced(self.alphabet.name(role)))
         };
         let payload = message
             .payload
@@ -81,7 +83,7 @@ impl<'a> Machine<'a> {
             label,
             payload: payload.collect(),
             span: Span::default(),
-            is_pick: message.from == message.to,
+            is_pick,
             ..Action::default()
         }
     }

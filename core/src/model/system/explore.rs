@@ -82,7 +82,7 @@ impl System {
                 };
                 if ends.iter().all(fits) {
                     let mut next = self.after(&key, letter);
-                    for role in ends {
+                    for role in self.alphabet.participants(letter) {
                         next[roles + role.index()] += u32::from(unseen(role).is_some());
                     }
                     search.reach(node, (), &next, budget)?;

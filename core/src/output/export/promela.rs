@@ -1,6 +1,7 @@
 //! A system for SPIN. Each queue is a channel, and under rendezvous each pair has one
 //! with no capacity. Final states are valid end states, so SPIN's "invalid end state" is
-//! a deadlock here.
+//! a deadlock here. A pick needs no channel: it assigns its number to SPIN's write-only
+//! variable `_`. A `skip` would not do, since SPIN refuses one that loops to itself.
 
 use std::fmt::Write;
 
@@ -29,8 +30,9 @@ pub fn write(name: &str, semantics: Semantics) -> Exported {
         Queue::Mailbox(to) => format!("box{}", to.0),
         Queue::Own(letter) => format!("m{}", letter.0),
     };
+    let messages = alphabet.letters().filter(|letter| !alphabet.is_pick(*letter));
     let mut channels: Vec<(Queue, Letter)> =
-        alphabet.letters().map(|letter| (queue(letter), letter)).collect();
+        messages.map(|letter| (queue(letter), letter)).collect();
     channels.sort_unstable();
     channels.dedup_by_key(|(queue, _)| *queue);
     let capacity = if semantics.network.has_queues() { semantics.bound } else { 0 };
@@ -98,10 +100,13 @@ pub fn write(name: &str, semantics: Semantics) -> Exported {
                     alphabet.ends(edge.letter),
                     comment(&alphabet.show(edge.letter, Some(role))),
                 );
-                let sign = if ends[0] == role { '!' } else { '?' };
+                let head = match ends {
+                    [from, to] if from == to => "_ = ".to_owned(),
+                    [from, _] if from == role => channel(edge.letter) + "!",
+                    _ => channel(edge.letter) + "?",
+                };
                 format!(
-                    "  :: {}{sign}{} -> goto {} /* {shown} */\n",
-                    channel(edge.letter),
+                    "  :: {head}{} -> goto {} /* {shown} */\n",
                     edge.letter.0,
                     label(edge.to)
                 )

@@ -38,6 +38,7 @@ fn sentence(blame: &explain::Blame, words: Wording) -> String {
     // A message goes by its bare label only if the sentence's subject sends it.
     let named = |letter: Letter| match blame.who.contains(&words.alphabet.ends(letter)[0])
     {
+        _ if words.alphabet.is_pick(letter) => words.show(letter),
         true => words.label(letter),
         false => words.owned(letter),
     };
@@ -72,19 +73,24 @@ fn sentence(blame: &explain::Blame, words: Wording) -> String {
 
 /// Over queues, a message that has been sent has not yet happened.
 fn happened(steps: &[usize], words: Wording) -> String {
+    if steps.iter().all(|step| words.is_rendezvous(*step)) {
+        let all = list(steps.iter().map(|step| words.show(words.letter(*step))), "and");
+        return format!(
+            "{all} {} happened",
+            if steps.len() == 1 { "has" } else { "have" }
+        );
+    }
     let clause = |step: &usize| {
         let letter = words.letter(*step);
         let ([from, to], label) = (words.names(letter), words.label(letter));
         match words.moves[*step] {
-            Move::Exchange(_) => words.show(letter),
+            Move::Exchange(_) if words.alphabet.is_pick(letter) => {
+                format!("{from} has picked {label}")
+            }
+            Move::Exchange(_) => format!("{} has happened", words.show(letter)),
             Move::Send(_) => format!("{from} has sent {label} to {to}"),
             Move::Receive(_) => format!("{to} has read {label} from {from}"),
         }
     };
-    let all = list(steps.iter().map(clause), "and");
-    match (words.moves[steps[0]], steps.len()) {
-        (Move::Exchange(_), 1) => format!("{all} has happened"),
-        (Move::Exchange(_), _) => format!("{all} have happened"),
-        _ => all,
-    }
+    list(steps.iter().map(clause), "and")
 }

@@ -13,6 +13,14 @@ pub struct Wording<'a> {
     pub moves: &'a [Move],
 }
 
+/// What a participant does in a letter.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Part {
+    Send,
+    Pick,
+    Receive,
+}
+
 pub fn cause(cause: Cause) -> &'static str {
     match cause {
         Cause::Crossing => "both can send at once",
@@ -175,16 +183,16 @@ impl<'a> Wording<'a> {
     fn not_allowed(self, step: usize, after: &[usize]) -> String {
         let (letter, number) = (self.letter(step), step + 1);
         let [from, to] = self.names(letter);
-        let is_joint = matches!(self.moves[step], Move::Exchange(_));
+        let is_joint = self.is_rendezvous(step);
         let (what, who) = match is_joint {
             true => (
                 format!("{} as the next step of {from} and {to}", self.show(letter)),
                 "they",
             ),
-            false => (
-                format!("{from} to send {} to {to} as its next step", self.label(letter)),
-                from,
-            ),
+            false => {
+                let deeds = self.deeds(self.alphabet.ends(letter)[0], &[letter]);
+                (format!("{from} to {deeds} as its next step"), from)
+            }
         };
         let earlier = match after {
             [] if is_joint => {
@@ -213,10 +221,7 @@ impl<'a> Wording<'a> {
         let ([from, to], label) = (self.names(letter), self.label(letter));
         let is_send = matches!(self.moves[step], Move::Send(_));
         let actor = self.alphabet.ends(letter)[usize::from(!is_send)];
-        let duties = self.groups(actor, due).into_iter().map(|(sends, text)| {
-            format!("{} {text}", if sends { "send" } else { "read" })
-        });
-        let duties = list(duties, "or");
+        let duties = self.deeds(actor, due);
         if is_send {
             format!(
                 "{from} speaks too soon. At step {number} it sends {label} to {to}, where the protocol has it {duties}."
@@ -238,6 +243,17 @@ impl<'a> Wording<'a> {
         }
     }
 
+    /// What `role` does in any one of `letters`, as in "send `a` to q or read `b` from r".
+    pub(super) fn deeds(self, role: Role, letters: &[Letter]) -> String {
+        let deeds =
+            self.groups(role, letters).into_iter().map(|(part, text)| match part {
+                Part::Send => format!("send {text}"),
+                Part::Pick => format!("pick {text}"),
+                Part::Receive => format!("read {text}"),
+            });
+        list(deeds, "or")
+    }
+
     /// The messages of these steps, as in "p's `a` and r's `b`".
     fn all_sent(self, steps: &[usize]) -> String {
         list(steps.iter().map(|step| self.owned(self.letter(*step))), "and")
@@ -247,8 +263,10 @@ impl<'a> Wording<'a> {
     fn local_state(self, LocalState { role, is_done, offers }: &LocalState) -> String {
         let groups = self.groups(*role, offers);
         let only = if groups.len() == 1 { " only" } else { "" };
-        let phrases = groups.into_iter().map(|(sends, text)| {
-            format!("{}{only} {text}", if sends { "offers" } else { "accepts" })
+        let phrases = groups.into_iter().map(|(part, text)| match part {
+            Part::Send => format!("offers{only} {text}"),
+            Part::Pick => format!("can{only} pick {text}"),
+            Part::Receive => format!("accepts{only} {text}"),
         });
         let predicate = match (offers.is_empty(), is_done) {
             (true, true) => "has finished".to_owned(),
@@ -258,19 +276,26 @@ impl<'a> Wording<'a> {
         format!("{} {predicate}", self.alphabet.name(*role))
     }
 
-    /// The letters of `role` by partner, sends first: whether it sends them, and a text
+    /// The letters of `role` by partner, sends first: its part in them, and a text
     /// such as "`x` or `y` to q".
-    fn groups(self, role: Role, letters: &[Letter]) -> Vec<(bool, String)> {
+    fn groups(self, role: Role, letters: &[Letter]) -> Vec<(Part, String)> {
         let (alphabet, mut letters) = (self.alphabet, letters.to_vec());
-        letters.sort_by_key(|letter| {
-            (alphabet.ends(*letter)[0] != role, alphabet.partner(*letter, role))
-        });
+        let part = |letter: Letter| match alphabet.ends(letter) {
+            _ if alphabet.is_pick(letter) => Part::Pick,
+            [from, _] if from == role => Part::Send,
+            _ => Part::Receive,
+        };
+        letters.sort_by_key(|letter| (part(*letter), alphabet.partner(*letter, role)));
         let groups = letters.chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b));
         let describe = |group: &[Letter]| {
             let labels = list(group.iter().map(|letter| self.label(*letter)), "or");
             let partner = alphabet.name(alphabet.partner(group[0], role));
-            let sends = alphabet.ends(group[0])[0] == role;
-            (sends, format!("{labels} {} {partner}", if sends { "to" } else { "from" }))
+            let text = match part(group[0]) {
+                Part::Send => format!("{labels} to {partner}"),
+                Part::Pick => labels,
+                Part::Receive => format!("{labels} from {partner}"),
+            };
+            (part(group[0]), text)
         };
         groups.map(describe).collect()
     }
@@ -280,6 +305,9 @@ impl<'a> Wording<'a> {
         let (letter, number) = (self.letter(step), step + 1);
         let ([from, to], label) = (self.names(letter), self.label(letter));
         match self.moves[step] {
+            Move::Exchange(_) if self.alphabet.is_pick(letter) => {
+                format!("step {number}, in which {from} picks {label}")
+            }
             Move::Exchange(_) => format!("step {number}, {}", self.show(letter)),
             Move::Send(_) => {
                 format!("step {number}, in which {from} sends {label} to {to}")
@@ -288,6 +316,11 @@ impl<'a> Wording<'a> {
                 format!("step {number}, in which {to} reads {label} from {from}")
             }
         }
+    }
+
+    /// Whether two participants take `step` together.
+    pub(super) fn is_rendezvous(self, step: usize) -> bool {
+        self.moves[step].actors(self.alphabet).count() == 2
     }
 
     pub(super) fn letter(self, step: usize) -> Letter {

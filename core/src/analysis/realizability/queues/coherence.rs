@@ -6,7 +6,7 @@
 //! and can go on along it. Each is asked of every pair of a state `s` of the protocol and
 //! a state `l` of a participant `p` that a path reaches. The cost is one pass over the
 //! protocol for each participant, and a search for early letters wherever `p` could take
-//! one message for another.
+//! one message for another. A pick counts as a send that nobody has to read.
 
 use rustc_hash::FxHashMap;
 
@@ -119,27 +119,28 @@ impl ConditionChecker<'_> {
                 .filter(|letter| alphabet.ends(*letter)[0] == role)
             {
                 budget.spend(1 + edges.len() / cost::READS_PER_STEP)?;
-                let (condition, before) =
-                    match edges.iter().find(|edge| alphabet.ends(edge.letter)[1] == role)
+                let (condition, before) = match edges
+                    .iter()
+                    .find(|edge| alphabet.is_received_by(edge.letter, role))
+                {
+                    Some(incoming) => {
+                        (Condition::NoMixing, Some(Move::Send(incoming.letter)))
+                    }
+                    None if self.lookahead.leads_to(
+                        send,
+                        [role; 2],
+                        pair.global,
+                        budget,
+                    )? =>
                     {
-                        Some(incoming) => {
-                            (Condition::NoMixing, Some(Move::Send(incoming.letter)))
-                        }
-                        None if self.lookahead.leads_to(
-                            send,
-                            [role; 2],
-                            pair.global,
-                            budget,
-                        )? =>
-                        {
-                            continue;
-                        }
-                        None => (Condition::Send, None),
-                    };
+                        continue;
+                    }
+                    None => (Condition::Send, None),
+                };
                 let start = semantics.embed(&pairs.path_to(*pair)).into_iter();
                 return Ok(Some((
                     condition,
-                    start.chain(before).chain([Move::Send(send)]).collect(),
+                    start.chain(before).chain([semantics.part(send, role)]).collect(),
                 )));
             }
         }
@@ -166,8 +167,9 @@ impl ConditionChecker<'_> {
         turns.sort_by_key(|(pair, _)| pair.local);
         for turns in turns.chunk_by(|a, b| a.0.local == b.0.local) {
             let offers = local.edges(turns[0].0.local).iter().map(|edge| edge.letter);
-            let mut accepted: Vec<Letter> =
-                offers.filter(|letter| alphabet.ends(*letter)[1] == role).collect();
+            let mut accepted: Vec<Letter> = offers
+                .filter(|letter| alphabet.is_received_by(*letter, role))
+                .collect();
             accepted.sort_by_key(|letter| semantics.queue(*letter));
             for rivals in
                 accepted.chunk_by(|a, b| semantics.queue(*a) == semantics.queue(*b))
@@ -186,7 +188,7 @@ impl ConditionChecker<'_> {
                     let (pair, due) = (turns[at].0, turns[at].1.letter);
                     let mut run = semantics.embed(&pairs.path_to(pair));
                     run.extend(
-                        (alphabet.ends(due)[1] == role).then_some(Move::Send(due)),
+                        alphabet.is_received_by(due, role).then_some(Move::Send(due)),
                     );
                     run.extend(self.early.moves(starts[at].1, &path));
                     run.extend(path.last().copied().map(Move::Receive));

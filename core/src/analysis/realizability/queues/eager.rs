@@ -28,7 +28,7 @@ pub enum Fault {
     Unread(Vec<Move>),
 }
 
-/// A letter, and whether it is delivered.
+/// A letter, and whether it is delivered. A pick always is.
 type EagerMove = (Letter, bool);
 
 /// A message that was left first in its queue, and all that has to come after it.
@@ -184,9 +184,13 @@ impl<'a> EagerSearch<'a> {
     fn successors(&self, snapshot: &Snapshot) -> Vec<(EagerMove, Snapshot)> {
         let (semantics, mut successors) = (self.semantics, Vec::new());
         for (sender, offered) in semantics.offers(snapshot) {
-            let Move::Send(letter) = offered else { continue };
+            let (Move::Send(letter) | Move::Exchange(letter)) = offered else { continue };
             let mut left = snapshot.clone();
             semantics.apply(&mut left, offered);
+            if semantics.alphabet().is_pick(letter) {
+                successors.push(((letter, true), left));
+                continue;
+            }
             let queue = semantics.contents(&left, letter);
             if queue.len() > 1 {
                 left.in_flight.remove(queue.end - 1);
@@ -276,16 +280,11 @@ impl<'a> EagerSearch<'a> {
     }
 
     fn run_to(&self, node: Node) -> Vec<Move> {
-        let halves =
-            self.search
-                .path_to(node)
-                .into_iter()
-                .flat_map(|(letter, is_delivered)| {
-                    [Move::Send(letter), Move::Receive(letter)]
-                        .into_iter()
-                        .take(1 + usize::from(is_delivered))
-                });
-        halves.collect()
+        let moves = |(letter, is_delivered): EagerMove| match is_delivered {
+            true => self.semantics.embed(&[letter]),
+            false => vec![Move::Send(letter)],
+        };
+        self.search.path_to(node).into_iter().flat_map(moves).collect()
     }
 
     fn decode(&self, key: &[u32]) -> (Option<BlockedMessage>, Snapshot) {

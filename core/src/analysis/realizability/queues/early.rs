@@ -147,7 +147,9 @@ impl<'a> Early<'a> {
             let [from, to] = alphabet.ends(letter);
             let is_last = moves.is_empty();
             let is_heard = is_received && needed.contains(to);
-            if is_last || is_heard || needed.contains(from) {
+            if alphabet.is_pick(letter) {
+                moves.extend(needed.contains(from).then_some(Move::Exchange(letter)));
+            } else if is_last || is_heard || needed.contains(from) {
                 moves.extend(is_received.then_some(Move::Receive(letter)));
                 moves.push(Move::Send(letter));
                 needed.insert(from);

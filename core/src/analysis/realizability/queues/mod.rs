@@ -85,7 +85,7 @@ pub(super) fn under_rendezvous(problem: Problem, budget: &mut Budget) -> Bounded
     Ok(match check_coherence(problem, Network::Fifo, budget)? {
         Coherence::Holds { may_stop_early: false } => Answer::Realizes,
         Coherence::Fails(_, run) => {
-            let sent = run.into_iter().filter(|step| matches!(step, Move::Send(_)));
+            let sent = run.into_iter().filter(|step| !matches!(step, Move::Receive(_)));
             let word: Vec<Letter> = sent.map(Move::letter).collect();
             let is_stray =
                 problem.system.run(&word).is_some() && problem.is_stray(&word, budget)?;

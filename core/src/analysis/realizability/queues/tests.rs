@@ -2,12 +2,13 @@
 //! and against each other.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeSet, BinaryHeap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap, VecDeque};
 
 use fastrand::Rng;
 
 use super::*;
-use crate::testing::oracle::{Graph, Machines, Word};
+use crate::testing::findings::{picking_subject, valued_subject};
+use crate::testing::oracle::{Graph, Machines, Message, Word};
 use crate::testing::queues::{
     Event, Naive, World, agrees_in_order, events_of, has_path, views_of,
 };
@@ -88,10 +89,11 @@ fn events(run: &[Move], system: &System) -> Vec<Event> {
     events_of(&run.iter().map(|step| step.step(&system.alphabet)).collect::<Vec<_>>())
 }
 
-/// The projections or a system near them, and the source of protocol and system.
+/// The projections or a system near them, and the source of protocol and system. A written
+/// system cannot pick, so a protocol with picks gets its projections.
 fn with_system(rng: &mut Rng, protocol: &Graph) -> (Machines, String, &'static str) {
     let source = generate::protocol_text(protocol);
-    if rng.u8(..3) > 0 {
+    if rng.u8(..3) > 0 || source.contains("picks") {
         return (protocol.project(), source, "canonical");
     }
     let machines = generate::altered_projections(rng, protocol);
@@ -125,11 +127,10 @@ fn on_each_network(tally: &Tally, outcomes: &[&str]) {
     }
 }
 
-#[test]
-fn eager_runs_agree_with_the_definition() {
+fn judge_eager_runs(seeds: u64, generator: fn(&mut Rng) -> Graph) -> Tally {
     let mut tally = Tally::default();
-    for_seeds(400, |rng| {
-        let protocol = any_protocol(rng);
+    for_seeds(seeds, |rng| {
+        let protocol = generator(rng);
         let (machines, source, origin) = with_system(rng, &protocol);
         let document = read(&source);
         let system = last_system(&document);
@@ -156,6 +157,18 @@ fn eager_runs_agree_with_the_definition() {
             }
         }
     });
+    tally
+}
+
+#[test]
+fn eager_runs_with_picks_agree_with_the_definition() {
+    let outcomes = ["settles", "crossing", "unread", "mixed true", "endless true"];
+    on_each_network(&judge_eager_runs(250, generate::picking), &outcomes);
+}
+
+#[test]
+fn eager_runs_agree_with_the_definition() {
+    let tally = judge_eager_runs(400, any_protocol);
     on_each_network(
         &tally,
         &[
@@ -172,11 +185,10 @@ fn eager_runs_agree_with_the_definition() {
     );
 }
 
-#[test]
-fn the_conditions_agree_with_the_definition_and_with_eager_runs() {
+fn judge_conditions(seeds: u64, generator: fn(&mut Rng) -> Graph) -> Tally {
     let mut tally = Tally::default();
-    for_seeds(1500, |rng| {
-        let protocol = generate::sender_driven(rng);
+    for_seeds(seeds, |rng| {
+        let protocol = generator(rng);
         let (machines, source, origin) = with_system(rng, &protocol);
         let document = read(&source);
         let (dfa, system) = (&first_protocol(&document).parts[0], last_system(&document));
@@ -220,6 +232,30 @@ fn the_conditions_agree_with_the_definition_and_with_eager_runs() {
             }
         }
     });
+    tally
+}
+
+#[test]
+fn the_conditions_take_a_pick_for_a_send() {
+    let tally = judge_conditions(1000, |rng| {
+        loop {
+            let plain = generate::sender_driven(rng);
+            let protocol = generate::with_picks(rng, &plain);
+            let has_one_sender = |edges: &BTreeMap<Message, usize>| {
+                BTreeSet::from_iter(edges.keys().map(|(from, ..)| from)).len() <= 1
+            };
+            if protocol.edges.iter().all(has_one_sender) {
+                return protocol;
+            }
+        }
+    });
+    on_each_network(&tally, &["Send", "NoMixing", "canonical true", "endless true"]);
+    tally.require(5, &["Fifo Receive", "Unordered Receive", "Mailbox Arrival"]);
+}
+
+#[test]
+fn the_conditions_agree_with_the_definition_and_with_eager_runs() {
+    let tally = judge_conditions(1500, generate::sender_driven);
     on_each_network(
         &tally,
         &[
@@ -236,12 +272,13 @@ fn the_conditions_agree_with_the_definition_and_with_eager_runs() {
     tally.require(5, &["Fifo Receive", "Unordered Receive", "Mailbox Arrival"]);
 }
 
-#[test]
-fn verdicts_are_exact_and_their_witnesses_show_what_they_say() {
+fn judge_verdicts(
+    seeds: u64,
+    subject: fn(&mut Rng) -> (Graph, Machines, String),
+) -> Tally {
     let mut tally = Tally::default();
-    for_seeds(1100, |rng| {
-        let protocol = any_protocol(rng);
-        let (machines, source, _) = with_system(rng, &protocol);
+    for_seeds(seeds, |rng| {
+        let (protocol, machines, source) = subject(rng);
         let under_rendezvous = check(&source, Options::default());
         if under_rendezvous.verdict == Verdict::Unknown {
             return;
@@ -306,6 +343,34 @@ fn verdicts_are_exact_and_their_witnesses_show_what_they_say() {
             };
             assert!(is_shown, "{source}{network:?} {witness:?}");
         }
+    });
+    tally
+}
+
+#[test]
+fn verdicts_with_picks_are_exact() {
+    let outcomes = [
+        "Deadlock",
+        "Forbidden",
+        "Unread",
+        "Coherence mixed false",
+        "EagerRuns mixed true",
+    ];
+    on_each_network(&judge_verdicts(600, picking_subject), &outcomes);
+}
+
+#[test]
+fn verdicts_on_values_are_exact() {
+    let outcomes = ["Deadlock", "Forbidden", "Coherence mixed false"];
+    on_each_network(&judge_verdicts(200, valued_subject), &outcomes);
+}
+
+#[test]
+fn verdicts_are_exact_and_their_witnesses_show_what_they_say() {
+    let tally = judge_verdicts(1100, |rng| {
+        let protocol = any_protocol(rng);
+        let (machines, source, _) = with_system(rng, &protocol);
+        (protocol, machines, source)
     });
     on_each_network(
         &tally,

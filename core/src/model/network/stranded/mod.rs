@@ -113,7 +113,11 @@ impl Semantics<'_> {
         local.states().filter(|state| !local.is_final(*state)).any(|state| {
             let mut offers =
                 local.edges(state).iter().map(|edge| self.part(edge.letter, role));
-            offers.len() > 0 && !offers.any(|offer| matches!(offer, Move::Send(_)))
+            offers.len() > 0
+                && !offers.any(|offer| {
+                    matches!(offer, Move::Send(_))
+                        || self.alphabet().is_pick(offer.letter())
+                })
         })
     }
 }

@@ -288,8 +288,7 @@ fn transitive(letters: &[Letter], alphabet: &Alphabet, budget: &mut Budget) -> T
         {
             let rival = same_pair.or_else(|| {
                 alphabet
-                    .ends(*letter)
-                    .into_iter()
+                    .participants(*letter)
                     .find_map(|role| holders.insert(role, *letter))
             });
             if let Some(rival) = rival {

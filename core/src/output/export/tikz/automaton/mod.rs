@@ -190,7 +190,7 @@ fn label_lines(machine: Machine, arrow: &Arrow, style: Style) -> Vec<String> {
         for (at, letter) in word.iter().enumerate() {
             let before = if number > 0 && at == 0 { "+ " } else { "" };
             let after = if at + 1 < word.len() { " ." } else { "" };
-            if style.is_stacked && owner.is_none() {
+            if style.is_stacked && owner.is_none() && !alphabet.is_pick(*letter) {
                 let [from, to] = alphabet.ends(*letter).map(|role| alphabet.name(role));
                 lines.push(format!("{before}{from} → {to} :"));
                 lines.push(format!("{}{after}", alphabet.label(*letter)));
