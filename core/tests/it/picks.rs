@@ -1,9 +1,9 @@
 //! Private decisions, through the public API.
 
-use rendez::{Link, Network, Progress, Simulator, Standing, Step};
+use rendez::{Link, Network, Progress, Simulator, Standing, Step, Target, Verdict};
 use serde_json::json;
 
-use crate::read;
+use crate::{check, check_on, error, export, read};
 
 const TOLD: &str = "protocol G = p picks x : bool . p -> q : m(x);";
 
@@ -43,4 +43,37 @@ fn json_and_links_carry_a_pick_as_an_action() {
     assert_eq!(Link::decode(&link.encode()), Ok(link));
     stored["to"] = "q".into();
     assert!(serde_json::from_value::<Step>(stored).is_err());
+}
+
+#[test]
+fn types_and_written_systems_see_no_picks() {
+    let types = export(TOLD, Target::LocalTypes);
+    assert_eq!(types, export("protocol G = p -> q : m(x : bool);", Target::LocalTypes));
+    assert!(!export(TOLD, Target::LatexTypes).contains("p!"));
+    let claim = format!("{TOLD} type T = p : q!m(x : bool); claim C = T <: G@p;");
+    assert_eq!(check(&claim).verdict, Verdict::Holds);
+    let apart = "protocol G = r picks y : bool || (p picks x : bool . p -> q : m(x)) || t -> u : a;";
+    for source in [TOLD, apart, "protocol G = p picks x : bool || q picks y : bool;"] {
+        let source = format!("{source}\n{}", export(source, Target::System));
+        for network in Network::ALL {
+            assert_eq!(
+                check_on(&source, *network).verdict,
+                Verdict::Implements,
+                "{source}"
+            );
+        }
+        let document = read(&source);
+        let system = document.system("G_local").unwrap();
+        let again = system.protocol().unwrap().projections().unwrap();
+        for mut run in [system, again].map(|system| Simulator::new(system, Network::Fifo))
+        {
+            while let Some(next) = run.moves().pop() {
+                run.take(next).unwrap();
+            }
+            assert_eq!(run.status().standing, Standing::Complete, "{source}");
+        }
+    }
+    let spinning =
+        "protocol G = rec X . p picks x : bool . X; system S implements G { p = end; }";
+    assert!(error(spinning).0.contains("nothing but picks"));
 }

@@ -123,6 +123,39 @@ fn verification_of_altered_systems_agrees_with_the_oracle() {
 }
 
 #[test]
+fn a_system_is_verified_against_its_protocol_without_picks() {
+    let mut tally = Tally::default();
+    for_seeds(500, |rng| {
+        let picking = generate::picking(rng);
+        let protocol = picking.keeping(|(from, to, _)| from != to);
+        let machines = generate::altered_projections(rng, &protocol);
+        let source = generate::protocol_text(&picking)
+            + &generate::system_text(&machines, "implements G");
+        let is_dead_end = |state: usize| {
+            protocol.edges[state].is_empty() && !protocol.finals.contains(&state)
+        };
+        if (0..protocol.edges.len()).any(is_dead_end) {
+            assert!(crate::Document::parse(&source, None).has_errors(), "{source}");
+            return tally.add("dead end");
+        }
+        tally.add(judged(
+            &source,
+            &Judge { protocol: &protocol, product: machines.product() },
+        ));
+    });
+    tally.require(
+        5,
+        &[
+            "ending Implements",
+            "ending Deadlock",
+            "ending Forbidden",
+            "ending Missing",
+            "dead end",
+        ],
+    );
+}
+
+#[test]
 fn independent_parts_get_the_verdict_of_their_shuffle() {
     let mut tally = Tally::default();
     for_seeds(600, |rng| {

@@ -23,7 +23,7 @@ pub use state::StateId;
 use crate::analysis::check::Options;
 use crate::base::budget::{Budget, Exhausted};
 use crate::base::limits::MAX_COMPILE_STEPS;
-use crate::model::document::{Document, Meaning};
+use crate::model::document::Document;
 use crate::model::projection::Projected;
 use crate::model::protocol::Role;
 use crate::model::system;
@@ -225,12 +225,17 @@ impl<'d> System<'d> {
         self.partial_item().is_some()
     }
 
-    /// The protocol that it is projected from, or says that it implements.
+    /// The protocol that it is projected from, or says that it implements. A written
+    /// system cannot pick, so its protocol is given without picks.
     pub fn protocol(self) -> Option<Protocol<'d>> {
-        match &self.document.model.meanings[self.item] {
-            Meaning::System(written) => Protocol::of(self.document, written.implements?),
-            _ => Protocol::of(self.document, self.item),
+        let model = &self.document.model;
+        let whole = Protocol::of(self.document, model.specifying(self.item))?;
+        if model.protocol(self.item).is_some_and(|own| {
+            own.canonical().is_ok_and(|own| std::ptr::eq(own, self.inner))
+        }) {
+            return Some(whole);
         }
+        Some(Protocol { inner: whole.inner.without_picks().ok()?, ..whole })
     }
 
     /// Its participants. Those of its protocol come first, and are equal to the

@@ -58,13 +58,17 @@ pub fn passes_limit(error: &Diagnostic) -> bool {
 
 /// Types, processes and derivations as lines of classified pieces.
 pub mod typeset {
+    use crate::base::budget::Budget;
+    use crate::base::limits::MAX_COMPILE_STEPS;
+    use crate::model::protocol::decompile::Machine;
+    use crate::model::protocol::without_picks;
     pub use crate::output::typeset::{
         Branch, Derivation, Inference, Kind, Line, LocalType, Mark, Notation, Piece,
         Place, Premise, Room, Text, ThreadText, Tree, derivation,
     };
 
     /// A participant's automaton as a type with at most `room` branches. Those that differ
-    /// only in value, and go on alike, are one.
+    /// only in value, and go on alike, are one. Picks are left out.
     pub fn local_type(
         automaton: &crate::api::handles::Automaton,
         notation: Notation,
@@ -73,6 +77,11 @@ pub mod typeset {
         use crate::output::layout::MergedMachine;
         use crate::output::typeset;
         let (model, machine) = (&automaton.document.model, automaton.machine());
+        let budget = &mut Budget::new(MAX_COMPILE_STEPS);
+        let erase = || without_picks(machine.dfa, machine.alphabet, budget).ok();
+        let erased = machine.alphabet.has_picks().then(erase).flatten();
+        let dfa = erased.as_ref().unwrap_or(machine.dfa);
+        let machine = Machine { dfa, ..machine };
         let merged = MergedMachine::new(model, machine);
         let mut local = typeset::local_type(merged.machine(), notation, room);
         typeset::name_loops(&mut local, model, machine);

@@ -194,6 +194,23 @@ impl Model {
         }
     }
 
+    /// Why the protocol `target` has no meaning without its picks, if it has none.
+    fn unimplementable(&self, target: &Name) -> Option<Diagnostic> {
+        let protocol = self.protocol(self.find(&target.text)?)?;
+        let name = code(&target.text);
+        match protocol.without_picks() {
+            Err(limit) => Some(sorts::unprojectable(&target.text, target.span, limit)),
+            Ok(erased) if protocol.alphabet.has_picks() && erased.has_dead_end() => {
+                let message = format!(
+                    "{name} can come to a loop that has nothing but picks and no way out."
+                );
+                let hint = "A system has only the messages of its protocol. Put a message into the loop, or let it end.";
+                Some(Diagnostic::error(target.span, message).hint(hint))
+            }
+            Ok(_) => None,
+        }
+    }
+
     fn compile_system(
         &self,
         name: &Name,
@@ -217,6 +234,9 @@ impl Model {
             Some(Err(Some(error))) => compiler.report(*error),
             Some(Err(None)) => compiler.failed = true,
             None => {}
+        }
+        if let Some(error) = target.and_then(|target| self.unimplementable(target)) {
+            compiler.report(error);
         }
         let mut defined: FxHashMap<Role, Span> = FxHashMap::default();
         for (role, _) in roles {

@@ -205,9 +205,11 @@ impl Model {
         }
     }
 
-    /// The protocol that `item` is, or that it implements.
+    /// The protocol that `item` is, or that it implements. A system implements a protocol
+    /// without its picks.
     pub fn specification(&self, item: ItemId) -> Option<&Projected> {
-        self.protocol(self.specifying(item))
+        let implemented = || self.protocol(self.specifying(item))?.without_picks().ok();
+        self.protocol(item).or_else(implemented)
     }
 
     /// The protocol that `item` implements, if it is a system that names one, and
@@ -226,6 +228,14 @@ impl Model {
             Meaning::System(written) => Some(&written.system),
             Meaning::Binary(system) => Some(system),
             _ => None,
+        }
+    }
+
+    /// As `system`, but a protocol's projections have no picks.
+    pub fn local_types(&self, item: ItemId) -> Option<&System> {
+        match self.protocol(item) {
+            Some(protocol) => protocol.local_types().ok(),
+            None => self.system(item),
         }
     }
 

@@ -30,7 +30,7 @@ impl Declarations for Model {
             }
             Sort::Endpoint { system, role } => {
                 let found = self.find(system).and_then(|item| {
-                    Some(start(item, self.system(item)?.alphabet.role(role)?))
+                    Some(start(item, self.local_types(item)?.alphabet.role(role)?))
                 });
                 found.unwrap_or(Type::Unknown)
             }
@@ -46,7 +46,7 @@ impl Declarations for Model {
                 names: StateNames::NONE,
             },
             _ => self
-                .system(endpoint.item)
+                .local_types(endpoint.item)
                 .expect("an endpoint is only made from a system")
                 .machine(endpoint.role),
         }
@@ -99,7 +99,7 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
                 Some((Meaning::Protocol(protocol), _)) => {
                     diagnostics.extend(
                         protocol
-                            .canonical()
+                            .local_types()
                             .err()
                             .map(|limit| unprojectable(system, written.span, limit)),
                     );

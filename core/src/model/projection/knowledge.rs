@@ -7,7 +7,7 @@ use crate::base::budget::{Bounded, Budget, cost};
 use crate::model::protocol::{Alphabet, Role};
 
 /// What `role` knows: for each state of its automaton, the global states that it cannot
-/// tell apart there.
+/// tell apart there. An automaton without picks does not see them.
 pub fn knowledge(
     global: &Dfa,
     local: &Dfa,
@@ -23,7 +23,9 @@ pub fn knowledge(
         known[own as usize].push(state);
         for edge in global.edges(state) {
             let next = if alphabet.involves(edge.letter, role) {
-                local.step(own, edge.letter)
+                local
+                    .step(own, edge.letter)
+                    .or(alphabet.is_pick(edge.letter).then_some(own))
             } else {
                 Some(own)
             };

@@ -18,6 +18,7 @@ pub struct Projected {
     protocol: Protocol,
     canonical: OnceLock<Bounded<System>>,
     coarse: OnceLock<Bounded<System>>,
+    without_picks: OnceLock<Bounded<Box<Projected>>>,
 }
 
 impl Projected {
@@ -26,7 +27,25 @@ impl Projected {
             protocol,
             canonical: OnceLock::new(),
             coarse: OnceLock::new(),
+            without_picks: OnceLock::new(),
         }
+    }
+
+    /// The protocol as written systems and local types see it, since they cannot pick.
+    pub fn without_picks(&self) -> Bounded<&Projected> {
+        if !self.alphabet.has_picks() {
+            return Ok(self);
+        }
+        let erase = || Ok(Box::new(Projected::new(self.erase_picks()?)));
+        self.without_picks
+            .get_or_init(erase)
+            .as_deref()
+            .map_err(|exhausted| *exhausted)
+    }
+
+    /// The projections as local types, which have no picks.
+    pub fn local_types(&self) -> Bounded<&System> {
+        self.without_picks()?.canonical()
     }
 
     pub fn canonical(&self) -> Bounded<&System> {

@@ -33,6 +33,17 @@ impl Nondeterministic for Erasure<'_> {
     }
 }
 
+/// `dfa` with its picks erased.
+pub fn without_picks(
+    dfa: &Dfa,
+    alphabet: &Alphabet,
+    budget: &mut Budget,
+) -> Bounded<Dfa> {
+    let nfa =
+        Nfa::relabelled(dfa, |letter| [(!alphabet.is_pick(letter)).then_some(letter)]);
+    Ok(determinize(&nfa, &[0], budget)?.dfa.minimized())
+}
+
 /// `dfa`, whose letters are `new` ones, over the `old` letters, with all others erased.
 pub fn erased(
     dfa: &Dfa,

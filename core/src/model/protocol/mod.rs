@@ -14,7 +14,7 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use alphabet::{Alphabet, Message, Role, RoleSet};
-pub use erasure::{Erasure, erased};
+pub use erasure::{Erasure, erased, without_picks};
 
 use crate::base::automata::{Dfa, State, shuffle};
 use crate::base::budget::{Bounded, Budget, Exhausted};
@@ -60,6 +60,39 @@ impl Protocol {
     /// Whether every state can reach a final one.
     pub fn ends(&self) -> bool {
         self.parts.iter().all(|part| part.endless_state().is_none())
+    }
+
+    /// The protocol of its messages alone, over the same alphabet.
+    pub fn erase_picks(&self) -> Bounded<Protocol> {
+        let budget = &mut Budget::new(MAX_COMPILE_STEPS);
+        let erased = self
+            .parts
+            .iter()
+            .map(|part| without_picks(part, &self.alphabet, budget));
+        let mut parts = erased.collect::<Bounded<Vec<Dfa>>>()?;
+        // A part that had nothing but picks is gone. If it never ended, no other part has a
+        // final state anyway.
+        parts.sort_by_key(|part| part.edges(0).is_empty());
+        parts.truncate(parts.partition_point(|part| !part.edges(0).is_empty()).max(1));
+        Ok(Protocol {
+            alphabet: self.alphabet.clone(),
+            parts,
+            state_names: StateNames::default(),
+        })
+    }
+
+    /// Whether some path leads to a state that is not final and has no way on. Only
+    /// erasing a loop of picks leaves such a state.
+    pub fn has_dead_end(&self) -> bool {
+        let halts = |part: &Dfa, is_wanted: &dyn Fn(State) -> bool| {
+            part.states()
+                .any(|state| part.edges(state).is_empty() && is_wanted(state))
+        };
+        self.parts.iter().all(|part| halts(part, &|_| true))
+            && self
+                .parts
+                .iter()
+                .any(|part| halts(part, &|state| !part.is_final(state)))
     }
 
     /// The participants that some endless loop leaves out for good. Everyone else can

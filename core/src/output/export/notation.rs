@@ -97,7 +97,7 @@ fn with_values(model: &Model) -> Exported {
 }
 
 pub fn system(subject: Subject, implements: bool) -> Exported {
-    let (system, roles) = (subject.system()?, subject.roles()?);
+    let (system, roles) = (subject.local_types()?, subject.roles()?);
     let (protocol, mut text) = (subject.protocol(), String::new());
     let mut bodies = Vec::new();
     for role in roles {

@@ -58,6 +58,16 @@ impl<'a> Subject<'a> {
         }
     }
 
+    /// As `system`, but a protocol's projections have no picks.
+    pub fn local_types(self) -> Exported<&'a System> {
+        match self.protocol() {
+            Some(protocol) => {
+                protocol.local_types().map_err(|limit| too_large("Projecting", limit))
+            }
+            None => self.system(),
+        }
+    }
+
     pub fn unfit(self) -> ExportError {
         let kind = match self.model.meanings[self.item] {
             Meaning::Claim => "claim",
@@ -108,10 +118,14 @@ impl<'a> Subject<'a> {
                 .map_err(|limit| too_large("The shuffle of `||`", limit))?;
             return write(&[protocol.machine(dfa)]);
         }
-        write(&self.machines()?)
+        write(&self.machines(Subject::system)?)
     }
 
-    pub fn machines(self) -> Exported<Vec<Machine<'a>>> {
+    /// The chosen participants' automata, in the system that `of` gives.
+    fn machines(
+        self,
+        of: fn(Self) -> Exported<&'a System>,
+    ) -> Exported<Vec<Machine<'a>>> {
         let (model, item) = (self.model, self.item);
         if let Meaning::Type(local) = &model.meanings[item] {
             return Ok(vec![model.machine(Endpoint {
@@ -120,14 +134,14 @@ impl<'a> Subject<'a> {
                 state: 0,
             })]);
         }
-        let system = self.system()?;
+        let system = of(self)?;
         Ok(self.roles()?.into_iter().map(|role| system.machine(role)).collect())
     }
 
-    /// As `machines`, but it is an error if there is none.
+    /// The chosen participants' types. It is an error if there is none.
     pub fn participants(self) -> Exported<Vec<Machine<'a>>> {
         let none = || ExportError(format!("{} has no participants.", code(self.name())));
-        Some(self.machines()?)
+        Some(self.machines(Subject::local_types)?)
             .filter(|machines| !machines.is_empty())
             .ok_or_else(none)
     }

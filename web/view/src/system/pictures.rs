@@ -98,7 +98,9 @@ fn type_card<'d>(
         typeset::local_type(&shown, notation, MOST_BRANCHES * (1 + request.more));
     local.is_binary |= is_binary;
     let mut written = WrittenType::new(&local, owner.name(), notation, width);
-    let path = run.history().filter(|step| step.is_made_by(owner));
+    let path = run
+        .history()
+        .filter(|step| step.is_made_by(owner) && !step.message().is_pick());
     written.follow(&local, path.map(|step| step.message().index()), |message| {
         moves
             .iter()
