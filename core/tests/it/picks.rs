@@ -1,9 +1,11 @@
 //! Private decisions, through the public API.
 
-use rendez::{Link, Network, Progress, Simulator, Standing, Step, Target, Verdict};
+use rendez::{
+    Link, Network, Options, Progress, Simulator, Standing, Step, Target, Verdict,
+};
 use serde_json::json;
 
-use crate::{check, check_on, error, export, read};
+use crate::{check, check_on, error, export, files, read};
 
 const TOLD: &str = "protocol G = p picks x : bool . p -> q : m(x);";
 
@@ -76,4 +78,91 @@ fn types_and_written_systems_see_no_picks() {
     let spinning =
         "protocol G = rec X . p picks x : bool . X; system S implements G { p = end; }";
     assert!(error(spinning).0.contains("nothing but picks"));
+}
+
+#[test]
+fn explanations_name_the_variable_and_blame_marks_the_place() {
+    let cases =
+        ["pick-untold", "two-buyers-blind", "figure-1", "first-bid"].map(|name| {
+            let path = files("parameters")
+                .into_iter()
+                .find(|path| path.ends_with(format!("{name}.rdv")));
+            std::fs::read_to_string(path.unwrap()).unwrap()
+        });
+    let others = [
+        "a -> b : bid(x : 0..2) . c -> d : bid(z : 0..2 where z >= x)",
+        "p picks x : bool . if x then r -> t : a",
+        "p picks x : bool . r -> t : n(x) . p -> r : late(x)",
+        "p picks x : 0..1 . r picks y : 0..1 where y == x",
+        "a -> b : m(x : 0..1, y : 0..1) . c -> d : n(y)",
+        "a -> b : m(x : 0..1) . a -> b : k(y : 0..1) . if x == 1 then c -> d : n(0) else c -> d : n(1)",
+        "for i in 1..2 { p picks x : bool . if i == 1 then p -> r : tell(x) else r -> t : n(x) }",
+        "a -> { b, e } : m(x : 0..1) . c -> d : n(x)",
+        "p -> q : { m(0) . r -> t : a, m(1) . r -> t : b } . p picks x : bool",
+        "q -> p : a + q -> r : b . p picks x : bool . p -> r : m(x)",
+    ];
+    let mut shown = String::new();
+    for source in cases.iter().map(String::as_str).chain(others) {
+        let lines = source.lines().filter(|line| !line.starts_with("//"));
+        shown += &format!("{}\n", Vec::from_iter(lines).join("\n"));
+        for network in [Network::Rendezvous, Network::Fifo] {
+            let Some(witness) = check_on(source, network).witness else { continue };
+            let blame = witness.blame.unwrap();
+            let places = blame.places.iter().map(|span| &source[span.start..span.end]);
+            shown += &format!(
+                "  {network:?}: {}\n    {}\n    at {:?}: {}\n",
+                Vec::from_iter(witness.run.iter().map(Step::to_string)).join("; "),
+                witness.explanation.join("\n    "),
+                Vec::from_iter(places),
+                blame.text
+            );
+            let document = read(source);
+            let system = document
+                .protocol(&document.items()[0])
+                .unwrap()
+                .projections()
+                .unwrap();
+            let mut run = Simulator::new(system, network);
+            witness.run.iter().for_each(|step| _ = run.take_step(step).unwrap());
+            let is_on_values = |sentence: &&String| sentence.ends_with("look alike.");
+            assert_eq!(
+                run.status().explanation.iter().find(is_on_values),
+                witness.explanation.iter().find(is_on_values)
+            );
+        }
+    }
+    insta::assert_snapshot!(shown);
+}
+
+#[test]
+fn protocols_in_which_many_pick_are_decided_on_a_small_budget() {
+    let mut options = Options::default();
+    options.budget = 2_000_000;
+    for source in [
+        "for i in 1..30 { w[i] picks v : bool . w[i] -> w[i + 1] : go(v) }",
+        "for i in 1..30 { c -> w[i] : ask } . for i in 1..30 { c -> w[i] : now . w[i] picks v : bool . w[i] -> c : vote(v) }",
+        "for || i in 1..30 { p[i] picks v : 0..3 . p[i] -> q[i] : m(v) }",
+        "for i in 1..30 { w[i] picks v : bool } . w[1] -> w[2] : go",
+    ] {
+        for network in Network::ALL {
+            options.network = *network;
+            let report = read(source).check(&options).items.pop().unwrap();
+            assert_eq!(report.verdict, Verdict::Realizable, "{source} {network:?}");
+        }
+    }
+}
+
+#[test]
+fn charts_and_promela_show_a_pick_as_a_step_of_one_participant() {
+    assert!(export(TOLD, Target::Mermaid).contains("Note over P0: picks x #61; false"));
+    assert!(
+        export(TOLD, Target::Plantuml).contains("note over P0: picks x <U+003D> false")
+    );
+    let edge = r#"[label="p picks x = true", message="p picks x : { true }"]"#;
+    assert!(export(TOLD, Target::Dot).contains(edge));
+    let promela = export(TOLD, Target::Promela);
+    assert_eq!(
+        (promela.matches("chan ").count(), promela.matches(":: _ = ").count()),
+        (1, 2)
+    );
 }

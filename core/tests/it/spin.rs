@@ -151,3 +151,15 @@ fn spin_agrees_on_deadlocks_over_queues() {
         &read(&relay(40, 0)).export(Target::Promela, &selection).unwrap()
     ));
 }
+
+#[test]
+#[ignore = "needs SPIN and gcc"]
+fn spin_takes_picks() {
+    for (source, deadlocks) in [
+        ("(p picks x : bool)* . p -> q : done", false),
+        ("p picks x : bool . if x then p -> r : a . r -> q : a else r -> q : b", true),
+    ] {
+        let promela = export(source, Target::Promela);
+        assert_eq!(spin_finds_a_deadlock(&promela), deadlocks, "{source}");
+    }
+}

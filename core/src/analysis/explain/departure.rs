@@ -135,7 +135,12 @@ impl Explainer<'_> {
 
     /// The messages that the protocol can have `role` take part in next, after the steps
     /// before `step`.
-    fn due(self, protocol: &Projected, step: usize, role: Role) -> Bounded<Vec<Letter>> {
+    pub(super) fn due(
+        self,
+        protocol: &Projected,
+        step: usize,
+        role: Role,
+    ) -> Bounded<Vec<Letter>> {
         let views = self.run.views_in_order(|earlier| earlier < step, |_| true);
         let Some(local) = protocol.canonical()?.locals.get(role.index()) else {
             return Ok(Vec::new());

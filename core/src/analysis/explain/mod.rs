@@ -14,12 +14,14 @@ mod ending;
 mod tests;
 pub mod threads;
 mod uninformed;
+mod untold;
 pub mod window;
 
 pub use blame::{Blame, Unknown};
 pub use cause::Cause;
 pub use ending::{missing, waiting};
 pub use uninformed::{Uninformed, uninformed};
+pub use untold::{Act, Untold, untold};
 
 use crate::analysis::realizability::WitnessKind;
 use crate::base::automata::Letter;

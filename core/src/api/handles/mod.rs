@@ -62,7 +62,7 @@ pub struct Protocol<'d> {
 #[derive(Clone, Copy)]
 pub struct System<'d> {
     pub(crate) document: &'d Document,
-    item: ItemId,
+    pub(crate) item: ItemId,
     pub(crate) inner: &'d system::System,
 }
 

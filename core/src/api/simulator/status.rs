@@ -1,7 +1,7 @@
 //! How a simulated run stands, and where it is in the protocol.
 
 use super::Simulator;
-use crate::analysis::explain::{Explainer, Explanation, Finding, waiting};
+use crate::analysis::explain::{Explainer, Finding, untold, waiting};
 use crate::analysis::realizability::WitnessKind;
 use crate::api::handles::{Message, Participant};
 use crate::base::budget::Budget;
@@ -96,9 +96,12 @@ impl<'d> Simulator<'d> {
             works_under_rendezvous: false,
             steps: MAX_SIMULATOR_STEPS,
         };
-        let Explanation { lost_after, findings } =
-            fault.map(|kind| explainer.explain(kind)).unwrap_or_default();
-        let never_read = findings.iter().filter_map(|finding| match finding {
+        let found = fault.map(|kind| explainer.explain(kind)).unwrap_or_default();
+        let words = Wording { alphabet, moves: run.moves() };
+        let mut explanation = words.sentences(&found.findings);
+        let untold = untold(&self.system.document.model, self.system.item, run, &found);
+        explanation.extend(untold.map(|untold| words.untold(&untold)));
+        let never_read = found.findings.iter().filter_map(|finding| match finding {
             Finding::NeverRead { send, .. } => Some(*send),
             _ => None,
         });
@@ -114,10 +117,10 @@ impl<'d> Simulator<'d> {
         }
         RunStatus {
             standing,
-            lost_after,
+            lost_after: found.lost_after,
             stuck: stuck.into_iter().map(|role| self.participant(role)).collect(),
             unread,
-            explanation: Wording { alphabet, moves: run.moves() }.sentences(&findings),
+            explanation,
         }
     }
 

@@ -24,7 +24,7 @@ impl Model {
         format: Format,
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Model {
-        let Some(Elaborated { items, erasure, words, partial }) =
+        let Some(Elaborated { items, erasure, words, partial, origins }) =
             elaborate(&tree, diagnostics)
         else {
             return Model { tree, format, ..Model::default() }.compiled(diagnostics);
@@ -38,6 +38,7 @@ impl Model {
             words,
             partial,
             source,
+            origins,
             format,
             ..Model::default()
         }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::base::automata::{Dfa, Letter};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::prose::code;
-use crate::model::elaboration::Partial;
+use crate::model::elaboration::{Origins, Partial};
 use crate::model::projection::Projected;
 use crate::model::protocol::{Alphabet, Role};
 use crate::model::system::System;
@@ -32,6 +32,8 @@ pub struct Model {
     pub(super) source: Option<Box<Tree>>,
     /// What [`Tree::refined`] compiles to, once it has been asked for.
     pub(super) refined: OnceLock<Box<Model>>,
+    /// Where the values in messages come from.
+    pub origins: Origins,
     /// The value of each `const`, in the form that a process has it.
     pub constants: FxHashMap<String, Constant>,
     /// What each item of the tree compiled to.

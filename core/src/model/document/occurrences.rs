@@ -36,31 +36,36 @@ struct Marked<'m> {
 type Origin = (Letter, Option<u32>);
 
 impl Model {
-    /// The places of `letter` that a path of the protocol `item` can be at, according to
-    /// the first of the `clues` that some path agrees with. The list is empty if the
-    /// search passes its limit.
-    pub fn occurrences(&self, item: ItemId, letter: Letter, clues: &[Clue]) -> Vec<Span> {
+    /// The places where the protocol `item` has a message with the label and the
+    /// participants of `letter`, in order.
+    pub fn places_of(&self, item: ItemId, letter: Letter) -> Vec<Span> {
         let Some(alphabet) = self.alphabet(item) else { return Vec::new() };
         let (message, items) = (alphabet.message(letter), self.inlined_by(item));
-        let is_end = |name: &Option<Name>| {
-            let role = name.as_ref().and_then(|name| alphabet.role(&name.text));
-            role.is_some_and(|role| alphabet.involves(letter, role))
-        };
+        let role = |name: &Option<Name>| alphabet.role(&name.as_ref()?.text);
         let bodies = items.iter().flat_map(|item| self.tree.items[*item].kind.bodies());
         let mut places: Vec<Span> = bodies
             .flat_map(|body| body.actions())
             .filter(|action| {
                 action.label == message.label
-                    && is_end(&action.from)
-                    && is_end(&action.to)
+                    && role(&action.from) == Some(message.from)
+                    && role(&action.to) == Some(message.to)
             })
             .map(|action| action.span)
             .collect();
         places.sort_unstable();
         places.dedup();
-        if places.len() <= 1 {
+        places
+    }
+
+    /// The places of `letter` that a path of the protocol `item` can be at, according to
+    /// the first of the `clues` that some path agrees with. The list is empty if the
+    /// search passes its limit.
+    pub fn occurrences(&self, item: ItemId, letter: Letter, clues: &[Clue]) -> Vec<Span> {
+        let places = self.places_of(item, letter);
+        let Some(alphabet) = self.alphabet(item).filter(|_| places.len() > 1) else {
             return places;
-        }
+        };
+        let (message, items) = (alphabet.message(letter), self.inlined_by(item));
         let budget = &mut Budget::new(MAX_BLAME_STEPS);
         let marked = Marked {
             model: self,

@@ -13,6 +13,7 @@
 mod circles;
 mod endless;
 mod flow;
+mod origins;
 mod places;
 mod resolve;
 mod scope;
@@ -26,6 +27,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::circles::Uses;
 use self::endless::Windows;
 pub use self::endless::{Follower, Partial, Point, Tried, Window, follow};
+pub use self::origins::{Origin, Origins};
 use self::places::{Definition, Domain, Part, PlaceId, VariableId};
 use self::unfold::Unfolder;
 use self::values::Mode;
@@ -43,6 +45,7 @@ pub struct Elaborated {
     pub words: FxHashSet<String>,
     /// The items of which only a part could be unfolded.
     pub partial: FxHashMap<ItemId, Partial>,
+    pub origins: Origins,
 }
 
 /// Unfolds the body that starts at a place.
@@ -114,7 +117,13 @@ pub fn elaborate(tree: &Tree, diagnostics: &mut Vec<Diagnostic>) -> Option<Elabo
         Erasure { items: erased.collect(), has_values, errors }
     });
     let words = text.words.iter().map(|word| (*word).to_owned()).collect();
-    Some(Elaborated { items, erasure, words, partial })
+    Some(Elaborated {
+        items,
+        erasure,
+        words,
+        partial,
+        origins: origins::origins(&text),
+    })
 }
 
 fn or_broken(

@@ -258,7 +258,12 @@ impl Alphabet {
     /// As `show`, with quotes wherever the parser needs them.
     pub fn notation(&self, letter: Letter, owner: Option<Role>) -> String {
         let message = self.message(letter);
-        let label = print::message(&message.label, message.payload.iter());
+        let label = match &message.payload[..] {
+            [value] if self.is_pick(letter) => {
+                format!("{} : {{ {value} }}", message.label)
+            }
+            payload => print::message(&message.label, payload.iter()),
+        };
         self.spell(letter, owner, |role| RoleName(self.name(role)).to_string(), &label)
     }
 

@@ -3,7 +3,7 @@
 use super::Blame;
 use super::explanation::Wording;
 use crate::analysis::check::system::Counterexample;
-use crate::analysis::explain::{self, Unknown};
+use crate::analysis::explain::{self, Act, Unknown, Untold};
 use crate::base::automata::Letter;
 use crate::base::prose::list;
 use crate::model::document::Model;
@@ -12,8 +12,14 @@ use crate::syntax::tree::ItemId;
 
 const MOST_PLACES: usize = 8;
 
-/// There is none unless `item` is a protocol.
-pub fn blame(model: &Model, item: ItemId, found: &Counterexample) -> Option<Blame> {
+/// There is none unless `item` is a protocol. If the message at fault is that of `untold`,
+/// the blame names the variable.
+pub fn blame(
+    model: &Model,
+    item: ItemId,
+    found: &Counterexample,
+    untold: Option<&Untold>,
+) -> Option<Blame> {
     let protocol = model.protocol(item)?;
     let (alphabet, blame) =
         (&protocol.alphabet, &found.blame(protocol.canonical().ok()?)?);
@@ -25,10 +31,17 @@ pub fn blame(model: &Model, item: ItemId, found: &Counterexample) -> Option<Blam
     if places.is_empty() {
         places.push(model.name(item).span);
     }
-    Some(Blame {
-        text: sentence(blame, Wording { alphabet, moves: &found.moves }),
-        places,
-    })
+    let words = Wording { alphabet, moves: &found.moves };
+    let is_same_fault = |untold: &&Untold| match untold.act {
+        Act::Take(letter) => blame.letter == Some(letter),
+        Act::Stop => blame
+            .letter
+            .is_some_and(|letter| alphabet.involves(letter, untold.role)),
+    };
+    let text = untold
+        .filter(is_same_fault)
+        .map_or_else(|| sentence(blame, words), |untold| words.blame_untold(untold));
+    Some(Blame { text, places })
 }
 
 fn sentence(blame: &explain::Blame, words: Wording) -> String {

@@ -18,6 +18,7 @@ mod stranded;
 pub(crate) mod trial;
 pub(crate) mod type_errors;
 pub(crate) mod types;
+mod untold;
 mod verdicts;
 pub(crate) mod window;
 

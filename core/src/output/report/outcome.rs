@@ -5,6 +5,7 @@ use super::blame::blame;
 use super::explanation::Wording;
 use super::{Verdict, Witness};
 use crate::analysis::check::system::{Counterexample, Question};
+use crate::analysis::explain::untold;
 use crate::analysis::realizability::{Method, Undecided, WitnessKind};
 use crate::base::prose::{count, list};
 use crate::model::document::Model;
@@ -49,12 +50,17 @@ pub fn witness(
     model: &Model,
     item: ItemId,
 ) -> Witness {
+    let run = model.system(item).and_then(|system| found.run(system));
+    let untold = run.and_then(|run| untold(model, item, &run, explanation));
+    let words = Wording { alphabet, moves };
+    let mut sentences = words.sentences(&explanation.findings);
+    sentences.extend(untold.as_ref().map(|untold| words.untold(untold)));
     Witness {
         kind: *kind,
         run: moves.iter().map(|taken| taken.step(alphabet)).collect(),
         lost_after: explanation.lost_after,
-        blame: blame(model, item, found),
-        explanation: Wording { alphabet, moves }.sentences(&explanation.findings),
+        blame: blame(model, item, found, untold.as_ref()),
+        explanation: sentences,
     }
 }
 
