@@ -44,13 +44,13 @@ fn try_lesson(id: &str, share: &str, answers: &[(&str, &str)]) {
 #[test]
 fn no_lesson_is_passed_by_work_that_is_set_aside() {
     let lessons = lessons();
-    assert_eq!(lessons.len(), 17);
+    assert_eq!(lessons.len(), 21);
     for (id, sheet) in &lessons {
         let exercise = &sheet.exercises()[0];
         let (start, solution) = (exercise.start(), exercise.solution().unwrap());
         let renamed = [
             "G", "A", "Main", "Client", "Server", "Fits", "Old", "New", "Upgrade", "One",
-            "Two",
+            "Two", "Shut", "Open", "Locked",
         ]
         .iter()
         .fold(solution.replace("use subtyping;", ""), |text, name| {
@@ -59,7 +59,7 @@ fn no_lesson_is_passed_by_work_that_is_set_aside() {
         for dodge in [
             start.to_owned(),
             format!("{start}/* {solution} */"),
-            format!("{start}{renamed}"),
+            format!("{start}{}", renamed.replace("const n = 3;", "")),
             renamed.clone(),
             format!("{start}//! solution\n{solution}"),
             format!("//! verdict: G unrealizable\n{start}"),
@@ -114,7 +114,7 @@ fn no_protocol_is_repaired_by_emptying_it_or_by_an_endless_loop() {
         judge(exercise, &format!("{solution} protocol G = Inner;"), "");
         tried += 1;
     }
-    assert_eq!(tried, 9);
+    assert_eq!(tried, 12);
 }
 
 #[test]
@@ -312,6 +312,85 @@ fn repairs() {
             (
                 "ann -> shop : order || bank -> shop : paid;",
                 "which must not happen there",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn picks() {
+    let act = "if ok then shop -> ann : parcel else shop -> ann : sorry;";
+    let pick = |told: &str| format!("bank picks ok : bool . {told} . {act}");
+    try_lesson(
+        "picks",
+        "protocol G =",
+        &[
+            (&pick("bank -> shop : news(not ok)"), ""),
+            (&pick("(if ok then bank -> shop : yes else bank -> shop : no)"), ""),
+            (&pick("bank -> shop : done"), "has to be realizable"),
+            (&pick("bank -> shop : news(any : bool)"), "has to be realizable"),
+            (&pick("bank -> ann : news(ok)"), "`G@ann` must not offer"),
+            (&format!("shop picks ok : bool . {act}"), "`G`"),
+            (&format!("bank -> shop : news(ok : bool) . {act}"), "`G`"),
+        ],
+    );
+}
+
+#[test]
+fn values() {
+    let pay = "ann -> bob : pay(h : 0..6 where h < p)";
+    let decide = "if p - h <= 2 then bob -> shop : buy else bob -> shop : quit;";
+    let told = |message: &str| format!("{pay} . {message} . {decide}");
+    try_lesson(
+        "values",
+        "protocol G = shop -> ann : price(p : 1..6) .",
+        &[
+            (&told("ann -> bob : rest(p - h)"), ""),
+            (&told("ann -> bob : cheap(p - h <= 2)"), ""),
+            (&told("ann -> bob : cheap(p <= 2)"), "has to be realizable"),
+            (&format!("{pay} . bob -> shop : {{ buy, quit }};"), "must not happen"),
+            (
+                &format!("ann -> bob : pay(h : 0..6 where h == p - 1) . {decide}"),
+                "no longer allows",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn names() {
+    let open = "protocol Open = ann -> door : { shut . G, leave };";
+    let shut = |locked: &str| {
+        format!("protocol G = ann -> door : {{ open . Open, lock . {locked} }};")
+    };
+    try_lesson(
+        "names",
+        open,
+        &[
+            (&(shut("L") + "protocol L = ann -> door : unlock . G;"), ""),
+            (&shut("ann -> door : unlock . Open"), "`G`"),
+            (&shut("ann -> door : unlock"), "`G`"),
+            (
+                "protocol G = rec X . ann -> door : { open . Open, lock . ann -> door : unlock . X };",
+                "without `rec`",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn families() {
+    try_lesson(
+        "families",
+        "const n = 3; protocol G = for i in 1..n { boss -> w[i] : task } .",
+        &[
+            ("for || k in 1..n { w[k] -> boss : done };", ""),
+            ("for || i in 0..n - 1 { w[i + 1] -> boss : done };", ""),
+            ("for i in 1..n { w[i] -> boss : done };", "lacks"),
+            ("for + i in 1..n { w[i] -> boss : done };", "`G`"),
+            (
+                "(w[1] -> boss : done || w[2] -> boss : done || w[3] -> boss : done);",
+                "With `n = 2`",
             ),
         ],
     );
