@@ -272,7 +272,7 @@ fn repairs() {
             ),
             (
                 "p -> q : { job . q -> r : go . r -> t : log . p -> q : stop, stop };",
-                "lacks",
+                "no longer allows",
             ),
         ],
     );
@@ -284,7 +284,7 @@ fn repairs() {
         &[
             (&format!("b -> a : {{ left . {one}, right . {two} }};"), ""),
             (&format!("a -> b : go . ({one} + {two});"), "has to be realizable"),
-            (&format!("{one};"), "lacks"),
+            (&format!("{one};"), "no longer allows"),
             (&format!("({one} + {two}) || (p -> q : ping)*;"), "has to be realizable"),
         ],
     );
