@@ -15,6 +15,7 @@ mod docs;
 mod dot;
 mod dot_generated;
 mod edges;
+mod equations;
 mod exercises;
 mod explanations;
 mod exports;

@@ -23,7 +23,7 @@ fn spelt(verdict: Verdict) -> String {
 #[test]
 fn every_case_gives_its_answer() {
     let files = files("parameters");
-    assert!(files.len() >= 19);
+    assert!(files.len() >= 21);
     for file in files {
         let source = std::fs::read_to_string(&file).unwrap();
         let (form, answer) = source.lines().next().unwrap().split_once(": ").unwrap();

@@ -61,7 +61,7 @@ pub fn advice(report: &ItemReport) -> Option<&'static str> {
              process has yet to meet."
         }
         (_, Verdict::Fails) => {
-            "Change one of the two types at the place where they part, or change the claim."
+            "Change one of the two sides at the place where they part, or change the claim."
         }
         _ => return None,
     })

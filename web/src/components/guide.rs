@@ -64,6 +64,7 @@ const SECTIONS: [(&str, &[(&str, &str)]); 9] = [
             ("dual(S)", "the other end's type"),
             ("claim C = S dual T;", "they fit together"),
             ("claim C = S <: T;", "S may stand in for T"),
+            ("claim C = S == T;", "two types, or protocols, are the same"),
         ],
     ),
     (

@@ -8,6 +8,7 @@ mod chains;
 mod chart;
 mod claim;
 mod data;
+mod equation;
 mod graph;
 mod local_type;
 mod lone_type;
@@ -53,7 +54,10 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
             binary::frame(system, analysis.diagram(item), declared, request)
         }
         Some(system) => system::frame(system, analysis.diagram(item), request, false),
-        None if kind == ItemKind::Claim => claim::frame(analysis.claim(item)?, request),
+        None if kind == ItemKind::Claim => match analysis.claim(item) {
+            Some(types) => claim::frame(types, request),
+            None => equation::frame(analysis, item, request),
+        },
         None if kind == ItemKind::Process => process::frame(analysis, item, request)?,
         None => Frame {
             notice: Some("The projections are too large to build.".to_owned()),

@@ -167,3 +167,30 @@ fn blocked_offers_that_differ_only_in_value_are_listed_once() {
     let blocked = blocked.iter().map(|(step, reason)| format!("{step} ({reason})"));
     assert_eq!(Vec::from_iter(blocked), ["r → q : guess(0..49) (q refuses)"]);
 }
+
+#[test]
+fn two_protocols_are_stepped_in_any_order_until_one_gives_out() {
+    let source = "protocol G = p -> q : a . r -> t : b . q -> r : c;
+        protocol H = r -> t : b . p -> q : a . q -> r : { c, d }; claim C = G == H;";
+    let (mut request, mut offered) = (Request::default(), Vec::new());
+    for _ in 0..3 {
+        let frame = frame_for(source, &request);
+        assert_eq!(frame.standing, crate::Standing::Running);
+        offered.push(String::from_iter(frame.moves.iter().map(|step| &*step.label)));
+        request.run.extend(frame.moves.last().cloned());
+        request.position += 1;
+    }
+    assert_eq!(offered, ["ab", "a", "cd"]);
+    request.run.push(request.run[0].clone());
+    request.position += 1;
+    let frame = frame_for(source, &request);
+    assert_eq!((frame.length, frame.standing), (3, crate::Standing::Different));
+    assert_eq!(
+        frame.explanation,
+        ["After step 2, `H` allows `q → r : d`, and `G` does not."]
+    );
+    assert_eq!(
+        Vec::from_iter(frame.locals.iter().map(|graph| graph.differs)),
+        [true, false]
+    );
+}

@@ -58,7 +58,9 @@ impl<T> Offered<T> {
         let mut groups: Vec<Vec<T>> = Vec::new();
         for next in moves {
             let (action, message) = describe(&next);
-            let key = (action, values.shape(message));
+            // The moves of a claim can come from two items, which number their roles apart.
+            let ends = [message.sender(), message.receiver()].map(|role| role.name());
+            let key = (action, ends, values.shape(message));
             let number = *numbers.entry(key).or_insert(groups.len());
             groups.resize_with(groups.len().max(number + 1), Vec::new);
             groups[number].push(next);

@@ -6,11 +6,15 @@
 //! distance. Failing those, [`words`] looks for a run that only one of them has.
 
 mod follow;
+mod pair;
+#[cfg(test)]
+mod tests;
 mod words;
 
 use rustc_hash::FxHashMap;
 
 use self::follow::can_follow;
+pub use self::pair::{Pair, Surplus};
 pub use self::words::ExtraWord;
 use self::words::{extra_word, have_same_projections};
 use super::realizability::{Classified, Outcome};

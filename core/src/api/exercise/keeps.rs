@@ -263,7 +263,9 @@ impl Judge<'_> {
         }
         // A text that only an unused template has would otherwise count as reached.
         items.retain(|item| !matches!(model.tree.items[*item].kind, ItemKind::Template));
-        let claims = items.iter().filter(|item| model.claim(**item).is_some());
+        let claims = items.iter().filter(|item| {
+            matches!(model.tree.items[**item].kind, ItemKind::Claim { .. })
+        });
         let sides: Vec<ItemId> = (claims.flat_map(|claim| sorts(model, *claim)))
             .filter_map(|written| {
                 let (Sort::Named(name) | Sort::Endpoint { system: name, .. }) =

@@ -121,6 +121,7 @@ pub fn claim_text(item: &ItemKind) -> Option<String> {
     let relation = match relation {
         Relation::Subtype => "<:",
         Relation::Dual => "dual",
+        Relation::Equal => "==",
     };
     Some(format!("{} {relation} {}", a.sort.plain(), b.sort.plain()))
 }

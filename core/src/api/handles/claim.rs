@@ -1,4 +1,4 @@
-//! The handle on a claim about two types.
+//! The handle on a claim about two types or two protocols.
 
 use std::fmt;
 
@@ -9,7 +9,8 @@ use crate::model::types::{self, Declarations};
 use crate::output::report::ItemReport;
 use crate::syntax::tree::{self, ItemId};
 
-/// A claim of a [`Document`], that two types are in a [`Relation`].
+/// A claim of a [`Document`], that two types are in a [`Relation`], or that two protocols
+/// are equal.
 ///
 /// ```
 /// use rendez::{Document, Options, Relation, Verdict};
@@ -24,7 +25,8 @@ use crate::syntax::tree::{self, ItemId};
 pub struct Claim<'d> {
     document: &'d Document,
     item: ItemId,
-    inner: types::Claim,
+    /// There is none if the claim is about protocols.
+    inner: Option<types::Claim>,
 }
 
 /// What a [`Claim`] says of its two types.
@@ -35,17 +37,22 @@ pub enum Relation {
     Subtype,
     /// `T dual U`: each receives just what the other sends.
     Dual,
+    /// `T == U`: they behave alike. Two protocols have the same words and endless runs, up
+    /// to the order of independent messages.
+    Equal,
 }
 
 impl Document {
-    /// The claim of this name, if it and its two types could be read.
+    /// The claim of this name, if it and its two sides could be read, and their automata
+    /// are within the limits.
     pub fn claim(&self, name: &str) -> Option<Claim<'_>> {
         let item = self.model.find(name)?;
-        Some(Claim {
+        let claim = Claim {
             document: self,
             item,
-            inner: self.model.claim(item)?,
-        })
+            inner: self.model.claim(item),
+        };
+        (claim.inner.is_some() || claim.protocols().is_some()).then_some(claim)
     }
 }
 
@@ -57,20 +64,33 @@ impl<'d> Claim<'d> {
 
     /// What it says of its two types.
     pub fn relation(self) -> Relation {
-        match self.inner.relation {
+        match self.inner.map_or(tree::Relation::Equal, |inner| inner.relation) {
             tree::Relation::Subtype => Relation::Subtype,
             tree::Relation::Dual => Relation::Dual,
+            tree::Relation::Equal => Relation::Equal,
         }
     }
 
-    /// The automata of its two types, in the order in which they are written.
+    /// The automata of its two types or protocols, in the order in which they are written.
     pub fn types(self) -> [Automaton<'d>; 2] {
         let automaton =
             |side| Automaton::new(self.document, self.document.model.machine(side));
-        self.inner.types.map(automaton)
+        let types = self.inner.map(|inner| inner.types.map(automaton));
+        types
+            .or_else(|| self.protocols())
+            .expect("a claim that was read has two sides")
     }
 
-    /// Whether it holds. If not, the witness is a shortest run to a difference.
+    fn protocols(self) -> Option<[Automaton<'d>; 2]> {
+        let [first, second] = self.document.model.equated(self.item)?.map(|protocol| {
+            let (whole, names) = (protocol.whole().ok()?, &protocol.state_names);
+            Some(Automaton::global(self.document, whole, &protocol.alphabet, names))
+        });
+        Some([first?, second?])
+    }
+
+    /// Whether it holds. If not, the witness is a shortest run to where two types differ,
+    /// or a run that only one of two protocols has.
     pub fn check(self, options: &Options) -> ItemReport {
         self.document
             .report_on(self.item, options)

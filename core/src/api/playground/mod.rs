@@ -1,6 +1,7 @@
 //! What the page in this repository needs beyond the library's API: the editor's tokens,
 //! charts, and the inside of processes. None of it is stable.
 
+mod equation;
 mod notation;
 mod text;
 mod textbook;
@@ -8,6 +9,7 @@ mod values;
 
 use std::cell::OnceCell;
 
+pub use equation::{EquationRun, EquationSide};
 pub use notation::{WrittenConstant, constants};
 pub use text::{TokenClass, append, highlight, keywords};
 pub use textbook::{ClaimRun, MergeStep, Merging, Working, is_binary};

@@ -285,6 +285,7 @@ fn words_are_highlighted_by_where_they_stand() {
         ("p -> q { a : end, b : 0 }", "end", "p q", "a b"),
         ("type S = &{ add : ?int . ⊕{ ok : end } };", "type int end", "", "add ok"),
         ("claim C = S dual T;", "claim dual", "", ""),
+        ("claim C = G == H;", "claim", "", ""),
         ("if n < 3 then x ◁ low else x ◁ high", "if then else", "x x", "low high"),
         (
             "const n = 2; for || i in 1..n { w[i] -> w[0] : m }",

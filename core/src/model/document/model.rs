@@ -13,7 +13,7 @@ use crate::model::protocol::{Alphabet, Role};
 use crate::model::system::System;
 use crate::model::types::{Base, Claim, Declarations, PayloadClasses, Type};
 use crate::syntax::scalar::Scalar;
-use crate::syntax::tree::{Constant, Item, ItemId, ItemKind, Name, Sort, Tree};
+use crate::syntax::tree::{Constant, Item, ItemId, ItemKind, Name, Relation, Sort, Tree};
 use crate::syntax::{Format, defined_twice};
 
 #[derive(Default)]
@@ -166,7 +166,9 @@ impl Model {
         self.items().filter(|item| match &self.meanings[*item] {
             Meaning::Protocol(_) | Meaning::System(_) => true,
             Meaning::Code => matches!(self.tree.items[*item].kind, ItemKind::Process(_)),
-            Meaning::Claim => self.claim(*item).is_some(),
+            Meaning::Claim => {
+                self.claim(*item).is_some() || self.equated(*item).is_some()
+            }
             Meaning::Type(_)
             | Meaning::Binary(_)
             | Meaning::Template
@@ -263,6 +265,24 @@ impl Model {
             }
             _ => None,
         }
+    }
+
+    /// The two protocols that `item` claims to be equal, if it is such a claim.
+    pub fn equated(&self, item: ItemId) -> Option<[&Projected; 2]> {
+        let ItemKind::Claim { relation: Relation::Equal, types } =
+            &self.tree.items[item].kind
+        else {
+            return None;
+        };
+        let [first, second] =
+            types.each_ref().map(|written| self.protocol_named(&written.sort));
+        Some([first?, second?])
+    }
+
+    /// The protocol whose name `sort` is.
+    pub(super) fn protocol_named(&self, sort: &Sort) -> Option<&Projected> {
+        let Sort::Named(name) = sort else { return None };
+        self.protocol(self.find(name)?)
     }
 
     pub(super) fn declare(&mut self, diagnostics: &mut Vec<Diagnostic>) {

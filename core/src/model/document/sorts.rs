@@ -9,7 +9,7 @@ use crate::base::prose::{code, list};
 use crate::model::protocol::decompile::Machine;
 use crate::model::protocol::{Alphabet, Role, StateNames};
 use crate::model::types::{Base, Declarations, Endpoint, PayloadClasses, Type};
-use crate::syntax::tree::{ItemId, ItemKind, Sort, WrittenSort};
+use crate::syntax::tree::{ItemId, ItemKind, Relation, Sort, WrittenSort};
 
 impl Declarations for Model {
     fn payload_classes(&self) -> &PayloadClasses {
@@ -73,10 +73,21 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
             .flat_map(|action| &action.payload);
         let claimed =
             if let ItemKind::Claim { types, .. } = &item.kind { &types[..] } else { &[] };
-        let untyped = claimed
-            .iter()
-            .filter(|written| matches!(model.type_of(&written.sort), Type::Base(_)));
-        diagnostics.extend(untyped.map(|written| no_session_type(model, written)));
+        let is_equation =
+            matches!(item.kind, ItemKind::Claim { relation: Relation::Equal, .. });
+        let is_protocol =
+            |written: &WrittenSort| model.protocol_named(&written.sort).is_some();
+        if is_equation && claimed.iter().any(is_protocol) {
+            let others = claimed.iter().filter(|written| {
+                !is_protocol(written) && model.type_of(&written.sort) != Type::Unknown
+            });
+            diagnostics.extend(others.map(|written| no_protocol(model, written)));
+        } else {
+            let untyped = claimed
+                .iter()
+                .filter(|written| matches!(model.type_of(&written.sort), Type::Base(_)));
+            diagnostics.extend(untyped.map(|written| no_session_type(model, written)));
+        }
         for written in
             payloads.chain(parameters.iter().map(|(_, sort)| sort)).chain(claimed)
         {
@@ -126,6 +137,21 @@ pub fn takes_values(model: &Model, item: ItemId, span: Span) -> Diagnostic {
     )
     .hint(hint)
     .also(model.name(item).span, "It is defined here.")
+}
+
+fn no_protocol(model: &Model, written: &WrittenSort) -> Diagnostic {
+    let name = written.sort.plain();
+    let message = format!(
+        "{} is no protocol, and the other side of this claim is one.",
+        code(&name)
+    );
+    let error = Diagnostic::error(written.span, message)
+        .hint("`==` compares two protocols, or two types. A system says `implements G` instead.");
+    match model.type_of(&written.sort) {
+        Type::Base(_) if model.find(&name).is_none() => error
+            .suggest(&name, model.names_of(|kind| matches!(kind, ItemKind::Protocol(_)))),
+        _ => error,
+    }
 }
 
 fn no_session_type(model: &Model, written: &WrittenSort) -> Diagnostic {

@@ -482,6 +482,17 @@ impl<'t> Resolver<'t, '_> {
                 ItemKind::Binary { is_declared: false, body: Body::Term(term), .. },
                 ItemKind::Type { .. },
             ) if matches!(term.kind, TermKind::Call(_)) => Ok(Some(callee)),
+            (ItemKind::Binary { is_declared: false, .. }, ItemKind::Protocol(_)) => {
+                Diagnostic::error(
+                    name.span,
+                    format!("The protocol {shown} cannot be called here."),
+                )
+                .hint(format!(
+                    "Give the call a name, as in `protocol Main = {}(…);`.",
+                    name.text
+                ))
+                .fail()
+            }
             _ => Diagnostic::error(name.span, format!("{shown} is not a {wanted}."))
                 .also(item.name.span, "It is defined here.")
                 .fail(),

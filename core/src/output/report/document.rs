@@ -1,11 +1,13 @@
 //! Checks a document's items, and gathers what was found into a report.
 
 use super::{
-    ItemReport, MergeReport, Report, process, properties, trial, types, verdicts, window,
+    ItemReport, MergeReport, Report, equation, process, properties, trial, types,
+    verdicts, window,
 };
 use crate::analysis::check::process::Typed;
 use crate::analysis::check::window::WindowCheck;
 use crate::analysis::check::{self, Options};
+use crate::analysis::equivalence::Pair;
 use crate::base::budget::{Budget, side_share};
 use crate::base::diagnostic::{self, Diagnostic, Span};
 use crate::base::prose::code;
@@ -92,8 +94,19 @@ impl Document {
                 Some(process::word(self, item, found, options, diagnostics))
             }
             Meaning::Claim => {
-                let found =
-                    model.claim(item)?.mismatch(model, &mut Budget::new(options.budget));
+                let budget = &mut Budget::new(options.budget);
+                if let Some(protocols) = model.equated(item) {
+                    let pair = Pair::new(model, protocols, budget);
+                    let found = pair.and_then(|pair| pair.surplus(budget));
+                    return Some(equation::word(
+                        model,
+                        item,
+                        protocols,
+                        found,
+                        options.budget,
+                    ));
+                }
+                let found = model.claim(item)?.mismatch(model, budget);
                 Some(types::claim(model, item, found, options.budget))
             }
             meaning => {

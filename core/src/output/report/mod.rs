@@ -6,6 +6,7 @@ mod branches;
 mod classes;
 mod definitions;
 mod document;
+pub(crate) mod equation;
 pub(crate) mod explanation;
 mod fixes;
 pub(crate) mod merge;

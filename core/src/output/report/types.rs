@@ -62,18 +62,22 @@ pub fn claim(
     let names @ [first, second] = &names.map(code);
     let (noun, rule) = match relation {
         Relation::Subtype => (
-            "a subtype",
+            "a subtype of",
             "A subtype may send fewer labels and receive more, with the same partners, so that code which follows it can stand in for the other.",
         ),
         Relation::Dual => (
-            "the dual",
+            "the dual of",
             "Each of two dual types receives just what the other sends, and they end together.",
+        ),
+        Relation::Equal => (
+            "the same as",
+            "Two types are the same if they offer the same messages at every step, and end together.",
         ),
     };
     let (verdict, summary) = match &found {
-        Ok(None) => (Verdict::Holds, format!("Holds: {first} is {noun} of {second}.")),
+        Ok(None) => (Verdict::Holds, format!("Holds: {first} is {noun} {second}.")),
         Ok(Some(_)) => {
-            (Verdict::Fails, format!("Fails: {first} is not {noun} of {second}."))
+            (Verdict::Fails, format!("Fails: {first} is not {noun} {second}."))
         }
         Err(limit) => (
             Verdict::Unknown,
@@ -123,6 +127,7 @@ pub fn mismatch(
         Cause::Unmatched(side, letter) => {
             let lack = match (relation, side) {
                 (Relation::Dual, _) => "has nothing to match",
+                (Relation::Equal, _) => "does not have",
                 (Relation::Subtype, 0) => "does not allow",
                 (Relation::Subtype, _) => "does not handle",
             };
@@ -157,6 +162,9 @@ pub fn mismatch(
             let pairs = own
                 .iter()
                 .zip(other)
+                .filter(|(a, b)| {
+                    model.type_of_value(a).or(model.type_of_value(b)).is_none()
+                })
                 .map(|(a, b)| [a, b].map(|sort| model.type_of(sort)));
             let opaque =
                 pairs.filter(|[a, b]| a != b).flatten().find_map(

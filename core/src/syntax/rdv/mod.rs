@@ -360,10 +360,14 @@ impl<'a, 'd> Parser<'a, 'd> {
             || cursor.sees(1, ':') && cursor.eat('<') && cursor.eat(':')
         {
             Relation::Subtype
+        } else if cursor.eat('≡')
+            || cursor.sees(1, '=') && cursor.eat('=') && cursor.eat('=')
+        {
+            Relation::Equal
         } else {
             return cursor
-                .expected("`<:` or `dual`")
-                .hint("A claim is written `T <: U` or `T dual U`.")
+                .expected("`<:`, `dual` or `==`")
+                .hint("A claim is written `T <: U`, `T dual U` or `G == H`.")
                 .fail();
         };
         Ok(ItemKind::Claim { relation, types: [left, self.claimed_type()?] })

@@ -91,11 +91,12 @@ pub enum ItemKind {
     Broken,
 }
 
-/// What a claim says of two types.
+/// What a claim says of two types. Two protocols can be claimed to be equal too.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Relation {
     Subtype,
     Dual,
+    Equal,
 }
 
 #[derive(Debug, Clone)]

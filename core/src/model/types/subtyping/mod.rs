@@ -1,10 +1,11 @@
-//! Subtyping and duality, coinductively.
+//! Subtyping, duality and equal behaviour, coinductively.
 //!
 //! `T <: U` if code that behaves as T may stand where U is expected: both are final or
 //! neither is, they send to the same partners and receive from the same ones, T's sends
 //! are among U's, and U's receives among T's. Whoever is given an endpoint may use it at
 //! a subtype of its real type, so payloads are covariant in receives and contravariant in
-//! sends. Two types are dual if each receives just what the other sends it.
+//! sends. Two types are dual if each receives just what the other sends it. They
+//! behave alike if each has all the messages of the other.
 //!
 //! Every pair of states that matters is visited once. Failure then spreads from each pair
 //! that fails to the pairs that depend on it, nearest first, which finds a shortest path
@@ -129,7 +130,7 @@ impl Claim {
                 Relation::Dual => {
                     own.alphabet.role(other.alphabet.name(types[1 - side].role))
                 }
-                Relation::Subtype => None,
+                Relation::Subtype | Relation::Equal => None,
             }
         });
         Claim { relation, types, others }
@@ -310,6 +311,14 @@ impl Claim {
             match [a, b].map(|sort| declarations.type_of(sort)) {
                 [Type::Unknown, _] | [_, Type::Unknown] => {}
                 [a, b] if a == b => {}
+                [Type::Endpoint(a), Type::Endpoint(b)]
+                    if self.relation == Relation::Equal =>
+                {
+                    payloads.push(Claim {
+                        relation: self.relation,
+                        ..Claim::subtype([a, b])
+                    });
+                }
                 [Type::Endpoint(a), Type::Endpoint(b)] => {
                     payloads
                         .extend((is_dual || !sends).then_some(Claim::subtype([a, b])));
