@@ -11,6 +11,7 @@
 //! that fails to the pairs that depend on it, nearest first, which finds a shortest path
 //! to a difference.
 
+mod rivals;
 #[cfg(test)]
 mod tests;
 
@@ -18,6 +19,7 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
+use self::rivals::{Rivals, bases};
 use super::{Declarations, Endpoint, Type};
 use crate::base::automata::{Edge, Letter};
 use crate::base::budget::{Bounded, Budget};
@@ -211,16 +213,33 @@ impl Claim {
     /// The messages that both types can take next.
     #[cfg(feature = "playground")]
     pub fn steps(self, declarations: &impl Declarations) -> Vec<JointStep> {
-        let [own, others] = [0, 1].map(|side| self.offers(declarations, side));
-        let pairs = own.iter().flat_map(|(key, edge)| {
-            others
-                .iter()
-                .filter(move |(other, _)| *other == *key)
-                .map(|(_, theirs)| [*edge, *theirs])
-        });
-        pairs
-            .filter_map(|edges| Some(self.way(declarations, edges)?.0))
-            .collect()
+        let (theirs, mut steps) = (self.rivals(declarations, 1), Vec::new());
+        for ((channel, label), edge) in self.offers(declarations, 0) {
+            let Some(rivals) = theirs.get(&channel).and_then(|labels| labels.get(label))
+            else {
+                continue;
+            };
+            let fitting = rivals.fitting(bases(declarations, self.types[0], edge)).iter();
+            steps.extend(
+                fitting
+                    .filter_map(|rival| Some(self.way(declarations, [edge, *rival])?.0)),
+            );
+        }
+        steps
+    }
+
+    /// The offers of one side, by channel and then by label.
+    fn rivals(
+        self,
+        declarations: &impl Declarations,
+        side: usize,
+    ) -> FxHashMap<Channel<'_>, FxHashMap<&str, Rivals<'_>>> {
+        let mut all: FxHashMap<Channel, FxHashMap<&str, Rivals>> = FxHashMap::default();
+        for ((channel, label), edge) in self.offers(declarations, side) {
+            let rivals = all.entry(channel).or_default().entry(label).or_default();
+            rivals.add(edge, bases(declarations, self.types[side], edge));
+        }
+        all
     }
 
     fn offers(
@@ -251,20 +270,11 @@ impl Claim {
 
     /// For each message that must be matched, the ways to do it.
     fn needs(self, declarations: &impl Declarations) -> Result<Vec<Vec<Way>>, Cause> {
-        let offers = [0, 1].map(|side| self.offers(declarations, side));
         let (mut needs, mut absent) = (Vec::new(), None);
         for side in [0, 1] {
-            let mut theirs: FxHashMap<Channel, FxHashMap<&str, Vec<Edge>>> =
-                FxHashMap::default();
-            for ((channel, label), edge) in &offers[1 - side] {
-                theirs
-                    .entry(*channel)
-                    .or_default()
-                    .entry(label)
-                    .or_default()
-                    .push(*edge);
-            }
-            for ((channel @ (sends, _), label), edge) in &offers[side] {
+            let theirs = self.rivals(declarations, 1 - side);
+            for ((channel @ (sends, _), label), edge) in &self.offers(declarations, side)
+            {
                 if self.relation == Relation::Subtype && *sends == (side == 1) {
                     absent = absent.or((!theirs.contains_key(channel))
                         .then_some(Cause::Partner(side, edge.letter)));
@@ -278,11 +288,16 @@ impl Claim {
                     if side == 0 { [*edge, *other] } else { [*other, *edge] }
                 };
                 let ways: Vec<Way> = rivals
+                    .fitting(bases(declarations, self.types[side], *edge))
                     .iter()
                     .filter_map(|rival| self.way(declarations, pair(rival)))
                     .collect();
                 if ways.is_empty() {
-                    return Err(Cause::Payload(pair(&rivals[0]).map(|edge| edge.letter)));
+                    // Of several rivals, none is the one that was meant to match.
+                    return Err(match &rivals.all[..] {
+                        [only] => Cause::Payload(pair(only).map(|edge| edge.letter)),
+                        _ => Cause::Unmatched(side, edge.letter),
+                    });
                 }
                 needs.push(ways);
             }

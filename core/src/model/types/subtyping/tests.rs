@@ -150,3 +150,14 @@ fn duality_reverses_subtyping() {
     });
     tally.require(50, &["true true", "true false", "false false"]);
 }
+
+#[test]
+fn each_value_is_matched_with_itself() {
+    let source = "type Few = ⊕m(x : 0..998) . &n(x); type Many = ⊕m(x : 0..999) . &n(x);
+        claim Fits = Few <: Many; claim Exceeds = Many <: Few; claim Dual = Many dual dual(Many);";
+    let report = read(source).check(&Options::default());
+    let verdicts = Vec::from_iter(report.items.iter().map(|item| item.verdict));
+    assert_eq!(verdicts, [Verdict::Holds, Verdict::Fails, Verdict::Holds]);
+    let reason = &report.items[1].witness.as_ref().unwrap().explanation[0];
+    assert!(reason.contains("may do `!m(999)`, which `Few` does not allow"), "{reason}");
+}
