@@ -30,6 +30,20 @@ test("kmc's local types are detected when pasted", async ({ app }) => {
   await expect(app.page.getByLabel("Format")).toHaveValue("kmc (detected)");
 });
 
+test("Sprout's format is detected, and its window is drawn and stepped", async ({ app }) => {
+  await app.open();
+  await app.write(
+    "Initial state: (0)\nInitial register assignments: rx=0\n(0) p->q:x{rx'=x} (1)\n(1) r->s:y{y=rx} (2)\nFinal states: (2)",
+  );
+  await expect(app.verdict).toContainText("Not realizable");
+  await expect(app.page.getByLabel("Format")).toHaveValue("Sprout (detected)");
+  await expect(app.page.getByText("some values only")).toBeVisible();
+  await expect(app.diagram("p")).toContainText("q!");
+  await app.click("Show me");
+  await app.press("End");
+  await expect(app.page.getByText("But they cannot know of step 1").first()).toBeVisible();
+});
+
 test("Export writes Scribble and programs, for the network that is chosen", async ({ app }) => {
   await app.open();
   await app.write("p -> q : hello(int)");

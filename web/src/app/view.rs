@@ -198,7 +198,7 @@ fn results(
             />
             }
             <section class="pictures" aria-label="Automata" ref={screen.pictures()}>
-                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|frame| frame.is_binary)} {is_lone_type} can_project={answer_withheld(analysis, document).is_none()} />
+                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|frame| frame.is_binary)} {is_lone_type} is_window={frame.is_some_and(|frame| frame.is_window)} can_project={answer_withheld(analysis, document).is_none()} />
                 if let Some(drawn) = drawn {
                     <Pictures drawn={drawn.clone()} marks={frame.and_then(|frame| frame.merging.as_ref()).map(|_| analysis.marks())} />
                 } else if is_broken {

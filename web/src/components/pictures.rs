@@ -27,6 +27,7 @@ pub struct TabsProps {
     pub view: View,
     pub is_binary: bool,
     pub is_lone_type: bool,
+    pub is_window: bool,
     /// Whether the projections may be added to the document.
     pub can_project: bool,
 }
@@ -39,6 +40,7 @@ pub fn Tabs(
         view,
         is_binary,
         is_lone_type,
+        is_window,
         can_project,
     }: &TabsProps,
 ) -> Html {
@@ -84,10 +86,13 @@ pub fn Tabs(
                     <button aria-pressed={(view == current).to_string()} data-tip={terms::tip(name)} onclick={shared.on(move || DocumentMsg::SetView(view))}>{ name }</button>
                 }) }
             </div>
+            if *is_window {
+                <span class="window-note" data-tip="There are too many values to draw them all. A fault that these few show is a real one.">{ "some values only" }</span>
+            }
             { constants(&shared) }
             if can_append && matches!(kind, Some(ItemKind::Protocol | ItemKind::System)) {
                 <div class="appends">
-                    if *kind == Some(ItemKind::Protocol) {
+                    if *kind == Some(ItemKind::Protocol) && !is_window {
                         { append(Target::System, "+ System", "Add the projections to the document, as a system to edit") }
                     }
                     { append(Target::Processes, "+ Processes", "Add well-typed processes to the document") }

@@ -72,6 +72,8 @@ pub struct Frame {
     pub aliases: Vec<(String, String)>,
     /// Whether it is one participant's type, and the document has nothing else.
     pub is_lone_type: bool,
+    /// Whether the automata have only some of the item's values and runs.
+    pub is_window: bool,
     /// How many steps of the requested run are possible, and how many of those were
     /// taken.
     pub length: usize,

@@ -71,6 +71,7 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
     Some(Frame {
         item: name,
         is_binary,
+        is_window: analysis.is_partial(item),
         notation: request.notation,
         ..frame
     })

@@ -142,6 +142,11 @@ impl<'d> Analysis<'d> {
         &self.document.model.name(item).text
     }
 
+    /// Whether the item, or one that it rests on, has only been unfolded in part.
+    pub fn is_partial(&self, item: ItemId) -> bool {
+        self.document.model.partial(item).is_some()
+    }
+
     /// What was found while reading, and the type errors.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let mut diagnostics = self.document.all_diagnostics(self.typed());

@@ -223,6 +223,10 @@ impl<'d> ClaimRun<'d> {
 
     /// How the two sides differ just here, if they do.
     pub fn difference(self) -> Option<String> {
+        // Two windows may differ where their types do not.
+        if self.document.model.partial(self.item).is_some() {
+            return None;
+        }
         let found = self
             .claim
             .mismatch(&self.document.model, &mut Budget::new(MAX_SIMULATOR_STEPS))

@@ -7,14 +7,14 @@ use crate::analysis::check::system::Counterexample;
 use crate::analysis::check::window::WindowCheck;
 use crate::analysis::realizability::Method;
 use crate::base::budget::Exhausted;
-use crate::base::prose::{code, list};
+use crate::base::prose::code;
 use crate::model::document::Model;
 use crate::model::elaboration::{Partial, Tried, Window};
 use crate::model::run::Network;
 use crate::syntax::tree::ItemId;
 
 /// The most variables whose values a report lists.
-const MOST_VARIABLES: usize = 8;
+const MOST_VARIABLES: usize = 12;
 
 /// The most numbers, ranges and samples that are listed for one variable.
 const MOST_VALUES: usize = 8;
@@ -127,13 +127,17 @@ pub fn why_partial(model: &Model, item: ItemId) -> String {
 
 /// Sentences on what the window has.
 fn extent(Window { tried, is_cut, .. }: &Window) -> impl Iterator<Item = String> {
-    let mut variables = Vec::from_iter(tried.iter().take(MOST_VARIABLES).map(values));
-    variables.extend(
-        (tried.len() > MOST_VARIABLES)
-            .then(|| "a few values of each other name".to_owned()),
-    );
-    let values =
-        (!tried.is_empty()).then(|| format!("Rendez tried {}.", list(variables, "and")));
+    let given = tried
+        .iter()
+        .filter(|each| each.integers.len() + each.others.len() > 0);
+    let mut variables = Vec::from_iter(given.take(MOST_VARIABLES + 1).map(values));
+    if let Some(last) = variables.get_mut(MOST_VARIABLES) {
+        *last = "a few values of each other name".to_owned();
+    }
+    let values = variables.pop().map(|last| match variables.is_empty() {
+        true => format!("Rendez tried {last}."),
+        false => format!("Rendez tried {} and {last}.", variables.join(", ")),
+    });
     let cut = is_cut.then(|| {
         "Long runs were cut short, since they lead to ever more states.".to_owned()
     });
