@@ -151,6 +151,27 @@ fn nothing_is_stated_that_holds_only_of_the_window() {
 }
 
 #[test]
+fn an_explanation_names_the_variable_that_is_not_known() {
+    let source = "a -> b : v(x : int) . b -> c : v(y : int where y > x) . c -> d : v(z : int where z > x)";
+    let witness = check(source).witness.unwrap();
+    let blame = witness.blame.unwrap().text;
+    assert!(blame.starts_with("c does not know the `x` of step 1"), "{blame}");
+    let last = witness.explanation.last().unwrap();
+    assert!(
+        last.starts_with("Here `x = 0`, so c must not")
+            && last.contains("has not learnt"),
+        "{last}"
+    );
+}
+
+#[test]
+fn a_window_that_stops_after_a_pick_is_no_error() {
+    let source = "protocol C(k : int) = a picks x : bool . a -> b : m(k) . C(k + 1); protocol G = C(0);
+        system S implements G { a = b!m(0); b = a?m(0); }";
+    assert_eq!(check(source).verdict, Verdict::Unknown);
+}
+
+#[test]
 fn the_edge_of_a_window_is_no_deadlock() {
     let document =
         read("protocol C(k : int) = a -> b : m(k) . C(k + 1); protocol G = C(0);");

@@ -197,7 +197,10 @@ impl Model {
 
     /// Why the protocol `target` has no meaning without its picks, if it has none.
     fn unimplementable(&self, target: &Name) -> Option<Diagnostic> {
-        let protocol = self.protocol(self.find(&target.text)?)?;
+        // A window may stop short after a pick, where its protocol goes on.
+        let item =
+            self.find(&target.text).filter(|item| self.partial(*item).is_none())?;
+        let protocol = self.protocol(item)?;
         let name = code(&target.text);
         match protocol.without_picks() {
             Err(limit) => Some(sorts::unprojectable(&target.text, target.span, limit)),

@@ -64,10 +64,7 @@ pub fn untold(
     explanation: &Explanation,
 ) -> Option<Untold> {
     let protocol = model.protocol(item).filter(|_| !model.origins.is_empty())?;
-    // A window lacks paths, so it cannot show that none allows an act.
-    if model.partial(item).is_some()
-        || !std::ptr::eq(protocol.canonical().ok()?, run.semantics.system)
-    {
+    if !std::ptr::eq(protocol.canonical().ok()?, run.semantics.system) {
         return None;
     }
     let alphabet = &protocol.alphabet;
@@ -119,6 +116,12 @@ impl Finder<'_> {
             act,
         };
         let Some(alike) = doubt.look_alike(&actual, budget)? else { return Ok(None) };
+        if self.model.partial(self.item).is_some() {
+            // What a window says of the future, and of all that is due, may be false.
+            let alike = LookAlike { is_for_good: false, ..alike };
+            let is_certain = self.holds_as_written(doubt, &views, &alike, budget);
+            return Ok(self.named(role, act, alike, false).filter(|_| is_certain));
+        }
         // That was one path, and others may agree with the run too.
         let (is_allowed, is_payload_wrong) = match act {
             Act::Take(letter) => {
@@ -140,6 +143,42 @@ impl Finder<'_> {
             }
         };
         Ok(if is_allowed { None } else { self.named(role, act, alike, is_payload_wrong) })
+    }
+
+    /// Whether the written protocol too rules the act out, both after the run's `views` and
+    /// after the fork alone. A window lacks paths, so it cannot show that none allows it.
+    fn holds_as_written(
+        self,
+        doubt: Doubt,
+        views: &Views,
+        alike: &LookAlike,
+        budget: &mut Budget,
+    ) -> bool {
+        let Doubt { alphabet, role, view, act: Act::Take(letter), .. } = doubt else {
+            return false;
+        };
+        let start = &alike.paths[0][..=alike.fork];
+        let seen = start
+            .iter()
+            .filter(|earlier| alphabet.involves(**earlier, role))
+            .count();
+        let rest = view.iter().skip(seen).chain([&letter]).map(|later| (role, *later));
+        let is_ruled_out = self.model.follow(self.item, |follower| {
+            let first = vec![follower.start()];
+            let fork = start.iter().fold(first.clone(), |points, next| {
+                follower.step(&points, *next, budget)
+            });
+            let questions = [
+                (first, views.clone().then(role, letter)),
+                (fork, Views::of_events(alphabet, rest)),
+            ];
+            questions.iter().all(|(points, views)| {
+                !points.is_empty()
+                    && follower.allows(points, views, Extent::Prefix, budget)
+                        == Some(false)
+            })
+        });
+        is_ruled_out == Some(true)
     }
 
     /// There is no finding unless the letter at the fork is in the run, and the text binds
