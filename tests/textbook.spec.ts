@@ -88,6 +88,18 @@ test("a claim's types are stepped together, to their first difference", async ({
   await expect(app.runStatus).toContainText("Both types have ended.");
 });
 
+test("a claim about two protocols plays a run that only one has", async ({ app }) => {
+  const source = `protocol G = p -> q : a . r -> t : b . q -> r : { c, d };
+protocol H = r -> t : b . p -> q : a . q -> r : c;
+claim Same = G == H;`;
+  await app.open(link({ source }));
+  await expect(app.verdict).toContainText("G has a run that H lacks");
+  await expect(app.page.locator(".move")).toHaveCount(2);
+  await app.click("Show me");
+  await expect(app.runStatus).toContainText("After step 2, G allows q → r : d, and H does not.");
+  await expect(app.diagram("H")).toContainText("differs here");
+});
+
 test("each property that a system lacks plays a run against it", async ({ app }) => {
   await app.open("#example=unsafe");
   for (const [name, words, steps] of [

@@ -361,3 +361,17 @@ fn a_projection_may_be_of_a_member() {
         ],
     );
 }
+
+#[test]
+fn a_projection_has_no_picks() {
+    let told = "protocol G = p picks x : bool . p -> r : tell(x);";
+    let typed = |body: &str| format!("{told} type T = p : {body};");
+    expect(
+        &["projection: T = G@p"],
+        told,
+        &[
+            (&typed("r!tell(y : bool)"), ""),
+            (&typed("r!tell(true)"), "lacks a send to r"),
+        ],
+    );
+}
