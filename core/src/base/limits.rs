@@ -63,6 +63,10 @@ pub const DEFAULT_BUDGET: u64 = 50_000_000;
 /// How many messages a queue holds unless told otherwise.
 pub const DEFAULT_BOUND: u32 = 3;
 
+/// The most steps that a subtype with several partners may have passed at one time, in the
+/// search over FIFO channels.
+pub const MAX_PASSED_STEPS: usize = 1_000;
+
 /// The most names that the process terms of one document may have in use, summed over all
 /// subterms.
 pub const MAX_LIVE_NAMES: usize = 5_000_000;

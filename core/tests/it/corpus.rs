@@ -105,3 +105,32 @@ fn the_corpus_gives_its_expected_verdicts() {
         }
     }
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn each_pair_of_the_corpus_of_subtyping_is_decided_rightly() {
+    let folder = std::env::var("RENDEZ_CORPUS").unwrap() + "-next/subtyping";
+    let mut pairs = files(folder);
+    pairs.retain(|file| file.extension().is_some_and(|extension| extension == "rdv"));
+    assert!(!pairs.is_empty());
+    for file in pairs {
+        let source = std::fs::read_to_string(&file).unwrap();
+        let expected = source
+            .lines()
+            .find_map(|line| line.strip_prefix("// networks: fifo="));
+        // Duality reverses subtyping, so the second claim is the same as the first.
+        let reversed = format!("{source}\nclaim Reversed = dual(U) <: dual(T);");
+        for source in [&source, &reversed] {
+            let report = crate::check_on(source, Network::Fifo);
+            let verdict = serde_json::to_value(report.verdict).unwrap();
+            assert_eq!(
+                verdict.as_str(),
+                expected,
+                "{}: {}",
+                file.display(),
+                report.summary
+            );
+            assert_eq!(report.witness.is_some(), report.verdict == Verdict::Fails);
+        }
+    }
+}

@@ -44,6 +44,7 @@ mod programs;
 mod repairs;
 mod saved_files;
 mod scribble;
+mod sending_early;
 mod sheets;
 mod slides;
 mod spin;

@@ -153,7 +153,8 @@ fn results(
     let is_lone_type = !is_broken && frame.is_some_and(|frame| frame.is_lone_type);
     let has_network = match kind {
         Some(kind) => {
-            matches!(kind, ItemKind::Protocol | ItemKind::System) && binary_type.is_none()
+            matches!(kind, ItemKind::Protocol | ItemKind::System | ItemKind::Claim)
+                && binary_type.is_none()
         }
         None => !is_lone_type && frame.is_none_or(|frame| frame.context.is_empty()),
     };

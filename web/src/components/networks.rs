@@ -66,12 +66,14 @@ fn look(
             (false, "Does not implement its protocol", ": their runs differ")
         }
         Verdict::Deadlocks => (false, "Deadlocks", ": some run gets stuck"),
+        Verdict::Holds => (true, "Holds", ": the claim is true"),
+        Verdict::Fails => (false, "Fails", ": the two sides differ"),
         _ => {
             return (
                 "caution",
                 icons::QUESTION,
                 "Unknown",
-                ": the check reached a limit",
+                ": the check could not settle it",
             );
         }
     };

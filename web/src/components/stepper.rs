@@ -67,7 +67,7 @@ pub fn Stepper(props: &Props) -> Html {
             if let Some((tone, title, sentences)) = &run_status {
                 <p class={classes!("run-status", *tone)}><strong>{ Explainer::new(&shared).prose(title) }</strong>{ for sentences.iter().map(|sentence| html! { <>{ " " }{ prose(sentence) }</> }) }</p>
             }
-            if props.switch.as_ref().is_some_and(|switch| switch.chosen.has_queues()) {
+            if props.switch.as_ref().is_some_and(|switch| switch.chosen.has_queues()) && !frame.is_in_step {
                 { queues(&shared, &frame.queues, props.bound) }
             }
             <div class="controls">

@@ -75,7 +75,7 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
                 <h3>{ "Safe, live and terminating" }</h3>
                 { for Property::ALL.map(|one| property(report, one)) }
             }
-            if let Some(fifo) = &report.fifo {
+            if let Some(fifo) = report.fifo.as_ref().filter(|fifo| !fifo.theory.is_empty()) {
                 <details>
                     <summary>{ "Theory: the paper's reduction to FIFO" }</summary>
                     <p>{ "The paper carries a verdict from rendezvous to FIFO channels under two conditions. No verdict here depends on them." }</p>

@@ -123,6 +123,9 @@ pub struct Frame {
     /// The rows of the sends that are shown never to be received.
     pub unread: Vec<usize>,
     pub queues: Vec<Queue>,
+    /// Whether the item is stepped by whole messages whatever the network, as some claims
+    /// are.
+    pub is_in_step: bool,
 
     pub threads: Vec<ThreadCard>,
     pub context: Vec<Binding>,

@@ -54,10 +54,15 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
             binary::frame(system, analysis.diagram(item), declared, request)
         }
         Some(system) => system::frame(system, analysis.diagram(item), request, false),
-        None if kind == ItemKind::Claim => match analysis.claim(item) {
-            Some(types) => claim::frame(types, request),
-            None => equation::frame(analysis, item, request),
-        },
+        None if kind == ItemKind::Claim => {
+            match analysis.claim(item, request.options.network) {
+                Some(types) => claim::frame(types, request),
+                None => Frame {
+                    is_in_step: true,
+                    ..equation::frame(analysis, item, request)
+                },
+            }
+        }
         None if kind == ItemKind::Process => process::frame(analysis, item, request)?,
         None => Frame {
             notice: Some("The projections are too large to build.".to_owned()),

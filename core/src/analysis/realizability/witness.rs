@@ -27,7 +27,8 @@ pub enum WitnessKind {
     Missing,
     /// Over queues, the others can go on, but a message in flight can never be received.
     Unread,
-    /// After the run, the two types of a claim differ. The steps are those of the first.
+    /// After the run, the two types of a claim differ. The steps are those of the first,
+    /// and over FIFO channels also those of partners that do what the second expects.
     Difference,
     /// A thread of a process comes to an expression that has no value, while others can
     /// go on.

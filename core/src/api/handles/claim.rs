@@ -89,8 +89,19 @@ impl<'d> Claim<'d> {
         Some([first?, second?])
     }
 
-    /// Whether it holds. If not, the witness is a shortest run to where two types differ,
-    /// or a run that only one of two protocols has.
+    /// Whether it holds. If not, the witness is a run to where two types differ,
+    /// or a run that only one of two protocols has. Over
+    /// [`Network::Fifo`](crate::Network::Fifo), a subtype may send early.
+    ///
+    /// ```
+    /// use rendez::{Document, Network, Options, Verdict};
+    ///
+    /// let document = Document::parse("claim Early = (!int . ?bool) <: (?bool . !int);", None);
+    /// let (claim, mut options) = (document.claim("Early").unwrap(), Options::default());
+    /// assert_eq!(claim.check(&options).verdict, Verdict::Fails);
+    /// options.network = Network::Fifo;
+    /// assert_eq!(claim.check(&options).verdict, Verdict::Holds);
+    /// ```
     pub fn check(self, options: &Options) -> ItemReport {
         self.document
             .report_on(self.item, options)

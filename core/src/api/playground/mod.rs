@@ -1,6 +1,7 @@
 //! What the page in this repository needs beyond the library's API: the editor's tokens,
 //! charts, and the inside of processes. None of it is stable.
 
+mod claim;
 mod equation;
 mod notation;
 mod text;
@@ -9,10 +10,11 @@ mod values;
 
 use std::cell::OnceCell;
 
+pub use claim::{ClaimMove, ClaimRun};
 pub use equation::{EquationRun, EquationSide};
 pub use notation::{WrittenConstant, constants};
 pub use text::{TokenClass, append, highlight, keywords};
-pub use textbook::{ClaimRun, MergeStep, Merging, Working, is_binary};
+pub use textbook::{MergeStep, Merging, Working, is_binary};
 pub use values::{ValueGroup, Values, folded};
 
 use crate::analysis::check::process::Typed;
@@ -229,7 +231,7 @@ impl<'d> Analysis<'d> {
         (automaton, state)
     }
 
-    /// The verdict on a protocol or a system on each network. They share the check under
+    /// The verdict on a protocol, a system or a claim on each network. The first two share the check under
     /// rendezvous. With each verdict comes whether its report would name somebody or
     /// something as stranded, unless the budget ran out before that was settled.
     pub fn verdicts(
@@ -238,6 +240,14 @@ impl<'d> Analysis<'d> {
         options: &Options,
     ) -> Vec<(Network, Verdict, Option<bool>)> {
         let model = &self.document.model;
+        if matches!(model.meanings[item], Meaning::Claim) {
+            let judge = |&network: &Network| {
+                let report =
+                    self.document.report_on(item, &Options { network, ..*options })?;
+                Some((network, report.verdict, (!report.budget_ran_out).then_some(false)))
+            };
+            return Network::ALL.iter().filter_map(judge).collect();
+        }
         if model.alphabet(item).is_none() {
             return Vec::new();
         }

@@ -1,19 +1,17 @@
-//! What the page shows of binary types, merging and claims.
+//! What the page shows of binary types and merging.
 
 use serde::{Deserialize, Serialize};
 
 use super::Analysis;
 use crate::analysis::check::merge::classical;
-use crate::api::handles::{Automaton, Message, StateId};
+use crate::api::handles::Automaton;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{self, Diagnostic, Span};
-use crate::base::limits::{MAX_MERGE_STEPS, MAX_SIMULATOR_STEPS};
-use crate::base::prose::code;
-use crate::model::document::{Document, Meaning};
+use crate::base::limits::MAX_MERGE_STEPS;
+use crate::model::document::Meaning;
 use crate::model::projection::merge::{Global, Merge, Merged};
-use crate::model::types::{Claim, Declarations, Endpoint};
+use crate::model::types::Endpoint;
 use crate::output::report::merge as wording;
-use crate::output::report::types::{mismatch, sides};
 use crate::syntax::tree::ItemId;
 
 /// How many messages of one type are written out.
@@ -42,14 +40,6 @@ pub struct MergeStep {
     pub branches: Vec<(String, String)>,
     /// Their merge, or the places among the branches of two that have none.
     pub merged: Result<String, [usize; 2]>,
-}
-
-/// The two types of a claim, some steps along.
-#[derive(Clone, Copy)]
-pub struct ClaimRun<'d> {
-    document: &'d Document,
-    item: ItemId,
-    claim: Claim,
 }
 
 impl<'d> Analysis<'d> {
@@ -135,15 +125,6 @@ impl<'d> Analysis<'d> {
             });
         Some(workings)
     }
-
-    pub fn claim(&self, item: ItemId) -> Option<ClaimRun<'d>> {
-        let model = &self.document.model;
-        Some(ClaimRun {
-            document: self.document,
-            item,
-            claim: model.claim(item)?,
-        })
-    }
 }
 
 /// Whether it is the automaton of a binary type, which names no partner.
@@ -184,56 +165,4 @@ fn working(merged: &Merged, place: Span, most: usize) -> (Vec<MergeStep>, usize)
         }
     });
     (steps.collect(), omitted)
-}
-
-impl<'d> ClaimRun<'d> {
-    pub fn is_duality(&self) -> bool {
-        self.claim.relation == crate::syntax::tree::Relation::Dual
-    }
-
-    /// Each side as it is written, its automaton, and its state there.
-    pub fn sides(self) -> [(String, Automaton<'d>, StateId); 2] {
-        let (_, names) = sides(&self.document.model, self.item);
-        [0, 1].map(|side| {
-            let endpoint = self.claim.types[side];
-            let automaton =
-                Automaton::new(self.document, self.document.model.machine(endpoint));
-            let state = automaton.state_id(endpoint.state);
-            (names[side].clone(), automaton, state)
-        })
-    }
-
-    /// The messages that both sides can take, as each has it, and where they lead. A
-    /// witness's steps are those of the first side.
-    pub fn moves(self) -> Vec<([Message<'d>; 2], ClaimRun<'d>)> {
-        let message = |side: usize, letter| Message {
-            letter,
-            alphabet: self.document.model.machine(self.claim.types[side]).alphabet,
-        };
-        let steps = self.claim.steps(&self.document.model).into_iter();
-        steps
-            .map(|step| {
-                (
-                    [0, 1].map(|side| message(side, step.letters[side])),
-                    ClaimRun { claim: step.next, ..self },
-                )
-            })
-            .collect()
-    }
-
-    /// How the two sides differ just here, if they do.
-    pub fn difference(self) -> Option<String> {
-        // Two windows may differ where their types do not.
-        if self.document.model.partial(self.item).is_some() {
-            return None;
-        }
-        let found = self
-            .claim
-            .mismatch(&self.document.model, &mut Budget::new(MAX_SIMULATOR_STEPS))
-            .ok()??;
-        let (relation, names) = sides(&self.document.model, self.item);
-        found.path.is_empty().then(|| {
-            mismatch(&self.document.model, relation, &names.map(code), &found, "Here")
-        })
-    }
 }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Snippet};
-use rendez::{Diagnostic, ItemKind, ItemReport, Label, Severity, Status, Step};
+use rendez::{Action, Diagnostic, ItemKind, ItemReport, Label, Severity, Status, Step};
 
 /// These are the ANSI codes of a terminal's colours.
 const RED: u8 = 31;
@@ -27,11 +27,18 @@ pub fn printable(text: &str) -> String {
 /// A binary type names no participant, so a step of a claim about one is written as in the
 /// claim's first type.
 fn step_text(item: &ItemReport, step: &Step) -> String {
-    match (item.kind, &*step.from, &*step.to) {
-        (ItemKind::Claim, "this", "dual") => format!("!{}", step.message()),
-        (ItemKind::Claim, "dual", "this") => format!("?{}", step.message()),
-        _ => step.to_string(),
-    }
+    let sends = match (item.kind, &*step.from, &*step.to) {
+        (ItemKind::Claim, "this", "dual") => true,
+        (ItemKind::Claim, "dual", "this") => false,
+        _ => return step.to_string(),
+    };
+    let start = match (sends, step.action) {
+        (true, Some(Action::Receive)) => "the partner receives ",
+        (false, Some(Action::Send)) => "the partner sends ",
+        (true, _) => "!",
+        (false, _) => "?",
+    };
+    format!("{start}{}", step.message())
 }
 
 impl<'a> Renderer<'a> {

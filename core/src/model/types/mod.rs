@@ -1,5 +1,6 @@
 //! The types of values and endpoints, and the relations between them.
 
+pub mod asynchronous;
 mod equality;
 mod subtyping;
 #[cfg(test)]
@@ -65,6 +66,22 @@ impl Base {
             "string" => Base::String,
             _ => Base::Opaque(name.to_owned()),
         }
+    }
+
+    /// Whether a value of this type may stand where `wanted` is expected, with subtyping.
+    pub fn fits(&self, wanted: &Base) -> bool {
+        self == wanted
+            || self.rank().zip(wanted.rank()).is_some_and(|(own, other)| own < other)
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.rank().is_some()
+    }
+
+    /// Its place among the numbers, each of which is a subtype of the later ones. Without
+    /// subtyping, `nat` and `real` are opaque sorts like any other.
+    fn rank(&self) -> Option<usize> {
+        ["nat", "int", "real"].iter().position(|name| *name == self.name())
     }
 
     pub fn name(&self) -> &str {

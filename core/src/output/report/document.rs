@@ -1,7 +1,7 @@
 //! Checks a document's items, and gathers what was found into a report.
 
 use super::{
-    ItemReport, MergeReport, Report, equation, process, properties, trial, types,
+    ItemReport, MergeReport, Report, claims, equation, process, properties, trial, types,
     verdicts, window,
 };
 use crate::analysis::check::process::Typed;
@@ -94,20 +94,21 @@ impl Document {
                 Some(process::word(self, item, found, options, diagnostics))
             }
             Meaning::Claim => {
-                let budget = &mut Budget::new(options.budget);
-                if let Some(protocols) = model.equated(item) {
+                let (steps, budget) = (options.budget, &mut Budget::new(options.budget));
+                let mut report = if let Some(protocols) = model.equated(item) {
                     let pair = Pair::new(model, protocols, budget);
                     let found = pair.and_then(|pair| pair.surplus(budget));
-                    return Some(equation::word(
+                    equation::word(model, item, protocols, found, steps)
+                } else {
+                    types::claim(
                         model,
                         item,
-                        protocols,
-                        found,
-                        options.budget,
-                    ));
-                }
-                let found = model.claim(item)?.mismatch(model, budget);
-                Some(types::claim(model, item, found, options.budget))
+                        model.claim(item)?.mismatch(model, budget),
+                        steps,
+                    )
+                };
+                claims::word(&mut report, model, item, options);
+                Some(report)
             }
             meaning => {
                 let found = check::system::check(model, item, options);

@@ -3,6 +3,7 @@
 
 mod blame;
 mod branches;
+pub(crate) mod claims;
 mod classes;
 mod definitions;
 mod document;

@@ -209,5 +209,5 @@ impl Checker {
 }
 
 fn has_network(report: &ItemReport) -> bool {
-    matches!(report.kind, ItemKind::Protocol | ItemKind::System)
+    matches!(report.kind, ItemKind::Protocol | ItemKind::System | ItemKind::Claim)
 }

@@ -6,6 +6,7 @@ mod queues;
 use rendez::playground::{Diagram, Values, code, list};
 use rendez::{Obstacle, Participant, Simulator, Step, System};
 
+pub use self::queues::MOST_MESSAGES;
 use crate::chart::{column, last_rows};
 use crate::values::{Offered, merged_steps};
 use crate::{Frame, MOST_AUTOMATA, MOST_MOVES, Offer, Request, Standing};
@@ -86,13 +87,15 @@ fn remark(frame: &Frame, held_back: &[Step]) -> Option<String> {
             Some("Everyone may stop here, or go on.".to_owned())
         }
         (_, false) => None,
-        (_, true) => {
-            let sends = list(held_back.iter().map(|send| code(send.message())), "or");
-            (!sends.is_empty()).then(|| {
-                format!("Only the bound holds {sends} back, so this is no deadlock.")
-            })
-        }
+        (_, true) => remark_on_bound(held_back),
     }
+}
+
+/// A sentence on a run that has no move but these sends, if there are any.
+pub fn remark_on_bound(held_back: &[Step]) -> Option<String> {
+    let sends = list(held_back.iter().map(|send| code(send.message())), "or");
+    (!sends.is_empty())
+        .then(|| format!("Only the bound holds {sends} back, so this is no deadlock."))
 }
 
 fn blocked(run: &Simulator, held_back: &[Step], bound: usize) -> Vec<(Step, String)> {

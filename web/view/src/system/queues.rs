@@ -7,7 +7,7 @@ use crate::{MOST_MOVES, Queue, QueueKind};
 /// Empty queues are shown if there are no more than this many in all. More would
 /// crowd out those that hold a message.
 const FEW: usize = 2;
-const MOST_MESSAGES: usize = 12;
+pub const MOST_MESSAGES: usize = 12;
 
 /// The queues to draw. The library has a queue for each message of an unordered network,
 /// and those to one receiver are shown as one bag.

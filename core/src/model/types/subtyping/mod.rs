@@ -138,6 +138,19 @@ impl Claim {
         Claim { relation, types, others }
     }
 
+    /// The partner of one side's `letter`, unless that stands for the other end.
+    pub(super) fn partner_name(
+        self,
+        declarations: &impl Declarations,
+        side: usize,
+        letter: Letter,
+    ) -> Option<&str> {
+        let alphabet = declarations.machine(self.types[side]).alphabet;
+        let role = alphabet.partner(letter, self.types[side].role);
+        (!alphabet.is_binary() && self.others[side] != Some(role))
+            .then(|| alphabet.name(role))
+    }
+
     /// Where the claim fails, or `None` if it holds.
     pub fn mismatch(
         self,
