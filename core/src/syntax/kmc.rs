@@ -39,7 +39,7 @@ pub fn parse(source: &str, diagnostics: &mut Vec<Diagnostic>) -> Fallible<Vec<It
     add_absent_partners(&mut roles, diagnostics);
     Ok(vec![Item {
         name,
-        kind: ItemKind::System { implements: None, roles },
+        kind: ItemKind::System { implements: None, base: None, roles },
     }])
 }
 

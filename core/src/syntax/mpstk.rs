@@ -53,7 +53,7 @@ pub fn parse_context(
         add_absent_partners(&mut roles, diagnostics);
         reader.items.push(Item {
             name: session[0].0.clone(),
-            kind: ItemKind::System { implements: None, roles },
+            kind: ItemKind::System { implements: None, base: None, roles },
         });
     }
     reader.items.sort_by_key(|item| item.name.span);

@@ -173,11 +173,14 @@ pub fn item(item: &Item) -> String {
                 after_equals(body, 0)
             )
         }
-        ItemKind::System { implements, roles } => {
+        ItemKind::System { implements, base, roles } => {
             let target = implements
                 .as_ref()
                 .map(|target| format!(" implements {}", Quoted(&target.text)));
-            let mut text = format!("system {name}{} {{\n", target.unwrap_or_default());
+            let base =
+                base.as_ref().map(|base| format!(" = {} with", Quoted(&base.text)));
+            let head: String = target.into_iter().chain(base).collect();
+            let mut text = format!("system {name}{head} {{\n");
             for (role, body) in roles {
                 _ = writeln!(
                     text,

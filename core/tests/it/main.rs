@@ -42,6 +42,7 @@ mod picks;
 mod plantuml;
 mod programs;
 mod repairs;
+mod replacing;
 mod saved_files;
 mod scribble;
 mod sending_early;

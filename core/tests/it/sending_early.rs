@@ -1,4 +1,4 @@
-//! Claims of subtyping on each network, and systems with a participant replaced.
+//! Claims of subtyping on each network.
 
 use rendez::{Limit, Network, Options, Verdict};
 

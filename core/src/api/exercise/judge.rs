@@ -244,7 +244,8 @@ impl Judge<'_> {
         if is_process && let Some(system) = self.dropped_session(item, budget)? {
             return unmet(format!("{shown} has to open a session of {}.", code(system)));
         }
-        let has_network = model.alphabet(item).is_some();
+        let has_network = model.alphabet(item).is_some()
+            || network == Network::Fifo && model.claim(item).is_some();
         let over = if has_network { over(network) } else { "" };
         let key = model.key(item);
         let report = self.answer.check_item(&key, &self.options(network)).items.pop();

@@ -37,6 +37,7 @@ use crate::base::prose::code;
 use crate::model::document::Document;
 use crate::model::run::Network;
 use crate::syntax::sheet::{Field, Part, Section, sections};
+use crate::syntax::tree;
 
 /// One or more exercises. Each is a document under a header of `//! key: value` lines,
 /// which `docs/homework.md` in the repository lists.
@@ -276,7 +277,16 @@ impl Exercise {
 
     /// The complaint if the answer adds or removes `use subtyping;` without permission.
     /// Adding it could make a process well typed without any work on it.
+    /// Likewise `with` would hand a student the projections, so it is only for exercises
+    /// whose starting text has it.
     fn changed_rules(&self, answer: &Document) -> Option<String> {
+        let replaces = |document: &Document| {
+            let mut kinds = document.model.tree.items.iter().map(|item| &item.kind);
+            kinds.any(|kind| matches!(kind, tree::ItemKind::System { base: Some(_), .. }))
+        };
+        if replaces(answer) && !replaces(&self.start) {
+            return Some("This exercise is to be solved without `with`.".to_owned());
+        }
         let uses = |document: &Document| document.model.tree.uses_subtyping;
         let is_free = self.section.value("subtyping") == "allowed";
         let verb = if uses(answer) { "is to be solved without" } else { "needs" };

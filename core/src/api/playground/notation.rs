@@ -9,7 +9,7 @@ use crate::syntax::Format;
 use crate::syntax::lexer::{Kind, Lexer, Token, normalized};
 
 /// The words that are names wherever a name could stand.
-pub const SOFT_KEYWORDS: [&str; 4] = ["const", "for", "picks", "where"];
+pub const SOFT_KEYWORDS: [&str; 5] = ["const", "for", "picks", "where", "with"];
 
 /// The words after which a name may come.
 const BEFORE_NAMES: &str = "protocol system implements type def process claim const \
@@ -105,6 +105,11 @@ impl<'a> Tokens<'a> {
                 self.is_name(at.wrapping_sub(1))
                     && self.is_name(at + 1)
                     && self.kind(at + 2) == Kind::Symbol(':')
+            }
+            "with" => {
+                self.is_name(at.wrapping_sub(1))
+                    && self.before(at - 1) == Kind::Symbol('=')
+                    && self.kind(at + 1) == Kind::Symbol('{')
             }
             "where" => {
                 let starts_expression = self.is_name(at + 1)

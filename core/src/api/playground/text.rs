@@ -24,6 +24,7 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
             "protocol",
             "system",
             "implements",
+            "with",
             "type",
             "def",
             "process",
@@ -123,7 +124,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         };
         let is_arrow =
             |offset: isize| matches!(kind(offset), Kind::Arrow | Kind::BothWays);
-        let is_sort = matches!(&*word(0), "int" | "bool" | "string")
+        let is_sort = matches!(&*word(0), "int" | "bool" | "string" | "nat" | "real")
             && !matches!(kind(-2), Kind::Word | Kind::Symbol(']'));
         let starts_label = matches!(kind(-1), Kind::Symbol('!' | '?')) && !is_sort
             || (kind(-1) == Kind::Symbol(':')

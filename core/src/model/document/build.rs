@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::model::{LocalType, Meaning, Model, WrittenSystem};
-use super::{sorts, warnings, widening};
+use super::{replacement, sorts, warnings, widening};
 use crate::base::automata::Dfa;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::{Cause, Diagnostic, Span};
@@ -97,9 +97,7 @@ impl Model {
             }
         };
         diagnostics.extend(if format == Format::Scribble { once(found) } else { found });
-        if format == Format::MpstkContext {
-            widening::widen(&mut model, &mut budget, diagnostics);
-        }
+        widening::widen(&mut model, &mut budget, diagnostics);
         sorts::check(&model, diagnostics);
         model
     }
@@ -174,8 +172,9 @@ impl Model {
                     dfa,
                 })
             }
-            ItemKind::System { implements, roles } => {
-                self.compile_system(&item.name, implements.as_ref(), roles, compiler)
+            ItemKind::System { implements, base, roles } => {
+                let (target, base) = (implements.as_ref(), base.as_ref());
+                self.compile_system(&item.name, target, base, roles, compiler)
             }
             ItemKind::Binary { ends, body, .. } => {
                 compiler.alphabet =
@@ -219,6 +218,7 @@ impl Model {
         &self,
         name: &Name,
         target: Option<&Name>,
+        base: Option<&Name>,
         roles: &[(Name, Body)],
         compiler: &mut Compiler,
     ) -> Meaning {
@@ -242,6 +242,10 @@ impl Model {
         if let Some(error) = target.and_then(|target| self.unimplementable(target)) {
             compiler.report(error);
         }
+        let base = match base.map(|base| replacement::base(self, base, roles, compiler)) {
+            Some(None) => return Meaning::Broken,
+            found => found.flatten(),
+        };
         let mut defined: FxHashMap<Role, Span> = FxHashMap::default();
         for (role, _) in roles {
             if let Some(first) = defined.insert(compiler.role(role), role.span) {
@@ -254,7 +258,10 @@ impl Model {
             locals.insert(role, compiler.local(role, body));
         }
         warnings::warn(compiler, self);
-        for role in compiler.alphabet.roles().filter(|role| !defined.contains_key(role)) {
+        if let Some(base) = base {
+            replacement::inherit(base, &mut compiler.alphabet, &mut locals);
+        }
+        for role in compiler.alphabet.roles().filter(|role| !locals.contains_key(role)) {
             let (span, absent) = (
                 compiler.role_spans.get(&role).unwrap_or(&name.span),
                 compiler.alphabet.name(role),

@@ -6,6 +6,7 @@ mod erasure;
 mod model;
 mod occurrences;
 mod partial;
+mod replacement;
 mod sorts;
 mod warnings;
 mod widening;

@@ -1,5 +1,6 @@
-//! In mpstk's typing contexts, a receive accepts an endpoint that can be used at the type
-//! which it asks for. Here that receive is rewritten to name what is sent to it.
+//! In mpstk's typing contexts, and in a system with replaced participants, a receive accepts
+//! whatever can be used at the type which it asks for. Here that receive is rewritten to
+//! name what is sent to it.
 
 use rustc_hash::FxHashMap;
 
@@ -11,12 +12,13 @@ use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::model::protocol::{Message, Role};
 use crate::model::system::System;
 use crate::model::types::{Claim, Declarations, Type};
+use crate::syntax::Format;
+use crate::syntax::tree::{ItemId, ItemKind};
 
 pub fn widen(model: &mut Model, budget: &mut Budget, diagnostics: &mut Vec<Diagnostic>) {
     for item in model.items() {
-        let Some(system) = model
-            .system(item)
-            .filter(|system| !system.alphabet.payload_variants().is_empty())
+        let Some(system) =
+            model.system(item).filter(|system| may_widen(model, item, system))
         else {
             continue;
         };
@@ -44,6 +46,21 @@ pub fn widen(model: &mut Model, budget: &mut Budget, diagnostics: &mut Vec<Diagn
             }
         }
     }
+}
+
+/// Whether subtyping applies to `item`, and two of its messages differ only in the types
+/// of their payloads.
+fn may_widen(model: &Model, item: ItemId, System { alphabet, .. }: &System) -> bool {
+    let differ_in_type = |letters: &[Letter; 2]| {
+        let [own, other] = letters.map(|letter| &alphabet.message(letter).payload);
+        own.iter()
+            .zip(other)
+            .any(|(a, b)| a != b && model.type_of_value(a).is_none())
+    };
+    let replaces =
+        matches!(model.tree.items[item].kind, ItemKind::System { base: Some(_), .. });
+    (replaces || model.format == Format::MpstkContext)
+        && alphabet.payload_variants().iter().any(differ_in_type)
 }
 
 fn widened(
@@ -87,6 +104,8 @@ fn accepts(
         match [wanted, sent].map(|sort| model.type_of(sort)) {
             [Type::Endpoint(a), Type::Endpoint(b)]
                 if Claim::subtype([a, b]).mismatch(model, budget)?.is_none() => {}
+            [Type::Base(wanted), Type::Base(sent)]
+                if model.format == Format::Rdv && sent.fits(&wanted) => {}
             [a, b] if a == b => {}
             _ => return Ok(false),
         }

@@ -170,15 +170,19 @@ fn unfold_parts<'t>(
     for part in &definition.parts {
         unfold_members(unfolder, part, &part.ranges, bodies, &mut members)?;
     }
-    if let ItemKind::System { implements, .. } = &item.kind {
+    if let ItemKind::System { implements, base, .. } = &item.kind {
         let roles = members.into_iter().filter_map(|(role, body)| Some((role?, body)));
         let roles: Vec<(Name, Body)> = roles.collect();
-        if roles.is_empty() {
+        if roles.is_empty() && base.is_none() {
             let message =
                 "This system has no participant, since all its families are empty.";
             return Diagnostic::error(item.name.span, message).fail();
         }
-        return Ok(ItemKind::System { implements: implements.clone(), roles });
+        return Ok(ItemKind::System {
+            implements: implements.clone(),
+            base: base.clone(),
+            roles,
+        });
     }
     Ok(match (members.swap_remove(0), &item.kind) {
         ((Some(role), body), _) => ItemKind::Type { role, body },

@@ -53,7 +53,11 @@ pub fn document(document: &Document) -> Exported {
             let roles = system.alphabet.roles().map(|role| {
                 (unplaced(system.alphabet.name(role)), system.machine(role).to_body())
             });
-            let kind = ItemKind::System { implements: None, roles: roles.collect() };
+            let kind = ItemKind::System {
+                implements: None,
+                base: None,
+                roles: roles.collect(),
+            };
             *text = print::item(&Item { name: model.name(item).clone(), kind });
         }
         let reads_back = converted
@@ -132,7 +136,7 @@ pub fn declaration(
             let implements = implements.then(|| unplaced(subject.name()));
             (
                 format!("{}_local", subject.name()),
-                ItemKind::System { implements, roles: bodies },
+                ItemKind::System { implements, base: None, roles: bodies },
             )
         }
     };

@@ -74,7 +74,7 @@ pub fn item(
         let message = format!("This graph has no {visible}edges, so it is no automaton.");
         return Diagnostic::error(graph.id.span, message).fail();
     }
-    Ok(Drawing::Item(ItemKind::System { implements: None, roles }))
+    Ok(Drawing::Item(ItemKind::System { implements: None, base: None, roles }))
 }
 
 struct Reader<'a> {

@@ -51,7 +51,7 @@ pub fn item(mut locals: Vec<Local>, diagnostics: &mut Vec<Diagnostic>) -> Option
     add_absent_partners(&mut roles, diagnostics);
     Some(Item {
         name,
-        kind: ItemKind::System { implements: None, roles },
+        kind: ItemKind::System { implements: None, base: None, roles },
     })
 }
 

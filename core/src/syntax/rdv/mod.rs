@@ -420,10 +420,8 @@ impl<'a, 'd> Parser<'a, 'd> {
     }
 
     fn system(&mut self) -> Fallible<ItemKind> {
-        let implements = match self.cursor.eat_word("implements") {
-            true => Some(self.cursor.name("the protocol that it implements")?),
-            false => None,
-        };
+        let mut implements = self.implemented()?;
+        let base = self.base()?;
         let opener = self.cursor.span();
         self.cursor.expect(
             '{',
@@ -455,8 +453,41 @@ impl<'a, 'd> Parser<'a, 'd> {
             .hint("Give each one a local type, as in `p = q!hello;`.")
             .fail();
         }
+        if base.is_some() && implements.is_none() {
+            implements = self.implemented()?;
+        }
         self.cursor.eat(';');
-        Ok(if broken { ItemKind::Broken } else { ItemKind::System { implements, roles } })
+        Ok(if broken {
+            ItemKind::Broken
+        } else {
+            ItemKind::System { implements, base, roles }
+        })
+    }
+
+    /// Reads `implements G`, if that comes next.
+    fn implemented(&mut self) -> Fallible<Option<Name>> {
+        let is_written = self.cursor.eat_word("implements");
+        is_written
+            .then(|| self.cursor.name("the protocol that it implements"))
+            .transpose()
+    }
+
+    /// Reads `= G with`, if a system starts so.
+    fn base(&mut self) -> Fallible<Option<Name>> {
+        let cursor = &mut self.cursor;
+        if !(cursor.sees(0, '=') && cursor.sees_name(1)) {
+            return Ok(None);
+        }
+        cursor.advance();
+        let base = cursor.name("a protocol or a system")?;
+        if cursor.eat_word("with") {
+            return Ok(Some(base));
+        }
+        let hint = match cursor.sees(0, '(') {
+            true => format!("Give that instance a name first, as in `protocol Main = {}(…);`.", base.text),
+            false => "A system is written `system A { p = q!m; q = p?m; }`, or `system B = G with { p = T; }` to replace some participants of `G`.".to_owned(),
+        };
+        cursor.expected("`with`").hint(hint).fail()
     }
 
     fn role(&mut self, position: usize) -> Fallible<(Name, Body)> {

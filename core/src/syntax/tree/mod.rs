@@ -62,6 +62,8 @@ pub enum ItemKind {
     Protocol(Body),
     System {
         implements: Option<Name>,
+        /// In `G with { … }`, the protocol or system that has the other participants.
+        base: Option<Name>,
         roles: Vec<(Name, Body)>,
     },
     Type {
@@ -254,8 +256,8 @@ impl ItemKind {
             bound.truncate(depth);
         }
         let mut found = Vec::new();
-        if let ItemKind::System { implements, .. } = self {
-            found.extend(implements);
+        if let ItemKind::System { implements, base, .. } = self {
+            found.extend(implements.iter().chain(base));
         }
         for term in self.bodies().into_iter().flat_map(Body::terms) {
             free(term, &mut Vec::new(), &mut found);

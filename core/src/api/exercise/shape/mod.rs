@@ -251,9 +251,10 @@ impl<'a> Builder<'a> {
             ItemKind::Type { role, .. } => {
                 (format!("type of {}", self.owner(role, header, 0)), Layout::Fixed)
             }
-            ItemKind::System { implements, .. } => {
-                let target = implements.as_ref().map(|target| &target.text);
-                (format!("system of {target:?}"), Layout::Unordered)
+            ItemKind::System { implements, base, .. } => {
+                let names =
+                    [implements, base].map(|name| name.as_ref().map(|name| &name.text));
+                (format!("system of {names:?}"), Layout::Unordered)
             }
             ItemKind::Claim { .. } => {
                 (format!("claim {:?}", parsed_claim(model, item)), Layout::Fixed)
