@@ -37,6 +37,7 @@ mod markdown;
 mod messages;
 mod misleading;
 mod networks;
+mod numbers;
 mod parameters;
 mod picks;
 mod plantuml;

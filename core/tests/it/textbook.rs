@@ -267,9 +267,9 @@ fn an_item_without_its_keyword_is_offered_one() {
 
 #[test]
 fn what_slides_take_for_granted_is_explained() {
-    let report = crate::check("claim C = !nat.end <: !int.end;");
+    let report = crate::check("claim C = !long.end <: !int.end;");
     let said = report.witness.unwrap().explanation.join(" ");
-    assert!(said.contains("`nat` is an opaque sort, which fits only itself."), "{said}");
+    assert!(said.contains("`long` is an opaque sort, which fits only itself."), "{said}");
     let source =
         "protocol G = p -> q : n(int); process Q = new s : G in s[q][p]?n(x) . p!yes;";
     let report = rendez::Document::parse(source, None).check(&rendez::Options::default());

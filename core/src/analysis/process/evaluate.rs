@@ -33,7 +33,8 @@ pub type Environment<'a> = Vec<(BinderId, Datum<'a>)>;
 pub struct Failure(pub EvalError, pub Span);
 
 impl<'a> Datum<'a> {
-    /// `int()`, `bool()` and `string()` are 0, false and the empty string.
+    /// `int()`, `bool()` and `string()` are 0, false and the empty string. `nat()` and
+    /// `real()` are 0 too.
     pub fn scalar(self) -> Result<Scalar<'a>, EvalError> {
         Ok(match self {
             Datum::Int(number) => Scalar::Int(number),
@@ -45,7 +46,7 @@ impl<'a> Datum<'a> {
             }
             Datum::Constant(Constant::String(text)) => Scalar::String(text),
             Datum::Constant(Constant::Any { sort, .. }) => match &**sort {
-                "int" => Scalar::Int(0),
+                "nat" | "int" | "real" => Scalar::Int(0),
                 "bool" => Scalar::Bool(false),
                 "string" => Scalar::String(""),
                 _ => return Err(EvalError::WrongKind),

@@ -3,7 +3,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::evaluate::{Datum, look_up};
+use super::evaluate::{Datum, Scalar, look_up};
 use super::reduce::{Running, Session};
 use crate::model::program::Program;
 use crate::model::program::type_of_constant;
@@ -35,6 +35,9 @@ impl<'a> Running<'a> {
                             Type::Endpoint(self.session(session).type_of(role, program)?),
                         ))
                     }
+                    datum if is_natural(datum, program) => {
+                        Some((slot, Type::Base(Base::nat())))
+                    }
                     Datum::Constant(constant) => Some((slot, type_of_constant(constant))),
                     Datum::Int(_) => Some((slot, Type::Base(Base::Int))),
                     Datum::Bool(_) => Some((slot, Type::Base(Base::Bool))),
@@ -64,4 +67,9 @@ impl<'a> Running<'a> {
                 })
         })
     }
+}
+
+/// Whether `datum` is a `nat`, as a number that is not negative is with subtyping.
+fn is_natural(datum: Datum, program: &Program) -> bool {
+    program.model.tree.uses_subtyping && matches!(datum.scalar(), Ok(Scalar::Int(0..)))
 }

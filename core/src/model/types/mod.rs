@@ -74,6 +74,14 @@ impl Base {
             || self.rank().zip(wanted.rank()).is_some_and(|(own, other)| own < other)
     }
 
+    pub fn nat() -> Base {
+        Base::named("nat")
+    }
+
+    pub fn real() -> Base {
+        Base::named("real")
+    }
+
     pub fn is_number(&self) -> bool {
         self.rank().is_some()
     }

@@ -391,6 +391,11 @@ fn wrong_value(
         describe(model, wanted)
     );
     match wanted {
+        Type::Base(base) if model.tree.uses_subtyping && *base == Base::nat() => {
+            Diagnostic::error(span, message)
+                .hint("A `nat` is a literal that is not negative, or a sum or a product of `nat`s.")
+        }
+        Type::Base(base) if model.tree.uses_subtyping && base.is_number() => Diagnostic::error(span, message),
         Type::Base(Base::Opaque(sort)) => Diagnostic::error(span, message)
             .hint(format!("Such a value is written `{sort}()`."))
             .suggest(sort, type_names(model))
@@ -438,7 +443,9 @@ fn subtle_difference(
 fn describe(model: &Model, kind: &Type) -> String {
     match kind {
         Type::Base(Base::Int) => "an `int`".to_owned(),
-        Type::Base(Base::Opaque(sort)) => {
+        Type::Base(base @ Base::Opaque(sort))
+            if !(model.tree.uses_subtyping && base.is_number()) =>
+        {
             format!("a value of the opaque sort {}", code(sort))
         }
         Type::Base(base) => format!("a {}", code(base.name())),

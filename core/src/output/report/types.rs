@@ -169,20 +169,31 @@ pub fn mismatch(
             let opaque =
                 pairs.filter(|[a, b]| a != b).flatten().find_map(
                     |payload| match payload {
-                        Type::Base(Base::Opaque(name)) => Some(format!(
-                            ". {} is an opaque sort, which fits only itself",
-                            code(name)
-                        )),
+                        Type::Base(base @ Base::Opaque(_)) if !base.is_number() => {
+                            Some(format!(
+                                ". {} is an opaque sort, which fits only itself",
+                                code(base.name())
+                            ))
+                        }
                         _ => None,
                     },
                 );
+            let is_number = |sort| matches!(model.type_of(sort), Type::Base(base) if base.is_number());
+            let has_numbers = relation == Relation::Subtype
+                && own
+                    .iter()
+                    .zip(other)
+                    .any(|(a, b)| a != b && is_number(a) && is_number(b));
+            let numbers = has_numbers.then(|| {
+                ". Of `nat`, `int` and `real`, a subtype may send only an earlier one, and receive only a later one".to_owned()
+            });
             format!(
                 "{} does {} where {} does {}, and those payloads do not fit{}",
                 names[0],
                 show(0, a),
                 names[1],
                 show(1, b),
-                opaque.unwrap_or_default()
+                opaque.or(numbers).unwrap_or_default()
             )
         }
     };

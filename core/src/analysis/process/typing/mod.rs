@@ -3,6 +3,7 @@
 //! with the types that it can still trust.
 
 mod choice;
+mod numbers;
 mod values;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -106,6 +107,7 @@ impl<'a> Program<'a> {
                             | ActionMismatch::ExtraBranch { .. },
                         ..
                     } | Fault::WrongValue { .. }
+                        | Fault::WrongOperand { .. }
                 )
             }) {
                 let overlaps = |other: &TypeError| {

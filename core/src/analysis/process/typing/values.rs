@@ -46,6 +46,12 @@ impl<'a> TypeChecker<'a, '_> {
             context.given_away.push((slot, operand.span()));
         }
         let Some((wanted, wanted_by)) = wanted else { return };
+        if let [Type::Base(found), Type::Base(wanted)] = [&found, wanted]
+            && (self.fits(found, wanted)
+                || *wanted == Base::nat() && self.is_natural(operand, context))
+        {
+            return;
+        }
         let fault = match self.value_fault([&found, wanted], wanted_by) {
             Ok(None) => return,
             Err(limit) => Fault::TooLarge(Excess::Comparing(limit)),
@@ -102,11 +108,16 @@ impl<'a> TypeChecker<'a, '_> {
             }
             Operand::Operation(id, _) => &self.program.operations[id],
         };
-        let (wanted, result) = match operator.precedence() {
+        let (wanted, mut result) = match operator.precedence() {
             _ if matches!(operator, Operator::Equal | Operator::Unequal) => {
                 match self.type_of(operands[0], context).1 {
-                    Type::Base(base @ (Base::Int | Base::Bool | Base::String)) => {
-                        self.require(operands[1], Some(*operator), base, context)
+                    Type::Base(base @ (Base::Bool | Base::String)) => {
+                        self.require(operands[1], Some(*operator), base, context);
+                    }
+                    Type::Base(base)
+                        if self.fits(&base, &self.widest_operand(*operator)) =>
+                    {
+                        self.require(operands[1], Some(*operator), Base::Int, context);
                     }
                     Type::Unknown => {}
                     found => self.report(
@@ -129,26 +140,36 @@ impl<'a> TypeChecker<'a, '_> {
             }
         };
         for operand in operands {
-            self.require(*operand, Some(*operator), wanted.clone(), context);
+            let found = self.require(*operand, Some(*operator), wanted.clone(), context);
+            if operator.gives_integer() && found == Base::real() {
+                result = found;
+            }
         }
         (None, Type::Base(result))
     }
 
-    /// Checks an operand of an operator, or with none the condition of an `if`.
+    /// Checks an operand of an operator, or with none the condition of an `if`. Where an
+    /// `int` is wanted, any number will do that the operator takes. It gives the operand's
+    /// type, or after an error `wanted`.
     pub(super) fn require(
         &mut self,
         operand: Operand<'a>,
         operator: Option<Operator>,
         wanted: Base,
         context: &Context<'a>,
-    ) {
+    ) -> Base {
+        let widest = match operator {
+            Some(operator) if wanted == Base::Int => self.widest_operand(operator),
+            _ => wanted.clone(),
+        };
         match self.type_of(operand, context).1 {
-            Type::Base(base) if base == wanted => {}
+            Type::Base(base) if self.fits(&base, &widest) => return base,
             Type::Unknown => {}
             found => self.report(
-                Fault::WrongOperand { operator, found, wanted: Some(wanted) }
+                Fault::WrongOperand { operator, found, wanted: Some(wanted.clone()) }
                     .at(operand.span()),
             ),
         }
+        wanted
     }
 }

@@ -4,8 +4,9 @@
 //! neither is, they send to the same partners and receive from the same ones, T's sends
 //! are among U's, and U's receives among T's. Whoever is given an endpoint may use it at
 //! a subtype of its real type, so payloads are covariant in receives and contravariant in
-//! sends. Two types are dual if each receives just what the other sends it. They
-//! behave alike if each has all the messages of the other.
+//! sends. For numbers it is the reverse: T may send a smaller sort, and receive a larger.
+//! Two types are dual if each receives just what the other sends it. They behave alike
+//! if each has all the messages of the other.
 //!
 //! Every pair of states that matters is visited once. Failure then spreads from each pair
 //! that fails to the pairs that depend on it, nearest first, which finds a shortest path
@@ -339,6 +340,9 @@ impl Claim {
             match [a, b].map(|sort| declarations.type_of(sort)) {
                 [Type::Unknown, _] | [_, Type::Unknown] => {}
                 [a, b] if a == b => {}
+                [Type::Base(a), Type::Base(b)]
+                    if self.relation == Relation::Subtype
+                        && if sends { a.fits(&b) } else { b.fits(&a) } => {}
                 [Type::Endpoint(a), Type::Endpoint(b)]
                     if self.relation == Relation::Equal =>
                 {

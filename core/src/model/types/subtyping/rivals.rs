@@ -7,8 +7,8 @@ use crate::base::automata::Edge;
 use crate::model::types::{Declarations, Endpoint, Type};
 use crate::syntax::tree::Sort;
 
-/// A payload's base types and values, with a gap for each endpoint. Two payloads can fit
-/// only if these are the same.
+/// A payload's base types and values, with a gap for each endpoint and each sort of
+/// numbers. Two payloads can fit only if these are the same.
 pub type Bases<'a> = Vec<Option<&'a Sort>>;
 
 /// The bases of an edge of `owner`. There are none if a type in it is unknown, and so
@@ -20,7 +20,7 @@ pub fn bases(
 ) -> Option<Bases<'_>> {
     let payload = &declarations.machine(owner).alphabet.message(edge.letter).payload;
     let places = payload.iter().map(|sort| match declarations.type_of(sort) {
-        Type::Base(_) => Some(Some(sort)),
+        Type::Base(base) => Some((!base.is_number()).then_some(sort)),
         Type::Endpoint(_) => Some(None),
         Type::Unknown => None,
     });
