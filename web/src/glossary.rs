@@ -117,6 +117,8 @@ terms! {
         "Sender and receiver act together: a message happens only when both are ready."
     SAFE ["safe", "safety"]
         "Whoever listens to a sender accepts all that it offers."
+    SENDING_EARLY ["send early", "sends early", "sent early", "sending early"]
+        "Sending before a receive that would have come first. The message waits in its queue."
     SENDER_DRIVEN ["sender-driven"]
         "Each choice has one sender."
     SESSION ["session", "sessions"]

@@ -44,7 +44,7 @@ fn try_lesson(id: &str, share: &str, answers: &[(&str, &str)]) {
 #[test]
 fn no_lesson_is_passed_by_work_that_is_set_aside() {
     let lessons = lessons();
-    assert_eq!(lessons.len(), 21);
+    assert_eq!(lessons.len(), 22);
     for (id, sheet) in &lessons {
         let exercise = &sheet.exercises()[0];
         let (start, solution) = (exercise.start(), exercise.solution().unwrap());
@@ -115,6 +115,22 @@ fn no_protocol_is_repaired_by_emptying_it_or_by_an_endless_loop() {
         tried += 1;
     }
     assert_eq!(tried, 12);
+}
+
+#[test]
+fn sending_early() {
+    let over_fifo = "has to hold over FIFO";
+    try_lesson(
+        "sending-early",
+        "type Old = ⊕soup . &bowl . ⊕cake . &slice; claim Upgrade = New <: Old;",
+        &[
+            ("type New = Old;", "has to fail under rendezvous"),
+            ("type New = ⊕cake . ⊕soup . &bowl . &slice;", over_fifo),
+            ("type New = ⊕soup . ⊕cake;", over_fifo),
+            ("type New = ⊕soup . ⊕cake . &slice . &bowl;", over_fifo),
+            ("type New = ⊕soup . ⊕cake . &{ bowl : &slice, sorry };", ""),
+        ],
+    );
 }
 
 #[test]

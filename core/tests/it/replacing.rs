@@ -57,6 +57,13 @@ fn a_receive_takes_any_payload_that_fits() {
 }
 
 #[test]
+fn a_protocol_with_endless_values_leaves_the_system_unknown() {
+    let source = "protocol G = p -> q : a(x : int) . q -> r : b(x + 1) . r -> t : c;
+        system B = G with { t = r?c; }";
+    assert_eq!(check(source).verdict, Verdict::Unknown);
+}
+
+#[test]
 fn with_is_still_a_name() {
     let source =
         "protocol with = with -> q : with; system B = with with { with = q!with; }";

@@ -64,6 +64,8 @@ const SECTIONS: [(&str, &[(&str, &str)]); 9] = [
             ("dual(S)", "the other end's type"),
             ("claim C = S dual T;", "they fit together"),
             ("claim C = S <: T;", "S may stand in for T"),
+            ("!a . ?b <: ?b . !a", "over FIFO, it may send early"),
+            ("nat <: int <: real", "numbers, under subtyping"),
             ("claim C = S == T;", "two types, or protocols, are the same"),
         ],
     ),
@@ -71,6 +73,7 @@ const SECTIONS: [(&str, &[(&str, &str)]); 9] = [
         "Systems and automata",
         &[
             ("system A implements G { … }", "to be verified"),
+            ("system B = G with { p = T; }", "G, with p replaced"),
             ("p = q!m . r?n;", "to q, and then from r"),
             ("automaton { initial a; … }", "in place of a term"),
             ("final b; a [p -> q : m] b;", "its final states and edges"),

@@ -283,8 +283,10 @@ impl Judge<'_> {
     }
 
     fn claim(&self, text: &str, holds: bool) -> Finding {
-        let goal =
-            format!("{} has to {}.", code(text), if holds { "hold" } else { "fail" });
+        let verb = if holds { "hold" } else { "fail" };
+        let has_network = !self.exercise.section.value("network").is_empty();
+        let under = if has_network { " under rendezvous" } else { "" };
+        let goal = format!("{} has to {verb}{under}.", code(text));
         let (document, item) =
             match with_item(&self.answer.source_as_set(), "claim", text) {
                 Ok(found) => found,

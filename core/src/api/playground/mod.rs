@@ -231,9 +231,10 @@ impl<'d> Analysis<'d> {
         (automaton, state)
     }
 
-    /// The verdict on a protocol, a system or a claim on each network. The first two share the check under
-    /// rendezvous. With each verdict comes whether its report would name somebody or
-    /// something as stranded, unless the budget ran out before that was settled.
+    /// The verdict on a protocol, a system or a claim on each network. For the first two,
+    /// they share the check under rendezvous. With each verdict comes whether its report
+    /// would name somebody or something as stranded, unless the budget ran out before that
+    /// was settled.
     pub fn verdicts(
         &self,
         item: ItemId,

@@ -31,7 +31,7 @@ pub fn word(report: &mut ItemReport, model: &Model, item: ItemId, options: &Opti
     });
     let subtyping = model.claim(item).filter(|claim| claim.relation == Relation::Subtype);
     let Some(claim) = subtyping else {
-        let note = "This claim is about the text alone, so its verdict is the same on every network.";
+        let note = "Queues play no part in this claim, so its verdict is the same on every network.";
         return report.reasons.push(note.to_owned());
     };
     let network = match options.network {
