@@ -84,7 +84,7 @@ test("a search shows progress, and can be cancelled and started again", async ({
   await app.click("Cancel");
   await expect(dialog(app)).toContainText("The search was cancelled.");
   await app.click("Search again");
-  await expect(dialog(app).getByRole("listitem").first()).toContainText("2 new messages");
+  await expect(dialog(app).getByRole("listitem").first()).toContainText("1 new message");
   await app.press("Escape");
   await expect(dialog(app)).toHaveCount(0);
 });

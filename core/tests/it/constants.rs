@@ -107,6 +107,16 @@ fn every_command_takes_a_value() {
 }
 
 #[test]
+fn a_repair_is_for_the_values_that_are_set() {
+    let source = "const n = 1; protocol G = p -> q : { a . for i in 2..n { r -> t : a }, b . r -> t : b };";
+    let options = Options::default();
+    let document = read(source).with_constants(&[("n", 3)]).unwrap();
+    let repaired = document.repair(None, &options).unwrap()[0].fix.apply(source).unwrap();
+    let repaired = read(&repaired).with_constants(&[("n", 3)]).unwrap();
+    assert_eq!(repaired.check(&options).status(), Status::Holds);
+}
+
+#[test]
 fn grading_sets_the_exercise_and_the_answer_alike() {
     let sheet =
         rendez::Sheet::parse(&format!("//! verdict: G realizable over fifo\n{BIDS}"))

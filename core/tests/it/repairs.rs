@@ -47,6 +47,88 @@ fn small_faults_get_small_repairs_that_read_naturally() {
     insta::assert_snapshot!(texts.join("\n"));
 }
 
+/// The best repair of `source`, as its title and the repaired text.
+fn best(source: &str, network: Network) -> String {
+    let repairs = read(source).repair(None, &on(network));
+    let repairs = repairs.unwrap_or_else(|error| panic!("{source}\n{error}"));
+    assert!(repairs.is_sorted_by_key(|repair| repair.added.len()));
+    let text = repairs[0].fix.apply(source).unwrap();
+    assert_eq!(check_on(&text, network).verdict, Verdict::Realizable, "{text}");
+    let lines = text.lines().filter(|line| !line.starts_with("//"));
+    format!(
+        "--- {network:?}: {}\n{}\n",
+        repairs[0].fix.title,
+        Vec::from_iter(lines).join("\n")
+    )
+}
+
+#[test]
+fn one_message_at_the_head_of_a_loop_or_after_a_brace_does_for_one_in_each_branch() {
+    let texts = files("repairs").into_iter().map(|file| {
+        let source = std::fs::read_to_string(file).unwrap();
+        let is_mailbox = source.contains("// network: mailbox");
+        let network = if is_mailbox { Network::Mailbox } else { Network::Unordered };
+        assert_eq!(
+            read(&source).repair(None, &on(network)).unwrap()[0].added.len(),
+            1,
+            "{source}"
+        );
+        best(&source, network)
+    });
+    insta::assert_snapshot!(texts.collect::<String>());
+}
+
+#[test]
+fn a_repair_speaks_of_families_and_values_as_the_text_does() {
+    use Network::{Fifo, Mailbox, Rendezvous, Unordered};
+    let cases = [
+        (Rendezvous, include_str!("../parameters/two-buyers-blind.rdv")),
+        (Rendezvous, include_str!("../parameters/pick-untold.rdv")),
+        (Fifo, include_str!("../parameters/figure-1.rdv")),
+        (Mailbox, include_str!("../parameters/figure-1.rdv")),
+        (Fifo, include_str!("../parameters/first-bid.rdv")),
+        (Mailbox, "const n = 3; for i in 1..n { w[i] -> m : result }"),
+        (
+            Rendezvous,
+            "const n = 3; c -> m : { yes . for i in 1..n { w[i] -> d : a }, no . for i in 1..n { w[i] -> d : b } }",
+        ),
+        (
+            Fifo,
+            "const n = 3; c -> w[1] : { yes . for || i in 1..n { w[i] -> d[i] : a }, no . for || i in 1..n { w[i] -> d[i] : b } }",
+        ),
+        (
+            Rendezvous,
+            "protocol T(a, b) = p -> q : { x . a -> b : x, y . a -> b : y };\nprotocol G = T(r, t) . T(t, r);",
+        ),
+        (
+            Unordered,
+            "protocol More = c -> s : more . Next;\nprotocol Next = More + c -> s : done;",
+        ),
+        (Rendezvous, "p -> q : v(x : 0..3) . if x > 1 then r -> t : big"),
+        (
+            Rendezvous,
+            "protocol C(k : 0..2) = if k == 0 then r -> t : go else p -> q : tick . C(k - 1);\nprotocol G = p -> q : { a . C(1), b . C(2) . r -> t : late };",
+        ),
+    ];
+    insta::assert_snapshot!(
+        cases.map(|(network, source)| best(source, network)).concat()
+    );
+}
+
+#[test]
+fn a_repair_of_a_family_serves_for_other_sizes() {
+    let source = "const n = 2; c -> m : { yes . for || i in 1..n { w[i] -> d[i] : a }, no . for || i in 1..n { w[i] -> d[i] : b } }";
+    let options = on(Network::Fifo);
+    let text = read(source).repair(None, &options).unwrap()[0]
+        .fix
+        .apply(source)
+        .unwrap();
+    for size in 1..5 {
+        let report = read(&text).with_constants(&[("n", size)]).unwrap().check(&options);
+        assert_eq!(report.items[0].verdict, Verdict::Realizable, "{size} {text}");
+    }
+}
+
 #[test]
 fn each_unrealizable_example_gets_a_repair_or_a_reason() {
     let mut repaired = 0;

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plans::Purpose;
-use super::sites::Sites;
+use super::sites::{ForkKind, Sites};
 use crate::model::document::Model;
 use crate::syntax::lexer::is_word;
 
@@ -16,10 +16,8 @@ pub struct Labels<'a> {
 impl<'a> Labels<'a> {
     pub fn new(model: &'a Model, sites: &'a Sites) -> Self {
         let actions = model
-            .tree
-            .items
-            .iter()
-            .flat_map(|item| item.kind.bodies())
+            .items()
+            .flat_map(|item| model.written(item).kind.bodies())
             .flat_map(|body| body.actions());
         Labels {
             sites,
@@ -42,7 +40,12 @@ impl<'a> Labels<'a> {
         };
         let mut label = match purpose {
             Purpose::Tell { fork, branch } => self.branch(fork, branch),
-            Purpose::Heard { .. } => "ack".to_owned(),
+            Purpose::Pass(variable) => {
+                format!("tell_{}", self.sites.cast.variables[variable].name)
+            }
+            Purpose::Go => "go".to_owned(),
+            Purpose::Round => "next".to_owned(),
+            Purpose::Heard { .. } | Purpose::Got(_) => "ack".to_owned(),
             Purpose::After(exchange) => about("after", exchange, "ready"),
             Purpose::Before(exchange) => about("time_for", exchange, "your_turn"),
         };
@@ -61,9 +64,10 @@ impl<'a> Labels<'a> {
         fork.branches
             .iter()
             .for_each(|other| *counts.entry(&other.name).or_default() += 1);
+        let is_loop = fork.kind == ForkKind::Loop;
         match is_word(name) && counts[&**name] == 1 {
-            true if fork.is_loop && self.is_new(name) => name.clone(),
-            true if fork.is_loop => format!("loop_{name}"),
+            true if is_loop && self.is_new(name) => name.clone(),
+            true if is_loop => format!("loop_{name}"),
             true => format!("chose_{name}"),
             false => format!("branch{}", branch + 1),
         }

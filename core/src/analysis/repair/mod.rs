@@ -3,27 +3,34 @@
 //! A plan that is sure to work, or likely to, is written into the source and checked.
 //! Then every message that it can do without is dropped, starting with those to
 //! participants that the counterexample does not involve. The counterexample also
-//! suggests a few small plans. Whatever is offered has been checked: it is realizable,
+//! suggests a few small plans, and `shrink` looks for smaller ones still. All of this is about
+//! the text as it is written, with its families and values, and only the checks see the
+//! unfolding. Whatever is offered has been checked: it is realizable,
 //! has the old words once the new messages are erased, and fails without any one of them.
 
+mod cast;
+mod collect;
 mod labels;
 mod plans;
+mod reasons;
+mod shrink;
 mod sites;
 #[cfg(test)]
 mod tests;
 
 use self::labels::Labels;
 use self::plans::{Addition, Plan, Planner, Purpose, Teller};
-use self::sites::Sites;
+pub use self::reasons::{News, Participant, Reason};
 use crate::analysis::check::system::Decision;
 use crate::analysis::check::{self, Options};
+use crate::base::automata::Dfa;
 use crate::base::budget::{Bounded, Budget};
 use crate::base::diagnostic::{Edit, Fix};
 use crate::base::limits::MAX_REPAIRS;
 use crate::model::document::Document;
 use crate::model::protocol::{Protocol, Role, erased};
 use crate::model::run::Step;
-use crate::syntax::print::Quoted;
+use crate::syntax::print;
 use crate::syntax::tree::ItemId;
 use rustc_hash::FxHashMap;
 
@@ -36,6 +43,10 @@ const COMPILE_COST: usize = 2_000;
 /// The further steps charged for each byte of a candidate's text.
 const COMPILE_COST_PER_BYTE: usize = 10;
 
+/// The further steps charged for each state and edge of a candidate that has to be unfolded,
+/// since its text says little about its size.
+const UNFOLDING_COST: usize = 20;
+
 /// The budget for checking one candidate, as a share of the whole.
 const SHARE: u64 = 25;
 
@@ -47,29 +58,6 @@ pub struct Found {
     /// In the order of the text.
     pub added: Vec<Step>,
     pub reasons: Vec<Reason>,
-}
-
-/// What some of the added messages are for.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub enum Reason {
-    /// `ends[0]` tells `ends[1]` which branch was taken. If there is no `chooser`,
-    /// `ends[0]` picks the branch itself.
-    Branch {
-        ends: [Role; 2],
-        chooser: Option<Role>,
-        is_loop: bool,
-    },
-    Answer([Role; 2]),
-    /// `ends[0]` says that the message with this label has been sent, or has arrived.
-    Progress {
-        ends: [Role; 2],
-        label: String,
-        has_arrived: bool,
-    },
-    Turn {
-        ends: [Role; 2],
-        label: String,
-    },
 }
 
 pub enum Outcome {
@@ -85,10 +73,11 @@ struct RepairSearch<'a> {
     document: &'a Document,
     item: ItemId,
     options: Options,
-    planner: Planner<'a>,
+    planner: &'a Planner<'a>,
     labels: Labels<'a>,
-    culprits: Vec<Role>,
     verdicts: FxHashMap<Plan, bool>,
+    /// How many candidates could not be decided.
+    undecided: usize,
     budget: Budget,
     found: Vec<Plan>,
 }
@@ -103,7 +92,7 @@ pub fn repair(
     let Ok(decided) = check::system::check(&document.model, item, options).decided else {
         return Outcome::Unknown;
     };
-    let culprits = match decided.on(options.network) {
+    let culprits: Vec<Role> = match decided.on(options.network) {
         Decision::Holds(_) => return Outcome::Realizable,
         Decision::Unknown(()) => return Outcome::Unknown,
         Decision::Fails(_, found) => {
@@ -122,24 +111,27 @@ pub fn repair(
                 .collect()
         }
     };
-    let sites = Sites::new(document.source(), &document.model, item, &protocol.alphabet);
+    let sites =
+        collect::sites(document.source(), &document.model, item, &protocol.alphabet);
+    let [generic, particular] = [true, false]
+        .map(|is_generic| Planner::new(&sites, protocol, &culprits, is_generic));
     let mut search = RepairSearch {
         document,
         item,
         options: Options { budget: options.budget / SHARE, ..*options },
-        planner: Planner {
-            sites: &sites,
-            protocol,
-            parts: protocol.part_of_role(),
-        },
+        planner: &generic,
         labels: Labels::new(&document.model, &sites),
-        culprits,
         verdicts: Default::default(),
+        undecided: 0,
         budget: Budget::new(options.budget),
         found: Vec::new(),
     };
-    let is_cut = search.run().is_err();
-    search.found.sort_by_key(Vec::len);
+    let mut is_cut = search.run().is_err();
+    if !is_cut && search.found.is_empty() && particular.everyone != generic.everyone {
+        search.planner = &particular;
+        is_cut = search.run().is_err();
+    }
+    search.found.sort_by_key(|plan| generic.size(plan));
     let Some(least) = search.found.first().map(Vec::len) else {
         return Outcome::None(is_cut);
     };
@@ -161,52 +153,50 @@ pub fn repair(
 
 impl RepairSearch<'_> {
     fn run(&mut self) -> Bounded<()> {
-        let tellers = [Teller::Receiver, Teller::Sender].into_iter().chain(
-            self.culprits
-                .iter()
-                .take(MOST_LEADERS)
-                .map(|role| Teller::Leader(*role)),
-        );
-        let tellers: Vec<Teller> = tellers.collect();
+        let planner = self.planner;
+        // Of two repairs of one size, that which passes on a value reads better.
+        for plan in planner.passing().take(MOST_SMALL_PLANS) {
+            self.attempt(plan, false)?;
+        }
+        let leaders = planner
+            .culprits
+            .iter()
+            .take(MOST_LEADERS)
+            .map(|who| Teller::Leader(*who));
+        let tellers =
+            Vec::from_iter([Teller::Receiver, Teller::Sender].into_iter().chain(leaders));
         for teller in &tellers[..2] {
-            self.attempt(self.planner.telling(*teller, false), false)?;
+            self.attempt(planner.telling(*teller, false), false)?;
         }
         if self.found.is_empty() {
             for is_answered in [false, true] {
-                self.attempt(
-                    [
-                        self.planner.telling(Teller::Receiver, is_answered),
-                        self.planner.ordering(),
-                    ]
-                    .concat(),
-                    false,
-                )?;
+                let told = planner.telling(Teller::Receiver, is_answered);
+                self.attempt([told, planner.ordering()].concat(), false)?;
             }
         }
         if self.found.is_empty() {
-            self.attempt(self.planner.token(), false)?;
+            self.attempt(planner.token(), false)?;
         }
-        for plan in self
-            .planner
-            .small(&self.culprits)
-            .take(MOST_SMALL_PLANS)
-            .collect::<Vec<Plan>>()
-        {
+        for plan in planner.small().take(MOST_SMALL_PLANS) {
             self.attempt(plan, false)?;
         }
-        tellers.into_iter().try_for_each(|teller| {
-            self.attempt(self.planner.telling(teller, false), true)
-        })
+        for teller in tellers {
+            self.attempt(planner.telling(teller, false), true)?;
+        }
+        self.shrink()
     }
 
-    /// If `plan` works, keeps what is left of it after pruning.
-    fn attempt(&mut self, mut plan: Plan, is_reversed: bool) -> Bounded<()> {
+    /// If `plan` works, keeps what is left of it after pruning. Says whether that is a new
+    /// repair.
+    fn attempt(&mut self, mut plan: Plan, is_reversed: bool) -> Bounded<bool> {
         if !self.works(&plan)? {
-            return Ok(());
+            return Ok(false);
         }
         let mut groups: Vec<_> = plan
             .iter()
-            .map(|addition| (self.culprits.contains(&addition.to), addition.group()))
+            .map(|addition| {
+                (self.planner.culprits.contains(&addition.to), addition.group())
+            })
             .collect();
         groups.sort_by(|a, b| {
             a.0.cmp(&b.0)
@@ -240,10 +230,9 @@ impl RepairSearch<'_> {
                 (plan, at + 1, needed + 1)
             };
         }
-        if !self.found.contains(&plan) && self.keeps_words(&plan)? {
-            self.found.push(plan);
-        }
-        Ok(())
+        let is_new = !self.found.contains(&plan) && self.keeps_words(&plan)?;
+        self.found.extend(is_new.then_some(plan));
+        Ok(is_new)
     }
 
     fn works(&mut self, plan: &Plan) -> Bounded<bool> {
@@ -261,6 +250,7 @@ impl RepairSearch<'_> {
             checked.decided.ok()?.holds_on(options.network)
         });
         if verdict.is_none() {
+            self.undecided += 1;
             self.budget.spend(options.budget as usize)?;
         }
         self.verdicts.insert(plan.clone(), verdict == Some(true));
@@ -271,6 +261,10 @@ impl RepairSearch<'_> {
         let fix = Fix { title: String::new(), edits: self.edits(plan) };
         let text = fix.apply(self.document.source()).unwrap_or_default();
         self.budget.spend(COMPILE_COST + COMPILE_COST_PER_BYTE * text.len())?;
+        if self.document.model.is_elaborated() {
+            let size: usize = self.planner.protocol.parts.iter().map(Dfa::size).sum();
+            self.budget.spend(UNFOLDING_COST * size)?;
+        }
         Ok(self.document.edited(text))
     }
 
@@ -280,6 +274,8 @@ impl RepairSearch<'_> {
             .model
             .protocol(self.item)
             .filter(|new| new.parts.len() == old.parts.len())
+            // The range of a family may have indices that nobody had so far.
+            .filter(|new| new.alphabet.role_count() == old.alphabet.role_count())
         else {
             return Ok(false);
         };
@@ -294,51 +290,39 @@ impl RepairSearch<'_> {
     }
 
     fn step(&self, addition: &Addition) -> Step {
-        let [from, to] = [addition.from, addition.to]
-            .map(|role| self.planner.protocol.alphabet.name(role).to_owned());
+        let cast = &self.planner.sites.cast;
+        let [from, to] =
+            [addition.from, addition.to].map(|who| cast.members[who].name.clone());
+        let payload = match addition.purpose {
+            Purpose::Pass(variable) => vec![cast.variables[variable].name.clone()],
+            _ => Vec::new(),
+        };
         Step {
             from,
             to,
             label: self.labels.of(addition.purpose),
+            payload,
             ..Step::default()
         }
     }
 
     fn edits(&self, plan: &Plan) -> Vec<Edit> {
-        let write = |addition: &Addition| {
-            let Step { from, to, label, .. } = self.step(addition);
-            (addition.site, format!("{} -> {} : {label}", Quoted(&from), Quoted(&to)))
+        let sites = self.planner.sites;
+        let write = |addition @ &Addition { site, from, to, .. }| {
+            let Step { label, payload, .. } = self.step(addition);
+            let message = print::message(&label, payload.iter());
+            (site, sites.cast.write([from, to], &message, sites.scope(site)))
         };
-        self.planner.sites.edits(plan.iter().map(write).collect())
+        sites.edits(plan.iter().map(write).collect())
     }
 
     fn describe(&self, plan: &Plan) -> Found {
-        let (Sites { exchanges, forks, .. }, mut plan) =
-            (self.planner.sites, plan.clone());
-        plan.sort_by_key(|addition| addition.site);
+        let mut plan = plan.clone();
+        plan.sort_by_key(|addition| {
+            (self.planner.sites.places[addition.site].offset, addition.site)
+        });
         let mut reasons = Vec::new();
-        for Addition { from, to, purpose, .. } in &plan {
-            let ends = [*from, *to];
-            let reason = match *purpose {
-                Purpose::Tell { fork, .. } => {
-                    let is_told = forks[fork].before.is_some()
-                        || self.planner.is_after(fork, *from);
-                    Reason::Branch {
-                        ends,
-                        chooser: self.planner.chooser(fork).filter(|_| is_told),
-                        is_loop: forks[fork].is_loop,
-                    }
-                }
-                Purpose::Heard { .. } => Reason::Answer(ends),
-                Purpose::After(exchange) => Reason::Progress {
-                    ends,
-                    label: exchanges[exchange].label.clone(),
-                    has_arrived: exchanges[exchange].ends[1] == *from,
-                },
-                Purpose::Before(exchange) => {
-                    Reason::Turn { ends, label: exchanges[exchange].label.clone() }
-                }
-            };
+        for reason in plan.iter().map(|addition| self.planner.reason(addition)) {
             reasons.extend((!reasons.contains(&reason)).then_some(reason));
         }
         Found {

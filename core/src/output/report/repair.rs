@@ -3,12 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::check::Options;
-use crate::analysis::repair::{Found, Outcome, Reason, repair};
+use crate::analysis::repair::{Found, News, Outcome, Participant, Reason, repair};
 use crate::base::budget::Exhausted;
 use crate::base::diagnostic::Fix;
 use crate::base::prose::{code, list};
 use crate::model::document::Document;
-use crate::model::protocol::Alphabet;
 use crate::model::run::Step;
 use crate::syntax::Format;
 use crate::syntax::tree::ItemId;
@@ -20,7 +19,8 @@ use crate::syntax::tree::ItemId;
 pub struct Repair {
     /// The edits, which only insert text. Its title gives the reason.
     pub fix: Fix,
-    /// The messages, in the order of the text.
+    /// The messages, in the order of the text, and as they are written there. So one
+    /// inside a `for` may be to `w[i]`, and have the name of a value as its payload.
     pub added: Vec<Step>,
 }
 
@@ -79,9 +79,7 @@ impl Document {
             return Err(RepairError::Partial);
         }
         match repair(self, item, protocol, options) {
-            Outcome::Repairs(all) => {
-                Ok(all.into_iter().map(|found| word(found, &protocol.alphabet)).collect())
-            }
+            Outcome::Repairs(all) => Ok(all.into_iter().map(word).collect()),
             Outcome::Realizable => Err(RepairError::Realizable),
             Outcome::Unknown => Err(RepairError::Unknown),
             Outcome::None(false) => Err(RepairError::NotFound),
@@ -90,46 +88,17 @@ impl Document {
     }
 }
 
-fn word(Found { edits, added, reasons }: Found, alphabet: &Alphabet) -> Repair {
-    let names = |ends: &[_; 2]| ends.map(|role| alphabet.name(role));
-    let message = |label: &str| {
-        if label.is_empty() { "the message".to_owned() } else { code(label) }
+fn word(Found { edits, added, reasons }: Found) -> Repair {
+    let name = |Participant { name, is_family }: &Participant| {
+        if *is_family { format!("each {name}") } else { name.clone() }
     };
     // Who tells whom, and what. Those that differ only in whom are joined.
-    let mut clauses: Vec<(&str, Vec<&str>, String)> = Vec::new();
-    for reason in &reasons {
-        let (ends, about) = match reason {
-            Reason::Branch { ends, is_loop: true, .. } => {
-                (ends, "whether to go round again".to_owned())
-            }
-            Reason::Branch { ends, chooser: None, .. } => {
-                (ends, "which branch to take".to_owned())
-            }
-            Reason::Branch { ends, chooser: Some(chooser), .. }
-                if *chooser == ends[0] =>
-            {
-                (ends, "which branch it took".to_owned())
-            }
-            Reason::Branch { ends, chooser: Some(chooser), .. } => {
-                (ends, format!("which branch {} took", alphabet.name(*chooser)))
-            }
-            Reason::Answer(ends) => (ends, "that it has heard".to_owned()),
-            Reason::Progress { ends, label, has_arrived } => (
-                ends,
-                format!(
-                    "when {} has {}",
-                    message(label),
-                    if *has_arrived { "arrived" } else { "been sent" }
-                ),
-            ),
-            Reason::Turn { ends, label } => {
-                (ends, format!("when it may send {}", message(label)))
-            }
-        };
-        let [from, to] = names(ends);
+    let mut clauses: Vec<(String, Vec<String>, String)> = Vec::new();
+    for Reason { from, to, news } in &reasons {
+        let (from, to, about) = (name(from), name(to), about(news));
         match clauses
             .iter_mut()
-            .find(|clause| (clause.0, &clause.2) == (from, &about))
+            .find(|clause| (&clause.0, &clause.2) == (&from, &about))
         {
             Some(clause) => clause.1.push(to),
             None => clauses.push((from, vec![to], about)),
@@ -144,6 +113,29 @@ fn word(Found { edits, added, reasons }: Found, alphabet: &Alphabet) -> Repair {
             edits,
         },
         added,
+    }
+}
+
+/// What follows "Have p tell q".
+fn about(news: &News) -> String {
+    let message = |label: &str| {
+        if label.is_empty() { "the message".to_owned() } else { code(label) }
+    };
+    match news {
+        News::BranchToTake => "which branch to take".to_owned(),
+        News::OwnBranch => "which branch it took".to_owned(),
+        News::BranchOf(chooser) => format!("which branch {chooser} took"),
+        News::Again => "whether to go round again".to_owned(),
+        News::Condition(condition) => format!("whether {} holds", code(condition)),
+        News::Value(variable) => format!("the value of {}", code(variable)),
+        News::Heard => "that it has heard".to_owned(),
+        News::Sent(label) => format!("when {} has been sent", message(label)),
+        News::Arrived(label) => format!("when {} has arrived", message(label)),
+        News::Picked(variable) => format!("when it has picked {}", code(variable)),
+        News::Turn(label) => format!("when it may send {}", message(label)),
+        News::TurnToPick(variable) => format!("when it may pick {}", code(variable)),
+        News::Round => "when each round may start".to_owned(),
+        News::Go => "when to go on".to_owned(),
     }
 }
 

@@ -159,6 +159,15 @@ impl Graph {
 }
 
 impl Domain {
+    /// The expressions that it is written with.
+    pub fn values(&self) -> &[Value] {
+        match &self.kind {
+            DomainKind::Range(ends) => ends,
+            DomainKind::Set(members) => members,
+            DomainKind::Sort(_) => &[],
+        }
+    }
+
     pub fn of_sort(name: &str, span: Span) -> Domain {
         let sort = WrittenSort { sort: Sort::Named(name.to_owned()), span };
         Domain { kind: DomainKind::Sort(sort), span }
