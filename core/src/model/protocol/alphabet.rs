@@ -267,6 +267,18 @@ impl Alphabet {
         self.spell(letter, owner, |role| RoleName(self.name(role)).to_string(), &label)
     }
 
+    /// As `notation`, but with quotes round `w[1]` too, for a reader that has no families.
+    pub fn quoted(&self, letter: Letter, owner: Option<Role>) -> String {
+        let message = self.message(letter);
+        let label = print::message(&message.label, message.payload.iter());
+        self.spell(
+            letter,
+            owner,
+            |role| print::Quoted(self.name(role)).to_string(),
+            &label,
+        )
+    }
+
     fn spell(
         &self,
         letter: Letter,

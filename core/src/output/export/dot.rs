@@ -51,7 +51,7 @@ fn automaton(text: &mut String, merged: &MergedMachine, prefix: &str, indent: &s
     for (from, edge) in dfa.all_edges() {
         // An edge for several values lists their messages, so that it can be read back.
         let members = merged.members(edge.letter).iter();
-        let exact = members.map(|letter| alphabet.notation(*letter, owner));
+        let exact = members.map(|letter| alphabet.quoted(*letter, owner));
         let (shown, exact) =
             (alphabet.show(edge.letter, owner), Vec::from_iter(exact).join("\n"));
         let message = if shown == exact {

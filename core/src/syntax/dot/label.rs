@@ -99,8 +99,30 @@ pub fn owned_action(text: &str, span: Span) -> Option<(Name, Action)> {
     ))
 }
 
-/// Reads a label in Rendez's notation, or else as `sender -> receiver : any text`.
+/// Reads `p picks x(true)`, which is how one value of a pick is exported.
+fn pick(text: &str, span: Span) -> Option<Action> {
+    let mut cursor = Cursor::new(text, Format::Rdv);
+    let picker = Name::new(cursor.name("a participant").ok()?.text, span);
+    let rest = cursor.eat_word("picks").then(|| &text[cursor.previous().end..])?;
+    let picked = message(&format!("p -> q : {rest}"), span, false).ok()?;
+    let (from, to) = (Some(picker.clone()), Some(picker));
+    (picked.payload.len() == 1).then_some(Action {
+        from,
+        to,
+        is_pick: true,
+        has_values: true,
+        ..picked
+    })
+}
+
+/// Reads a label as a message or, unless it is `local`, as a pick.
 pub fn action(text: &str, span: Span, local: bool) -> Fallible<Action> {
+    message(text, span, local)
+        .or_else(|error| pick(text, span).filter(|_| !local).ok_or(error))
+}
+
+/// Reads a label in Rendez's notation, or else as `sender -> receiver : any text`.
+fn message(text: &str, span: Span, local: bool) -> Fallible<Action> {
     let mut cursor = Cursor::new(text, Format::Rdv);
     let view = if local { View::Local } else { View::Global };
     // In a graph, `m[1]` is one label, while Rendez's notation would read a payload in
