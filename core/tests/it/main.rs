@@ -19,6 +19,7 @@ mod equations;
 mod exercises;
 mod explanations;
 mod exports;
+mod exports_with_parameters;
 mod failed_goals;
 mod families;
 mod fixes;

@@ -212,6 +212,46 @@ fn rust_programs_are_formatted_and_print_a_run() {
     programs_print_runs(Target::Rust);
 }
 
+/// Each case with families or values, and one whose condition would end a comment or reorder it.
+fn programs_of_erasures_run(target: Target) {
+    let odd = "p -> q : m(x : { \"a\\nb */\", \"\u{202e}\" }) . if x == \"a\\nb */\" then q -> w[-1] : a else q -> w[1] : b";
+    let cases = crate::exports_with_parameters::cases().map(|(_, source)| source);
+    let cases = cases.filter(|source| !source.contains("claim "));
+    let sources = Vec::from_iter(cases.chain([odd.to_owned()]));
+    let programs = Vec::from_iter(
+        sources
+            .iter()
+            .map(|source| written(source, target, Network::Rendezvous)),
+    );
+    toolchains::assert_formatted(target, &programs);
+    let batch = Batch::compile(target, &programs);
+    for (at, source) in sources.iter().enumerate() {
+        let (output, is_plain) =
+            (batch.run(at, None), !programs[at].contains("// Line "));
+        assert!(messages_sent(&output) > 0, "{source}\n{}", output.stderr);
+        assert!(
+            [0, DEADLOCK_STATUS].contains(&output.status),
+            "{source}\n{}",
+            output.stderr
+        );
+        if is_plain {
+            assert_is_run(source, Network::Rendezvous, &output);
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs Go"]
+fn go_programs_with_families_and_values_run() {
+    programs_of_erasures_run(Target::Go);
+}
+
+#[test]
+#[ignore = "is slow"]
+fn rust_programs_with_families_and_values_run() {
+    programs_of_erasures_run(Target::Rust);
+}
+
 #[test]
 #[ignore = "is slow"]
 fn a_send_out_of_turn_or_twice_does_not_compile() {

@@ -10,7 +10,10 @@ use crate::{language, read, rendez, run};
 const DIALECTS: [Target; 2] = [Target::Mermaid, Target::Plantuml];
 
 /// Awkward names. Each is tried as a participant, a label, a payload and a loop's name.
-const ODD_NAMES: [&str; 30] = [
+const ODD_NAMES: [&str; 33] = [
+    "w[1]",
+    "w[[a]]",
+    "[a]",
     "end",
     "loop",
     "Note",

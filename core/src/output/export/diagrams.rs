@@ -157,6 +157,8 @@ impl Dialect {
     }
 
     fn id(self, name: &str) -> String {
+        let is_plain =
+            |at: usize, sign: char| is_letter(sign) || at > 0 && "[]".contains(sign);
         let start = name
             .split(|character: char| {
                 !character.is_ascii_alphanumeric() && character != '_'
@@ -168,7 +170,7 @@ impl Dialect {
                 let is_reserved = mermaid::is_keyword(start)
                     || name.starts_with(|character: char| character.is_ascii_digit());
                 self.escape(name, |at, character| {
-                    is_letter(character) && !(at == 0 && is_reserved)
+                    is_plain(at, character) && !(at == 0 && is_reserved)
                 })
             }
             // A bare name may not have the vowel signs that many scripts use.
@@ -180,7 +182,7 @@ impl Dialect {
                 name.to_owned()
             }
             Dialect::Plantuml => {
-                format!("\"{}\"", self.escape(name, |_, character| is_letter(character)))
+                format!("\"{}\"", self.escape(name, is_plain))
             }
         }
     }

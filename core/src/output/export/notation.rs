@@ -12,7 +12,7 @@ use crate::model::protocol::decompile::unplaced;
 use crate::model::protocol::{Protocol, Role};
 use crate::model::system::System;
 use crate::syntax::Format;
-use crate::syntax::print::{self, Quoted};
+use crate::syntax::print::{self, Quoted, RoleName};
 use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Name, Term};
 
 pub fn document(document: &Document) -> Exported {
@@ -165,7 +165,7 @@ fn comments(protocol: &Protocol, system: &System, role: Role) -> Exported {
         _ = writeln!(
             text,
             "// {} in state {local} knows that the protocol is in: {}",
-            Quoted(system.alphabet.name(role)),
+            RoleName(system.alphabet.name(role)),
             states.join(", ")
         );
     }

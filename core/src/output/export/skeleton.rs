@@ -13,7 +13,7 @@ use crate::model::document::{Meaning, Model};
 use crate::model::protocol::StateNames;
 use crate::model::protocol::decompile::{Machine, unplaced};
 use crate::model::types::{Base, Declarations, Endpoint, Type};
-use crate::syntax::print::{self, Quoted};
+use crate::syntax::print::{self, Quoted, RoleName};
 use crate::syntax::tree::ItemId;
 use crate::syntax::tree::{Item, ItemKind, Sort};
 
@@ -122,7 +122,7 @@ impl<'a> Writer<'a> {
         let mut threads = Vec::new();
         for endpoint in endpoints {
             threads.extend(self.thread(
-                &format!("{name}[{}]", Quoted(system.alphabet.name(endpoint.role))),
+                &format!("{name}[{}]", RoleName(system.alphabet.name(endpoint.role))),
                 endpoint,
                 depth,
             )?);
@@ -206,7 +206,7 @@ impl<'a> Writer<'a> {
             );
             arguments.push(format!(
                 "{session}[{}]",
-                Quoted(self.model().machine(sent).alphabet.name(sent.role))
+                RoleName(self.model().machine(sent).alphabet.name(sent.role))
             ));
         }
         let call = format!("{}({})", self.name(endpoint), arguments.join(", "));
@@ -296,7 +296,7 @@ impl<'a> Writer<'a> {
                     .unwrap_or_default(),
             });
         }
-        let peer = Quoted(alphabet.name(alphabet.partner(edge.letter, endpoint.role)));
+        let peer = RoleName(alphabet.name(alphabet.partner(edge.letter, endpoint.role)));
         let values = if values.is_empty() {
             String::new()
         } else {

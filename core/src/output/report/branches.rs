@@ -5,7 +5,7 @@ use crate::base::prose::message;
 use crate::model::document::Document;
 use crate::model::types::{Base, Declarations, Endpoint, Type};
 use crate::syntax::lexer::Lexer;
-use crate::syntax::print::Quoted;
+use crate::syntax::print::{Quoted, RoleName};
 use crate::syntax::tree::Branch;
 
 /// The most prefixes that one fix writes.
@@ -96,7 +96,7 @@ impl<'a> BranchWriter<'a> {
             Quoted(&sent.label).to_string()
         };
         let peer = match self.sibling.peer.is_some() || alphabet.role_count() > 2 {
-            true => format!("[{}]", Quoted(alphabet.name(partner))),
+            true => format!("[{}]", RoleName(alphabet.name(partner))),
             false => String::new(),
         };
         let sign = if sends { '!' } else { '?' };

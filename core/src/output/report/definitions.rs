@@ -121,7 +121,7 @@ fn with_own_type(
         true => String::new(),
         false => format!(
             "{} : ",
-            crate::syntax::print::Quoted(machine.alphabet.name(found.role))
+            crate::syntax::print::RoleName(machine.alphabet.name(found.role))
         ),
     };
     diagnostic.hint_too(format!(

@@ -50,7 +50,7 @@ pub fn cause(flaw: Flaw, alphabet: &Alphabet) -> String {
         Flaw::Tangled => {
             "its automaton is too tangled to be written as a term".to_owned()
         }
-        Flaw::Values => "it has values, which global types do not".to_owned(),
+        Flaw::Values => "it has values or picks, which global types do not".to_owned(),
         Flaw::TooLarge => "it is too large with its names written out".to_owned(),
     }
 }

@@ -45,6 +45,7 @@ pub fn write(subject: Subject) -> Exported {
     let messages =
         program.message_stems(&letters, |[from, to]| format!("{from} to {to}"));
     let mut writer = Writer { program, messages, code: Code::new(OPENING, "\t") };
+    writer.code.paragraph(&program.conditions.summary);
     program.alphabet.roles().for_each(|role| writer.participant(role));
     writer.sorts();
     writer.main();
@@ -134,6 +135,7 @@ impl Writer<'_> {
             }));
             if !fields.is_empty() {
                 self.code.line(VALUES);
+                self.code.lines(program.conditions.values(letter));
             }
             self.code.line(format!("me.send(Msg{name}{{{}}})", fields.join(", ")));
         } else if payload.is_empty() {
@@ -152,6 +154,7 @@ impl Writer<'_> {
             Vec::from_iter(edges.map(|edge| format!("on{}", self.name(edge.letter))));
         let stop = local.is_final(state).then_some("stop");
         self.code.line(GUARD);
+        self.code.lines(self.program.guards(role, state));
         for name in names.iter().map(String::as_str).chain(stop) {
             self.code.line(format!("me.offer({name}, true)"));
         }

@@ -6,6 +6,7 @@
 //! since no participant can tell alone whether the run may stop, or whether the branch
 //! that it wants will ever be accepted.
 
+mod conditions;
 mod go;
 mod names;
 mod outline;
@@ -17,6 +18,7 @@ pub use go::write as go;
 pub use rust::write as rust;
 use rustc_hash::FxHashMap;
 
+use self::conditions::Conditions;
 use self::names::{Stem, distinct_literals, literal, stems};
 use super::{ExportError, Exported, Subject};
 use crate::base::automata::{Dfa, Letter, State};
@@ -58,6 +60,7 @@ struct Program<'a> {
     sorts: BTreeMap<String, String>,
     /// After how many messages it stops by default. With no loop it needs no limit.
     limit: Option<usize>,
+    conditions: Conditions,
 }
 
 impl<'a> Program<'a> {
@@ -103,11 +106,19 @@ impl<'a> Program<'a> {
             sorts: sort_names(&payloads),
             payloads,
             limit: system.locals.iter().any(Dfa::has_loop).then_some(USUAL_LIMIT),
+            conditions: Conditions::new(subject, alphabet),
         })
     }
 
     fn sends(&self, role: Role, letter: Letter) -> bool {
         self.alphabet.ends(letter)[0] == role
+    }
+
+    /// The comments on when `role` may send each message that it can in `state`.
+    fn guards(&self, role: Role, state: State) -> impl Iterator<Item = &String> {
+        let letters = self.system.local(role).edges(state).iter().map(|edge| edge.letter);
+        let sent = letters.filter(move |letter| self.sends(role, *letter));
+        sent.flat_map(|letter| self.conditions.guards(letter))
     }
 
     /// Whether all that `role` can do in `state` is to listen to one sender.
@@ -193,6 +204,18 @@ impl Code {
     fn line(&mut self, line: impl AsRef<str>) {
         self.text
             .extend([&self.indent.repeat(self.depth), line.as_ref(), "\n"]);
+    }
+
+    fn lines<'l>(&mut self, lines: impl IntoIterator<Item = &'l String>) {
+        lines.into_iter().for_each(|line| self.line(line.trim_end()));
+    }
+
+    /// Adds lines that stand apart from what is before them, if there are any.
+    fn paragraph(&mut self, lines: &[String]) {
+        if !lines.is_empty() {
+            self.gap();
+            self.lines(lines);
+        }
     }
 
     /// Adds an empty line, unless this is the start of a block.

@@ -97,18 +97,20 @@ fn capitalised(word: &str) -> String {
     first.chain(letters).collect()
 }
 
-/// A string literal that both languages read. A character that would break the line or
-/// reorder it on the screen becomes a space.
-pub fn literal(text: &str) -> String {
+/// `text` with a space for each character that would break the line or reorder it on the
+/// screen, so that it can stand in a comment or a string.
+pub fn on_one_line(text: &str) -> String {
     let is_hidden = |letter: char| {
         let is_layout =
             matches!(letter, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
         letter.is_control() || letter == '\u{feff}' || is_layout
     };
-    let text = text
-        .replace(is_hidden, " ")
-        .replace('\\', "\\\\")
-        .replace('"', "\\\"");
+    text.replace(is_hidden, " ")
+}
+
+/// A string literal that both languages read.
+pub fn literal(text: &str) -> String {
+    let text = on_one_line(text).replace('\\', "\\\\").replace('"', "\\\"");
     format!("\"{text}\"")
 }
 

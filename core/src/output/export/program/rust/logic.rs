@@ -93,6 +93,7 @@ impl Participant<'_> {
         if self.sends(letter) {
             if !zeros.is_empty() {
                 code.line(VALUES);
+                code.lines(self.program.conditions.values(letter));
             }
             return code.list(
                 &format!("let me = me.{method}("),
@@ -113,6 +114,7 @@ impl Participant<'_> {
     fn choice(&self, code: &mut Code, state: State, branches: &[Block]) {
         let variants = self.variants(state);
         code.line(GUARD);
+        code.lines(self.program.guards(self.role, state));
         for variant in &variants {
             code.line(format!("let me = me.guard(Branch{state}::{variant}, true);"));
         }

@@ -50,6 +50,7 @@ pub fn write(subject: Subject) -> Exported {
     let roles = program.alphabet.roles();
     let participants = Vec::from_iter(roles.map(|role| Participant::new(program, role)));
     let code = &mut Code::new("", "    ");
+    code.paragraph(&program.conditions.summary);
     participants
         .iter()
         .for_each(|participant| participant.write_logic(code));
