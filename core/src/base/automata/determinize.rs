@@ -192,7 +192,24 @@ pub fn shuffle(left: &Dfa, right: &Dfa, budget: &mut Budget) -> Bounded<Dfa> {
     if left.len().saturating_mul(right.len()) > MAX_STATES {
         return Err(Exhausted::States);
     }
-    Ok(determinize(&Shuffle { left, right }, &[0], budget)?.dfa.minimized())
+    let both = Shuffle { left, right };
+    let theirs = right.letters();
+    if left
+        .all_edges()
+        .any(|(_, edge)| theirs.binary_search(&edge.letter).is_ok())
+    {
+        return Ok(determinize(&both, &[0], budget)?.dfa.minimized());
+    }
+    // With no letter in common, the product is deterministic as it is.
+    let mut product = Dfa::default();
+    for state in 0..both.state_count() as State {
+        let edges = both
+            .moves(state)
+            .filter_map(|(letter, to)| Some(Edge { letter: letter?, to }));
+        product.push_state(both.is_final(state), edges);
+        budget.spend(cost::EDGE * (1 + product.edges(state).len()))?;
+    }
+    Ok(product.minimized())
 }
 
 struct Shuffle<'a> {
