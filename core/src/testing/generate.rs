@@ -213,6 +213,40 @@ pub fn commuting(rng: &mut Rng) -> Graph {
     })
 }
 
+/// Rounds in which a hub talks to some of three others in any order, or in a fixed one.
+/// Those may also talk to each other, and the rounds may start again.
+pub fn racing(rng: &mut Rng) -> Graph {
+    let round = |rng: &mut Rng| {
+        let (kind, label) = (rng.u8(..5), rng.usize(..2));
+        let others = (1..=3).filter(|_| rng.u8(..4) > 0).map(|other| match kind {
+            0 | 1 => (other, 0, label),
+            2 | 3 => (0, other, label),
+            _ => (other, other % 3 + 1, label),
+        });
+        let messages: Vec<Message> = others.collect();
+        (messages, rng.u8(..4) > 0)
+    };
+    let mut rounds: Vec<_> = (0..rng.usize(1..=4)).map(|_| round(rng)).collect();
+    rounds.retain(|(messages, _)| !messages.is_empty());
+    if rounds.is_empty() {
+        return racing(rng);
+    }
+    let last = if rng.bool() { rounds.len() } else { rounds.len() + 1 };
+    // A state is the round, and the bits of its messages that are over.
+    let moves = |&(at, over): &(usize, usize)| {
+        let Some((messages, is_any_order)) = rounds.get(at) else { return Vec::new() };
+        let due = (0..messages.len()).filter(|place| over >> place & 1 == 0);
+        let after = |place: usize| match over | 1 << place {
+            all if all + 1 == 1 << messages.len() => ((at + 1) % last, 0),
+            some => (at, some),
+        };
+        due.take(if *is_any_order { messages.len() } else { 1 })
+            .map(|place| (messages[place], after(place)))
+            .collect()
+    };
+    Graph::explore((0, 0), moves, |(at, _)| *at == rounds.len())
+}
+
 /// Three participants' automata that have nothing to do with any protocol.
 pub fn machines(rng: &mut Rng) -> Machines {
     let letters = [(0, 1, 0), (1, 0, 0), (0, 1, 1), (1, 2, 0), (2, 0, 0), (2, 1, 0)];

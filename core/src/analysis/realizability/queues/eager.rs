@@ -7,10 +7,16 @@
 //! reordering of an eager one is an eager one and then one receive: a *crossing*. With no
 //! crossing, eager runs reach every configuration with every set of first messages. The
 //! states can be exponentially many, even for four participants.
+//!
+//! Leaving a message in a queue of its own sender's affects nobody else, so it can be put
+//! off until just before that sender's next move. If there is no next move, and the
+//! receiver is sure to be able to take the message, it shows no fault, and is never tried.
+//! So senders that race to one receiver and then wait add nothing to the configurations
+//! that a rendezvous reaches.
 
 use rustc_hash::FxHashMap;
 
-use crate::base::automata::{Letter, Node, Search};
+use crate::base::automata::{Backwards, Edge, Letter, Node, Search, State};
 use crate::base::budget::{Bounded, Budget, cost};
 use crate::model::network::search::Halts;
 use crate::model::network::{Move, Semantics, Snapshot};
@@ -51,6 +57,8 @@ struct EagerSearch<'a> {
     /// For each letter asked about, the states from which its receiver can come to accept
     /// it.
     can_accept: FxHashMap<Letter, Vec<bool>>,
+    /// The same, if the receiver may only send and pick on the way.
+    can_accept_unaided: FxHashMap<Letter, Vec<bool>>,
 }
 
 enum Interruption<T> {
@@ -127,6 +135,7 @@ impl<'a> EagerSearch<'a> {
             search,
             edges: Vec::new(),
             can_accept: FxHashMap::default(),
+            can_accept_unaided: FxHashMap::default(),
         })
     }
 
@@ -159,7 +168,7 @@ impl<'a> EagerSearch<'a> {
                     }
                 }
             }
-            for (taken, next) in self.successors(&snapshot) {
+            for (taken, next) in self.successors(&snapshot, budget)? {
                 budget.spend(cost::NODE + current.len() / cost::READS_PER_STEP)?;
                 let watch = match &watch {
                     Some(watch) => Some(watch.clone().after(taken, semantics)),
@@ -181,7 +190,11 @@ impl<'a> EagerSearch<'a> {
         Ok(None)
     }
 
-    fn successors(&self, snapshot: &Snapshot) -> Vec<(EagerMove, Snapshot)> {
+    fn successors(
+        &mut self,
+        snapshot: &Snapshot,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<(EagerMove, Snapshot)>> {
         let (semantics, mut successors) = (self.semantics, Vec::new());
         for (sender, offered) in semantics.offers(snapshot) {
             let (Move::Send(letter) | Move::Exchange(letter)) = offered else { continue };
@@ -194,7 +207,10 @@ impl<'a> EagerSearch<'a> {
             let queue = semantics.contents(&left, letter);
             if queue.len() > 1 {
                 left.in_flight.remove(queue.end - 1);
-            } else if self.accepts(letter, snapshot) {
+                successors.push(((letter, false), left));
+                continue;
+            }
+            if self.accepts(letter, snapshot) {
                 let mut delivered = left.clone();
                 semantics.apply(&mut delivered, Move::Receive(letter));
                 successors.push(((letter, true), delivered));
@@ -209,9 +225,69 @@ impl<'a> EagerSearch<'a> {
                     continue;
                 }
             }
-            successors.push(((letter, false), left));
+            if !self.can_be_put_off(letter, &left, budget)? {
+                successors.push(((letter, false), left));
+            }
         }
-        successors
+        Ok(successors)
+    }
+
+    /// Whether there is no need yet to leave `letter` first in its queue, which would give
+    /// the snapshot `left`.
+    fn can_be_put_off(
+        &mut self,
+        letter: Letter,
+        left: &Snapshot,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        let (system, alphabet) = (self.semantics.system, self.semantics.alphabet());
+        let [sender, receiver] = alphabet.ends(letter);
+        let is_not_due = |edge: &Edge| {
+            let writer = alphabet.ends(edge.letter)[0];
+            writer != sender
+                && system.target(&left.states, writer, edge.letter).is_none()
+                && !left.in_flight.contains(&edge.letter)
+        };
+        if self.semantics.mailbox(letter).is_some()
+            || !system.offers(&left.states, sender).iter().all(is_not_due)
+        {
+            return Ok(false);
+        }
+        // The receiver may have put off a send of its own, so the states after its sends
+        // count too.
+        let offers = system.offers(&left.states, receiver).iter();
+        let sends = offers.filter(|edge| !alphabet.is_received_by(edge.letter, receiver));
+        for state in sends.map(|edge| edge.to).chain([left.states[receiver.index()]]) {
+            if !self.accepts_unaided(letter, state, budget)? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Whether the receiver can get from `state` to `letter` without any other receive.
+    fn accepts_unaided(
+        &mut self,
+        letter: Letter,
+        state: State,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        let alphabet = self.semantics.alphabet();
+        let receiver = alphabet.ends(letter)[1];
+        let local = self.semantics.system.local(receiver);
+        if local.step(state, letter).is_some() {
+            return Ok(true);
+        }
+        let is_known = self.can_accept_unaided.contains_key(&letter);
+        budget.spend(if is_known { 1 } else { local.size() })?;
+        let can_accept = self.can_accept_unaided.entry(letter).or_insert_with(|| {
+            let own_moves = (local.all_edges())
+                .filter(|(_, edge)| !alphabet.is_received_by(edge.letter, receiver))
+                .map(|(from, edge)| (from, edge.to));
+            Backwards::new(local.len(), own_moves)
+                .can_reach(|state| local.step(state as State, letter).is_some())
+        });
+        Ok(can_accept[state as usize])
     }
 
     /// The first state from which none of its first messages can come to be accepted.

@@ -146,6 +146,13 @@ fn judge_eager_runs(seeds: u64, generator: fn(&mut Rng) -> Graph) -> Tally {
                 ),
             };
             assert!(is_right, "{source}{network:?} {fault:?}");
+            let budget = &mut Budget::new(5_000_000);
+            let halts = eager::halts(Semantics::new(system, network), budget);
+            if halts.is_ok_and(|halts| halts.is_exhaustive) {
+                let (worlds, _) = brute.naive.reachable(&World::default(), 100);
+                let deadlocks = worlds.iter().any(|world| brute.naive.is_deadlock(world));
+                assert!(!deadlocks, "{source}{network:?}");
+            }
             tally.add(format!("{network:?} {outcome}"));
             let (mixed, ends) = (generate::has_mixed_choice(&protocol), protocol.ends());
             for shape in
@@ -164,6 +171,13 @@ fn judge_eager_runs(seeds: u64, generator: fn(&mut Rng) -> Graph) -> Tally {
 fn eager_runs_with_picks_agree_with_the_definition() {
     let outcomes = ["settles", "crossing", "unread", "mixed true", "endless true"];
     on_each_network(&judge_eager_runs(250, generate::picking), &outcomes);
+}
+
+/// These are the systems in which most sends can be put off.
+#[test]
+fn eager_runs_of_races_agree_with_the_definition() {
+    let outcomes = ["settles", "crossing", "unread", "altered true", "endless true"];
+    on_each_network(&judge_eager_runs(200, generate::racing), &outcomes);
 }
 
 #[test]
@@ -404,7 +418,8 @@ fn deadlock_freedom_agrees_with_a_search_that_has_no_bound() {
                 Options {
                     network,
                     bound: rng.u32(1..3),
-                    ..Options::default()
+                    // What stays unknown uses up all of it.
+                    budget: 100_000,
                 },
             );
             let (worlds, is_finite) = naive.reachable(&World::default(), 250);
