@@ -19,8 +19,9 @@ use crate::model::run::Network;
 pub struct Options {
     /// The network of protocols and systems. Processes always meet by rendezvous.
     pub network: Network,
-    /// How many messages a queue holds in the search of a system with no protocol. Other
-    /// verdicts are for queues of any length.
+    /// How many messages a queue holds at first, in the search of a system with no protocol.
+    /// The search raises it while the budget lasts, and every verdict on a protocol or a
+    /// system is for queues of any length.
     pub bound: u32,
     /// The steps that deciding one item may take.
     pub budget: u64,

@@ -92,6 +92,9 @@ pub enum Method {
     /// Trying a few values of an endless domain, and judging each run by the written
     /// protocol. It can only refute.
     Window,
+    /// Exploring a finite abstraction of the queues, which covers every run. It only ever
+    /// proves.
+    QueueAbstraction,
 }
 
 pub enum Outcome {

@@ -30,7 +30,7 @@ pub use crate::api::link::{FoundLink, enclosed, find_links};
 use crate::base::diagnostic::{self, Cause, Diagnostic, Span};
 pub use crate::base::prose::{code, list, shorten};
 use crate::model::document::{Document, ItemKind, Meaning};
-use crate::model::network::stranded::{Gap, Stranding};
+use crate::model::network::stranded::Stranding;
 use crate::model::program::error::TypeError;
 pub use crate::model::program::{Operand, Prefix, Program, Term, Use};
 use crate::model::run::Network;
@@ -264,7 +264,7 @@ impl<'d> Analysis<'d> {
             let stranding =
                 if holds { decided.stranding(network) } else { Stranding::default() };
             let strands = !stranding.found.is_empty();
-            let is_settled = strands || !matches!(stranding.gap, Some(Gap::Limit(_)));
+            let is_settled = strands || stranding.gap.is_none();
             Some((
                 network,
                 answer(question, holds, model).0,

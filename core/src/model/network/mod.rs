@@ -5,7 +5,10 @@
 //! and a receive takes a queue's first message. A pick has no queue, so it is one move on
 //! every network. Everything here rests on [`Queue::of`].
 
+pub mod abstraction;
 pub mod acknowledging;
+mod focus;
+pub mod lanes;
 mod never;
 mod run;
 pub mod search;
@@ -156,6 +159,11 @@ impl<'a> Semantics<'a> {
     /// The system on `network`, with no bound on the queues.
     pub fn new(system: &'a System, network: Network) -> Self {
         Semantics { system, network, bound: usize::MAX }
+    }
+
+    /// The same with room for more messages, for a search that the bound has held back.
+    pub fn with_greater_bound(self) -> Self {
+        Semantics { bound: self.bound.saturating_mul(2), ..self }
     }
 
     pub fn alphabet(self) -> &'a Alphabet {

@@ -66,8 +66,12 @@ fn condition_x_rules_out_deadlock_when_no_state_both_sends_and_receives() {
         });
         let holds = system.condition_x(&mut Budget::new(u64::MAX)).unwrap().is_none();
         let fifo = Semantics { system, network: Network::Fifo, bound: 2 };
-        let halts =
-            fifo.halts(&fifo.initial(), Order::Breadth, &mut Budget::new(u64::MAX));
+        let halts = fifo.halts(
+            &fifo.initial(),
+            Order::Breadth,
+            &Default::default(),
+            &mut Budget::new(u64::MAX),
+        );
         let deadlocks = halts.unwrap().deadlock.is_some();
         assert!(!(holds && deadlocks) || both_ways, "{source}");
         tally.add(format!("X {holds}, deadlock {deadlocks}, mixed {both_ways}"));

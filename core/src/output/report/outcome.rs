@@ -163,6 +163,9 @@ pub fn describe(method: Method) -> &'static str {
         Method::Window => {
             "Decided by trying a few values: each participant does what some run with those values has it do, and the protocol as it is written forbids the result, whatever the other values are."
         }
+        Method::QueueAbstraction => {
+            "Proved for queues of any length: Rendez kept the front of each queue, and let the rest be anything that its sender could have sent. Even so, no run gets stuck."
+        }
         Method::EndlessSender => {
             "One participant can send in each of its states, and a send never waits, so there is always a move. That alone does not show that its messages are read, or that the others get on."
         }

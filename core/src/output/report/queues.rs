@@ -24,8 +24,9 @@ pub fn word(
     over: &str,
     options: &Options,
 ) -> &'static str {
-    let (alphabet, decision) = (&decided.system.alphabet, decided.over(options.network));
-    let facts = decided.queue_facts(options.network, &decision);
+    let alphabet = &decided.system.alphabet;
+    let decision = &decided.over(options.network);
+    let facts = decided.queue_facts(options.network, decision);
     report.fifo = Some(describe_facts(&facts, decided.system, report.verdict, options));
     let under_rendezvous = match rendezvous {
         Decision::Holds(_) => " It works under rendezvous.",
@@ -39,7 +40,7 @@ pub fn word(
         facts.unacknowledged.is_err() || matches!(facts.veto, Some(Err(_)));
     (report.method, report.witness, report.stopped_at) = (None, None, None);
     let reasons = std::mem::take(&mut report.reasons);
-    (report.verdict, report.summary) = match &decision {
+    (report.verdict, report.summary) = match decision {
         Decision::Holds(method) => {
             let (verdict, opening) = answer(question, true, model);
             report.method = Some(*method);
@@ -87,16 +88,16 @@ pub fn word(
                 ),
             )
         }
-        Decision::Unknown(Open::Bound) => {
+        Decision::Unknown(Open::Bound(bound, limit)) => {
             report.reasons.push(
-                "With no protocol, the question is undecidable once messages can cross. A greater bound may settle it.".to_owned(),
+                "With no protocol, the question is undecidable once messages can cross. If the queues cannot grow without end, a large enough budget settles it.".to_owned(),
             );
-            report.stopped_at = Some(Limit::Bound);
-            let bound = count(options.bound.max(1) as usize, "message");
+            report.stop_at(*limit);
+            let (bound, limit) = (count(*bound, "message"), limit.limit(options.budget));
             (
                 Verdict::Unknown,
                 format!(
-                    "Unknown {over}: the search found no deadlock with up to {bound} per queue, and that bound held it back."
+                    "Unknown {over}: the search found no deadlock with up to {bound} per queue, and with longer queues it stopped at {limit}."
                 ),
             )
         }

@@ -7,7 +7,7 @@ use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::prose::{code, count, list};
 use crate::model::document::Model;
 use crate::model::network::Move;
-use crate::model::network::stranded::{self, Gap};
+use crate::model::network::stranded;
 use crate::model::protocol::Alphabet;
 use crate::model::run::Step;
 use crate::syntax::tree::{ItemId, ItemKind};
@@ -24,18 +24,9 @@ pub fn word(
     let found = stranding.found.iter().map(|(what, moves)| {
         (describe(*what, moves, alphabet), place(*what, model, item, alphabet))
     });
-    let gap = stranding.gap.map(|gap| match gap {
-        Gap::Limit(limit) => {
-            format!("within {}", limit.limit(side_share(options.budget)))
-        }
-        Gap::Bound => {
-            format!(
-                "with up to {} per queue",
-                count(options.bound.max(1) as usize, "message")
-            )
-        }
-    });
-    if let Some(Gap::Limit(limit)) = stranding.gap {
+    let gap = (stranding.gap)
+        .map(|limit| format!("within {}", limit.limit(side_share(options.budget))));
+    if let Some(limit) = stranding.gap {
         report.leave_open(limit);
     }
     record(report, found.collect(), gap, diagnostics);
@@ -86,7 +77,11 @@ fn in_short(found: &[Stranded]) -> String {
     clauses.collect::<Vec<String>>().join(", and ")
 }
 
-fn describe(what: stranded::Stranded, moves: &[Move], alphabet: &Alphabet) -> Stranded {
+pub fn describe(
+    what: stranded::Stranded,
+    moves: &[Move],
+    alphabet: &Alphabet,
+) -> Stranded {
     let run: Vec<Step> = moves.iter().map(|step| step.step(alphabet)).collect();
     let when = match moves {
         [Move::Exchange(_), ..] => {

@@ -42,11 +42,21 @@ pub enum Open {
     Limit(Exhausted),
     /// The system settles, so the verdict is the one under rendezvous, which is unknown.
     Rendezvous,
-    /// The system has no protocol, the bound held the search back, and messages can
-    /// cross.
-    Bound,
+    /// The system has no protocol. This is the greatest bound with which the search came
+    /// to an end, and the bound still held it back. With a greater one it reached the limit.
+    Bound(usize, Exhausted),
     /// The projections are too large, and the system that stands in for them does not settle.
     Unprojected,
+}
+
+impl Open {
+    pub fn limit(self) -> Exhausted {
+        match self {
+            Open::Limit(limit) | Open::Bound(_, limit) => limit,
+            Open::Rendezvous => Exhausted::Steps,
+            Open::Unprojected => Exhausted::States,
+        }
+    }
 }
 
 /// Whether the system realizes the protocol on `network`. `rendezvous` is the outcome of

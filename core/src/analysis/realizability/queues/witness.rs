@@ -5,6 +5,7 @@
 use super::SHORT_SEARCH_STEPS;
 use crate::analysis::realizability::{Witness, WitnessKind, linear_effort};
 use crate::base::budget::{Bounded, Budget, side_share};
+use crate::model::network::lanes::Lanes;
 use crate::model::network::search::Order;
 use crate::model::network::{Move, Run, Semantics, Snapshot};
 use crate::model::protocol::Protocol;
@@ -118,7 +119,10 @@ impl QueueWitnessFinder<'_> {
             Budget::new(side_share(self.steps).min(linear_effort(system.size(), system)));
         Some(extended(
             run,
-            self.semantics.halts(run.now(), order, &mut budget).ok()?.deadlock?,
+            self.semantics
+                .halts(run.now(), order, &Lanes::default(), &mut budget)
+                .ok()?
+                .deadlock?,
         ))
     }
 

@@ -2,26 +2,22 @@
 //! others go on.
 //!
 //! The search for a deadlock may follow one endless loop and never look at the rest. So
-//! each participant and each queue gets a search of its own, which tries only the moves
-//! of the group around it: whoever it waits for, whoever they wait for, and so on. The
-//! first move that touches that group is always one of those, and could have come first.
-//! So this search reaches a snapshot in which its subject is stranded just if some run
-//! does, and parts that have nothing to do with the subject cost nothing.
+//! each participant and each queue gets a [search of its own](super::focus), which reaches
+//! a snapshot in which its subject is stranded just if some run does.
 //!
-//! Over queues the question is undecidable. Where a send of the group finds its queue
-//! full, the search makes a detour and moves the group of that queue's reader. That loses
-//! nothing, so long as every detour can come to an end. What is found is always true, and
-//! the result says whether something may have been missed.
+//! Over queues the question is undecidable. What is found is always true, and the result
+//! says whether something may have been missed.
 
 #[cfg(test)]
 mod tests;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 
+use super::focus::{Detours, Focus, Member, Tried, in_equal_shares, may_have_missed};
 use super::{Move, Obstacle, Queue, Semantics, Snapshot};
 use crate::base::automata::{Backwards, Letter, Node, Search};
-use crate::base::budget::{Bounded, Budget, Exhausted, cost};
-use crate::model::protocol::{Role, RoleSet};
+use crate::base::budget::{Bounded, Budget, Exhausted};
+use crate::model::protocol::Role;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stranded {
@@ -31,20 +27,15 @@ pub enum Stranded {
     Message(Letter),
 }
 
+/// What is stranded, with a run that strands it.
+pub type StrandingRun = (Stranded, Vec<Move>);
+
 #[derive(Debug, Default)]
 pub struct Stranding {
-    /// What is stranded, each with a run that strands it. There is at most one entry for
-    /// each participant and each queue.
-    pub found: Vec<(Stranded, Vec<Move>)>,
+    /// There is at most one entry for each participant and each queue.
+    pub found: Vec<StrandingRun>,
     /// Why there may be more.
-    pub gap: Option<Gap>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Gap {
-    Limit(Exhausted),
-    /// A queue was full, and no detour made room in it.
-    Bound,
+    pub gap: Option<Exhausted>,
 }
 
 impl Stranding {
@@ -57,32 +48,15 @@ impl Stranding {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Subject {
     Participant(Role),
-    Queue { queue: Queue, reader: Role },
+    Queue { queue: Queue, reader: Member },
 }
 
-/// Which moves were tried at a node.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Tried {
-    /// All the moves of the subject's group were tried. The flag says whether one of them
-    /// moves the subject.
-    Group { moves_subject: bool },
-    /// All the moves of another group were tried, to make room in a full queue.
-    Detour,
-    /// Too few moves were tried to conclude anything.
-    Some,
-}
-
-/// The moves of a group that nobody outside it can disturb.
-#[derive(Default)]
-struct GroupMoves {
-    possible: Vec<Move>,
-    /// The readers of the full queues that hold its other sends back.
-    blockers: Vec<Role>,
-}
-
-struct StrandingSearch<'a> {
-    semantics: Semantics<'a>,
-    writers: FxHashMap<Queue, Vec<Role>>,
+/// The moves to try at a node.
+struct Expansion {
+    moves: Vec<Move>,
+    tried: Tried,
+    /// Whether they are those of the subject's group, and one of them moves the subject.
+    moves_subject: bool,
 }
 
 impl Semantics<'_> {
@@ -92,20 +66,28 @@ impl Semantics<'_> {
         roles: impl IntoIterator<Item = Role>,
         budget: &mut Budget,
     ) -> Stranding {
-        let (mut writers, mut queues) =
-            (FxHashMap::<_, Vec<Role>>::default(), Vec::new());
-        for letter in self.alphabet().letters() {
-            let Some(queue) = self.queue(letter) else { continue };
-            let [writer, reader] = self.alphabet().ends(letter);
-            let known = writers.entry(queue).or_insert_with(|| {
-                queues.push(Subject::Queue { queue, reader });
-                Vec::new()
-            });
-            known.extend((!known.contains(&writer)).then_some(writer));
-        }
+        let mut seen = FxHashSet::default();
+        let queues = self.alphabet().letters().filter_map(|letter| {
+            let queue = self.queue(letter).filter(|queue| seen.insert(*queue))?;
+            let reader = self.member(letter, self.alphabet().ends(letter)[1]);
+            Some(Subject::Queue { queue, reader })
+        });
         let roles = roles.into_iter().filter(|role| self.may_have_to_wait(*role));
-        let subjects = roles.map(Subject::Participant).chain(queues).collect();
-        StrandingSearch { semantics: self, writers }.search_each(subjects, budget)
+        let subjects: Vec<Subject> =
+            roles.map(Subject::Participant).chain(queues).collect();
+        let (lanes, writers) = (&self.lanes(budget), &self.writers());
+        let focus = Focus { semantics: self, lanes, writers };
+        let results = in_equal_shares(subjects.len(), budget, |at, share| {
+            focus.find(
+                share,
+                |focus, budget| subjects[at].search(focus, budget),
+                |focus, budget| subjects[at].is_never_stranded(focus, budget),
+            )
+        });
+        Stranding {
+            gap: results.iter().find_map(|result| result.as_ref().err().copied()),
+            found: results.into_iter().flatten().flatten().collect(),
+        }
     }
 
     fn may_have_to_wait(self, role: Role) -> bool {
@@ -120,181 +102,122 @@ impl Semantics<'_> {
                 })
         })
     }
-}
 
-impl StrandingSearch<'_> {
-    /// Gives each subject an equal share, so that a large part cannot hide a fault in a
-    /// small one. Those that run out try again with what the others have left.
-    fn search_each(&self, subjects: Vec<Subject>, budget: &mut Budget) -> Stranding {
-        let mut results = vec![Err(Gap::Limit(Exhausted::Steps)); subjects.len()];
-        let mut last_share = 0;
-        loop {
-            let pending: Vec<usize> = (0..subjects.len())
-                .filter(|at| results[*at] == Err(Gap::Limit(Exhausted::Steps)))
-                .collect();
-            let share = budget.left().checked_div(pending.len() as u64).unwrap_or(0);
-            if share <= 2 * last_share {
-                break;
-            }
-            for at in pending {
-                results[at] =
-                    budget.slice(share, |share| self.search(subjects[at], share));
-            }
-            last_share = share;
-        }
-        Stranding {
-            gap: results.iter().find_map(|result| result.as_ref().err().copied()),
-            found: results.into_iter().flatten().flatten().collect(),
-        }
-    }
-
-    fn search(
-        &self,
-        subject: Subject,
-        budget: &mut Budget,
-    ) -> Result<Option<(Stranded, Vec<Move>)>, Gap> {
-        let semantics = self.semantics;
-        let mut search =
-            Search::new(&semantics.initial().key(), budget).map_err(Gap::Limit)?;
-        let (mut tried, mut edges) = (Vec::new(), Vec::new());
-        // The last quarter of the budget is for the proofs below.
-        let explored = budget.slice(budget.three_quarters(), |budget| {
-            self.explore(subject, &mut search, &mut tried, &mut edges, budget)
-        });
-        tried.resize(search.len(), Tried::Some);
-
-        let graph = Backwards::new(search.len(), edges);
-        let ends_detour = graph.can_reach(|node| tried[node] != Tried::Detour);
-        let is_unsure =
-            graph.can_reach(|node| tried[node] == Tried::Some || !ends_detour[node]);
-        let moves_again =
-            graph.can_reach(|node| tried[node] == Tried::Group { moves_subject: true });
-        for node in (0..search.len()).filter(|node| !moves_again[*node]) {
-            let snapshot = Snapshot::from_key(search.key(node as Node), semantics.system);
-            let Some(waiting) = self.waiting(subject, &snapshot) else { continue };
-            if !is_unsure[node] || self.is_hopeless(waiting, &snapshot, budget) {
-                return Ok(Some((waiting, search.path_to(node as Node))));
-            }
-        }
-        explored.map_err(Gap::Limit)?;
-        if is_unsure[0] { Err(Gap::Bound) } else { Ok(None) }
-    }
-
-    fn explore(
-        &self,
-        subject: Subject,
-        search: &mut Search<Move>,
-        tried: &mut Vec<Tried>,
-        edges: &mut Vec<(Node, Node)>,
-        budget: &mut Budget,
-    ) -> Bounded<()> {
-        let mut key = Vec::new();
-        while let Some(node) = search.next(&mut key) {
-            let snapshot = Snapshot::from_key(&key, self.semantics.system);
-            let (moves, which) = self.moves_to_try(subject, &snapshot, budget)?;
-            for next in moves {
-                let key = self.semantics.key_after(&snapshot, next, budget)?;
-                edges.push((node, search.reach(node, next, &key, budget)?.0));
-            }
-            tried.push(which);
-        }
-        Ok(())
-    }
-
-    fn moves_to_try(
-        &self,
-        subject: Subject,
+    /// Whether a cheap proof shows that `waiting` is stranded, where the search could not
+    /// tell.
+    fn is_hopeless(
+        self,
+        waiting: Stranded,
         snapshot: &Snapshot,
         budget: &mut Budget,
-    ) -> Bounded<(Vec<Move>, Tried)> {
-        let seeds = match subject {
-            Subject::Participant(role) => vec![role],
+    ) -> bool {
+        let has_hope = match waiting {
+            Stranded::Participant(role) => self.may_move(role, snapshot, budget),
+            Stranded::Message(head) => self.may_be_read(head, snapshot, budget),
+        };
+        has_hope == Ok(false)
+    }
+}
+
+impl Subject {
+    /// A run that strands the subject, if there is one. It gives `None` if the bound kept
+    /// the search from telling.
+    fn search(
+        self,
+        focus: Focus,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Option<StrandingRun>>> {
+        let semantics = focus.semantics;
+        let mut search = Search::new(&semantics.initial().key(), budget)?;
+        let (mut tried, mut moves_subject, mut edges) =
+            (Vec::new(), Vec::new(), Vec::new());
+        // The last quarter of the budget is for the proofs below.
+        let explored = budget.slice(budget.three_quarters(), |budget| {
+            let mut key = Vec::new();
+            while let Some(node) = search.next(&mut key) {
+                let snapshot = Snapshot::from_key(&key, semantics.system);
+                let expansion = self.expand(focus, &snapshot, budget)?;
+                for next in expansion.moves {
+                    let key = semantics.key_after(&snapshot, next, budget)?;
+                    edges.push((node, search.reach(node, next, &key, budget)?.0));
+                }
+                tried.push(expansion.tried);
+                moves_subject.push(expansion.moves_subject);
+            }
+            Ok(())
+        });
+        tried.resize(search.len(), Tried::Some);
+        moves_subject.resize(search.len(), false);
+
+        let graph = Backwards::new(search.len(), edges);
+        let is_unsure = may_have_missed(&graph, &tried);
+        let moves_again = graph.can_reach(|node| moves_subject[node]);
+        for node in (0..search.len()).filter(|node| !moves_again[*node]) {
+            let snapshot = Snapshot::from_key(search.key(node as Node), semantics.system);
+            let Some(waiting) = self.waiting(semantics, &snapshot) else { continue };
+            if !is_unsure[node] || semantics.is_hopeless(waiting, &snapshot, budget) {
+                return Ok(Some(Some((waiting, search.path_to(node as Node)))));
+            }
+        }
+        explored.map(|()| (!is_unsure[0]).then_some(None))
+    }
+
+    /// Whether the [abstraction](super::abstraction) proves that the subject is never
+    /// stranded: wherever it waits, its group can make it move, whatever the queues hold.
+    fn is_never_stranded(self, focus: Focus, budget: &mut Budget) -> Bounded<bool> {
+        let (mut waits, mut moves_subject) = (Vec::new(), Vec::new());
+        let graph = focus.semantics.explore_abstraction(budget, &mut |now, budget| {
+            let expansion = self.expand(focus, now, budget)?;
+            let is_waiting = self.waiting(focus.semantics, now).is_some();
+            waits.push(is_waiting);
+            moves_subject.push(expansion.moves_subject);
+            Ok(Some(expansion.moves).filter(|moves| !is_waiting || !moves.is_empty()))
+        })?;
+        Ok(graph.is_some_and(|graph| {
+            let moves_again = graph.can_force(moves_subject);
+            waits.iter().zip(moves_again).all(|(waits, moves)| !waits || moves)
+        }))
+    }
+
+    fn expand(
+        self,
+        focus: Focus,
+        snapshot: &Snapshot,
+        budget: &mut Budget,
+    ) -> Bounded<Expansion> {
+        let semantics = focus.semantics;
+        let seeds = match self {
+            Subject::Participant(role) => vec![ready_part(focus, role, snapshot)],
             Subject::Queue { reader, .. }
-                if self.waiting(subject, snapshot).is_some() =>
+                if self.waiting(semantics, snapshot).is_some() =>
             {
                 vec![reader]
             }
             // Nothing can be left in an empty queue before someone writes to it.
-            Subject::Queue { queue, .. } => self.writers[&queue].clone(),
+            Subject::Queue { queue, .. } => focus.writers[&queue].clone(),
         };
-        let GroupMoves { possible, mut blockers } =
-            self.moves_around(seeds, snapshot, budget)?;
-        if blockers.is_empty() {
-            let moves_subject =
-                possible.iter().any(|next| self.is_move_of(subject, *next));
-            return Ok((possible, Tried::Group { moves_subject }));
-        }
-        let mut asked = RoleSet::empty(self.semantics.alphabet());
-        while let Some(reader) = blockers.pop() {
-            if asked.insert(reader) {
-                let other = self.moves_around(vec![reader], snapshot, budget)?;
-                if other.blockers.is_empty() && !other.possible.is_empty() {
-                    return Ok((other.possible, Tried::Detour));
-                }
-                blockers.extend(other.blockers);
-            }
-        }
-        Ok((possible, Tried::Some))
+        let (moves, tried) =
+            focus.moves_to_try(seeds, snapshot, Detours::Lanes, budget)?;
+        let moves_subject = tried == Tried::Group
+            && moves.iter().any(|next| self.is_moved_by(*next, semantics));
+        Ok(Expansion { moves, tried, moves_subject })
     }
 
-    /// A participant waits for its partners in a rendezvous, for the sender of what it
-    /// accepts from an empty queue, and for the other writers of a queue that it writes
-    /// to.
-    fn moves_around(
-        &self,
-        mut pending: Vec<Role>,
-        snapshot: &Snapshot,
-        budget: &mut Budget,
-    ) -> Bounded<GroupMoves> {
-        let (semantics, alphabet) = (self.semantics, self.semantics.alphabet());
-        let (mut group, mut moves) = (RoleSet::empty(alphabet), GroupMoves::default());
-        while let Some(role) = pending.pop() {
-            if !group.insert(role) {
-                continue;
-            }
-            let before = pending.len();
-            let offers = semantics.system.offers(&snapshot.states, role);
-            for letter in offers.iter().map(|edge| edge.letter) {
-                let (offer, partner) =
-                    (semantics.part(letter, role), alphabet.partner(letter, role));
-                let obstacle = semantics.obstacle(snapshot, offer);
-                match (offer, semantics.queue(letter), obstacle) {
-                    (Move::Send(_), Some(queue), _) => {
-                        pending.extend(&self.writers[&queue])
-                    }
-                    (Move::Exchange(_), ..) | (.., Some(Obstacle::Empty)) => {
-                        pending.push(partner)
-                    }
-                    _ => {}
-                }
-                match obstacle {
-                    None => moves.possible.push(offer),
-                    Some(Obstacle::Full) => moves.blockers.push(partner),
-                    Some(_) => {}
-                }
-            }
-            budget.spend(1 + cost::OFFER * offers.len() + pending.len() - before)?;
-        }
-        moves.possible.sort_unstable();
-        moves.possible.dedup();
-        Ok(moves)
-    }
-
-    fn is_move_of(&self, subject: Subject, next: Move) -> bool {
-        match subject {
+    fn is_moved_by(self, next: Move, semantics: Semantics) -> bool {
+        match self {
             Subject::Participant(role) => {
-                next.actors(self.semantics.alphabet()).any(|actor| actor == role)
+                next.actors(semantics.alphabet()).any(|actor| actor == role)
             }
             Subject::Queue { queue, .. } => {
-                matches!(next, Move::Receive(letter) if self.semantics.queue(letter) == Some(queue))
+                matches!(next, Move::Receive(letter) if semantics.queue(letter) == Some(queue))
             }
         }
     }
 
     /// What would be stranded if the subject never moved again.
-    fn waiting(&self, subject: Subject, snapshot: &Snapshot) -> Option<Stranded> {
-        let (semantics, system) = (self.semantics, self.semantics.system);
-        match subject {
+    fn waiting(self, semantics: Semantics, snapshot: &Snapshot) -> Option<Stranded> {
+        let system = semantics.system;
+        match self {
             Subject::Participant(role) => (!system.is_done(&snapshot.states, role)
                 && !system.offers(&snapshot.states, role).is_empty())
             .then_some(Stranded::Participant(role)),
@@ -304,21 +227,21 @@ impl StrandingSearch<'_> {
                 .map(Stranded::Message),
         }
     }
+}
 
-    /// Whether a cheap proof shows that `waiting` is stranded, where the search could not
-    /// tell.
-    fn is_hopeless(
-        &self,
-        waiting: Stranded,
-        snapshot: &Snapshot,
-        budget: &mut Budget,
-    ) -> bool {
-        let has_hope = match waiting {
-            Stranded::Participant(role) => {
-                self.semantics.may_move(role, snapshot, budget)
-            }
-            Stranded::Message(head) => self.semantics.may_be_read(head, snapshot, budget),
-        };
-        has_hope == Ok(false)
-    }
+/// A free lane in which `role` has a move, or else the whole of it. That move stays
+/// possible until the lane moves, so `role` cannot be stranded before then.
+fn ready_part(focus: Focus, role: Role, snapshot: &Snapshot) -> Member {
+    let semantics = focus.semantics;
+    let is_ready = |letter| {
+        let obstacle = semantics.obstacle(snapshot, semantics.part(letter, role));
+        matches!(obstacle, None | Some(Obstacle::Full))
+    };
+    let ready = focus.lanes.free(role, snapshot.states[role.index()]).find(|lane| {
+        let mut offers = semantics.system.offers(&snapshot.states, role).iter();
+        offers.any(|edge| {
+            semantics.lane(edge.letter, role) == *lane && is_ready(edge.letter)
+        })
+    });
+    (role, ready)
 }
