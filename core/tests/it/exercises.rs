@@ -585,12 +585,16 @@ fn a_clock_does_not_make_a_stuck_answer_deadlock_free() {
 
 #[test]
 fn deadlock_freedom_is_undecided_while_stranding_is() {
-    // q waits until its queue is longer than the bound, which no search gets to see.
-    let answer = "system A {
-        p = q!a . q!a . q!a . q!a . q!a . r!go; r = p?go . q!go;
-        q = r?go . p?a . p?a . p?a . p?a . p?a . p?never;
-        c = rec X . d!tick . X; d = rec X . c?tick . X; }";
-    let found = grade(&["verdict: A deadlock-free over fifo"], "", answer);
+    let graded = |locals: &str| {
+        let clock = "c = rec X . d!tick . X; d = rec X . c?tick . X;";
+        let answer = format!("system A {{ {locals} {clock} }}");
+        grade(&["verdict: A deadlock-free over fifo"], "", &answer)
+    };
+    // q waits until its queue is longer than the bound, so the search has to raise that.
+    let late = "p = q!a . q!a . q!a . q!a . q!a . r!go; r = p?go . q!go;
+        q = r?go . p?a . p?a . p?a . p?a . p?a . p?never;";
+    assert_eq!(graded(late).status(), Status::Fails);
+    let found = graded(crate::networks::COUNTING);
     assert_eq!(found.status(), Status::Unknown, "{:?}", found.reasons);
     assert!(found.reasons[0].contains("left waiting for ever"), "{:?}", found.reasons);
 }

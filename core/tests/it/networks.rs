@@ -1,6 +1,6 @@
 //! Verdicts and counterexamples on the networks that have queues.
 
-use rendez::{ItemReport, Network, Options, Verdict, WitnessKind};
+use rendez::{ItemReport, Limit, Method, Network, Options, Verdict, WitnessKind};
 
 use crate::{check, check_on, files, read, rendez};
 
@@ -78,16 +78,90 @@ fn a_verdict_needs_no_bound_on_the_queues() {
 /// Each participant sends two messages for every one that it reads, so in every run the
 /// queues grow and messages cross.
 #[test]
-fn a_search_that_the_bound_holds_back_says_so() {
+fn the_abstraction_proves_what_no_bound_can() {
     let report = over_fifo(
         "system S { p = rec X . q!a . q!a . q?b . X; q = rec X . p!b . p!b . p?a . X; }",
         5,
     );
     assert_eq!(
-        (report.verdict, report.fifo.unwrap().exhaustive),
-        (Verdict::Unknown, Some(false))
+        (report.verdict, report.method, report.fifo.as_ref().unwrap().exhaustive),
+        (Verdict::DeadlockFree, Some(Method::QueueAbstraction), Some(false))
     );
-    assert!(report.summary.contains("up to 5 messages per queue"), "{}", report.summary);
+    assert_eq!(properties(&report), [Some(true), Some(true), Some(false)]);
+}
+
+fn properties(report: &ItemReport) -> [Option<bool>; 3] {
+    let found = report.properties.unwrap();
+    [found.safe, found.live, found.terminating]
+}
+
+/// q reads nothing until p has stopped, and then needs as many `b` as `a`. So the queues
+/// grow without end, and their lengths matter.
+pub const COUNTING: &str = "
+    p = rec X . q!a . r!b . X + t!go . q!stop . r!stop;
+    r = rec X . p?b . q!b . X + p?stop;
+    t = p?go . q!go;
+    q = t?go . rec X . p?a . r?b . X + p?stop;";
+
+#[test]
+fn a_search_that_every_bound_holds_back_says_how_far_it_got() {
+    let report = over_fifo(&format!("system S {{ {COUNTING} }}"), 5);
+    assert_eq!(
+        (report.verdict, report.stopped_at),
+        (Verdict::Unknown, Some(Limit::Budget))
+    );
+    assert!(
+        report.summary.contains("up to 160 messages per queue"),
+        "{}",
+        report.summary
+    );
+    assert_eq!(properties(&report), [Some(true), None, Some(false)]);
+}
+
+/// The messages cross, so eager runs prove nothing, and the fault is behind 20 of them.
+#[test]
+fn the_search_raises_its_bound_until_it_finds_a_fault() {
+    let [sends, receives] = ["@!m . ", "@?m . "].map(|step| step.repeat(20));
+    let side = |other, last| format!("{sends}{receives}{last}").replace('@', other);
+    let source =
+        format!("system S {{ p = {}; q = {}; }}", side("q", "@!a"), side("p", "@?b"));
+    let report = over_fifo(&source, 1);
+    assert_eq!(report.witness.as_ref().unwrap().run.len(), 81);
+    assert_eq!(properties(&report), [Some(false); 3]);
+    // Another group deadlocks only if this one can finish, which no short queue shows.
+    let source = format!(
+        "system S {{ p = {}; q = {}; u = v?m; v = u?m; }}",
+        side("q", "end"),
+        side("p", "end")
+    );
+    assert_eq!(over_fifo(&source, 1).verdict, Verdict::Deadlocks);
+}
+
+#[test]
+fn safety_asks_only_about_the_oldest_message_of_a_sender() {
+    let is_safe = |source: &str, network| properties(&check_on(source, network))[0];
+    let in_order = "system S { p = q!a . q!b; q = p?a . p?b; }";
+    let swapped = "system S { p = q!a . q!b; q = p?b . p?a; }";
+    assert_eq!(is_safe(in_order, Network::Unordered), Some(true));
+    assert_eq!(is_safe(swapped, Network::Unordered), Some(false));
+    assert_eq!(check_on(swapped, Network::Unordered).verdict, Verdict::DeadlockFree);
+    // A message from somebody else may block a mailbox, but nobody refuses it.
+    let blocked = "system S { p = q!a; r = q!b; q = p?a . r?b; }";
+    assert_eq!(
+        properties(&check_on(blocked, Network::Mailbox)),
+        [Some(true), Some(false), Some(false)]
+    );
+}
+
+#[test]
+fn a_system_that_names_a_protocol_has_the_properties_too() {
+    let protocol = "protocol G = p -> q : a . q -> p : b;";
+    for (q, expected) in [("p?a . p!b", true), ("p?a . p!c", false)] {
+        let source =
+            format!("{protocol} system S implements G {{ p = q!a . q?b; q = {q}; }}");
+        assert_eq!(properties(&over_fifo(&source, 3)), [Some(expected); 3], "{q}");
+    }
+    assert!(over_fifo(protocol, 3).properties.is_none());
 }
 
 /// p can run ahead without bound, and its messages cross q's.

@@ -13,6 +13,7 @@ use crate::base::automata::{Dfa, Letter};
 use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
 use crate::model::document::{Meaning, Model};
 use crate::model::network::acknowledging::{Veto, unacknowledged};
+use crate::model::network::properties::QueueProperties;
 use crate::model::network::stranded::Stranding;
 use crate::model::network::{Move, Obstacle, Run, Semantics, Snapshot};
 use crate::model::projection::Projected;
@@ -278,6 +279,32 @@ impl Decided<'_> {
             *run = Semantics::new(system, network).embed(&word);
         }
         stranding
+    }
+
+    /// Whether the system is safe, live and terminating on `network`, which must have
+    /// queues. The `decision` there and any `stranding` are those already found.
+    pub fn properties(
+        &self,
+        network: Network,
+        decision: &Decision<Open>,
+        stranding: Option<Stranding>,
+    ) -> QueueProperties {
+        let (semantics, steps) = (self.bounded(network), self.side_budget().left());
+        let deadlock = match (decision, self.protocol) {
+            (Decision::Fails(_, found), _) if found.kind == WitnessKind::Deadlock => {
+                Ok(Some(found.moves.clone()))
+            }
+            (Decision::Holds(_), None) => Ok(None),
+            (Decision::Unknown(open), None) => Err(open.limit()),
+            _ => match queues::deadlock_freedom(semantics, steps) {
+                queues::Outcome::Holds(_) => Ok(None),
+                queues::Outcome::Fails(_, witness) => Ok(Some(witness.run)),
+                queues::Outcome::Unknown(open) => Err(open.limit()),
+            },
+        };
+        let search =
+            || semantics.stranding(self.system.alphabet.roles(), &mut self.side_budget());
+        semantics.properties(deadlock, || stranding.unwrap_or_else(search), steps)
     }
 
     pub fn queue_facts(&self, network: Network, decision: &Decision<Open>) -> QueueFacts {

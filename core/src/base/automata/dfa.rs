@@ -171,9 +171,21 @@ impl Dfa {
     }
 
     pub fn has_loop(&self) -> bool {
-        let arrows = || self.all_edges().map(|(from, edge)| (from, edge.to));
-        let component = components(self.len(), arrows());
-        arrows().any(|(from, to)| component[from as usize] == component[to as usize])
+        self.first_edge_on_cycle().is_some()
+    }
+
+    fn first_edge_on_cycle(&self) -> Option<(State, Edge)> {
+        let component =
+            components(self.len(), self.all_edges().map(|(from, edge)| (from, edge.to)));
+        self.all_edges()
+            .find(|(from, edge)| component[*from as usize] == component[edge.to as usize])
+    }
+
+    /// The first state that lies on a cycle, and a word that leads from it back to it.
+    pub fn first_cycle(&self) -> Option<(State, Vec<Letter>)> {
+        let (start, edge) = self.first_edge_on_cycle()?;
+        let back = self.shortest_path(edge.to, |_, _| true, |state| state == start)?;
+        Some((start, [vec![edge.letter], back].concat()))
     }
 
     /// The first final state that has an outgoing edge.

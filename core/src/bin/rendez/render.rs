@@ -92,6 +92,8 @@ impl<'a> Renderer<'a> {
             || item.fifo.is_some()
             || item.process.is_some();
         sentences.extend(item.reasons.iter().filter(|_| says_more));
+        let properties = properties(item).filter(|_| item.fifo.is_some());
+        sentences.extend(&properties);
         sentences
             .into_iter()
             .fold(text, |text, sentence| text + "  " + &printable(sentence) + "\n")
@@ -192,4 +194,17 @@ impl<'a> Renderer<'a> {
             .contains(&(end - start))
             .then_some((start..end, first.line))
     }
+}
+
+/// Which of a system's three properties hold, as in "It is safe, live and not terminating."
+fn properties(item: &ItemReport) -> Option<String> {
+    let found = item.properties?;
+    let answers =
+        [("safe", found.safe), ("live", found.live), ("terminating", found.terminating)];
+    let [safe, live, terminating] = answers.map(|(name, holds)| match holds {
+        Some(true) => name.to_owned(),
+        Some(false) => format!("not {name}"),
+        None => format!("perhaps {name}"),
+    });
+    Some(format!("It is {safe}, {live} and {terminating}."))
 }

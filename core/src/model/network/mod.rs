@@ -10,6 +10,7 @@ pub mod acknowledging;
 mod focus;
 pub mod lanes;
 mod never;
+pub mod properties;
 mod run;
 pub mod search;
 pub mod stranded;

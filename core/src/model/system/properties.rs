@@ -13,10 +13,10 @@ use crate::base::budget::{Bounded, Budget, cost};
 use crate::model::protocol::Role;
 
 /// A violation of safety. After the run, the receiver of `letter` listens to its sender,
-/// but refuses `letter`, which the sender may send.
+/// but refuses `letter`, which the sender may send or, over queues, has sent.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Refusal {
-    pub run: Vec<Letter>,
+pub struct Refusal<Step = Letter> {
+    pub run: Vec<Step>,
     pub letter: Letter,
 }
 
@@ -32,9 +32,9 @@ pub struct Starvation {
 /// A violation of termination. After the run, the cycle can be repeated for ever. If the
 /// cycle is empty, the run ends in a deadlock.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Lasso {
-    pub run: Vec<Letter>,
-    pub cycle: Vec<Letter>,
+pub struct Lasso<Step = Letter> {
+    pub run: Vec<Step>,
+    pub cycle: Vec<Step>,
 }
 
 /// What speaks against each property, if anything does.
@@ -59,15 +59,9 @@ impl Explored {
             return Ok(Some(Lasso { run, cycle: Vec::new() }));
         }
         let Explored { dfa, search, is_whole } = self;
-        let component =
-            components(dfa.len(), dfa.all_edges().map(|(from, edge)| (from, edge.to)));
-        let Some((node, edge)) = dfa.all_edges().find(|(from, edge)| {
-            component[*from as usize] == component[edge.to as usize]
-        }) else {
+        let Some((node, cycle)) = dfa.first_cycle() else {
             return is_whole.map(|()| None);
         };
-        let back = dfa.shortest_path(edge.to, |_, _| true, |state| state == node);
-        let cycle = [edge.letter].into_iter().chain(back.into_iter().flatten()).collect();
         Ok(Some(Lasso { run: search.path_to(node), cycle }))
     }
 }

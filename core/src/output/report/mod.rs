@@ -109,7 +109,7 @@ pub struct ItemReport {
     /// For a protocol, whether the textbook's projection takes it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub merge: Option<MergeReport>,
-    /// More facts, if it is a written system that was checked under rendezvous.
+    /// More facts, if it is a written system. They are about the chosen network.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub properties: Option<Properties>,
     /// More facts, if it is a process.
@@ -153,7 +153,8 @@ pub enum Verdict {
 pub enum Limit {
     /// [`Options::budget`](crate::Options::budget).
     Budget,
-    /// [`Options::bound`](crate::Options::bound).
+    /// [`Options::bound`](crate::Options::bound). No check gives this any more, since the
+    /// searches raise their bound until another limit stops them.
     Bound,
     /// One of the fixed [`limits`](crate::limits).
     Size,
@@ -175,12 +176,14 @@ pub struct MergeReport {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Properties {
-    /// Whoever listens to a sender accepts all that it offers.
+    /// Whoever listens to a sender accepts all that it offers. Over queues, it accepts the
+    /// sender's oldest message, if that is first in its queue.
     pub safe: Option<bool>,
     /// Whoever is not done can still do each send that it offers or, if it only receives,
-    /// some receive. There is no deadlock.
+    /// some receive. There is no deadlock. Over queues, every message can still be
+    /// received too.
     pub live: Option<bool>,
-    /// There is no deadlock, and no cycle.
+    /// There is no deadlock, and no endless run.
     pub terminating: Option<bool>,
 }
 

@@ -1,18 +1,23 @@
 //! Words whether a system is safe, live and terminating.
 
-use super::{Evidence, ItemReport, Properties, Verdict};
+use super::{Evidence, ItemReport, Properties, Verdict, stranded};
+use crate::analysis::check::Options;
 use crate::base::automata::Letter;
-use crate::base::budget::Bounded;
+use crate::base::budget::{Bounded, side_share};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::prose::{code, list};
+use crate::base::prose::{code, count, list};
 use crate::model::document::Model;
+use crate::model::network::Move;
+use crate::model::network::properties::QueueProperties;
 use crate::model::protocol::Alphabet;
+use crate::model::run::Step;
 use crate::model::system::properties::{self, Lasso, Refusal, Starvation};
 use crate::syntax::tree::ItemId;
 
-/// A sentence, the run against the property, and the messages that the sentence names.
-type Against = (String, [Vec<Letter>; 2]);
+/// What speaks against a property, if anything does.
+type Against = Bounded<Option<Evidence>>;
 
+/// Under rendezvous.
 pub fn word(
     report: &mut ItemReport,
     model: &Model,
@@ -23,22 +28,83 @@ pub fn word(
 ) {
     let Some(alphabet) = model.alphabet(item) else { return };
     if let (Ok(Some(found)), Verdict::DeadlockFree) = (&found.safe, report.verdict) {
-        let mut places = model.mentions[item]
-            .iter()
-            .filter(|mention| mention.0 == found.letter);
-        let span = places.next().map_or(model.name(item).span, |mention| mention.1);
-        let warning = Diagnostic::warning(
-            span,
-            format!("This system is not safe. {}", refusal(found, alphabet)),
-        );
+        let warning =
+            unsafe_warning((model, item), found.letter, &refusal(found, alphabet));
         diagnostics
             .push(warning.hint("It does not deadlock, because under rendezvous the receiver's refusal leaves the sender its other choices."));
     }
-    let mut record = |name: &str, against: Bounded<Option<Against>>| match against {
+    let evidence = |text: String, words: [&[Letter]; 2]| Evidence {
+        text,
+        words: words.map(|word| alphabet.steps(word)).to_vec(),
+    };
+    let against = [
+        worded(found.safe, |found| {
+            evidence(refusal(found, alphabet), [&found.run, &[found.letter]])
+        }),
+        worded(found.live, |found| {
+            evidence(starvation(found, alphabet), [&found.run, &found.letters])
+        }),
+        worded(found.terminating, |found| {
+            evidence(lasso(found, alphabet), [&found.run, &found.cycle])
+        }),
+    ];
+    record(report, against, steps);
+}
+
+pub fn word_over_queues(
+    report: &mut ItemReport,
+    (model, item): (&Model, ItemId),
+    found: QueueProperties,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) {
+    let Some(alphabet) = model.alphabet(item) else { return };
+    let steps_of = |moves: &[Move]| -> Vec<Step> {
+        moves.iter().map(|step| step.step(alphabet)).collect()
+    };
+    let safe = worded(found.safe, |Refusal { run, letter }| {
+        let (run, message) = (steps_of(run), alphabet.step(*letter));
+        let Step { from, to, .. } = &message;
+        let text = format!(
+            "{to} listens to {from}, but refuses {}, which is first in its queue {}.",
+            code(message.message()),
+            stranded::after(&run)
+        );
+        if report.verdict == Verdict::DeadlockFree {
+            diagnostics.push(unsafe_warning((model, item), *letter, &text));
+        }
+        Evidence { text, words: vec![run, vec![message]] }
+    });
+    let live = worded(found.live, |(what, run)| {
+        let found = stranded::describe(*what, run, alphabet);
+        Evidence {
+            text: found.text,
+            words: vec![found.run, Vec::from_iter(found.unread)],
+        }
+    });
+    let terminating = worded(found.terminating, |Lasso { run, cycle }| {
+        let (run, cycle) = (steps_of(run), steps_of(cycle));
+        Evidence {
+            text: endless(&run, &cycle),
+            words: vec![run, cycle],
+        }
+    });
+    record(report, [safe, live, terminating], side_share(options.budget));
+}
+
+fn worded<Fault>(
+    found: Bounded<Option<Fault>>,
+    word: impl FnOnce(&Fault) -> Evidence,
+) -> Against {
+    found.map(|fault| fault.as_ref().map(word))
+}
+
+/// Records what speaks against safety, liveness and termination. Each search had `steps`.
+fn record(report: &mut ItemReport, [safe, live, terminating]: [Against; 3], steps: u64) {
+    let mut holds = |name: &str, against: Against| match against {
         Ok(None) => Some(true),
-        Ok(Some((text, words))) => {
-            let words = words.iter().map(|word| alphabet.steps(word)).collect();
-            report.evidence.insert(name.to_owned(), Evidence { text, words });
+        Ok(Some(evidence)) => {
+            report.evidence.insert(name.to_owned(), evidence);
             Some(false)
         }
         Err(limit) => {
@@ -50,27 +116,41 @@ pub fn word(
             None
         }
     };
-    let safe = record(
-        "safe",
-        found.safe.map(|against| {
-            against
-                .map(|found| (refusal(&found, alphabet), [found.run, vec![found.letter]]))
-        }),
-    );
-    let live = record(
-        "live",
-        found.live.map(|against| {
-            against
-                .map(|found| (starvation(&found, alphabet), [found.run, found.letters]))
-        }),
-    );
-    let terminating = record(
-        "terminating",
-        found.terminating.map(|against| {
-            against.map(|found| (lasso(&found, alphabet), [found.run, found.cycle]))
-        }),
-    );
-    report.properties = Some(Properties { safe, live, terminating });
+    let properties = Properties {
+        safe: holds("safe", safe),
+        live: holds("live", live),
+        terminating: holds("terminating", terminating),
+    };
+    report.properties = Some(properties);
+}
+
+/// The warning at the first place of a message that is refused.
+fn unsafe_warning(
+    (model, item): (&Model, ItemId),
+    refused: Letter,
+    why: &str,
+) -> Diagnostic {
+    let mention = model.mentions[item].iter().find(|(letter, _)| *letter == refused);
+    let span = mention.map_or(model.name(item).span, |(_, span)| *span);
+    Diagnostic::warning(span, format!("This system is not safe. {why}"))
+}
+
+/// Why a system does not terminate over queues.
+fn endless(run: &[Step], cycle: &[Step]) -> String {
+    if cycle.is_empty() {
+        return format!(
+            "Nobody can move {}, and the run is not complete.",
+            stranded::after(run)
+        );
+    }
+    let when = match run.len() {
+        0 => "From the start".to_owned(),
+        length => format!("After {}", count(length, "step")),
+    };
+    format!(
+        "{when}, this can be repeated for ever: {}.",
+        list(cycle.iter().map(code), "and")
+    )
 }
 
 fn when(run: &[Letter], alphabet: &Alphabet) -> String {

@@ -20,12 +20,11 @@ use crate::syntax::tree::ItemId;
 pub fn word(
     report: &mut ItemReport,
     (question, model, item): (Question, &Model, ItemId),
-    (decided, rendezvous): (&Decided, &Decision<Undecided>),
+    (decided, rendezvous, decision): (&Decided, &Decision<Undecided>, &Decision<Open>),
     over: &str,
     options: &Options,
 ) -> &'static str {
     let alphabet = &decided.system.alphabet;
-    let decision = &decided.over(options.network);
     let facts = decided.queue_facts(options.network, decision);
     report.fifo = Some(describe_facts(&facts, decided.system, report.verdict, options));
     let under_rendezvous = match rendezvous {

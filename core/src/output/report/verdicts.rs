@@ -1,9 +1,12 @@
 //! Words the outcome for a protocol or a system.
 
 use super::outcome::{self, Ending, answer, describe, witness};
-use super::{ItemReport, Limit, Status, Verdict, classes, explanation, queues, stranded};
+use super::{
+    ItemReport, Limit, Status, Verdict, classes, explanation, properties, queues,
+    stranded,
+};
 use crate::analysis::check::Options;
-use crate::analysis::check::system::{Decision, SystemCheck};
+use crate::analysis::check::system::{Decision, Question, SystemCheck};
 use crate::analysis::realizability::Method;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::MAX_COMPILE_STEPS;
@@ -69,11 +72,12 @@ pub fn word(
         }
     }
     let over = outcome::over(options.network);
-    let afterword = over.map_or("", |over| {
+    let over_queues = over.map(|_| decided.over(options.network));
+    let afterword = over.zip(over_queues.as_ref()).map_or("", |(over, decision)| {
         queues::word(
             &mut report,
             (question, model, item),
-            (&decided, &rendezvous),
+            (&decided, &rendezvous, decision),
             over,
             options,
         )
@@ -89,12 +93,25 @@ pub fn word(
         ));
     }
     let holds = report.status() == Status::Holds && decided.unprojected.is_none();
-    if holds || (protocol.is_none() && report.verdict == Verdict::Unknown) {
-        let stranding = decided.stranding(options.network);
+    let stranding = (holds || (protocol.is_none() && report.verdict == Verdict::Unknown))
+        .then(|| decided.stranding(options.network));
+    if let Some(stranding) = &stranding {
         if holds && protocol.is_none() && over.is_none() && stranding.is_ruled_out() {
             report.summary = "Deadlock-free: nobody can get stuck.".to_owned();
         }
-        stranded::word(&mut report, (model, item), &stranding, options, diagnostics);
+        stranded::word(&mut report, (model, item), stranding, options, diagnostics);
+    }
+    if let Some(decision) =
+        over_queues.filter(|_| !matches!(question, Question::Realizable))
+    {
+        let found = decided.properties(options.network, &decision, stranding);
+        properties::word_over_queues(
+            &mut report,
+            (model, item),
+            found,
+            options,
+            diagnostics,
+        );
     }
     report.summary += afterword;
     report
