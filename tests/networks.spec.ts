@@ -158,15 +158,28 @@ test("the model for SPIN is of the chosen network", async ({ app }) => {
   }
 });
 
-test("what is unknown over queues offers what could settle it", async ({ app }) => {
+test("what is unknown over queues offers a longer search, and the bound raises itself", async ({ app }) => {
   await app.open(link({ source: UNDECIDED, network: "fifo", budget: 1000 }));
   await expectMarks(app, "Unknown", "Unknown", "Unknown", "Unknown");
   await expect(app.button("Search longer")).toBeVisible();
   const source = "system S { p = q!a . q!a . q?b . q?b; q = p!b . p!b . p?a . p?a; }";
   await app.open(link({ source, network: "fifo", bound: 1 }));
-  await expect(app.verdict).toContainText("that bound held it back");
-  await app.click("Raise the bound");
   await expect(app.verdict).toContainText("Deadlock-free over FIFO channels.");
+});
+
+test("the properties follow the network, and each that fails plays its run", async ({ app }) => {
+  await app.open("#example=sliding-window");
+  await expect(app.page.locator(".properties .good")).toHaveText(["safe", "live"]);
+  await app.click("not terminating");
+  await expect(app.runStatus).toContainText(/^Not terminating\..*repeated for ever/);
+  await app.open(link({ source: "system S { p = q!a . q!b; q = p?b . p?a; }", network: "unordered" }));
+  await expect(app.page.locator(".properties .good")).toHaveText(["live", "terminating"]);
+  await app.click("not safe");
+  await expect(app.runStatus).toContainText(/^Not safe\..*refuses a/);
+  await expect(app.position).toHaveText("Step 1");
+  await app.click("FIFO");
+  await app.click("not live");
+  await expect(app.runStatus).toContainText(/^Not live\..*never reads a/);
 });
 
 test("the switch fits a phone", async ({ app }) => {

@@ -80,7 +80,7 @@ terms! {
     KNOWLEDGE ["knowledge of choice"]
         "Whoever has to act on a decision must be able to tell which way it went."
     LIVE ["live", "liveness"]
-        "Each send on offer can still happen, and so can some receive of whoever only receives."
+        "Each send on offer can still happen, and so can some receive of whoever only receives. Each message in a queue can still be read."
     LIVELOCK ["livelock", "livelocks"]
         "The participants can move for ever, but can never finish."
     LOCAL_TYPE ["local type", "local types"]
@@ -116,7 +116,7 @@ terms! {
     RENDEZVOUS ["rendezvous"]
         "Sender and receiver act together: a message happens only when both are ready."
     SAFE ["safe", "safety"]
-        "Whoever listens to a sender accepts all that it offers."
+        "Whoever listens to a sender accepts all that it offers or, over queues, its oldest message."
     SENDING_EARLY ["send early", "sends early", "sent early", "sending early"]
         "Sending before a receive that would have come first. The message waits in its queue."
     SENDER_DRIVEN ["sender-driven"]
@@ -132,7 +132,7 @@ terms! {
     SUBTYPING ["subtyping", "subtype", "subtypes"]
         "A subtype can stand in for another type: it may select fewer labels, and offer more."
     TERMINATING ["terminating"]
-        "There is no deadlock, and no cycle."
+        "There is no deadlock, and no endless run."
     TRANSITIVE ["transitive"]
         "Two messages independent of a third are independent of each other."
     TURING_MACHINE ["Turing machine"]

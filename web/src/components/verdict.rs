@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rendez::playground::{Quoted, code};
-use rendez::{Diagnostic, ItemKind, ItemReport, Limit, Status, Verdict};
+use rendez::{Diagnostic, ItemKind, ItemReport, Status, Verdict};
 use rendez_view::Outline;
 use yew::prelude::*;
 
@@ -133,10 +133,6 @@ pub fn VerdictBar(props: &Props) -> Html {
     let has_run_to_show = report.is_some_and(|report| {
         report.witness.is_some() || first_stranded(report).is_some()
     });
-    let greater_bound = report
-        .filter(|report| report.stopped_at == Some(Limit::Bound))
-        .and_then(|report| report.fifo.as_ref())
-        .map(|fifo| fifo.bound.saturating_mul(2));
     html! {
         <section class={classes!("verdict", tone.class(), props.state.is_pending().then_some("stale"))} aria-label="Verdict">
             <span class="badge">{ icons::icon(icon) }</span>
@@ -147,11 +143,7 @@ pub fn VerdictBar(props: &Props) -> Html {
                     <progress aria-label="Checking" />
                     <button onclick={shared.on(|| AnalysisMsg::CancelCheck)}>{ "Cancel" }</button>
                 } else if tone == Tone::Caution && !is_running {
-                    if let Some(bound) = greater_bound {
-                        <button onclick={shared.on(move || DocumentMsg::SetBound(bound))}>{ "Raise the bound" }</button>
-                    } else {
-                        <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
-                    }
+                    <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
                 }
                 if let Some(pair) = uncompared.filter(|_| tone == Tone::Binary && props.has_editor) {
                     { comparisons(&shared, pair) }
