@@ -96,6 +96,34 @@ fn large_families_are_decided_on_every_network() {
 }
 
 #[test]
+fn races_to_one_receiver_are_decided_over_fifo() {
+    for (name, size) in
+        [("two_phase_commit", 12), ("map_reduce", 9), ("barrier", 11), ("gather", 12)]
+    {
+        let report = check_on(&family(name, size), Network::Fifo);
+        assert_eq!(report.verdict, Verdict::Realizable, "{name}");
+    }
+}
+
+#[test]
+fn systems_that_need_their_queues_get_a_verdict_and_all_three_properties() {
+    for (name, size, terminates) in [
+        ("duplex", 3, false),
+        ("burst", 50, true),
+        ("window", 64, false),
+        ("all_to_all", 9, true),
+    ] {
+        let report = check_on(&family(name, size), Network::Fifo);
+        let found = report.properties.unwrap();
+        assert_eq!(
+            (report.verdict, found.safe, found.live, found.terminating),
+            (Verdict::DeadlockFree, Some(true), Some(true), Some(terminates)),
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn a_written_system_whose_states_combine_in_many_ways_is_verified() {
     let source = family("optional", 40);
     assert_eq!(
