@@ -21,3 +21,10 @@ test("a claim has a mark on each network, and its failure over FIFO is played wi
   await expect(app.runStatus).toContainText(/They differ\..*ends without receiving it/);
   await expect(queues).toContainText("its partner → T");
 });
+
+test("a claim's run of whole messages opens over FIFO too", async ({ app }) => {
+  const run = [{ from: "this", to: "dual", label: "a" }];
+  await app.open(link({ source: "type T = ⊕a; claim C = T <: T;", network: "fifo", run, position: 1 }));
+  await expect(app.position).toHaveText("Step 1");
+  await expect(app.runStatus).toContainText("Both types have ended.");
+});

@@ -127,6 +127,7 @@ fn sending_early() {
             ("type New = Old;", "has to fail under rendezvous"),
             ("type New = ⊕cake . ⊕soup . &bowl . &slice;", over_fifo),
             ("type New = ⊕soup . ⊕cake;", over_fifo),
+            ("type New = ⊕soup . &bowl . ⊕cake . (&slice + end);", "hold under"),
             ("type New = ⊕soup . ⊕cake . &slice . &bowl;", over_fifo),
             ("type New = ⊕soup . ⊕cake . &{ bowl : &slice, sorry };", ""),
         ],
