@@ -1,8 +1,10 @@
 //! Turns the term of a protocol, as it is written, into the rows of a diagram.
 
+mod calls;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::calls::{Circle, Circles, Lifeline};
+use self::calls::{Circle, Circles, Lifeline};
 use super::{Arrow, Diagram, Operator, Row};
 use crate::model::document::Model;
 use crate::model::protocol::Protocol;

@@ -4,7 +4,6 @@
 //! words exactly: a box means what it does to the readers in `syntax::sequence`.
 
 mod build;
-mod calls;
 mod graph;
 #[cfg(feature = "playground")]
 mod instances;

@@ -96,14 +96,14 @@ impl<'t> Marks<'t> {
         &self,
         variable: VariableId,
         live: &[VariableId],
-        data: &Vec<Datum<'t>>,
+        valuation: &Valuation<'t, '_>,
     ) -> Vec<Datum<'t>> {
         let family = self.families[variable];
         let kin = live.iter().filter(|other| self.families[**other] == family);
         let constants = self.compared.get(&family).into_iter();
         let constants = constants.chain(self.rivals.get(&variable)).flatten();
         let constants = constants.map(|scalar| Datum::Scalar(*scalar));
-        constants.chain(kin.map(|other| data[*other])).collect()
+        constants.chain(kin.map(|other| valuation.data[*other])).collect()
     }
 
     /// Up to [`MAX_WINDOW_VALUES`] values that `binder` can have, and whether they are all.
@@ -117,7 +117,7 @@ impl<'t> Marks<'t> {
         let (mut chosen, few) =
             (Vec::new(), valuation.few_values(binder, MAX_WINDOW_VALUES)?);
         let is_all = few.is_some();
-        let marks = self.of(binder.variable, live, &valuation.data);
+        let marks = self.of(binder.variable, live, valuation);
         let (small, telling) = match few {
             Some(all) => (all, Vec::new()),
             None => candidates(binder, marks, valuation)?,

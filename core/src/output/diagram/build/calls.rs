@@ -5,8 +5,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::build::{Builder, Drawn, Undrawable};
-use super::{Operator, Row};
+use super::super::{Operator, Row};
+use super::{Builder, Drawn, Undrawable};
 use crate::base::automata::components;
 use crate::model::document::Model;
 use crate::syntax::tree::{
