@@ -9,6 +9,7 @@ import { build, type BuildOptions } from "esbuild";
 
 import { noticesPage } from "../notices/page.ts";
 import { writeFonts } from "./fonts.ts";
+import { shrink } from "./shrink.ts";
 
 // This folder holds index.html, the module and its bindings.
 const site = process.env.TRUNK_STAGING_DIR;
@@ -44,6 +45,7 @@ const bundles = [
 await writeFonts(folder);
 rmSync(bindings);
 renameSync(join(site, "rendez-web_bg.wasm"), join(folder, "rendez.wasm"));
+if (!isForDevelopment) shrink(join(folder, "rendez.wasm"));
 copyFileSync("static/icon.svg", join(folder, "icon.svg"));
 
 const template = readFileSync(join(site, "index.html"), "utf8").replace(/^ *<link data-trunk .*\n/m, "");

@@ -23,8 +23,6 @@ fn main() -> ExitCode {
 
 fn run() -> Result<(), Box<dyn Error>> {
     let mut bindgen = Bindgen::new();
-    // The functions' names are a sixth of the module, and serve only stack traces.
-    bindgen.remove_name_section(std::env::var_os("RENDEZ_KEEP_NAMES").is_none());
     let (mut module, mut folder) = (None, None);
     for argument in std::env::args().skip(1) {
         match argument.split_once('=').unwrap_or((&argument, "")) {
