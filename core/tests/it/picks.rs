@@ -158,7 +158,7 @@ fn charts_and_promela_show_a_pick_as_a_step_of_one_participant() {
     assert!(
         export(TOLD, Target::Plantuml).contains("note over P0: picks x <U+003D> false")
     );
-    let edge = r#"[label="p picks x = true", message="p picks x : { true }"]"#;
+    let edge = r#"[label="p picks x = true", message="p picks x(true)"]"#;
     assert!(export(TOLD, Target::Dot).contains(edge));
     let promela = export(TOLD, Target::Promela);
     assert_eq!(
