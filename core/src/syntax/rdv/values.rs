@@ -172,7 +172,13 @@ impl Terms<'_> {
         let [from, to] = ends.map(|end| end.map(shown));
         let payload = fields.into_iter().map(|field| match field {
             Field::Sort(written) => {
-                let is_literal = matches!(&written.sort, Sort::Named(name) if Scalar::of_literal(name).is_some());
+                // A number in quotes is a name, and calls for no elaborating.
+                let length = written.span.end - written.span.start;
+                let is_literal = |name: &str| {
+                    name.len() == length && Scalar::of_literal(name).is_some()
+                };
+                let is_literal =
+                    matches!(&written.sort, Sort::Named(name) if is_literal(name));
                 self.names.has_parameters.update(|has| has || is_literal);
                 written
             }
