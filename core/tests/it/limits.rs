@@ -123,7 +123,9 @@ fn whatever_blows_up_names_its_limit() {
         "(p -> q : {{ a, b }})* . p -> r : go . p -> q : a{}",
         " . p -> q : { a, b }".repeat(30)
     );
-    let projection = check(&hard);
+    // A q that forgets will do, unless it has to know when the rest has come.
+    assert_eq!(check(&hard).verdict, Verdict::Realizable);
+    let projection = check(&format!("{hard} . q -> r : done"));
     assert_eq!(
         projection.summary,
         "Unknown: projecting the protocol passes the limit of 500,000 states."
