@@ -80,7 +80,7 @@ terms! {
     KNOWLEDGE ["knowledge of choice"]
         "Whoever has to act on a decision must be able to tell which way it went."
     LIVE ["live", "liveness"]
-        "Each send on offer can still happen, and so can some receive of whoever only receives. Each message in a queue can still be read."
+        "Every offered send can still happen, every waiting receiver move, and every queued message be read."
     LIVELOCK ["livelock", "livelocks"]
         "The participants can move for ever, but can never finish."
     LOCAL_TYPE ["local type", "local types"]
