@@ -142,3 +142,13 @@ fn a_rule_that_does_not_apply_is_marked() {
     };
     assert_eq!([fails(source), fails(&source.replace("?b", "?a"))], [1, 0]);
 }
+
+#[test]
+fn values_are_folded_where_that_saves_states_and_the_picture_says_so() {
+    let picture = |last: usize| {
+        let source = format!("p -> q : m(x : 1..{last}) . q -> r : m(x)");
+        let picture = export(&source, Target::Tikz);
+        (picture.matches(r"\node[state").count(), picture.contains("values folded"))
+    };
+    assert_eq!([picture(2), picture(50)], [(4, false), (3, true)]);
+}

@@ -11,9 +11,6 @@ use crate::MOST_MOVES;
 
 /// The most values to choose from for one move.
 const MOST_VALUES: usize = 1_000;
-/// An automaton is drawn as it is, unless folding saves more states than this. A small
-/// one shows how a value is passed on, which a folded one cannot.
-const MOST_SPARE_STATES: usize = 4;
 
 /// Some of a frame's moves, which follow one another and differ only in value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -104,8 +101,7 @@ pub(crate) fn merged_steps<'d, T: PartialEq + Clone>(
 /// stands for.
 pub(crate) fn compact<'d>(automaton: &Automaton<'d>) -> (Automaton<'d>, Option<usize>) {
     let size = automaton.states().len();
-    let is_worth_it = |small: &Automaton| small.states().len() + MOST_SPARE_STATES < size;
-    match folded(automaton).filter(is_worth_it) {
+    match folded(automaton) {
         Some(small) => (small, Some(size)),
         None => (automaton.clone(), None),
     }

@@ -4,7 +4,7 @@
 use crate::api::handles::{Automaton, Message, System};
 use crate::model::document::Model;
 pub use crate::output::layout::ValueGroup;
-use crate::output::layout::{fold_values, merge_values, shape};
+use crate::output::layout::{compact, merge_values, shape};
 
 /// Knows which payloads of a document are values, and which are types.
 #[derive(Clone, Copy)]
@@ -33,9 +33,9 @@ impl<'d> Values<'d> {
 }
 
 /// `automaton` with one state for all that differ only in the values that led to them, if
-/// it has values. Every run of the original can be followed in the result.
+/// that saves enough. Every run of the original can be followed in the result.
 pub fn folded<'d>(automaton: &Automaton<'d>) -> Option<Automaton<'d>> {
-    let dfa = fold_values(&automaton.document.model, automaton.machine())?;
+    let dfa = compact(&automaton.document.model, automaton.machine())?;
     Some(automaton.with_dfa(dfa))
 }
 

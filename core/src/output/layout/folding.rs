@@ -15,6 +15,16 @@ use crate::base::limits::MAX_SIMULATOR_STEPS;
 use crate::model::document::Model;
 use crate::model::protocol::decompile::Machine;
 
+/// An automaton is drawn as it is, unless folding saves more states than this. A small
+/// one shows how a value is passed on, which a folded one cannot.
+const MOST_SPARE_STATES: usize = 4;
+
+/// The folded automaton to draw in place of `machine`, if that is worth it.
+pub fn compact(model: &Model, machine: Machine) -> Option<Dfa> {
+    let is_worth_it = |small: &Dfa| small.len() + MOST_SPARE_STATES < machine.dfa.len();
+    fold_values(model, machine).filter(is_worth_it)
+}
+
 /// Gives `None` if no two messages differ only in value, or if folding takes too long.
 pub fn fold_values(model: &Model, Machine { dfa, alphabet, .. }: Machine) -> Option<Dfa> {
     // Each letter is replaced by the first of its shape.

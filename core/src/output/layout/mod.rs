@@ -8,7 +8,6 @@
 //! to TikZ works them out itself. `docs/architecture.md` says why.
 
 mod chains;
-#[cfg(any(test, feature = "playground"))]
 mod folding;
 mod labels;
 mod merge;
@@ -19,8 +18,7 @@ mod tests;
 mod values;
 
 pub use chains::{Link, chains};
-#[cfg(any(test, feature = "playground"))]
-pub use folding::fold_values;
+pub use folding::compact;
 pub use labels::{Label, choose_layers};
 pub use merge::merge_parallel;
 pub use ranks::Ranking;

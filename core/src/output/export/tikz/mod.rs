@@ -13,7 +13,7 @@ use crate::model::document::Model;
 use crate::model::protocol::decompile::Machine;
 use crate::model::run::chart::Chart;
 use crate::output::diagram::Diagram;
-use crate::output::layout::MergedMachine;
+use crate::output::layout::{MergedMachine, compact};
 
 /// The longest side of a picture, in centimetres. TeX's lengths end at 575, and the pages
 /// that PDF readers show at 508.
@@ -28,10 +28,21 @@ const PREAMBLE: &str = r"\documentclass[tikz,border=6pt]{standalone}
 \usetikzlibrary{arrows.meta,automata}
 ";
 
+const END_OF_PICTURE: &str = r"\end{tikzpicture}";
+
+/// A folded picture no longer shows how one value depends on another, so it says that it is one.
+const FOLDED_CAPTION: &str = "  \\node[below, font=\\scriptsize] at (current bounding box.south) {values folded};\n";
+
 pub fn automata(model: &Model, machines: &[Machine]) -> Exported {
-    let pictures = machines
-        .iter()
-        .map(|machine| automaton::picture(MergedMachine::new(model, *machine).machine()));
+    let draw = |machine: Machine| {
+        automaton::picture(MergedMachine::new(model, machine).machine())
+    };
+    let pictures = machines.iter().map(|machine| {
+        let Some(dfa) = compact(model, *machine) else { return draw(*machine) };
+        let folded = Machine { dfa: &dfa, names: &Default::default(), ..*machine };
+        Ok(draw(folded)?
+            .replace(END_OF_PICTURE, &format!("{FOLDED_CAPTION}{END_OF_PICTURE}")))
+    });
     document(pictures).map_err(|excess| excess.explain("Export it as DOT instead."))
 }
 

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::*;
 use crate::base::automata::State;
 use crate::model::document::Document;
-use crate::output::layout::fold_values;
+use crate::output::layout::folding::fold_values;
 use crate::testing::for_seeds;
 
 fn with_machine(source: &str, check: impl FnOnce(&Model, Machine)) {
