@@ -6,7 +6,7 @@ use fastrand::Rng;
 
 use super::oracle::{Graph, ROLES};
 use super::{generate, read};
-use crate::{Selection, Target};
+use crate::{Document, Selection, Target};
 
 /// Any of the kinds below.
 pub fn any(rng: &mut Rng) -> String {
@@ -16,6 +16,17 @@ pub fn any(rng: &mut Rng) -> String {
         2..5 => shared_threads(rng),
         _ => skeleton(rng),
     }
+}
+
+/// An ill-typed program, in which a thread is written twice so that its endpoints have two
+/// holders. There is none if the text cannot be read.
+pub fn with_shared_endpoints(rng: &mut Rng) -> Option<String> {
+    let source = any(rng);
+    let (head, main) = source.rsplit_once(" in").unwrap();
+    let main = main.trim_end().trim_end_matches(';');
+    let extra = rng.choice(main.split('|').collect::<Vec<_>>()).unwrap();
+    let source = format!("{head} in {main} | {extra};");
+    (!Document::parse(&source, None).has_errors()).then_some(source)
 }
 
 fn small_graph(rng: &mut Rng) -> Graph {

@@ -4,12 +4,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::Step;
 use crate::model::document::Model;
 use crate::syntax::tree::{
     Branch, Constant, Direction, ItemId, ItemKind, ProcessId, ProcessKind, Reference,
     Value,
 };
+use crate::{Action, Network, Step};
 
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
 enum NaiveDatum {
@@ -27,13 +27,42 @@ struct ProgramState {
     threads: Vec<(ProcessId, Bindings)>,
     /// Whether an expression has failed, which stopped its thread.
     has_failed: bool,
-    /// Each session's item, and the messages so far as sender, receiver and label.
-    sessions: Vec<(ItemId, Vec<[String; 3]>)>,
+    sessions: Vec<NaiveSession>,
+}
+
+/// A sender, a receiver and a label.
+type Message = [String; 3];
+
+/// A step as the library's runs name it.
+type Event = (Message, Option<Action>);
+
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct NaiveSession {
+    item: ItemId,
+    /// What each participant has sent and received so far.
+    views: BTreeMap<String, Vec<Message>>,
+    /// Oldest first.
+    in_flight: Vec<(Message, Vec<NaiveDatum>)>,
+}
+
+impl NaiveSession {
+    fn new(item: ItemId) -> Self {
+        NaiveSession {
+            item,
+            views: BTreeMap::new(),
+            in_flight: Vec::new(),
+        }
+    }
+
+    fn note(&mut self, role: &str, message: &Message) {
+        self.views.entry(role.to_owned()).or_default().push(message.clone());
+    }
 }
 
 pub struct NaiveReducer<'a> {
     model: &'a Model,
     is_well_typed: bool,
+    network: Network,
     start: ProgramState,
 }
 
@@ -101,13 +130,14 @@ fn session_of(reference: &Reference, names: &Bindings) -> Option<usize> {
 
 impl<'a> NaiveReducer<'a> {
     /// Starts the document's last item.
-    pub fn new(model: &'a Model, is_well_typed: bool) -> Self {
+    pub fn new(model: &'a Model, is_well_typed: bool, network: Network) -> Self {
         let ItemKind::Process(body) = model.tree.items.last().unwrap().kind else {
             panic!()
         };
         let mut naive = NaiveReducer {
             model,
             is_well_typed,
+            network,
             start: ProgramState::default(),
         };
         let mut start = ProgramState::default();
@@ -148,7 +178,7 @@ impl<'a> NaiveReducer<'a> {
                 );
                 world
                     .sessions
-                    .push((self.model.find(&system.text).unwrap(), Vec::new()));
+                    .push(NaiveSession::new(self.model.find(&system.text).unwrap()));
                 self.add(*body, names, world);
             }
             ProcessKind::Call { name, arguments } => {
@@ -183,7 +213,7 @@ impl<'a> NaiveReducer<'a> {
         all.collect()
     }
 
-    fn steps(&self, world: &ProgramState) -> Vec<([String; 3], ProgramState)> {
+    fn steps(&self, world: &ProgramState) -> Vec<(Event, ProgramState)> {
         let (branches, mut steps) = (self.branches(world), Vec::new());
         for (at, (term, names)) in world.threads.iter().enumerate() {
             if let ProcessKind::If { condition, branches } =
@@ -196,10 +226,18 @@ impl<'a> NaiveReducer<'a> {
                 self.add(branches[usize::from(is_false)], names.clone(), &mut next);
                 next.threads.sort();
                 steps.push((
-                    ["", "", ["then", "else"][usize::from(is_false)]].map(str::to_owned),
+                    (
+                        ["", "", ["then", "else"][usize::from(is_false)]]
+                            .map(str::to_owned),
+                        None,
+                    ),
                     next,
                 ));
             }
+        }
+        if self.network != Network::Rendezvous {
+            steps.extend(branches.iter().flat_map(|branch| self.halves(*branch, world)));
+            return steps;
         }
         for (sender, send, own) in &branches {
             for (receiver, receive, other) in &branches {
@@ -229,17 +267,72 @@ impl<'a> NaiveReducer<'a> {
                     (world.clone(), [from, to, send.label.text.clone()]);
                 next.threads.remove(*sender.max(receiver));
                 next.threads.remove(*sender.min(receiver));
-                next.sessions[session].1.push(message.clone());
+                message[..2]
+                    .iter()
+                    .for_each(|role| next.sessions[session].note(role, &message));
                 let mut names = (*other).clone();
                 let variables = variables.iter().map(|name| name.text.clone());
                 names.extend(variables.zip(evaluate(values, own).unwrap()));
                 self.add(send.next, (*own).clone(), &mut next);
                 self.add(receive.next, names, &mut next);
                 next.threads.sort();
-                steps.push((message, next));
+                steps.push(((message, None), next));
             }
         }
         steps
+    }
+
+    /// The steps of one branch of a thread over queues.
+    fn halves(
+        &self,
+        (at, branch, names): (usize, &Branch, &Bindings),
+        world: &ProgramState,
+    ) -> Vec<(Event, ProgramState)> {
+        let NaiveDatum::Session(session, Some(own)) = look_up(&branch.endpoint, names)
+        else {
+            return Vec::new();
+        };
+        let (peer, label) = (&branch.peer.as_ref().unwrap().text, &branch.label.text);
+        let after = |event: Event, names: Bindings, in_flight| {
+            let mut next = world.clone();
+            next.threads.remove(at);
+            next.sessions[session].note(&own, &event.0);
+            next.sessions[session].in_flight = in_flight;
+            self.add(branch.next, names, &mut next);
+            next.threads.sort();
+            (event, next)
+        };
+        let in_flight = &world.sessions[session].in_flight;
+        let variables = match &branch.direction {
+            Direction::Receive(variables) => variables,
+            Direction::Send(values) => {
+                let message = [&own, peer, label].map(String::clone);
+                let sent = (message.clone(), evaluate(values, names).unwrap());
+                let longer = [&in_flight[..], &[sent]].concat();
+                return vec![after((message, Some(Action::Send)), names.clone(), longer)];
+            }
+        };
+        let message = [peer, &own, label].map(String::clone);
+        let is_in_the_way = |([from, to, _], _): &(Message, _)| match self.network {
+            Network::Fifo => (from, to) == (peer, &own),
+            Network::Mailbox => *to == own,
+            Network::Rendezvous | Network::Unordered => false,
+        };
+        let can_take = |at: &usize| {
+            (&in_flight[*at].0, in_flight[*at].1.len()) == (&message, variables.len())
+                && !in_flight[..*at].iter().any(is_in_the_way)
+        };
+        let take = |at| {
+            let (mut shorter, mut names) = (in_flight.clone(), names.clone());
+            names.extend(
+                variables
+                    .iter()
+                    .map(|name| name.text.clone())
+                    .zip(shorter.remove(at).1),
+            );
+            after((message.clone(), Some(Action::Receive)), names, shorter)
+        };
+        (0..in_flight.len()).filter(can_take).map(take).collect()
     }
 
     /// The sessions that a term still mentions.
@@ -282,7 +375,7 @@ impl<'a> NaiveReducer<'a> {
         }
     }
 
-    fn is_over(&self, (item, history): &(ItemId, Vec<[String; 3]>)) -> bool {
+    fn is_over(&self, NaiveSession { item, views, .. }: &NaiveSession) -> bool {
         let system = self.model.system(*item).unwrap();
         let letter = |wanted: &[String; 3]| {
             let is_wanted = |letter: &_| {
@@ -291,17 +384,28 @@ impl<'a> NaiveReducer<'a> {
             };
             system.alphabet.letters().find(is_wanted).unwrap()
         };
-        let now = system.run(&history.iter().map(letter).collect::<Vec<_>>()).unwrap();
-        system.is_final(&now)
-            && !system
-                .alphabet
-                .letters()
-                .any(|letter| system.is_enabled(&now, letter))
+        let mut now = system.initial();
+        for (role, view) in views {
+            let role = system.alphabet.role(role).unwrap();
+            for message in view {
+                let Some(next) = system.target(&now, role, letter(message)) else {
+                    return false;
+                };
+                now[role.index()] = next;
+            }
+        }
+        let can_happen = |letter| match self.network {
+            Network::Rendezvous => system.is_enabled(&now, letter),
+            _ => system.target(&now, system.alphabet.ends(letter)[0], letter).is_some(),
+        };
+        system.is_final(&now) && !system.alphabet.letters().any(can_happen)
     }
 
     fn is_deadlock(&self, world: &ProgramState) -> bool {
         if !self.steps(world).is_empty() {
             return false;
+        } else if world.sessions.iter().any(|session| !session.in_flight.is_empty()) {
+            return true;
         } else if world.has_failed || world.threads.is_empty() {
             return world.has_failed;
         }
@@ -321,7 +425,9 @@ impl<'a> NaiveReducer<'a> {
                 return (Some(length), length);
             } else if level.is_empty() {
                 return (None, usize::MAX);
-            } else if level.len() > 25 || length == 10 {
+            } else if level.len() > 25
+                || length == if self.network.has_queues() { 16 } else { 10 }
+            {
                 return (None, length);
             }
             level = level
@@ -348,7 +454,8 @@ impl<'a> NaiveReducer<'a> {
             let end = |name: &String| {
                 if step.condition.is_some() { String::new() } else { name.clone() }
             };
-            let wanted = [end(&step.from), end(&step.to), step.label.clone()];
+            let wanted =
+                ([end(&step.from), end(&step.to), step.label.clone()], step.action);
             let steps = level.iter().flat_map(|world| self.steps(world));
             steps
                 .filter(|(message, _)| *message == wanted)

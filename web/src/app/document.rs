@@ -3,9 +3,10 @@
 use std::rc::Rc;
 
 use rendez::playground::typeset::Notation;
-use rendez::{Action, Format, Link, Merge, Network, Options, Step};
+use rendez::{Format, Link, Merge, Network, Options, Step};
 use rendez_view::{Frame, Request, View};
 
+use super::halves;
 use crate::catalog::{self, Entry};
 use crate::jobs::{Job, Task, ToDo};
 use crate::messages::ChartTab;
@@ -62,7 +63,8 @@ impl RunChange {
 }
 
 impl OpenDocument {
-    pub fn new(link: Link, lesson: Option<Entry>) -> OpenDocument {
+    pub fn new(mut link: Link, lesson: Option<Entry>) -> OpenDocument {
+        halves::update(&mut link);
         let mut options = Options::default();
         options.network = link.network.unwrap_or(options.network);
         options.bound = link.bound.unwrap_or(options.bound).max(1);
@@ -319,37 +321,17 @@ impl OpenDocument {
     }
 
     /// Switches the network, and keeps the steps taken so far as far as the new network
-    /// can take them. One rendezvous corresponds to a send that is received at once.
+    /// can take them.
     pub fn set_network(&mut self, network: Network) {
         let request = &mut self.request;
         let old = std::mem::replace(&mut request.options.network, network);
         if old == network {
             return;
         }
-        let with = |step: &Step, action: Option<Action>| {
-            let mut step = step.clone();
-            step.action = action;
-            step
-        };
-        // A pick is one step on every network.
-        let parts = |step: &Step| match step.is_pick() {
-            true => vec![step.clone()],
-            false => [Action::Send, Action::Receive]
-                .map(|half| with(step, Some(half)))
-                .into(),
-        };
         request.run.truncate(request.position);
         match (old.has_queues(), network.has_queues()) {
-            (false, true) => request.run = request.run.iter().flat_map(parts).collect(),
-            (true, false) => {
-                let mut rest = &request.run[..];
-                let whole = std::iter::from_fn(|| {
-                    let first = rest.first()?;
-                    rest = rest.strip_prefix(&parts(first)[..])?;
-                    Some(with(first, None))
-                });
-                request.run = whole.collect();
-            }
+            (false, true) => request.run = halves::split(&request.run),
+            (true, false) => request.run = halves::joined(&request.run),
             // The worker drops what the new queues do not allow.
             _ => {}
         }

@@ -7,6 +7,7 @@ mod document;
 mod exporter;
 mod files;
 mod grader;
+mod halves;
 mod keyboard;
 mod opener;
 mod player;

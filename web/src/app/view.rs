@@ -153,10 +153,15 @@ fn results(
     let is_lone_type = !is_broken && frame.is_some_and(|frame| frame.is_lone_type);
     let has_network = match kind {
         Some(kind) => {
-            matches!(kind, ItemKind::Protocol | ItemKind::System | ItemKind::Claim)
-                && binary_type.is_none()
+            matches!(
+                kind,
+                ItemKind::Protocol
+                    | ItemKind::System
+                    | ItemKind::Claim
+                    | ItemKind::Process
+            ) && binary_type.is_none()
         }
-        None => !is_lone_type && frame.is_none_or(|frame| frame.context.is_empty()),
+        None => !is_lone_type,
     };
     let switch = (has_network && !is_broken).then(|| networks::Props {
         chosen: request.options.network,

@@ -132,25 +132,25 @@ fn ValueList(props: &ListProps) -> Html {
 }
 
 fn spell(shared: &Shared, step: &Step) -> Html {
-    let (from, to, message) =
-        (shared.role(&step.from), shared.role(&step.to), step.message());
+    let ends = [&*step.from, &step.to];
+    let suffix = step.session.as_ref().and_then(|session| binary_suffix(session, ends));
+    let [from, to] = ends.map(|role| html! { <>{ shared.role(role) }{ for suffix }</> });
+    let session = step.session.iter().filter(|_| suffix.is_none());
+    let session: Html = session.map(|session| format!("{session}: ")).collect();
+    let message = step.message();
     match step.action {
         _ if step.condition.is_some() => {
             html! { <>{ from }{ format!(" finds that {message}") }</> }
         }
         _ if step.is_pick() => html! { <>{ from }{ format!(" picks {message}") }</> },
         Some(Action::Send) => {
-            html! { <>{ from }{ format!(" sends {message} to ") }{ to }</> }
+            html! { <>{ session }{ from }{ format!(" sends {message} to ") }{ to }</> }
         }
         Some(Action::Receive) => {
-            html! { <>{ to }{ format!(" receives {message} from ") }{ from }</> }
+            html! { <>{ session }{ to }{ format!(" receives {message} from ") }{ from }</> }
         }
         None => {
-            let ends = [&*step.from, &step.to];
-            let suffix =
-                step.session.as_ref().and_then(|session| binary_suffix(session, ends));
-            let session = step.session.iter().filter(|_| suffix.is_none());
-            html! { <>{ for session.map(|session| format!("{session}: ")) }{ from }{ for suffix }{ " → " }{ to }{ for suffix }{ format!(" : {message}") }</> }
+            html! { <>{ session }{ from }{ " → " }{ to }{ format!(" : {message}") }</> }
         }
     }
 }

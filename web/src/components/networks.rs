@@ -65,6 +65,12 @@ fn look(
         Verdict::Violates => {
             (false, "Does not implement its protocol", ": their runs differ")
         }
+        Verdict::IllTyped => {
+            (false, "Ill-typed", ": typing is the same on every network")
+        }
+        Verdict::WellTyped => {
+            (false, "Can fail", ": some run comes to an expression with no value")
+        }
         Verdict::Deadlocks => (false, "Deadlocks", ": some run gets stuck"),
         Verdict::Holds => (true, "Holds", ": the claim is true"),
         Verdict::Fails => (false, "Fails", ": the two sides differ"),

@@ -19,14 +19,17 @@ pub fn queues(shared: &Shared, queues: &[Queue], bound: u32) -> Html {
                 { for queues.iter().map(|contents| queue(shared, contents)) }
                 if queues.is_empty() { <li class="quiet">{ "No message is on its way." }</li> }
             </ul>
-            <label title="The stepper offers no send into a queue that holds this many. Verdicts on protocols are for queues of any length.">
+            <label title="The stepper offers no send into a queue that holds this many. Verdicts on protocols and processes are for queues of any length.">
                 { "Bound" }<input type="number" min="1" value={bound.to_string()} {onchange} />
             </label>
         </div>
     }
 }
 
-fn queue(shared: &Shared, Queue { kind, to, messages, omitted }: &Queue) -> Html {
+fn queue(
+    shared: &Shared,
+    Queue { session, kind, to, messages, omitted }: &Queue,
+) -> Html {
     let to = shared.role(to);
     let (class, name) = match kind {
         QueueKind::Channel(from) => {
@@ -48,6 +51,7 @@ fn queue(shared: &Shared, Queue { kind, to, messages, omitted }: &Queue) -> Html
     };
     html! {
         <li>
+            { for session.iter().map(|session| format!("{session}: ")) }
             { name }
             <span class={classes!("queue", class)}>
                 { for messages.iter().map(message) }

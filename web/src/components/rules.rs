@@ -10,6 +10,12 @@ pub fn meaning(rule: &str) -> Option<&'static str> {
         "PR-exc" => {
             "Exchange: a send meets a receive of the same label in the same session, and both threads go on."
         }
+        "R-send" => {
+            "Send: a thread works out its values, leaves the message in its queue, and goes on without waiting."
+        }
+        "R-recv" => {
+            "Receive: a thread takes a message that it offers from the front of its queue, and goes on with its values."
+        }
         "PR-Q" => {
             "Call: a call gives way to the body of its definition, with the arguments filled in."
         }
@@ -23,7 +29,7 @@ pub fn meaning(rule: &str) -> Option<&'static str> {
             "Condition: a thread works out its condition, and goes on with one branch. No type moves."
         }
         "TR-Σ" => {
-            "Type step: when a message is exchanged, the types of its sender and receiver each move on by that message."
+            "Type step: when a message is exchanged, the types of its sender and receiver each move on by that message. Over queues each moves at its own step."
         }
         "PT-def" => {
             "Definition: the body is checked once, with the types that its parameters declare."

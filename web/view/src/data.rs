@@ -222,6 +222,8 @@ pub struct Offer {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Queue {
+    /// In a process, its session, unless the names of its ends tell that.
+    pub session: Option<String>,
     pub kind: QueueKind,
     pub to: String,
     /// The messages, with the oldest first unless the queue is a bag.
@@ -230,7 +232,7 @@ pub struct Queue {
     pub omitted: usize,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum QueueKind {
     /// It holds the messages of this one sender, in order.
     Channel(String),

@@ -32,6 +32,8 @@ pub use values::Moves;
 /// The most moves, blocked offers and automata in one frame.
 const MOST_MOVES: usize = 60;
 const MOST_AUTOMATA: usize = 12;
+/// The most messages that are shown of one queue.
+const MOST_MESSAGES: usize = 12;
 /// The most messages in a local type until more are asked for.
 const MOST_BRANCHES: usize = 500;
 const MOST_MENTIONS: usize = 5_000;

@@ -17,7 +17,7 @@ use crate::model::run::Network;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Options {
-    /// The network of protocols and systems. Processes always meet by rendezvous.
+    /// The network to check on.
     pub network: Network,
     /// How many messages a queue holds at first, in the search of a system with no protocol.
     /// The search raises it while the budget lasts, and every verdict on a protocol or a

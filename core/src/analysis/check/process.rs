@@ -2,16 +2,21 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::analysis::explain::threads::{Wait, wait, waits};
-use crate::analysis::process::explore::{Exploration, Overlooked};
+use super::Options;
+use crate::analysis::explain::threads::{
+    Standstill, Unread, Wait, standstill, unread, wait,
+};
+use crate::analysis::process::explore::{Exploration, Guarantees, Overlooked};
 use crate::analysis::process::progress::Unmet;
 use crate::analysis::process::typing::Typing;
-use crate::base::budget::{Bounded, Budget};
+use crate::analysis::process::watch::Subject;
+use crate::base::budget::Bounded;
 use crate::base::diagnostic::Span;
 use crate::model::document::{Document, Meaning};
 use crate::model::program::error::TypeError;
 use crate::model::program::{Program, Term};
 use crate::model::run::Step;
+use crate::model::types::{Declarations, Type};
 use crate::syntax::tree::ItemId;
 
 /// A document's definitions and processes, type-checked.
@@ -25,21 +30,26 @@ pub struct ProcessCheck<'t> {
     /// The premises of the progress theorem that the process does not meet.
     pub unmet: Vec<Unmet>,
     /// A run into a deadlock, and what the threads then wait for.
-    pub deadlock: Bounded<Option<(Vec<Step>, Vec<Wait>)>>,
+    pub deadlock: Bounded<Option<(Vec<Step>, Standstill)>>,
     /// If no deadlock was found, a run after which these threads have stopped at
     /// expressions that have no value.
-    pub failure: Option<(Vec<Step>, Vec<Wait>)>,
-    /// If there is neither a deadlock nor a failure, the threads that can be left waiting
-    /// for ever.
-    pub stranded: Vec<StrandedThread>,
+    pub failure: Option<(Vec<Step>, Standstill)>,
+    /// If there is neither a deadlock nor a failure, the threads and messages that can be
+    /// left waiting for ever.
+    pub stranded: Vec<LeftWaiting>,
     pub overlooked: Overlooked,
 }
 
-pub struct StrandedThread {
+pub struct LeftWaiting {
     pub run: Vec<Step>,
-    pub wait: Wait,
-    /// Where the first prefix of the thread is written.
+    pub what: Waiting,
+    /// Where the first prefix of the thread, or the send of the message, is written.
     pub span: Span,
+}
+
+pub enum Waiting {
+    Thread(Wait),
+    Message(Box<Unread>),
 }
 
 impl<'a> Typed<'a> {
@@ -88,28 +98,62 @@ impl<'a> Typed<'a> {
         (is_conclusive && !opens_broken).then_some(errors)
     }
 
-    pub fn check(&self, item: ItemId, steps: u64) -> Option<ProcessCheck<'_>> {
+    /// Whether some system that `item` opens has two messages that only their payloads
+    /// tell apart, and one of those carries an endpoint.
+    fn may_confuse_endpoints(&self, item: ItemId) -> bool {
+        let (model, opened) = (self.program.model, self.program.opened_systems(item));
+        opened
+            .into_iter()
+            .filter_map(|system| model.alphabet(system))
+            .any(|alphabet| {
+                let letters = alphabet.payload_variants().into_iter().flatten();
+                let mut sorts =
+                    letters.flat_map(|letter| &alphabet.message(letter).payload);
+                sorts.any(|sort| matches!(model.type_of(sort), Type::Endpoint(_)))
+            })
+    }
+
+    pub fn check(&self, item: ItemId, options: &Options) -> Option<ProcessCheck<'_>> {
         let (program, errors) = (&self.program, self.errors(item)?);
         let is_well_typed = errors.is_empty();
+        let mut used = program.reachable(item).0.into_iter();
+        let may_add_receives = used.any(|used| self.typings[&used].may_add_receives);
+        let keeps_to_types =
+            is_well_typed && !may_add_receives && !self.may_confuse_endpoints(item);
         let mut unmet =
-            program.unmet_premises(item, is_well_typed, &mut Budget::new(steps));
+            program.unmet_premises(item, is_well_typed, may_add_receives, options);
         let Exploration { deadlock, watched, overlooked } =
-            program.explore(item, is_well_typed, steps);
+            program.explore(item, Guarantees { is_well_typed, keeps_to_types }, options);
         let mut faults = deadlock.iter().flatten().chain(&watched.failure);
         let fails = is_well_typed && faults.any(|(_, end)| end.has_failure());
         unmet.extend(fails.then_some(Unmet::Failure));
-        let deadlock =
-            deadlock.map(|found| found.map(|(run, end)| (run, waits(&end, program))));
+        let deadlock = deadlock
+            .map(|found| found.map(|(run, end)| (run, standstill(&end, program))));
         let failure = watched.failure.map(|(run, end)| {
-            let waits = waits(&end, program).into_iter();
-            (run, waits.filter(|wait| wait.failure.is_some()).collect())
+            let mut waits = standstill(&end, program).waits;
+            waits.retain(|wait| wait.failure.is_some());
+            (run, Standstill { waits, unread: Vec::new() })
         });
-        let stranded = watched.stranded.into_iter().map(|(id, (run, end))| {
-            let thread = end.thread(id);
-            let first = thread.branches(program).first();
-            let span = first.map_or(program.span(thread.term), |prefix| prefix.span);
-            StrandedThread { run, wait: wait(thread, &end, program), span }
-        });
+        let stranded =
+            watched.stranded.into_iter().filter_map(|(subject, (run, end))| {
+                let (what, span) = match subject {
+                    Subject::Thread(id) => {
+                        let thread = end.thread(id);
+                        (
+                            Waiting::Thread(wait(thread, &end, program)),
+                            program.head(thread.term),
+                        )
+                    }
+                    Subject::Message(id) => {
+                        let (session, posted) = end.message(id)?;
+                        (
+                            Waiting::Message(Box::new(unread(session, posted, &end))),
+                            posted.span,
+                        )
+                    }
+                };
+                Some(LeftWaiting { run, what, span })
+            });
         Some(ProcessCheck {
             errors,
             unmet,

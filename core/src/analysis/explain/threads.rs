@@ -1,12 +1,38 @@
-//! What the threads of a deadlocked program wait for.
+//! What the threads of a deadlocked program wait for, and which messages are left.
 
 use super::MOST_SUBJECTS;
-use crate::analysis::process::evaluate::{EvalError, Failure};
-use crate::analysis::process::reduce::{Running, Thread, ThreadId};
+use crate::analysis::process::evaluate::{Datum, EvalError, Failure};
+use crate::analysis::process::reduce::{
+    Posted, Running, Session, SessionQueue, Thread, ThreadId,
+};
 use crate::model::program::{Prefix, Program};
+use crate::model::run::Step;
 
 /// An explanation names this many times as many threads as it would participants.
 const THREADS_PER_SUBJECT: usize = 2;
+
+/// What is left of a program that has no step.
+pub struct Standstill {
+    /// The first few threads, starting with those that have failed.
+    pub waits: Vec<Wait>,
+    /// The first few messages that are first in their queues.
+    pub unread: Vec<Unread>,
+}
+
+/// A message that stays in its queue.
+pub struct Unread {
+    pub message: Step,
+    /// The endpoints of its sender and its receiver, as the program would write them.
+    pub ends: [String; 2],
+}
+
+/// Who has an endpoint.
+#[derive(PartialEq)]
+pub enum Whereabouts {
+    Thread(ThreadId),
+    InFlight,
+    Nobody,
+}
 
 /// What one thread waits for. A thread with no offer and no failure is stuck at a call
 /// that reaches no definition.
@@ -27,16 +53,37 @@ pub enum Offer {
         sends: bool,
         message: String,
         peer: String,
-        holder: Option<ThreadId>,
+        holder: Whereabouts,
+        /// For a receive over queues, the other message that is first in its queue.
+        behind: Option<Box<Unread>>,
     },
 }
 
-/// The first few threads, starting with those that have failed.
-pub fn waits<'a>(running: &Running<'a>, program: &Program<'a>) -> Vec<Wait> {
+pub fn standstill<'a>(running: &Running<'a>, program: &Program<'a>) -> Standstill {
     let mut threads: Vec<&Thread> = running.threads.iter().collect();
     threads.sort_by_key(|thread| thread.failure.is_none());
     let shown = threads.into_iter().take(THREADS_PER_SUBJECT * MOST_SUBJECTS);
-    shown.map(|thread| wait(thread, running, program)).collect()
+    let firsts = running
+        .in_flight()
+        .filter(|(session, posted)| session.is_first(posted, running.network))
+        .take(MOST_SUBJECTS);
+    Standstill {
+        waits: shown.map(|thread| wait(thread, running, program)).collect(),
+        unread: firsts
+            .map(|(session, posted)| unread(session, posted, running))
+            .collect(),
+    }
+}
+
+pub fn unread<'a>(
+    session: &Session<'a>,
+    posted: &Posted<'a>,
+    running: &Running<'a>,
+) -> Unread {
+    Unread {
+        message: running.posted_step(session, posted),
+        ends: posted.ends.map(|role| session.endpoint_name(role)),
+    }
 }
 
 pub fn wait<'a>(
@@ -45,7 +92,7 @@ pub fn wait<'a>(
     program: &Program<'a>,
 ) -> Wait {
     let offer = |branch: &Prefix<'a>| {
-        let Some((session, [_, peer])) = running.ends(thread, branch, program) else {
+        let Some((session, [own, peer])) = running.ends(thread, branch, program) else {
             let name = branch.subject.written.to_string();
             return if thread.subject(branch).is_some() {
                 Offer::NoPartner(name)
@@ -56,11 +103,28 @@ pub fn wait<'a>(
         let holds = |other: &&Thread<'a>| {
             other.endpoints(program).any(|held| held == (session, peer))
         };
+        let mut carried = running.in_flight().flat_map(|(_, posted)| &posted.values);
+        let holder = match running.threads.iter().find(holds) {
+            Some(holder) => Whereabouts::Thread(holder.id),
+            None if carried.any(|datum| *datum == Datum::Endpoint(session, peer)) => {
+                Whereabouts::InFlight
+            }
+            None => Whereabouts::Nobody,
+        };
+        let (session, ends) = (running.session(session), [peer, own]);
+        let queue = SessionQueue::of(ends, branch.label, running.network);
+        let first = session.contents(queue, running.network).next();
+        let behind = first.filter(|first| {
+            !branch.sends()
+                && !first.fits(ends, branch)
+                && queue.is_some_and(SessionQueue::is_ordered)
+        });
         Offer::Message {
             sends: branch.sends(),
             message: branch.message(|operand| operand.to_string()),
-            peer: running.session(session).endpoint_name(peer),
-            holder: running.threads.iter().find(holds).map(|holder| holder.id),
+            peer: session.endpoint_name(peer),
+            holder,
+            behind: behind.map(|first| Box::new(unread(session, first, running))),
         }
     };
     let failure = thread.failure.and_then(|Failure(error, span)| {

@@ -4,44 +4,61 @@
 //! A deadlock is a derivation that brings every cluster to rest and leaves one stuck.
 //! That decides programs which open sessions without end, so long as no one cluster grows
 //! without bound.
+//!
+//! Queues have no bound here. The stubborn sets keep them as short as they can, and the
+//! budget stops the search if they grow without end.
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::clusters::{Cluster, Clusters, Waits};
-use super::reduce::{Exchange, Running, ThreadId};
+use super::clusters::{Cluster, Clusters};
+use super::reduce::{MessageId, Reduction, Running, Session, ThreadId};
+use super::waits::Waits;
 use crate::base::automata::grammar::{Derivations, Rule, shortest_derivations};
 use crate::base::automata::{Node, Table};
 use crate::base::budget::{Bounded, Budget};
 use crate::model::program::Program;
 use crate::model::run::Step;
-
-/// An exchange that names no thread: for the sender and then the receiver, its position
-/// in the cluster and the number of its branch.
-type ClusterExchange = [(usize, usize); 2];
+use crate::syntax::tree::ProcessId;
 
 /// The whole program's symbol.
 const START: Node = 0;
 
 struct GrammarSearch<'a, 'p, 'c> {
     clusters: &'c mut Clusters<'a, 'p>,
+    /// The terms from which a thread can move for ever, whatever the others do.
+    endless: &'c FxHashSet<ProcessId>,
     symbols: Table,
     rules: Vec<Rule>,
-    /// The exchange that each rule makes. The first rule, which starts the program, has
-    /// none, and neither has a rule that brings a cluster to rest.
-    moves: Vec<Option<ClusterExchange>>,
-    /// The clusters that have no rules yet, each with its distance from the start.
-    queue: VecDeque<(Node, u64, Running<'a>, Cluster)>,
+    /// The reduction that each rule makes, with positions in the cluster for its threads
+    /// and its message. The first rule, which starts the program, has none, and neither
+    /// has a rule that brings a cluster to rest.
+    moves: Vec<Option<Reduction>>,
+    /// Whether some rule leaves a thread stuck, or a message unread.
+    has_stuck: bool,
+    queue: VecDeque<Unexpanded<'a>>,
+}
+
+/// A cluster that has no rules yet.
+struct Unexpanded<'a> {
+    symbol: Node,
+    /// The number of steps from the start.
+    distance: u64,
+    running: Running<'a>,
+    cluster: Cluster,
+    messages: Vec<MessageId>,
 }
 
 impl<'a> Running<'a> {
     /// Whether a program with no step left is stuck. A well-typed one whose sessions are
     /// all over has finished, even if a listener is left.
     pub fn is_stuck(&self, is_well_typed: bool, program: &Program<'a>) -> bool {
-        let is_complete =
-            is_well_typed && self.sessions.iter().all(|session| session.is_over(program));
-        !self.threads.is_empty() && !is_complete || self.has_failure()
+        let is_over = |session: &Session<'a>| session.is_over(self.network, program);
+        let is_complete = is_well_typed && self.sessions.iter().all(is_over);
+        !self.threads.is_empty() && !is_complete
+            || self.in_flight().next().is_some()
+            || self.has_failure()
     }
 }
 
@@ -60,11 +77,20 @@ pub enum Halting<'a> {
 
 pub fn search<'a>(
     clusters: &mut Clusters<'a, '_>,
+    endless: &FxHashSet<ProcessId>,
     start: Running<'a>,
     steps: u64,
 ) -> Bounded<Halting<'a>> {
-    let (symbols, rules, moves, queue) = Default::default();
-    let mut explorer = GrammarSearch { clusters, symbols, rules, moves, queue };
+    let (symbols, rules, moves, has_stuck, queue) = Default::default();
+    let mut explorer = GrammarSearch {
+        clusters,
+        endless,
+        symbols,
+        rules,
+        moves,
+        has_stuck,
+        queue,
+    };
     if let Some(found) = explorer.search(start.clone(), &mut Budget::new(steps))? {
         return explorer
             .replay(start, &found, &mut Budget::new(steps))
@@ -92,19 +118,14 @@ impl<'a> GrammarSearch<'a, '_, '_> {
         let clusters =
             self.clusters.of(&start, start.threads.iter().map(|thread| thread.id));
         self.add_rule((START, 0), None, start, clusters, budget)?;
-        let (mut solved, mut has_stuck) = (0, false);
+        let mut solved = 0;
         loop {
             let (distance, progress) = match self.queue.pop_front() {
-                Some((symbol, distance, running, cluster)) => {
-                    let progress =
-                        self.expand((symbol, distance), running, cluster, budget);
-                    has_stuck |= self.rules.last().is_some_and(|rule| rule.is_marked);
-                    (distance, progress.map(|()| true))
-                }
+                Some(next) => (next.distance, self.expand(next, budget).map(|()| true)),
                 None => (u64::MAX, Ok(false)),
             };
             let is_last = progress != Ok(true);
-            if has_stuck && (is_last || self.rules.len() >= 2 * solved) {
+            if self.has_stuck && (is_last || self.rules.len() >= 2 * solved) {
                 solved = self.rules.len();
                 let found = shortest_derivations(
                     self.symbols.len(),
@@ -123,27 +144,30 @@ impl<'a> GrammarSearch<'a, '_, '_> {
         }
     }
 
-    fn expand(
-        &mut self,
-        (head, distance): (Node, u64),
-        running: Running<'a>,
-        cluster: Cluster,
-        budget: &mut Budget,
-    ) -> Bounded<()> {
-        let program = self.clusters.program;
-        let exchanges = Waits::new(&running, program, budget)?.fewest_exchanges();
-        if exchanges.is_empty() {
-            let is_marked = running.is_stuck(self.clusters.is_well_typed, program);
-            self.rules.push(Rule { head, parts: Vec::new(), cost: 0, is_marked });
-            self.moves.push(None);
+    fn expand(&mut self, next: Unexpanded<'a>, budget: &mut Budget) -> Bounded<()> {
+        let Unexpanded { symbol: head, distance, running, cluster, messages } = next;
+        if running
+            .threads
+            .iter()
+            .any(|thread| self.endless.contains(&thread.term))
+        {
+            return Ok(());
         }
-        let positions: FxHashMap<ThreadId, usize> =
+        let reductions = Waits::new(&running, self.clusters, budget)?.fewest();
+        if reductions.is_empty() {
+            let is_well_typed = self.clusters.guarantees.is_well_typed;
+            let is_marked = running.is_stuck(is_well_typed, self.clusters.program);
+            self.push(Rule { head, parts: Vec::new(), cost: 0, is_marked }, None);
+        }
+        let threads: FxHashMap<ThreadId, u32> =
             cluster.iter().copied().zip(0..).collect();
-        for exchange in exchanges {
+        let messages: FxHashMap<MessageId, u32> = messages.into_iter().zip(0..).collect();
+        for reduction in reductions {
             let mut next = running.clone();
-            let parts = self.clusters.step(&mut next, &cluster, exchange, budget)?;
-            let taken = [exchange.sender, exchange.receiver]
-                .map(|(id, branch)| (positions[&id], branch));
+            let parts = self.clusters.step(&mut next, &cluster, &reduction, budget)?;
+            let taken = reduction.renamed(&|id| ThreadId(threads[&id]), &mut |id| {
+                MessageId(messages[&id])
+            });
             self.add_rule((head, distance + 1), Some(taken), next, parts, budget)?;
         }
         Ok(())
@@ -152,25 +176,45 @@ impl<'a> GrammarSearch<'a, '_, '_> {
     fn add_rule(
         &mut self,
         (head, distance): (Node, u64),
-        taken: Option<ClusterExchange>,
+        taken: Option<Reduction>,
         running: Running<'a>,
         clusters: Vec<Cluster>,
         budget: &mut Budget,
     ) -> Bounded<()> {
         let mut parts = Vec::new();
         for cluster in clusters {
-            let key = self.clusters.key(&running, &cluster);
+            let (key, messages) = self.clusters.key(&running, &cluster);
             let (symbol, is_new) = self.symbols.intern(&key, budget)?;
             parts.push(symbol);
             if is_new {
-                self.queue
-                    .push_back((symbol, distance, running.only(&cluster), cluster));
+                let running = running.only(&cluster);
+                self.queue.push_back(Unexpanded {
+                    symbol,
+                    distance,
+                    running,
+                    cluster,
+                    messages,
+                });
             }
         }
-        let cost = u64::from(taken.is_some());
-        self.rules.push(Rule { head, parts, cost, is_marked: false });
-        self.moves.push(taken);
+        // A message that belongs to no cluster is still there when they have all come to rest.
+        let is_marked = !running.abandoned().is_empty();
+        self.push(
+            Rule {
+                head,
+                parts,
+                cost: u64::from(taken.is_some()),
+                is_marked,
+            },
+            taken,
+        );
         Ok(())
+    }
+
+    fn push(&mut self, rule: Rule, taken: Option<Reduction>) {
+        self.has_stuck |= rule.is_marked;
+        self.rules.push(rule);
+        self.moves.push(taken);
     }
 
     /// Runs the whole program along the shortest marked derivation.
@@ -185,15 +229,17 @@ impl<'a> GrammarSearch<'a, '_, '_> {
             (vec![(found.marked[START as usize], everyone)], Vec::new());
         while let Some((derivation, cluster)) = pending.pop() {
             let derivation = derivation.expect("each part of a derivation has one");
-            let clusters = match self.moves[derivation.rule] {
+            let clusters = match &self.moves[derivation.rule] {
                 None => self.clusters.of(&running, cluster.into_iter()),
                 Some(taken) => {
-                    let [sender, receiver] =
-                        taken.map(|(at, branch)| (cluster[at], branch));
-                    let exchange = Exchange { sender, receiver };
-                    let step = running.step_of(exchange, self.clusters.program);
+                    let (_, messages) = self.clusters.key(&running, &cluster);
+                    let reduction = taken
+                        .renamed(&|at| cluster[at.0 as usize], &mut |at| {
+                            messages[at.0 as usize]
+                        });
+                    let step = running.step_of(&reduction, self.clusters.program);
                     run.push(step.expect("clusters that are alike have the same moves"));
-                    self.clusters.step(&mut running, &cluster, exchange, budget)?
+                    self.clusters.step(&mut running, &cluster, &reduction, budget)?
                 }
             };
             let parts = self.rules[derivation.rule].parts.iter().zip(clusters);

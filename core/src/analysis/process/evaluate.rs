@@ -33,6 +33,14 @@ pub type Environment<'a> = Vec<(BinderId, Datum<'a>)>;
 pub struct Failure(pub EvalError, pub Span);
 
 impl<'a> Datum<'a> {
+    /// The session that it is, or that it is an endpoint of.
+    pub fn session(self) -> Option<SessionId> {
+        match self {
+            Datum::Session(session) | Datum::Endpoint(session, _) => Some(session),
+            _ => None,
+        }
+    }
+
     /// `int()`, `bool()` and `string()` are 0, false and the empty string. `nat()` and
     /// `real()` are 0 too.
     pub fn scalar(self) -> Result<Scalar<'a>, EvalError> {

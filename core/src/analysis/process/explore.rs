@@ -1,12 +1,24 @@
 //! Explores a program's reductions, for a deadlock and for faults that an endless loop
 //! would hide.
 
+use rustc_hash::FxHashSet;
+
 use super::clusters::Clusters;
 use super::deadlock::{self, Halting, Reached};
 use super::watch::{self, Watched};
+use crate::analysis::check::Options;
 use crate::base::budget::{Bounded, Exhausted, side_share};
 use crate::model::program::Program;
 use crate::syntax::tree::ItemId;
+
+/// What typing has shown of a program.
+#[derive(Clone, Copy)]
+pub struct Guarantees {
+    pub is_well_typed: bool,
+    /// Whether each endpoint does only what its session's system lets it do, whichever
+    /// messages it meets.
+    pub keeps_to_types: bool,
+}
 
 pub struct Exploration<'a> {
     pub deadlock: Bounded<Option<Reached<'a>>>,
@@ -42,18 +54,28 @@ impl<'a> Program<'a> {
     pub fn explore(
         &self,
         item: ItemId,
-        is_well_typed: bool,
-        steps: u64,
+        guarantees: Guarantees,
+        options: &Options,
     ) -> Exploration<'a> {
-        let (relevance, (start, _)) = (self.relevance(item), self.start(item));
+        let Options { network, bound, budget: steps } = *options;
+        let (relevance, (start, _)) = (self.relevance(item), self.start(item, network));
+        let endless = match network.has_queues() && guarantees.keeps_to_types {
+            true => self.endless_senders(item),
+            false => FxHashSet::default(),
+        };
         let keeping = |kept, steps| {
-            let clusters = &mut Clusters::new(self, is_well_typed, &relevance, kept);
-            let halting = deadlock::search(clusters, start.clone(), steps);
+            let clusters = &mut Clusters::new(self, guarantees, &relevance, kept);
+            let halting = deadlock::search(clusters, &endless, start.clone(), steps);
             let watch_steps = if relevance.may_fail { steps } else { side_share(steps) };
             let watched = match halting {
                 Ok(Halting::Deadlocks(_) | Halting::CanAlwaysEnd) => Watched::default(),
                 _ if clusters.has_overflowed => Watched::default(),
-                _ => watch::search(clusters, start.clone(), watch_steps),
+                _ => watch::search(
+                    clusters,
+                    start.clone(),
+                    bound.max(1) as usize,
+                    watch_steps,
+                ),
             };
             let deadlock = halting.map(|halting| match halting {
                 Halting::Deadlocks(reached) => Some(reached),

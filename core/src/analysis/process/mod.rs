@@ -4,6 +4,7 @@
 mod brackets;
 mod clusters;
 mod deadlock;
+mod endless;
 pub mod evaluate;
 pub mod explore;
 #[cfg(any(test, feature = "playground"))]
@@ -14,4 +15,5 @@ mod relevance;
 #[cfg(test)]
 mod tests;
 pub mod typing;
-mod watch;
+mod waits;
+pub mod watch;

@@ -25,7 +25,15 @@ impl<'a> Running<'a> {
     /// Whether the threads are well typed under the context that the sessions'
     /// configurations give.
     pub fn is_well_typed(&self, program: &Program<'a>) -> bool {
+        // An endpoint in flight is held by its message.
         let mut held = FxHashSet::default();
+        for datum in self.in_flight().flat_map(|(_, posted)| &posted.values) {
+            if let Datum::Endpoint(session, role) = *datum
+                && !held.insert((session, role))
+            {
+                return false;
+            }
+        }
         for thread in &self.threads {
             let typed = program.free(thread.term).map(|(slot, _)| {
                 match look_up(slot, &thread.environment) {

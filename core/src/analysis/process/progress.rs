@@ -1,8 +1,13 @@
-//! The premises of the paper's progress theorem.
+//! The premises of the paper's progress theorem, on the chosen network.
 
-use crate::base::budget::Budget;
+use crate::analysis::check::Options;
+use crate::analysis::realizability::queues::{self, Open, Outcome};
+use crate::base::automata::Letter;
+use crate::base::budget::{Bounded, Budget, side_share};
+use crate::model::network::{Semantics, Snapshot};
 use crate::model::program::{Program, Term};
 use crate::model::protocol::Role;
+use crate::model::system::System;
 use crate::syntax::tree::{ItemId, ProcessId};
 
 /// A premise that a process does not meet.
@@ -21,9 +26,17 @@ pub enum Unmet {
     },
     SystemDeadlocks(String),
     SystemUndecided(String),
+    /// Over queues, no method proved or refuted that the system is deadlock-free.
+    SystemUnproved(String),
     /// With subtyping, the system must also be safe. Either it is unsafe, or the search
     /// did not settle that.
     Unsafe {
+        system: String,
+        is_settled: bool,
+    },
+    /// Over queues, a receive may meet a message that differs from its own only in the
+    /// types of its values. Either it can, or the search did not settle that.
+    Confusable {
         system: String,
         is_settled: bool,
     },
@@ -33,12 +46,14 @@ pub enum Unmet {
 
 impl Program<'_> {
     /// The premises that `item` does not meet. If there are none, the process can take a
-    /// step whenever its system can.
+    /// step whenever its system can. `may_add_receives` says that it may rely on subtyping
+    /// for a receive.
     pub fn unmet_premises(
         &self,
         item: ItemId,
         is_well_typed: bool,
-        budget: &mut Budget,
+        may_add_receives: bool,
+        options: &Options,
     ) -> Vec<Unmet> {
         let (mut sessions, mut threads, mut outer) =
             (Vec::new(), Vec::new(), rustc_hash::FxHashSet::default());
@@ -73,6 +88,7 @@ impl Program<'_> {
                 _ => None,
             }
         }));
+        unmet.extend(self.confusable(item, options));
         let [(name, Some(opened))] = sessions[..] else { return unmet };
         let Some(system) = self.model.system(*opened) else {
             return unmet;
@@ -97,19 +113,94 @@ impl Program<'_> {
             role: system.alphabet.name(role).to_owned(),
         };
         unmet.extend(system.open_final_role().map(owner));
-        match system.deadlock(system.initial(), budget) {
-            Ok(None) => {}
-            Ok(Some(_)) => unmet.push(Unmet::SystemDeadlocks(name.text.clone())),
-            Err(_) => unmet.push(Unmet::SystemUndecided(name.text.clone())),
-        }
-        if self.model.tree.uses_subtyping
-            && let found @ (Ok(Some(_)) | Err(_)) = system.refusal(budget)
-        {
+        let (name, budget) = (&name.text, &mut Budget::new(options.budget));
+        unmet.extend(deadlock_premise(name, system, options, budget));
+        // Over queues a send never waits, so leaving some out does no harm.
+        let is_unsafe = match options.network.has_queues() {
+            true if may_add_receives => meets_unexpected(system, options, |_, _| true),
+            false if self.model.tree.uses_subtyping => {
+                system.refusal(budget).map(|found| found.is_some())
+            }
+            _ => Ok(false),
+        };
+        if is_unsafe != Ok(false) {
             unmet.push(Unmet::Unsafe {
-                system: name.text.clone(),
-                is_settled: found.is_ok(),
+                system: name.clone(),
+                is_settled: is_unsafe.is_ok(),
             });
         }
         unmet
     }
+
+    /// A system that `item` opens, and in which a queue may bring a receive a message that
+    /// it cannot tell from its own. Typing rules that out only under rendezvous.
+    fn confusable(&self, item: ItemId, options: &Options) -> Option<Unmet> {
+        let opened = self.opened_systems(item).into_iter();
+        opened.filter(|_| options.network.has_queues()).find_map(|opened| {
+            let system = self.model.system(opened)?;
+            let alphabet = &system.alphabet;
+            let look = |letter| {
+                let message = alphabet.message(letter);
+                (&message.label, message.payload.len())
+            };
+            alphabet.payload_variants().first()?;
+            let found =
+                meets_unexpected(system, options, |own, met| look(own) == look(met));
+            (found != Ok(false)).then(|| Unmet::Confusable {
+                system: self.model.name(opened).text.clone(),
+                is_settled: found.is_ok(),
+            })
+        })
+    }
+}
+
+/// What is unmet, unless `system` is deadlock-free on the chosen network.
+fn deadlock_premise(
+    name: &str,
+    system: &System,
+    options: &Options,
+    budget: &mut Budget,
+) -> Option<Unmet> {
+    let Options { network, bound, budget: steps } = *options;
+    let unmet = if network.has_queues() {
+        let semantics = Semantics { system, network, bound: bound.max(1) as usize };
+        match queues::deadlock_freedom(semantics, steps) {
+            Outcome::Holds(_) => return None,
+            Outcome::Fails(..) => Unmet::SystemDeadlocks,
+            Outcome::Unknown(Open::Limit(_)) => Unmet::SystemUndecided,
+            Outcome::Unknown(_) => Unmet::SystemUnproved,
+        }
+    } else {
+        match system.deadlock(system.initial(), budget) {
+            Ok(None) => return None,
+            Ok(Some(_)) => Unmet::SystemDeadlocks,
+            Err(_) => Unmet::SystemUndecided,
+        }
+    };
+    Some(unmet(name.to_owned()))
+}
+
+/// Whether, over queues, a participant can listen to a sender and find first in its queue a
+/// message from that sender which it does not offer. Only those receives count that
+/// `would_take` such a message.
+fn meets_unexpected(
+    system: &System,
+    options: &Options,
+    would_take: impl Fn(Letter, Letter) -> bool,
+) -> Bounded<bool> {
+    let (semantics, alphabet) =
+        (Semantics::new(system, options.network), &system.alphabet);
+    let is_unexpected = |now: &Snapshot, met: Letter| {
+        let ends @ [_, receiver] = alphabet.ends(met);
+        let mut offers = system.offers(&now.states, receiver).iter();
+        system.target(&now.states, receiver, met).is_none()
+            && offers.any(|own| {
+                alphabet.ends(own.letter) == ends && would_take(own.letter, met)
+            })
+    };
+    let budget = &mut Budget::new(side_share(options.budget));
+    let run = semantics.nearest(&semantics.initial(), budget, |now, _, _| {
+        Ok(semantics.heads(now).any(|met| is_unexpected(now, met)))
+    })?;
+    Ok(run.is_some())
 }

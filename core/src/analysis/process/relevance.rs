@@ -9,13 +9,13 @@ use crate::model::program::{BinderId, Operand, Program, Term};
 use crate::syntax::operator::Operator;
 use crate::syntax::tree::ItemId;
 
-pub struct Relevance {
-    /// The variables whose values can reach a condition, a divisor, or the first operand
+pub struct Relevance<'a> {
+    /// The holders whose values can reach a condition, a divisor, or the first operand
     /// of `and` or `or`.
-    pub tested: FxHashSet<BinderId>,
-    /// The tested variables, and all whose values can reach any operator and so could
+    pub tested: FxHashSet<Holder<'a>>,
+    /// The tested holders, and all whose values can reach any operator and so could
     /// overflow.
-    pub computed: FxHashSet<BinderId>,
+    pub computed: FxHashSet<Holder<'a>>,
     /// Whether some prefix names no partner, so that the session has to supply it.
     pub omits_peers: bool,
     /// Whether the program has an operator or a condition. Nothing else can fail to have
@@ -23,15 +23,16 @@ pub struct Relevance {
     pub may_fail: bool,
 }
 
+/// Something that holds a value.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Holder<'a> {
+pub enum Holder<'a> {
     Variable(BinderId),
     /// One position in the messages with a label.
     Payload(&'a str, usize),
 }
 
 impl<'a> Program<'a> {
-    pub fn relevance(&self, item: ItemId) -> Relevance {
+    pub fn relevance(&self, item: ItemId) -> Relevance<'a> {
         let mut sources: FxHashMap<Holder, Vec<Holder>> = FxHashMap::default();
         let (mut tested, mut computed, mut omits_peers) = (Vec::new(), Vec::new(), false);
         let variables = |operand: &Operand<'a>| {
@@ -98,10 +99,7 @@ impl<'a> Program<'a> {
                     pending.extend(sources.get(&holder).into_iter().flatten());
                 }
             }
-            let binders = seen.into_iter().filter_map(|holder| {
-                if let Holder::Variable(binder) = holder { Some(binder) } else { None }
-            });
-            binders.collect()
+            seen
         };
         computed.extend(&tested);
         Relevance {

@@ -1,9 +1,8 @@
-//! Judges the goals `allows` and `forbids`. A protocol or a system runs on the exercise's
-//! network, and a process runs under rendezvous.
+//! Judges the goals `allows` and `forbids`. The item runs on the exercise's network.
 
 use super::Unmet;
 use super::goal::Goal;
-use super::judge::{Finding, Judge, after, over, spelt};
+use super::judge::{Finding, Judge, after, spelt};
 use super::reading::has_values;
 use super::runs::{RunPattern, is_alike};
 use crate::analysis::check::process::Typed;
@@ -11,7 +10,7 @@ use crate::base::budget::{Budget, Exhausted, side_share};
 use crate::base::prose::code;
 use crate::model::document::Meaning;
 use crate::model::protocol::Alphabet;
-use crate::model::run::{Action, Network, Step};
+use crate::model::run::{Action, Step};
 use crate::syntax::tree::{ItemId, Sort};
 
 impl Judge<'_> {
@@ -27,10 +26,7 @@ impl Judge<'_> {
             .select(Some(name))
             .filter(|item| !matches!(model.meanings[*item], Meaning::Claim));
         let Some(item) = found else { return self.needs_item("", name) };
-        let network = match model.alphabet(item) {
-            Some(_) => self.exercise.network,
-            None => Network::Rendezvous,
-        };
+        let network = self.exercise.network;
         let mentioned: Vec<&Step> = (self.goals())
             .flat_map(
                 |goal| if let Goal::Runs { runs, .. } = goal { &runs[..] } else { &[] },
@@ -42,7 +38,7 @@ impl Judge<'_> {
             network: network.has_queues().then_some(network),
             ..Unmet::new(reason).shown(name, steps)
         };
-        let (over, mut nearest) = (over(network), None);
+        let (over, mut nearest) = (network.over(), None);
         for run in runs {
             let pattern = RunPattern {
                 run,

@@ -51,21 +51,11 @@ pub fn after(run: &[Step]) -> String {
     }
 }
 
-/// The words that name a network after a verb. Rendezvous is the default, and gets none.
-pub fn over(network: Network) -> &'static str {
-    match network {
-        Network::Rendezvous => "",
-        Network::Fifo => " over FIFO channels",
-        Network::Mailbox => " over mailboxes",
-        Network::Unordered => " over unordered delivery",
-    }
-}
-
 /// Reports that someone can wait for ever while others go on. An endless loop elsewhere
 /// keeps such a fault from being a deadlock, so a goal of deadlock freedom forbids it
 /// too.
 fn stranded(item: &str, stranding: Stranding, network: Option<Network>) -> Unmet {
-    let (shown, over) = (code(item), network.map_or("", over));
+    let (shown, over) = (code(item), network.map_or("", Network::over));
     match stranding.found.into_iter().next() {
         Some(first) => {
             let reason = format!(
@@ -241,29 +231,41 @@ impl Judge<'_> {
             Verdict::Fails => "fail".to_owned(),
             _ => format!("be {}", goal.trim_matches('"').replace("well-", "well ")),
         };
-        if is_process && let Some(system) = self.dropped_session(item, budget)? {
+        if is_process && let Some(system) = self.dropped_session(item, network, budget)? {
             return unmet(format!("{shown} has to open a session of {}.", code(system)));
         }
         let has_network = model.alphabet(item).is_some()
+            || is_process
             || network == Network::Fifo && model.claim(item).is_some();
-        let over = if has_network { over(network) } else { "" };
+        let over = match network {
+            _ if !has_network => "",
+            // In an exercise on queues, rendezvous does not go without saying.
+            Network::Rendezvous if self.exercise.network.has_queues() => {
+                " under rendezvous"
+            }
+            _ => network.over(),
+        };
+        // Typing is the same on every network.
+        let typed_over = if is_process { "" } else { over };
         let key = model.key(item);
         let report = self.answer.check_item(&key, &self.options(network)).items.pop();
         let Some(report) = report else {
-            return unmet(format!("{shown} has to {goal}{over}."));
+            return unmet(format!("{shown} has to {goal}{typed_over}."));
         };
         let (reason, undecided) = match (report.verdict, report.status()) {
             (Verdict::Unknown, _) => {
                 (format!("{shown} has to {goal}{over}. {}", report.summary), true)
             }
-            (verdict, _) if verdict != wanted => {
-                (format!("{shown} has to {goal}{over}. {}", shortfall(&report)), false)
-            }
-            (Verdict::WellTyped, Status::Fails) => {
-                (format!("{shown} can still get stuck. {}", shortfall(&report)), false)
-            }
+            (verdict, _) if verdict != wanted => (
+                format!("{shown} has to {goal}{typed_over}. {}", shortfall(&report)),
+                false,
+            ),
+            (Verdict::WellTyped, Status::Fails) => (
+                format!("{shown} can still get stuck{over}. {}", shortfall(&report)),
+                false,
+            ),
             (Verdict::WellTyped, Status::Unknown) => {
-                (format!("Whether {shown} can get stuck is unknown."), true)
+                (format!("Whether {shown} can get stuck{over} is unknown."), true)
             }
             (Verdict::DeadlockFree | Verdict::WellTyped, _) => {
                 let network = has_network.then_some(network);

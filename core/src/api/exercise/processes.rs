@@ -14,7 +14,7 @@ use crate::base::budget::{Bounded, Budget, Exhausted};
 use crate::base::prose::{code, count};
 use crate::model::document::Model;
 use crate::model::program::{Program, Term};
-use crate::model::run::Step;
+use crate::model::run::{Network, Step};
 use crate::syntax::tree::{ItemId, ItemKind, ProcessId, ProcessKind};
 
 /// The cost of trying one step.
@@ -39,12 +39,12 @@ pub struct Arrival<'a, 'r> {
 /// leave that step out.
 pub fn explore<'a, Found>(
     program: &Program<'a>,
-    item: ItemId,
+    (item, network): (ItemId, Network),
     advance: impl Fn(usize, &Running<'a>, &Step) -> Option<usize>,
     mut visit: impl FnMut(Arrival<'a, '_>) -> ControlFlow<Found>,
     budget: &mut Budget,
 ) -> Bounded<Option<Found>> {
-    let start = program.start(item).0;
+    let start = program.start(item, network).0;
     let body = Vec::from_iter(program.definitions.get(&item).map(|process| process.body));
     let first = Arrival {
         running: &start,
@@ -61,14 +61,15 @@ pub fn explore<'a, Found>(
     // there.
     let mut taken: Vec<(Option<usize>, Step)> = Vec::new();
     while let Some((running, progress, last)) = queue.pop_front() {
-        for (exchange, step) in running.steps(program) {
+        for (reduction, step) in running.steps(program) {
             budget.spend(STEP_COST)?;
             let Some(progress) = advance(progress, &running, &step) else { continue };
-            let entered = [exchange.sender, exchange.receiver].map(|(thread, branch)| {
-                program.children(running.thread(thread).term)[branch]
-            });
+            let entered =
+                Vec::from_iter(reduction.places().iter().map(|(thread, branch)| {
+                    program.children(running.thread(*thread).term)[*branch]
+                }));
             let mut next = running.clone();
-            next.reduce(exchange, program);
+            next.reduce(&reduction, program);
             let run = || {
                 let back = std::iter::successors(last, |at: &usize| taken[*at].0);
                 let earlier = back.map(|at| taken[at].1.clone());
@@ -93,7 +94,10 @@ pub fn explore<'a, Found>(
                 (next.sessions.iter())
                     .map(|session| (session.id, session.item, &session.configuration)),
             );
-            let key = format!("{progress} {threads:?} {sessions:?}");
+            let messages = Vec::from_iter(next.in_flight().map(|(session, posted)| {
+                (session.id, posted.ends, posted.label, &posted.values)
+            }));
+            let key = format!("{progress} {threads:?} {sessions:?} {messages:?}");
             budget.spend(STATE_COST + KEY_BYTE_COST * key.len())?;
             if seen.insert(key) {
                 queue.push_back((next, progress, Some(taken.len())));
@@ -117,7 +121,7 @@ pub fn process(model: &Model, name: &str) -> Option<ItemId> {
 /// Whether some run of the process `item` comes to a wanted term.
 pub fn comes_to(
     model: &Model,
-    item: ItemId,
+    (item, network): (ItemId, Network),
     is_wanted: impl Fn(ProcessId) -> bool,
     budget: &mut Budget,
 ) -> Bounded<bool> {
@@ -145,7 +149,7 @@ pub fn comes_to(
         }
         ControlFlow::Continue(())
     };
-    Ok(explore(&program, item, |_, _, _| Some(0), visit, budget)?.is_some())
+    Ok(explore(&program, (item, network), |_, _, _| Some(0), visit, budget)?.is_some())
 }
 
 impl Judge<'_> {
@@ -169,6 +173,7 @@ impl Judge<'_> {
     pub(super) fn dropped_session(
         &self,
         item: ItemId,
+        network: Network,
         budget: &mut Budget,
     ) -> Bounded<Option<&str>> {
         let model = &self.answer.model;
@@ -176,7 +181,7 @@ impl Judge<'_> {
             let opens = |term: ProcessId| {
                 opened_system(&model.tree.processes[term].kind) == Some(name)
             };
-            if !comes_to(model, item, opens, budget)? {
+            if !comes_to(model, (item, network), opens, budget)? {
                 return Ok(Some(name));
             }
         }
@@ -195,12 +200,18 @@ impl Judge<'_> {
             threads if threads > most => ControlFlow::Break((threads, (arrival.run)())),
             _ => ControlFlow::Continue(()),
         };
-        let found = explore(&program(model)?, item, |_, _, _| Some(0), visit, budget)?;
+        let network = self.exercise.network;
+        let found =
+            explore(&program(model)?, (item, network), |_, _, _| Some(0), visit, budget)?;
         Ok(found.map(|(threads, run)| {
             let (shown, most) = (code(name), count(most, "thread"));
             let reason =
                 format!("{shown} may have only {most} at a time, and has {threads}.");
-            Unmet::new(reason).shown(&model.key(item), run).at_last(|_| true)
+            let shown = Unmet::new(reason).shown(&model.key(item), run).at_last(|_| true);
+            Unmet {
+                network: network.has_queues().then_some(network),
+                ..shown
+            }
         }))
     }
 }

@@ -57,7 +57,7 @@ pub fn is_reached(
             }
             ItemKind::Process(_) => {
                 let is_wanted = |term| sites.contains(&Site::Process(term));
-                processes::comes_to(model, home.item, is_wanted, budget)
+                processes::comes_to(model, (home.item, network), is_wanted, budget)
             }
             _ => {
                 let probed = probed.get_or_insert_with(|| with_probes(document, &sites));

@@ -214,7 +214,8 @@ impl RunPattern<'_> {
         .flat_map(|alphabet| alphabet.letters().map(|letter| alphabet.step(letter)))
         .collect();
         let advance = |matched: usize, running: &Running, step: &Step| {
-            if step.condition.is_some() || (self.counts_as)(step).is_none() {
+            let is_sent = step.from != step.to && step.action != Some(Action::Receive);
+            if !is_sent || (self.counts_as)(step).is_none() {
                 return Some(matched);
             }
             let is_genuine = !reserved.iter().any(|other| is_alike(other, step))
@@ -229,14 +230,14 @@ impl RunPattern<'_> {
         let mut best = Attempt { steps: Vec::new(), matched: 0, finishes: false };
         let visit = |Arrival { running, progress: matched, run, .. }: Arrival| {
             let finishes = matched == self.run.len()
-                && running.exchanges(program).next().is_none()
+                && running.reductions(program).next().is_none()
                 && !running.is_stuck(is_well_typed, program);
             if finishes || matched > best.matched {
                 best = Attempt { steps: run(), matched, finishes };
             }
             if finishes { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         };
-        explore(program, item, advance, visit, budget)?;
+        explore(program, (item, self.network), advance, visit, budget)?;
         Ok(best)
     }
 }

@@ -21,9 +21,11 @@ use crate::analysis::check::process::Typed;
 use crate::analysis::check::system::SystemCheck;
 use crate::analysis::check::window::WindowCheck;
 use crate::analysis::check::{self, Options};
-use crate::analysis::explain::threads::waits;
+use crate::analysis::explain::threads::standstill;
 pub use crate::analysis::process::evaluate::{Datum, SessionId};
-pub use crate::analysis::process::reduce::{Effects, Exchange, Running, Session, Thread};
+pub use crate::analysis::process::reduce::{
+    Effects, MessageId, Posted, Reduction, Running, Session, SessionQueue, Thread,
+};
 pub use crate::analysis::process::typing::Rule;
 use crate::api::handles::{Automaton, Message, StateId, System};
 pub use crate::api::link::{FoundLink, enclosed, find_links};
@@ -42,8 +44,8 @@ pub use crate::output::diagram::{
     Arrow as DiagramArrow, Diagram, Enclosure, Instance, Instances, Operator, Row,
 };
 use crate::output::report::outcome::answer;
-use crate::output::report::process::wait;
-use crate::output::report::{Report, Verdict};
+use crate::output::report::process::{self, sentences, wait};
+use crate::output::report::{ItemReport, Report, Status, Verdict};
 pub use crate::syntax::print::Quoted;
 pub use crate::syntax::sheet::{Field, Part, Section, sections};
 pub use crate::syntax::tree::{ItemId, ProcessId};
@@ -231,10 +233,9 @@ impl<'d> Analysis<'d> {
         (automaton, state)
     }
 
-    /// The verdict on a protocol, a system or a claim on each network. For the first two,
-    /// they share the check under rendezvous. With each verdict comes whether its report
-    /// would name somebody or something as stranded, unless the budget ran out before that
-    /// was settled.
+    /// The verdict on an item on each network, which for a process is its [`mark`].
+    /// With each verdict comes whether its report would name somebody or
+    /// something as stranded, unless the budget ran out before that was settled.
     pub fn verdicts(
         &self,
         item: ItemId,
@@ -248,6 +249,9 @@ impl<'d> Analysis<'d> {
                 Some((network, report.verdict, (!report.budget_ran_out).then_some(false)))
             };
             return Network::ALL.iter().filter_map(judge).collect();
+        }
+        if model.kind(item) == ItemKind::Process {
+            return self.process_verdicts(item, options);
         }
         if model.alphabet(item).is_none() {
             return Vec::new();
@@ -277,6 +281,27 @@ impl<'d> Analysis<'d> {
             .collect()
     }
 
+    fn process_verdicts(
+        &self,
+        item: ItemId,
+        options: &Options,
+    ) -> Vec<(Network, Verdict, Option<bool>)> {
+        let judge = |network: &Network| {
+            if !self.is_well_typed(item) {
+                return Some((*network, Verdict::IllTyped, Some(false)));
+            }
+            let options = Options { network: *network, ..*options };
+            let found = self.typed().as_ref().ok()?.check(item, &options)?;
+            let report =
+                process::word(self.document, item, found, &options, &mut Vec::new());
+            let strands =
+                report.stranded.as_ref().is_some_and(|all| !all.found.is_empty());
+            let is_settled = report.status() == Status::Fails || !report.budget_ran_out;
+            Some((*network, mark(&report), is_settled.then_some(strands)))
+        };
+        Network::ALL.iter().filter_map(judge).collect()
+    }
+
     /// There is none if the processes are too large.
     pub fn program(&self) -> Option<&Program<'d>> {
         Some(&self.typed().as_ref().ok()?.program)
@@ -288,9 +313,23 @@ impl<'d> Analysis<'d> {
     }
 }
 
-/// For each thread of a deadlocked program, a sentence on what it waits for.
+/// What the switch of networks shows for a report. Typing is the same on every network, so
+/// a well-typed process is marked by whether it can deadlock. It stays `WellTyped` only if
+/// its fault is an expression with no value.
+pub fn mark(report: &ItemReport) -> Verdict {
+    let has_failed = report.process.as_ref().is_some_and(|process| process.failure);
+    match (report.verdict, report.status()) {
+        (Verdict::WellTyped, Status::Holds) => Verdict::DeadlockFree,
+        (Verdict::WellTyped, Status::Unknown) => Verdict::Unknown,
+        (Verdict::WellTyped, _) if !has_failed => Verdict::Deadlocks,
+        (verdict, _) => verdict,
+    }
+}
+
+/// For each thread of a deadlocked program, a sentence on what it waits for, and one on
+/// each message that is left.
 pub fn who_waits<'d>(running: &Running<'d>, program: &Program<'d>) -> Vec<String> {
-    waits(running, program).iter().map(wait).collect()
+    sentences(&standstill(running, program))
 }
 
 /// The threads that an expression with no value has stopped, by number, each with a
@@ -302,7 +341,8 @@ pub fn who_stopped<'d>(
     if running.threads.iter().all(|thread| thread.failure.is_none()) {
         return Vec::new();
     }
-    let stopped = waits(running, program)
+    let stopped = standstill(running, program)
+        .waits
         .into_iter()
         .filter(|thread| thread.failure.is_some());
     stopped.map(|thread| (thread.thread.0, wait(&thread))).collect()

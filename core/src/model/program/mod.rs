@@ -127,6 +127,14 @@ impl<'a> Program<'a> {
         self.model.tree.processes[term].span
     }
 
+    /// Where the first prefix of a term is written, or the whole term if it has none.
+    pub fn head(&self, term: ProcessId) -> Span {
+        match self.term(term) {
+            Term::Choice(branches) => branches[0].span,
+            _ => self.span(term),
+        }
+    }
+
     pub fn free(&self, term: ProcessId) -> impl Iterator<Item = (Slot<'a>, Span)> {
         self.free[term].iter().copied()
     }
@@ -146,6 +154,12 @@ impl<'a> Program<'a> {
             Term::If { branches, .. } => branches.to_vec(),
             Term::New { body, .. } => vec![*body],
         }
+    }
+
+    /// What a term can go on as: its children, or the body of the definition that it calls.
+    pub fn continuations(&self, term: ProcessId) -> Vec<ProcessId> {
+        let callee = self.callee(self.term(term));
+        callee.map_or_else(|| self.children(term), |callee| vec![callee.body])
     }
 
     /// The values at the top of a term, not in its continuations.
@@ -200,6 +214,17 @@ impl<'a> Program<'a> {
                 )
             }
         }
+    }
+
+    /// The protocols, systems and binary types that `item` may open sessions of, each once.
+    pub fn opened_systems(&self, item: ItemId) -> Vec<ItemId> {
+        let terms = self.reachable(item).1.into_iter();
+        let opened = terms.filter_map(|term| match self.term(term) {
+            Term::New { item, .. } => *item,
+            _ => None,
+        });
+        let mut seen = FxHashSet::default();
+        opened.filter(|system| seen.insert(*system)).collect()
     }
 
     /// `item` and the definitions that it may call, and all their terms.

@@ -23,6 +23,17 @@ impl Network {
     pub const ALL: &[Network] =
         &[Network::Rendezvous, Network::Fifo, Network::Mailbox, Network::Unordered];
 
+    /// The words that name it after a verb, with a space before them. Rendezvous is the
+    /// default, and gets none.
+    pub(crate) fn over(self) -> &'static str {
+        match self {
+            Network::Rendezvous => "",
+            Network::Fifo => " over FIFO channels",
+            Network::Mailbox => " over mailboxes",
+            Network::Unordered => " over unordered delivery",
+        }
+    }
+
     /// Whether a message is sent in one step and received in another.
     pub fn has_queues(self) -> bool {
         match self {

@@ -158,18 +158,27 @@ impl Step {
 impl std::fmt::Display for Step {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let (Step { from, to, .. }, message) = (self, self.message());
-        match (self.action, &self.session) {
-            _ if self.condition.is_some() => write!(out, "{from} finds that {message}"),
-            _ if self.is_pick() => write!(out, "{from} picks {message}"),
-            (Some(Action::Send), _) => write!(out, "{from} sends {message} to {to}"),
-            (Some(Action::Receive), _) => {
-                write!(out, "{to} receives {message} from {from}")
+        if self.condition.is_some() {
+            return write!(out, "{from} finds that {message}");
+        } else if self.is_pick() {
+            return write!(out, "{from} picks {message}");
+        }
+        let suffix = self
+            .session
+            .as_ref()
+            .and_then(|session| binary_suffix(session, [from, to]));
+        if let Some(session) = self.session.as_ref().filter(|_| suffix.is_none()) {
+            write!(out, "{session}: ")?;
+        }
+        let number = suffix.unwrap_or_default();
+        match self.action {
+            Some(Action::Send) => {
+                write!(out, "{from}{number} sends {message} to {to}{number}")
             }
-            (None, Some(session)) => match binary_suffix(session, [from, to]) {
-                Some(number) => write!(out, "{from}{number} → {to}{number} : {message}"),
-                None => write!(out, "{session}: {from} → {to} : {message}"),
-            },
-            (None, None) => write!(out, "{from} → {to} : {message}"),
+            Some(Action::Receive) => {
+                write!(out, "{to}{number} receives {message} from {from}{number}")
+            }
+            None => write!(out, "{from}{number} → {to}{number} : {message}"),
         }
     }
 }

@@ -12,8 +12,8 @@ use crate::model::program::Program;
 use crate::model::projection::Projected;
 use crate::model::protocol::decompile::Machine;
 use crate::model::protocol::{Role, StateNames};
-use crate::model::run::Step;
 use crate::model::run::chart::Chart;
+use crate::model::run::{Action, Step};
 use crate::model::system::System;
 use crate::model::types::{Declarations, Endpoint};
 use crate::output::diagram::{self, Diagram};
@@ -213,13 +213,20 @@ impl<'a> Subject<'a> {
     /// A shortest run that finishes, or the first steps of one that goes on.
     pub fn sample_run(self) -> Exported<Vec<Step>> {
         const LENGTH: usize = 12;
+        const MOST_STEPS_TRIED: usize = 1_000;
         let options = self.selection.options;
         if matches!(self.model.meanings[self.item], Meaning::Code) {
             let program = self.program()?;
-            let (mut running, _) = program.start(self.item);
+            let (mut running, _) = program.start(self.item, options.network);
             let steps = std::iter::from_fn(|| {
-                let (exchange, step) = running.steps(&program).next()?;
-                running.reduce(exchange, &program);
+                // Receives come first, so that the run keeps few messages in flight.
+                let is_receive =
+                    |(_, step): &(_, Step)| step.action == Some(Action::Receive);
+                let receive =
+                    running.steps(&program).take(MOST_STEPS_TRIED).find(is_receive);
+                let (reduction, step) =
+                    receive.or_else(|| running.steps(&program).next())?;
+                running.reduce(&reduction, &program);
                 Some(step)
             });
             return Ok(steps.take(4 * LENGTH).collect());

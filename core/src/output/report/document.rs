@@ -90,7 +90,7 @@ impl Document {
         }
         match &model.meanings[item] {
             Meaning::Code => {
-                let found = typed?.check(item, options.budget)?;
+                let found = typed?.check(item, options)?;
                 Some(process::word(self, item, found, options, diagnostics))
             }
             Meaning::Claim => {

@@ -36,12 +36,7 @@ pub fn answer(question: Question, holds: bool, model: &Model) -> (Verdict, Strin
 
 /// The words that name a network with queues in a verdict.
 pub fn over(network: Network) -> Option<&'static str> {
-    match network {
-        Network::Rendezvous => None,
-        Network::Fifo => Some("over FIFO channels"),
-        Network::Mailbox => Some("over mailboxes"),
-        Network::Unordered => Some("over unordered delivery"),
-    }
+    network.over().strip_prefix(' ')
 }
 
 pub fn witness(

@@ -4,8 +4,8 @@ use super::{
     ItemReport, ProcessReport, Status, Stranded, Verdict, Witness, stranded, type_errors,
 };
 use crate::analysis::check::Options;
-use crate::analysis::check::process::{ProcessCheck, StrandedThread};
-use crate::analysis::explain::threads::{Offer, Wait};
+use crate::analysis::check::process::{LeftWaiting, ProcessCheck, Waiting};
+use crate::analysis::explain::threads::{Offer, Standstill, Unread, Wait, Whereabouts};
 use crate::analysis::process::evaluate::EvalError;
 use crate::analysis::process::progress::Unmet;
 use crate::analysis::realizability::WitnessKind;
@@ -23,9 +23,10 @@ pub fn word(
 ) -> ItemReport {
     let ProcessCheck { errors, unmet, deadlock: exploration, failure, .. } = &found;
     let fault = exploration.iter().flatten().chain(failure).next();
-    let error = fault.and_then(|(_, waits)| Some(waits.first()?.failure.as_ref()?.0));
+    let error = fault.and_then(|(_, end)| Some(end.waits.first()?.failure.as_ref()?.0));
     let first = errors.first().map(|error| type_errors::word(document, error));
     let first_error = first.as_ref().map(|error| error.label.span);
+    let over = options.network.over();
     let summary = match (first, exploration) {
         (Some(first), _) if errors.len() == 1 => {
             format!("Ill-typed: {}", first.label.message)
@@ -36,20 +37,24 @@ pub fn word(
             first.label.message
         ),
         (None, _) if error == Some(EvalError::WrongKind) => {
-            "Well typed, and yet a value of the wrong kind can arrive.".to_owned()
+            format!("Well typed, and yet a value of the wrong kind can arrive{over}.")
         }
         (None, _) if error.is_some() => {
-            "Well typed, and yet its arithmetic can fail.".to_owned()
+            format!("Well typed, and yet its arithmetic can fail{over}.")
         }
-        (None, Ok(Some(_))) => "Well typed, and yet it can deadlock.".to_owned(),
+        (None, Ok(Some(_))) => format!("Well typed, and yet it can deadlock{over}."),
         (None, _) if unmet.is_empty() && found.overlooked.failure => {
-            "Well typed, and the progress theorem rules out deadlock unless its arithmetic fails, which was not settled.".to_owned()
+            format!(
+                "Well typed, and the progress theorem rules out deadlock{over} unless its arithmetic fails, which was not settled."
+            )
         }
         (None, _) if unmet.is_empty() => {
-            "Well typed, and the progress theorem rules out deadlock.".to_owned()
+            format!("Well typed, and the progress theorem rules out deadlock{over}.")
         }
-        (None, Ok(None)) => "Well typed, and no run deadlocks.".to_owned(),
-        (None, Err(_)) => "Well typed. Whether it can deadlock is unknown.".to_owned(),
+        (None, Ok(None)) => format!("Well typed, and no run deadlocks{over}."),
+        (None, Err(_)) => {
+            format!("Well typed. Whether it can deadlock{over} is unknown.")
+        }
     };
     let verdict = if errors.is_empty() { Verdict::WellTyped } else { Verdict::IllTyped };
     let mut report = ItemReport::new(
@@ -67,7 +72,9 @@ pub fn word(
     let is_open = |premise: &Unmet| {
         matches!(
             premise,
-            Unmet::SystemUndecided(_) | Unmet::Unsafe { is_settled: false, .. }
+            Unmet::SystemUndecided(_)
+                | Unmet::Unsafe { is_settled: false, .. }
+                | Unmet::Confusable { is_settled: false, .. }
         )
     };
     report.budget_ran_out = found.overlooked.overflow || unmet.iter().any(is_open);
@@ -77,35 +84,35 @@ pub fn word(
     }
     report.reasons.push(match &unmet[..] {
         [] => format!(
-            "The progress theorem applies: there is one session, one thread per participant and no inner `new`, and the system is sink-final{} and deadlock-free.",
-            if document.model.tree.uses_subtyping { ", safe" } else { "" }
+            "The progress theorem applies: there is one session, one thread per participant and no inner `new`, and the system is sink-final{} and deadlock-free{over}.",
+            if document.model.tree.uses_subtyping && !options.network.has_queues() { ", safe" } else { "" }
         ),
         _ => format!(
             "The progress theorem does not apply: {}.",
-            unmet.iter().map(premise).collect::<Vec<_>>().join("; ")
+            unmet.iter().map(|unmet| premise(unmet, over)).collect::<Vec<_>>().join("; ")
         ),
     });
     report.reasons.push(match exploration {
         _ if failure.is_some() => format!(
-            "Exploring its reductions found an expression with no value after {}.",
+            "Exploring its reductions{over} found an expression with no value after {}.",
             count(fault.map_or(0, |(run, _)| run.len()), "step")
         ),
         Ok(None) if found.overlooked.overflow => {
-            "Exploring its reductions found no deadlock. Values that no condition tests were followed only part of the way, so one of them might still overflow.".to_owned()
+            format!("Exploring its reductions{over} found no deadlock. Values that no condition tests were followed only part of the way, so one of them might still overflow.")
         }
-        Ok(None) => "Exploring all its reductions found no deadlock.".to_owned(),
+        Ok(None) => format!("Exploring all its reductions{over} found no deadlock."),
         Ok(Some((run, _))) => {
             format!(
-                "Exploring its reductions found a deadlock after {}.",
+                "Exploring its reductions{over} found a deadlock after {}.",
                 count(run.len(), "step")
             )
         }
         Err(limit) => format!(
-            "Exploring its reductions found no deadlock, but stopped at {}.",
+            "Exploring its reductions{over} found no deadlock, but stopped at {}.",
             limit.limit(options.budget)
         ),
     });
-    report.witness = fault.map(|(run, waits)| Witness {
+    report.witness = fault.map(|(run, end)| Witness {
         kind: if failure.is_some() {
             WitnessKind::Failure
         } else {
@@ -114,7 +121,7 @@ pub fn word(
         run: run.clone(),
         lost_after: None,
         blame: None,
-        explanation: waits.iter().map(wait).collect(),
+        explanation: sentences(end),
     });
     if let (Err(limit), Status::Unknown) = (exploration, report.status()) {
         report.stop_at(*limit);
@@ -128,20 +135,34 @@ pub fn word(
     report
 }
 
-fn describe(StrandedThread { run, wait: waiting, .. }: &StrandedThread) -> Stranded {
-    let (number, when) = (waiting.thread.0, stranded::after(run));
-    Stranded {
-        who: format!("thread {number}"),
-        unread: None,
-        run: run.clone(),
-        text: format!(
-            "Thread {number} can never move again {when}. It {}.",
-            predicate(waiting)
-        ),
-    }
+fn describe(LeftWaiting { run, what, .. }: &LeftWaiting) -> Stranded {
+    let when = stranded::after(run);
+    let (who, unread, text) = match what {
+        Waiting::Thread(waiting) => {
+            let (number, what) = (waiting.thread.0, predicate(waiting));
+            let text = format!("Thread {number} can never move again {when}. It {what}.");
+            (format!("thread {number}"), None, text)
+        }
+        Waiting::Message(left) => {
+            let text =
+                format!("{}, which is left in its queue {when}.", never_read(left));
+            (left.message.to.clone(), Some(left.message.clone()), text)
+        }
+    };
+    Stranded { who, unread, run: run.clone(), text }
 }
 
-fn premise(unmet: &Unmet) -> String {
+fn never_read(Unread { message, ends: [from, to] }: &Unread) -> String {
+    format!("{} never reads {} from {}", code(to), code(message.message()), code(from))
+}
+
+/// A sentence on each thread and each message that is left.
+pub fn sentences(Standstill { waits, unread }: &Standstill) -> Vec<String> {
+    let unread = unread.iter().map(|left| format!("{}.", never_read(left)));
+    waits.iter().map(wait).chain(unread).collect()
+}
+
+fn premise(unmet: &Unmet, over: &str) -> String {
     match unmet {
         Unmet::IllTyped => "the process is not well typed".to_owned(),
         Unmet::Sessions(sessions) => {
@@ -161,19 +182,33 @@ fn premise(unmet: &Unmet) -> String {
             format!("{} is not sink-final, as {role} may stop or go on", code(system))
         }
         Unmet::SystemDeadlocks(system) => {
-            format!("the system {} itself can deadlock", code(system))
+            format!("the system {} itself can deadlock{over}", code(system))
         }
         Unmet::Unsafe { system, is_settled: true } => format!(
-            "with subtyping it needs a safe system, and {} is not safe",
+            "with subtyping it needs a safe system, and {} is not safe{over}",
             code(system)
         ),
         Unmet::Unsafe { system, .. } => {
-            format!("whether {} is safe was not settled within the budget", code(system))
+            format!(
+                "whether {} is safe{over} was not settled within the budget",
+                code(system)
+            )
         }
+        Unmet::SystemUnproved(system) => {
+            format!("whether {} is deadlock-free{over} is unknown", code(system))
+        }
+        Unmet::Confusable { system, is_settled: true } => format!(
+            "in {}, a receive can take a message with values of other types for its own{over}",
+            code(system)
+        ),
+        Unmet::Confusable { system, .. } => format!(
+            "whether a receive in {} can take a message with values of other types for its own{over} was not settled within the budget",
+            code(system)
+        ),
         Unmet::Failure => "it assumes that every expression has a value".to_owned(),
         Unmet::SystemUndecided(system) => {
             format!(
-                "whether {} is deadlock-free was not settled within the budget",
+                "whether {} is deadlock-free{over} was not settled within the budget",
                 code(system)
             )
         }
@@ -198,11 +233,26 @@ fn predicate(Wait { thread, offers, failure }: &Wait) -> String {
         Offer::NoPartner(name) => {
             format!("to use {} without naming a partner", code(name))
         }
-        Offer::Message { sends, message, peer, holder } => {
+        Offer::Message { message, peer, behind: Some(first), .. } => {
+            let sender = match &first.ends[0] {
+                sender if sender == peer => String::new(),
+                sender => format!(" from {}", code(sender)),
+            };
+            let first = code(first.message.message());
+            format!(
+                "for {} from {} ({first}{sender} comes first)",
+                code(message),
+                code(peer)
+            )
+        }
+        Offer::Message { sends, message, peer, holder, behind: None } => {
             let holder = match holder {
-                Some(holder) if holder == thread => "which it holds itself".to_owned(),
-                Some(holder) => format!("held by thread {}", holder.0),
-                None => "which nobody holds".to_owned(),
+                Whereabouts::Thread(holder) if holder == thread => {
+                    "which it holds itself".to_owned()
+                }
+                Whereabouts::Thread(holder) => format!("held by thread {}", holder.0),
+                Whereabouts::InFlight => "which is itself in a queue".to_owned(),
+                Whereabouts::Nobody => "which nobody holds".to_owned(),
             };
             let (verb, way) = if *sends { ("to send", "to") } else { ("for", "from") };
             format!("{verb} {} {way} {} ({holder})", code(message), code(peer))

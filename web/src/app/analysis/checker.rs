@@ -190,10 +190,11 @@ impl Checker {
         else {
             return self.comparison.give_up();
         };
-        if self.state == CheckState::Done || report.verdict != Verdict::Unknown {
+        let verdict = rendez::playground::mark(report);
+        if self.state == CheckState::Done || verdict != Verdict::Unknown {
             let strands =
                 report.status() == Status::Holds && first_stranded(report).is_some();
-            self.comparison.note_own(Answer { verdict: report.verdict, strands });
+            self.comparison.note_own(Answer { verdict, strands });
         }
     }
 
@@ -209,5 +210,8 @@ impl Checker {
 }
 
 fn has_network(report: &ItemReport) -> bool {
-    matches!(report.kind, ItemKind::Protocol | ItemKind::System | ItemKind::Claim)
+    matches!(
+        report.kind,
+        ItemKind::Protocol | ItemKind::System | ItemKind::Claim | ItemKind::Process
+    )
 }

@@ -2,17 +2,20 @@
 //! derivation.
 
 mod derivation;
+mod queues;
+mod rules;
 
-use rendez::Step;
 use rendez::playground::typeset::ThreadText;
 use rendez::playground::{
-    Analysis, Datum, Effects, Endpoint, Exchange, ItemId, Program, Running, Session,
-    SessionId, Thread, code, list, shorten, who_stopped, who_waits,
+    Analysis, Datum, Effects, Endpoint, ItemId, MessageId, Program, Reduction, Running,
+    Session, SessionId, Thread, code, list, shorten, who_stopped, who_waits,
 };
+use rendez::{Action, Step};
 
 use crate::chart::{column, last_rows};
 use crate::graph::graph;
 use crate::local_type::action;
+use crate::system::remark_on_bound;
 use crate::{
     Binding, Frame, Graph, Holding, Line, MOST_AUTOMATA, MOST_MOVES, Offer, Request,
     RuleUse, Standing, ThreadCard, View, key, message_key, step_key,
@@ -30,6 +33,8 @@ struct Execution<'a> {
     /// Each delegation: its row, the endpoint's session and role, and the old and the new
     /// thread.
     handovers: Vec<(usize, String, &'a str, [u32; 2])>,
+    /// The thread that sent each message that went into a queue, in order.
+    senders: Vec<(MessageId, u32)>,
     rules: Vec<RuleUse>,
 }
 
@@ -41,7 +46,7 @@ pub fn frame<'a>(
     let program = analysis.program()?;
     let mut execution = Execution::default();
     let effects;
-    (execution.running, effects) = program.start(item);
+    (execution.running, effects) = program.start(item, request.options.network);
     execution.ended = effects.collected;
     let position = request
         .run
@@ -60,33 +65,47 @@ pub fn frame<'a>(
             .count();
 
     let running = &execution.running;
-    let mut moves: Vec<(Exchange, Step)> =
-        running.steps(program).take(MOST_MOVES + 1).collect();
+    // The bound limits only the moves on offer, since a run may need fuller queues.
+    let bound = request.options.bound.max(1) as usize;
+    let onward = request.run.get(position).filter(|_| position < length);
+    let offered: Vec<_> = running.steps(program).take(MOST_MOVES + 1).collect();
+    let (is_at_rest, more_moves) = (offered.is_empty(), offered.len() > MOST_MOVES);
+    let (held_back, moves): (Vec<_>, Vec<_>) =
+        offered.into_iter().take(MOST_MOVES).partition(|(reduction, step)| {
+            Some(step) != onward && running.backlog(reduction, program) >= Some(bound)
+        });
+    let held_back: Vec<Step> = held_back.into_iter().map(|(_, step)| step).collect();
     let mut frame = Frame {
         length,
         position,
-        more_moves: moves.len() > MOST_MOVES,
+        more_moves,
+        blocked: Vec::from_iter(
+            held_back
+                .iter()
+                .map(|send| (send.clone(), format!("the bound is {bound}"))),
+        ),
+        held_back,
+        queues: queues::shown(running, program),
         ..Frame::default()
     };
-    moves.truncate(MOST_MOVES);
     let is_well_typed = analysis.is_well_typed(item);
-    (frame.standing, frame.explanation) =
-        match (moves.is_empty(), running.threads.is_empty()) {
-            (false, _) => (Standing::Running, Vec::new()),
-            (_, true) => {
-                (Standing::Finished, vec!["Every thread has finished.".to_owned()])
-            }
-            _ if running.is_stuck(is_well_typed, program) => {
-                (Standing::Deadlock, who_waits(running, program))
-            }
-            _ => (
-                Standing::Finished,
-                vec![
+    (frame.standing, frame.explanation) = match (is_at_rest, running.threads.is_empty()) {
+        (false, _) if moves.is_empty() => {
+            (Standing::Running, Vec::from_iter(remark_on_bound(&frame.held_back)))
+        }
+        (false, _) => (Standing::Running, Vec::new()),
+        _ if running.is_stuck(is_well_typed, program) => {
+            (Standing::Deadlock, who_waits(running, program))
+        }
+        (_, true) => (Standing::Finished, vec!["Every thread has finished.".to_owned()]),
+        _ => (
+            Standing::Finished,
+            vec![
                 "Every session is complete. A listener is left, but that is no deadlock."
                     .to_owned(),
             ],
-            ),
-        };
+        ),
+    };
     frame.rules.clone_from(&execution.rules);
     let has_exchanged =
         execution.steps.last().is_some_and(|step| step.condition.is_none());
@@ -144,6 +163,8 @@ pub fn frame<'a>(
         .collect();
     if frame.standing == Standing::Deadlock {
         frame.offers = offers(running, &frame, program);
+        let left = frame.chart.arrows.iter().filter(|arrow| arrow.received.is_none());
+        frame.unread = left.map(|arrow| arrow.sent).collect();
     }
     if request.view == View::Derivation {
         let derivation = derivation::derivation(program, item, request);
@@ -164,45 +185,26 @@ pub fn frame<'a>(
 
 impl<'a> Execution<'a> {
     fn take(&mut self, wanted: &Step, program: &Program<'a>) -> bool {
-        let Some((exchange, step)) =
+        let Some((reduction, step)) =
             self.running.steps(program).find(|(_, step)| asks_for(wanted, step))
         else {
             return false;
         };
-        let threads = [exchange.sender, exchange.receiver].map(|(thread, _)| thread.0);
-        self.rules = vec![match &step.condition {
-            Some(condition) => RuleUse::new(
-                "R-if",
-                format!(
-                    "{} is {}, so thread {} goes on after {}.",
-                    code(condition),
-                    step.label == "then",
-                    threads[0],
-                    code(&step.label)
-                ),
-            ),
-            None => RuleUse::new(
-                "PR-exc",
-                format!(
-                    "thread {} sends {} to thread {}.",
-                    threads[0],
-                    code(step.message()),
-                    threads[1]
-                ),
-            ),
-        }];
-        for datum in self.running.sent(exchange, program) {
-            if let Datum::Endpoint(session, role) = datum {
-                self.handovers.push((
-                    self.steps.len(),
-                    self.running.session(session).name(),
-                    role,
-                    threads,
-                ));
+        self.rules = vec![rules::first_rule(&reduction, &step)];
+        if let Some(threads) = self.old_and_new_holder(&reduction) {
+            for datum in self.running.carried(&reduction, program) {
+                if let Datum::Endpoint(session, role) = datum {
+                    let session = self.running.session(session).name();
+                    self.handovers.push((self.steps.len(), session, role, threads));
+                }
             }
         }
         let Effects { unfolded, opened, collected } =
-            self.running.reduce(exchange, program);
+            self.running.reduce(&reduction, program);
+        if let Reduction::Send((sender, _)) = reduction {
+            let newest = self.running.in_flight().map(|(_, posted)| posted.id).max();
+            self.senders.extend(newest.map(|message| (message, sender.0)));
+        }
         let names = |sessions: &[Session]| {
             list(sessions.iter().map(|session| code(session.title(program))), "and")
         };
@@ -232,10 +234,23 @@ impl<'a> Execution<'a> {
         true
     }
 
+    /// If `reduction` delivers a message, the threads that sent it and that receive it.
+    fn old_and_new_holder(&self, reduction: &Reduction) -> Option<[u32; 2]> {
+        match reduction {
+            Reduction::Exchange(places) => Some(places.map(|(thread, _)| thread.0)),
+            Reduction::Receive((receiver, _), message) => {
+                let at =
+                    self.senders.binary_search_by_key(message, |(id, _)| *id).ok()?;
+                Some([self.senders[at].1, receiver.0])
+            }
+            _ => None,
+        }
+    }
+
     fn thread(
         &self,
         thread: &Thread<'a>,
-        moves: &[(Exchange, Step)],
+        moves: &[(Reduction, Step)],
         program: &Program<'a>,
     ) -> ThreadCard {
         let running = &self.running;
@@ -256,8 +271,8 @@ impl<'a> Execution<'a> {
                     prefix,
                     rest,
                     key: key(from, to, branch.label),
-                    enabled: moves.iter().position(|(exchange, _)| {
-                        [exchange.sender, exchange.receiver].contains(&(thread.id, at))
+                    enabled: moves.iter().position(|(reduction, _)| {
+                        reduction.places().contains(&(thread.id, at))
                     }),
                 }
             },
@@ -265,7 +280,7 @@ impl<'a> Execution<'a> {
         let mut branches: Vec<Line> = lines.collect();
         if branches.is_empty() {
             let enabled =
-                moves.iter().position(|(exchange, _)| exchange.sender.0 == thread.id);
+                moves.iter().position(|(reduction, _)| reduction.involves(thread.id));
             let (prefix, rest) = text.head_and_rest(thread.term);
             let key = enabled.map(|at| step_key(&moves[at].1)).unwrap_or_default();
             branches.push(Line { prefix, rest, key, enabled });
@@ -320,7 +335,7 @@ impl<'a> Execution<'a> {
         let has_moved = self.steps.last().is_some_and(|step| {
             step.condition.is_none()
                 && step.session == Some(session.name())
-                && (step.from == role || step.to == role)
+                && takes_part(role, step)
         });
         Binding {
             endpoint: session.endpoint_name(role),
@@ -329,6 +344,12 @@ impl<'a> Execution<'a> {
             has_moved,
         }
     }
+}
+
+/// Whether a step of a message moves the type of `role`.
+fn takes_part(role: &str, step: &Step) -> bool {
+    step.from == role && step.action != Some(Action::Receive)
+        || step.to == role && step.action != Some(Action::Send)
 }
 
 /// `p₂` for state 2 of p's automaton.
@@ -349,7 +370,7 @@ fn state_name(analysis: &Analysis, endpoint: Endpoint) -> String {
 fn automaton<'a>(
     session: &Session<'a>,
     role: &str,
-    moves: &[(Exchange, Step)],
+    moves: &[(Reduction, Step)],
     frame: &Frame,
     analysis: &Analysis<'a>,
 ) -> Option<Graph> {
@@ -359,10 +380,11 @@ fn automaton<'a>(
         .map(|endpoint| analysis.automaton(endpoint).1);
     let automaton = system.try_automaton(system.participant(role)?).ok()?;
     let graph = graph(&automaton, session.endpoint_name(role), current, |edge| {
-        let takes = |(_, step): &(Exchange, Step)| {
+        let takes = |(_, step): &(Reduction, Step)| {
             Some(edge.from) == current
                 && step.condition.is_none()
                 && step.session.as_ref() == Some(&name)
+                && takes_part(role, step)
                 && step_key(step) == message_key(edge.message)
         };
         (moves.iter().position(takes), false)

@@ -2,12 +2,11 @@
 
 use rendez::{Action, Move};
 
-use crate::{MOST_MOVES, Queue, QueueKind};
+use crate::{MOST_MESSAGES, MOST_MOVES, Queue, QueueKind};
 
 /// Empty queues are shown if there are no more than this many in all. More would
 /// crowd out those that hold a message.
 const FEW: usize = 2;
-pub const MOST_MESSAGES: usize = 12;
 
 /// The queues to draw. The library has a queue for each message of an unordered network,
 /// and those to one receiver are shown as one bag.
@@ -20,6 +19,7 @@ pub fn shown(queues: &[rendez::Queue]) -> Vec<Queue> {
     let queue = |group: &&[&rendez::Queue]| {
         let contents = || group.iter().flat_map(|queue| &queue.contents);
         Queue {
+            session: None,
             kind: match (group[0].sender, group[0].message) {
                 (_, Some(_)) => QueueKind::Bag,
                 (Some(sender), None) => QueueKind::Channel(sender.name().to_owned()),

@@ -49,6 +49,8 @@ pub struct Typing<'a> {
     /// Whether some type was unknown. With no error here, its cause is elsewhere in the
     /// document.
     pub met_unknown_type: bool,
+    /// Whether subtyping may have let it offer a receive that its session's system lacks.
+    pub may_add_receives: bool,
 }
 
 #[derive(Clone, Default)]
@@ -184,6 +186,7 @@ impl<'a, 'p> TypeChecker<'a, 'p> {
             .filter(|_| self.typing.errors.len() <= MAX_DIAGNOSTICS)
         {
             self.current = parent;
+            self.typing.may_add_receives |= context.is_unreachable;
             self.typing.met_unknown_type |= !context.is_unreachable
                 && context.held.iter().any(|(_, kind)| *kind == Type::Unknown);
             let earlier = self.goals.len();
@@ -212,6 +215,7 @@ impl<'a, 'p> TypeChecker<'a, 'p> {
             }
             self.goals[earlier..].reverse();
         }
+        self.typing.may_add_receives |= !self.subtypes.is_empty();
         self.typing
     }
 

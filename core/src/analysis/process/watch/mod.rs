@@ -1,102 +1,141 @@
 //! What can befall one thread while others go on for ever: it comes to an expression that
-//! has no value, or it can never move again.
+//! has no value, it can never move again, or a message that it sent is never read.
 //!
 //! The search for a deadlock may follow one endless loop and never look at the rest. This
-//! one *watches* a thread, and tries only the exchanges of the stubborn set around it.
-//! When the watched thread moves, each thread that it becomes is watched in turn. Every
-//! thread descends from one of the first, so none is overlooked, and parts that have
-//! nothing to do with a thread cost nothing. The search is breadth first over all the
-//! watched threads, so a part with infinitely many states hides nothing either.
+//! one *watches* a thread, and tries only the reductions of the stubborn set around it.
+//! When the watched thread moves, each thread that it becomes is watched in turn, and so
+//! is any message that it sends. Every thread descends from one of the first, so none is
+//! overlooked, and parts that have nothing to do with a thread cost nothing. The search is
+//! breadth first over all that is watched, so a part with infinitely many states hides
+//! nothing either.
+//!
+//! Where that set would add to a queue that holds as many messages as the bound, the
+//! search *postpones* it, and tries the stubborn set around the queue's reader instead.
+//! That loses nothing so long as some way on leads to a node that is not postponed.
 
 #[cfg(test)]
-mod tests;
+pub mod tests;
 
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
 
-use super::clusters::{Cluster, Clusters, Waits};
+use super::clusters::{Cluster, Clusters};
 use super::deadlock::Reached;
-use super::reduce::{Exchange, Running, Thread, ThreadId};
+use super::reduce::{MessageId, Reduction, Running, Thread, ThreadId};
+use super::waits::{Party, StubbornSet, Waits};
 use crate::base::automata::{Backwards, Node, Search};
 use crate::base::budget::{Bounded, Budget, Exhausted};
+use crate::base::diagnostic::Span;
 use crate::model::program::Program;
-use crate::syntax::tree::ProcessId;
 
-/// The most stranded threads that are reported.
+/// The most stranded threads and messages that are reported.
 const MOST_STRANDED: usize = 8;
 
 /// The node before the program's first threads.
 const ROOT: Node = 0;
 
+/// What is watched.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Subject {
+    Thread(ThreadId),
+    Message(MessageId),
+}
+
 #[derive(Default)]
 pub struct Watched<'a> {
     /// A run after which a thread has stopped at an expression.
     pub failure: Option<Reached<'a>>,
-    /// Threads that can never move again, each with a run after which that is so. No two
-    /// wait at the same place in the text.
-    pub stranded: Vec<(ThreadId, Reached<'a>)>,
+    /// Threads that can never move again and messages that are never read, each with a run
+    /// after which that is so. No two are at the same place in the text.
+    pub stranded: Vec<(Subject, Reached<'a>)>,
     /// What stopped the search, if there may be more.
     pub limit: Option<Exhausted>,
 }
 
-/// What is known of the watched thread at one node.
+/// What is known of the subject at one node.
 struct Watch {
-    thread: ThreadId,
-    /// The term at which the thread waits, or `None` if it may stay there for ever
-    /// without fault.
-    waits_at: Option<ProcessId>,
-    /// Whether the thread can move now. This is true until the node has been expanded.
+    subject: Subject,
+    /// Where the thread waits or the message was sent, or `None` if it is no fault of its
+    /// own to stay there for ever.
+    waits_at: Option<Span>,
+    /// Whether the subject can move now. This is true until the node has been expanded.
     may_move: bool,
+    /// If the node is postponed, a later one through which it comes to one that is not.
+    relies_on: Option<Node>,
 }
+
+/// A way into a node: its parent, and the number of a reduction in [`Watcher::taken`].
+type Arrival = (Node, Option<usize>);
 
 struct Watcher<'a, 'p, 'c> {
     clusters: &'c mut Clusters<'a, 'p>,
-    /// A key is the watched thread's position, and then its cluster. Each node keeps the
-    /// names that it was first reached with, so its path is a run of the whole program.
-    search: Search<Option<Exchange>>,
+    bound: usize,
+    /// A key is the subject's position, and then its cluster. Each node keeps the names
+    /// that it was first reached with, so its path is a run of the whole program.
+    search: Search<Option<usize>>,
+    taken: Vec<Reduction>,
     watches: Vec<Watch>,
-    /// The steps that the watched thread takes no part in.
+    /// The steps that the subject takes no part in.
     edges: Vec<(Node, Node)>,
     queue: VecDeque<(Node, Running<'a>, Cluster)>,
+    /// The step to the first failure, once there is one.
+    failure: Option<Arrival>,
 }
 
 pub fn search<'a>(
     clusters: &mut Clusters<'a, '_>,
     start: Running<'a>,
+    bound: usize,
     steps: u64,
 ) -> Watched<'a> {
+    if start.has_failure() {
+        return Watched {
+            failure: Some((Vec::new(), start)),
+            ..Watched::default()
+        };
+    }
     let (budget, program) = (&mut Budget::new(steps), clusters.program);
     let search = match Search::new(&[], budget) {
         Ok(search) => search,
         Err(limit) => return Watched { limit: Some(limit), ..Watched::default() },
     };
     let root = Watch {
-        thread: ThreadId::default(),
+        subject: Subject::Thread(ThreadId::default()),
         waits_at: None,
         may_move: true,
+        relies_on: None,
     };
-    let (watches, edges, queue) = (vec![root], Vec::new(), VecDeque::new());
-    let mut watcher = Watcher { clusters, search, watches, edges, queue };
+    let (taken, edges, queue, failure) = Default::default();
+    let mut watcher = Watcher {
+        clusters,
+        bound,
+        search,
+        taken,
+        watches: vec![root],
+        edges,
+        queue,
+        failure,
+    };
     let explored = watcher.explore(&start, budget);
-    if let Ok(Some(path)) = explored {
-        return Watched {
-            failure: Some(replay(start, path, program)),
-            ..Watched::default()
-        };
+    let Watcher { search, taken, watches, edges, failure, .. } = watcher;
+    let reached = |path: Vec<Option<usize>>| {
+        let reductions = Vec::from_iter(path.into_iter().flatten().map(|at| &taken[at]));
+        replay(start.clone(), &reductions, program)
+    };
+    if let Some((node, last)) = failure {
+        let failure = Some(reached(search.path_through(node, last)));
+        return Watched { failure, ..Watched::default() };
     }
-    let Watcher { search, watches, edges, .. } = watcher;
     let may_move =
         Backwards::new(watches.len(), edges).can_reach(|node| watches[node].may_move);
     let mut places = FxHashSet::default();
     let stranded = (0..)
         .zip(&watches)
         .filter(|(node, _)| !may_move[*node as usize])
-        .filter(|(_, watch)| watch.waits_at.is_some_and(|term| places.insert(term)))
+        .filter(|(_, watch)| watch.waits_at.is_some_and(|place| places.insert(place)))
         .take(MOST_STRANDED)
-        .map(|(node, watch)| {
-            (watch.thread, replay(start.clone(), search.path_to(node), program))
-        });
+        .map(|(node, watch)| (watch.subject, reached(search.path_to(node))));
     Watched {
         failure: None,
         stranded: stranded.collect(),
@@ -106,88 +145,198 @@ pub fn search<'a>(
 
 fn replay<'a>(
     mut running: Running<'a>,
-    path: Vec<Option<Exchange>>,
+    path: &[&Reduction],
     program: &Program<'a>,
 ) -> Reached<'a> {
     let mut run = Vec::new();
-    for exchange in path.into_iter().flatten() {
-        let step = running.step_of(exchange, program);
+    for reduction in path {
+        let step = running.step_of(reduction, program);
         run.push(step.expect("the whole program can do what a cluster can"));
-        running.reduce(exchange, program);
+        running.reduce(reduction, program);
     }
     (run, running)
 }
 
-impl<'a> Watcher<'a, '_, '_> {
-    /// Gives the path to the first failure, if there is one.
-    fn explore(
-        &mut self,
-        start: &Running<'a>,
-        budget: &mut Budget,
-    ) -> Bounded<Option<Vec<Option<Exchange>>>> {
-        if start.has_failure() {
-            return Ok(Some(Vec::new()));
-        }
-        let program = self.clusters.program;
-        for cluster in
-            self.clusters.of(start, start.threads.iter().map(|thread| thread.id))
-        {
-            self.watch((ROOT, None), start, &cluster, |_| true, budget)?;
-        }
-        while let Some((node, running, cluster)) = self.queue.pop_front() {
-            let watched = self.watches[node as usize].thread;
-            let waits = Waits::new(&running, program, budget)?;
-            let mut can_move = false;
-            for exchange in waits.exchanges_around(running.position(watched)) {
-                let mut next = running.clone();
-                let parts = self.clusters.step(&mut next, &cluster, exchange, budget)?;
-                if next.has_failure() {
-                    return Ok(Some(self.search.path_through(node, Some(exchange))));
-                }
-                let moves = [exchange.sender.0, exchange.receiver.0].contains(&watched);
-                let is_heir = |id| id == watched || (moves && id > running.last_thread);
-                for part in parts {
-                    let reached = self.watch(
-                        (node, Some(exchange)),
-                        &next,
-                        &part,
-                        is_heir,
-                        budget,
-                    )?;
-                    self.edges.extend(
-                        reached.into_iter().filter(|_| !moves).map(|to| (node, to)),
-                    );
-                }
-                can_move |= moves;
+impl Subject {
+    fn takes_part_in(self, reduction: &Reduction) -> bool {
+        match self {
+            Subject::Thread(id) => reduction.involves(id),
+            Subject::Message(id) => {
+                matches!(reduction, Reduction::Receive(_, taken) if *taken == id)
             }
-            self.watches[node as usize].may_move = can_move;
         }
-        Ok(None)
     }
 
-    /// Adds a node for each thread of `cluster` that `is_watched`.
+    /// Whose moves decide its fate: the thread's own, or those of the message's receiver.
+    fn party<'a>(self, running: &Running<'a>) -> Party<'a> {
+        match self {
+            Subject::Thread(id) => Party::Thread(id),
+            Subject::Message(id) => {
+                let (session, posted) =
+                    running.message(id).expect("it is in its cluster");
+                Party::Endpoint(session.id, posted.ends[1])
+            }
+        }
+    }
+}
+
+impl<'a> Watcher<'a, '_, '_> {
+    /// Explores until there is nothing left to watch, or a thread has failed.
+    fn explore(&mut self, start: &Running<'a>, budget: &mut Budget) -> Bounded<()> {
+        let parts = self.clusters.of(start, start.threads.iter().map(|thread| thread.id));
+        self.watch((ROOT, None), start, &parts, &|_| true, budget)?;
+        while self.failure.is_none()
+            && let Some((node, running, cluster)) = self.queue.pop_front()
+        {
+            let subject = self.watches[node as usize].subject;
+            let waits = Waits::new(&running, self.clusters, budget)?;
+            let own = waits.around(subject.party(&running));
+            let can_move = own.reductions.iter().any(|next| subject.takes_part_in(next));
+            let relief = self.relief(&own, &waits, running.threads.len(), budget)?;
+            let successors = self.expand(node, (&running, &cluster), relief, budget)?;
+            let relied_on =
+                successors.into_iter().find(|next| self.last_relied_on(*next) != node);
+            if relied_on.is_none() && self.failure.is_none() {
+                self.expand(node, (&running, &cluster), own.reductions, budget)?;
+            }
+            let watch = &mut self.watches[node as usize];
+            (watch.may_move, watch.relies_on) = (can_move, relied_on);
+        }
+        Ok(())
+    }
+
+    /// If `own` adds to a full queue, the reductions that let its reader catch up. Where
+    /// that reader adds to a full queue too, the next one goes first, and so on for as many
+    /// `readers` as there can be.
+    fn relief(
+        &self,
+        own: &StubbornSet<'a>,
+        waits: &Waits<'a>,
+        readers: usize,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<Reduction>> {
+        let behind = |set: &StubbornSet<'a>| {
+            set.backlog
+                .filter(|(_, length)| *length >= self.bound)
+                .map(|(reader, _)| reader)
+        };
+        let mut reader = behind(own);
+        for _ in 0..readers {
+            let Some(set) = reader.map(|reader| waits.around(reader)) else { break };
+            budget.spend(readers)?;
+            reader = behind(&set);
+            if reader.is_none() {
+                return Ok(set.reductions);
+            }
+        }
+        Ok(Vec::new())
+    }
+
+    /// The node at the end of the chain of postponed nodes that starts at `node`.
+    fn last_relied_on(&self, node: Node) -> Node {
+        let next = |node: &Node| self.watches[*node as usize].relies_on;
+        std::iter::successors(Some(node), next).last().unwrap_or(node)
+    }
+
+    /// Makes each of the `reductions`, and gives the nodes of the same subject that those
+    /// lead to which it takes no part in.
+    fn expand(
+        &mut self,
+        node: Node,
+        (running, cluster): (&Running<'a>, &Cluster),
+        reductions: Vec<Reduction>,
+        budget: &mut Budget,
+    ) -> Bounded<Vec<Node>> {
+        let (watched, mut successors) = (self.watches[node as usize].subject, Vec::new());
+        for reduction in reductions {
+            let mut next = running.clone();
+            let parts = self.clusters.step(&mut next, cluster, &reduction, budget)?;
+            let moves = watched.takes_part_in(&reduction);
+            let arrival = (node, Some(self.taken.len()));
+            self.taken.push(reduction);
+            if next.has_failure() {
+                self.failure = Some(arrival);
+                break;
+            }
+            let has_heirs = moves && matches!(watched, Subject::Thread(_));
+            let is_watched = |subject| {
+                let is_new = match subject {
+                    Subject::Thread(id) => id > running.last_thread,
+                    Subject::Message(id) => id > running.last_message,
+                };
+                subject == watched || has_heirs && is_new
+            };
+            let reached = self.watch(arrival, &next, &parts, &is_watched, budget)?;
+            successors.extend(reached.into_iter().filter(|_| !moves));
+        }
+        self.edges.extend(successors.iter().map(|to| (node, *to)));
+        Ok(successors)
+    }
+
+    /// Adds a node for each thread and message of `running` that `is_watched`.
     fn watch(
         &mut self,
-        (parent, step): (Node, Option<Exchange>),
+        (parent, step): Arrival,
         running: &Running<'a>,
-        cluster: &Cluster,
-        is_watched: impl Fn(ThreadId) -> bool,
+        parts: &[Cluster],
+        is_watched: &dyn Fn(Subject) -> bool,
         budget: &mut Budget,
     ) -> Bounded<Vec<Node>> {
         let mut nodes = Vec::new();
-        for (position, id) in (0..).zip(cluster).filter(|(_, id)| is_watched(**id)) {
-            let key = [vec![position], self.clusters.key(running, cluster)].concat();
-            budget.spend(key.len())?;
-            let (node, is_new) = self.search.reach(parent, step, &key, budget)?;
-            if is_new {
-                let thread = running.thread(*id);
-                let waits_at = (!self.may_stay(thread, running)).then_some(thread.term);
-                self.watches.push(Watch { thread: *id, waits_at, may_move: true });
-                self.queue.push_back((node, running.only(cluster), cluster.clone()));
+        for cluster in parts {
+            let (key, messages) = self.clusters.key(running, cluster);
+            let threads = cluster.iter().copied().map(Subject::Thread);
+            let subjects = threads.chain(messages.into_iter().map(Subject::Message));
+            for (position, subject) in
+                (0..).zip(subjects).filter(|(_, one)| is_watched(*one))
+            {
+                let key = [&[position], &key[..]].concat();
+                budget.spend(key.len())?;
+                let (node, is_new) = self.search.reach(parent, step, &key, budget)?;
+                if is_new {
+                    let waits_at = self.waits_at(subject, running);
+                    self.watches.push(Watch {
+                        subject,
+                        waits_at,
+                        may_move: true,
+                        relies_on: None,
+                    });
+                    self.queue.push_back((node, running.only(cluster), cluster.clone()));
+                }
+                nodes.push(node);
             }
+        }
+        // A message that belongs to no cluster is known by its place alone. Every cluster's
+        // key is longer.
+        let abandoned = running.abandoned().into_iter().map(Subject::Message);
+        for subject in abandoned.filter(|subject| is_watched(*subject)) {
+            let waits_at = self.waits_at(subject, running);
+            let key = [waits_at.map_or(u32::MAX, |place| place.start as u32)];
+            let (node, is_new) = self.search.reach(parent, step, &key, budget)?;
+            let watch = Watch {
+                subject,
+                waits_at,
+                may_move: false,
+                relies_on: None,
+            };
+            self.watches.extend(is_new.then_some(watch));
             nodes.push(node);
         }
         Ok(nodes)
+    }
+
+    fn waits_at(&self, subject: Subject, running: &Running<'a>) -> Option<Span> {
+        match subject {
+            Subject::Thread(id) => {
+                let thread = running.thread(id);
+                (!self.may_stay(thread, running))
+                    .then(|| self.clusters.program.span(thread.term))
+            }
+            Subject::Message(id) => {
+                let (session, posted) = running.message(id)?;
+                session.is_first(posted, running.network).then_some(posted.span)
+            }
+        }
     }
 
     /// Whether a thread is only a listener: the type of each of its endpoints is final,
@@ -209,7 +358,7 @@ impl<'a> Watcher<'a, '_, '_> {
                 && offers.any(|edge| system.is_enabled(now, edge.letter));
             Some(system.is_done(now, role) && !is_awaited)
         };
-        self.clusters.is_well_typed
+        self.clusters.guarantees.is_well_typed
             && !addressed.is_empty()
             && thread
                 .endpoints(program)

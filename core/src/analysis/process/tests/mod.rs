@@ -1,13 +1,16 @@
 //! The paper's theorems, as properties of generated programs.
 
+pub mod queues;
+
 use super::evaluate::{Datum, EvalError, Failure};
+use super::reduce::Reduction;
 use crate::base::budget::Budget;
 use crate::model::program::{Prefix, Program, Term};
 use crate::syntax::tree::ItemId;
 use crate::testing::programs::{self, interleaved_sessions, skeleton};
 use crate::testing::reducer::NaiveReducer;
 use crate::testing::{Tally, check, computing, first_protocol, for_seeds, read};
-use crate::{Document, Options, Verdict, WitnessKind};
+use crate::{Document, Network, Options, Verdict, WitnessKind};
 
 fn main_of(document: &Document) -> ItemId {
     document.model.select(None).unwrap()
@@ -25,7 +28,7 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
         );
         let document = read(&source);
         let program = Program::new(&document.model).unwrap();
-        let (mut running, _) = program.start(main_of(&document));
+        let (mut running, _) = program.start(main_of(&document), Network::Rendezvous);
         for _ in 0..25 {
             assert!(running.is_well_typed(&program), "{source}");
             let Some((exchange, step)) =
@@ -34,7 +37,7 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
                 break;
             };
             let delegates = running
-                .sent(exchange, &program)
+                .carried(&exchange, &program)
                 .iter()
                 .any(|datum| matches!(datum, Datum::Endpoint(..)));
             tally.add(if delegates {
@@ -46,7 +49,7 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
             });
 
             let before = running.sessions.clone();
-            let collected = running.reduce(exchange, &program).collected;
+            let collected = running.reduce(&exchange, &program).collected;
             for old in before {
                 let (new, system) = (
                     running
@@ -81,11 +84,19 @@ fn each_step_is_matched_by_the_typing_context_and_is_well_typed_again() {
 
 /// Holds exploration against the naive reducer, and says what it found.
 fn explored(source: &str) -> String {
-    let report = check(source, Options { budget: 1_000_000, ..Options::default() });
+    explored_on(source, Network::Rendezvous, 1_000_000)
+}
+
+fn explored_on(source: &str, network: Network, budget: u64) -> String {
+    let report = check(source, Options { network, budget, ..Options::default() });
     let facts = report.process.unwrap();
-    assert!(!facts.progress || facts.deadlock == Some(false), "{source}");
+    let source = &format!("// {network:?}\n{source}");
+    // Over queues, the search may run out where the theorem has the answer.
+    let is_open = network.has_queues() && facts.deadlock.is_none();
+    assert!(!facts.progress || is_open || facts.deadlock == Some(false), "{source}");
     let document = read(source);
-    let naive = NaiveReducer::new(&document.model, report.verdict == Verdict::WellTyped);
+    let naive =
+        NaiveReducer::new(&document.model, report.verdict == Verdict::WellTyped, network);
     let (shortest, searched) = naive.shortest_deadlock();
     let (failure, deadlock): (Vec<_>, Vec<_>) = report
         .witness
@@ -97,6 +108,7 @@ fn explored(source: &str) -> String {
     );
     let found = deadlock.into_iter().next().map(|witness| witness.run);
     assert!(found.iter().all(|run| naive.ends_in_deadlock(run)), "{source}");
+    assert!(!facts.progress || shortest.is_none(), "{source}");
     if facts.deadlock.is_some() {
         let length = found.map(|run| run.len());
         assert_eq!(length.filter(|length| *length <= searched), shortest, "{source}");
@@ -122,13 +134,7 @@ fn exploration_finds_shortest_deadlocks_and_none_under_the_progress_premises() {
 fn exploration_of_ill_typed_programs_agrees_with_the_naive_reducer() {
     let mut tally = Tally::default();
     for_seeds(300, |rng| {
-        let source = programs::any(rng);
-        // The threads of one session are written twice, so endpoints have two holders.
-        let (head, main) = source.rsplit_once(" in").unwrap();
-        let main = main.trim_end().trim_end_matches(';');
-        let extra = rng.choice(main.split('|').collect::<Vec<_>>()).unwrap();
-        let source = format!("{head} in {main} | {extra};");
-        if !Document::parse(&source, None).has_errors() {
+        if let Some(source) = programs::with_shared_endpoints(rng) {
             tally.add(explored(&source));
         }
     });
@@ -232,7 +238,7 @@ fn with_subtyping_a_program_on_a_safe_system_stays_well_typed_and_keeps_its_kind
         tally.add(format!("safe {is_safe}, {}", explored(&source)));
         tally.add(report.summary);
         let program = Program::new(&document.model).unwrap();
-        let (mut running, _) = program.start(main_of(&document));
+        let (mut running, _) = program.start(main_of(&document), Network::Rendezvous);
         for _ in 0..if is_safe { 25 } else { 0 } {
             assert!(running.is_well_typed(&program), "{source}");
             assert!(
@@ -243,12 +249,16 @@ fn with_subtyping_a_program_on_a_safe_system_stays_well_typed_and_keeps_its_kind
                 "{source}"
             );
             let Some(exchange) =
-                rng.choice(running.exchanges(&program).collect::<Vec<_>>())
+                rng.choice(running.reductions(&program).collect::<Vec<_>>())
             else {
                 break;
             };
-            tally.add(if exchange.is_conditional() { "if" } else { "message" });
-            running.reduce(exchange, &program);
+            tally.add(if matches!(exchange, Reduction::If(_)) {
+                "if"
+            } else {
+                "message"
+            });
+            running.reduce(&exchange, &program);
         }
     });
     tally.require(
