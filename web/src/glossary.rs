@@ -115,12 +115,16 @@ terms! {
         "The steps that a running process can take."
     RENDEZVOUS ["rendezvous"]
         "Sender and receiver act together: a message happens only when both are ready."
+    REPLICATED ["replicated", "replication"]
+        "A replicated accept stays after each session, and starts a copy of what follows it."
     SAFE ["safe", "safety"]
         "Whoever listens to a sender accepts all that it offers or, over queues, its oldest message."
     SENDING_EARLY ["send early", "sends early", "sent early", "sending early"]
         "Sending before a receive that would have come first. The message waits in its queue."
     SENDER_DRIVEN ["sender-driven"]
         "Each choice has one sender."
+    SERVICE ["service", "services", "shared name"]
+        "A name that every thread may use, to open a fresh session with whoever else offers it."
     SESSION ["session", "sessions"]
         "One conversation that follows a protocol or a type."
     SESSION_TYPE ["session type", "session types"]

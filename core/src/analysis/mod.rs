@@ -4,6 +4,7 @@
 pub mod check;
 pub mod equivalence;
 pub mod explain;
+pub mod options;
 pub mod process;
 pub mod realizability;
 pub mod repair;

@@ -71,6 +71,9 @@ pub struct Diagnostic {
 /// The lesson on `def`, and on the types of its parameters.
 pub(crate) const DEFINITIONS_LESSON: &str = "definitions";
 
+/// The lesson on services, and on the replicated `accept` that serves one.
+pub(crate) const SERVERS_LESSON: &str = "servers";
+
 /// Why there is an error, for the few that code has to tell apart. Code looks at this, and
 /// never at the message.
 #[derive(Debug, Clone, PartialEq, Eq)]

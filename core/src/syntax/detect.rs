@@ -68,7 +68,8 @@ impl Format {
             (
                 _,
                 ["protocol" | "system" | "type" | "def" | "process", ..]
-                | ["const", _, "=", ..],
+                | ["const", _, "=", ..]
+                | ["service", _, ":", ..],
             ) => Format::Rdv,
             _ if has_hash_comment => Format::MpstkGlobal,
             _ if has_mpstk_loop(&hashed)

@@ -8,6 +8,7 @@ pub mod oracle;
 pub mod programs;
 pub mod queues;
 pub mod reducer;
+pub mod services;
 pub mod valued;
 
 use fastrand::Rng;

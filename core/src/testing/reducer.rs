@@ -6,8 +6,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::model::document::Model;
 use crate::syntax::tree::{
-    Branch, Constant, Direction, ItemId, ItemKind, ProcessId, ProcessKind, Reference,
-    Value,
+    Branch, Constant, Direction, ItemId, ItemKind, Join, JoinWord, ProcessId,
+    ProcessKind, Reference, Value,
 };
 use crate::{Action, Network, Step};
 
@@ -149,6 +149,7 @@ impl<'a> NaiveReducer<'a> {
     fn add(&self, term: ProcessId, mut names: Bindings, world: &mut ProgramState) {
         match &self.model.tree.processes[term].kind {
             ProcessKind::Zero => {}
+            ProcessKind::Join(_) => world.threads.push((term, names)),
             ProcessKind::Choice(branches) => {
                 let fails = |branch: &Branch| {
                     matches!(
@@ -235,6 +236,7 @@ impl<'a> NaiveReducer<'a> {
                 ));
             }
         }
+        steps.extend(self.openings(world));
         if self.network != Network::Rendezvous {
             steps.extend(branches.iter().flat_map(|branch| self.halves(*branch, world)));
             return steps;
@@ -277,6 +279,57 @@ impl<'a> NaiveReducer<'a> {
                 self.add(receive.next, names, &mut next);
                 next.threads.sort();
                 steps.push(((message, None), next));
+            }
+        }
+        steps
+    }
+
+    fn join(&self, term: ProcessId) -> Option<&'a Join> {
+        match &self.model.tree.processes[term].kind {
+            ProcessKind::Join(join) => Some(join),
+            _ => None,
+        }
+    }
+
+    /// The steps that open a session of a service, whose type must be a protocol.
+    fn openings(&self, world: &ProgramState) -> Vec<(Event, ProgramState)> {
+        let mut steps = Vec::new();
+        for service in &self.model.tree.items {
+            let ItemKind::Service(system) = &service.kind else { continue };
+            let item = self.model.find(&system.text).unwrap();
+            let mut teams = vec![Vec::new()];
+            for role in self.model.alphabet(item).unwrap().names() {
+                let offers =
+                    world.threads.iter().enumerate().filter_map(|(at, (term, _))| {
+                        let join = self.join(*term)?;
+                        (join.service.text == service.name.text
+                            && join.role.as_ref()?.text == role)
+                            .then_some((at, join, role))
+                    });
+                let longer = offers.flat_map(|offer| {
+                    teams.iter().map(move |team| [&team[..], &[offer]].concat())
+                });
+                teams = longer.collect();
+            }
+            for team in teams {
+                let once =
+                    team.iter().filter(|(_, join, _)| join.word != JoinWord::Replicated);
+                let (once, mut next) =
+                    (BTreeSet::from_iter(once.map(|(at, ..)| *at)), world.clone());
+                if once.is_empty() {
+                    continue;
+                }
+                once.iter().rev().for_each(|at| _ = next.threads.remove(*at));
+                next.sessions.push(NaiveSession::new(item));
+                for (at, join, role) in team {
+                    let mut names = world.threads[at].1.clone();
+                    let endpoint =
+                        NaiveDatum::Session(world.sessions.len(), Some(role.to_owned()));
+                    names.insert(join.variable.text.clone(), endpoint);
+                    self.add(join.next, names, &mut next);
+                }
+                next.threads.sort();
+                steps.push(((["", "", "open"].map(str::to_owned), None), next));
             }
         }
         steps
@@ -354,6 +407,11 @@ impl<'a> NaiveReducer<'a> {
             ProcessKind::If { branches, .. } => branches
                 .iter()
                 .for_each(|branch| self.mentioned(*branch, names, found)),
+            ProcessKind::Join(join) => self.mentioned(
+                join.next,
+                &without(&mut [&join.variable.text].into_iter()),
+                found,
+            ),
             ProcessKind::New { session, body, .. } => {
                 self.mentioned(*body, &without(&mut [&session.text].into_iter()), found)
             }
@@ -406,8 +464,17 @@ impl<'a> NaiveReducer<'a> {
             return false;
         } else if world.sessions.iter().any(|session| !session.in_flight.is_empty()) {
             return true;
-        } else if world.has_failed || world.threads.is_empty() {
-            return world.has_failed;
+        }
+        let words = world
+            .threads
+            .iter()
+            .map(|(term, _)| self.join(*term).map(|join| join.word));
+        let waiting =
+            Vec::from_iter(words.filter(|word| *word != Some(JoinWord::Replicated)));
+        if world.has_failed || waiting.iter().any(Option::is_some) {
+            return true;
+        } else if waiting.is_empty() {
+            return false;
         }
         let mut live = BTreeSet::new();
         for (term, names) in &world.threads {
@@ -452,7 +519,11 @@ impl<'a> NaiveReducer<'a> {
     fn after(&self, run: &[Step]) -> BTreeSet<ProgramState> {
         run.iter().fold(BTreeSet::from([self.start.clone()]), |level, step| {
             let end = |name: &String| {
-                if step.condition.is_some() { String::new() } else { name.clone() }
+                if step.condition.is_some() || step.service.is_some() {
+                    String::new()
+                } else {
+                    name.clone()
+                }
             };
             let wanted =
                 ([end(&step.from), end(&step.to), step.label.clone()], step.action);

@@ -117,8 +117,6 @@ fn a_loop_in_a_process_leads_to_definitions() {
         (format!("while (true) {{ {round} }}"), "no `while`"),
         (format!("while true do {round}"), "no `while`"),
         (format!("loop ({round})"), "no `loop`"),
-        (format!("!{round}"), "no replication `!P`"),
-        (format!("*({round})"), "no replication `*P`"),
         (format!("({round})*"), "no `*`"),
         (format!("({round})^3"), "no `^`"),
         (format!("{round} . rec X . {round} . X"), "no `rec`"),
@@ -130,6 +128,14 @@ fn a_loop_in_a_process_leads_to_definitions() {
         assert_eq!(
             (found.lesson.as_deref(), &found.fix),
             (Some("definitions"), &None),
+            "{client}"
+        );
+    }
+    for client in [format!("!{round}"), format!("*({round})")] {
+        let found = first(&main(&client), "Only an `accept` can be replicated");
+        assert_eq!(
+            (found.lesson.as_deref(), &found.fix),
+            (Some("servers"), &None),
             "{client}"
         );
     }

@@ -201,7 +201,7 @@ fn a_listener_beside_a_clock_is_not_stranded() {
 }
 
 #[test]
-fn a_qualifier_is_named_and_can_be_left_out() {
+fn lin_means_nothing_and_any_other_qualifier_is_named() {
     let cases = [
         ("type S = lin !int . end;", "type S = !int . end;"),
         ("type S = !int . lin ?bool . un end;", "type S = !int . ?bool . end;"),
@@ -220,11 +220,25 @@ fn a_qualifier_is_named_and_can_be_left_out() {
         ("lin !int . end", "!int . end"),
     ];
     for (source, plain) in cases {
-        let document = Document::parse(source, None);
-        let error = &document.diagnostics()[0];
-        assert!(error.label.message.contains("no qualifiers"), "{source}: {error:?}");
-        assert_eq!(error.fix.as_ref().unwrap().apply(source).unwrap(), plain);
-        read(plain);
+        if source.contains("un end") {
+            let document = Document::parse(source, None);
+            let error = &document.diagnostics()[0];
+            assert!(
+                error.label.message.contains("`un` cannot stand here"),
+                "{source}: {error:?}"
+            );
+            assert_eq!(error.fix.as_ref().unwrap().apply(source).unwrap(), plain);
+            continue;
+        }
+        let meaning = |text: &str| {
+            let is_type = text.starts_with("type") && !text.contains("!(");
+            let document = read(text);
+            let picture = is_type.then(|| {
+                document.export(rendez::Target::Dot, &Default::default()).unwrap()
+            });
+            (picture, document.check(&Default::default()).status())
+        };
+        assert_eq!(meaning(source), meaning(plain), "{source}");
     }
     // Without its qualifier this would be another type, so there is no fix.
     let shared = Document::parse("type S = un !int . end;", None);

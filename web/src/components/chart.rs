@@ -318,7 +318,7 @@ fn caption_of(arrow: &Arrow) -> String {
     }
 }
 
-/// How an `if` went, on the lifeline of whoever took it.
+/// How an `if` went or that a session opens, on the lifeline of whoever took the step.
 fn note(shared: &Shared, grid: &Grid, note: &Arrow) -> Html {
     let (text, y) = (caption_of(note), grid.y(note.sent) - 6.0);
     let (x, half) =
@@ -332,7 +332,9 @@ fn note(shared: &Shared, grid: &Grid, note: &Arrow) -> Html {
 }
 
 fn message(shared: &Shared, grid: &Grid, message: &Arrow, (start, end): Shaft) -> Html {
-    if message.condition.is_some() {
+    if message.is_note() && grid.frame.chart.lifelines[message.from].session.is_some()
+        || message.condition.is_some()
+    {
         return note(shared, grid, message);
     }
     let (frame, label) = (grid.frame, caption_of(message));

@@ -142,6 +142,7 @@ fn spell(shared: &Shared, step: &Step) -> Html {
         _ if step.condition.is_some() => {
             html! { <>{ from }{ format!(" finds that {message}") }</> }
         }
+        _ if step.service.is_some() => step.to_string().into(),
         _ if step.is_pick() => html! { <>{ from }{ format!(" picks {message}") }</> },
         Some(Action::Send) => {
             html! { <>{ session }{ from }{ format!(" sends {message} to ") }{ to }</> }

@@ -73,7 +73,10 @@ pub fn Tabs(
     let append = |target: Target, name: &str, title: &'static str| {
         html! { <button class="quiet" {title} onclick={shared.on(move || ExportMsg::Start(Export::of(target), Purpose::Append))}>{ name }</button> }
     };
-    let can_append = shared.outline.format == Format::Rdv && !is_binary && *can_project;
+    let is_served =
+        item.as_ref().is_some_and(|item| shared.outline.served.contains(item));
+    let can_append =
+        shared.outline.format == Format::Rdv && (!is_binary || is_served) && *can_project;
     html! {
         <div class="tabs">
             if shared.outline.items.len() > 1 {

@@ -16,6 +16,18 @@ pub fn meaning(rule: &str) -> Option<&'static str> {
         "R-recv" => {
             "Receive: a thread takes a message that it offers from the front of its queue, and goes on with its values."
         }
+        "R-open" => {
+            "Opening: when a thread offers each participant of a service, they get a new session in one step. A replicated accept stays, and a copy of it goes on."
+        }
+        "T-acc" => {
+            "Accept: the thread goes on with one more endpoint, which has the service's type, or that of the participant that it names."
+        }
+        "T-req" => {
+            "Request: the thread goes on with one more endpoint, which has the dual of the service's type, or the type of the participant that it names."
+        }
+        "T-rep" => {
+            "Replicated accept: each copy has the endpoint of its own session, and no other."
+        }
         "PR-Q" => {
             "Call: a call gives way to the body of its definition, with the arguments filled in."
         }

@@ -6,10 +6,10 @@ use rendez::{Action, Step};
 use crate::chart::last_rows;
 use crate::graph::graph;
 use crate::local_type::{action, paired};
-use crate::system::{MOST_MESSAGES, remark_on_bound};
+use crate::system::remark_on_bound;
 use crate::{
-    Frame, Graph, MOST_BRANCHES, MOST_MOVES, Queue, QueueKind, Request, Standing,
-    TypeCard, WrittenType,
+    Frame, Graph, MOST_BRANCHES, MOST_MESSAGES, MOST_MOVES, Queue, QueueKind, Request,
+    Standing, TypeCard, WrittenType,
 };
 
 pub fn frame(start: ClaimRun, request: &Request) -> Frame {
@@ -91,6 +91,7 @@ pub fn frame(start: ClaimRun, request: &Request) -> Frame {
             roles.map(|role| (role.clone(), alias(role).to_owned())).collect();
     }
     let shown = queues.iter().flatten().take(MOST_MOVES).map(|queue| Queue {
+        session: None,
         kind: QueueKind::Channel(frame.heading(&queue[0].from).to_owned()),
         to: frame.heading(&queue[0].to).to_owned(),
         messages: queue.iter().take(MOST_MESSAGES).cloned().collect(),

@@ -55,6 +55,8 @@ pub struct Outline {
     pub binary_types: Vec<String>,
     /// The name of the last item that takes values, and so cannot be selected.
     pub template: Option<String>,
+    /// The names of the items that some service has as its type.
+    pub served: Vec<String>,
     /// Every participant, in the order that gives each its colour.
     pub roles: Vec<String>,
     /// Where each message is written, with its key.

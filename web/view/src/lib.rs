@@ -129,6 +129,7 @@ pub fn outline(analysis: &Analysis) -> Outline {
             .map(|item| analysis.name(item).to_owned())
             .collect(),
         template: analysis.templates().last().map(str::to_owned),
+        served: analysis.served().map(str::to_owned).collect(),
         roles: analysis
             .participants()
             .filter(|role| seen.insert(*role))

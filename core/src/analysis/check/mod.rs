@@ -8,31 +8,4 @@ pub mod system;
 mod tests;
 pub mod window;
 
-use serde::{Deserialize, Serialize};
-
-use crate::base::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
-use crate::model::run::Network;
-
-/// How to check. Start from [`Options::default`] and set fields.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Options {
-    /// The network to check on.
-    pub network: Network,
-    /// How many messages a queue holds at first, in the search of a system with no protocol.
-    /// The search raises it while the budget lasts, and every verdict on a protocol or a
-    /// system is for queues of any length.
-    pub bound: u32,
-    /// The steps that deciding one item may take.
-    pub budget: u64,
-}
-
-impl Default for Options {
-    fn default() -> Self {
-        Options {
-            network: Network::Rendezvous,
-            bound: DEFAULT_BOUND,
-            budget: DEFAULT_BUDGET,
-        }
-    }
-}
+pub use super::options::Options;

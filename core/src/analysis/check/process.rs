@@ -82,6 +82,15 @@ impl<'a> Typed<'a> {
             Term::New { system, .. } => model
                 .find(&system.text)
                 .is_some_and(|opened| matches!(model.meanings[opened], Meaning::Broken)),
+            // With no seat, either an error here says why, or the service is broken.
+            Term::Join { written, seat: None, .. } => {
+                model.find_service(&written.service.text).is_some_and(|service| {
+                    model
+                        .served(service)
+                        .and_then(|served| model.system(served))
+                        .is_none()
+                })
+            }
             _ => false,
         });
         let typings: Vec<&Typing> = items

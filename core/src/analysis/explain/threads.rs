@@ -5,8 +5,9 @@ use crate::analysis::process::evaluate::{Datum, EvalError, Failure};
 use crate::analysis::process::reduce::{
     Posted, Running, Session, SessionQueue, Thread, ThreadId,
 };
-use crate::model::program::{Prefix, Program};
+use crate::model::program::{Prefix, Program, Seat, Term};
 use crate::model::run::Step;
+use crate::syntax::tree::JoinWord;
 
 /// An explanation names this many times as many threads as it would participants.
 const THREADS_PER_SUBJECT: usize = 2;
@@ -49,6 +50,9 @@ pub enum Offer {
     NoEndpoint(String),
     /// A prefix on this endpoint, which names no partner and has several.
     NoPartner(String),
+    /// An `accept` or a `request`, with the participant that it names, and those that no
+    /// thread offers.
+    Join { word: JoinWord, service: String, role: Option<String>, missing: Vec<String> },
     Message {
         sends: bool,
         message: String,
@@ -61,6 +65,7 @@ pub enum Offer {
 
 pub fn standstill<'a>(running: &Running<'a>, program: &Program<'a>) -> Standstill {
     let mut threads: Vec<&Thread> = running.threads.iter().collect();
+    threads.retain(|thread| !program.is_replicated(thread.term));
     threads.sort_by_key(|thread| thread.failure.is_none());
     let shown = threads.into_iter().take(THREADS_PER_SUBJECT * MOST_SUBJECTS);
     let firsts = running
@@ -135,6 +140,32 @@ pub fn wait<'a>(
     Wait {
         thread: thread.id,
         failure,
-        offers: thread.branches(program).iter().map(offer).collect(),
+        offers: thread
+            .branches(program)
+            .iter()
+            .map(offer)
+            .chain(offer_to_join(thread, running, program))
+            .collect(),
     }
+}
+
+fn offer_to_join<'a>(
+    thread: &Thread<'a>,
+    running: &Running<'a>,
+    program: &Program<'a>,
+) -> Option<Offer> {
+    let Term::Join { written, seat, .. } = program.term(thread.term) else { return None };
+    let is_empty = |seat: &Seat| {
+        running
+            .threads
+            .iter()
+            .all(|other| program.seat(other.term) != Some(*seat))
+    };
+    let missing = seat.iter().flat_map(|seat| program.table(*seat)).filter(is_empty);
+    Some(Offer::Join {
+        word: written.word,
+        service: written.service.text.clone(),
+        role: written.role.as_ref().map(|role| role.text.clone()),
+        missing: missing.map(|seat| program.participant(seat).to_owned()).collect(),
+    })
 }

@@ -12,7 +12,7 @@ use crate::base::diagnostic::Span;
 use crate::model::document::Document;
 use crate::model::program::error::{Fault, TypeError};
 use crate::model::program::shape_of;
-use crate::model::program::{Prefix, Program, Term};
+use crate::model::program::{Prefix, Program, Seat, Term};
 use crate::model::types::{Declarations, Endpoint, Type};
 use crate::syntax::tree::{ItemId, ProcessId, Reference};
 
@@ -110,6 +110,16 @@ impl<'a> Program<'a> {
                         }));
                     }
                     pending.push((*body, scope));
+                }
+                Term::Join { written, seat, variable } => {
+                    let kind = seat.map_or(
+                        Type::Unknown,
+                        |Seat { system: item, role, .. }| {
+                            Type::Endpoint(Endpoint { item, role, state: 0 })
+                        },
+                    );
+                    bind(&mut scope, variable.name, &kind);
+                    pending.push((written.next, scope));
                 }
                 _ => pending.extend(self.children(term).into_iter().map(|child| {
                     let free = self.free(child).map(|(slot, _)| slot.spelling());

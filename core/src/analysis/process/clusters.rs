@@ -1,18 +1,19 @@
 //! How the searches of a program's reductions keep their states few.
 //!
-//! Threads that share no session, even through other threads or through endpoints in
-//! flight, can never meet again. So a search visits such *clusters*, not whole programs,
+//! Threads that share no session and no service, even through other threads or through
+//! endpoints in flight, can never meet again.
+//! So a search visits such *clusters*, not whole programs,
 //! each once up to the names of its sessions and threads and the values that it does not
 //! keep.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evaluate::{Datum, EvalError, Failure, Scalar, SessionId};
-use super::explore::Guarantees;
 use super::reduce::{
     MessageId, Posted, Reduction, Running, Session, SessionQueue, Thread, ThreadId,
 };
 use super::relevance::{Holder, Relevance};
+use super::seats::Seats;
 use crate::base::automata::components;
 use crate::base::budget::{Bounded, Budget, Exhausted};
 use crate::model::program::Program;
@@ -35,9 +36,19 @@ const WORD_COST: usize = 4;
 /// clusters that are alike.
 pub type Cluster = Vec<ThreadId>;
 
+/// What typing has shown of a program.
+#[derive(Clone, Copy)]
+pub struct Guarantees {
+    pub is_well_typed: bool,
+    /// Whether each endpoint does only what its session's system lets it do, whichever
+    /// messages it meets.
+    pub keeps_to_types: bool,
+}
+
 pub struct Clusters<'a, 'p> {
     pub program: &'p Program<'a>,
     pub guarantees: Guarantees,
+    pub seats: &'p Seats,
     relevance: &'p Relevance<'a>,
     /// The holders whose values tell two clusters apart.
     kept: &'p FxHashSet<Holder<'a>>,
@@ -68,6 +79,7 @@ impl<'a, 'p> Clusters<'a, 'p> {
     pub fn new(
         program: &'p Program<'a>,
         guarantees: Guarantees,
+        seats: &'p Seats,
         relevance: &'p Relevance<'a>,
         kept: &'p FxHashSet<Holder<'a>>,
     ) -> Self {
@@ -75,6 +87,7 @@ impl<'a, 'p> Clusters<'a, 'p> {
         Clusters {
             program,
             guarantees,
+            seats,
             relevance,
             kept,
             has_overflowed: false,
@@ -110,7 +123,9 @@ impl<'a, 'p> Clusters<'a, 'p> {
                 .sum(),
         )?;
         let threads = running.threads.iter().map(|thread| {
-            FIXED_WORDS + thread.environment.len() + thread.branches(self.program).len()
+            let offers =
+                thread.branches(self.program).len() + self.seats.of(thread.term).len();
+            FIXED_WORDS + thread.environment.len() + offers
         });
         let messages = running
             .in_flight()
@@ -135,8 +150,12 @@ impl<'a, 'p> Clusters<'a, 'p> {
         let mut threads: Vec<&Thread> = threads.map(|id| running.thread(id)).collect();
         threads.sort_by_cached_key(|thread| self.shape(thread));
         let mut first_users: FxHashMap<SessionId, u32> = FxHashMap::default();
-        let mut links = Vec::new();
+        let (mut first_clients, mut links) = (FxHashMap::default(), Vec::new());
         for (at, thread) in (0..).zip(&threads) {
+            for seat in self.seats.of(thread.term) {
+                let first = *first_clients.entry(seat.service).or_insert(at);
+                links.extend([(at, first), (first, at)]);
+            }
             let mut pending = Vec::from_iter(thread.sessions());
             while let Some(session) = pending.pop() {
                 let first = *first_users.entry(session).or_insert_with(|| {

@@ -13,12 +13,12 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clusters::{Cluster, Clusters};
-use super::reduce::{MessageId, Reduction, Running, Session, ThreadId};
+use super::reduce::{MessageId, Reduction, Running, Session, Thread, ThreadId};
 use super::waits::Waits;
 use crate::base::automata::grammar::{Derivations, Rule, shortest_derivations};
 use crate::base::automata::{Node, Table};
 use crate::base::budget::{Bounded, Budget};
-use crate::model::program::Program;
+use crate::model::program::{Program, Term};
 use crate::model::run::Step;
 use crate::syntax::tree::ProcessId;
 
@@ -52,11 +52,16 @@ struct Unexpanded<'a> {
 
 impl<'a> Running<'a> {
     /// Whether a program with no step left is stuck. A well-typed one whose sessions are
-    /// all over has finished, even if a listener is left.
+    /// all over has finished, even if a listener is left. A replicated `accept` is never
+    /// stuck, and any other offer to join a session always is.
     pub fn is_stuck(&self, is_well_typed: bool, program: &Program<'a>) -> bool {
         let is_over = |session: &Session<'a>| session.is_over(self.network, program);
         let is_complete = is_well_typed && self.sessions.iter().all(is_over);
-        !self.threads.is_empty() && !is_complete
+        let is_stuck = |thread: &Thread| match program.term(thread.term) {
+            Term::Join { .. } => !program.is_replicated(thread.term),
+            _ => !is_complete,
+        };
+        self.threads.iter().any(is_stuck)
             || self.in_flight().next().is_some()
             || self.has_failure()
     }

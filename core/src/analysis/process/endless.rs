@@ -14,20 +14,18 @@ impl Program<'_> {
     /// program must keep to its types. An overflow is left to the search for failures.
     pub fn endless_senders(&self, item: ItemId) -> FxHashSet<ProcessId> {
         let terms = self.reachable(item).1;
-        let mut users: FxHashMap<ProcessId, Vec<ProcessId>> = FxHashMap::default();
+        let users = self.users(&terms);
         // For each term, how many more of its continuations have to stop for it to stop.
         let mut spare: FxHashMap<ProcessId, usize> = FxHashMap::default();
         let mut stopping = Vec::new();
         for term in &terms {
             let next = self.continuations(*term);
-            next.iter()
-                .for_each(|next| users.entry(*next).or_default().push(*term));
             let count = match self.term(*term) {
                 _ if next.is_empty() || self.divides(*term) => 0,
                 Term::Parallel(_) => next.len(),
                 Term::Choice(branches) => usize::from(branches.iter().any(Prefix::sends)),
                 Term::New { .. } | Term::Call { .. } => 1,
-                Term::Zero | Term::If { .. } => 0,
+                Term::Zero | Term::If { .. } | Term::Join { .. } => 0,
             };
             spare.insert(*term, count);
             stopping.extend((count == 0).then_some(*term));

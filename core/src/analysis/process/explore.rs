@@ -4,21 +4,14 @@
 use rustc_hash::FxHashSet;
 
 use super::clusters::Clusters;
+pub use super::clusters::Guarantees;
 use super::deadlock::{self, Halting, Reached};
+use super::seats::Seats;
 use super::watch::{self, Watched};
-use crate::analysis::check::Options;
-use crate::base::budget::{Bounded, Exhausted, side_share};
+use crate::analysis::options::Options;
+use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
 use crate::model::program::Program;
 use crate::syntax::tree::ItemId;
-
-/// What typing has shown of a program.
-#[derive(Clone, Copy)]
-pub struct Guarantees {
-    pub is_well_typed: bool,
-    /// Whether each endpoint does only what its session's system lets it do, whichever
-    /// messages it meets.
-    pub keeps_to_types: bool,
-}
 
 pub struct Exploration<'a> {
     pub deadlock: Bounded<Option<Reached<'a>>>,
@@ -29,7 +22,7 @@ pub struct Exploration<'a> {
 
 /// What an exploration may have missed, other than a deadlock, because a search was cut
 /// short.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Overlooked {
     /// The limit that stopped the watching of threads, and the steps that it was given.
     /// More threads may then be stranded.
@@ -59,12 +52,19 @@ impl<'a> Program<'a> {
     ) -> Exploration<'a> {
         let Options { network, bound, budget: steps } = *options;
         let (relevance, (start, _)) = (self.relevance(item), self.start(item, network));
+        let seats = match Seats::new(self, item, &mut Budget::new(steps)) {
+            Ok(seats) => seats,
+            Err(limit) => {
+                let (watched, overlooked) = Default::default();
+                return Exploration { deadlock: Err(limit), watched, overlooked };
+            }
+        };
         let endless = match network.has_queues() && guarantees.keeps_to_types {
             true => self.endless_senders(item),
             false => FxHashSet::default(),
         };
         let keeping = |kept, steps| {
-            let clusters = &mut Clusters::new(self, guarantees, &relevance, kept);
+            let clusters = &mut Clusters::new(self, guarantees, &seats, &relevance, kept);
             let halting = deadlock::search(clusters, &endless, start.clone(), steps);
             let watch_steps = if relevance.may_fail { steps } else { side_share(steps) };
             let watched = match halting {

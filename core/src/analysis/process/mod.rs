@@ -12,6 +12,7 @@ mod preservation;
 pub mod progress;
 pub mod reduce;
 mod relevance;
+mod seats;
 #[cfg(test)]
 mod tests;
 pub mod typing;

@@ -1,6 +1,6 @@
 //! The premises of the paper's progress theorem, on the chosen network.
 
-use crate::analysis::check::Options;
+use crate::analysis::options::Options;
 use crate::analysis::realizability::queues::{self, Open, Outcome};
 use crate::base::automata::Letter;
 use crate::base::budget::{Bounded, Budget, side_share};
@@ -18,6 +18,8 @@ pub enum Unmet {
     /// one.
     Sessions(usize),
     InnerSession(String),
+    /// It joins a session of this service.
+    Service(String),
     /// One thread holds both of these participants' endpoints.
     SharedThread([String; 2]),
     NotSinkFinal {
@@ -73,7 +75,19 @@ impl Program<'_> {
         }
 
         let mut unmet = Vec::from_iter((!is_well_typed).then_some(Unmet::IllTyped));
-        unmet.extend((sessions.len() != 1).then_some(Unmet::Sessions(sessions.len())));
+        let service =
+            self.reachable(item)
+                .1
+                .into_iter()
+                .find_map(|term| match self.term(term) {
+                    Term::Join { written, .. } => {
+                        Some(Unmet::Service(written.service.text.clone()))
+                    }
+                    _ => None,
+                });
+        unmet.extend(
+            service.or((sessions.len() != 1).then_some(Unmet::Sessions(sessions.len()))),
+        );
         unmet.extend(self.reachable(item).1.into_iter().find_map(|term| {
             match self.term(term) {
                 Term::New { session, item, .. } if !outer.contains(&term) => {

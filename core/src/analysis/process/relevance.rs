@@ -74,7 +74,8 @@ impl<'a> Program<'a> {
                         }
                     }
                 }
-                Term::Zero | Term::Parallel(_) | Term::New { .. } => {}
+                Term::Zero | Term::Parallel(_) | Term::New { .. } | Term::Join { .. } => {
+                }
             }
             for part in self.parts(self.operands(term)) {
                 let Operand::Operation(id, _) = part else { continue };

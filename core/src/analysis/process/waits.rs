@@ -11,6 +11,10 @@
 //! | any over queues | its own endpoint, which an ill-typed program may share |
 //! | a send to a mailbox | the others who may write to it |
 //! | a receive | the sender, unless no further message can make a difference |
+//! | `accept` or `request` | whoever may come to offer another seat of the service |
+//!
+//! A session leaves a replicated `accept` as it was, so nobody waits for its own offer. That
+//! keeps the clients of one server independent.
 
 use rustc_hash::FxHashMap;
 
@@ -19,7 +23,7 @@ use super::evaluate::{Datum, SessionId};
 use super::reduce::{Reduction, Running, Session, SessionQueue, Thread, ThreadId};
 use crate::base::automata::{Backwards, stubborn_group};
 use crate::base::budget::{Bounded, Budget, cost};
-use crate::model::program::Prefix;
+use crate::model::program::{Prefix, Seat};
 
 /// How much a send counts when the smallest set is chosen, where a receive counts 1. It
 /// counts [`BACKLOG_WEIGHT`] more for each message in its queue. So the searches empty a
@@ -27,12 +31,17 @@ use crate::model::program::Prefix;
 const SEND_WEIGHT: u32 = 2;
 const BACKLOG_WEIGHT: u32 = 256;
 
+/// An opening counts for more than any message, so that old sessions end before new ones
+/// begin.
+const OPENING_WEIGHT: u32 = 1 << 16;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Party<'a> {
     Thread(ThreadId),
     Endpoint(SessionId, &'a str),
     /// Every endpoint of the session.
     Session(SessionId),
+    Seat(Seat),
 }
 
 /// A reduction that can happen.
@@ -78,6 +87,7 @@ impl<'a> Waits<'a> {
             for branch in thread.branches(program) {
                 waits.add_branch(running, thread, branch, clusters);
             }
+            waits.add_seats(thread, clusters);
         }
         for (session, posted) in running.in_flight() {
             for datum in &posted.values {
@@ -94,7 +104,12 @@ impl<'a> Waits<'a> {
             let receiver =
                 posting.map(|(session, [_, to], _)| Party::Endpoint(session, to));
             let backlog = receiver.zip(running.backlog(&reduction, program));
-            let owner = running.position(reduction.places()[0].0) as u32;
+            let owner = match &reduction {
+                Reduction::Open(places) => running.initiator(places, program),
+                _ => reduction.places()[0].0,
+            };
+            budget.spend(reduction.places().len() / cost::READS_PER_STEP)?;
+            let owner = running.position(owner) as u32;
             waits.enabled.push(Enabled { reduction, owner, backlog });
         }
         Ok(waits)
@@ -117,6 +132,22 @@ impl<'a> Waits<'a> {
         self.add(Party::Endpoint(session, role), holder);
         if running.network.has_queues() {
             self.add(Party::Session(session), holder);
+        }
+    }
+
+    fn add_seats(&mut self, thread: &Thread<'a>, clusters: &Clusters<'a, '_>) {
+        let (program, own) = (clusters.program, Party::Thread(thread.id));
+        let future = match program.is_replicated(thread.term) {
+            true => program.children(thread.term)[0],
+            false => thread.term,
+        };
+        for seat in clusters.seats.of(future) {
+            self.add(Party::Seat(*seat), own);
+        }
+        if let Some(seat) = program.seat(thread.term) {
+            for other in program.table(seat).filter(|other| *other != seat) {
+                self.add(own, Party::Seat(other));
+            }
         }
     }
 
@@ -165,12 +196,14 @@ impl<'a> Waits<'a> {
     /// The smallest stubborn set, which is empty only if nothing can happen.
     pub fn fewest(&self) -> Vec<Reduction> {
         let mut weights = vec![0u32; self.numbers.len()];
-        for Enabled { owner, backlog, .. } in &self.enabled {
-            let weight = backlog.map_or(1, |(_, length)| {
-                BACKLOG_WEIGHT
-                    .saturating_mul(length as u32)
-                    .saturating_add(SEND_WEIGHT)
-            });
+        for Enabled { reduction, owner, backlog } in &self.enabled {
+            let weight = match (reduction, backlog) {
+                (Reduction::Open(_), _) => OPENING_WEIGHT,
+                (_, Some((_, length))) => BACKLOG_WEIGHT
+                    .saturating_mul(*length as u32)
+                    .saturating_add(SEND_WEIGHT),
+                (_, None) => 1,
+            };
             weights[*owner as usize] = weights[*owner as usize].saturating_add(weight);
         }
         self.within(&stubborn_group(&weights, &self.edges)).reductions

@@ -40,6 +40,7 @@ pub fn code(model: &Model, item: ItemId) -> Vec<&ProcessKind> {
             ProcessKind::Parallel(threads) => pending.extend(threads),
             ProcessKind::If { branches, .. } => pending.extend(branches),
             ProcessKind::New { body, .. } => pending.push(*body),
+            ProcessKind::Join(join) => pending.push(join.next),
         }
         all.push(kind);
     }
@@ -77,8 +78,13 @@ pub fn used(model: &Model, item: ItemId) -> Vec<ItemId> {
                 });
         let opened = code(model, item).into_iter().filter_map(|kind| match kind {
             ProcessKind::New { ends: Some(_), system, .. } => model.find(&system.text),
+            ProcessKind::Join(join) => model.find_service(&join.service.text),
             _ => None,
         });
+        let is_binary = |served: &ItemId| {
+            matches!(model.tree.items[*served].kind, ItemKind::Binary { .. })
+        };
+        let opened = opened.chain(model.served(item).filter(is_binary));
         inner(model, item).into_iter().chain(types).chain(opened).collect()
     })
 }

@@ -335,6 +335,7 @@ impl Exercise {
                 ItemKind::Process(_) => format!("process {name} = 0;\n"),
                 ItemKind::Binary { .. }
                 | ItemKind::Def { .. }
+                | ItemKind::Service(_)
                 | ItemKind::Template
                 | ItemKind::Broken => {
                     continue;

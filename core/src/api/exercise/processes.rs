@@ -135,10 +135,10 @@ pub fn comes_to(
             if is_wanted(term) {
                 return ControlFlow::Break(());
             }
-            // A choice or an `if` takes a step. The others go on at once.
+            // A prefix or an `if` takes a step. The others go on at once.
             match program.term(term) {
                 _ if !seen.insert(term) => {}
-                Term::Zero | Term::Choice(_) | Term::If { .. } => {}
+                Term::Zero | Term::Choice(_) | Term::If { .. } | Term::Join { .. } => {}
                 Term::Parallel(_) | Term::New { .. } => {
                     pending.extend(program.children(term))
                 }
@@ -153,15 +153,16 @@ pub fn comes_to(
 }
 
 impl Judge<'_> {
-    /// The protocols and systems that a goal is about, and that the process `name` opens
-    /// in the starting text. The answer must open them too, or it could pass by following
+    /// The protocols, systems and services that a goal is about, and that the process `name`
+    /// opens in the starting text. The answer must open them too, or it could pass by following
     /// easier protocols of its own.
     pub(super) fn required_sessions(&self, name: &str) -> Vec<&str> {
         let start = &self.exercise.start.model;
         let items =
             process(start, name).map(|item| items::inlined_or_called(start, item));
         let parts = items.into_iter().flatten().flat_map(|item| items::code(start, item));
-        let opened: FxHashSet<&str> = parts.filter_map(opened_system).collect();
+        let opened: FxHashSet<&str> =
+            parts.flat_map(|kind| opened_names(start, kind)).collect();
         let named = self.goals().filter_map(Goal::item);
         let mut seen = FxHashSet::default();
         named
@@ -178,9 +179,16 @@ impl Judge<'_> {
     ) -> Bounded<Option<&str>> {
         let model = &self.answer.model;
         for name in self.required_sessions(&model.name(item).text) {
-            let opens = |term: ProcessId| {
-                opened_system(&model.tree.processes[term].kind) == Some(name)
-            };
+            // A thread that offers to join a session has opened it only once it goes on.
+            let terms = (0..).map(ProcessId).zip(&model.tree.processes);
+            let opening =
+                terms.filter(|(_, term)| opened_names(model, &term.kind).contains(&name));
+            let opened =
+                FxHashSet::from_iter(opening.map(|(id, term)| match &term.kind {
+                    ProcessKind::Join(join) => join.next,
+                    _ => id,
+                }));
+            let opens = |term: ProcessId| opened.contains(&term);
             if !comes_to(model, (item, network), opens, budget)? {
                 return Ok(Some(name));
             }
@@ -216,9 +224,20 @@ impl Judge<'_> {
     }
 }
 
-fn opened_system(kind: &ProcessKind) -> Option<&str> {
+/// The names by which a goal may know the session that a term opens: its protocol or system,
+/// or its service and the type that this names.
+fn opened_names<'a>(model: &'a Model, kind: &'a ProcessKind) -> Vec<&'a str> {
     match kind {
-        ProcessKind::New { system, .. } => Some(&system.text),
-        _ => None,
+        ProcessKind::New { system, .. } => vec![&system.text],
+        ProcessKind::Join(join) => {
+            let service = model.find_service(&join.service.text);
+            let named = service.and_then(|service| model.type_named_by(service));
+            service
+                .into_iter()
+                .chain(named)
+                .map(|item| &*model.name(item).text)
+                .collect()
+        }
+        _ => Vec::new(),
     }
 }

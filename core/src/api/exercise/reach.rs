@@ -52,9 +52,10 @@ pub fn is_reached(
         }
         let found = match &model.tree.items[home.item].kind {
             // These have no runs of their own, so it is enough that they use the place.
-            ItemKind::Claim { .. } | ItemKind::Def { .. } | ItemKind::Template => {
-                Ok(true)
-            }
+            ItemKind::Claim { .. }
+            | ItemKind::Def { .. }
+            | ItemKind::Service(_)
+            | ItemKind::Template => Ok(true),
             ItemKind::Process(_) => {
                 let is_wanted = |term| sites.contains(&Site::Process(term));
                 processes::comes_to(model, (home.item, network), is_wanted, budget)

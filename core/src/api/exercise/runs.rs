@@ -206,8 +206,17 @@ impl RunPattern<'_> {
     ) -> Bounded<Attempt> {
         let (program, model) = (&typed.program, typed.program.model);
         let is_well_typed = typed.errors(item).is_some_and(|errors| errors.is_empty());
-        let required: Vec<ItemId> =
-            required.iter().filter_map(|name| model.find(name)).collect();
+        let is_required = |item: ItemId| required.contains(&&*model.name(item).text);
+        let services = model.items().filter(|service| {
+            is_required(*service)
+                || model.type_named_by(*service).is_some_and(is_required)
+        });
+        let served = services.filter_map(|service| model.served(service));
+        let required: Vec<ItemId> = required
+            .iter()
+            .filter_map(|name| model.find(name))
+            .chain(served)
+            .collect();
         let reserved: Vec<Step> = (required
             .iter()
             .filter_map(|item| model.alphabet(*item)))

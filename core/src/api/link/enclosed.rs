@@ -147,9 +147,9 @@ fn starts_document(line: &str) -> bool {
         .map(|token| (token.kind, &line[token.span.start..token.span.end]))
         .collect();
     match tokens[..] {
-        [(_, "use"), (_, "subtyping"), ..] | [(Kind::Word, _), (Kind::Arrow, _), _] => {
-            true
-        }
+        [(_, "use"), (_, "subtyping"), ..]
+        | [(_, "service"), _, (_, ":")]
+        | [(Kind::Word, _), (Kind::Arrow, _), _] => true,
         [(_, keyword), _, (_, "=" | "{" | "(" | "implements")] => {
             ITEM_KEYWORDS.contains(&keyword)
         }

@@ -179,6 +179,14 @@ impl<'d> Analysis<'d> {
         model.items().filter(is_template).map(|item| &*model.name(item).text)
     }
 
+    /// The names of the items that some service has as its type.
+    pub fn served(&self) -> impl Iterator<Item = &'d str> {
+        let model = &self.document.model;
+        model
+            .items()
+            .filter_map(|item| Some(&*model.name(model.type_named_by(item)?).text))
+    }
+
     /// The participants of each item in turn.
     pub fn participants(&self) -> impl Iterator<Item = &'d str> {
         let model = &self.document.model;

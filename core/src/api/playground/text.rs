@@ -54,6 +54,10 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
             "or",
             "not",
             "mu",
+            "service",
+            "accept",
+            "request",
+            "lin",
             "const",
             "for",
             "picks",
@@ -125,7 +129,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         let is_arrow =
             |offset: isize| matches!(kind(offset), Kind::Arrow | Kind::BothWays);
         let is_sort = matches!(&*word(0), "int" | "bool" | "string" | "nat" | "real")
-            && !matches!(kind(-2), Kind::Word | Kind::Symbol(']'));
+            && (!matches!(kind(-2), Kind::Word | Kind::Symbol(']')) || word(-2) == "lin");
         let starts_label = matches!(kind(-1), Kind::Symbol('!' | '?')) && !is_sort
             || (kind(-1) == Kind::Symbol(':')
                 && (is_arrow(-3) || receivers_end.is_some_and(|end| end + 2 == at)));
@@ -133,6 +137,16 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             Format::Dot => word(0).eq_ignore_ascii_case(keyword),
             _ => word(0) == *keyword && !SOFT_KEYWORDS.contains(keyword),
         });
+        let is_late = matches!(&*word(0), "service" | "accept" | "request" | "lin");
+        let is_spaced = near(1).is_some_and(|next| next.span.start > token.span.end);
+        let precedes_its_operand = match (&*word(0), kind(1)) {
+            ("lin", Kind::Word | Kind::Symbol('!' | '?' | '+' | '(')) => is_spaced,
+            (_, Kind::Word | Kind::Quoted) => {
+                matches!(kind(2), Kind::Symbol(':' | '(' | '['))
+                    && !matches!(&*word(1), "else" | "in")
+            }
+            _ => false,
+        };
         let class = match (token.kind, format) {
             (Kind::Symbol('{'), _) => {
                 lists_receivers = format == Format::Rdv && is_arrow(-1);
@@ -162,6 +176,10 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
                 if matches!(kind(-1), Kind::Symbol('{' | '}' | ';')) =>
             {
                 TokenClass::Label
+            }
+            // These words are keywords only in front of a name, or for `lin` a type.
+            (Kind::Word, Format::Rdv) if is_late && precedes_its_operand => {
+                TokenClass::Keyword
             }
             (Kind::Word, _) if lists_receivers => TokenClass::Role,
             (Kind::Word, _) if members.binary_search(&token.span.start).is_ok() => {
@@ -201,7 +219,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
             {
                 TokenClass::Role
             }
-            (Kind::Word, _) if is_keyword => TokenClass::Keyword,
+            (Kind::Word, _) if is_keyword && !is_late => TokenClass::Keyword,
             (Kind::Word, _) if word(0).bytes().all(|byte| byte.is_ascii_digit()) => {
                 TokenClass::Literal
             }
@@ -285,6 +303,9 @@ fn words_are_highlighted_by_where_they_stand() {
         ("mu t . p -> {q, r} : m . t", "mu", "p q r", "m"),
         ("p -> q { a : end, b : 0 }", "end", "p q", "a b"),
         ("type S = &{ add : ?int . ⊕{ ok : end } };", "type int end", "", "add ok"),
+        ("service a : lin ?int;", "service lin int", "", ""),
+        ("!accept a(x) . x?accept | request a[p](y)", "accept request", "x p", "accept"),
+        ("service -> lin : request(accept)", "", "service lin", "request"),
         ("claim C = S dual T;", "claim dual", "", ""),
         ("claim C = G == H;", "claim", "", ""),
         ("if n < 3 then x ◁ low else x ◁ high", "if then else", "x x", "low high"),

@@ -188,7 +188,9 @@ impl Model {
                 })
             }
             ItemKind::Claim { .. } => Meaning::Claim,
-            ItemKind::Def { .. } | ItemKind::Process(_) => Meaning::Code,
+            ItemKind::Def { .. } | ItemKind::Process(_) | ItemKind::Service(_) => {
+                Meaning::Code
+            }
             ItemKind::Template => Meaning::Template,
             ItemKind::Broken => Meaning::Broken,
         }

@@ -63,7 +63,12 @@ impl Model {
             let (Sort::Named(name) | Sort::Endpoint { system: name, .. }) = &written.sort;
             (name, written.span)
         });
+        let served = self.tree.items.iter().filter_map(|item| match &item.kind {
+            ItemKind::Service(system) => Some((&system.text, system.span)),
+            _ => None,
+        });
         opened
+            .chain(served)
             .chain(taken)
             .filter_map(|(name, span)| Some((self.find(name)?, span)))
             .collect()

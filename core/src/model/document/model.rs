@@ -13,7 +13,9 @@ use crate::model::protocol::{Alphabet, Role};
 use crate::model::system::System;
 use crate::model::types::{Base, Claim, Declarations, PayloadClasses, Type};
 use crate::syntax::scalar::Scalar;
-use crate::syntax::tree::{Constant, Item, ItemId, ItemKind, Name, Relation, Sort, Tree};
+use crate::syntax::tree::{
+    Body, Constant, Item, ItemId, ItemKind, Name, Relation, Sort, TermKind, Tree,
+};
 use crate::syntax::{Format, defined_twice};
 
 #[derive(Default)]
@@ -40,8 +42,8 @@ pub struct Model {
     pub meanings: Vec<Meaning>,
     /// For each item, where each of its letters is written.
     pub mentions: Vec<Vec<(Letter, Span)>>,
-    /// The item that each name stands for. Definitions and processes each have a
-    /// namespace of their own.
+    /// The item that each name stands for. Definitions, processes and services each
+    /// have a namespace of their own.
     pub(super) names: FxHashMap<(Namespace, String), ItemId>,
     /// Payload types that behave like another, and are therefore replaced by it in every
     /// letter.
@@ -58,7 +60,7 @@ pub enum Meaning {
     Binary(System),
     /// A claim, which needs no compiling.
     Claim,
-    /// A definition or a process, which needs no compiling.
+    /// A definition, a process or a service, which needs no compiling.
     Code,
     /// A protocol or a type that takes values, and so has a meaning only where it is
     /// called.
@@ -84,6 +86,7 @@ pub(super) enum Namespace {
     Types,
     Definitions,
     Processes,
+    Services,
 }
 
 impl Model {
@@ -139,6 +142,30 @@ impl Model {
 
     pub fn find_definition(&self, name: &str) -> Option<ItemId> {
         self.names.get(&(Namespace::Definitions, name.to_owned())).copied()
+    }
+
+    pub fn find_service(&self, name: &str) -> Option<ItemId> {
+        self.names.get(&(Namespace::Services, name.to_owned())).copied()
+    }
+
+    /// The protocol, system or binary type whose sessions `service` opens.
+    pub fn served(&self, service: ItemId) -> Option<ItemId> {
+        let ItemKind::Service(system) = &self.tree.items[service].kind else {
+            return None;
+        };
+        self.find(&system.text)
+    }
+
+    /// The declared item that `service` names as its type, if it just names one.
+    pub fn type_named_by(&self, service: ItemId) -> Option<ItemId> {
+        let served = self.served(service)?;
+        match &self.written(served).kind {
+            ItemKind::Binary { body: Body::Term(term), .. } => match &term.kind {
+                TermKind::Name(name) => self.find(&name.text),
+                _ => None,
+            },
+            _ => Some(served),
+        }
     }
 
     /// The names of the items whose kind satisfies `keep`.
@@ -290,6 +317,7 @@ impl Model {
             let namespace = match kind {
                 ItemKind::Def { .. } => Namespace::Definitions,
                 ItemKind::Process(_) => Namespace::Processes,
+                ItemKind::Service(_) => Namespace::Services,
                 ItemKind::Broken => continue,
                 _ => Namespace::Types,
             };
@@ -312,7 +340,9 @@ impl Model {
             .zip(&self.tree.items)
             .filter(|(_, item)| matches!(item.kind, ItemKind::Broken))
         {
-            for namespace in [Namespace::Types, Namespace::Definitions] {
+            for namespace in
+                [Namespace::Types, Namespace::Definitions, Namespace::Services]
+            {
                 self.names
                     .entry((namespace, item.name.text.clone()))
                     .or_insert(number);

@@ -9,7 +9,7 @@ use crate::base::prose::{code, list};
 use crate::model::protocol::decompile::Machine;
 use crate::model::protocol::{Alphabet, Role, StateNames};
 use crate::model::types::{Base, Declarations, Endpoint, PayloadClasses, Type};
-use crate::syntax::tree::{ItemId, ItemKind, Relation, Sort, WrittenSort};
+use crate::syntax::tree::{ItemId, ItemKind, Name, Relation, Sort, WrittenSort};
 
 impl Declarations for Model {
     fn payload_classes(&self) -> &PayloadClasses {
@@ -53,8 +53,8 @@ impl Declarations for Model {
     }
 }
 
-/// Reports each `Name@role` that stands for no state, and each side of a claim that is no
-/// type.
+/// Reports each `Name@role` that stands for no state, each side of a claim that is no
+/// type, and each service that has none.
 pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
     let is_template = |item: &ItemId| matches!(model.meanings[*item], Meaning::Template);
     let has_templates = model.items().any(|item| is_template(&item));
@@ -64,6 +64,9 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
         diagnostics.extend(opened.map(|(item, span)| takes_values(model, item, span)));
     }
     for item in &model.tree.items {
+        if let ItemKind::Service(system) = &item.kind {
+            diagnostics.extend(unservable(model, system));
+        }
         let parameters = item.kind.parameters();
         let payloads = item
             .kind
@@ -118,6 +121,36 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
                 Some((Meaning::System(_), _)) => {}
                 _ => diagnostics.push(unknown_system(model, system, written.span)),
             }
+        }
+    }
+}
+
+/// The error for a service whose sessions are to follow `system`, if none can.
+fn unservable(model: &Model, system: &Name) -> Option<Diagnostic> {
+    let Name { text: name, span } = system;
+    match model.find(name).map(|item| &model.meanings[item]) {
+        Some(Meaning::Protocol(protocol)) => protocol
+            .canonical()
+            .err()
+            .map(|limit| unprojectable(name, *span, limit)),
+        Some(
+            Meaning::System(_) | Meaning::Binary(_) | Meaning::Template | Meaning::Broken,
+        ) => None,
+        _ => {
+            let message = format!(
+                "There is no protocol, system or binary type called {}.",
+                code(name)
+            );
+            let known = model.names_of(|kind| {
+                matches!(
+                    kind,
+                    ItemKind::Protocol(_)
+                        | ItemKind::System { .. }
+                        | ItemKind::Binary { is_declared: true, .. }
+                )
+            });
+            let hint = "A service has the type of its sessions, as in `service echo : ?int . !int;`.";
+            Some(Diagnostic::error(*span, message).hint(hint).suggest(name, known))
         }
     }
 }

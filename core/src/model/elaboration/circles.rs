@@ -34,8 +34,12 @@ pub struct CircularCall {
 impl<'t> Uses<'t> {
     pub fn new(tree: &'t Tree) -> Self {
         let mut items = FxHashMap::default();
-        let is_code =
-            |kind: &ItemKind| matches!(kind, ItemKind::Def { .. } | ItemKind::Process(_));
+        let is_code = |kind: &ItemKind| {
+            matches!(
+                kind,
+                ItemKind::Def { .. } | ItemKind::Process(_) | ItemKind::Service(_)
+            )
+        };
         // A broken item may have been of any kind, so any other of its name comes first.
         for is_broken in [false, true] {
             for (number, item) in (0..).zip(&tree.items) {

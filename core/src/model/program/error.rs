@@ -5,7 +5,7 @@ use crate::base::budget::Exhausted;
 use crate::base::diagnostic::Span;
 use crate::model::types::{Base, Comparison, Endpoint, Mismatch, Type};
 use crate::syntax::operator::Operator;
-use crate::syntax::tree::ItemId;
+use crate::syntax::tree::{ItemId, JoinWord};
 
 #[derive(Debug, Clone)]
 pub struct TypeError {
@@ -32,6 +32,15 @@ pub enum Fault {
     },
     UnknownSystem(String),
     UnknownDefinition(String),
+    UnknownService(String),
+    /// A service is used as an endpoint or a value.
+    ServiceAsValue(String),
+    /// In these two, the other place is the service's declaration. Its type is binary in the
+    /// first, and has participants in the second.
+    SeatWithRole(ItemId),
+    SeatWithoutRole(ItemId, JoinWord),
+    /// What follows a `*accept`, which is the other place, uses this endpoint from outside.
+    Replicated(String),
     ArgumentCount {
         definition: ItemId,
         wanted: usize,

@@ -13,10 +13,13 @@ use crate::base::automata::Letter;
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
 use crate::model::document::Model;
+use crate::model::protocol::Role;
 use crate::model::protocol::decompile::Machine;
 use crate::model::types::{Base, Type};
 use crate::syntax::operator::Operator;
-use crate::syntax::tree::{Constant, ItemId, Name, ProcessId, Reference, Value};
+use crate::syntax::tree::{
+    Constant, ItemId, Join, JoinWord, Name, ProcessId, Reference, Value,
+};
 
 id! {
     /// A parameter, a received variable or a session. An inner one has the greater ID.
@@ -74,6 +77,15 @@ pub struct Prefix<'a> {
 /// Whether a message is sent, its partner, and its label.
 pub type Shape<'a> = (bool, &'a str, &'a str);
 
+/// One participant's place in the sessions of a service.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Seat {
+    pub service: ItemId,
+    /// The protocol, system or binary type that the sessions follow.
+    pub system: ItemId,
+    pub role: Role,
+}
+
 pub enum Term<'a> {
     Zero,
     Choice(Vec<Prefix<'a>>),
@@ -88,6 +100,12 @@ pub enum Term<'a> {
         system: &'a Name,
         item: Option<ItemId>,
         body: ProcessId,
+    },
+    /// An `accept` or a `request`. It has a `seat` if its names could be resolved.
+    Join {
+        written: &'a Join,
+        seat: Option<Seat>,
+        variable: Slot<'a>,
     },
     Call {
         name: &'a Name,
@@ -131,12 +149,40 @@ impl<'a> Program<'a> {
     pub fn head(&self, term: ProcessId) -> Span {
         match self.term(term) {
             Term::Choice(branches) => branches[0].span,
+            Term::Join { written, .. } => written.span,
             _ => self.span(term),
         }
     }
 
     pub fn free(&self, term: ProcessId) -> impl Iterator<Item = (Slot<'a>, Span)> {
         self.free[term].iter().copied()
+    }
+
+    /// Whether a term is a `*accept`.
+    pub fn is_replicated(&self, term: ProcessId) -> bool {
+        matches!(self.term(term), Term::Join { written, .. } if written.word == JoinWord::Replicated)
+    }
+
+    /// The seat that a term offers to take, if it is an `accept` or a `request`.
+    pub fn seat(&self, term: ProcessId) -> Option<Seat> {
+        if let Term::Join { seat, .. } = self.term(term) { *seat } else { None }
+    }
+
+    /// All the seats of the service that `seat` belongs to, in order.
+    pub fn table(&self, seat: Seat) -> impl Iterator<Item = Seat> {
+        let roles = self
+            .model
+            .alphabet(seat.system)
+            .into_iter()
+            .flat_map(|all| all.roles());
+        roles.map(move |role| Seat { role, ..seat })
+    }
+
+    /// The name of the participant that takes `seat`.
+    pub fn participant(&self, seat: Seat) -> &'a str {
+        self.model
+            .alphabet(seat.system)
+            .map_or("", |alphabet| alphabet.name(seat.role))
     }
 
     /// The definition that a call reaches, if it has the right number of arguments.
@@ -153,6 +199,7 @@ impl<'a> Program<'a> {
             Term::Parallel(threads) => threads.to_vec(),
             Term::If { branches, .. } => branches.to_vec(),
             Term::New { body, .. } => vec![*body],
+            Term::Join { written, .. } => vec![written.next],
         }
     }
 
@@ -160,6 +207,17 @@ impl<'a> Program<'a> {
     pub fn continuations(&self, term: ProcessId) -> Vec<ProcessId> {
         let callee = self.callee(self.term(term));
         callee.map_or_else(|| self.children(term), |callee| vec![callee.body])
+    }
+
+    /// For each term, those of `terms` that can go on as it.
+    pub fn users(&self, terms: &[ProcessId]) -> FxHashMap<ProcessId, Vec<ProcessId>> {
+        let mut users: FxHashMap<ProcessId, Vec<ProcessId>> = FxHashMap::default();
+        for term in terms {
+            for next in self.continuations(*term) {
+                users.entry(next).or_default().push(*term);
+            }
+        }
+        users
     }
 
     /// The values at the top of a term, not in its continuations.
@@ -170,7 +228,9 @@ impl<'a> Program<'a> {
             }
             Term::Call { arguments, .. } => arguments.clone(),
             Term::If { condition, .. } => vec![*condition],
-            Term::Zero | Term::Parallel(_) | Term::New { .. } => Vec::new(),
+            Term::Zero | Term::Parallel(_) | Term::New { .. } | Term::Join { .. } => {
+                Vec::new()
+            }
         }
     }
 
@@ -221,6 +281,7 @@ impl<'a> Program<'a> {
         let terms = self.reachable(item).1.into_iter();
         let opened = terms.filter_map(|term| match self.term(term) {
             Term::New { item, .. } => *item,
+            Term::Join { seat, .. } => seat.map(|seat| seat.system),
             _ => None,
         });
         let mut seen = FxHashSet::default();

@@ -4,16 +4,17 @@ use rustc_hash::FxHashMap;
 
 use super::error::{Excess, Fault, TypeError};
 use super::{
-    BinderId, Definition, Operand, OperationId, Prefix, Program, Slot, Term, Transfer,
-    Use,
+    BinderId, Definition, Operand, OperationId, Prefix, Program, Seat, Slot, Term,
+    Transfer, Use,
 };
 use crate::base::diagnostic::{Span, closest};
 use crate::base::limits::{MAX_DIAGNOSTICS, MAX_LIVE_NAMES};
 use crate::model::document::{Meaning, Model};
+use crate::model::protocol::Role;
 use crate::model::types::Declarations;
 use crate::syntax::tree::{
-    Branch, Constant, Direction, ItemId, ItemKind, Name, ProcessId, ProcessKind,
-    Reference, Value, WrittenSort,
+    Branch, Constant, Direction, ItemId, ItemKind, Join, JoinWord, Name, ProcessId,
+    ProcessKind, Reference, Value, WrittenSort,
 };
 
 /// What a name is bound to: its slot and, if it is a session, the name and the item of
@@ -86,6 +87,7 @@ impl<'a> Program<'a> {
         }
         let is_unresolved = (matches!(own, Term::Call { .. })
             && self.callee(own).is_none())
+            || matches!(own, Term::Join { seat: None, .. })
             || uses.iter().any(|mention| mention.slot.is_none())
             || children.iter().any(|child| self.is_unresolved[*child]);
         let mut free: Vec<(Slot, Span)> = uses
@@ -209,6 +211,12 @@ impl<'a> Resolver<'a> {
                 ]);
                 Term::New { session, system, item, body: *body }
             }
+            ProcessKind::Join(written) => {
+                let seat = self.seat(written).map_err(|error| self.report(*error));
+                let variable =
+                    self.variables([&written.variable].into_iter(), written.next)[0];
+                Term::Join { written, seat: seat.ok().flatten(), variable }
+            }
             ProcessKind::Call { name, arguments } => {
                 let arguments = self.operands(arguments);
                 let item = self.callee(name, arguments.len(), self.program.span(term));
@@ -280,6 +288,16 @@ impl<'a> Resolver<'a> {
         let Some(&(slot, session)) =
             self.scope.get(&**name).and_then(|bindings| bindings.last())
         else {
+            let model = self.program.model;
+            if model
+                .find_service(name)
+                .and_then(|service| model.served(service))
+                .is_some()
+            {
+                return Err(Box::new(
+                    Fault::ServiceAsValue(name.clone()).at(written.name.span),
+                ));
+            }
             let bound = self.scope.iter().filter(|(_, bindings)| !bindings.is_empty());
             let known = bound
                 .map(|(name, _)| *name)
@@ -332,6 +350,35 @@ impl<'a> Resolver<'a> {
         };
         self.report(fault.at(name.span));
         None
+    }
+
+    /// The seat that `join` offers to take. There is none if its service has an error of its
+    /// own.
+    fn seat(&self, join: &Join) -> Result<Option<Seat>, Box<TypeError>> {
+        let (model, name) = (self.program.model, &join.service);
+        let Some(service) = model.find_service(&name.text) else {
+            return Err(Box::new(Fault::UnknownService(name.text.clone()).at(name.span)));
+        };
+        let served = model
+            .served(service)
+            .and_then(|item| Some((item, model.system(item)?)));
+        let Some((system, served)) = served else { return Ok(None) };
+        let declared = model.name(service).span;
+        let role = match (&join.role, served.alphabet.is_binary()) {
+            (None, true) => Ok(Role(u32::from(join.word == JoinWord::Request))),
+            (Some(role), false) => served.alphabet.role(&role.text).ok_or_else(|| {
+                Fault::UnknownRole { role: role.text.clone(), system }
+                    .between(role.span, declared)
+            }),
+            (Some(role), true) => {
+                Err(Fault::SeatWithRole(service).between(role.span, declared))
+            }
+            (None, false) => {
+                Err(Fault::SeatWithoutRole(service, join.word)
+                    .between(name.span, declared))
+            }
+        };
+        Ok(Some(Seat { service, system, role: role? }))
     }
 
     fn callee(&mut self, name: &Name, given: usize, call: Span) -> Option<ItemId> {

@@ -47,7 +47,8 @@ pub struct Arrow {
 }
 
 impl Arrow {
-    /// Whether it is no message, but a note on one lifeline: a pick, or how an `if` went.
+    /// Whether it is no message, but a note on one lifeline: a pick, how an `if` went, or
+    /// that a session opens.
     pub fn is_note(&self) -> bool {
         self.from == self.to
     }

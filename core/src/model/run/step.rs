@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::prose;
 
-/// One message of a run, or one [pick](Step::is_pick).
+/// One message of a run, one [pick](Step::is_pick), or in a process another step.
 #[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(into = "StoredStep", try_from = "StoredStep")]
 #[non_exhaustive]
@@ -27,6 +27,10 @@ pub struct Step {
     /// In a process, the condition of an `if`, with its values. Such a step is no
     /// message: its label is `then` or `else`, and it is from and to whoever takes it.
     pub condition: Option<String>,
+    /// In a process, the service of which this step opens the `session`. Such a step is no
+    /// message: its label is `open`, it is from and to the participant that asks for it,
+    /// and its payload names the thread of each participant, as in `thread 2`.
+    pub service: Option<String>,
 }
 
 /// One half of a message's journey through a queue.
@@ -57,6 +61,8 @@ struct StoredStep {
     variant: u32,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     condition: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    service: Option<String>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -82,6 +88,7 @@ impl From<Step> for StoredStep {
             session,
             variant,
             condition,
+            service,
             ..
         } = step;
         StoredStep {
@@ -93,6 +100,7 @@ impl From<Step> for StoredStep {
             session,
             variant,
             condition,
+            service,
         }
     }
 }
@@ -115,6 +123,7 @@ impl TryFrom<StoredStep> for Step {
             session,
             variant,
             condition,
+            service,
             ..
         } = stored;
         let step = Step {
@@ -126,6 +135,7 @@ impl TryFrom<StoredStep> for Step {
             session,
             variant,
             condition,
+            service,
         };
         match is_pick && !step.is_pick() {
             true => Err("a pick is from and to one participant, outside any process"),
@@ -143,11 +153,16 @@ impl Step {
             && self.action.is_none()
             && self.session.is_none()
             && self.condition.is_none()
+            && self.service.is_none()
     }
 
-    /// The label with its payload, as in `order(int)`, or for a pick `x = true`.
+    /// The label with its payload, as in `order(int)`, or for a pick `x = true`. For
+    /// the opening of a session it is as in `opens adder`.
     pub fn message(&self) -> String {
         match &self.condition {
+            None if self.service.is_some() => {
+                format!("opens {}", self.session.as_deref().unwrap_or_default())
+            }
             None if self.is_pick() => prose::pick(&self.label, &self.payload),
             Some(condition) => format!("{condition} is {}", self.label == "then"),
             None => prose::message(&self.label, &self.payload),
@@ -160,6 +175,8 @@ impl std::fmt::Display for Step {
         let (Step { from, to, .. }, message) = (self, self.message());
         if self.condition.is_some() {
             return write!(out, "{from} finds that {message}");
+        } else if let (Some(_), Some(session)) = (&self.service, &self.session) {
+            return write!(out, "{} open {session}", prose::list(&self.payload, "and"));
         } else if self.is_pick() {
             return write!(out, "{from} picks {message}");
         }

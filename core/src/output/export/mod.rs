@@ -53,7 +53,7 @@ pub enum Target {
     /// A protocol's projections as a `system` that implements it, to append to the
     /// document
     System,
-    /// Well-typed processes for a protocol or system, to append to the document
+    /// Well-typed processes for a protocol, system or service, to append to the document
     Processes,
     /// A run, or a whole protocol, as a Mermaid sequence diagram
     Mermaid,
@@ -112,7 +112,26 @@ impl Document {
             _ if matches!(self.model.meanings[*item], Meaning::Claim) => false,
             _ => (is_chart && !selection.whole) || self.model.alphabet(*item).is_some(),
         };
-        let item = self.exported_item(selection.item.as_deref(), fits)?;
+        let item = self.exported_item(selection.item.as_deref(), fits);
+        if target == Target::Processes
+            && let Some(service) =
+                self.exported_service(selection.item.as_deref(), item.as_ref().ok())
+        {
+            let name = &self.model.name(service).text;
+            let item = self
+                .model
+                .served(service)
+                .filter(|served| self.model.system(*served).is_some());
+            let item = item.ok_or_else(|| faulty(name))?;
+            let subject = Subject {
+                document: self,
+                model: &self.model,
+                item,
+                selection,
+            };
+            return skeleton::write(subject.erased(), Some(name));
+        }
+        let item = item?;
         let is_erased = matches!(target, Target::Processes | Target::Go | Target::Rust);
         if self.model.partial(item).is_some() && !is_erased && !is_chart {
             let why = why_partial(&self.model, item);
@@ -150,7 +169,7 @@ impl Document {
             Target::LocalTypes | Target::System | Target::Rdv => {
                 notation::system(subject, target == Target::System)
             }
-            Target::Processes => skeleton::write(subject.erased()),
+            Target::Processes => skeleton::write(subject.erased(), None),
             Target::Scribble => scribble::scribble(subject),
             Target::Nuscr => scribble::nuscr(subject),
             Target::Go => program::go(subject.erased()),
@@ -171,6 +190,27 @@ impl Document {
             Target::LatexDerivation => {
                 tikz::formulas::derivation(&subject.program()?, item)
             }
+        }
+    }
+
+    /// The service that a skeleton is to use: the last one that has the selected `item` as
+    /// its type. If no item with automata is selected, it is the one called `name`, or else
+    /// the last of all.
+    fn exported_service(
+        &self,
+        name: Option<&str>,
+        item: Option<&ItemId>,
+    ) -> Option<ItemId> {
+        let model = &self.model;
+        let mut services =
+            model.items().filter(|service| model.served(*service).is_some());
+        match item.filter(|item| model.alphabet(**item).is_some()) {
+            Some(item) => {
+                services.rfind(|service| model.type_named_by(*service) == Some(*item))
+            }
+            None => services.rfind(|service| {
+                name.is_none_or(|name| model.name(*service).text == name)
+            }),
         }
     }
 

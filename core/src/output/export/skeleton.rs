@@ -3,25 +3,34 @@
 //!
 //! A state becomes a definition where paths join or loop, and is written in place
 //! otherwise. To delegate an endpoint, a thread first opens a session of its own for it.
+//! For a service, one thread requests the session and a replicated `accept` plays each other
+//! participant.
 
 use rustc_hash::FxHashMap;
 
 use super::{ExportError, Exported, Subject};
 use crate::base::automata::{Edge, State};
+use crate::base::budget::Budget;
+use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::base::prose::code;
 use crate::model::document::{Meaning, Model};
-use crate::model::protocol::StateNames;
 use crate::model::protocol::decompile::{Machine, unplaced};
+use crate::model::protocol::{Role, StateNames};
+use crate::model::system::System;
 use crate::model::types::{Base, Declarations, Endpoint, Type};
+use crate::output::typeset::state_type_within;
 use crate::syntax::print::{self, Quoted, RoleName};
 use crate::syntax::tree::ItemId;
 use crate::syntax::tree::{Item, ItemKind, Sort};
 
 /// Choices nested deeper than this get a definition of their own.
 const DEEPEST: usize = 12;
+/// The most branches in a binary type that is declared for a definition's parameter.
+const MOST_BRANCHES: usize = 2_000;
 const MOST_BYTES: usize = crate::base::limits::MAX_SOURCE_BYTES / 2;
 
-pub fn write(subject: Subject) -> Exported {
+/// Writes the processes of the subject's system, which meet through `service` if there is one.
+pub fn write(subject: Subject, service: Option<&str>) -> Exported {
     subject.system()?;
     let mut writer = Writer {
         subject,
@@ -31,11 +40,17 @@ pub fn write(subject: Subject) -> Exported {
         fresh: 0,
         size: 0,
     };
-    let threads = writer.session("s", subject.item, None, 0)?;
-    let (name, system) = (subject.fresh_name("Main".to_owned()), Quoted(subject.name()));
+    let (opening, threads) = match service {
+        Some(service) => (String::new(), writer.service(service, subject.item)?),
+        None => (
+            format!(" new s : {} in", Quoted(subject.name())),
+            writer.session("s", subject.item, None, 0)?,
+        ),
+    };
+    let name = subject.fresh_name("Main".to_owned());
     let threads =
         if threads.is_empty() { "0".to_owned() } else { threads.join("\n  | ") };
-    let main = format!("process {name} = new s : {system} in\n    {threads};\n");
+    let main = format!("process {name} ={opening}\n    {threads};\n");
     let mut text = String::new();
     let mut done = 0;
     while let Some(endpoint) = writer.pending.get(done).copied() {
@@ -83,15 +98,8 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// A thread for each participant of a session, except for the endpoint that is to be
-    /// delegated.
-    fn session(
-        &mut self,
-        name: &str,
-        item: ItemId,
-        except: Option<Endpoint>,
-        depth: usize,
-    ) -> Exported<Vec<String>> {
+    /// The system of `item`, if processes can follow it.
+    fn followed(&self, item: ItemId) -> Exported<&'a System> {
         let Some(system) = self.model().system(item) else {
             let sort = code(&self.model().name(item).text);
             return Err(ExportError(format!(
@@ -108,12 +116,82 @@ impl<'a> Writer<'a> {
                 return Err(super::faulty(&self.model().name(item).text));
             }
         }
-        if let Some(letters) = system.alphabet.payload_variants().first() {
+        if let Some(letters) = system.alphabet.payload_variants().first()
+            // Typing lets a binary type have two such messages, if they are never on offer together.
+            && (!system.alphabet.is_binary() || system.confusable(&mut Budget::new(MAX_COMPILE_STEPS)) != Ok(None))
+        {
             let [one, other] = letters.map(|letter| code(system.alphabet.label(letter)));
             return Err(ExportError(format!(
                 "Processes cannot tell {one} from {other}. Give them two labels."
             )));
         }
+        Ok(system)
+    }
+
+    /// A thread for each participant of a service. The client of a binary type requests the
+    /// session, and otherwise the first participant that starts with a send.
+    fn service(&mut self, name: &str, item: ItemId) -> Exported<Vec<String>> {
+        let system @ System { alphabet, .. } = self.followed(item)?;
+        let speaks = |role: &Role| {
+            system
+                .local(*role)
+                .edges(0)
+                .iter()
+                .any(|edge| alphabet.ends(edge.letter)[0] == *role)
+        };
+        let client = match alphabet.is_binary() {
+            true => Role(1),
+            false => alphabet.roles().find(speaks).unwrap_or(Role(0)),
+        };
+        let mut threads = Vec::new();
+        for role in alphabet.roles() {
+            let endpoint = Endpoint { item, role, state: 0 };
+            let word = if role == client { "request" } else { "*accept" };
+            let rest = match self.thread("x", endpoint, 0)? {
+                Some(sum) if self.is_sum(endpoint) => format!(" . ({sum})"),
+                Some(chain) => format!(" . {chain}"),
+                None => String::new(),
+            };
+            threads.push(format!(
+                "{word} {}{}(x){rest}",
+                Quoted(name),
+                self.index(item, role)
+            ));
+        }
+        Ok(threads)
+    }
+
+    /// A participant of `item` in square brackets. A binary type names none.
+    fn index(&self, item: ItemId, role: Role) -> String {
+        match self.model().alphabet(item).filter(|alphabet| !alphabet.is_binary()) {
+            Some(alphabet) => format!("[{}]", RoleName(alphabet.name(role))),
+            None => String::new(),
+        }
+    }
+
+    /// What an endpoint of the session `name` is called.
+    fn channel(&self, name: &str, Endpoint { item, role, .. }: Endpoint) -> String {
+        match self.index(item, role) {
+            index if index.is_empty() && role != Role(0) => format!("{name}_dual"),
+            index => format!("{name}{index}"),
+        }
+    }
+
+    /// Whether the thread for `endpoint` may be a choice of several branches.
+    fn is_sum(&mut self, endpoint: Endpoint) -> bool {
+        self.edges(endpoint).len() > 1 && !self.is_join(endpoint)
+    }
+
+    /// A thread for each participant of a session, except for the endpoint that is to be
+    /// delegated.
+    fn session(
+        &mut self,
+        name: &str,
+        item: ItemId,
+        except: Option<Endpoint>,
+        depth: usize,
+    ) -> Exported<Vec<String>> {
+        let system = self.followed(item)?;
         let endpoints = system
             .alphabet
             .roles()
@@ -122,7 +200,7 @@ impl<'a> Writer<'a> {
         let mut threads = Vec::new();
         for endpoint in endpoints {
             threads.extend(self.thread(
-                &format!("{name}[{}]", RoleName(system.alphabet.name(endpoint.role))),
+                &self.channel(name, endpoint),
                 endpoint,
                 depth,
             )?);
@@ -200,14 +278,18 @@ impl<'a> Writer<'a> {
                 Some(sent),
                 depth + DEEPEST,
             )?);
+            let names = match self.model().machine(sent).alphabet.is_binary() {
+                true => format!(
+                    "{session} {}",
+                    self.channel(&session, Endpoint { role: Role(1), ..sent })
+                ),
+                false => session.clone(),
+            };
             opened += &format!(
-                "new {session} : {} in ",
+                "new {names} : {} in ",
                 Quoted(&self.model().name(sent.item).text)
             );
-            arguments.push(format!(
-                "{session}[{}]",
-                RoleName(self.model().machine(sent).alphabet.name(sent.role))
-            ));
+            arguments.push(self.channel(&session, sent));
         }
         let call = format!("{}({})", self.name(endpoint), arguments.join(", "));
         self.grow(call.len() + opened.len())?;
@@ -245,7 +327,7 @@ impl<'a> Writer<'a> {
                 let (more, received) = self.prefix(channel, next, *only, &[])?;
                 (text, spare, next.state) = (text + " . " + &more, received, only.to);
             }
-            let is_sum = self.edges(next).len() > 1 && !self.is_join(next);
+            let is_sum = self.is_sum(next);
             let mut threads = Vec::from_iter(self.thread(channel, next, depth + 1)?);
             for (name, kind) in &spare {
                 threads.extend(self.thread(name, *kind, depth + DEEPEST + 1)?);
@@ -296,17 +378,19 @@ impl<'a> Writer<'a> {
                     .unwrap_or_default(),
             });
         }
-        let peer = RoleName(alphabet.name(alphabet.partner(edge.letter, endpoint.role)));
+        let peer =
+            self.index(endpoint.item, alphabet.partner(edge.letter, endpoint.role));
+        let is_bare =
+            alphabet.is_binary() && message.label.is_empty() && !values.is_empty();
+        let label =
+            if is_bare { String::new() } else { Quoted(&message.label).to_string() };
         let values = if values.is_empty() {
             String::new()
         } else {
             format!("({})", values.join(", "))
         };
-        let text = format!(
-            "{channel}[{peer}]{}{}{values}",
-            if sends { '!' } else { '?' },
-            Quoted(&message.label)
-        );
+        let text =
+            format!("{channel}{peer}{}{label}{values}", if sends { '!' } else { '?' });
         self.grow(text.len()).map(|()| (text, received))
     }
 
@@ -336,6 +420,17 @@ impl<'a> Writer<'a> {
         );
         let (sort, declaration) =
             match (endpoint.state, &self.model().meanings[endpoint.item]) {
+                (_, Meaning::Binary(_)) => {
+                    let sort = self.subject.fresh_name(format!("{name}_type"));
+                    let body = state_type_within(self.model(), endpoint, MOST_BRANCHES)
+                        .ok_or_else(|| {
+                        ExportError(format!(
+                            "A state of {} is too large to write as one type.",
+                            code(&owner)
+                        ))
+                    })?;
+                    (Sort::Named(sort.clone()), format!("type {sort} = {body};\n"))
+                }
                 (0, Meaning::Type(_)) => (Sort::Named(owner), String::new()),
                 (0, _) => (Sort::Endpoint { system: owner, role }, String::new()),
                 (state, _) => {

@@ -144,7 +144,7 @@ fn binds_tightly_before(document: &Document, choice: Span) -> bool {
     })
 }
 
-/// Whether `choice` ends in a `new` or an `if`, which would swallow a further branch.
+/// Whether `choice` may end in a `new` or an `if`, which would swallow a further branch.
 fn ends_open<'d>(
     document: &'d Document,
     choice: Span,
@@ -155,7 +155,9 @@ fn ends_open<'d>(
         match &next.kind {
             _ if next.span.end != choice.end => break,
             ProcessKind::Choice(inner) => branches = inner,
-            ProcessKind::New { .. } | ProcessKind::If { .. } => return true,
+            ProcessKind::New { .. } | ProcessKind::If { .. } | ProcessKind::Join(_) => {
+                return true;
+            }
             _ => break,
         }
     }

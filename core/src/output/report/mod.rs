@@ -16,6 +16,7 @@ pub(crate) mod process;
 mod properties;
 mod queues;
 pub(crate) mod repair;
+mod services;
 mod stranded;
 pub(crate) mod trial;
 pub(crate) mod type_errors;

@@ -12,7 +12,7 @@ use crate::analysis::realizability::WitnessKind;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::prose::{code, count, list};
 use crate::model::document::{Document, ItemKind};
-use crate::syntax::tree::ItemId;
+use crate::syntax::tree::{ItemId, JoinWord};
 
 pub fn word(
     document: &Document,
@@ -173,6 +173,12 @@ fn premise(unmet: &Unmet, over: &str) -> String {
         Unmet::InnerSession(name) => {
             format!("the session {} is opened later, by an inner `new`", code(name))
         }
+        Unmet::Service(name) => {
+            format!(
+                "it needs one session that is open from the start, and this process uses the service {}",
+                code(name)
+            )
+        }
         Unmet::SharedThread([a, b]) => {
             format!(
                 "it needs one thread per participant, and one thread plays both {a} and {b}"
@@ -230,6 +236,23 @@ fn predicate(Wait { thread, offers, failure }: &Wait) -> String {
     }
     let phrases = offers.iter().map(|offer| match offer {
         Offer::NoEndpoint(name) => format!("to use {}, which is no endpoint", code(name)),
+        Offer::Join { service, missing, .. } if missing.is_empty() => {
+            format!(
+                "to join a session of {}, which cannot be opened as it asks",
+                code(service)
+            )
+        }
+        Offer::Join { service, role: Some(role), missing, .. } => format!(
+            "to join a session of {} as {role} (no thread offers to be {})",
+            code(service),
+            list(missing, "or")
+        ),
+        Offer::Join { word: JoinWord::Request, service, .. } => {
+            format!("to request {} (no thread accepts it)", code(service))
+        }
+        Offer::Join { service, .. } => {
+            format!("to accept {} (no thread requests it)", code(service))
+        }
         Offer::NoPartner(name) => {
             format!("to use {} without naming a partner", code(name))
         }

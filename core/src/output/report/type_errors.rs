@@ -2,6 +2,7 @@
 
 use super::definitions::advise;
 use super::fixes::{offer_fix, offer_subtyping};
+use super::services;
 use super::types::{IDLE, after, mismatch, prospects};
 use crate::base::automata::Letter;
 use crate::base::diagnostic::{Diagnostic, Edit, Span, closest};
@@ -64,6 +65,11 @@ pub fn word(
             .hint(format!("Write `new x y : {name} in …`."))
         }
         Fault::UnknownSystem(name) => document::unknown_system(model, name, span),
+        Fault::UnknownService(name) => services::unknown(model, name, span),
+        Fault::ServiceAsValue(name) => services::as_value(name, span),
+        Fault::SeatWithRole(service) => services::with_role(model, *service, span),
+        Fault::SeatWithoutRole(service, word) => services::without_role(model, *service, *word, span),
+        Fault::Replicated(name) => services::replicated(name, span, other),
         Fault::UnknownDefinition(name) => error(format!(
             "There is no definition called {}.",
             code(name)

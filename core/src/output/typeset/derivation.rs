@@ -2,14 +2,14 @@
 
 use super::abbreviations::Abbreviations;
 use super::local::{Notation, payload};
-use super::process::slot;
+use super::process::{slot, words};
 use super::proof::{Derivation, Inference, Premise, RULE_WIDTH, Room, Tree};
 use super::text::{Kind, Text};
 use crate::analysis::process::typing::{Judgement, Rule};
-use crate::model::program::{Program, Slot, Term};
+use crate::model::program::{Program, Seat, Slot, Term};
 use crate::model::types::Type;
 use crate::syntax::print::Quoted;
-use crate::syntax::tree::ItemId;
+use crate::syntax::tree::{ItemId, JoinWord};
 
 pub fn derivation(
     program: &Program,
@@ -17,7 +17,7 @@ pub fn derivation(
     notation: Notation,
     room: Room,
 ) -> Derivation {
-    let items = program.reachable(item).0;
+    let (items, terms) = program.reachable(item);
     let typings: Vec<Vec<Judgement>> = items
         .iter()
         .map(|item| program.check(*item, true).derivation)
@@ -69,7 +69,14 @@ pub fn derivation(
     }
     derivation.cut(room);
 
-    let (mut definitions, mut lines) = (Vec::new(), 0);
+    // The services are the same in every judgement, so they are stated once.
+    let mut seats =
+        Vec::from_iter(terms.into_iter().filter_map(|term| program.seat(term)));
+    seats.sort_unstable();
+    seats.dedup_by_key(|seat| seat.service);
+    let services = seats.into_iter().take(room.lines);
+    let services = services.map(|seat| (0, declaration(program, seat).lines(room.width)));
+    let (mut definitions, mut lines) = (Vec::from_iter(services), 0);
     while lines < room.lines
         && let Some((rank, text)) = names.define()
     {
@@ -82,6 +89,27 @@ pub fn derivation(
         definitions.into_iter().map(|(_, definition)| definition).collect();
     derivation.omitted += names.undefined();
     derivation
+}
+
+/// Writes the declaration of the service that has `seat`.
+fn declaration(program: &Program, seat: Seat) -> Text {
+    let (model, mut text) = (program.model, Text::default());
+    let [service, system] =
+        [seat.service, seat.system].map(|item| &model.name(item).text);
+    text.put(Kind::Keyword, "service");
+    text.punctuate(" ");
+    if model
+        .alphabet(seat.system)
+        .is_some_and(|alphabet| alphabet.is_binary())
+    {
+        // Its type is named by the text `a : S`.
+        words(system, &mut text);
+    } else {
+        text.put(Kind::Name, Quoted(service).to_string());
+        text.punctuate(" : ");
+        text.put(Kind::Name, Quoted(system).to_string());
+    }
+    text
 }
 
 /// Writes a judgement as `context ⊢ process`.
@@ -139,5 +167,8 @@ fn rule_name(rule: Rule) -> &'static str {
         Rule::Choice => "PT-Σ",
         Rule::Restriction => "PT-ν",
         Rule::If => "T-if",
+        Rule::Join(JoinWord::Accept) => "T-acc",
+        Rule::Join(JoinWord::Request) => "T-req",
+        Rule::Join(JoinWord::Replicated) => "T-rep",
     }
 }

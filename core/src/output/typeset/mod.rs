@@ -27,4 +27,4 @@ pub use text::{Kind, Line, Piece};
 pub use text::{Mark, Text};
 #[cfg(feature = "playground")]
 pub use thread::ThreadText;
-pub use unfold::{local_type, state_type};
+pub use unfold::{local_type, state_type, state_type_within};

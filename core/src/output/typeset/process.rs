@@ -4,7 +4,7 @@ use super::local::{Notation, payload};
 use super::text::{Kind, Style, Text};
 use crate::model::program::{Operand, Prefix, Program, Slot, Term, Transfer, Use};
 use crate::syntax::print::Quoted;
-use crate::syntax::tree::ProcessId;
+use crate::syntax::tree::{Join, ProcessId};
 
 /// The loosest operator that a position admits without brackets.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -93,6 +93,10 @@ impl<'a> Writer<'a, '_> {
                     text.punctuate(")");
                 }
             }
+            Term::Join { written, variable, .. } => {
+                self.join(written, variable, text);
+                self.continuation(written.next, text);
+            }
             Term::If { condition, branches } => {
                 self.condition(condition, *branches, level > Level::Parallel, text)
             }
@@ -150,7 +154,16 @@ impl<'a> Writer<'a, '_> {
 
     fn branch(&mut self, branch: &Prefix<'a>, text: &mut Text) {
         self.prefix(branch, text);
-        self.continuation(branch, text);
+        self.continuation(branch.next, text);
+    }
+
+    /// Writes an `accept` or a `request`, without what follows it.
+    pub fn join(&self, written: &Join, variable: &Slot<'a>, text: &mut Text) {
+        text.put(Kind::Keyword, written.word.spelling());
+        text.punctuate(" ");
+        text.put(Kind::Name, self.spelling(&written.service.text));
+        written.role.iter().for_each(|role| index(&role.text, text));
+        payload(&[variable], text, |variable, text| self.slot(variable, text));
     }
 
     /// Writes the send or receive with which a branch starts.
@@ -173,14 +186,14 @@ impl<'a> Writer<'a, '_> {
         }
     }
 
-    /// Writes what follows a branch's prefix, from its dot on. Only a textbook writes a
+    /// Writes what follows a prefix, from its dot on. Only a textbook writes a
     /// last `0`.
-    pub fn continuation(&mut self, branch: &Prefix<'a>, text: &mut Text) {
-        let is_last = matches!(self.program.term(branch.next), Term::Zero);
+    pub fn continuation(&mut self, next: ProcessId, text: &mut Text) {
+        let is_last = matches!(self.program.term(next), Term::Zero);
         if !is_last || self.notation == Notation::Textbook {
             text.punctuate(" .");
             text.space(2);
-            self.part(branch.next, Level::Prefix, text);
+            self.part(next, Level::Prefix, text);
         }
     }
 
@@ -226,7 +239,7 @@ pub fn slot(slot: &Slot, text: &mut Text) {
 }
 
 /// Adds text as the user wrote it, which may be broken at any space outside a string.
-fn words(written: &str, text: &mut Text) {
+pub fn words(written: &str, text: &mut Text) {
     let (mut is_quoted, mut is_escaped) = (false, false);
     let is_gap = |character: char| {
         is_quoted ^= character == '"' && !is_escaped;

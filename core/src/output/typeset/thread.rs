@@ -20,13 +20,19 @@ impl<'a> ThreadText<'a, '_> {
     pub fn branch(&self, branch: &Prefix<'a>) -> (String, String) {
         (
             self.line(|writer, text| writer.prefix(branch, text)),
-            self.line(|writer, text| writer.continuation(branch, text)),
+            self.line(|writer, text| writer.continuation(branch.next, text)),
         )
     }
 
-    /// An `if` with its condition, and then its two branches, each on a new line. Any
-    /// other term is written whole as the first of the two texts.
+    /// An `if` with its condition, and then its two branches, each on a new line. An
+    /// `accept` or a `request` is split as a branch is. Any other term is written whole as the first of the two texts.
     pub fn head_and_rest(&self, term: ProcessId) -> (String, String) {
+        if let Term::Join { written, variable, .. } = self.program.term(term) {
+            return (
+                self.line(|writer, text| writer.join(written, variable, text)),
+                self.line(|writer, text| writer.continuation(written.next, text)),
+            );
+        }
         let Term::If { condition, branches } = self.program.term(term) else {
             return (self.line(|writer, text| writer.write(term, text)), String::new());
         };

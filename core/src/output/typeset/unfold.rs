@@ -51,9 +51,17 @@ pub fn local_type(machine: Machine, notation: Notation, room: usize) -> LocalTyp
 /// The type of an endpoint on one line, as a document would have it, unless it is long.
 pub fn state_type(model: &Model, endpoint: Endpoint) -> Option<String> {
     const MOST_BRANCHES: usize = 16;
+    state_type_within(model, endpoint, MOST_BRANCHES)
+}
+
+/// The type of an endpoint on one line, if it has at most `room` branches.
+pub fn state_type_within(
+    model: &Model,
+    endpoint: Endpoint,
+    room: usize,
+) -> Option<String> {
     let (machine, mut text) = (model.machine(endpoint), Text::default());
-    let mut local =
-        term(machine, endpoint.state, Notation::Rendez, MOST_BRANCHES, &mut |_| None)?;
+    let mut local = term(machine, endpoint.state, Notation::Rendez, room, &mut |_| None)?;
     name_loops(&mut local, model, machine);
     local.write(Notation::Rendez, &mut text);
     let width = text.length();

@@ -3,8 +3,8 @@
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
 
-pub const ITEM_KEYWORDS: [&str; 7] =
-    ["protocol", "system", "type", "def", "process", "claim", "const"];
+pub const ITEM_KEYWORDS: [&str; 8] =
+    ["protocol", "system", "type", "def", "process", "claim", "const", "service"];
 
 /// Whether an item certainly starts here. A keyword alone is not enough, since the same
 /// word may be a label.
@@ -14,6 +14,9 @@ pub fn starts_item(cursor: &Cursor) -> bool {
 }
 
 fn has_item_header(cursor: &Cursor) -> bool {
+    if cursor.word(0) == "service" {
+        return starts_service(cursor);
+    }
     let header = cursor.sees(2, '=')
         || cursor.sees(2, '{')
         || cursor.sees(2, '(')
@@ -24,9 +27,34 @@ fn has_item_header(cursor: &Cursor) -> bool {
 }
 
 /// Whether documents could use `keyword` as a name before it started items. It then
-/// starts one only in front of a name and `=`.
+/// starts one only in front of a name and `=`, or for a service a name and `:`.
 fn is_late_keyword(keyword: &str) -> bool {
-    matches!(keyword, "claim" | "const")
+    matches!(keyword, "claim" | "const" | "service")
+}
+
+/// Whether `service a :` comes next. After `new`, those are the two ends of a session.
+fn starts_service(cursor: &Cursor) -> bool {
+    let follows_new = matches!(cursor.text(cursor.previous()), "new" | "ν");
+    cursor.word(0) == "service"
+        && cursor.sees_name(1)
+        && cursor.sees(2, ':')
+        && !follows_new
+}
+
+/// Whether the word `at` tokens further on stands in front of a session type.
+pub fn precedes_type(cursor: &Cursor, at: usize) -> bool {
+    match cursor.peek(at + 1).kind {
+        Kind::Symbol('!') => !cursor.sees(at + 2, '='),
+        Kind::Symbol('?' | '(') | Kind::Quoted => true,
+        Kind::Symbol('+') => cursor.sees(at + 2, '{'),
+        // These words can follow a name, at the end of a type or in an expression.
+        Kind::Word => match &*cursor.word(at + 1) {
+            "in" | "then" | "else" | "where" | "and" | "or" | "picks" => false,
+            "dual" => cursor.sees(at + 2, '('),
+            _ => true,
+        },
+        _ => false,
+    }
 }
 
 /// Where the indices, such as `[i][j + 1]`, that start `at` tokens further on end. If
@@ -61,7 +89,7 @@ pub fn starts_binary(cursor: &Cursor) -> bool {
     });
     stop.is_some_and(|at| {
         matches!(cursor.peek(at).kind, Kind::Symbol('!' | '?' | '+'))
-            && (at == 0 || !cursor.sees_name(at - 1))
+            && (at == 0 || !cursor.sees_name(at - 1) || cursor.word(at - 1) == "lin")
     })
 }
 
@@ -79,7 +107,7 @@ pub fn looks_like_item(cursor: &Cursor) -> bool {
     let is_term = is_term || cursor.word(0) == "if" && cursor.sees_name(1);
     let header = cursor.sees(1, '=')
         || (cursor.sees_name(1) && (cursor.sees(2, '=') || cursor.sees(2, '{')));
-    !is_term && (keyword || (cursor.sees_name(0) && header))
+    !is_term && (keyword || starts_service(cursor) || (cursor.sees_name(0) && header))
 }
 
 /// The brackets of the payload that comes next, if one does.

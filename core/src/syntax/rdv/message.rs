@@ -192,7 +192,11 @@ impl Terms<'_> {
 
     /// Reads a name, `G@p`, a type with arguments, or a binary type.
     pub fn sort(&self, cursor: &mut Cursor) -> Fallible<WrittenSort> {
-        let (start, binary) = (cursor.span(), Terms { view: View::Binary, ..*self });
+        let binary = Terms { view: View::Binary, ..*self };
+        if binary.starts_lin(cursor) {
+            cursor.advance();
+        }
+        let start = cursor.span();
         let is_bracketed = cursor.sees(0, '(')
             || cursor.sees_name(0) && cursor.sees(1, '(') && {
                 let name = cursor.word(0);

@@ -12,6 +12,7 @@ mod precedence;
 mod process;
 mod qualifiers;
 mod rewrite;
+mod services;
 mod stops;
 mod term;
 mod values;
@@ -27,7 +28,7 @@ use self::process::Processes;
 use super::cursor::Cursor;
 use super::tree::{
     BINARY_ENDS, Body, Const, Header, Item, ItemId, ItemKind, Name, Party, Relation,
-    Sort, Term, TermKind, Tree, WrittenSort,
+    SERVICE_ENDS, Sort, Term, TermKind, Tree, WrittenSort,
 };
 use super::{Format, Settings, defined_twice};
 use crate::base::diagnostic::{Diagnostic, Fallible, Span, closest};
@@ -49,6 +50,7 @@ pub fn parse(
 ) -> Tree {
     let mut cursor = Cursor::new(source, Format::Rdv);
     let names = Names {
+        types: declared_types(&mut cursor),
         declared: declared_names(&mut cursor),
         constants: header::constants(&mut cursor, settings),
         ..Names::default()
@@ -108,10 +110,23 @@ struct Parser<'a, 'd> {
 fn declared_names(cursor: &mut Cursor) -> FxHashSet<String> {
     let mut names = FxHashSet::default();
     while !cursor.at_end() {
-        if starts_item(cursor) && cursor.word(0) != "const" {
+        if starts_item(cursor) && !matches!(&*cursor.word(0), "const" | "service") {
             names.insert(cursor.word(1).into_owned());
         }
         cursor.advance();
+    }
+    cursor.at = 0;
+    names
+}
+
+fn declared_types(cursor: &mut Cursor) -> FxHashSet<String> {
+    let mut names = FxHashSet::default();
+    while !cursor.at_end() {
+        let is_type = cursor.word(0) == "type" && starts_item(cursor);
+        cursor.advance();
+        if is_type {
+            names.extend(cursor.name("a type").map(|name| name.text));
+        }
     }
     cursor.at = 0;
     names
@@ -265,6 +280,9 @@ impl<'a, 'd> Parser<'a, 'd> {
         };
         let result = match keyword.as_str() {
             "system" => self.system(),
+            "service" => {
+                self.service(&name).and_then(|kind| self.terminator().map(|()| kind))
+            }
             _ => self
                 .definition(&keyword)
                 .and_then(|kind| self.terminator().map(|()| kind)),
@@ -338,6 +356,24 @@ impl<'a, 'd> Parser<'a, 'd> {
         })
     }
 
+    /// Reads what follows the name of a service: a protocol, a system or a binary type.
+    fn service(&mut self, name: &Name) -> Fallible<ItemKind> {
+        self.cursor
+            .expect(':', "after the name, as in `service adder : Sum;`")?;
+        let terms = Terms { view: View::Binary, names: self.names };
+        Ok(ItemKind::Service(match terms.term(&mut self.cursor)? {
+            Term { kind: TermKind::Name(system), .. }
+                if !self.names.types.contains(&system.text) =>
+            {
+                system
+            }
+            binary => {
+                let ends = SERVICE_ENDS.map(|end| Name::new(end, name.span));
+                terms.inner_type(&self.cursor, name.span, ends, binary)
+            }
+        }))
+    }
+
     /// Whether a participant's type was meant, even if its `p :` is missing or mistyped.
     fn starts_owner(&self, terms: Terms) -> bool {
         let cursor = &self.cursor;
@@ -346,6 +382,7 @@ impl<'a, 'd> Parser<'a, 'd> {
             || starts_message(cursor);
         cursor.sees_name(0)
             && goes_on
+            && !terms.starts_lin(cursor)
             && !terms.starts_loop(cursor)
             && !terms.starts_control(cursor)
     }

@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::expression::{self, index, variable};
 use super::lookahead::{brackets, starts_item};
+use super::services::{join, starts_join};
 use super::stops::close;
 use super::term::{Names, Terms, View};
 use crate::base::diagnostic::{DEFINITIONS_LESSON, Diagnostic, Edit, Fallible, Span};
@@ -12,7 +13,7 @@ use crate::base::prose::code;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
 use crate::syntax::tree::{
-    Branch, Direction, Name, Process, ProcessId, ProcessKind, Reference, Term,
+    Branch, Direction, Join, Name, Process, ProcessId, ProcessKind, Reference, Term,
 };
 
 /// Reads the processes of one item.
@@ -31,6 +32,12 @@ struct Head {
     endpoint: Reference,
     peer: Option<Name>,
     sends: bool,
+}
+
+/// One step of a chain of prefixes.
+enum Link {
+    Message(Branch),
+    Join(Join),
 }
 
 /// A session's name, its two ends if it is binary, and its system.
@@ -62,14 +69,14 @@ impl<'a> Processes<'a> {
         })
     }
 
-    /// Reads the body of a definition, which must be a choice, or an `if` between such
-    /// bodies.
+    /// Reads the body of a definition, which must start with a prefix, or be an `if`
+    /// between such bodies.
     pub fn guarded(&mut self, cursor: &mut Cursor) -> Fallible<ProcessId> {
         let body = self.parse(cursor)?;
         let mut pending = vec![body];
         while let Some(term) = pending.pop() {
             match &self.table[term].kind {
-                ProcessKind::Choice(_) => {}
+                ProcessKind::Choice(_) | ProcessKind::Join(_) => {}
                 ProcessKind::If { branches, .. } => pending.extend(branches.iter().rev()),
                 _ => {
                     let what = if term == body {
@@ -118,6 +125,15 @@ impl<'a> Processes<'a> {
         loop {
             match std::mem::replace(&mut self.table[summand].kind, ProcessKind::Zero) {
                 ProcessKind::Choice(more) => branches.extend(more),
+                ProcessKind::Join(join) => {
+                    let message = format!(
+                        "{} cannot be a branch of a `+`.",
+                        code(join.word.spelling())
+                    );
+                    return Diagnostic::error(join.span, message)
+                        .hint("A choice is between the messages of one endpoint. Put it in brackets after the prefix, as in `accept a(x) . (x?yes + x?no)`.")
+                        .fail();
+                }
                 _ => {
                     return Diagnostic::error(
                         self.table[summand].span,
@@ -139,29 +155,39 @@ impl<'a> Processes<'a> {
     fn chain(&mut self, cursor: &mut Cursor, is_first: bool) -> Fallible<ProcessId> {
         let (mut prefixes, outer) = (Vec::new(), self.bound.len());
         let mut next = loop {
-            if !(cursor.sees_name(0)
-                && matches!(cursor.peek(1).kind, Kind::Symbol('[' | '!' | '?')))
+            let (link, span) = if starts_join(cursor) {
+                let join = join(cursor, &self.names.constants)?;
+                self.bind(&join.variable, false);
+                let span = join.span;
+                (Link::Join(join), span)
+            } else if cursor.sees_name(0)
+                && matches!(cursor.peek(1).kind, Kind::Symbol('[' | '!' | '?'))
             {
+                let head = self.head(cursor)?;
+                if cursor.sees(0, '{') {
+                    break self.braces(cursor, &head)?;
+                }
+                let branch = self.branch(cursor, &head, head.endpoint.span)?;
+                let span = branch.span;
+                (Link::Message(branch), span)
+            } else {
                 break self.atom(cursor, is_first && prefixes.is_empty())?;
-            }
-            let head = self.head(cursor)?;
-            if cursor.sees(0, '{') {
-                break self.braces(cursor, &head)?;
-            }
-            let branch = self.branch(cursor, &head, head.endpoint.span)?;
-            let span = branch.span;
-            prefixes.push(branch);
+            };
+            prefixes.push((link, span));
             if !cursor.eat('.') {
                 break self.push(ProcessKind::Zero, span);
             }
         };
         self.unbind(outer);
-        while let Some(branch) = prefixes.pop() {
-            let span = cursor.since(branch.span);
-            next = self.push(
-                ProcessKind::Choice(vec![Branch { next, end: span.end, ..branch }]),
-                span,
-            );
+        while let Some((link, start)) = prefixes.pop() {
+            let span = cursor.since(start);
+            let kind = match link {
+                Link::Message(branch) => {
+                    ProcessKind::Choice(vec![Branch { next, end: span.end, ..branch }])
+                }
+                Link::Join(join) => ProcessKind::Join(Box::new(Join { next, ..join })),
+            };
+            next = self.push(kind, span);
         }
         Ok(next)
     }

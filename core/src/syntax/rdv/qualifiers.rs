@@ -1,11 +1,12 @@
-//! The error for `lin` and `un`, which other calculi write before a session type.
+//! The errors for `un`, which other calculi write before a session type, and for a `lin`
+//! that stands before something else.
 
-use crate::base::diagnostic::{Diagnostic, Edit, Span};
+use crate::base::diagnostic::{Diagnostic, Edit, SERVERS_LESSON, Span};
 use crate::base::prose::{code, shorten};
 use crate::syntax::Format;
 use crate::syntax::cursor::Cursor;
-use crate::syntax::lexer::Kind;
 
+use super::lookahead::precedes_type;
 use super::rewrite::{FirstError, LONGEST_PROPOSAL, applied};
 
 /// A better error than `error`, if its cause is a qualifier in the `item`. It proposes
@@ -37,7 +38,12 @@ pub fn explain(
         }
     };
     let mut edits: Vec<Edit> = found.iter().map(removal).collect();
-    let (first, ..) = *found.first()?;
+    // A `lin` that the parser has passed is no cause.
+    let stop = error.label.span.start.saturating_sub(item.start);
+    let (first, ..) = *found
+        .iter()
+        .rfind(|(word, ..)| word.start <= stop)
+        .or(found.first())?;
     // Without the qualifiers, the parser must get further. If it does not, the word is a
     // name, or the error has another cause.
     let plain = applied(written, &edits);
@@ -51,37 +57,33 @@ pub fn explain(
     if rest.is_some_and(|rest| rest + removed_later >= error_rest) {
         return None;
     }
-    let shared = found.iter().find(|(.., is_shared)| *is_shared);
-    let word = shared.map_or(first, |(word, ..)| *word);
-    let message = format!(
-        "Rendez has no qualifiers such as {}: every session type is linear.",
-        code(&written[word.start..word.end])
-    );
-    let error = Diagnostic::error(in_source(word), message);
-    if shared.is_some() {
-        return Some(error.hint(
-            "An endpoint has one holder at a time. To use it again and again, write a loop, as in `rec t . !int . t`.",
-        ));
+    if let Some((word, ..)) = found.iter().find(|(.., is_shared)| *is_shared) {
+        let message = "Rendez has no `un` types: every endpoint is linear, and only a service is shared.";
+        return Some(Diagnostic::error(in_source(*word), message).hint(
+            "Declare `service a : ?int;`. Then `*accept a(x) . x?(n)` serves any number of clients, and each gets a session of its own with `request a(y) . y!(1)`.",
+        ).lesson(SERVERS_LESSON));
     }
+    let qualifier = code(&written[first.start..first.end]);
+    let message = format!(
+        "{qualifier} cannot stand here, and every session type is linear without it."
+    );
+    let error = Diagnostic::error(in_source(first), message);
     let words: Vec<&str> = plain.split_whitespace().collect();
     let error = error.hint(format!(
         "Leave it out, and write `{}`.",
         shorten(&words.join(" "), LONGEST_PROPOSAL)
     ));
     edits.iter_mut().for_each(|edit| edit.span = in_source(edit.span));
-    Some(
-        error.fix(format!("Leave out {}", code(&written[first.start..first.end])), edits),
-    )
+    Some(error.fix(format!("Leave out {qualifier}"), edits))
 }
 
 /// Whether `lin` or `un` stands where a type starts, before what could start one.
 fn is_qualifier(cursor: &Cursor) -> bool {
-    let starts_type = cursor.sees_name(1)
-        || matches!(cursor.peek(1).kind, Kind::Symbol('!' | '?' | '('))
-        || cursor.sees(1, '+') && cursor.sees(2, '{');
     let follows_keyword = || {
         ["rec", "mu", "μ", "type", "def", "new", "ν"]
             .contains(&cursor.text(cursor.previous()))
     };
-    matches!(&*cursor.word(0), "lin" | "un") && starts_type && !follows_keyword()
+    matches!(&*cursor.word(0), "lin" | "un")
+        && precedes_type(cursor, 0)
+        && !follows_keyword()
 }

@@ -5,7 +5,7 @@ use std::cell::{Cell, RefCell};
 use rustc_hash::FxHashSet;
 
 use super::constants::Constants;
-use super::lookahead::{starts_item, starts_message};
+use super::lookahead::{precedes_type, starts_item, starts_message};
 use super::stops::close;
 use crate::base::diagnostic::Fallible;
 use crate::syntax::cursor::Cursor;
@@ -29,6 +29,8 @@ pub struct Names {
     /// The names of the document's items. They tell the loop `μX . …` from a use of a
     /// protocol whose name starts with μ.
     pub declared: FxHashSet<String>,
+    /// Those of them that are declared with `type`.
+    pub types: FxHashSet<String>,
     /// The binary types that are written inside other items.
     pub inner: RefCell<Vec<Item>>,
     /// Whether a term has the name `0`, which may stand for `end`.
@@ -89,7 +91,24 @@ impl Terms<'_> {
         }
     }
 
+    /// Whether `lin` stands before a type here, and is no name. It means nothing, since
+    /// every endpoint is linear. In a local type, `lin!m` sends to a participant.
+    pub(super) fn starts_lin(&self, cursor: &Cursor) -> bool {
+        let is_name = match self.view {
+            View::Global => true,
+            View::Local => !cursor.sees_name(1) && !cursor.sees(1, '('),
+            View::Binary => false,
+        };
+        cursor.word(0) == "lin"
+            && !is_name
+            && !self.names.declared.contains("lin")
+            && precedes_type(cursor, 0)
+    }
+
     pub(super) fn atom(&self, cursor: &mut Cursor) -> Fallible<Term> {
+        if self.starts_lin(cursor) {
+            cursor.advance();
+        }
         let start = cursor.span();
         let is_dual =
             self.view == View::Binary && cursor.sees(1, '(') && cursor.eat_word("dual");

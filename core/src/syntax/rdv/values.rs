@@ -2,7 +2,7 @@
 //! fields of a payload.
 
 use super::expression;
-use super::term::Terms;
+use super::term::{Terms, View};
 use crate::base::diagnostic::{Fallible, Span};
 use crate::syntax::cursor::Cursor;
 use crate::syntax::lexer::Kind;
@@ -124,7 +124,8 @@ impl Terms<'_> {
             let party = self.party(cursor, "a participant after `@`")?;
             return Ok(Field::Endpoint(system, party));
         }
-        if self.starts_expression(cursor, is_angled) {
+        let is_type = Terms { view: View::Binary, ..*self }.starts_lin(cursor);
+        if !is_type && self.starts_expression(cursor, is_angled) {
             self.names.has_parameters.set(true);
             return self.expression(cursor, is_angled).map(Field::Value);
         }

@@ -10,7 +10,8 @@ pub use self::parameters::{
     GraphEdge, Header, If, Joint, Parameter, Party, Template,
 };
 pub use self::process::{
-    Branch, Constant, Direction, Process, ProcessId, ProcessKind, Reference, Value,
+    Branch, Constant, Direction, Join, JoinWord, Process, ProcessId, ProcessKind,
+    Reference, Value,
 };
 use crate::base::diagnostic::Span;
 use crate::base::ids::id;
@@ -44,6 +45,10 @@ pub struct Tree {
 
 /// The two ends of a binary type, which names no participant.
 pub const BINARY_ENDS: [&str; 2] = ["this", "dual"];
+
+/// The two ends of a session of a service with a binary type: the one that accepts, and the
+/// one that requests.
+pub const SERVICE_ENDS: [&str; 2] = ["server", "client"];
 
 #[derive(Debug, Clone, Default, PartialEq, Eq)]
 pub struct Name {
@@ -86,6 +91,9 @@ pub enum ItemKind {
         body: ProcessId,
     },
     Process(ProcessId),
+    /// A shared name, with the protocol, system or binary type of its sessions. A binary
+    /// type is an item of its own, which has the [`SERVICE_ENDS`].
+    Service(Name),
     /// What elaboration leaves of a protocol or a type that takes values. It has a meaning
     /// only where it is called.
     Template,
@@ -213,6 +221,7 @@ impl ItemKind {
             ItemKind::Claim { .. }
             | ItemKind::Def { .. }
             | ItemKind::Process(_)
+            | ItemKind::Service(_)
             | ItemKind::Template
             | ItemKind::Broken => Vec::new(),
         }
@@ -229,6 +238,7 @@ impl ItemKind {
             ItemKind::Claim { .. }
             | ItemKind::Def { .. }
             | ItemKind::Process(_)
+            | ItemKind::Service(_)
             | ItemKind::Template
             | ItemKind::Broken => Vec::new(),
         };

@@ -28,6 +28,7 @@ pub enum ProcessKind {
         system: Name,
         body: ProcessId,
     },
+    Join(Box<Join>),
     If {
         condition: Value,
         branches: [ProcessId; 2],
@@ -36,6 +37,37 @@ pub enum ProcessKind {
         name: Name,
         arguments: Vec<Value>,
     },
+}
+
+/// `accept a(x) . P` or `request a[p](x) . P`, which offers to join a session of a service.
+#[derive(Debug, Clone)]
+pub struct Join {
+    pub word: JoinWord,
+    pub service: Name,
+    /// A service of a binary type has no participants to name.
+    pub role: Option<Name>,
+    pub variable: Name,
+    pub next: ProcessId,
+    /// The span of the prefix, without its continuation.
+    pub span: Span,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum JoinWord {
+    Accept,
+    Request,
+    /// `*accept`, which stays after each session that it joins.
+    Replicated,
+}
+
+impl JoinWord {
+    pub fn spelling(self) -> &'static str {
+        match self {
+            JoinWord::Accept => "accept",
+            JoinWord::Request => "request",
+            JoinWord::Replicated => "*accept",
+        }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -99,9 +131,10 @@ impl ProcessKind {
             }
             ProcessKind::If { condition, .. } => vec![condition],
             ProcessKind::Call { arguments, .. } => arguments.iter().collect(),
-            ProcessKind::Zero | ProcessKind::Parallel(_) | ProcessKind::New { .. } => {
-                Vec::new()
-            }
+            ProcessKind::Zero
+            | ProcessKind::Parallel(_)
+            | ProcessKind::New { .. }
+            | ProcessKind::Join(_) => Vec::new(),
         }
     }
 }

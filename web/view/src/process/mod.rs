@@ -98,6 +98,19 @@ pub fn frame<'a>(
             (Standing::Deadlock, who_waits(running, program))
         }
         (_, true) => (Standing::Finished, vec!["Every thread has finished.".to_owned()]),
+        _ if running
+            .threads
+            .iter()
+            .all(|thread| program.is_replicated(thread.term)) =>
+        {
+            (
+                Standing::Finished,
+                vec![
+                    "Only a replicated `accept` is left, and that is no deadlock."
+                        .to_owned(),
+                ],
+            )
+        }
         _ => (
             Standing::Finished,
             vec![
@@ -107,8 +120,7 @@ pub fn frame<'a>(
         ),
     };
     frame.rules.clone_from(&execution.rules);
-    let has_exchanged =
-        execution.steps.last().is_some_and(|step| step.condition.is_none());
+    let has_exchanged = execution.steps.last().is_some_and(|step| step.from != step.to);
     if has_exchanged && is_well_typed && running.is_well_typed(program) {
         frame.rules.push(RuleUse::new(
             "TR-Σ",
@@ -210,7 +222,7 @@ impl<'a> Execution<'a> {
         };
         let notes = [
             ("PR-Q", "unfolds", list(unfolded.into_iter().map(code), "and")),
-            ("PR-ctx", "opens", names(&opened)),
+            ("PR-ctx", "opens", names(&opened[usize::from(step.service.is_some())..])),
             ("PR-⊑", "collects", names(&collected)),
         ];
         self.rules.extend(
@@ -333,7 +345,7 @@ impl<'a> Execution<'a> {
             )
         });
         let has_moved = self.steps.last().is_some_and(|step| {
-            step.condition.is_none()
+            step.from != step.to
                 && step.session == Some(session.name())
                 && takes_part(role, step)
         });

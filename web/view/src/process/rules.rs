@@ -22,6 +22,9 @@ pub fn first_rule(reduction: &Reduction, step: &Step) -> RuleUse {
             "PR-exc",
             format!("thread {thread} sends {message} to thread {}.", receiver.0),
         ),
+        Reduction::Open(_) => {
+            RuleUse::new("R-open", format!("{step}, and each gets its endpoint."))
+        }
         Reduction::Send(_) => RuleUse::new(
             "R-send",
             format!("thread {thread} leaves {message} in its queue."),

@@ -6,7 +6,6 @@ mod queues;
 use rendez::playground::{Diagram, Values, code, list};
 use rendez::{Obstacle, Participant, Simulator, Step, System};
 
-pub use self::queues::MOST_MESSAGES;
 use crate::chart::{column, last_rows};
 use crate::values::{Offered, merged_steps};
 use crate::{Frame, MOST_AUTOMATA, MOST_MOVES, Offer, Request, Standing};

@@ -2,11 +2,12 @@
 //! programs run too.
 //!
 //! A running program is kept in normal form: its sessions outermost, and a list of
-//! threads, each a choice or an `if` with the values of its free names. Calls are
-//! unfolded at once. Over queues, each session holds its messages in flight. A session is
+//! threads, each a choice, an `if`, an `accept` or a `request` with the values of its free
+//! names. Calls are unfolded at once. Over queues, each session holds its messages in flight. A session is
 //! collected once nothing mentions it and its queues are empty.
 
 mod reductions;
+mod services;
 mod session;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -14,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::reductions::Reduction;
 pub use self::session::{MessageId, Posted, Session, SessionQueue};
 use super::evaluate::{Datum, Environment, Failure, SessionId, look_up, value_of};
-use crate::model::program::{Prefix, Program, Slot, Term, Use};
+use crate::model::program::{Prefix, Program, Term, Use};
 use crate::model::run::Network;
 use crate::model::system::System;
 use crate::syntax::tree::{ItemId, ProcessId};
@@ -26,7 +27,8 @@ pub struct ThreadId(pub u32);
 #[derive(Debug, Clone)]
 pub struct Thread<'a> {
     pub id: ThreadId,
-    /// A choice, an `if`, or a call that cannot be made and so is stuck for good.
+    /// A choice, an `if`, an `accept`, a `request`, or a call that cannot be made and so is
+    /// stuck for good.
     pub term: ProcessId,
     pub environment: Environment<'a>,
     /// An expression at the top of the term that has no value. It stops the thread.
@@ -214,6 +216,9 @@ impl<'a> Running<'a> {
         reduction: &Reduction,
         program: &Program<'a>,
     ) -> Effects<'a> {
+        if let Reduction::Open(places) = reduction {
+            return self.open_service(places, program);
+        }
         let carried = self.carried(reduction, program);
         self.transmit(reduction, &carried, program);
         let mut effects = Effects::default();
@@ -273,7 +278,7 @@ impl<'a> Running<'a> {
                 let letter = session.in_flight.remove(at).letter;
                 session.follow(letter, &ends[1..], program);
             }
-            Reduction::If(_) => {}
+            Reduction::If(_) | Reduction::Open(_) => {}
         }
     }
 
@@ -296,7 +301,12 @@ impl<'a> Running<'a> {
                     }));
                 }
                 Term::New { session, item, body, .. } => {
-                    effects.opened.push(self.open(*session, *item, program));
+                    effects.opened.push(self.open(
+                        session.name,
+                        session.is_binary,
+                        *item,
+                        program,
+                    ));
                     environment.push((session.binder, Datum::Session(self.last_session)));
                     pending.push((*body, environment));
                 }
@@ -341,11 +351,11 @@ impl<'a> Running<'a> {
 
     fn open(
         &mut self,
-        session: Slot<'a>,
+        name: &'a str,
+        is_binary: bool,
         item: Option<ItemId>,
         program: &Program<'a>,
     ) -> Session<'a> {
-        let name = session.name;
         let opened = self.opened.entry(name).or_default();
         (*opened, self.last_session) = (*opened + 1, SessionId(self.last_session.0 + 1));
         let id = self.last_session;
@@ -355,7 +365,7 @@ impl<'a> Running<'a> {
             id,
             name,
             earlier: *opened - 1,
-            is_binary: session.is_binary,
+            is_binary,
             item,
             configuration,
             in_flight: Vec::new(),

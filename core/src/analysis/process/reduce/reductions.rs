@@ -22,6 +22,8 @@ pub enum Reduction {
     /// Over queues, this message leaves its queue.
     Receive(Place, MessageId),
     If(Place),
+    /// A session of a service opens. There is a thread for each participant, in order.
+    Open(Rc<[Place]>),
 }
 
 impl Reduction {
@@ -29,6 +31,7 @@ impl Reduction {
     pub fn places(&self) -> &[Place] {
         match self {
             Reduction::Exchange(places) => places,
+            Reduction::Open(places) => places,
             Reduction::Send(place)
             | Reduction::Receive(place, _)
             | Reduction::If(place) => std::slice::from_ref(place),
@@ -53,6 +56,9 @@ impl Reduction {
                 Reduction::Receive(moved(*place), message(*id))
             }
             Reduction::If(place) => Reduction::If(moved(*place)),
+            Reduction::Open(places) => {
+                Reduction::Open(places.iter().copied().map(moved).collect())
+            }
         }
     }
 }
@@ -112,7 +118,9 @@ impl<'a> Running<'a> {
             (0..receivers.len()).map(move |at| [sender, receivers[at]])
         });
         let exchanges = pairs.filter(|[sender, receiver]| sender.0 != receiver.0);
-        own.into_iter().chain(exchanges.map(Reduction::Exchange))
+        own.into_iter()
+            .chain(exchanges.map(Reduction::Exchange))
+            .chain(self.openings(program))
     }
 
     /// The messages that the receive `branch` can take now.
@@ -223,6 +231,7 @@ impl<'a> Running<'a> {
         let thread = self.thread(id);
         let action = match reduction {
             Reduction::If(_) => return self.conditional_step((id, at), program),
+            Reduction::Open(places) => return self.opening_step(places, program),
             Reduction::Exchange(_) => None,
             Reduction::Send(_) => Some(Action::Send),
             Reduction::Receive(..) => Some(Action::Receive),

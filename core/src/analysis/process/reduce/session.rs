@@ -92,11 +92,7 @@ impl<'a> Session<'a> {
 
     /// Its name, numbered if it is not the first of that name.
     pub fn name(&self) -> String {
-        if self.earlier == 0 {
-            self.name.to_owned()
-        } else {
-            format!("{}#{}", self.name, self.earlier + 1)
-        }
+        numbered(self.name, self.earlier)
     }
 
     /// What to call it in a sentence. A binary session goes by its two ends, as in `x y`.
@@ -240,4 +236,9 @@ impl<'a> Session<'a> {
             Some(now)
         });
     }
+}
+
+/// The name of a session that comes after `earlier` others of the name `written`.
+pub(super) fn numbered(written: &str, earlier: u32) -> String {
+    if earlier == 0 { written.to_owned() } else { format!("{written}#{}", earlier + 1) }
 }

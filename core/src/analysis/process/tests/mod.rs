@@ -1,6 +1,7 @@
 //! The paper's theorems, as properties of generated programs.
 
 pub mod queues;
+mod services;
 
 use super::evaluate::{Datum, EvalError, Failure};
 use super::reduce::Reduction;

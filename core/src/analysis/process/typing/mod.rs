@@ -4,6 +4,7 @@
 
 mod choice;
 mod numbers;
+mod services;
 mod values;
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -16,7 +17,7 @@ use crate::model::program::error::{ActionMismatch, Demand, Fault, TypeError};
 use crate::model::program::{Operand, Program, Slot, Term};
 use crate::model::system::System;
 use crate::model::types::{Base, Claim, Declarations, Endpoint, Equalities, Type};
-use crate::syntax::tree::{ItemId, ProcessId};
+use crate::syntax::tree::{ItemId, JoinWord, ProcessId};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Rule {
@@ -27,6 +28,7 @@ pub enum Rule {
     Parallel,
     Choice,
     Restriction,
+    Join(JoinWord),
     If,
 }
 
@@ -204,6 +206,9 @@ impl<'a, 'p> TypeChecker<'a, 'p> {
                     }
                     self.goals.push((*body, context, self.current));
                 }
+                Term::Join { written, seat, variable } => {
+                    self.join(term, written, (*seat, *variable), context)
+                }
                 Term::Choice(branches) => self.choice(term, branches, context),
                 Term::If { condition, branches } => {
                     self.conclude(Rule::If, term, &context);
@@ -263,8 +268,8 @@ impl<'a, 'p> TypeChecker<'a, 'p> {
             .retain(|(slot, kind)| matches!(kind, Type::Endpoint(_)) || is_used(slot));
         let goes_on = matches!(
             program.term(term),
-            Term::Choice(_) | Term::New { .. } | Term::If { .. }
-        );
+            Term::Choice(_) | Term::New { .. } | Term::If { .. } | Term::Join { .. }
+        ) && !program.is_replicated(term);
         let is_over = |endpoint: &Endpoint| program.model.edges(*endpoint).is_empty();
         let is_dropped = |slot: &Slot, endpoint: &Endpoint| {
             !is_used(slot) && (!goes_on || is_over(endpoint))
@@ -332,18 +337,9 @@ impl<'a, 'p> TypeChecker<'a, 'p> {
         }
     }
 
-    /// Adds an endpoint for each participant of a new session.
-    fn open(
-        &mut self,
-        session: Slot<'a>,
-        (item, written): (ItemId, Span),
-        body: ProcessId,
-        context: &mut Context<'a>,
-    ) {
-        let Some(system @ System { alphabet, .. }) = self.program.model.system(item)
-        else {
-            return;
-        };
+    /// The system of `item`, which is named at `written`, if processes can follow it.
+    fn followed(&mut self, item: ItemId, written: Span) -> Option<&'a System> {
+        let system @ System { alphabet, .. } = self.program.model.system(item)?;
         // The paper gives each label one payload. Where there is no label, or the type is
         // binary, it is enough that the two can never be mixed up.
         let variants = alphabet.payload_variants();
@@ -355,12 +351,24 @@ impl<'a, 'p> TypeChecker<'a, 'p> {
                 .confusable(&mut self.budget)
                 .unwrap_or(variants.first().copied())
         };
-        if let Some(letters) =
+        let Some(letters) =
             variants.iter().find(is_labelled).copied().or_else(confusable)
-        {
-            return self
-                .report(Fault::PayloadClash { system: item, letters }.at(written));
-        }
+        else {
+            return Some(system);
+        };
+        self.report(Fault::PayloadClash { system: item, letters }.at(written));
+        None
+    }
+
+    /// Adds an endpoint for each participant of a new session.
+    fn open(
+        &mut self,
+        session: Slot<'a>,
+        (item, written): (ItemId, Span),
+        body: ProcessId,
+        context: &mut Context<'a>,
+    ) {
+        let Some(System { alphabet, .. }) = self.followed(item, written) else { return };
         let used: Vec<Slot> = self.program.free(body).map(|(slot, _)| slot).collect();
         for role in alphabet.roles() {
             let slot = session.endpoint(alphabet.name(role));

@@ -11,14 +11,15 @@
 //!
 //! Where that set would add to a queue that holds as many messages as the bound, the
 //! search *postpones* it, and tries the stubborn set around the queue's reader instead.
-//! That loses nothing so long as some way on leads to a node that is not postponed.
+//! Likewise it lets old sessions go on before it opens another, once they pile up. That
+//! loses nothing so long as some way on leads to a node that is not postponed.
 
 #[cfg(test)]
-pub mod tests;
+mod tests;
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::clusters::{Cluster, Clusters};
 use super::deadlock::Reached;
@@ -157,6 +158,34 @@ fn replay<'a>(
     (run, running)
 }
 
+/// If several threads are at one place in the middle of a session, the reductions around the
+/// oldest of those that can go on without `subject`.
+fn old_business<'a>(
+    subject: Subject,
+    running: &Running<'a>,
+    waits: &Waits<'a>,
+    budget: &mut Budget,
+) -> Bounded<Vec<Reduction>> {
+    let mut oldest = FxHashMap::default();
+    for thread in running
+        .threads
+        .iter()
+        .filter(|thread| thread.sessions().next().is_some())
+    {
+        let first = *oldest.entry(thread.term).or_insert(thread.id);
+        if first != thread.id {
+            budget.spend(running.threads.len())?;
+            let reductions = waits.around(Party::Thread(first)).reductions;
+            if !reductions.is_empty()
+                && !reductions.iter().any(|next| subject.takes_part_in(next))
+            {
+                return Ok(reductions);
+            }
+        }
+    }
+    Ok(Vec::new())
+}
+
 impl Subject {
     fn takes_part_in(self, reduction: &Reduction) -> bool {
         match self {
@@ -192,7 +221,12 @@ impl<'a> Watcher<'a, '_, '_> {
             let waits = Waits::new(&running, self.clusters, budget)?;
             let own = waits.around(subject.party(&running));
             let can_move = own.reductions.iter().any(|next| subject.takes_part_in(next));
-            let relief = self.relief(&own, &waits, running.threads.len(), budget)?;
+            let mut relief = self.relief(&own, &waits, running.threads.len(), budget)?;
+            if relief.is_empty()
+                && own.reductions.iter().any(|next| matches!(next, Reduction::Open(_)))
+            {
+                relief = old_business(subject, &running, &waits, budget)?;
+            }
             let successors = self.expand(node, (&running, &cluster), relief, budget)?;
             let relied_on =
                 successors.into_iter().find(|next| self.last_relied_on(*next) != node);
@@ -282,13 +316,17 @@ impl<'a> Watcher<'a, '_, '_> {
         is_watched: &dyn Fn(Subject) -> bool,
         budget: &mut Budget,
     ) -> Bounded<Vec<Node>> {
-        let mut nodes = Vec::new();
+        let (program, mut nodes) = (self.clusters.program, Vec::new());
         for cluster in parts {
             let (key, messages) = self.clusters.key(running, cluster);
+            // A replicated `accept` may wait for ever, and its copies are watched as heirs
+            // of its clients.
+            let is_server = |subject| matches!(subject, Subject::Thread(id) if program.is_replicated(running.thread(id).term));
             let threads = cluster.iter().copied().map(Subject::Thread);
             let subjects = threads.chain(messages.into_iter().map(Subject::Message));
-            for (position, subject) in
-                (0..).zip(subjects).filter(|(_, one)| is_watched(*one))
+            for (position, subject) in (0..)
+                .zip(subjects)
+                .filter(|(_, one)| is_watched(*one) && !is_server(*one))
             {
                 let key = [&[position], &key[..]].concat();
                 budget.spend(key.len())?;

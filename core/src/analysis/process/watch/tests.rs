@@ -8,7 +8,7 @@ use crate::analysis::process::reduce::{MessageId, Reduction, Running, ThreadId};
 use crate::analysis::process::tests::queues::with_queues;
 use crate::model::program::Program;
 use crate::testing::{
-    Tally, check, computing, first_protocol, for_seeds, programs, read,
+    Tally, check, computing, first_protocol, for_seeds, programs, read, services,
 };
 use crate::{Network, Options, Status, Step, WitnessKind};
 
@@ -122,7 +122,8 @@ fn unread(at: usize, states: &States) -> Vec<Step> {
     messages.filter(|message| !can_be_read(message, at, states)).collect()
 }
 
-/// Whether a thread that holds an endpoint whose type is not final can never move.
+/// Whether a thread can never move that waits to join a session once, or that holds an
+/// endpoint whose type is not final.
 fn strands<'a>(states: &States<'a>, program: &Program<'a>) -> bool {
     states.iter().enumerate().any(|(at, (running, _))| {
         running.threads.iter().any(|thread| {
@@ -135,7 +136,9 @@ fn strands<'a>(states: &States<'a>, program: &Program<'a>) -> bool {
                     .as_ref()
                     .is_none_or(|now| !system.is_done(now, role))
             });
-            is_unfinished && !can_move(thread.id, at, states)
+            let waits_to_join = program.seat(thread.term).is_some()
+                && !program.is_replicated(thread.term);
+            (is_unfinished || waits_to_join) && !can_move(thread.id, at, states)
         })
     })
 }
@@ -152,7 +155,7 @@ fn after<'a>(run: &[Step], start: &Running<'a>, program: &Program<'a>) -> Runnin
 
 /// Holds the report on `source` against all its states, and says what it found. There is no
 /// result if it deadlocks, or has too many states.
-pub fn watched(source: &str, options: Options) -> Option<&'static str> {
+fn watched(source: &str, options: Options) -> Option<&'static str> {
     let (document, source) = (read(source), &format!("// {options:?}\n{source}"));
     let program = Program::new(&document.model).unwrap();
     let (start, _) = program.start(document.model.select(None).unwrap(), options.network);
@@ -222,6 +225,21 @@ fn over_queues_a_clock_hides_no_unread_message_either() {
         tally.add(watched(&source, options).unwrap_or("left out"));
     });
     tally.require(3, &["failure", "stranded", "unread", "fine"]);
+}
+
+#[test]
+fn a_clock_hides_no_fault_of_a_server_or_its_clients() {
+    let mut tally = Tally::default();
+    for_seeds(200, |rng| {
+        let (source, network) =
+            (services::program(rng), *rng.choice(Network::ALL).unwrap());
+        let source = beside_a_clock(rng, &source, network);
+        tally.add(
+            watched(&source, Options { network, ..Options::default() })
+                .unwrap_or("left out"),
+        );
+    });
+    tally.require(3, &["failure", "stranded", "fine"]);
 }
 
 #[test]

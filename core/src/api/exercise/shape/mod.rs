@@ -263,6 +263,10 @@ impl<'a> Builder<'a> {
                 let sorts = self.sorts(parameters.iter().map(|(_, sort)| sort));
                 (format!("def of {sorts:?}"), Layout::Fixed)
             }
+            ItemKind::Service(system) => {
+                let sort = parsed_sort(model, &Sort::Named(system.text.clone()));
+                (format!("service of {sort}"), Layout::Fixed)
+            }
             ItemKind::Process(_) => ("process".to_owned(), Layout::Fixed),
         };
         self.item = item;
@@ -371,6 +375,22 @@ impl<'a> Builder<'a> {
                 };
                 let node = self.add_fixed(parent, format!("new {sort}"), session.span);
                 self.plan(node, *body, names);
+            }
+            ProcessKind::Join(join) => {
+                // The service's type is part of the head, so that it cannot be changed unseen.
+                let served = model
+                    .find_service(&join.service.text)
+                    .and_then(|service| model.served(service));
+                let sort =
+                    served.filter(|_| self.naming == Naming::ByOrigin).map(|served| {
+                        parsed_sort(model, &Sort::Named(model.name(served).text.clone()))
+                    });
+                let role = join.role.as_ref().map(|role| &role.text);
+                let head =
+                    format!("{:?} {:?} {sort:?} {role:?}", join.word, join.service.text);
+                let names = vec![(&join.variable, format!("end of {head}"), false)];
+                let node = self.add_fixed(parent, head, join.span);
+                self.plan(node, join.next, names);
             }
             ProcessKind::Call { name, arguments } => {
                 let node =

@@ -1,11 +1,14 @@
-//! The loops that processes do not have. A process loops by calling a definition.
+//! The loops that processes do not have. A process loops by calling a definition, and only
+//! an `accept` is replicated.
 
 use rustc_hash::FxHashSet;
 
 use super::habit::Habit;
 use super::parameters::initial_type;
 use super::tokens::Tokens;
-use crate::base::diagnostic::{DEFINITIONS_LESSON, Diagnostic, Edit, Span};
+use crate::base::diagnostic::{
+    DEFINITIONS_LESSON, Diagnostic, Edit, SERVERS_LESSON, Span,
+};
 use crate::base::prose::code;
 use crate::syntax::lexer::Kind;
 use crate::syntax::print::Quoted;
@@ -57,9 +60,10 @@ pub fn recognise(
         Some(at) => (at, code(item.raw(at))),
         None if starts_process(stop)
             && item.is(stop, "!*")
-            && !is_bare_send(item, stop) =>
+            && !is_bare_send(item, stop)
+            && !(item.word(stop + 1) == "request" && item.is_name(stop + 2)) =>
         {
-            (stop, format!("replication {}", code(format!("{}P", item.raw(stop)))))
+            return Some(Habit::new(replication(item.span(stop), item.raw(stop)), None));
         }
         None if item.is(stop, "*^") && is_after_prefix(item, stop) => {
             (stop, code(item.raw(stop)))
@@ -67,6 +71,15 @@ pub fn recognise(
         None => return None,
     };
     Some(Habit::new(error(item.span(at), what), None))
+}
+
+/// The error for a `sign` of replication before anything but an `accept`.
+fn replication(span: Span, sign: &str) -> Diagnostic {
+    let message =
+        format!("Only an `accept` can be replicated, as in `{sign}accept a(x) . P`.");
+    Diagnostic::error(span, message)
+        .hint("That serves a `service a : S;`, with a new session for each `request a(y)`. To repeat something on one endpoint, call a definition, as in `def Ping(x : G@p) = x[q]!ping . Ping(x);`.")
+        .lesson(SERVERS_LESSON)
 }
 
 /// Whether the `!` at `at` is a send that lacks its endpoint, as in `!hello . …`.
