@@ -43,7 +43,7 @@ test("the switch marks all four verdicts, by shape too, and follows the text", a
   await app.click("FIFO");
   await expect(app.verdict).toContainText("because a sender must wait for its receiver");
   await app.open("#example=delegation");
-  await expect(app.button("FIFO")).toHaveCount(0);
+  await expectMarks(app, "Deadlock-free", "Deadlock-free", "Deadlock-free", "Deadlock-free");
 });
 
 test("a link carries each network, with its run", async ({ app }) => {
