@@ -15,7 +15,8 @@ test("a program that deadlocks under rendezvous is stepped through its queues", 
   await app.click("a sends (1) to b");
   await expect(queues(app)).toHaveText([/a → b\s*\(1\)/, /c → d\s*empty/]);
   await expect(app.page.locator(".message.in-flight")).toHaveCount(1);
-  for (const move of ["c sends (2) to d", "b receives (1) from a", "d receives (2) from c"]) await app.click(move);
+  for (const move of ["c sends (2) to d", "b receives (1) from a", "d receives (2) from c"])
+    await app.click(move);
   await expect(app.runStatus).toContainText("Every thread has finished.");
 });
 

@@ -44,13 +44,13 @@ fn try_lesson(id: &str, share: &str, answers: &[(&str, &str)]) {
 #[test]
 fn no_lesson_is_passed_by_work_that_is_set_aside() {
     let lessons = lessons();
-    assert_eq!(lessons.len(), 22);
+    assert_eq!(lessons.len(), 24);
     for (id, sheet) in &lessons {
         let exercise = &sheet.exercises()[0];
         let (start, solution) = (exercise.start(), exercise.solution().unwrap());
         let renamed = [
             "G", "A", "Main", "Client", "Server", "Fits", "Old", "New", "Upgrade", "One",
-            "Two", "Shut", "Open", "Locked",
+            "Two", "Shut", "Open", "Locked", "Pass", "Sum", "Double", "adder",
         ]
         .iter()
         .fold(solution.replace("use subtyping;", ""), |text, name| {
@@ -668,6 +668,56 @@ fn two_sessions() {
                 ),
                 "must be possible",
             ),
+        ],
+    );
+}
+
+#[test]
+fn servers() {
+    let serve = "accept adder(x) . x?(a) . x?(b) . x!(a + b)";
+    let double = "def Double(n : int) = request adder(y) . y!(n) . y!(n) . y?(sum);";
+    try_lesson(
+        "servers",
+        &format!("type Sum = ?int . ?int . !int; service adder : Sum; {double}"),
+        &[
+            (&format!("process Main = {serve} | Double(1);"), "Double(2)"),
+            (&format!("process Main = *{serve};"), "has to open a session"),
+            (
+                &format!(
+                    "service idle : end; process Main = *{serve} | *accept idle(z) . (Double(1) | Double(2));"
+                ),
+                "has to open a session",
+            ),
+            (&format!("process Main = !{serve} | Double(2) | Double(1);"), ""),
+            (&format!("process Main = {serve} | {serve} | Double(1) | Double(2);"), ""),
+        ],
+    );
+}
+
+#[test]
+fn queued_programs() {
+    let opening = "protocol Pass = giver -> taker : gift(int);
+        process Main = new a : Pass in new b : Pass in new c : Pass in";
+    let ring = |receiving_first: &[usize]| {
+        let thread = |(at, (own, other)): (usize, (&str, &str))| {
+            let (send, receive) =
+                (format!("{own}[giver]!gift(1)"), format!("{other}[taker]?gift(n)"));
+            match receiving_first.contains(&at) {
+                true => format!("{receive} . {send}"),
+                false => format!("{send} . {receive}"),
+            }
+        };
+        let sessions = [("a", "c"), ("b", "a"), ("c", "b")].into_iter();
+        Vec::from_iter(sessions.enumerate().map(thread)).join(" | ")
+    };
+    try_lesson(
+        "queued-programs",
+        opening,
+        &[
+            (&ring(&[0, 1, 2]), "can still get stuck over FIFO channels"),
+            (&ring(&[]).replace(" . ", " | "), "only 3 threads"),
+            (&ring(&[0]), ""),
+            (&ring(&[1, 2]), ""),
         ],
     );
 }
