@@ -49,8 +49,11 @@ fn sessions_that_outlast_their_clients_hide_nothing() {
     let source = "service front : ?int . !int; service log : ?int;
         def Client() = request front(y) . y!(1) . y?(n) . Client();
         process P = *accept front(x) . x?(n) . x!(n) . request log(z) . z!(n) | *accept log(x) . x?(n) | Client();";
+    let mut options = rendez::Options::default();
+    options.budget = 2_000_000;
     for network in Network::ALL {
-        let report = check_on(source, *network);
+        options.network = *network;
+        let report = read(source).check(&options).items.remove(0);
         assert_eq!(
             (report.process.unwrap().deadlock, report.stranded),
             (Some(false), None)

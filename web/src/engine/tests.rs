@@ -104,7 +104,11 @@ fn every_counterexample_plays_to_its_end_on_every_network_whatever_the_bound() {
             };
             assert_eq!((frame.standing, frame.position), expected, "{id:?}");
             assert_eq!(frame.lost_after, witness.lost_after, "{id:?}");
-            let is_marked = !frame.offers.is_empty() || !frame.unread.is_empty();
+            // A thread that waits to join a session has no lifeline yet, only its card.
+            let waits_to_join =
+                frame.threads.iter().any(|thread| thread.holds.is_empty());
+            let is_marked =
+                !frame.offers.is_empty() || !frame.unread.is_empty() || waits_to_join;
             let waits =
                 [WitnessKind::Deadlock, WitnessKind::Unread].contains(&witness.kind);
             assert_eq!(is_marked, waits, "{id:?}");
@@ -122,7 +126,7 @@ fn verdicts(entry: Entry) -> Vec<Verdict> {
     let all = compare(&Analysis::new(&document), None, Options::default(), Effort::Full);
     for (network, answer) in &all {
         let report = report(entry, &over(*network));
-        assert_eq!(report.verdict, answer.verdict, "{}", entry.id());
+        assert_eq!(rendez::playground::mark(&report), answer.verdict, "{}", entry.id());
         let strands =
             report.status() == Status::Holds && first_stranded(&report).is_some();
         assert_eq!(strands, answer.strands, "{}", entry.id());

@@ -1,10 +1,10 @@
 //! The premises of the paper's progress theorem, on the chosen network.
 
 use crate::analysis::options::Options;
-use crate::analysis::realizability::queues::{self, Open, Outcome};
+use crate::analysis::realizability::queues::{self, Outcome};
 use crate::base::automata::Letter;
 use crate::base::budget::{Bounded, Budget, side_share};
-use crate::model::network::{Semantics, Snapshot};
+use crate::model::network::{Queue, Semantics, Snapshot};
 use crate::model::program::{Program, Term};
 use crate::model::protocol::Role;
 use crate::model::system::System;
@@ -28,8 +28,6 @@ pub enum Unmet {
     },
     SystemDeadlocks(String),
     SystemUndecided(String),
-    /// Over queues, no method proved or refuted that the system is deadlock-free.
-    SystemUnproved(String),
     /// With subtyping, the system must also be safe. Either it is unsafe, or the search
     /// did not settle that.
     Unsafe {
@@ -181,8 +179,7 @@ fn deadlock_premise(
         match queues::deadlock_freedom(semantics, steps) {
             Outcome::Holds(_) => return None,
             Outcome::Fails(..) => Unmet::SystemDeadlocks,
-            Outcome::Unknown(Open::Limit(_)) => Unmet::SystemUndecided,
-            Outcome::Unknown(_) => Unmet::SystemUnproved,
+            Outcome::Unknown(_) => Unmet::SystemUndecided,
         }
     } else {
         match system.deadlock(system.initial(), budget) {
@@ -204,6 +201,20 @@ fn meets_unexpected(
 ) -> Bounded<bool> {
     let (semantics, alphabet) =
         (Semantics::new(system, options.network), &system.alphabet);
+    // Where each sender's messages keep their order, this is implied by safety, which can be
+    // proved for queues of any length.
+    let keeps_order = alphabet
+        .letters()
+        .all(|letter| !matches!(semantics.queue(letter), Some(Queue::Own(_))));
+    let bounded = Semantics { bound: options.bound.max(1) as usize, ..semantics };
+    if keeps_order
+        && matches!(
+            bounded.refusal(&mut Budget::new(side_share(options.budget))),
+            Ok(None)
+        )
+    {
+        return Ok(false);
+    }
     let is_unexpected = |now: &Snapshot, met: Letter| {
         let ends @ [_, receiver] = alphabet.ends(met);
         let mut offers = system.offers(&now.states, receiver).iter();

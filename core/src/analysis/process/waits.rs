@@ -32,7 +32,8 @@ const SEND_WEIGHT: u32 = 2;
 const BACKLOG_WEIGHT: u32 = 256;
 
 /// An opening counts for more than any message, so that old sessions end before new ones
-/// begin.
+/// begin. It counts one more for each thread that waits elsewhere in the text, so that no
+/// threads pile up at one `request`.
 const OPENING_WEIGHT: u32 = 1 << 16;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -49,6 +50,7 @@ struct Enabled<'a> {
     reduction: Reduction,
     /// The number of a thread that takes part. The others wait for it, and it for them.
     owner: u32,
+    weight: u32,
     /// For a send, its receiver and how many messages its queue holds.
     backlog: Option<(Party<'a>, usize)>,
 }
@@ -98,6 +100,14 @@ impl<'a> Waits<'a> {
             }
         }
         budget.spend(cost::EDGE * waits.edges.len())?;
+        let mut piles: FxHashMap<_, u32> = FxHashMap::default();
+        for thread in running
+            .threads
+            .iter()
+            .filter(|thread| program.seat(thread.term).is_some())
+        {
+            *piles.entry(thread.term).or_default() += 1;
+        }
         for reduction in running.reductions(program) {
             budget.spend(cost::EDGE)?;
             let posting = running.posting(&reduction, program);
@@ -109,8 +119,18 @@ impl<'a> Waits<'a> {
                 _ => reduction.places()[0].0,
             };
             budget.spend(reduction.places().len() / cost::READS_PER_STEP)?;
+            let weight = match (&reduction, backlog) {
+                (Reduction::Open(_), _) => {
+                    OPENING_WEIGHT + running.threads.len() as u32
+                        - piles[&running.thread(owner).term]
+                }
+                (_, Some((_, length))) => BACKLOG_WEIGHT
+                    .saturating_mul(length as u32)
+                    .saturating_add(SEND_WEIGHT),
+                (_, None) => 1,
+            };
             let owner = running.position(owner) as u32;
-            waits.enabled.push(Enabled { reduction, owner, backlog });
+            waits.enabled.push(Enabled { reduction, owner, weight, backlog });
         }
         Ok(waits)
     }
@@ -196,15 +216,8 @@ impl<'a> Waits<'a> {
     /// The smallest stubborn set, which is empty only if nothing can happen.
     pub fn fewest(&self) -> Vec<Reduction> {
         let mut weights = vec![0u32; self.numbers.len()];
-        for Enabled { reduction, owner, backlog } in &self.enabled {
-            let weight = match (reduction, backlog) {
-                (Reduction::Open(_), _) => OPENING_WEIGHT,
-                (_, Some((_, length))) => BACKLOG_WEIGHT
-                    .saturating_mul(*length as u32)
-                    .saturating_add(SEND_WEIGHT),
-                (_, None) => 1,
-            };
-            weights[*owner as usize] = weights[*owner as usize].saturating_add(weight);
+        for Enabled { owner, weight, .. } in &self.enabled {
+            weights[*owner as usize] = weights[*owner as usize].saturating_add(*weight);
         }
         self.within(&stubborn_group(&weights, &self.edges)).reductions
     }

@@ -200,9 +200,6 @@ fn premise(unmet: &Unmet, over: &str) -> String {
                 code(system)
             )
         }
-        Unmet::SystemUnproved(system) => {
-            format!("whether {} is deadlock-free{over} is unknown", code(system))
-        }
         Unmet::Confusable { system, is_settled: true } => format!(
             "in {}, a receive can take a message with values of other types for its own{over}",
             code(system)

@@ -158,20 +158,17 @@ fn replay<'a>(
     (run, running)
 }
 
-/// If several threads are at one place in the middle of a session, the reductions around the
-/// oldest of those that can go on without `subject`.
+/// If several threads that `is_left_over` are at one place, the reductions around the oldest of
+/// those that can go on without `subject`.
 fn old_business<'a>(
     subject: Subject,
+    is_left_over: impl Fn(&&Thread<'a>) -> bool,
     running: &Running<'a>,
     waits: &Waits<'a>,
     budget: &mut Budget,
 ) -> Bounded<Vec<Reduction>> {
     let mut oldest = FxHashMap::default();
-    for thread in running
-        .threads
-        .iter()
-        .filter(|thread| thread.sessions().next().is_some())
-    {
+    for thread in running.threads.iter().filter(is_left_over) {
         let first = *oldest.entry(thread.term).or_insert(thread.id);
         if first != thread.id {
             budget.spend(running.threads.len())?;
@@ -225,7 +222,11 @@ impl<'a> Watcher<'a, '_, '_> {
             if relief.is_empty()
                 && own.reductions.iter().any(|next| matches!(next, Reduction::Open(_)))
             {
-                relief = old_business(subject, &running, &waits, budget)?;
+                let is_left_over = |thread: &&Thread<'a>| {
+                    thread.id > start.last_thread
+                        && !self.clusters.program.is_replicated(thread.term)
+                };
+                relief = old_business(subject, is_left_over, &running, &waits, budget)?;
             }
             let successors = self.expand(node, (&running, &cluster), relief, budget)?;
             let relied_on =

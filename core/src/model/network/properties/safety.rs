@@ -25,7 +25,7 @@ struct Link {
 
 impl Semantics<'_> {
     /// A run after which a receiver refuses a message that has come.
-    pub(super) fn refusal(self, budget: &mut Budget) -> Bounded<Option<Refusal<Move>>> {
+    pub fn refusal(self, budget: &mut Budget) -> Bounded<Option<Refusal<Move>>> {
         let links = self.doubtful_links(budget)?;
         if links.is_empty() {
             return Ok(None);
