@@ -349,7 +349,7 @@ pub(crate) fn finish(diagnostics: &mut Vec<Diagnostic>, source: &str) {
             std::iter::once(&mut diagnostic.label).chain(&mut diagnostic.related)
         })
         .collect();
-    labels.sort_by_key(|label| label.span.start);
+    labels.sort_by_cached_key(|label| label.span.start);
     let mut characters = source.char_indices().peekable();
     let (mut line, mut column) = (1, 1);
     for label in labels {

@@ -56,7 +56,7 @@ pub fn parse_context(
             kind: ItemKind::System { implements: None, base: None, roles },
         });
     }
-    reader.items.sort_by_key(|item| item.name.span);
+    reader.items.sort_by_cached_key(|item| item.name.span);
     Ok(reader.items)
 }
 

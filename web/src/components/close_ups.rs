@@ -75,7 +75,7 @@ fn close_up(shared: &Shared, graph: &Graph) -> Html {
             edge.labels.iter().zip(entries(graph.role.as_deref(), edge, false))
         })
         .collect();
-    offers.sort_by_key(|(label, _)| label.enabled.is_none());
+    offers.sort_by_cached_key(|(label, _)| label.enabled.is_none());
     offers.truncate(if total > MOST_LINES { MOST_LINES - 1 } else { MOST_LINES });
     let lines = offers.iter().map(|(label, entry)| {
         let key = step_key(&label.step);

@@ -30,8 +30,8 @@ pub fn frame(
     if !request.options.network.has_queues() {
         frame.move_names = frame.moves.iter().map(move_name).collect();
     }
-    frame.locals.sort_by_key(|graph| graph.title != THIS);
-    frame.local_types.sort_by_key(|card| card.title != THIS);
+    frame.locals.sort_by_cached_key(|graph| graph.title != THIS);
+    frame.local_types.sort_by_cached_key(|card| card.title != THIS);
     for (graph, card) in frame.locals.iter_mut().zip(&mut frame.local_types) {
         for label in graph.edges.iter_mut().flat_map(|edge| &mut edge.labels) {
             label.binary = Some(binary_action(label.step.from == card.role, &label.step));

@@ -102,7 +102,7 @@ fn items(analysis: &Analysis) -> Vec<(ItemId, String, ItemKind)> {
     for item in analysis.binary_types() {
         items.push((item, analysis.name(item).to_owned(), ItemKind::System));
     }
-    items.sort_by_key(|(item, ..)| *item);
+    items.sort_by_cached_key(|(item, ..)| *item);
     items
 }
 

@@ -99,7 +99,7 @@ impl<'a> Typed<'a> {
             .collect::<Option<_>>()?;
         let mut errors: Vec<&TypeError> =
             typings.iter().flat_map(|typing| &typing.errors).collect();
-        errors.sort_by_key(|error| error.span);
+        errors.sort_by_cached_key(|error| error.span);
         let is_conclusive = match errors[..] {
             [] => !typings.iter().any(|typing| typing.met_unknown_type),
             _ => errors.iter().all(|error| error.fault.is_conclusive()),

@@ -72,7 +72,7 @@ impl Blame {
             Finding::StopsEarly(Remainder::OneOf(letters)) => {
                 let mut who: Vec<Role> =
                     letters.iter().flat_map(|letter| alphabet.ends(*letter)).collect();
-                who.sort_by_key(|role| alphabet.name(*role));
+                who.sort_by_cached_key(|role| alphabet.name(*role));
                 who.dedup();
                 Blame::after_run(
                     who,

@@ -66,7 +66,7 @@ pub enum Offer {
 pub fn standstill<'a>(running: &Running<'a>, program: &Program<'a>) -> Standstill {
     let mut threads: Vec<&Thread> = running.threads.iter().collect();
     threads.retain(|thread| !program.is_replicated(thread.term));
-    threads.sort_by_key(|thread| thread.failure.is_none());
+    threads.sort_by_cached_key(|thread| thread.failure.is_none());
     let shown = threads.into_iter().take(THREADS_PER_SUBJECT * MOST_SUBJECTS);
     let firsts = running
         .in_flight()

@@ -129,7 +129,7 @@ impl WitnessFinder<'_> {
                     .map(|run| part.lift(run)),
             );
         }
-        candidates.sort_by_key(|run| (run.is_empty(), run.len()));
+        candidates.sort_by_cached_key(|run| (run.is_empty(), run.len()));
         candidates.dedup();
         candidates.truncate(MOST_CANDIDATES);
         candidates.extend(stray);

@@ -54,7 +54,7 @@ pub fn sites(source: &str, model: &Model, item: ItemId, alphabet: &Alphabet) -> 
             .into_iter()
             .for_each(|body| reader.body(body));
     }
-    reader.sites.slots.sort_by_key(|(at, _)| *at);
+    reader.sites.slots.sort_by_cached_key(|(at, _)| *at);
     reader.sites
 }
 
@@ -64,7 +64,7 @@ impl<'a> SiteCollector<'a> {
             Body::Term(term) => _ = self.preceded(term, Spot::Other),
             Body::Automaton(written) => {
                 let mut edges: Vec<_> = written.edges.iter().collect();
-                edges.sort_by_key(|(from, ..)| &from.text);
+                edges.sort_by_cached_key(|(from, ..)| &from.text);
                 for edges in edges.chunk_by(|a, b| a.0.text == b.0.text) {
                     self.alternatives(edges.iter().map(|(_, term, _)| term));
                 }

@@ -131,7 +131,7 @@ pub fn repair(
         search.planner = &particular;
         is_cut = search.run().is_err();
     }
-    search.found.sort_by_key(|plan| generic.size(plan));
+    search.found.sort_by_cached_key(|plan| generic.size(plan));
     let Some(least) = search.found.first().map(Vec::len) else {
         return Outcome::None(is_cut);
     };
@@ -318,7 +318,7 @@ impl RepairSearch<'_> {
 
     fn describe(&self, plan: &Plan) -> Found {
         let mut plan = plan.clone();
-        plan.sort_by_key(|addition| {
+        plan.sort_by_cached_key(|addition| {
             (self.planner.sites.places[addition.site].offset, addition.site)
         });
         let mut reasons = Vec::new();

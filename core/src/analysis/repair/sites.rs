@@ -106,7 +106,7 @@ impl Sites {
 
     /// The edits that put in these messages, each at its site, in order.
     pub fn edits(&self, mut messages: Vec<(Site, String)>) -> Vec<Edit> {
-        messages.sort_by_key(|(site, _)| *site);
+        messages.sort_by_cached_key(|(site, _)| *site);
         let within = |sites: &Range<Site>| {
             let [start, end] = [sites.start, sites.end]
                 .map(|bound| messages.partition_point(|(site, _)| *site < bound));

@@ -219,7 +219,9 @@ impl Exercise {
         }
         // A change to an item that had to stay unchanged explains other failures, so such
         // goals are reported first.
-        goals.sort_by_key(|written| !matches!(written.goal, Goal::Unchanged { .. }));
+        goals.sort_by_cached_key(|written| {
+            !matches!(written.goal, Goal::Unchanged { .. })
+        });
         let sizes = sizes::sizes(&section, &start)?;
         Ok(Exercise { section, start, network, goals, sizes })
     }

@@ -157,7 +157,7 @@ impl RunPattern<'_> {
                 }
             }
         }
-        found.sort_by_key(|(time, _)| *time);
+        found.sort_by_cached_key(|(time, _)| *time);
         Ok(Some(found.iter().map(|(_, made)| made.step(alphabet)).collect()))
     }
 

@@ -149,7 +149,7 @@ impl Exercise {
             ))];
         }
         let (mut sizes, mut undecided) = (Vec::from_iter(&self.sizes), Vec::new());
-        sizes.sort_by_key(|size| !size.is_that_of(answer));
+        sizes.sort_by_cached_key(|size| !size.is_that_of(answer));
         for size in sizes {
             let found = size.unmet(answer, budget);
             if found.iter().any(|unmet| !unmet.undecided) {

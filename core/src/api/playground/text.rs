@@ -228,7 +228,7 @@ pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
         };
         classes.push((token.span, class));
     }
-    classes.sort_by_key(|(span, _)| *span);
+    classes.sort_by_cached_key(|(span, _)| *span);
     classes
 }
 
@@ -249,7 +249,7 @@ fn highlight_diagrams(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
     let mut remarks = Remarks::default();
     sequence::parse(source, format, &mut remarks);
     remarks.highlights.retain(|(span, _)| span.start < span.end);
-    remarks.highlights.sort_by_key(|(span, _)| *span);
+    remarks.highlights.sort_by_cached_key(|(span, _)| *span);
     remarks.highlights.dedup();
     let class = |part: Highlight| match part {
         Highlight::Comment => TokenClass::Comment,

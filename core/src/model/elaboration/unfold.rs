@@ -264,7 +264,7 @@ fn as_graph(written: &Automaton, steps: Vec<Term>) -> Graph {
     for state in &written.finals {
         edges.push(GraphEdge { from: node(state), step: None, to: Graph::EXIT });
     }
-    edges.sort_by_key(|edge| edge.from);
+    edges.sort_by_cached_key(|edge| edge.from);
     Graph {
         steps,
         edges,

@@ -130,7 +130,7 @@ impl<'a> Run<'a> {
     /// The same run with the steps marked `first` before the others, if it is one.
     pub fn hoisted(&self, first: &[bool]) -> Option<Self> {
         let mut order: Vec<usize> = (0..self.moves.len()).collect();
-        order.sort_by_key(|step| !first[*step]);
+        order.sort_by_cached_key(|step| !first[*step]);
         Run::of(
             self.semantics,
             &order.into_iter().map(|step| self.moves[step]).collect::<Vec<Move>>(),

@@ -72,7 +72,7 @@ impl Protocol {
         let mut parts = erased.collect::<Bounded<Vec<Dfa>>>()?;
         // A part that had nothing but picks is gone. If it never ended, no other part has a
         // final state anyway.
-        parts.sort_by_key(|part| part.edges(0).is_empty());
+        parts.sort_by_cached_key(|part| part.edges(0).is_empty());
         parts.truncate(parts.partition_point(|part| !part.edges(0).is_empty()).max(1));
         Ok(Protocol {
             alphabet: self.alphabet.clone(),

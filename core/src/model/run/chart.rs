@@ -73,7 +73,7 @@ impl Chart {
             let next = sessions.len();
             sessions.entry(*session).or_insert(next);
         }
-        order.sort_by_key(|(session, _)| sessions[session]);
+        order.sort_by_cached_key(|(session, _)| sessions[session]);
         columns.extend(order.iter().copied().zip(0..));
 
         let (mut arrows, mut in_flight) =

@@ -373,7 +373,7 @@ fn letters_ahead(
     let component =
         components(dfa.len(), dfa.all_edges().map(|(from, edge)| (from, edge.to)));
     let mut states: Vec<State> = dfa.states().collect();
-    states.sort_by_key(|state| component[*state as usize]);
+    states.sort_by_cached_key(|state| component[*state as usize]);
     let mut ahead: Vec<Vec<u64>> = Vec::new();
     for members in
         states.chunk_by(|a, b| component[*a as usize] == component[*b as usize])

@@ -45,7 +45,7 @@ impl System {
         let links = ends.flat_map(|[a, b]| [(a.0, b.0), (b.0, a.0)]);
         let group = components(self.locals.len(), links);
         let mut roles: Vec<Role> = self.alphabet.roles().collect();
-        roles.sort_by_key(|role| group[role.index()]);
+        roles.sort_by_cached_key(|role| group[role.index()]);
         let groups = roles.chunk_by(|a, b| group[a.index()] == group[b.index()]);
         groups.map(|roles| self.restricted(roles, Vec::new())).collect()
     }

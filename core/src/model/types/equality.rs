@@ -97,7 +97,7 @@ impl PayloadClasses {
                 groups.entry(key).or_insert_with(Vec::new).push(sort);
             }
             let mut groups: Vec<_> = groups.into_iter().collect();
-            groups.sort_by_key(|(_, members)| (members.len(), members[0]));
+            groups.sort_by_cached_key(|(_, members)| (members.len(), members[0]));
             // A type is in doubt because it carries a new class, so it differs from those
             // that are not. If all were in doubt, the largest group keeps the number.
             for ((old, ..), members) in groups {
@@ -110,7 +110,7 @@ impl PayloadClasses {
                     sizes.push(members.len());
                 }
             }
-            doubtful.sort_by_key(|(sort, _)| *sort);
+            doubtful.sort_by_cached_key(|(sort, _)| *sort);
             doubtful.dedup();
         }
         Ok(classes)

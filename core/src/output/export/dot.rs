@@ -50,7 +50,7 @@ fn automaton(text: &mut String, merged: &MergedMachine, prefix: &str, indent: &s
     _ = writeln!(text, "{indent}{marker} -> {};", node(0));
     // In the order of the real messages, the states are numbered alike when read back.
     let mut edges = Vec::from_iter(dfa.all_edges());
-    edges.sort_by_key(|(from, edge)| (*from, merged.members(edge.letter)[0]));
+    edges.sort_by_cached_key(|(from, edge)| (*from, merged.members(edge.letter)[0]));
     for (from, edge) in edges {
         // An edge for several values lists their messages, so that it can be read back.
         let members = merged.members(edge.letter).iter();

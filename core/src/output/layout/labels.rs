@@ -20,7 +20,7 @@ pub fn choose_layers(labels: &[Label], mut layers: Vec<Pair>, gap: f64) -> Vec<u
     let mut order: Vec<usize> = (0..labels.len()).collect();
     let area = |at: usize| labels[at].size.along * labels[at].size.across;
     order.sort_by(|a, b| area(*b).total_cmp(&area(*a)));
-    order.sort_by_key(|at| labels[*at].choices.len() > 1);
+    order.sort_by_cached_key(|at| labels[*at].choices.len() > 1);
     let mut chosen = vec![0; labels.len()];
     for at in order {
         let Label { size, ref choices } = labels[at];

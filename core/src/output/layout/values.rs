@@ -62,7 +62,7 @@ pub fn merge_values(model: &Model, messages: &[(usize, &Message)]) -> Vec<ValueG
         }));
     }
     groups.iter_mut().for_each(|group| group.members.sort_unstable());
-    groups.sort_by_key(|group| group.members[0]);
+    groups.sort_by_cached_key(|group| group.members[0]);
     groups
 }
 

@@ -285,7 +285,9 @@ impl<'a> Wording<'a> {
             [from, _] if from == role => Part::Send,
             _ => Part::Receive,
         };
-        letters.sort_by_key(|letter| (part(*letter), alphabet.partner(*letter, role)));
+        letters.sort_by_cached_key(|letter| {
+            (part(*letter), alphabet.partner(*letter, role))
+        });
         let groups = letters.chunk_by(|a, b| alphabet.ends(*a) == alphabet.ends(*b));
         let describe = |group: &[Letter]| {
             let labels = list(group.iter().map(|letter| self.label(*letter)), "or");

@@ -116,7 +116,7 @@ fn bracket_values(
     if !is_bare_value(first) {
         return diagnostic;
     }
-    bare.sort_by_key(|branch| branch.span);
+    bare.sort_by_cached_key(|branch| branch.span);
     let edit = |branch: &&Branch| Edit {
         span: branch.label.span,
         text: format!("({})", text(branch.label.span)),

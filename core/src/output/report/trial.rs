@@ -21,7 +21,7 @@ pub fn worded(
     all: &[&TypeError],
 ) -> Vec<Diagnostic> {
     let mut errors = errors.to_vec();
-    errors.sort_by_key(|error| error.span);
+    errors.sort_by_cached_key(|error| error.span);
     let mut trials = 0..MOST_TRIALS;
     let word = |error: &TypeError| {
         let diagnostic = type_errors::word(document, error);
@@ -36,7 +36,7 @@ pub fn worded(
     };
     let mut worded: Vec<Diagnostic> = errors.into_iter().map(word).collect();
     // Several errors may have one cause, and then the first has had its fix tried.
-    worded.sort_by_key(|diagnostic| diagnostic.label.span);
+    worded.sort_by_cached_key(|diagnostic| diagnostic.label.span);
     worded.dedup_by(|later, first| later.label == first.label);
     worded
 }

@@ -84,7 +84,7 @@ pub fn derivation(
         lines += definition.len();
         definitions.push((rank, definition));
     }
-    definitions.sort_by_key(|(rank, _)| *rank);
+    definitions.sort_by_cached_key(|(rank, _)| *rank);
     derivation.definitions =
         definitions.into_iter().map(|(_, definition)| definition).collect();
     derivation.omitted += names.undefined();

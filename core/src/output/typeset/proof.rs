@@ -109,7 +109,9 @@ impl Inference {
         let own_height = self.conclusion.len() + 1;
         let is_too_high = |premise: &Premise| own_height + size(premise).1 > room.height;
         let mut order: Vec<usize> = (0..premises.len()).collect();
-        order.sort_by_key(|at| (is_too_high(&premises[*at]), size(&premises[*at]).0));
+        order.sort_by_cached_key(|at| {
+            (is_too_high(&premises[*at]), size(&premises[*at]).0)
+        });
         let mut width: usize = premises.iter().map(|premise| size(premise).0).sum();
         for at in order.into_iter().rev() {
             let premise = &mut premises[at];

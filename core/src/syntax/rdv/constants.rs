@@ -34,7 +34,7 @@ impl Constants {
         });
         let ranks = components(written.len(), uses);
         let mut order: Vec<usize> = numbers.values().map(|at| *at as usize).collect();
-        order.sort_by_key(|at| (ranks[*at], *at));
+        order.sort_by_cached_key(|at| (ranks[*at], *at));
         // Whichever is used before it has been evaluated is on a circle.
         let circular = order.iter().map(|at| {
             let name = &written[*at].0;

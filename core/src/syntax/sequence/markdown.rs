@@ -88,7 +88,7 @@ fn fences(source: &str) -> Vec<Fence<'_>> {
         }
     }
     fences.extend(colon_fences(Text::whole(source), &verbatim));
-    fences.sort_by_key(|fence| fence.opener.span());
+    fences.sort_by_cached_key(|fence| fence.opener.span());
     fences
 }
 

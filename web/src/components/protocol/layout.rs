@@ -150,7 +150,9 @@ fn routes(diagram: &Diagram) -> Vec<Route> {
             route.target.max(route.sources[route.sources.len() - 1]),
         )
     };
-    routes.sort_by_key(|route| (rows(route).1 - rows(route).0, Reverse(route.target)));
+    routes.sort_by_cached_key(|route| {
+        (rows(route).1 - rows(route).0, Reverse(route.target))
+    });
     let mut lanes: Vec<Vec<(usize, usize)>> = Vec::new();
     for route in &mut routes {
         let (first, last) = rows(route);

@@ -27,7 +27,7 @@ pub fn assign(sketch: &Sketch) -> Layers {
             true => from.saturating_sub(1)..from + 1,
             false => from.min(to)..from.max(to),
         });
-        choices.sort_by_key(|layer| (2 * layer + 1).abs_diff(2 * from));
+        choices.sort_by_cached_key(|layer| (2 * layer + 1).abs_diff(2 * from));
         Label { size: sketch.style.turned(chain.size()), choices }
     };
     let labels = Vec::from_iter(sketch.chains.iter().map(label));

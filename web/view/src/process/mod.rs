@@ -135,7 +135,7 @@ pub fn frame<'a>(
         .chain(&execution.ended)
         .take(MOST_AUTOMATA)
         .collect();
-    sessions.sort_by_key(|session| session.id);
+    sessions.sort_by_cached_key(|session| session.id);
     let names: Vec<String> = sessions.iter().map(|session| session.name()).collect();
     let endpoints = sessions.iter().zip(&names).flat_map(|(session, name)| {
         let system = session.item.and_then(|item| analysis.session_system(item));

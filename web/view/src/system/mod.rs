@@ -120,7 +120,7 @@ fn blocked(run: &Simulator, held_back: &[Step], bound: usize) -> Vec<(Step, Stri
         .iter()
         .map(|send| (false, send.clone(), format!("the bound is {bound}")));
     let mut offers: Vec<_> = full.chain(offers).take(MOST_MOVES).collect();
-    offers.sort_by_key(|(receives, ..)| *receives);
+    offers.sort_by_cached_key(|(receives, ..)| *receives);
     offers.into_iter().map(|(_, step, reason)| (step, reason)).collect()
 }
 

@@ -12,7 +12,7 @@ const FEW: usize = 2;
 /// and those to one receiver are shown as one bag.
 pub fn shown(queues: &[rendez::Queue]) -> Vec<Queue> {
     let mut queues: Vec<&rendez::Queue> = queues.iter().collect();
-    queues.sort_by_key(|queue| queue.message.map(|_| queue.receiver));
+    queues.sort_by_cached_key(|queue| queue.message.map(|_| queue.receiver));
     let groups: Vec<&[&rendez::Queue]> = queues
         .chunk_by(|a, b| a.message.is_some() && a.receiver == b.receiver)
         .collect();

@@ -161,7 +161,7 @@ fn candidates<'t>(
     };
     let mut small = Vec::from_iter(integers.near_zero(SCANNED));
     // The order is 0, 1, 2, -1, 3, -2, …, since counts and prices are not negative.
-    small.sort_by_key(|number| {
+    small.sort_by_cached_key(|number| {
         number.unsigned_abs().saturating_add(u64::from(*number < 0))
     });
     let marks = marks.iter().filter_map(|mark| match mark {

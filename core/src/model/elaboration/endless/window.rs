@@ -80,7 +80,7 @@ impl<'b, 't, 'a, 'v> Builder<'b, 't, 'a, 'v> {
         self.losses.is_cut |= self.expanded.len() < self.points.len();
         let mut graph = self.graph;
         graph.node_count = self.points.len() + 1;
-        graph.edges.sort_by_key(|edge| edge.from);
+        graph.edges.sort_by_cached_key(|edge| edge.from);
         let backwards = graph
             .edges
             .iter()

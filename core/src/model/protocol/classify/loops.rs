@@ -104,7 +104,7 @@ fn cycles(arcs: &[Arc], state_count: usize) -> Vec<Vec<Arc>> {
         .filter(|(from, _, to)| of(*from) == of(*to))
         .copied()
         .collect();
-    inner.sort_by_key(|(from, _, _)| of(*from));
+    inner.sort_by_cached_key(|(from, _, _)| of(*from));
     inner
         .chunk_by(|a, b| of(a.0) == of(b.0))
         .map(<[Arc]>::to_vec)

@@ -234,7 +234,7 @@ fn by_pair(letters: &[Letter], alphabet: &Alphabet) -> Vec<(Letter, Option<Lette
         (from.min(to), from.max(to))
     };
     let mut sorted = letters.to_vec();
-    sorted.sort_by_key(pair);
+    sorted.sort_by_cached_key(pair);
     sorted
         .chunk_by(|a, b| pair(a) == pair(b))
         .map(|group| (group[0], group.get(1).copied()))

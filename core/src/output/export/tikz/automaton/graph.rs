@@ -29,7 +29,7 @@ impl FoldedGraph {
     pub fn new(machine: Machine, longest: usize) -> FoldedGraph {
         let dfa = machine.dfa;
         let mut arrows = folded_arrows(machine, longest);
-        arrows.sort_by_key(|arrow| arrow.words[0][0]);
+        arrows.sort_by_cached_key(|arrow| arrow.words[0][0]);
         let ends = arrows.iter().map(|arrow| (arrow.from, arrow.to));
         let Ranking { order, ranks } = Ranking::new(dfa.len(), ends, [0]);
         let mut places = vec![0; dfa.len()];
@@ -39,7 +39,7 @@ impl FoldedGraph {
         for arrow in &mut arrows {
             (arrow.from, arrow.to) = (places[arrow.from], places[arrow.to]);
         }
-        arrows.sort_by_key(|arrow| (arrow.from, !arrow.is_loop()));
+        arrows.sort_by_cached_key(|arrow| (arrow.from, !arrow.is_loop()));
         arrows.dedup_by(|next, first| {
             let are_loops = [next.to, first.from, first.to] == [next.from; 3];
             if are_loops {

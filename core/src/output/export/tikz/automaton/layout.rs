@@ -101,7 +101,7 @@ impl Layout {
             }
         }
         for layer in &mut self.layers {
-            layer.items.sort_by_key(|item| item.lane);
+            layer.items.sort_by_cached_key(|item| item.lane);
         }
     }
 
