@@ -27,9 +27,15 @@ function entry({ name, version, licence, source, remarks }: Component, numbers: 
 
 export function render(groups: Record<string, Component[]>): string {
   const texts = new Map<string, { number: string; text: string; users: Set<string> }>();
+  // In order of length, the variants of one licence stand together, for the reader and for gzip.
+  const all = Object.values(groups).flatMap((components) => components.flatMap(({ texts }) => texts));
+  for (const text of all.sort((a, b) => words(a).length - words(b).length)) {
+    if (!texts.has(words(text)))
+      texts.set(words(text), { number: String(texts.size + 1), text, users: new Set() });
+  }
   const cite = (user: string, text: string): string => {
-    const known = texts.get(words(text)) ?? { number: String(texts.size + 1), text, users: new Set() };
-    texts.set(words(text), known);
+    const known = texts.get(words(text));
+    if (known === undefined) throw new Error(`A licence of ${user} has no number.`);
     known.users.add(user);
     return known.number;
   };
