@@ -7,7 +7,7 @@ use crate::{export, files, read, rendez};
 
 const TRAVEL: &str = include_str!("../realistic/travel.rdv");
 const TWO_BUYERS: &str = include_str!("../../../static/examples/21-two-buyers.rdv");
-const DELEGATION: &str = include_str!("../../../static/examples/47-delegation.rdv");
+const DELEGATION: &str = include_str!("../../../static/examples/49-delegation.rdv");
 const COMPUTING: &str = "use subtyping; type S = μt . ⊕{ more : !int . t, stop : end };
     def Count(x : S, n : int) = if n % 7 < 3 and not (n == 2) then x!more . x!(n * 2) . Count(x, n + 1) else x!stop;
     def Take(y : dual(S)) = y?more . y?(v) . Take(y) + y?stop;
