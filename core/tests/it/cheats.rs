@@ -345,6 +345,8 @@ fn picks() {
             (&pick("bank -> shop : news(not ok)"), ""),
             (&pick("(if ok then bank -> shop : yes else bank -> shop : no)"), ""),
             (&pick("bank -> shop : done"), "has to be realizable"),
+            // Under rendezvous the bank could refuse a wrong guess.
+            (&pick("shop -> bank : result(ok)"), "has to be realizable"),
             (&pick("bank -> shop : news(any : bool)"), "has to be realizable"),
             (&pick("bank -> ann : news(ok)"), "`G@ann` must not offer"),
             (&format!("shop picks ok : bool . {act}"), "`G`"),
@@ -365,6 +367,7 @@ fn values() {
             (&told("ann -> bob : rest(p - h)"), ""),
             (&told("ann -> bob : cheap(p - h <= 2)"), ""),
             (&told("ann -> bob : cheap(p <= 2)"), "has to be realizable"),
+            (&told("bob -> ann : price(p)"), "has to be realizable"),
             (&format!("{pay} . bob -> shop : {{ buy, quit }};"), "must not happen"),
             (
                 &format!("ann -> bob : pay(h : 0..6 where h == p - 1) . {decide}"),
