@@ -198,6 +198,8 @@ fn errors_name_the_cause_the_place_and_the_values() {
         "const n = 1; const n = 2; p -> q : m",
         "type red = !int; protocol G = p -> q : m(c : { red, green });",
         "for i in 1 { p -> q : m }",
+        "for i in 1..2 || { p -> q : m }",
+        "p -> q : m(x : 0..1) . q -> r : m(x : 0..1)",
         "for i in int { p -> q : m }",
     ];
     let shown = sources.map(|source| {

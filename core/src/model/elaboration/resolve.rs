@@ -69,7 +69,7 @@ pub fn resolve<'t>(
         let definition = resolver
             .item(ItemId(number))
             .map_err(|error| diagnostics.push(*error));
-        diagnostics.extend(resolver.lapsed_values(first_place));
+        diagnostics.extend(resolver.doubtful_names(first_place));
         broken.push(definition.is_err() || matches!(item.kind, ItemKind::Broken));
         resolver.scope.text.definitions.push(definition.unwrap_or_default());
     }
@@ -99,6 +99,7 @@ impl<'t> Resolver<'t, '_> {
         self.scope.values.clear();
         self.scope.participants.clear();
         self.scope.opaque.clear();
+        self.scope.hiding.clear();
         (self.scope.is_plain, self.scope.has_values) = (header.is_none(), false);
         let (mut parameters, mut firsts) = (Vec::new(), FxHashMap::default());
         for tree::Parameter { name, domain } in
@@ -190,8 +191,8 @@ impl<'t> Resolver<'t, '_> {
     }
 
     /// Warns of each payload that was taken for a type, although the item has a value of
-    /// that name elsewhere. Its places start at `first`.
-    fn lapsed_values(&self, first: usize) -> Vec<Diagnostic> {
+    /// that name elsewhere, and of each value that hides another. Its places start at `first`.
+    fn doubtful_names(&self, first: usize) -> Vec<Diagnostic> {
         let places = self.scope.text.places[first..].iter();
         let binders =
             places.filter(|place| matches!(place.kind, Kind::Message(..) | Kind::For(_)));
@@ -210,7 +211,19 @@ impl<'t> Resolver<'t, '_> {
             );
             Some(warning.also(*names.get(name)?, "The value is named here."))
         });
-        lapsed.collect()
+        let hiding = self.scope.hiding.iter().map(|(name, hidden)| {
+            let shown = code(&name.text);
+            Diagnostic::warning(
+                name.span,
+                format!("This chooses a new value, which hides the earlier {shown}."),
+            )
+            .also(
+                self.scope.text.variables[*hidden].name.span,
+                "The earlier one is named here.",
+            )
+            .hint(format!("To pass that one on, write just {shown}, without a domain."))
+        });
+        lapsed.chain(hiding).collect()
     }
 
     fn add(&mut self, kind: Kind<'t>, span: Span) -> PlaceId {

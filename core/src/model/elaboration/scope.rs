@@ -24,6 +24,9 @@ pub struct Scope<'t> {
     pub participants: Vec<(&'t str, VariableId)>,
     /// The payloads of the current item that were taken for opaque sorts.
     pub opaque: Vec<(&'t str, Span)>,
+    /// The values of the current item that are sent or picked under a name that is in use, each
+    /// with the value that it hides.
+    pub hiding: Vec<(&'t Name, VariableId)>,
     /// Whether the current item has met a parameter, an index or a computed value.
     pub is_plain: bool,
     pub has_values: bool,
@@ -39,6 +42,7 @@ impl<'t> Scope<'t> {
             values: Vec::new(),
             participants: Vec::new(),
             opaque: Vec::new(),
+            hiding: Vec::new(),
             is_plain: true,
             has_values: false,
         }
@@ -220,6 +224,8 @@ impl<'t> Scope<'t> {
             tree::Field::Binder(binder) => {
                 self.has_values = true;
                 let domain = self.domain(&binder.domain)?;
+                let hidden = find(&self.values, &binder.name.text);
+                self.hiding.extend(hidden.map(|hidden| (&binder.name, hidden)));
                 let variable = self.bind(&binder.name)?;
                 let condition =
                     binder.condition.as_ref().map(|test| self.expression(test));

@@ -73,6 +73,11 @@ impl Terms<'_> {
         cursor.expect_word("in", "and a range, as in `for i in 1..3 { … }`")?;
         let domain = self.domain(cursor, false)?;
         let opener = cursor.span();
+        if cursor.kind() == Kind::DoubleBar {
+            let hint =
+                "The `||` comes straight after `for`, as in `for || i in 1..3 { … }`.";
+            return cursor.expected("`{`").hint(hint).fail();
+        }
         cursor.expect('{', "before the steps to repeat")?;
         let body = self.term(cursor)?;
         close(cursor, '}', opener)?;
