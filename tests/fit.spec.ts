@@ -10,6 +10,8 @@ const SCREENS = [
   { name: "in an 800 px embed", width: 800, height: 560, query: "?embed" },
 ];
 
+const BEYOND_AN_EMBED = ["travel", "atm", "commit-for-n"];
+
 /** Opens an example without loading the page again. */
 async function turnTo(app: Playground, id: string) {
   await app.page.evaluate(async (id) => {
@@ -47,10 +49,12 @@ for (const { name, width, height, isPresenting, query } of SCREENS) {
       };
       for (const id of ids("examples")) {
         await turnTo(app, id);
+        // A server has no picture until its first session opens.
+        if (id === "server") await app.press("ArrowRight");
         await look(id);
         const cut = await app.page.evaluate(automataThatCannotBeWhole);
-        // These two are beyond some of the screens, where it is enough that they say so.
-        const isLarge = id === "turing" || (id === "travel" && query !== undefined);
+        // These are beyond some of the screens, where it is enough that they say so.
+        const isLarge = id === "turing" || (BEYOND_AN_EMBED.includes(id) && query !== undefined);
         if (!isLarge) wrong.push(...cut.map((title) => `${id}: ${title} is not whole`));
         if (await app.button("Show me").isVisible()) await app.press("s", "End");
         else await app.press("ArrowRight", "ArrowRight", "ArrowRight");
