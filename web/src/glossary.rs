@@ -50,7 +50,7 @@ terms! {
     DELEGATION ["delegation"]
         "Sending an endpoint to another thread, which carries on the session."
     DERIVATION ["derivation"]
-        "The proof that a process is well typed, as a tree of typing rules."
+        "The typing rules that are applied to a process, as a tree."
     DIRECTED ["directed choice"]
         "Each choice has one sender and one receiver."
     DOMAIN ["domain", "domains"]
