@@ -149,7 +149,7 @@ test("an opened file is an exercise, and its solution stays out of the address",
   const [chooser] = await Promise.all([app.page.waitForEvent("filechooser"), app.click("Open")]);
   await chooser.setFiles({ name: "week.rdv", mimeType: "text/plain", buffer: Buffer.from(EXERCISE) });
   await app.click("Show solution");
-  await expect(grade(app)).toHaveText("Solved.");
+  await expect(grade(app)).toHaveText("This is the solution. It was shown, so it earns no tick.");
   await expect(app.page).toHaveURL(/#v1:/);
   const other = new Playground(await context.newPage(), app.url);
   await other.open(fragment(app.page.url()));
