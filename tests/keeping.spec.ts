@@ -153,7 +153,7 @@ test("a dropped file is opened, and a binary one is refused", async ({ app }) =>
   await expect(app.editor).toContainText("s[é]");
 });
 
-test("text and pictures are exported", async ({ app }) => {
+test("text and pictures are exported", async ({ app, browser }) => {
   await app.open(
     link({ source: 'protocol G = "<a&b>" -> q : m;', run: [{ from: "<a&b>", to: "q", label: "m" }] }),
   );
@@ -171,13 +171,16 @@ test("text and pictures are exported", async ({ app }) => {
 
   const svg = String(await save("Save Protocol as SVG"));
   expect(svg).not.toMatch(/ class=| style=|var\(/);
-  const text = await app.page.evaluate(
+  // The picture has a style sheet for its fonts, which the site's policy would refuse.
+  const blank = await browser.newPage();
+  const text = await blank.evaluate(
     (svg) =>
       [...new DOMParser().parseFromString(svg, "image/svg+xml").querySelectorAll("text")]
         .map((text) => text.textContent)
         .join(""),
     svg,
   );
+  await blank.close();
   expect(text).toBe("<a&b>→q: m01");
 });
 
