@@ -28,3 +28,14 @@ test("a claim's run of whole messages opens over FIFO too", async ({ app }) => {
   await expect(app.position).toHaveText("Step 1");
   await expect(app.runStatus).toContainText("Both types have ended.");
 });
+
+test("a claim that knows no queues keeps its stored run on any network", async ({ app }) => {
+  const run = [{ from: "this", to: "dual", label: "a" }];
+  for (const [claim, network] of [
+    ["T <: T", "mailbox"],
+    ["T dual (&a)", "fifo"],
+  ]) {
+    await app.open(link({ source: `type T = ⊕a; claim C = ${claim};`, network, run, position: 1 }));
+    await expect(app.position).toHaveText("Step 1");
+  }
+});

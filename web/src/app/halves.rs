@@ -41,29 +41,28 @@ pub fn joined(mut run: &[Step]) -> Vec<Step> {
     whole.collect()
 }
 
-/// Splits the whole messages in the run of a link that names a network with queues. Earlier
+/// Splits the whole messages in a process's run, if its link names a network with queues. Earlier
 /// releases stored such links, since their processes met by rendezvous on every network.
 pub fn update(link: &mut Link) {
     let Some(network) = link.network.filter(|network| network.has_queues()) else {
         return;
     };
+    if link.run.iter().all(|step| parts(step).len() == 1) {
+        return;
+    }
+    let document = Document::parse(&link.source, link.format);
+    let name = link.item.clone().or_else(|| document.items().pop());
+    // Types and claims take whole messages on every network.
+    let Some(process) = name.and_then(|name| document.process(&name)) else { return };
     let taken = link.position.map(|position| link.run.iter().take(position));
     link.position = taken.map(|taken| taken.flat_map(parts).count());
     if link.run.iter().all(|step| is_plain(step) || step.action.is_some()) {
         link.run = link.run.iter().flat_map(parts).collect();
         return;
     }
-    let document = Document::parse(&link.source, link.format);
-    let name = link
-        .item
-        .clone()
-        .or_else(|| document.items().pop())
-        .unwrap_or_default();
-    if let Some(process) = document.process(&name) {
-        let mut reducer = Reducer::on(process, network);
-        _ = link.run.iter().try_for_each(|step| reducer.take_step(step));
-        link.run = reducer.history().to_vec();
-    }
+    let mut reducer = Reducer::on(process, network);
+    _ = link.run.iter().try_for_each(|step| reducer.take_step(step));
+    link.run = reducer.history().to_vec();
 }
 
 #[cfg(test)]
