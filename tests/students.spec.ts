@@ -88,5 +88,8 @@ test("names are the user's own", async ({ app }) => {
   await expect(moves(app)).toHaveText(["1x → y : (5)"]);
   await app.press("1");
   await expect(app.diagram("Sequence chart")).toContainText("session x y");
-  await expect(app.page.locator("main")).not.toContainText("xy");
+  // The two lifelines' names are neighbours, so the texts are read apart.
+  expect(await app.page.locator("main").ariaSnapshot()).not.toContain("xy");
+  const drawn = await app.diagram("Sequence chart").locator("text").allTextContents();
+  expect(drawn.join(" ")).not.toContain("xy");
 });
