@@ -56,6 +56,7 @@ pub enum Values<'t> {
 }
 
 /// Why a term cannot be unfolded with the values at hand.
+#[derive(Debug)]
 pub enum Fault {
     /// A sentence without its full stop, so that the values can follow.
     Error {

@@ -30,6 +30,7 @@ pub struct LocalType {
     /// For a place that starts a loop, the user's names that fit it, the best first.
     pub loop_names: FxHashMap<usize, Vec<String>>,
     /// For a message that has a set of values, such as `m(0..3)`, those that it stands for.
+    #[cfg_attr(not(feature = "playground"), allow(dead_code, reason = "for the page"))]
     pub merged: FxHashMap<usize, Vec<usize>>,
 }
 
@@ -50,6 +51,7 @@ pub struct Branch {
     pub label: String,
     pub payload: Vec<String>,
     /// The index of its message.
+    #[cfg_attr(not(feature = "playground"), allow(dead_code, reason = "for the page"))]
     pub message: usize,
     /// The place that follows it. Either all the branches of a choice have the same one,
     /// or no two do.

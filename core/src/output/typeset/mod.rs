@@ -18,6 +18,7 @@ pub use derivation::derivation;
 pub use local::Notation;
 #[cfg(feature = "playground")]
 pub use local::{Branch, LocalType, Place};
+#[cfg(feature = "playground")]
 pub use loops::name_loops;
 #[cfg(feature = "playground")]
 pub use proof::Tree;
