@@ -17,9 +17,9 @@ use crate::syntax::tree::{ItemId, ItemKind};
 
 pub fn widen(model: &mut Model, budget: &mut Budget, diagnostics: &mut Vec<Diagnostic>) {
     for item in model.items() {
-        let Some(system) =
-            model.system(item).filter(|system| may_widen(model, item, system))
-        else {
+        // Asking a protocol for its system would project it, so the cheap test comes first.
+        let system = has_subtyping(model, item).then(|| model.system(item)).flatten();
+        let Some(system) = system.filter(|system| may_widen(model, system)) else {
             continue;
         };
         let locals: Bounded<Vec<Dfa>> = system
@@ -48,19 +48,20 @@ pub fn widen(model: &mut Model, budget: &mut Budget, diagnostics: &mut Vec<Diagn
     }
 }
 
-/// Whether subtyping applies to `item`, and two of its messages differ only in the types
-/// of their payloads.
-fn may_widen(model: &Model, item: ItemId, System { alphabet, .. }: &System) -> bool {
+fn has_subtyping(model: &Model, item: ItemId) -> bool {
+    model.format == Format::MpstkContext
+        || matches!(model.tree.items[item].kind, ItemKind::System { base: Some(_), .. })
+}
+
+/// Whether two messages of the system differ only in the types of their payloads.
+fn may_widen(model: &Model, System { alphabet, .. }: &System) -> bool {
     let differ_in_type = |letters: &[Letter; 2]| {
         let [own, other] = letters.map(|letter| &alphabet.message(letter).payload);
         own.iter()
             .zip(other)
             .any(|(a, b)| a != b && model.type_of_value(a).is_none())
     };
-    let replaces =
-        matches!(model.tree.items[item].kind, ItemKind::System { base: Some(_), .. });
-    (replaces || model.format == Format::MpstkContext)
-        && alphabet.payload_variants().iter().any(differ_in_type)
+    alphabet.payload_variants().iter().any(differ_in_type)
 }
 
 fn widened(
