@@ -56,7 +56,7 @@ async function checkInWorker({ source, network }: Family): Promise<number[]> {
   };
   const times: number[] = [];
   for (let round = 0; round < 60; round++) {
-    const job = { source: `${source}// ${String(round)}`, task };
+    const job = { source: `${source}// ${String(round)}`, has_fixed_rules: false, task };
     const start = performance.now();
     worker.postMessage(job);
     const reply = await new Promise<MessageEvent<unknown>>((done) => (worker.onmessage = done));
