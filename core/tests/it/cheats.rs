@@ -406,7 +406,7 @@ fn families() {
         &[
             ("for || k in 1..n { w[k] -> boss : done };", ""),
             ("for || i in 0..n - 1 { w[i + 1] -> boss : done };", ""),
-            ("for i in 1..n { w[i] -> boss : done };", "lacks"),
+            ("for i in 1..n { w[i] -> boss : done };", "only later"),
             ("for + i in 1..n { w[i] -> boss : done };", "`G`"),
             (
                 "(w[1] -> boss : done || w[2] -> boss : done || w[3] -> boss : done);",

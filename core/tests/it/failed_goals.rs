@@ -105,6 +105,51 @@ fn a_protocol_is_told_where_it_first_differs() {
 }
 
 #[test]
+fn the_right_messages_in_too_strict_an_order_are_not_called_missing() {
+    let (a, b, c) = ("p -> q : a", "r -> q : b", "t -> u : c");
+    let late = "`G` allows `r → q : b` only later. It must also be able to come before `p → q : a`.";
+    let (either, fixed) = (format!("{a} || {b}"), format!("{a} . {b}"));
+    let cases = [
+        ("extends: G", either.clone(), format!("{a} . q -> r : go . {b}"), late),
+        ("unchanged: G", either.clone(), fixed.clone(), late),
+        ("words: G", format!("{c} . ({either})"), format!("{a} . {c} . {b}"), late),
+        (
+            "words: G",
+            format!("rec X . ({either}) . X"),
+            format!("rec X . {fixed} . X"),
+            late,
+        ),
+        (
+            "words: G",
+            format!("{a} . {b} . q -> r : x + {b} . q -> r : x . {a}"),
+            format!("{fixed} . q -> r : x"),
+            late,
+        ),
+        // The message waits for another only by way of a third participant.
+        (
+            "words: G",
+            format!("{a} . q -> t : x . {c} + {c} . {a} . q -> t : x"),
+            format!("{a} . q -> t : x . {c}"),
+            "`G` allows `t → u : c` only later. It must also be able to come before `q → t : x`.",
+        ),
+        (
+            "projection: G@q",
+            either,
+            fixed.clone(),
+            "At the start, `G@q` allows `r?b` only later. It must also be able to come before `p?a`.",
+        ),
+        // Here a branch is missing, and no order would mend that.
+        ("words: G", format!("{fixed} + {b}"), fixed.clone(), "no longer allows"),
+        ("projection: G@q", format!("{fixed} + {b}"), fixed, "lacks a receive from r."),
+    ];
+    for (goal, given, answer, expected) in cases {
+        let [given, answer] = [given, answer].map(|term| format!("protocol G = {term};"));
+        let (reason, _) = failure(goal, &given, &answer);
+        assert!(reason.contains(expected), "{given} {answer}: {reason}");
+    }
+}
+
+#[test]
 fn a_system_or_a_process_is_told_why() {
     let system = "system A { p = q!{ a, b }; q = p?a; }";
     let (reason, _) = failure("property: A safe", system, system);

@@ -2,7 +2,7 @@
 //! the answer first differs, and leaves the student to find what is wanted there.
 
 use super::Unmet;
-use super::difference::Comparison;
+use super::difference::{Comparison, too_late};
 use super::goal::Goal;
 use super::judge::{Finding, Judge, after, needs, unmet};
 use super::livelock::{Livelock, find_livelock};
@@ -257,7 +257,7 @@ impl Judge<'_> {
         };
         Ok(Some(match side {
             0 => comparison.extra(word, &theirs, budget),
-            _ => comparison.missing(word, budget),
+            _ => comparison.missing(word, [&ours, &theirs], budget),
         }))
     }
 
@@ -332,6 +332,11 @@ impl Judge<'_> {
             }
             Cause::Finality(true) => format!("{when}, {shown} must not end yet."),
             Cause::Finality(false) => format!("{when}, {shown} must be able to end."),
+            Cause::Late(letter, awaited) => {
+                lacking = Some(theirs.alphabet.step(letter));
+                let late = theirs.alphabet.show(letter, theirs.owner);
+                too_late(&when, &shown, &late, &show(&awaited))
+            }
             Cause::Missing(letter) => {
                 let step = lacking.insert(theirs.alphabet.step(letter));
                 let (sends, is_binary) = (

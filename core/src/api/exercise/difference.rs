@@ -5,6 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Unmet;
 use super::judge::{after, spelt};
+use super::order::awaited_in_protocol;
 use super::runs::RunPattern;
 use crate::analysis::equivalence::ExtraWord;
 use crate::base::automata::Dfa;
@@ -28,6 +29,15 @@ pub struct Comparison<'a> {
     /// Whether the student was given the wanted protocol, so that its messages are no
     /// secret.
     pub is_given: bool,
+}
+
+/// The complaint that an item has the right messages in too strict an order.
+pub fn too_late(when: &str, item: &str, late: &str, awaited: &str) -> String {
+    format!(
+        "{when}, {item} allows {} only later. It must also be able to come before {}.",
+        code(late),
+        code(awaited)
+    )
 }
 
 impl Comparison<'_> {
@@ -75,16 +85,26 @@ impl Comparison<'_> {
         Unmet::new(reason + aside).shown(self.name, steps)
     }
 
-    /// The complaint about a word that the answer lacks.
+    /// The complaint about a word that the answer lacks. `both` has the answer's automaton
+    /// and the wanted one.
     pub fn missing(
         &self,
         ExtraWord { word, is_whole }: ExtraWord,
+        both: [&Dfa; 2],
         budget: &mut Budget,
     ) -> Unmet {
         let (run, shown) = (self.alphabet.steps(&word), code(self.name));
         let (steps, matched) = self.play(&run, budget);
-        let reason = match matched.and_then(|at| Some((after(&run[..at]), run.get(at)?)))
-        {
+        let awaited = matched.and_then(|at| {
+            awaited_in_protocol(both, self.alphabet, word.get(..=at)?, budget)
+        });
+        let lacking = matched.and_then(|at| Some((after(&run[..at]), run.get(at)?)));
+        if let Some(((when, step), awaited)) = lacking.as_ref().zip(awaited) {
+            let awaited = self.alphabet.show(awaited, None);
+            let reason = too_late(when, &shown, &step.to_string(), &awaited);
+            return Unmet::new(reason).shown(self.name, steps);
+        }
+        let reason = match lacking {
             Some((when, step)) if self.is_given => {
                 format!(
                     "{when}, {shown} no longer allows {}, as it did when you got it.",

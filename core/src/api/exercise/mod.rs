@@ -16,6 +16,7 @@ mod items;
 mod judge;
 mod keeps;
 mod livelock;
+mod order;
 mod processes;
 mod reach;
 mod reading;

@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::items::{inlined_or_called, named, sorts};
+use super::order::awaited_in_type;
 use super::shape::{Naming, Shape, inner_body, parsed_sort};
 use crate::base::automata::{Letter, Search, State};
 use crate::base::budget::{Bounded, Budget};
@@ -35,6 +36,9 @@ pub enum Cause {
     Extra(Letter),
     /// The answer lacks this letter of the wanted automaton.
     Missing(Letter),
+    /// The answer has the first letter, which is of the wanted automaton, only after the
+    /// second, which is its own.
+    Late(Letter, Letter),
     /// Only one of the two may stop here. The value says whether that is the answer.
     Finality(bool),
 }
@@ -72,7 +76,13 @@ pub fn divergence(
         let cause = (extra.map(|(_, edge)| Cause::Extra(edge.letter)))
             .or((may_stop != wanted.dfa.is_final(key[1]))
                 .then_some(Cause::Finality(may_stop)))
-            .or(missing.map(|(_, edge)| Cause::Missing(edge.letter)));
+            .or_else(|| {
+                let letter = missing?.1.letter;
+                let awaited = awaited_in_type([own, wanted], [key[0], key[1]], letter);
+                Some(awaited.map_or(Cause::Missing(letter), |awaited| {
+                    Cause::Late(letter, awaited)
+                }))
+            });
         if let Some(cause) = cause {
             return Ok(Some(Divergence { path: search.path_to(node), cause }));
         }
