@@ -151,6 +151,14 @@ test.describe("on a phone", () => {
     await expect(app.page.locator(".queued").first()).toBeInViewport(WHOLLY);
     await app.press("Home");
     await expect(app.diagram("Protocol").locator(".current")).toBeInViewport(WHOLLY);
+    // This time the pane has followed the protocol down before it goes to whoever is stuck.
+    const pane = app.page.getByRole("group", { name: "Pictures" });
+    while ((await pane.evaluate(({ scrollTop }) => scrollTop)) === 0) await app.press("ArrowRight");
+    await expect(app.page.locator(".local.in-trouble")).toHaveCount(0);
+    await app.press("End");
+    await expect(app.page.locator(".local.in-trouble .current")).toBeInViewport(WHOLLY);
+    await app.press("Home");
+    await expect(app.diagram("Protocol").locator(".current")).toBeInViewport(WHOLLY);
 
     const source = `buyer -> shop : order . shop -> bank : charge .
       bank -> shop : { paid . depot -> buyer : parcel, declined . shop -> buyer : sorry }`;

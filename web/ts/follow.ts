@@ -58,10 +58,27 @@ export const keepInView = follower((viewport) => {
   // A picture that is taller than its pane is followed there too, while it is the one being looked at.
   const pane = viewport.closest(".cards");
   if (pane === null || viewport.closest(".enlarged") || holds(pane)) return;
-  const middle = (down(pane)[0] + down(pane)[1]) / 2;
   const isTall = length(down(viewport.closest(".diagram") ?? viewport)) > length(down(pane));
-  if (isTall && top < middle && middle < bottom) pane.scrollBy(0, centred(down(focus, MARGIN), down(pane)));
+  if (isTall && isLookedAt(viewport, pane)) showFocus(focus, pane);
 });
+
+function isLookedAt(viewport: Element, pane: Element): boolean {
+  const [[top, bottom], [low, high]] = [down(viewport), down(pane)];
+  const middle = (low + high) / 2;
+  return top < middle && middle < bottom;
+}
+
+function showFocus(focus: Element, pane: Element): void {
+  pane.scrollBy(0, centred(down(focus, MARGIN), down(pane)));
+}
+
+/** Ends an excursion. The run has moved meanwhile, so the picture that the pane returns to is followed anew. */
+function returnTo(place: number, pane: Element): void {
+  pane.scrollTop = place;
+  const viewport = [...pane.querySelectorAll(".viewport")].find((picture) => isLookedAt(picture, pane));
+  const focus = viewport?.querySelector(".focus");
+  if (focus) showFocus(focus, pane);
+}
 
 /** The local automata that matter at this step in each pane, by their places, the most important first. */
 const involvedIn = new WeakMap<Element, number[]>();
@@ -104,7 +121,7 @@ const followPane = follower((pane) => {
     wanted = joined.find((span) => length(span) <= length(room)) ?? wanted ?? spans.at(-1);
   }
   if (wanted === undefined) {
-    pane.scrollTop = from;
+    if (holds(pane)) returnTo(from, pane);
     excursions.delete(pane);
   } else {
     pane.scrollBy(0, nearest(wanted, room));
