@@ -41,6 +41,8 @@ pub struct SystemCheck<'a> {
 pub struct Decided<'a> {
     pub system: &'a System,
     protocol: Option<&'a Projected>,
+    model: &'a Model,
+    item: ItemId,
     options: Options,
     outcome: Outcome,
     /// If the protocol's projections pass this limit, `system` is a coarser one that
@@ -141,6 +143,8 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
         Decided {
             system,
             protocol,
+            model,
+            item,
             options: *options,
             outcome,
             unprojected: None,
@@ -154,6 +158,8 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
         let decided = Decided {
             system,
             protocol,
+            model,
+            item,
             options: *options,
             outcome,
             unprojected: Some(limit),
@@ -197,13 +203,7 @@ impl Decided<'_> {
         }
         let steps = self.options.budget;
         let outcome = match self.protocol {
-            Some(protocol) => queues::realizability(
-                protocol,
-                self.system,
-                network,
-                &self.outcome,
-                steps,
-            ),
+            Some(protocol) => self.realizability_over(protocol, network),
             None => queues::deadlock_freedom(self.bounded(network), steps),
         };
         match outcome {
@@ -216,6 +216,28 @@ impl Decided<'_> {
                 method,
                 self.overtaking_shown(self.guess_shown(self.explained(network, witness))),
             ),
+        }
+    }
+
+    /// The sections of a diagram's `par` may cross, which those of a shuffle may not.
+    fn realizability_over(
+        &self,
+        protocol: &Projected,
+        network: Network,
+    ) -> queues::Outcome {
+        let (system, steps) = (self.system, self.options.budget);
+        let shuffled =
+            queues::realizability(protocol, system, network, &self.outcome, steps);
+        let may_be_crossing = matches!(self.outcome, Outcome::Holds(_))
+            && !matches!(shuffled, queues::Outcome::Holds(_));
+        match may_be_crossing.then(|| self.model.threaded(self.item)).flatten() {
+            Some(threaded) => {
+                let semantics = Semantics::new(system, network);
+                queues::threads::reconsidered(
+                    shuffled, &threaded, protocol, semantics, steps,
+                )
+            }
+            None => shuffled,
         }
     }
 

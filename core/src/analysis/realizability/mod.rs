@@ -95,6 +95,9 @@ pub enum Method {
     /// Exploring a finite abstraction of the queues, which covers every run. It only ever
     /// proves.
     QueueAbstraction,
+    /// Exploring the eager runs of a sequence diagram, with a thread of each participant in
+    /// each section of a `par`.
+    Threads,
 }
 
 pub enum Outcome {

@@ -8,6 +8,7 @@ mod occurrences;
 mod partial;
 mod replacement;
 mod sorts;
+mod threads;
 mod warnings;
 mod widening;
 
@@ -15,6 +16,7 @@ pub use constants::UnknownConstant;
 pub(crate) use model::{Meaning, Model};
 pub(crate) use occurrences::Clue;
 pub(crate) use sorts::{unknown_role, unknown_system, unprojectable};
+pub(crate) use threads::Threaded;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 

@@ -5,13 +5,16 @@ use super::blame::blame;
 use super::explanation::Wording;
 use super::{Verdict, Witness};
 use crate::analysis::check::system::{Counterexample, Question};
-use crate::analysis::explain::untold;
+use crate::analysis::explain::{Finding, untold};
 use crate::analysis::realizability::{Method, Undecided, WitnessKind};
 use crate::base::prose::{count, list};
 use crate::model::document::Model;
 use crate::model::protocol::{Alphabet, Role};
 use crate::model::run::Network;
 use crate::syntax::tree::ItemId;
+
+/// Why a crossing counts, though its two messages are written as parallel.
+const SHUFFLED: &str = "They stand on two sides of a `||`, which interleaves whole messages: either may come first, but both participants must see the same order. Only the sections of a diagram's `par` may cross.";
 
 /// The verdict and the words that announce it.
 pub fn answer(question: Question, holds: bool, model: &Model) -> (Verdict, String) {
@@ -49,6 +52,11 @@ pub fn witness(
     let untold = run.and_then(|run| untold(model, item, &run, explanation));
     let words = Wording { alphabet, moves };
     let mut sentences = words.sentences(&explanation.findings);
+    let crosses_shuffle = explanation.findings.iter().any(|finding| {
+        matches!(finding, Finding::Crossing(steps)
+            if model.are_shuffled(item, steps.map(|step| words.letter(step))))
+    });
+    sentences.extend(crosses_shuffle.then(|| SHUFFLED.to_owned()));
     sentences.extend(untold.as_ref().map(|untold| words.untold(untold)));
     Witness {
         kind: *kind,
@@ -160,6 +168,9 @@ pub fn describe(method: Method) -> &'static str {
         }
         Method::QueueAbstraction => {
             "Proved for queues of any length: Rendez kept the front of each queue, and let the rest be anything that its sender could have sent. Even so, no run gets stuck."
+        }
+        Method::Threads => {
+            "Decided with the sections of each `par` side by side: a message may cross or overtake those of another section."
         }
         Method::EndlessSender => {
             "One participant can send in each of its states, and a send never waits, so there is always a move. That alone does not show that its messages are read, or that the others get on."

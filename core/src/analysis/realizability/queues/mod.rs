@@ -12,6 +12,7 @@ mod early;
 mod sequential;
 #[cfg(test)]
 mod tests;
+pub mod threads;
 mod witness;
 
 pub use deadlock::deadlock_freedom;
