@@ -56,7 +56,7 @@ pub use model::run::{Action, Network, Step};
 pub use output::export::{ExportError, MergeError, Selection, Target};
 pub use output::report::repair::{Repair, RepairError};
 pub use output::report::{
-    Blame, Evidence, FifoReport, ItemReport, Limit, MergeReport, ProcessReport,
+    Blame, Evidence, FifoReport, ItemReport, Limit, MergeReport, Need, ProcessReport,
     Properties, Report, Status, Stranded, Stranding, Verdict, Witness,
 };
 pub use syntax::decode::decode;

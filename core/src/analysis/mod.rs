@@ -4,6 +4,7 @@
 pub mod check;
 pub mod equivalence;
 pub mod explain;
+pub mod needs;
 pub mod options;
 pub mod process;
 pub mod realizability;

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::limits::{DEFAULT_BOUND, DEFAULT_BUDGET};
 use crate::model::run::Network;
+use crate::syntax::tree::Drawing;
 
 /// How to check. Start from [`Options::default`] and set fields.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -17,6 +18,19 @@ pub struct Options {
     pub bound: u32,
     /// The steps that deciding one item may take.
     pub budget: u64,
+    /// Whether `network` also counts for a sequence diagram that names its own. Any network
+    /// but the default does so anyway.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub overrides_diagrams: bool,
+}
+
+impl Options {
+    /// The same with the network that a diagram is checked on.
+    pub(crate) fn for_diagram(&self, drawing: &Drawing) -> Options {
+        let is_chosen = self.overrides_diagrams || self.network != Network::default();
+        let own = drawing.network.filter(|_| !is_chosen);
+        Options { network: own.unwrap_or(self.network), ..*self }
+    }
 }
 
 impl Default for Options {
@@ -25,6 +39,7 @@ impl Default for Options {
             network: Network::Rendezvous,
             bound: DEFAULT_BOUND,
             budget: DEFAULT_BUDGET,
+            overrides_diagrams: false,
         }
     }
 }

@@ -93,7 +93,7 @@ pub(crate) enum Cause {
 /// A value that comparisons pass over. The JSON leaves a diagnostic's cause out, and one
 /// that is read back must still equal the original.
 #[derive(Debug, Clone, Default)]
-pub(crate) struct Aside<T>(T);
+pub(crate) struct Aside<T>(pub T);
 
 impl<T> PartialEq for Aside<T> {
     fn eq(&self, _: &Self) -> bool {
@@ -102,6 +102,35 @@ impl<T> PartialEq for Aside<T> {
 }
 
 impl<T> Eq for Aside<T> {}
+
+impl<T> std::hash::Hash for Aside<T> {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+}
+
+/// Where each line of a text starts, but for the first.
+#[derive(Debug, Default)]
+pub(crate) struct Lines(Vec<usize>);
+
+impl Lines {
+    pub fn of(source: &str) -> Lines {
+        let ends = source.match_indices(['\n', '\r']).map(|(at, _)| at);
+        let ends = ends.filter(|at| !source[*at..].starts_with("\r\n"));
+        Lines(ends.map(|at| at + 1).collect())
+    }
+
+    /// The number of the line, from 1, that has the offset `at`.
+    pub fn line(&self, at: usize) -> usize {
+        self.0.partition_point(|start| *start <= at) + 1
+    }
+
+    /// What comes before the offset `at` in its line of `source`.
+    pub fn before<'a>(&self, at: usize, source: &'a str) -> &'a str {
+        match self.0[..self.line(at) - 1].last() {
+            Some(start) => &source[*start..at],
+            None => source[..at].trim_start_matches('\u{feff}'),
+        }
+    }
+}
 
 /// A change to a document's text.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]

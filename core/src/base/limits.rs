@@ -48,6 +48,10 @@ pub const MAX_COMPILE_STEPS: u64 = 300_000_000;
 /// The steps allowed for projecting one protocol by merging.
 pub const MAX_MERGE_STEPS: u64 = 100_000_000;
 
+/// The most hidden messages in a sequence diagram. A box that is known to everyone counts
+/// one for each of its sections and each of the diagram's participants.
+pub const MAX_HIDDEN_MESSAGES: usize = 100_000;
+
 /// The most repairs that are offered for one protocol.
 pub const MAX_REPAIRS: usize = 3;
 

@@ -10,6 +10,7 @@ mod format;
 mod kmc;
 pub mod lexer;
 mod mpstk;
+mod network;
 pub mod operator;
 pub mod print;
 mod rdv;
@@ -22,6 +23,7 @@ pub mod tree;
 pub mod turing;
 
 pub use format::Format;
+pub use network::Network;
 pub use rdv::ITEM_KEYWORDS;
 pub use scribble::with_imports;
 
@@ -41,9 +43,9 @@ pub fn parse(
         _ if source.len() > MAX_SOURCE_BYTES => decode::too_large().fail(),
         Format::Mermaid | Format::Plantuml | Format::Markdown => {
             let mut remarks = sequence::Remarks::default();
-            let items = sequence::parse(source, format, &mut remarks);
+            let tree = sequence::parse(source, format, &mut remarks);
             diagnostics.extend(remarks.diagnostics);
-            Ok(items)
+            return tree;
         }
         _ if lexer::Lexer::new(source, format)
             .all(|token| token.kind == lexer::Kind::Comment) =>

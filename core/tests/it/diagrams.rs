@@ -205,7 +205,6 @@ fn what_only_decorates_is_ignored_without_a_word() {
 fn what_has_no_meaning_is_named() {
     use Severity::{Error, Note, Warning};
     let cases = [
-        (mermaid("a->>a: think\na->>b: m"), Note, "a->>a: think"),
         (mermaid("a->>b: m\nlop\n"), Error, "lop"),
         (mermaid("a->>b hello"), Error, "a->>b hello"),
         (mermaid("loop\na->>b: m"), Error, "loop"),

@@ -43,8 +43,8 @@ fn a_line_that_ends_in_a_backslash_goes_on() {
 
 #[test]
 fn a_remark_on_a_continued_line_marks_its_own_text() {
-    let source = plantuml("loop \\\n\\\n3 times\\\n\nä -> \\\nä : m\nend");
-    let marked = [(Severity::Note, "3 times"), (Severity::Note, "ä -> \\\nä : m")];
+    let source = plantuml("loop \\\n\\\n3 times\\\n\nä <-> \\\nö : m\nend");
+    let marked = [(Severity::Note, "3 times"), (Severity::Note, "ä <-> \\\nö : m")];
     assert_eq!(remarks(&source), marked);
     assert_eq!(error("> ```puml\n> \\\n>end\n> ```").1, "end");
 }

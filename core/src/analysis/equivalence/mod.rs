@@ -119,13 +119,14 @@ impl PickLabels {
         source: &Alphabet,
         target: &Alphabet,
     ) -> Option<Message> {
-        let Message { from, to, label, payload } = source.message(letter);
+        let Message { from, to, label, payload, hidden } = source.message(letter);
         let shared = self.0.get(source.name(*from)).filter(|_| from == to);
         Some(Message {
             from: target.role(source.name(*from))?,
             to: target.role(source.name(*to))?,
             label: shared.unwrap_or(label).clone(),
             payload: payload.clone(),
+            hidden: *hidden,
         })
     }
 }

@@ -26,7 +26,7 @@ pub use untold::{Act, Untold, untold};
 use crate::analysis::realizability::WitnessKind;
 use crate::base::automata::Letter;
 use crate::base::budget::Budget;
-use crate::model::network::Run;
+use crate::model::network::{Move, Run};
 use crate::model::projection::Projected;
 use crate::model::protocol::Role;
 
@@ -117,6 +117,43 @@ pub struct Explainer<'a> {
     pub works_under_rendezvous: bool,
     /// The budget for each question that the explainer has to ask.
     pub steps: u64,
+}
+
+impl Finding {
+    /// The letters that it speaks of, by themselves or as steps among `moves`.
+    pub fn letters(&self, moves: &[Move]) -> Vec<Letter> {
+        let offers = |all: &[LocalState]| -> Vec<Letter> {
+            all.iter().flat_map(|state| state.offers.clone()).collect()
+        };
+        let (steps, mut letters) = match self {
+            Finding::Mismatch(all) | Finding::CannotStop(all) => (vec![], offers(all)),
+            Finding::LastHeard(steps) => (steps.clone(), vec![]),
+            Finding::NeverRead { send, receiver } => {
+                (vec![*send], offers(receiver.as_slice()))
+            }
+            Finding::LeftWaiting(state) => (vec![], state.offers.clone()),
+            Finding::CannotFinish(letters)
+            | Finding::StopsEarly(Remainder::OneOf(letters)) => (vec![], letters.clone()),
+            Finding::StopsEarly(_) => (vec![], vec![]),
+            Finding::PointOfNoReturn(step) | Finding::OutOfOrder(step) => {
+                (vec![*step], vec![])
+            }
+            Finding::NotAllowed { step, after: others }
+            | Finding::Vetoed { send: step, others } => {
+                ([&[*step], &others[..]].concat(), vec![])
+            }
+            Finding::Crossing(sends) => (sends.to_vec(), vec![]),
+            Finding::OutOfTurn { step, due, waiting: others }
+            | Finding::ArrivesFirst { step, due, late: others } => {
+                ([&[*step], &others[..]].concat(), due.clone())
+            }
+            Finding::Refused { letter, by } => {
+                (vec![], [vec![*letter], offers(by)].concat())
+            }
+        };
+        letters.extend(steps.into_iter().map(|step| moves[step].letter()));
+        letters
+    }
 }
 
 impl Explainer<'_> {

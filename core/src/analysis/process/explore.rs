@@ -50,7 +50,7 @@ impl<'a> Program<'a> {
         guarantees: Guarantees,
         options: &Options,
     ) -> Exploration<'a> {
-        let Options { network, bound, budget: steps } = *options;
+        let Options { network, bound, budget: steps, .. } = *options;
         let (relevance, (start, _)) = (self.relevance(item), self.start(item, network));
         let seats = match Seats::new(self, item, &mut Budget::new(steps)) {
             Ok(seats) => seats,

@@ -173,7 +173,7 @@ fn deadlock_premise(
     options: &Options,
     budget: &mut Budget,
 ) -> Option<Unmet> {
-    let Options { network, bound, budget: steps } = *options;
+    let Options { network, bound, budget: steps, .. } = *options;
     let unmet = if network.has_queues() {
         let semantics = Semantics { system, network, bound: bound.max(1) as usize };
         match queues::deadlock_freedom(semantics, steps) {

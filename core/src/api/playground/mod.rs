@@ -46,6 +46,7 @@ pub use crate::output::diagram::{
 use crate::output::report::outcome::answer;
 use crate::output::report::process::{self, sentences, wait};
 use crate::output::report::{ItemReport, Report, Status, Verdict};
+use crate::syntax::Format;
 pub use crate::syntax::print::Quoted;
 pub use crate::syntax::sheet::{Field, Part, Section, sections};
 pub use crate::syntax::tree::{ItemId, ProcessId};
@@ -55,6 +56,17 @@ pub mod layout {
     pub use crate::output::layout::{
         Label, Link, Pair, Ranking, Style, chains, choose_layers, merge_parallel,
     };
+}
+
+/// Reads a document for the page, where a diagram's participants go by the names that it
+/// draws.
+pub fn parse_as_drawn(source: &str, format: Option<Format>) -> Document {
+    Document::parse_as_drawn(source, format)
+}
+
+/// The same document as [`Document::parse`] gives it, unless that is no different.
+pub fn with_ids(document: &Document) -> Option<Document> {
+    document.renamed(false)
 }
 
 /// Whether an error says that the document is too large, and not that it is wrong.
@@ -144,6 +156,24 @@ impl<'d> Analysis<'d> {
 
     pub fn name(&self, item: ItemId) -> &'d str {
         &self.document.model.name(item).text
+    }
+
+    /// What a sequence diagram is known by, if it has a title or stands under a heading.
+    pub fn title(&self, item: ItemId) -> Option<&'d str> {
+        self.document.model.title(item)
+    }
+
+    /// The network that a sequence diagram's directive names.
+    pub fn network(&self, item: ItemId) -> Option<Network> {
+        self.document.model.drawing(item)?.network
+    }
+
+    /// Each ID in the sequence diagrams for which another name is drawn, with that name.
+    pub fn aliases(&self) -> Vec<(String, String)> {
+        let drawings = self.document.model.tree.drawings.iter().flatten();
+        let all = drawings.flat_map(|drawing| &drawing.participants);
+        let renamed = all.filter(|one| one.id != one.name);
+        renamed.map(|one| (one.id.clone(), one.name.clone())).collect()
     }
 
     /// Whether the item, or one that it rests on, has only been unfolded in part.
@@ -261,9 +291,10 @@ impl<'d> Analysis<'d> {
         if model.kind(item) == ItemKind::Process {
             return self.process_verdicts(item, options);
         }
-        if model.alphabet(item).is_none() {
+        let Some((model, item)) = model.alphabet(item).and_then(|_| model.judged(item))
+        else {
             return Vec::new();
-        }
+        };
         let SystemCheck { question, decided, .. } =
             check::system::check(model, item, options);
         let refined = WindowCheck::of_refinements(model, item, options.budget);

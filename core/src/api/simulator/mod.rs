@@ -1,5 +1,6 @@
 //! Steps a system through a run on any network, or a process through its reductions.
 
+mod informed;
 mod moves;
 mod reducer;
 mod status;
@@ -9,6 +10,7 @@ pub use moves::{Blocked, IllegalMove, Move, Obstacle, Queue};
 pub use reducer::Reducer;
 pub use status::{Progress, RunStatus, Standing};
 
+use self::informed::Informed;
 use crate::api::handles::{ForeignHandle, Message, Participant, StateId, System};
 use crate::base::automata::Letter;
 use crate::model::network::{self, Run, Semantics};
@@ -35,6 +37,8 @@ use crate::model::run::{Action, Network, Step};
 pub struct Simulator<'d> {
     system: System<'d>,
     run: Run<'d>,
+    /// What the directives of a sequence diagram allow after the run.
+    informed: Option<Informed<'d>>,
 }
 
 impl<'d> Simulator<'d> {
@@ -46,7 +50,12 @@ impl<'d> Simulator<'d> {
     /// The empty run, with queues that hold `bound` messages, and at least one.
     pub fn with_bound(system: System<'d>, network: Network, bound: usize) -> Self {
         let semantics = Semantics { system: system.inner, network, bound: bound.max(1) };
-        Simulator { system, run: Run::new(semantics) }
+        let run = Run::new(semantics);
+        Simulator {
+            system,
+            informed: Informed::after(system, &run),
+            run,
+        }
     }
 
     /// The system that it runs.
@@ -92,6 +101,7 @@ impl<'d> Simulator<'d> {
             .semantics
             .moves(self.run.now())
             .into_iter()
+            .filter(|next| self.is_allowed(*next))
             .map(|next| self.wrap(next))
             .collect()
     }
@@ -125,7 +135,7 @@ impl<'d> Simulator<'d> {
         match letter
             .ok()
             .flatten()
-            .is_some_and(|letter| self.run.take(next.inner.map(|_| letter)))
+            .is_some_and(|letter| self.make(next.inner.map(|_| letter)))
         {
             true => Ok(()),
             false => Err(IllegalMove(Box::new(next.to_step()))),
@@ -135,7 +145,7 @@ impl<'d> Simulator<'d> {
     /// Makes the move that `step` names, as a [`Witness`](crate::Witness) or a link has
     /// it. The step may leave its payload out.
     pub fn take_step(&mut self, step: &Step) -> Result<Move<'d>, IllegalMove> {
-        let found = self.offer_named(step).filter(|next| self.run.take(*next));
+        let found = self.offer_named(step).filter(|next| self.make(*next));
         found
             .map(|next| self.wrap(next))
             .ok_or_else(|| IllegalMove(Box::new(step.clone())))
@@ -157,6 +167,7 @@ impl<'d> Simulator<'d> {
     pub fn truncate(&mut self, length: usize) {
         if length < self.run.moves().len() {
             self.run = self.run.start(length);
+            self.informed = Informed::after(self.system, &self.run);
         }
     }
 
@@ -172,7 +183,9 @@ impl<'d> Simulator<'d> {
         let describe = |(queue, letter): (network::Queue, Letter)| {
             let sample = self.message(letter);
             let (sender, message) = match queue {
-                network::Queue::Channel(_) => (Some(sample.sender()), None),
+                network::Queue::Channel(_) | network::Queue::Hidden(..) => {
+                    (Some(sample.sender()), None)
+                }
                 network::Queue::Mailbox(_) => (None, None),
                 network::Queue::Own(_) => (Some(sample.sender()), Some(sample)),
             };
@@ -186,6 +199,19 @@ impl<'d> Simulator<'d> {
             }
         };
         queues.into_iter().map(describe).collect()
+    }
+
+    fn is_allowed(&self, next: network::Move) -> bool {
+        self.informed.as_ref().is_none_or(|informed| informed.allows(next))
+    }
+
+    /// Makes the move, if it can happen.
+    fn make(&mut self, next: network::Move) -> bool {
+        let is_made = self.is_allowed(next) && self.run.take(next);
+        if is_made {
+            self.informed = self.informed.take().and_then(|informed| informed.then(next));
+        }
+        is_made
     }
 
     fn offer_named(&self, step: &Step) -> Option<network::Move> {

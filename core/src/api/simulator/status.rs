@@ -6,6 +6,7 @@ use crate::analysis::realizability::WitnessKind;
 use crate::api::handles::{Message, Participant};
 use crate::base::budget::Budget;
 use crate::base::limits::MAX_SIMULATOR_STEPS;
+use crate::model::network::Semantics;
 use crate::model::protocol::membership::Extent;
 use crate::output::report::explanation::Wording;
 
@@ -42,7 +43,8 @@ pub enum Standing {
     /// There is a protocol, and a message in flight is shown never to be received.
     Unread,
     /// Comparing it with the protocol passed [`MAX_SIMULATOR_STEPS`], or the system
-    /// [is partial](crate::System::is_partial) and the run has come to its edge.
+    /// [is partial](crate::System::is_partial) and the run has come to its edge. A
+    /// sequence diagram's directives may also leave too many cases to follow.
     Unknown,
 }
 
@@ -65,7 +67,18 @@ impl<'d> Simulator<'d> {
         }
         let (run, alphabet) = (&self.run, self.run.semantics.alphabet());
         let protocol = self.system.protocol().map(|protocol| protocol.inner);
-        let extent = if run.is_complete() { Extent::Whole } else { Extent::Prefix };
+        let may_finish =
+            self.informed.as_ref().is_none_or(|informed| informed.may_finish());
+        let is_complete = run.is_complete() && may_finish;
+        // Someone may be held up by what it knows, though its arrows alone would go on.
+        let is_held_up = self.informed.is_some() && !may_finish && {
+            let unbounded = Semantics { bound: usize::MAX, ..run.semantics };
+            !unbounded
+                .moves(run.now())
+                .into_iter()
+                .any(|next| self.is_allowed(next))
+        };
+        let extent = if is_complete { Extent::Whole } else { Extent::Prefix };
         let is_allowed = protocol.map_or(Ok(true), |protocol| {
             run.views(|_| true).fit(
                 protocol,
@@ -81,12 +94,14 @@ impl<'d> Simulator<'d> {
             matches!(found, Ok(Some(_)))
         };
         let (standing, fault) = match is_allowed {
+            _ if self.has_lost_track() => (Standing::Unknown, None),
             _ if run.is_deadlock() => (Standing::Deadlock, Some(WitnessKind::Deadlock)),
             _ if protocol.is_some() && has_unread() => {
                 (Standing::Unread, Some(WitnessKind::Unread))
             }
             Ok(false) => (Standing::Forbidden, Some(WitnessKind::Forbidden)),
-            Ok(true) if run.is_complete() => (Standing::Complete, None),
+            Ok(true) if is_held_up => (Standing::Deadlock, None),
+            Ok(true) if is_complete => (Standing::Complete, None),
             Ok(true) => (Standing::Running, None),
             Err(_) => (Standing::Unknown, None),
         };
@@ -122,6 +137,13 @@ impl<'d> Simulator<'d> {
             unread,
             explanation,
         }
+    }
+
+    /// Whether there are directives, and the run is no longer kept to them.
+    fn has_lost_track(&self) -> bool {
+        let drawing = self.system.document.model.drawing(self.system.item);
+        self.informed.is_none()
+            && drawing.is_some_and(|drawing| drawing.has_hidden_steps())
     }
 
     /// A path of the protocol's automaton in which each participant sees what it has seen

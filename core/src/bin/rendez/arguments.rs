@@ -153,8 +153,9 @@ pub struct Grading {
 
 #[derive(Args)]
 pub struct Checking {
-    #[arg(long, default_value = "rendezvous")]
-    network: Network,
+    /// How messages travel. The default is a diagram's own network, or else `rendezvous`
+    #[arg(long)]
+    network: Option<Network>,
     /// How many messages a queue holds, for stepping, Promela, and systems with no
     /// protocol
     #[arg(long, value_name = "K", default_value_t = DEFAULT_BOUND, value_parser = value_parser!(u32).range(1..))]
@@ -168,7 +169,8 @@ impl Checking {
     pub fn options(&self) -> Options {
         let mut options = Options::default();
         (options.network, options.bound, options.budget) =
-            (self.network, self.bound, self.budget);
+            (self.network.unwrap_or_default(), self.bound, self.budget);
+        options.overrides_diagrams = self.network.is_some();
         options
     }
 }

@@ -6,7 +6,9 @@ use std::ops::Range;
 use std::path::Path;
 
 use annotate_snippets::{AnnotationKind, Group, Level, Origin, Snippet};
-use rendez::{Action, Diagnostic, ItemKind, ItemReport, Label, Severity, Status, Step};
+use rendez::{
+    Action, Diagnostic, ItemKind, ItemReport, Label, Need, Severity, Status, Step,
+};
 
 /// These are the ANSI codes of a terminal's colours.
 const RED: u8 = 31;
@@ -30,7 +32,7 @@ fn step_text(item: &ItemReport, step: &Step) -> String {
     let sends = match (item.kind, &*step.from, &*step.to) {
         (ItemKind::Claim, "this", "dual") => true,
         (ItemKind::Claim, "dual", "this") => false,
-        _ => return step.to_string(),
+        _ => return as_drawn(item, step),
     };
     let start = match (sends, step.action) {
         (true, Some(Action::Receive)) => "the partner receives ",
@@ -39,6 +41,14 @@ fn step_text(item: &ItemReport, step: &Step) -> String {
         (false, _) => "?",
     };
     format!("{start}{}", step.message())
+}
+
+/// A step with the names that a diagram draws.
+fn as_drawn(item: &ItemReport, step: &Step) -> String {
+    let mut named = step.clone();
+    [named.from, named.to] =
+        [&step.from, &step.to].map(|id| item.names.get(id).unwrap_or(id).clone());
+    named.to_string()
 }
 
 impl<'a> Renderer<'a> {
@@ -67,11 +77,41 @@ impl<'a> Renderer<'a> {
 
     /// An item's verdict on one line. `start` says which file or values it is for.
     pub fn verdict(&self, item: &ItemReport, start: &str) -> String {
-        self.row(item.status(), &format!("{start}{}: {}", item.name, item.summary))
+        let name = item.title.as_ref().unwrap_or(&item.name);
+        self.row(item.status(), &format!("{start}{name}: {}", item.summary))
+    }
+
+    /// What a diagram assumes, each need at its place, and the words that lead to its run.
+    fn needs(&self, needs: &[Need]) -> String {
+        let mut text = String::new();
+        for (at, Need { line, column, text: need, hint, .. }) in needs.iter().enumerate()
+        {
+            let (path, row) = (printable(&self.path()), self.row(Status::Fails, need));
+            _ = write!(text, "{path}:{line}:{column}: {row}");
+            // The needs of one box mostly share their hint.
+            if needs
+                .get(at + 1)
+                .is_none_or(|next| (next.line, &next.hint) != (*line, hint))
+            {
+                _ = writeln!(text, "  {}", printable(hint));
+            }
+        }
+        text + "  As it stands, it is not realizable. This can happen:\n"
+    }
+
+    fn path(&self) -> std::borrow::Cow<'_, str> {
+        if self.file == Path::new("-") {
+            "<stdin>".into()
+        } else {
+            self.file.to_string_lossy()
+        }
     }
 
     pub fn item(&self, item: &ItemReport, start: &str) -> String {
-        let mut text = self.verdict(item, start);
+        let mut text = match item.needs.as_deref() {
+            Some(needs @ [_, ..]) => self.needs(needs),
+            _ => self.verdict(item, start),
+        };
         let mut sentences: Vec<&String> = Vec::new();
         if let Some(witness) = &item.witness {
             for (number, step) in (1..).zip(&witness.run) {
@@ -80,9 +120,11 @@ impl<'a> Renderer<'a> {
                 } else {
                     ""
                 };
+                let line =
+                    step.line().map_or(String::new(), |line| format!(" (line {line})"));
                 _ = writeln!(
                     text,
-                    "  {number:>3}. {}{note}",
+                    "  {number:>3}. {}{line}{note}",
                     printable(&step_text(item, step))
                 );
             }
@@ -90,6 +132,7 @@ impl<'a> Renderer<'a> {
         }
         let says_more = item.status() == Status::Unknown
             || item.fifo.is_some()
+            || (item.needs.is_some() && item.budget_ran_out)
             || item.process.is_some();
         sentences.extend(item.reasons.iter().filter(|_| says_more));
         let properties = properties(item).filter(|_| item.fifo.is_some());
@@ -113,11 +156,7 @@ impl<'a> Renderer<'a> {
             Severity::Warning => Level::WARNING,
             _ => Level::NOTE,
         };
-        let path = if self.file == Path::new("-") {
-            "<stdin>".into()
-        } else {
-            self.file.to_string_lossy()
-        };
+        let path = self.path();
         let mut group =
             Group::with_title(level.primary_title(printable(&diagnostic.label.message)));
         let labels: Vec<&Label> = std::iter::once(&diagnostic.label)

@@ -15,7 +15,7 @@ use crate::model::protocol::compile::{CompileContext, Compiler, Within};
 use crate::model::protocol::{Alphabet, Protocol, Role};
 use crate::model::system::System;
 use crate::model::types::PayloadClasses;
-use crate::syntax::tree::{Body, Constant, Item, ItemId, ItemKind, Name, Sort, Tree};
+use crate::syntax::tree::{Body, Constant, ItemId, ItemKind, Name, Sort, Tree};
 use crate::syntax::{Format, defined_twice};
 
 impl Model {
@@ -59,6 +59,7 @@ impl Model {
             })
             .collect();
         let format = model.format;
+        model.judged.resize_with(model.tree.drawings.len(), Default::default);
         model.declare(diagnostics);
         let order = model.order(diagnostics);
         let mut budget = Budget::new(MAX_COMPILE_STEPS);
@@ -147,7 +148,7 @@ impl Model {
         for &item in order {
             let mut compiler =
                 Compiler::new(Alphabet::default(), self, budget, &mut diagnostics);
-            let meaning = self.compile_item(&self.tree.items[item], &mut compiler);
+            let meaning = self.compile_item(item, &mut compiler);
             if !compiler.failed {
                 (self.mentions[item], self.meanings[item]) = (compiler.mentions, meaning);
             }
@@ -155,12 +156,14 @@ impl Model {
         diagnostics
     }
 
-    fn compile_item(&self, item: &Item, compiler: &mut Compiler) -> Meaning {
+    fn compile_item(&self, number: ItemId, compiler: &mut Compiler) -> Meaning {
+        let item = &self.tree.items[number];
         match &item.kind {
             ItemKind::Protocol(body) => {
                 let (parts, names) = compiler.global(body);
                 warnings::warn(compiler, self);
-                let alphabet = std::mem::take(&mut compiler.alphabet);
+                let mut alphabet = std::mem::take(&mut compiler.alphabet);
+                self.add_drawn_names(number, &mut alphabet);
                 Meaning::Protocol(Projected::new(Protocol::new(alphabet, parts, names)))
             }
             ItemKind::Type { role, body } => {

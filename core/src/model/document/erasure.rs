@@ -19,6 +19,7 @@ impl Model {
             constants: self.tree.constants.clone(),
             headers: self.tree.headers.clone(),
             refined: None,
+            drawings: Vec::new(),
             ..self.tree
         };
         let erased =

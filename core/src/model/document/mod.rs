@@ -2,6 +2,7 @@
 
 mod build;
 mod constants;
+mod drawings;
 mod erasure;
 mod model;
 mod occurrences;
@@ -13,6 +14,7 @@ mod warnings;
 mod widening;
 
 pub use constants::UnknownConstant;
+pub(crate) use drawings::ONLY_ITEM;
 pub(crate) use model::{Meaning, Model};
 pub(crate) use occurrences::Clue;
 pub(crate) use sorts::{unknown_role, unknown_system, unprojectable};
@@ -94,9 +96,43 @@ impl Document {
         encoding_note: Option<Diagnostic>,
         settings: Settings,
     ) -> Document {
+        Document::read_naming(source, format, encoding_note, settings, false)
+    }
+
+    /// As [`Document::parse`], but a diagram's participants go by the names that it draws.
+    #[cfg(feature = "playground")]
+    pub(crate) fn parse_as_drawn(source: &str, format: Option<Format>) -> Document {
+        Document::read_naming(source.to_owned(), format, None, Settings::default(), true)
+    }
+
+    /// The same document with its diagrams' participants going by their drawn names, or else
+    /// by their IDs. There is none if that would change nothing.
+    pub(crate) fn renamed(&self, uses_drawn_names: bool) -> Option<Document> {
+        let (tree, settings) = (&self.model.tree, self.settings.clone());
+        let has_aliases = tree.drawings.iter().flatten().any(|one| one.has_aliases());
+        (has_aliases && tree.uses_drawn_names != uses_drawn_names).then(|| {
+            let (source, note) = (self.source.clone(), self.encoding_note.clone());
+            Document::read_naming(
+                source,
+                Some(self.format),
+                note,
+                settings,
+                uses_drawn_names,
+            )
+        })
+    }
+
+    fn read_naming(
+        source: String,
+        format: Option<Format>,
+        encoding_note: Option<Diagnostic>,
+        settings: Settings,
+        uses_drawn_names: bool,
+    ) -> Document {
         let mut diagnostics = Vec::from_iter(encoding_note.clone());
         let format = format.unwrap_or_else(|| Format::detect(&source));
-        let tree = syntax::parse(&source, format, &settings, &mut diagnostics);
+        let mut tree = syntax::parse(&source, format, &settings, &mut diagnostics);
+        tree.uses_drawn_names = uses_drawn_names;
         let model = Model::build(tree, format, &mut diagnostics);
         diagnostic::finish(&mut diagnostics, &source);
         Document {

@@ -34,6 +34,8 @@ pub struct Model {
     pub(super) source: Option<Box<Tree>>,
     /// What [`Tree::refined`] compiles to, once it has been asked for.
     pub(super) refined: OnceLock<Box<Model>>,
+    /// For each diagram, the model that [`Model::judged`] gives, once it has been asked for.
+    pub(super) judged: Vec<OnceLock<Option<Box<Model>>>>,
     /// Where the values in messages come from.
     pub origins: Origins,
     /// The value of each `const`, in the form that a process has it.
@@ -221,11 +223,17 @@ impl Model {
         if is_shadowed { format!("{name} (process)") } else { name.clone() }
     }
 
-    /// The checkable item with this key or, if no key is given, the last one.
+    /// What a diagram is known by, if it has a title or stands under a heading.
+    pub fn title(&self, item: ItemId) -> Option<&str> {
+        self.drawing(item)?.title.as_deref()
+    }
+
+    /// The checkable item with this key or title or, if none is given, the last one.
     pub fn select(&self, key: Option<&str>) -> Option<ItemId> {
         self.checkable()
             .rev()
             .find(|item| key.is_none_or(|key| self.key(*item) == key))
+            .or_else(|| self.checkable().find(|item| self.title(*item) == key))
     }
 
     pub fn protocol(&self, item: ItemId) -> Option<&Projected> {

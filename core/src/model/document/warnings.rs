@@ -30,7 +30,12 @@ pub fn warn(compiler: &mut Compiler, model: &Model) {
             None => warning,
         });
     }
-    for (letters, [span, first]) in alphabet.payload_clashes(&compiler.mentions) {
+    // No process is typed against a sequence diagram, so its labels may clash.
+    let clashes = match model.tree.drawings.is_empty() {
+        true => alphabet.payload_clashes(&compiler.mentions),
+        false => Vec::new(),
+    };
+    for (letters, [span, first]) in clashes {
         // In a typing context, session types match by subtyping.
         let mut payload = alphabet.message(letters[0]).payload.iter();
         let is_matched = model.format == Format::MpstkContext

@@ -606,6 +606,7 @@ impl<'t, 'a> Valuation<'t, 'a> {
             span: *span,
             template: None,
             is_pick: *is_pick,
+            outcome: None,
             has_values: self.mode == Mode::Exact
                 && (*is_pick || message.fields.iter().any(is_value)),
         })

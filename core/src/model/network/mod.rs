@@ -42,6 +42,9 @@ pub enum Queue {
     /// A queue for the copies of one letter. Their order does not matter, since nobody
     /// can tell them apart.
     Own(Letter),
+    /// The hidden messages that tell one participant the outcomes of a diagram's decision
+    /// with this number. They keep their order on every network.
+    Hidden(u32, Role),
 }
 
 /// The participants' states and the messages in flight.
@@ -76,12 +79,14 @@ impl Queue {
     /// The queue that carries `letter`, if the network has queues and it is no pick.
     #[inline]
     pub fn of(letter: Letter, network: Network, alphabet: &Alphabet) -> Option<Queue> {
+        let hidden = alphabet.message(letter).hidden;
         match network {
             Network::Rendezvous => None,
             Network::Fifo | Network::Mailbox | Network::Unordered
-                if alphabet.is_pick(letter) =>
+                if alphabet.is_pick(letter) || hidden.is_some() =>
             {
-                None
+                let outcome = hidden.filter(|_| !alphabet.is_pick(letter))?;
+                Some(Queue::Hidden(outcome.decision, alphabet.ends(letter)[1]))
             }
             Network::Fifo => Some(Queue::Channel(alphabet.ends(letter))),
             Network::Mailbox => Some(Queue::Mailbox(alphabet.ends(letter)[1])),
@@ -94,7 +99,7 @@ impl Queue {
     pub fn shared_by_senders_to(self) -> Option<Role> {
         match self {
             Queue::Mailbox(receiver) => Some(receiver),
-            Queue::Channel(_) | Queue::Own(_) => None,
+            Queue::Channel(_) | Queue::Own(_) | Queue::Hidden(..) => None,
         }
     }
 }

@@ -8,7 +8,12 @@ use crate::testing::{Tally, check, first_protocol, for_seeds, generate, read};
 use crate::{Network, Options, Verdict, WitnessKind};
 
 fn over_fifo(bound: u32) -> Options {
-    Options { network: Network::Fifo, bound, budget: 300_000 }
+    Options {
+        network: Network::Fifo,
+        bound,
+        budget: 300_000,
+        ..Options::default()
+    }
 }
 
 #[test]

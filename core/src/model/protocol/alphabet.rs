@@ -7,7 +7,7 @@ use crate::base::diagnostic::Span;
 use crate::base::prose;
 use crate::model::run::Step;
 use crate::syntax::print::{self, RoleName};
-use crate::syntax::tree::Sort;
+use crate::syntax::tree::{Outcome, Sort};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Role(pub u32);
@@ -18,6 +18,8 @@ pub struct Message {
     pub to: Role,
     pub label: String,
     pub payload: Vec<Sort>,
+    /// If it is a diagram's hidden step, the outcome that it picks or tells.
+    pub hidden: Option<Outcome>,
 }
 
 /// The participants and messages of an item. Roles and letters are numbered in the order
@@ -71,6 +73,15 @@ impl Alphabet {
             self.roles.insert(name.to_owned(), role);
             role
         })
+    }
+
+    /// Lets `role` be found by `name` too. If the name `is_shown`, the role goes by it from
+    /// now on.
+    pub fn add_alias(&mut self, role: Role, name: &str, is_shown: bool) {
+        self.roles.insert(name.to_owned(), role);
+        if is_shown {
+            self.names[role.index()] = name.to_owned();
+        }
     }
 
     pub fn add_letter(&mut self, message: Message) -> Letter {
@@ -150,6 +161,12 @@ impl Alphabet {
     pub fn is_pick(&self, letter: Letter) -> bool {
         let [from, to] = self.ends(letter);
         from == to
+    }
+
+    /// Whether `letter` is a step that a diagram's directive stands for, and that is never
+    /// shown.
+    pub fn is_hidden(&self, letter: Letter) -> bool {
+        self.message(letter).hidden.is_some()
     }
 
     pub fn has_picks(&self) -> bool {

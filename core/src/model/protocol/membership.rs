@@ -118,7 +118,8 @@ impl Views {
         columns.extend(roles.iter().map(|role| &self.arrivals[*role][..]));
         let with_mailbox = |letter: Letter| {
             let [from, to] = ends(letter);
-            [from, to, if from == to { to } else { roles.len() + to }]
+            let is_mail = from != to && !alphabet.is_hidden(letter);
+            [from, to, if is_mail { roles.len() + to } else { to }]
         };
         search(&columns, dfa, with_mailbox, extent, budget)
     }
@@ -162,7 +163,8 @@ impl Views {
 
 /// Matches a path against sequences of letters. `columns_of` says which of them a letter
 /// is in: its sender's view and its receiver's come first. A pick is in one view alone,
-/// which is given in every position.
+/// which is given in every position. A hidden message is in no mailbox, so its receiver's
+/// view is given twice.
 fn search<const N: usize>(
     columns: &[&[Letter]],
     dfa: &Dfa,
@@ -197,8 +199,8 @@ fn search<const N: usize>(
             }
             let mut advances = next.map(|next| u32::from(next.is_some()));
             let matched = (edge.letter, (advances[0] + advances[1]) as u8);
-            if own[0] == own[1] {
-                advances[1..].fill(0);
+            for at in (1..N).filter(|at| own[*at] == own[at - 1]) {
+                advances[at] = 0;
             }
             own.iter().zip(advances).for_each(|(column, by)| key[*column] += by);
             key[state_at] = edge.to;

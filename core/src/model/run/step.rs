@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::base::diagnostic::Aside;
 use crate::base::prose;
 
 /// One message of a run, one [pick](Step::is_pick), or in a process another step.
@@ -31,6 +32,7 @@ pub struct Step {
     /// message: its label is `open`, it is from and to the participant that asks for it,
     /// and its payload names the thread of each participant, as in `thread 2`.
     pub service: Option<String>,
+    pub(crate) line: Aside<Option<usize>>,
 }
 
 /// One half of a message's journey through a queue.
@@ -63,6 +65,8 @@ struct StoredStep {
     condition: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     service: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    line: Option<usize>,
 }
 
 #[derive(PartialEq, Serialize, Deserialize)]
@@ -89,6 +93,7 @@ impl From<Step> for StoredStep {
             variant,
             condition,
             service,
+            line: Aside(line),
             ..
         } = step;
         StoredStep {
@@ -101,6 +106,7 @@ impl From<Step> for StoredStep {
             variant,
             condition,
             service,
+            line,
         }
     }
 }
@@ -124,6 +130,7 @@ impl TryFrom<StoredStep> for Step {
             variant,
             condition,
             service,
+            line,
             ..
         } = stored;
         let step = Step {
@@ -136,6 +143,7 @@ impl TryFrom<StoredStep> for Step {
             variant,
             condition,
             service,
+            line: Aside(line),
         };
         match is_pick && !step.is_pick() {
             true => Err("a pick is from and to one participant, outside any process"),
@@ -145,6 +153,12 @@ impl TryFrom<StoredStep> for Step {
 }
 
 impl Step {
+    /// In the report on a sequence diagram, the line of its arrow, from 1. Steps that differ
+    /// only in this are equal.
+    pub fn line(&self) -> Option<usize> {
+        self.line.0
+    }
+
     /// Whether it is no message, but a private decision, as in `p picks x : bool`. Then
     /// it is from and to whoever decides, its label is the variable, and its payload is
     /// the value. It is one step on every network.

@@ -9,9 +9,9 @@ use super::{Arrow, Diagram, Operator, Row};
 use crate::model::document::Model;
 use crate::model::protocol::Protocol;
 use crate::model::protocol::compile::CompileContext;
-use crate::syntax::sequence::EXIT;
 use crate::syntax::tree::{
-    Action, Body, Field, For, If, ItemId, Joint, Name, Sort, Term, TermKind,
+    Action, Body, Drawing, EXIT, Field, For, If, ItemId, Joint, Name, Sort, Term,
+    TermKind,
 };
 
 /// A term that nests deeper, or that grows by more rows as its names are written out, is
@@ -29,7 +29,11 @@ pub(super) type Drawn = Result<(), Undrawable>;
 pub fn of_protocol(model: &Model, item: ItemId) -> Option<Diagram> {
     let protocol = model.protocol(item)?;
     let mut builder = Builder::new(model, protocol, model.is_elaborated());
-    if builder.root(item).is_err() {
+    let drawn = match model.drawing(item) {
+        Some(drawing) => builder.drawing(drawing, protocol),
+        None => builder.root(item),
+    };
+    if drawn.is_err() {
         builder = Builder::new(model, protocol, false);
         builder.parts(protocol).ok()?;
     }
@@ -43,6 +47,8 @@ pub(super) struct Builder<'m> {
     /// such as `w[i]`, and otherwise the protocol's participants.
     has_variables: bool,
     columns: FxHashMap<String, usize>,
+    /// The sequence diagram that is being drawn again, if the item is one.
+    drawing: Option<&'m Drawing>,
     /// The item that is being drawn, and who its parameters stand for.
     pub item: Option<ItemId>,
     pub parties: FxHashMap<String, Lifeline>,
@@ -70,6 +76,7 @@ impl<'m> Builder<'m> {
             has_variables,
             columns: lifelines.iter().cloned().zip(0..).collect(),
             diagram: Diagram { lifelines, ..Diagram::default() },
+            drawing: None,
             item: None,
             parties: FxHashMap::default(),
             circles: if has_variables { Circles::new(model) } else { Circles::default() },
@@ -81,6 +88,57 @@ impl<'m> Builder<'m> {
             growth: 0,
             depth: 0,
         }
+    }
+
+    /// Draws a sequence diagram with its guards and its messages to oneself.
+    fn drawing(&mut self, drawing: &'m Drawing, protocol: &Protocol) -> Drawn {
+        self.drawing = Some(drawing);
+        let mut senders = FxHashSet::default();
+        let mut pending = vec![&drawing.term];
+        while let Some(term) = pending.pop() {
+            pending.extend(term.children());
+            if let TermKind::Action(action) = &term.kind {
+                senders.extend(action.from.as_ref().map(|from| &*from.text));
+            }
+        }
+        for one in &drawing.participants {
+            let lifelines = &mut self.diagram.lifelines;
+            let role = protocol.alphabet.role(&one.id);
+            self.columns.insert(
+                one.id.clone(),
+                role.map_or(lifelines.len(), |role| role.index()),
+            );
+            // One who only works alone is no participant of the protocol.
+            if role.is_none() && senders.contains(&*one.id) {
+                let name =
+                    if self.model.tree.uses_drawn_names { &one.name } else { &one.id };
+                lifelines.push(name.clone());
+            }
+        }
+        self.term(&drawing.term)
+    }
+
+    /// The guard of the section that has these `steps`. There is none if they only mark that
+    /// a box is skipped.
+    fn guard(&self, steps: &[Term]) -> Option<&'m str> {
+        match self.drawing.zip(steps.first().and_then(Term::outcome)) {
+            Some((drawing, outcome)) => drawing.guard(outcome),
+            None => Some(""),
+        }
+    }
+
+    /// Draws a box whose sections are given as their steps, each under its guard.
+    fn guarded(&mut self, operator: Operator, sections: &[&[Term]]) -> Drawn {
+        for (number, steps) in sections.iter().enumerate() {
+            let guard = self.guard(steps).unwrap_or_default().to_owned();
+            self.diagram.rows.push(match number {
+                0 => Row::Open(operator, guard),
+                _ => Row::Divider(guard),
+            });
+            self.steps(steps)?;
+        }
+        self.diagram.rows.push(Row::Close);
+        Ok(())
     }
 
     pub fn body(&mut self, item: ItemId) -> Drawn {
@@ -137,9 +195,7 @@ impl<'m> Builder<'m> {
             TermKind::Shuffle(operands) => {
                 self.enclose(Operator::Par, "", operands, Self::term)?
             }
-            TermKind::Star(body) => {
-                self.enclose(Operator::Loop, "", [&**body], Self::term)?
-            }
+            TermKind::Star(body) => self.guarded(Operator::Loop, &[steps_of(body)])?,
             TermKind::Rec(variable, body) => self.recursion(variable, body)?,
             TermKind::Name(name) => self.name(name)?,
             // A jump out of a loop needs no row, because its `break` box says where it
@@ -258,18 +314,19 @@ impl<'m> Builder<'m> {
     /// Draws a choice, each branch of which is given as its steps.
     fn choice(&mut self, mut branches: Vec<&[Term]>) -> Drawn {
         let count = branches.len();
-        branches.retain(|steps| !steps.is_empty());
+        branches.retain(|steps| !steps.is_empty() && self.guard(steps).is_some());
         let leaves = |step: &Term| matches!(&step.kind, TermKind::Jump(to) if to.text.starts_with(EXIT));
         match branches[..] {
             [] => Ok(()),
             [only] if count == 1 => self.steps(only),
             [only] if only.last().is_some_and(leaves) => {
-                self.enclose(Operator::Break, "", [only], Self::steps)
+                self.guarded(Operator::Break, &[only])
             }
+            [only] => self.guarded(Operator::Opt, &[only]),
             _ if branches.len() < count => {
                 self.enclose(Operator::Opt, "", [branches], Self::choice)
             }
-            _ => self.enclose(Operator::Alt, "", branches, Self::steps),
+            _ => self.guarded(Operator::Alt, &branches),
         }
     }
 

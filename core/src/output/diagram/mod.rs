@@ -48,7 +48,7 @@ pub enum Row {
     Jump(usize, String),
 }
 
-/// A message, or a pick, which goes from a lifeline to itself.
+/// A message. A pick, or the local work of a sequence diagram, goes from a lifeline to itself.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Arrow {
     pub from: usize,
@@ -122,9 +122,11 @@ impl Operator {
 
     /// The words at the top of a section after the first, which has this `condition`.
     pub fn section(self, condition: &str) -> Option<String> {
-        matches!(self, Operator::If { .. }).then(|| match condition {
-            "" => "else".to_owned(),
-            _ => format!("else if {condition}"),
-        })
+        match (self, condition) {
+            (Operator::If { .. }, "") => Some("else".to_owned()),
+            (Operator::If { .. }, _) => Some(format!("else if {condition}")),
+            (_, "") => None,
+            _ => Some(format!("else {condition}")),
+        }
     }
 }

@@ -97,6 +97,12 @@ impl Document {
         }
         let is_chart =
             matches!(target, Target::Mermaid | Target::Plantuml | Target::TikzRun);
+        // A picture has the names that a diagram draws. What may be read back has its IDs.
+        let is_picture = matches!(target, Target::Tikz | Target::TikzRun)
+            || (is_chart && !selection.whole);
+        if let Some(renamed) = self.renamed(is_picture) {
+            return renamed.export(target, selection);
+        }
         if selection.whole && !is_chart {
             return Err(ExportError(
                 "The whole protocol is drawn as a sequence diagram for Mermaid, PlantUML or `tikz-run` only.".to_owned(),
@@ -132,6 +138,11 @@ impl Document {
             return skeleton::write(subject.erased(), Some(name));
         }
         let item = item?;
+        let mut selection = selection.clone();
+        if let Some(drawing) = self.model.drawing(item) {
+            selection.options = selection.options.for_diagram(drawing);
+        }
+        let selection = &selection;
         let is_erased = matches!(target, Target::Processes | Target::Go | Target::Rust);
         if self.model.partial(item).is_some() && !is_erased && !is_chart {
             let why = why_partial(&self.model, item);

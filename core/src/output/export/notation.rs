@@ -15,6 +15,9 @@ use crate::syntax::Format;
 use crate::syntax::print::{self, Quoted, RoleName};
 use crate::syntax::tree::{Body, Item, ItemId, ItemKind, Name, Term};
 
+const WITHOUT_DIRECTIVES: &str =
+    "// These are the diagram's arrows alone, without its `known` and `decided by`.\n";
+
 pub fn document(document: &Document) -> Exported {
     if document.format() == Format::Rdv {
         return Ok(document.source_as_set());
@@ -75,6 +78,9 @@ pub fn document(document: &Document) -> Exported {
                 name: model.name(item).clone(),
                 kind: ItemKind::Protocol(body),
             });
+        }
+        if model.drawing(item).is_some_and(|drawing| drawing.has_hidden_steps()) {
+            text.insert_str(0, WITHOUT_DIRECTIVES);
         }
     }
     Ok(texts.join("\n"))

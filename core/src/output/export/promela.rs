@@ -29,6 +29,7 @@ pub fn write(name: &str, semantics: Semantics) -> Exported {
         Queue::Channel([from, to]) => format!("c{}_{}", from.0, to.0),
         Queue::Mailbox(to) => format!("box{}", to.0),
         Queue::Own(letter) => format!("m{}", letter.0),
+        Queue::Hidden(decision, to) => format!("h{decision}_{}", to.0),
     };
     let messages = alphabet.letters().filter(|letter| !alphabet.is_pick(*letter));
     let mut channels: Vec<(Queue, Letter)> =
@@ -73,7 +74,7 @@ pub fn write(name: &str, semantics: Semantics) -> Exported {
     for (queue, letter) in channels {
         let [from, to] = alphabet.ends(letter).map(|role| alphabet.name(role));
         let carries = comment(&match queue {
-            Queue::Channel(_) => format!("{from} to {to}"),
+            Queue::Channel(_) | Queue::Hidden(..) => format!("{from} to {to}"),
             Queue::Mailbox(_) => format!("to {to}"),
             Queue::Own(_) => alphabet.show(letter, None),
         });

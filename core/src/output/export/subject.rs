@@ -207,7 +207,16 @@ impl<'a> Subject<'a> {
                 .check_item(&model.key(self.item), &self.selection.options);
             Some(report.items.pop()?.witness?.run)
         });
-        Ok(Chart::new(roles, &run.map_or_else(|| self.sample_run(), Ok)?))
+        let mut run = run.map_or_else(|| self.sample_run(), Ok)?;
+        // A step may call a diagram's participant by its ID or by its drawn name.
+        if let Some(alphabet) = model.alphabet(self.item) {
+            for end in run.iter_mut().flat_map(|step| [&mut step.from, &mut step.to]) {
+                if let Some(role) = alphabet.role(end) {
+                    *end = alphabet.name(role).to_owned();
+                }
+            }
+        }
+        Ok(Chart::new(roles, &run))
     }
 
     /// A shortest run that finishes, or the first steps of one that goes on.

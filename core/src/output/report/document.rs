@@ -1,8 +1,8 @@
 //! Checks a document's items, and gathers what was found into a report.
 
 use super::{
-    ItemReport, MergeReport, Report, claims, equation, process, properties, trial, types,
-    verdicts, window,
+    ItemReport, MergeReport, Report, claims, drawing, equation, process, properties,
+    trial, types, verdicts, window,
 };
 use crate::analysis::check::process::Typed;
 use crate::analysis::check::window::WindowCheck;
@@ -11,7 +11,7 @@ use crate::analysis::equivalence::Pair;
 use crate::base::budget::{Budget, side_share};
 use crate::base::diagnostic::{self, Diagnostic, Span};
 use crate::base::prose::code;
-use crate::model::document::{Document, Meaning};
+use crate::model::document::{Document, Meaning, Model};
 use crate::model::program::error::TypeError;
 use crate::syntax::tree::ItemId;
 
@@ -110,28 +110,14 @@ impl Document {
                 claims::word(&mut report, model, item, options);
                 Some(report)
             }
-            meaning => {
-                let found = check::system::check(model, item, options);
-                let mut report = verdicts::word(model, item, found, options, diagnostics);
-                if let Meaning::Protocol(_) = meaning {
-                    let ladder = check::merge::ladder(model, item);
-                    let [plain, full] =
-                        ladder.map_or([None; 2], |merges| merges.map(Some));
-                    report.merge = Some(MergeReport { plain, full });
-                } else if let Some(system) =
-                    model.system(item).filter(|_| !options.network.has_queues())
-                {
-                    let steps = side_share(options.budget);
-                    properties::word(
-                        &mut report,
-                        model,
-                        item,
-                        system.properties(steps),
-                        steps,
-                        diagnostics,
-                    );
-                }
-                window::of_refinements(&report, model, item, options).or(Some(report))
+            _ => {
+                let mut check = |model: &Model, item, options: &Options| {
+                    system_report(model, item, options, diagnostics)
+                };
+                Some(match model.drawing(item) {
+                    Some(drawn) => drawing::word(self, item, drawn, options, &mut check),
+                    None => check(model, item, options),
+                })
             }
         }
     }
@@ -145,4 +131,33 @@ impl Document {
         let worded = trial::worded(self, &errors, &errors);
         self.diagnostics().iter().cloned().chain(worded).collect()
     }
+}
+
+/// The report on a protocol or a system. Its warnings are added to `diagnostics`.
+fn system_report(
+    model: &Model,
+    item: ItemId,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> ItemReport {
+    let found = check::system::check(model, item, options);
+    let mut report = verdicts::word(model, item, found, options, diagnostics);
+    if let Meaning::Protocol(_) = model.meanings[item] {
+        let ladder = check::merge::ladder(model, item);
+        let [plain, full] = ladder.map_or([None; 2], |merges| merges.map(Some));
+        report.merge = Some(MergeReport { plain, full });
+    } else if let Some(system) =
+        model.system(item).filter(|_| !options.network.has_queues())
+    {
+        let steps = side_share(options.budget);
+        properties::word(
+            &mut report,
+            model,
+            item,
+            system.properties(steps),
+            steps,
+            diagnostics,
+        );
+    }
+    window::of_refinements(&report, model, item, options).unwrap_or(report)
 }

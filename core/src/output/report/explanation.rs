@@ -61,8 +61,26 @@ pub fn uninformed(
 }
 
 impl<'a> Wording<'a> {
+    /// A sentence for each finding that speaks of no hidden step.
     pub fn sentences(self, findings: &[Finding]) -> Vec<String> {
-        findings.iter().map(|finding| self.sentence(finding)).collect()
+        let is_shown = |finding: &&Finding| {
+            let letters = finding.letters(self.moves);
+            !letters.into_iter().any(|letter| self.alphabet.is_hidden(letter))
+        };
+        findings
+            .iter()
+            .filter(is_shown)
+            .map(|finding| self.sentence(finding))
+            .collect()
+    }
+
+    /// The number of `step`, from 1, among the steps that are shown.
+    pub(super) fn number(self, step: usize) -> usize {
+        let earlier = self.moves.iter().take(step + 1);
+        step + 1
+            - earlier
+                .filter(|taken| self.alphabet.is_hidden(taken.letter()))
+                .count()
     }
 
     fn sentence(self, finding: &Finding) -> String {
@@ -83,7 +101,7 @@ impl<'a> Wording<'a> {
                 "{} from {} is never read after it is sent at step {}{}.",
                 self.label(self.letter(*send)),
                 self.names(self.letter(*send))[0],
-                send + 1,
+                self.number(*send),
                 receiver.as_ref().map_or(
                     ", whatever happens next".to_owned(),
                     |state| format!(": {}", self.local_state(state))
@@ -122,8 +140,8 @@ impl<'a> Wording<'a> {
                 "{} and {} cross, at steps {} and {}: each is sent before the other is read. In a rendezvous, one of them would have to come first.",
                 self.owned(self.letter(*first)),
                 self.owned(self.letter(*second)),
-                first + 1,
-                second + 1
+                self.number(*first),
+                self.number(*second)
             ),
             Finding::OutOfOrder(step) => {
                 let letter = self.letter(*step);
@@ -134,7 +152,7 @@ impl<'a> Wording<'a> {
                 };
                 format!(
                     "At step {}, {what}, but the protocol does not have that message next for {to}.",
-                    step + 1
+                    self.number(*step)
                 )
             }
             Finding::OutOfTurn { step, due, waiting } => {
@@ -142,7 +160,7 @@ impl<'a> Wording<'a> {
             }
             Finding::ArrivesFirst { step, due, late } if late.is_empty() => format!(
                 "At step {}, {} gets into {to}'s mailbox where the protocol has {}, and {to} has to read its mail in order.",
-                step + 1,
+                self.number(*step),
                 self.owned(self.letter(*step)),
                 list(due.iter().map(|letter| self.owned(*letter)), "or"),
                 to = self.names(self.letter(*step))[1]
@@ -151,7 +169,7 @@ impl<'a> Wording<'a> {
                 "{} overtakes {}. At step {} it gets into {to}'s mailbox first, and {to} has to read its mail in order.",
                 self.owned(self.letter(*step)),
                 self.all_sent(late),
-                step + 1,
+                self.number(*step),
                 to = self.names(self.letter(*step))[1]
             ),
             Finding::Vetoed { send, others } => {
@@ -159,7 +177,9 @@ impl<'a> Wording<'a> {
                 // The sentence before this one ends with the last of the steps.
                 let message = match others.iter().all(|other| other < send) {
                     true => format!("that {}", self.label(letter)),
-                    false => format!("{} of step {}", self.owned(letter), send + 1),
+                    false => {
+                        format!("{} of step {}", self.owned(letter), self.number(*send))
+                    }
                 };
                 let receiver = self.names(letter)[1];
                 format!(
@@ -181,7 +201,7 @@ impl<'a> Wording<'a> {
     }
 
     fn not_allowed(self, step: usize, after: &[usize]) -> String {
-        let (letter, number) = (self.letter(step), step + 1);
+        let (letter, number) = (self.letter(step), self.number(step));
         let [from, to] = self.names(letter);
         let is_joint = self.is_rendezvous(step);
         let (what, who) = match is_joint {
@@ -204,10 +224,13 @@ impl<'a> Wording<'a> {
             [] => {
                 return format!("At step {number}, the protocol does not allow {what}.");
             }
-            [only] => format!("step {}", only + 1),
+            [only] => format!("step {}", self.number(*only)),
             _ => format!(
                 "steps {}",
-                list(after.iter().map(|earlier| (earlier + 1).to_string()), "and")
+                list(
+                    after.iter().map(|earlier| self.number(*earlier).to_string()),
+                    "and"
+                )
             ),
         };
         let when = if let [only] = after { self.step(*only) } else { earlier.clone() };
@@ -217,7 +240,7 @@ impl<'a> Wording<'a> {
     }
 
     fn out_of_turn(self, step: usize, due: &[Letter], waiting: &[usize]) -> String {
-        let (letter, number) = (self.letter(step), step + 1);
+        let (letter, number) = (self.letter(step), self.number(step));
         let ([from, to], label) = (self.names(letter), self.label(letter));
         let is_send = matches!(self.moves[step], Move::Send(_));
         let actor = self.alphabet.ends(letter)[usize::from(!is_send)];
@@ -304,7 +327,7 @@ impl<'a> Wording<'a> {
 
     /// As in "step 2, `p → q : m`".
     fn step(self, step: usize) -> String {
-        let (letter, number) = (self.letter(step), step + 1);
+        let (letter, number) = (self.letter(step), self.number(step));
         let ([from, to], label) = (self.names(letter), self.label(letter));
         match self.moves[step] {
             Move::Exchange(_) if self.alphabet.is_pick(letter) => {

@@ -7,6 +7,7 @@ pub(crate) mod claims;
 mod classes;
 mod definitions;
 mod document;
+mod drawing;
 pub(crate) mod equation;
 pub(crate) mod explanation;
 mod fixes;
@@ -31,10 +32,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::analysis::realizability::{Method, WitnessKind};
 use crate::base::budget::Exhausted;
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Diagnostic, Fix, Span};
 use crate::model::document::ItemKind;
 use crate::model::protocol::classify::Class;
-use crate::model::run::Step;
+use crate::model::run::{Network, Step};
 
 /// What [`Document::check`](crate::Document::check) found. It serializes to the JSON of `rendez check --json`.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -69,6 +70,21 @@ pub struct ItemReport {
     pub kind: ItemKind,
     /// Its name in the document.
     pub name: String,
+    /// For a sequence diagram, its title, or in Markdown the heading above it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub title: Option<String>,
+    /// For a sequence diagram, the name that it draws for each ID. Prose uses these names,
+    /// and all other fields have the IDs.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub names: BTreeMap<String, String>,
+    /// For a sequence diagram that names a network, the one that it was checked on.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub network: Option<Network>,
+    /// For a sequence diagram that is not realizable, what it assumes. With all of these it
+    /// would be realizable, and none can be left out. The list is empty if telling does not
+    /// help.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub needs: Option<Vec<Need>>,
     /// The answer.
     pub verdict: Verdict,
     /// The verdict in one sentence. Here and in all other prose, code stands between
@@ -199,6 +215,28 @@ pub struct Evidence {
     pub words: Vec<Vec<Step>>,
 }
 
+/// That a participant of a sequence diagram must know the outcome of a box.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Need {
+    /// The participant's ID.
+    pub participant: String,
+    /// The text after the box's keyword, which may be empty.
+    pub guard: String,
+    /// The line of the box's keyword, from 1.
+    pub line: usize,
+    /// The column of the box's keyword, from 1 and in characters.
+    pub column: usize,
+    /// The box's keyword.
+    pub span: Span,
+    /// The need, in two sentences.
+    pub text: String,
+    /// What to do about it.
+    pub hint: String,
+    /// The change that declares the outcome known.
+    pub fix: Fix,
+}
+
 /// A counterexample, which has been replayed.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -327,6 +365,10 @@ impl ItemReport {
         ItemReport {
             kind,
             name: name.to_owned(),
+            title: None,
+            names: BTreeMap::new(),
+            network: None,
+            needs: None,
             verdict,
             summary,
             reasons,

@@ -3,14 +3,16 @@
 
 use super::blame::blame;
 use super::explanation::Wording;
-use super::{Verdict, Witness};
+use super::{Verdict, Witness, drawing};
 use crate::analysis::check::system::{Counterexample, Question};
 use crate::analysis::explain::{Finding, untold};
 use crate::analysis::realizability::{Method, Undecided, WitnessKind};
+use crate::base::diagnostic::Aside;
 use crate::base::prose::{count, list};
 use crate::model::document::Model;
+use crate::model::network::Run;
 use crate::model::protocol::{Alphabet, Role};
-use crate::model::run::Network;
+use crate::model::run::{Network, Step};
 use crate::syntax::tree::ItemId;
 
 /// Why a crossing counts, though its two messages are written as parallel.
@@ -49,7 +51,7 @@ pub fn witness(
     item: ItemId,
 ) -> Witness {
     let run = model.system(item).and_then(|system| found.run(system));
-    let untold = run.and_then(|run| untold(model, item, &run, explanation));
+    let untold = run.as_ref().and_then(|run| untold(model, item, run, explanation));
     let words = Wording { alphabet, moves };
     let mut sentences = words.sentences(&explanation.findings);
     let crosses_shuffle = explanation.findings.iter().any(|finding| {
@@ -58,13 +60,43 @@ pub fn witness(
     });
     sentences.extend(crosses_shuffle.then(|| SHUFFLED.to_owned()));
     sentences.extend(untold.as_ref().map(|untold| words.untold(untold)));
+    let drawing = model.drawing(item);
+    let has_hidden_steps = drawing.is_some_and(|drawing| drawing.has_hidden_steps());
+    if sentences.is_empty() && has_hidden_steps {
+        sentences.push(format!("In the end, {}.", Ending::of(found).clause(alphabet)));
+    }
+    let decisions =
+        drawing.and_then(|drawing| drawing::decisions(drawing, alphabet, moves));
+    let lost_after = explanation.lost_after.map(|step| words.number(step - 1));
+    let lawful = explanation.lost_after.map_or(moves.len(), |step| step - 1);
     Witness {
         kind: *kind,
-        run: moves.iter().map(|taken| taken.step(alphabet)).collect(),
-        lost_after: explanation.lost_after,
-        blame: blame(model, item, found, untold.as_ref()),
-        explanation: sentences,
+        run: match &run {
+            Some(run) => steps(model, item, run, lawful),
+            None => moves.iter().map(|taken| taken.step(alphabet)).collect(),
+        },
+        lost_after: lost_after.filter(|step| *step > 0),
+        blame: (!has_hidden_steps)
+            .then(|| blame(model, item, found, untold.as_ref()))
+            .flatten(),
+        explanation: decisions.into_iter().chain(sentences).collect(),
     }
+}
+
+/// The steps of a `run` that are shown, which in a diagram have their lines. The first
+/// `lawful` steps keep to the protocol.
+pub fn steps(model: &Model, item: ItemId, run: &Run, lawful: usize) -> Vec<Step> {
+    let (alphabet, drawing) = (run.semantics.alphabet(), model.drawing(item));
+    let places = drawing.map(|drawing| (drawing, model.places_along(item, run, lawful)));
+    let line = |step: usize| {
+        let (drawing, places) = places.as_ref()?;
+        Some(drawing.lines.line(places[step]?.start))
+    };
+    let moves = run.moves().iter().enumerate();
+    moves
+        .filter(|(_, taken)| !alphabet.is_hidden(taken.letter()))
+        .map(|(step, taken)| Step { line: Aside(line(step)), ..taken.step(alphabet) })
+        .collect()
 }
 
 /// How a counterexample ends, in as much detail as a summary gives.

@@ -1,13 +1,13 @@
 //! Words who can be left waiting for ever, and which messages can be left unread.
 
-use super::{ItemReport, Status, Stranded, Stranding};
+use super::{ItemReport, Status, Stranded, Stranding, outcome};
 use crate::analysis::check::Options;
 use crate::base::budget::side_share;
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::base::prose::{code, count, list};
 use crate::model::document::Model;
-use crate::model::network::Move;
 use crate::model::network::stranded;
+use crate::model::network::{Move, Run, Semantics};
 use crate::model::protocol::Alphabet;
 use crate::model::run::Step;
 use crate::syntax::tree::{ItemId, ItemKind};
@@ -22,7 +22,15 @@ pub fn word(
 ) {
     let Some(alphabet) = model.alphabet(item) else { return };
     let found = stranding.found.iter().map(|(what, moves)| {
-        (describe(*what, moves, alphabet), place(*what, model, item, alphabet))
+        let mut shown = moves.clone();
+        shown.retain(|step| !alphabet.is_hidden(step.letter()));
+        let mut stranded = describe(*what, &shown, alphabet);
+        let system = model.drawing(item).and_then(|_| model.system(item));
+        let semantics = system.map(|system| Semantics::new(system, options.network));
+        if let Some(run) = semantics.and_then(|semantics| Run::of(semantics, moves)) {
+            stranded.run = outcome::steps(model, item, &run, moves.len());
+        }
+        (stranded, place(*what, model, item, alphabet))
     });
     let gap = (stranding.gap)
         .map(|limit| format!("within {}", limit.limit(side_share(options.budget))));

@@ -1,23 +1,23 @@
 //! Builds a term from a diagram's messages and boxes, which it is given in order.
 
+mod drawing;
+
 use rustc_hash::FxHashMap;
 
+use super::directive::Directive;
+use super::sketch::Sketch;
 use super::text::Text;
-use super::{Highlight, Remarks};
+use super::{Highlight, Reading, Remarks};
 use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::{MAX_DIAGNOSTICS, MAX_NESTING};
 use crate::base::prose::code;
 use crate::syntax::defined_twice;
-use crate::syntax::tree::{Action, Name, Sort, Term, TermKind, WrittenSort};
+use crate::syntax::tree::{Action, EXIT, Name, Sort, Term, TermKind, WrittenSort};
 
 /// A note that starts with `LABEL` names its place, and a note that starts with `GO_TO`
 /// jumps to such a place.
 pub const LABEL: &str = "label ";
 pub const GO_TO: &str = "go to ";
-
-/// The places that a `break` leads to have names that start with this character, so that
-/// they differ from the names in notes.
-pub const EXIT: char = '\0';
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum BoxKind {
@@ -55,12 +55,40 @@ struct Frame {
     is_parallel: bool,
     /// Whether a `break` leaves this box or, if it is a `par`, its latest section.
     is_left: bool,
+    /// The guard of each section so far.
+    guards: Vec<String>,
+    /// Where the statement that opens it starts, and the directives above that.
+    statement: usize,
+    directives: Vec<Directive>,
+    /// The depth of the box round this one that a `break` in this one leaves.
+    way_out: Option<usize>,
+    /// The decisions on which it depends whether a `break` leaves this box.
+    leaving: Vec<usize>,
+}
+
+/// What differs between the two languages.
+#[derive(Clone, Copy)]
+pub struct Language {
+    /// Gives the text that a piece of the source shows.
+    pub decode: fn(&str) -> String,
+    /// What starts a comment.
+    pub comment: &'static str,
+}
+
+/// How an arrow is drawn.
+#[derive(Clone, Copy)]
+pub struct Style {
+    /// Whether it has heads at both ends, so that a second message goes back.
+    pub returns: bool,
+    pub is_dashed: bool,
 }
 
 pub struct Builder<'r> {
     remarks: &'r mut Remarks,
-    /// Gives the text that a piece of the source shows.
-    decode: fn(&str) -> String,
+    /// How many diagnostics there were before this diagram.
+    earlier_diagnostics: usize,
+    language: Language,
+    sketch: Sketch,
     frames: Vec<Frame>,
     /// How many boxes are open beyond the limit.
     too_deep: usize,
@@ -69,15 +97,13 @@ pub struct Builder<'r> {
 }
 
 impl<'r> Builder<'r> {
-    pub fn new(
-        start: Span,
-        decode: fn(&str) -> String,
-        remarks: &'r mut Remarks,
-    ) -> Self {
+    pub fn new(start: Span, language: Language, remarks: &'r mut Remarks) -> Self {
         let frames = vec![Frame::new(BoxKind::Group, Name::new("", start))];
         Builder {
+            earlier_diagnostics: remarks.diagnostics.len(),
             remarks,
-            decode,
+            language,
+            sketch: Sketch::default(),
             frames,
             too_deep: 0,
             labels: FxHashMap::default(),
@@ -96,31 +122,27 @@ impl<'r> Builder<'r> {
 
     pub fn participant(&mut self, text: Text) -> Name {
         self.mark(text, Highlight::Participant);
-        Name::new((self.decode)(&text), text.span())
+        let id = self.decode(&text);
+        self.sketch.participant(&id);
+        Name::new(id, text.span())
     }
 
-    /// Adds the message of one arrow. If it `returns`, it has heads at both ends, and a
-    /// second message goes back. `text` is the label with its payload.
+    /// Adds the message of one arrow. `text` is the label with its payload.
     pub fn message(
         &mut self,
         [from, to]: [&Name; 2],
-        returns: bool,
+        Style { returns, is_dashed }: Style,
         text: Text,
         span: Span,
     ) {
         self.mark(text, Highlight::Label);
-        if from.text == to.text {
-            let message =
-                format!("{} sends this to itself, so it is left out.", code(&from.text));
-            return self.report(Diagnostic::note(span, message));
-        }
         let (label, payload) = label_and_payload(text);
         let sort = |written: Text| WrittenSort {
-            sort: Sort::Named((self.decode)(&written)),
+            sort: Sort::Named(self.decode(&written)),
             span: written.span(),
         };
         let (label, payload): (_, Vec<_>) =
-            ((self.decode)(&label), payload.into_iter().map(sort).collect());
+            (self.decode(&label), payload.into_iter().map(sort).collect());
         let action = |from: &Name, to: &Name| {
             let (from, to) = (Some(from.clone()), Some(to.clone()));
             Term::action(Action {
@@ -132,6 +154,13 @@ impl<'r> Builder<'r> {
                 ..Action::default()
             })
         };
+        if from.text == to.text {
+            return self.top().add_local_work(action(from, to));
+        }
+        self.sketch.arrow([from, to], span.start);
+        self.sketch
+            .dashed
+            .extend((is_dashed && !returns).then_some(span.start));
         let both =
             std::iter::once(action(from, to)).chain(returns.then(|| action(to, from)));
         self.top().steps.push(Term::sequence(both));
@@ -174,7 +203,7 @@ impl<'r> Builder<'r> {
         let name = |prefix| {
             let rest = text.strip_prefix(prefix)?.trim();
             (!rest.contains(char::is_whitespace))
-                .then(|| Name::new((self.decode)(rest), text.span()))
+                .then(|| Name::new(self.decode(rest), text.span()))
         };
         let kind = match (name(LABEL), name(GO_TO)) {
             (Some(name), _) => match self.labels.insert(name.text.clone(), name.span) {
@@ -187,8 +216,8 @@ impl<'r> Builder<'r> {
         self.top().steps.push(Term { kind, span: text.span() });
     }
 
-    pub fn open(&mut self, kind: BoxKind, keyword: Text) {
-        let span = keyword.span();
+    pub fn open(&mut self, kind: BoxKind, keyword: Text, guard: &str) {
+        let (span, directives) = (keyword.span(), self.sketch.take_above());
         if self.frames.len() > MAX_NESTING {
             self.too_deep += 1;
             let message = format!(
@@ -209,14 +238,19 @@ impl<'r> Builder<'r> {
                     .hint("A protocol has no way to lock them out."),
             );
         }
-        self.frames.push(Frame::new(kind, Name::new(keyword.as_str(), span)));
+        self.frames.push(Frame {
+            guards: vec![self.caption(guard)],
+            statement: self.sketch.statement,
+            directives,
+            ..Frame::new(kind, Name::new(keyword.as_str(), span))
+        });
     }
 
     /// Opens a box that happens at the same time as what the latest row has so far. A
     /// `break` comes after that all the same, since it decides what follows.
-    pub fn open_in_row(&mut self, kind: BoxKind, keyword: Text) {
+    pub fn open_in_row(&mut self, kind: BoxKind, keyword: Text, guard: &str) {
         let is_parallel = kind != BoxKind::Break && self.top().row < self.length();
-        self.open(kind, keyword);
+        self.open(kind, keyword, guard);
         if self.too_deep == 0 {
             self.top().is_parallel = is_parallel;
         }
@@ -234,12 +268,13 @@ impl<'r> Builder<'r> {
     }
 
     /// Starts the next section of the innermost box, which must be one of `kinds`.
-    pub fn divide(&mut self, keyword: Text, kinds: &[BoxKind]) {
-        let is_in_box = self.frames.len() > 1;
+    pub fn divide(&mut self, keyword: Text, guard: &str, kinds: &[BoxKind]) {
+        let (is_in_box, guard) = (self.frames.len() > 1, self.caption(guard));
         let frame = self.top();
         let opener = frame.keyword.clone();
         if is_in_box && kinds.contains(&frame.kind) {
             frame.end_section();
+            frame.guards.push(guard);
             let is_plain =
                 matches!(frame.kind, BoxKind::Group | BoxKind::Loop | BoxKind::Break);
             if is_plain && frame.sections.len() == 1 {
@@ -300,8 +335,11 @@ impl<'r> Builder<'r> {
         }
     }
 
-    /// The diagram's term, unless it has an error.
-    pub fn finish(mut self) -> Option<Term> {
+    pub(super) fn finish(mut self) -> Reading {
+        if self.sketch.is_ignored {
+            self.remarks.diagnostics.truncate(self.earlier_diagnostics);
+            return Reading::Ignored;
+        }
         let unclosed = self.frames.split_off(1).into_iter().take(if self.too_deep > 0 {
             0
         } else {
@@ -311,11 +349,13 @@ impl<'r> Builder<'r> {
             let message = format!("This {} has no `end`.", code(&frame.keyword.text));
             self.report(Diagnostic::error(frame.keyword.span, message));
         }
-        let whole = self.frames.pop().filter(|_| !self.has_failed)?;
+        let Some(whole) = self.frames.pop().filter(|_| !self.has_failed) else {
+            return Reading::Broken;
+        };
         let span = whole.keyword.span;
         let mut term = self.meaning(whole, span);
         forget_stray_jumps(&mut term, &self.labels);
-        Some(term)
+        self.drawn(term)
     }
 
     fn top(&mut self) -> &mut Frame {
@@ -326,6 +366,7 @@ impl<'r> Builder<'r> {
         let is_left = frame.is_left;
         frame.end_section();
         let exit = frame.is_left.then(|| frame.exit());
+        let mut skip = self.decide(&mut frame, span);
         let Frame { kind, keyword, mut sections, .. } = frame;
         let has_empty_section = match kind {
             BoxKind::Alt if sections.len() == 1 => {
@@ -344,7 +385,10 @@ impl<'r> Builder<'r> {
             BoxKind::Par => sections.len() == 1 && is_left,
             kind => kind == BoxKind::Opt,
         };
-        sections.extend(has_empty_section.then(|| Term::end(span)));
+        if has_empty_section {
+            sections.push(skip.take().unwrap_or(Term::end(span)));
+        }
+        let last_round = skip.filter(|_| kind == BoxKind::Loop);
         let inner = Term::join(
             if kind == BoxKind::Par { TermKind::Shuffle } else { TermKind::Choice },
             sections,
@@ -354,15 +398,23 @@ impl<'r> Builder<'r> {
         } else {
             inner.kind
         };
-        Term::sequence(std::iter::once(Term { kind, span }).chain(exit))
+        Term::sequence(std::iter::once(Term { kind, span }).chain(last_round).chain(exit))
+    }
+
+    /// The depth of the box that a `break` here leaves.
+    fn left_by_break(&self) -> usize {
+        let is_boundary = |frame: &Frame| {
+            frame.is_parallel || matches!(frame.kind, BoxKind::Loop | BoxKind::Par)
+        };
+        self.frames.iter().rposition(is_boundary).unwrap_or(0)
     }
 
     /// The jump out of the innermost loop or parallel section, or else to the diagram's end.
     fn way_out(&mut self, span: Span) -> Term {
-        let is_boundary = |frame: &Frame| {
-            frame.is_parallel || matches!(frame.kind, BoxKind::Loop | BoxKind::Par)
-        };
-        let at = self.frames.iter().rposition(is_boundary).unwrap_or(0);
+        let at = self.left_by_break();
+        self.frames[at + 1..]
+            .iter_mut()
+            .for_each(|inner| inner.way_out = Some(at));
         let frame = &mut self.frames[at];
         frame.is_left = true;
         let (exit, place) = (exit_of(&frame.keyword), frame.keyword.span);
@@ -386,7 +438,18 @@ impl Frame {
             row: 0,
             is_parallel: false,
             is_left: false,
+            guards: Vec::new(),
+            statement: 0,
+            directives: Vec::new(),
+            way_out: None,
+            leaving: Vec::new(),
         }
+    }
+
+    /// Adds a message to oneself. It is only drawn, so it starts no row for others to join.
+    fn add_local_work(&mut self, work: Term) {
+        self.row += usize::from(self.row == self.steps.len());
+        self.steps.push(work);
     }
 
     fn end_section(&mut self) {

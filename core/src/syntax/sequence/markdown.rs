@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use pulldown_cmark::{CodeBlockKind, Event, Options, Parser, Tag, TagEnd};
 
-use super::text::Text;
+use super::text::{Text, without_markup};
 use super::{Diagram, Remarks, mermaid, plantuml};
 use crate::base::diagnostic::{Diagnostic, Span};
 use crate::syntax::Format;
@@ -26,6 +26,13 @@ struct Fence<'a> {
     lines: Vec<Text<'a>>,
 }
 
+/// What a Markdown file has of diagrams, in the order in which it is written.
+struct Outline<'a> {
+    fences: Vec<Fence<'a>>,
+    /// Where each heading starts, and its text.
+    headings: Vec<(usize, String)>,
+}
+
 /// Whether a diagram is fenced here, other than in a comment of Rendez's own notation.
 pub fn has_diagram(source: &str) -> bool {
     let mut markers = CODE_MARKERS.iter().chain([&COLON_MARKER]);
@@ -39,18 +46,23 @@ pub fn has_diagram(source: &str) -> bool {
         let before = comments.partition_point(|span| span.start < at);
         comments[..before].last().is_some_and(|span| at < span.end)
     };
-    fences(source)
+    outline(source)
+        .fences
         .iter()
         .any(|fence| !is_commented(fence.opener.span().start))
 }
 
 pub(super) fn read(source: &str, remarks: &mut Remarks) -> Vec<Diagram> {
-    let mut diagrams = Vec::new();
-    for Fence { opener, language, lines } in fences(source) {
+    let (Outline { fences, headings }, mut diagrams) = (outline(source), Vec::new());
+    for Fence { opener, language, lines } in fences {
+        let above = headings.partition_point(|(start, _)| *start < opener.span().start);
+        let heading = headings[..above].last().map(|(_, text)| &**text);
+        let titled =
+            |diagram: Diagram| diagram.under(heading.filter(|text| !text.is_empty()));
         if language == Format::Plantuml {
-            diagrams.extend(plantuml::read(&lines, remarks));
+            diagrams.extend(plantuml::read(&lines, remarks).into_iter().map(titled));
         } else if let Some(diagram) = mermaid::read(&lines, remarks) {
-            diagrams.push(diagram);
+            diagrams.push(titled(diagram));
         } else {
             let message = "This is no sequence diagram, so it is left out.";
             remarks.report(Diagnostic::note(opener.span(), message));
@@ -59,11 +71,12 @@ pub(super) fn read(source: &str, remarks: &mut Remarks) -> Vec<Diagram> {
     diagrams
 }
 
-/// The fenced diagrams, in the order in which they are written.
-fn fences(source: &str) -> Vec<Fence<'_>> {
+fn outline(source: &str) -> Outline<'_> {
     let piece = |range: Range<usize>| Text::whole(source).part(&source[range]);
     let plain = with_plain_line_ends(source);
     let (mut fences, mut open, mut verbatim) = (Vec::new(), None, Vec::new());
+    let (mut headings, mut heading) = (Vec::new(), None::<String>);
+    let body = front_matter_length(&plain);
     for (event, range) in
         Parser::new_ext(&plain, Options::ENABLE_FOOTNOTES).into_offset_iter()
     {
@@ -79,6 +92,15 @@ fn fences(source: &str) -> Vec<Fence<'_>> {
             }
             Event::Start(Tag::CodeBlock(_) | Tag::HtmlBlock) => verbatim.push(range),
             Event::End(TagEnd::CodeBlock) => fences.extend(open.take()),
+            Event::Start(Tag::Heading { .. }) if range.start >= body => {
+                heading = Some(String::new())
+            }
+            Event::End(TagEnd::Heading(_)) => headings
+                .extend(heading.take().map(|text| (range.start, without_markup(&text)))),
+            Event::Text(text) | Event::Code(text) if heading.is_some() => {
+                heading.iter_mut().for_each(|heading| heading.push_str(&text))
+            }
+            Event::SoftBreak => heading.iter_mut().for_each(|heading| heading.push(' ')),
             Event::Text(_) => {
                 if let Some(fence) = &mut open {
                     fence.lines.extend(piece(range).lines());
@@ -89,15 +111,28 @@ fn fences(source: &str) -> Vec<Fence<'_>> {
     }
     fences.extend(colon_fences(Text::whole(source), &verbatim));
     fences.sort_by_cached_key(|fence| fence.opener.span());
-    fences
+    Outline { fences, headings }
+}
+
+/// How much of the text's start is front matter, whose last line CommonMark takes for a
+/// heading.
+fn front_matter_length(text: &str) -> usize {
+    const RULE: &str = "---";
+    let inside = text.trim_start_matches('\n').strip_prefix(RULE);
+    let after = inside.and_then(|inside| inside.split_once(&format!("\n{RULE}")));
+    after.map_or(0, |(_, rest)| text.len() - rest.len())
 }
 
 /// A copy of `source` with the same offsets, in which each line ends in a line feed and
-/// no byte-order mark comes before the first.
+/// no byte-order mark comes before the first. A no-break space after a heading's `#`, which
+/// some keyboards slip in, counts as a space.
 fn with_plain_line_ends(source: &str) -> String {
     let text = source.trim_start_matches('\u{feff}');
     "\n".repeat(source.len() - text.len())
-        + &text.replace("\r\n", " \n").replace('\r', "\n")
+        + &text
+            .replace("\r\n", " \n")
+            .replace('\r', "\n")
+            .replace("#\u{a0}", "#  ")
 }
 
 /// The language that a fence's info string names: by its first word, or by a class among

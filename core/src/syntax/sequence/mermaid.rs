@@ -1,7 +1,7 @@
 //! Reads Mermaid's sequence diagrams. A statement ends at a line's end, a `;` or a `#`,
 //! unless those belong to an entity such as `#59;`. Keywords may be in any case.
 
-use super::builder::{BoxKind, Builder};
+use super::builder::{BoxKind, Builder, Language, Style};
 use super::text::{Text, filled, without_markup};
 use super::{Diagram, Highlight, Remarks};
 use crate::base::diagnostic::{Diagnostic, closest};
@@ -45,6 +45,8 @@ pub const KEYWORDS: &[&str] = &[
     "properties",
     "details",
 ];
+
+const LANGUAGE: Language = Language { decode, comment: "%%" };
 
 #[derive(Clone, Copy, PartialEq)]
 enum Heads {
@@ -103,9 +105,15 @@ fn header<'a, 'l>(
 
 /// Reads one diagram. There is none if the lines are not a sequence diagram.
 pub(super) fn read(lines: &[Text], remarks: &mut Remarks) -> Option<Diagram> {
-    let lines = filled(lines.iter().copied());
-    let (word, rest, lines) = header(&lines)?;
-    let mut builder = Builder::new(word.span(), decode, remarks);
+    let all = filled(lines.iter().copied());
+    let (word, rest, lines) = header(&all)?;
+    let mut builder = Builder::new(word.span(), LANGUAGE, remarks);
+    for line in &all[..all.len() - lines.len()] {
+        if let Some(title) = line.after("title:") {
+            builder.title(title.trim().trim_matches(['"', '\'']));
+        }
+        comment(*line, &mut builder);
+    }
     builder.mark(word, Highlight::Keyword);
     // This is the text that will close an open description or directive of several lines.
     let mut awaited: Option<&str> = None;
@@ -121,6 +129,7 @@ pub(super) fn read(lines: &[Text], remarks: &mut Remarks) -> Option<Diagram> {
         while !line.is_empty() {
             if line.starts_with(['%', '#']) && entity_length(&line).is_none() {
                 builder.mark(line, Highlight::Comment);
+                comment(line, &mut builder);
                 break;
             }
             let (first, rest) = line.cut(statement_length(&line));
@@ -129,6 +138,12 @@ pub(super) fn read(lines: &[Text], remarks: &mut Remarks) -> Option<Diagram> {
         }
     }
     Some(Diagram::new(Name::new("", word.span()), builder))
+}
+
+fn comment(text: Text, builder: &mut Builder) {
+    if text.starts_with('%') {
+        builder.comment(text.take_while(|character| character == '%').1);
+    }
 }
 
 fn entity_length(text: &str) -> Option<usize> {
@@ -166,7 +181,12 @@ fn decode(text: &str) -> String {
 }
 
 fn statement(text: Text, builder: &mut Builder) {
+    if text.is_empty() {
+        return;
+    }
+    builder.begin(text);
     let (word, keyword, rest) = text.keyword();
+    let guard = &*unwrapped(rest);
     let (head, label) = text.take_while(|character| character != ':');
     // Mermaid refuses a participant whose name is a keyword, but such a line can only
     // mean a message. A keyword with further words before the arrow starts a title.
@@ -179,24 +199,29 @@ fn statement(text: Text, builder: &mut Builder) {
         return message(text, parts, label, builder);
     }
     match &*keyword {
-        "alt" => builder.open(BoxKind::Alt, word),
-        "opt" => builder.open(BoxKind::Opt, word),
+        "alt" => builder.open(BoxKind::Alt, word, guard),
+        "opt" => builder.open(BoxKind::Opt, word, guard),
         "loop" => {
-            builder.open(BoxKind::Loop, word);
+            builder.open(BoxKind::Loop, word, guard);
             builder.note_count(rest);
         }
-        "par" | "par_over" => builder.open(BoxKind::Par, word),
-        "critical" => builder.open(BoxKind::Critical, word),
-        "break" => builder.open(BoxKind::Break, word),
-        "rect" | "box" => builder.open(BoxKind::Group, word),
-        "else" => builder.divide(word, &[BoxKind::Alt]),
-        "and" => builder.divide(word, &[BoxKind::Par]),
-        "option" => builder.divide(word, &[BoxKind::Critical]),
-        "end" if rest.is_empty() || rest.starts_with('%') => builder.close(word),
+        "par" | "par_over" => builder.open(BoxKind::Par, word, guard),
+        "critical" => builder.open(BoxKind::Critical, word, guard),
+        "break" => builder.open(BoxKind::Break, word, guard),
+        "rect" | "box" => builder.open(BoxKind::Group, word, guard),
+        "else" => builder.divide(word, guard, &[BoxKind::Alt]),
+        "and" => builder.divide(word, guard, &[BoxKind::Par]),
+        "option" => builder.divide(word, guard, &[BoxKind::Critical]),
+        "end" if rest.is_empty() || rest.starts_with('%') => {
+            builder.close(word);
+            comment(rest, builder);
+        }
         "note" => builder.note(label.after(":").unwrap_or(label).trim()),
-        "participant" | "actor" | "create" | "destroy" | "activate" | "deactivate"
-        | "autonumber" | "title" | "link" | "links" | "properties" | "details" => {}
-        _ if text.is_empty() => return,
+        "participant" | "actor" => declaration(rest, builder),
+        "create" => declaration(rest.keyword().2, builder),
+        "title" => builder.title(&rest.after(":").unwrap_or(rest)),
+        "destroy" | "activate" | "deactivate" | "autonumber" | "link" | "links"
+        | "properties" | "details" => {}
         _ => {
             let hint = match closest(&word, KEYWORDS.iter().copied())
                 .filter(|_| !text.contains('>'))
@@ -212,6 +237,42 @@ fn statement(text: Text, builder: &mut Builder) {
         }
     }
     builder.mark(word, Highlight::Keyword);
+}
+
+/// `text` without the `wrap:` or `nowrap:` that may start it.
+fn unwrapped(text: Text) -> Text {
+    let marker = text.after(":").unwrap_or(text);
+    marker.after("wrap:").or(marker.after("nowrap:")).unwrap_or(text)
+}
+
+/// Reads `a`, `a as Name`, or either with settings such as `@{ "alias": "Name" }` after the ID.
+fn declaration(text: Text, builder: &mut Builder) {
+    let settings = text.find("@{").zip(text.find('}')).filter(|(start, end)| start < end);
+    let is_spaced = |at: usize| {
+        text[..at].ends_with(char::is_whitespace)
+            && text
+                .cut(at)
+                .1
+                .after("as")
+                .is_some_and(|rest| rest.starts_with(char::is_whitespace))
+    };
+    let mut offsets = text.match_indices(['a', 'A']).map(|(at, _)| at);
+    let alias = offsets.find(|at| {
+        is_spaced(*at) && settings.is_none_or(|(start, end)| !(start..end).contains(at))
+    });
+    let (head, tail) = text.cut(alias.unwrap_or(text.len()));
+    let (id, settings) = head.cut(head.find("@{").unwrap_or(head.len()));
+    let inline = settings
+        .as_str()
+        .split('"')
+        .skip_while(|piece| *piece != "alias")
+        .nth(2);
+    let name = tail
+        .after("as")
+        .map(|name| unwrapped(name.trim()).as_str().trim_matches('"'));
+    if !id.trim().is_empty() {
+        builder.declare(id.trim(), name.or(inline));
+    }
 }
 
 pub fn is_keyword(word: &str) -> bool {
@@ -265,5 +326,9 @@ fn message(
     builder.mark(arrow, Highlight::Arrow);
     let [left, right] = [left, right].map(|side| builder.participant(side));
     let ends = if heads == Heads::Left { [&right, &left] } else { [&left, &right] };
-    builder.message(ends, heads == Heads::Both, label.trim(), text.span());
+    let style = Style {
+        returns: heads == Heads::Both,
+        is_dashed: arrow.contains("--"),
+    };
+    builder.message(ends, style, label.trim(), text.span());
 }

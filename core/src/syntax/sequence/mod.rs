@@ -4,20 +4,29 @@
 //! [`Builder`]. Both readers follow the tools' own grammars.
 
 mod builder;
+mod directive;
 mod markdown;
 pub mod mermaid;
 pub mod plantuml;
+mod replies;
+mod sketch;
 mod text;
 
-pub use builder::{EXIT, GO_TO, LABEL};
+use std::sync::Arc;
+
+pub use builder::{GO_TO, LABEL};
 pub use markdown::has_diagram;
 
+use rustc_hash::{FxHashMap, FxHashSet};
+
 use self::builder::Builder;
+use self::sketch::LONGEST_CAPTION;
 use self::text::Text;
 use super::Format;
-use super::tree::{Body, Item, ItemKind, Name};
-use crate::base::diagnostic::{Diagnostic, Span};
+use super::tree::{Body, Drawing, Item, ItemKind, Name, Tree};
+use crate::base::diagnostic::{Diagnostic, Lines, Span};
 use crate::base::limits::MAX_DIAGNOSTICS;
+use crate::base::prose::shorten;
 
 /// What a piece of a diagram's text is, for highlighting.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,12 +60,21 @@ impl Remarks {
 struct Diagram {
     /// The diagram's own name, which may be empty. Its span is where the diagram starts.
     name: Name,
-    kind: ItemKind,
+    reading: Reading,
+}
+
+/// What has become of a diagram.
+enum Reading {
+    Drawn(Box<Drawing>),
+    /// It has an error, which has been reported.
+    Broken,
+    /// A directive says that it is not to be checked.
+    Ignored,
 }
 
 /// Reads each diagram as a protocol. If there is only one and it has no name, it is
 /// called `Main`.
-pub fn parse(source: &str, format: Format, remarks: &mut Remarks) -> Vec<Item> {
+pub fn parse(source: &str, format: Format, remarks: &mut Remarks) -> Tree {
     let lines = || Vec::from_iter(Text::whole(source).lines());
     let diagrams = match format {
         Format::Markdown => markdown::read(source, remarks),
@@ -72,32 +90,50 @@ pub fn parse(source: &str, format: Format, remarks: &mut Remarks) -> Vec<Item> {
             _ => "One starts with `sequenceDiagram`.",
         }));
     }
-    let (is_alone, mut taken) = (diagrams.len() == 1, rustc_hash::FxHashSet::default());
-    let items =
-        diagrams
-            .into_iter()
-            .zip(1..)
-            .map(|(Diagram { mut name, kind }, number)| {
-                if name.text.is_empty() {
-                    name.text = if is_alone {
-                        "Main".to_owned()
-                    } else {
-                        format!("Diagram{number}")
-                    };
+    let (is_alone, mut taken) = (diagrams.len() == 1, FxHashSet::default());
+    let (mut tree, mut titles) = (Tree::default(), FxHashMap::<String, usize>::default());
+    let lines = Arc::new(Lines::of(source));
+    for (Diagram { mut name, reading }, number) in diagrams.into_iter().zip(1..) {
+        if name.text.is_empty() {
+            name.text =
+                if is_alone { "Main".to_owned() } else { format!("Diagram{number}") };
+        }
+        while !taken.insert(name.text.clone()) {
+            name.text += &format!("_{number}");
+        }
+        let (kind, drawing) = match reading {
+            Reading::Ignored => continue,
+            Reading::Broken => (ItemKind::Broken, None),
+            Reading::Drawn(mut drawing) => {
+                if let Some(title) = &mut drawing.title {
+                    let uses = titles.entry(title.clone()).or_default();
+                    *uses += 1;
+                    title.extend((*uses > 1).then(|| format!(" ({uses})")));
                 }
-                while !taken.insert(name.text.clone()) {
-                    name.text += &format!("_{number}");
-                }
-                Item { name, kind }
-            });
-    items.collect()
+                drawing.lines = lines.clone();
+                let kind = ItemKind::Protocol(Body::Term(drawing.arrows()));
+                (kind, Some(Arc::from(drawing)))
+            }
+        };
+        tree.items.push(Item { name, kind });
+        tree.drawings.push(drawing);
+    }
+    tree
 }
 
 impl Diagram {
     fn new(name: Name, builder: Builder) -> Diagram {
-        let kind = builder
-            .finish()
-            .map_or(ItemKind::Broken, |term| ItemKind::Protocol(Body::Term(term)));
-        Diagram { name, kind }
+        Diagram { name, reading: builder.finish() }
+    }
+
+    /// Gives it `heading` as its title, unless it has a name or a title of its own.
+    fn under(mut self, heading: Option<&str>) -> Diagram {
+        if let Reading::Drawn(drawing) = &mut self.reading
+            && self.name.text.is_empty()
+            && drawing.title.is_none()
+        {
+            drawing.title = heading.map(|heading| shorten(heading, LONGEST_CAPTION));
+        }
+        self
     }
 }

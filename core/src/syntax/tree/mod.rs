@@ -1,10 +1,14 @@
 //! The syntax tree that every input format is read into.
 
+mod drawing;
 mod parameters;
 mod process;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
+pub use self::drawing::{Decision, Drawing, EXIT, Outcome, Part, Participant, Telling};
 pub use self::parameters::{
     Argument, Binder, Call, Const, Domain, DomainKind, Family, Field, For, Graph,
     GraphEdge, Header, If, Joint, Parameter, Party, Template,
@@ -41,6 +45,10 @@ pub struct Tree {
     pub needs_windows: bool,
     /// The protocols of a Scribble file once more, with their refinements.
     pub refined: Option<Box<Tree>>,
+    /// In a document of sequence diagrams, the drawing of each item that could be read.
+    pub drawings: Vec<Option<Arc<Drawing>>>,
+    /// Whether a diagram's participants go by the names that it draws, and not by its IDs.
+    pub uses_drawn_names: bool,
 }
 
 /// The two ends of a binary type, which names no participant.
@@ -172,6 +180,8 @@ pub struct Action {
     pub is_pick: bool,
     /// Whether elaboration has put the value of a variable or an expression in its payload.
     pub has_values: bool,
+    /// In a sequence diagram, the outcome of a box that this hidden step picks or tells.
+    pub outcome: Option<Outcome>,
 }
 
 #[derive(Debug, Clone)]

@@ -420,6 +420,7 @@ fn deadlock_freedom_agrees_with_a_search_that_has_no_bound() {
                     bound: rng.u32(1..3),
                     // What stays unknown uses up all of it.
                     budget: 100_000,
+                    ..Options::default()
                 },
             );
             let (worlds, is_finite) = naive.reachable(&World::default(), 250);

@@ -271,7 +271,12 @@ fn the_properties_follow_their_definitions_and_their_runs_show_them() {
         for network in NETWORKS {
             let report = check(
                 &source,
-                Options { network, bound: rng.u32(1..4), budget: 300_000 },
+                Options {
+                    network,
+                    bound: rng.u32(1..4),
+                    budget: 300_000,
+                    ..Options::default()
+                },
             );
             let naive = Naive(&machines, network);
             let all = Neighbourhood::after(naive, &[], HORIZON);

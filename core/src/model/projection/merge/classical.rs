@@ -256,6 +256,7 @@ impl Converter<'_> {
             .map(|written| self.definitions.payload(&written.sort))
             .collect();
         let letter = alphabet.letter(&Message {
+            hidden: action.outcome,
             from: from?,
             to: to?,
             label: action.label.clone(),

@@ -175,6 +175,7 @@ impl<'a> Compiler<'a> {
             to,
             label: self.context.label(action),
             payload,
+            hidden: action.outcome,
         });
         self.mentions.push((letter, action.span));
         letter

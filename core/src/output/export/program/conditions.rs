@@ -179,6 +179,7 @@ fn sent(
         .iter()
         .map(|written| model.representative(&written.sort));
     alphabet.letter(&Message {
+        hidden: None,
         from,
         to,
         label: action.label.clone(),

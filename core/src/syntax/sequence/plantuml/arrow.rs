@@ -6,6 +6,8 @@ use crate::syntax::sequence::text::Text;
 /// Each of these characters stands for the picture's edge, in place of a participant.
 const EDGES: [char; 3] = ['[', ']', '?'];
 
+const QUOTES: [char; 3] = ['"', '“', '”'];
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Heads {
     Right,
@@ -19,6 +21,8 @@ pub struct Arrow<'a> {
     pub right: Option<Text<'a>>,
     /// Further receivers, each after a `&`.
     pub also: Vec<Text<'a>>,
+    /// The IDs that it introduces with `as`, each with the name that is drawn for it.
+    pub aliases: Vec<[Text<'a>; 2]>,
     pub shaft: Text<'a>,
     pub heads: Heads,
     pub is_dotted: bool,
@@ -30,7 +34,13 @@ pub struct Arrow<'a> {
     pub label: Text<'a>,
 }
 
-pub fn parse(line: Text) -> Option<Arrow> {
+pub fn parse<'a>(line: Text<'a>) -> Option<Arrow<'a>> {
+    let mut aliases = Vec::new();
+    let mut participant = |text: Text<'a>| {
+        let (id, name, rest) = participant(text)?;
+        aliases.extend(name.map(|name| [id, name]));
+        Some((id, rest))
+    };
     let (left, rest) = match without_anchor(line) {
         line if line.starts_with(EDGES) => (None, line.cut(1).1),
         line if line.starts_with(['-', '<', '/', '\\']) => (None, line),
@@ -113,6 +123,7 @@ pub fn parse(line: Text) -> Option<Arrow> {
         left,
         right,
         also,
+        aliases,
         shaft,
         heads,
         is_dotted: !has_style("hidden")
@@ -126,23 +137,34 @@ pub fn parse(line: Text) -> Option<Arrow> {
     })
 }
 
-/// The ID in `a`, `"A b"`, `"A b" as a` or `a as "A b"`, and what follows.
-fn participant(text: Text) -> Option<(Text, Text)> {
+/// The ID in `a`, `"A b"`, `"A b" as a` or `a as "A b"`, any other name that it is given,
+/// and what follows.
+fn participant(text: Text) -> Option<(Text, Option<Text>, Text)> {
     let (first, is_quoted, rest) = name(text)?;
     let alias = rest
         .trim()
         .after("as")
         .filter(|tail| tail.starts_with([' ', '\t', '"']));
     Some(match alias.and_then(|tail| name(tail.trim())) {
-        Some((second, _, rest)) if is_quoted => (second, rest),
-        Some((_, _, rest)) => (first, rest),
-        None => (first, rest),
+        Some((second, _, rest)) if is_quoted => (second, Some(first), rest),
+        Some((second, _, rest)) => (first, Some(second), rest),
+        None => (first, None, rest),
+    })
+}
+
+/// The ID in what follows `participant`, and any other name that it is given. Of two names
+/// without quotes, the second is the ID here.
+pub fn declaration(text: Text) -> Option<(Text, Option<Text>)> {
+    let (id, name, rest) = participant(text)?;
+    let declared = text.cut(text.len() - rest.len()).0;
+    Some(match name {
+        Some(second) if !declared.contains(QUOTES) => (second, Some(id)),
+        _ => (id, name),
     })
 }
 
 /// A name, whether it is in quotes, and what follows.
 pub fn name(text: Text) -> Option<(Text, bool, Text)> {
-    const QUOTES: [char; 3] = ['"', '“', '”'];
     let (name, is_quoted, rest) = match text.as_str().strip_prefix(QUOTES) {
         Some(inside) => {
             let (name, rest) = inside.split_once(QUOTES)?;

@@ -84,13 +84,22 @@ pub fn joined<'a>(lines: &[Text<'a>]) -> Vec<Line<'a>> {
 }
 
 /// Trims the lines, and drops comments and blank lines. A comment that is never closed
-/// stays as the last line, so that the reader can report it.
-pub fn statements<'a>(lines: &[Text<'a>], remarks: &mut Remarks) -> Vec<Text<'a>> {
-    let mut mark =
-        |comment: Text| remarks.highlights.push((comment.span(), Highlight::Comment));
+/// stays as the last line, so that the reader can report it. The lines that are all
+/// comment are added to `comments`.
+pub fn statements<'a>(lines: &[Text<'a>], comments: &mut Vec<Text<'a>>) -> Vec<Text<'a>> {
+    let mut mark = |comment: Text<'a>| comments.push(comment);
     let mut rest = LineCursor::new(lines);
     let code = std::iter::from_fn(|| rest.next_code(&mut mark));
     code.map(Text::trim).filter(|line| !line.is_empty()).collect()
+}
+
+/// What a comment of one line says. There is nothing if `line` is no such comment.
+pub fn remark(line: Text<'_>) -> Option<Text<'_>> {
+    let line = line.trim();
+    let enclosed = line.as_str().strip_prefix(COMMENT_START);
+    let enclosed = enclosed.and_then(|rest| rest.strip_suffix(COMMENT_END));
+    let rest = line.after("'").map(|rest| rest.take_while(|next| next == '\'').1);
+    enclosed.map(|inside| line.part(inside)).or(rest)
 }
 
 struct LineCursor<'a, 'l> {
@@ -109,7 +118,7 @@ impl<'a, 'l> LineCursor<'a, 'l> {
     }
 
     /// The next line that is more than a comment, without a comment at its start or end.
-    fn next_code(&mut self, mark: &mut impl FnMut(Text)) -> Option<Text<'a>> {
+    fn next_code(&mut self, mark: &mut impl FnMut(Text<'a>)) -> Option<Text<'a>> {
         let mut line = self.next_line()?;
         loop {
             let trimmed = line.trim();

@@ -11,7 +11,7 @@ use super::words::{
 use crate::base::diagnostic::{Diagnostic, closest};
 use crate::base::prose::code;
 use crate::syntax::sequence::Highlight;
-use crate::syntax::sequence::builder::{BoxKind, Builder};
+use crate::syntax::sequence::builder::{BoxKind, Builder, Style};
 use crate::syntax::sequence::text::Text;
 
 /// What closes the text that a statement starts, if that goes on over several lines. The
@@ -42,7 +42,15 @@ impl<'r> Reader<'r> {
     pub fn read<'a>(mut self, lines: &[Text<'a>]) -> Result<Builder<'r>, Text<'a>> {
         let mut later = lines.iter().copied();
         while let Some(line) = later.next() {
-            if self.statement(line)?.is_some_and(|closer| !closer.skip(&mut later)) {
+            let closer = self.statement(line)?;
+            // A title of several lines goes by its first.
+            if let (Some(Closer::End(["title"])), Some(first)) =
+                (closer, later.clone().next())
+                && first.after("end").is_none()
+            {
+                self.builder.title(&first);
+            }
+            if closer.is_some_and(|closer| !closer.skip(&mut later)) {
                 let message = "This goes on over several lines, and is never closed.";
                 self.builder.report(Diagnostic::error(line.span(), message));
             }
@@ -59,6 +67,7 @@ impl<'r> Reader<'r> {
                 .report(Diagnostic::error(line.span(), "This comment is never closed."));
             return Ok(None);
         }
+        self.builder.begin(line);
         self.is_parallel = line.starts_with('&');
         let line = line.after("&").unwrap_or(line).trim();
         let heading = heading(line).filter(|_| !self.is_parallel);
@@ -76,7 +85,11 @@ impl<'r> Reader<'r> {
             return Ok(None);
         }
         if let Some(heading) = heading {
-            self.builder.mark(line.keyword().0, Highlight::Keyword);
+            let (word, _, rest) = line.keyword();
+            self.builder.mark(word, Highlight::Keyword);
+            if heading.keyword == "title" {
+                self.builder.title(&rest.after(":").unwrap_or(rest));
+            }
             return Ok(heading.closer);
         }
         self.command(line.after("/").map_or(line, Text::trim))
@@ -96,14 +109,21 @@ impl<'r> Reader<'r> {
         self.builder.mark(arrow.shaft, Highlight::Arrow);
         let mut ends = [arrow.left, arrow.right]
             .map(|end| end.map(|end| self.builder.participant(end)));
+        for [id, name] in &arrow.aliases {
+            self.builder.declare(*id, Some(name));
+        }
         if arrow.heads == Heads::Left {
             ends.reverse();
         }
         if !arrow.is_hidden {
-            self.message(&ends, arrow.heads == Heads::Both, arrow.label, line);
+            let style = Style {
+                returns: arrow.heads == Heads::Both,
+                is_dashed: arrow.is_dotted,
+            };
+            self.message(&ends, style, arrow.label, line);
             for other in arrow.also {
                 let ends = [ends[0].clone(), Some(self.builder.participant(other))];
-                self.message(&ends, false, arrow.label, line);
+                self.message(&ends, Style { returns: false, ..style }, arrow.label, line);
             }
         }
         self.calls.record(&ends);
@@ -119,10 +139,10 @@ impl<'r> Reader<'r> {
         }
     }
 
-    fn message(&mut self, ends: &Ends, returns: bool, label: Text, line: Text) {
+    fn message(&mut self, ends: &Ends, style: Style, label: Text, line: Text) {
         match ends {
             [Some(from), Some(to)] => {
-                self.builder.message([from, to], returns, label, line.span())
+                self.builder.message([from, to], style, label, line.span())
             }
             _ => self.builder.report(
                 Diagnostic::warning(
@@ -156,14 +176,15 @@ impl<'r> Reader<'r> {
                     !colour.is_empty()
                         && text.len() > "#".len() + colour.len() + rest.len()
                 });
-        self.message(&ends, false, coloured.map_or(text, |(.., rest)| rest), line);
+        let style = Style { returns: false, is_dashed: true };
+        self.message(&ends, style, coloured.map_or(text, |(.., rest)| rest), line);
     }
 
     fn open(&mut self, kind: BoxKind, word: Text, title: Text) {
         if !self.is_parallel {
             self.builder.start_row();
         }
-        self.builder.open_in_row(kind, word);
+        self.builder.open_in_row(kind, word, &guard(title));
         self.calls.open_box(kind);
         if kind == BoxKind::Loop {
             self.builder.note_count(title);
@@ -188,7 +209,7 @@ impl<'r> Reader<'r> {
         let mut closer = None;
         match &*keyword {
             "else" | "also" => {
-                self.builder.divide(word, &BoxKind::ALL);
+                self.builder.divide(word, &guard(rest), &BoxKind::ALL);
                 self.calls.divide_box();
             }
             "end" if rest.eq_ignore_ascii_case("box") => {}
@@ -240,7 +261,13 @@ impl<'r> Reader<'r> {
                 return Err(line);
             }
             known if PARTICIPANTS.contains(&known) => {
+                self.declare(rest);
                 closer = rest.ends_with('[').then_some(Closer::Bracket)
+            }
+            "create" => {
+                let (_, kind, name) = rest.keyword();
+                let has_kind = PARTICIPANTS.contains(&&*kind) && !name.is_empty();
+                self.declare(if has_kind { name } else { rest })
             }
             known if DECORATIONS.contains(&known.trim_end_matches(char::is_numeric)) => {}
             other => match kind_of(other) {
@@ -250,6 +277,12 @@ impl<'r> Reader<'r> {
         }
         self.builder.mark(word, Highlight::Keyword);
         Ok(closer)
+    }
+
+    fn declare(&mut self, text: Text) {
+        if let Some((id, name)) = arrow::declaration(text) {
+            self.builder.declare(id, name.as_deref());
+        }
     }
 
     fn without_keyword<'a>(&mut self, line: Text<'a>) -> Outcome<'a> {
@@ -303,6 +336,14 @@ impl<'r> Reader<'r> {
             ));
         }
     }
+}
+
+/// The text of a box's `title` after any colours, as in `alt#Gold #LightBlue valid`.
+fn guard(mut title: Text) -> Text {
+    while let Some(colour) = title.after("#") {
+        title = colour.take_while(|next| !next.is_whitespace()).1.trim();
+    }
+    title
 }
 
 fn kind_of(keyword: &str) -> Option<BoxKind> {

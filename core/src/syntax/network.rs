@@ -1,4 +1,4 @@
-//! The choice of network. What each one does is in [`crate::model::network`].
+//! The choice of network. What each one does is in `model::network`.
 
 use serde::{Deserialize, Serialize};
 

@@ -1,0 +1,137 @@
+//! What a sequence diagram assumes: who must know the outcome of which box for it to be
+//! realizable.
+//!
+//! The search first tells everyone everything that concerns them. If that makes the diagram
+//! realizable, it takes tellings away for as long as it stays so. Each trial is a whole
+//! check, so the result is exact: it suffices, and it does not without any one of its
+//! members. It need not be the smallest such list.
+
+use std::cmp::Reverse;
+
+use super::check::{Options, system};
+use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
+use crate::base::limits::MAX_HIDDEN_MESSAGES;
+use crate::model::document::{Model, ONLY_ITEM};
+use crate::syntax::tree::{Drawing, ItemId, Telling};
+
+/// The steps that a trial is charged for each participant, and each state and edge.
+const TRIAL_COST: usize = 16;
+
+#[derive(Default)]
+pub struct Needs {
+    /// In the order of the text. There are none if telling does not help.
+    pub tellings: Vec<Telling>,
+    /// Whether `known`, with no names, above each of their boxes does as well.
+    pub is_known_enough: bool,
+}
+
+struct Trials<'a> {
+    model: &'a Model,
+    item: ItemId,
+    options: Options,
+    budget: Budget,
+}
+
+/// The needs of the diagram `item`, which must not be realizable as it is.
+pub fn needs(
+    model: &Model,
+    item: ItemId,
+    drawing: &Drawing,
+    options: &Options,
+) -> Bounded<Needs> {
+    let sections = drawing.decisions.iter().map(|decision| decision.guards.len());
+    if sections.sum::<usize>() * drawing.participants.len() > MAX_HIDDEN_MESSAGES {
+        return Err(Exhausted::States);
+    }
+    let mut trials = Trials {
+        model,
+        item,
+        options: Options { budget: side_share(options.budget), ..*options },
+        budget: Budget::new(options.budget),
+    };
+    let everything = candidates(drawing);
+    let is_concerned = |telling: &Telling| {
+        let reach = drawing.decisions[telling.decision].reach;
+        drawing.participants[telling.participant].first_part(reach).is_some()
+    };
+    let concerned = Vec::from_iter(everything.iter().copied().filter(is_concerned));
+    let start = if trials.suffices(&concerned)? {
+        concerned.clone()
+    } else if everything != concerned && trials.suffices(&everything)? {
+        everything
+    } else {
+        return Ok(Needs::default());
+    };
+    let mut tellings = trials.shrunk(start)?;
+    let mut known = concerned;
+    known.retain(|one| tellings.iter().any(|need| need.decision == one.decision));
+    let is_known_enough = trials.suffices(&known) == Ok(true);
+    tellings.sort_by_cached_key(|telling| {
+        (drawing.decisions[telling.decision].keyword.span.start, telling.participant)
+    });
+    Ok(Needs { tellings, is_known_enough })
+}
+
+/// Every telling that is not declared yet, box by box. Within a box, those come first that
+/// are best done without: whoever starts by receiving, or comes in late, can often learn
+/// the outcome from the others.
+fn candidates(drawing: &Drawing) -> Vec<Telling> {
+    let mut all = Vec::new();
+    for (number, decision) in drawing.decisions.iter().enumerate() {
+        let is_untold = |participant: &usize| {
+            decision.decider != Some(*participant) && !decision.told.contains(participant)
+        };
+        let mut untold =
+            Vec::from_iter((0..drawing.participants.len()).filter(is_untold));
+        untold.sort_by_cached_key(|participant| {
+            let first = drawing.participants[*participant].first_part(decision.reach);
+            first.map(|part| (!part.is_receive, Reverse(part.at)))
+        });
+        let telling = |participant| Telling { decision: number, participant };
+        all.extend(untold.into_iter().map(telling));
+    }
+    all
+}
+
+impl Trials<'_> {
+    /// Whether the diagram is realizable with these `tellings`.
+    fn suffices(&mut self, tellings: &[Telling]) -> Bounded<bool> {
+        if tellings.is_empty() {
+            return Ok(false);
+        }
+        let model = self.model.informed(self.item, tellings).ok_or(Exhausted::States)?;
+        let protocol = model.protocol(ONLY_ITEM).ok_or(Exhausted::States)?;
+        let size: usize = protocol.parts.iter().map(|part| part.size()).sum();
+        self.budget
+            .spend(TRIAL_COST * size * protocol.alphabet.role_count())?;
+        let decided = system::check(&model, ONLY_ITEM, &self.options).decided?;
+        decided.holds_on(self.options.network).ok_or(Exhausted::Steps)
+    }
+
+    /// Takes away from `kept`, which suffices, until nothing more can go.
+    fn shrunk(&mut self, mut kept: Vec<Telling>) -> Bounded<Vec<Telling>> {
+        // Most boxes need nothing, so whole boxes are tried first.
+        for group in kept.clone().chunk_by(|a, b| a.decision == b.decision) {
+            self.try_without(&mut kept, group)?;
+        }
+        // A telling can be needed only for the sake of another, which may go later.
+        loop {
+            let before = kept.clone();
+            for telling in &before {
+                self.try_without(&mut kept, &[*telling])?;
+            }
+            if kept == before {
+                return Ok(kept);
+            }
+        }
+    }
+
+    fn try_without(&mut self, kept: &mut Vec<Telling>, some: &[Telling]) -> Bounded<()> {
+        let mut fewer = kept.clone();
+        fewer.retain(|telling| !some.contains(telling));
+        if self.suffices(&fewer)? {
+            *kept = fewer;
+        }
+        Ok(())
+    }
+}
