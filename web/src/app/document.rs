@@ -42,6 +42,10 @@ pub struct OpenDocument {
     /// The failed goal whose run was asked for last, with its item, network and run as the
     /// request had them. An edit drops it.
     failure: Option<ToDo>,
+    /// The network that the selected sequence diagram names, when it was last drawn.
+    directed: Option<Network>,
+    /// Whether the link named a network, and the document has not been drawn yet.
+    has_linked_network: bool,
 }
 
 /// A move to a position in the run. If it has a new step, that step leads to the position
@@ -67,6 +71,7 @@ impl OpenDocument {
         halves::update(&mut link);
         let mut options = Options::default();
         options.network = link.network.unwrap_or(options.network);
+        options.overrides_diagrams = link.network == Some(Network::default());
         options.bound = link.bound.unwrap_or(options.bound).max(1);
         options.budget = link.budget.unwrap_or(options.budget).min(MOST_STEPS);
         let view = VIEWS.iter().find(|(_, name)| Some(*name) == link.view.as_deref());
@@ -96,6 +101,8 @@ impl OpenDocument {
             request,
             chart,
             failure: None,
+            directed: None,
+            has_linked_network: link.network.is_some(),
             lesson,
             withheld: lesson
                 .map(|lesson| Withheld::by_exercise(lesson.text()))
@@ -118,7 +125,12 @@ impl OpenDocument {
         link.notation =
             (self.request.notation == Notation::Textbook).then(|| TEXTBOOK.to_owned());
         link.merge = self.request.merge;
-        link.network = Some(options.network).filter(|network| *network != usual.network);
+        // A run is of one network, so with a run the link names that of a diagram too.
+        let implied = match self.directed {
+            Some(directed) => run.is_empty().then_some(directed),
+            None => Some(usual.network),
+        };
+        link.network = Some(options.network).filter(|network| Some(*network) != implied);
         link.bound = Some(options.bound).filter(|bound| *bound != usual.bound);
         link.budget = Some(options.budget).filter(|budget| *budget != usual.budget);
         link
@@ -318,6 +330,21 @@ impl OpenDocument {
             .as_ref()
             .filter(is_played)
             .filter(|_| frame.position == frame.length)
+    }
+
+    /// Moves the switch to the network that the selected diagram names, whenever that changes.
+    /// A link's own network counts for more. It says whether the switch has moved.
+    pub fn follow_directive(&mut self, directed: Option<Network>) -> bool {
+        let is_linked = std::mem::take(&mut self.has_linked_network);
+        let is_new = std::mem::replace(&mut self.directed, directed) != directed;
+        let before = self.request.options.network;
+        if is_new {
+            self.request.options.overrides_diagrams = directed.is_some();
+        }
+        if is_new && !is_linked {
+            self.set_network(directed.unwrap_or_default());
+        }
+        before != self.request.options.network
     }
 
     /// Switches the network, and keeps the steps taken so far as far as the new network

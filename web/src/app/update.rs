@@ -195,12 +195,8 @@ impl App {
             RepairMsg::Apply(number) => {
                 if let Some(rewrite) = self.repairer.apply(number, self.document.source())
                 {
-                    let item = self.document.request().item.clone();
                     self.screen.dialog = None;
-                    self.rewrite(rewrite);
-                    if item.is_some() {
-                        self.recheck(|document| document.select(item));
-                    }
+                    self.rewrite_in_place(rewrite);
                 }
             }
         }
@@ -337,7 +333,7 @@ impl App {
             && let Some(text) = fix.apply(self.document.source())
         {
             let at = fix.edits.first().map_or(0, |edit| edit.span.start);
-            self.rewrite(Rewrite { text, at, what: "Applied the fix." });
+            self.rewrite_in_place(Rewrite { text, at, what: "Applied the fix." });
         }
     }
 
@@ -362,6 +358,17 @@ impl App {
         self.recheck(|document| document.set_text(text, true));
         self.screen.notify(Some(Notice::plain(what).with(Remedy::Undo)));
         self.saver.keep_text(&self.document, true);
+    }
+
+    /// The same, and the selected item stays selected.
+    fn rewrite_in_place(&mut self, rewrite: Rewrite) {
+        let item = self.document.request().item.clone();
+        self.rewrite(rewrite);
+        if item.is_some() {
+            self.recheck(|document| {
+                document.keeping_merge(|document| document.select(item))
+            });
+        }
     }
 
     /// Makes a change that bears on the verdict.
@@ -389,6 +396,10 @@ impl App {
     /// Takes in the workers' answers.
     fn collect(&mut self) -> bool {
         let updates = self.analysis.collect();
+        let is_drawn = updates.iter().any(|update| matches!(update, Update::Frame));
+        let drawn = frame(&self.analysis)
+            .filter(|_| is_drawn && !self.analysis.drawer.is_broken());
+        let directed = drawn.map(|frame| frame.network);
         for update in &updates {
             let (document, analysis) = (&self.document, &self.analysis);
             match update {
@@ -411,6 +422,9 @@ impl App {
                 Update::Verdict | Update::OtherVerdicts => {}
                 Update::Failed(failure) => self.screen.notify(Some((*failure).into())),
             }
+        }
+        if directed.is_some_and(|network| self.document.follow_directive(network)) {
+            self.analyse();
         }
         !updates.is_empty()
     }

@@ -149,7 +149,12 @@ impl Editor {
             (offsets.units(span.start), offsets.units(span.end), key.clone())
         });
         self.mentions.replace(mentions.collect());
-        let style = (format, outline.roles.clone());
+        // The text of a sequence diagram has the IDs of its participants.
+        let written = |role: &String| {
+            let alias = outline.aliases.iter().find(|(_, name)| name == role);
+            alias.map_or(role, |(id, _)| id).clone()
+        };
+        let style = (format, outline.roles.iter().map(written).collect());
         if self.style.replace(style.clone()) != style {
             self.view.refresh();
         }

@@ -26,6 +26,7 @@ mod local_types;
 mod merge_bar;
 mod merging;
 mod moves;
+mod needs;
 pub mod networks;
 mod overtaking;
 pub mod pictures;

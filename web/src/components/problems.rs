@@ -8,6 +8,7 @@ use yew::prelude::*;
 
 use super::advice::lesson_button;
 use super::blame::Cause;
+use super::needs::needs;
 use super::{prose, use_shared};
 use crate::messages::{DocumentMsg, Export, ExportMsg, Purpose, ScreenMsg};
 
@@ -68,8 +69,10 @@ pub fn Problems(Props { diagnostics, chosen, report, source }: &Props) -> Html {
     let blame = report
         .as_ref()
         .and_then(|report| report.witness.as_ref()?.blame.clone());
+    let assumed = report.as_ref().and_then(|report| report.needs.as_deref());
+    let assumed = assumed.filter(|needs| !needs.is_empty());
     let standing = match report.as_ref().map(|report| report.status()) {
-        _ if blame.is_some() || !faults.is_empty() => "",
+        _ if blame.is_some() || assumed.is_some() || !faults.is_empty() => "",
         Some(Status::Fails | Status::BadInput) => "The check fails",
         _ if diagnostics.is_empty() => "No problems",
         _ => "",
@@ -88,8 +91,9 @@ pub fn Problems(Props { diagnostics, chosen, report, source }: &Props) -> Html {
     html! {
         <div class="problems">
             <div class="listing">
+                { for assumed.map(|assumed| needs(&shared, assumed)) }
                 { list("Problems", &faults) }
-                if let Some(blame) = blame { <Cause {blame} source={source.clone()} /> }
+                if let Some(blame) = blame.filter(|_| assumed.is_none()) { <Cause {blame} source={source.clone()} /> }
                 if notes.len() > 1 {
                     <details><summary>{ format!("{} notes", notes.len()) }</summary>{ list("Notes", &notes) }</details>
                 } else {

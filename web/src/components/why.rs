@@ -60,6 +60,9 @@ pub fn Why(Props { report, network, repairs, diagnostics }: &Props) -> Html {
             }
             if report.verdict == Verdict::Unrealizable {
                 <h3>{ "The cure" }</h3>
+                if report.needs.as_ref().is_some_and(|needs| !needs.is_empty()) {
+                    <p>{ prose("Draw a message that tells each of them. If they know by other means, say so with `known`: the buttons below the editor add it.") }</p>
+                }
                 <div aria-live="polite">{ repair::brief(&shared, repairs) }</div>
             } else if let Some(advice) = advice::advice(report) {
                 <h3>{ "What to do" }</h3>

@@ -11,7 +11,7 @@ mod tests;
 
 use std::rc::Rc;
 
-use rendez::playground::Analysis;
+use rendez::playground::{Analysis, parse_as_drawn, with_ids};
 use rendez::{Document, Format, Selection, Target};
 use wasm_bindgen::prelude::{JsValue, wasm_bindgen};
 
@@ -68,7 +68,7 @@ impl Engine {
             (*old_reading, old.borrow_owner().source()) != (reading, &*source)
         });
         let (_, analysed) = self.opened.get_or_insert_with(|| {
-            let analysed = Analysed::new(Document::parse(&source, format), |parsed| {
+            let analysed = Analysed::new(parse_as_drawn(&source, format), |parsed| {
                 match has_fixed_rules {
                     true => Analysis::with_fixed_rules(parsed),
                     false => Analysis::new(parsed),
@@ -94,9 +94,12 @@ impl Engine {
             }
             Task::Check { item, options, lesson, effort } => {
                 let (report, is_final) = check::check(analysis, item, options, effort);
-                let grade = lesson
-                    .filter(|_| is_final)
-                    .map(|exercise| homework::grade(&exercise, document));
+                let grade = lesson.filter(|_| is_final).map(|exercise| {
+                    homework::grade(
+                        &exercise,
+                        with_ids(document).as_ref().unwrap_or(document),
+                    )
+                });
                 Reply::Checked { report, is_final, grade }
             }
             Task::Compare { item, options, effort } => {

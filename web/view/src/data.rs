@@ -2,7 +2,7 @@
 
 use rendez::playground::Chart;
 use rendez::playground::typeset::{Derivation, Notation};
-use rendez::{Diagnostic, Format, ItemKind, Merge, Options, Span, Step};
+use rendez::{Diagnostic, Format, ItemKind, Merge, Network, Options, Span, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::{Moves, WrittenType};
@@ -49,7 +49,7 @@ pub struct Outline {
     pub format: Format,
     pub diagnostics: Vec<Diagnostic>,
     /// A declared binary type is among them as a system, of itself and its dual.
-    /// Each is its key, its name as written, and its kind.
+    /// Each is its key, its title or its name as written, and its kind.
     pub items: Vec<(String, String, ItemKind)>,
     /// The names of the declared binary types, which get no verdict.
     pub binary_types: Vec<String>,
@@ -59,6 +59,8 @@ pub struct Outline {
     pub served: Vec<String>,
     /// Every participant, in the order that gives each its colour.
     pub roles: Vec<String>,
+    /// The IDs in sequence diagrams for which other names are drawn, with those names.
+    pub aliases: Vec<(String, String)>,
     /// Where each message is written, with its key.
     pub mentions: Vec<(Span, String)>,
     /// The name and the value of each `const`.
@@ -68,6 +70,8 @@ pub struct Outline {
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Frame {
     pub item: String,
+    /// The network that the item names, if it is a sequence diagram that does.
+    pub network: Option<Network>,
     /// Whether the item is a binary type, declared or bare.
     pub is_binary: bool,
     /// What to call the two ends of a binary type, in place of `this` and `dual`.

@@ -77,6 +77,7 @@ pub fn frame(analysis: &Analysis, request: &Request) -> Option<Frame> {
     }
     Some(Frame {
         item: name,
+        network: analysis.network(item),
         is_binary,
         is_window: analysis.is_partial(item),
         notation: request.notation,
@@ -122,7 +123,13 @@ pub fn outline(analysis: &Analysis) -> Outline {
         diagnostics: analysis.diagnostics(),
         items: items(analysis)
             .into_iter()
-            .map(|(item, key, kind)| (key, analysis.name(item).to_owned(), kind))
+            .map(|(item, key, kind)| {
+                (
+                    key,
+                    analysis.title(item).unwrap_or(analysis.name(item)).to_owned(),
+                    kind,
+                )
+            })
             .collect(),
         binary_types: analysis
             .binary_types()
@@ -135,6 +142,7 @@ pub fn outline(analysis: &Analysis) -> Outline {
             .filter(|role| seen.insert(*role))
             .map(str::to_owned)
             .collect(),
+        aliases: analysis.aliases(),
         mentions: mentions.take(MOST_MENTIONS).collect(),
         constants: constants.collect(),
     }

@@ -189,6 +189,11 @@ impl Painter<'_> {
 /// A row in a student's words.
 fn meaning(diagram: &model::Diagram, row: &Row) -> String {
     match row {
+        Row::Open(Operator::Alt | Operator::Opt | Operator::Break, guard)
+            if !guard.is_empty() =>
+        {
+            format!("This, if {guard}")
+        }
         Row::Message(arrow) if arrow.from == arrow.to => {
             format!("{} {}", diagram.lifelines[arrow.from], arrow.message())
         }
