@@ -232,6 +232,7 @@ impl FindingJudge<'_> {
                         self.role(state.role) == message.1 && self.is_true(state)
                     })
             }
+            Finding::OthersStuck(number) => *number > 0 && naive.is_deadlock(end),
             Finding::LeftWaiting(local_state) => {
                 let offers = self.messages(&local_state.offers);
                 naive.is_deadlock(end)

@@ -144,3 +144,21 @@ fn the_blame_falls_on_whom_the_repairs_tell() {
     let repairs = crate::read(ATM).repair(None, &options).unwrap();
     assert!(repairs[0].fix.title.contains("tell client"), "{repairs:?}");
 }
+
+#[test]
+fn a_deadlock_counts_those_that_it_has_no_room_to_name() {
+    let ring = |n: usize| {
+        format!(
+            "system S {{ w[i in 0..{n} - 1] = w[(i + 1) % {n}]?a . w[(i + {n} - 1) % {n}]!a; }}"
+        )
+    };
+    let last = |source: &str, network| says(source, network).pop().unwrap();
+    for network in [Network::Rendezvous, Network::Fifo] {
+        assert!(!last(&ring(4), network).contains("more"));
+        assert_eq!(last(&ring(5), network), "1 more participant is stuck too.");
+        assert_eq!(last(&ring(7), network), "3 more participants are stuck too.");
+    }
+    let clients = ["request a(y)"; 10].join(" | ");
+    let program = format!("service a : end; process Main = {clients};");
+    assert_eq!(last(&program, Network::Rendezvous), "2 more threads are stuck too.");
+}

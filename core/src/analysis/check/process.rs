@@ -141,7 +141,7 @@ impl<'a> Typed<'a> {
         let failure = watched.failure.map(|(run, end)| {
             let mut waits = standstill(&end, program).waits;
             waits.retain(|wait| wait.failure.is_some());
-            (run, Standstill { waits, unread: Vec::new() })
+            (run, Standstill { waits, others: 0, unread: Vec::new() })
         });
         let stranded =
             watched.stranded.into_iter().filter_map(|(subject, (run, end))| {

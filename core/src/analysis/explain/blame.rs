@@ -110,6 +110,7 @@ impl Blame {
             }
             Finding::LastHeard(_)
             | Finding::LeftWaiting(_)
+            | Finding::OthersStuck(_)
             | Finding::PointOfNoReturn(_)
             | Finding::Refused { .. }
             | Finding::CannotStop(_) => return None,

@@ -58,22 +58,32 @@ impl Explainer<'_> {
     pub(super) fn deadlock(self) -> Vec<Finding> {
         let (semantics, now) = (self.run.semantics, self.run.now());
         let stuck = waiting(semantics.system, &now.states);
+        let others_stuck =
+            |count: usize| (count > 0).then_some(Finding::OthersStuck(count));
         if !semantics.network.has_queues() {
-            return self.mismatch(stuck);
+            let unnamed = others_stuck(stuck.len().saturating_sub(MOST_SUBJECTS));
+            let mut findings = self.mismatch(stuck);
+            findings.extend(unnamed);
+            return findings;
         }
         let mut has_mail = RoleSet::empty(semantics.alphabet());
         for letter in &now.in_flight {
             has_mail.insert(semantics.alphabet().ends(*letter)[1]);
         }
-        let unread = semantics
-            .heads(now)
-            .take(MOST_SUBJECTS)
-            .map(|head| self.never_read(head));
-        let others = stuck.into_iter().filter(|role| !has_mail.contains(*role));
-        let others = others
-            .take(MOST_SUBJECTS)
-            .map(|role| Finding::LeftWaiting(self.local_state(role)));
-        unread.chain(others).collect()
+        let (mut findings, mut named) =
+            (Vec::new(), RoleSet::empty(semantics.alphabet()));
+        for head in semantics.heads(now).take(MOST_SUBJECTS) {
+            named.insert(semantics.alphabet().ends(head)[1]);
+            findings.push(self.never_read(head));
+        }
+        let others = stuck.iter().filter(|role| !has_mail.contains(**role));
+        for &role in others.take(MOST_SUBJECTS) {
+            named.insert(role);
+            findings.push(Finding::LeftWaiting(self.local_state(role)));
+        }
+        let unnamed = stuck.iter().filter(|role| !named.contains(**role));
+        findings.extend(others_stuck(unnamed.count()));
+        findings
     }
 
     /// The finding for a message that is never read. If no cheap proof singles one out,

@@ -46,6 +46,8 @@ pub enum Finding {
     /// The participant is not done, and none of the messages that it accepts is in
     /// flight. Nobody can move, so none will be.
     LeftWaiting(LocalState),
+    /// This many participants are not done and cannot move, besides those spoken of.
+    OthersStuck(usize),
     /// These letters are enabled, but no continuation of the run is complete.
     CannotFinish(Vec<Letter>),
     /// The run is complete and agrees with a path, but is no accepted word.
@@ -134,7 +136,7 @@ impl Finding {
             Finding::LeftWaiting(state) => (vec![], state.offers.clone()),
             Finding::CannotFinish(letters)
             | Finding::StopsEarly(Remainder::OneOf(letters)) => (vec![], letters.clone()),
-            Finding::StopsEarly(_) => (vec![], vec![]),
+            Finding::StopsEarly(_) | Finding::OthersStuck(_) => (vec![], vec![]),
             Finding::PointOfNoReturn(step) | Finding::OutOfOrder(step) => {
                 (vec![*step], vec![])
             }

@@ -16,6 +16,8 @@ const THREADS_PER_SUBJECT: usize = 2;
 pub struct Standstill {
     /// The first few threads, starting with those that have failed.
     pub waits: Vec<Wait>,
+    /// How many more threads are left.
+    pub others: usize,
     /// The first few messages that are first in their queues.
     pub unread: Vec<Unread>,
 }
@@ -67,13 +69,16 @@ pub fn standstill<'a>(running: &Running<'a>, program: &Program<'a>) -> Standstil
     let mut threads: Vec<&Thread> = running.threads.iter().collect();
     threads.retain(|thread| !program.is_replicated(thread.term));
     threads.sort_by_cached_key(|thread| thread.failure.is_none());
-    let shown = threads.into_iter().take(THREADS_PER_SUBJECT * MOST_SUBJECTS);
+    let most = THREADS_PER_SUBJECT * MOST_SUBJECTS;
+    let others = threads.len().saturating_sub(most);
+    let shown = threads.into_iter().take(most);
     let firsts = running
         .in_flight()
         .filter(|(session, posted)| session.is_first(posted, running.network))
         .take(MOST_SUBJECTS);
     Standstill {
         waits: shown.map(|thread| wait(thread, running, program)).collect(),
+        others,
         unread: firsts
             .map(|(session, posted)| unread(session, posted, running))
             .collect(),

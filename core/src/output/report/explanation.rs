@@ -2,7 +2,7 @@
 
 use crate::analysis::explain::{Cause, Finding, LocalState, Remainder, Uninformed};
 use crate::base::automata::Letter;
-use crate::base::prose::{code, list};
+use crate::base::prose::{code, count, list};
 use crate::model::network::Move;
 use crate::model::protocol::{Alphabet, Role};
 
@@ -60,6 +60,12 @@ pub fn uninformed(
     )
 }
 
+/// The sentence on the participants or threads that an explanation has no room to name.
+pub fn others_stuck(number: usize, noun: &str) -> String {
+    let verb = if number == 1 { "is" } else { "are" };
+    format!("{} {verb} stuck too.", count(number, &format!("more {noun}")))
+}
+
 impl<'a> Wording<'a> {
     /// A sentence for each finding that speaks of no hidden step.
     pub fn sentences(self, findings: &[Finding]) -> Vec<String> {
@@ -115,6 +121,7 @@ impl<'a> Wording<'a> {
                 self.alphabet.name(*role),
                 list(self.groups(*role, offers).into_iter().map(|(_, text)| text), "or")
             ),
+            Finding::OthersStuck(number) => others_stuck(*number, "participant"),
             Finding::CannotFinish(letters) => format!(
                 "{} can still happen, but no run from here lets everyone finish.",
                 self.any_of(letters)

@@ -1,5 +1,6 @@
 //! Words the outcome for a process.
 
+use super::explanation::others_stuck;
 use super::{
     ItemReport, ProcessReport, Status, Stranded, Verdict, Witness, stranded, type_errors,
 };
@@ -157,9 +158,10 @@ fn never_read(Unread { message, ends: [from, to] }: &Unread) -> String {
 }
 
 /// A sentence on each thread and each message that is left.
-pub fn sentences(Standstill { waits, unread }: &Standstill) -> Vec<String> {
+pub fn sentences(Standstill { waits, others, unread }: &Standstill) -> Vec<String> {
     let unread = unread.iter().map(|left| format!("{}.", never_read(left)));
-    waits.iter().map(wait).chain(unread).collect()
+    let others = (*others > 0).then(|| others_stuck(*others, "thread"));
+    waits.iter().map(wait).chain(others).chain(unread).collect()
 }
 
 fn premise(unmet: &Unmet, over: &str) -> String {
