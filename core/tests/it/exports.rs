@@ -191,3 +191,17 @@ fn edges_that_differ_only_in_value_are_drawn_as_one() {
     assert!(dot.contains("m(0..2)") && tikz.contains("m(0..2)"), "{dot}{tikz}");
     assert_eq!(export(&dot, Target::Dot), dot);
 }
+
+#[test]
+fn a_skeleton_writes_no_label_where_a_message_has_none() {
+    let source = "protocol G = p -> q : (int) . q -> p : ();";
+    let skeleton = export(source, Target::Processes);
+    assert_eq!(
+        skeleton,
+        "process Main = new s : G in\n    s[p][q]!(0) . s[p][q]?()\n  | s[q][p]?(v1) . s[q][p]!();\n"
+    );
+    assert_eq!(
+        crate::check(&format!("{source} {skeleton}")).verdict,
+        rendez::Verdict::WellTyped
+    );
+}

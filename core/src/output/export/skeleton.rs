@@ -380,11 +380,10 @@ impl<'a> Writer<'a> {
         }
         let peer =
             self.index(endpoint.item, alphabet.partner(edge.letter, endpoint.role));
-        let is_bare =
-            alphabet.is_binary() && message.label.is_empty() && !values.is_empty();
+        let is_bare = message.label.is_empty();
         let label =
             if is_bare { String::new() } else { Quoted(&message.label).to_string() };
-        let values = if values.is_empty() {
+        let values = if values.is_empty() && !is_bare {
             String::new()
         } else {
             format!("({})", values.join(", "))
