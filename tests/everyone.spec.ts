@@ -150,9 +150,14 @@ test.describe("on a phone", () => {
     await app.page.getByRole("combobox", { name: "Lesson" }).selectOption("messages");
     await app.settled();
     await expect(app.page.locator(".task")).toBeInViewport({ ratio: 1 });
-    await app.write("protocol G = ann -> bob : hi . bob -> cat : news . bob -> ann : bye;");
+    const answer = "protocol G = ann -> bob : hi . bob -> cat : news . bob -> ann : bye;";
+    await app.write(answer);
     await expect(app.page.locator(".grade")).toHaveText("Solved.");
+    await app.page.getByRole("combobox", { name: "Lesson" }).selectOption("networks");
+    await app.settled();
+    await app.write(answer);
     await tap("Automata");
+    await tap("Rendezvous");
     await app.diagram("ann").locator(".label.enabled").tap();
     await tap("FIFO");
     await tap("bob sends news to cat");

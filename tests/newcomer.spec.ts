@@ -90,11 +90,11 @@ test("a term of the theory has its meaning where it first shows, the same everyw
   const meaning = /the participants do just what the protocol says/i;
   await app.open("#lesson=knowledge");
   const terms = app.page.locator(".lesson dfn");
-  await expect(terms).toHaveText(["realizable", "projections"]);
+  await expect(terms).toHaveText(["realizable", "counterexample"]);
   await terms.first().hover();
   await expect(tip).toHaveText(meaning);
   await terms.last().focus();
-  await expect(terms.last()).toHaveAccessibleDescription(/^Projection: one participant's part/);
+  await expect(terms.last()).toHaveAccessibleDescription(/^Counterexample: a run that shows the fault/);
   await app.verdict.locator("dfn").first().hover();
   await expect(tip).toHaveText(meaning);
 

@@ -132,11 +132,11 @@ impl Entry {
         sections(self.text)[0].fields.iter().any(Field::is_goal)
     }
 
-    /// Whether it is a lesson of the tour that comes before the first on safety and
-    /// liveness. Its right answer may lack those properties, which would look like a fault.
-    pub fn precedes_properties(self) -> bool {
+    /// Whether it is a lesson of the tour that comes before the first with this key in its
+    /// header. The page leaves out what that lesson has yet to explain.
+    pub fn precedes(self, key: &'static str) -> bool {
         lessons()
-            .take_while(|lesson| lesson.field("property").is_empty())
+            .take_while(|lesson| lesson.field(key).is_empty())
             .any(|lesson| lesson == self)
     }
 

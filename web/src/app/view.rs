@@ -163,7 +163,11 @@ fn results(
         }
         None => !is_lone_type,
     };
-    let switch = (has_network && !is_broken).then(|| networks::Props {
+    // The tour shows the switch from the lesson that explains it. A stored tab may be on
+    // another network already, and then needs the way back.
+    let is_too_early = !request.options.network.has_queues()
+        && document.lesson().is_some_and(|lesson| lesson.precedes("network"));
+    let switch = (has_network && !is_broken && !is_too_early).then(|| networks::Props {
         chosen: request.options.network,
         marks: analysis.marks(),
     });

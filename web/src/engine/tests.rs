@@ -30,6 +30,11 @@ fn options(entry: Entry) -> Options {
     over(entry.link().network.unwrap_or_default())
 }
 
+/// The examples and the lessons, but for the first lesson, whose type has no verdict.
+fn with_verdicts() -> impl Iterator<Item = Entry> {
+    examples().chain(lessons().skip(1))
+}
+
 fn is_undecided(entry: &Entry) -> bool {
     entry.fields("claim").any(|claim| claim == "verdict=unknown")
 }
@@ -53,7 +58,7 @@ fn report(entry: Entry, options: &Options) -> ItemReport {
 
 #[test]
 fn every_example_and_lesson_is_as_it_claims() {
-    for entry in examples().chain(lessons()) {
+    for entry in with_verdicts() {
         assert!(
             !entry.field("title").is_empty() && !entry.field("claim").is_empty(),
             "{}",
@@ -83,7 +88,7 @@ fn every_example_and_lesson_is_as_it_claims() {
 #[test]
 fn every_counterexample_plays_to_its_end_on_every_network_whatever_the_bound() {
     let (mut kinds, mut passes_bound) = (Vec::new(), false);
-    for entry in examples().chain(lessons()).filter(|entry| !is_undecided(entry)) {
+    for entry in with_verdicts().filter(|entry| !is_undecided(entry)) {
         let document = Document::parse(entry.source(), None);
         for network in Network::ALL {
             let (mut options, id) = (over(*network), (entry.id(), network));
@@ -136,7 +141,7 @@ fn verdicts(entry: Entry) -> Vec<Verdict> {
 
 #[test]
 fn a_protocol_that_is_decided_under_rendezvous_is_decided_on_every_network() {
-    for entry in examples().chain(lessons()).filter(|entry| !is_undecided(entry)) {
+    for entry in with_verdicts().filter(|entry| !is_undecided(entry)) {
         // For a system with no protocol, the question is undecidable over queues.
         let has_protocol = !report(entry, &Options::default()).classes.is_empty();
         let is_open = verdicts(entry).contains(&Verdict::Unknown);
@@ -306,7 +311,7 @@ fn an_if_is_a_note_in_every_export_of_its_run() {
 fn no_counterexample_shows_its_fault_while_the_verdict_is_withheld() {
     let withheld = Withheld { verdict: true, ..Withheld::default() };
     let mut played = 0;
-    for entry in examples().chain(lessons()).filter(|entry| !is_undecided(entry)) {
+    for entry in with_verdicts().filter(|entry| !is_undecided(entry)) {
         let options = options(entry);
         let Some(Witness { run, .. }) = report(entry, &options).witness else { continue };
         let document = Document::parse(entry.source(), None);

@@ -9,7 +9,6 @@ use rendez::{ItemKind, ItemReport, Status, Verdict};
 use super::Update;
 use super::comparison::Comparison;
 use crate::app::document::OpenDocument;
-use crate::catalog::Entry;
 use crate::jobs::{Answer, Effort, Job, LessonGrade, Reply, Task};
 use crate::properties::first_stranded;
 use crate::status::{CheckState, Marks, Pace};
@@ -97,7 +96,8 @@ impl Checker {
             self.worker.cancel();
         }
         self.comparison.start(document);
-        self.omits_properties = document.lesson().is_some_and(Entry::precedes_properties);
+        self.omits_properties =
+            document.lesson().is_some_and(|lesson| lesson.precedes("property"));
         self.answers.clear();
         self.outdate();
         self.full_check = Some(job(Effort::Full));
