@@ -44,6 +44,7 @@ mod numbers;
 mod parameters;
 mod picks;
 mod plantuml;
+mod problem_sheets;
 mod programs;
 mod queued_processes;
 mod repairs;
