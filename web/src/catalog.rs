@@ -140,11 +140,12 @@ impl Entry {
             .any(|lesson| lesson == self)
     }
 
-    /// A link to the entry's text, on the network and with the merge that its header
-    /// names.
+    /// A link to the entry's text, with the network, the chart and the merge that its
+    /// header names.
     pub fn link(self) -> Link {
         let mut link = Link::new(self.handed_in().unwrap_or(self.source()));
         link.network = network(self.field("network"));
+        link.chart = self.fields("chart").next().map(str::to_owned);
         link.merge = named(self.field("merge"));
         link.view = link.merge.map(|_| "local-types".to_owned());
         link
