@@ -77,6 +77,6 @@ test("an exercise does not draw the projection or the dual that it asks for", as
 
   await app.open("#lesson=duality");
   await app.page.getByLabel("Item to show").selectOption("Client");
-  await expect(main).toContainText("The dual is yours to work out");
+  await expect(main).toContainText("This exercise shows no duals.");
   await expect(main).not.toContainText("!bool");
 });

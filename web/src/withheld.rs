@@ -30,9 +30,7 @@ impl Withheld {
     /// Why the participants of an item are not shown, if they would be the answer.
     pub fn reason(self, kind: Option<ItemKind>, is_binary: bool) -> Option<&'static str> {
         match is_binary {
-            true => self
-                .duals
-                .then_some("The dual is yours to work out in this exercise."),
+            true => self.duals.then_some("This exercise shows no duals."),
             false => (self.projections && kind == Some(ItemKind::Protocol))
                 .then_some("The projections are yours to work out in this exercise."),
         }
