@@ -25,7 +25,7 @@ test("Examples starts with the drafts, by name and date, and can be searched", a
   await expect(drafts.nth(0)).toContainText(/^Mine: me, you.*\d+ \w+ 20\d\d, \d\d:\d\d/);
   await expect(drafts.nth(1)).toContainText(/^Tea: ann, bob.*5 Mar 2024, 14:30/);
   await expect(drafts.nth(2)).toContainText(/^cy, dee.*No date/);
-  await expect(titles).toHaveCount(ids("examples").length + 1);
+  await expect(titles).toHaveCount(ids("examples").length + ids("sheets").length + 1);
 
   const search = app.page.getByRole("searchbox");
   await expect(search).toBeFocused();

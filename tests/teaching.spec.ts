@@ -35,7 +35,9 @@ test("the gallery lists every example, and the guide is one key away and fits on
   await app.open();
   await app.click("Examples");
   expect(ids("examples").length).toBeGreaterThanOrEqual(25);
-  await expect(app.page.locator(".gallery button")).toHaveCount(ids("examples").length + 2);
+  await expect(app.page.locator(".gallery button")).toHaveCount(
+    ids("examples").length + ids("sheets").length + 2,
+  );
   await app.press("Escape");
   await app.press("?");
   await expect(app.page.locator(".guide")).toBeInViewport({ ratio: 1 });

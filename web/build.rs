@@ -1,4 +1,4 @@
-//! Compiles the examples and the lessons into the page, in the order of their file names.
+//! Compiles the examples, lessons and sheets into the page, in the order of their file names.
 
 use std::path::{Path, PathBuf};
 
@@ -6,7 +6,7 @@ fn main() -> std::io::Result<()> {
     let variable = |name: &str| {
         PathBuf::from(std::env::var_os(name).expect("cargo sets this variable"))
     };
-    for folder in ["examples", "lessons"] {
+    for folder in ["examples", "lessons", "sheets"] {
         let path = variable("CARGO_MANIFEST_DIR").join("../static").join(folder);
         println!("cargo::rerun-if-changed={}", path.display());
         std::fs::write(variable("OUT_DIR").join(format!("{folder}.rs")), table(&path)?)?;

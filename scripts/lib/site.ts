@@ -4,7 +4,7 @@ import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { deflateRawSync, gzipSync } from "node:zlib";
 
-export const ids = (folder: "examples" | "lessons"): string[] =>
+export const ids = (folder: "examples" | "lessons" | "sheets"): string[] =>
   readdirSync(`static/${folder}`).map((file) => file.slice(3, -4));
 
 export const link = (content: object): string =>

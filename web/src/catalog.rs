@@ -1,4 +1,4 @@
-//! The examples and the lessons, from `static/`.
+//! The examples, the lessons and the problem sheets, from `static/`.
 //!
 //! A file is a document under a header of `//! key: value` lines. A lesson's solution
 //! follows a `//! solution` line. The file's name is its place in the order, a dash, and
@@ -19,6 +19,7 @@ pub struct Entry {
 
 const EXAMPLES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/examples.rs"));
 const LESSONS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/lessons.rs"));
+const SHEETS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/sheets.rs"));
 const SOLUTION: &str = "\n//! solution\n";
 
 pub fn examples() -> impl Iterator<Item = Entry> {
@@ -27,6 +28,11 @@ pub fn examples() -> impl Iterator<Item = Entry> {
 
 pub fn lessons() -> impl Iterator<Item = Entry> {
     LESSONS.iter().map(|&(stem, text)| Entry { stem, text, sheet: None })
+}
+
+/// The site's problem sheets. The fields of each are those of its first exercise.
+pub fn problem_sheets() -> impl Iterator<Item = Entry> {
+    SHEETS.iter().map(|&(stem, text)| Entry { stem, text, sheet: None })
 }
 
 /// The exercises on a sheet, each as a lesson.

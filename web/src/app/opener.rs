@@ -173,6 +173,10 @@ impl Opener {
             Some(("#lesson", id)) => catalog::lesson(id)
                 .map(|lesson| (saver.lesson_link(lesson), Some(lesson)))
                 .ok_or(format!("There is no lesson called `{id}`.")),
+            Some(("#sheet", id)) => catalog::problem_sheets()
+                .find(|sheet| sheet.id() == id)
+                .map(|sheet| as_exercise(Link::new(sheet.text()), saver))
+                .ok_or(format!("There is no sheet called `{id}`.")),
             _ => Link::decode(&fragment)
                 .map(|link| as_exercise(link, saver))
                 .map_err(|error| error.to_string()),

@@ -1,4 +1,4 @@
-//! The user's own drafts and the examples by group, with a search through both.
+//! The user's own drafts, the examples by group and the problem sheets, with a search through all.
 
 use std::rc::Rc;
 
@@ -17,6 +17,8 @@ use crate::status::Draft;
 
 /// Older drafts are listed only on request, so that the examples stay in view.
 const NEWEST_DRAFTS: usize = 5;
+
+const SHEETS: &str = "Problem sheets";
 
 #[derive(Properties, PartialEq)]
 pub struct Props {
@@ -37,7 +39,17 @@ pub fn Gallery(Props { drafts, is_verdict_withheld }: &Props) -> Html {
         .filter(|draft| search.finds([&*drafts::name(&draft.link), &draft.link.source]))
         .cloned()
         .collect();
-    let has_nothing = examples.is_empty() && drafts.is_empty();
+    let sheets: Vec<Html> = catalog::problem_sheets()
+        .filter(|sheet| search.finds([SHEETS, "homework exercises", sheet.text()]))
+        .map(|sheet| {
+            card(
+                sheet.field("group"),
+                sheet.field("notice").into(),
+                shared.on(move || Opening::Sheet(sheet.text().to_owned())),
+            )
+        })
+        .collect();
+    let has_nothing = examples.is_empty() && drafts.is_empty() && sheets.is_empty();
     let older = if *shows_all { 0 } else { drafts.len().saturating_sub(NEWEST_DRAFTS) };
     drafts.truncate(drafts.len() - older);
     let oninput = {
@@ -72,6 +84,7 @@ pub fn Gallery(Props { drafts, is_verdict_withheld }: &Props) -> Html {
                 </section>
             }
             { groups(&shared, &examples, *is_verdict_withheld) }
+            if !sheets.is_empty() { { section(SHEETS, sheets.into_iter().collect()) } }
             <Shelf {search} />
         </div>
     }
@@ -91,21 +104,25 @@ fn groups(shared: &Shared, examples: &[Entry], is_verdict_withheld: bool) -> Htm
         false => example.field("group"),
     };
     let mut explainer = Explainer::in_buttons();
-    let mut card = |&example: &Entry| {
+    let mut example_card = |&example: &Entry| {
         let notice =
             (!is_verdict_withheld).then(|| explainer.prose(example.field("notice")));
-        html! {
-            <button onclick={shared.on(move || Opening::Example(example))}>
-                <strong>{ example.field("title") }</strong><span>{ for notice }</span>
-            </button>
-        }
+        let open = shared.on(move || Opening::Example(example));
+        card(example.field("title"), notice.unwrap_or_default(), open)
     };
     let group = |members: &[Entry]| {
-        let cards: Html = members.iter().map(&mut card).collect();
-        html! { <section><h3>{ heading(&members[0]) }</h3><div>{ cards }</div></section> }
+        section(heading(&members[0]), members.iter().map(&mut example_card).collect())
     };
     examples
         .chunk_by(|one, next| heading(one) == heading(next))
         .map(group)
         .collect()
+}
+
+fn card(title: &str, notice: Html, onclick: Callback<MouseEvent>) -> Html {
+    html! { <button {onclick}><strong>{ title }</strong><span>{ notice }</span></button> }
+}
+
+fn section(heading: &str, cards: Html) -> Html {
+    html! { <section><h3>{ heading }</h3><div>{ cards }</div></section> }
 }

@@ -10,7 +10,7 @@ use rendez::{
 use rendez_view::{Request, Standing};
 
 use super::check::compare;
-use crate::catalog::{Entry, examples, lessons, network};
+use crate::catalog::{Entry, examples, lessons, network, problem_sheets};
 use crate::jobs::Effort;
 use crate::properties::first_stranded;
 use crate::withheld::Withheld;
@@ -166,12 +166,13 @@ fn the_gallery_tells_every_two_networks_apart() {
     assert!(tells(3, 2) && tells(2, 1));
 }
 
-/// Links name examples and lessons by their IDs, so a released ID must keep its meaning.
+/// Links name examples, lessons and sheets by their IDs, so a released ID must keep its meaning.
 #[test]
 fn released_ids_are_never_removed_or_shared() {
     let ids: Vec<String> = examples()
         .map(|example| format!("example={}", example.id()))
         .chain(lessons().map(|lesson| format!("lesson={}", lesson.id())))
+        .chain(problem_sheets().map(|sheet| format!("sheet={}", sheet.id())))
         .collect();
     assert_eq!(ids.iter().collect::<BTreeSet<_>>().len(), ids.len());
     for released in include_str!("../../../tests/frozen/ids.txt").lines() {
