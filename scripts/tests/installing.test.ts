@@ -82,7 +82,9 @@ for (const step of ["update", "download", "satisfy"]) {
 const NEARLY_READY = {
   rustup: ADD_TARGET,
   ...Object.fromEntries(
-    "chromium firefox-esr WebKitWebDriver xvfb-run go gcc kpsewhich".split(" ").map((name) => [name, ""]),
+    "chromium chromium-headless-shell firefox-esr WebKitWebDriver xvfb-run go gcc kpsewhich"
+      .split(" ")
+      .map((name) => [name, ""]),
   ),
 };
 
