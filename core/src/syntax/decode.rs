@@ -9,16 +9,16 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<Diagnostic>), Box<Diagnost
     if bytes.len() > MAX_FILE_BYTES {
         return too_large().fail();
     }
-    let mut note = None;
+    let (mut note, has_zeros) = (None, bytes.contains(&0));
     let text = match bytes {
         [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes)?,
         [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes)?,
         [0xff, 0xfe, rest @ ..] => utf16(rest, u16::from_le_bytes)?,
         [0xfe, 0xff, rest @ ..] => utf16(rest, u16::from_be_bytes)?,
-        _ if zeros(bytes, 1) > 4 * zeros(bytes, 0) + bytes.len() / 8 => {
+        _ if has_zeros && zeros(bytes, 1) > 4 * zeros(bytes, 0) + bytes.len() / 8 => {
             utf16(bytes, u16::from_le_bytes)?
         }
-        _ if zeros(bytes, 0) > 4 * zeros(bytes, 1) + bytes.len() / 8 => {
+        _ if has_zeros && zeros(bytes, 0) > 4 * zeros(bytes, 1) + bytes.len() / 8 => {
             utf16(bytes, u16::from_be_bytes)?
         }
         _ => {
@@ -42,6 +42,9 @@ pub fn decode(bytes: &[u8]) -> Result<(String, Option<Diagnostic>), Box<Diagnost
     }
     if text.len() > MAX_SOURCE_BYTES {
         return too_large().fail();
+    }
+    if !text.contains('\r') {
+        return Ok((text, note));
     }
     Ok((text.replace("\r\n", "\n").replace('\r', "\n"), note))
 }

@@ -1,6 +1,9 @@
 //! The participants and the messages of one item.
 
-use rustc_hash::FxHashMap;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::base::automata::Letter;
 use crate::base::diagnostic::Span;
@@ -22,6 +25,9 @@ pub struct Message {
     pub hidden: Option<Outcome>,
 }
 
+/// A message's fields, borrowed.
+type MessageParts<'a> = (Role, Role, &'a str, &'a [Sort], Option<Outcome>);
+
 /// The participants and messages of an item. Roles and letters are numbered in the order
 /// in which the source first mentions them.
 #[derive(Debug, Clone, Default)]
@@ -29,7 +35,8 @@ pub struct Alphabet {
     names: Vec<String>,
     roles: FxHashMap<String, Role>,
     messages: Vec<Message>,
-    letters: FxHashMap<Message, Letter>,
+    /// The letters that [`Alphabet::find`] finds, each beside its message's hash.
+    letters: HashTable<(u64, Letter)>,
     /// Each letter's sender and receiver again, packed for the inner loops.
     ends: Vec<[Role; 2]>,
     has_payloads: bool,
@@ -44,6 +51,13 @@ pub struct RoleSet(pub Vec<u32>);
 impl Role {
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+}
+
+impl Message {
+    fn parts(&self) -> MessageParts<'_> {
+        let Message { from, to, label, payload, hidden } = self;
+        (*from, *to, label, payload, *hidden)
     }
 }
 
@@ -63,7 +77,17 @@ impl Alphabet {
     }
 
     pub fn letter(&self, message: &Message) -> Option<Letter> {
-        self.letters.get(message).copied()
+        self.find(message.parts())
+    }
+
+    /// As `letter`, for a caller that would otherwise copy the parts into a message.
+    pub fn find(&self, parts: MessageParts) -> Option<Letter> {
+        self.find_hashed(FxBuildHasher.hash_one(parts), parts)
+    }
+
+    fn find_hashed(&self, hash: u64, parts: MessageParts) -> Option<Letter> {
+        let is_it = |(_, letter): &(u64, Letter)| self.message(*letter).parts() == parts;
+        self.letters.find(hash, is_it).map(|(_, letter)| *letter)
     }
 
     pub fn add_role(&mut self, name: &str) -> Role {
@@ -86,15 +110,20 @@ impl Alphabet {
 
     pub fn add_letter(&mut self, message: Message) -> Letter {
         self.has_payloads |= !message.payload.is_empty();
-        *self.letters.entry(message).or_insert_with_key(|message| {
-            self.ends.push([message.from, message.to]);
-            self.messages.push(message.clone());
-            Letter(self.messages.len() as u32 - 1)
+        let hash = FxBuildHasher.hash_one(message.parts());
+        self.find_hashed(hash, message.parts()).unwrap_or_else(|| {
+            let letter = self.push(message);
+            self.letters.insert_unique(hash, (hash, letter), |(hash, _)| *hash);
+            letter
         })
     }
 
     /// Adds a letter that is only ever drawn, even if another reads the same.
     pub fn add_copy(&mut self, message: Message) -> Letter {
+        self.push(message)
+    }
+
+    fn push(&mut self, message: Message) -> Letter {
         self.ends.push([message.from, message.to]);
         self.messages.push(message);
         Letter(self.messages.len() as u32 - 1)

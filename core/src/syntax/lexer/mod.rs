@@ -212,6 +212,7 @@ fn nested_length(text: &str) -> Option<usize> {
 /// The character that a pasted symbol stands for.
 pub fn plain(character: char) -> char {
     match character {
+        _ if character.is_ascii() && character != '&' => character,
         '⟶' | '➝' | '➔' | '⇾' => '→',
         '⟷' | '⇄' => '↔',
         '‖' => '∥',

@@ -2,29 +2,11 @@
 
 use super::constants::Constants;
 use super::expression;
-use super::lookahead::starts_item;
 use super::term::Terms;
 use super::values::shown;
 use crate::base::diagnostic::Fallible;
-use crate::syntax::Settings;
 use crate::syntax::cursor::Cursor;
 use crate::syntax::tree::{Family, Header, Name, Party, Reference, Value};
-
-/// The values of all the document's constants. They are read ahead of the items, which
-/// may stand in any order. An error in one is reported when its turn comes.
-pub fn constants(cursor: &mut Cursor, settings: &Settings) -> Constants {
-    let (mut written, none) = (Vec::new(), Constants::default());
-    while !cursor.at_end() {
-        if starts_item(cursor) && cursor.word(0) == "const" {
-            cursor.advance();
-            written.extend(constant(cursor, &none));
-        } else {
-            cursor.advance();
-        }
-    }
-    cursor.at = 0;
-    Constants::new(&written, settings)
-}
 
 /// Reads the `n = 3` of a `const`.
 pub fn constant(cursor: &mut Cursor, known: &Constants) -> Fallible<(Name, Value)> {

@@ -13,10 +13,12 @@ use crate::syntax::tree::{
 };
 
 /// The part of a message before its label.
+#[derive(Clone)]
 struct Head {
-    /// The sender and the receiver of each message. `<->` and `p -> { q, r }` stand for
-    /// several messages.
-    ends: Vec<[Option<Party>; 2]>,
+    /// The sender and the receiver.
+    ends: [Option<Party>; 2],
+    /// Those of the further messages that `<->` and `p -> { q, r }` stand for.
+    further: Vec<[Option<Party>; 2]>,
     span: Span,
 }
 
@@ -50,7 +52,7 @@ impl Terms<'_> {
                 true => (String::new(), vec![Field::Sort(self.sort(cursor)?)]),
                 false => self.message(cursor)?,
             };
-            return Ok(self.exchange(&head, message, cursor.since(start)));
+            return Ok(self.exchange(head, message, cursor.since(start)));
         }
         let mut branches = Vec::new();
         loop {
@@ -82,19 +84,17 @@ impl Terms<'_> {
 
     fn branch(&self, cursor: &mut Cursor, head: &Head) -> Fallible<Term> {
         let (start, message) = (cursor.span(), self.message(cursor)?);
-        let first = self.exchange(head, message, cursor.since(start));
-        let rest = if cursor.eat('.') || cursor.eat(':') {
-            Some(self.term(cursor)?)
-        } else {
-            None
-        };
-        Ok(Term::join(TermKind::Sequence, std::iter::once(first).chain(rest).collect()))
+        let first = self.exchange(head.clone(), message, cursor.since(start));
+        if !cursor.eat('.') && !cursor.eat(':') {
+            return Ok(first);
+        }
+        Ok(Term::join(TermKind::Sequence, vec![first, self.term(cursor)?]))
     }
 
     /// Reads a branch that is written in full, as in `⊕{ q!a . T, … }`. Its first message
     /// must be a send after `⊕`, and a receive after `&`.
     fn full_branch(&self, cursor: &mut Cursor, head: &Head) -> Fallible<Term> {
-        let sends = head.ends[0][0].is_none();
+        let sends = head.ends[0].is_none();
         let at = if self.view == View::Local { after_indices(cursor, 1) } else { 0 };
         if cursor.sees(at, if sends { '!' } else { '?' }) {
             return self.term(cursor);
@@ -132,7 +132,7 @@ impl Terms<'_> {
                 cursor.advance();
                 let ends =
                     if sign == '?' { [Some(first), None] } else { [None, Some(first)] };
-                return Ok(Head { ends: vec![ends], span });
+                return Ok(Head { ends, further: Vec::new(), span });
             }
             (_, View::Binary) => {
                 let error =
@@ -159,7 +159,8 @@ impl Terms<'_> {
             return cursor.expected("a participant").fail();
         }
         let (head, message) = (self.head(cursor)?, self.message(cursor)?);
-        match self.exchange(&head, message, cursor.since(head.span)) {
+        let span = cursor.since(head.span);
+        match self.exchange(head, message, span) {
             Term { kind: TermKind::Action(action), .. } if action.template.is_none() => {
                 Ok(*action)
             }
@@ -252,41 +253,45 @@ impl Terms<'_> {
         let returns = cursor.kind() == Kind::BothWays;
         cursor.advance();
         let opener = cursor.span();
-        let receivers = match cursor.eat('{') {
-            true => cursor
-                .separated(|cursor| self.party(cursor, "the receiver"))
-                .and_then(|all| cursor.close('}', opener).map(|()| all))?,
-            false => {
-                let end = cursor.at + receiver_length(cursor);
-                vec![self.party_until(cursor, "the receiver", end)?]
-            }
+        let mut others = Vec::new();
+        let receiver = if cursor.eat('{') {
+            others = cursor.separated(|cursor| self.party(cursor, "the receiver"))?;
+            cursor.close('}', opener)?;
+            others.remove(0)
+        } else {
+            let end = cursor.at + receiver_length(cursor);
+            self.party_until(cursor, "the receiver", end)?
         };
         if !cursor.eat(':') && !cursor.sees(0, '{') && brackets(cursor).is_none() {
             let hint = format!(
                 "A message has a label, as in `{} -> {} : hello`.",
-                sender.name.text, receivers[0].name.text
+                sender.name.text, receiver.name.text
             );
             return cursor.expected("`:` after the receiver").hint(hint).fail();
         }
-        let (mut ends, span) = (Vec::with_capacity(receivers.len()), sender.name.span);
-        let senders = std::iter::repeat_n(sender, receivers.len());
-        for (sender, receiver) in senders.zip(receivers) {
-            let back = returns.then(|| [Some(receiver.clone()), Some(sender.clone())]);
-            ends.push([Some(sender), Some(receiver)]);
-            ends.extend(back);
+        let between = |from: &Party, to: &Party| [Some(from.clone()), Some(to.clone())];
+        let mut further = Vec::from_iter(returns.then(|| between(&receiver, &sender)));
+        for other in &others {
+            further.push(between(&sender, other));
+            further.extend(returns.then(|| between(other, &sender)));
         }
-        Ok(Head { ends, span })
+        let span = sender.name.span;
+        Ok(Head {
+            ends: [Some(sender), Some(receiver)],
+            further,
+            span,
+        })
     }
 
     /// The messages that `head` stands for, each with this label and payload.
     fn exchange(
         &self,
-        head: &Head,
+        head: Head,
         (label, fields): (String, Vec<Field>),
         span: Span,
     ) -> Term {
-        if let [only] = &head.ends[..] {
-            return Term::action(self.action(only.clone(), label, fields, span));
+        if head.further.is_empty() {
+            return Term::action(self.action(head.ends, label, fields, span));
         }
         // The first message binds each value, and the others pass it on.
         let passed_on = fields.iter().map(|field| match field {
@@ -299,8 +304,9 @@ impl Terms<'_> {
         let payloads = [fields.clone()]
             .into_iter()
             .chain(std::iter::repeat(passed_on.collect()));
-        let actions = head.ends.iter().zip(payloads).map(|(ends, fields)| {
-            Term::action(self.action(ends.clone(), label.clone(), fields, span))
+        let all_ends = [head.ends].into_iter().chain(head.further);
+        let actions = all_ends.zip(payloads).map(|(ends, fields)| {
+            Term::action(self.action(ends, label.clone(), fields, span))
         });
         Term::join(TermKind::Sequence, actions.collect())
     }

@@ -19,6 +19,7 @@ mod values;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::constants::Constants;
 pub use self::lookahead::ITEM_KEYWORDS;
 use self::lookahead::{
     after_indices, looks_like_item, starts_binary, starts_item, starts_message,
@@ -40,7 +41,7 @@ const MOST_REWRITES: usize = 5;
 
 /// Reads an expression for another format, which has no `const`.
 pub fn expression_without_constants(cursor: &mut Cursor) -> Fallible<super::tree::Value> {
-    expression::parse(cursor, false, &constants::Constants::default())
+    expression::parse(cursor, false, &Constants::default())
 }
 
 pub fn parse(
@@ -49,12 +50,7 @@ pub fn parse(
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Tree {
     let mut cursor = Cursor::new(source, Format::Rdv);
-    let names = Names {
-        types: declared_types(&mut cursor),
-        declared: declared_names(&mut cursor),
-        constants: header::constants(&mut cursor, settings),
-        ..Names::default()
-    };
+    let names = declarations(&mut cursor, settings);
     let (mut tree, failures) = Parser::read(cursor, &names, diagnostics);
     let mut firsts = FxHashMap::default();
     for Const { name, .. } in &tree.constants {
@@ -107,29 +103,32 @@ struct Parser<'a, 'd> {
     diagnostics: &'d mut Vec<Diagnostic>,
 }
 
-fn declared_names(cursor: &mut Cursor) -> FxHashSet<String> {
-    let mut names = FxHashSet::default();
+/// Collects what the document declares, since an item may use a name before its
+/// declaration. An error in a constant is reported when its turn comes. The cursor is back
+/// at the start afterwards.
+fn declarations(cursor: &mut Cursor, settings: &Settings) -> Names {
+    let (mut names, mut constants) = (Names::default(), Vec::new());
     while !cursor.at_end() {
-        if starts_item(cursor) && !matches!(&*cursor.word(0), "const" | "service") {
-            names.insert(cursor.word(1).into_owned());
-        }
+        let keyword = starts_item(cursor).then(|| cursor.word(0));
         cursor.advance();
+        let name_at = cursor.at;
+        match keyword.as_deref() {
+            None | Some("service") => continue,
+            Some("const") => constants.extend(header::constant(cursor, &names.constants)),
+            Some(keyword) => {
+                names.declared.insert(cursor.word(0).into_owned());
+                if keyword == "type" {
+                    names.types.extend(cursor.name("a type").map(|name| name.text));
+                }
+            }
+        }
+        cursor.at = name_at;
     }
     cursor.at = 0;
-    names
-}
-
-fn declared_types(cursor: &mut Cursor) -> FxHashSet<String> {
-    let mut names = FxHashSet::default();
-    while !cursor.at_end() {
-        let is_type = cursor.word(0) == "type" && starts_item(cursor);
-        cursor.advance();
-        if is_type {
-            names.extend(cursor.name("a type").map(|name| name.text));
-        }
+    Names {
+        constants: Constants::new(&constants, settings),
+        ..names
     }
-    cursor.at = 0;
-    names
 }
 
 /// Turns a binary type into a protocol, by naming its owner in each of its messages.

@@ -11,8 +11,8 @@ use rustc_hash::FxHashSet;
 use crate::base::automata::Letter;
 use crate::base::budget::{Budget, cost};
 use crate::base::diagnostic::Span;
-use crate::model::protocol::{Message, Protocol};
-use crate::syntax::tree::{Action, Body, Sort, Term, TermKind};
+use crate::model::protocol::Protocol;
+use crate::syntax::tree::{Action, Body, Name, Sort, Term, TermKind};
 
 /// How deep terms may nest once their names are written out.
 const DEEPEST: usize = 1_000;
@@ -248,20 +248,13 @@ impl Converter<'_> {
 
     fn action(&mut self, action: &Action, next: usize) -> Option<usize> {
         let alphabet = &self.protocol.alphabet;
-        let [from, to] =
-            [&action.from, &action.to].map(|end| alphabet.role(&end.as_ref()?.text));
-        let payload = action
-            .payload
-            .iter()
-            .map(|written| self.definitions.payload(&written.sort))
-            .collect();
-        let letter = alphabet.letter(&Message {
-            hidden: action.outcome,
-            from: from?,
-            to: to?,
-            label: action.label.clone(),
-            payload,
-        })?;
+        let role = |end: &Option<Name>| alphabet.role(&end.as_ref()?.text);
+        let (from, to) = (role(&action.from)?, role(&action.to)?);
+        let sorts = action.payload.iter().map(|written| &written.sort);
+        let payload: Vec<Sort> =
+            sorts.map(|sort| self.definitions.payload(sort)).collect();
+        let letter =
+            alphabet.find((from, to, &action.label, &payload, action.outcome))?;
         Some(self.form.add(Global::Choice(vec![(letter, next)], action.span)))
     }
 

@@ -242,6 +242,10 @@ fn by_pair(letters: &[Letter], alphabet: &Alphabet) -> Vec<(Letter, Option<Lette
 }
 
 fn independent_pair(letters: &[Letter], alphabet: &Alphabet) -> Option<[Letter; 2]> {
+    let first = alphabet.ends(*letters.first()?);
+    if letters.iter().all(|letter| alphabet.ends(*letter) == first) {
+        return None;
+    }
     // If a pair shares a participant with each of four other pairs, which all share one
     // with each other, then it contains the participant that those four have in common.
     // So it is enough to try the first four pairs.
