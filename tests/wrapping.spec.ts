@@ -76,3 +76,16 @@ test("in messages and in derivations", async ({ app }) => {
   await app.write(`system S { p = ${buyer}!registered_parcel(string); }`);
   await expectWrapped(app.page.locator(".cm-line"), BETWEEN_TOKENS);
 });
+
+test("a string is one token", async ({ app }) => {
+  const sends = ["", "a", "ab", "abc", "a_rather_long_label_for_a_message"].map(
+    (name) => `m${name}("Z Z, Z. Z \\" Z Z")`,
+  );
+  const source = `protocol G = ${sends.map((send) => `p -> q : ${send.split("(")[0]}(string)`).join(" . ")};
+process Main = new s : G in ${sends.map((send) => `s[p][q]!${send}`).join(" . ")}
+  | ${sends.map((send) => `s[q][p]?${send.split("(")[0]}(x)`).join(" . ")};`;
+  await app.open(link({ source }));
+  const NOT_IN_A_STRING = /^[^Z]+$/;
+  await expectWrapped(app.page.locator(".cm-line"), NOT_IN_A_STRING);
+  await expectWrapped(app.page.locator(".thread .code"), NOT_IN_A_STRING);
+});

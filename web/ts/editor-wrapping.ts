@@ -8,6 +8,10 @@ const HANG = 2;
 const FEWEST = 14;
 /** A longer word was not written by hand, and is left to the browser. */
 const LONGEST_WORD = 500;
+/** A string is one token, whatever it holds. One that is longer than any line is taken for words. */
+const STRING = /"(?:[^"\\]|\\.){0,200}"/.source;
+const WORD = new RegExp(`(?:${STRING}|\\S)+`, "g");
+const STRING_OR_SIGN = new RegExp(`${STRING}|[(,.:@!?](?=.)`, "g");
 /** The room at the left and right of a line, in pixels. */
 const [LEFT, RIGHT] = [4, 6];
 
@@ -45,13 +49,16 @@ function decorations({ state, viewport }: EditorView): DecorationSet {
     if (room <= 0 || countColumn(text, state.tabSize) < room) continue;
     // A browser would break `s[p][q]?m` after a bracket. It may only if the word fits on no line, and then it
     // needs more such places, or it would cut a name in two.
-    for (const { 0: word, index } of text.slice(0, viewport.to - from).matchAll(/\S{2,}/g)) {
+    for (const { 0: word, index } of text.slice(0, viewport.to - from).matchAll(WORD)) {
       const place = from + index;
       if (word.length < room - indent) {
-        if (/\W/.test(word)) found.push(unbroken.range(place, place + word.length));
+        if (word.length > 1 && /\W/.test(word)) found.push(unbroken.range(place, place + word.length));
       } else if (word.length <= LONGEST_WORD) {
-        for (const sign of word.matchAll(/[(,.:@!?](?=.)/g))
-          found.push(breakable.range(place + sign.index, place + sign.index + 1));
+        for (const { 0: token, index: offset } of word.matchAll(STRING_OR_SIGN)) {
+          const mark = token.startsWith('"') ? unbroken : breakable;
+          if (token.length < room - indent)
+            found.push(mark.range(place + offset, place + offset + token.length));
+        }
       }
     }
   }

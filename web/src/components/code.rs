@@ -16,7 +16,18 @@ pub fn words(text: &str) -> Html {
             </>
         }
     };
-    text.split(' ').enumerate().map(word).collect()
+    text.split(outside_strings(&[' '])).enumerate().map(word).collect()
+}
+
+/// Tells, of each character of some code in turn, whether it is one of `signs` and no part
+/// of a string.
+fn outside_strings(signs: &[char]) -> impl FnMut(char) -> bool {
+    let (mut is_inside, mut is_escaped) = (false, false);
+    move |character| {
+        is_inside ^= character == '"' && !is_escaped;
+        is_escaped = character == '\\' && !is_escaped;
+        !is_inside && signs.contains(&character)
+    }
 }
 
 /// Lets a long word break between its tokens, where browsers would find no place.
@@ -24,8 +35,17 @@ fn breakable(word: &str) -> Html {
     if word.chars().count() <= SHORT {
         return word.into();
     }
-    let parts = word.split_inclusive(['(', ',', '.', '@', '!', '?']);
-    parts.map(|part| html! { <>{ part }<wbr /></> }).collect()
+    let part = |part: &str| {
+        html! {
+            <>
+                if part.contains(' ') { <span class="word">{ part }</span> } else { { part } }
+                <wbr />
+            </>
+        }
+    };
+    word.split_inclusive(outside_strings(&['(', ',', '.', '@', '!', '?']))
+        .map(part)
+        .collect()
 }
 
 /// Code within a sentence. It stays on one line if it can.
