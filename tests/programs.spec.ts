@@ -90,3 +90,10 @@ test("the tour ends with a protocol that becomes a program", async ({ app }) => 
   await app.click("Go");
   await expect(app.page.getByLabel("Exported text")).toHaveValue(/func runBidder\(/);
 });
+
+test("two spellings of a name are one name, as they are on the command line", async ({ app }) => {
+  await app.open();
+  await app.write('o\ufb03ce -> "cafe\u0301" : order . caf\u00e9 -> office : bill');
+  await expect(app.page.locator(".local svg[data-title]")).toHaveCount(2);
+  await expect(app.diagram("office")).toContainText("caf\u00e9?bill");
+});

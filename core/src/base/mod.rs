@@ -5,4 +5,5 @@ pub mod budget;
 pub mod diagnostic;
 pub mod ids;
 pub mod limits;
+pub mod normal_form;
 pub mod prose;

@@ -4,9 +4,8 @@
 
 use std::fmt::Write;
 
-use unicode_normalization::is_nfc;
-
 use super::{ExportError, Exported};
+use crate::base::normal_form::NormalForm::Nfc;
 use crate::output::diagram::{Arrow, Diagram, Operator, Row};
 use crate::syntax::sequence::{GO_TO, LABEL, mermaid, plantuml};
 
@@ -233,7 +232,7 @@ impl Dialect {
     /// but ASCII in text that is not composed, because a reader would join a letter to
     /// its accent.
     fn escape(self, text: &str, is_safe: impl Fn(usize, char) -> bool) -> String {
-        let (mut escaped, is_composed) = (String::new(), is_nfc(text));
+        let (mut escaped, is_composed) = (String::new(), Nfc.of(text) == text);
         for (at, character) in text.char_indices() {
             let repeats = !character.is_alphanumeric() && text[..at].ends_with(character);
             _ = match self {
@@ -283,5 +282,5 @@ fn is_identifier(name: &str) -> bool {
     name.starts_with(char::is_alphabetic)
         && name.chars().all(is_letter)
         && !name.contains("__")
-        && is_nfc(name)
+        && Nfc.of(name) == name
 }

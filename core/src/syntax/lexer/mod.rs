@@ -6,11 +6,10 @@ pub mod dot;
 
 use std::borrow::Cow;
 
-use unicode_normalization::UnicodeNormalization;
-
 use self::dot::Rules;
 use super::Format;
 use crate::base::diagnostic::Span;
+use crate::base::normal_form::NormalForm::{Nfc, Nfkc};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
@@ -274,7 +273,7 @@ pub fn normalized(word: &str) -> Cow<'_, str> {
     if word.is_ascii() {
         return Cow::Borrowed(word);
     }
-    Cow::Owned(word.nfkc().collect::<String>().replace(['′', '’'], "'"))
+    Cow::Owned(Nfkc.of(word).replace(['′', '’'], "'"))
 }
 
 /// The text between the quotes of a `Quoted` token, with escapes resolved.
@@ -299,5 +298,5 @@ pub fn unquoted(token: &str) -> String {
 
 /// Composes the accents in `text` (Unicode's NFC), and turns each line end into `\n`.
 pub fn composed(text: &str) -> String {
-    text.replace(is_line_end, "\n").nfc().collect()
+    Nfc.of(&text.replace(is_line_end, "\n"))
 }

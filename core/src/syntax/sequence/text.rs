@@ -1,9 +1,8 @@
 //! Slices of the source that remember their position in it, so that diagnostics can point
 //! at them.
 
-use unicode_normalization::UnicodeNormalization;
-
 use crate::base::diagnostic::Span;
+use crate::base::normal_form::NormalForm::Nfc;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Text<'a> {
@@ -148,10 +147,5 @@ pub fn without_markup(text: &str) -> String {
             None => plain.extend(["<", piece]),
         }
     }
-    plain
-        .split_whitespace()
-        .collect::<Vec<&str>>()
-        .join(" ")
-        .nfc()
-        .collect()
+    Nfc.of(&plain.split_whitespace().collect::<Vec<&str>>().join(" "))
 }

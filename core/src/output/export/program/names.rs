@@ -8,7 +8,8 @@
 use std::ops::RangeInclusive;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use unicode_normalization::UnicodeNormalization;
+
+use crate::base::normal_form::NormalForm::{Nfd, Nfkc};
 
 /// The Latin and Greek letters that are kept once their accents are taken off.
 const PLAIN_LETTERS: [RangeInclusive<char>; 3] =
@@ -72,10 +73,10 @@ fn words(name: &str) -> Vec<String> {
         letter.is_alphabetic() && ranges.iter().any(|range| range.contains(&letter))
     };
     let mut spaced = String::new();
-    for letter in name.nfkc() {
+    for letter in Nfkc.of(name).chars() {
         let parts = match is_in(&WHOLE_LETTERS, letter) {
             true => letter.to_string(),
-            false => letter.nfd().collect(),
+            false => Nfd.of(&letter.to_string()),
         };
         for part in parts.chars().filter(|part| !ACCENTS.contains(part)) {
             if part.is_uppercase() && spaced.ends_with(char::is_lowercase) {

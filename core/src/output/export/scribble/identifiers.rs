@@ -1,7 +1,8 @@
 //! Fresh ASCII identifiers that look like the user's names.
 
 use rustc_hash::FxHashSet;
-use unicode_normalization::UnicodeNormalization;
+
+use crate::base::normal_form::NormalForm::Nfkd;
 
 const ACCENTS: std::ops::RangeInclusive<char> = '\u{300}'..='\u{36f}';
 
@@ -32,10 +33,7 @@ impl Identifiers {
 
 /// The words of `name` without their accents, joined by underscores.
 fn spelt(name: &str) -> String {
-    let plain: String = name
-        .nfkd()
-        .collect::<String>()
-        .replace(|character| ACCENTS.contains(&character), "");
+    let plain = Nfkd.of(name).replace(|character| ACCENTS.contains(&character), "");
     let words = plain.split(|character: char| !character.is_ascii_alphanumeric());
     Vec::from_iter(words.filter(|word| !word.is_empty())).join("_")
 }

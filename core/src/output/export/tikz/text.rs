@@ -3,9 +3,8 @@
 
 use std::fmt::Write;
 
-use unicode_normalization::UnicodeNormalization;
-
 use super::{Drawn, Excess};
+use crate::base::normal_form::NormalForm::{Nfd, Nfkd};
 
 /// The most characters in a name or a message.
 pub const LONGEST: usize = 200;
@@ -128,7 +127,12 @@ fn built(character: char) -> Option<String> {
         let name = names.split(' ').nth(character as usize - first as usize)?;
         Some(if name.len() == 1 { name.to_owned() } else { format!("$\\{name}$") })
     };
-    let plain = || character.nfkd().next().filter(char::is_ascii_alphanumeric);
+    let plain = || {
+        Nfkd.of(&character.to_string())
+            .chars()
+            .next()
+            .filter(char::is_ascii_alphanumeric)
+    };
     match character {
         'α'..='ω' => greek(GREEK[0], 'α'),
         'Α'..='Ω' => greek(GREEK[1], 'Α'),
@@ -143,7 +147,8 @@ fn built(character: char) -> Option<String> {
 
 /// A Latin letter with its marks, of which Vietnamese has two at once.
 fn accented(character: char) -> Option<String> {
-    let mut parts = character.nfd();
+    let decomposed = Nfd.of(&character.to_string());
+    let mut parts = decomposed.chars();
     let letter = parts.next().filter(char::is_ascii_alphabetic)?;
     let (mut top, mut marks) = (letter.to_string(), Vec::new());
     // `\accent` takes a single glyph, so the marks above go on first.
