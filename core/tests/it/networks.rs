@@ -267,3 +267,25 @@ fn a_missing_run_is_missing_on_any_network() {
         (Verdict::Violates, WitnessKind::Missing)
     );
 }
+
+#[test]
+fn calls_in_parallel_may_have_a_decider_and_those_who_know() {
+    let diagram = |directives: &str| {
+        format!(
+            "sequenceDiagram
+            par; a->>b: getx; b-->>a: x; and; a->>b: gety
+            {directives}
+            alt; b-->>a: y; c->>d: y; else; b-->>a: no; c->>d: no; end; end"
+        )
+    };
+    let told = diagram("%% rendez: decided by b\n%% rendez: known to c");
+    for network in [Network::Fifo, Network::Mailbox, Network::Unordered] {
+        let report = crate::check_on(&told, network);
+        assert_eq!(
+            (report.verdict, report.method),
+            (Verdict::Realizable, Some(Method::Threads))
+        );
+        let needs = crate::check_on(&diagram(""), network).needs.unwrap();
+        assert_eq!(Vec::from_iter(needs.iter().map(|need| &*need.participant)), ["c"]);
+    }
+}

@@ -192,11 +192,11 @@ impl<'a> ThreadSearch<'a> {
         // For each letter, the nodes that have it first in a queue, and whether it is read.
         let mut waiting = vec![Vec::new(); self.semantics.alphabet().letter_count()];
         let mut is_stuck = vec![false; size];
-        for node in 0..size {
+        for (node, is_stuck) in is_stuck.iter_mut().enumerate() {
             let now = self.decode(self.search.key(node as Node));
             for head in now.heads().filter(|_| now.watch.is_none()) {
                 waiting[head.index()].push((node, self.accepts(&now, head)));
-                is_stuck[node] = true;
+                *is_stuck = true;
             }
         }
         for nodes in waiting.iter().filter(|nodes| !nodes.is_empty()) {
