@@ -63,6 +63,9 @@ pub use syntax::decode::decode;
 pub use syntax::turing::turing_protocol;
 pub use syntax::{Format, with_imports};
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use api::command_line;
 #[cfg(feature = "playground")]
 #[doc(hidden)]
 pub use api::playground;

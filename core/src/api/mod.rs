@@ -2,6 +2,8 @@
 //! steppers, links and homework.
 
 pub mod builder;
+#[cfg(feature = "cli")]
+pub mod command_line;
 pub mod exercise;
 pub mod handles;
 pub mod link;

@@ -88,6 +88,8 @@ pub(crate) enum Cause {
     NonTailJump(String),
     /// A loop has neither a message nor a way out.
     EmptyLoop,
+    /// A text in a format for sequence diagrams has none.
+    NoDiagram,
 }
 
 /// A value that comparisons pass over. The JSON leaves a diagnostic's cause out, and one

@@ -10,6 +10,8 @@
 
 mod cast;
 mod collect;
+#[cfg(feature = "cli")]
+pub mod diagram;
 mod labels;
 mod plans;
 mod reasons;
@@ -21,14 +23,15 @@ mod tests;
 use self::labels::Labels;
 use self::plans::{Addition, Plan, Planner, Purpose, Teller};
 pub use self::reasons::{News, Participant, Reason};
+use self::sites::Sites;
 use crate::analysis::check::system::Decision;
 use crate::analysis::check::{self, Options};
 use crate::base::automata::Dfa;
 use crate::base::budget::{Bounded, Budget};
 use crate::base::diagnostic::{Edit, Fix};
 use crate::base::limits::MAX_REPAIRS;
-use crate::model::document::Document;
-use crate::model::protocol::{Protocol, Role, erased};
+use crate::model::document::{Document, Model};
+use crate::model::protocol::{Alphabet, Protocol, Role, erased};
 use crate::model::run::Step;
 use crate::syntax::print;
 use crate::syntax::tree::ItemId;
@@ -74,12 +77,19 @@ struct RepairSearch<'a> {
     item: ItemId,
     options: Options,
     planner: &'a Planner<'a>,
-    labels: Labels<'a>,
+    /// Gives the text of `document` with a plan's messages in it.
+    write: &'a dyn Fn(&Plan) -> String,
     verdicts: FxHashMap<Plan, bool>,
     /// How many candidates could not be decided.
     undecided: usize,
     budget: Budget,
     found: Vec<Plan>,
+}
+
+/// Writes plans in Rendez's notation.
+struct Writer<'a> {
+    sites: &'a Sites,
+    labels: Labels<'a>,
 }
 
 /// Searches for repairs of `item`, which must be a protocol in Rendez's notation.
@@ -89,43 +99,23 @@ pub fn repair(
     protocol: &Protocol,
     options: &Options,
 ) -> Outcome {
-    let Ok(decided) = check::system::check(&document.model, item, options).decided else {
-        return Outcome::Unknown;
-    };
-    let culprits: Vec<Role> = match decided.on(options.network) {
-        Decision::Holds(_) => return Outcome::Realizable,
-        Decision::Unknown(()) => return Outcome::Unknown,
-        Decision::Fails(_, found) => {
-            let involved = found
-                .moves
-                .iter()
-                .rev()
-                .flat_map(|step| protocol.alphabet.ends(step.letter()));
-            // A participant that stops too soon may not have moved at all.
-            let silent = protocol.alphabet.roles().filter(|_| found.is_complete);
-            let mut seen = rustc_hash::FxHashSet::default();
-            involved
-                .chain(found.waiting)
-                .chain(silent)
-                .filter(|role| seen.insert(*role))
-                .collect()
-        }
+    let culprits = match culprits(&document.model, item, &protocol.alphabet, options) {
+        Ok(culprits) => culprits,
+        Err(outcome) => return outcome,
     };
     let sites =
         collect::sites(document.source(), &document.model, item, &protocol.alphabet);
     let [generic, particular] = [true, false]
         .map(|is_generic| Planner::new(&sites, protocol, &culprits, is_generic));
-    let mut search = RepairSearch {
-        document,
-        item,
-        options: Options { budget: options.budget / SHARE, ..*options },
-        planner: &generic,
+    let writer = Writer {
+        sites: &sites,
         labels: Labels::new(&document.model, &sites),
-        verdicts: Default::default(),
-        undecided: 0,
-        budget: Budget::new(options.budget),
-        found: Vec::new(),
     };
+    let write = |plan: &Plan| {
+        let fix = Fix { title: String::new(), edits: writer.edits(plan) };
+        fix.apply(document.source()).unwrap_or_default()
+    };
+    let mut search = RepairSearch::new(document, item, options, &generic, &write);
     let mut is_cut = search.run().is_err();
     if !is_cut && search.found.is_empty() && particular.everyone != generic.everyone {
         search.planner = &particular;
@@ -140,7 +130,7 @@ pub fn repair(
         .found
         .iter()
         .filter(|plan| plan.len() <= 2 * least + 1)
-        .map(|plan| search.describe(plan))
+        .map(|plan| writer.describe(plan, search.planner))
     {
         if repairs.len() < MAX_REPAIRS
             && repairs.iter().all(|repair| repair.reasons != found.reasons)
@@ -151,8 +141,62 @@ pub fn repair(
     Outcome::Repairs(repairs)
 }
 
-impl RepairSearch<'_> {
+/// The participants that the counterexample involves, the last to move first. The error is
+/// the outcome if there is no counterexample.
+fn culprits(
+    model: &Model,
+    item: ItemId,
+    alphabet: &Alphabet,
+    options: &Options,
+) -> Result<Vec<Role>, Outcome> {
+    let Ok(decided) = check::system::check(model, item, options).decided else {
+        return Err(Outcome::Unknown);
+    };
+    Ok(match decided.on(options.network) {
+        Decision::Holds(_) => return Err(Outcome::Realizable),
+        Decision::Unknown(()) => return Err(Outcome::Unknown),
+        Decision::Fails(_, found) => {
+            let involved =
+                found.moves.iter().rev().flat_map(|step| alphabet.ends(step.letter()));
+            // A participant that stops too soon may not have moved at all.
+            let silent = alphabet.roles().filter(|_| found.is_complete);
+            let mut seen = rustc_hash::FxHashSet::default();
+            involved
+                .chain(found.waiting)
+                .chain(silent)
+                .filter(|role| seen.insert(*role))
+                .collect()
+        }
+    })
+}
+
+impl<'a> RepairSearch<'a> {
+    fn new(
+        document: &'a Document,
+        item: ItemId,
+        options: &Options,
+        planner: &'a Planner<'a>,
+        write: &'a dyn Fn(&Plan) -> String,
+    ) -> Self {
+        RepairSearch {
+            document,
+            item,
+            options: Options { budget: options.budget / SHARE, ..*options },
+            planner,
+            write,
+            verdicts: Default::default(),
+            undecided: 0,
+            budget: Budget::new(options.budget),
+            found: Vec::new(),
+        }
+    }
+
     fn run(&mut self) -> Bounded<()> {
+        self.try_plans()?;
+        self.shrink()
+    }
+
+    fn try_plans(&mut self) -> Bounded<()> {
         let planner = self.planner;
         // Of two repairs of one size, that which passes on a value reads better.
         for plan in planner.passing().take(MOST_SMALL_PLANS) {
@@ -183,7 +227,7 @@ impl RepairSearch<'_> {
         for teller in tellers {
             self.attempt(planner.telling(teller, false), true)?;
         }
-        self.shrink()
+        Ok(())
     }
 
     /// If `plan` works, keeps what is left of it after pruning. Says whether that is a new
@@ -242,10 +286,10 @@ impl RepairSearch<'_> {
             return Ok(verdict);
         }
         let (document, options) = (self.edited(plan)?, self.options);
-        let checked = document
-            .model
-            .protocol(self.item)
-            .map(|_| check::system::check(&document.model, self.item, &options));
+        let judged = document.model.judged(self.item);
+        let checked = judged
+            .filter(|(model, item)| model.protocol(*item).is_some())
+            .map(|(model, item)| check::system::check(model, item, &options));
         let verdict = checked.map_or(Some(false), |checked| {
             checked.decided.ok()?.holds_on(options.network)
         });
@@ -258,8 +302,7 @@ impl RepairSearch<'_> {
     }
 
     fn edited(&mut self, plan: &Plan) -> Bounded<Document> {
-        let fix = Fix { title: String::new(), edits: self.edits(plan) };
-        let text = fix.apply(self.document.source()).unwrap_or_default();
+        let text = (self.write)(plan);
         self.budget.spend(COMPILE_COST + COMPILE_COST_PER_BYTE * text.len())?;
         if self.document.model.is_elaborated() {
             let size: usize = self.planner.protocol.parts.iter().map(Dfa::size).sum();
@@ -269,13 +312,16 @@ impl RepairSearch<'_> {
     }
 
     fn keeps_words(&mut self, plan: &Plan) -> Bounded<bool> {
-        let (document, old) = (self.edited(plan)?, self.planner.protocol);
+        let document = self.edited(plan)?;
+        let Some(old) = self.document.model.protocol(self.item) else { return Ok(false) };
         let Some(new) = document
             .model
             .protocol(self.item)
             .filter(|new| new.parts.len() == old.parts.len())
             // The range of a family may have indices that nobody had so far.
-            .filter(|new| new.alphabet.role_count() == old.alphabet.role_count())
+            .filter(|new| {
+                new.alphabet.role_count() <= self.planner.protocol.alphabet.role_count()
+            })
         else {
             return Ok(false);
         };
@@ -288,9 +334,11 @@ impl RepairSearch<'_> {
         }
         Ok(true)
     }
+}
 
+impl Writer<'_> {
     fn step(&self, addition: &Addition) -> Step {
-        let cast = &self.planner.sites.cast;
+        let cast = &self.sites.cast;
         let [from, to] =
             [addition.from, addition.to].map(|who| cast.members[who].name.clone());
         let payload = match addition.purpose {
@@ -307,7 +355,7 @@ impl RepairSearch<'_> {
     }
 
     fn edits(&self, plan: &Plan) -> Vec<Edit> {
-        let sites = self.planner.sites;
+        let sites = self.sites;
         let write = |addition @ &Addition { site, from, to, .. }| {
             let Step { label, payload, .. } = self.step(addition);
             let message = print::message(&label, payload.iter());
@@ -316,19 +364,12 @@ impl RepairSearch<'_> {
         sites.edits(plan.iter().map(write).collect())
     }
 
-    fn describe(&self, plan: &Plan) -> Found {
-        let mut plan = plan.clone();
-        plan.sort_by_cached_key(|addition| {
-            (self.planner.sites.places[addition.site].offset, addition.site)
-        });
-        let mut reasons = Vec::new();
-        for reason in plan.iter().map(|addition| self.planner.reason(addition)) {
-            reasons.extend((!reasons.contains(&reason)).then_some(reason));
-        }
+    fn describe(&self, plan: &Plan, planner: &Planner) -> Found {
+        let plan = planner.in_order(plan);
         Found {
             edits: self.edits(&plan),
             added: plan.iter().map(|addition| self.step(addition)).collect(),
-            reasons,
+            reasons: planner.reasons(&plan),
         }
     }
 }

@@ -293,6 +293,15 @@ impl<'a> Planner<'a> {
         told.chain(telling).filter(|[from, to]| from != to)
     }
 
+    /// A plan's messages in the order of the text.
+    pub fn in_order(&self, plan: &[Addition]) -> Plan {
+        let mut plan = plan.to_vec();
+        plan.sort_by_cached_key(|addition| {
+            (self.sites.places[addition.site].offset, addition.site)
+        });
+        plan
+    }
+
     /// What repairs are ranked by: how many messages they write, and then how many of those
     /// are to or from a whole family.
     pub fn size(&self, plan: &[Addition]) -> (usize, usize) {

@@ -52,7 +52,16 @@ pub enum News {
 }
 
 impl Planner<'_> {
-    pub fn reason(&self, addition: &Addition) -> Reason {
+    /// The reasons for a plan's messages, each once, in the order of the text.
+    pub fn reasons(&self, plan: &[Addition]) -> Vec<Reason> {
+        let mut reasons = Vec::new();
+        for reason in self.in_order(plan).iter().map(|addition| self.reason(addition)) {
+            reasons.extend((!reasons.contains(&reason)).then_some(reason));
+        }
+        reasons
+    }
+
+    fn reason(&self, addition: &Addition) -> Reason {
         let participant = |who: Who| {
             let member = &self.sites.cast.members[who];
             Participant {

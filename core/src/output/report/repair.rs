@@ -78,13 +78,21 @@ impl Document {
         if model.partial(item).is_some() {
             return Err(RepairError::Partial);
         }
-        match repair(self, item, protocol, options) {
-            Outcome::Repairs(all) => Ok(all.into_iter().map(word).collect()),
-            Outcome::Realizable => Err(RepairError::Realizable),
-            Outcome::Unknown => Err(RepairError::Unknown),
-            Outcome::None(false) => Err(RepairError::NotFound),
-            Outcome::None(true) => Err(RepairError::Exhausted(options.budget)),
-        }
+        offered(repair(self, item, protocol, options), options)
+    }
+}
+
+/// The repairs that a search has found, or why there are none.
+pub(crate) fn offered(
+    outcome: Outcome,
+    options: &Options,
+) -> Result<Vec<Repair>, RepairError> {
+    match outcome {
+        Outcome::Repairs(all) => Ok(all.into_iter().map(word).collect()),
+        Outcome::Realizable => Err(RepairError::Realizable),
+        Outcome::Unknown => Err(RepairError::Unknown),
+        Outcome::None(false) => Err(RepairError::NotFound),
+        Outcome::None(true) => Err(RepairError::Exhausted(options.budget)),
     }
 }
 

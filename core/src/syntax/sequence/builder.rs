@@ -57,6 +57,8 @@ struct Frame {
     is_left: bool,
     /// The guard of each section so far.
     guards: Vec<String>,
+    /// Where the keyword of each section starts, and in the end that of the `end`.
+    borders: Vec<usize>,
     /// Where the statement that opens it starts, and the directives above that.
     statement: usize,
     directives: Vec<Directive>,
@@ -275,6 +277,7 @@ impl<'r> Builder<'r> {
         if is_in_box && kinds.contains(&frame.kind) {
             frame.end_section();
             frame.guards.push(guard);
+            frame.borders.push(keyword.span().start);
             let is_plain =
                 matches!(frame.kind, BoxKind::Group | BoxKind::Loop | BoxKind::Break);
             if is_plain && frame.sections.len() == 1 {
@@ -310,7 +313,8 @@ impl<'r> Builder<'r> {
                 keyword.span(),
                 "There is no box for this `end` to close.",
             ));
-        } else if let Some(frame) = self.frames.pop() {
+        } else if let Some(mut frame) = self.frames.pop() {
+            frame.borders.push(keyword.span().start);
             let span = frame.keyword.span.to(keyword.span());
             let (first, is_parallel) = (self.length(), frame.is_parallel);
             let term = self.meaning(frame, span);
@@ -432,6 +436,7 @@ impl Frame {
     fn new(kind: BoxKind, keyword: Name) -> Frame {
         Frame {
             kind,
+            borders: vec![keyword.span.start],
             keyword,
             sections: Vec::new(),
             steps: Vec::new(),

@@ -24,7 +24,7 @@ use self::sketch::LONGEST_CAPTION;
 use self::text::Text;
 use super::Format;
 use super::tree::{Body, Drawing, Item, ItemKind, Name, Tree};
-use crate::base::diagnostic::{Diagnostic, Lines, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Lines, Span};
 use crate::base::limits::MAX_DIAGNOSTICS;
 use crate::base::prose::shorten;
 
@@ -83,7 +83,8 @@ pub fn parse(source: &str, format: Format, remarks: &mut Remarks) -> Tree {
     };
     if diagrams.is_empty() {
         let error =
-            Diagnostic::error(Span::default(), "There is no sequence diagram here.");
+            Diagnostic::error(Span::default(), "There is no sequence diagram here.")
+                .because(Cause::NoDiagram);
         remarks.diagnostics.push(error.hint(match format {
             Format::Markdown => "Fence one as `mermaid` or `plantuml`. A fence does not count in HTML, or if it is indented by four spaces outside a list.",
             Format::Plantuml => "One stands between `@startuml` and `@enduml`.",

@@ -55,6 +55,9 @@ pub struct Decision {
     pub statement: usize,
     /// The guard of each section, which may be empty.
     pub guards: Vec<String>,
+    /// Where the keyword of each section starts, and then where the box's `end` does.
+    #[cfg_attr(not(feature = "cli"), allow(dead_code))]
+    pub borders: Vec<usize>,
     pub is_loop: bool,
     /// The text whose running depends on it. That is the box, and what a jump in it skips.
     pub reach: Span,

@@ -68,6 +68,7 @@ impl Builder<'_> {
             keyword: frame.keyword.clone(),
             statement: frame.statement,
             guards: std::mem::take(&mut frame.guards),
+            borders: std::mem::take(&mut frame.borders),
             is_loop: frame.kind == BoxKind::Loop,
             reach: span,
             decider: None,
