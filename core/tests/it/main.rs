@@ -24,6 +24,7 @@ mod exports_with_parameters;
 mod failed_goals;
 mod families;
 mod fixes;
+mod folders;
 mod frozen;
 mod grading;
 mod grading_parameters;
@@ -31,6 +32,7 @@ mod habits;
 mod hand_ins;
 mod imports;
 mod integers;
+mod keeping_format;
 mod latex;
 mod layers;
 mod library;
@@ -186,4 +188,10 @@ fn files(folder: impl AsRef<Path>) -> Vec<PathBuf> {
         .collect();
     found.sort();
     found
+}
+
+/// The document in a file of the gallery. Its header is no comment in every format.
+fn without_header(text: &str) -> &str {
+    let header = text.split_inclusive('\n').take_while(|line| line.starts_with("//!"));
+    &text[header.map(str::len).sum()..]
 }

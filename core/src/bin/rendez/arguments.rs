@@ -23,7 +23,7 @@ pub struct Arguments {
 pub enum Command {
     /// Check every protocol, system, process and claim
     Check {
-        /// The documents, with `-` for standard input
+        /// The documents, or folders of them, with `-` for standard input
         #[arg(required = true, value_name = "FILE")]
         files: Vec<PathBuf>,
         /// Read the files as one document, such as one participant's automaton from each
@@ -32,7 +32,11 @@ pub enum Command {
         /// Print one JSON object per file, one per line
         #[arg(long)]
         json: bool,
-        /// The input's format, if the extension or the content does not tell
+        /// Print one line for each finding, as `path:line:column: severity: message`
+        #[arg(long, conflicts_with = "json")]
+        short: bool,
+        /// The input's format, if the extension or the content does not tell. Of a folder,
+        /// only the files of this format are taken
         #[arg(long, value_name = "FORMAT")]
         from: Option<Format>,
         #[command(flatten)]
@@ -80,6 +84,9 @@ pub enum Command {
     Repair {
         #[command(flatten)]
         input: Input,
+        /// Print a Mermaid, PlantUML or Markdown file itself, with arrows added to its diagrams
+        #[arg(long, conflicts_with = "set")]
+        keep_format: bool,
         #[command(flatten)]
         checking: Checking,
     },

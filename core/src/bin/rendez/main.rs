@@ -3,23 +3,28 @@
 mod answers;
 mod arguments;
 mod check;
+mod encoding;
+mod folder;
 mod grade;
 mod imports;
+mod progress;
 mod render;
+mod repair;
 mod settings;
+mod short;
 
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use arguments::{Arguments, Checking, Command, Input};
-use check::Checker;
+use arguments::{Arguments, Command, Input};
+use check::{Checker, Style};
 use clap::Parser;
+use progress::Progress;
 use render::Renderer;
 use rendez::limits::MAX_FILE_BYTES;
 use rendez::{
-    Document, Format, ItemKind, Link, Merge, MergeError, RepairError, Selection, Status,
-    Target,
+    Document, Format, ItemKind, Link, Merge, MergeError, Selection, Status, Target,
 };
 
 fn main() -> ExitCode {
@@ -40,23 +45,33 @@ type Outcome<T = Status> = Result<T, String>;
 
 fn run(command: Command) -> Outcome {
     let text = match command {
-        Command::Check { files, together, json, from, settings, checking } => {
+        Command::Check {
+            files,
+            together,
+            json,
+            short,
+            from,
+            settings,
+            checking,
+        } => {
             let checker = Checker {
                 options: checking.options(),
                 combinations: settings.combinations()?,
-                is_table: settings.has_range(),
-                json,
-                has_many_files: files.len() > 1 && !together,
+                style: match (json, short, settings.has_range()) {
+                    (true, ..) => Style::Json,
+                    (_, true, _) => Style::Short,
+                    (.., true) => Style::Table,
+                    _ => Style::Full,
+                },
+                has_many_files: false,
+                progress: Progress::new(1),
             };
-            if together {
-                let names =
-                    Vec::from_iter(files.iter().map(|file| file.to_string_lossy()));
-                return checker
-                    .check(Path::new(&names.join("+")), open_together(&files, from));
+            if !together {
+                return checker.check_all(&files, from);
             }
-            return files.iter().try_fold(Status::Holds, |worst, file| {
-                Ok(worst.max(checker.check(file, open(file, from))?))
-            });
+            let names = Vec::from_iter(files.iter().map(|file| file.to_string_lossy()));
+            return checker
+                .check(Path::new(&names.join("+")), open_together(&files, from));
         }
         Command::Project { input, role, knows, merge } => {
             let mut selection = Selection::default();
@@ -79,7 +94,12 @@ fn run(command: Command) -> Outcome {
             (selection.product, selection.whole) = (product, whole);
             document.export(to, &selection).map_err(failure)?
         }
-        Command::Repair { input, checking } => return repair(&input, &checking),
+        Command::Repair { input, keep_format: true, checking } => {
+            return repair::in_own_format(&input, &checking.options());
+        }
+        Command::Repair { input, checking, .. } => {
+            return repair::converted(&input, checking.options());
+        }
         Command::Grade(grading) => return grade::grade(&grading),
         Command::Link { input, decode: true, .. } => {
             Link::decode(&input.file.to_string_lossy()).map_err(failure)?.source
@@ -155,43 +175,13 @@ fn project(input: Input, mut selection: Selection, merge: Option<Merge>) -> Outc
     if let Some(refusal) = refusals.into_iter().find(|_| !is_found) {
         return Err(refusal);
     }
-    print(&texts.join("\n"))?;
+    print(texts.join("\n"))?;
     if failures.is_empty() {
         return Ok(Status::Holds);
     }
     let renderer = Renderer::for_errors(&input.file, document.source());
     _ = writeln!(std::io::stderr(), "{}", renderer.diagnostics(&failures));
     Ok(Status::Fails)
-}
-
-/// Prints the repaired document, and says on standard error what was done or why nothing
-/// was. A document in another format is converted to Rendez's notation first.
-fn repair(input: &Input, checking: &Checking) -> Outcome {
-    let converted = open_readable(input, Target::LocalTypes)?
-        .export(Target::Rdv, &Selection::default())
-        .map_err(failure)?;
-    let document = Document::parse(&converted, Some(Format::Rdv));
-    let (text, remark, status) = match document
-        .repair(input.item.as_deref(), &checking.options())
-    {
-        Ok(repairs) => (
-            repairs[0].fix.apply(&converted),
-            repairs[0].fix.title.clone(),
-            Status::Holds,
-        ),
-        Err(error @ RepairError::Realizable) => {
-            (Some(converted), error.to_string(), Status::Holds)
-        }
-        Err(error @ RepairError::NotFound) => (None, error.to_string(), Status::Fails),
-        Err(
-            error @ (RepairError::Unknown
-            | RepairError::Exhausted(_)
-            | RepairError::Partial),
-        ) => (None, error.to_string(), Status::Unknown),
-        Err(error) => return Err(failure(error)),
-    };
-    _ = writeln!(std::io::stderr(), "{}", render::printable(&remark));
-    print(&text.unwrap_or_default()).map(|()| status)
 }
 
 fn wants_colour(is_terminal: bool) -> bool {
@@ -253,7 +243,10 @@ fn open_together(files: &[PathBuf], format: Option<Format>) -> Result<Document, 
 /// that takes the whole document or its last item, since that item may be the one that
 /// could not be read. With `--item`, only that item's own errors stop it.
 fn open_readable(input: &Input, target: Target) -> Outcome<Document> {
-    let document = open_input(input)?;
+    readable(open_input(input)?, input, target)
+}
+
+fn readable(document: Document, input: &Input, target: Target) -> Outcome<Document> {
     let problems = Renderer::for_errors(&input.file, document.source())
         .diagnostics(document.diagnostics());
     if document.has_errors() && (input.item.is_none() || target == Target::Rdv) {
@@ -271,9 +264,9 @@ fn open_readable(input: &Input, target: Target) -> Outcome<Document> {
 
 /// Writes to standard output. It is no error if the reader has closed the pipe, as `head`
 /// does.
-fn print(text: &str) -> Outcome<()> {
+fn print(text: impl AsRef<[u8]>) -> Outcome<()> {
     let mut output = std::io::stdout().lock();
-    match output.write_all(text.as_bytes()).and_then(|()| output.flush()) {
+    match output.write_all(text.as_ref()).and_then(|()| output.flush()) {
         Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
             Err(failure(format!("Cannot write the output: {error}.")))
         }

@@ -99,7 +99,7 @@ impl<'a> Renderer<'a> {
         text + "  As it stands, it is not realizable. This can happen:\n"
     }
 
-    fn path(&self) -> std::borrow::Cow<'_, str> {
+    pub fn path(&self) -> std::borrow::Cow<'_, str> {
         if self.file == Path::new("-") {
             "<stdin>".into()
         } else {
