@@ -169,6 +169,23 @@ fn the_tutorial_fails_and_is_repaired_as_it_says() {
 }
 
 #[test]
+fn the_page_on_diagrams_has_the_gallerys_example_and_hooks_that_it_has_run() {
+    let page = "docs/diagrams.md";
+    let example = include_str!("../../../static/examples/64-checkout.rdv");
+    assert!(blocks(page, "markdown")[0].contains(crate::without_header(example)));
+
+    let (hooks, shown) = (
+        [blocks(page, "yaml"), blocks(page, "sh")[1..].to_vec()].concat(),
+        blocks(page, "console"),
+    );
+    assert_eq!(hooks.len(), 3);
+    for hook in hooks {
+        let command = hook[hook.find("rendez check").unwrap()..].lines().next().unwrap();
+        assert!(shown.concat().contains(&format!("$ {command}\n")), "{hook}");
+    }
+}
+
+#[test]
 fn the_solutions_of_the_sample_exercises_pass() {
     for page in ["docs/homework.md", "docs/teaching.md"] {
         let mut sheets = blocks(page, "text");

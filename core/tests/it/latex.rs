@@ -202,7 +202,7 @@ fn the_examples_and_long_protocols_compile() {
     let mut documents = vec![export(&row(800, "m"), Target::TikzRun)];
     for source in sources {
         let (document, mut selection) =
-            (Document::parse(&source, None), Selection::default());
+            (Document::parse(crate::without_header(&source), None), Selection::default());
         selection.options.budget = 100_000;
         documents.push(document.export(Target::Tikz, &selection).unwrap());
         (selection.projections, selection.options.network) = (true, Network::Fifo);

@@ -140,6 +140,14 @@ fn each_unrealizable_example_gets_a_repair_or_a_reason() {
                 format!("{network:?}").to_lowercase()
             ))
         };
+        // A diagram is repaired as its translation.
+        let written = read(crate::without_header(&source));
+        let source = match written.format() {
+            rendez::Format::Mermaid => {
+                crate::export(written.source(), rendez::Target::Rdv)
+            }
+            _ => source.clone(),
+        };
         let (document, mut options) = (
             read(&source),
             on(Network::ALL.iter().find(named).copied().unwrap_or_default()),

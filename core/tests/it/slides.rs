@@ -35,7 +35,7 @@ fn assert_fit(documents: &[String], environment: &str, slides: &[[f64; 2]]) {
 fn gallery() -> impl Iterator<Item = Document> {
     let paths = files("../../static/examples").into_iter();
     let paths = paths.filter(|path| !path.to_string_lossy().contains("turing"));
-    paths.map(|path| read(&std::fs::read_to_string(path).unwrap()))
+    paths.map(|path| read(crate::without_header(&std::fs::read_to_string(path).unwrap())))
 }
 
 /// The protocol's automaton, and its participants'.

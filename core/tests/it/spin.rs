@@ -50,7 +50,7 @@ fn spin_agrees_on_deadlocks() {
     let mut models = std::collections::BTreeSet::new();
     for file in examples {
         let source = std::fs::read_to_string(&file).unwrap();
-        let document = Document::parse(&source, None);
+        let document = Document::parse(crate::without_header(&source), None);
         let Ok(promela) = document.export(Target::Promela, &Selection::default()) else {
             continue;
         };
