@@ -131,6 +131,7 @@ fn source(app: &App, shared: &Shared) -> Html {
                     diagnostics={analysis.diagnostics()}
                     chosen={document.format()}
                     report={analysis.report().cloned()}
+                    is_fresh={analysis.fresh_report().is_some()}
                     source={document.source().clone()}
                 />
             </section>

@@ -6,7 +6,7 @@ use yew::prelude::*;
 use super::{Shared, prose};
 use crate::messages::{DocumentMsg, ScreenMsg};
 
-pub fn needs(shared: &Shared, needs: &[Need]) -> Html {
+pub fn needs(shared: &Shared, needs: &[Need], can_fix: bool) -> Html {
     let item = |need: &Need| {
         let (span, fix) = (need.span, need.fix.clone());
         html! {
@@ -17,7 +17,7 @@ pub fn needs(shared: &Shared, needs: &[Need]) -> Html {
                     { prose(&need.text) }
                 </p>
                 <p class="hint">{ "Draw one, or say that it knows by other means." }</p>
-                <button class="fix" onclick={shared.on(move || DocumentMsg::ApplyFix(fix.clone()))}><span>{ prose(&need.fix.title) }</span></button>
+                <button class="fix" disabled={!can_fix} onclick={shared.on(move || DocumentMsg::ApplyFix(fix.clone()))}><span>{ prose(&need.fix.title) }</span></button>
             </li>
         }
     };

@@ -30,11 +30,13 @@ pub struct Props {
     pub diagnostics: Rc<Vec<Diagnostic>>,
     pub chosen: Option<Format>,
     pub report: Option<Rc<ItemReport>>,
+    /// Whether the report is of the text as it stands, so that its fixes fit.
+    pub is_fresh: bool,
     pub source: Rc<str>,
 }
 
 #[component]
-pub fn Problems(Props { diagnostics, chosen, report, source }: &Props) -> Html {
+pub fn Problems(Props { diagnostics, chosen, report, is_fresh, source }: &Props) -> Html {
     let shared = use_shared();
     let place = |label: &Label| {
         let span = label.span;
@@ -91,7 +93,7 @@ pub fn Problems(Props { diagnostics, chosen, report, source }: &Props) -> Html {
     html! {
         <div class="problems">
             <div class="listing">
-                { for assumed.map(|assumed| needs(&shared, assumed)) }
+                { for assumed.map(|assumed| needs(&shared, assumed, *is_fresh)) }
                 { list("Problems", &faults) }
                 if let Some(blame) = blame.filter(|_| assumed.is_none()) { <Cause {blame} source={source.clone()} /> }
                 if notes.len() > 1 {
