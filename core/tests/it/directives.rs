@@ -254,3 +254,12 @@ fn local_work_and_guards_are_drawn_and_get_no_remark() {
         );
     }
 }
+
+#[test]
+fn the_hidden_messages_are_limited() {
+    const COUNT: usize = 400;
+    let (names, sections) = (["b"; COUNT].join(", "), "else; ".repeat(COUNT));
+    for source in both(&format!("// known to {names}; alt; a->b: m; {sections}end")) {
+        assert!(error(&source).0.ends_with("the limit of 100,000 hidden messages."));
+    }
+}

@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::directive::{Directive, DirectiveKind};
-use crate::base::diagnostic::{Diagnostic, Span};
+use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::{MAX_DIAGNOSTICS, MAX_HIDDEN_MESSAGES};
 use crate::base::prose::{code, count, list, shorten};
 use crate::syntax::Network;
@@ -37,6 +37,7 @@ pub struct Sketch {
     above: Vec<Directive>,
     /// Those that stand above a decision, each with its number.
     placed: Vec<(usize, Directive)>,
+    hidden_messages: usize,
 }
 
 impl Sketch {
@@ -123,6 +124,9 @@ impl Sketch {
             decision.decider = first.map(|(_, sender)| *sender);
         }
         let known_to_all = self.obey_directives();
+        for participant in &mut self.participants {
+            participant.parts.sort_by_cached_key(|part| part.at);
+        }
         self.tell_names_apart();
         let mut drawing = Drawing {
             term,
@@ -155,6 +159,10 @@ impl Sketch {
                     known_to_all.push((number, span))
                 }
                 DirectiveKind::Known(names) => {
+                    let sections = self.decisions[number].guards.len();
+                    if !self.has_room(names.len().saturating_mul(sections), span) {
+                        continue;
+                    }
                     for name in names {
                         let told = self.resolve(&name, &numbers);
                         self.decisions[number].told.extend(told);
@@ -167,12 +175,8 @@ impl Sketch {
                     let Some(decider) = self.resolve(&name, &numbers) else { continue };
                     let decision = &mut self.decisions[number];
                     (decision.decider, decision.is_picked) = (Some(decider), true);
-                    let (at, parts) = (
-                        decision.keyword.span.start,
-                        &mut self.participants[decider].parts,
-                    );
-                    let before = parts.partition_point(|part| part.at < at);
-                    parts.insert(before, Part { at, is_receive: false });
+                    let at = decision.keyword.span.start;
+                    self.participants[decider].parts.push(Part { at, is_receive: false });
                 }
                 DirectiveKind::Network(_) | DirectiveKind::Ignore => {}
             }
@@ -204,19 +208,32 @@ impl Sketch {
     /// Tells the outcome of each of the `decisions` to all whom it concerns. Anyone else
     /// could do nothing with it, and would only have a further message to wait for.
     fn tell_all(&mut self, drawing: &mut Drawing, decisions: Vec<(usize, Span)>) {
-        let mut messages = 0;
         for (number, span) in decisions {
-            let concerned = drawing.concerned(&drawing.decisions[number]);
-            messages +=
-                drawing.participants.len() * drawing.decisions[number].guards.len();
-            if messages > MAX_HIDDEN_MESSAGES {
-                let limit = count(MAX_HIDDEN_MESSAGES, "hidden message");
-                let message =
-                    format!("With this, the diagram passes the limit of {limit}.");
-                return self.errors.push(Diagnostic::error(span, message));
+            let decision = &drawing.decisions[number];
+            if !self.has_room(
+                drawing.participants.len().saturating_mul(decision.guards.len()),
+                span,
+            ) {
+                return;
             }
+            let concerned = drawing.concerned(decision);
             drawing.decisions[number].told.extend(concerned);
         }
+    }
+
+    /// Counts the hidden `messages` of the directive at `span`, and says whether the diagram
+    /// is still within the limit. The first directive to pass it gets an error.
+    fn has_room(&mut self, messages: usize, span: Span) -> bool {
+        let had_room = self.hidden_messages <= MAX_HIDDEN_MESSAGES;
+        self.hidden_messages = self.hidden_messages.saturating_add(messages);
+        let has_room = self.hidden_messages <= MAX_HIDDEN_MESSAGES;
+        if had_room && !has_room {
+            let limit = count(MAX_HIDDEN_MESSAGES, "hidden message");
+            let message = format!("With this, the diagram passes the limit of {limit}.");
+            self.errors
+                .push(Diagnostic::error(span, message).because(Cause::Limit));
+        }
+        has_room
     }
 
     /// Adds its ID to each drawn name that could be taken for another participant.
