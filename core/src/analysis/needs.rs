@@ -15,7 +15,13 @@ use crate::model::document::{Model, ONLY_ITEM};
 use crate::syntax::tree::{Drawing, ItemId, Telling};
 
 /// The steps that a trial is charged for each participant, and each state and edge.
-const TRIAL_COST: usize = 16;
+const TRIAL_COST: usize = 4;
+
+/// The steps of a trial whose answer matters only if it is yes.
+const QUICK_STEPS: u64 = 200_000;
+
+/// The budget pays for fewer than this many trials that each get all of it.
+const LONG_TRIALS: u64 = 3;
 
 #[derive(Default)]
 pub struct Needs {
@@ -40,13 +46,15 @@ pub fn needs(
     options: &Options,
 ) -> Bounded<Needs> {
     let sections = drawing.decisions.iter().map(|decision| decision.guards.len());
-    if sections.sum::<usize>() * drawing.participants.len() > MAX_HIDDEN_MESSAGES {
+    if sections.sum::<usize>().saturating_mul(drawing.participants.len())
+        > MAX_HIDDEN_MESSAGES
+    {
         return Err(Exhausted::States);
     }
     let mut trials = Trials {
         model,
         item,
-        options: Options { budget: side_share(options.budget), ..*options },
+        options: *options,
         budget: Budget::new(options.budget),
     };
     let everything = candidates(drawing);
@@ -94,31 +102,47 @@ fn candidates(drawing: &Drawing) -> Vec<Telling> {
 }
 
 impl Trials<'_> {
-    /// Whether the diagram is realizable with these `tellings`.
-    fn suffices(&mut self, tellings: &[Telling]) -> Bounded<bool> {
+    /// Whether the diagram is realizable with these `tellings`, if a check with so many
+    /// `steps` settles that.
+    fn attempt(&mut self, tellings: &[Telling], steps: u64) -> Bounded<Option<bool>> {
         if tellings.is_empty() {
-            return Ok(false);
+            return Ok(Some(false));
         }
         let model = self.model.informed(self.item, tellings).ok_or(Exhausted::States)?;
         let protocol = model.protocol(ONLY_ITEM).ok_or(Exhausted::States)?;
         let size: usize = protocol.parts.iter().map(|part| part.size()).sum();
         self.budget
             .spend(TRIAL_COST * size * protocol.alphabet.role_count())?;
-        let decided = system::check(&model, ONLY_ITEM, &self.options).decided?;
-        decided.holds_on(self.options.network).ok_or(Exhausted::Steps)
+        let options = Options { budget: steps, ..self.options };
+        Ok(system::check(&model, ONLY_ITEM, &options)
+            .decided?
+            .holds_on(options.network))
+    }
+
+    /// Whether the diagram is realizable with these `tellings`. The rare check that needs all
+    /// of a verdict's steps is charged for, so that there are only a few.
+    fn suffices(&mut self, tellings: &[Telling]) -> Bounded<bool> {
+        let steps = self.options.budget;
+        if let Some(holds) = self.attempt(tellings, side_share(steps))? {
+            return Ok(holds);
+        }
+        self.budget
+            .spend(usize::try_from(steps / LONG_TRIALS).unwrap_or(usize::MAX))?;
+        self.attempt(tellings, steps)?.ok_or(Exhausted::Steps)
     }
 
     /// Takes away from `kept`, which suffices, until nothing more can go.
     fn shrunk(&mut self, mut kept: Vec<Telling>) -> Bounded<Vec<Telling>> {
-        // Most boxes need nothing, so whole boxes are tried first.
-        for group in kept.clone().chunk_by(|a, b| a.decision == b.decision) {
-            self.try_without(&mut kept, group)?;
-        }
+        let all = kept.clone();
+        self.thin_out(&mut kept, &all)?;
         // A telling can be needed only for the sake of another, which may go later.
         loop {
             let before = kept.clone();
             for telling in &before {
-                self.try_without(&mut kept, &[*telling])?;
+                let fewer = without(&kept, &[*telling]);
+                if self.suffices(&fewer)? {
+                    kept = fewer;
+                }
             }
             if kept == before {
                 return Ok(kept);
@@ -126,12 +150,24 @@ impl Trials<'_> {
         }
     }
 
-    fn try_without(&mut self, kept: &mut Vec<Telling>, some: &[Telling]) -> Bounded<()> {
-        let mut fewer = kept.clone();
-        fewer.retain(|telling| !some.contains(telling));
-        if self.suffices(&fewer)? {
+    /// Takes from `kept` those of `some` that a quick check shows to be needless, as many at
+    /// once as it can. Showing that a telling is needed takes far longer, and is left for the end.
+    fn thin_out(&mut self, kept: &mut Vec<Telling>, some: &[Telling]) -> Bounded<()> {
+        let (fewer, steps) = (without(kept, some), side_share(self.options.budget));
+        if self.attempt(&fewer, steps.min(QUICK_STEPS))? == Some(true) {
             *kept = fewer;
+        } else if some.len() > 1 {
+            let (first, second) = some.split_at(some.len() / 2);
+            self.thin_out(kept, first)?;
+            self.thin_out(kept, second)?;
         }
         Ok(())
     }
+}
+
+fn without(all: &[Telling], some: &[Telling]) -> Vec<Telling> {
+    all.iter()
+        .copied()
+        .filter(|telling| !some.contains(telling))
+        .collect()
 }

@@ -158,6 +158,23 @@ fn where_telling_does_not_help_the_list_is_empty() {
 }
 
 #[test]
+fn a_search_that_runs_out_says_so_and_lists_nothing() {
+    let source = format!(
+        "sequenceDiagram\n{}",
+        "opt\na->>b: x\nc->>d: x\nend\nd->>a: y\n".repeat(6)
+    );
+    let output = rendez(&["check", "-", "--budget", "5000"], &source);
+    assert_eq!(output.status, 1);
+    assert!(
+        output
+            .stdout
+            .contains("what the diagram assumes stopped at the budget of 5,000")
+    );
+    // In each box, c must know whether to send, and d whether to wait.
+    assert_eq!(needs(&check_on(&source, Network::Fifo)).len(), 12);
+}
+
+#[test]
 fn the_fix_keeps_the_indentation_the_quotes_and_the_line_ends() {
     let source = "> ```plantuml\r\n>   opt#Gold [late]\r\n>   a -> b : m\r\n>   c -> d : m\r\n>   end\r\n> ```\r\n";
     let report = check(source);

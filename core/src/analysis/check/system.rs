@@ -267,6 +267,13 @@ impl Decided<'_> {
         match (&self.outcome, network.has_queues()) {
             _ if self.window.is_some() => self.refuted_by_window(network).map(|_| false),
             (Outcome::Fails(..), true) if self.protocol.is_some() => Some(false),
+            (_, true) if self.unprojected.is_none() && self.protocol.is_some() => {
+                match self.realizability_over(self.protocol?, network) {
+                    queues::Outcome::Holds(_) => Some(true),
+                    queues::Outcome::Fails(..) => Some(false),
+                    queues::Outcome::Unknown(_) => None,
+                }
+            }
             (_, true) => match self.over(network) {
                 Decision::Holds(_) => Some(true),
                 Decision::Fails(..) => Some(false),
