@@ -18,6 +18,8 @@ use_wasm_compiler() {
   PATH="$BUILD_FOLDER/bind:$PATH"
   export CARGO_TARGET_DIR="$BUILD_FOLDER"
   has_wasm_target || use_debian_rust
+  # Vector instructions make copies shorter. Every browser that knows the page's styles has them.
+  add_rust_flags -Ctarget-feature=+simd128
   # Panic messages should not carry the paths of the machine that built the site.
   add_rust_flags "--remap-path-prefix=$HOME=~" "--remap-path-prefix=$TOOLS=tools"
 }

@@ -15,13 +15,17 @@ function build(machine: Machine, variables: Record<string, string> = {}): void {
 test("a path with a space reaches the compiler as one flag, after the user's own", (context) => {
   const machine = new Machine(context, { rustup: ADD_TARGET });
   const { home } = machine;
-  const remaps = [`--remap-path-prefix=${home}=~`, `--remap-path-prefix=${home}/.cache/rendez=tools`];
+  const ours = [
+    "-Ctarget-feature=+simd128",
+    `--remap-path-prefix=${home}=~`,
+    `--remap-path-prefix=${home}/.cache/rendez=tools`,
+  ];
   build(machine);
-  assert.deepEqual(machine.rustFlags(), remaps);
+  assert.deepEqual(machine.rustFlags(), ours);
   build(machine, { RUSTFLAGS: " -C  debuginfo=1" });
-  assert.deepEqual(machine.rustFlags(), ["-C", "debuginfo=1", ...remaps]);
+  assert.deepEqual(machine.rustFlags(), ["-C", "debuginfo=1", ...ours]);
   build(machine, { CARGO_ENCODED_RUSTFLAGS: "-L\x1f/a b", RUSTFLAGS: "-g" });
-  assert.deepEqual(machine.rustFlags(), ["-L", "/a b", ...remaps]);
+  assert.deepEqual(machine.rustFlags(), ["-L", "/a b", ...ours]);
 });
 
 test("where rustup supplies the target, apt is left alone", (context) => {
