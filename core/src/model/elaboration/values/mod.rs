@@ -1,11 +1,15 @@
-//! The values of the variables while a term is unfolded, and all that is computed from
-//! them: expressions, domains, participants and the messages of one place.
+//! The values of the variables while a term is unfolded, and the expressions, domains and
+//! participants that are computed from them.
+
+mod calls;
+mod messages;
+mod words;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::places::{
-    Argument, Binder, Definition, Domain, DomainKind, Expression, ExpressionKind, Field,
-    Message, Party, Text, VariableId,
+    Binder, Definition, Domain, DomainKind, Expression, ExpressionKind, Message, Party,
+    Text, VariableId,
 };
 use crate::base::budget::{Budget, Exhausted};
 use crate::base::diagnostic::Span;
@@ -13,7 +17,6 @@ use crate::base::limits::{MAX_EXACT_INTEGERS, MAX_MESSAGE_BYTES, MAX_STATES};
 use crate::base::prose::{code, list};
 use crate::syntax::operator::Operator;
 use crate::syntax::scalar::{EvalError, Scalar, apply};
-use crate::syntax::tree::{Action, ItemId, Name, Sort, WrittenSort};
 
 /// The steps for one operator or operand of an expression.
 const OPERAND_COST: usize = 2;
@@ -411,90 +414,6 @@ impl<'t, 'a> Valuation<'t, 'a> {
         &self.names[participant as usize]
     }
 
-    /// Gives the parameters of `callee` the values of `arguments`.
-    pub fn pass(
-        &mut self,
-        callee: ItemId,
-        arguments: &[Argument<'t>],
-        span: Span,
-    ) -> Computed<()> {
-        let (definition, mut data) = (&self.text.definitions[callee], Vec::new());
-        for argument in arguments {
-            data.push(match argument {
-                Argument::Party(party) => Datum::Participant(self.participant(party)?),
-                Argument::Value(expression) => self.evaluate(expression)?,
-            });
-        }
-        // A call round a circle overwrites the caller's own values, which an error shows.
-        let before = Vec::from_iter(
-            definition
-                .parameters
-                .iter()
-                .map(|(variable, _)| (*variable, self.data[*variable])),
-        );
-        let passed = self.assign(callee, arguments, data, span);
-        if passed.is_err() {
-            before
-                .into_iter()
-                .for_each(|(variable, datum)| self.data[variable] = datum);
-        }
-        passed
-    }
-
-    fn assign(
-        &mut self,
-        callee: ItemId,
-        arguments: &[Argument<'t>],
-        data: Vec<Datum<'t>>,
-        span: Span,
-    ) -> Computed<()> {
-        let definition = &self.text.definitions[callee];
-        for (((variable, domain), argument), datum) in
-            definition.parameters.iter().zip(arguments).zip(data)
-        {
-            self.data[*variable] = match (domain, argument) {
-                (Some(domain), _) if !self.keeps(*variable, domain) => {
-                    self.unknown(domain)?
-                }
-                (Some(domain), Argument::Value(expression))
-                    if !self.admits(domain, datum)? =>
-                {
-                    let name = code(&self.text.variables[*variable].name.text);
-                    let text = format!(
-                        "This gives {name} the value {}, which is not in {}",
-                        self.show(datum),
-                        self.show_domain(domain)?
-                    );
-                    return fault(
-                        expression.span,
-                        text,
-                        Some(
-                            "Guard the call with an `if`, or widen the parameter's domain.",
-                        ),
-                        Vec::new(),
-                    );
-                }
-                (Some(Domain { kind: DomainKind::Endless(_), .. }), _) => {
-                    self.endless.arguments.insert(datum);
-                    self.endless.check().map(|()| datum)?
-                }
-                _ => datum,
-            };
-        }
-        let Some(owner) = &definition.parts[0].owner else { return Ok(()) };
-        let theirs = self.participant(owner)?;
-        let own = *self.owner.get_or_insert(theirs);
-        if own == theirs {
-            return Ok(());
-        }
-        let text = format!(
-            "This is a type of {}, not of {}",
-            code(self.name(theirs)),
-            code(self.name(own))
-        );
-        fault(span, text, None, Vec::new())
-    }
-
     /// Whether `datum` may be in `domain`, for all that is known of the two.
     pub fn admits(&mut self, domain: &Domain<'t>, datum: Datum<'t>) -> Computed<bool> {
         let is_unknown =
@@ -509,147 +428,5 @@ impl<'t, 'a> Valuation<'t, 'a> {
             }
             _ => self.values(domain)?.contains(datum),
         })
-    }
-
-    /// The sender and the receiver of `message`, as the start of an [`Instance`].
-    pub fn ends(&mut self, message: &Message<'t>) -> Computed<Instance<'t>> {
-        let mut ends = [self.owner; 2];
-        for (end, party) in ends.iter_mut().zip(&message.ends) {
-            *end = party
-                .as_ref()
-                .map(|party| self.participant(party))
-                .transpose()?
-                .or(*end);
-        }
-        if let [Some(from), Some(to)] = ends
-            && from == to
-            && !message.written.is_pick
-        {
-            let text =
-                format!("{} would send this message to itself", code(self.name(from)));
-            let hint = Some("A message needs two different participants.");
-            return fault(message.written.span, text, hint, Vec::new());
-        }
-        Ok(ends.map(|end| end.map_or(NOTHING, Datum::Participant)).into())
-    }
-
-    /// The values that `field` can have, before its `where` is asked.
-    pub fn candidates(&mut self, field: &Field<'t>) -> Computed<Values<'t>> {
-        Ok(match field {
-            Field::Sort(_) => Values::one(NOTHING),
-            Field::Literal(scalar, _) => Values::one(Datum::Scalar(*scalar)),
-            Field::Value(expression) => Values::one(self.evaluate(expression)?),
-            Field::Endpoint(_, party) => {
-                Values::one(Datum::Participant(self.participant(party)?))
-            }
-            Field::Binder(binder @ Binder { variable, domain, is_just_a_type, .. }) => {
-                match *is_just_a_type || !self.keeps(*variable, domain) {
-                    true => Values::one(self.unknown(domain)?),
-                    false if matches!(domain.kind, DomainKind::Endless(_)) => {
-                        self.endless.check()?;
-                        let few = self.few_values(binder, MAX_EXACT_INTEGERS)?;
-                        let few = few.ok_or(Exhausted::States)?;
-                        self.endless.candidates += few.len();
-                        Values::List(few.into_iter())
-                    }
-                    false => self.values(domain)?,
-                }
-            }
-        })
-    }
-
-    /// The message that `instance` stands for, or `None` if the mode drops it.
-    pub fn action(
-        &self,
-        message: &Message<'t>,
-        instance: &[Datum<'t>],
-    ) -> Option<Action> {
-        let Action { label, span, is_pick, .. } = message.written;
-        if *is_pick && self.mode != Mode::Exact {
-            return None;
-        }
-        let [from, to] = [0, 1].map(|side| {
-            let party = message.ends[side].as_ref()?;
-            Some(Name::new(self.plain(instance[side]), party.span))
-        });
-        let payload = message.fields.iter().zip(&instance[2..]).map(|(field, datum)| {
-            let value = || match datum {
-                Datum::Scalar(scalar) if self.mode != Mode::Exact => {
-                    Sort::Named(scalar.sort().to_owned())
-                }
-                _ => Sort::Named(self.plain(*datum)),
-            };
-            let (sort, span) = match field {
-                Field::Sort(written) => (written.sort.clone(), written.span),
-                Field::Literal(_, span) => (value(), *span),
-                Field::Value(expression) => (value(), expression.span),
-                Field::Binder(binder) => (value(), binder.domain.span),
-                Field::Endpoint(system, party) => {
-                    let sort = Sort::Endpoint {
-                        system: system.text.clone(),
-                        role: self.plain(*datum),
-                    };
-                    (sort, system.span.to(party.span))
-                }
-            };
-            WrittenSort { sort, span }
-        });
-        let is_value = |field: &Field| match field {
-            Field::Binder(binder) => !binder.is_just_a_type,
-            _ => matches!(field, Field::Value(_)),
-        };
-        Some(Action {
-            from,
-            to,
-            label: label.clone(),
-            payload: payload.collect(),
-            span: *span,
-            template: None,
-            is_pick: *is_pick,
-            outcome: None,
-            has_values: self.mode == Mode::Exact
-                && (*is_pick || message.fields.iter().any(is_value)),
-        })
-    }
-
-    pub fn plain(&self, datum: Datum) -> String {
-        match datum {
-            Datum::Scalar(scalar) => scalar.to_string(),
-            Datum::Unknown(sort) => sort.to_owned(),
-            Datum::Sample(sort, number) => format!("{sort}#{number}"),
-            Datum::Participant(number) => self.name(number).to_owned(),
-            Datum::Loop(_) => String::new(),
-        }
-    }
-
-    fn show(&self, datum: Datum) -> String {
-        code(self.plain(datum))
-    }
-
-    fn show_domain(&mut self, domain: &Domain<'t>) -> Computed<String> {
-        if let DomainKind::Endless(sort) = domain.kind {
-            return Ok(code(sort));
-        }
-        Ok(code(match self.values(domain)? {
-            Values::Range(range) => format!("{}..{}", range.start(), range.end()),
-            list => format!(
-                "{{ {} }}",
-                Vec::from_iter(list.map(|datum| self.plain(datum))).join(", ")
-            ),
-        }))
-    }
-
-    /// Each of `variables` that has a value or stands for a participant, as in `x = 3`.
-    pub fn equations(&self, variables: &[VariableId]) -> Vec<String> {
-        let known = variables.iter().filter(|variable| {
-            matches!(self.data[**variable], Datum::Scalar(_) | Datum::Participant(_))
-        });
-        let sides = known.map(|variable| {
-            (&self.text.variables[*variable].name.text, self.plain(self.data[*variable]))
-        });
-        sides
-            .filter(|(name, value)| *name != value)
-            .map(|(name, value)| format!("{name} = {value}"))
-            .collect()
     }
 }
