@@ -145,16 +145,14 @@ test("released links, drafts and homework with parameters and services open whol
 });
 
 test("in Present a notice covers no control", async ({ app }) => {
+  // A notice of a problem stays until it is dismissed.
   await app.open("?present=source,protocol#lesson=veto");
-  await app.click("Examples");
-  await app.click(/^Higher or lower/);
-  await expect(app.page.locator(".notice")).toBeInViewport({ ratio: 1 });
-  for (const button of await app.page
-    .locator(":is(header, .stepper)")
-    .getByRole("button", { disabled: false })
-    .all())
-    await button.click({ trial: true });
-  await expect(app.page.locator(".notice")).toBeVisible();
+  await app.page.evaluate(() => (location.hash = "#sheet=none"));
+  await expect(app.page.getByRole("alert")).toContainText("There is no sheet called none.");
+  const buttons = app.page.locator(":is(header, .stepper)").getByRole("button", { disabled: false });
+  for (const button of await buttons.all()) await button.click({ trial: true });
+  await app.click("Reveal the verdict");
+  await expect(app.page.getByRole("alert")).toBeInViewport({ ratio: 1 });
 });
 
 test("higher-lower shows the values of its run", async ({ app }) => {
