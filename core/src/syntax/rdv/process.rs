@@ -86,9 +86,9 @@ impl<'a> Processes<'a> {
                     };
                     return Diagnostic::error(
                         self.table[term].span,
-                        format!("{what} must start with a send or a receive."),
+                        format!("{what} must start with a send, a receive, `accept` or `request`, or be an `if` between such processes."),
                     )
-                    .hint("That keeps recursion guarded. Put `new`, `|` or a call after the first message, in brackets.")
+                    .hint("That keeps recursion guarded. Put `new`, `|` or a call after the first prefix, in brackets.")
                     .lesson(DEFINITIONS_LESSON)
                     .fail();
                 }
