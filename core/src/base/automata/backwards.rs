@@ -2,29 +2,38 @@
 
 use super::Node;
 
-/// The edges of a graph, sorted so that they can be followed backwards.
+const NO_EDGE: u32 = u32::MAX;
+
+/// The edges of a graph, chained so that they can be followed backwards.
 pub struct Backwards {
-    size: usize,
-    /// Each edge as its target and then its source.
-    edges: Vec<(Node, Node)>,
+    /// For each node, the last edge that enters it.
+    latest: Vec<u32>,
+    /// For each edge, its source and the edge before it with the same target.
+    edges: Vec<(Node, u32)>,
 }
 
 impl Backwards {
-    /// A graph of `size` nodes. Each edge is its source and then its target.
+    /// A graph of `size` nodes. Each edge is its source and then its target. Those that lead
+    /// out of the graph are left out.
     pub fn new(size: usize, edges: impl IntoIterator<Item = (Node, Node)>) -> Self {
-        let mut edges: Vec<_> = edges.into_iter().map(|(from, to)| (to, from)).collect();
-        edges.sort_unstable();
-        Backwards { size, edges }
+        let mut graph = Backwards { latest: vec![NO_EDGE; size], edges: Vec::new() };
+        for (from, to) in edges {
+            if let Some(latest) = graph.latest.get_mut(to as usize) {
+                let earlier = std::mem::replace(latest, graph.edges.len() as u32);
+                graph.edges.push((from, earlier));
+            }
+        }
+        graph
     }
 
     /// For each node, whether it can reach one that satisfies `is_goal`.
     pub fn can_reach(&self, is_goal: impl Fn(usize) -> bool) -> Vec<bool> {
         let sources = |node: Node| {
-            let first = self.edges.partition_point(|(to, _)| *to < node);
-            let entering = self.edges[first..].iter();
-            entering.take_while(move |(to, _)| *to == node).map(|(_, from)| *from)
+            let last = self.edges.get(self.latest[node as usize] as usize);
+            std::iter::successors(last, |(_, earlier)| self.edges.get(*earlier as usize))
+                .map(|(from, _)| *from)
         };
-        spread_backwards((0..self.size).map(is_goal).collect(), sources)
+        spread_backwards((0..self.latest.len()).map(is_goal).collect(), sources)
     }
 }
 

@@ -76,6 +76,11 @@ impl Semantics<'_> {
             .collect();
         edges.sort_unstable();
         let lanes: Vec<_> = edges.chunk_by(|a, b| a.0 == b.0).collect();
+        // Where each state's lanes start, and last of all where they end.
+        let starts = Vec::from_iter(
+            (0..=local.len() as State)
+                .map(|state| lanes.partition_point(|edges| edges[0].0.0 < state)),
+        );
 
         // A lane is free if it commutes with each other edge of its state, and is free
         // again after that edge.
@@ -85,8 +90,10 @@ impl Semantics<'_> {
             let others = local.edges(state).iter();
             for other in others.filter(|edge| self.lane(edge.letter, role) != lane) {
                 budget.spend(COMMUTATION_COST * own.len())?;
-                let later =
-                    lanes.binary_search_by_key(&(other.to, lane), |edges| edges[0].0);
+                let [first, end] = [0, 1].map(|next| starts[other.to as usize + next]);
+                let later = lanes[first..end]
+                    .binary_search_by_key(&lane, |edges| edges[0].0.1)
+                    .map(|place| first + place);
                 let closes_diamond = |((_, now), (_, then)): (&(_, Edge), &(_, Edge))| {
                     now.letter == then.letter
                         && local.step(now.to, other.letter) == Some(then.to)

@@ -199,24 +199,25 @@ impl<'a> EagerSearch<'a> {
         for (sender, offered) in semantics.offers(snapshot) {
             let (Move::Send(letter) | Move::Exchange(letter)) = offered else { continue };
             let mut left = snapshot.clone();
-            semantics.apply(&mut left, offered);
-            if semantics.alphabet().is_pick(letter) {
-                successors.push(((letter, true), left));
+            let target = semantics.system.target(&snapshot.states, sender, letter);
+            left.states[sender.index()] = target.expect("the sender offers it");
+            let (is_pick, queue) = (
+                semantics.alphabet().is_pick(letter),
+                semantics.contents(snapshot, letter),
+            );
+            if is_pick || !queue.is_empty() {
+                successors.push(((letter, is_pick), left));
                 continue;
             }
-            let queue = semantics.contents(&left, letter);
-            if queue.len() > 1 {
-                left.in_flight.remove(queue.end - 1);
-                successors.push(((letter, false), left));
-                continue;
-            }
-            if self.accepts(letter, snapshot) {
+            let receiver = semantics.alphabet().partner(letter, sender);
+            if let Some(state) =
+                semantics.system.target(&snapshot.states, receiver, letter)
+            {
                 let mut delivered = left.clone();
-                semantics.apply(&mut delivered, Move::Receive(letter));
+                delivered.states[receiver.index()] = state;
                 successors.push(((letter, true), delivered));
                 // A receiver that can do nothing else would only stand still, and the
                 // others can do no less once it has the message.
-                let receiver = semantics.alphabet().partner(letter, sender);
                 let mut offers =
                     semantics.system.offers(&snapshot.states, receiver).iter();
                 if offers
@@ -226,14 +227,15 @@ impl<'a> EagerSearch<'a> {
                 }
             }
             if !self.can_be_put_off(letter, &left, budget)? {
+                left.in_flight.insert(queue.start, letter);
                 successors.push(((letter, false), left));
             }
         }
         Ok(successors)
     }
 
-    /// Whether there is no need yet to leave `letter` first in its queue, which would give
-    /// the snapshot `left`.
+    /// Whether there is no need yet to leave `letter` first in its queue. In `left`, its
+    /// sender has moved on.
     fn can_be_put_off(
         &mut self,
         letter: Letter,
