@@ -289,3 +289,25 @@ fn calls_in_parallel_may_have_a_decider_and_those_who_know() {
         assert_eq!(Vec::from_iter(needs.iter().map(|need| &*need.participant)), ["c"]);
     }
 }
+
+#[test]
+fn one_fault_gets_one_warning() {
+    let mut options = Options::default();
+    options.network = Network::Fifo;
+    let warnings = |more: &str| {
+        let source = format!(
+            "system A {{ p = q!a . rec X . r!m . r?n . X; r = rec X . p?m . p!n . X; {more} }}"
+        );
+        let found = read(&source).check(&options).diagnostics.into_iter();
+        Vec::from_iter(found.map(|warning| {
+            let opening = Vec::from_iter(warning.label.message.split(' ').take(5));
+            format!("{} +{}", opening.join(" "), warning.related.len())
+        }))
+    };
+    assert_eq!(warnings("q = p?b;"), ["This system is not safe. +1"]);
+    assert_eq!(warnings("q = r?b;"), ["q never reads `a` from +1"]);
+    assert_eq!(
+        warnings("q = p?b; t = r?c;"),
+        ["This system is not safe. +1", "`t` is not done, but +0"]
+    );
+}

@@ -132,7 +132,8 @@ pub fn word(
         .overlooked
         .stranding
         .map(|(limit, steps)| format!("within {}", limit.limit(steps)));
-    stranded::record(&mut report, threads.collect(), gap, diagnostics);
+    let warnings = stranded::record(&mut report, threads.collect(), gap);
+    diagnostics.extend(warnings.into_iter().map(|warning| warning.diagnostic));
     report
 }
 

@@ -51,12 +51,13 @@ pub fn word(
     record(report, against, steps);
 }
 
+/// If the system is not safe, the warning of that goes before the other `warnings`.
 pub fn word_over_queues(
     report: &mut ItemReport,
     (model, item): (&Model, ItemId),
     found: QueueProperties,
     options: &Options,
-    diagnostics: &mut Vec<Diagnostic>,
+    warnings: &mut Vec<stranded::Warning>,
 ) {
     let Some(alphabet) = model.alphabet(item) else { return };
     let steps_of = |moves: &[Move]| -> Vec<Step> {
@@ -71,7 +72,8 @@ pub fn word_over_queues(
             stranded::after(&run)
         );
         if report.verdict == Verdict::DeadlockFree {
-            diagnostics.push(unsafe_warning((model, item), *letter, &text));
+            let diagnostic = unsafe_warning((model, item), *letter, &text);
+            warnings.insert(0, stranded::Warning { who: to.clone(), diagnostic });
         }
         Evidence { text, words: vec![run, vec![message]] }
     });

@@ -12,15 +12,20 @@ use crate::model::protocol::Alphabet;
 use crate::model::run::Step;
 use crate::syntax::tree::{ItemId, ItemKind};
 
+/// A warning, and the participant who does not move or read.
+pub struct Warning {
+    pub who: String,
+    pub diagnostic: Diagnostic,
+}
+
 /// For a protocol or a system.
 pub fn word(
     report: &mut ItemReport,
     (model, item): (&Model, ItemId),
     stranding: &stranded::Stranding,
     options: &Options,
-    diagnostics: &mut Vec<Diagnostic>,
-) {
-    let Some(alphabet) = model.alphabet(item) else { return };
+) -> Vec<Warning> {
+    let Some(alphabet) = model.alphabet(item) else { return Vec::new() };
     let found = stranding.found.iter().map(|(what, moves)| {
         let mut shown = moves.clone();
         shown.retain(|step| !alphabet.is_hidden(step.letter()));
@@ -37,24 +42,27 @@ pub fn word(
     if let Some(limit) = stranding.gap {
         report.leave_open(limit);
     }
-    record(report, found.collect(), gap, diagnostics);
+    record(report, found.collect(), gap)
 }
 
-/// Warns of each at its place, and says so in the summary. `gap` says how far a search
-/// got that did not cover every run.
+/// Says so in the summary, and gives a warning of each at its place, with those of unread
+/// messages first. `gap` says how far a search got that did not cover every run.
 pub fn record(
     report: &mut ItemReport,
     found: Vec<(Stranded, Span)>,
     gap: Option<String>,
-    diagnostics: &mut Vec<Diagnostic>,
-) {
+) -> Vec<Warning> {
     let holds = report.status() == Status::Holds;
+    let (mut warnings, mut unread) = (Vec::new(), 0);
     for (stranded, span) in &found {
         let warning = Diagnostic::warning(*span, &stranded.text);
-        diagnostics.push(match holds {
+        let diagnostic = match holds {
             true => warning.hint("The others go on for ever, so this is no deadlock."),
             false => warning,
-        });
+        };
+        let place = if stranded.unread.is_some() { unread } else { warnings.len() };
+        unread += usize::from(stranded.unread.is_some());
+        warnings.insert(place, Warning { who: stranded.who.clone(), diagnostic });
         report.reasons.push(stranded.text.clone());
     }
     report.reasons.extend(gap.iter().map(|gap| {
@@ -69,6 +77,26 @@ pub fn record(
     if gap.is_some() || !found.is_empty() {
         report.stranded = Some(Stranding { found, exhaustive: gap.is_none() });
     }
+    warnings
+}
+
+/// Keeps the first warning about each participant. Refusing a message, leaving it unread
+/// and never moving again are mostly one fault, so the later ones become its related places.
+pub fn one_for_each(warnings: Vec<Warning>) -> Vec<Diagnostic> {
+    let (mut kept, mut subjects): (Vec<Diagnostic>, Vec<String>) = Default::default();
+    for Warning { who, diagnostic } in warnings {
+        let Some(at) = subjects.iter().position(|other| *other == who) else {
+            subjects.push(who);
+            kept.push(diagnostic);
+            continue;
+        };
+        let first = &mut kept[at];
+        first.hint = diagnostic.hint;
+        if diagnostic.label.span != first.label.span {
+            first.related.push(diagnostic.label);
+        }
+    }
+    kept
 }
 
 /// As in "q can wait for ever, and p's `a` can be left unread".

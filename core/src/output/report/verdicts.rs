@@ -95,11 +95,12 @@ pub fn word(
     let holds = report.status() == Status::Holds && decided.unprojected.is_none();
     let stranding = (holds || (protocol.is_none() && report.verdict == Verdict::Unknown))
         .then(|| decided.stranding(options.network));
+    let mut warnings = Vec::new();
     if let Some(stranding) = &stranding {
         if holds && protocol.is_none() && over.is_none() && stranding.is_ruled_out() {
             report.summary = "Deadlock-free: nobody can get stuck.".to_owned();
         }
-        stranded::word(&mut report, (model, item), stranding, options, diagnostics);
+        warnings = stranded::word(&mut report, (model, item), stranding, options);
     }
     if let Some(decision) =
         over_queues.filter(|_| !matches!(question, Question::Realizable))
@@ -110,9 +111,10 @@ pub fn word(
             (model, item),
             found,
             options,
-            diagnostics,
+            &mut warnings,
         );
     }
+    diagnostics.extend(stranded::one_for_each(warnings));
     report.summary += afterword;
     report
 }
