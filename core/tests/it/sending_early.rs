@@ -114,6 +114,7 @@ fn each_failure_has_its_run_and_its_cause() {
 fn unknown_gives_its_reason() {
     let report = over_fifo(&binary("⊕a", "⊕a + &b"));
     assert_eq!((report.verdict, report.stopped_at), (Verdict::Unknown, None));
+    assert!(!report.budget_ran_out);
     assert!(
         report.summary.contains("a choice that depends on timing"),
         "{}",
@@ -134,6 +135,7 @@ fn unknown_gives_its_reason() {
         (report.verdict, report.stopped_at),
         (Verdict::Unknown, Some(Limit::Budget))
     );
+    assert!(report.budget_ran_out);
     assert!(
         report.summary.contains("within the budget of 1,000 steps"),
         "{}",
@@ -156,5 +158,25 @@ fn unknown_gives_its_reason() {
     assert_eq!(
         (report.verdict, report.stopped_at),
         (Verdict::Unknown, Some(Limit::Size))
+    );
+}
+
+#[test]
+fn a_race_does_not_hide_that_a_longer_search_could_find_a_fault() {
+    let [own, other] = ["!b", "!c"].map(|last| format!("{}{last}", "!m . ".repeat(200)));
+    let source = binary(
+        &format!("&{{ x : ⊕a, y : {own} }}"),
+        &format!("&{{ x : (⊕a + &b), y : {other} }}"),
+    );
+    let mut options = Options::default();
+    options.network = Network::Fifo;
+    let reports = [60_000, options.budget].map(|budget| {
+        options.budget = budget;
+        read(&source).check(&options).items.remove(0)
+    });
+    assert!(reports[0].summary.contains("timing"), "{}", reports[0].summary);
+    assert_eq!(
+        reports.map(|report| (report.verdict, report.budget_ran_out)),
+        [(Verdict::Unknown, true), (Verdict::Fails, false)]
     );
 }

@@ -142,7 +142,7 @@ pub fn VerdictBar(props: &Props) -> Html {
                 if props.state.pace() == Some(Pace::Slow) && matches!(tone, Tone::Waiting | Tone::Caution) {
                     <progress aria-label="Checking" />
                     <button onclick={shared.on(|| AnalysisMsg::CancelCheck)}>{ "Cancel" }</button>
-                } else if tone == Tone::Caution && !is_running {
+                } else if tone == Tone::Caution && !is_running && report.is_none_or(|report| report.budget_ran_out) {
                     <button onclick={shared.on(|| AnalysisMsg::SearchLonger)}>{ "Search longer" }</button>
                 }
                 if let Some(pair) = uncompared.filter(|_| tone == Tone::Binary && props.has_editor) {

@@ -11,6 +11,7 @@ use crate::model::document::Model;
 use crate::model::run::Network;
 use crate::model::types::asynchronous::{
     Fault, Open, Outcome, Pair, Position, Proof, Refutation, SUBTYPE, SUPERTYPE, Sent,
+    Unsettled,
 };
 use crate::model::types::{Claim, Declarations, Endpoint};
 use crate::syntax::tree::{ItemId, Relation};
@@ -103,7 +104,8 @@ fn over_fifo(
                 ),
             )
         }
-        Outcome::Unknown(open) => {
+        Outcome::Unknown(Unsettled { open, ran_out }) => {
+            report.budget_ran_out = ran_out;
             let (cause, more) = match open {
                 Open::Race(states) => (
                     "the two types reach a choice that depends on timing".to_owned(),

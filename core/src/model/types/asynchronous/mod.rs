@@ -41,7 +41,14 @@ const ABSTRACTION_DIVISOR: u64 = 8;
 pub enum Outcome<'d> {
     Holds(Proof),
     Fails(Box<Pair<'d>>, Refutation),
-    Unknown(Open),
+    Unknown(Unsettled),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Unsettled {
+    pub open: Open,
+    /// Whether some attempt ran out of steps, so that a larger budget might give an answer.
+    pub ran_out: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -98,37 +105,54 @@ fn decide<'d>(
             return Ok(Outcome::Holds(Proof::InStep));
         }
         let pair = Pair::new(claim, declarations, assumed, budget)?;
-        Ok(match settle(&pair, budget) {
+        let mut ran_out = pair.payloads_ran_out;
+        Ok(match settle(&pair, &mut ran_out, budget) {
             Ok(proof) => Outcome::Holds(proof),
             Err(Finding::Fault(found)) => Outcome::Fails(Box::new(pair), found),
-            Err(Finding::Open(open)) => Outcome::Unknown(open),
+            Err(Finding::Open(open)) => Outcome::Unknown(Unsettled { open, ran_out }),
         })
     };
-    attempt().unwrap_or_else(|limit| Outcome::Unknown(Open::Limit(limit)))
+    attempt().unwrap_or_else(|limit| {
+        let ran_out = limit == Exhausted::Steps;
+        Outcome::Unknown(Unsettled { open: Open::Limit(limit), ran_out })
+    })
 }
 
 /// Each method is tried with either side in the lead. Letting the supertype lead is the
-/// same as asking whether `dual(U) <: dual(T)`, whose queues may be simpler.
-fn settle(pair: &Pair, budget: &mut Budget) -> Result<Proof, Finding> {
-    let search_with = |leader: usize, steps: u64, budget: &mut Budget| {
-        let found = budget.slice(steps, |budget| search(pair, leader, budget));
-        found.map(|()| Proof::Search)
+/// same as asking whether `dual(U) <: dual(T)`, whose queues may be simpler. `ran_out` is
+/// set if an attempt that more steps might help has used up its share.
+fn settle(
+    pair: &Pair,
+    ran_out: &mut bool,
+    budget: &mut Budget,
+) -> Result<Proof, Finding> {
+    let search_with = |leader: usize, budget: &mut Budget| {
+        search(pair, leader, budget).map(|()| Proof::Search)
     };
     let steps = FIRST_SEARCH_STEPS.min(budget.quarter());
-    let mut open = match search_with(SUBTYPE, steps, budget) {
+    let mut open = match budget.slice(steps, |budget| search_with(SUBTYPE, budget)) {
         Err(Finding::Open(open)) => open,
         settled => return settled,
     };
     for kept in KEPT_MESSAGES {
         for leader in [SUBTYPE, SUPERTYPE] {
             let steps = budget.left() / ABSTRACTION_DIVISOR;
-            if budget.slice(steps, |budget| prove(pair, leader, kept, budget)) {
+            let (is_proved, left) = budget.slice(steps, |budget| {
+                (prove(pair, leader, kept, budget), budget.left())
+            });
+            if is_proved {
                 return Ok(Proof::Abstraction);
             }
+            // The abstraction covers the real positions, so it would meet their race too.
+            *ran_out |= left == 0 && !matches!(open, Open::Race(_) | Open::Payload);
         }
     }
     for leader in [SUBTYPE, SUPERTYPE] {
-        match search_with(leader, budget.half_unless_last(leader == SUPERTYPE), budget) {
+        let steps = budget.half_unless_last(leader == SUPERTYPE);
+        let (found, left) =
+            budget.slice(steps, |budget| (search_with(leader, budget), budget.left()));
+        *ran_out |= left == 0;
+        match found {
             Err(Finding::Open(later)) if matches!(open, Open::Limit(_)) => open = later,
             Err(Finding::Open(_)) => {}
             settled => return settled,

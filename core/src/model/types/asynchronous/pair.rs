@@ -66,6 +66,8 @@ pub struct Pair<'d> {
     /// For each channel, by its reader's state, whether the reader can keep to a loop that
     /// never reads it.
     evasive: Vec<Vec<bool>>,
+    /// Whether a claim about payloads was left open for want of steps.
+    pub payloads_ran_out: bool,
 }
 
 impl Channel {
@@ -98,6 +100,7 @@ impl<'d> Pair<'d> {
             offers: Default::default(),
             takers: FxHashMap::default(),
             evasive: Vec::new(),
+            payloads_ran_out: false,
         };
         let mut numbers = FxHashMap::default();
         for side in [SUBTYPE, SUPERTYPE] {
@@ -231,7 +234,11 @@ impl<'d> Pair<'d> {
                 groups.entry(key).or_default()[side].push(letter);
             }
         }
-        let mut payloads = Payloads { assumed, known: FxHashMap::default() };
+        let mut payloads = Payloads {
+            assumed,
+            known: FxHashMap::default(),
+            ran_out: false,
+        };
         for ((channel, ..), letters) in groups {
             let (writer, reader) = (channel.writer(), channel.reader());
             for &letter in &letters[writer] {
@@ -249,6 +256,7 @@ impl<'d> Pair<'d> {
                 }
             }
         }
+        self.payloads_ran_out = payloads.ran_out;
         Ok(())
     }
 
@@ -300,6 +308,7 @@ impl<'d> Pair<'d> {
 struct Payloads<'a> {
     assumed: &'a [Claim],
     known: FxHashMap<Claim, Option<bool>>,
+    ran_out: bool,
 }
 
 impl Payloads<'_> {
@@ -349,7 +358,10 @@ impl Payloads<'_> {
             match budget.slice(budget.half(), ask) {
                 Outcome::Holds(_) => Some(true),
                 Outcome::Fails(..) => Some(false),
-                Outcome::Unknown(_) => None,
+                Outcome::Unknown(unsettled) => {
+                    self.ran_out |= unsettled.ran_out;
+                    None
+                }
             }
         })
     }
