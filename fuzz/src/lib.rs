@@ -78,7 +78,7 @@ pub fn exercise(bytes: &[u8], format: Format) {
             );
         }
     }
-    for target in [Target::System, Target::Processes] {
+    for target in [Target::System, Target::Processes, Target::Protocol] {
         if let (Ok(text), Ok(items)) = (
             document.export(Target::Rdv, &selection),
             document.export(target, &selection),

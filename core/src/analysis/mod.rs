@@ -9,3 +9,4 @@ pub mod options;
 pub mod process;
 pub mod realizability;
 pub mod repair;
+pub mod synthesis;

@@ -59,6 +59,7 @@ mod sheets;
 mod slides;
 mod spin;
 mod sprout;
+mod synthesis;
 mod textbook;
 mod whole;
 

@@ -62,6 +62,10 @@ impl Dfa {
         self.finals.len()
     }
 
+    pub fn edge_count(&self) -> usize {
+        self.edges.len()
+    }
+
     /// States plus edges: the cost of one pass over the automaton.
     pub fn size(&self) -> usize {
         self.len() + self.edges.len()

@@ -158,7 +158,7 @@ impl System {
     /// The moves within the least group that holds `seed` and everyone whom a member
     /// offers anything. Whatever the others do, the first move that touches the group is
     /// one of these.
-    pub(super) fn moves_around(
+    pub fn moves_around(
         &self,
         configuration: &[State],
         seed: Role,

@@ -8,6 +8,7 @@ mod merged;
 mod notation;
 mod program;
 mod promela;
+mod protocol;
 mod scribble;
 mod selection;
 mod skeleton;
@@ -74,6 +75,8 @@ pub enum Target {
     Rust,
     /// A protocol that has a classical form, for nuscr
     Nuscr,
+    /// A protocol that a system implements under rendezvous, to append to the document
+    Protocol,
 }
 
 /// Why something cannot be exported.
@@ -115,6 +118,7 @@ impl Document {
             Target::LatexDerivation => {
                 matches!(self.model.meanings[*item], Meaning::Code)
             }
+            Target::Protocol => matches!(self.model.meanings[*item], Meaning::System(_)),
             _ if matches!(self.model.meanings[*item], Meaning::Claim) => false,
             _ => (is_chart && !selection.whole) || self.model.alphabet(*item).is_some(),
         };
@@ -181,6 +185,7 @@ impl Document {
                 notation::system(subject, target == Target::System)
             }
             Target::Processes => skeleton::write(subject.erased(), None),
+            Target::Protocol => protocol::write(subject),
             Target::Scribble => scribble::scribble(subject),
             Target::Nuscr => scribble::nuscr(subject),
             Target::Go => program::go(subject.erased()),
