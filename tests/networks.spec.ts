@@ -88,6 +88,15 @@ test("Figure 1 fails over FIFO, and Condition (X) stays folded", async ({ app })
   await expect(app.page.getByText("Condition (X)")).toBeVisible();
 });
 
+test("a send that only the bound holds back is not folded away", async ({ app }) => {
+  const source = "customer -> shop : order . customer -> shop : payment";
+  await app.open(link({ source, network: "fifo", bound: 1 }));
+  await app.click("customer sends order to shop");
+  await expect(app.page.locator(".blocked:visible")).toHaveText(
+    "customer sends payment to shop (the bound is 1)",
+  );
+});
+
 test("a full queue holds a send back until the bound is raised", async ({ app }) => {
   await app.open(link({ source: "p -> q : a . p -> q : b", network: "fifo", bound: 1 }));
   await app.click("p sends a to q");

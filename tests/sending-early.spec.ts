@@ -39,3 +39,30 @@ test("a claim that knows no queues keeps its stored run on any network", async (
     await expect(app.position).toHaveText("Step 1");
   }
 });
+
+const CLAIMS = {
+  subtyping: "type T = !nat . ?int . !a; type U = !int . ?nat . !a; claim C = T <: U;",
+  duality: "type T = !int . ?bool . !a; claim C = T dual (?int . !bool . ?a);",
+  "equal protocols": "protocol G = p -> q : a . q -> p : b . p -> q : c; claim C = G == G;",
+};
+for (const [kind, source] of Object.entries(CLAIMS)) {
+  test(`a claim of ${kind} keeps its run when the network is switched`, async ({ app }) => {
+    await app.open(link({ source }));
+    await app.click("Forward");
+    await app.click("Forward");
+    for (const name of ["FIFO", "Mailbox", "Unordered", "FIFO", "Rendezvous"]) {
+      await app.click(name);
+      const hasQueues = kind === "subtyping" && name === "FIFO";
+      await expect(app.position).toHaveText(hasQueues ? "Step 4" : "Step 2");
+    }
+  });
+}
+
+test("a longer search is offered only if the budget ran out", async ({ app }) => {
+  const source = "type T = ⊕a; type U = ⊕a + &b; claim C = T <: U;";
+  await app.open(link({ source, network: "fifo" }));
+  await expect(app.verdict).toContainText("a choice that depends on timing");
+  await expect(app.button("Search longer")).toHaveCount(0);
+  await app.open(link({ source, network: "fifo", budget: 10 }));
+  await expect(app.button("Search longer")).toBeVisible();
+});

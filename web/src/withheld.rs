@@ -81,6 +81,7 @@ fn remove_verdict(frame: &mut Frame) {
     (frame.standing, frame.lost_after) = (Standing::Running, None);
     frame.explanation.clear();
     frame.blocked.clear();
+    frame.at_bound.clear();
     frame.offers.clear();
     frame.unread.clear();
     for graph in frame.globals.iter_mut().chain(&mut frame.locals) {

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use rendez::playground::typeset::Notation;
 use rendez::{Format, Link, Merge, Network, Options, Step};
-use rendez_view::{Frame, Request, View};
+use rendez_view::{Frame, Outline, Request, View};
 
 use super::halves;
 use crate::catalog::{self, Entry};
@@ -221,7 +221,7 @@ impl OpenDocument {
         (self.source, self.failure) = (text.into(), None);
         let now = self.exercise_network();
         if now != before {
-            self.set_network(now.unwrap_or_default());
+            self.set_network(now.unwrap_or_default(), &Outline::default());
         }
         self.request.options.budget = Options::default().budget;
         self.format.take_if(|_| replaced);
@@ -307,13 +307,13 @@ impl OpenDocument {
 
     /// Selects the item on which a goal fails, and goes to the start of the run that
     /// shows the failure.
-    pub fn show_failure(&mut self, failure: ToDo) {
+    pub fn show_failure(&mut self, failure: ToDo, outline: &Outline) {
         let ToDo { item, network, run, .. } = failure.clone();
         let wanted = network.unwrap_or(self.request.options.network);
         self.select(item);
         self.request.options.network = network.unwrap_or_default();
         (self.request.position, self.request.run) = (run.len(), run);
-        self.set_network(wanted);
+        self.set_network(wanted, outline);
         let run = std::mem::take(&mut self.request.run);
         self.failure = Some(ToDo { network: Some(wanted), run: run.clone(), ..failure });
         self.set_run(run);
@@ -342,26 +342,25 @@ impl OpenDocument {
             self.request.options.overrides_diagrams = directed.is_some();
         }
         if is_new && !is_linked {
-            self.set_network(directed.unwrap_or_default());
+            self.set_network(directed.unwrap_or_default(), &Outline::default());
         }
         before != self.request.options.network
     }
 
     /// Switches the network, and keeps the steps taken so far as far as the new network
-    /// can take them.
-    pub fn set_network(&mut self, network: Network) {
+    /// can take them. The `outline` tells which items take whole messages there.
+    pub fn set_network(&mut self, network: Network, outline: &Outline) {
         let request = &mut self.request;
         let old = std::mem::replace(&mut request.options.network, network);
         if old == network {
             return;
         }
         request.run.truncate(request.position);
-        match (old.has_queues(), network.has_queues()) {
-            (false, true) => request.run = halves::split(&request.run),
-            (true, false) => request.run = halves::joined(&request.run),
-            // The worker drops what the new queues do not allow.
-            _ => {}
-        }
+        // The worker drops what the new network does not allow.
+        request.run = match outline.has_queues(request.item.as_deref(), network) {
+            true => halves::split(&request.run),
+            false => halves::joined(&request.run),
+        };
         request.position = request.run.len();
     }
 }

@@ -1,42 +1,37 @@
 //! Carries a run from rendezvous to a network with queues, and back. One rendezvous
 //! corresponds to a send that is received at once.
 
-use rendez::{Action, Document, Link, Reducer, Step};
+use rendez::playground::halves;
+use rendez::{Document, Link, Reducer, Step};
 
 /// The steps that `step` takes over queues. Only a whole message has two.
 fn parts(step: &Step) -> Vec<Step> {
-    if step.action.is_some() || step.from == step.to {
-        return vec![step.clone()];
-    }
-    [Action::Send, Action::Receive]
-        .map(|half| with(step, Some(half)))
-        .into()
-}
-
-fn with(step: &Step, action: Option<Action>) -> Step {
-    let mut step = step.clone();
-    step.action = action;
-    step
+    halves(step).map_or_else(|| vec![step.clone()], Vec::from)
 }
 
 /// Whether the text alone tells the halves of `step`. Only the program can say which send
 /// and which receive make up one of several messages that look alike.
 fn is_plain(step: &Step) -> bool {
-    step.variant == 0 || step.from == step.to
+    step.variant == 0 || halves(step).is_none()
 }
 
-/// As much of a run under rendezvous as can be said over queues.
+/// As much of a run as can be said over queues.
 pub fn split(run: &[Step]) -> Vec<Step> {
     run.iter().take_while(|step| is_plain(step)).flat_map(parts).collect()
 }
 
-/// The start of a run over queues in which each message is received at once, under
-/// rendezvous.
+/// The start of a run in which each message is received at once, in whole messages.
 pub fn joined(mut run: &[Step]) -> Vec<Step> {
     let whole = std::iter::from_fn(|| {
-        let first = with(run.first().filter(|step| is_plain(step))?, None);
-        run = run.strip_prefix(&parts(&first)[..])?;
-        Some(first)
+        let (first, rest) = run.split_first()?;
+        let mut whole = first.clone();
+        run = match whole.action.take() {
+            None => rest,
+            Some(_) => {
+                run.strip_prefix(&parts(&whole)[..]).filter(|_| is_plain(&whole))?
+            }
+        };
+        Some(whole)
     });
     whole.collect()
 }
@@ -56,8 +51,8 @@ pub fn update(link: &mut Link) {
     let Some(process) = name.and_then(|name| document.process(&name)) else { return };
     let taken = link.position.map(|position| link.run.iter().take(position));
     link.position = taken.map(|taken| taken.flat_map(parts).count());
-    if link.run.iter().all(|step| is_plain(step) || step.action.is_some()) {
-        link.run = link.run.iter().flat_map(parts).collect();
+    if link.run.iter().all(is_plain) {
+        link.run = split(&link.run);
         return;
     }
     let mut reducer = Reducer::on(process, network);
@@ -110,5 +105,6 @@ mod tests {
         .run;
         assert_eq!((run.len(), split(&run).len()), (2, 3));
         assert_eq!(joined(&split(&run)), run);
+        assert_eq!((joined(&run), split(&split(&run))), (run.clone(), split(&run)));
     }
 }

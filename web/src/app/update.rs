@@ -73,7 +73,8 @@ impl App {
                 document.keeping_merge(|document| document.select(Some(item)))
             }),
             DocumentMsg::SetNetwork(network) => {
-                self.recheck(|document| document.set_network(network))
+                let outline = self.analysis.drawer.outline().clone();
+                self.recheck(|document| document.set_network(network, &outline))
             }
             DocumentMsg::SetBound(bound) => {
                 self.recheck(|document| document.set_bound(bound))
@@ -110,7 +111,10 @@ impl App {
             Some(Opened::LessonText(text)) => {
                 let network =
                     self.document.lesson().and_then(|lesson| lesson.link().network);
-                self.document.set_network(network.unwrap_or_default());
+                self.document.set_network(
+                    network.unwrap_or_default(),
+                    self.analysis.drawer.outline(),
+                );
                 self.rewrite(Rewrite {
                     text: text.to_owned(),
                     at: 0,
@@ -131,7 +135,8 @@ impl App {
             HomeworkMsg::ShowRun => {
                 if let Some(Err(to_do)) = self.analysis.checker.grade().cloned() {
                     self.screen.pane = Pane::Chart;
-                    self.recheck(|document| document.show_failure(to_do));
+                    let outline = self.analysis.drawer.outline().clone();
+                    self.recheck(|document| document.show_failure(to_do, &outline));
                     self.player.play_run(&self.document.request().run);
                 }
             }

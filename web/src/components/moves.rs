@@ -14,6 +14,9 @@ use crate::messages::{Pointer, StepCommand};
 /// The offers that cannot be taken are listed only if they and the moves together have no
 /// more characters than this, which fit on one line.
 const SHORT_LINE: usize = 44;
+/// How many of the sends that only the bound holds back stay in view. They are no part of a
+/// fault, and would otherwise seem to have vanished.
+const SHOWN_AT_BOUND: usize = 2;
 /// How many buttons have a key.
 const KEYS: usize = 9;
 
@@ -31,19 +34,22 @@ pub fn moves(shared: &Shared, frame: &Frame, chosen: &[Step], is_enabled: bool) 
         }
     };
     let blocked = |(step, reason): &(Step, String)| html! { <span class="blocked"><span class="code">{ words(&step.to_string()) }</span>{ format!(" ({reason})") }</span> };
+    let (shown, more) = frame.at_bound.split_at(frame.at_bound.len().min(SHOWN_AT_BOUND));
+    let folded = [more, &frame.blocked].concat();
     let steps = buttons.iter().map(|moves| &frame.moves[moves.first]);
-    let texts = (steps.chain(frame.blocked.iter().map(|(step, _)| step)))
+    let texts = (steps.chain(shown.iter().chain(&folded).map(|(step, _)| step)))
         .map(Step::to_string)
-        .chain(frame.blocked.iter().map(|(_, reason)| reason.clone()));
+        .chain(folded.iter().map(|(_, reason)| reason.clone()));
     let is_short = texts.map(|text| text.chars().count()).sum::<usize>() <= SHORT_LINE;
     html! {
         <div class="moves" role="group" aria-label="Next moves" tabindex="0">
             { for buttons.iter().enumerate().map(offer) }
             if frame.more_moves { <span class="blocked">{ "and more moves" }</span> }
+            { for shown.iter().map(blocked) }
             if is_short {
-                { for frame.blocked.iter().map(blocked) }
-            } else if !frame.blocked.is_empty() {
-                <details><summary>{ format!("{} blocked", frame.blocked.len()) }</summary>{ for frame.blocked.iter().map(blocked) }</details>
+                { for folded.iter().map(blocked) }
+            } else if !folded.is_empty() {
+                <details><summary>{ format!("{} blocked", folded.len()) }</summary>{ for folded.iter().map(blocked) }</details>
             }
         </div>
     }

@@ -1,12 +1,12 @@
 //! The frame of a claim: its two types, stepped together or with queues between them.
 
-use rendez::playground::{ClaimMove, ClaimRun, is_binary, typeset};
+use rendez::playground::{ClaimMove, ClaimRun, halves, is_binary, typeset};
 use rendez::{Action, Step};
 
 use crate::chart::last_rows;
 use crate::graph::graph;
 use crate::local_type::{action, paired};
-use crate::system::remark_on_bound;
+use crate::system::{at_bound, remark_on_bound};
 use crate::{
     Frame, Graph, MOST_BRANCHES, MOST_MESSAGES, MOST_MOVES, Queue, QueueKind, Request,
     Standing, TypeCard, WrittenType,
@@ -76,6 +76,7 @@ pub fn frame(start: ClaimRun, request: &Request) -> Frame {
         moves: moves.iter().map(|next| next.step.clone()).collect(),
         move_names: moves.iter().map(|next| move_name(now, next)).collect(),
         more_moves,
+        at_bound: at_bound(&held_back, bound),
         held_back,
         chart,
         first_row,
@@ -107,19 +108,10 @@ pub fn frame(start: ClaimRun, request: &Request) -> Frame {
 /// The move that `step` asks for. Where there are queues, a whole message is taken as its
 /// send and then its receive.
 fn take<'d>(run: &ClaimRun<'d>, step: &Step) -> Option<ClaimMove<'d>> {
-    let find = |run: &ClaimRun<'d>, step: &Step| {
-        run.moves()
-            .into_iter()
-            .find(|offered| asks_for(step, offered.step.clone()))
-    };
-    let half = |action: Action| {
-        let mut half = step.clone();
-        half.action = Some(action);
-        half
-    };
     find(run, step).or_else(|| {
-        let send = find(run, &half(Action::Send)).filter(|_| step.action.is_none())?;
-        let receive = find(&send.next, &half(Action::Receive))?;
+        let [send, receive] = halves(step)?;
+        let send = find(run, &send)?;
+        let receive = find(&send.next, &receive)?;
         Some(ClaimMove {
             step: step.clone(),
             messages: [0, 1].map(|side| send.messages[side].or(receive.messages[side])),
@@ -199,10 +191,15 @@ fn draw(
     }
 }
 
-/// Whether `step` asks for the move `offered`. A step from a link may name no payload.
-fn asks_for(step: &Step, mut offered: Step) -> bool {
-    if step.payload.is_empty() {
-        offered.payload.clear();
-    }
-    *step == offered
+/// The move that `step` names. A step from a link may name no payload. One from another
+/// network may name the other side's, which does as well if only one move has that label.
+fn find<'d>(run: &ClaimRun<'d>, step: &Step) -> Option<ClaimMove<'d>> {
+    let mut alike = run.moves();
+    alike.retain(|offered| {
+        let mut offered = offered.step.clone();
+        offered.payload.clone_from(&step.payload);
+        offered == *step
+    });
+    let is_loose = step.payload.is_empty() || alike.len() == 1;
+    alike.into_iter().find(|offered| is_loose || offered.step == *step)
 }

@@ -65,6 +65,24 @@ pub struct Outline {
     pub mentions: Vec<(Span, String)>,
     /// The name and the value of each `const`.
     pub constants: Vec<(String, String)>,
+    /// The claims that have queues, each with the network on which it has them.
+    pub queued_claims: Vec<(String, Network)>,
+}
+
+impl Outline {
+    /// Whether the item with this key, or else the last that gets a verdict, steps by sends
+    /// and receives on `network`. Otherwise it steps by whole messages.
+    pub fn has_queues(&self, item: Option<&str>, network: Network) -> bool {
+        let mut items = self.items.iter();
+        let named = items.clone().find(|(key, ..)| Some(&**key) == item);
+        match named.or_else(|| items.rfind(|(key, ..)| !self.binary_types.contains(key)))
+        {
+            Some((key, _, ItemKind::Claim)) => {
+                self.queued_claims.contains(&(key.clone(), network))
+            }
+            _ => network.has_queues(),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -98,6 +116,8 @@ pub struct Frame {
     pub more_moves: bool,
     /// Offers that cannot happen now, each with the reason.
     pub blocked: Vec<(Step, String)>,
+    /// The sends of `held_back` in the same form, with those that differ only in value as one.
+    pub at_bound: Vec<(Step, String)>,
     /// The sends that only the bound keeps from being moves. A run may still take them.
     pub held_back: Vec<Step>,
 

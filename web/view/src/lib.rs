@@ -26,7 +26,7 @@ pub use local_type::{WrittenBranch, WrittenType};
 pub use merging::MergeWorking;
 pub use protocol::{MOST_DIAGRAM_ROWS, Mark, ProtocolChart};
 use rendez::playground::{Analysis, ItemId};
-use rendez::{Format, ItemKind, Message, Step};
+use rendez::{Format, ItemKind, Message, Network, Step};
 pub use values::Moves;
 
 /// The most moves, blocked offers and automata in one frame.
@@ -118,7 +118,14 @@ pub fn outline(analysis: &Analysis) -> Outline {
     let constants = analysis
         .constants()
         .map(|(name, value)| (name.to_owned(), value.to_string()));
+    let mut queued_claims = Vec::new();
+    for (item, key, _) in analysis.items() {
+        let networks = Network::ALL.iter().copied();
+        let queued = networks.filter(|network| analysis.claim_has_queues(item, *network));
+        queued_claims.extend(queued.map(|network| (key.clone(), network)));
+    }
     Outline {
+        queued_claims,
         format: analysis.document.format(),
         diagnostics: analysis.diagnostics(),
         items: items(analysis)

@@ -35,11 +35,18 @@ pub struct ClaimMove<'d> {
 }
 
 impl<'d> Analysis<'d> {
-    /// The start of a claim about two types. It has queues only if it is one of subtyping
+    /// Whether the claim `item` has queues on `network`. Only one of subtyping has, and only
     /// over FIFO channels.
+    pub fn claim_has_queues(&self, item: ItemId, network: Network) -> bool {
+        let claim = self.document.model.claim(item);
+        network == Network::Fifo
+            && claim.is_some_and(|claim| claim.relation == Relation::Subtype)
+    }
+
+    /// The start of a claim about two types.
     pub fn claim(&self, item: ItemId, network: Network) -> Option<ClaimRun<'d>> {
         let (document, claim) = (self.document, self.document.model.claim(item)?);
-        let has_queues = network == Network::Fifo && claim.relation == Relation::Subtype;
+        let has_queues = self.claim_has_queues(item, network);
         let budget = &mut Budget::new(MAX_SIMULATOR_STEPS);
         let pair =
             has_queues.then(|| Pair::new(claim, &document.model, &[], budget).ok());

@@ -36,8 +36,8 @@ use crate::model::network::stranded::Stranding;
 use crate::model::program::error::TypeError;
 pub use crate::model::program::{Operand, Prefix, Program, Term, Use};
 use crate::model::run::Network;
-pub use crate::model::run::binary_suffix;
 pub use crate::model::run::chart::{Arrow, Chart, Lifeline, loose_ends};
+pub use crate::model::run::{binary_suffix, halves};
 use crate::model::types::Declarations;
 pub use crate::model::types::{Endpoint, Type};
 pub use crate::output::diagram::{

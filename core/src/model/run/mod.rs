@@ -3,6 +3,6 @@
 pub mod chart;
 mod step;
 
-pub use step::{Action, Step, binary_suffix};
+pub use step::{Action, Step, binary_suffix, halves};
 
 pub use crate::syntax::Network;

@@ -214,6 +214,13 @@ impl std::fmt::Display for Step {
     }
 }
 
+/// The send and the receive that `step` stands for over queues, if it is a whole message.
+pub fn halves(step: &Step) -> Option<[Step; 2]> {
+    let half = |action: Action| Step { action: Some(action), ..step.clone() };
+    (step.action.is_none() && step.from != step.to)
+        .then(|| [half(Action::Send), half(Action::Receive)])
+}
+
 /// Whether `session` is the binary session of these two `ends`. Links and the JSON name it
 /// by their names joined, as in `xy` or `xy#2`, but people are shown only the ends. The
 /// result is what follows the name of each end: nothing, or a number such as `#2`.

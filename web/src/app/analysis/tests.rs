@@ -75,7 +75,7 @@ fn the_other_networks_come_after_the_verdict_and_outlast_a_switch() {
     assert_eq!(checker.marks(), [yes, yes, no, yes]);
 
     let mut switched = document(TWO_SENDERS);
-    switched.set_network(Network::Mailbox);
+    switched.set_network(Network::Mailbox, &Default::default());
     checker.start(&switched);
     assert_eq!(checker.marks(), [yes, yes, no, yes]);
     check(&browser, &mut checker);

@@ -15,7 +15,7 @@ use rendez::{Action, Step};
 use crate::chart::{column, last_rows};
 use crate::graph::graph;
 use crate::local_type::action;
-use crate::system::remark_on_bound;
+use crate::system::{at_bound, remark_on_bound};
 use crate::{
     Binding, Frame, Graph, Holding, Line, MOST_AUTOMATA, MOST_MOVES, Offer, Request,
     RuleUse, Standing, ThreadCard, View, key, message_key, step_key,
@@ -79,11 +79,7 @@ pub fn frame<'a>(
         length,
         position,
         more_moves,
-        blocked: Vec::from_iter(
-            held_back
-                .iter()
-                .map(|send| (send.clone(), format!("the bound is {bound}"))),
-        ),
+        at_bound: at_bound(&held_back, bound),
         held_back,
         queues: queues::shown(running, program),
         ..Frame::default()

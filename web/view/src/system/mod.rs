@@ -63,7 +63,8 @@ pub fn frame(
         moves: moves.iter().map(|next| next.to_step()).collect(),
         alike: buttons,
         more_moves: has_more,
-        blocked: blocked(&run, &waiting, bound),
+        blocked: blocked(&run),
+        at_bound: at_bound(&waiting, bound),
         held_back: held_back.iter().map(|send| send.to_step()).collect(),
         chart,
         first_row,
@@ -97,7 +98,13 @@ pub fn remark_on_bound(held_back: &[Step]) -> Option<String> {
         .then(|| format!("Only the bound holds {sends} back, so this is no deadlock."))
 }
 
-fn blocked(run: &Simulator, held_back: &[Step], bound: usize) -> Vec<(Step, String)> {
+/// Each of the sends that are `held_back`, with the reason.
+pub fn at_bound(held_back: &[Step], bound: usize) -> Vec<(Step, String)> {
+    let with_reason = |send: &Step| (send.clone(), format!("the bound is {bound}"));
+    held_back.iter().map(with_reason).collect()
+}
+
+fn blocked(run: &Simulator) -> Vec<(Step, String)> {
     let offers = run.blocked().filter_map(|blocked| {
         let message = blocked.offered.message();
         let receives = message.receiver() == blocked.participant;
@@ -116,10 +123,7 @@ fn blocked(run: &Simulator, held_back: &[Step], bound: usize) -> Vec<(Step, Stri
     });
     let offers = merged_steps(Values::of_system(run.system()), offers).into_iter();
     let offers = offers.map(|(step, (receives, reason))| (receives, step, reason));
-    let full = held_back
-        .iter()
-        .map(|send| (false, send.clone(), format!("the bound is {bound}")));
-    let mut offers: Vec<_> = full.chain(offers).take(MOST_MOVES).collect();
+    let mut offers: Vec<_> = offers.take(MOST_MOVES).collect();
     offers.sort_by_cached_key(|(receives, ..)| *receives);
     offers.into_iter().map(|(_, step, reason)| (step, reason)).collect()
 }
