@@ -205,6 +205,9 @@ pub enum Purpose {
     Preview,
     Append,
     Replace,
+    /// The document is in another notation, so it is converted, and the export is appended
+    /// to the result.
+    ConvertAndAppend,
 }
 
 /// What is being pointed at.

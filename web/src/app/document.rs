@@ -241,6 +241,12 @@ impl OpenDocument {
             && self.setting(key).is_none_or(|value| value == "allowed")
     }
 
+    /// Why no protocol is written for a system, if that could be an exercise's answer.
+    pub fn protocol_withheld(&self) -> Option<&'static str> {
+        let reason = "In an exercise, Rendez does not write the protocol for you.";
+        self.lesson.is_some_and(Entry::is_exercise).then_some(reason)
+    }
+
     fn exercise_network(&self) -> Option<Network> {
         catalog::network(&self.setting("network")?)
     }

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rendez::Selection;
+use rendez::{Selection, Target};
 use rendez_view::Frame;
 use wasm_bindgen::prelude::Closure;
 
@@ -19,6 +19,8 @@ pub struct Exporter {
     preview: Option<Rc<Result<String, String>>>,
     /// The text that the export was asked of.
     source: Rc<str>,
+    /// The items that wait for the document to be converted.
+    appendix: Option<String>,
     worker: Worker,
     /// The exports that the dialog offers, each with the reason if it does not apply.
     offered: Vec<(Export, Option<String>)>,
@@ -41,13 +43,16 @@ impl Rewrite {
         while source.contains(&name) {
             name.push('2');
         }
-        let item = format!("claim {name} = {claim};\n");
-        let text = rendez::playground::append(source, &item);
-        Rewrite {
-            at: text.len() - item.len(),
-            text,
-            what: "Added a claim.",
-        }
+        Rewrite::appending(
+            source,
+            &format!("claim {name} = {claim};\n"),
+            "Added a claim.",
+        )
+    }
+
+    fn appending(source: &str, items: &str, what: &'static str) -> Rewrite {
+        let text = rendez::playground::append(source, items);
+        Rewrite { at: text.len() - items.len(), text, what }
     }
 }
 
@@ -58,6 +63,7 @@ impl Exporter {
             purpose: Purpose::Preview,
             preview: None,
             source: "".into(),
+            appendix: None,
             worker: worker(Script::Plain, send.callback(ExportMsg::Worker)),
             offered: Vec::new(),
             trier: worker(Script::Plain, send.callback(ExportMsg::Trier)),
@@ -91,7 +97,10 @@ impl Exporter {
         frame: Option<&Frame>,
     ) {
         let is_binary = frame.is_some_and(|frame| frame.is_binary);
-        let reason = |export: Export| withheld.filter(|_| !export.is_global(is_binary));
+        let reason = |export: Export| match export.target {
+            Target::Protocol => document.protocol_withheld(),
+            _ => withheld.filter(|_| !export.is_global(is_binary)),
+        };
         self.offered = exports
             .map(|export| (export, reason(export).map(str::to_owned)))
             .collect();
@@ -128,6 +137,8 @@ impl Exporter {
         let selection = selection(export, document, frame);
         (self.export, self.purpose, self.preview) = (export, purpose, None);
         self.source = document.source().clone();
+        self.appendix
+            .take_if(|_| export != Export::FIRST || purpose != Purpose::ConvertAndAppend);
         self.worker
             .submit(document.job(Task::Export { target: export.target, selection }));
         self.worker.interrupt();
@@ -157,10 +168,19 @@ impl Exporter {
                 });
             }
             (Purpose::Append, Ok(items)) => {
-                let text = rendez::playground::append(source, &items);
                 let what = "Added to the document. Now try to break it.";
-                return Some(Rewrite { at: text.len() - items.len(), text, what });
+                return Some(Rewrite::appending(source, &items, what));
             }
+            (Purpose::ConvertAndAppend, Ok(text)) => match self.appendix.take() {
+                Some(items) => {
+                    let what = "Converted to Rendez's notation, and added the protocol.";
+                    return Some(Rewrite::appending(&text, &items, what));
+                }
+                None => {
+                    self.appendix = Some(text);
+                    self.send.emit(ExportMsg::Start(Export::FIRST, self.purpose));
+                }
+            },
         }
         None
     }

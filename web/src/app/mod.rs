@@ -17,6 +17,8 @@ mod screen;
 mod update;
 mod view;
 
+use std::rc::Rc;
+
 use analysis::Analysis;
 use clicker::Clicker;
 use document::OpenDocument;
@@ -25,6 +27,7 @@ use gloo_events::{EventListener, EventListenerOptions};
 use grader::Grader;
 use opener::Opener;
 use player::{Cursor, Player};
+use rendez::{ItemReport, Verdict, WitnessKind};
 use rendez_view::Frame;
 use repairer::Repairer;
 use saver::Saver;
@@ -128,6 +131,30 @@ fn answer_withheld(analysis: &Analysis, document: &OpenDocument) -> Option<&'sta
     document
         .withheld()
         .reason(analysis.drawer.kind(), frame(analysis)?.is_binary)
+}
+
+/// Why the selected system gets no protocol, if that is known without looking for one.
+fn protocol_obstacle(
+    analysis: &Analysis,
+    document: &OpenDocument,
+) -> Option<&'static str> {
+    let deadlocks = |report: &&Rc<ItemReport>| match &report.fifo {
+        Some(queued) => queued.rendezvous == Verdict::Deadlocks,
+        None => report
+            .witness
+            .as_ref()
+            .is_some_and(|run| run.kind == WitnessKind::Deadlock),
+    };
+    document
+        .protocol_withheld()
+        .or_else(|| {
+            match frame(analysis)?.is_window {
+        true => Some("This system has too many values to write its protocol."),
+        false => analysis.report().filter(deadlocks).map(|_| {
+            "This system deadlocks under rendezvous, so it implements no protocol."
+        }),
+    }
+        })
 }
 
 /// Where the run stands. There is no cursor while the text gives no frame.

@@ -4,7 +4,7 @@ use rendez::ItemKind;
 use yew::prelude::*;
 
 use super::screen::Mode;
-use super::{App, answer_withheld, cursor, frame, repairer};
+use super::{App, answer_withheld, cursor, frame, protocol_obstacle, repairer};
 use crate::browser::address;
 use crate::components::border::Border;
 use crate::components::dialog::Modal;
@@ -209,7 +209,7 @@ fn results(
             />
             }
             <section class="pictures" aria-label="Automata" ref={screen.pictures()}>
-                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|frame| frame.is_binary)} {is_lone_type} is_window={frame.is_some_and(|frame| frame.is_window)} can_project={answer_withheld(analysis, document).is_none()} />
+                <Tabs item={item.cloned()} {kind} view={request.view} is_binary={frame.is_some_and(|frame| frame.is_binary)} {is_lone_type} is_window={frame.is_some_and(|frame| frame.is_window)} can_project={answer_withheld(analysis, document).is_none()} protocol_obstacle={protocol_obstacle(analysis, document)} />
                 if let Some(drawn) = drawn {
                     <Pictures drawn={drawn.clone()} marks={frame.and_then(|frame| frame.merging.as_ref()).map(|_| analysis.marks())} />
                 } else if is_broken {

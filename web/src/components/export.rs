@@ -14,7 +14,7 @@ use crate::messages::{Export, ExportMsg, Purpose};
 type Choice = (&'static str, &'static str, Export);
 
 /// The exports, in groups that each have a heading.
-const EXPORTS: [(&str, &[Choice]); 7] = [
+const EXPORTS: [(&str, &[Choice]); 8] = [
     ("Document", &[(".rdv", "rdv", Export::FIRST)]),
     (
         "Automaton",
@@ -43,6 +43,7 @@ const EXPORTS: [(&str, &[Choice]); 7] = [
             ("nuscr", "nuscr", Export::of(Target::Nuscr)),
         ],
     ),
+    ("From a system", &[("Protocol", "rdv", Export::of(Target::Protocol))]),
     (
         "Program",
         &[("Go", "go", Export::of(Target::Go)), ("Rust", "rs", Export::of(Target::Rust))],
@@ -137,6 +138,7 @@ fn file_name(item: &str, export: &Export, text: &str) -> String {
             None => item.to_owned(),
         },
         Target::LocalTypes => format!("{item} local"),
+        Target::Protocol => format!("{item} global"),
         Target::LatexTypes => format!("{item} types"),
         Target::LatexDerivation => format!("{item} derivation"),
         _ => item.to_owned(),

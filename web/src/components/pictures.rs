@@ -30,6 +30,8 @@ pub struct TabsProps {
     pub is_window: bool,
     /// Whether the projections may be added to the document.
     pub can_project: bool,
+    /// Why a system's protocol cannot be added, if that is known.
+    pub protocol_obstacle: Option<&'static str>,
 }
 
 #[component]
@@ -42,6 +44,7 @@ pub fn Tabs(
         is_lone_type,
         is_window,
         can_project,
+        protocol_obstacle,
     }: &TabsProps,
 ) -> Html {
     let shared = use_shared();
@@ -70,13 +73,31 @@ pub fn Tabs(
         };
         html! { <option key={format!("{name} {item:?}")} value={name.clone()} selected={Some(name) == item.as_ref()}>{ format!("{kind} {written}") }</option> }
     };
+    let is_ours = shared.outline.format == Format::Rdv;
+    let purpose = if is_ours { Purpose::Append } else { Purpose::ConvertAndAppend };
     let append = |target: Target, name: &str, title: &'static str| {
-        html! { <button class="quiet" {title} onclick={shared.on(move || ExportMsg::Start(Export::of(target), Purpose::Append))}>{ name }</button> }
+        let obstacle = protocol_obstacle.filter(|_| target == Target::Protocol);
+        let start = shared.on(move || ExportMsg::Start(Export::of(target), purpose));
+        html! {
+            <button
+                class="quiet"
+                title={obstacle.is_none().then_some(title)}
+                aria-disabled={obstacle.map(|_| "true")}
+                aria-description={obstacle}
+                data-tip={obstacle}
+                onclick={obstacle.is_none().then_some(start)}
+            >
+                { name }
+            </button>
+        }
     };
     let is_served =
         item.as_ref().is_some_and(|item| shared.outline.served.contains(item));
-    let can_append =
-        shared.outline.format == Format::Rdv && (!is_binary || is_served) && *can_project;
+    let can_append = is_ours
+        && (!is_binary || is_served)
+        && *can_project
+        && matches!(kind, Some(ItemKind::Protocol | ItemKind::System));
+    let is_system = *kind == Some(ItemKind::System) && !is_binary;
     html! {
         <div class="tabs">
             if shared.outline.items.len() > 1 {
@@ -93,12 +114,17 @@ pub fn Tabs(
                 <span class="window-note" data-tip="There are too many values to draw them all. A fault that these few show is a real one.">{ "some values only" }</span>
             }
             { constants(&shared) }
-            if can_append && matches!(kind, Some(ItemKind::Protocol | ItemKind::System)) {
+            if can_append || is_system {
                 <div class="appends">
                     if *kind == Some(ItemKind::Protocol) && !is_window {
                         { append(Target::System, "+ System", "Add the projections to the document, as a system to edit") }
                     }
-                    { append(Target::Processes, "+ Processes", "Add well-typed processes to the document") }
+                    if is_system {
+                        { append(Target::Protocol, "+ Protocol", "Add a protocol that this system implements to the document") }
+                    }
+                    if can_append {
+                        { append(Target::Processes, "+ Processes", "Add well-typed processes to the document") }
+                    }
                 </div>
             }
         </div>

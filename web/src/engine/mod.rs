@@ -114,8 +114,10 @@ impl Engine {
             }
             Task::TryExports(exports) => {
                 let refusal = |(target, mut selection): (Target, Selection)| {
-                    // Only the search for a run to draw takes the budget.
-                    selection.options.budget = check::QUICK_BUDGET;
+                    // The others take the budget only for the search for a run to draw.
+                    if target != Target::Protocol {
+                        selection.options.budget = check::QUICK_BUDGET;
+                    }
                     Some(document.export(target, &selection).err()?.to_string())
                 };
                 Reply::Refusals(exports.into_iter().map(refusal).collect())
