@@ -133,6 +133,8 @@ test("released links, drafts and homework with parameters and services open whol
     JSON.parse(readFileSync("tests/frozen/storage-2.json", "utf8")),
   );
   await app.open();
+  // The editor draws only the lines that are in view.
+  await app.editor.press("ControlOrMeta+End");
   await expect(app.editor).toContainText("Double(7);// mine");
   await expect(app.verdict).toHaveText("Well typed, and no run deadlocks over FIFO channels.");
   await app.click("Examples");
