@@ -72,7 +72,7 @@ fn a_protocol_is_told_where_it_first_differs() {
         (
             "forbids: G p -> q : a . q -> p : x",
             given,
-            "`G` can still finish with the run `p → q : a . q → p : x`, which must not be possible.",
+            "`G` can still finish with a run that includes `p → q : a . q → p : x`, which must not be possible.",
             "a [x] z",
         ),
         (

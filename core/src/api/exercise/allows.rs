@@ -78,7 +78,7 @@ impl Judge<'_> {
             let steps = steps.unwrap_or_else(|| run.clone());
             if is_possible {
                 let reason = format!(
-                    "{} can still finish with the run {}, which must not be possible{over}.",
+                    "{} can still finish with a run that includes {}, which must not be possible{over}.",
                     code(name),
                     spelt(run)
                 );
