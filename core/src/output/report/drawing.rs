@@ -107,7 +107,9 @@ fn add_needs(
     (drawing, source): (&Drawing, &str),
     options: &Options,
 ) {
-    let subject = drawing.title.as_deref().unwrap_or(&report.name);
+    // The author of a lone diagram never wrote the name that it gets.
+    let name = if report.name == "Main" { "This diagram" } else { &report.name };
+    let subject = drawing.title.as_deref().unwrap_or(name);
     let need = |telling: &Telling| {
         let decision = &drawing.decisions[telling.decision];
         let (participant, span) =

@@ -126,7 +126,7 @@ pub fn mismatch(
         }
         Cause::Unmatched(side, letter) => {
             let lack = match (relation, side) {
-                (Relation::Dual, _) => "has nothing to match",
+                (Relation::Dual, _) => "does not do the opposite of",
                 (Relation::Equal, _) => "does not have",
                 (Relation::Subtype, 0) => "does not allow",
                 (Relation::Subtype, _) => "does not handle",
