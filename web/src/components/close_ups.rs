@@ -5,8 +5,8 @@ use rendez::Action;
 use rendez_view::{Frame, Graph, step_key};
 use yew::prelude::*;
 
-use super::Shared;
 use super::automaton::trouble;
+use super::{Shared, code};
 use crate::edge_label::entries;
 use crate::messages::{Pointer, StepCommand};
 use crate::text_metrics::shorten;
@@ -86,7 +86,7 @@ fn close_up(shared: &Shared, graph: &Graph) -> Html {
         html! {
             <li {class} {onclick} {onpointerenter} {onpointerleave}>
                 { for entry.lines.iter().flatten().map(|(text, role)| html! {
-                    <span class={role.as_ref().map(|role| classes!("role", shared.colour(role)))}>{ text }</span>
+                    <span class={role.as_ref().map(|role| classes!("role", shared.colour(role)))}>{ code::tokens(text) }</span>
                 }) }
             </li>
         }

@@ -35,6 +35,11 @@ fn breakable(word: &str) -> Html {
     if word.chars().count() <= SHORT {
         return word.into();
     }
+    tokens(word)
+}
+
+/// Code that may break after each sign.
+pub fn tokens(code: &str) -> Html {
     let part = |part: &str| {
         html! {
             <>
@@ -43,7 +48,7 @@ fn breakable(word: &str) -> Html {
             </>
         }
     };
-    word.split_inclusive(outside_strings(&['(', ',', '.', '@', '!', '?']))
+    code.split_inclusive(outside_strings(&['(', ',', '.', '@', '!', '?']))
         .map(part)
         .collect()
 }
