@@ -1,5 +1,5 @@
-// Follows docs/tutorial.md in the built site, click by click, and retakes its pictures. It stops with an
-// error where the page does not do what the tutorial says.
+// Follows docs/tutorial.md in the built site, click by click, and retakes its pictures and the README's. It
+// stops with an error where the page does not do what the tutorial says.
 //
 //     scripts/build && node --import tsx scripts/screenshots.ts [SITE_FOLDER]
 
@@ -37,13 +37,13 @@ async function photograph(app: Playground, name: string, subject = app.page.loca
     .evaluateAll((buttons: HTMLElement[]) => buttons.forEach((button) => button.click()));
   await app.page.mouse.move(0, 0);
   await app.settled();
-  await subject.screenshot({ path: `docs/tutorial/${name}.png`, animations: "disabled" });
+  await subject.screenshot({ path: `docs/${name}.png`, animations: "disabled" });
 }
 
 async function writeProtocol(app: Playground): Promise<void> {
   await app.write(next(documents));
   await expect(app.verdict).toHaveText(next(verdicts));
-  await photograph(app, "protocol");
+  await photograph(app, "tutorial/protocol");
   await app.click("buyer → shop : order(int)");
   await expect(moves(app)).toHaveCount(2);
   await expect(moves(app).filter({ hasText: "parcel" })).toHaveCount(1);
@@ -54,7 +54,7 @@ async function seeItFail(app: Playground): Promise<void> {
   await expect(app.verdict).toHaveText(next(verdicts));
   await app.click("Show me");
   await expect(app.runStatus).toContainText("Deadlock.");
-  await photograph(app, "deadlock");
+  await photograph(app, "tutorial/deadlock");
 }
 
 /** Returns the repaired protocol. */
@@ -63,7 +63,7 @@ async function repair(app: Playground): Promise<string> {
   const dialog = app.page.getByRole("dialog");
   const third = dialog.getByRole("listitem").nth(2);
   await expect(third).toContainText("Have shop tell depot which branch bank took");
-  await photograph(app, "repair", dialog);
+  await photograph(app, "tutorial/repair", dialog);
   await third.getByRole("button", { name: "Apply" }).click();
   const repaired = next(documents);
   await expect(app.page.locator(".cm-line")).toHaveText(repaired.replace("ship", "chose_paid").split("\n"));
@@ -81,13 +81,21 @@ async function writeProcesses(app: Playground, protocol: string): Promise<void> 
   await app.click("Forward");
   await app.click("Forward");
   await expect(moves(app)).toHaveText([/paid/, /declined/]);
-  await photograph(app, "processes");
+  await photograph(app, "tutorial/processes");
 }
 
 async function share(app: Playground): Promise<void> {
   await app.open(new URL(await app.shared()).hash);
   await expect(app.position).toContainText("Step 2");
   await expect(moves(app)).toHaveText([/paid/, /declined/]);
+}
+
+async function readme(app: Playground): Promise<void> {
+  await app.page.setViewportSize({ width: 1366, height: 768 });
+  await app.open("#example=unpaid-parcel");
+  await app.click("Show me");
+  await expect(app.runStatus).toContainText("Deadlock.");
+  await photograph(app, "screenshot");
 }
 
 const site = await serve(process.argv[2] ?? "dist", "/", 0);
@@ -100,6 +108,7 @@ try {
   await seeItFail(app);
   await writeProcesses(app, await repair(app));
   await share(app);
+  await readme(app);
 } finally {
   await browser.close();
   await site.close();
