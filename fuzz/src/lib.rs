@@ -68,10 +68,15 @@ pub fn exercise(bytes: &[u8], format: Format) {
         copy
     };
     if let Ok(text) = document.export(Target::Rdv, &selection) {
+        // Rendez's notation has no form for a diagram's directives, nor for the threads that
+        // its `par` has over queues.
+        let is_diagram =
+            matches!(format, Format::Mermaid | Format::Plantuml | Format::Markdown);
+        let has_threads = options.network != Network::Rendezvous && text.contains("||");
+        let may_differ =
+            is_diagram && (has_threads || source.to_lowercase().contains("rendez"));
         let copy = read_back(text, Format::Rdv).check(&options);
-        // Rendez's notation has no form for a diagram's directives.
-        let has_directives = source.to_lowercase().contains("rendez");
-        for (old, new) in report.items.iter().zip(&copy.items).filter(|_| !has_directives) {
+        for (old, new) in report.items.iter().zip(&copy.items).filter(|_| !may_differ) {
             assert!(
                 old.verdict == new.verdict
                     || [old.verdict, new.verdict].contains(&Verdict::Unknown)
