@@ -3,6 +3,8 @@
 pub mod chart;
 mod step;
 
-pub use step::{Action, Step, binary_suffix, halves};
+#[cfg(feature = "playground")]
+pub use step::halves;
+pub use step::{Action, Step, binary_suffix};
 
 pub use crate::syntax::Network;

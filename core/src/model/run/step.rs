@@ -215,6 +215,7 @@ impl std::fmt::Display for Step {
 }
 
 /// The send and the receive that `step` stands for over queues, if it is a whole message.
+#[cfg(feature = "playground")]
 pub fn halves(step: &Step) -> Option<[Step; 2]> {
     let half = |action: Action| Step { action: Some(action), ..step.clone() };
     (step.action.is_none() && step.from != step.to)
