@@ -360,3 +360,33 @@ fn the_needs_suffice_and_none_can_be_left_out() {
     assert!(with_needs > 30 && with_several > 10, "{with_needs} {with_several}");
     assert!(wandered > with_needs * 3 / 4, "{wandered} of {with_needs}");
 }
+
+#[test]
+fn remarks_on_the_text_use_the_drawn_names() {
+    let remarks = |source: &str| {
+        Vec::from_iter(
+            read(source)
+                .diagnostics()
+                .iter()
+                .map(|note| note.label.message.clone()),
+        )
+    };
+    let mermaid = "sequenceDiagram; participant C as Client; participant A as Shop
+        alt; C->>A: hi; A->>C: yes; else; C->>A: hi; A->>C: no; end; C<<->>A: bye";
+    assert_eq!(
+        remarks(mermaid),
+        [
+            "Two branches start with `Client → Shop : hi`.",
+            "An arrow with two heads is read as two messages: to `Shop`, and then back."
+        ]
+    );
+    let plantuml =
+        "@startuml\nparticipant Client as C\nparticipant Shop as A\nparticipant Bank as B
+        C -> A ++ : buy\nA -> B ++ : pay\nalt\nreturn yes\nelse\nreturn no\nend\n@enduml";
+    assert_eq!(
+        remarks(plantuml),
+        [
+            "This `return` is read as going from `Bank` to `Shop`, but PlantUML draws it from `Shop` to `Client`."
+        ]
+    );
+}

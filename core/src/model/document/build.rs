@@ -160,6 +160,7 @@ impl Model {
         let item = &self.tree.items[number];
         match &item.kind {
             ItemKind::Protocol(body) => {
+                compiler.drawing = self.drawing(number).cloned();
                 let (parts, names) = compiler.global(body);
                 warnings::warn(compiler, self);
                 let mut alphabet = std::mem::take(&mut compiler.alphabet);

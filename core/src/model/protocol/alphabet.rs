@@ -112,18 +112,14 @@ impl Alphabet {
         self.has_payloads |= !message.payload.is_empty();
         let hash = FxBuildHasher.hash_one(message.parts());
         self.find_hashed(hash, message.parts()).unwrap_or_else(|| {
-            let letter = self.push(message);
+            let letter = self.add_copy(message);
             self.letters.insert_unique(hash, (hash, letter), |(hash, _)| *hash);
             letter
         })
     }
 
-    /// Adds a letter that is only ever drawn, even if another reads the same.
+    /// Adds a letter that cannot be looked up, even if another reads the same.
     pub fn add_copy(&mut self, message: Message) -> Letter {
-        self.push(message)
-    }
-
-    fn push(&mut self, message: Message) -> Letter {
         self.ends.push([message.from, message.to]);
         self.messages.push(message);
         Letter(self.messages.len() as u32 - 1)
@@ -325,7 +321,8 @@ impl Alphabet {
         )
     }
 
-    fn spell(
+    /// As `show`, with this `label`, and with each participant called by its `name`.
+    pub fn spell(
         &self,
         letter: Letter,
         owner: Option<Role>,

@@ -169,7 +169,7 @@ impl<'r> Builder<'r> {
         if returns {
             let message = format!(
                 "An arrow with two heads is read as two messages: to {}, and then back.",
-                code(&to.text)
+                self.quoted(to)
             );
             self.report(Diagnostic::note(span, message));
         }

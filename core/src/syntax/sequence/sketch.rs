@@ -57,6 +57,13 @@ impl Sketch {
         }
     }
 
+    /// The name that the text so far draws for the participant `id`.
+    pub fn name_of<'a>(&'a self, id: &'a str) -> &'a str {
+        self.numbers
+            .get(id)
+            .map_or(id, |number| &self.participants[*number].name)
+    }
+
     /// Records an arrow between two participants, which starts `at` this offset.
     pub fn arrow(&mut self, ends: [&Name; 2], at: usize) {
         let [from, to] = ends.map(|end| self.participant(&end.text));

@@ -103,6 +103,12 @@ impl Drawing {
         self.participants.iter().any(|one| one.name != one.id)
     }
 
+    /// What the lifeline of the participant `id` is headed with.
+    pub fn name_of<'a>(&'a self, id: &'a str) -> &'a str {
+        let found = self.participants.iter().find(|one| one.id == id);
+        found.map_or(id, |one| &one.name)
+    }
+
     /// The guard of the section that `outcome` stands for, unless it stands for none.
     pub fn guard(&self, outcome: Outcome) -> Option<&str> {
         let guards = &self.decisions[outcome.decision as usize].guards;

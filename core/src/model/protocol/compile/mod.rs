@@ -4,6 +4,8 @@ mod automaton;
 mod graph;
 mod term;
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 pub use self::automaton::no_way_on;
@@ -14,7 +16,7 @@ use crate::base::budget::{Budget, Exhausted};
 use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::limits::{MAX_COMPILE_STEPS, MAX_DIAGNOSTICS, MAX_MESSAGE_BYTES};
 use crate::base::prose::{code, count};
-use crate::syntax::tree::{Action, Body, Name, Sort};
+use crate::syntax::tree::{Action, Body, Drawing, Name, Sort};
 
 /// The kind of term that is being compiled.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,6 +59,8 @@ pub struct Compiler<'a> {
     pub role_spans: FxHashMap<Role, Span>,
     /// Whether an error was found. The automata are then of no use.
     pub failed: bool,
+    /// The diagram that is being compiled, if any. Remarks use the names that it draws.
+    pub drawing: Option<Arc<Drawing>>,
     /// Whose local type is being compiled, if any.
     owner: Option<Role>,
     context: &'a dyn CompileContext,
@@ -77,6 +81,7 @@ impl<'a> Compiler<'a> {
             mentions,
             role_spans,
             failed: false,
+            drawing: None,
             owner: None,
             context,
             budget,

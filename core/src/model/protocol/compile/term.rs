@@ -321,7 +321,15 @@ impl Compiler<'_> {
     }
 
     pub(super) fn note_alike(&mut self, letter: Letter, span: Span, first: Span) {
-        let shown = code(self.alphabet.show(letter, self.owner));
+        let name = |role| {
+            let id = self.alphabet.name(role);
+            self.drawing
+                .as_ref()
+                .map_or(id, |drawing| drawing.name_of(id))
+                .to_owned()
+        };
+        let label = self.alphabet.label(letter);
+        let shown = code(self.alphabet.spell(letter, self.owner, name, &label));
         let remark = if self.context.allows_nondeterminism() {
             let message = format!(
                 "This machine is nondeterministic: two branches start with {shown}. Rendez merges them, which can change what it can do."

@@ -3,17 +3,22 @@
 
 use super::{BoxKind, Builder, Frame};
 use crate::base::diagnostic::Span;
-use crate::base::prose::shorten;
+use crate::base::prose::{code, shorten};
 use crate::syntax::sequence::sketch::LONGEST_CAPTION;
 use crate::syntax::sequence::text::Text;
 use crate::syntax::sequence::{Reading, directive, replies};
-use crate::syntax::tree::{Action, Decision, Outcome, Term};
+use crate::syntax::tree::{Action, Decision, Name, Outcome, Term};
 
 impl Builder<'_> {
     /// Declares a participant, whose lifeline may be headed with a `name` other than its ID.
     pub fn declare(&mut self, id: Text, name: Option<&str>) {
         let (id, name) = (self.decode(&id), self.decode(name.unwrap_or_default()));
         self.sketch.rename(&id, &name);
+    }
+
+    /// A participant as a remark quotes it, by the name that is drawn.
+    pub fn quoted(&self, participant: &Name) -> String {
+        code(self.sketch.name_of(&participant.text))
     }
 
     /// Gives the diagram a title, unless it has one.

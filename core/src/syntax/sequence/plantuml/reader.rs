@@ -162,8 +162,8 @@ impl<'r> Reader<'r> {
         if let Some(drawn) = drawn {
             let message = format!(
                 "This `return` is read as going {}, but PlantUML draws it {}.",
-                route(&ends),
-                route(&drawn)
+                route(&ends, &self.builder),
+                route(&drawn, &self.builder)
             );
             self.builder.report(Diagnostic::warning(line.span(), message).hint(
                 "PlantUML counts the calls and returns of branches that were not taken. Write this one as an arrow.",
@@ -371,10 +371,10 @@ fn is_time_span(line: Text) -> bool {
     line.starts_with('{') && line.contains("<->")
 }
 
-fn route(ends: &Ends) -> String {
+fn route(ends: &Ends, builder: &Builder) -> String {
     let [from, to] = ends.each_ref().map(|end| {
         end.as_ref()
-            .map_or("the picture's edge".to_owned(), |name| code(&name.text))
+            .map_or("the picture's edge".to_owned(), |name| builder.quoted(name))
     });
     format!("from {from} to {to}")
 }
