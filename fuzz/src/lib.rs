@@ -69,10 +69,10 @@ pub fn exercise(bytes: &[u8], format: Format) {
     };
     if let Ok(text) = document.export(Target::Rdv, &selection) {
         // Rendez's notation has no form for a diagram's directives, nor for the threads that
-        // its `par` has over queues.
+        // its `par` has.
         let is_diagram =
             matches!(format, Format::Mermaid | Format::Plantuml | Format::Markdown);
-        let has_threads = options.network != Network::Rendezvous && text.contains("||");
+        let has_threads = text.contains("||");
         let may_differ =
             is_diagram && (has_threads || source.to_lowercase().contains("rendez"));
         let copy = read_back(text, Format::Rdv).check(&options);

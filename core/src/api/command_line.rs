@@ -12,7 +12,7 @@ use crate::syntax::tree::ItemId;
 
 /// Whether `format` is one for sequence diagrams.
 pub fn is_for_diagrams(format: Format) -> bool {
-    matches!(format, Format::Mermaid | Format::Plantuml | Format::Markdown)
+    format.is_for_diagrams()
 }
 
 /// Whether the document is in a format for sequence diagrams, but has none, or only such as

@@ -38,6 +38,11 @@ pub enum Format {
 }
 
 impl Format {
+    /// Whether it is a notation for sequence diagrams, or Markdown with them in it.
+    pub(crate) fn is_for_diagrams(self) -> bool {
+        matches!(self, Format::Mermaid | Format::Plantuml | Format::Markdown)
+    }
+
     /// The format that a file's extension stands for.
     pub fn from_file_name(name: &str) -> Option<Format> {
         match name.rsplit_once('.')?.1.to_ascii_lowercase().as_str() {

@@ -41,8 +41,6 @@ pub struct SystemCheck<'a> {
 pub struct Decided<'a> {
     pub system: &'a System,
     protocol: Option<&'a Projected>,
-    model: &'a Model,
-    item: ItemId,
     options: Options,
     outcome: Outcome,
     /// If the protocol's projections pass this limit, `system` is a coarser one that
@@ -143,8 +141,6 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
         Decided {
             system,
             protocol,
-            model,
-            item,
             options: *options,
             outcome,
             unprojected: None,
@@ -158,8 +154,6 @@ pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemChe
         let decided = Decided {
             system,
             protocol,
-            model,
-            item,
             options: *options,
             outcome,
             unprojected: Some(limit),
@@ -219,26 +213,13 @@ impl Decided<'_> {
         }
     }
 
-    /// The sections of a diagram's `par` may cross, which those of a shuffle may not.
     fn realizability_over(
         &self,
         protocol: &Projected,
         network: Network,
     ) -> queues::Outcome {
-        let (system, steps) = (self.system, self.options.budget);
-        let shuffled =
-            queues::realizability(protocol, system, network, &self.outcome, steps);
-        let may_be_crossing = matches!(self.outcome, Outcome::Holds(_))
-            && !matches!(shuffled, queues::Outcome::Holds(_));
-        match may_be_crossing.then(|| self.model.threaded(self.item)).flatten() {
-            Some(threaded) => {
-                let semantics = Semantics::new(system, network);
-                queues::threads::reconsidered(
-                    shuffled, &threaded, protocol, semantics, steps,
-                )
-            }
-            None => shuffled,
-        }
+        let steps = self.options.budget;
+        queues::realizability(protocol, self.system, network, &self.outcome, steps)
     }
 
     fn refuted_by_window(&self, network: Network) -> Option<Counterexample> {

@@ -161,7 +161,16 @@ impl<'a> Classified<'a> {
 
     /// Whether the protocol's own projections realize it.
     pub fn realizability(&self, canonical: &System, steps: u64) -> Outcome {
-        self.decide(canonical, &mut Budget::new(steps), steps)
+        let decide =
+            |this: &Classified| this.decide(canonical, &mut Budget::new(steps), steps);
+        let outcome = decide(self);
+        // The procedures know nothing of a diagram's threads. A stray run that the threads
+        // allow is no counterexample, and leaves the question open until it is a word too.
+        let is_open = matches!(outcome, Outcome::Unknown(_));
+        match is_open.then(|| self.protocol.reordered()).flatten() {
+            Some(reordered) => decide(&Classified::new(&reordered, steps)),
+            None => outcome,
+        }
     }
 
     /// Whether a written system realizes the protocol. Its alphabet must extend the

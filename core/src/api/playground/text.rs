@@ -95,7 +95,7 @@ pub fn keywords(format: Format) -> &'static [&'static str] {
 }
 
 pub fn highlight(source: &str, format: Format) -> Vec<(Span, TokenClass)> {
-    if matches!(format, Format::Mermaid | Format::Plantuml | Format::Markdown) {
+    if format.is_for_diagrams() {
         return highlight_diagrams(source, format);
     }
     let (comments, tokens): (Vec<Token>, Vec<Token>) = Lexer::new(source, format)

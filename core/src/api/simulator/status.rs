@@ -7,8 +7,9 @@ use crate::api::handles::{Message, Participant};
 use crate::base::budget::Budget;
 use crate::base::limits::MAX_SIMULATOR_STEPS;
 use crate::model::network::Semantics;
+use crate::model::projection::Projected;
 use crate::model::protocol::membership::Extent;
-use crate::output::report::explanation::Wording;
+use crate::output::report::explanation::{NEEDS_OVERTAKING, Wording};
 
 /// What there is to say of a run so far.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -44,7 +45,8 @@ pub enum Standing {
     Unread,
     /// Comparing it with the protocol passed [`MAX_SIMULATOR_STEPS`], or the system
     /// [is partial](crate::System::is_partial) and the run has come to its edge. A
-    /// sequence diagram's directives may also leave too many cases to follow.
+    /// sequence diagram's directives may also leave too many cases to follow, and its `par`
+    /// may need one message to overtake another in a queue, which a simulator cannot do.
     Unknown,
 }
 
@@ -105,6 +107,22 @@ impl<'d> Simulator<'d> {
             Ok(true) => (Standing::Running, None),
             Err(_) => (Standing::Unknown, None),
         };
+        let may_overtake = |protocol: &Projected| {
+            run.may_go_on_by_overtaking(protocol, &mut Budget::new(MAX_SIMULATOR_STEPS))
+                == Ok(true)
+        };
+        if matches!(standing, Standing::Deadlock | Standing::Unread)
+            && fault.is_some()
+            && protocol.is_some_and(may_overtake)
+        {
+            return RunStatus {
+                standing: Standing::Unknown,
+                lost_after: None,
+                stuck: Vec::new(),
+                unread: Vec::new(),
+                explanation: vec![NEEDS_OVERTAKING.to_owned()],
+            };
+        }
         let explainer = Explainer {
             protocol,
             run,

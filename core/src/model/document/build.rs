@@ -12,6 +12,7 @@ use crate::base::prose::code;
 use crate::model::elaboration::{Elaborated, elaborate};
 use crate::model::projection::Projected;
 use crate::model::protocol::compile::{CompileContext, Compiler, Within};
+use crate::model::protocol::threads::Sections;
 use crate::model::protocol::{Alphabet, Protocol, Role};
 use crate::model::system::System;
 use crate::model::types::PayloadClasses;
@@ -165,7 +166,11 @@ impl Model {
                 warnings::warn(compiler, self);
                 let mut alphabet = std::mem::take(&mut compiler.alphabet);
                 self.add_drawn_names(number, &mut alphabet);
-                Meaning::Protocol(Projected::new(Protocol::new(alphabet, parts, names)))
+                let mut protocol = Protocol::new(alphabet, parts, names);
+                if let (Body::Term(term), true) = (body, self.format.is_for_diagrams()) {
+                    protocol.sections = Sections::of(term);
+                }
+                Meaning::Protocol(Projected::new(protocol))
             }
             ItemKind::Type { role, body } => {
                 let role = compiler.role(role);

@@ -8,8 +8,8 @@ mod model;
 mod occurrences;
 mod partial;
 mod replacement;
+mod shuffles;
 mod sorts;
-mod threads;
 mod warnings;
 mod widening;
 
@@ -18,7 +18,6 @@ pub(crate) use drawings::ONLY_ITEM;
 pub(crate) use model::{Meaning, Model};
 pub(crate) use occurrences::Clue;
 pub(crate) use sorts::{unknown_role, unknown_system, unprojectable};
-pub(crate) use threads::Threaded;
 
 use std::sync::atomic::{AtomicU64, Ordering};
 

@@ -6,8 +6,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Move, Semantics, Snapshot};
 use crate::base::automata::Letter;
-use crate::model::protocol::membership::Views;
-use crate::model::protocol::{Role, RoleSet};
+use crate::base::budget::{Bounded, Budget};
+use crate::model::protocol::membership::{Extent, Views};
+use crate::model::protocol::{Protocol, Role, RoleSet};
 
 /// A sequence of moves from the initial snapshot. Steps are counted from 0.
 #[derive(Clone)]
@@ -151,6 +152,21 @@ impl<'a> Run<'a> {
         arrivals.fold(self.views(&keep), |views, (role, letter)| {
             views.then_arrives(role, letter)
         })
+    }
+
+    /// Whether it could go on along `protocol` if the messages of a diagram's `par` could
+    /// overtake those of other sections, as the diagram lets them. If it is stuck, that is then
+    /// only because a run keeps each queue in order.
+    pub fn may_go_on_by_overtaking(
+        &self,
+        protocol: &Protocol,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        if protocol.sections.is_none() || self.now.in_flight.is_empty() {
+            return Ok(false);
+        }
+        let views = self.views_in_order(|_| true, |_| true);
+        views.fit(protocol, self.semantics.alphabet(), Extent::Prefix, budget)
     }
 
     /// What each participant sees of the steps that `keep` admits.

@@ -9,6 +9,7 @@ mod erasure;
 pub mod membership;
 #[cfg(test)]
 mod tests;
+pub mod threads;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use std::sync::Arc;
 pub use alphabet::{Alphabet, Message, Role, RoleSet};
 pub use erasure::{Erasure, erased, without_picks};
 
+use self::threads::Sections;
 use crate::base::automata::{Dfa, State, shuffle};
 use crate::base::budget::{Bounded, Budget, Exhausted};
 use crate::base::limits::{MAX_COMPILE_STEPS, MAX_STATES};
@@ -25,11 +27,14 @@ use crate::base::limits::{MAX_COMPILE_STEPS, MAX_STATES};
 #[derive(Debug, Clone, Default)]
 pub struct StateNames(pub Vec<String>);
 
+#[derive(Clone)]
 pub struct Protocol {
     pub alphabet: Arc<Alphabet>,
     /// The parts of a top-level `||` that share no participant. Most protocols have one.
     pub parts: Vec<Dfa>,
     pub state_names: StateNames,
+    /// A sequence diagram with a `par` has these, and allows more runs than its parts do.
+    pub sections: Option<Arc<Sections>>,
 }
 
 impl StateNames {
@@ -54,7 +59,12 @@ impl Protocol {
         if parts.len() > 1 && !parts.iter().all(Dfa::has_final) {
             parts = parts.iter().map(|part| part.without_finals().minimized()).collect();
         }
-        Protocol { alphabet: Arc::new(alphabet), parts, state_names }
+        Protocol {
+            alphabet: Arc::new(alphabet),
+            parts,
+            state_names,
+            sections: None,
+        }
     }
 
     /// Whether every state can reach a final one.
@@ -78,6 +88,7 @@ impl Protocol {
             alphabet: self.alphabet.clone(),
             parts,
             state_names: StateNames::default(),
+            sections: None,
         })
     }
 

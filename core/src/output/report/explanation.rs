@@ -6,6 +6,10 @@ use crate::base::prose::{code, count, list};
 use crate::model::network::Move;
 use crate::model::protocol::{Alphabet, Role};
 
+/// What there is to say of a run that only the order of a queue holds up, in a diagram that
+/// does not ask for that order.
+pub const NEEDS_OVERTAKING: &str = "This is no fault of the diagram. A message of one section of the `par` would have to overtake one of another, which the diagram allows and the stepper cannot show.";
+
 /// The run that the findings are about.
 #[derive(Clone, Copy)]
 pub struct Wording<'a> {

@@ -12,7 +12,7 @@ mod early;
 mod sequential;
 #[cfg(test)]
 mod tests;
-pub mod threads;
+mod threads;
 mod witness;
 
 pub use deadlock::deadlock_freedom;
@@ -69,6 +69,19 @@ pub fn realizability(
     rendezvous: &super::Outcome,
     steps: u64,
 ) -> Outcome {
+    if protocol.sections.is_some() && matches!(rendezvous, super::Outcome::Holds(_)) {
+        // Most diagrams settle even if their sections must not cross, which is cheaper to show.
+        let shuffled =
+            realizability(&protocol.interleaved(), system, network, rendezvous, steps);
+        let semantics = Semantics::new(system, network);
+        return match shuffled {
+            Outcome::Holds(_) => shuffled,
+            _ => threads::reconsidered(
+                shuffled,
+                QueueWitnessFinder { protocol, semantics, steps },
+            ),
+        };
+    }
     let finder = QueueWitnessFinder {
         protocol,
         semantics: Semantics::new(system, network),

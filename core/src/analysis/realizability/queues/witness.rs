@@ -34,8 +34,9 @@ impl QueueWitnessFinder<'_> {
             .or_else(|| self.driven_to_deadlock(&fault, Order::Breadth))
             .or_else(|| self.driven_to_deadlock(&fault, Order::Depth))
             .or_else(|| self.driven_to_deadlock(&start, Order::Breadth));
-        if let Some(run) = deadlock {
-            return self.judged(&run, &mut Budget::new(self.steps)).ok()?;
+        let judge = |run: &Run| self.judged(run, &mut Budget::new(self.steps)).ok()?;
+        if let Some(witness) = deadlock.and_then(|run| judge(&run)) {
+            return Some(witness);
         }
         let faults = [self.near(&start), Some(fault)].into_iter().flatten();
         let candidates = faults.flat_map(|fault| {
@@ -47,7 +48,7 @@ impl QueueWitnessFinder<'_> {
             [complete, lost, self.near(&fault), Some(fault)]
         });
         let judged = candidates.flatten().filter_map(|run| {
-            let witness = self.judged(&run, &mut Budget::new(self.steps)).ok()??;
+            let witness = judge(&run)?;
             let rank = (
                 !run.is_deadlock(),
                 !run.is_complete(),
@@ -93,7 +94,9 @@ impl QueueWitnessFinder<'_> {
         } else {
             return Ok(None);
         };
-        Ok(Some(Witness { kind, run: run.moves().to_vec() }))
+        let is_excused = kind != WitnessKind::Forbidden
+            && run.may_go_on_by_overtaking(self.protocol, budget)?;
+        Ok((!is_excused).then(|| Witness { kind, run: run.moves().to_vec() }))
     }
 
     fn short_budget(self) -> Budget {

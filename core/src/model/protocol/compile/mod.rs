@@ -2,6 +2,7 @@
 
 mod automaton;
 mod graph;
+mod reordering;
 mod term;
 
 use std::sync::Arc;
@@ -48,6 +49,11 @@ pub trait CompileContext {
     /// Whether the format's own tool lets one message lead to either of two states, as kmc
     /// does. Merging those states then changes the system.
     fn allows_nondeterminism(&self) -> bool;
+    /// Whether two messages in one operand of a `||` may change places if they share no
+    /// participant, before the operands are interleaved.
+    fn reorders_operands(&self) -> bool {
+        false
+    }
 }
 
 /// Compiles the bodies of one item, over one alphabet.

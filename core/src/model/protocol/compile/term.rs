@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::reordering::reordered;
 use super::{Compiler, Within, too_large};
 use crate::base::automata::{Dfa, Letter, Nfa, State, components, determinize};
+use crate::base::budget::{Bounded, Budget};
 use crate::base::diagnostic::{Cause, Diagnostic, Fallible, Span};
 use crate::base::prose::code;
 use crate::model::protocol::{Message, shuffle_all};
@@ -140,7 +142,14 @@ impl Compiler<'_> {
     }
 
     fn shuffled(&mut self, operands: &[Dfa], span: Span) -> Fallible<Dfa> {
-        shuffle_all(operands, self.budget)
+        let shuffle = |operands: &[Dfa], budget: &mut Budget| {
+            if !self.context.reorders_operands() || operands.len() == 1 {
+                return shuffle_all(operands, budget);
+            }
+            let each = operands.iter().map(|dfa| reordered(dfa, &self.alphabet, budget));
+            shuffle_all(&each.collect::<Bounded<Vec<Dfa>>>()?, budget)
+        };
+        shuffle(operands, self.budget)
             .map_err(|limit| too_large(span, "the shuffle of `||`", limit))
     }
 

@@ -4,6 +4,8 @@
 //! It is linear for a protocol without mixed choice, and exponential in the participants
 //! at worst.
 
+mod threads;
+
 use std::collections::VecDeque;
 
 use super::{Alphabet, Protocol, Role};
@@ -125,8 +127,23 @@ impl Views {
     }
 
     /// A matching path in each part of `protocol`. `alphabet` may extend the protocol's
-    /// own.
+    /// own. In a diagram's `par`, a participant may have seen the sections in another order
+    /// than the path has them.
     pub fn find(
+        &self,
+        protocol: &Protocol,
+        alphabet: &Alphabet,
+        extent: Extent,
+        budget: &mut Budget,
+    ) -> Bounded<Option<Vec<Vec<Matched>>>> {
+        if let Some(paths) = self.find_in_order(protocol, alphabet, extent, budget)? {
+            return Ok(Some(paths));
+        }
+        let Some(threaded) = protocol.threaded() else { return Ok(None) };
+        threads::find(self, threaded, extent, budget)
+    }
+
+    fn find_in_order(
         &self,
         protocol: &Protocol,
         alphabet: &Alphabet,

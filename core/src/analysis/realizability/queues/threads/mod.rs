@@ -20,10 +20,10 @@ use super::super::{self as realizability, Classified, Method, Witness, WitnessKi
 use super::eager::Fault;
 use super::{Open, Outcome, QueueWitnessFinder, lifted};
 use crate::base::automata::{Backwards, Letter, Node, Search, State};
-use crate::base::budget::{Bounded, Budget, cost};
-use crate::model::document::Threaded;
+use crate::base::budget::{Bounded, Budget, Exhausted, cost};
 use crate::model::network::{Move, Run, Semantics};
-use crate::model::protocol::Protocol;
+use crate::model::projection::Projected;
+use crate::model::protocol::threads::Threaded;
 
 /// A letter, and whether it is delivered at once. A pick always is.
 type EagerMove = (Letter, bool);
@@ -57,20 +57,26 @@ struct ThreadSearch<'a> {
 }
 
 /// The outcome for a diagram with a `par` that is realizable under rendezvous. `shuffled` is
-/// the outcome for its `protocol`, in which the sections are interleaved, and does not hold.
-pub fn reconsidered(
-    shuffled: Outcome,
-    threaded: &Threaded,
-    protocol: &Protocol,
-    semantics: Semantics,
-    steps: u64,
-) -> Outcome {
+/// the outcome if its sections must not cross, and does not hold.
+pub(super) fn reconsidered(shuffled: Outcome, finder: QueueWitnessFinder) -> Outcome {
+    let QueueWitnessFinder { protocol, semantics, steps } = finder;
+    let Some(threaded) = protocol.threaded() else { return shuffled };
     if let Outcome::Fails(_, found) = &shuffled
         && stands_with_threads(&found.run, threaded, semantics)
     {
         return shuffled;
     }
-    let system = match threaded.protocol.canonical() {
+    // A run in which messages overtake each other cannot be shown, so another is looked for.
+    let refuted = |near: &[Move]| {
+        let earlier =
+            if let Outcome::Fails(_, found) = &shuffled { &found.run[..] } else { &[] };
+        let witness = finder.best(near).or_else(|| finder.best(earlier));
+        witness.map_or(Outcome::Unknown(Open::Limit(Exhausted::Steps)), |found| {
+            Outcome::Fails(Method::Threads, found)
+        })
+    };
+    let projected = Projected::new(threaded.protocol.clone());
+    let system = match projected.canonical() {
         Ok(system) => system,
         Err(limit) => return Outcome::Unknown(Open::Limit(limit)),
     };
@@ -78,7 +84,7 @@ pub fn reconsidered(
     if threaded.plain.len() > protocol.alphabet.letter_count() {
         match Classified::new(&threaded.protocol, steps).realizability(system, steps) {
             realizability::Outcome::Holds(_) => {}
-            realizability::Outcome::Fails(..) => return shuffled,
+            realizability::Outcome::Fails(..) => return refuted(&[]),
             realizability::Outcome::Unknown(undecided) => {
                 return Outcome::Unknown(Open::Limit(undecided.limit));
             }
@@ -94,12 +100,19 @@ pub fn reconsidered(
             Err(limit) => return Outcome::Unknown(Open::Limit(limit)),
         };
         let run = lifted(&run, |letter| threaded.plain[part.lift_letter(letter).index()]);
-        let finder = QueueWitnessFinder { protocol, semantics, steps };
         let witness = Run::of(semantics, &run).and_then(|replayed| {
             let judged = finder.judged(&replayed, &mut Budget::new(steps)).ok()?;
-            judged.or(kind.map(|kind| Witness { kind, run }))
+            judged.or_else(|| kind.map(|kind| Witness { kind, run: run.clone() }))
         });
-        return witness.map_or(shuffled, |found| Outcome::Fails(Method::Threads, found));
+        return match witness {
+            Some(found) => Outcome::Fails(Method::Threads, found),
+            None => {
+                let mut start = Run::new(semantics);
+                refuted(&Vec::from_iter(
+                    run.into_iter().take_while(|next| start.take(*next)),
+                ))
+            }
+        };
     }
     Outcome::Holds(Method::Threads)
 }

@@ -5,10 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
-use crate::testing::{Tally, check, for_seeds};
-use crate::{Method, Network, Options, Verdict};
+use crate::output::report::explanation::NEEDS_OVERTAKING;
+use crate::testing::{Tally, check, for_seeds, read};
+use crate::{
+    ItemReport, Method, Network, Options, Selection, Simulator, Standing, Target, Verdict,
+};
 
-const NAMES: [&str; 3] = ["a", "b", "c"];
+const NAMES: [&str; 4] = ["a", "b", "c", "d"];
+
+/// How many of the participants take part in calls and replies.
+const CALLERS: usize = 3;
 
 /// The reference tries the runs that send at most this many messages.
 const MOST_SENDS: usize = 7;
@@ -34,8 +40,8 @@ fn chart(rng: &mut Rng, caller: usize, depth: usize, count: &mut usize) -> Chart
         *count += 1;
         Chart::Arrow(from, to, *count)
     };
-    let from = if rng.usize(..5) == 0 { rng.usize(..NAMES.len()) } else { caller };
-    let to = (from + 1 + usize::from(rng.usize(..4) == 0)) % NAMES.len();
+    let from = if rng.usize(..5) == 0 { rng.usize(..CALLERS) } else { caller };
+    let to = (from + 1 + usize::from(rng.usize(..4) == 0)) % CALLERS;
     match rng.usize(..if depth == 0 { 3 } else { 9 }) {
         0 => arrow(from, to),
         1 => arrow(to, from),
@@ -71,6 +77,45 @@ fn diagram(rng: &mut Rng) -> Chart {
         if *count < MOST_SENDS {
             return whole;
         }
+    }
+}
+
+/// A `par` whose first section has two arrows that share no participant, while the other
+/// may link those participants.
+fn linked_diagram(rng: &mut Rng) -> Chart {
+    let mut count = 0;
+    let mut arrow = |rng: &mut Rng, ends: Option<[usize; 2]>| {
+        let from = rng.usize(..NAMES.len());
+        let mut ends =
+            ends.unwrap_or([from, (from + rng.usize(1..NAMES.len())) % NAMES.len()]);
+        rng.shuffle(&mut ends);
+        count += 1;
+        match rng.usize(..8) {
+            0 => Chart::Alt(vec![Chart::Arrow(ends[0], ends[1], count), NOTHING]),
+            _ => Chart::Arrow(ends[0], ends[1], count),
+        }
+    };
+    let mut apart = vec![arrow(rng, Some([0, 1])), arrow(rng, Some([2, 3]))];
+    if rng.bool() {
+        apart.insert(rng.usize(..=2), arrow(rng, None));
+    }
+    let apart = match (Chart::Sequence(apart), rng.usize(..4)) {
+        (apart, 0) => Chart::Loop(Box::new(apart)),
+        (apart, _) => apart,
+    };
+    let link = Vec::from_iter((0..rng.usize(1..=2)).map(|_| arrow(rng, None)));
+    let par = Chart::Par(vec![apart, Chart::Sequence(link)]);
+    let whole = match rng.usize(..5) {
+        0 => Chart::Sequence(vec![arrow(rng, None), par]),
+        1 => Chart::Sequence(vec![par, arrow(rng, None)]),
+        2 => Chart::Loop(Box::new(par)),
+        _ => par,
+    };
+    // The reference must be able to go round each loop twice.
+    if whole.sends_in_two_rounds() <= whole.most_sends() {
+        whole
+    } else {
+        linked_diagram(rng)
     }
 }
 
@@ -208,6 +253,14 @@ impl Chart {
         view.is_empty() && way.may_stop(role) || way.steps(role).iter().any(goes_on)
     }
 
+    fn sends_in_two_rounds(&self) -> usize {
+        match self {
+            Chart::Arrow(..) => 1,
+            Chart::Loop(body) => 2 * body.sends_in_two_rounds(),
+            _ => self.parts().iter().map(Chart::sends_in_two_rounds).sum(),
+        }
+    }
+
     /// A loop gives so many runs that they have to be shorter.
     fn most_sends(&self) -> usize {
         match self {
@@ -255,7 +308,14 @@ impl Reference<'_> {
                     self.queue(*other) == self.queue(arrow)
                         && !self.chart.are_parallel(*other, arrow)
                 });
+                // A rendezvous is a send that its receiver offers to take, and takes at once.
+                let is_offered = |chart: &Chart| {
+                    chart.steps(arrow.1).iter().any(|(offered, _)| *offered == arrow)
+                };
+                let may_send = self.network.has_queues()
+                    || in_flight.is_empty() && locals[arrow.1].iter().any(is_offered);
                 match first {
+                    _ if arrow.0 == role && !may_send => continue,
                     _ if arrow.0 == role => next.1.push(arrow),
                     Some(first) if in_flight[first] == arrow => _ = next.1.remove(first),
                     _ => continue,
@@ -336,20 +396,80 @@ fn on(network: Network) -> Options {
     Options { network, ..Options::default() }
 }
 
+/// Holds the verdict on `chart` against the reference, and the stepper against the verdict.
+fn compare(chart: &Chart, network: Network, rng: &mut Rng) -> ItemReport {
+    let source = format!("sequenceDiagram\n{}", chart.mermaid());
+    let report = check(&source, on(network));
+    let holds = Reference::holds(chart, network);
+    let expected = if holds { Verdict::Realizable } else { Verdict::Unrealizable };
+    assert_eq!(report.verdict, expected, "{network:?}\n{source}");
+
+    let document = read(&source);
+    let system = document.protocol("Main").unwrap().projections().unwrap();
+    let mut run = Simulator::new(system, network);
+    match &report.witness {
+        Some(witness) => {
+            witness.run.iter().for_each(|step| _ = run.take_step(step).unwrap())
+        }
+        None => {
+            for _ in 0..2 * MOST_SENDS {
+                let Some(next) = rng.choice(run.moves()) else { break };
+                run.take(next).unwrap();
+            }
+        }
+    }
+    let status = run.status();
+    let is_fine = matches!(status.standing, Standing::Running | Standing::Complete)
+        || status.explanation == [NEEDS_OVERTAKING];
+    assert_eq!(is_fine, holds, "{network:?}\n{source}\n{run:?}");
+    report
+}
+
 #[test]
 fn a_par_has_the_verdict_of_its_threads() {
     let mut tally = Tally::default();
     for_seeds(150, |rng| {
         let chart = diagram(rng);
-        let network = Network::ALL[rng.usize(1..Network::ALL.len())];
-        let source = format!("sequenceDiagram\n{}", chart.mermaid());
-        let report = check(&source, on(network));
-        let holds = Reference::holds(&chart, network);
-        let expected = if holds { Verdict::Realizable } else { Verdict::Unrealizable };
-        assert_eq!(report.verdict, expected, "{network:?}\n{source}");
+        let report = compare(&chart, Network::ALL[rng.usize(1..Network::ALL.len())], rng);
+        let holds = report.verdict == Verdict::Realizable;
         tally.add(format!("{holds} {}", report.method == Some(Method::Threads)));
     });
     tally.require(3, &["true true", "true false", "false true", "false false"]);
+}
+
+#[test]
+fn a_section_orders_only_arrows_that_share_a_participant() {
+    let mut tally = Tally::default();
+    for_seeds(60, |rng| {
+        let (chart, network) = (linked_diagram(rng), *rng.choice(Network::ALL).unwrap());
+        let holds = compare(&chart, network, rng).verdict == Verdict::Realizable;
+        let document = read(&format!("sequenceDiagram\n{}", chart.mermaid()));
+        let term = document.export(Target::Rdv, &Selection::default()).unwrap();
+        let meeting = check(&term, on(Network::Rendezvous)).verdict;
+        tally.add(format!("{holds} as a diagram, {meeting:?} as a term"));
+    });
+    tally.require(
+        3,
+        &[
+            "true as a diagram, Unrealizable as a term",
+            "false as a diagram, Unrealizable as a term",
+        ],
+    );
+}
+
+#[test]
+fn another_section_may_link_two_arrows_that_are_apart() {
+    for other in ["d->>a: z", "d->>a: z; a->>b: x", "loop; d->>a: z; end; d->>a: done"] {
+        let source =
+            format!("sequenceDiagram; par; a->>b: x; c->>d: y; and; {other}; end");
+        for network in [Network::Rendezvous, Network::Fifo, Network::Mailbox] {
+            assert_eq!(
+                check(&source, on(network)).verdict,
+                Verdict::Realizable,
+                "{source}"
+            );
+        }
+    }
 }
 
 #[test]
