@@ -77,20 +77,28 @@ pub enum Obstacle {
 
 impl Queue {
     /// The queue that carries `letter`, if the network has queues and it is no pick.
-    #[inline]
+    #[inline(always)]
     pub fn of(letter: Letter, network: Network, alphabet: &Alphabet) -> Option<Queue> {
-        let hidden = alphabet.message(letter).hidden;
-        match network {
-            Network::Rendezvous => None,
-            Network::Fifo | Network::Mailbox | Network::Unordered
-                if alphabet.is_pick(letter) || hidden.is_some() =>
-            {
-                let outcome = hidden.filter(|_| !alphabet.is_pick(letter))?;
-                Some(Queue::Hidden(outcome.decision, alphabet.ends(letter)[1]))
-            }
-            Network::Fifo => Some(Queue::Channel(alphabet.ends(letter))),
-            Network::Mailbox => Some(Queue::Mailbox(alphabet.ends(letter)[1])),
-            Network::Unordered => Some(Queue::Own(letter)),
+        let [from, to] = alphabet.ends(letter);
+        match (network, alphabet.hidden(letter)) {
+            _ if from == to => None,
+            (Network::Rendezvous, _) => None,
+            (_, Some(outcome)) => Some(Queue::Hidden(outcome.decision, to)),
+            (Network::Fifo, None) => Some(Queue::Channel([from, to])),
+            (Network::Mailbox, None) => Some(Queue::Mailbox(to)),
+            (Network::Unordered, None) => Some(Queue::Own(letter)),
+        }
+    }
+
+    /// A number that orders the queues of one network, and is quicker to compare.
+    #[inline(always)]
+    fn rank(self) -> u64 {
+        let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
+        match self {
+            Queue::Channel([from, to]) => pair(from.0, to.0),
+            Queue::Mailbox(receiver) => pair(0, receiver.0),
+            Queue::Own(letter) => pair(0, letter.0),
+            Queue::Hidden(decision, receiver) => 1 << 63 | pair(decision, receiver.0),
         }
     }
 
@@ -176,7 +184,7 @@ impl<'a> Semantics<'a> {
         &self.system.alphabet
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn queue(self, letter: Letter) -> Option<Queue> {
         Queue::of(letter, self.network, self.alphabet())
     }
@@ -218,13 +226,16 @@ impl<'a> Semantics<'a> {
 
     /// Where the queue that carries `letter` lies among the messages in flight.
     pub fn contents(self, snapshot: &Snapshot, letter: Letter) -> Range<usize> {
-        let queue = self.queue(letter);
-        let start =
-            snapshot.in_flight.partition_point(|other| self.queue(*other) < queue);
-        start
-            ..snapshot
-                .in_flight
-                .partition_point(|other| self.queue(*other) <= queue)
+        let Some(own) = self.queue(letter).map(Queue::rank) else { return 0..0 };
+        let rank = |other: &Letter| self.queue(*other).map_or(0, Queue::rank);
+        let start = snapshot.in_flight.partition_point(|other| rank(other) < own);
+        let rest = &snapshot.in_flight[start..];
+        match rest.first() {
+            Some(first) if rank(first) == own => {
+                start..start + rest.partition_point(|other| rank(other) == own)
+            }
+            _ => start..start,
+        }
     }
 
     /// The first message of each queue that has one.

@@ -40,6 +40,7 @@ pub struct Alphabet {
     /// Each letter's sender and receiver again, packed for the inner loops.
     ends: Vec<[Role; 2]>,
     has_payloads: bool,
+    has_hidden_steps: bool,
     /// Whether its two roles are the ends of a binary type, whose names mean nothing.
     is_binary: bool,
 }
@@ -120,6 +121,7 @@ impl Alphabet {
 
     /// Adds a letter that cannot be looked up, even if another reads the same.
     pub fn add_copy(&mut self, message: Message) -> Letter {
+        self.has_hidden_steps |= message.hidden.is_some();
         self.ends.push([message.from, message.to]);
         self.messages.push(message);
         Letter(self.messages.len() as u32 - 1)
@@ -191,7 +193,13 @@ impl Alphabet {
     /// Whether `letter` is a step that a diagram's directive stands for, and that is never
     /// shown.
     pub fn is_hidden(&self, letter: Letter) -> bool {
-        self.message(letter).hidden.is_some()
+        self.hidden(letter).is_some()
+    }
+
+    /// The outcome that `letter` picks or tells, if it is hidden.
+    #[inline]
+    pub fn hidden(&self, letter: Letter) -> Option<Outcome> {
+        self.has_hidden_steps.then(|| self.message(letter).hidden)?
     }
 
     pub fn has_picks(&self) -> bool {
