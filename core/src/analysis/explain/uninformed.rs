@@ -4,6 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::MOST_SUBJECTS;
+use crate::analysis::realizability::lookahead::Lookahead;
 use crate::base::automata::{Dfa, Letter, Search, State};
 use crate::base::budget::{Bounded, Budget};
 use crate::model::projection::Projected;
@@ -24,16 +25,19 @@ pub struct Uninformed {
 /// The first few such participants that `budget` suffices to find.
 pub fn uninformed(protocol: &Projected, budget: &mut Budget) -> Vec<Uninformed> {
     let homes = protocol.part_of_role();
+    let mut lookaheads = Vec::from_iter(protocol.parts.iter().map(|_| None));
     let search = |role: Role| {
-        of_role(protocol, &protocol.parts[homes[role.index()]], role, budget)
+        let part = homes[role.index()];
+        of_role(protocol, (&protocol.parts[part], &mut lookaheads[part]), role, budget)
     };
     let found = protocol.alphabet.roles().map(search).map_while(Result::ok);
     found.flatten().take(MOST_SUBJECTS).collect()
 }
 
-fn of_role(
-    protocol: &Projected,
-    global: &Dfa,
+/// Searches the part `global`, whose lookahead is made when it is first needed.
+fn of_role<'a>(
+    protocol: &'a Projected,
+    (global, ahead): (&'a Dfa, &mut Option<Lookahead<'a>>),
     role: Role,
     budget: &mut Budget,
 ) -> Bounded<Option<Uninformed>> {
@@ -54,6 +58,12 @@ fn of_role(
     if local.states().flat_map(doubtful_sends).next().is_none()
         || !global.states().any(is_missed)
     {
+        return Ok(None);
+    }
+    let ahead = ahead.get_or_insert_with(|| Lookahead::new(global, alphabet));
+    let mut withdrawals = (local.states().flat_map(doubtful_sends))
+        .map(|send| ahead.can_be_withdrawn(send, role, budget));
+    if withdrawals.find(|found| *found != Ok(false)).transpose()?.is_none() {
         return Ok(None);
     }
     let mut allowing: FxHashMap<Letter, Vec<bool>> = FxHashMap::default();

@@ -44,37 +44,63 @@ impl<'a> Lookahead<'a> {
         budget: &mut Budget,
     ) -> Bounded<bool> {
         if self.early[letter.index()].is_none() {
-            self.round += 1;
-            let first = self.sources.partition_point(|(other, _)| *other < letter);
-            let sources =
-                self.sources[first..].iter().take_while(|(other, _)| *other == letter);
-            let (mut stack, mut states): (Vec<State>, _) =
-                (sources.map(|(_, from)| *from).collect(), Vec::new());
-            while let Some(state) = stack.pop() {
-                if std::mem::replace(&mut self.visited[state as usize], self.round)
-                    != self.round
-                {
-                    let incoming = self.incoming.of(state);
-                    budget.spend(incoming.len())?;
-                    states.push(state);
-                    stack.extend(
-                        incoming
-                            .iter()
-                            .filter(|(letter, _)| {
-                                !still
-                                    .iter()
-                                    .any(|role| self.alphabet.involves(*letter, *role))
-                            })
-                            .map(|(_, from)| *from),
-                    );
-                }
-            }
+            let mut states = self.states_before(letter, still, budget)?;
             states.sort_unstable();
             self.early[letter.index()] = Some(states);
         }
         Ok(self.early[letter.index()]
             .as_ref()
             .is_some_and(|states| states.binary_search(&state).is_ok()))
+    }
+
+    /// Whether the others can make a choice after which `role` can no longer take part in
+    /// `letter` next, though it could before.
+    pub fn can_be_withdrawn(
+        &mut self,
+        letter: Letter,
+        role: Role,
+        budget: &mut Budget,
+    ) -> Bounded<bool> {
+        let states = self.states_before(letter, [role; 2], budget)?;
+        let mut edges = states.iter().flat_map(|state| self.protocol.edges(*state));
+        Ok(edges.any(|edge| {
+            self.visited[edge.to as usize] != self.round
+                && !self.alphabet.involves(edge.letter, role)
+        }))
+    }
+
+    /// The states from which letters that involve nobody in `still` lead to `letter`. Just
+    /// those are then visited in this round.
+    fn states_before(
+        &mut self,
+        letter: Letter,
+        still: [Role; 2],
+        budget: &mut Budget,
+    ) -> Bounded<Vec<State>> {
+        self.round += 1;
+        let first = self.sources.partition_point(|(other, _)| *other < letter);
+        let sources =
+            self.sources[first..].iter().take_while(|(other, _)| *other == letter);
+        let mut states = Vec::from_iter(sources.map(|(_, from)| *from));
+        states
+            .iter()
+            .for_each(|state| self.visited[*state as usize] = self.round);
+        let mut done = 0;
+        while let Some(state) = states.get(done) {
+            let incoming = self.incoming.of(*state);
+            budget.spend(incoming.len())?;
+            for (before, from) in incoming {
+                let visited = &mut self.visited[*from as usize];
+                if *visited != self.round
+                    && !still.iter().any(|role| self.alphabet.involves(*before, *role))
+                {
+                    *visited = self.round;
+                    states.push(*from);
+                }
+            }
+            done += 1;
+        }
+        Ok(states)
     }
 
     /// Whether letters that avoid `touched` lead from `state` to one of the `minimal`

@@ -10,7 +10,7 @@ mod counting;
 mod follow;
 mod gaps;
 mod inclusion;
-mod lookahead;
+pub mod lookahead;
 mod missing;
 mod normal_form;
 mod pairs;
