@@ -35,15 +35,18 @@ pub fn determinize(
         stack: Vec::new(),
         set: Vec::new(),
     };
-    let mut members = Table::default();
-    members.intern(closure.of(nfa, starts.iter().copied(), budget)?, budget)?;
+    let mut numbering = Numbering {
+        members: Table::default(),
+        singles: vec![0; nfa.state_count()],
+    };
+    numbering.number(closure.of(nfa, starts.iter().copied(), budget)?, budget)?;
     let mut dfa = Dfa::default();
     let (mut moves, mut edges) = (Vec::new(), Vec::new());
-    while dfa.len() < members.len() {
-        if members.len() > MAX_STATES {
+    while dfa.len() < numbering.members.len() {
+        if numbering.members.len() > MAX_STATES {
             return Err(Exhausted::States);
         }
-        let subset = members.key(dfa.len() as State);
+        let subset = numbering.members.key(dfa.len() as State);
         let is_final = subset.iter().any(|state| nfa.is_final(*state));
         moves.clear();
         for state in subset {
@@ -56,12 +59,32 @@ pub fn determinize(
             let target = closure.of(nfa, group.iter().map(|(_, to)| *to), budget)?;
             edges.push(Edge {
                 letter: group[0].0,
-                to: members.intern(target, budget)?.0,
+                to: numbering.number(target, budget)?,
             });
         }
         dfa.push_state(is_final, edges.drain(..));
     }
-    Ok(Subsets { dfa, members })
+    Ok(Subsets { dfa, members: numbering.members })
+}
+
+/// Numbers the subsets in the order in which they appear. Most have one member, and those
+/// are found without hashing.
+struct Numbering {
+    members: Table,
+    /// For each state, the number of the subset that has it alone plus one, or else 0.
+    singles: Vec<State>,
+}
+
+impl Numbering {
+    fn number(&mut self, subset: &[State], budget: &mut Budget) -> Bounded<State> {
+        let [only] = subset else { return Ok(self.members.intern(subset, budget)?.0) };
+        budget.spend(cost::LOOKUP)?;
+        let single = &mut self.singles[*only as usize];
+        if *single == 0 {
+            *single = self.members.append(subset, budget)? + 1;
+        }
+        Ok(*single - 1)
+    }
 }
 
 struct Closure {

@@ -44,7 +44,6 @@ impl Table {
 
     /// The number of `key`, and whether it is new.
     pub fn intern(&mut self, key: &[u32], budget: &mut Budget) -> Bounded<(Node, bool)> {
-        const BYTES_PER_NODE: usize = 40;
         budget.spend(cost::LOOKUP + key.len() / HASHED_WORDS_PER_STEP)?;
         let hash = FxBuildHasher.hash_one(key) as u32;
         let same = |(other, node): &(u32, Node)| {
@@ -53,18 +52,24 @@ impl Table {
         if let Some((_, node)) = self.index.find(widen(hash), same) {
             return Ok((*node, false));
         }
+        let node = self.append(key, budget)?;
+        self.index
+            .insert_unique(widen(hash), (hash, node), |(hash, _)| widen(*hash));
+        Ok((node, true))
+    }
+
+    /// Numbers a new `key` that [`Table::intern`] is never going to be asked for.
+    pub fn append(&mut self, key: &[u32], budget: &mut Budget) -> Bounded<Node> {
+        const BYTES_PER_NODE: usize = 40;
         budget.spend(INSERTION_COST)?;
         if 4 * (self.words.len() + key.len()) + BYTES_PER_NODE * self.len()
             > MAX_SEARCH_BYTES
         {
             return Err(Exhausted::Memory);
         }
-        let node = self.len() as Node;
         self.words.extend_from_slice(key);
         self.ends.push(self.words.len() as u32);
-        self.index
-            .insert_unique(widen(hash), (hash, node), |(hash, _)| widen(*hash));
-        Ok((node, true))
+        Ok(self.len() as Node - 1)
     }
 }
 

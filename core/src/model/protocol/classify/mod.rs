@@ -7,8 +7,11 @@ mod loops;
 use rustc_hash::FxHashMap;
 
 use super::{Alphabet, Protocol, Role};
-use crate::base::automata::{Dfa, Letter};
+use crate::base::automata::{Dfa, Edge, Letter, State};
 use crate::base::budget::{Bounded, Budget, cost};
+
+/// So many edges of a state can be looked at for each edge that leads to it, with no budget.
+const FEW_EDGES: usize = 8;
 
 /// `Ok(None)` is a yes, `Ok(Some(evidence))` a no, and an error means that the test ran
 /// out of budget.
@@ -261,6 +264,17 @@ fn independent_pair(letters: &[Letter], alphabet: &Alphabet) -> Option<[Letter; 
 
 /// The diamond property of the minimal automaton.
 fn commutation_closed(dfa: &Dfa, alphabet: &Alphabet, budget: &mut Budget) -> Test {
+    // Minimising is only worth it if there is something to swap.
+    let may_swap = |(_, first): (State, Edge)| {
+        let next = dfa.edges(first.to);
+        next.len() > FEW_EDGES
+            || next
+                .iter()
+                .any(|second| alphabet.independent(first.letter, second.letter))
+    };
+    if !dfa.all_edges().any(may_swap) {
+        return Ok(None);
+    }
     let minimal = dfa.minimized();
     for (state, first) in minimal.all_edges() {
         budget.spend(1 + minimal.edges(first.to).len() / cost::READS_PER_STEP)?;
