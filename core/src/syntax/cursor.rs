@@ -12,9 +12,17 @@ use crate::base::prose::code;
 
 pub struct Cursor<'a> {
     pub source: &'a str,
-    tokens: Vec<Token>,
+    tokens: Vec<Packed>,
     pub at: usize,
     depth: usize,
+}
+
+/// A token in half the room. The limit on a document's size keeps its offsets small.
+#[derive(Clone, Copy)]
+struct Packed {
+    kind: Kind,
+    start: u32,
+    end: u32,
 }
 
 impl<'a> Cursor<'a> {
@@ -23,15 +31,28 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn over(source: &'a str, tokens: impl Iterator<Item = Token>) -> Self {
-        let mut tokens: Vec<Token> =
-            tokens.filter(|token| token.kind != Kind::Comment).collect();
-        let end = tokens.last().map_or(0, |token| token.span.end);
-        tokens.push(Token { kind: Kind::End, span: Span::new(end, end) });
+        let pack = |Token { kind, span }| Packed {
+            kind,
+            start: span.start as u32,
+            end: span.end as u32,
+        };
+        let mut tokens =
+            Vec::from_iter(tokens.filter(|token| token.kind != Kind::Comment).map(pack));
+        let end = tokens.last().map_or(0, |token| token.end);
+        tokens.push(Packed { kind: Kind::End, start: end, end });
         Cursor { source, tokens, at: 0, depth: 0 }
     }
 
     pub fn peek(&self, ahead: usize) -> Token {
-        self.tokens[(self.at + ahead).min(self.tokens.len() - 1)]
+        self.token((self.at + ahead).min(self.tokens.len() - 1))
+    }
+
+    fn token(&self, at: usize) -> Token {
+        let Packed { kind, start, end } = self.tokens[at];
+        Token {
+            kind,
+            span: Span::new(start as usize, end as usize),
+        }
     }
 
     pub fn kind(&self) -> Kind {
@@ -44,7 +65,7 @@ impl<'a> Cursor<'a> {
 
     /// The span of the token just read.
     pub fn previous(&self) -> Span {
-        self.tokens[self.at.saturating_sub(1)].span
+        self.token(self.at.saturating_sub(1)).span
     }
 
     /// The span from `start` to the end of the token just read.
@@ -130,7 +151,9 @@ impl<'a> Cursor<'a> {
     /// The error for not finding `symbol` next. It also points at the bracket at
     /// `opener`.
     pub fn unclosed(&self, symbol: char, opener: Span) -> Diagnostic {
-        let first = self.tokens.partition_point(|token| token.span.start < opener.start);
+        let first = self
+            .tokens
+            .partition_point(|token| (token.start as usize) < opener.start);
         let mut depth = 0;
         let is_closed_later = self.tokens[first..].iter().any(|token| {
             depth += i64::from(token.kind == self.tokens[first].kind);

@@ -63,7 +63,7 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
             model.typed_items().into_iter().filter(|(item, _)| is_template(item));
         diagnostics.extend(opened.map(|(item, span)| takes_values(model, item, span)));
     }
-    for item in &model.tree.items {
+    for (number, item) in model.items().zip(&model.tree.items) {
         if let ItemKind::Service(system) = &item.kind {
             diagnostics.extend(unservable(model, system));
         }
@@ -72,6 +72,7 @@ pub fn check(model: &Model, diagnostics: &mut Vec<Diagnostic>) {
             .kind
             .bodies()
             .into_iter()
+            .filter(|_| model.alphabet(number).is_none_or(Alphabet::has_payloads))
             .flat_map(|body| body.actions())
             .flat_map(|action| &action.payload);
         let claimed =

@@ -59,6 +59,15 @@ impl<'a> Lexer<'a> {
     }
 
     fn skip_while(&mut self, keep: impl Fn(char) -> bool) {
+        // Most text is ASCII, which needs no decoding.
+        while let Some(byte) =
+            self.source.as_bytes().get(self.at).filter(|byte| byte.is_ascii())
+        {
+            if !keep(char::from(*byte)) {
+                return;
+            }
+            self.at += 1;
+        }
         self.at = self.source.len() - self.rest().trim_start_matches(keep).len();
     }
 

@@ -350,10 +350,12 @@ impl Term {
         match terms.as_slice() {
             [] => Term::end(Span::default()),
             [_] => terms.swap_remove(0),
-            [first, .., last] => Term {
-                span: first.span.to(last.span),
-                kind: operator(terms),
-            },
+            [first, .., last] => {
+                let span = first.span.to(last.span);
+                // A long protocol has many short lists, whose spare room adds up.
+                terms.shrink_to_fit();
+                Term { span, kind: operator(terms) }
+            }
         }
     }
 
