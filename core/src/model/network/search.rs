@@ -201,8 +201,10 @@ impl<'a> StubbornSets<'a> {
         let offers: Vec<Offer> = (self.semantics.offers(snapshot))
             .map(|(role, offered)| self.weigh(role, offered, snapshot))
             .collect();
+        let mailboxes = if self.mailbox_writers.is_empty() { 0 } else { roles };
         let (mut weights, mut waits) =
-            (vec![0u32; 2 * roles], self.mailbox_writers.clone());
+            (vec![0u32; roles + mailboxes], self.mailbox_writers.clone());
+        waits.reserve(offers.len());
         for Offer { role, weight, waits_for, .. } in &offers {
             weights[role.index()] = weights[role.index()].saturating_add(*weight);
             waits.extend(waits_for.map(|other| (role.0, other)));
