@@ -1,6 +1,7 @@
 //! Asks the right questions of each item, and gives typed outcomes with their causes.
 //! Nothing here is worded.
 
+pub mod counterexample;
 pub mod merge;
 pub mod process;
 pub mod system;

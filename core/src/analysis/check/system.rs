@@ -1,10 +1,9 @@
 //! Checks a protocol or a system under rendezvous, which every other network builds on.
 
 use super::Options;
+use super::counterexample::{Counterexample, Presenter};
 use super::window::WindowCheck;
-use crate::analysis::explain::{
-    self, Blame, Explainer, Explanation, Finding, Uninformed,
-};
+use crate::analysis::explain::{self, Uninformed};
 use crate::analysis::realizability::queues::{self, Open};
 use crate::analysis::realizability::{
     self, Classified, Method, Outcome, Undecided, Witness, WitnessKind,
@@ -15,9 +14,8 @@ use crate::model::document::{Meaning, Model};
 use crate::model::network::acknowledging::{Veto, unacknowledged};
 use crate::model::network::properties::QueueProperties;
 use crate::model::network::stranded::Stranding;
-use crate::model::network::{Move, Obstacle, Run, Semantics, Snapshot};
+use crate::model::network::{Move, Obstacle, Semantics, Snapshot};
 use crate::model::projection::Projected;
-use crate::model::protocol::Role;
 use crate::model::protocol::classify::Classes;
 use crate::model::run::Network;
 use crate::model::system::System;
@@ -66,44 +64,6 @@ pub struct QueueFacts {
     pub unacknowledged: Bounded<Option<Vec<Letter>>>,
     /// Condition (X), which is defined for acknowledging systems only.
     pub veto: Option<Bounded<Option<Veto>>>,
-}
-
-/// A run that has been replayed, and why it is wrong.
-pub struct Counterexample {
-    pub kind: WitnessKind,
-    pub network: Network,
-    pub moves: Vec<Move>,
-    pub explanation: Explanation,
-    pub is_complete: bool,
-    /// The participants that are not done at the end of the run.
-    pub waiting: Vec<Role>,
-}
-
-impl Counterexample {
-    /// The one that a window has on `network`, if the search finds any.
-    pub fn of_window(check: &WindowCheck, network: Network) -> Bounded<Option<Self>> {
-        Ok(check
-            .forbidden_run(network)?
-            .map(|(run, explanation)| Counterexample {
-                kind: WitnessKind::Forbidden,
-                network,
-                moves: run.moves().to_vec(),
-                explanation,
-                is_complete: run.is_complete(),
-                waiting: explain::waiting(run.semantics.system, &run.now().states),
-            }))
-    }
-
-    /// Its run in `system`. A missing run has none.
-    pub fn run<'a>(&self, system: &'a System) -> Option<Run<'a>> {
-        let run = Run::of(Semantics::new(system, self.network), &self.moves);
-        run.filter(|_| self.kind != WitnessKind::Missing)
-    }
-
-    /// Who lacks which knowledge. `system` must consist of the protocol's own projections.
-    pub fn blame(&self, system: &System) -> Option<Blame> {
-        Blame::of(&self.explanation.findings, &self.run(system)?)
-    }
 }
 
 pub fn check<'a>(model: &'a Model, item: ItemId, options: &Options) -> SystemCheck<'a> {
@@ -178,12 +138,8 @@ impl Decided<'_> {
             Outcome::Unknown(undecided) => Decision::Unknown(*undecided),
             Outcome::Fails(method, Witness { kind, run }) => {
                 let run = run.iter().copied().map(Move::Exchange).collect();
-                Decision::Fails(
-                    *method,
-                    self.guess_shown(
-                        self.explained(Network::Rendezvous, Witness { kind: *kind, run }),
-                    ),
-                )
+                let witness = Witness { kind: *kind, run };
+                Decision::Fails(*method, self.shown(Network::Rendezvous, witness))
             }
         }
     }
@@ -206,10 +162,9 @@ impl Decided<'_> {
             queues::Outcome::Fails(..) if self.unprojected.is_some() => {
                 Decision::Unknown(Open::Unprojected)
             }
-            queues::Outcome::Fails(method, witness) => Decision::Fails(
-                method,
-                self.overtaking_shown(self.guess_shown(self.explained(network, witness))),
-            ),
+            queues::Outcome::Fails(method, witness) => {
+                Decision::Fails(method, self.shown(network, witness))
+            }
         }
     }
 
@@ -362,7 +317,7 @@ impl Decided<'_> {
     }
 
     fn small_budget(&self) -> Budget {
-        Budget::new(self.side_budget().left().min(queues::SHORT_SEARCH_STEPS))
+        queues::short_budget(self.options.budget)
     }
 
     pub fn side_budget(&self) -> Budget {
@@ -378,105 +333,14 @@ impl Decided<'_> {
         found.unwrap_or_default()
     }
 
-    /// Reorders a counterexample so that it goes wrong with the step of whoever lacks the
-    /// knowledge.
-    fn guess_shown(&self, found: Counterexample) -> Counterexample {
-        let reordered = || {
-            let step = found.explanation.lost_after? - 1;
-            self.explainer(&found.run(self.system)?).with_guess_last(step)
-        };
-        match reordered() {
-            Some(run) => self.explained(found.network, Witness { kind: found.kind, run }),
-            None => found,
-        }
-    }
-
-    fn explainer<'r>(&'r self, run: &'r Run) -> Explainer<'r> {
-        Explainer {
+    /// The counterexample that is shown for `witness`.
+    fn shown(&self, network: Network, witness: Witness<Move>) -> Counterexample {
+        let presenter = Presenter {
+            system: self.system,
             protocol: self.protocol,
-            run,
             works_under_rendezvous: matches!(self.outcome, Outcome::Holds(_)),
             steps: self.options.budget,
-        }
-    }
-
-    /// Reorders a counterexample so that it shows one message overtaking another. This
-    /// applies where a receive takes the place of a message that is sent later, or not at
-    /// all. If it can be, that message is then sent first.
-    fn overtaking_shown(&self, found: Counterexample) -> Counterexample {
-        let network = found.network;
-        let semantics = Semantics::new(self.system, network);
-        let reordered = || {
-            let Finding::OutOfTurn { step, due, waiting } =
-                found.explanation.findings.last()?
-            else {
-                return None;
-            };
-            let mut run = Run::of(semantics, &found.moves)?;
-            let sent = run.send_of(*step).filter(|_| waiting.is_empty())?;
-            let receiver = |letter| self.system.alphabet.ends(letter)[1];
-            let is_due = |letter: Letter| {
-                due.contains(&letter)
-                    && receiver(letter) == receiver(found.moves[*step].letter())
-            };
-            let due_send = |run: &Run| {
-                let mut sends =
-                    run.in_flight_before(*step).chain(*step..run.moves().len());
-                sends.find(
-                    |at| matches!(run.moves()[*at], Move::Send(letter) if is_due(letter)),
-                )
-            };
-            if due_send(&run).is_none() {
-                let is_sent = |now: &Snapshot| now.in_flight.iter().copied().any(is_due);
-                let budget = &mut self.small_budget();
-                let rest =
-                    semantics.nearest(run.now(), budget, |now, _, _| Ok(is_sent(now)));
-                run = Run::of(semantics, &[&found.moves[..], &rest.ok()??].concat())
-                    .filter(|longer| !longer.is_deadlock())?;
-            }
-            let mut first: Vec<bool> =
-                (0..run.moves().len()).map(|at| at < sent).collect();
-            run.mark_past(due_send(&run)?, &mut first);
-            let hoisted = run.hoisted(&first).filter(|_| !first[sent])?;
-            Some(hoisted.moves().to_vec())
         };
-        match reordered() {
-            Some(run) => self.explained(network, Witness { kind: found.kind, run }),
-            None => found,
-        }
-    }
-
-    fn explained(
-        &self,
-        network: Network,
-        Witness { kind, run: moves }: Witness<Move>,
-    ) -> Counterexample {
-        let system = self.system;
-        let run = Run::of(Semantics::new(system, network), &moves);
-        let Some(run) = run.filter(|_| kind != WitnessKind::Missing) else {
-            let sent = moves.iter().filter(|step| !matches!(step, Move::Receive(_)));
-            let path: Vec<Letter> = sent.map(|step| step.letter()).collect();
-            let explanation = Explanation {
-                lost_after: None,
-                findings: vec![explain::missing(system, &path)],
-            };
-            return Counterexample {
-                kind,
-                moves,
-                explanation,
-                network,
-                is_complete: false,
-                waiting: Vec::new(),
-            };
-        };
-        let explanation = self.explainer(&run).explain(kind);
-        Counterexample {
-            kind,
-            moves,
-            network,
-            explanation,
-            is_complete: run.is_complete(),
-            waiting: explain::waiting(system, &run.now().states),
-        }
+        presenter.shown(network, witness)
     }
 }

@@ -6,7 +6,8 @@ use std::collections::BTreeSet;
 use fastrand::Rng;
 
 use super::Options;
-use super::system::{Counterexample, Decision, check};
+use super::counterexample::Counterexample;
+use super::system::{Decision, check};
 use crate::analysis::explain::{Blame, Cause, Unknown};
 use crate::model::document::Model;
 use crate::syntax::tree::ItemId;

@@ -2,7 +2,7 @@
 
 use super::Blame;
 use super::explanation::Wording;
-use crate::analysis::check::system::Counterexample;
+use crate::analysis::check::counterexample::Counterexample;
 use crate::analysis::explain::{self, Act, Unknown, Untold};
 use crate::base::automata::Letter;
 use crate::base::prose::list;

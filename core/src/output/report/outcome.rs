@@ -4,7 +4,8 @@
 use super::blame::blame;
 use super::explanation::Wording;
 use super::{Verdict, Witness, drawing};
-use crate::analysis::check::system::{Counterexample, Question};
+use crate::analysis::check::counterexample::Counterexample;
+use crate::analysis::check::system::Question;
 use crate::analysis::explain::{Finding, untold};
 use crate::analysis::realizability::{Method, Undecided, WitnessKind};
 use crate::base::diagnostic::Aside;

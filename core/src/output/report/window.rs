@@ -3,7 +3,7 @@
 use super::outcome::{Ending, describe, over, witness};
 use super::{FifoReport, ItemReport, Limit, MergeReport, Verdict};
 use crate::analysis::check::Options;
-use crate::analysis::check::system::Counterexample;
+use crate::analysis::check::counterexample::Counterexample;
 use crate::analysis::check::window::WindowCheck;
 use crate::analysis::realizability::Method;
 use crate::base::budget::Exhausted;

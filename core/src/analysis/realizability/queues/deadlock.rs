@@ -8,9 +8,9 @@
 //! no crossing, and the fourth that the abstraction of queues has no deadlock. If all fail,
 //! the search raises its bound for as long as the budget lasts.
 
-use super::{Open, Outcome, SHORT_SEARCH_STEPS, eager};
+use super::{Open, Outcome, eager, short_budget};
 use crate::analysis::realizability::{Method, Witness, WitnessKind};
-use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
+use crate::base::budget::{Bounded, Budget, Exhausted};
 use crate::model::network::abstraction::AbstractHalts;
 use crate::model::network::search::{Halts, Order};
 use crate::model::network::{Move, Run, Semantics};
@@ -37,7 +37,7 @@ pub fn deadlock_freedom(semantics: Semantics, steps: u64) -> Outcome {
             false => Outcome::Unknown(Open::Limit(Exhausted::Steps)),
         }
     };
-    let short = &mut Budget::new(side_share(steps).min(SHORT_SEARCH_STEPS));
+    let short = &mut short_budget(steps);
     let nearest = semantics
         .nearest(&semantics.initial(), short, |now, _, _| Ok(semantics.is_deadlock(now)));
     if let Ok(Some(run)) = nearest {

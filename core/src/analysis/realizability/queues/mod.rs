@@ -22,14 +22,19 @@ use self::eager::Fault;
 use self::witness::QueueWitnessFinder;
 use super::{Answer, Method, Problem, Witness, WitnessKind, missing, parts};
 use crate::base::automata::Letter;
-use crate::base::budget::{Bounded, Budget, Exhausted};
+use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
 use crate::model::network::{Move, Run, Semantics};
 use crate::model::protocol::Protocol;
 use crate::model::run::Network;
 use crate::model::system::System;
 
 /// The most steps for a search of the real network that only looks near its start.
-pub const SHORT_SEARCH_STEPS: u64 = 100_000;
+const SHORT_SEARCH_STEPS: u64 = 100_000;
+
+/// The budget of such a search, in a check that has `steps`.
+pub fn short_budget(steps: u64) -> Budget {
+    Budget::new(side_share(steps).min(SHORT_SEARCH_STEPS))
+}
 
 pub enum Outcome {
     Holds(Method),

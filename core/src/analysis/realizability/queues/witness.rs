@@ -2,7 +2,7 @@
 //! is found, else a complete run that is forbidden, else one with a message that is never
 //! read, else a start of no path. It is replayed before it is reported.
 
-use super::SHORT_SEARCH_STEPS;
+use super::short_budget;
 use crate::analysis::realizability::{Witness, WitnessKind, linear_effort};
 use crate::base::budget::{Bounded, Budget, side_share};
 use crate::model::network::lanes::Lanes;
@@ -63,7 +63,7 @@ impl QueueWitnessFinder<'_> {
     pub fn near<'r>(self, run: &Run<'r>) -> Option<Run<'r>> {
         let rest = self.semantics.nearest(
             run.now(),
-            &mut self.short_budget(),
+            &mut short_budget(self.steps),
             |_, rest, budget| {
                 let longer = extended(run, rest());
                 budget.spend(RUN_COST + MOVE_COST * longer.moves().len())?;
@@ -99,20 +99,16 @@ impl QueueWitnessFinder<'_> {
         Ok((!is_excused).then(|| Witness { kind, run: run.moves().to_vec() }))
     }
 
-    fn short_budget(self) -> Budget {
-        Budget::new(side_share(self.steps).min(SHORT_SEARCH_STEPS))
-    }
-
     fn continued<'r>(
         self,
         run: &Run<'r>,
         is_goal: impl Fn(&Snapshot) -> bool,
     ) -> Option<Run<'r>> {
-        let rest =
-            self.semantics
-                .nearest(run.now(), &mut self.short_budget(), |now, _, _| {
-                    Ok(is_goal(now))
-                });
+        let rest = self.semantics.nearest(
+            run.now(),
+            &mut short_budget(self.steps),
+            |now, _, _| Ok(is_goal(now)),
+        );
         Some(extended(run, rest.ok()??))
     }
 
