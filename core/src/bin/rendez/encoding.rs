@@ -1,5 +1,8 @@
 //! Adds lines to a file's bytes, in its own encoding and with its own line ends.
 
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
 use rendez::Edit;
 
 #[derive(Clone, Copy)]
@@ -19,6 +22,13 @@ const ENCODINGS: [Encoding; 6] = [
     Encoding::Utf32 { is_big_endian: false },
     Encoding::Utf32 { is_big_endian: true },
 ];
+
+/// The byte of each character of Windows-1252 beyond ASCII.
+static UPPER_HALF: LazyLock<HashMap<char, u8>> = LazyLock::new(|| {
+    let bytes = Vec::from_iter(0x80..=u8::MAX);
+    let text = rendez::decode(&bytes).map(|(text, _)| text).unwrap_or_default();
+    text.chars().zip(bytes).collect()
+});
 
 /// `bytes`, which decode to `source`, with the lines that the `edits` add. Each edit is a line
 /// feed and a line, at the end of a line of `source`, and they are in order. There is no
@@ -88,16 +98,9 @@ impl Encoding {
         match self {
             Encoding::Utf8 => text.as_bytes().to_vec(),
             Encoding::Windows1252 => {
-                let upper_half = Vec::from_iter(0x80..=u8::MAX);
-                let table = rendez::decode(&upper_half)
-                    .map(|(table, _)| table)
-                    .unwrap_or_default();
                 let byte = |character: char| match character.is_ascii() {
                     true => character as u8,
-                    false => table
-                        .chars()
-                        .position(|other| other == character)
-                        .map_or(b'?', |at| upper_half[at]),
+                    false => UPPER_HALF.get(&character).copied().unwrap_or(b'?'),
                 };
                 text.chars().map(byte).collect()
             }
