@@ -58,11 +58,8 @@ pub fn needs(
         budget: Budget::new(options.budget),
     };
     let everything = candidates(drawing);
-    let is_concerned = |telling: &Telling| {
-        let reach = drawing.decisions[telling.decision].reach;
-        drawing.participants[telling.participant].first_part(reach).is_some()
-    };
-    let concerned = Vec::from_iter(everything.iter().copied().filter(is_concerned));
+    let mut concerned = everything.clone();
+    concerned.retain(|telling| drawing.concerns(*telling));
     let start = if trials.suffices(&concerned)? {
         concerned.clone()
     } else if everything != concerned && trials.suffices(&everything)? {

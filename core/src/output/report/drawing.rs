@@ -107,8 +107,7 @@ fn add_needs(
     (drawing, source): (&Drawing, &str),
     options: &Options,
 ) {
-    // The author of a lone diagram never wrote the name that it gets.
-    let name = if report.name == "Main" { "This diagram" } else { &report.name };
+    let name = if drawing.is_nameless { "This diagram" } else { &report.name };
     let subject = drawing.title.as_deref().unwrap_or(name);
     let need = |telling: &Telling| {
         let decision = &drawing.decisions[telling.decision];
@@ -119,7 +118,7 @@ fn add_needs(
             (false, id) if id.contains(',') => format!("known to \"{id}\""),
             (false, id) => format!("known to {id}"),
         };
-        let comment = format!("{} rendez: {directive}", drawing.comment);
+        let comment = format!("{} rendez: {directive}", drawing.comment());
         let receives = participant.parts.iter().any(|part| {
             part.is_receive
                 && (decision.reach.start..decision.reach.end).contains(&part.at)

@@ -11,6 +11,7 @@ use super::{Highlight, Reading, Remarks};
 use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::{MAX_DIAGNOSTICS, MAX_NESTING};
 use crate::base::prose::code;
+use crate::syntax::Format;
 use crate::syntax::defined_twice;
 use crate::syntax::tree::{Action, EXIT, Name, Sort, Term, TermKind, WrittenSort};
 
@@ -73,8 +74,7 @@ struct Frame {
 pub struct Language {
     /// Gives the text that a piece of the source shows.
     pub decode: fn(&str) -> String,
-    /// What starts a comment.
-    pub comment: &'static str,
+    pub format: Format,
 }
 
 /// How an arrow is drawn.

@@ -6,6 +6,7 @@ use super::text::{Text, filled, without_markup};
 use super::{Diagram, Highlight, Remarks};
 use crate::base::diagnostic::{Diagnostic, closest};
 use crate::base::prose::code;
+use crate::syntax::Format;
 use crate::syntax::entities;
 use crate::syntax::tree::Name;
 
@@ -46,7 +47,7 @@ pub const KEYWORDS: &[&str] = &[
     "details",
 ];
 
-const LANGUAGE: Language = Language { decode, comment: "%%" };
+const LANGUAGE: Language = Language { decode, format: Format::Mermaid };
 
 #[derive(Clone, Copy, PartialEq)]
 enum Heads {

@@ -95,6 +95,7 @@ pub fn parse(source: &str, format: Format, remarks: &mut Remarks) -> Tree {
     let (mut tree, mut titles) = (Tree::default(), FxHashMap::<String, usize>::default());
     let lines = Arc::new(Lines::of(source));
     for (Diagram { mut name, reading }, number) in diagrams.into_iter().zip(1..) {
+        let is_nameless = is_alone && name.text.is_empty();
         if name.text.is_empty() {
             name.text =
                 if is_alone { "Main".to_owned() } else { format!("Diagram{number}") };
@@ -111,7 +112,7 @@ pub fn parse(source: &str, format: Format, remarks: &mut Remarks) -> Tree {
                     *uses += 1;
                     title.extend((*uses > 1).then(|| format!(" ({uses})")));
                 }
-                drawing.lines = lines.clone();
+                (drawing.lines, drawing.is_nameless) = (lines.clone(), is_nameless);
                 let kind = ItemKind::Protocol(Body::Term(drawing.arrows()));
                 (kind, Some(Arc::from(drawing)))
             }

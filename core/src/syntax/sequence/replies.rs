@@ -63,7 +63,8 @@ fn warning(drawing: &Drawing, doubt: &Doubt) -> Diagnostic {
     );
     let hint = format!(
         "Reply in that case too. If {caller} knows by other means, put `{} rendez: known` above the `{}`.",
-        drawing.comment, keyword.text
+        drawing.comment(),
+        keyword.text
     );
     Diagnostic::warning(keyword.span, message)
         .also(doubt.reply, "The reply is here.")

@@ -9,8 +9,8 @@ use super::directive::{Directive, DirectiveKind};
 use crate::base::diagnostic::{Cause, Diagnostic, Span};
 use crate::base::limits::{MAX_DIAGNOSTICS, MAX_HIDDEN_MESSAGES};
 use crate::base::prose::{code, count, list, shorten};
-use crate::syntax::Network;
-use crate::syntax::tree::{Decision, Drawing, Name, Part, Participant, Term};
+use crate::syntax::tree::{Decision, Drawing, Name, Part, Participant, Telling, Term};
+use crate::syntax::{Format, Network};
 
 /// The most characters of a name, a guard or a title that are kept.
 pub const LONGEST_CAPTION: usize = 120;
@@ -120,7 +120,7 @@ impl Sketch {
     }
 
     /// The drawing whose marked term is `term`. It is of no use if there are `errors`.
-    pub fn finish(&mut self, term: Term, comment: &'static str) -> Drawing {
+    pub fn finish(&mut self, term: Term, language: Format) -> Drawing {
         // The first call brings the last directives forward, and the second finds them unused.
         self.begin(usize::MAX);
         self.begin(usize::MAX);
@@ -138,7 +138,8 @@ impl Sketch {
         let mut drawing = Drawing {
             term,
             title: self.title.take(),
-            comment,
+            language,
+            is_nameless: false,
             network: self.network.map(|(network, _)| network),
             participants: std::mem::take(&mut self.participants),
             decisions: std::mem::take(&mut self.decisions),
@@ -223,7 +224,10 @@ impl Sketch {
             ) {
                 return;
             }
-            let concerned = drawing.concerned(decision);
+            let mut concerned = Vec::from_iter(0..drawing.participants.len());
+            concerned.retain(|&participant| {
+                drawing.concerns(Telling { decision: number, participant })
+            });
             drawing.decisions[number].told.extend(concerned);
         }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::{Action, Name, Term, TermKind};
 use crate::base::diagnostic::{Lines, Span};
-use crate::syntax::Network;
+use crate::syntax::{Format, Network};
 
 /// The places that a `break` leads to have names that start with this character, so that
 /// they differ from the names in notes.
@@ -19,8 +19,11 @@ pub struct Drawing {
     pub term: Term,
     /// Its own title, or in Markdown the heading above it.
     pub title: Option<String>,
-    /// What starts a comment in its language.
-    pub comment: &'static str,
+    /// Whether it is alone in its document and has no name, so that its item's name tells
+    /// its author nothing.
+    pub is_nameless: bool,
+    /// Mermaid or PlantUML, even if the document is Markdown.
+    pub language: Format,
     /// The network that a directive names.
     pub network: Option<Network>,
     /// In the order in which the text first names them.
@@ -93,6 +96,11 @@ impl Participant {
 }
 
 impl Drawing {
+    /// What starts a comment in its language.
+    pub fn comment(&self) -> &'static str {
+        if self.language == Format::Mermaid { "%%" } else { "'" }
+    }
+
     /// Whether a directive says who decides or who knows.
     pub fn has_hidden_steps(&self) -> bool {
         let mut decisions = self.decisions.iter();
@@ -115,12 +123,11 @@ impl Drawing {
         guards.get(outcome.section as usize).map(String::as_str)
     }
 
-    /// The numbers of those who have something to do that depends on `decision`.
-    pub fn concerned(&self, decision: &Decision) -> Vec<usize> {
-        let has_part = |number: &usize| {
-            self.participants[*number].first_part(decision.reach).is_some()
-        };
-        (0..self.participants.len()).filter(has_part).collect()
+    /// Whether the participant has something to do that depends on the decision.
+    pub fn concerns(&self, Telling { decision, participant }: Telling) -> bool {
+        self.participants[participant]
+            .first_part(self.decisions[decision].reach)
+            .is_some()
     }
 
     /// The term of its arrows between two participants.

@@ -13,9 +13,6 @@ use crate::syntax::tree::{Decision, Drawing, ItemId};
 /// What ends a diagram that is fenced in Markdown.
 const FENCES: [&str; 3] = ["```", "~~~", ":::"];
 
-/// What starts a comment in Mermaid, by which its diagrams are told from PlantUML's.
-const MERMAID_COMMENT: &str = "%%";
-
 /// What a section is indented by, if no section of its box shows how.
 const INDENTATION: &str = "  ";
 
@@ -30,7 +27,6 @@ pub struct Slot {
 pub struct Layout<'a> {
     source: &'a str,
     drawing: &'a Drawing,
-    language: Format,
     is_fenced: bool,
     /// The lines of the whole document.
     lines: Vec<&'a str>,
@@ -60,7 +56,7 @@ impl<'a> Layout<'a> {
             actions.iter().map(|action| action.span.start).chain(borders.copied()),
         );
         statements.sort_unstable();
-        let is_mermaid = drawing.comment == MERMAID_COMMENT;
+        let is_mermaid = drawing.language == Format::Mermaid;
         let mut spellings = FxHashMap::default();
         for name in actions.iter().flat_map(|action| action.from.iter().chain(&action.to))
         {
@@ -80,7 +76,6 @@ impl<'a> Layout<'a> {
         let mut layout = Layout {
             source,
             drawing,
-            language: if is_mermaid { Format::Mermaid } else { Format::Plantuml },
             is_fenced: document.format() == Format::Markdown,
             lines: source.split('\n').collect(),
             own: 0..0,
@@ -143,7 +138,7 @@ impl<'a> Layout<'a> {
         let before = self.drawing.lines.before(arrow.start, self.source);
         let belongs = |line: usize| match &*self.words(line)[0] {
             "create" => true,
-            "destroy" => self.language == Format::Mermaid,
+            "destroy" => self.drawing.language == Format::Mermaid,
             _ => false,
         };
         let below = (self.own.start..line).rfind(|line| !belongs(*line))?;
@@ -155,7 +150,7 @@ impl<'a> Layout<'a> {
     pub fn below(&self, arrow: Span) -> Option<Slot> {
         let margin = self.margin(self.line_of(arrow.start)).to_owned();
         let (mut below, is_plantuml) =
-            (self.last_line(arrow.start)?, self.language == Format::Plantuml);
+            (self.last_line(arrow.start)?, self.drawing.language == Format::Plantuml);
         while below + 1 < self.own.end {
             let (next, words) = (self.statement(below + 1), self.words(below + 1));
             let is_beside = ["note", "hnote", "rnote"].contains(&&*words[0])
@@ -182,7 +177,7 @@ impl<'a> Layout<'a> {
     /// The last line of the statement `at` this offset, unless another follows on that line.
     fn last_line(&self, at: usize) -> Option<usize> {
         let mut line = self.line_of(at);
-        while self.language == Format::Plantuml
+        while self.drawing.language == Format::Plantuml
             && line + 1 < self.lines.len()
             && self.lines[line].ends_with('\\')
             && !self.lines[line].ends_with("\\\\")
@@ -197,7 +192,7 @@ impl<'a> Layout<'a> {
 
     /// The diagram as a document of its own, so that a trial need not read the rest.
     pub fn alone(&self) -> Option<Document> {
-        let document = Document::parse(&self.with(&[]), Some(self.language));
+        let document = Document::parse(&self.with(&[]), Some(self.drawing.language));
         (!document.has_errors() && document.items().len() == 1).then_some(document)
     }
 
@@ -234,7 +229,8 @@ impl<'a> Layout<'a> {
             let slot = self.slots[*site].as_ref()?;
             let exists =
                 |id: &str| self.created.get(id).is_none_or(|line| *line <= slot.below);
-            let shaft = if self.language == Format::Mermaid { "->>" } else { "->" };
+            let shaft =
+                if self.drawing.language == Format::Mermaid { "->>" } else { "->" };
             let [round, before] = self.gaps;
             (exists(from) && exists(to)).then(|| {
                 let (from, to) = (self.spelling(from), self.spelling(to));
@@ -252,7 +248,7 @@ impl<'a> Layout<'a> {
 
     /// A participant that only decides has no arrow to take its spelling from.
     fn spelling(&self, id: &str) -> String {
-        let is_bare = self.language == Format::Mermaid
+        let is_bare = self.drawing.language == Format::Mermaid
             || id.chars().all(char::is_alphanumeric) && !plantuml::is_reserved(id);
         match self.spellings.get(id) {
             Some(spelling) => spelling.clone(),
@@ -262,7 +258,7 @@ impl<'a> Layout<'a> {
     }
 
     fn escaped(&self, text: &str) -> String {
-        let is_mermaid = self.language == Format::Mermaid;
+        let is_mermaid = self.drawing.language == Format::Mermaid;
         let escape = |(at, character): (usize, char)| {
             let is_special = match character {
                 '#' | ';' => is_mermaid,

@@ -108,7 +108,7 @@ impl Builder<'_> {
         {
             decision.reach = Span::new(0, usize::MAX);
         }
-        let drawing = self.sketch.finish(term, self.language.comment);
+        let drawing = self.sketch.finish(term, self.language.format);
         std::mem::take(&mut self.sketch.errors)
             .into_iter()
             .for_each(|error| self.report(error));

@@ -18,10 +18,11 @@ use super::text::{Text, without_markup};
 use super::{Diagram, Highlight, Remarks};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::prose::code;
+use crate::syntax::Format;
 use crate::syntax::entities;
 use crate::syntax::tree::Name;
 
-const LANGUAGE: Language = Language { decode, comment: "'" };
+const LANGUAGE: Language = Language { decode, format: Format::Plantuml };
 
 pub fn starts_diagram(source: &str) -> bool {
     let lines = Text::whole(source).lines().map(Text::trim);
