@@ -70,6 +70,14 @@ for (const { name, width, height, query } of [
   });
 }
 
+test("in Present, a choice of five moves is in view as a whole", async ({ app }) => {
+  await app.open("#sheet=realizability");
+  await app.click("Present");
+  const moves = await app.page.locator(".move").all();
+  expect(moves).toHaveLength(5);
+  for (const move of moves) await expect(move).toBeInViewport(WHOLLY);
+});
+
 test("without close-ups, the hall's pane scrolls to whoever moves", async ({ app }) => {
   await app.open("#example=travel");
   await app.click("+ Processes");
