@@ -161,7 +161,7 @@ impl System {
     pub fn after(&self, configuration: &[State], letter: Letter) -> Configuration {
         let mut next = configuration.to_vec();
         let fired = self.fire(&mut next, letter);
-        debug_assert!(fired);
+        assert!(fired, "the letter is enabled");
         next
     }
 

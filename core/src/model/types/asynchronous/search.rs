@@ -83,7 +83,8 @@ fn replay(pair: &Pair, turns: &[Turn], fault: impl Fn(&Position) -> Fault) -> Re
     let run = Vec::from_iter(turns.iter().flat_map(Turn::moves).copied());
     let mut position = Position::start(pair);
     for next in &run {
-        debug_assert!(position.moves(pair, next.side).contains(next));
+        #[cfg(test)]
+        assert!(position.moves(pair, next.side).contains(next));
         position.take(pair, *next);
     }
     Refutation { run, fault: fault(&position), position }
