@@ -10,7 +10,7 @@ use std::sync::{Arc, OnceLock};
 use super::compile::{CompileContext, Compiler, Within};
 use super::{Alphabet, Message, Protocol};
 use crate::base::automata::{Dfa, Letter};
-use crate::base::budget::Budget;
+use crate::base::budget::{Bounded, Budget, Exhausted};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits::MAX_COMPILE_STEPS;
 use crate::syntax::tree::{Body, Name, Sort, Term, TermKind};
@@ -67,11 +67,13 @@ impl Sections {
 }
 
 impl Protocol {
-    /// Its threads, if it is a sequence diagram with a `par`.
-    pub fn threaded(&self) -> Option<&Threaded> {
-        let sections = self.sections.as_ref()?;
+    /// Its threads, if it is a sequence diagram with a `par`. They may have too many states,
+    /// since equal messages of different sections are then told apart.
+    pub fn threaded(&self) -> Bounded<Option<&Threaded>> {
+        let Some(sections) = &self.sections else { return Ok(None) };
         let compile = || sections.with_own_letters(&self.alphabet);
-        sections.threaded.get_or_init(compile).as_ref()
+        let threaded = sections.threaded.get_or_init(compile).as_ref();
+        threaded.map(Some).ok_or(Exhausted::States)
     }
 
     /// The same automaton, read as an interleaving whose sections must not cross.

@@ -139,7 +139,7 @@ impl Views {
         if let Some(paths) = self.find_in_order(protocol, alphabet, extent, budget)? {
             return Ok(Some(paths));
         }
-        let Some(threaded) = protocol.threaded() else { return Ok(None) };
+        let Some(threaded) = protocol.threaded()? else { return Ok(None) };
         threads::find(self, threaded, extent, budget)
     }
 

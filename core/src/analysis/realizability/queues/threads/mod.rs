@@ -60,7 +60,11 @@ struct ThreadSearch<'a> {
 /// the outcome if its sections must not cross, and does not hold.
 pub(super) fn reconsidered(shuffled: Outcome, finder: QueueWitnessFinder) -> Outcome {
     let QueueWitnessFinder { protocol, semantics, steps } = finder;
-    let Some(threaded) = protocol.threaded() else { return shuffled };
+    let threaded = match protocol.threaded() {
+        Ok(Some(threaded)) => threaded,
+        Ok(None) => return shuffled,
+        Err(limit) => return Outcome::Unknown(Open::Limit(limit)),
+    };
     if let Outcome::Fails(_, found) = &shuffled
         && stands_with_threads(&found.run, threaded, semantics)
     {

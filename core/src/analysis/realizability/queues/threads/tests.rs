@@ -5,8 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
+use crate::base::budget::Budget;
+use crate::model::protocol::Protocol;
+use crate::model::protocol::membership::{Extent, Views};
 use crate::output::report::explanation::NEEDS_OVERTAKING;
-use crate::testing::{Tally, check, for_seeds, read};
+use crate::testing::{Tally, check, first_protocol, for_seeds, read};
 use crate::{
     ItemReport, Method, Network, Options, Selection, Simulator, Standing, Target, Verdict,
 };
@@ -453,6 +456,91 @@ fn a_section_orders_only_arrows_that_share_a_participant() {
         &[
             "true as a diagram, Unrealizable as a term",
             "false as a diagram, Unrealizable as a term",
+        ],
+    );
+}
+
+/// Whether the events of `view` can be taken for arrows of `way` that look the same, so that
+/// each thread of `role` sees its own in order. The first events are `taken` already.
+fn is_seen_with_equal_labels(
+    (chart, way): (&Chart, &Chart),
+    role: usize,
+    view: &[Arrow],
+    taken: &[Arrow],
+) -> bool {
+    let Some(&(from, to, label)) = view.get(taken.len()) else {
+        return chart.is_seen_as(way, role, taken);
+    };
+    let alike = (1..=MOST_SENDS).filter(|number| number % 2 == label % 2);
+    alike
+        .map(|number| (from, to, number))
+        .filter(|arrow| way.has(*arrow))
+        .any(|arrow| {
+            is_seen_with_equal_labels(
+                (chart, way),
+                role,
+                view,
+                &[taken, &[arrow]].concat(),
+            )
+        })
+}
+
+#[test]
+fn views_fit_the_threads_even_if_sections_have_equal_messages() {
+    let mut tally = Tally::default();
+    for_seeds(300, |rng| {
+        let chart = diagram(rng);
+        let mut source = format!("sequenceDiagram\n{}", chart.mermaid());
+        for number in 2..=MOST_SENDS {
+            source = source.replace(&format!("m{number}"), &format!("m{}", number % 2));
+        }
+        let ways = chart.decided(chart.most_sends());
+        let (way, size) = rng.choice(&ways).unwrap();
+        let views = Vec::from_iter((0..CALLERS).map(|role| {
+            let steps =
+                std::iter::successors(rng.choice(way.steps(role)), |(_, rest)| {
+                    rng.choice(rest.steps(role))
+                });
+            let mut view = Vec::from_iter(steps.map(|(arrow, _)| arrow));
+            if rng.usize(..3) == 0 {
+                rng.shuffle(&mut view);
+            }
+            view
+        }));
+        let expected = ways.iter().filter(|(_, other)| other == size).any(|(way, _)| {
+            (0..CALLERS).all(|role| {
+                is_seen_with_equal_labels((&chart, way), role, &views[role], &[])
+            })
+        });
+
+        let document = read(&source);
+        let protocol = first_protocol(&document);
+        let alphabet = &protocol.alphabet;
+        let role = |number: usize| alphabet.role(NAMES[number]).unwrap();
+        let letter = |(from, to, number): Arrow| {
+            alphabet
+                .find((role(from), role(to), &format!("m{}", number % 2), &[], None))
+                .unwrap()
+        };
+        let events = (0..CALLERS)
+            .flat_map(|own| views[own].iter().map(move |arrow| (own, *arrow)));
+        let seen = Views::of_events(
+            alphabet,
+            events.map(|(own, arrow)| (role(own), letter(arrow))),
+        );
+        let fits = |protocol: &Protocol| {
+            seen.fit(protocol, alphabet, Extent::Whole, &mut Budget::new(u64::MAX))
+                .unwrap()
+        };
+        assert_eq!(fits(protocol), expected, "{source}\n{views:?}");
+        tally.add(format!("{expected}, interleaved {}", fits(&protocol.interleaved())));
+    });
+    tally.require(
+        10,
+        &[
+            "true, interleaved false",
+            "true, interleaved true",
+            "false, interleaved false",
         ],
     );
 }
