@@ -28,6 +28,7 @@ pub use witness::{Witness, WitnessKind};
 
 use crate::base::automata::{Dfa, Letter};
 use crate::base::budget::{Bounded, Budget, Exhausted, side_share};
+use crate::model::projection::Projected;
 use crate::model::protocol::classify::{Classes, holds};
 use crate::model::protocol::membership::{Extent, Views};
 use crate::model::protocol::{Alphabet, Protocol};
@@ -165,12 +166,15 @@ impl<'a> Classified<'a> {
             |this: &Classified| this.decide(canonical, &mut Budget::new(steps), steps);
         let outcome = decide(self);
         // The procedures know nothing of a diagram's threads. A stray run that the threads
-        // allow is no counterexample, and leaves the question open until it is a word too.
-        let is_open = matches!(outcome, Outcome::Unknown(_));
-        match is_open.then(|| self.protocol.reordered()).flatten() {
-            Some(reordered) => decide(&Classified::new(&reordered, steps)),
-            None => outcome,
+        // allow is no counterexample, and leaves the question open.
+        if !matches!(outcome, Outcome::Unknown(_)) {
+            return outcome;
         }
+        if let Some(holds @ Outcome::Holds(_)) = with_own_letters(self.protocol, steps) {
+            return holds;
+        }
+        let reordered = self.protocol.reordered();
+        reordered.map_or(outcome, |protocol| decide(&Classified::new(&protocol, steps)))
     }
 
     /// Whether a written system realizes the protocol. Its alphabet must extend the
@@ -241,6 +245,22 @@ impl<'a> Classified<'a> {
                 .unwrap_or(Outcome::Unknown(undecided)),
         }
     }
+}
+
+/// The outcome for a diagram once the equal messages of different sections are told apart, as
+/// its threads can. There is none if it has no such messages.
+fn with_own_letters(protocol: &Protocol, steps: u64) -> Option<Outcome> {
+    let threaded = match protocol.threaded() {
+        Ok(found) => {
+            found.filter(|found| found.plain.len() > protocol.alphabet.letter_count())?
+        }
+        Err(limit) => return Some(limit.into()),
+    };
+    let classified = Classified::new(&threaded.protocol, steps);
+    Some(match Projected::new(threaded.protocol.clone()).canonical() {
+        Ok(system) => classified.realizability(system, steps),
+        Err(limit) => limit.into(),
+    })
 }
 
 /// Tries the cheap procedures, starting with following the protocol, which settles nearly

@@ -561,6 +561,18 @@ fn another_section_may_link_two_arrows_that_are_apart() {
 }
 
 #[test]
+fn the_threads_tell_equal_messages_of_two_sections_apart() {
+    let source = "sequenceDiagram; par; c->>b: m; c->>a: m; and; b->>a: k; c->>a: m; end";
+    for network in [Network::Rendezvous, Network::Fifo] {
+        assert_eq!(
+            check(source, on(network)).verdict,
+            Verdict::Realizable,
+            "{network:?}"
+        );
+    }
+}
+
+#[test]
 fn calls_in_parallel_may_be_many_and_have_the_same_reply() {
     let calls = (0..7).map(|number| format!("a->>b: get{number}\nb-->>a: ok\n"));
     let source =
