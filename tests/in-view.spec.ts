@@ -78,6 +78,15 @@ test("in Present, a choice of five moves is in view as a whole", async ({ app })
   for (const move of moves) await expect(move).toBeInViewport(WHOLLY);
 });
 
+test("in Present, the networks stay on the right while a run fills the queues", async ({ app }) => {
+  await app.open("#sheet=realizability");
+  await app.click("Present");
+  await app.click("FIFO");
+  const { x } = await box(app.button("FIFO"));
+  await app.press("s", "End");
+  expect((await box(app.button("FIFO"))).x).toBeCloseTo(x, 0);
+});
+
 test("without close-ups, the hall's pane scrolls to whoever moves", async ({ app }) => {
   await app.open("#example=travel");
   await app.click("+ Processes");
