@@ -67,11 +67,11 @@ function copy(text: string, onDone: (copied: boolean) => void): void {
 
 try {
   prepareWorker(false);
+  // The page and the worker that checks take a core each. Without a third, loading Graphviz would hold up the verdict.
+  if (navigator.hardwareConcurrency > 2) prepareWorker(true);
   const useFonts = fetchFonts();
   // The editor is a file of its own, so that the workers and the module need not wait for it.
   const [module, { Editor }] = await Promise.all([compile(), import("./editor.ts")]);
-  // Graphviz takes long to load. Any sooner, it would hold up the module and so the first verdict.
-  prepareWorker(true);
   const pictures = { cueCards, cuePicture, followRun, keepInView, pictureTitles, savePicture, wantWidth };
   const files = { chooseFile, download, onFileDrop, persistStorage };
   const shims = { ...files, Editor, copy, keepOffline, makeMovable, setFullScreen };
