@@ -1,8 +1,6 @@
 //! Finds who is not told of a choice in a protocol that is realizable all the same. Such a
 //! participant offers a send that may be wrong, and relies on its receiver to refuse it.
 
-use rustc_hash::FxHashMap;
-
 use super::MOST_SUBJECTS;
 use crate::analysis::realizability::lookahead::Lookahead;
 use crate::base::automata::{Dfa, Letter, Search, State};
@@ -66,7 +64,6 @@ fn of_role<'a>(
     if withdrawals.find(|found| *found != Ok(false)).transpose()?.is_none() {
         return Ok(None);
     }
-    let mut allowing: FxHashMap<Letter, Vec<bool>> = FxHashMap::default();
     let (mut search, mut key) = (Search::new(&[0, 0], budget)?, Vec::new());
     while let Some(node) = search.next(&mut key) {
         let (here, own) = (key[0], key[1]);
@@ -78,17 +75,9 @@ fn of_role<'a>(
             }
             search.reach(node, edge.letter, &[edge.to, own], budget)?;
             for send in doubtful_sends(own) {
-                budget.spend(if allowing.contains_key(&send) {
-                    1
-                } else {
-                    global.size()
-                })?;
-                let allows = allowing.entry(send).or_insert_with(|| {
-                    states_allowing(global, send, |letter| {
-                        !alphabet.involves(letter, role)
-                    })
-                });
-                if !allows[here as usize] || allows[edge.to as usize] {
+                budget.spend(1)?;
+                let mut allows = |state| ahead.leads_to(send, [role; 2], state, budget);
+                if !allows(here)? || allows(edge.to)? {
                     continue;
                 }
                 // Another path may have the same messages in another order, and allow it.
@@ -104,18 +93,4 @@ fn of_role<'a>(
         }
     }
     Ok(None)
-}
-
-/// For each state, whether letters that are `is_unseen` lead from it to an edge for `send`.
-fn states_allowing(
-    global: &Dfa,
-    send: Letter,
-    is_unseen: impl Fn(Letter) -> bool,
-) -> Vec<bool> {
-    let mut unseen = Dfa::default();
-    for state in global.states() {
-        let edges = global.edges(state).iter().filter(|edge| is_unseen(edge.letter));
-        unseen.push_state(global.step(state, send).is_some(), edges.copied());
-    }
-    unseen.can_finish()
 }
