@@ -170,8 +170,8 @@ impl<'a> Classified<'a> {
         if !matches!(outcome, Outcome::Unknown(_)) {
             return outcome;
         }
-        if let Some(holds @ Outcome::Holds(_)) = with_own_letters(self.protocol, steps) {
-            return holds;
+        if let Some(method) = proof_with_own_letters(self.protocol, steps) {
+            return Outcome::Holds(method);
         }
         let reordered = self.protocol.reordered();
         reordered.map_or(outcome, |protocol| decide(&Classified::new(&protocol, steps)))
@@ -247,20 +247,19 @@ impl<'a> Classified<'a> {
     }
 }
 
-/// The outcome for a diagram once the equal messages of different sections are told apart, as
-/// its threads can. There is none if it has no such messages.
-fn with_own_letters(protocol: &Protocol, steps: u64) -> Option<Outcome> {
-    let threaded = match protocol.threaded() {
-        Ok(found) => {
-            found.filter(|found| found.plain.len() > protocol.alphabet.letter_count())?
-        }
-        Err(limit) => return Some(limit.into()),
-    };
-    let classified = Classified::new(&threaded.protocol, steps);
-    Some(match Projected::new(threaded.protocol.clone()).canonical() {
-        Ok(system) => classified.realizability(system, steps),
-        Err(limit) => limit.into(),
-    })
+/// The method that proves a diagram realizable once the equal messages of different sections
+/// are told apart, as its threads can. There is none if it has no such messages.
+fn proof_with_own_letters(protocol: &Protocol, steps: u64) -> Option<Method> {
+    let threaded = protocol.threaded().ok()??;
+    let projected = threaded
+        .has_more_letters_than(protocol)
+        .then(|| Projected::new(threaded.protocol.clone()))?;
+    match Classified::new(&projected, steps)
+        .realizability(projected.canonical().ok()?, steps)
+    {
+        Outcome::Holds(method) => Some(method),
+        Outcome::Fails(..) | Outcome::Unknown(_) => None,
+    }
 }
 
 /// Tries the cheap procedures, starting with following the protocol, which settles nearly

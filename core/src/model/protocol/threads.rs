@@ -101,6 +101,11 @@ impl Threaded {
             .is_some_and(|([own, _], [other, _])| own == other)
     }
 
+    /// Whether two threads of the diagram's own `protocol` have an equal message.
+    pub fn has_more_letters_than(&self, protocol: &Protocol) -> bool {
+        self.plain.len() > protocol.alphabet.letter_count()
+    }
+
     pub fn is_in_par(&self, letter: Letter) -> bool {
         !self.threads[letter.index()].is_empty()
     }

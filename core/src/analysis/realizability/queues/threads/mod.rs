@@ -16,9 +16,7 @@
 mod tests;
 
 use super::super::parts::{self, Subproblem};
-use super::super::{
-    self as realizability, Method, Witness, WitnessKind, with_own_letters,
-};
+use super::super::{self as realizability, Classified, Method, Witness, WitnessKind};
 use super::eager::Fault;
 use super::{Open, Outcome, QueueWitnessFinder, lifted};
 use crate::base::automata::{Backwards, Letter, Node, Search, State};
@@ -87,11 +85,13 @@ pub(super) fn reconsidered(shuffled: Outcome, finder: QueueWitnessFinder) -> Out
         Err(limit) => return Outcome::Unknown(Open::Limit(limit)),
     };
     // Telling equal messages of different sections apart can give the diagram other runs.
-    match with_own_letters(protocol, steps) {
-        None | Some(realizability::Outcome::Holds(_)) => {}
-        Some(realizability::Outcome::Fails(..)) => return refuted(&[]),
-        Some(realizability::Outcome::Unknown(undecided)) => {
-            return Outcome::Unknown(Open::Limit(undecided.limit));
+    if threaded.has_more_letters_than(protocol) {
+        match Classified::new(&projected, steps).realizability(system, steps) {
+            realizability::Outcome::Holds(_) => {}
+            realizability::Outcome::Fails(..) => return refuted(&[]),
+            realizability::Outcome::Unknown(undecided) => {
+                return Outcome::Unknown(Open::Limit(undecided.limit));
+            }
         }
     }
     let budget = &mut Budget::new(steps);
