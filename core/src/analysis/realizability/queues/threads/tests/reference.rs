@@ -5,25 +5,18 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use fastrand::Rng;
 
-use crate::base::budget::Budget;
-use crate::model::protocol::Protocol;
-use crate::model::protocol::membership::{Extent, Views};
-use crate::output::report::explanation::NEEDS_OVERTAKING;
-use crate::testing::{Tally, check, first_protocol, for_seeds, read};
-use crate::{
-    ItemReport, Method, Network, Options, Selection, Simulator, Standing, Target, Verdict,
-};
+use crate::Network;
 
-const NAMES: [&str; 4] = ["a", "b", "c", "d"];
+pub const NAMES: [&str; 4] = ["a", "b", "c", "d"];
 
 /// How many of the participants take part in calls and replies.
-const CALLERS: usize = 3;
+pub const CALLERS: usize = 3;
 
 /// The reference tries the runs that send at most this many messages.
-const MOST_SENDS: usize = 7;
+pub const MOST_SENDS: usize = 7;
 
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Chart {
+pub enum Chart {
     /// The sender, the receiver, and a number that no other arrow has.
     Arrow(usize, usize, usize),
     Sequence(Vec<Chart>),
@@ -33,7 +26,7 @@ enum Chart {
 }
 
 /// The sender, the receiver and the number of an arrow.
-type Arrow = (usize, usize, usize);
+pub type Arrow = (usize, usize, usize);
 
 const NOTHING: Chart = Chart::Sequence(Vec::new());
 
@@ -64,7 +57,7 @@ fn chart(rng: &mut Rng, caller: usize, depth: usize, count: &mut usize) -> Chart
 
 /// A `par`, alone or in a box, with something before or after it. It has few arrows, so
 /// that a short run shows any fault.
-fn diagram(rng: &mut Rng) -> Chart {
+pub fn diagram(rng: &mut Rng) -> Chart {
     loop {
         let (shape, count) = (rng.usize(..7), &mut 0);
         let mut part = |depth| chart(rng, 0, depth, count);
@@ -85,7 +78,7 @@ fn diagram(rng: &mut Rng) -> Chart {
 
 /// A `par` whose first section has two arrows that share no participant, while the other
 /// may link those participants.
-fn linked_diagram(rng: &mut Rng) -> Chart {
+pub fn linked_diagram(rng: &mut Rng) -> Chart {
     let mut count = 0;
     let mut arrow = |rng: &mut Rng, ends: Option<[usize; 2]>| {
         let from = rng.usize(..NAMES.len());
@@ -123,7 +116,7 @@ fn linked_diagram(rng: &mut Rng) -> Chart {
 }
 
 impl Chart {
-    fn mermaid(&self) -> String {
+    pub fn mermaid(&self) -> String {
         let boxed = |opener: &str, divider: &str, sections: &[Chart]| {
             let texts = Vec::from_iter(sections.iter().map(Chart::mermaid));
             format!("{opener}\n{}end\n", texts.join(divider))
@@ -147,7 +140,7 @@ impl Chart {
         }
     }
 
-    fn has(&self, arrow: Arrow) -> bool {
+    pub fn has(&self, arrow: Arrow) -> bool {
         *self == Chart::Arrow(arrow.0, arrow.1, arrow.2)
             || self.parts().iter().any(|part| part.has(arrow))
     }
@@ -169,7 +162,7 @@ impl Chart {
     }
 
     /// Each step that one of the threads of `role` can take, and what is then left to do.
-    fn steps(&self, role: usize) -> Vec<(Arrow, Chart)> {
+    pub fn steps(&self, role: usize) -> Vec<(Arrow, Chart)> {
         let mut found = Vec::new();
         if let Chart::Arrow(from, to, number) = *self {
             found.extend((!self.may_stop(role)).then_some(((from, to, number), NOTHING)));
@@ -200,7 +193,7 @@ impl Chart {
 
     /// The charts with at most `most` arrows that are left once every `alt` and `loop` is
     /// decided, each with its number of arrows.
-    fn decided(&self, most: usize) -> Vec<(Chart, usize)> {
+    pub fn decided(&self, most: usize) -> Vec<(Chart, usize)> {
         match self {
             Chart::Arrow(..) => Vec::from_iter((most > 0).then(|| (self.clone(), 1))),
             Chart::Alt(parts) => {
@@ -241,7 +234,7 @@ impl Chart {
     }
 
     /// Whether `view` shows each thread of `role` just what `way` has it do.
-    fn is_seen_as(&self, way: &Chart, role: usize, view: &[Arrow]) -> bool {
+    pub fn is_seen_as(&self, way: &Chart, role: usize, view: &[Arrow]) -> bool {
         let goes_on = |(arrow, rest): &(Arrow, Chart)| {
             let next = view.iter().position(|seen| !self.are_parallel(*seen, *arrow));
             next.is_some_and(|at| {
@@ -265,7 +258,7 @@ impl Chart {
     }
 
     /// A loop gives so many runs that they have to be shorter.
-    fn most_sends(&self) -> usize {
+    pub fn most_sends(&self) -> usize {
         match self {
             Chart::Loop(_) => MOST_SENDS - 1,
             _ => self.parts().iter().map(Chart::most_sends).min().unwrap_or(MOST_SENDS),
@@ -276,7 +269,7 @@ impl Chart {
 /// For each participant, all that it may have left to do, and then the messages in flight.
 type World = (Vec<BTreeSet<Chart>>, Vec<Arrow>);
 
-struct Reference<'a> {
+pub struct Reference<'a> {
     chart: &'a Chart,
     network: Network,
     /// The moves from each world so far: who takes part in which arrow, and where that leads.
@@ -361,7 +354,7 @@ impl Reference<'_> {
 
     /// Whether each run can be finished, and each that is finished is what every
     /// thread sees of one and the same way through the diagram.
-    fn holds(chart: &Chart, network: Network) -> bool {
+    pub fn holds(chart: &Chart, network: Network) -> bool {
         let worlds =
             vec![(vec![BTreeSet::from([chart.clone()]); NAMES.len()], Vec::new())];
         let (moves, numbers) = Default::default();
@@ -393,214 +386,4 @@ impl Reference<'_> {
         }
         true
     }
-}
-
-fn on(network: Network) -> Options {
-    Options { network, ..Options::default() }
-}
-
-/// Holds the verdict on `chart` against the reference, and the stepper against the verdict.
-fn compare(chart: &Chart, network: Network, rng: &mut Rng) -> ItemReport {
-    let source = format!("sequenceDiagram\n{}", chart.mermaid());
-    let report = check(&source, on(network));
-    let holds = Reference::holds(chart, network);
-    let expected = if holds { Verdict::Realizable } else { Verdict::Unrealizable };
-    assert_eq!(report.verdict, expected, "{network:?}\n{source}");
-
-    let document = read(&source);
-    let system = document.protocol("Main").unwrap().projections().unwrap();
-    let mut run = Simulator::new(system, network);
-    match &report.witness {
-        Some(witness) => {
-            witness.run.iter().for_each(|step| _ = run.take_step(step).unwrap())
-        }
-        None => {
-            for _ in 0..2 * MOST_SENDS {
-                let Some(next) = rng.choice(run.moves()) else { break };
-                run.take(next).unwrap();
-            }
-        }
-    }
-    let status = run.status();
-    let is_fine = matches!(status.standing, Standing::Running | Standing::Complete)
-        || status.explanation == [NEEDS_OVERTAKING];
-    assert_eq!(is_fine, holds, "{network:?}\n{source}\n{run:?}");
-    report
-}
-
-#[test]
-fn a_par_has_the_verdict_of_its_threads() {
-    let mut tally = Tally::default();
-    for_seeds(150, |rng| {
-        let chart = diagram(rng);
-        let report = compare(&chart, Network::ALL[rng.usize(1..Network::ALL.len())], rng);
-        let holds = report.verdict == Verdict::Realizable;
-        tally.add(format!("{holds} {}", report.method == Some(Method::Threads)));
-    });
-    tally.require(3, &["true true", "true false", "false true", "false false"]);
-}
-
-#[test]
-fn a_section_orders_only_arrows_that_share_a_participant() {
-    let mut tally = Tally::default();
-    for_seeds(60, |rng| {
-        let (chart, network) = (linked_diagram(rng), *rng.choice(Network::ALL).unwrap());
-        let holds = compare(&chart, network, rng).verdict == Verdict::Realizable;
-        let document = read(&format!("sequenceDiagram\n{}", chart.mermaid()));
-        let term = document.export(Target::Rdv, &Selection::default()).unwrap();
-        let meeting = check(&term, on(Network::Rendezvous)).verdict;
-        tally.add(format!("{holds} as a diagram, {meeting:?} as a term"));
-    });
-    tally.require(
-        3,
-        &[
-            "true as a diagram, Unrealizable as a term",
-            "false as a diagram, Unrealizable as a term",
-        ],
-    );
-}
-
-/// Whether the events of `view` can be taken for arrows of `way` that look the same, so that
-/// each thread of `role` sees its own in order. The first events are `taken` already.
-fn is_seen_with_equal_labels(
-    (chart, way): (&Chart, &Chart),
-    role: usize,
-    view: &[Arrow],
-    taken: &[Arrow],
-) -> bool {
-    let Some(&(from, to, label)) = view.get(taken.len()) else {
-        return chart.is_seen_as(way, role, taken);
-    };
-    let alike = (1..=MOST_SENDS).filter(|number| number % 2 == label % 2);
-    alike
-        .map(|number| (from, to, number))
-        .filter(|arrow| way.has(*arrow))
-        .any(|arrow| {
-            is_seen_with_equal_labels(
-                (chart, way),
-                role,
-                view,
-                &[taken, &[arrow]].concat(),
-            )
-        })
-}
-
-#[test]
-fn views_fit_the_threads_even_if_sections_have_equal_messages() {
-    let mut tally = Tally::default();
-    for_seeds(300, |rng| {
-        let chart = diagram(rng);
-        let mut source = format!("sequenceDiagram\n{}", chart.mermaid());
-        for number in 2..=MOST_SENDS {
-            source = source.replace(&format!("m{number}"), &format!("m{}", number % 2));
-        }
-        let ways = chart.decided(chart.most_sends());
-        let (way, size) = rng.choice(&ways).unwrap();
-        let views = Vec::from_iter((0..CALLERS).map(|role| {
-            let steps =
-                std::iter::successors(rng.choice(way.steps(role)), |(_, rest)| {
-                    rng.choice(rest.steps(role))
-                });
-            let mut view = Vec::from_iter(steps.map(|(arrow, _)| arrow));
-            if rng.usize(..3) == 0 {
-                rng.shuffle(&mut view);
-            }
-            view
-        }));
-        let expected = ways.iter().filter(|(_, other)| other == size).any(|(way, _)| {
-            (0..CALLERS).all(|role| {
-                is_seen_with_equal_labels((&chart, way), role, &views[role], &[])
-            })
-        });
-
-        let document = read(&source);
-        let protocol = first_protocol(&document);
-        let alphabet = &protocol.alphabet;
-        let role = |number: usize| alphabet.role(NAMES[number]).unwrap();
-        let letter = |(from, to, number): Arrow| {
-            alphabet
-                .find((role(from), role(to), &format!("m{}", number % 2), &[], None))
-                .unwrap()
-        };
-        let events = (0..CALLERS)
-            .flat_map(|own| views[own].iter().map(move |arrow| (own, *arrow)));
-        let seen = Views::of_events(
-            alphabet,
-            events.map(|(own, arrow)| (role(own), letter(arrow))),
-        );
-        let fits = |protocol: &Protocol| {
-            seen.fit(protocol, alphabet, Extent::Whole, &mut Budget::new(u64::MAX))
-                .unwrap()
-        };
-        assert_eq!(fits(protocol), expected, "{source}\n{views:?}");
-        tally.add(format!("{expected}, interleaved {}", fits(&protocol.interleaved())));
-    });
-    tally.require(
-        10,
-        &[
-            "true, interleaved false",
-            "true, interleaved true",
-            "false, interleaved false",
-        ],
-    );
-}
-
-#[test]
-fn another_section_may_link_two_arrows_that_are_apart() {
-    for other in ["d->>a: z", "d->>a: z; a->>b: x", "loop; d->>a: z; end; d->>a: done"] {
-        let source =
-            format!("sequenceDiagram; par; a->>b: x; c->>d: y; and; {other}; end");
-        for network in [Network::Rendezvous, Network::Fifo, Network::Mailbox] {
-            assert_eq!(
-                check(&source, on(network)).verdict,
-                Verdict::Realizable,
-                "{source}"
-            );
-        }
-    }
-}
-
-#[test]
-fn the_threads_tell_equal_messages_of_two_sections_apart() {
-    let source = "sequenceDiagram; par; c->>b: m; c->>a: m; and; b->>a: k; c->>a: m; end";
-    for network in [Network::Rendezvous, Network::Fifo] {
-        assert_eq!(
-            check(source, on(network)).verdict,
-            Verdict::Realizable,
-            "{network:?}"
-        );
-    }
-}
-
-#[test]
-fn calls_in_parallel_may_be_many_and_have_the_same_reply() {
-    let calls = (0..7).map(|number| format!("a->>b: get{number}\nb-->>a: ok\n"));
-    let source =
-        format!("sequenceDiagram\npar\n{}end", Vec::from_iter(calls).join("and\n"));
-    assert_eq!(check(&source, on(Network::Fifo)).verdict, Verdict::Realizable);
-}
-
-#[test]
-fn a_fault_beside_two_calls_is_shown_without_their_crossing() {
-    let source = "sequenceDiagram
-        par; a->>b: getx; b-->>a: x; and; a->>b: gety; b-->>a: y; end
-        alt; a->>b: mine; else; b->>a: yours; end";
-    let report = check(source, on(Network::Fifo));
-    let witness = report.witness.unwrap();
-    let lost = &witness.run[witness.lost_after.unwrap() - 1];
-    assert!(["mine", "yours"].contains(&&*lost.label), "{witness:#?}");
-}
-
-#[test]
-fn a_shuffle_says_why_its_sides_must_not_cross() {
-    let explanation =
-        |source| check(source, on(Network::Fifo)).witness.unwrap().explanation.concat();
-    for shuffle in [
-        "(a -> b : getx . b -> a : x) || (a -> b : gety . b -> a : y)",
-        "protocol X = a -> b : x; protocol G = X || b -> a : y;",
-    ] {
-        assert!(explanation(shuffle).contains("`||`"), "{shuffle}");
-    }
-    let choice = "(a -> b : x . b -> a : y + b -> a : y . a -> b : x) || c -> d : z";
-    assert!(!explanation(choice).contains("`||`"));
 }
